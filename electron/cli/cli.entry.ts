@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { codeOf, toProblem } from "../../shared/core/errors.ts";
+import { appVersion } from "../platform/paths.ts";
+import { addAnalysisCommands } from "./areas/analysis.ts";
+import { addAppCommands } from "./areas/app.ts";
+import { addDeviceCommands } from "./areas/devices.ts";
+import { addExperimentCommands } from "./areas/experiment.ts";
+import { addFileCommands } from "./areas/files.ts";
+import { addRecordingCommands } from "./areas/recording.ts";
+import { addSignalCommands } from "./areas/signal.ts";
+
+const EXIT_FAILED = 1;
+const EXIT_WRONG_CALL = 2;
+
+const program = new Command("circumplex")
+  .description("Emotion research with portable EEG. With no command, opens the desktop app.")
+  .version(appVersion())
+  .showHelpAfterError("Add --help to see how to call it.")
+  .exitOverride();
+
+// An area declares its commands and imports their code only when one runs, which keeps the start quick.
+addAppCommands(program);
+addDeviceCommands(program);
+addRecordingCommands(program);
+addFileCommands(program);
+addSignalCommands(program);
+addAnalysisCommands(program);
+addExperimentCommands(program);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : EXIT_FAILED));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_WRONG_CALL;
+  } else {
+    const { code, problem, remedy } = toProblem(error);
+    console.error(`${problem}\n${remedy}`);
+    if (code === "internal") console.error(error);
+    process.exitCode = EXIT_FAILED;
+  }
+}

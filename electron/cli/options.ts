@@ -1,0 +1,61 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+
+export type CommonOptions = {
+  readonly json?: boolean;
+  readonly force?: boolean;
+  readonly seed: number;
+  readonly threads: number;
+};
+
+export type ReadFlags = {
+  readonly rate?: number;
+  readonly channels?: readonly string[];
+  readonly units?: ReadOptions["units"];
+};
+
+export function positiveNumber(text: string): number {
+  const value = Number(text);
+  if (!Number.isFinite(value) || value <= 0) throw new InvalidArgumentError("It must be a number above 0.");
+  return value;
+}
+
+export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number ${range}.`);
+  };
+}
+
+export const commaList = (text: string): string[] =>
+  text
+    .split(",")
+    .map((item) => item.trim())
+    .filter((item) => item !== "");
+
+/** A multiple of real time; `max` is infinite. */
+export const speed = (text: string): number => (text === "max" ? Number.POSITIVE_INFINITY : positiveNumber(text));
+
+/** Adds a command with the options that every command takes. */
+export const addCommand = (program: Command, usage: string, description: string): Command =>
+  program
+    .command(usage)
+    .description(description)
+    .option("--json", "print JSON and nothing else")
+    .option("--force", "replace an existing output")
+    .option("--seed <n>", "seed of all randomness", wholeNumber(0), 1)
+    .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism());
+
+/** Adds the options that say what a file leaves out. */
+export const withReadFlags = (command: Command): Command =>
+  command
+    .option("--rate <hz>", "sample rate, for a file that states none", positiveNumber)
+    .option("--channels <names>", 'channel names (A,B,… or "epoc"), for a file that has none', (text) =>
+      text.toLowerCase() === "epoc" ? EPOC_CHANNELS : commaList(text),
+    )
+    .addOption(new Option("--units <unit>", "unit of the values").choices(["uv", "v", "neurosky"]));
+
+export const readOptions = ({ rate, channels, units }: ReadFlags): ReadOptions => ({ rateHz: rate, channels, units });

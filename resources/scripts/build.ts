@@ -1,0 +1,63 @@
+// Builds everything into dist/. With --kernels, only the WebAssembly that the source imports.
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+import { buildKernels } from "./kernels.ts";
+
+/** Each `name.entry.ts` is a program, thread or process of its own, and becomes `dist/name.js`. */
+function entryPoints(): Record<string, string> {
+  const files = readdirSync("electron", { recursive: true, encoding: "utf8" });
+  const entries = files.filter((file) => file.endsWith(".entry.ts"));
+  return Object.fromEntries(entries.map((file) => [basename(file, ".entry.ts"), join("electron", file)]));
+}
+
+async function buildNode(): Promise<void> {
+  await build({
+    entryPoints: entryPoints(),
+    outdir: "dist",
+    bundle: true,
+    splitting: true,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    external: ["electron", "electron-log", "node-hid", "serialport", "koffi", "bufferutil", "utf-8-validate"],
+    // Bundled CommonJS packages call require().
+    banner: {
+      js: 'import { createRequire as __require_ } from "node:module"; const require = __require_(import.meta.url);',
+    },
+    logLevel: "warning",
+  });
+  chmodSync("dist/cli.js", 0o755);
+}
+
+async function buildWindows(): Promise<void> {
+  if (!existsSync("renderer/main.tsx")) return;
+  await Promise.all([
+    build({
+      entryPoints: ["renderer/main.tsx"],
+      outdir: "dist/renderer",
+      bundle: true,
+      minify: true,
+      format: "esm",
+      target: "es2023",
+      loader: { ".woff2": "file", ".svg": "file" },
+      define: { "process.env.NODE_ENV": '"production"' },
+      logLevel: "warning",
+    }),
+    build({
+      entryPoints: ["electron/desktop/preload.ts"],
+      outfile: "dist/preload.cjs",
+      bundle: true,
+      format: "cjs",
+      external: ["electron"],
+      logLevel: "warning",
+    }),
+  ]);
+  copyFileSync("renderer/index.html", "dist/renderer/index.html");
+}
+
+await buildKernels("shared");
+if (!process.argv.includes("--kernels")) {
+  rmSync("dist", { recursive: true, force: true });
+  await Promise.all([buildNode(), buildWindows()]);
+}

@@ -1,0 +1,31 @@
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+
+const FLAGS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+
+/** Compiles each AssemblyScript file `name.as.ts` to `name.wasm.ts`, which exports the module's bytes. */
+export async function buildKernels(folder: string): Promise<void> {
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
+    if (!name.endsWith(".as.ts")) continue;
+    const source = join(folder, name);
+    const target = source.replace(/\.as\.ts$/, ".wasm.ts");
+    const digest = createHash("sha256").update(FLAGS.join(" ")).update(readFileSync(source)).digest("hex");
+    const stamp = `// Generated from ${digest}\n`;
+    if (existsSync(target) && readFileSync(target, "utf8").startsWith(stamp)) continue;
+    const bytes = await compile(source);
+    writeFileSync(target, `${stamp}export const wasmBytes = new Uint8Array([${bytes.join(",")}]);\n`);
+  }
+}
+
+async function compile(source: string): Promise<Uint8Array> {
+  const { main } = await import("assemblyscript/asc");
+  let bytes: Uint8Array = new Uint8Array();
+  const { error, stderr } = await main([source, "--outFile", "module.wasm", ...FLAGS], {
+    writeFile: (_name, contents) => {
+      if (typeof contents !== "string") bytes = contents;
+    },
+  });
+  if (error) throw new Error(`${source} does not compile:\n${stderr.toString()}`);
+  return bytes;
+}

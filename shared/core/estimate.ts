@@ -1,0 +1,42 @@
+/** What an electrode's own signal looks like. Contact quality, which the headset measures, is a separate stream. */
+export type SignalQuality = "good" | "fair" | "noisy" | "flat" | "saturated";
+
+export type TargetEstimate =
+  | {
+      readonly task: "regression";
+      readonly value: number;
+      /** A calibrated interval, where the model has one. */
+      readonly interval?: readonly [low: number, high: number];
+    }
+  | {
+      readonly task: "classification";
+      readonly label: string;
+      readonly probabilities: Readonly<Record<string, number>>;
+    };
+
+export type WithheldCode = "settling" | "gap" | "not-worn" | "poor-contact" | "movement" | "artefact" | "no-model";
+
+export type Withheld = { readonly code: WithheldCode; readonly reason: string };
+
+/** The outcome of one window of the live pipeline. */
+export type Estimate = {
+  readonly kind: "estimate";
+  /** When the window ends. */
+  readonly timeSec: number;
+  /** The index after the window's last EEG sample. */
+  readonly endIndex: number;
+  readonly modelId: string | null;
+  /** By target name, such as `valence`. Empty when withheld. */
+  readonly targets: Readonly<Record<string, TargetEstimate>>;
+  readonly withheld: Withheld | null;
+  /** The signal is unlike the model's training data, so the estimate is not to be trusted. */
+  readonly unfamiliar: boolean;
+  /** By electrode name. */
+  readonly quality: Readonly<Record<string, SignalQuality>>;
+};
+
+/** The estimated number for a target, or null if it was withheld or the model does not regress that target. */
+export function estimatedValue(estimate: Estimate, target: string): number | null {
+  const found = estimate.targets[target];
+  return found?.task === "regression" ? found.value : null;
+}

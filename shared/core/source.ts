@@ -1,0 +1,50 @@
+import type { Problem } from "./errors.ts";
+import type { Origin, StreamEvent, StreamInfo } from "./stream.ts";
+
+export type SourceState =
+  | "connecting"
+  | "no-receiver"
+  | "no-permission"
+  | "headset-off"
+  | "undecodable"
+  | "unavailable"
+  | "streaming"
+  | "signal-lost";
+
+export type SourceStatus = {
+  readonly state: SourceState;
+  /** Present whenever the operator has to act. */
+  readonly problem?: Problem;
+  /** Text to copy as it stands, such as the udev rule or a certificate's fingerprint. */
+  readonly detail?: string;
+  readonly batteryPercent?: number;
+  readonly repeatedPacketCount?: number;
+  readonly warnings?: readonly string[];
+};
+
+export interface SourceContext {
+  readonly stop: AbortSignal;
+  /** The host's monotonic clock. */
+  nowSec(): number;
+  /** Called with the whole status whenever a part of it changes. */
+  report(status: SourceStatus): void;
+}
+
+export interface OpenSource {
+  readonly origin: Origin;
+  readonly streams: readonly StreamInfo[];
+  /**
+   * Goes on through silences and reconnections. Ends when stopped, when a replay is over, or when the streams
+   * change shape, in which case a source that is not `finite` can be opened again.
+   */
+  readonly events: AsyncIterable<StreamEvent>;
+  /** Tells the source that the computer slept, which its monotonic clock did not count. */
+  slept?(durationSec: number): void;
+}
+
+/** A headset, a simulator or a replay. */
+export interface Source {
+  readonly finite: boolean;
+  /** Resolves once the streams are known, and reports why not until then. Rejects when stopped. */
+  open(context: SourceContext): Promise<OpenSource>;
+}

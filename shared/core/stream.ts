@@ -1,0 +1,124 @@
+import type { Estimate } from "./estimate.ts";
+import type { JsonObject } from "./json.ts";
+
+// Times are seconds on the host's monotonic clock while live, and seconds from the first EEG sample in a file.
+
+/** Each has its own rate and indices. A source has at most one of each, and always `eeg`. */
+export type StreamId = "eeg" | "motion" | "contact";
+
+export type Unit = "uV" | "g" | "rad/s" | "uT" | "quaternion" | "count" | "grade" | (string & {});
+
+export type Channel = { readonly name: string; readonly unit: Unit };
+
+/**
+ * EEG channels carry 10-20 names where they have them, in µV with any offset left in.
+ * Motion channels are named from `MOTION_CHANNELS`.
+ * Contact has a channel for each graded electrode, from 0 (none) to 4 (good).
+ */
+export type StreamInfo = {
+  readonly id: StreamId;
+  /** Nominal. The true rate is in each block's `periodSec`. */
+  readonly rateHz: number;
+  readonly channels: readonly Channel[];
+};
+
+export const MOTION_CHANNELS = {
+  /** In g. */
+  acceleration: ["accX", "accY", "accZ"],
+  /** Turning speed: rad/s where derived from orientation, raw counts where a gyroscope of unknown scale sends it. */
+  turning: ["gyroX", "gyroY", "gyroZ"],
+  orientation: ["q0", "q1", "q2", "q3"],
+  field: ["magX", "magY", "magZ"],
+} as const;
+
+/** Where a signal came from. */
+export type Origin = {
+  /** For people: "EPOC X", "Simulator". */
+  readonly name: string;
+  /** Stays true through recording, conversion and training, and is always shown. */
+  readonly simulated: boolean;
+  readonly manufacturer?: string;
+  readonly model?: string;
+  readonly firmware?: string;
+  readonly serial?: string;
+  /** The source has no sample counter, so loss is inferred from time. */
+  readonly lossIsEstimated?: boolean;
+};
+
+/** Consecutive samples of one stream. A block never spans a gap. */
+export type SampleBlock = {
+  readonly kind: "samples";
+  readonly streamId: StreamId;
+  /** Rises after a reconnection, restart or outage too long for the counter to measure. */
+  readonly segment: number;
+  /** Counts from 0 and never goes back. Lost samples are counted too, so an index jumps at a gap. */
+  readonly firstIndex: number;
+  readonly sampleCount: number;
+  /** Of the first sample, fitted. */
+  readonly timeSec: number;
+  /** Fitted time from one sample to the next. */
+  readonly periodSec: number;
+  /** When the last packet was seen to arrive, where that is known. */
+  readonly arrivalTimeSec?: number;
+  /** Channel by channel: sample i of channel c is at `c * sampleCount + i`. */
+  readonly values: Float32Array;
+};
+
+export type GapCause = "packet-loss" | "outage" | "restart" | "sleep" | "damage" | "interpolated";
+
+/** Samples that are missing. It comes just before the block that follows it. */
+export type Gap = {
+  readonly kind: "gap";
+  readonly streamId: StreamId;
+  /** Index and time of the first missing sample. */
+  readonly firstIndex: number;
+  readonly timeSec: number;
+  readonly lostSampleCount: number;
+  readonly cause: GapCause;
+};
+
+export type Marker = {
+  readonly kind: "marker";
+  /** Labels that start with `BAD` mark spans to leave out of analysis. */
+  readonly label: string;
+  readonly timeSec: number;
+  readonly durationSec: number;
+  readonly uncertaintySec?: number;
+  readonly data?: JsonObject;
+};
+
+/** A change to the live pipeline (reset, model, ICA refit), with what a replay needs to make it at the same sample. */
+export type Reconfigure = {
+  readonly kind: "reconfigure";
+  readonly change: string;
+  readonly timeSec: number;
+  /** The first EEG sample that it applies to. */
+  readonly effectiveIndex: number;
+  readonly data?: JsonObject;
+};
+
+export type StreamEvent = SampleBlock | Gap | Marker | Reconfigure | Estimate;
+
+export const streamOf = (streams: readonly StreamInfo[], id: StreamId): StreamInfo | undefined =>
+  streams.find((stream) => stream.id === id);
+
+export const channelNames = (stream: StreamInfo): string[] => stream.channels.map((channel) => channel.name);
+
+/** A view of one channel, not a copy. */
+export const channelOf = (block: SampleBlock, channelIndex: number): Float32Array =>
+  block.values.subarray(channelIndex * block.sampleCount, (channelIndex + 1) * block.sampleCount);
+
+/** The time at which the sample after the block is due. */
+export const blockEndSec = (block: SampleBlock): number => block.timeSec + block.sampleCount * block.periodSec;
+
+/** A copy of the samples from `start` up to, but not including, `end`. */
+export function sliceBlock(block: SampleBlock, start: number, end: number): SampleBlock {
+  const sampleCount = end - start;
+  const channelCount = block.values.length / block.sampleCount;
+  const values = new Float32Array(channelCount * sampleCount);
+  for (let channel = 0; channel < channelCount; channel++) {
+    values.set(channelOf(block, channel).subarray(start, end), channel * sampleCount);
+  }
+  const timeSec = block.timeSec + start * block.periodSec;
+  return { ...block, firstIndex: block.firstIndex + start, sampleCount, timeSec, values };
+}

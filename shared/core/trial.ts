@@ -1,0 +1,27 @@
+import type { Marker } from "./stream.ts";
+
+/** The labelled stretches of a recording are stored as markers with this label. */
+export const TRIAL_MARKER = "trial";
+
+/** The `data` of a trial marker, whose time and duration are those of the stimulus. Written once it is rated. */
+export type TrialData = {
+  /** Counts from 1 within a visit. Of a repeated trial, the last marker stands. */
+  readonly trial: number;
+  readonly stimulus?: string;
+  /** Ratings and classes by name, such as `valence` or `emotion`. */
+  readonly labels: Readonly<Record<string, number | string>>;
+  /** The ends of each rating's scale. */
+  readonly scales?: Readonly<Record<string, readonly [low: number, high: number]>>;
+  readonly responseTimesSec?: Readonly<Record<string, number>>;
+  readonly practice?: boolean;
+  /** Why the trial is unfit for analysis (loss, contact, movement, timing). Absent or empty if it is fit. */
+  readonly faults?: readonly string[];
+};
+
+export type TrialMarker = Marker & { readonly data: TrialData };
+
+export const isTrialMarker = (marker: Marker): marker is TrialMarker =>
+  marker.label === TRIAL_MARKER &&
+  typeof marker.data?.trial === "number" &&
+  typeof marker.data.labels === "object" &&
+  marker.data.labels !== null;
