@@ -1,0 +1,102 @@
+import { UserError } from "../core/errors.ts";
+import { type Method, type MotionRule, makeRecipe, type Recipe, type RejectRule, type Step } from "./recipe.ts";
+
+export type RecipeOptions = {
+  /** The electrodes to use. Given several, Asiri's method takes the one nearest Fp1. */
+  readonly channels: readonly string[];
+  /** Of the recordings; the lowest, if they differ. */
+  readonly rateHz: number;
+  readonly mode: Recipe["mode"];
+  readonly windowSec?: number;
+  readonly mainsHz?: 50 | 60;
+  readonly motion?: MotionRule | "none";
+  readonly reject?: RejectRule | "none";
+  readonly seed?: number;
+};
+
+type MethodRecipe = {
+  readonly windowSec: number;
+  readonly highestRateHz: number;
+  readonly pickChannels?: (channels: readonly string[]) => string[];
+  readonly steps: (options: RecipeOptions) => Step[];
+};
+
+/** Below this the gamma band, which every method measures, does not fit under half the rate. */
+const LOWEST_RATE_HZ = 100;
+/** An average over fewer electrodes than this removes much of each one's own signal. */
+const FEWEST_FOR_REFERENCE = 4;
+const NEAREST_TO_FP1 = ["Fp1", "Fpz", "AF7", "AF3", "Fp2", "AF8", "AF4", "F3", "F7", "Fz"];
+
+const bandpass = (lowHz: number, highHz: number): Step => ({ kind: "bandpass", lowHz, highHz, order: 4 });
+
+const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
+  centresHz.filter((centreHz) => centreHz < rateHz / 2).map((centreHz) => ({ kind: "notch", centreHz }));
+
+const reference = ({ channels }: RecipeOptions): Step[] =>
+  channels.length >= FEWEST_FOR_REFERENCE ? [{ kind: "reference" }] : [];
+
+const motion = (rule: MotionRule | "none"): Step[] => (rule === "none" ? [] : [{ kind: "motion", rule }]);
+
+const reject = (rule: RejectRule | "none", { mode }: RecipeOptions): Step[] =>
+  rule === "none" ? [] : [{ kind: "reject", rule: mode === "causal" ? "adaptive" : rule }];
+
+// Filtering comes before the reference. The two commute, and this way an electrode can leave the average without
+// its offset making a step in all the others.
+const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
+  garg: {
+    windowSec: 1,
+    highestRateHz: 128,
+    steps: (options) => [
+      bandpass(0.1, 40),
+      ...reference(options),
+      ...motion(options.motion ?? "absolute"),
+      ...reject(options.reject ?? "local", options),
+    ],
+  },
+  asiri: {
+    windowSec: 4,
+    highestRateHz: 512,
+    pickChannels: (channels) => [NEAREST_TO_FP1.find((name) => channels.includes(name)) ?? channels[0]],
+    steps: ({ mainsHz = 50, rateHz }) => [
+      ...notches([mainsHz, 2 * mainsHz], rateHz),
+      bandpass(1, Math.min(100, 0.45 * rateHz)),
+    ],
+  },
+  almarri: {
+    windowSec: 2,
+    highestRateHz: 128,
+    steps: ({ mainsHz = 50, rateHz }) => [...notches([mainsHz], rateHz), bandpass(0.5, 40), { kind: "blinks" }],
+  },
+  circumplex: {
+    windowSec: 1,
+    highestRateHz: 128,
+    steps: (options) => [
+      bandpass(0.5, 45),
+      ...reference(options),
+      ...motion(options.motion ?? "regression"),
+      ...reject(options.reject ?? "adaptive", options),
+    ],
+  },
+};
+
+/** A method's cleaning and features for one montage and rate. */
+export function recipeFor(method: Method, options: RecipeOptions): Recipe {
+  if (options.rateHz < LOWEST_RATE_HZ) {
+    throw new UserError("rate-too-low", {
+      problem: `The signal is sampled at ${options.rateHz} Hz, and the methods measure frequencies up to 45 Hz.`,
+      remedy: `Use a recording of ${LOWEST_RATE_HZ} Hz or more, or check the rate that was given.`,
+    });
+  }
+  const { windowSec, highestRateHz, pickChannels, steps } = METHOD_RECIPES[method];
+  const channels = pickChannels?.(options.channels) ?? [...options.channels];
+  const rateHz = Math.min(Math.round(options.rateHz), highestRateHz);
+  return makeRecipe({
+    mode: options.mode,
+    channels,
+    rateHz,
+    steps: steps({ ...options, channels, rateHz }),
+    featureSet: method,
+    windowSec: options.windowSec ?? windowSec,
+    seed: options.seed ?? 1,
+  });
+}
