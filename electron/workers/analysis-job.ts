@@ -1,0 +1,63 @@
+// The host's and the command line's handle on the analysis process.
+import type { ModelCard } from "../../shared/analysis/card.ts";
+import type { Evaluation, Leaderboard, StudySummary } from "../../shared/analysis/results.ts";
+import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+import { type JobControl, runJob } from "../platform/job.ts";
+
+export type StudyRequest = {
+  /** One study of any kind, or several Circumplex recordings or folders of them. */
+  readonly paths: readonly string[];
+  readonly read?: ReadOptions;
+  /** Keep only these people. */
+  readonly subjects?: readonly string[];
+  /** By default, all cores. */
+  readonly threads?: number;
+  /** By default, in the home folder. */
+  readonly cacheFolder?: string;
+};
+
+export type EvaluateRequest = StudyRequest & { readonly target: string; readonly settings: SettingsInput };
+
+export type TrainRequest = StudyRequest & {
+  /** By default valence and arousal, or the study's only label. */
+  readonly targets?: readonly string[];
+  readonly settings: SettingsInput;
+  readonly name?: string;
+  readonly credit?: string;
+  /** Use the zero-phase recipe, which cannot run live. */
+  readonly offline?: boolean;
+  /** False skips cross-validation. */
+  readonly validate?: boolean;
+  /** The file of a group model to adapt to this study's one person, in place of fitting afresh. */
+  readonly adaptPath?: string;
+};
+
+/** `paths` are one participant's visits. With `adaptPath`, the adapted group model competes too. */
+export type PersonalRequest = StudyRequest & Pick<TrainRequest, "targets" | "name" | "adaptPath">;
+
+/** `text` is the model file's content, for `saveModel` or `parseModel`. */
+export type TrainedModel = { readonly card: ModelCard; readonly text: string };
+
+export type AnalysisJobs = {
+  describe: { request: StudyRequest; result: StudySummary };
+  evaluate: { request: EvaluateRequest; result: Evaluation };
+  leaderboard: { request: EvaluateRequest; result: Leaderboard };
+  train: { request: TrainRequest; result: TrainedModel };
+  /** One model for each method that suits the data, validated by trial, the best first. */
+  personal: { request: PersonalRequest; result: readonly TrainedModel[] };
+  /** Extracts a method's features into the cache, and nothing more. */
+  cache: {
+    request: StudyRequest & { readonly settings: SettingsInput };
+    result: { readonly recordings: number; readonly computed: number };
+  };
+};
+
+export type AnalysisKind = keyof AnalysisJobs;
+
+/** Runs in a process of its own. Progress rises from 0 to 1 over the whole job, about in step with time. */
+export const runAnalysis = <Kind extends AnalysisKind>(
+  kind: Kind,
+  request: AnalysisJobs[Kind]["request"],
+  control?: JobControl,
+): Promise<AnalysisJobs[Kind]["result"]> => runJob("analysis", { kind, request }, control);

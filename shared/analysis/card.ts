@@ -1,0 +1,68 @@
+import { z } from "zod";
+import { LEARNER_NAMES, METHOD_NAMES, SPLITS } from "./settings.ts";
+
+const scale = z.tuple([z.number(), z.number()]).readonly();
+
+const score = z.union([
+  z.object({ rmse: z.number(), r2: z.number(), mae: z.number(), explainedVariance: z.number() }),
+  z.object({
+    accuracy: z.number(),
+    balancedAccuracy: z.number(),
+    f1Macro: z.number(),
+    f1Weighted: z.number(),
+    kappa: z.number(),
+    mae: z.number(),
+  }),
+]);
+
+/** Cross-validated with the model's own recipe, so a live model's scores are as live. */
+const validation = z.object({
+  split: z.enum(SPLITS),
+  score,
+  windowScore: score,
+  baseline: score,
+  verdict: z.enum(["chance", "above-chance", "leaky"]),
+  summary: z.string(),
+  dataUse: z.string(),
+});
+
+const target = z.object({
+  name: z.string(),
+  task: z.enum(["regression", "classification"]),
+  /** The ends of the rating scale. */
+  scale: scale.optional(),
+  classes: z.array(z.string()).min(2).readonly().optional(),
+  /** Null if the model was trained without validation. */
+  validation: validation.nullable(),
+});
+
+/** What a person needs to know about a model, without its fitted numbers. */
+export const cardSchema = z.object({
+  /** From the model's content; safe as a file name. */
+  id: z.string().regex(/^[a-z0-9-]{1,64}$/),
+  name: z.string(),
+  createdAt: z.string(),
+  appVersion: z.string(),
+  method: z.enum(METHOD_NAMES).nullable(),
+  learner: z.enum(LEARNER_NAMES),
+  seed: z.number(),
+  /** Empty, and the rate null, for a model of a feature table. */
+  channels: z.array(z.string()).readonly(),
+  rateHz: z.number().positive().nullable(),
+  /** Its recipe is causal, so it can run live. */
+  live: z.boolean(),
+  study: z.string(),
+  /** Everyone whose data shaped it, including those of a group model that it was adapted from. */
+  subjects: z.array(z.string()).readonly(),
+  trials: z.int(),
+  credit: z.string().optional(),
+  /** Trained on simulated signal, in whole or in part. */
+  simulated: z.boolean(),
+  /** Some target was not shown to beat chance, so its estimates are shown with that mark. */
+  uncalibrated: z.boolean(),
+  targets: z.array(target).min(1).readonly(),
+  warnings: z.array(z.string()).readonly(),
+});
+
+export type ModelCard = z.output<typeof cardSchema>;
+export type TargetCard = z.output<typeof target>;
