@@ -1,0 +1,121 @@
+import type { z } from "zod";
+import { messageOf, refuseNewerVersion, UserError } from "../core/errors.ts";
+import { mediaKindOf } from "./media.ts";
+import {
+  asksAnswer,
+  type Block,
+  PROTOCOL_FORMAT,
+  PROTOCOL_LIMITS,
+  PROTOCOL_VERSION,
+  type Protocol,
+  protocolSchema,
+  stimuliOf,
+} from "./schema.ts";
+
+const SHOWN_FAULT_COUNT = 3;
+const ITEM_NAMES: Readonly<Record<string, string>> = { blocks: "block", steps: "step", stimuli: "stimulus" };
+
+/** `["blocks", 1, "steps", 0, "text"]` reads as `block 2, step 1, "text"`. */
+function placeOf(path: readonly PropertyKey[]): string {
+  const parts = path.flatMap((key, index) => {
+    if (typeof key === "number") return [`${ITEM_NAMES[String(path[index - 1])] ?? "item"} ${key + 1}`];
+    return typeof path[index + 1] === "number" && Object.hasOwn(ITEM_NAMES, key)
+      ? []
+      : [`"${String(key).slice(0, 40)}"`];
+  });
+  return parts.join(", ") || "the top level";
+}
+
+function describeIssue(issue: z.core.$ZodIssue): string {
+  const message = issue.code === "invalid_key" ? issue.issues[0].message : issue.message;
+  return `${placeOf(issue.path)}: ${message.replace(/^Invalid input: /, "").slice(0, 200)}`;
+}
+
+function blockFaults({ steps, stimuli = [] }: Block): string[] {
+  const shown = steps.filter((step) => step.type === "stimulus");
+  const answerNames = steps.filter(asksAnswer).map(({ name }) => name);
+  const labelNames = new Set(stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})));
+  const twice = answerNames.find((name, index) => answerNames.indexOf(name) < index || labelNames.has(name));
+  const hasPicture = stimuli.some(({ file }) => mediaKindOf(file) === "picture");
+  return [
+    shown.length > 1 && "has more than one stimulus step",
+    shown.length > 0 && stimuli.length === 0 && "has a stimulus step but no stimuli",
+    shown.length === 0 && stimuli.length > 0 && "has stimuli but no stimulus step to show them",
+    hasPicture && shown.some((step) => !step.durationSec) && "shows pictures, so its stimulus step needs a duration",
+    twice !== undefined && `uses the name "${twice}" twice`,
+  ].filter((fault) => fault !== false);
+}
+
+/** The names under which trials store a rating, an answer or a stimulus's label. */
+export function labelNamesOf({ blocks }: Protocol): string[] {
+  const names = blocks
+    .filter((block) => !block.practice && block.stimuli?.length)
+    .flatMap(({ steps, stimuli = [] }) => [
+      ...stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})),
+      ...steps.filter(asksAnswer).map(({ name }) => name),
+    ]);
+  return [...new Set(names)];
+}
+
+function relationFaults(protocol: Protocol): string[] {
+  const stimuli = stimuliOf(protocol);
+  const names = labelNamesOf(protocol);
+  const [low, high] = protocol.normScale ?? [Number.NaN, Number.NaN];
+  const offScale = stimuli.find(({ norms }) =>
+    Object.values(norms ?? {}).some((norm) => !(norm >= low && norm <= high)),
+  );
+  return [
+    ...protocol.blocks.flatMap((block, index) => blockFaults(block).map((fault) => `block ${index + 1} ${fault}`)),
+    ...(stimuli.length > PROTOCOL_LIMITS.trialCount ? [`it has more than ${PROTOCOL_LIMITS.trialCount} trials`] : []),
+    ...(offScale ? [`the norms of "${offScale.file}" need a "normScale" that holds them`] : []),
+    ...(protocol.training?.targets ?? [])
+      .filter((target) => !names.includes(target))
+      .map((target) => `the training target "${target}" is no rating, question or label of a trial`),
+  ];
+}
+
+/** Everything that is wrong with a protocol, each with its place. Empty if it can run. */
+export function protocolFaults(candidate: unknown): string[] {
+  const parsed = protocolSchema.safeParse(candidate);
+  return parsed.success ? relationFaults(parsed.data) : parsed.error.issues.map(describeIssue);
+}
+
+export function checkProtocol(candidate: unknown, name: string): Protocol {
+  const faults = protocolFaults(candidate);
+  if (faults.length === 0) return protocolSchema.parse(candidate);
+  const more = faults.length > SHOWN_FAULT_COUNT ? `; and ${faults.length - SHOWN_FAULT_COUNT} more` : "";
+  throw new UserError("bad-protocol", {
+    problem: `The protocol "${name}" cannot run: ${faults.slice(0, SHOWN_FAULT_COUNT).join("; ")}${more}.`,
+    remedy: "Correct it; docs/protocols.md describes the format.",
+  });
+}
+
+function nestsTooDeep(value: unknown, depthLeft: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depthLeft === 0 || Object.values(value).some((item) => nestsTooDeep(item, depthLeft - 1));
+}
+
+function parseJson(text: string, name: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position ? ` at line ${text.slice(0, Number(position)).split(/\r\n?|\n/).length}` : "";
+    throw new UserError("bad-protocol", {
+      problem: `"${name}" is not valid JSON${line}: ${messageOf(error)}.`,
+      remedy: 'Look for a missing or spare comma, a decimal comma, curly quotes, or a "\\" in a path (write "/").',
+    });
+  }
+}
+
+export function parseProtocol(text: string, name: string): Protocol {
+  const json = parseJson(text.replace(/^\uFEFF/, ""), name) as { format?: unknown; version?: unknown } | null;
+  if (json?.format !== PROTOCOL_FORMAT || nestsTooDeep(json, PROTOCOL_LIMITS.depth)) {
+    throw new UserError("bad-protocol", {
+      problem: `"${name}" is not a Circumplex protocol.`,
+      remedy: `A protocol has "format": "${PROTOCOL_FORMAT}" and nests at most ${PROTOCOL_LIMITS.depth} deep.`,
+    });
+  }
+  if (typeof json.version === "number") refuseNewerVersion(`"${name}"`, json.version, PROTOCOL_VERSION);
+  return checkProtocol(json, name);
+}
