@@ -1,0 +1,138 @@
+// Autoreject: Jas, Engemann, Bekhti, Raimondo & Gramfort (2017), NeuroImage 159, 417–429.
+// Unlike its library, this tries every threshold instead of sampling some, and sets none below a floor.
+import { argMax, indices } from "../core/numbers.ts";
+import {
+  crossValidationError,
+  FOLD_COUNT,
+  foldMedians,
+  foldsOf,
+  KeptSet,
+  type ThresholdCurve,
+  thresholdCurve,
+} from "./autoreject-search.ts";
+import { addScaled, emptySignals, mix, type Signals, sampleCountOf } from "./signals.ts";
+import type { Interpolator } from "./spline.ts";
+import { peakToPeak } from "./statistics.ts";
+
+export type Rejection = {
+  /** A channel is bad in an epoch if its peak-to-peak size is above its threshold. */
+  readonly thresholdsUv: readonly number[];
+  /** How many of the worst bad channels are interpolated (the paper's ρ). */
+  readonly repairCount: number;
+  /** An epoch with this many bad channels is dropped. */
+  readonly dropAt: number;
+};
+
+/** 0 good, 1 bad, 2 bad and interpolated. */
+export type ChannelLabel = 0 | 1 | 2;
+
+export type JudgedEpoch = { readonly signals: Signals; readonly labels: ChannelLabel[]; readonly dropped: boolean };
+
+/** Without a strong evoked response the search goes so low that 10–25% of clean signal would be "repaired". */
+const FLOOR_UV = 100;
+const DEFAULT_THRESHOLD_UV = 150;
+const MIN_EPOCH_COUNT = 20;
+const REPAIR_COUNTS = [1, 2, 4];
+const DROP_COUNTS = [2, 3, 5, 6, 7];
+
+/** For when there are too few epochs to search. */
+export const defaultRejection = (channelCount: number): Rejection => ({
+  thresholdsUv: new Array(channelCount).fill(DEFAULT_THRESHOLD_UV),
+  repairCount: 2,
+  dropAt: 5,
+});
+
+/** The largest peak-to-peak size of any channel. */
+export const epochSizeUv = (epoch: Signals): number => Math.max(...epoch.map(peakToPeak));
+
+/** The size above which whole epochs are rejected. Epochs must be of equal length. */
+export function fitGlobalThreshold(allEpochs: readonly Signals[], floorUv = FLOOR_UV): number {
+  const epochs = finiteEpochs(allEpochs);
+  if (epochs.length < MIN_EPOCH_COUNT) return DEFAULT_THRESHOLD_UV;
+  return bestThreshold(byChannel(epochs), epochs.map(epochSizeUv), foldsOf(epochs.length), floorUv);
+}
+
+/** Learns a threshold for each channel, and how many bad channels to repair or tolerate. */
+export function fitRejection(allEpochs: readonly Signals[], interpolator: Interpolator, floorUv = FLOOR_UV): Rejection {
+  const epochs = finiteEpochs(allEpochs);
+  if (epochs.length < MIN_EPOCH_COUNT) return defaultRejection(allEpochs[0]?.length ?? 0);
+  const folds = foldsOf(epochs.length);
+  const thresholdsUv = byChannel(epochs).map((own, channel) => {
+    // Interpolated copies show what the channel would look like when good, even if it never is.
+    const traces = [...own, ...epochs.map((epoch) => mix(interpolator.weights([channel]), epoch)[0])];
+    return bestThreshold([traces], traces.map(peakToPeak), [...folds, ...folds], floorUv);
+  });
+  const grid = repairGrid(epochs, thresholdsUv, interpolator);
+  const { repairCount, dropAt } = grid[argMax(grid.map(({ errorUv }) => -errorUv))];
+  return { thresholdsUv, repairCount, dropAt };
+}
+
+/**
+ * Labels an epoch's channels and repairs the worst. It is dropped if too many are bad, if any is bad and there is no
+ * interpolator, or if none is good. A dropped epoch's signals come back as they were.
+ */
+export function applyRejection(epoch: Signals, rejection: Rejection, interpolator?: Interpolator): JudgedEpoch {
+  const bad = badChannels(epoch, rejection.thresholdsUv);
+  const worst = interpolator ? worstOf(bad, rejection.repairCount) : [];
+  const labels = epoch.map((_, channel): ChannelLabel => (worst.includes(channel) ? 2 : bad.includes(channel) ? 1 : 0));
+  const dropped = bad.length >= (interpolator ? Math.min(rejection.dropAt, epoch.length) : 1);
+  return { signals: interpolator && !dropped ? interpolator.repair(epoch, worst) : epoch, labels, dropped };
+}
+
+export type GridPoint = { readonly repairCount: number; readonly dropAt: number; readonly errorUv: number };
+
+/** The cross-validation error of each pair of settings, gentlest repair first. */
+export function repairGrid(
+  epochs: readonly Signals[],
+  thresholdsUv: readonly number[],
+  interpolator: Interpolator,
+): GridPoint[] {
+  const folds = foldsOf(epochs.length);
+  const medians = byChannel(epochs).map((traces) => foldMedians(traces, folds));
+  const bad = epochs.map((epoch) => badChannels(epoch, thresholdsUv));
+  const [channelCount, sampleCount] = [thresholdsUv.length, sampleCountOf(epochs[0])];
+
+  return REPAIR_COUNTS.flatMap((repairCount) => {
+    const kept = medians.map((channel) => new KeptSet(channel));
+    let admittedBelow = 0;
+    // Each larger `dropAt` keeps what the one before kept, and the epochs with a few more bad channels.
+    return DROP_COUNTS.filter((dropAt) => dropAt > repairCount).map((dropAt) => {
+      const joins = (count: number): boolean => count >= admittedBelow && count < Math.min(dropAt, channelCount);
+      for (let fold = 0; fold < FOLD_COUNT; fold++) {
+        const joining = indices(epochs.length).filter((epoch) => folds[epoch] === fold && joins(bad[epoch].length));
+        if (joining.length === 0) continue;
+        const sums = emptySignals(channelCount, sampleCount);
+        for (const epoch of joining) {
+          const repaired = interpolator.repair(epochs[epoch], worstOf(bad[epoch], repairCount));
+          for (let channel = 0; channel < channelCount; channel++) addScaled(sums[channel], repaired[channel], 1);
+        }
+        for (let channel = 0; channel < channelCount; channel++) kept[channel].add(sums[channel], fold, joining.length);
+      }
+      admittedBelow = dropAt;
+      // Rounded, so that settings which keep the same epochs tie whatever order they were summed in.
+      return { repairCount, dropAt, errorUv: Number(crossValidationError(kept).toPrecision(11)) };
+    });
+  });
+}
+
+const finiteEpochs = (epochs: readonly Signals[]): Signals[] =>
+  epochs.filter((epoch) => Number.isFinite(epochSizeUv(epoch)));
+
+const byChannel = (epochs: readonly Signals[]): Float64Array[][] =>
+  epochs[0].map((_, channel) => epochs.map((epoch) => epoch[channel]));
+
+function bestThreshold(traces: Float64Array[][], sizesUv: number[], folds: number[], floorUv: number): number {
+  if (sizesUv.every((sizeUv) => sizeUv <= floorUv)) return floorUv;
+  const { candidatesUv, errorsUv }: ThresholdCurve = thresholdCurve(traces, sizesUv, folds);
+  return Math.max(floorUv, candidatesUv[argMax(errorsUv.map((errorUv) => -errorUv))]);
+}
+
+/** Largest first. A channel that is not finite is the worst of all. */
+function badChannels(epoch: Signals, thresholdsUv: readonly number[]): number[] {
+  const sizesUv = epoch.map(peakToPeak).map((sizeUv) => (Number.isFinite(sizeUv) ? sizeUv : Number.MAX_VALUE));
+  return indices(epoch.length)
+    .filter((channel) => sizesUv[channel] > thresholdsUv[channel])
+    .sort((a, b) => sizesUv[b] - sizesUv[a]);
+}
+
+const worstOf = (bad: readonly number[], count: number): number[] => bad.slice(0, count).sort((a, b) => a - b);

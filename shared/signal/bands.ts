@@ -1,0 +1,44 @@
+import { Filter } from "./filter.ts";
+import { butterworth } from "./filter-design.ts";
+import { emptySignals, type Signals, sampleCountOf } from "./signals.ts";
+
+export const BANDS = [
+  { name: "delta", lowHz: 0.5, highHz: 4 },
+  { name: "theta", lowHz: 4, highHz: 8 },
+  { name: "alpha", lowHz: 8, highHz: 12 },
+  { name: "beta", lowHz: 12, highHz: 30 },
+  { name: "gamma", lowHz: 30, highHz: 45 },
+] as const;
+
+const BAND_FILTER_ORDER = 7;
+
+/**
+ * Splits a continuous signal into `BANDS`, causally. The bands lag by about 0.4 s below 12 Hz and 0.1 s above.
+ * Filtering each window afresh instead would lose about 40% of theta and alpha power.
+ */
+export class BandFilters {
+  private readonly filters: readonly Filter[][];
+
+  constructor(rateHz: number, channelCount: number) {
+    this.filters = BANDS.map(({ lowHz, highHz }) => {
+      const sections = butterworth({ order: BAND_FILTER_ORDER, rateHz, lowHz, highHz });
+      return Array.from({ length: channelCount }, () => new Filter(sections));
+    });
+  }
+
+  /** The next samples of every channel, for each band. */
+  push(signals: Signals): Signals[] {
+    return this.filters.map((filters) => {
+      const outputs = emptySignals(signals.length, sampleCountOf(signals));
+      return filters.map((filter, channel) => filter.push(signals[channel], outputs[channel]));
+    });
+  }
+
+  reset(): void {
+    for (const filter of this.filters.flat()) filter.reset();
+  }
+}
+
+/** Of a Gaussian signal with this variance, in nats (Duan, Zhu & Lu 2013). */
+export const differentialEntropy = (varianceUv2: number): number =>
+  0.5 * Math.log(2 * Math.PI * Math.E * Math.max(varianceUv2, 1e-12));

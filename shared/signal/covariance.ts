@@ -1,0 +1,57 @@
+import { mean } from "../core/numbers.ts";
+import { mapEigenvalues } from "./eigen.ts";
+import { type Square, sizeOf, timesTransposed } from "./matrix.ts";
+import { dot, emptySignals, type Signals, sampleCountOf, shifted } from "./signals.ts";
+
+const SHRINKAGE = 0.05;
+/** Keeps the logarithm and inverse of a flat signal's covariance finite. */
+const MIN_EIGENVALUE = 1e-12;
+
+/** Between demeaned channels, divided by N. */
+export function covariance(signals: Signals): Square {
+  const [size, sampleCount] = [signals.length, sampleCountOf(signals)];
+  const centred = emptySignals(size, sampleCount);
+  const result = new Float64Array(size * size);
+  for (let row = 0; row < size; row++) {
+    shifted(signals[row], mean(signals[row]), centred[row]);
+    for (let column = 0; column <= row; column++) {
+      result[row * size + column] = result[column * size + row] = dot(centred[row], centred[column]) / sampleCount;
+    }
+  }
+  return result;
+}
+
+/** The covariance drawn 5% towards a sphere of equal power. It has full rank even after an average reference. */
+export function shrunkCovariance(signals: Signals): Square {
+  const size = signals.length;
+  const result = covariance(signals);
+  let trace = 0;
+  for (let index = 0; index < size; index++) trace += result[index * size + index];
+  for (let index = 0; index < result.length; index++) result[index] *= 1 - SHRINKAGE;
+  for (let index = 0; index < size; index++) result[index * size + index] += (SHRINKAGE * trace) / size;
+  return result;
+}
+
+/**
+ * The inverse square root. That of a person's mean covariance aligns them with other people.
+ *
+ * @see He & Wu (2020), IEEE Transactions on Biomedical Engineering 67, 399–410.
+ */
+export const whitenerOf = (meanCovariance: Square): Square =>
+  mapEigenvalues(meanCovariance, (value) => 1 / Math.sqrt(Math.max(value, MIN_EIGENVALUE)));
+
+/**
+ * The logarithm of the aligned covariance `W·C·W`: its upper triangle by rows, with the elements off the diagonal
+ * times √2 so that the vector's length is the Riemannian distance from the person's mean.
+ */
+export function tangentVector(windowCovariance: Square, whitener: Square): Float64Array {
+  const size = sizeOf(whitener);
+  const aligned = timesTransposed(timesTransposed(whitener, windowCovariance), whitener);
+  const logarithm = mapEigenvalues(aligned, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)));
+  const vector = new Float64Array((size * (size + 1)) / 2);
+  for (let row = 0, at = 0; row < size; row++) {
+    vector[at++] = logarithm[row * size + row];
+    for (let column = row + 1; column < size; column++) vector[at++] = Math.SQRT2 * logarithm[row * size + column];
+  }
+  return vector;
+}

@@ -1,0 +1,82 @@
+import { mean, sum } from "../core/numbers.ts";
+import { cached } from "./cached.ts";
+import { fourierOf } from "./fourier.ts";
+import { dot } from "./signals.ts";
+
+/** One-sided power density, in µV²/Hz. Bin k lies at `k · binHz`. */
+export type Spectrum = { readonly binHz: number; readonly power: Float64Array };
+
+export type WelchSettings = {
+  readonly rateHz: number;
+  /** In samples; cut to the signal's length. */
+  readonly segmentLength: number;
+  readonly overlap?: number;
+  readonly window: keyof typeof WINDOWS;
+};
+
+const cosineWindow = (level: number): ((length: number) => { weights: Float64Array; segment: Float64Array }) =>
+  cached((length: number) => ({
+    weights: Float64Array.from({ length }, (_, at) => level - (1 - level) * Math.cos((2 * Math.PI * at) / length)),
+    segment: new Float64Array(length),
+  }));
+
+const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
+
+/** The mean spectrum of demeaned, windowed segments, as SciPy's `welch`. Samples left over at the end are not used. */
+export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {
+  const length = Math.min(segmentLength, signal.length);
+  const { weights, segment } = WINDOWS[window](length);
+  const power = new Float64Array(Math.floor(length / 2) + 1);
+  let segmentCount = 0;
+  for (let start = 0; start + length <= signal.length; start += Math.max(1, length - overlap), segmentCount++) {
+    const level = mean(signal.subarray(start, start + length));
+    for (let index = 0; index < length; index++) segment[index] = (signal[start + index] - level) * weights[index];
+    const bins = fourierOf(length).forward(segment);
+    for (let bin = 0; bin < power.length; bin++) {
+      power[bin] += bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
+    }
+  }
+  const scale = 1 / (rateHz * dot(weights, weights) * segmentCount);
+  for (let bin = 0; bin < power.length; bin++) power[bin] *= bin === 0 || 2 * bin === length ? scale : 2 * scale;
+  return { binHz: rateHz / length, power };
+}
+
+export const periodogram = (signal: Float64Array, rateHz: number): Spectrum =>
+  welch(signal, { rateHz, segmentLength: signal.length, window: "boxcar" });
+
+/** In µV², over `lowHz ≤ f < highHz`, so that neighbouring bands share no bin. */
+export const bandPower = ({ binHz, power }: Spectrum, lowHz: number, highHz: number): number =>
+  binHz * sum(power.subarray(Math.ceil(lowHz / binHz - 1e-9), Math.ceil(highHz / binHz - 1e-9)));
+
+/** The bins with `lowHz ≤ f ≤ highHz`, and the index of the first. */
+export function binsWithin(
+  { binHz, power }: Spectrum,
+  lowHz: number,
+  highHz: number,
+): { firstBin: number; power: Float64Array } {
+  const firstBin = Math.ceil(lowHz / binHz - 1e-9);
+  return { firstBin, power: power.subarray(firstBin, Math.floor(highHz / binHz + 1e-9) + 1) };
+}
+
+/** The lowest bin at which the running sum of power reaches half the total. */
+export function medianBin(power: Float64Array): number {
+  const half = sum(power) / 2;
+  let bin = 0;
+  for (let total = power[0]; total < half && bin < power.length - 1; total += power[bin]) bin++;
+  return bin;
+}
+
+/** The modulus of the analytic signal, written to `result`. */
+export function envelope(signal: Float64Array, result: Float64Array = new Float64Array(signal.length)): Float64Array {
+  const { length } = signal;
+  const fourier = fourierOf(length);
+  const bins = fourier.forward(signal);
+  for (let index = 2; index < 2 * Math.ceil(length / 2); index++) bins[index] *= 2;
+  const analytic = fourier.inverse(bins.fill(0, 2 * Math.floor(length / 2) + 2));
+  for (let index = 0; index < length; index++) {
+    result[index] = Math.sqrt(
+      analytic[2 * index] * analytic[2 * index] + analytic[2 * index + 1] * analytic[2 * index + 1],
+    );
+  }
+  return result;
+}
