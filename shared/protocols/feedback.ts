@@ -1,0 +1,86 @@
+import { z } from "zod";
+import type { Estimate } from "../core/estimate.ts";
+import { clamp } from "../core/numbers.ts";
+import type { Scale } from "./schema.ts";
+import { rescale } from "./summary.ts";
+
+/** A position and its interval, from 0 at the scale's low end to 1 at its high end. */
+const axisSchema = z.object({ name: z.string(), value: z.number(), low: z.number(), high: z.number() });
+const classSchema = z.object({ label: z.string(), probability: z.number() });
+
+/** What the participant is shown for one estimate: rated targets as axes, classified ones as probabilities. */
+export const readingSchema = z.object({ axes: z.array(axisSchema), classes: z.array(classSchema) });
+
+export type Axis = z.infer<typeof axisSchema>;
+export type Reading = z.infer<typeof readingSchema>;
+
+export const GOALS = ["calm", "excited"] as const;
+export type Goal = (typeof GOALS)[number];
+
+/** Where each goal lies on the plane. */
+export const GOAL_POSITIONS: Readonly<Record<Goal, { readonly valence: number; readonly arousal: number }>> = {
+  calm: { valence: 0.72, arousal: 0.28 },
+  excited: { valence: 0.72, arousal: 0.72 },
+};
+export const GOAL_RADIUS = 0.2;
+
+export function isOnGoal({ axes }: Reading, goal: Goal): boolean {
+  const position: Readonly<Record<string, number>> = GOAL_POSITIONS[goal];
+  return axes.length > 0 && Math.hypot(...axes.map(({ name, value }) => value - position[name])) <= GOAL_RADIUS;
+}
+
+export type FeedbackTarget = {
+  readonly name: string;
+  readonly scale?: Scale;
+  /** Stands in for an interval where the model gives none. Without either, the region spans the scale. */
+  readonly halfWidth?: number;
+};
+
+/** The share of the way to a new estimate that the display moves each second. */
+const FOLLOW_SHARE = 0.35;
+
+const rounded = (value: number): number => Math.round(value * 1000) / 1000;
+
+function axisOf({ name, scale, halfWidth = Number.POSITIVE_INFINITY }: FeedbackTarget, estimate: Estimate): Axis[] {
+  const found = estimate.targets[name];
+  if (found?.task !== "regression" || !scale) return [];
+  const [low, high] = found.interval ?? [found.value - halfWidth, found.value + halfWidth];
+  const place = (value: number): number => clamp(rescale(value, scale, [0, 1]), 0, 1);
+  return [{ name, value: place(found.value), low: place(low), high: place(high) }];
+}
+
+function readingOf(estimate: Estimate, targets: readonly FeedbackTarget[]): Reading {
+  const classes = targets.flatMap(({ name }) => {
+    const found = estimate.targets[name];
+    if (found?.task !== "classification") return [];
+    return Object.entries(found.probabilities).map(([label, probability]) => ({
+      label: targets.length > 1 ? `${label} ${name}` : label,
+      probability,
+    }));
+  });
+  const valenceFirst = targets.toSorted((a, b) => Number(b.name === "valence") - Number(a.name === "valence"));
+  return { axes: valenceFirst.flatMap((target) => axisOf(target, estimate)).slice(0, 2), classes };
+}
+
+/** The next reading of a slow display, or null when there is no reliable estimate. */
+export function followEstimate(
+  last: Reading | null,
+  estimate: Estimate,
+  targets: readonly FeedbackTarget[],
+): Reading | null {
+  if (estimate.withheld || estimate.unfamiliar) return null;
+  const { axes, classes } = readingOf(estimate, targets);
+  if (axes.length + classes.length === 0) return null;
+  const ease = (from: number | undefined, to: number): number =>
+    rounded((from ?? to) + FOLLOW_SHARE * (to - (from ?? to)));
+  return {
+    axes: axes.map(({ name, value, low, high }, index) => {
+      const from = last?.axes[index];
+      return { name, value: ease(from?.value, value), low: ease(from?.low, low), high: ease(from?.high, high) };
+    }),
+    classes: classes.map(({ label, probability }, index) => ({
+      label,
+      probability: ease(last?.classes[index]?.probability, probability),
+    })),
+  };
+}

@@ -1,0 +1,44 @@
+import { UserError } from "../core/errors.ts";
+import { stemOf } from "./media.ts";
+import type { Scale } from "./schema.ts";
+import { type Affect, type Picture, themeOf } from "./selection.ts";
+
+/** A row of a table of norms, with every name that it might give its picture by. */
+export type NormRow = { readonly names: readonly string[]; readonly theme?: string; readonly norms: Affect };
+
+const COMMON_SCALES: readonly Scale[] = [
+  [1, 7],
+  [1, 9],
+];
+
+/** The narrowest usual scale that holds the norms, unless one is stated. */
+export function normScaleOf(rows: readonly NormRow[], stated?: Scale): Scale {
+  const fits = ([low, high]: Scale): boolean =>
+    rows.every(
+      ({ norms: { valence, arousal } }) => Math.min(valence, arousal) >= low && Math.max(valence, arousal) <= high,
+    );
+  const scale = (stated ? [stated] : COMMON_SCALES).find(fits);
+  if (scale) return scale;
+  throw new UserError("bad-norms", {
+    problem: `Some norms lie outside the scale ${stated ? stated.join(" to ") : "1 to 9"}.`,
+    remedy: "State the scale that they were rated on.",
+  });
+}
+
+/** Ignores case, and the spaces that OASIS has after some names and that downloads turn into underscores. */
+const keyOf = (name: string): string =>
+  name
+    .normalize("NFC")
+    .toLowerCase()
+    .replace(/[\s_]+/g, " ")
+    .trim();
+
+/** Gives each file the norms of the row that names it, with or without its extension. */
+export function joinNorms(files: readonly string[], rows: readonly NormRow[]): Picture[] {
+  const byName = new Map(rows.flatMap((row) => row.names.map((name) => [keyOf(name), row] as const)));
+  return files.map((file) => {
+    const row =
+      byName.get(keyOf(file)) ?? byName.get(keyOf(file.replace(/^.*\//s, ""))) ?? byName.get(keyOf(stemOf(file)));
+    return { file, theme: themeOf(row?.theme ?? stemOf(file)), norms: row?.norms };
+  });
+}

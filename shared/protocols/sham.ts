@@ -1,0 +1,22 @@
+import { deriveSeed, Random } from "../core/random.ts";
+import type { Reading } from "./feedback.ts";
+
+export type Condition = "real" | "sham";
+
+const BLOCK: readonly Condition[] = ["real", "real", "sham", "sham"];
+
+/** Permuted blocks of four, so the groups never differ by more than two. `place` counts a study's allocations from 0. */
+export const allocate = (seed: number, place: number): Condition =>
+  new Random(deriveSeed(seed, "sham", Math.floor(place / BLOCK.length))).shuffled(BLOCK)[place % BLOCK.length];
+
+/** Whether two readings draw the same axes and classes, so that one could pass for the other. */
+export const looksAlike = (reading: Reading, names: readonly string[], classCount: number): boolean =>
+  reading.classes.length === classCount &&
+  reading.axes.length === names.length &&
+  reading.axes.every(({ name }) => names.includes(name));
+
+/** Plays earlier feedback forward, then backward, and so on, so that it never jumps where it runs out. */
+export function yokedReading(earlier: readonly Reading[], shownCount: number): Reading {
+  const place = shownCount % (2 * earlier.length);
+  return earlier[place < earlier.length ? place : 2 * earlier.length - 1 - place];
+}
