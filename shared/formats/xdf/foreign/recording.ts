@@ -1,0 +1,145 @@
+// XDF files of LabRecorder and other programs.
+import type { ByteSource } from "../../../core/bytes.ts";
+import type { ReadOptions, Recording, TimeRange } from "../../../core/recording.ts";
+import type { Gap, Marker, SampleBlock, StreamEvent } from "../../../core/stream.ts";
+import { forEachSample, readNumber } from "../samples.ts";
+import { type Chunk, describeDamage, scanChunks } from "../scan.ts";
+import { touches } from "../seek.ts";
+import { type ForeignStream, takeInventory } from "./inventory.ts";
+import { chooseSignals, holdsMarkers } from "./signals.ts";
+import { type ChunkPlace, readStamps, type TimedSignal } from "./stamps.ts";
+import type { Piece } from "./timeline.ts";
+
+/** The part of one chunk that lies in one piece of the timeline, and so makes one block. */
+type Slice = Omit<SampleBlock, "values"> & {
+  readonly signal: TimedSignal;
+  readonly place: ChunkPlace;
+  readonly firstSample: number;
+};
+
+type Entry = Slice | Gap | Marker;
+type Loaded = { readonly place: ChunkPlace; readonly chunk: Chunk; readonly valuesAt: Int32Array };
+
+const EVERYTHING: TimeRange = { startSec: Number.NEGATIVE_INFINITY, endSec: Number.POSITIVE_INFINITY };
+
+export async function openForeignRecording(source: ByteSource, options: ReadOptions): Promise<Recording> {
+  const inventory = await takeInventory(source);
+  const found = [...inventory.streams.values()];
+  const { signals, markers } = await readStamps(source, inventory.streams, chooseSignals(found, source.name, options));
+  const zeroSec = signals[0].pieces[0]?.timeSec ?? 0;
+  const streams = signals.map(({ info }) => info);
+  const timed = markers.map((marker) => ({ ...marker, timeSec: marker.timeSec - zeroSec }));
+  const entries = inTimeOrder([
+    ...signals.map((signal) => entriesOf(signal, zeroSec)),
+    timed.sort((a, b) => a.timeSec - b.timeSec),
+  ]);
+  const { name, manufacturer, model, simulated } = signals[0].stream;
+  const started = new Date(inventory.datetime);
+  return {
+    format: "XDF",
+    origin: {
+      name: name || "LSL stream",
+      simulated,
+      manufacturer: manufacturer || undefined,
+      model: model || undefined,
+      lossIsEstimated: true,
+    },
+    streams,
+    startedAt: Number.isNaN(started.getTime()) ? undefined : started.toISOString(),
+    warnings: [...describeDamage(inventory.damage, source.byteCount), ...signalWarnings(found, signals)],
+    async *read(range = EVERYTHING): AsyncGenerator<StreamEvent> {
+      const loaded = new Map<TimedSignal, Loaded>();
+      for (const entry of entries) {
+        if (!touches(entry, streams, range)) continue;
+        if (entry.kind !== "samples") {
+          yield entry;
+          continue;
+        }
+        if (loaded.get(entry.signal)?.place !== entry.place) loaded.set(entry.signal, await load(source, entry));
+        yield blockOf(entry, loaded.get(entry.signal) as Loaded);
+      }
+    },
+    close: () => source.close(),
+  };
+}
+
+/** Merges lists by time, keeping each list's own order even where its times step back. */
+function inTimeOrder(lists: readonly (readonly Entry[])[]): Entry[] {
+  const keyed = lists.flatMap((list) => {
+    let latestSec = Number.NEGATIVE_INFINITY;
+    return list.map((entry) => {
+      latestSec = Math.max(latestSec, entry.timeSec);
+      return { entry, latestSec };
+    });
+  });
+  return keyed.sort((a, b) => a.latestSec - b.latestSec).map(({ entry }) => entry);
+}
+
+function entriesOf(signal: TimedSignal, zeroSec: number): Entry[] {
+  const entries: Entry[] = [];
+  const streamId = signal.info.id;
+  let previous: Piece | undefined;
+  let placeIndex = 0;
+  for (const piece of signal.pieces) {
+    if (previous && piece.firstIndex > previous.firstIndex + previous.sampleCount) {
+      const firstIndex = previous.firstIndex + previous.sampleCount;
+      const timeSec = previous.timeSec + previous.sampleCount * previous.periodSec - zeroSec;
+      const lostSampleCount = piece.firstIndex - firstIndex;
+      entries.push({ kind: "gap", streamId, firstIndex, timeSec, lostSampleCount, cause: piece.cause });
+    }
+    previous = piece;
+    for (let done = 0; done < piece.sampleCount; ) {
+      const place = signal.places[placeIndex];
+      const firstSample = piece.firstOrdinal + done - place.firstOrdinal;
+      const sampleCount = Math.min(place.sampleCount - firstSample, piece.sampleCount - done);
+      if (sampleCount <= 0) {
+        placeIndex++;
+        continue;
+      }
+      const { segment, periodSec } = piece;
+      const at = { firstIndex: piece.firstIndex + done, timeSec: piece.timeSec - zeroSec + done * periodSec };
+      entries.push({ kind: "samples", streamId, segment, periodSec, sampleCount, ...at, signal, place, firstSample });
+      done += sampleCount;
+    }
+  }
+  return entries;
+}
+
+async function load(source: ByteSource, { signal: { stream }, place }: Slice): Promise<Loaded> {
+  const { offset, endOffset } = place;
+  const { value } = await scanChunks(source, { layouts: new Map([[stream.number, stream]]), offset, endOffset }).next();
+  const [chunk] = value as Chunk[];
+  const valuesAt = new Int32Array(chunk.sampleCount);
+  forEachSample(chunk, stream, (sample, _, at) => {
+    valuesAt[sample] = at;
+  });
+  return { place, chunk, valuesAt };
+}
+
+function blockOf({ signal, place: _place, firstSample, ...block }: Slice, { chunk, valuesAt }: Loaded): SampleBlock {
+  const { sampleCount } = block;
+  const values = new Float32Array(signal.columns.length * sampleCount);
+  for (const [channel, { column, scale }] of signal.columns.entries()) {
+    for (let sample = 0; sample < sampleCount; sample++) {
+      const value = readNumber(chunk.view, valuesAt[firstSample + sample], column, signal.stream.format);
+      values[channel * sampleCount + sample] = scale * value;
+    }
+  }
+  return { ...block, values };
+}
+
+function signalWarnings(found: readonly ForeignStream[], signals: readonly TimedSignal[]): string[] {
+  const warnings: string[] = [];
+  const [{ stream: eeg, pieces }] = signals;
+  const unread = found.filter(
+    (stream) => stream.sampleCount > 0 && !holdsMarkers(stream) && !signals.some((signal) => signal.stream === stream),
+  );
+  if (!/^eeg$/i.test(eeg.type)) warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
+  if (unread.length > 0) warnings.push(`Streams left unread: ${unread.map(({ name }) => `"${name}"`).join(", ")}.`);
+  const total = (of: (piece: Piece) => number): number => pieces.reduce((sum, piece) => sum + of(piece), 0);
+  const measuredHz = total((piece) => piece.sampleCount) / total((piece) => piece.sampleCount * piece.periodSec);
+  if (Math.abs(measuredHz / eeg.rateHz - 1) > 0.02) {
+    warnings.push(`"${eeg.name}" claims ${eeg.rateHz} Hz, but its time stamps show ${measuredHz.toFixed(1)} Hz.`);
+  }
+  return warnings;
+}

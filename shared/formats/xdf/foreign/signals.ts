@@ -1,0 +1,108 @@
+// Which of another program's streams and channels are the EEG, the motion and the contact quality.
+import { UserError } from "../../../core/errors.ts";
+import type { ReadOptions } from "../../../core/recording.ts";
+import { type Channel, MOTION_CHANNELS, type StreamId, type StreamInfo } from "../../../core/stream.ts";
+import type { ForeignStream } from "./inventory.ts";
+import type { ChannelHeader } from "./stream-header.ts";
+
+type Column = Channel & { readonly column: number; readonly scale: number };
+
+export type Signal = {
+  readonly stream: ForeignStream;
+  readonly info: StreamInfo;
+  readonly columns: readonly Column[];
+  /** EmotivPRO's flag on the samples that it made up; -1 if there is none. */
+  readonly inventedColumn: number;
+};
+
+const BOOKKEEPING =
+  /^(time ?stamp|time|counter|interpolated?|(hardware)?markers?|markerhardware|trig(ger)?\d*|status|battery(percent)?|overall|signal)$/i;
+const NOT_EEG_TYPES = /^(stim|trig(ger)?|markers?|aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
+const MICROVOLTS_PER_UNIT: readonly (readonly [RegExp, number])[] = [
+  [/^(v|volts?)$/i, 1e6],
+  [/^(mv|millivolts?)$/i, 1e3],
+  [/^(nv|nanovolts?)$/i, 1e-3],
+];
+const MOTION_UNITS = { acceleration: "g", turning: "count", orientation: "quaternion", field: "uT" } as const;
+const STANDARD_GRAVITY = 9.80665;
+
+const isSignal = ({ format, rateHz, sampleCount }: ForeignStream): boolean =>
+  format !== "string" && rateHz > 0 && sampleCount > 0;
+
+const plainName = (label: string): string => label.replace(/^(EEG|MOT|CQ)[. ]/i, "");
+
+function signalOf(id: StreamId, stream: ForeignStream, columns: readonly Column[]): Signal {
+  const info = { id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
+  const inventedColumn = stream.channels.findIndex(({ label }) => /^interpolated?$/i.test(plainName(label)));
+  return { stream, info, columns, inventedColumn };
+}
+
+function electrodeColumns(stream: ForeignStream, unit: string, scaleOf: (channel: ChannelHeader) => number): Column[] {
+  const seen = new Set<string>();
+  return stream.channels.flatMap((channel, column) => {
+    const label = plainName(channel.label);
+    if (BOOKKEEPING.test(label) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label)) return [];
+    const name = label === "" || seen.has(label) ? `${label}#${column + 1}` : label;
+    seen.add(name);
+    return [{ name, unit, column, scale: scaleOf(channel) }];
+  });
+}
+
+function motionChannel(label: string): Channel | undefined {
+  const key = plainName(label)
+    .replace(/[ _.-]/g, "")
+    .toLowerCase();
+  for (const [kind, names] of Object.entries(MOTION_CHANNELS)) {
+    const name = names.find((candidate) => candidate.toLowerCase() === key);
+    if (name) return { name, unit: MOTION_UNITS[kind as keyof typeof MOTION_CHANNELS] };
+  }
+  return undefined;
+}
+
+function motionColumns(stream: ForeignStream): Column[] {
+  return stream.channels.flatMap(({ label, unit }, column) => {
+    const channel = motionChannel(label);
+    if (!channel) return [];
+    const scale = channel.unit === "g" && /^m(eters?)?\/s/i.test(unit) ? 1 / STANDARD_GRAVITY : 1;
+    return [{ ...channel, unit: unit === "rad/s" ? unit : channel.unit, column, scale }];
+  });
+}
+
+function eegColumns(stream: ForeignStream, { channels, units }: ReadOptions): Column[] {
+  const columns = electrodeColumns(stream, "uV", ({ unit }) => {
+    const stated = unit || (units ?? "");
+    return MICROVOLTS_PER_UNIT.find(([pattern]) => pattern.test(stated))?.[1] ?? 1;
+  });
+  const unnamed = columns.every(({ name }) => name.startsWith("#"));
+  return unnamed && channels?.length === columns.length
+    ? columns.map((column, index) => ({ ...column, name: channels[index] }))
+    : columns;
+}
+
+/** The EEG is the stream that says so, or else the one with the most values. It comes first. */
+export function chooseSignals(streams: readonly ForeignStream[], fileName: string, options: ReadOptions): Signal[] {
+  const says = (stream: ForeignStream, pattern: RegExp): boolean => pattern.test(`${stream.type} ${stream.name}`);
+  const size = ({ sampleCount, channelCount }: ForeignStream): number => sampleCount * channelCount;
+  const candidates = streams.filter(isSignal).sort((a, b) => size(b) - size(a));
+  const voltages = candidates.filter(
+    (stream) => !says(stream, /quality|contact|metrics|band-?power|marker/i) && eegColumns(stream, options).length > 0,
+  );
+  const eeg = voltages.find(({ type }) => /^eeg$/i.test(type)) ?? voltages[0];
+  if (!eeg) {
+    throw new UserError("no-eeg", {
+      problem: `"${fileName}" holds no EEG: none of its ${streams.length} streams has a sample rate and samples of a signal.`,
+      remedy: "Check that the EEG stream was selected when it was recorded, and that the file is whole.",
+    });
+  }
+  const signals = [signalOf("eeg", eeg, eegColumns(eeg, options))];
+  const motion = candidates.find((stream) => stream !== eeg && motionColumns(stream).length > 0);
+  if (motion) signals.push(signalOf("motion", motion, motionColumns(motion)));
+  const contact = candidates.find((stream) => stream !== motion && says(stream, /contact/i));
+  const graded = contact ? electrodeColumns(contact, "grade", () => 1) : [];
+  if (contact && graded.length > 0) signals.push(signalOf("contact", contact, graded));
+  return signals;
+}
+
+/** Text streams, and numeric ones that call themselves markers. */
+export const holdsMarkers = ({ format, type, rateHz }: ForeignStream): boolean =>
+  format === "string" || (rateHz === 0 && /marker|trigger|event/i.test(type));

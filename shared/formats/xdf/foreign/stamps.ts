@@ -1,0 +1,119 @@
+import type { ByteSource } from "../../../core/bytes.ts";
+import { UserError } from "../../../core/errors.ts";
+import type { Marker } from "../../../core/stream.ts";
+import { TAG } from "../chunks.ts";
+import { forEachSample, readNumber, readTextSamples } from "../samples.ts";
+import { type Chunk, DAMAGE, scanChunks } from "../scan.ts";
+import { fitClock } from "./clock-sync.ts";
+import type { ForeignStream } from "./inventory.ts";
+import { holdsMarkers, type Signal } from "./signals.ts";
+import { fitTimeline, type Piece } from "./timeline.ts";
+
+const MAX_MARKERS = 1_000_000;
+
+/** Where a chunk of a signal lies, and which of the stream's stored samples it holds. */
+export type ChunkPlace = Pick<Chunk, "offset" | "endOffset" | "sampleCount"> & { readonly firstOrdinal: number };
+
+export type TimedSignal = Signal & { readonly pieces: readonly Piece[]; readonly places: readonly ChunkPlace[] };
+
+/** Gives each sample of a stream, in file order, its time on the recorder's clock. */
+function clockOf(stream: ForeignStream): (stampSec: number, chunkOffset: number) => number {
+  const sync = fitClock(stream.clockReadings);
+  const periodSec = stream.rateHz > 0 ? 1 / stream.rateHz : 0;
+  let lastSec = 0;
+  return (stampSec, chunkOffset) => {
+    lastSec = Math.abs(stampSec) < 1e11 ? stampSec : lastSec + periodSec;
+    return sync(lastSec, chunkOffset);
+  };
+}
+
+class SignalStamps {
+  private readonly timesSec: Float64Array;
+  private readonly clock: ReturnType<typeof clockOf>;
+  private readonly places: ChunkPlace[] = [];
+  private readonly afterDamage = new Set<number>();
+  private readonly invented: number[] = [];
+  private count = 0;
+
+  constructor(readonly signal: Signal) {
+    this.timesSec = new Float64Array(signal.stream.sampleCount);
+    this.clock = clockOf(signal.stream);
+  }
+
+  noteDamage(): void {
+    this.afterDamage.add(this.count);
+  }
+
+  add(chunk: Chunk): void {
+    const { stream, inventedColumn } = this.signal;
+    const { offset, endOffset, sampleCount, view } = chunk;
+    forEachSample(chunk, stream, (sample, stampSec, valuesAt) => {
+      this.timesSec[this.count + sample] = this.clock(stampSec, offset);
+      const isInvented = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
+      if (isInvented) this.invented.push(this.count + sample);
+    });
+    this.places.push({ offset, endOffset, sampleCount, firstOrdinal: this.count });
+    this.count += sampleCount;
+  }
+
+  finish(): TimedSignal {
+    const { timesSec, afterDamage, invented, places, signal } = this;
+    const { rateHz, stampsAreExact: areExact } = signal.stream;
+    return { ...signal, places, pieces: fitTimeline({ timesSec, rateHz, areExact, afterDamage, invented }) };
+  }
+}
+
+/** The second pass: the times of the chosen signals, and the markers, whose stamps are never smoothed. */
+export async function readStamps(
+  source: ByteSource,
+  streams: ReadonlyMap<number, ForeignStream>,
+  signals: readonly Signal[],
+): Promise<{ signals: TimedSignal[]; markers: Marker[] }> {
+  const markerStreams = [...streams.values()].filter(holdsMarkers);
+  if (markerStreams.reduce((total, { sampleCount }) => total + sampleCount, 0) > MAX_MARKERS) {
+    throw new UserError("too-large", {
+      problem: `"${source.name}" has more than ${MAX_MARKERS} markers.`,
+      remedy: "Save it without the streams that send text all the time.",
+    });
+  }
+  const markerClocks = new Map(markerStreams.map((stream) => [stream.number, clockOf(stream)]));
+  const collectors = signals.map((signal) => new SignalStamps(signal));
+  const markers: Marker[] = [];
+  // As in the first pass, a stream's chunks count only from its header on.
+  const layouts = new Map<number, ForeignStream>();
+  for await (const chunks of scanChunks(source, { layouts, allowUnknownTags: true })) {
+    for (const chunk of chunks) {
+      const stream = streams.get(chunk.streamNumber);
+      if (chunk.tag === DAMAGE) for (const collector of collectors) collector.noteDamage();
+      if (stream?.headerOffset === chunk.offset) layouts.set(stream.number, stream);
+      if (chunk.tag !== TAG.samples || !stream) continue;
+      collectors.find(({ signal }) => signal.stream === stream)?.add(chunk);
+      const clock = markerClocks.get(stream.number);
+      if (!clock) continue;
+      for (const { stampSec, label } of labelsIn(chunk, stream)) {
+        markers.push({ kind: "marker", label, timeSec: clock(stampSec, chunk.offset), durationSec: 0 });
+      }
+    }
+  }
+  return { signals: collectors.map((collector) => collector.finish()), markers };
+}
+
+function labelsIn(chunk: Chunk, stream: ForeignStream): { stampSec: number; label: string }[] {
+  const utf8 = new TextDecoder();
+  if (stream.format === "string") {
+    return readTextSamples(chunk, stream.channelCount).map(({ stampSec, values }) => ({
+      stampSec,
+      label: values.map((value) => utf8.decode(value)).join(", "),
+    }));
+  }
+  // Markers meant for EmotivPRO have three numbers, of which this one is the code.
+  const column = Math.max(
+    0,
+    stream.channels.findIndex(({ label }) => label === "MarkerValue"),
+  );
+  const labels: { stampSec: number; label: string }[] = [];
+  forEachSample(chunk, stream, (_, stampSec, valuesAt) => {
+    labels.push({ stampSec, label: String(readNumber(chunk.view, valuesAt, column, stream.format)) });
+  });
+  return labels;
+}

@@ -1,0 +1,103 @@
+// How a Circumplex recording uses XDF. docs/stored-formats.md describes it for other programs.
+import { z } from "zod";
+import type { Marker, Origin, StreamId, StreamInfo } from "../../core/stream.ts";
+import type { StreamLayout } from "./chunks.ts";
+
+export const RECORDING_VERSION = 1;
+export const MAX_CHANNELS = 4096;
+
+export const STREAM_NUMBER = {
+  eeg: 1,
+  motion: 2,
+  contact: 3,
+  labels: 4,
+  events: 5,
+  predictions: 6,
+  blocks: 7,
+} as const;
+
+/** A row of the Blocks stream describes one block of the samples chunk that follows. Its time is the block's. */
+export const BLOCK_COLUMNS = [
+  "stream",
+  "segment",
+  "firstIndex",
+  "sampleCount",
+  "periodSec",
+  "arrivalSec",
+  "valuesCheck",
+  "rowCheck",
+] as const;
+
+/** All that is known before the first sample. */
+export type Description = {
+  readonly origin: Origin;
+  readonly streams: readonly StreamInfo[];
+  /** Wall-clock time, in ISO 8601, at which the file's clock reads 0. */
+  readonly clockZeroAt?: string;
+};
+
+export function layoutsOf(streams: readonly StreamInfo[]): Map<number, StreamLayout> {
+  const layouts = new Map<number, StreamLayout>();
+  for (const { id, channels } of streams) {
+    layouts.set(STREAM_NUMBER[id], { channelCount: channels.length, format: "float32" });
+  }
+  return layouts
+    .set(STREAM_NUMBER.labels, { channelCount: 1, format: "string" })
+    .set(STREAM_NUMBER.events, { channelCount: 2, format: "string" })
+    .set(STREAM_NUMBER.predictions, { channelCount: 2, format: "string" })
+    .set(STREAM_NUMBER.blocks, { channelCount: BLOCK_COLUMNS.length, format: "double64" });
+}
+
+/** XDF has no checksums, so ours travel as values. Each step is reversible: one changed word always shows. */
+export function checkOf(words: Uint8Array | Uint32Array): number {
+  let check = 0x811c9dc5 | 0;
+  for (let index = 0; index < words.length; index++) {
+    check = Math.imul(((check << 13) | (check >>> 19)) ^ words[index], 0x9e3779b1);
+  }
+  return check >>> 0;
+}
+
+export const wordsOf = (values: Float32Array | Float64Array): Uint32Array =>
+  new Uint32Array(values.buffer, values.byteOffset, values.byteLength / 4);
+
+/** A marker stored at a key press, before its text is known. The next marker at the same time replaces it. */
+export const isDraft = (marker: Marker): boolean => marker.data?.draft === true;
+
+const streamId = z.enum(["eeg", "motion", "contact"] satisfies StreamId[]);
+const jsonObject = z.record(z.string(), z.any());
+
+export const descriptionSchema = z.object({
+  origin: z.looseObject({ name: z.string(), simulated: z.boolean() }),
+  streams: z
+    .array(
+      z.looseObject({
+        id: streamId,
+        rateHz: z.number().positive(),
+        channels: z.array(z.looseObject({ name: z.string(), unit: z.string() })).max(MAX_CHANNELS),
+      }),
+    )
+    .refine((streams) => streams.some(({ id }) => id === "eeg")),
+  clockZeroAt: z.string().optional(),
+});
+
+const timed = z.looseObject({ timeSec: z.number() });
+
+/** Everything but samples is stored as JSON. */
+export const recordSchema = z.discriminatedUnion("kind", [
+  timed.extend({ kind: z.literal("marker"), label: z.string(), durationSec: z.number(), data: jsonObject.optional() }),
+  timed.extend({
+    kind: z.literal("gap"),
+    streamId,
+    firstIndex: z.number(),
+    lostSampleCount: z.number().nonnegative(),
+    cause: z.string(),
+  }),
+  timed.extend({ kind: z.literal("reconfigure"), change: z.string(), effectiveIndex: z.number() }),
+  timed.extend({
+    kind: z.literal("estimate"),
+    endIndex: z.number(),
+    targets: jsonObject,
+    quality: jsonObject,
+    withheld: jsonObject.nullable(),
+  }),
+]);
