@@ -41,7 +41,8 @@ export const cardSchema = z.object({
   /** From the model's content; safe as a file name. */
   id: z.string().regex(/^[a-z0-9-]{1,64}$/),
   name: z.string(),
-  createdAt: z.string(),
+  /** When its file was written, in ISO 8601. Lists add it; the file itself holds no date. */
+  createdAt: z.string().optional(),
   appVersion: z.string(),
   method: z.enum(METHOD_NAMES).nullable(),
   learner: z.enum(LEARNER_NAMES),
@@ -54,6 +55,8 @@ export const cardSchema = z.object({
   study: z.string(),
   /** Everyone whose data shaped it, including those of a group model that it was adapted from. */
   subjects: z.array(z.string()).readonly(),
+  /** Those of them who are in a library, so that a withdrawal finds the model. */
+  participants: z.array(z.object({ study: z.string(), code: z.string() })).readonly(),
   trials: z.int(),
   credit: z.string().optional(),
   /** Trained on simulated signal, in whole or in part. */

@@ -1,3 +1,47 @@
+import type { Table } from "../learning/table.ts";
+import type { Recipe } from "../pipelines/recipe.ts";
+import type { FeatureColumn } from "../pipelines/window-table.ts";
+
 export type Labels = Readonly<Record<string, number | string>>;
 export type Scale = readonly [low: number, high: number];
 export type Scales = Readonly<Record<string, Scale>>;
+
+export type Trial = {
+  readonly subject: string;
+  readonly name: string;
+  readonly labels: Labels;
+  readonly stimulus?: string;
+};
+
+/** The rows from `start` up to, but not including, `end`. */
+export type RowRange = { readonly start: number; readonly end: number };
+
+/** A study's windows under one recipe. Its large arrays lie in shared memory, so threads pass it without copying. */
+export type Dataset = {
+  /** Null for a feature table. */
+  readonly recipe: Recipe | null;
+  readonly columns: readonly FeatureColumn[];
+  /** One row a window. Rows that belong to no trial are unlabelled signal. */
+  readonly table: Table;
+  /** The rows of each of the study's trials, in order of time; none if nothing of it was usable. */
+  readonly trialRows: readonly Int32Array[];
+  /** The rows of each fitting of the headset, in order of time. */
+  readonly sessions: readonly RowRange[];
+  /** From the start of the session. A feature table counts rows instead. */
+  readonly timesSec: Float64Array;
+  /** One row a window, in the order of `CONFOUND_COLUMNS`. Null for a feature table. */
+  readonly confounds: Table | null;
+  readonly hasMotion: boolean;
+  /** For each trial, what the method's `survey` found in its signal alone. */
+  readonly surveys?: readonly (readonly (readonly number[])[])[];
+  readonly simulated: boolean;
+  readonly warnings: readonly string[];
+};
+
+/** The electrodes that the columns measure, in order of first appearance. */
+export const electrodesOf = (columns: readonly FeatureColumn[]): string[] => [
+  ...new Set(columns.flatMap((column) => column.channels)),
+];
+
+export const columnsWhere = (columns: readonly FeatureColumn[], keep: (column: FeatureColumn) => boolean): number[] =>
+  columns.flatMap((column, index) => (keep(column) ? index : []));

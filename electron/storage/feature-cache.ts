@@ -1,0 +1,99 @@
+// Results by the content of the file they came from: <folder>/<hash of the file>/<hash of the question>.
+// Entries appear by an atomic rename and carry a checksum, so any number of processes may share the folder.
+import { createHash } from "node:crypto";
+import { createReadStream, existsSync } from "node:fs";
+import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { concatBytes } from "../../shared/core/bytes.ts";
+import { codeOf } from "../../shared/core/errors.ts";
+import { writeAtomically } from "../platform/files.ts";
+import { appVersion, homeFolder } from "../platform/paths.ts";
+
+/** Part of every key, with the release, so that entries of other versions are never met. */
+const CACHE_VERSION = 1;
+const CHECKSUM_BYTES = 32;
+
+/** Where one file's entries are kept. */
+export type Shelf = { readonly folder: string; readonly sourcePath: string };
+
+/** JSON beside arrays of numbers. */
+export type Entry<Facts> = { readonly facts: Facts; readonly arrays: readonly (Float32Array | Float64Array)[] };
+
+export const defaultCacheFolder = (): string => process.env.CIRCUMPLEX_CACHE || join(homeFolder(), "cache");
+
+const shortHash = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 32);
+const checksum = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
+const shelvesOf = (cacheFolder: string): string => join(cacheFolder, "features");
+
+/** Marks a shelf with a path that led to it, so that it is found after the file has changed or gone. */
+const sourceMark = (path: string): string => `from-${shortHash(resolve(path))}`;
+
+export async function shelfOf(path: string, cacheFolder: string): Promise<Shelf> {
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) hash.update(chunk);
+  return { folder: join(shelvesOf(cacheFolder), hash.digest("hex").slice(0, 32)), sourcePath: path };
+}
+
+/** The stored answer to `question`, or else a fresh one, which is stored if the folder allows. */
+export async function cached<Facts>(
+  shelf: Shelf,
+  question: object,
+  compute: () => Promise<Entry<Facts>>,
+): Promise<Entry<Facts> & { readonly origin: "cache" | "computed" | "unsaved" }> {
+  const path = join(shelf.folder, shortHash(JSON.stringify([CACHE_VERSION, appVersion(), question])));
+  const stored = await readFile(path).then(decode<Facts>, () => null);
+  if (stored) return { ...stored, origin: "cache" };
+  const entry = await compute();
+  try {
+    await mkdir(shelf.folder, { recursive: true });
+    await writeFile(join(shelf.folder, sourceMark(shelf.sourcePath)), "");
+    await writeAtomically(path, encode(entry));
+    return { ...entry, origin: "computed" };
+  } catch {
+    return { ...entry, origin: "unsaved" };
+  }
+}
+
+/** A checksum, a line of JSON, then the arrays' bytes. */
+function encode({ facts, arrays }: Entry<unknown>): Uint8Array {
+  const shapes = arrays.map((array) => [array.BYTES_PER_ELEMENT, array.byteLength]);
+  const bodies = arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
+  const body = concatBytes([Buffer.from(`${JSON.stringify({ facts, shapes })}\n`), ...bodies]);
+  return concatBytes([checksum(body), body]);
+}
+
+function decode<Facts>(bytes: Buffer): Entry<Facts> | null {
+  const body = bytes.subarray(CHECKSUM_BYTES);
+  if (!checksum(body).equals(bytes.subarray(0, CHECKSUM_BYTES))) return null;
+  let at = body.indexOf("\n") + 1;
+  const { facts, shapes } = JSON.parse(body.toString("utf8", 0, at)) as { facts: Facts; shapes: [number, number][] };
+  const arrays = shapes.map(([width, byteCount]) => {
+    const { buffer } = new Uint8Array(body.subarray(at, at + byteCount));
+    at += byteCount;
+    return width === 4 ? new Float32Array(buffer) : new Float64Array(buffer);
+  });
+  return { facts, arrays };
+}
+
+/** Removes everything cached from these files, and returns the folders removed. Call it before deleting them. */
+export async function removeCachedFeatures(
+  paths: readonly string[],
+  cacheFolder: string = defaultCacheFolder(),
+): Promise<string[]> {
+  const shelves = shelvesOf(cacheFolder);
+  if (!existsSync(shelves)) return [];
+  const byContent = new Set<string>();
+  for (const path of paths) {
+    try {
+      byContent.add((await shelfOf(path, cacheFolder)).folder);
+    } catch (error) {
+      if (codeOf(error) !== "ENOENT" && codeOf(error) !== "EISDIR") throw error;
+    }
+  }
+  const marks = paths.map(sourceMark);
+  const folders = (await readdir(shelves))
+    .map((name) => join(shelves, name))
+    .filter((folder) => byContent.has(folder) || marks.some((mark) => existsSync(join(folder, mark))));
+  for (const folder of folders) await rm(folder, { recursive: true, force: true });
+  return folders;
+}

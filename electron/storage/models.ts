@@ -1,0 +1,84 @@
+// A folder of model files, each named by its card's id, and the starter model that ships with the app.
+import { existsSync } from "node:fs";
+import { mkdir, open, readdir, readFile, rm, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { cardSchema, type ModelCard } from "../../shared/analysis/card.ts";
+import { damagedModel, MOST_MODEL_BYTES, type Model, parseModel } from "../../shared/analysis/model.ts";
+import { toProblem } from "../../shared/core/errors.ts";
+import { writeAtomically } from "../platform/files.ts";
+import { resourcePath } from "../platform/paths.ts";
+
+export const STARTER_MODEL_PATH: string = resourcePath("models", "starter.json");
+
+export type ListedModel = { readonly card: ModelCard; readonly path: string; readonly starter: boolean };
+
+export type ModelList = {
+  /** The starter model, then the newest first. */
+  readonly models: readonly ListedModel[];
+  readonly unreadable: readonly { readonly path: string; readonly problem: string }[];
+};
+
+const HEAD_BYTES = 1 << 18;
+
+export async function readModel(path: string): Promise<{ model: Model; text: string }> {
+  const name = `"${basename(path)}"`;
+  if ((await stat(path)).size > MOST_MODEL_BYTES) {
+    throw damagedModel(name, `it is over ${MOST_MODEL_BYTES / 2 ** 20} MB`);
+  }
+  const text = await readFile(path, "utf8");
+  return { model: parseModel(text, name), text };
+}
+
+/** Our files hold the card on their first line, which spares parsing megabytes of trees. */
+async function readCard(path: string): Promise<ModelCard> {
+  const file = await open(path, "r");
+  try {
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);
+    const [firstLine] = buffer.toString("utf8", 0, bytesRead).split(",\n", 1);
+    return cardSchema.parse(JSON.parse(`${firstLine}}`).card);
+  } catch {
+    return (await readModel(path)).model.card;
+  } finally {
+    await file.close();
+  }
+}
+
+export async function listModels(folder: string): Promise<ModelList> {
+  const names = existsSync(folder) ? await readdir(folder) : [];
+  const paths = names.filter((name) => name.endsWith(".json")).map((name) => join(folder, name));
+  const models: ListedModel[] = [];
+  const unreadable: { path: string; problem: string }[] = [];
+  for (const path of [STARTER_MODEL_PATH, ...paths]) {
+    try {
+      const starter = path === STARTER_MODEL_PATH;
+      const createdAt = starter ? undefined : (await stat(path)).mtime.toISOString();
+      models.push({ card: { ...(await readCard(path)), createdAt }, path, starter });
+    } catch (error) {
+      unreadable.push({ path, problem: toProblem(error).problem });
+    }
+  }
+  const age = ({ card }: ListedModel): string => card.createdAt ?? "9999";
+  return { models: models.sort((a, b) => age(b).localeCompare(age(a))), unreadable };
+}
+
+/** Checks the text, and stores it whole or not at all. */
+export async function saveModel(folder: string, text: string): Promise<ListedModel> {
+  const { card } = parseModel(text);
+  const path = join(folder, `${card.id}.json`);
+  await mkdir(folder, { recursive: true });
+  await writeAtomically(path, text);
+  return { card, path, starter: false };
+}
+
+export async function deleteModel(folder: string, id: string): Promise<void> {
+  const { models } = await listModels(folder);
+  for (const { card, path, starter } of models) if (card.id === id && !starter) await rm(path);
+}
+
+/** The user's models that a library participant's data shaped. */
+export async function modelsTrainedOn(folder: string, study: string, subject: string): Promise<ListedModel[]> {
+  const { models } = await listModels(folder);
+  const names = ({ card }: ListedModel): boolean =>
+    card.participants.some((one) => one.study === study && one.code === subject);
+  return models.filter((model) => !model.starter && names(model));
+}

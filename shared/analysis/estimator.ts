@@ -1,0 +1,51 @@
+import type { Fitted, Predicts } from "../learning/learner.ts";
+import { emptyTable, type Table } from "../learning/table.ts";
+import type { View } from "./alignment.ts";
+
+/** Everything fitted for one target: which columns, aligned how far, feed which learners. */
+export type Estimator<Member extends Predicts = Fitted> = View & {
+  /** The output is `offset` plus the weighted outputs of the members. Without members it is the baseline. */
+  readonly members: readonly { readonly weight: number; readonly fitted: Member }[];
+  readonly offset: readonly number[];
+  /** Half the width of the calibrated interval. */
+  readonly halfWidth: number | null;
+};
+
+/** The share of held-out trials that an interval is meant to hold. */
+export const INTERVAL_LEVEL = 0.8;
+
+/** One row of outputs for each row of the view. */
+export function estimate({ members, offset }: Estimator<Predicts>, viewed: Table): Table {
+  const outputs = emptyTable(viewed.rowCount, offset.length);
+  const { values } = outputs;
+  for (let at = 0; at < values.length; at++) values[at] = offset[at % offset.length];
+  for (const { weight, fitted } of members) {
+    const predicted = fitted.predict(viewed).values;
+    for (let at = 0; at < values.length; at++) values[at] += weight * predicted[at];
+  }
+  return outputs;
+}
+
+/** A causal exponential average that is unbiased from its first value, and forgets through gaps. */
+export class Smoother {
+  private average = new Float64Array(0);
+  private weight = 0;
+  private lastSec = Number.NEGATIVE_INFINITY;
+  private readonly timeConstantSec: number;
+
+  constructor(timeConstantSec: number) {
+    this.timeConstantSec = timeConstantSec;
+  }
+
+  push(values: ArrayLike<number>, timeSec: number): Float64Array {
+    const elapsedSec = Math.max(0, timeSec - this.lastSec);
+    const kept = this.timeConstantSec > 0 ? this.weight * Math.exp(-elapsedSec / this.timeConstantSec) : 0;
+    const before = this.average;
+    this.weight = kept + 1;
+    this.lastSec = timeSec;
+    this.average = Float64Array.from(values, (value, at) =>
+      kept > 0 ? (kept * before[at] + value) / this.weight : value,
+    );
+    return this.average;
+  }
+}
