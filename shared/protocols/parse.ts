@@ -90,9 +90,13 @@ export function checkProtocol(candidate: unknown, name: string): Protocol {
   });
 }
 
-function nestsTooDeep(value: unknown, depthLeft: number): boolean {
+/** Checked first, as the schema would list a fault for every item of a huge list. */
+function isOversized(value: unknown, depthLeft: number, budget: { valueCount: number }): boolean {
   if (typeof value !== "object" || value === null) return false;
-  return depthLeft === 0 || Object.values(value).some((item) => nestsTooDeep(item, depthLeft - 1));
+  const items = Object.values(value);
+  budget.valueCount -= items.length;
+  if (depthLeft === 0 || budget.valueCount < 0 || items.length > PROTOCOL_LIMITS.trialCount) return true;
+  return items.some((item) => isOversized(item, depthLeft - 1, budget));
 }
 
 function parseJson(text: string, name: string): unknown {
@@ -110,10 +114,13 @@ function parseJson(text: string, name: string): unknown {
 
 export function parseProtocol(text: string, name: string): Protocol {
   const json = parseJson(text.replace(/^\uFEFF/, ""), name) as { format?: unknown; version?: unknown } | null;
-  if (json?.format !== PROTOCOL_FORMAT || nestsTooDeep(json, PROTOCOL_LIMITS.depth)) {
+  if (
+    json?.format !== PROTOCOL_FORMAT ||
+    isOversized(json, PROTOCOL_LIMITS.depth, { valueCount: PROTOCOL_LIMITS.valueCount })
+  ) {
     throw new UserError("bad-protocol", {
       problem: `"${name}" is not a Circumplex protocol.`,
-      remedy: `A protocol has "format": "${PROTOCOL_FORMAT}" and nests at most ${PROTOCOL_LIMITS.depth} deep.`,
+      remedy: `A protocol has "format": "${PROTOCOL_FORMAT}", nests at most ${PROTOCOL_LIMITS.depth} deep, and holds up to ${PROTOCOL_LIMITS.valueCount} values in lists of at most ${PROTOCOL_LIMITS.trialCount}.`,
     });
   }
   if (typeof json.version === "number") refuseNewerVersion(`"${name}"`, json.version, PROTOCOL_VERSION);

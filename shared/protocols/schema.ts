@@ -7,6 +7,7 @@ export const PROTOCOL_VERSION = 1;
 export const PROTOCOL_LIMITS = {
   byteCount: 4_000_000,
   depth: 16,
+  valueCount: 100_000,
   blockCount: 100,
   stepsPerBlock: 40,
   trialCount: 5000,
