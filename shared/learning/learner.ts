@@ -16,6 +16,8 @@ export type Examples = {
 
 export interface Predicts {
   readonly columnCount: number;
+  /** 1 for ratings, else the number of classes. */
+  readonly outputCount: number;
   /** One row for each row given: the estimate alone, or the probability of each class. */
   predict(table: Table): Table;
 }

@@ -55,3 +55,9 @@ export function scaled({ values, rowCount, columnCount }: Table, { centre, facto
   }
   return result;
 }
+
+/** Changes nothing. */
+export const unitScaler = (columnCount: number): Scaler => ({
+  centre: new Array(columnCount).fill(0),
+  factor: new Array(columnCount).fill(1),
+});
