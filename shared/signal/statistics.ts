@@ -1,4 +1,4 @@
-import { mean, safeRatio } from "../core/numbers.ts";
+import { mean, safeRatio, variance } from "../core/numbers.ts";
 
 /** Largest minus smallest sample; NaN if any sample is NaN. */
 export function peakToPeak(signal: Float64Array): number {
@@ -35,9 +35,9 @@ export function moments(signal: Float64Array): Moments {
     cubes += square * deviation;
     fourths += square * square;
   }
-  const variance = squares / signal.length;
-  const skewness = safeRatio(cubes / signal.length, variance * Math.sqrt(variance));
-  return { mean: centre, variance, skewness, kurtosis: safeRatio(fourths / signal.length, variance * variance) };
+  const spread = squares / signal.length;
+  const skewness = safeRatio(cubes / signal.length, spread * Math.sqrt(spread));
+  return { mean: centre, variance: spread, skewness, kurtosis: safeRatio(fourths / signal.length, spread * spread) };
 }
 
 /** The variances of a signal's first and second differences, each divided by its own length. */
@@ -59,3 +59,34 @@ export function differenceVariances(signal: Float64Array): { first: number; seco
   }
   return { first: first / last, second: second / (last - 1) };
 }
+
+/** `−Σ p·log₂p` in bits, with `p = weight / total`. */
+export function entropyBits(weights: Float64Array, total: number): number {
+  let nats = 0;
+  for (let index = 0; index < weights.length; index++) {
+    const share = weights[index] / total;
+    if (share > 0) nats -= share * Math.log(share);
+  }
+  return nats / Math.LN2;
+}
+
+export type Line = { readonly intercept: number; readonly slope: number; readonly meanSquaredResidual: number };
+
+/** The least-squares line of y on x. */
+export function fitLine(x: Float64Array, y: Float64Array): Line {
+  const [meanX, meanY] = [mean(x), mean(y)];
+  let cross = 0;
+  let squaresX = 0;
+  let squaresY = 0;
+  for (let index = 0; index < x.length; index++) {
+    cross += (x[index] - meanX) * (y[index] - meanY);
+    squaresX += (x[index] - meanX) * (x[index] - meanX);
+    squaresY += (y[index] - meanY) * (y[index] - meanY);
+  }
+  const slope = safeRatio(cross, squaresX);
+  return { intercept: meanY - slope * meanX, slope, meanSquaredResidual: (squaresY - slope * cross) / x.length };
+}
+
+/** Divides by N − 1. */
+export const sampleVariance = (values: Float64Array): number =>
+  (variance(values) * values.length) / (values.length - 1);

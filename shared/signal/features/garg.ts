@@ -2,7 +2,7 @@
 // constant and distorts others; docs/signal.md lists the differences.
 import { argMax, mean, safeRatio, variance } from "../../core/numbers.ts";
 import { mirrorOf, positionOf } from "../../core/positions.ts";
-import { BANDS, BandFilters, differentialEntropy } from "../bands.ts";
+import { BANDS, differentialEntropy } from "../bands.ts";
 import { emptySignals, type Signals, shifted } from "../signals.ts";
 import { envelope, medianBin, periodogram } from "../spectrum.ts";
 import { differenceVariances } from "../statistics.ts";
@@ -84,15 +84,14 @@ export type GargColumn = {
   readonly electrodes: readonly string[];
 };
 
-/** Measures consecutive windows of one recording. The band filters run on from each window into the next. */
+/** The features of one montage at one rate. */
 export class GargFeatures {
   /** Feature by feature: 434 for the EPOC's 14 channels. */
   readonly columns: readonly GargColumn[];
   private readonly cells: readonly { feature: Feature; channels: readonly number[] }[];
-  private readonly filters: BandFilters;
 
   constructor(
-    private readonly channelNames: readonly string[],
+    channelNames: readonly string[],
     private readonly rateHz: number,
   ) {
     const [singles, pairs] = [channelNames.map((_, channel) => [channel]), mirroredPairs(channelNames)];
@@ -103,12 +102,10 @@ export class GargFeatures {
       feature: feature.name,
       electrodes: channels.map((channel) => channelNames[channel]),
     }));
-    this.filters = new BandFilters(rateHz, channelNames.length);
   }
 
-  /** The values of `columns` for the next window. Its samples must be finite. */
-  push(window: Signals): Float64Array {
-    const bands = this.filters.push(window);
+  /** The values of `columns`. `bands` is the same window of what `BandFilters` made of the continuous signal. */
+  compute(window: Signals, bands: readonly Signals[]): Float64Array {
     const [centred, spare] = emptySignals(2, window[0].length);
     const measures = window.map((signal, channel) => {
       const banded = bands.map((band) => band[channel]);
@@ -119,15 +116,6 @@ export class GargFeatures {
       row[column] = feature.value(measures[channels[0]], measures[channels[channels.length - 1]]);
     });
     return row;
-  }
-
-  /** Passes a dropped stretch through the band filters as zeros, so that its artefact does not ring into the next. */
-  skip(sampleCount: number): void {
-    this.filters.push(emptySignals(this.channelNames.length, sampleCount));
-  }
-
-  reset(): void {
-    this.filters.reset();
   }
 }
 

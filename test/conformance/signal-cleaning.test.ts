@@ -1,0 +1,110 @@
+import { describe, expect, it } from "vitest";
+import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { correlation, indices, mean, median } from "../../shared/core/numbers.ts";
+import { blinkReference, findBlinkSources, findMotionSources, flagMotion } from "../../shared/signal/artefacts.ts";
+import {
+  applyRejection,
+  epochSizeUv,
+  fitGlobalThreshold,
+  fitRejection,
+  repairGrid,
+} from "../../shared/signal/autoreject.ts";
+import { foldsOf, thresholdCurve } from "../../shared/signal/autoreject-search.ts";
+import { fastIca, icaRound, orthonormalised } from "../../shared/signal/ica.ts";
+import { mix, shifted } from "../../shared/signal/signals.ts";
+import { removeSources } from "../../shared/signal/source-removal.ts";
+import { interpolatorFor } from "../../shared/signal/spline.ts";
+import { expectClose, reference } from "../support/reference.ts";
+import { rmsOf, toSignals } from "../support/signals.ts";
+
+describe("FastICA agrees with scikit-learn", () => {
+  const { cases, oneStep } = reference("fastica");
+
+  it.each(cases)("finding $rank sources", ({ rank, mixing, sources, minCorrelation }) => {
+    const found = fastIca(mix(mixing, toSignals(sources)), { seed: 1 }).sources;
+    expect(found).toHaveLength(rank);
+    for (const source of sources) {
+      const best = Math.max(...found.map((candidate) => Math.abs(correlation(source, candidate))));
+      expect(best).toBeGreaterThanOrEqual(minCorrelation);
+    }
+  });
+
+  it("on one round", () => {
+    const centred = mix(cases[0].mixing, toSignals(cases[0].sources)).map((signal) => shifted(signal, mean(signal)));
+    const start = orthonormalised(Float64Array.from(oneStep.start.flat()));
+    expectClose(icaRound(start, mix(oneStep.whitening, centred)), oneStep.afterOneIteration, oneStep.tolerance);
+  });
+});
+
+describe("ICA cleaning leaves no more than scikit-learn's", () => {
+  const { motion, blink, rule, fs, channels } = reference("artifacts");
+  const medianError = ({ contaminated, clean }, find) => {
+    const eeg = toSignals(contaminated);
+    return median([1, 2, 3].map((seed) => rmsOf(removeSources(eeg, find(eeg, seed).removal, fs), toSignals(clean))));
+  };
+
+  it.each(motion)("of $name", (block) => {
+    const find = (eeg, seed) => findMotionSources(eeg, toSignals(block.accelerometer), { rule: "absolute", seed });
+    expect(medianError(block, find)).toBeLessThanOrEqual(block.maxRmsErrorAfter);
+  });
+
+  it("of blinks", () => {
+    const find = (eeg, seed) => findBlinkSources(eeg, blinkReference(eeg, channels), seed);
+    expect(medianError(blink, find)).toBeLessThanOrEqual(blink.maxRmsErrorAfter);
+  });
+
+  it("flags the same sources under both rules", () => {
+    expect(flagMotion(rule.correlations, "absolute")).toEqual(rule.flagged);
+    expect(flagMotion(rule.correlations, "paper")).toEqual(rule.flaggedByPaperRule);
+  });
+});
+
+describe("autoreject agrees with its library", () => {
+  const { globalThreshold, givenThresholds, localSearch, tolerance, ...file } = reference("autoreject");
+  const epochs = file.epochs.map(toSignals);
+  const interpolator = interpolatorFor(EPOC_CHANNELS);
+  const where = (test) => indices(epochs.length).filter(test);
+  const expectVerdicts = (rejection, want) => {
+    const judged = epochs.map((epoch) => applyRejection(epoch, rejection, interpolator));
+    expect(judged.map(({ labels }) => labels)).toEqual(want.labels);
+    expect(where((epoch) => judged[epoch].dropped)).toEqual(want.dropped);
+    return judged;
+  };
+
+  it("on the global threshold", () => {
+    const traces = EPOC_CHANNELS.map((_, channel) => epochs.map((epoch) => epoch[channel]));
+    const { candidatesUv, errorsUv } = thresholdCurve(traces, epochs.map(epochSizeUv), foldsOf(epochs.length));
+    // The reference lists a size twice when two epochs share it.
+    const errors = globalThreshold.candidates.map((size) => errorsUv[candidatesUv.findIndex((at) => at > size - 1e-6)]);
+    expectClose(errors.map(finite), globalThreshold.cvError.map(finite), tolerance.errors);
+    const thresholdUv = fitGlobalThreshold(epochs, 0);
+    expectClose(thresholdUv, globalThreshold.threshold, tolerance.thresholds);
+    expect(where((epoch) => epochSizeUv(epochs[epoch]) > thresholdUv)).toEqual(globalThreshold.rejected);
+  });
+
+  it("on repair with given thresholds", () => {
+    const { thresholds, rho, dropAt, repaired } = givenThresholds;
+    const judged = expectVerdicts({ thresholdsUv: thresholds, repairCount: rho, dropAt }, givenThresholds);
+    for (const { epoch, channel, samples } of repaired.filter(({ epoch }) => !judged[epoch].dropped)) {
+      expectClose(judged[epoch].signals[channel], samples, tolerance.repaired);
+    }
+  });
+
+  it.each(localSearch)("on the local search with a floor of $floor µV", (want) => {
+    const rejection = fitRejection(epochs, interpolator, want.floor);
+    expectClose(rejection.thresholdsUv, want.thresholds, tolerance.thresholds);
+    const grid = repairGrid(epochs, rejection.thresholdsUv, interpolator);
+    expectClose(
+      grid.map(({ repairCount, dropAt, errorUv }) => [repairCount, dropAt, finite(errorUv)]),
+      want.grid.map(({ rho, dropAt, cvError }) => [rho, dropAt, finite(cvError)]),
+      tolerance.errors,
+    );
+    expect(rejection).toMatchObject({ repairCount: want.rho, dropAt: want.dropAt });
+    expectVerdicts(rejection, want);
+  });
+});
+
+/** The files write an infinite error as null. */
+function finite(error) {
+  return Number.isFinite(error) ? error : -1;
+}
