@@ -1,4 +1,4 @@
-import { mean, quantile } from "../../../core/numbers.ts";
+import { clamp, mean, quantile } from "../../../core/numbers.ts";
 import type { GapCause } from "../../../core/stream.ts";
 
 /** Samples at even times. `firstOrdinal` counts the stream's samples in the file; `firstIndex` counts lost ones too. */
@@ -27,6 +27,8 @@ export type Stamps = {
 const PIECE_SEC = 10;
 /** A longer silence starts a new segment. */
 const OUTAGE_SEC = 1;
+/** A program that stamps samples as they arrive may stall this long without losing any. */
+const STALL_SEC = 0.1;
 const STEP_SAMPLE_COUNT = 20_000;
 
 /** Smooths the jitter out of a stream's stamps, but never across a dropout. */
@@ -68,7 +70,8 @@ function runStarts({ timesSec, rateHz, areExact, afterDamage }: Stamps): number[
   const sampled = timesSec.subarray(0, STEP_SAMPLE_COUNT);
   const stepsSec = sampled.subarray(1).map((timeSec, index) => timeSec - sampled[index]);
   const jitterSec = areExact || stepsSec.length < 100 ? 0 : Math.max(0, quantile(stepsSec, 0.99) - periodSec);
-  const toleranceSec = periodSec / 2 + Math.min(4 * jitterSec, OUTAGE_SEC);
+  const isStampedOnArrival = jitterSec > periodSec / 20;
+  const toleranceSec = periodSec / 2 + (isStampedOnArrival ? clamp(4 * jitterSec, STALL_SEC, OUTAGE_SEC) : 0);
   const starts = timesSec.length > 0 ? [0] : [];
   for (let ordinal = 1; ordinal < timesSec.length; ordinal++) {
     const lateSec = timesSec[ordinal] - timesSec[ordinal - 1] - periodSec;

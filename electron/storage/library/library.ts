@@ -1,0 +1,184 @@
+import { existsSync } from "node:fs";
+import { mkdir, readdir, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { z } from "zod";
+import { codeOf, UserError } from "../../../shared/core/errors.ts";
+import {
+  type Consent,
+  type LibraryStudy,
+  type Participant,
+  participantSchema,
+  studySchema,
+} from "../../../shared/formats/library.ts";
+import { checkConsent, readParticipant } from "./consent.ts";
+import { isMissing, readDocument, updateDocument, writeDocument } from "./documents.ts";
+import {
+  checkCode,
+  checkStudyName,
+  codeFor,
+  codeNumber,
+  isRecordingName,
+  LIBRARY_FILE,
+  PARTICIPANT_FILE,
+  STUDY_FILE,
+  safeName,
+  UNFILED_FOLDER,
+  visitFolderName,
+  visitNumberOf,
+} from "./names.ts";
+
+export type Who = { readonly study: string; readonly code: string };
+
+/** Whatever is kept in a visit's folder goes when its participant withdraws. */
+export type Visit = Who & { readonly number: number; readonly folder: string };
+
+export type Enrolment = Who & { readonly consent: Consent; readonly exclusions?: readonly string[] };
+
+/** The names in a folder, in natural order; none if it does not exist. */
+export async function namesIn(folder: string): Promise<string[]> {
+  try {
+    const names = (await readdir(folder)).filter((name) => !name.startsWith("."));
+    return names.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw error;
+  }
+}
+
+/**
+ * Studies, participants and visits as plain folders: `<study>/<code>/visit-01/<recording>.xdf`.
+ * It keeps no index, so folders may be copied in and out while it is open.
+ */
+export class Library {
+  readonly folder: string;
+
+  constructor(folder: string) {
+    this.folder = resolve(folder);
+  }
+
+  /** Creates the library if need be, and refuses one that a newer release wrote. */
+  async prepare(): Promise<void> {
+    const path = join(this.folder, LIBRARY_FILE);
+    if (await readDocument(path, z.object({}))) return;
+    await mkdir(this.folder, { recursive: true });
+    await writeDocument(path, {});
+  }
+
+  studyFolder(study: string): string {
+    return join(this.folder, checkStudyName(study));
+  }
+
+  participantFolder({ study, code }: Who): string {
+    return join(this.studyFolder(study), checkCode(code));
+  }
+
+  /** `onUnreadable` is told of each file that cannot be read, and the rest are listed. */
+  async studies(onUnreadable: (error: unknown) => void = () => {}): Promise<LibraryStudy[]> {
+    const studies: LibraryStudy[] = [];
+    for (const name of await namesIn(this.folder)) {
+      const folder = join(this.folder, name);
+      const stored = await readDocument(join(folder, STUDY_FILE), studySchema).catch(onUnreadable);
+      if (!stored) continue;
+      const codes = await namesIn(folder);
+      const read = await Promise.all(codes.map((code) => readParticipant(join(folder, code)).catch(onUnreadable)));
+      const participants = read.flatMap((participant) => participant ?? []);
+      const nextCode = codeFor(Math.max(stored.highestNumber, ...codes.map(codeNumber)) + 1);
+      studies.push({ name, participants, nextCode, withdrawalCount: stored.withdrawals.length });
+    }
+    return studies;
+  }
+
+  /** Does nothing if the study exists. */
+  async createStudy(study: string): Promise<void> {
+    await this.prepare();
+    await refuseOtherCase(this.folder, checkStudyName(study));
+    await mkdir(this.studyFolder(study), { recursive: true });
+    await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => stored);
+  }
+
+  /** Creates the study too, if it is new. A code that is in use is refused. */
+  async enrol({ study, code, consent, exclusions = [] }: Enrolment): Promise<Participant> {
+    const folder = this.participantFolder({ study, code });
+    await this.createStudy(study);
+    await refuseOtherCase(this.studyFolder(study), code);
+    await mkdir(folder).catch((error) => {
+      throw codeOf(error) === "EEXIST" ? nameTaken(code) : error;
+    });
+    await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions }).catch(async (error) => {
+      await rm(folder, { recursive: true, force: true });
+      throw error;
+    });
+    await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => ({
+      ...stored,
+      highestNumber: Math.max(stored.highestNumber, codeNumber(code)),
+    }));
+    return { study, code, consent, exclusions };
+  }
+
+  async participant(who: Who): Promise<Participant> {
+    const participant = await readParticipant(this.participantFolder(who));
+    if (participant) return participant;
+    throw new UserError("unknown-participant", {
+      problem: `The study "${who.study}" has no participant ${who.code}.`,
+      remedy: "Enrol them first, or choose another code.",
+    });
+  }
+
+  /** Exclusions that are not given stay as they are. */
+  async changeConsent({ consent, exclusions, ...who }: Enrolment): Promise<void> {
+    await this.participant(who);
+    await updateDocument(join(this.participantFolder(who), PARTICIPANT_FILE), participantSchema, (stored) => ({
+      ...stored,
+      consent,
+      exclusions: [...(exclusions ?? stored.exclusions)],
+    }));
+  }
+
+  async visits({ study, code }: Who): Promise<Visit[]> {
+    const folder = this.participantFolder({ study, code });
+    return (await namesIn(folder)).flatMap((name) => {
+      const number = visitNumberOf(name);
+      return number === undefined ? [] : { study, code, number, folder: join(folder, name) };
+    });
+  }
+
+  /** The participant's next visit, with its empty folder. Refused without consent to record. */
+  async newVisit({ study, code }: Who): Promise<Visit> {
+    checkConsent(await this.participant({ study, code }), "record");
+    const number = ((await this.visits({ study, code })).at(-1)?.number ?? 0) + 1;
+    const folder = join(this.participantFolder({ study, code }), visitFolderName(number));
+    await mkdir(folder);
+    return { study, code, number, folder };
+  }
+
+  /** A free name for the visit's next recording. */
+  async nextRecordingPath({ code, number, folder }: Visit): Promise<string> {
+    const runs = (await namesIn(folder)).filter(isRecordingName).map((name) => codeNumber(name.slice(0, -4)));
+    return join(folder, `${code}_${visitFolderName(number)}_run-${Math.max(0, ...runs) + 1}.xdf`);
+  }
+
+  /** A free name, as near to `name` as can be, for a recording that belongs to no participant yet. */
+  async unfiledPath(name: string): Promise<string> {
+    await this.prepare();
+    const folder = join(this.folder, UNFILED_FOLDER);
+    await mkdir(folder, { recursive: true });
+    return freePath(folder, safeName(name) || "recording", ".xdf");
+  }
+}
+
+/** `stem`, or `stem (2)` and so on: the first that names no file in the folder. */
+export function freePath(folder: string, stem: string, extension: string): string {
+  for (let number = 1; ; number++) {
+    const path = join(folder, `${stem}${number > 1 ? ` (${number})` : ""}${extension}`);
+    if (!existsSync(path)) return path;
+  }
+}
+
+const nameTaken = (name: string): UserError =>
+  new UserError("name-taken", { problem: `"${name}" is already in use.`, remedy: "Choose another." });
+
+/** Windows and macOS would merge two folders whose names differ only in case. */
+async function refuseOtherCase(folder: string, name: string): Promise<void> {
+  const twin = (await namesIn(folder)).find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
+  if (twin !== undefined) throw nameTaken(twin);
+}

@@ -1,0 +1,109 @@
+// The library's recordings, each with the files that lie beside it.
+import { existsSync } from "node:fs";
+import { mkdir, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, extname, join, relative, sep } from "node:path";
+import { UserError } from "../../../shared/core/errors.ts";
+import { type RecordingEntry, type RecordingInfo, recordingInfoSchema } from "../../../shared/formats/library.ts";
+import { noteCopy, type Owner } from "./consent.ts";
+import { readDocument, updateDocument, writeDocument } from "./documents.ts";
+import { freePath, type Library, namesIn, type Who } from "./library.ts";
+import { INFO_SUFFIX, isRecordingName, MARKERS_SUFFIX, PARTICIPANT_FILE, visitNumberOf } from "./names.ts";
+
+export type StoredRecording = RecordingEntry & {
+  /** The file to read: the continuation, if the recording went on in another folder. */
+  readonly path: string;
+};
+
+export const readInfo = async (path: string): Promise<RecordingInfo> =>
+  (await readDocument(path + INFO_SUFFIX, recordingInfoSchema)) ?? { notes: "" };
+
+export const updateInfo = (path: string, change: Partial<RecordingInfo>): Promise<RecordingInfo> =>
+  updateDocument(path + INFO_SUFFIX, recordingInfoSchema, (info) => ({ ...info, ...change }));
+
+export const recordingId = (library: Library, path: string): string =>
+  relative(library.folder, path).split(sep).join("/");
+
+/** Where a recording is filed. An id can name nothing outside the library. */
+export function filedPath(library: Library, id: string): string {
+  const parts = id.split("/");
+  const path = join(library.folder, ...parts);
+  const isInside = parts.every((part) => part !== "" && !part.startsWith(".") && !/[\\:\0]/.test(part));
+  if (isInside && isRecordingName(basename(path)) && existsSync(path)) return path;
+  throw new UserError("not-found", {
+    problem: `The library has no recording "${id}".`,
+    remedy: "It may have been moved or deleted. Choose another.",
+  });
+}
+
+export async function findRecording(
+  library: Library,
+  id: string,
+  onUnreadable: (error: unknown) => void = () => {},
+): Promise<StoredRecording> {
+  const filed = filedPath(library, id);
+  const { notes = "", summary, continuedIn } = (await readInfo(filed).catch(onUnreadable)) ?? {};
+  const path = continuedIn !== undefined && existsSync(continuedIn) ? continuedIn : filed;
+  const { size: byteCount, mtime } = await stat(path);
+  const [study, code, visitFolder = ""] = id.split("/").slice(0, -1);
+  const place = code === undefined ? {} : { study, code, visit: visitNumberOf(visitFolder) };
+  const current = summary?.byteCount === byteCount ? summary : undefined;
+  const name = basename(filed, extname(filed));
+  return { id, name, ...place, byteCount, modifiedAt: mtime.toISOString(), notes, summary: current, continuedIn, path };
+}
+
+async function recordingPathsIn(folder: string, depth: number): Promise<string[]> {
+  const found = (await namesIn(folder)).map(async (name) => {
+    if (isRecordingName(name)) return [join(folder, name)];
+    return depth > 0 && !name.endsWith(".json") ? recordingPathsIn(join(folder, name), depth - 1).catch(() => []) : [];
+  });
+  return (await Promise.all(found)).flat();
+}
+
+/** Those of one participant, or of the whole library. */
+export async function listRecordings(
+  library: Library,
+  who?: Who,
+  onUnreadable: (error: unknown) => void = () => {},
+): Promise<StoredRecording[]> {
+  const paths = await (who ? recordingPathsIn(library.participantFolder(who), 1) : recordingPathsIn(library.folder, 3));
+  const recordings: StoredRecording[] = [];
+  for (const path of paths) {
+    const recording = await findRecording(library, recordingId(library, path), onUnreadable).catch(onUnreadable);
+    if (recording) recordings.push(recording);
+  }
+  return recordings;
+}
+
+/** The recording's file, any continuation, and their notes and added markers. */
+export async function filesOfRecording(library: Library, id: string): Promise<string[]> {
+  const { path } = await findRecording(library, id);
+  const files = [...new Set([path, filedPath(library, id)])];
+  return files.flatMap((file) => [file + MARKERS_SUFFIX, file + INFO_SUFFIX, file]).filter((file) => existsSync(file));
+}
+
+export async function deleteRecording(library: Library, id: string): Promise<void> {
+  for (const file of await filesOfRecording(library, id)) await rm(file, { force: true });
+}
+
+/** Moves a recording to a new visit of a participant, under their code. Resolves to its new id. */
+export async function fileRecording(library: Library, id: string, who: Who): Promise<string> {
+  const from = filedPath(library, id);
+  const { importedFrom } = await readInfo(from);
+  const to = (await library.nextRecordingPath(await library.newVisit(who))).replace(/\.xdf$/, extname(from));
+  for (const suffix of ["", INFO_SUFFIX, MARKERS_SUFFIX]) {
+    if (existsSync(from + suffix)) await rename(from + suffix, to + suffix);
+  }
+  if (importedFrom !== undefined) await noteCopy(to, importedFrom, "original");
+  return recordingId(library, to);
+}
+
+/** A free path under `folder` for a recording to go on in, with its participant's folders and consent around it. */
+export async function continuationPath(path: string, folder: string, owner?: Owner): Promise<string> {
+  const ownerFolder = owner && join(folder, owner.study, owner.code);
+  const inner = ownerFolder ? join(ownerFolder, basename(dirname(path))) : folder;
+  await mkdir(inner, { recursive: true });
+  if (owner && ownerFolder) {
+    await writeDocument(join(ownerFolder, PARTICIPANT_FILE), { consent: owner.consent, exclusions: owner.exclusions });
+  }
+  return freePath(inner, basename(path, ".xdf"), ".xdf");
+}

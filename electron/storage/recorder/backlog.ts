@@ -1,0 +1,67 @@
+import type { Gap, SampleBlock, StreamEvent, StreamId } from "../../../shared/core/stream.ts";
+
+/** The events that are not yet safe on disk, oldest first. Some at the front may have been written without a sync. */
+export class Backlog {
+  /** EEG that had to be let go because no disk would take it. */
+  droppedSec = 0;
+  private events: StreamEvent[] = [];
+  private writtenCount = 0;
+
+  get isEmpty(): boolean {
+    return this.events.length === 0;
+  }
+
+  get eegSec(): number {
+    return this.events.reduce((total, event) => total + eegSecOf(event), 0);
+  }
+
+  add(event: StreamEvent): void {
+    this.events.push(event);
+  }
+
+  /** What is yet to be written. It then counts as being written, and nothing of it is dropped. */
+  take(): StreamEvent[] {
+    const taken = this.events.slice(this.writtenCount);
+    this.writtenCount = this.events.length;
+    return taken;
+  }
+
+  /** The last `count` that were taken did not reach the file; by default, none did. */
+  putBack(count: number = this.writtenCount): void {
+    this.writtenCount -= count;
+  }
+
+  /** The first `count` are safe. */
+  release(count: number): StreamEvent[] {
+    this.writtenCount -= count;
+    return this.events.splice(0, count);
+  }
+
+  /** Turns the oldest unwritten samples into gaps until `limitSec` of EEG is left. Nothing else is ever dropped. */
+  trim(limitSec: number): void {
+    let excessSec = this.eegSec - limitSec;
+    if (excessSec <= 0) return;
+    const kept = this.events.slice(0, this.writtenCount);
+    const openGaps = new Map<StreamId, number>();
+    for (const event of this.events.slice(this.writtenCount)) {
+      if (excessSec <= 0 || (event.kind !== "samples" && event.kind !== "gap")) {
+        kept.push(event);
+        continue;
+      }
+      excessSec -= eegSecOf(event);
+      this.droppedSec += eegSecOf(event);
+      const place = openGaps.get(event.streamId) ?? kept.length;
+      openGaps.set(event.streamId, place);
+      kept[place] = gapOver((kept[place] as Gap | undefined) ?? event, event);
+    }
+    this.events = kept;
+  }
+}
+
+const eegSecOf = (event: StreamEvent): number =>
+  event.kind === "samples" && event.streamId === "eeg" ? event.sampleCount * event.periodSec : 0;
+
+function gapOver({ streamId, firstIndex, timeSec }: Gap | SampleBlock, last: Gap | SampleBlock): Gap {
+  const endIndex = last.firstIndex + (last.kind === "gap" ? last.lostSampleCount : last.sampleCount);
+  return { kind: "gap", streamId, firstIndex, timeSec, lostSampleCount: endIndex - firstIndex, cause: "outage" };
+}

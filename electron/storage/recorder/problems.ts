@@ -1,0 +1,22 @@
+import { codeOf, messageOf, type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+
+export const notRecording = (): UserError =>
+  new UserError("not-recording", { problem: "Nothing is being recorded.", remedy: "Start a recording first." });
+
+export const stalled = (path: string): Problem => ({
+  code: "disk-stalled",
+  problem: `The disk that holds "${path}" has stopped answering.`,
+  remedy: "Choose another folder.",
+});
+
+/** An error from an open file does not name the file. */
+export function diskProblem(error: unknown, path: string): Problem {
+  if (error instanceof UserError) return toProblem(error);
+  const known = toProblem(Object.assign(new Error(), { code: codeOf(error), path }));
+  if (known.code !== "internal") return known;
+  return {
+    code: "disk-failed",
+    problem: `"${path}" cannot be written (${messageOf(error)}).`,
+    remedy: "Check its drive, or choose another folder.",
+  };
+}

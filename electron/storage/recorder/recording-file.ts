@@ -1,0 +1,88 @@
+import type { StreamEvent } from "../../../shared/core/stream.ts";
+import type { Tallies } from "../../../shared/formats/xdf/headers.ts";
+import type { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
+import type { DiskFile } from "./disk.ts";
+
+/** The file up to the end of some chunk. */
+type Extent = { readonly byteCount: number; readonly tallies: Tallies };
+
+const COPY_BYTES = 2 ** 22;
+const PATIENCE_MS = 5000;
+
+/** Undefined if the work fails, or hangs as it does on a lost network drive. */
+export async function orNothing<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<undefined>((resolve) => {
+    timer = setTimeout(() => resolve(undefined), PATIENCE_MS);
+  });
+  return Promise.race([work.catch(() => undefined), late]).finally(() => clearTimeout(timer));
+}
+
+/** One XDF file that is being appended to. Calls to `append` must not overlap; `sync` may run beside them. */
+export class RecordingFile {
+  private written: Extent = { byteCount: 0, tallies: new Map() };
+  private synced: Extent = this.written;
+  private hasStrayBytes = false;
+
+  constructor(
+    readonly path: string,
+    private readonly file: DiskFile,
+    private writer: XdfWriter,
+  ) {}
+
+  async begin(): Promise<void> {
+    await this.write(this.writer.headers(), new Map());
+    await this.sync();
+  }
+
+  /** Starts as a copy of all that `other` has safely stored, so that the recording stays in one piece. False if it is unreadable. */
+  async beginAsCopyOf(other: RecordingFile): Promise<boolean> {
+    const { byteCount, tallies } = other.synced;
+    for (let offset = 0; offset < byteCount; offset = this.written.byteCount) {
+      const bytes = await orNothing(other.file.read(offset, Math.min(COPY_BYTES, byteCount - offset)));
+      if (!bytes?.length) {
+        this.rewind();
+        return false;
+      }
+      await this.write(bytes, tallies);
+    }
+    this.writer = other.writer;
+    await this.sync();
+    return true;
+  }
+
+  async append(events: readonly StreamEvent[]): Promise<void> {
+    const { bytes, tallies } = this.writer.encode(events, this.written.tallies);
+    await this.write(bytes, tallies);
+  }
+
+  /** Makes safe all that had been appended when it was called. */
+  async sync(): Promise<void> {
+    const extent = this.written;
+    await this.file.sync();
+    this.synced = extent;
+  }
+
+  /** Forgets what was appended since the last sync. The next append replaces it. */
+  rewind(): void {
+    this.written = this.synced;
+    this.hasStrayBytes = true;
+  }
+
+  async finish(): Promise<void> {
+    await this.write(this.writer.footers(this.written.tallies), this.written.tallies);
+    await this.sync();
+  }
+
+  close(): Promise<void> {
+    return this.file.close().catch(() => {});
+  }
+
+  private async write(bytes: Uint8Array, tallies: Tallies): Promise<void> {
+    if (this.hasStrayBytes) await this.file.truncate(this.written.byteCount);
+    this.hasStrayBytes = true;
+    await this.file.write(bytes, this.written.byteCount);
+    this.hasStrayBytes = false;
+    this.written = { byteCount: this.written.byteCount + bytes.length, tallies };
+  }
+}

@@ -1,0 +1,61 @@
+// Markers and bad spans added in review. They lie beside the recording, whose own bytes never change.
+import type { Recording, TimeRange } from "../../../shared/core/recording.ts";
+import { blockEndSec, type Marker, type StreamEvent } from "../../../shared/core/stream.ts";
+import { type AddedMarker, addedMarkersSchema } from "../../../shared/formats/library.ts";
+import { readDocument, updateDocument } from "../library/documents.ts";
+import { MARKERS_SUFFIX } from "../library/names.ts";
+
+export const readAddedMarkers = async (recordingPath: string): Promise<AddedMarker[]> =>
+  (await readDocument(recordingPath + MARKERS_SUFFIX, addedMarkersSchema))?.markers ?? [];
+
+/** Removes the marker with that id, then stores the replacement if there is one. Resolves to all, in order of time. */
+export async function replaceAddedMarker(
+  recordingPath: string,
+  id: string,
+  replacement?: AddedMarker,
+): Promise<AddedMarker[]> {
+  const stored = await updateDocument(recordingPath + MARKERS_SUFFIX, addedMarkersSchema, (before) => {
+    const markers = [...before.markers.filter((marker) => marker.id !== id), ...(replacement ? [replacement] : [])];
+    return { ...before, markers: markers.sort((a, b) => a.timeSec - b.timeSec) };
+  });
+  return stored.markers;
+}
+
+/** The recording at `path` with its added markers among its events. Their labels are free text, so they are notes. */
+export async function withAddedMarkers(recording: Recording, path: string): Promise<Recording> {
+  const added = (await readAddedMarkers(path))
+    .map(
+      ({ label, timeSec, durationSec }): Marker => ({
+        kind: "marker",
+        label,
+        timeSec,
+        durationSec,
+        data: { note: true },
+      }),
+    )
+    .sort((a, b) => a.timeSec - b.timeSec);
+  if (added.length === 0) return recording;
+  async function* read(range?: TimeRange): AsyncGenerator<StreamEvent> {
+    const due = added.filter(
+      ({ timeSec, durationSec }) => !range || (timeSec < range.endSec && timeSec + durationSec >= range.startSec),
+    );
+    let next = 0;
+    for await (const event of recording.read(range)) {
+      const untilSec = event.kind === "samples" ? blockEndSec(event) : event.timeSec;
+      while (next < due.length && due[next].timeSec < untilSec) yield due[next++];
+      yield event;
+    }
+    yield* due.slice(next);
+  }
+  return {
+    format: recording.format,
+    origin: recording.origin,
+    streams: recording.streams,
+    startedAt: recording.startedAt,
+    get warnings() {
+      return recording.warnings;
+    },
+    read,
+    close: () => recording.close(),
+  };
+}
