@@ -1,4 +1,6 @@
 import { UserError } from "../core/errors.ts";
+import { channelNames, type StreamInfo } from "../core/stream.ts";
+import { ALMARRI_RATE_HZ } from "../signal/features/almarri.ts";
 import { type Method, type MotionRule, makeRecipe, type Recipe, type RejectRule, type Step } from "./recipe.ts";
 
 export type RecipeOptions = {
@@ -16,6 +18,8 @@ export type RecipeOptions = {
 
 type MethodRecipe = {
   readonly windowSec: number;
+  readonly lowestRateHz?: number;
+  /** Faster signals are resampled to this, so one model serves a headset at either of its rates. */
   readonly highestRateHz: number;
   readonly pickChannels?: (channels: readonly string[]) => string[];
   readonly steps: (options: RecipeOptions) => Step[];
@@ -33,7 +37,7 @@ const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
   centresHz.filter((centreHz) => centreHz < rateHz / 2).map((centreHz) => ({ kind: "notch", centreHz }));
 
 const reference = ({ channels }: RecipeOptions): Step[] =>
-  channels.length >= FEWEST_FOR_REFERENCE ? [{ kind: "reference" }] : [];
+  channels.length >= FEWEST_FOR_REFERENCE ? [{ kind: "reference" }, { kind: "repair" }] : [];
 
 const motion = (rule: MotionRule | "none"): Step[] => (rule === "none" ? [] : [{ kind: "motion", rule }]);
 
@@ -64,8 +68,14 @@ const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
   },
   almarri: {
     windowSec: 2,
-    highestRateHz: 128,
-    steps: ({ mainsHz = 50, rateHz }) => [...notches([mainsHz], rateHz), bandpass(0.5, 40), { kind: "blinks" }],
+    lowestRateHz: ALMARRI_RATE_HZ,
+    highestRateHz: ALMARRI_RATE_HZ,
+    steps: ({ mainsHz = 50, rateHz }) => [
+      ...notches([mainsHz], rateHz),
+      bandpass(0.5, 40),
+      { kind: "repair" },
+      { kind: "blinks" },
+    ],
   },
   circumplex: {
     windowSec: 1,
@@ -79,15 +89,34 @@ const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
   },
 };
 
+/** The cleaning behind the operator's traces when no model supplies one: every channel, at the source's rate. */
+export function monitorRecipe(source: StreamInfo): Recipe {
+  const rateHz = Math.round(source.rateHz);
+  const options: RecipeOptions = { channels: channelNames(source), rateHz, mode: "causal" };
+  return makeRecipe({
+    ...options,
+    channels: [...options.channels],
+    steps: [
+      bandpass(0.5, Math.min(40, 0.45 * rateHz)),
+      ...reference(options),
+      ...motion("regression"),
+      ...reject("adaptive", options),
+    ],
+    featureSet: "garg",
+    windowSec: 1,
+    seed: 1,
+  });
+}
+
 /** A method's cleaning and features for one montage and rate. */
 export function recipeFor(method: Method, options: RecipeOptions): Recipe {
-  if (options.rateHz < LOWEST_RATE_HZ) {
+  const { windowSec, lowestRateHz = LOWEST_RATE_HZ, highestRateHz, pickChannels, steps } = METHOD_RECIPES[method];
+  if (Math.round(options.rateHz) < lowestRateHz) {
     throw new UserError("rate-too-low", {
-      problem: `The signal is sampled at ${options.rateHz} Hz, and the methods measure frequencies up to 45 Hz.`,
-      remedy: `Use a recording of ${LOWEST_RATE_HZ} Hz or more, or check the rate that was given.`,
+      problem: `The signal is sampled at ${options.rateHz} Hz, which is too slow for the bands of the method "${method}".`,
+      remedy: `Use a recording of ${lowestRateHz} Hz or more, or check the rate that was given.`,
     });
   }
-  const { windowSec, highestRateHz, pickChannels, steps } = METHOD_RECIPES[method];
   const channels = pickChannels?.(options.channels) ?? [...options.channels];
   const rateHz = Math.min(Math.round(options.rateHz), highestRateHz);
   return makeRecipe({

@@ -13,6 +13,8 @@ const stepSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("bandpass"), lowHz: frequencyHz, highHz: frequencyHz, order: z.int().min(1).max(10) }),
   // The average of the electrodes that work.
   z.object({ kind: z.literal("reference") }),
+  // Interpolates electrodes that carry no EEG from the others.
+  z.object({ kind: z.literal("repair") }),
   // ICA against the accelerometer, flagging by |r| or by Garg's published rule; or regression on all motion.
   z.object({ kind: z.literal("motion"), rule: z.enum(["absolute", "paper", "regression"]) }),
   // ICA against the frontal electrodes.

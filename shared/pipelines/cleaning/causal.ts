@@ -1,0 +1,69 @@
+import type { StreamInfo } from "../../core/stream.ts";
+import { interpolatorFor } from "../../signal/spline.ts";
+import type { JudgedEpoch } from "../epochs/condition.ts";
+import type { Recipe, Step } from "../recipe.ts";
+import { CausalResampler } from "./causal-resampler.ts";
+import { type CleanEpoch, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-epoch.ts";
+import { ChannelFilters, sectionsOf } from "./filters.ts";
+import { referenceEpoch } from "./reference.ts";
+import { AdaptiveRejection, repairDead } from "./repair.ts";
+import { type Fitter, TrailingIca } from "./trailing-ica.ts";
+
+export type Stage = (epoch: CleanEpoch) => CleanEpoch;
+
+/** Runs a recipe's steps an epoch at a time, from past signal alone. Training and live use share it. */
+export class CausalCleaner {
+  readonly sourceChannels: readonly number[];
+  private stages: readonly Stage[] = [];
+
+  constructor(
+    readonly recipe: Recipe,
+    private readonly source: StreamInfo,
+    private readonly fitter: Fitter,
+  ) {
+    this.sourceChannels = sourceChannelsOf(recipe, source);
+  }
+
+  push(raw: JudgedEpoch): CleanEpoch {
+    if (raw.startsRun) {
+      this.stages = [
+        ...this.resampling(),
+        ...this.recipe.steps.map((step) => causalStage(step, this.recipe, this.fitter)),
+      ];
+    }
+    return this.stages.reduce((epoch, stage) => stage(epoch), selectChannels(raw, this.sourceChannels));
+  }
+
+  private resampling(): Stage[] {
+    if (!needsResampling(this.recipe, this.source)) return [];
+    const resampler = new CausalResampler(Math.round(this.source.rateHz), this.recipe.rateHz);
+    return [(epoch) => withResampled(epoch, resampler.push(epoch.eeg))];
+  }
+}
+
+/** A step in its starting state, for one run. */
+export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
+  const stageOf =
+    (state: { push: Stage }): Stage =>
+    (epoch) =>
+      state.push(epoch);
+  switch (step.kind) {
+    case "notch":
+    case "bandpass": {
+      const filters = new ChannelFilters(sectionsOf(step, recipe.rateHz));
+      return (epoch) => ({ ...epoch, eeg: filters.push(epoch.eeg) });
+    }
+    case "reference":
+      return referenceEpoch;
+    case "repair": {
+      const interpolator = interpolatorFor(recipe.channels);
+      return (epoch) => repairDead(epoch, interpolator);
+    }
+    case "motion":
+      return stageOf(new TrailingIca(step.rule === "regression" ? "absolute" : step.rule, recipe, fitter));
+    case "blinks":
+      return stageOf(new TrailingIca("blinks", recipe, fitter));
+    case "reject":
+      return stageOf(new AdaptiveRejection(interpolatorFor(recipe.channels)));
+  }
+}

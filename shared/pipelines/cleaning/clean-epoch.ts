@@ -1,0 +1,61 @@
+import { channelNames, type StreamInfo } from "../../core/stream.ts";
+import { type Signals, sampleCountOf } from "../../signal/signals.ts";
+import type { JudgedEpoch } from "../epochs/condition.ts";
+import type { Motion } from "../epochs/epoch.ts";
+import type { Recipe } from "../recipe.ts";
+
+/** An epoch on its way through a recipe's steps. Channels and rate are those of the recipe. */
+export type CleanEpoch = {
+  readonly raw: JudgedEpoch;
+  readonly eeg: Signals;
+  readonly motion: Motion;
+  /** Channels that carry no EEG and have not been repaired. */
+  readonly dead: readonly number[];
+  readonly repaired: readonly number[];
+  /** Too disturbed to repair. Its signal is left as it was. */
+  readonly rejected: boolean;
+};
+
+/** The position in the source of each of the recipe's channels. */
+export const sourceChannelsOf = (recipe: Recipe, eeg: StreamInfo): number[] =>
+  recipe.channels.map((name) => channelNames(eeg).indexOf(name));
+
+export const needsResampling = (recipe: Recipe, eeg: StreamInfo): boolean => Math.round(eeg.rateHz) !== recipe.rateHz;
+
+export function selectChannels(raw: JudgedEpoch, sourceChannels: readonly number[]): CleanEpoch {
+  return {
+    raw,
+    eeg: sourceChannels.map((channel) => raw.eeg[channel]),
+    motion: raw.motion,
+    dead: sourceChannels.flatMap((source, channel) => (raw.condition.dead.includes(source) ? [channel] : [])),
+    repaired: [],
+    rejected: false,
+  };
+}
+
+/** The epoch with its EEG at another rate. Motion is slow, so it is thinned without a filter. */
+export function withResampled(epoch: CleanEpoch, eeg: Signals): CleanEpoch {
+  const count = sampleCountOf(eeg);
+  const thin = (axes: Signals): Signals =>
+    axes.map((axis) => new Float64Array(count).map((_, index) => axis[Math.floor((index * axis.length) / count)]));
+  return {
+    ...epoch,
+    eeg,
+    motion: { acceleration: thin(epoch.motion.acceleration), turning: thin(epoch.motion.turning) },
+  };
+}
+
+export function joinSamples(parts: readonly Float64Array[]): Float64Array {
+  if (parts.length === 1) return parts[0];
+  const joined = new Float64Array(parts.reduce((total, part) => total + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+/** One after the other in time. */
+export const joinSignals = (parts: readonly Signals[]): Signals =>
+  parts[0].map((_, channel) => joinSamples(parts.map((part) => part[channel])));

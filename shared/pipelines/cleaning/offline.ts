@@ -1,0 +1,70 @@
+import type { StreamInfo } from "../../core/stream.ts";
+import { resample } from "../../signal/resample.ts";
+import { sampleCountOf, shifted, sliceSignals } from "../../signal/signals.ts";
+import type { JudgedEpoch } from "../epochs/condition.ts";
+import {
+  type CleanEpoch,
+  joinSamples,
+  needsResampling,
+  selectChannels,
+  sourceChannelsOf,
+  withResampled,
+} from "./clean-epoch.ts";
+import { isFilter } from "./filters.ts";
+import { type OfflineContext, offlineStep, runsOf } from "./offline-steps.ts";
+
+/** A recording up to 16 minutes long is cleaned in one piece. A longer one goes in stretches, which bounds memory. */
+const STRETCH_EPOCH_COUNT = 900;
+/** Filtered with each stretch, on both sides. The ringing of a 0.1 Hz edge falls below a millionth within it. */
+const MARGIN_EPOCH_COUNT = 60;
+
+/** Runs a recipe's steps with hindsight: zero-phase filters, ICA on whole trials, thresholds from the whole stretch. */
+export async function* cleanOffline(
+  epochs: AsyncIterable<JudgedEpoch>,
+  source: StreamInfo,
+  context: OfflineContext,
+): AsyncGenerator<CleanEpoch> {
+  const sourceChannels = sourceChannelsOf(context.recipe, source);
+  let held: CleanEpoch[] = [];
+  let doneCount = 0;
+  for await (const raw of epochs) {
+    held.push(selectChannels(raw, sourceChannels));
+    const end = doneCount + STRETCH_EPOCH_COUNT;
+    if (held.length <= end + MARGIN_EPOCH_COUNT) continue;
+    yield* cleanStretch(held, [doneCount, end], source, context);
+    held = held.slice(end - MARGIN_EPOCH_COUNT);
+    doneCount = MARGIN_EPOCH_COUNT;
+  }
+  if (held.length > doneCount) yield* cleanStretch(held, [doneCount, held.length], source, context);
+}
+
+function cleanStretch(
+  withMargins: readonly CleanEpoch[],
+  [start, end]: readonly [start: number, end: number],
+  source: StreamInfo,
+  context: OfflineContext,
+): readonly CleanEpoch[] {
+  const { recipe } = context;
+  const apply = (steps: typeof recipe.steps, epochs: readonly CleanEpoch[]): readonly CleanEpoch[] =>
+    steps.reduce((before, step) => offlineStep(step, before, context), epochs);
+  const resampled = needsResampling(recipe, source)
+    ? runsOf(withMargins).flatMap((run) => resampleRun(run, Math.round(source.rateHz), recipe.rateHz))
+    : withMargins;
+  const filterCount = recipe.steps.findLastIndex(isFilter) + 1;
+  const filtered = apply(recipe.steps.slice(0, filterCount), resampled);
+  return apply(recipe.steps.slice(filterCount), filtered.slice(start, end));
+}
+
+function resampleRun(run: readonly CleanEpoch[], fromHz: number, toHz: number): CleanEpoch[] {
+  const signals = run[0].eeg.map(([offset], channel) => {
+    const samples = joinSamples(run.map(({ eeg }) => eeg[channel]));
+    return shifted(resample(shifted(samples, offset), fromHz, toHz), -offset);
+  });
+  let inputCount = 0;
+  const position = (): number => Math.round((inputCount * toHz) / fromHz);
+  return run.map((epoch) => {
+    const start = position();
+    inputCount += sampleCountOf(epoch.eeg);
+    return withResampled(epoch, sliceSignals(signals, start, position()));
+  });
+}

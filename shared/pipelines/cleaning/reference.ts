@@ -1,0 +1,30 @@
+import { indices, median } from "../../core/numbers.ts";
+import { addScaled, dot, emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
+import type { CleanEpoch } from "./clean-epoch.ts";
+
+/** A filtered channel is left out of the average when its RMS passes both: it is popping or has come loose. */
+const WILD = { rmsUv: 100, timesMedian: 5 };
+
+/** The channels of a filtered epoch that must stay out of the average. */
+export function unfitForReference({ eeg, dead }: CleanEpoch): number[] {
+  const rmsUv = eeg.map((signal) => Math.sqrt(dot(signal, signal) / signal.length));
+  const limitUv = Math.max(WILD.rmsUv, WILD.timesMedian * median(rmsUv));
+  return indices(eeg.length).filter((channel) => dead.includes(channel) || rmsUv[channel] > limitUv);
+}
+
+/** Subtracts the mean of the channels that are not left out (of all, if every one is). */
+export function averageReference(eeg: Signals, leftOut: readonly number[]): Signals {
+  const used = leftOut.length < eeg.length ? eeg.filter((_, channel) => !leftOut.includes(channel)) : eeg;
+  const [average, ...referenced] = emptySignals(eeg.length + 1, sampleCountOf(eeg));
+  for (const signal of used) addScaled(average, signal, 1 / used.length);
+  for (const [channel, signal] of referenced.entries()) {
+    signal.set(eeg[channel]);
+    addScaled(signal, average, -1);
+  }
+  return referenced;
+}
+
+export const referenceEpoch = (epoch: CleanEpoch): CleanEpoch => ({
+  ...epoch,
+  eeg: averageReference(epoch.eeg, unfitForReference(epoch)),
+});

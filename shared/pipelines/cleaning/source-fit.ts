@@ -1,0 +1,36 @@
+import { type ArtefactSources, blinkReference, findBlinkSources, findMotionSources } from "../../signal/artefacts.ts";
+import type { Signals } from "../../signal/signals.ts";
+import type { Recipe } from "../recipe.ts";
+import { type CleanEpoch, joinSignals } from "./clean-epoch.ts";
+
+export type IcaTarget = "blinks" | "absolute" | "paper";
+
+/** One ICA to fit, as plain data that can go to another thread. */
+export type FitJob = {
+  readonly target: IcaTarget;
+  readonly eeg: Signals;
+  /** The accelerometer's axes, or the one blink reference. */
+  readonly references: Signals;
+  readonly seed: number;
+};
+
+/** Null if the epochs lack what the target is recognised by, or are too few channels to separate. */
+export function fitJobFor(target: IcaTarget, epochs: readonly CleanEpoch[], recipe: Recipe): FitJob | null {
+  const usable = epochs.filter(({ motion }) => target === "blinks" || motion.acceleration.length > 0);
+  if (usable.length === 0 || recipe.channels.length < FEWEST_CHANNELS) return null;
+  const eeg = joinSignals(usable.map((epoch) => epoch.eeg));
+  if (eeg[0].length < FEWEST_SECONDS * recipe.rateHz) return null;
+  if (target !== "blinks") {
+    return { target, eeg, references: joinSignals(usable.map(({ motion }) => motion.acceleration)), seed: recipe.seed };
+  }
+  const reference = blinkReference(eeg, recipe.channels);
+  return reference ? { target, eeg, references: [reference], seed: recipe.seed } : null;
+}
+
+const FEWEST_CHANNELS = 4;
+const FEWEST_SECONDS = 2;
+
+export const fitSources = ({ target, eeg, references, seed }: FitJob): ArtefactSources =>
+  target === "blinks"
+    ? findBlinkSources(eeg, references[0], seed)
+    : findMotionSources(eeg, references, { rule: target, seed });

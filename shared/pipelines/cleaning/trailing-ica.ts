@@ -1,0 +1,70 @@
+import { type SourceRemoval, SourceRemover } from "../../signal/source-removal.ts";
+import type { Recipe } from "../recipe.ts";
+import type { CleanEpoch } from "./clean-epoch.ts";
+import { type FitJob, fitJobFor, fitSources, type IcaTarget } from "./source-fit.ts";
+
+/**
+ * Starts a fit and returns how to collect it. The pipeline collects at the epoch where the fit is due, and gets null
+ * if it is not ready. It never waits.
+ */
+export type Fitter = (job: FitJob) => (due: CleanEpoch) => SourceRemoval | null;
+
+/** For files, where nothing is kept waiting. */
+export const fitInPlace: Fitter = (job) => () => fitSources(job).removal;
+
+/** In epochs. A blink's pattern on the scalp hardly changes; that of a moving electrode does. */
+const SCHEDULES = {
+  blinks: { first: 10, every: 60, trailing: 30 },
+  motion: { first: 10, every: 5, trailing: 15 },
+};
+/** A fit started after one epoch applies from the next but one, which gives it two seconds. */
+const LEAD_EPOCH_COUNT = 2;
+/** The accelerometers' own noise on a still head stays under this, in g. */
+export const STILL_SPREAD_G = 0.02;
+
+/** Removes motion or blink sources with an ICA of the trailing signal, refitted on a fixed schedule. */
+export class TrailingIca {
+  private readonly schedule: (typeof SCHEDULES)["motion"];
+  private readonly recent: CleanEpoch[] = [];
+  private epochCount = 0;
+  private pending: { dueCount: number; collect: ReturnType<Fitter> } | null = null;
+  private remover: SourceRemover | null = null;
+
+  constructor(
+    private readonly target: IcaTarget,
+    private readonly recipe: Recipe,
+    private readonly fitter: Fitter,
+  ) {
+    this.schedule = SCHEDULES[target === "blinks" ? "blinks" : "motion"];
+  }
+
+  push(epoch: CleanEpoch): CleanEpoch {
+    this.epochCount++;
+    if (this.pending?.dueCount === this.epochCount) this.adopt(this.pending.collect(epoch));
+    const cleaned = this.remover?.push(epoch.eeg);
+    this.recent.push(epoch);
+    if (this.recent.length > this.schedule.trailing) this.recent.shift();
+    this.refitIfDue();
+    return cleaned && this.applies(epoch) ? { ...epoch, eeg: cleaned } : epoch;
+  }
+
+  /** Our motion rule leaves a still head alone. The paper's has no such test. */
+  private applies({ raw }: CleanEpoch): boolean {
+    return this.target !== "absolute" || raw.condition.accelerationSpread > STILL_SPREAD_G;
+  }
+
+  private adopt(removal: SourceRemoval | null): void {
+    if (!removal) return;
+    this.remover = new SourceRemover(removal, this.recipe.rateHz);
+    // Settles the remover's filter before its output is used.
+    for (const { eeg } of this.recent.slice(-1)) this.remover.push(eeg);
+  }
+
+  private refitIfDue(): void {
+    const { first, every } = this.schedule;
+    if (this.epochCount < first || (this.epochCount - first) % every !== 0) return;
+    if (!this.recent.slice(-every).some((epoch) => this.applies(epoch))) return;
+    const job = fitJobFor(this.target, this.recent, this.recipe);
+    if (job) this.pending = { dueCount: this.epochCount + LEAD_EPOCH_COUNT, collect: this.fitter(job) };
+  }
+}

@@ -1,0 +1,63 @@
+import { indices, mean } from "../../core/numbers.ts";
+import { positionOf } from "../../core/positions.ts";
+import { blinkReference } from "../../signal/artefacts.ts";
+import { shifted } from "../../signal/signals.ts";
+import { peakToPeak } from "../../signal/statistics.ts";
+import type { JudgedEpoch } from "./condition.ts";
+
+/** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
+const SMOOTHING_SEC = 0.1;
+/** Sites this far to the side lie over the jaw muscles, and those also this far forward lie beside the eyes. */
+const SIDE_MIN_X = 0.75;
+const BESIDE_EYE_MIN_Y = 0.5;
+
+/** Measures what is not the brain in the raw signal of one montage. */
+export class ConfoundMeter {
+  private readonly temporal: readonly number[];
+  private readonly besideEyes: readonly [left: number, right: number];
+
+  constructor(
+    private readonly channelNames: readonly string[],
+    private readonly rateHz: number,
+  ) {
+    const sites = channelNames.map((name) => positionOf(name) ?? [0, 0, 0]);
+    const besideEye = (side: number): number =>
+      sites.findIndex(([x, y]) => x * side > SIDE_MIN_X && y > BESIDE_EYE_MIN_Y);
+    this.temporal = indices(sites.length).filter((at) => Math.abs(sites[at][0]) > SIDE_MIN_X && sites[at][1] > -0.3);
+    this.besideEyes = [besideEye(-1), besideEye(1)];
+  }
+
+  /** In the order of `CONFOUND_COLUMNS`. Amplitudes are logarithms, so that one jolt does not outweigh the rest. */
+  measure(epoch: JudgedEpoch): number[] {
+    const { accelerationSpread, turningSpread, measures } = epoch.condition;
+    const muscle = measures.map(({ roughnessUv }) => Math.log1p(roughnessUv));
+    const [left, right] = this.besideEyes.map((channel) => epoch.eeg[channel]);
+    return [
+      Math.log1p(100 * accelerationSpread),
+      Math.log1p(100 * turningSpread),
+      ...indices(3).map((axis) => mean(epoch.motion.acceleration[axis] ?? [0])),
+      mean(muscle),
+      Math.max(...muscle),
+      mean(this.temporal.length > 0 ? this.temporal.map((channel) => muscle[channel]) : muscle),
+      Math.log1p(this.blinkUv(epoch)),
+      Math.log1p(left && right ? this.slowSwingUv(left.map((value, index) => value - right[index])) : 0),
+    ];
+  }
+
+  /** The slow swing at the forehead; 0 without a frontal electrode. */
+  blinkUv({ eeg }: JudgedEpoch): number {
+    const frontal = blinkReference(eeg, this.channelNames);
+    return frontal ? this.slowSwingUv(frontal) : 0;
+  }
+
+  private slowSwingUv(signal: Float64Array): number {
+    const width = Math.min(signal.length, Math.round(SMOOTHING_SEC * this.rateHz));
+    const level = shifted(signal, signal[0]);
+    const smooth = new Float64Array(level.length - width + 1);
+    for (let index = 0, total = 0; index < level.length; index++) {
+      total += level[index] - (index >= width ? level[index - width] : 0);
+      if (index >= width - 1) smooth[index - width + 1] = total / width;
+    }
+    return peakToPeak(smooth);
+  }
+}

@@ -1,0 +1,36 @@
+import { UserError } from "../../core/errors.ts";
+import { type StreamInfo, streamOf } from "../../core/stream.ts";
+import { type Signals, sampleCountOf } from "../../signal/signals.ts";
+
+/** Motion at the EEG's samples. A list is empty when the headset has no such sensor or it sent nothing. */
+export type Motion = { readonly acceleration: Signals; readonly turning: Signals };
+
+/** About a second of every EEG channel, as it came, with the other streams joined to it by time. */
+export type Epoch = {
+  readonly segment: number;
+  readonly firstIndex: number;
+  readonly endIndex: number;
+  readonly startSec: number;
+  readonly endSec: number;
+  /** The first since the start, a reset or a gap too long to bridge. Filters begin again here. */
+  readonly startsRun: boolean;
+  /** False if a gap or the end of the signal cut it short. */
+  readonly whole: boolean;
+  readonly eeg: Signals;
+  /** The positions of lost samples, which were filled in by a straight line. */
+  readonly bridged: readonly number[];
+  /** The channels that held a value that was not a number. The value before it stands in. */
+  readonly broken: readonly number[];
+  readonly motion: Motion;
+  /** The headset's grade for each channel at the start, from 0 to 4; NaN where unknown. */
+  readonly contact: readonly number[];
+};
+
+export const periodSecOf = (epoch: Pick<Epoch, "eeg" | "startSec" | "endSec">): number =>
+  (epoch.endSec - epoch.startSec) / sampleCountOf(epoch.eeg);
+
+export function eegOf(streams: readonly StreamInfo[]): StreamInfo {
+  const eeg = streamOf(streams, "eeg");
+  if (eeg && eeg.channels.length > 0) return eeg;
+  throw new UserError("no-eeg", { problem: "There is no EEG in this signal.", remedy: "Choose a recording with EEG." });
+}

@@ -1,0 +1,125 @@
+import { channelNames, MOTION_CHANNELS, type SampleBlock, type StreamInfo, streamOf } from "../../core/stream.ts";
+import { sampleCountOf } from "../../signal/signals.ts";
+import { EegCutter, type EegEpoch } from "./eeg-cutter.ts";
+import { type Epoch, eegOf, type Motion, periodSecOf } from "./epoch.ts";
+import { type SideSample, SideStream } from "./side-stream.ts";
+
+export type EpocherOptions = {
+  /** How far the EEG may run ahead of motion or contact before an epoch goes on without them. */
+  readonly patienceSec?: number;
+  /**
+   * Motion and contact this soon after the first EEG sample are ignored. Whether they came before or after a reset
+   * is an accident of arrival, which a replay could not repeat.
+   */
+  readonly deafSec?: number;
+  readonly anchorsSec?: readonly number[];
+};
+
+export const LIVE_DEAF_SEC = 0.5;
+/** A file may give minutes of one stream before the same minutes of the next. */
+export const FILE_PATIENCE_SEC = 300;
+const MOTION_HOLD_SEC = 0.25;
+const CONTACT_HOLD_SEC = 5;
+/**
+ * A side sample belongs to the EEG sample that it follows by less than this share of a period. Streams of one device
+ * often tick together or half a period apart, so an odd share keeps rounding in stored times from moving a sample.
+ */
+const TICK_SHARE = 0.37;
+const NO_MOTION: Motion = { acceleration: [], turning: [] };
+
+/** Turns blocks into epochs. Streams are joined by time, so neither block size nor order of arrival matters. */
+export class Epocher {
+  private readonly cutter: EegCutter;
+  private readonly waiting: EegEpoch[] = [];
+  private readonly motion: SideStream | undefined;
+  private readonly contact: SideStream | undefined;
+  private readonly accelerationCount: number;
+  private eegUntilSec = Number.NEGATIVE_INFINITY;
+  private hearsFromSec: number | undefined;
+
+  constructor(
+    streams: readonly StreamInfo[],
+    private readonly options: EpocherOptions = {},
+  ) {
+    const [eeg, motion, contact] = [eegOf(streams), streamOf(streams, "motion"), streamOf(streams, "contact")];
+    const sensed = (names: readonly string[]): string[] =>
+      motion ? channelNames(motion).filter((name) => names.includes(name)) : [];
+    const axes = [...sensed(MOTION_CHANNELS.acceleration), ...sensed(MOTION_CHANNELS.turning)];
+    this.cutter = new EegCutter(eeg, options.anchorsSec);
+    this.accelerationCount = sensed(MOTION_CHANNELS.acceleration).length;
+    this.motion = motion && axes.length > 0 ? new SideStream(motion, axes) : undefined;
+    this.contact = contact && new SideStream(contact, channelNames(eeg));
+  }
+
+  push(block: SampleBlock): Epoch[] {
+    if (block.streamId === "eeg") {
+      const { deafSec } = this.options;
+      this.hearsFromSec ??= deafSec ? block.timeSec + deafSec + TICK_SHARE * block.periodSec : Number.NEGATIVE_INFINITY;
+      this.eegUntilSec = block.timeSec + block.sampleCount * block.periodSec;
+      for (const epoch of this.cutter.push(block)) this.waiting.push(epoch);
+    } else {
+      this[block.streamId]?.push(block);
+    }
+    const firstUnready = this.waiting.findIndex((epoch) => !this.isReady(epoch));
+    return this.waiting
+      .splice(0, firstUnready < 0 ? this.waiting.length : firstUnready)
+      .map((epoch) => this.join(epoch));
+  }
+
+  /** At the end of the signal, gives what is left. */
+  flush(): Epoch[] {
+    return [...this.waiting.splice(0), ...this.cutter.endRun()].map((epoch) => this.join(epoch));
+  }
+
+  private isReady(epoch: EegEpoch): boolean {
+    if (this.eegUntilSec - epoch.endSec > (this.options.patienceSec ?? FILE_PATIENCE_SEC)) return true;
+    const covers = (stream: SideStream | undefined, timeSec: number): boolean =>
+      !stream || stream.completeUntilSec > timeSec;
+    const halfPeriodSec = periodSecOf(epoch) / 2;
+    return covers(this.motion, epoch.endSec - halfPeriodSec) && covers(this.contact, epoch.startSec + halfPeriodSec);
+  }
+
+  private join(epoch: EegEpoch): Epoch {
+    const periodSec = periodSecOf(epoch);
+    const tickSec = epoch.startSec + TICK_SHARE * periodSec;
+    const fromSec = (holdSec: number): number => Math.max(tickSec - holdSec, this.hearsFromSec ?? 0);
+    const grades = this.contact?.between(fromSec(CONTACT_HOLD_SEC), tickSec).at(-1);
+    const moves =
+      this.motion?.between(fromSec(MOTION_HOLD_SEC), tickSec + (sampleCountOf(epoch.eeg) - 1) * periodSec) ?? [];
+    return {
+      ...epoch,
+      contact: grades?.values ?? epoch.eeg.map(() => Number.NaN),
+      motion: this.motionAtEegSamples(moves, epoch),
+    };
+  }
+
+  private motionAtEegSamples(all: readonly SideSample[], epoch: EegEpoch): Motion {
+    const samples = all.filter(({ values }) => values.every(Number.isFinite));
+    if (samples.length === 0) return NO_MOTION;
+    const periodSec = periodSecOf(epoch);
+    const positions = samples.map(({ timeSec }) => Math.ceil((timeSec - epoch.startSec) / periodSec - TICK_SHARE));
+    const axes = samples[0].values.map((_, axis) =>
+      interpolate(
+        positions,
+        samples.map(({ values }) => values[axis]),
+        sampleCountOf(epoch.eeg),
+      ),
+    );
+    return { acceleration: axes.slice(0, this.accelerationCount), turning: axes.slice(this.accelerationCount) };
+  }
+}
+
+/** Straight lines through the points, level before the first and after the last. */
+function interpolate(positions: readonly number[], values: readonly number[], count: number): Float64Array {
+  const result = new Float64Array(count);
+  let next = 0;
+  for (let index = 0; index < count; index++) {
+    while (next < positions.length && positions[next] <= index) next++;
+    if (next === 0 || next === positions.length) result[index] = values[Math.max(0, next - 1)];
+    else {
+      const share = (index - positions[next - 1]) / (positions[next] - positions[next - 1]);
+      result[index] = values[next - 1] + share * (values[next] - values[next - 1]);
+    }
+  }
+  return result;
+}

@@ -1,0 +1,143 @@
+import { median } from "../core/numbers.ts";
+import type { Recording, TimeRange } from "../core/recording.ts";
+import { channelNames } from "../core/stream.ts";
+import { epochSizeUv } from "../signal/autoreject.ts";
+import { addScaled } from "../signal/signals.ts";
+import { joinSamples } from "./cleaning/clean-epoch.ts";
+import { ConfoundMeter } from "./epochs/confounds.ts";
+import { eegOf } from "./epochs/epoch.ts";
+import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
+import { readWindows, type Window } from "./read-windows.ts";
+import type { Recipe } from "./recipe.ts";
+import { CONFOUND_COLUMNS, type FeatureWindows, type SpanYield, type WindowRequest } from "./window-table.ts";
+
+type Row = TimeRange & {
+  readonly spanIndex: number;
+  readonly features: Float64Array;
+  readonly confounds: Float64Array;
+  /** Its size if it was rejected as an artefact, else 0. */
+  readonly artefactUv: number;
+  readonly lossy: boolean;
+  readonly silent: boolean;
+  readonly hasMotion: boolean;
+  readonly emptyChannels: readonly string[];
+};
+
+/** When rejection leaves less of a trial than this, the trial's calmer half is kept instead. */
+const FEWEST_KEPT_SHARE = 0.25;
+
+/** Cleans a recording by a recipe and measures the usable windows of each span. */
+export async function extractWindows(
+  recording: Recording,
+  recipe: Recipe,
+  request: WindowRequest,
+): Promise<FeatureWindows> {
+  const source = eegOf(recording.streams);
+  const meter = new ConfoundMeter(channelNames(source), source.rateHz);
+  const spans = [...request.spans, ...(request.between ? spansBetween(request.spans) : [])];
+  const rowsBySpan = spans.map((): Row[] => []);
+  const marked: TimeRange[] = [];
+  const windows = readWindows(recording, recipe, spans, (event) => {
+    if (event.kind !== "marker" || !event.label.startsWith("BAD")) return;
+    marked.push({ startSec: event.timeSec, endSec: event.timeSec + event.durationSec });
+  });
+  for await (const window of windows) rowsBySpan[window.spanIndex].push(rowOf(window, meter));
+
+  const trialCount = request.spans.length;
+  const chosen = rowsBySpan.map((rows, spanIndex) => choose(rows, marked, spanIndex < trialCount));
+  const kept = chosen.flatMap(({ rows }) => rows).sort((a, b) => a.startSec - b.startSec);
+  const yields = chosen
+    .slice(0, trialCount)
+    .map(({ rows, salvaged }, span) => ({ windowCount: rowsBySpan[span].length, keptCount: rows.length, salvaged }));
+  return {
+    rowCount: kept.length,
+    values: joinSamples(kept.map(({ features }) => features)),
+    confounds: joinSamples(kept.map(({ confounds }) => confounds)),
+    hasMotion: kept.some(({ hasMotion }) => hasMotion),
+    startsSec: Float64Array.from(kept, ({ startSec }) => startSec),
+    spanIndices: Int32Array.from(kept, ({ spanIndex }) => (spanIndex < trialCount ? spanIndex : -1)),
+    spans: yields,
+    warnings: warningsOf(rowsBySpan.slice(0, trialCount).flat(), yields, recipe),
+  };
+}
+
+function spansBetween(spans: readonly TimeRange[]): TimeRange[] {
+  const between: TimeRange[] = [];
+  let startSec = 0;
+  for (const span of spans.toSorted((a, b) => a.startSec - b.startSec)) {
+    between.push({ startSec, endSec: span.startSec });
+    startSec = Math.max(startSec, span.endSec);
+  }
+  return [...between, { startSec, endSec: Number.POSITIVE_INFINITY }].filter(
+    (span) => span.endSec - span.startSec >= 1,
+  );
+}
+
+function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
+  const confounds = new Float64Array(CONFOUND_COLUMNS.length);
+  for (const { epoch, share } of parts) addScaled(confounds, Float64Array.from(meter.measure(epoch.raw)), share);
+  const rejected = shareWhere(parts, (epoch) => epoch.rejected) > MOST_FAULTY_SHARE;
+  return {
+    ...window,
+    confounds,
+    artefactUv: rejected ? Math.max(...parts.map(({ epoch }) => epochSizeUv(epoch.eeg))) : 0,
+    lossy: shareWhere(parts, isLossy) > MOST_FAULTY_SHARE,
+    silent: parts.every(({ epoch }) => epoch.raw.condition.silent),
+    hasMotion: parts.some(({ epoch }) => epoch.motion.acceleration.length + epoch.motion.turning.length > 0),
+  };
+}
+
+/** Where a marked span only touches a window, rounding must not count it as inside. */
+const TOUCH_SEC = 1e-3;
+
+function choose(
+  all: readonly Row[],
+  marked: readonly TimeRange[],
+  isTrial: boolean,
+): { rows: Row[]; salvaged: boolean } {
+  const valid = all.filter(
+    (row) =>
+      !row.lossy &&
+      row.emptyChannels.length === 0 &&
+      row.features.every(Number.isFinite) &&
+      !marked.some(({ startSec, endSec }) => startSec < row.endSec - TOUCH_SEC && endSec > row.startSec + TOUCH_SEC),
+  );
+  const clean = valid.filter(({ artefactUv }) => artefactUv === 0);
+  if (!isTrial || clean.length >= FEWEST_KEPT_SHARE * valid.length) return { rows: clean, salvaged: false };
+  const limitUv = median(valid.map(({ artefactUv }) => artefactUv));
+  return { rows: valid.filter(({ artefactUv }) => artefactUv <= limitUv), salvaged: true };
+}
+
+function warningsOf(rows: readonly Row[], yields: readonly SpanYield[], recipe: Recipe): string[] {
+  const ofWindows = (test: (row: Row) => boolean): number => rows.filter(test).length;
+  const ofTrials = (test: (span: SpanYield) => boolean): number => yields.filter(test).length;
+  const flat = [...new Set(rows.flatMap(({ emptyChannels }) => emptyChannels))];
+  const counted: [count: number, total: number, text: string][] = [
+    [
+      ofWindows((row) => row.emptyChannels.length > 0),
+      rows.length,
+      `windows were left out because ${flat.join(", ")} ${flat.length > 1 ? "are" : "is"} flat there. A working electrode is needed: check its contact, or analyse other channels.`,
+    ],
+    [
+      ofWindows((row) => row.silent),
+      rows.length,
+      "windows hold almost no signal. Check that the headset was worn and that the values are in µV.",
+    ],
+    [
+      ofTrials((span) => span.salvaged),
+      yields.length,
+      "trials are mostly artefact. The calmer half of each was kept, so that none is lost.",
+    ],
+    [
+      ofTrials((span) => span.windowCount === 0),
+      yields.length,
+      `trials hold no unbroken ${recipe.windowSec} s of signal, which one window needs. Check their onsets and durations.`,
+    ],
+    [
+      ofTrials((span) => span.windowCount > 0 && span.keptCount === 0),
+      yields.length,
+      "trials have no usable window: all are flat, marked as bad or broken by lost samples.",
+    ],
+  ];
+  return counted.filter(([count]) => count > 0).map(([count, total, text]) => `${count} of ${total} ${text}`);
+}

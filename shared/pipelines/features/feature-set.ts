@@ -1,0 +1,42 @@
+import type { Signals } from "../../signal/signals.ts";
+import type { Recipe } from "../recipe.ts";
+import type { FeatureColumn } from "../window-table.ts";
+
+export type Shape = Pick<Recipe, "channels" | "rateHz">;
+
+export type BandSplitter = { push(signals: Signals): Signals[] };
+
+/** A way to describe a window by numbers. A new one takes a file beside this and a line in index.ts. */
+export type FeatureSet = {
+  columns(shape: Shape): FeatureColumn[];
+  /** Filters that run over the continuous signal. `measurer` gets their output for the same samples as the window. */
+  bandSplitter?(shape: Shape): BandSplitter;
+  measurer(shape: Shape): (window: Signals, bands: readonly Signals[]) => Float64Array;
+  /** A trial shorter than a window, but at least this long, is measured whole. */
+  readonly shortestTrialSec?: number;
+};
+
+export function columnOf(key: string, channels: readonly string[]): FeatureColumn {
+  const band = key.match(/_(delta|theta|alpha|beta|gamma)$/)?.[1];
+  return { name: `${key}.${channels.join("-")}`, key, channels, ...(band && { band }) };
+}
+
+/** A set whose features each look at one channel. Columns go feature by feature, then channel by channel. */
+export function perChannelSet(
+  keys: readonly string[],
+  measure: (signal: Float64Array, rateHz: number) => Float64Array,
+): FeatureSet {
+  return {
+    columns: ({ channels }) => keys.flatMap((key) => channels.map((channel) => columnOf(key, [channel]))),
+    measurer:
+      ({ rateHz }) =>
+      (window) => {
+        const row = new Float64Array(keys.length * window.length);
+        for (const [channel, signal] of window.entries()) {
+          const values = measure(signal, rateHz);
+          for (let key = 0; key < keys.length; key++) row[key * window.length + channel] = values[key];
+        }
+        return row;
+      },
+  };
+}

@@ -1,0 +1,99 @@
+import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
+import { BANDS } from "../../signal/bands.ts";
+import type { Signals } from "../../signal/signals.ts";
+import { bandPower, welch } from "../../signal/spectrum.ts";
+import { blocksOf, packSignals } from "../cleaning/blocks.ts";
+import { type CleanEpoch, joinSignals } from "../cleaning/clean-epoch.ts";
+import { ChannelFilters, isFilter, sectionsOf } from "../cleaning/filters.ts";
+import { averageReference, unfitForReference } from "../cleaning/reference.ts";
+import { ConfoundMeter } from "../epochs/confounds.ts";
+import { continuesRun } from "../epochs/eeg-cutter.ts";
+import type { Recipe } from "../recipe.ts";
+import type { ArtefactMark, CleanedBlock, WindowReport } from "./outputs.ts";
+
+const BLINK_UV = 80;
+const SPECTRUM_TOP_HZ = 64;
+
+/** Makes what the operator sees from a recipe that covers every channel of the source, at its rate. */
+export class Display {
+  private readonly meter: ConfoundMeter;
+  /** The position in the recipe of each of the source's channels. */
+  private readonly recipeChannels: readonly number[];
+  private filters: readonly ChannelFilters[] = [];
+  private lastBlock: SampleBlock | null = null;
+  private lastSignals: Signals | null = null;
+  private leftOut: readonly number[] = [];
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly source: StreamInfo,
+  ) {
+    const names = channelNames(source);
+    this.meter = new ConfoundMeter(names, source.rateHz);
+    this.recipeChannels = names.map((name, channel) =>
+      recipe.channels[channel] === name ? channel : recipe.channels.indexOf(name),
+    );
+  }
+
+  /** Filters and references a block at once, so that the cleaned traces do not trail the raw ones by a second. */
+  preview(block: SampleBlock): CleanedBlock {
+    const { steps, rateHz } = this.recipe;
+    if (!this.lastBlock || !continuesRun(this.lastBlock, block, this.source)) {
+      this.filters = steps.filter(isFilter).map((step) => new ChannelFilters(sectionsOf(step, rateHz)));
+    }
+    // A value that is not a number would stay in the filters for good.
+    this.lastBlock = block.values.every(Number.isFinite) ? block : null;
+    const raw: Signals = this.source.channels.map((_, channel) => new Float64Array(channelOf(block, channel)));
+    const filtered = this.filters.reduce((signals, filter) => filter.push(signals), raw);
+    const signals = steps.some(({ kind }) => kind === "reference")
+      ? averageReference(filtered, this.leftOut)
+      : filtered;
+    return { kind: "cleaned", final: false, block: { ...block, values: packSignals(signals) } };
+  }
+
+  finish(epoch: CleanEpoch, moving: boolean): (CleanedBlock | WindowReport)[] {
+    const { raw } = epoch;
+    const signals = this.recipeChannels.map((channel) => epoch.eeg[channel]);
+    const unfit = [...unfitForReference(epoch), ...epoch.repaired.filter((channel) => this.isBad(epoch, channel))];
+    this.leftOut = [...new Set(unfit)].map((channel) => this.recipeChannels.indexOf(channel));
+    const recent = this.lastSignals && !raw.startsRun ? joinSignals([this.lastSignals, signals]) : signals;
+    this.lastSignals = signals;
+    const blocks = blocksOf(raw, signals).map((block): CleanedBlock => ({ kind: "cleaned", final: true, block }));
+    if (!raw.whole) return blocks;
+    const { startSec, endSec, firstIndex, endIndex } = raw;
+    const artefacts = this.marksOf(epoch, moving);
+    const report = { startSec, endSec, firstIndex, endIndex, quality: raw.condition.quality, artefacts };
+    return [...blocks, { kind: "report", ...report, ...spectraOf(recent, this.recipe.rateHz) }];
+  }
+
+  private isBad({ raw: { condition } }: CleanEpoch, channel: number): boolean {
+    const source = this.recipeChannels.indexOf(channel);
+    return condition.dead.includes(source) || condition.quality[source] === "noisy";
+  }
+
+  private marksOf(epoch: CleanEpoch, moving: boolean): ArtefactMark[] {
+    const marks: ArtefactMark[] = [];
+    if (epoch.rejected) marks.push({ cause: "rejected", channels: [] });
+    if (epoch.repaired.length > 0) {
+      marks.push({ cause: "repaired", channels: epoch.repaired.map((channel) => this.recipe.channels[channel]) });
+    }
+    if (moving) marks.push({ cause: "movement", channels: [] });
+    else if (!epoch.rejected && this.meter.blinkUv(epoch.raw) > BLINK_UV) marks.push({ cause: "blink", channels: [] });
+    return marks;
+  }
+}
+
+function spectraOf(signals: Signals, rateHz: number): Pick<WindowReport, "spectrum" | "bandPowersUv2"> {
+  const settings = { rateHz, segmentLength: rateHz, overlap: Math.floor(rateHz / 2), window: "hann" } as const;
+  const spectra = signals.map((signal) => welch(signal, settings));
+  const { binHz } = spectra[0];
+  return {
+    spectrum: {
+      binHz,
+      density: spectra.map(({ power }) => Array.from(power.subarray(0, SPECTRUM_TOP_HZ / binHz + 1))),
+    },
+    bandPowersUv2: Object.fromEntries(
+      BANDS.map(({ name, lowHz, highHz }) => [name, spectra.map((spectrum) => bandPower(spectrum, lowHz, highHz))]),
+    ),
+  };
+}

@@ -1,0 +1,54 @@
+import type { Withheld } from "../../core/estimate.ts";
+import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
+import { History, MOST_FAULTY_SHARE, shareWhere } from "../features/history.ts";
+import type { Prediction, Predictor } from "../predictor.ts";
+import { faultOf, type UsedChannels } from "./withholding.ts";
+
+export type Outcome = Prediction & { readonly withheld: Withheld | null };
+
+export const withheld = (why: Withheld): Outcome => ({ targets: {}, unfamiliar: false, withheld: why });
+
+/** A run must be this long before its first estimate, for the band filters to fill. */
+const SETTLED_SEC = 3;
+const STARTING: Withheld = { code: "settling", reason: "The filters are settling." };
+const AFTER_GAP: Withheld = { code: "gap", reason: "Waiting for unbroken signal after a gap." };
+
+/** Gives the model the latest window after every epoch, unless that window is unfit. */
+export class Estimator {
+  private readonly history: History;
+  private readonly faults = new WeakMap<CleanEpoch, Withheld | null>();
+  private runCount = 0;
+
+  constructor(
+    private readonly predictor: Predictor,
+    private readonly used: UsedChannels,
+  ) {
+    this.history = new History(predictor.recipe);
+    predictor.reset();
+  }
+
+  push(epoch: CleanEpoch, moving: boolean, elapsedSec: number): Outcome {
+    const { history } = this;
+    if (epoch.raw.startsRun) this.runCount++;
+    history.push(epoch);
+    const fault = faultOf(epoch, this.used, moving);
+    this.faults.set(epoch, fault);
+    if (!epoch.raw.whole) return withheld(AFTER_GAP);
+    // A long window can bear one bad second, but a headset that has come off says so at once.
+    if (fault?.code === "not-worn") return withheld(fault);
+    if (history.end < Math.max(history.windowCount, SETTLED_SEC * this.predictor.recipe.rateHz)) {
+      return withheld(this.runCount > 1 ? AFTER_GAP : STARTING);
+    }
+    const start = history.end - history.windowCount;
+    const parts = history.parts(start, history.end);
+    const latestFault = parts.map((part) => this.faults.get(part.epoch)).findLast(Boolean);
+    if (latestFault && shareWhere(parts, (part) => Boolean(this.faults.get(part))) > MOST_FAULTY_SHARE + 1e-9) {
+      return withheld(latestFault);
+    }
+    const features = history.measure(start, history.end);
+    if (!features.every(Number.isFinite))
+      return withheld({ code: "artefact", reason: "The signal cannot be measured." });
+    const { targets, unfamiliar } = this.predictor.predict(features, elapsedSec);
+    return { targets, unfamiliar, withheld: null };
+  }
+}

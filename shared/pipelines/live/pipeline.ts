@@ -1,0 +1,62 @@
+import { blockEndSec, type SampleBlock } from "../../core/stream.ts";
+import type { Predictor } from "../predictor.ts";
+import type { LiveOutput } from "./outputs.ts";
+import { CHANGE, type LiveSettings, Session } from "./session.ts";
+
+const MOST_AHEAD_COUNT = 10_000;
+
+/**
+ * From blocks to estimates, with no clock or I/O. The output depends only on the samples, the model and where the
+ * resets fell; not on block sizes, or on the order in which the streams' blocks arrive.
+ */
+export class LivePipeline {
+  private session: Session | null = null;
+  /** Motion and contact that have come ahead of their EEG, which a new session must not miss. */
+  private ahead: SampleBlock[] = [];
+  private cause: { change: string; reason: string } = { change: CHANGE.reset, reason: "start" };
+
+  /** `emit` gets each output as soon as it exists, so an estimate does not wait for the work on the display. */
+  constructor(
+    private readonly settings: LiveSettings,
+    private predictor: Predictor | null,
+    private readonly emit: (output: LiveOutput) => void,
+  ) {}
+
+  push(block: SampleBlock): void {
+    if (!this.session && block.streamId === "eeg") this.begin(block);
+    this.session?.push(block);
+    if (block.streamId === "eeg") this.ahead = this.ahead.filter((side) => blockEndSec(side) > blockEndSec(block));
+    else if (this.ahead.push(block) > MOST_AHEAD_COUNT) this.ahead.shift();
+  }
+
+  /** Forgets all signal. The pipeline starts afresh at the next EEG sample, and says so with a `Reconfigure`. */
+  reset(reason: string): void {
+    this.session = null;
+    this.cause = { change: CHANGE.reset, reason };
+  }
+
+  setPredictor(predictor: Predictor | null): void {
+    this.predictor = predictor;
+    this.session = null;
+    this.cause = { change: CHANGE.model, reason: "model" };
+  }
+
+  /** Call when the signal is over. */
+  end(): void {
+    this.session?.end();
+    this.session = null;
+  }
+
+  private begin({ timeSec, firstIndex }: SampleBlock): void {
+    const { predictor, cause } = this;
+    this.emit({
+      kind: "reconfigure",
+      change: cause.change,
+      timeSec,
+      effectiveIndex: firstIndex,
+      data: { reason: cause.reason, modelId: predictor?.id ?? null, modelName: predictor?.name ?? null },
+    });
+    this.session = new Session(this.settings, predictor, firstIndex, this.emit);
+    for (const side of this.ahead) this.session.push(side);
+  }
+}

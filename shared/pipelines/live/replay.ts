@@ -1,0 +1,72 @@
+import type { Estimate } from "../../core/estimate.ts";
+import type { Recording } from "../../core/recording.ts";
+import { blockEndSec, type SampleBlock, sliceBlock } from "../../core/stream.ts";
+import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
+import { FILE_PATIENCE_SEC } from "../epochs/epocher.ts";
+import type { Predictor } from "../predictor.ts";
+import { LivePipeline } from "./pipeline.ts";
+import { CHANGE, type LiveSettings } from "./session.ts";
+
+type Changes = {
+  /** Ascending. */
+  readonly resetIndices: readonly number[];
+  readonly missedIndices: ReadonlySet<number>;
+};
+
+/**
+ * Runs the live pipeline over a recording. Where the recording holds the resets and late refits of a live run, they
+ * are repeated at the same samples, so the model that ran then gives the estimates that were shown then.
+ */
+export async function* replayEstimates(recording: Recording, predictor: Predictor): AsyncGenerator<Estimate> {
+  const { resetIndices, missedIndices } = await changesOf(recording);
+  const fitter: Fitter = (job) => (due) => (missedIndices.has(due.raw.firstIndex) ? null : fitInPlace(job)(due));
+  const settings: LiveSettings = { streams: recording.streams, fitter, display: false };
+  const estimates: Estimate[] = [];
+  const pipeline = new LivePipeline(settings, predictor, (output) => {
+    if (output.kind === "estimate") estimates.push(output);
+  });
+  const resets = [...resetIndices];
+  for await (const block of withEegLast(recording)) {
+    let rest = block;
+    while (block.streamId === "eeg" && resets[0] < block.firstIndex + block.sampleCount) {
+      const count = resets.splice(0, 1)[0] - rest.firstIndex;
+      if (count > 0) {
+        pipeline.push(sliceBlock(rest, 0, count));
+        rest = sliceBlock(rest, count, rest.sampleCount);
+      }
+      pipeline.end();
+    }
+    pipeline.push(rest);
+    yield* estimates.splice(0);
+  }
+  pipeline.end();
+  yield* estimates;
+}
+
+/** A change is written after the samples that it concerns, so all are read first. Only our own files hold any. */
+async function changesOf(recording: Recording): Promise<Changes> {
+  const resetIndices: number[] = [];
+  const missedIndices = new Set<number>();
+  if (!recording.format.includes("XDF")) return { resetIndices, missedIndices };
+  for await (const event of recording.read()) {
+    if (event.kind !== "reconfigure") continue;
+    if (event.change === CHANGE.reset || event.change === CHANGE.model) resetIndices.push(event.effectiveIndex);
+    if (event.change === CHANGE.refitMissed) missedIndices.add(event.effectiveIndex);
+  }
+  return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices };
+}
+
+/** Holds EEG back until the other streams have reached its end, so that a reset cuts no second off from its motion. */
+async function* withEegLast(recording: Recording): AsyncGenerator<SampleBlock> {
+  const reachedSec = new Map(recording.streams.map(({ id }) => [id, Number.NEGATIVE_INFINITY]));
+  const held: SampleBlock[] = [];
+  for await (const event of recording.read()) {
+    if (event.kind !== "samples") continue;
+    reachedSec.set(event.streamId, blockEndSec(event));
+    if (event.streamId === "eeg") held.push(event);
+    else yield event;
+    const releaseSec = Math.max(Math.min(...reachedSec.values()), blockEndSec(event) - FILE_PATIENCE_SEC);
+    while (held.length > 0 && blockEndSec(held[0]) <= releaseSec) yield* held.splice(0, 1);
+  }
+  yield* held;
+}

@@ -1,0 +1,116 @@
+import type { Estimate, Withheld } from "../../core/estimate.ts";
+import { channelNames, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
+import { CausalCleaner } from "../cleaning/causal.ts";
+import { needsResampling } from "../cleaning/clean-epoch.ts";
+import type { Fitter } from "../cleaning/trailing-ica.ts";
+import { type Condition, type JudgedEpoch, judge } from "../epochs/condition.ts";
+import type { Epoch } from "../epochs/epoch.ts";
+import { eegOf } from "../epochs/epoch.ts";
+import { Epocher, LIVE_DEAF_SEC } from "../epochs/epocher.ts";
+import { monitorRecipe } from "../methods.ts";
+import { liveMismatch, type Predictor } from "../predictor.ts";
+import { Display } from "./display.ts";
+import { Estimator, type Outcome, withheld } from "./estimator.ts";
+import type { LiveOutput } from "./outputs.ts";
+import { movementTest } from "./withholding.ts";
+
+export type LiveSettings = {
+  readonly streams: readonly StreamInfo[];
+  readonly fitter: Fitter;
+  /** Also gives cleaned traces and a report each second. */
+  readonly display: boolean;
+  /** How far EEG may run ahead of motion and contact. Left out for a file, whose streams may come in long pieces. */
+  readonly patienceSec?: number;
+};
+
+export const CHANGE = { reset: "reset", model: "model", refit: "refit", refitMissed: "refit-missed" } as const;
+
+/** The live pipeline from one reset to the next. Nothing in it outlives a reset, which is what lets a replay match. */
+export class Session {
+  private readonly source: StreamInfo;
+  private readonly epocher: Epocher;
+  private readonly isMoving: (condition: Condition) => boolean;
+  private readonly model: { cleaner: CausalCleaner; estimator: Estimator } | null = null;
+  private readonly noModel: Withheld;
+  private readonly monitor: { cleaner: CausalCleaner; display: Display } | null = null;
+
+  constructor(
+    settings: LiveSettings,
+    private readonly predictor: Predictor | null,
+    private readonly firstIndex: number,
+    private readonly emit: (output: LiveOutput) => void,
+  ) {
+    const source = eegOf(settings.streams);
+    this.source = source;
+    this.epocher = new Epocher(settings.streams, { patienceSec: settings.patienceSec, deafSec: LIVE_DEAF_SEC });
+    this.isMoving = movementTest(settings.streams);
+    const mismatch = predictor && liveMismatch(predictor, source);
+    this.noModel = { code: "no-model", reason: mismatch?.message ?? "No model is chosen." };
+    if (predictor && !mismatch) {
+      const cleaner = new CausalCleaner(predictor.recipe, source, this.announcing(settings.fitter));
+      const used = { names: predictor.recipe.channels, sourceChannels: cleaner.sourceChannels };
+      this.model = { cleaner, estimator: new Estimator(predictor, used) };
+    }
+    if (settings.display) {
+      const own = this.model?.cleaner;
+      // The traces show what the model sees, unless it sees only some channels, or a lower rate.
+      const showsAll = own?.recipe.channels.length === source.channels.length && !needsResampling(own.recipe, source);
+      const cleaner = own && showsAll ? own : new CausalCleaner(monitorRecipe(source), source, settings.fitter);
+      this.monitor = { cleaner, display: new Display(cleaner.recipe, source) };
+    }
+  }
+
+  push(block: SampleBlock): void {
+    if (this.monitor && block.streamId === "eeg") this.emit(this.monitor.display.preview(block));
+    for (const epoch of this.epocher.push(block)) this.process(epoch);
+  }
+
+  /** Finishes the whole seconds that were still waiting for motion. */
+  end(): void {
+    const epochs = this.epocher.flush();
+    if (epochs.at(-1)?.whole === false) epochs.pop();
+    for (const epoch of epochs) this.process(epoch);
+  }
+
+  private process(unjudged: Epoch): void {
+    const { model, monitor } = this;
+    const epoch = judge(unjudged, this.source.rateHz);
+    const moving = this.isMoving(epoch.condition);
+    const cleaned = model?.cleaner.push(epoch);
+    const elapsedSec = (epoch.endIndex - this.firstIndex) / this.source.rateHz;
+    const outcome = model && cleaned ? model.estimator.push(cleaned, moving, elapsedSec) : withheld(this.noModel);
+    this.emit(this.estimateOf(epoch, outcome));
+    if (!monitor) return;
+    const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(epoch);
+    for (const output of monitor.display.finish(shown, moving)) this.emit(output);
+  }
+
+  private estimateOf({ endSec, endIndex, condition }: JudgedEpoch, outcome: Outcome): Estimate {
+    return {
+      kind: "estimate",
+      timeSec: endSec,
+      endIndex,
+      modelId: this.predictor?.id ?? null,
+      ...outcome,
+      quality: Object.fromEntries(channelNames(this.source).map((name, channel) => [name, condition.quality[channel]])),
+    };
+  }
+
+  /** Records each refit as it takes effect, or that it came too late to. */
+  private announcing(fitter: Fitter): Fitter {
+    return (job) => {
+      const collect = fitter(job);
+      return (due) => {
+        const removal = collect(due);
+        this.emit({
+          kind: "reconfigure",
+          change: removal ? CHANGE.refit : CHANGE.refitMissed,
+          timeSec: due.raw.startSec,
+          effectiveIndex: due.raw.firstIndex,
+          data: { target: job.target, ...removal },
+        });
+        return removal;
+      };
+    };
+  }
+}

@@ -1,0 +1,58 @@
+import type { Recording, TimeRange } from "../core/recording.ts";
+import type { StreamEvent } from "../core/stream.ts";
+import { CausalCleaner } from "./cleaning/causal.ts";
+import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
+import { cleanOffline } from "./cleaning/offline.ts";
+import { fitInPlace } from "./cleaning/trailing-ica.ts";
+import { eegOf } from "./epochs/epoch.ts";
+import { LIVE_DEAF_SEC } from "./epochs/epocher.ts";
+import { readEpochs } from "./epochs/read-epochs.ts";
+import { type CutWindow, SpanCutter } from "./features/span-cutter.ts";
+import { streamMismatch } from "./predictor.ts";
+import type { Recipe } from "./recipe.ts";
+
+export type Window = CutWindow & {
+  /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
+  readonly emptyChannels: readonly string[];
+};
+
+export const WHOLE_RECORDING: TimeRange = { startSec: 0, endSec: Number.POSITIVE_INFINITY };
+
+/** Every window of the spans, usable or not, as the recording is read. `onEvent` sees each event on the way. */
+export async function* readWindows(
+  recording: Recording,
+  recipe: Recipe,
+  spans: readonly TimeRange[],
+  onEvent?: (event: StreamEvent) => void,
+): AsyncGenerator<Window> {
+  const source = eegOf(recording.streams);
+  const mismatch = streamMismatch("The method", recipe, source);
+  if (mismatch) throw mismatch;
+  const sourceChannels = sourceChannelsOf(recipe, source);
+  const isEmptyIn = ({ raw, repaired }: CleanEpoch, channel: number): boolean =>
+    raw.condition.empty.includes(sourceChannels[channel]) && !repaired.includes(channel);
+  const withEmpty = (window: CutWindow): Window => ({
+    ...window,
+    emptyChannels: recipe.channels.filter((_, channel) => window.parts.some(({ epoch }) => isEmptyIn(epoch, channel))),
+  });
+  const cutter = new SpanCutter(recipe, spans);
+  for await (const epoch of cleanEpochs(recording, recipe, spans, onEvent)) yield* cutter.push(epoch).map(withEmpty);
+  yield* cutter.endRun().map(withEmpty);
+}
+
+async function* cleanEpochs(
+  recording: Recording,
+  recipe: Recipe,
+  spans: readonly TimeRange[],
+  onEvent?: (event: StreamEvent) => void,
+): AsyncGenerator<CleanEpoch> {
+  const source = eegOf(recording.streams);
+  const anchorsSec = spans.map(({ startSec }) => startSec).sort((a, b) => a - b);
+  if (recipe.mode === "offline" && recipe.steps.length > 0) {
+    yield* cleanOffline(readEpochs(recording, { anchorsSec }, onEvent), source, { recipe, spans });
+    return;
+  }
+  const cleaner = new CausalCleaner(recipe, source, fitInPlace);
+  for await (const epoch of readEpochs(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC }, onEvent))
+    yield cleaner.push(epoch);
+}

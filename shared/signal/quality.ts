@@ -1,0 +1,75 @@
+import type { SignalQuality } from "../core/estimate.ts";
+import { median } from "../core/numbers.ts";
+import type { Signals } from "./signals.ts";
+
+/** One electrode over about a second, unfiltered. */
+export type ChannelMeasures = {
+  /** Standard deviation about the best straight line, so that offset and drift do not count. */
+  readonly spreadUv: number;
+  /** RMS change over 1/128 s, which muscle and mains dominate. */
+  readonly roughnessUv: number;
+  /** The share of samples that sit at the largest or smallest value. */
+  readonly railShare: number;
+};
+
+/** An EPOC lying on a desk shows 1.5–2.2 µV on most electrodes; on a head the median electrode shows 3.5 µV or more. */
+const NOISE_FLOOR_UV = 2.5;
+/** An electrode at the noise floor is dead only if the others are this many times livelier. */
+const FLAT_RATIO = 4;
+const SATURATED = { railShare: 0.08, spreadUv: 50 };
+/** A blink reaches a spread of about 90 µV at the forehead, and must not count as noise. */
+const NOISY = { spreadUv: 150, roughnessUv: 50 };
+const FAIR = { spreadUv: 50, roughnessUv: 25 };
+
+function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures {
+  const count = samples.length;
+  const lag = Math.max(1, Math.round(rateHz / 128));
+  const middle = (count - 1) / 2;
+  let total = 0;
+  let squares = 0;
+  let moment = 0;
+  let changes = 0;
+  let low = samples[0];
+  let high = low;
+  for (let index = 0; index < count; index++) {
+    const sample = samples[index];
+    const value = sample - samples[0];
+    total += value;
+    squares += value * value;
+    moment += value * (index - middle);
+    if (index >= lag) changes += (sample - samples[index - lag]) ** 2;
+    if (sample < low) low = sample;
+    if (sample > high) high = sample;
+  }
+  let railCount = 0;
+  for (let index = 0; index < count; index++) if (samples[index] === low || samples[index] === high) railCount++;
+  const trend = count > 1 ? (12 * moment * moment) / (count * (count * count - 1)) : 0;
+  return {
+    spreadUv: Math.sqrt(Math.max(0, squares - (total * total) / count - trend) / count),
+    roughnessUv: Math.sqrt(changes / Math.max(1, count - lag)),
+    // Any signal has one sample at each extreme.
+    railShare: Math.max(0, railCount - 2) / count,
+  };
+}
+
+export type SignalGrades = {
+  readonly measures: readonly ChannelMeasures[];
+  readonly quality: readonly SignalQuality[];
+  /** Most electrodes show only the amplifier's own noise, as when the headset is not worn. */
+  readonly silent: boolean;
+};
+
+export function gradeSignals(signals: Signals, rateHz: number): SignalGrades {
+  const measures = signals.map((samples) => measureChannel(samples, rateHz));
+  const usualUv = median(measures.map(({ spreadUv }) => spreadUv));
+  const silent = usualUv < NOISE_FLOOR_UV;
+  const flatUv = silent ? NOISE_FLOOR_UV : Math.min(NOISE_FLOOR_UV, usualUv / FLAT_RATIO);
+  return { measures, quality: measures.map((channel) => grade(channel, flatUv)), silent };
+}
+
+function grade({ spreadUv, roughnessUv, railShare }: ChannelMeasures, flatUv: number): SignalQuality {
+  if (spreadUv < flatUv) return "flat";
+  if (railShare >= SATURATED.railShare && spreadUv > SATURATED.spreadUv) return "saturated";
+  if (spreadUv > NOISY.spreadUv || roughnessUv > NOISY.roughnessUv) return "noisy";
+  return spreadUv > FAIR.spreadUv || roughnessUv > FAIR.roughnessUv ? "fair" : "good";
+}
