@@ -25,6 +25,8 @@ export interface Predicts {
 export interface Fitted extends Predicts {
   /** How much each column counts, summing to 1 (or all 0); null where the model cannot say. */
   readonly importance: Float64Array | null;
+  /** Where the fit validated itself (ridge, given several penalties): each training row as its inner fold predicted it. */
+  readonly outOfFold?: Table;
   /** Read back by `loadFitted`. It includes any scaling. */
   toJSON(): JsonObject;
 }

@@ -13,8 +13,8 @@ export type ForestSettings = {
   /** The fewest distinct rows in a leaf; 1 unless given. */
   readonly minLeaf?: number;
   readonly maxDepth?: number;
-  /** Unless given, all for ratings (as in scikit-learn) and ⌊log₂ d⌋ + 1 for classes (as in Weka). */
-  readonly columnsPerSplit?: "all" | "log2";
+  /** Tried at each split. Unless given, all for ratings (as in scikit-learn) and ⌊log₂ d⌋ + 1 for classes (Weka). */
+  readonly columnShare?: number;
   /** False gives every tree all the rows. */
   readonly bootstrap?: boolean;
 };
@@ -44,19 +44,17 @@ export function fitForest(
 }
 
 function nurseryFor({ table, target }: Examples, settings: ForestSettings, weights: Uint8Array): Nursery {
-  const {
-    minLeaf = 1,
-    maxDepth = Infinity,
-    columnsPerSplit = target.task === "regression" ? "all" : "log2",
-  } = settings;
+  const { minLeaf = 1, maxDepth = Infinity, columnShare = target.task === "regression" ? 1 : null } = settings;
   const criterion = criterionFor(target, weights);
-  const triedCount = columnsPerSplit === "all" ? table.columnCount : Math.floor(Math.log2(table.columnCount)) + 1;
+  const triedCount = columnShare
+    ? Math.ceil(columnShare * table.columnCount)
+    : Math.floor(Math.log2(table.columnCount)) + 1;
   return {
     table,
     ratingsOrClasses: Float64Array.from(target.values),
     criterion,
     splitter:
-      criterion instanceof SquaredError && columnsPerSplit === "all"
+      criterion instanceof SquaredError && columnShare === 1
         ? new PresortedSplitter(table, criterion, minLeaf)
         : new SortingSplitter(table, criterion, minLeaf, triedCount),
     minLeaf,

@@ -1,7 +1,7 @@
-import { indices, mean, sum } from "../../core/numbers.ts";
+import { indices, mean } from "../../core/numbers.ts";
 import { groupedFolds } from "../folds.ts";
 import { balancedWeights, type Examples, type Fitted, valuesAt } from "../learner.ts";
-import { linkFor, scoreCountOf } from "../link.ts";
+import { linked, linkFor, scoreCountOf } from "../link.ts";
 import { type Products, productsOf } from "../products.ts";
 import { type Scaler, standardScaler } from "../scaler.ts";
 import { Descent } from "./descent.ts";
@@ -39,7 +39,8 @@ export function fitRidge(
     ...examples,
     target: { ...target, values: Float64Array.from(target.values, (value) => value - offset) },
   };
-  const penalty = path.length === 1 ? path[0] : bestPenalty(centred, products, path, balanced, seed, onProgress);
+  const { penalty, heldOutScores } =
+    path.length === 1 ? { penalty: path[0] } : bestPenalty(centred, products, path, balanced, seed, onProgress);
 
   const scoreCount = scoreCountOf(target);
   const rowWeights = weightsOn(examples, indices(table.rowCount), balanced);
@@ -52,7 +53,13 @@ export function fitRidge(
     return { weights: parameters.slice(0, -1), intercept: parameters[table.columnCount] + offset };
   });
   onProgress?.(1);
-  return unscaledLinear({ name: "linear", link: linkFor(target), scores, penalty }, scaler);
+  const link = linkFor(target);
+  const outOfFold =
+    heldOutScores &&
+    linked(link, table.rowCount, scoreCount, (row) =>
+      indices(scoreCount).map((score) => heldOutScores[score * table.rowCount + row] + offset),
+    );
+  return { ...unscaledLinear({ name: "linear", link, scores, penalty }, scaler), outOfFold };
 }
 
 const meanVariance = (standard: Scaler, used: Scaler): number =>
@@ -77,27 +84,29 @@ function bestPenalty(
   balanced: boolean,
   seed: number,
   onProgress?: (doneShare: number) => void,
-): number {
+): { penalty: number; heldOutScores?: Float64Array } {
   const { target } = examples;
   const loss = lossFor(target);
   const allWeights = weightsOn(examples, indices(products.rowCount), balanced);
   const folds = groupedFolds(innerGroups(examples), INNER_FOLD_COUNT, seed, target.values).map(({ train, test }) => {
-    const testWeights = new Float64Array(products.rowCount);
-    for (const row of test) testWeights[row] = allWeights[row];
     const descent = new Descent(products, loss, weightsOn(examples, train, balanced), scoreCountOf(target));
-    return { descent, testWeights, trainShare: train.length / products.rowCount };
+    return { descent, test, trainShare: train.length / products.rowCount };
   });
   const unusedSlopes = new Float64Array(folds[0].descent.scores.length);
-  let best = { place: 0, loss: Infinity };
+  let best = { place: 0, loss: Infinity, heldOutScores: unusedSlopes };
   for (let place = 0; place < path.length && place <= best.place + 2; place++) {
-    const losses = folds.map(({ descent, testWeights, trainShare }) => {
+    const heldOutScores = new Float64Array(unusedSlopes.length);
+    for (const { descent, test, trainShare } of folds) {
       descent.solve(path[place] * trainShare, 1e-5);
-      return loss(descent.scores, testWeights, unusedSlopes);
-    });
-    if (sum(losses) < best.loss) best = { place, loss: sum(losses) };
+      for (let start = 0; start < heldOutScores.length; start += products.rowCount) {
+        for (const row of test) heldOutScores[start + row] = descent.scores[start + row];
+      }
+    }
+    const heldOutLoss = loss(heldOutScores, allWeights, unusedSlopes);
+    if (heldOutLoss < best.loss) best = { place, loss: heldOutLoss, heldOutScores };
     onProgress?.((place + 1) / (path.length + 1));
   }
-  return path[best.place];
+  return { penalty: path[best.place], heldOutScores: best.heldOutScores };
 }
 
 /** Without two groups to tell apart, stretches of neighbouring rows stand in, as neighbours resemble each other. */

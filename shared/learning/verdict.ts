@@ -1,0 +1,120 @@
+import { indices, sum } from "../core/numbers.ts";
+import { Random } from "../core/random.ts";
+import { associationPValue } from "./association.ts";
+import {
+  bootstrapInterval,
+  errorOver,
+  type HeldOut,
+  type Interval,
+  type Metric,
+  metricFor,
+  trialLosses,
+  unitsOf,
+} from "./held-out.ts";
+import { balancedWeights } from "./learner.ts";
+
+export type { HeldOut };
+
+export const SIGNIFICANCE = 0.05;
+
+export type Judgement = {
+  readonly verdict: "chance" | "above-chance";
+  readonly pValue: number;
+  readonly metric: Metric;
+  /** By how much the metric is better than the baseline's, with its 95 % interval. */
+  readonly gain: number;
+  readonly interval: Interval;
+  readonly summary: string;
+};
+
+/** Above chance means both that the predictions follow the labels beyond noise and that they beat the baseline. */
+export function judge(held: HeldOut, seed: number): Judgement {
+  const { target } = held;
+  const [losses, baselineLosses] = [trialLosses(target, held.predicted), trialLosses(target, held.baseline)];
+  const gainOver = (rows: readonly number[]): number => {
+    // The training majority can score below guessing when its own trials are left out, which would flatter the model.
+    const byGuessing =
+      target.task === "regression" ? Infinity : 1 - 1 / new Set(rows.map((row) => target.values[row])).size;
+    return Math.min(byGuessing, errorOver(target, baselineLosses, rows)) - errorOver(target, losses, rows);
+  };
+  const pValue = associationPValue(held);
+  const gain = gainOver(indices(losses.length));
+  const figures = {
+    verdict: pValue !== null && pValue < SIGNIFICANCE && gain > 0 ? "above-chance" : "chance",
+    pValue: pValue ?? 1,
+    metric: metricFor(target),
+    gain,
+    interval: bootstrapInterval(unitsOf(held), gainOver, seed),
+  } as const;
+  return { ...figures, summary: pValue === null ? UNTESTABLE : inWords(figures, losses.length) };
+}
+
+const UNTESTABLE =
+  "No better than chance can be shown: most people have a single label, so a model that has seen their other trials " +
+  "need only recognise them. Split by subject.";
+
+export const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
+
+function inWords({ verdict, pValue, metric, gain, interval }: Omit<Judgement, "summary">, trialCount: number): string {
+  const amount = (value: number): string =>
+    (metric === "rmse" ? value.toFixed(2) : (100 * value).toFixed(1)).replace("-", "−");
+  const difference =
+    metric === "rmse"
+      ? `the error (RMSE) is ${amount(Math.abs(gain))} ${gain > 0 ? "lower" : "higher"} than that of guessing the mean`
+      : `balanced accuracy is ${amount(Math.abs(gain))} points ${gain > 0 ? "above" : "below"} guessing`;
+  const evidence = `over ${trialCount} held-out trials ${difference} (95% interval of the gain ${amount(interval[0])} to ${amount(interval[1])}; ${formatPValue(pValue)})`;
+  if (verdict === "above-chance") {
+    return `Better than chance: ${evidence}.${interval[0] > 0 ? "" : " The gain may be too small to be of use."}`;
+  }
+  const caveat =
+    pValue < SIGNIFICANCE ? " The predictions do follow the labels, but too loosely to beat the baseline." : "";
+  return `No better than chance: ${evidence}.${caveat}`;
+}
+
+export type Comparison = {
+  readonly metric: Metric;
+  /** Positive where the first is better, with its 95 % interval. */
+  readonly difference: number;
+  readonly interval: Interval;
+  /** Two-sided. */
+  readonly pValue: number;
+};
+
+const FLIP_COUNT = 4999;
+
+/** Two methods' predictions for the same trials in the same order. The test swaps the methods within people at random. */
+export function compare(first: HeldOut, second: HeldOut, seed: number): Comparison {
+  const { target } = first;
+  const [firstLosses, secondLosses] = [trialLosses(target, first.predicted), trialLosses(target, second.predicted)];
+  const differenceOver = (rows: readonly number[]): number =>
+    errorOver(target, secondLosses, rows) - errorOver(target, firstLosses, rows);
+  const weights = target.task === "classification" ? balancedWeights(target.values, target.classCount) : null;
+  const units = unitsOf(first);
+  const leads = units.map((rows) =>
+    sum(rows.map((row) => (weights?.[row] ?? 1) * (secondLosses[row] - firstLosses[row]))),
+  );
+  const random = new Random(seed);
+  const observed = Math.abs(sum(leads)) * (1 - 1e-9);
+  const asLarge = indices(FLIP_COUNT).filter(
+    () => Math.abs(leads.reduce((total, lead) => total + (random.uniform() < 0.5 ? lead : -lead), 0)) >= observed,
+  );
+  return {
+    metric: metricFor(target),
+    difference: differenceOver(indices(firstLosses.length)),
+    interval: bootstrapInterval(units, differenceOver, seed),
+    pValue: (asLarge.length + 1) / (FLIP_COUNT + 1),
+  };
+}
+
+/** Holm's adjustment for having made several tests, in the order given. */
+export function holm(pValues: readonly number[]): number[] {
+  const adjusted = [...pValues];
+  let floor = 0;
+  for (const [place, test] of indices(pValues.length)
+    .sort((a, b) => pValues[a] - pValues[b])
+    .entries()) {
+    floor = Math.max(floor, Math.min(1, (pValues.length - place) * pValues[test]));
+    adjusted[test] = floor;
+  }
+  return adjusted;
+}
