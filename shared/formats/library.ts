@@ -62,7 +62,11 @@ export const recordingInfoSchema = z.looseObject({
 export type RecordingInfo = z.infer<typeof recordingInfoSchema>;
 
 /** A copy of a participant's data outside the library, which a withdrawal cannot reach. */
-export const copySchema = z.object({ kind: z.enum(["export", "original"]), path: z.string(), date: z.string() });
+export const copySchema = z.object({
+  kind: z.enum(["export", "original", "continuation"]),
+  path: z.string(),
+  date: z.string(),
+});
 export type Copy = z.infer<typeof copySchema>;
 
 export const addedMarkerSchema = z.object({
@@ -102,6 +106,14 @@ export type RecordingEntry = {
   readonly notes: string;
   readonly summary?: QualitySummary;
   readonly continuedIn?: string;
+};
+
+export type Withdrawal = {
+  readonly recordingCount: number;
+  readonly files: readonly string[];
+  readonly models: readonly { readonly id: string; readonly name: string; readonly path: string }[];
+  readonly caches: readonly string[];
+  readonly unreachable: readonly Copy[];
 };
 
 /** Every word of the query must occur in the name, study, code, notes, source or date. */

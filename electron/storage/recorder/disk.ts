@@ -1,6 +1,5 @@
 import { open, stat, statfs } from "node:fs/promises";
 import { dirname } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
 import type { StreamInfo } from "../../../shared/core/stream.ts";
 
 /** What the recorder needs of a file. */
@@ -9,8 +8,9 @@ export interface DiskFile {
   write(bytes: Uint8Array, offset: number): Promise<void>;
   read(offset: number, byteCount: number): Promise<Uint8Array>;
   truncate(byteCount: number): Promise<void>;
-  /** Throws too if the file is no longer at its path. */
   sync(): Promise<void>;
+  /** A file that was deleted while open still takes writes, all of which are lost when it is closed. */
+  isInPlace(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -31,18 +31,10 @@ export const createDiskFile: CreateFile = async (path) => {
       return buffer.subarray(0, bytesRead);
     },
     truncate: (byteCount) => file.truncate(byteCount),
-    async sync() {
-      await file.datasync();
-      // A file that was deleted while open still takes writes, all of which are lost when it is closed.
-      const [named, opened] = await Promise.all([
-        stat(path, { bigint: true }).catch(() => undefined),
-        file.stat({ bigint: true }),
-      ]);
-      if (named?.ino === opened.ino) return;
-      throw new UserError("folder-vanished", {
-        problem: `"${path}" was moved or deleted, or its drive was disconnected.`,
-        remedy: "Put it back, or choose another folder.",
-      });
+    sync: () => file.datasync(),
+    async isInPlace() {
+      const named = await stat(path, { bigint: true }).catch(() => undefined);
+      return named?.ino === (await file.stat({ bigint: true })).ino;
     },
     close: () => file.close(),
   };

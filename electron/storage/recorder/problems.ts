@@ -9,6 +9,12 @@ export const stalled = (path: string): Problem => ({
   remedy: "Choose another folder.",
 });
 
+export const vanished = (path: string): Problem => ({
+  code: "folder-vanished",
+  problem: `"${path}" was moved or deleted, or its drive was disconnected.`,
+  remedy: "Put it back, or choose another folder.",
+});
+
 /** An error from an open file does not name the file. */
 export function diskProblem(error: unknown, path: string): Problem {
   if (error instanceof UserError) return toProblem(error);

@@ -6,7 +6,7 @@ import { nowSec as hostNowSec } from "../../platform/clock.ts";
 import { noteAbandoned, noteFinished, noteUnfinished } from "../recovery/unfinished.ts";
 import { Backlog } from "./backlog.ts";
 import { type CreateFile, createDiskFile } from "./disk.ts";
-import { diskProblem, notRecording, stalled } from "./problems.ts";
+import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
 import { orNothing, RecordingFile } from "./recording-file.ts";
 
 export const APPEND_EVERY_MS = 250;
@@ -203,6 +203,7 @@ export class Recorder {
         this.backlog.putBack();
         Object.assign(target, { unsyncedCount: 0, mustRewind: false });
       }
+      if (this.failure) this.backlog.trim(BUFFER_SEC);
       const events = this.backlog.take();
       try {
         if (events.length > 0) await target.file.append(events);
@@ -225,8 +226,9 @@ export class Recorder {
   private sync(target: Target): Promise<void> {
     const work = async (): Promise<void> => {
       const count = target.unsyncedCount;
+      let isInPlace: boolean;
       try {
-        await target.file.sync();
+        ({ isInPlace } = await target.file.sync());
       } catch (error) {
         // After a failed sync the system may have dropped what was written since the last one.
         target.mustRewind = true;
@@ -234,12 +236,14 @@ export class Recorder {
         return;
       }
       if (target !== this.target) return;
+      // A vanished file is still written to, since a continuation can copy all of it for as long as it is open.
+      if (!isInPlace) this.fail(vanished(target.file.path));
       target.unsyncedCount -= count;
       for (const event of this.backlog.release(count)) {
         this.waiters.get(event)?.resolve();
         this.waiters.delete(event);
       }
-      if (!target.isBehind) [this.failure, this.savedSec] = [null, this.options.nowSec()];
+      if (isInPlace && !target.isBehind) [this.failure, this.savedSec] = [null, this.options.nowSec()];
     };
     if (target !== this.target || this.moving || target.mustRewind) return Promise.resolve();
     target.syncing ??= work().finally(() => {

@@ -56,11 +56,13 @@ export class RecordingFile {
     await this.write(bytes, tallies);
   }
 
-  /** Makes safe all that had been appended when it was called. */
-  async sync(): Promise<void> {
+  /** Makes safe all that had been appended when it was called, and says whether the file is still at its path. */
+  async sync(): Promise<{ isInPlace: boolean }> {
     const extent = this.written;
     await this.file.sync();
+    const isInPlace = await this.file.isInPlace();
     this.synced = extent;
+    return { isInPlace };
   }
 
   /** Forgets what was appended since the last sync. The next append replaces it. */
