@@ -1,6 +1,6 @@
 import { indices, mean, sum, variance } from "../core/numbers.ts";
 import { rowsByGroup } from "./folds.ts";
-import type { HeldOut } from "./held-out.ts";
+import { type HeldOut, LEAST_PEOPLE } from "./held-out.ts";
 import { balancedWeights } from "./learner.ts";
 import { dot } from "./products.ts";
 import { rowOf } from "./table.ts";
@@ -16,8 +16,8 @@ type Agreement = { readonly total: number; readonly shuffledVariance: number };
  *
  * - Labels are compared within each person, so recognising the person earns nothing. Where most people have a single
  *   label, people are compared with each other instead, which means something only if each was held out whole.
- * - The variance is that of shuffling the labels, or that seen between people if it is larger, so one person's
- *   effect does not speak for all.
+ * - The variance is that of shuffling the labels, or that seen between people if there are enough of them and it is
+ *   larger, so one person's effect does not speak for all.
  * - In cross-validation each pair of trials meets twice, as each helps to predict the other. That doubles the variance
  *   for a linear model (and at most doubles it otherwise); ignoring it turns a 5 % test into a 12 % one.
  */
@@ -38,7 +38,7 @@ export function associationPValue(held: HeldOut): number | null {
     parts = [agreement(means(truths), means(predictions))];
   }
   const totals = parts.map(({ total }) => total);
-  const betweenPeople = parts.length > 1 ? (variance(totals) * parts.length ** 2) / (parts.length - 1) : 0;
+  const betweenPeople = parts.length >= LEAST_PEOPLE ? (variance(totals) * parts.length ** 2) / (parts.length - 1) : 0;
   const shuffled = sum(parts.map(({ shuffledVariance }) => shuffledVariance));
   const meetings = varies(indices(held.folds.length), held.folds) ? 2 : 1;
   const spread = Math.sqrt(meetings * Math.max(shuffled, betweenPeople));

@@ -39,7 +39,7 @@ export function errorOver(target: Target, losses: Float64Array, rows: readonly n
 }
 
 /** With fewer people no resampling of people can reach 5 %, so results speak for those people alone. */
-const LEAST_PEOPLE = 6;
+export const LEAST_PEOPLE = 6;
 
 /** The independent units of a study, each as its rows: people where there are enough of them, otherwise trials. */
 export function unitsOf({ subjects }: HeldOut): number[][] {

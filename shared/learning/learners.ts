@@ -9,9 +9,6 @@ import { fitPerceptron, loadPerceptron, type PerceptronSettings, perceptronModel
 import { loadRbf, rbfModelSchema } from "./svm/rbf-model.ts";
 import { fitSvm, type SvmSettings } from "./svm/svm.ts";
 
-export const LEARNER_NAMES = ["forest", "svm", "mlp", "ridge"] as const;
-export type LearnerName = (typeof LEARNER_NAMES)[number];
-
 export type LearnerSpec =
   | ({ readonly name: "forest" } & ForestSettings)
   | ({ readonly name: "svm" } & SvmSettings)

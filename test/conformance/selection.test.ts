@@ -59,8 +59,11 @@ it("finds scikit-learn's exemplars", () => {
 it("selects the reference channels, stage by stage", () => {
   const wanted = reference("channel_selection");
   expect(scalpHops(wanted.channels)).toEqual(wanted.hops);
-  const found = selectChannels(wanted.features.map(tableOf), wanted.hops);
+  const { channelOrder, ...found } = selectChannels(wanted.features.map(tableOf), wanted.hops);
   for (const [stage, values] of Object.entries(found)) expectClose(values, wanted[stage], wanted.tolerance, stage);
+  // Two channels that only ever cluster with each other tie exactly, and the reference orders them by a rounding error.
+  const scoresIn = (order: readonly number[]) => order.map((channel) => wanted.channelScore[channel]);
+  expect(scoresIn(channelOrder)).toEqual(scoresIn(wanted.channelOrder));
 });
 
 it("selects among flat channels, and from one epoch", () => {
