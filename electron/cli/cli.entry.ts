@@ -20,13 +20,14 @@ const program = new Command("circumplex")
   .exitOverride();
 
 // An area declares its commands and imports their code only when one runs, which keeps the start quick.
-addAppCommands(program);
 addDeviceCommands(program);
 addRecordingCommands(program);
 addFileCommands(program);
 addSignalCommands(program);
 addAnalysisCommands(program);
 addExperimentCommands(program);
+// Last, since commands inherit the settings that the program has when they are added.
+addAppCommands(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : EXIT_FAILED));

@@ -1,5 +1,5 @@
 // Builds everything into dist/. With --kernels, only the WebAssembly that the source imports.
-import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 import { buildKernels } from "./kernels.ts";
@@ -20,7 +20,7 @@ async function buildNode(): Promise<void> {
     platform: "node",
     format: "esm",
     target: "node20",
-    external: ["electron", "electron-log", "node-hid", "serialport", "koffi", "bufferutil", "utf-8-validate"],
+    external: ["electron", "node-hid", "serialport", "koffi", "bufferutil", "utf-8-validate"],
     // Bundled CommonJS packages call require().
     banner: {
       js: 'import { createRequire as __require_ } from "node:module"; const require = __require_(import.meta.url);',
@@ -31,7 +31,6 @@ async function buildNode(): Promise<void> {
 }
 
 async function buildWindows(): Promise<void> {
-  if (!existsSync("renderer/main.tsx")) return;
   await Promise.all([
     build({
       entryPoints: ["renderer/main.tsx"],
@@ -54,6 +53,7 @@ async function buildWindows(): Promise<void> {
     }),
   ]);
   copyFileSync("renderer/index.html", "dist/renderer/index.html");
+  copyFileSync("resources/packaging/icon.svg", "dist/renderer/icon.svg");
 }
 
 await buildKernels("shared");

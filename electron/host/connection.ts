@@ -1,0 +1,76 @@
+import type { FeedItem } from "../../shared/contract/areas/live.ts";
+import { type Role, WATCHERS } from "../../shared/contract/define.ts";
+import { encodeFrame } from "../../shared/contract/frame.ts";
+import { type TopicName, topics } from "../../shared/contract/index.ts";
+import type { HostMessage, Transport } from "../../shared/contract/messages.ts";
+
+/** About five seconds of blocks. A window further behind than this gets a fresh snapshot instead. */
+const MAX_QUEUED_FEED_ITEMS = 500;
+
+export interface Published {
+  readonly values: ReadonlyMap<TopicName, unknown>;
+  feedSnapshot(): readonly FeedItem[];
+}
+
+/** What is owed to one window. At most one update is unacknowledged, so a stalled window costs bounded memory. */
+export class Connection {
+  private readonly changedTopics = new Set<TopicName>();
+  /** Null while the window is due a snapshot. */
+  private feed: FeedItem[] | null = null;
+  private awaitingAck = false;
+  private flushScheduled = false;
+
+  constructor(
+    readonly role: Role,
+    private readonly transport: Transport,
+    private readonly published: Published,
+  ) {
+    for (const name of published.values.keys()) this.topicChanged(name);
+    this.scheduleFlush();
+  }
+
+  send(message: HostMessage): void {
+    this.transport.send(encodeFrame(message));
+  }
+
+  topicChanged(name: TopicName): void {
+    if (!topics[name].roles.includes(this.role)) return;
+    this.changedTopics.add(name);
+    this.scheduleFlush();
+  }
+
+  feedGrew(item: FeedItem): void {
+    if (!this.feed || !WATCHERS.includes(this.role)) return;
+    if (this.feed.push(item) > MAX_QUEUED_FEED_ITEMS) this.feed = null;
+    this.scheduleFlush();
+  }
+
+  feedRestarted(): void {
+    this.feed = null;
+    this.scheduleFlush();
+  }
+
+  acknowledged(): void {
+    this.awaitingAck = false;
+    this.scheduleFlush();
+  }
+
+  private scheduleFlush(): void {
+    if (this.awaitingAck || this.flushScheduled) return;
+    this.flushScheduled = true;
+    setImmediate(() => {
+      this.flushScheduled = false;
+      this.flush();
+    });
+  }
+
+  private flush(): void {
+    if (this.changedTopics.size === 0 && this.feed?.length === 0) return;
+    const values = [...this.changedTopics].map((name) => [name, this.published.values.get(name)]);
+    const feed = this.feed ?? (WATCHERS.includes(this.role) ? this.published.feedSnapshot() : []);
+    this.send({ type: "update", topics: Object.fromEntries(values), feed, feedRestarts: this.feed === null });
+    this.changedTopics.clear();
+    this.feed = [];
+    this.awaitingAck = true;
+  }
+}

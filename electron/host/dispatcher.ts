@@ -1,0 +1,58 @@
+import { z } from "zod";
+import type { CommandSpec, Role } from "../../shared/contract/define.ts";
+import { commands } from "../../shared/contract/index.ts";
+import type { Outcome } from "../../shared/contract/messages.ts";
+import { toProblem, UserError } from "../../shared/core/errors.ts";
+import type { Log } from "../platform/log.ts";
+import type { Handlers } from "./service.ts";
+
+/** How many outcomes are kept, for each role, for requests that a reconnecting window may send again. */
+const REMEMBERED_REQUEST_COUNT = 64;
+
+export type Request = { readonly id: number; readonly name: string; readonly input?: unknown };
+
+/** Checks a request's role and input, and runs it once however often it is sent. */
+export class Dispatcher {
+  private readonly recent: Record<Role, Map<string, Promise<Outcome>>> = {
+    operator: new Map(),
+    participant: new Map(),
+    viewer: new Map(),
+  };
+
+  constructor(
+    private readonly handlers: Handlers<typeof commands>,
+    private readonly log: Log,
+  ) {}
+
+  dispatch(role: Role, clientId: string, request: Request): Promise<Outcome> {
+    const recent = this.recent[role];
+    const key = `${clientId}/${request.id}`;
+    const outcome = recent.get(key) ?? this.run(role, request);
+    recent.set(key, outcome);
+    if (recent.size > REMEMBERED_REQUEST_COUNT) recent.delete(recent.keys().next().value as string);
+    return outcome;
+  }
+
+  private async run(role: Role, { name, input }: Request): Promise<Outcome> {
+    try {
+      const parsed = validated(role, name, input);
+      return { result: await (this.handlers as Record<string, (input: unknown) => unknown>)[name](parsed) };
+    } catch (error) {
+      if (!(error instanceof UserError)) this.log.fault(name, error);
+      return { problem: toProblem(error) };
+    }
+  }
+}
+
+function validated(role: Role, name: string, input: unknown): unknown {
+  const spec = Object.hasOwn(commands, name) ? (commands as Record<string, CommandSpec>)[name] : undefined;
+  if (!spec?.roles.includes(role)) {
+    throw new UserError("not-permitted", {
+      problem: `A ${role}'s window cannot ask for "${name}".`,
+      remedy: "Use the operator's window.",
+    });
+  }
+  const parsed = spec.input.safeParse(input);
+  if (parsed.success) return parsed.data;
+  throw new UserError("bad-input", { problem: z.prettifyError(parsed.error), remedy: "Correct it and try again." });
+}

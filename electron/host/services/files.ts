@@ -1,0 +1,48 @@
+import { readdir } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import type { filesCommands } from "../../../shared/contract/areas/files.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import type { HostContext, Service } from "../service.ts";
+
+const MAX_LISTED_ENTRIES = 5000;
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+export function createFilesService({ files, shell }: HostContext): Service<typeof filesCommands> {
+  /** On the desktop the system's dialog is the only way to a file, so a window cannot walk the disk. */
+  function requireBrowser(): void {
+    if (shell.kind === "browser") return;
+    throw new UserError("not-permitted", {
+      problem: "Folders are listed only for a browser.",
+      remedy: "Use the file dialog.",
+    });
+  }
+
+  return {
+    handlers: {
+      "files.choose": async (choice) => (await shell.chooseFiles(choice)).map((path) => files.grant(path)),
+      "files.list": async ({ folderId }) => {
+        requireBrowser();
+        const path = folderId ? files.pathOf(folderId) : process.cwd();
+        const names = (await readdir(path)).sort(byName).slice(0, MAX_LISTED_ENTRIES);
+        const entries = names.map((name) => files.grant(join(path, name)));
+        return {
+          folder: files.grant(path),
+          path,
+          parent: dirname(path) === path ? null : files.grant(dirname(path)),
+          entries: entries.sort((a, b) => Number(b.isFolder) - Number(a.isFolder)),
+        };
+      },
+      "files.name": async ({ folderId, name }) => {
+        requireBrowser();
+        const folder = files.pathOf(folderId);
+        if (basename(name) !== name || /^\.\.?$|[\\\0]/.test(name)) {
+          throw new UserError("bad-name", { problem: `"${name}" is not a file name.`, remedy: "Leave out slashes." });
+        }
+        if ((await readdir(folder)).includes(name)) {
+          throw new UserError("exists", { problem: `"${name}" already exists.`, remedy: "Choose another name." });
+        }
+        return files.grant(join(folder, name));
+      },
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import type { LiveState, liveCommands } from "../../../shared/contract/areas/live.ts";
+import type { Problem } from "../../../shared/core/errors.ts";
+import type { Hub } from "../hub.ts";
+import type { HostContext, Service } from "../service.ts";
+
+/** A source that never delivered is being set up, which the Live screen explains; one that stops is an alarm. */
+function interruption({ phase, status, link }: LiveState): Problem | undefined {
+  if (link.receivedSampleCount === 0 || phase === "ended" || status?.state === "streaming") return undefined;
+  return status?.problem;
+}
+
+/** Shows the acquisition to the windows. */
+export async function createLiveService(
+  { acquisition, publish, alarms, log }: HostContext,
+  hub: Pick<Hub, "feed" | "restartFeed">,
+): Promise<Service<typeof liveCommands>> {
+  acquisition.events.add((event) => {
+    if (event.kind !== "reconfigure") hub.feed(event);
+    if (event.kind === "estimate" && !event.withheld) alarms.clear("pipeline");
+  });
+  acquisition.display.add((output) => hub.feed(output));
+  acquisition.pipelineProblems.add((problem) => alarms.raise("pipeline", problem, "warning"));
+  acquisition.changes.add((state, previous) => {
+    if (state.streams !== previous.streams) hub.restartFeed();
+    if (state.status?.state !== previous.status?.state) log.event("source", state.status?.state ?? "none");
+    if (state.status !== previous.status) {
+      const problem = interruption(state);
+      if (problem) alarms.raise("signal", problem);
+      else alarms.clear("signal");
+    }
+    publish("live", state);
+  });
+  publish("live", acquisition.state);
+
+  return {
+    handlers: { "live.disconnect": () => acquisition.disconnect() },
+    close: () => acquisition.close(),
+  };
+}

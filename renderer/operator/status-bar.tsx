@@ -1,0 +1,84 @@
+import { BatteryLow, BatteryMedium, CircleDashed, FlaskConical, Radio, TriangleAlert } from "lucide-react";
+import type { ReactNode } from "react";
+import type { LiveState } from "../../shared/contract/areas/live.ts";
+import type { SourceState } from "../../shared/core/source.ts";
+import { streamOf } from "../../shared/core/stream.ts";
+import { useTopic } from "../connection/host.ts";
+import { formatPercent } from "../ui/format.ts";
+import { Badge } from "../ui/layout.tsx";
+import { ProgressBar } from "../ui/states.tsx";
+
+const LOW_BATTERY_PERCENT = 20;
+
+const STATE_WORDS: Record<SourceState, string> = {
+  connecting: "Connecting",
+  "no-receiver": "No receiver",
+  "no-permission": "No permission",
+  "headset-off": "Headset off",
+  undecodable: "Cannot decode",
+  unavailable: "Unavailable",
+  streaming: "Streaming",
+  "signal-lost": "Signal lost",
+};
+
+function StateBadge({ phase, status }: LiveState): ReactNode {
+  if (!status) return <Badge icon={CircleDashed}>No source</Badge>;
+  if (phase === "ended") return <Badge icon={CircleDashed}>Ended</Badge>;
+  const streaming = status.state === "streaming";
+  return (
+    <Badge tone={streaming ? "good" : "warning"} icon={streaming ? Radio : TriangleAlert}>
+      {STATE_WORDS[status.state]}
+    </Badge>
+  );
+}
+
+function LinkFacts({ streams, link, status, origin }: LiveState): ReactNode {
+  const eeg = streamOf(streams, "eeg");
+  if (!eeg) return null;
+  const lostShare = link.lostSampleCount / Math.max(1, link.lostSampleCount + link.receivedSampleCount);
+  const battery = status?.batteryPercent;
+  const low = battery !== undefined && battery <= LOW_BATTERY_PERCENT;
+  return (
+    <>
+      <span>
+        <b>{eeg.rateHz} Hz</b>
+        {link.measuredRateHz !== null && `, measured ${link.measuredRateHz.toFixed(1)}`}
+      </span>
+      <span>
+        Lost {origin?.lossIsEstimated && "about "}
+        <b>{link.lostSampleCount}</b> ({formatPercent(lostShare, 1)})
+        {status?.repeatedPacketCount !== undefined && `, repeated ${status.repeatedPacketCount}`}
+      </span>
+      {battery !== undefined && (
+        <Badge tone={low ? "danger" : "neutral"} icon={low ? BatteryLow : BatteryMedium}>
+          Battery {Math.round(battery)}%
+        </Badge>
+      )}
+    </>
+  );
+}
+
+export function StatusBar({ children }: { children?: ReactNode }): ReactNode {
+  const live = useTopic("live");
+  const [job] = useTopic("jobs") ?? [];
+  return (
+    <footer className="status-bar">
+      {live && <StateBadge {...live} />}
+      {live?.sourceName && <b className="status-name">{live.sourceName}</b>}
+      {live?.origin?.simulated && (
+        <Badge tone="warning" icon={FlaskConical}>
+          Simulated
+        </Badge>
+      )}
+      {live && <LinkFacts {...live} />}
+      <span className="grow" />
+      {job && <span className="status-name">{job.title}</span>}
+      {job && <ProgressBar label={`${job.title}, progress`} doneShare={job.doneShare} />}
+      <span className="status-name">
+        Model: <b>{live?.model?.name ?? "none"}</b>
+      </span>
+      {children}
+      <span>Research use only</span>
+    </footer>
+  );
+}

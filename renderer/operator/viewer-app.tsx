@@ -1,0 +1,21 @@
+import { Eye } from "lucide-react";
+import type { ReactNode } from "react";
+import { LiveScreen } from "../live/live-screen.tsx";
+import { Badge } from "../ui/layout.tsx";
+import { ConnectionBanner } from "./alarm-banners.tsx";
+import { StatusBar } from "./status-bar.tsx";
+
+/** The remote monitor: the Live screen without any of its commands. */
+export function ViewerApp(): ReactNode {
+  return (
+    <div className="operator">
+      <main className="operator-main">
+        <ConnectionBanner />
+        <LiveScreen />
+      </main>
+      <StatusBar>
+        <Badge icon={Eye}>Read-only monitor</Badge>
+      </StatusBar>
+    </div>
+  );
+}

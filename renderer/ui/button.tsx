@@ -1,0 +1,31 @@
+import "./button.css";
+import { LoaderCircle, type LucideIcon } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { Button as AriaButton, type ButtonProps as AriaButtonProps, type PressEvent } from "react-aria-components";
+import { showProblem } from "./toasts.tsx";
+
+export type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> & {
+  readonly tone?: "plain" | "primary" | "danger" | "quiet";
+  readonly icon?: LucideIcon;
+  /** A button with only an icon needs an `aria-label`. */
+  readonly children?: ReactNode;
+  /** While a returned promise is pending the button is busy, and if it rejects the problem is shown. */
+  readonly onPress?: (event: PressEvent) => unknown;
+};
+
+export function Button({ tone = "plain", icon: Icon, children, onPress, isPending, ...rest }: ButtonProps): ReactNode {
+  const [waiting, setWaiting] = useState(false);
+  function press(event: PressEvent): void {
+    const outcome = onPress?.(event);
+    if (!(outcome instanceof Promise)) return;
+    setWaiting(true);
+    outcome.catch(showProblem).finally(() => setWaiting(false));
+  }
+  const busy = waiting || isPending;
+  return (
+    <AriaButton {...rest} className={`button button-${tone}`} isPending={busy} onPress={press}>
+      {Icon && (busy ? <LoaderCircle className="spinning" aria-hidden /> : <Icon aria-hidden />)}
+      {children}
+    </AriaButton>
+  );
+}

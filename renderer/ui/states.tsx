@@ -1,0 +1,80 @@
+// What a screen shows when it has nothing, is waiting, or has something to say.
+import "./states.css";
+import { CircleCheck, Info, LoaderCircle, type LucideIcon, OctagonAlert, TriangleAlert } from "lucide-react";
+import type { ReactNode } from "react";
+import * as Aria from "react-aria-components";
+import type { Problem } from "../../shared/core/errors.ts";
+import type { Tone } from "./layout.tsx";
+
+const TONE_ICONS: Record<Tone, LucideIcon> = {
+  neutral: Info,
+  good: CircleCheck,
+  warning: TriangleAlert,
+  danger: OctagonAlert,
+};
+
+type NoticeProps = {
+  readonly tone?: Tone;
+  readonly title?: string;
+  readonly actions?: ReactNode;
+  readonly children?: ReactNode;
+};
+
+export function Notice({ tone = "neutral", title, actions, children }: NoticeProps): ReactNode {
+  const Icon = TONE_ICONS[tone];
+  return (
+    <div className={`notice tone-${tone}`} role={tone === "danger" ? "alert" : "status"}>
+      <Icon aria-hidden />
+      <div className="grow">
+        {title && <strong>{title} </strong>}
+        {children}
+      </div>
+      {actions}
+    </div>
+  );
+}
+
+export function ProblemNotice({
+  problem,
+  tone = "danger",
+  actions,
+}: { problem: Problem } & Pick<NoticeProps, "tone" | "actions">): ReactNode {
+  return (
+    <Notice title={problem.problem} {...{ tone, actions }}>
+      {problem.remedy}
+    </Notice>
+  );
+}
+
+export function EmptyState({
+  icon: Icon,
+  title,
+  children,
+  actions,
+}: { icon: LucideIcon; title: string } & Pick<NoticeProps, "children" | "actions">): ReactNode {
+  return (
+    <div className="empty-state">
+      <Icon aria-hidden />
+      <h2>{title}</h2>
+      {children && <p className="muted">{children}</p>}
+      {actions && <div className="row">{actions}</div>}
+    </div>
+  );
+}
+
+export function Loading({ label }: { label: string }): ReactNode {
+  return (
+    <div className="empty-state muted" role="status">
+      <LoaderCircle className="spinning" aria-hidden />
+      {label}…
+    </div>
+  );
+}
+
+export function ProgressBar({ label, doneShare }: { label: string; doneShare: number }): ReactNode {
+  return (
+    <Aria.ProgressBar className="progress" aria-label={label} value={doneShare * 100}>
+      <div style={{ width: `${doneShare * 100}%` }} />
+    </Aria.ProgressBar>
+  );
+}

@@ -1,0 +1,3 @@
+export const analysisCommands = {};
+
+export const analysisTopics = {};

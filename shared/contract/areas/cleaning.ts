@@ -1,0 +1,3 @@
+export const cleaningCommands = {};
+
+export const cleaningTopics = {};

@@ -1,0 +1,3 @@
+export const experimentCommands = {};
+
+export const experimentTopics = {};

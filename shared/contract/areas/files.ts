@@ -1,0 +1,29 @@
+import { z } from "zod";
+import { command, returns } from "../define.ts";
+
+/** A file or folder that the operator chose. Windows hand the host its `id`, never a path. */
+export type FileHandle = { readonly id: string; readonly name: string; readonly isFolder: boolean };
+
+export const fileChoiceSchema = z.object({
+  title: z.string().max(200),
+  mode: z.enum(["file", "files", "folder", "save"]),
+  /** Without the dot. */
+  extensions: z.array(z.string().max(20)).max(30).optional(),
+  suggestedName: z.string().max(255).optional(),
+});
+export type FileChoice = z.infer<typeof fileChoiceSchema>;
+
+export type FolderListing = {
+  readonly folder: FileHandle;
+  readonly path: string;
+  readonly parent: FileHandle | null;
+  readonly entries: readonly FileHandle[];
+};
+
+export const filesCommands = {
+  /** The system's own dialog, on the desktop. Empty if it was cancelled. */
+  "files.choose": command(fileChoiceSchema, returns<FileHandle[]>()),
+  /** A browser has no such dialog for the host's files, and walks folders with these two. */
+  "files.list": command(z.object({ folderId: z.string().optional() }), returns<FolderListing>()),
+  "files.name": command(z.object({ folderId: z.string(), name: z.string().min(1).max(255) }), returns<FileHandle>()),
+};

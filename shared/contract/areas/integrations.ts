@@ -1,0 +1,3 @@
+export const integrationsCommands = {};
+
+export const integrationsTopics = {};

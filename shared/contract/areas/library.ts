@@ -1,0 +1,3 @@
+export const libraryCommands = {};
+
+export const libraryTopics = {};

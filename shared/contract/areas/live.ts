@@ -1,0 +1,44 @@
+import { z } from "zod";
+import type { ModelCard } from "../../analysis/card.ts";
+import type { Estimate } from "../../core/estimate.ts";
+import type { SourceStatus } from "../../core/source.ts";
+import type { Gap, Marker, Origin, SampleBlock, StreamInfo } from "../../core/stream.ts";
+import type { CleanedBlock, WindowReport } from "../../pipelines/live/outputs.ts";
+import { command, returns, topic, WATCHERS } from "../define.ts";
+
+export const TRACE_HISTORY_SEC = 32;
+export const ESTIMATE_HISTORY_SEC = 300;
+
+/** The live feed: unlike a topic, every item counts. Operators and viewers receive it. */
+export type FeedItem = SampleBlock | Gap | Marker | Estimate | CleanedBlock | WindowReport;
+
+export function feedTimeSec(item: FeedItem): number {
+  if (item.kind === "cleaned") return item.block.timeSec;
+  return item.kind === "report" ? item.startSec : item.timeSec;
+}
+
+export type LinkState = {
+  readonly receivedSampleCount: number;
+  readonly lostSampleCount: number;
+  readonly measuredRateHz: number | null;
+};
+
+export type LiveState = {
+  /** `opening` lasts until the first samples; `ended` is a replay that is over; `failed` has its problem in `status`. */
+  readonly phase: "idle" | "opening" | "open" | "ended" | "failed";
+  /** What was chosen, for people. */
+  readonly sourceName: string | null;
+  readonly status: SourceStatus | null;
+  readonly origin: Origin | null;
+  readonly streams: readonly StreamInfo[];
+  readonly link: LinkState;
+  readonly model: ModelCard | null;
+};
+
+export const liveCommands = {
+  "live.disconnect": command(z.void(), returns()),
+};
+
+export const liveTopics = {
+  live: topic<LiveState>(WATCHERS),
+};

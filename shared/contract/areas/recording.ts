@@ -1,0 +1,3 @@
+export const recordingCommands = {};
+
+export const recordingTopics = {};

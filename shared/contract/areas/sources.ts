@@ -1,0 +1,3 @@
+export const sourcesCommands = {};
+
+export const sourcesTopics = {};

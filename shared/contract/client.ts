@@ -1,0 +1,78 @@
+import { fromProblem, type Problem } from "../core/errors.ts";
+import { decodeFrame, encodeFrame } from "./frame.ts";
+import type { CommandInput, CommandName, CommandResult } from "./index.ts";
+import {
+  type ClientMessage,
+  CONTRACT_VERSION,
+  type HostMessage,
+  type Transport,
+  type Update,
+  type Welcome,
+} from "./messages.ts";
+
+export interface ClientListener {
+  onWelcome(welcome: Welcome): void;
+  onUpdate(update: Update): void;
+  /** With a problem if the host refused us, in which case trying again is useless. */
+  onClose(problem?: Problem): void;
+}
+
+/** A command without input is called without an argument. */
+export type CallArguments<Name extends CommandName> =
+  undefined extends CommandInput<Name> ? [input?: CommandInput<Name>] : [input: CommandInput<Name>];
+
+type Pending = { request: ClientMessage; resolve(result: unknown): void; reject(error: Error): void };
+
+/** A window's end of the contract. Calls outlive a lost connection: they are sent again, and the host runs each once. */
+export class Client {
+  private readonly clientId = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  private readonly pending = new Map<number, Pending>();
+  private transport: Transport | null = null;
+  private lastId = 0;
+
+  constructor(private readonly listener: ClientListener) {}
+
+  attach(transport: Transport): void {
+    let refusal: Problem | undefined;
+    this.transport = transport;
+    transport.listen({
+      onFrame: (frame) => {
+        const message = decodeFrame(frame) as HostMessage;
+        if (message.type === "refused") refusal = message.problem;
+        else this.receive(message);
+      },
+      onClose: () => {
+        if (this.transport === transport) this.transport = null;
+        this.listener.onClose(refusal);
+      },
+    });
+    this.send({ type: "hello", version: CONTRACT_VERSION, clientId: this.clientId });
+    for (const { request } of this.pending.values()) this.send(request);
+  }
+
+  call<Name extends CommandName>(name: Name, ...[input]: CallArguments<Name>): Promise<CommandResult<Name>> {
+    const request = { type: "request", id: ++this.lastId, name, input } as const;
+    return new Promise((resolve, reject) => {
+      this.pending.set(request.id, { request, resolve: resolve as Pending["resolve"], reject });
+      this.send(request);
+    });
+  }
+
+  private receive(message: Exclude<HostMessage, { type: "refused" }>): void {
+    if (message.type === "welcome") {
+      this.listener.onWelcome(message);
+    } else if (message.type === "update") {
+      this.send({ type: "ack" });
+      this.listener.onUpdate(message);
+    } else {
+      const pending = this.pending.get(message.id);
+      this.pending.delete(message.id);
+      if (message.problem) pending?.reject(fromProblem(message.problem));
+      else pending?.resolve(message.result);
+    }
+  }
+
+  private send(message: ClientMessage): void {
+    this.transport?.send(encodeFrame(message));
+  }
+}

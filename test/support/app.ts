@@ -1,0 +1,85 @@
+// Drives the built app in the real Electron. Without a display, run the tests under `xvfb-run -a`.
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { _electron, type ElectronApplication, type Page } from "playwright-core";
+import { available, projectRoot } from "./outside.ts";
+
+const distFolders = [
+  process.env.ELECTRON_OVERRIDE_DIST_PATH,
+  join(projectRoot, "node_modules/electron/dist"),
+  join(homedir(), ".cache/electron-runtime-41.1.0"),
+];
+export const electronPath =
+  distFolders.map((folder) => join(folder ?? "", "electron")).find((path, i) => distFolders[i] && existsSync(path)) ??
+  "";
+export const hasElectron = available("Electron with a display", electronPath !== "" && Boolean(process.env.DISPLAY));
+
+const WAIT_MS = 60_000;
+
+type LaunchOptions = {
+  /** The app's settings and library. */
+  home: string;
+  /** Another program in place of Electron with this checkout, such as a wrapper or the packaged app. */
+  executablePath?: string;
+  args?: string[];
+  env?: Record<string, string>;
+};
+
+export async function launchApp({ home, executablePath = electronPath, args = [projectRoot], env }: LaunchOptions) {
+  const electron = await _electron.launch({
+    executablePath,
+    args: ["--disable-gpu", ...args],
+    env: { ...(process.env as Record<string, string>), CIRCUMPLEX_HOME: home, ...env },
+    timeout: WAIT_MS,
+  });
+  const pageErrors: string[] = [];
+  const watch = (page: Page) => {
+    page.setDefaultTimeout(WAIT_MS);
+    page.on("pageerror", (error) => pageErrors.push(error.message));
+  };
+  electron.on("window", watch);
+  const page = await electron.firstWindow({ timeout: WAIT_MS });
+  watch(page);
+  await page.getByRole("navigation").waitFor();
+  return {
+    electron,
+    page,
+    /** Uncaught errors of every window. */
+    pageErrors,
+    open: (screen: string) => page.getByRole("navigation").getByRole("button", { name: screen }).click(),
+    /** The next file dialogs answer with these paths. */
+    answerFileDialog: (...paths: string[]) => answerFileDialog(electron, paths),
+    resize: (width: number, height: number) => page.setViewportSize({ width, height }),
+    theme: (colorScheme: "light" | "dark") => page.emulateMedia({ colorScheme }),
+    /** Quits, saying yes if the app asks. */
+    async close() {
+      await electron
+        .evaluate(({ dialog }) => {
+          dialog.showMessageBox = async () => ({ response: 1, checkboxChecked: false });
+        })
+        .catch(() => {});
+      await electron.close();
+    },
+  };
+}
+
+export type App = Awaited<ReturnType<typeof launchApp>>;
+
+const answerFileDialog = (electron: ElectronApplication, paths: string[]) =>
+  electron.evaluate(({ dialog }, filePaths) => {
+    dialog.showOpenDialog = async () => ({ canceled: false, filePaths });
+    dialog.showSaveDialog = async () => ({ canceled: false, filePath: filePaths[0] });
+  }, paths);
+
+/** The serious and critical faults that axe finds in a page. */
+export async function axeViolations(page: Page): Promise<string[]> {
+  await page.evaluate(readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8"));
+  const { violations } = await page.evaluate<{
+    violations: { id: string; impact: string; nodes: { html: string }[] }[];
+  }>("axe.run()");
+  return violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
+}
