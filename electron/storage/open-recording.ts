@@ -1,0 +1,56 @@
+import { dirname, join } from "node:path";
+import type { ByteSource } from "../../shared/core/bytes.ts";
+import { UserError } from "../../shared/core/errors.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+import { streamOf } from "../../shared/core/stream.ts";
+import { chunksOf, type InputFile, type RecordingFile } from "../../shared/formats/format.ts";
+import { openInput } from "../../shared/formats/registry.ts";
+import { openFileSource, PARTIAL_SUFFIX } from "../platform/files.ts";
+import { inflate } from "./inflate.ts";
+import { withAddedMarkers } from "./review/added-markers.ts";
+
+const HEAD_BYTE_COUNT = 4096;
+
+async function inputFile(source: ByteSource, folder: string): Promise<InputFile> {
+  let head = await source.read(0, HEAD_BYTE_COUNT);
+  const gzipped = head[0] === 0x1f && head[1] === 0x8b;
+  const chunks = (): AsyncIterable<Uint8Array> =>
+    gzipped ? inflate(source.name, chunksOf(source), "gzip") : chunksOf(source);
+  if (gzipped) {
+    head = new Uint8Array();
+    for await (const chunk of chunks()) {
+      head = chunk.subarray(0, HEAD_BYTE_COUNT);
+      break;
+    }
+  }
+  return { source, gzipped, head, chunks, sibling: (name) => openFileSource(join(folder, name)).catch(() => null) };
+}
+
+/** Opens a file of any known format, even one that holds only annotations. */
+export async function openRecordingFile(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
+  if (path.endsWith(PARTIAL_SUFFIX)) {
+    throw new UserError("partial-file", {
+      problem: `"${path}" is what an interrupted export left behind.`,
+      remedy: "Delete it and export again.",
+    });
+  }
+  const source = await openFileSource(path);
+  try {
+    const file = await openInput(await inputFile(source, dirname(path)), options);
+    return Object.assign(await withAddedMarkers(file, path), { otherRates: file.otherRates, triggers: file.triggers });
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+/** Opens a recording of any known format, which is told by its content. The caller closes it. */
+export async function openRecording(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
+  const recording = await openRecordingFile(path, options);
+  if (streamOf(recording.streams, "eeg")?.channels.length) return recording;
+  await recording.close();
+  throw new UserError("no-eeg", {
+    problem: `"${path}" holds no signal, only annotations.`,
+    remedy: "Open the recording that they belong to.",
+  });
+}

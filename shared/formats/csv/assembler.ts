@@ -1,0 +1,174 @@
+import { UserError } from "../../core/errors.ts";
+import { clamp } from "../../core/numbers.ts";
+import type { Gap, Marker, SampleBlock } from "../../core/stream.ts";
+import { BlockBuilder } from "../block-builder.ts";
+import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ } from "../channels.ts";
+import type { ListedMarker } from "../emotiv/companions.ts";
+import { interpolationWarning } from "../emotiv/markers.ts";
+import type { Pick } from "../roles.ts";
+import { LossCounter } from "./clock.ts";
+import type { CsvLayout } from "./layout.ts";
+import { RowMarkers } from "./markers.ts";
+import { NUMBER, type RowScanner, TEXT } from "./scanner.ts";
+
+const MAX_GAP_SEC = 7 * 86_400;
+const MAX_AMPLITUDE = 1e30;
+const NO_SKIN_CONTACT = 200;
+
+export type FileEvent = SampleBlock | Gap | Marker;
+
+const columnsOf = (picks: readonly Pick[]): Int32Array => Int32Array.from(picks, (pick) => pick.index);
+
+function areFilled(numbers: Float64Array, columns: Int32Array): boolean {
+  for (let at = 0; at < columns.length; at++) if (!(Math.abs(numbers[columns[at]]) < MAX_AMPLITUDE)) return false;
+  return columns.length > 0;
+}
+
+/** NeuroSky's poor-signal value runs from 0, which is best, to 200. */
+const gradeOfPoorSignal = (value: number): number =>
+  value >= NO_SKIN_CONTACT ? 0 : Math.max(1, BEST_CONTACT_GRADE - Math.ceil(value / 30));
+
+/** Turns one pass over a table's rows into events. */
+export class RowAssembler {
+  private events: FileEvent[] = [];
+  private readonly eeg: BlockBuilder;
+  private readonly motion: BlockBuilder;
+  private readonly contact: BlockBuilder;
+  private readonly eegColumns: Int32Array;
+  private readonly motionColumns: Int32Array;
+  private readonly contactColumns: Int32Array;
+  private readonly markers: RowMarkers;
+  private readonly loss: LossCounter;
+  /** Of the latest row; −1 before the first. */
+  private index = -1;
+  private lastMotionIndex = Number.NaN;
+  private readonly incomplete = { count: 0, line: 0 };
+  private readonly backward = { count: 0, line: 0 };
+
+  constructor(
+    private readonly layout: CsvLayout,
+    listed: readonly ListedMarker[],
+  ) {
+    const { eeg, motion, contact, timing } = layout;
+    const emit = (event: FileEvent): void => void this.events.push(event);
+    const convert = motion?.scale.converter();
+    this.eegColumns = columnsOf(eeg);
+    this.motionColumns = columnsOf(motion?.picks ?? []);
+    this.contactColumns = columnsOf(contact);
+    this.eeg = new BlockBuilder("eeg", eeg.length, timing.rateHz, emit);
+    this.motion = new BlockBuilder("motion", this.motionColumns.length, motion?.rateHz ?? 1, (event) =>
+      emit(convert && event.kind === "samples" ? convert(event) : event),
+    );
+    this.contact = new BlockBuilder("contact", contact.length, CONTACT_RATE_HZ, emit);
+    this.markers = new RowMarkers(layout, listed, emit);
+    this.loss = new LossCounter(timing.rateHz, timing.highestCounter);
+  }
+
+  /** What the scanner must make of each column. */
+  wantedColumns(): Uint8Array {
+    const { roles, timing } = this.layout;
+    const wanted = new Uint8Array(roles.length);
+    const streams = [...this.eegColumns, ...this.motionColumns, ...this.contactColumns];
+    for (const column of [...streams, ...this.markers.numberColumns, timing.timeColumn, timing.counterColumn]) {
+      if (column >= 0) wanted[column] = NUMBER;
+    }
+    for (const column of this.markers.textColumns) if (column >= 0) wanted[column] = TEXT;
+    return wanted;
+  }
+
+  /** The time that the next row would have. */
+  get reachedSec(): number {
+    return (this.index + 1) / this.layout.timing.rateHz;
+  }
+
+  push(row: RowScanner): void {
+    const { numbers } = row;
+    const { timing, uvPerUnit } = this.layout;
+    const complete = areFilled(numbers, this.eegColumns);
+    if (!complete && this.incomplete.count++ === 0) this.incomplete.line = row.line;
+    const fileTimeSec = timing.timeColumn < 0 ? Number.NaN : numbers[timing.timeColumn] * timing.secPerTimeUnit;
+    const counter = timing.counterColumn < 0 ? Number.NaN : numbers[timing.counterColumn];
+    // Without a value or a place in time, a lone channel's row is no sample at all.
+    const isNoSample = this.eegColumns.length === 1 && Number.isNaN(fileTimeSec) && Number.isNaN(counter);
+    if (!complete && (this.index < 0 || isNoSample)) return;
+
+    const lostCount = this.loss.lostBefore(counter, fileTimeSec);
+    if (lostCount > MAX_GAP_SEC * timing.rateHz) throw this.leap(row.line);
+    if (this.loss.ranBack && this.backward.count++ === 0) this.backward.line = row.line;
+    if (lostCount > 0 || this.eeg.isFull) this.flush();
+    this.index += 1 + lostCount;
+    const timeSec = this.index / timing.rateHz;
+    if (complete) {
+      const { values, capacity } = this.eeg;
+      const at = this.eeg.add(this.index, timeSec);
+      for (let channel = 0; channel < this.eegColumns.length; channel++) {
+        values[channel * capacity + at] = numbers[this.eegColumns[channel]] * uvPerUnit[channel];
+      }
+    }
+    if (areFilled(numbers, this.motionColumns)) this.addMotion(numbers, timeSec);
+    if (timeSec * CONTACT_RATE_HZ >= this.contact.nextIndex && areFilled(numbers, this.contactColumns)) {
+      this.addContact(numbers, timeSec);
+    }
+    this.markers.push(row, timeSec, fileTimeSec);
+  }
+
+  /** The events that are complete since the last call. */
+  take(): FileEvent[] {
+    const taken = this.events;
+    this.events = [];
+    return taken;
+  }
+
+  finish(): FileEvent[] {
+    this.flush();
+    return this.take().concat(this.markers.tracker.finish(this.reachedSec));
+  }
+
+  warnings(): string[] {
+    const { incomplete, backward } = this;
+    const { filledCount } = this.markers.tracker;
+    return [
+      incomplete.count > 0 &&
+        `${incomplete.count} row(s) lack an EEG value and were left out, first on line ${incomplete.line}.`,
+      backward.count > 0 &&
+        `Time stands still or runs back ${backward.count} time(s), first on line ${backward.line}. Rows were read in the file's order.`,
+      filledCount > 0 && interpolationWarning(filledCount),
+    ].filter((warning) => warning !== false);
+  }
+
+  private addMotion(numbers: Float64Array, timeSec: number): void {
+    const { motion, timing } = this.layout;
+    const stepCount = ((this.index - this.lastMotionIndex) * (motion?.rateHz ?? 1)) / timing.rateHz;
+    // A motion sample may sit a row early or late.
+    const lostCount = Math.max(0, Math.floor(stepCount - 0.75)) || 0;
+    this.lastMotionIndex = this.index;
+    const { values, capacity } = this.motion;
+    const at = this.motion.add(this.motion.nextIndex + lostCount, timeSec);
+    for (let channel = 0; channel < this.motionColumns.length; channel++) {
+      values[channel * capacity + at] = numbers[this.motionColumns[channel]];
+    }
+  }
+
+  private addContact(numbers: Float64Array, timeSec: number): void {
+    const index = Math.floor(timeSec * CONTACT_RATE_HZ);
+    const at = this.contact.add(index, index / CONTACT_RATE_HZ);
+    for (const [channel, column] of this.contactColumns.entries()) {
+      const isPoorSignal = this.layout.roles[column].kind === "poorSignal";
+      const grade = isPoorSignal ? gradeOfPoorSignal(numbers[column]) : Math.round(numbers[column]);
+      this.contact.values[channel * this.contact.capacity + at] = clamp(grade, 0, BEST_CONTACT_GRADE);
+    }
+  }
+
+  /** The slower streams go first, so that whoever takes the EEG already has them. */
+  private flush(): void {
+    for (const builder of [this.contact, this.motion, this.eeg]) builder.flush();
+    for (const marker of this.markers.tracker.take()) this.events.push(marker);
+  }
+
+  private leap(line: number): UserError {
+    return new UserError("bad-table", {
+      problem: `On line ${line} of "${this.layout.head.name}" time leaps by over a week.`,
+      remedy: "Mend that line, or split the file there.",
+    });
+  }
+}

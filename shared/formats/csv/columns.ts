@@ -1,0 +1,148 @@
+import { UserError } from "../../core/errors.ts";
+import { EPOC_CHANNELS } from "../../core/montage.ts";
+import { indices, median } from "../../core/numbers.ts";
+import type { ReadOptions } from "../../core/recording.ts";
+import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
+import { indexOfRole, type Pick, type Role, roleOf } from "../roles.ts";
+import { filledWidth } from "../text/rows.ts";
+import { columnKey } from "../text/table.ts";
+import { countsSamples } from "./clock.ts";
+import { type Head, headValues } from "./head.ts";
+
+const INSIGHT_CHANNELS = ["AF3", "T7", "Pz", "T8", "AF4"];
+/** Where a NeuroSky sensor sits. Its files name no channel. */
+export const NEUROSKY_CHANNEL = "Fp1";
+const EMOTIV_OFFSET_UV = { low: 1000, high: 8400 };
+
+/** What each column of a text recording is for. */
+export type Columns = { readonly roles: readonly Role[]; readonly eeg: readonly Pick[]; readonly neurosky: boolean };
+
+export const hasEmotivNames = (eeg: readonly Pick[]): boolean => {
+  const countOf = (names: readonly string[]): number => eeg.filter((pick) => names.includes(pick.name)).length;
+  const isEpoc = eeg.length <= EPOC_CHANNELS.length && countOf(EPOC_CHANNELS) >= Math.max(4, eeg.length - 2);
+  return isEpoc || (eeg.length === INSIGHT_CHANNELS.length && countOf(INSIGHT_CHANNELS) === eeg.length);
+};
+
+export const hasColumn = (head: Head, key: string): boolean =>
+  head.columns?.some((name) => columnKey(name) === key) ?? false;
+
+/** The columns in a row whose values sit on Emotiv's offset, as the first and how many. */
+function offsetRun(head: Head, width: number): { first: number; count: number } {
+  const onOffset = indices(width).map((column) => {
+    const values = headValues(head, column);
+    const level = median(values);
+    return level > EMOTIV_OFFSET_UV.low && level < EMOTIV_OFFSET_UV.high && !countsSamples(values);
+  });
+  const first = onOffset.indexOf(true);
+  const end = onOffset.indexOf(false, first);
+  return { first, count: first < 0 ? 0 : (end < 0 ? width : end) - first };
+}
+
+/** Cortex's EEG stream as scripts dump it: any time stamp, the counter, the interpolation flag, then the electrodes. */
+function cortexDump(head: Head, width: number, wanted?: readonly string[]): Columns | null {
+  const { first, count } = offsetRun(head, width);
+  const names = [wanted, EPOC_CHANNELS, INSIGHT_CHANNELS].find((candidate) => candidate?.length === count);
+  if (!names || first < 2 || !countsSamples(headValues(head, first - 2))) return null;
+  if (!headValues(head, first - 1).every((flag) => flag === 0 || flag === 1)) return null;
+  const kinds = { [first - 3]: "time", [first - 2]: "counter", [first - 1]: "interpolated" } as const;
+  const roles = indices(width).map((column): Role => ({ kind: kinds[column] ?? "housekeeping" }));
+  return {
+    roles,
+    eeg: picksAt(
+      indices(count).map((at) => first + at),
+      names,
+    ),
+    neurosky: false,
+  };
+}
+
+const picksAt = (columns: readonly number[], names: readonly string[]): Pick[] =>
+  channelNamesFor(names).map((name, position) => ({ index: columns[position], name }));
+
+export const unnamedChannels = (head: Head, finding: string): UserError =>
+  new UserError("channels-unknown", {
+    problem: `"${head.name}" ${finding}.`,
+    remedy:
+      "If it is a recording, say what it holds with --channels A,B,… (or --channels epoc), --rate HZ and --units uv|v|neurosky.",
+  });
+
+/** Gives the user's names to the columns of a table that names no electrode. */
+function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): Columns {
+  const free = indices(roles.length).filter((at) => roles[at].kind === "unknown" && headValues(head, at).length > 0);
+  const neurosky = options.units === "neurosky";
+  const single = free.length === 1 && (neurosky || options.rateHz) ? [neurosky ? NEUROSKY_CHANNEL : "EEG"] : undefined;
+  const names = options.channels ?? single;
+  if (!names) throw unnamedChannels(head, `has ${free.length} column(s) of numbers and names no electrode`);
+  const byName = names.map((name) => head.columns?.findIndex((column) => columnKey(column) === columnKey(name)) ?? -1);
+  if (!byName.includes(-1)) return { roles, eeg: picksAt(byName, names), neurosky };
+  if (free.length === names.length) return { roles, eeg: picksAt(free, names), neurosky };
+  const { first, count } = offsetRun(head, roles.length);
+  if (count === names.length)
+    return {
+      roles,
+      eeg: picksAt(
+        indices(count).map((at) => first + at),
+        names,
+      ),
+      neurosky,
+    };
+  throw unnamedChannels(head, `has ${free.length} column(s) of numbers, and --channels names ${names.length}`);
+}
+
+/** Electrodes, with any column of unknown name that lies among them. In our own layout, every column if none is. */
+function signalColumns(head: Head, roles: readonly Role[]): number[] {
+  const first = indexOfRole(roles, "electrode");
+  const last = roles.findLastIndex((role) => role.kind === "electrode");
+  const isAmong = (column: number): boolean =>
+    first < 0 ? hasColumn(head, "timesec") : column > first && column < last;
+  return indices(roles.length).filter(
+    (column) => roles[column].kind === "electrode" || (roles[column].kind === "unknown" && isAmong(column)),
+  );
+}
+
+function refuseOtherTables(head: Head): void {
+  const refusal = (problem: string, remedy: string): UserError =>
+    new UserError("no-eeg", { problem: `"${head.name}" ${problem}.`, remedy });
+  if (hasColumn(head, "attention") && hasColumn(head, "meditation")) {
+    throw refusal(
+      "is a NeuroSky summary: it has attention, meditation and band powers about once a second, and no raw EEG waveform",
+      'Export the raw EEG instead. In Puzzlebox Synapse that file has the column "Raw EEG".',
+    );
+  }
+  if (hasColumn(head, "latency") && hasColumn(head, "markerid")) {
+    throw refusal("is EmotivPRO's list of markers", "Keep it beside its recording, and open the recording.");
+  }
+  if (hasColumn(head, "file") && hasColumn(head, "subject")) {
+    throw refusal("is a list of trials, not a recording", "Give it to evaluate or train as a study.");
+  }
+}
+
+export function columnsOf(head: Head, options: ReadOptions): Columns {
+  const width = head.columns ? filledWidth(head.columns) : filledWidth(head.rows[0]?.cells ?? []);
+  const roles = indices(width).map(
+    (column): Role => (head.columns ? roleOf(head.columns[column]) : { kind: "unknown" }),
+  );
+  const signals = signalColumns(head, roles);
+  const raw = indexOfRole(roles, "neuroskyRaw");
+  if (signals.length === 0 && raw < 0) refuseOtherTables(head);
+  if (head.rows.length === 0) {
+    throw new UserError("no-samples", {
+      problem: `"${head.name}" has no rows of numbers.`,
+      remedy: "Check that it is a recording, and that its export finished.",
+    });
+  }
+  if (width > 4 * MAX_CHANNEL_COUNT)
+    throw unnamedChannels(head, `has ${width} columns; samples must run down the rows`);
+  if (signals.length > 0) {
+    const found = picksAt(
+      signals,
+      signals.map((column) => head.columns?.[column] ?? ""),
+    );
+    return { roles, eeg: chooseChannels(head.name, found, options.channels), neurosky: options.units === "neurosky" };
+  }
+  if (raw >= 0) {
+    const eeg = chooseChannels(head.name, [{ index: raw, name: NEUROSKY_CHANNEL }], options.channels);
+    return { roles, eeg, neurosky: true };
+  }
+  return (head.columns ? null : cortexDump(head, width, options.channels)) ?? namedByUser(head, roles, options);
+}

@@ -1,0 +1,68 @@
+import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts";
+import type { StreamEvent, StreamInfo } from "../../core/stream.ts";
+import { CONTACT_RATE_HZ } from "../channels.ts";
+import { type ListedMarker, readCompanions } from "../emotiv/companions.ts";
+import type { Format, InputFile } from "../format.ts";
+import { touches, WHOLE } from "../range.ts";
+import { looksBinary } from "../text/encoding.ts";
+import { RowAssembler } from "./assembler.ts";
+import { holdsBareNumbers, openBareNumbers } from "./bare-numbers.ts";
+import { readHead } from "./head.ts";
+import { type CsvLayout, layoutOf } from "./layout.ts";
+import { scanRows } from "./rows.ts";
+import { isSynapseRaw, openSynapseRaw } from "./synapse.ts";
+
+function streamsOf({ eeg, motion, contact, timing }: CsvLayout): StreamInfo[] {
+  const streams: StreamInfo[] = [
+    { id: "eeg", rateHz: timing.rateHz, channels: eeg.map(({ name }) => ({ name, unit: "uV" })) },
+  ];
+  if (motion) streams.push({ id: "motion", rateHz: motion.rateHz, channels: motion.scale.channels });
+  if (contact.length > 0) {
+    streams.push({
+      id: "contact",
+      rateHz: CONTACT_RATE_HZ,
+      channels: contact.map(({ name }) => ({ name, unit: "grade" })),
+    });
+  }
+  return streams;
+}
+
+async function* readEvents(
+  file: InputFile,
+  layout: CsvLayout,
+  listed: readonly ListedMarker[],
+  range: TimeRange,
+  warn: (warning: string) => void,
+): AsyncIterable<StreamEvent> {
+  const assembler = new RowAssembler(layout, listed);
+  const shape = { head: layout.head, wanted: assembler.wantedColumns(), leastWidth: layout.leastWidth };
+  for await (const _ of scanRows(file, shape, (row) => assembler.push(row), warn)) {
+    yield* assembler.take().filter((event) => touches(event, range));
+    if (assembler.reachedSec >= range.endSec) break;
+  }
+  yield* assembler.finish().filter((event) => touches(event, range));
+  if (assembler.reachedSec < range.endSec) assembler.warnings().forEach(warn);
+}
+
+async function openText(file: InputFile, options: ReadOptions): Promise<Recording> {
+  const head = await readHead(file);
+  if (isSynapseRaw(head)) return openSynapseRaw(file, head, options);
+  if (holdsBareNumbers(head, options)) return openBareNumbers(file, head, options);
+  const layout = layoutOf(head, options);
+  const { startedAt } = layout.timing;
+  const warnings = [...layout.warnings];
+  const warn = (warning: string): void => void (warnings.includes(warning) || warnings.push(warning));
+  const listed = await readCompanions(file, startedAt, warn);
+  return {
+    format: layout.format,
+    origin: layout.origin,
+    streams: streamsOf(layout),
+    startedAt,
+    warnings,
+    read: (range = WHOLE) => readEvents(file, layout, listed, range, warn),
+    close: () => file.source.close(),
+  };
+}
+
+/** Any text table with a row for each sample. What the columns are is worked out from their names. */
+export const delimitedText: Format = { recognises: (file) => !looksBinary(file.head), open: openText };

@@ -1,0 +1,134 @@
+import type { ByteSource } from "../../core/bytes.ts";
+import { clamp } from "../../core/numbers.ts";
+import type { TimeRange } from "../../core/recording.ts";
+import { type Gap, type Marker, type SampleBlock, type StreamId, sliceBlock } from "../../core/stream.ts";
+import { BEST_CONTACT_GRADE, BLOCK_SEC, CONTACT_RATE_HZ } from "../channels.ts";
+import type { EdfHeader } from "./header.ts";
+import type { SignalGroup } from "./layout.ts";
+import { BatchDecoder, recordBatches } from "./records.ts";
+import type { EdfScan } from "./scan.ts";
+
+/** Consecutive records with no pause between them. */
+export type Run = {
+  readonly decoder: BatchDecoder;
+  readonly firstRecord: number;
+  readonly recordCount: number;
+  readonly onsetSec: number;
+};
+
+/** The records that reach into a range, a few seconds at a time. */
+export async function* runsOf(
+  source: ByteSource,
+  header: EdfHeader,
+  { onsetsSec }: EdfScan,
+  range: TimeRange,
+): AsyncIterable<Run> {
+  const first = onsetsSec.findIndex((onsetSec) => onsetSec + header.recordSec > range.startSec);
+  const end = onsetsSec.findLastIndex((onsetSec) => onsetSec < range.endSec) + 1;
+  const most = Math.max(1, Math.floor(BLOCK_SEC / header.recordSec));
+  const follows = (record: number): boolean => onsetsSec[record] - onsetsSec[record - 1] < header.recordSec * 1.0001;
+  for await (const batch of recordBatches(source, header, first < 0 ? end : first, end)) {
+    const decoder = new BatchDecoder(header, batch);
+    const batchEnd = batch.firstRecord + batch.recordCount;
+    for (let firstRecord = batch.firstRecord; firstRecord < batchEnd; ) {
+      let recordCount = 1;
+      while (recordCount < most && firstRecord + recordCount < batchEnd && follows(firstRecord + recordCount)) {
+        recordCount++;
+      }
+      yield { decoder, firstRecord, recordCount, onsetSec: onsetsSec[firstRecord] };
+      firstRecord += recordCount;
+    }
+  }
+}
+
+/** Turns runs of records into one stream's blocks, with a gap for each pause and each filled stretch. */
+export class GroupReader {
+  private nextIndex: number | undefined;
+  private readonly fills: { start: number; end: number }[];
+  private fillCursor = 0;
+
+  constructor(
+    private readonly streamId: StreamId,
+    private readonly group: SignalGroup,
+    fills: readonly Marker[],
+  ) {
+    const toIndex = (timeSec: number): number => Math.round(timeSec * group.rateHz);
+    this.fills = fills.map((fill) => ({ start: toIndex(fill.timeSec), end: toIndex(fill.timeSec + fill.durationSec) }));
+  }
+
+  *read(run: Run): Iterable<SampleBlock | Gap> {
+    const { streamId } = this;
+    for (const block of this.unfilled(this.decode(run))) {
+      const firstIndex = this.nextIndex ?? block.firstIndex;
+      if (block.firstIndex > firstIndex) {
+        const [timeSec, lostSampleCount] = [firstIndex * block.periodSec, block.firstIndex - firstIndex];
+        yield { kind: "gap", streamId, firstIndex, timeSec, lostSampleCount, cause: "outage" };
+      }
+      this.nextIndex = block.firstIndex + block.sampleCount;
+      yield block;
+    }
+  }
+
+  private decode({ decoder, firstRecord, recordCount, onsetSec }: Run): SampleBlock {
+    const { signals, rateHz } = this.group;
+    const { samplesPerRecord } = signals[0];
+    const sampleCount = recordCount * samplesPerRecord;
+    const values = new Float32Array(signals.length * sampleCount);
+    for (let record = 0; record < recordCount; record++) {
+      for (let channel = 0; channel < signals.length; channel++) {
+        decoder.decode(
+          signals[channel],
+          firstRecord + record,
+          values,
+          channel * sampleCount + record * samplesPerRecord,
+        );
+      }
+    }
+    const firstIndex = Math.max(Math.round(onsetSec * rateHz), this.nextIndex ?? 0);
+    const [timeSec, periodSec] = [firstIndex / rateHz, 1 / rateHz];
+    return {
+      kind: "samples",
+      streamId: this.streamId,
+      segment: 0,
+      firstIndex,
+      sampleCount,
+      timeSec,
+      periodSec,
+      values,
+    };
+  }
+
+  private *unfilled(block: SampleBlock): Iterable<SampleBlock> {
+    let from = 0;
+    for (; this.fillCursor < this.fills.length; this.fillCursor++) {
+      const { start, end } = this.fills[this.fillCursor];
+      if (start - block.firstIndex >= block.sampleCount) break;
+      if (start - block.firstIndex > from) yield sliceBlock(block, from, start - block.firstIndex);
+      from = Math.max(from, end - block.firstIndex);
+      if (from > block.sampleCount) break;
+    }
+    if (from < block.sampleCount) yield from === 0 ? block : sliceBlock(block, from, block.sampleCount);
+  }
+}
+
+/** How many stored samples of contact quality one kept sample stands for. */
+const contactStride = ({ rateHz, signals }: SignalGroup): number => {
+  const stride = rateHz / CONTACT_RATE_HZ;
+  return Number.isInteger(stride) && signals[0].samplesPerRecord % stride === 0 ? stride : 1;
+};
+
+/** The same signals, of which only every n-th sample is decoded. */
+export function thinnedContact(group: SignalGroup): SignalGroup {
+  const stride = contactStride(group);
+  const signals = group.signals.map((signal) => ({
+    ...signal,
+    stride,
+    samplesPerRecord: signal.samplesPerRecord / stride,
+  }));
+  return { rateHz: group.rateHz / stride, signals };
+}
+
+export const asGrades = (block: SampleBlock): SampleBlock => ({
+  ...block,
+  values: block.values.map((value) => clamp(Math.round(value), 0, BEST_CONTACT_GRADE)),
+});

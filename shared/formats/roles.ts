@@ -1,0 +1,60 @@
+import { electrodeName } from "../core/electrodes.ts";
+import { MOTION_CHANNELS } from "../core/stream.ts";
+import { columnKey } from "./text/table.ts";
+
+const SIMPLE_ROLES = {
+  time: /^(time|times|timestamp|timestamps|t|seconds|elapsed|time\d+hz)(s|sec|secs|seconds|ms)?$/,
+  counter: /^(eeg)?counter$/,
+  interpolated: /^(eeg)?interpolated?$/,
+  marker: /^(markers?|events?|eventid|triggers?|annotations?)$/,
+  markerDuration: /^(markerdurationsec|eventduration)$/,
+  markerTime: /^eventdate$/,
+  markerIndex: /^markerindex$/,
+  markerType: /^markertype$/,
+  markerValue: /^markervalueint$/,
+  hardwareMarker: /^(eeg)?(markerhardware|hardwaremarker)$/,
+  status: /^status$/,
+  neuroskyRaw: /^(eeg)?raw(eeg|data|value|wave|signal)?$/,
+  poorSignal: /^(poorsignal(level|quality)?|signallevel)$/,
+  simulated: /^simulated$/,
+} as const;
+
+/** What a column of a table, or a signal of an EDF file, holds. */
+export type Role =
+  | { readonly kind: "electrode" | "contact" | "motion"; readonly name: string }
+  | { readonly kind: keyof typeof SIMPLE_ROLES | "housekeeping" | "unknown" };
+
+const HOUSEKEEPING_PREFIX = /^(cq|eq|pm|pow|mc|fe|mot)[._]/i;
+const HOUSEKEEPING =
+  /^$|^unnamed|quality|battery|timestamp|mems$|rawcq|^(sync|epoch|index|date|ref\d*|cms|drl|class|label|tick|zvalue)$/;
+
+const MOTION_NAMES: ReadonlyMap<string, string> = new Map([
+  ...Object.values(MOTION_CHANNELS).flatMap((names) => names.map((name) => [name.toLowerCase(), name] as const)),
+  // emokit's two gyroscope axes.
+  ["xvalue", "gyroX"],
+  ["yvalue", "gyroY"],
+]);
+
+/** Goes by the label alone, in any letter case: Emotiv's files give every signal the unit µV. */
+export function roleOf(label: string): Role {
+  const electrode = electrodeName(label);
+  if (electrode) return { kind: "electrode", name: electrode };
+  const graded = /^cq[._ -]/i.test(label) ? electrodeName(label.slice(3)) : null;
+  if (graded) return { kind: "contact", name: graded };
+  const key = columnKey(label);
+  const motion = MOTION_NAMES.get(key.replace(/^mot/, ""));
+  if (motion) return { kind: "motion", name: motion };
+  const simple = Object.entries(SIMPLE_ROLES).find(([, pattern]) => pattern.test(key));
+  if (simple) return { kind: simple[0] as keyof typeof SIMPLE_ROLES };
+  return { kind: HOUSEKEEPING_PREFIX.test(label) || HOUSEKEEPING.test(key) ? "housekeeping" : "unknown" };
+}
+
+/** A column or signal that goes into a stream. */
+export type Pick = { readonly index: number; readonly name: string };
+
+export const picksOf = (roles: readonly Role[], kind: "electrode" | "contact" | "motion"): Pick[] =>
+  roles.flatMap((role, index) => (role.kind === kind ? [{ index, name: role.name }] : []));
+
+/** The index of the first column with a role, or −1. */
+export const indexOfRole = (roles: readonly Role[], kind: Role["kind"]): number =>
+  roles.findIndex((role) => role.kind === kind);
