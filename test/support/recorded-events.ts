@@ -1,0 +1,107 @@
+// Made-up signals whose every value can be worked out from its place, and ways to write and read them as XDF.
+
+import { openFileSource } from "../../electron/platform/files.ts";
+import { concatBytes, memorySource } from "../../shared/core/bytes.ts";
+import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import type { Recording, TimeRange } from "../../shared/core/recording.ts";
+import type { Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
+import { openXdf } from "../../shared/formats/xdf/index.ts";
+import { XdfWriter } from "../../shared/formats/xdf/writer.ts";
+
+export const ORIGIN = { name: "Test signal", simulated: true };
+
+export const eegStream = (rateHz = 128, names: readonly string[] = EPOC_CHANNELS): StreamInfo => ({
+  id: "eeg",
+  rateHz,
+  channels: names.map((name) => ({ name, unit: "uV" })),
+});
+
+export const MOTION: StreamInfo = {
+  id: "motion",
+  rateHz: 32,
+  channels: ["accX", "accY", "accZ"].map((name) => ({ name, unit: "g" })),
+};
+
+/** Exact in float32, never 0, and different for neighbouring channels and samples. */
+export const valueAt = (channel: number, index: number) => 4200 + channel + ((index * 7) % 101) / 4;
+
+export function blockAt(stream: StreamInfo, firstIndex: number, sampleCount: number, zeroSec = 0): SampleBlock {
+  const values = new Float32Array(stream.channels.length * sampleCount);
+  for (let at = 0; at < values.length; at++) {
+    values[at] = valueAt(Math.floor(at / sampleCount), firstIndex + (at % sampleCount));
+  }
+  const periodSec = 1 / stream.rateHz;
+  const timeSec = zeroSec + firstIndex * periodSec;
+  const arrivalTimeSec = timeSec + sampleCount * periodSec;
+  return {
+    kind: "samples",
+    streamId: stream.id,
+    segment: 0,
+    firstIndex,
+    sampleCount,
+    timeSec,
+    periodSec,
+    arrivalTimeSec,
+    values,
+  };
+}
+
+export const markerAt = (timeSec: number, label: string, more: Partial<Marker> = {}): Marker => ({
+  kind: "marker",
+  label,
+  timeSec,
+  durationSec: 0,
+  ...more,
+});
+
+/** A quarter of a second of every stream, in blocks of 1/32 s. */
+export const quarterSecond = (streams: readonly StreamInfo[], quarter: number, zeroSec = 0) =>
+  Array.from({ length: 8 }, (_, step) =>
+    streams.map((stream) => blockAt(stream, ((quarter * 8 + step) * stream.rateHz) / 32, stream.rateHz / 32, zeroSec)),
+  ).flat();
+
+/** The file's bytes, and where each batch ends in them. */
+export function writeBatches(streams: readonly StreamInfo[], batches: readonly (readonly StreamEvent[])[]) {
+  const writer = new XdfWriter({ origin: ORIGIN, streams, clockZeroAt: "2026-03-02T10:00:00.000Z" });
+  const parts = [writer.headers()];
+  const ends = [parts[0].length];
+  let tallies: Parameters<XdfWriter["footers"]>[0] = new Map();
+  for (const batch of batches) {
+    const appendage = writer.encode(batch, tallies);
+    tallies = appendage.tallies;
+    parts.push(appendage.bytes);
+    ends.push(ends[ends.length - 1] + appendage.bytes.length);
+  }
+  return { bytes: concatBytes([...parts, writer.footers(tallies)]), headerBytes: ends[0], batchEnds: ends.slice(1) };
+}
+
+export async function readEvents(recording: Recording, range?: TimeRange) {
+  const events: StreamEvent[] = [];
+  for await (const event of recording.read(range)) events.push(event);
+  const blocks = events.filter((event) => event.kind === "samples");
+  const eeg = blocks.filter((block) => block.streamId === "eeg");
+  return {
+    recording,
+    events,
+    blocks,
+    eeg,
+    eegIndices: eeg.flatMap((block) => Array.from({ length: block.sampleCount }, (_, at) => block.firstIndex + at)),
+    gaps: events.filter((event) => event.kind === "gap").filter((gap) => gap.streamId === "eeg"),
+    markers: events.filter((event) => event.kind === "marker"),
+    warnings: recording.warnings,
+  };
+}
+
+export const readXdfBytes = async (bytes: Uint8Array, range?: TimeRange) =>
+  readEvents(await openXdf(memorySource("test.xdf", bytes)), range);
+
+export async function readXdfFile(path: string) {
+  const recording = await openXdf(await openFileSource(path));
+  return readEvents(recording).finally(() => recording.close());
+}
+
+/** The blocks in which some value is not the one that `valueAt` gives for its place. */
+export const wrongBlocks = (blocks: readonly SampleBlock[]) =>
+  blocks.filter(({ values, sampleCount, firstIndex }) =>
+    values.some((value, at) => value !== valueAt(Math.floor(at / sampleCount), firstIndex + (at % sampleCount))),
+  );

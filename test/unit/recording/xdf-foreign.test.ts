@@ -1,0 +1,120 @@
+import { describe, expect, it } from "vitest";
+import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import { Random } from "../../../shared/core/random.ts";
+import { channelNames, channelOf } from "../../../shared/core/stream.ts";
+import { chunk, clockOffset, samples, streamHeader, xdfFile } from "../../support/lab-recorder.ts";
+import { readXdfBytes } from "../../support/recorded-events.ts";
+
+const eegHeader = streamHeader(7, { name: "Amp", type: "EEG", rateHz: 100, labels: ["Cz"] });
+const markerHeader = streamHeader(0xc0ffee, {
+  name: "Cues",
+  type: "Markers",
+  rateHz: 0,
+  labels: [""],
+  format: "string",
+});
+
+/** Chunks of half a second, whose value is the sample's number. */
+const eegChunks = (numbers: number[], timeOf: (number: number) => number | null) =>
+  indices(Math.ceil(numbers.length / 50)).map((part) =>
+    samples(
+      7,
+      numbers.slice(50 * part, 50 * part + 50).map((number) => [timeOf(number), [number]]),
+    ),
+  );
+
+const timesOf = ({ eeg }: Awaited<ReturnType<typeof readXdfBytes>>) =>
+  eeg.flatMap((block) => indices(block.sampleCount).map((at) => block.timeSec + at * block.periodSec));
+
+describe("another program's XDF", () => {
+  it("gives EmotivPRO's electrodes, motion and contact by label, and its made-up samples as a gap", async () => {
+    const emotiv = (id: number, suffix: string, rateHz: number, labels: string[]) =>
+      streamHeader(id, { name: `EmotivDataStream-${suffix}`, type: suffix, rateHz, labels: ["Timestamp", ...labels] });
+    const motion = "Q0 Q1 Q2 Q3 ACCX ACCY ACCZ MAGX MAGY MAGZ".split(" ");
+    const row = (at: number) => [1.7e9, at, at === 5 || at === 6 ? 1 : 0, ...indices(14).map((c) => 4200 + c), 0, 0];
+    const read = await readXdfBytes(
+      xdfFile(
+        emotiv(1, "EEG-Quality", 2, ["BatteryPercent", "Overall", "SampleRateQuality", ...EPOC_CHANNELS]),
+        emotiv(2, "Contact-Quality", 2, ["BatteryPercent", "Overall", "Signal", ...EPOC_CHANNELS]),
+        emotiv(3, "Motion", 32, ["Counter", "Interpolate", ...motion]),
+        emotiv(4, "EEG", 128, ["Counter", "Interpolate", ...EPOC_CHANNELS, "HardwareMarker", "Markers"]),
+        samples(1, [[50, Array(18).fill(1)]]),
+        samples(2, [[50, [1.7e9, 80, 100, 1, ...Array(14).fill(4)]]]),
+        samples(3, [[50, [1.7e9, 0, 0, ...indices(10)]]]),
+        samples(
+          4,
+          indices(16).map((at) => [50 + at / 128, row(at)]),
+        ),
+      ),
+    );
+    expect(read.recording.streams.map(channelNames)).toEqual([
+      EPOC_CHANNELS,
+      "q0 q1 q2 q3 accX accY accZ magX magY magZ".split(" "),
+      EPOC_CHANNELS,
+    ]);
+    expect(channelOf(read.eeg[0], 13)[0]).toBe(4213);
+    expect(read.gaps).toMatchObject([{ firstIndex: 5, lostSampleCount: 2, cause: "interpolated" }]);
+    expect(read.eegIndices).toEqual(indices(16).filter((at) => at !== 5 && at !== 6));
+    expect(read.warnings).toEqual(['Streams left unread: "EmotivDataStream-EEG-Quality".']);
+  });
+
+  it("has its jitter smoothed, but not across a dropout, and its markers not at all", async () => {
+    const random = new Random(1);
+    const kept = indices(6000).filter((number) => number < 3000 || number >= 3200);
+    const chunks = eegChunks(kept, (number) => 10 + number / 100.05 + 0.004 * (random.uniform() - 0.5));
+    const cues = samples(0xc0ffee, [
+      [20.0123, "a"],
+      [20.0124, "b"],
+    ]);
+    const read = await readXdfBytes(xdfFile(eegHeader, markerHeader, ...chunks, cues));
+    expect(read.gaps).toMatchObject([{ firstIndex: 3000, lostSampleCount: 200 }]);
+    expect(Math.max(...timesOf(read).map((timeSec, at) => Math.abs(timeSec - kept[at] / 100.05)))).toBeLessThan(3e-4);
+    expect(read.markers[1].timeSec - read.markers[0].timeSec).toBeCloseTo(0.0001, 9);
+  });
+
+  it("shows a single lost sample where the stamps are even, and fills in stamps that are left out", async () => {
+    const kept = indices(500).filter((number) => number !== 249);
+    const chunks = eegChunks(kept, (number) => (number % 250 === 0 ? number / 100 : null));
+    const read = await readXdfBytes(xdfFile(eegHeader, ...chunks));
+    expect(read.eegIndices).toEqual(kept);
+  });
+
+  it("follows a marker computer's drifting clock through a wild reading and a restart", async () => {
+    const sourceOf = (recorderSec: number) => (recorderSec < 60 ? 5000 + recorderSec * 1.0002 : recorderSec - 55);
+    const parts = indices(24).flatMap((step) => {
+      const sec = 5 * step;
+      const wildSec = step === 3 ? 40 : step === 7 ? 0.2 : 0;
+      return [
+        samples(0xc0ffee, [[sourceOf(sec + 1), "cue"]]),
+        clockOffset(0xc0ffee, sourceOf(sec + 2), sec + 2 - sourceOf(sec + 2) + wildSec),
+      ];
+    });
+    const read = await readXdfBytes(
+      xdfFile(eegHeader, markerHeader, ...eegChunks(indices(100), (n) => n / 100), ...parts),
+    );
+    for (const [step, marker] of read.markers.entries()) expect(marker.timeSec).toBeCloseTo(5 * step + 1, 4);
+    expect(read.markers).toHaveLength(24);
+  });
+
+  it("turns volts into microvolts, and passes over a kind of chunk that it does not know", async () => {
+    const header = streamHeader(1, { name: "A", type: "EEG", rateHz: 100, labels: ["Cz"], unit: "volts" });
+    const read = await readXdfBytes(xdfFile(header, chunk(99, Buffer.from("new")), samples(1, [[0, [25e-6]]])));
+    expect([...read.eeg[0].values]).toEqual([25]);
+    expect(read.warnings).toEqual([]);
+  });
+
+  it("gives the rest when its middle is zeroed, and reports the span", async () => {
+    const bytes = xdfFile(eegHeader, ...eegChunks(indices(3000), (number) => number / 100));
+    const read = await readXdfBytes(bytes.fill(0, 20_000, 21_024));
+    expect(read.eeg.flatMap((block) => [...block.values])).toEqual(read.eegIndices);
+    expect(read.gaps).toMatchObject([{ cause: "damage", lostSampleCount: 3000 - read.eegIndices.length }]);
+    expect(read.eegIndices.length).toBeGreaterThanOrEqual(2850);
+    expect(read.warnings.join()).toMatch(/damaged at bytes/);
+  });
+
+  it("is refused with the reason when it holds only markers", async () => {
+    const bytes = xdfFile(markerHeader, samples(0xc0ffee, [[1, "a"]]));
+    await expect(readXdfBytes(bytes)).rejects.toMatchObject({ code: "no-eeg" });
+  });
+});
