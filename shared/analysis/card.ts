@@ -32,6 +32,8 @@ const target = z.object({
   /** The ends of the rating scale. */
   scale: scale.optional(),
   classes: z.array(z.string()).min(2).readonly().optional(),
+  /** Where ratings were split into the classes low and high. */
+  threshold: z.number().optional(),
   /** Null if the model was trained without validation. */
   validation: validation.nullable(),
 });

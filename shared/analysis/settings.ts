@@ -1,8 +1,11 @@
 import { z } from "zod";
 
+/** In the order in which they are offered. */
 export const METHOD_NAMES = ["circumplex", "garg", "asiri", "almarri"] as const;
 export const LEARNER_NAMES = ["forest", "svm", "mlp", "ridge"] as const;
 export const SPLITS = ["subject", "trial", "window"] as const;
+export const MOTION_RULES = ["absolute", "paper", "regression", "none"] as const;
+export const REJECT_RULES = ["local", "global", "adaptive", "none"] as const;
 
 export type MethodName = (typeof METHOD_NAMES)[number];
 export type LearnerName = (typeof LEARNER_NAMES)[number];
@@ -29,8 +32,8 @@ export const settingsSchema = z.object({
   electrodes: z.array(z.string()).min(1).optional(),
   windowSec: z.number().min(0.5).max(60).optional(),
   mainsHz: z.literal([50, 60]).optional(),
-  /** The name of one of the motion rules. */
-  motion: z.string().optional(),
+  motion: z.enum(MOTION_RULES).optional(),
+  reject: z.enum(REJECT_RULES).optional(),
   /** Garg: `all` or `paper`. Asiri: `hybrid`, `time`, `frequency` or `wavelet`. */
   featureSet: z.string().optional(),
   treeCount: z.int().min(1).max(5000).optional(),

@@ -1,0 +1,122 @@
+// Is it the brain? The same folds are scored from measures that are not, each alone.
+import { indices, mean } from "../core/numbers.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
+import { CONFOUND_COLUMNS } from "../pipelines/window-table.ts";
+import { crossValidate, type Run, refold } from "./cross-validation.ts";
+import type { Dataset } from "./dataset.ts";
+import { plain } from "./methods/plain.ts";
+import { portions } from "./portions.ts";
+import { type ConfoundCheck, headline, type Scored } from "./results.ts";
+import { judgeOutcome, trialScore } from "./scoring.ts";
+
+type Confound = {
+  readonly kind: ConfoundCheck["kind"];
+  readonly subject: string;
+  readonly advice: string;
+  readonly lacking: string;
+  /** One row for each trial, or null if the study has no such measure. */
+  measure(run: Run): number[][] | null;
+};
+
+/** A measure explains the result if it gains at least this share of what the EEG gains over the baseline. */
+const EXPLAINING_SHARE = 0.5;
+const TIME_BUMP_COUNT = 8;
+
+const CONFOUNDS: readonly Confound[] = [
+  {
+    kind: "motion",
+    subject: "Head motion",
+    advice: "A model may be reading movement, not the brain.",
+    lacking: "the study has no motion signal",
+    measure: (run) => (run.data.hasMotion ? measures(run, ["motion"]) : null),
+  },
+  {
+    kind: "muscle",
+    subject: "Muscle and blink activity",
+    advice: "A model may be reading the jaw, face or eyes, not the brain.",
+    lacking: "a feature table has no raw signal",
+    measure: (run) => measures(run, ["muscle", "blink"]),
+  },
+  {
+    kind: "time",
+    subject: "Time in the recording",
+    advice:
+      "A model may be reading drift or fatigue; vary the order of conditions. (Files without a start time are taken in the order listed.)",
+    lacking: "",
+    measure: ({ data }) => timeBumps(data),
+  },
+];
+
+/** Trial means; between people, also as departures from the person's own mean, which the EEG model may use too. */
+function measures({ data, plan, bench }: Run, groups: readonly string[]): number[][] | null {
+  const { confounds, trialRows } = data;
+  if (!confounds) return null;
+  const columns = CONFOUND_COLUMNS.flatMap(({ group }, column) => (groups.includes(group) ? column : []));
+  const means = trialRows.map((rows) => {
+    const pooled = groupMeans(subTable(confounds, rows, columns), new Int32Array(rows.length), 1);
+    return Array.from(rowOf(pooled, 0));
+  });
+  if (plan.split !== "subject") return means;
+  return means.map((row, trial) => {
+    const { subject } = bench.trials[trial];
+    const own = means.filter((_, other) => bench.trials[other].subject === subject && trialRows[other].length > 0);
+    return [...row, ...row.map((value, column) => value - mean(own.map((other) => other[column])))];
+  });
+}
+
+/** A trend and smooth bumps, so that a label which comes and goes with time is caught too. */
+function timeBumps({ trialRows, timesSec }: Dataset): number[][] {
+  const middlesSec = trialRows.map((rows) => (rows.length > 0 ? timesSec[rows[rows.length >> 1]] : 0));
+  const lastSec = middlesSec.reduce((a, b) => Math.max(a, b), 1);
+  return middlesSec.map((middleSec) => {
+    const place = (middleSec / lastSec) * (TIME_BUMP_COUNT - 1);
+    return [place, ...indices(TIME_BUMP_COUNT).map((bump) => Math.exp(-((place - bump) ** 2)))];
+  });
+}
+
+function trialDataset(data: Dataset, rows: readonly number[][]): Dataset {
+  return {
+    ...data,
+    recipe: null,
+    columns: rows[0].map((_, column) => ({ name: String(column), key: String(column), channels: [] })),
+    table: tableOf(rows),
+    trialRows: data.trialRows.map(({ length }, trial) => (length > 0 ? Int32Array.of(trial) : new Int32Array(0))),
+    sessions: [],
+    timesSec: new Float64Array(rows.length),
+    confounds: null,
+    surveys: undefined,
+  };
+}
+
+export function checkConfounds(run: Run, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck[]> {
+  const reports = portions(report, CONFOUNDS.length);
+  return Promise.all(CONFOUNDS.map((confound, index) => check(confound, run, eeg, reports[index])));
+}
+
+async function check(confound: Confound, run: Run, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck> {
+  const { kind, subject, advice, lacking } = confound;
+  const rows = confound.measure(run);
+  if (!rows) {
+    return { kind, score: null, verdict: null, explains: false, summary: `${subject} was not checked: ${lacking}.` };
+  }
+  // These measures are of whole trials, which the window split would put on both sides.
+  const split = run.plan.split === "window" ? "trial" : run.plan.split;
+  const alone: Run = {
+    ...refold(run, { split }, trialDataset(run.data, rows)),
+    method: plain,
+    learner: "ridge",
+    settings: { seed: run.settings.seed },
+  };
+  const { trials } = await crossValidate(alone, ({ doneShare }) => report({ label: "Checking confounds", doneShare }));
+  const score = trialScore(run.goal, trials);
+  const { verdict, test } = judgeOutcome(alone, trials);
+  const figures = `${run.goal.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
+  const explains = verdict === "above-chance" && test.gain >= EXPLAINING_SHARE * eeg.test.gain;
+  const finding = explains
+    ? `predicts ${run.goal.name} better than chance (${figures}). ${advice}`
+    : verdict === "chance"
+      ? `is no better than chance (${figures}).`
+      : `is better than chance, but far behind the EEG (${figures}).`;
+  return { kind, score, verdict, explains, summary: `${subject} alone ${finding}` };
+}

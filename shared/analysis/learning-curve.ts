@@ -1,0 +1,120 @@
+// Would more data help? The same held-out trials are predicted from less and less training data.
+import { indices, mean } from "../core/numbers.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import { deriveSeed, Random } from "../core/random.ts";
+import { rowsByGroup } from "../learning/folds.ts";
+import { compare } from "../learning/verdict.ts";
+import { crossValidate, curvePoint, type Run, refold } from "./cross-validation.ts";
+import { type Case, withRows } from "./goal.ts";
+import { portions } from "./portions.ts";
+import type { CurvePoint, LearningCurve } from "./results.ts";
+import { type HeldTrial, heldOut, judgeOutcome } from "./scoring.ts";
+import { makeFolds, subjectCountOf } from "./splits.ts";
+
+const SHARES = [0.25, 0.5, 0.75];
+const MOST_FOLDS = 5;
+const ORDER_COUNT = 3;
+
+type Thin = (train: readonly Case[], share: number, random: Random) => Case[];
+type Point = { readonly trainCounts: { people: number; trials: number }; readonly trials: readonly HeldTrial[] };
+
+const casesBySubject = (train: readonly Case[]): Case[][] =>
+  [...rowsByGroup(train.map(({ subject }) => subject)).values()].map((places) => places.map((place) => train[place]));
+
+const firstShare = <T>(items: T[], share: number): T[] => items.slice(0, Math.ceil(share * items.length));
+
+const fewerPeople: Thin = (train, share, random) => firstShare(random.shuffled(casesBySubject(train)), share).flat();
+
+const fewerTrials: Thin = (train, share, random) =>
+  casesBySubject(train).flatMap((own) => firstShare(random.shuffled(own), share));
+
+/** In fits on a whole training set. */
+export const learningCurveCost = (run: Run): number =>
+  4 * Math.min(MOST_FOLDS, run.folds.length) + incrementalCost(run);
+
+const incrementalCost = ({ settings, labelled }: Run): number =>
+  settings.method === "garg" && subjectCountOf(labelled) > 1 ? 0.4 * ORDER_COUNT * subjectCountOf(labelled) : 0;
+
+export async function learningCurve(full: Run, report: ReportProgress): Promise<LearningCurve> {
+  const quick = { ...full, settings: { ...full.settings, topN: false } };
+  const run = full.folds.length > MOST_FOLDS ? refold(quick, { foldCount: MOST_FOLDS }) : quick;
+  const manyPeople = subjectCountOf(run.labelled) > 2;
+  const count = run.folds.length;
+  const reports = portions(report, [count, 1.5 * count, manyPeople ? 1.5 * count : 0, incrementalCost(run)]);
+  const [whole, byTrials, byPeople, incremental] = await Promise.all([
+    pointAt(run, (train) => [...train], 1, reports[0]),
+    thinned(run, fewerTrials, reports[1]),
+    manyPeople ? thinned(run, fewerPeople, reports[2]) : undefined,
+    incrementalCost(run) > 0 ? incrementalCurve(run, reports[3]) : undefined,
+  ]);
+  const curve = (points: readonly Point[], unit: keyof Point["trainCounts"]): CurvePoint[] =>
+    [...points, whole]
+      .map(({ trainCounts, trials }) => curvePoint(trainCounts[unit], run.goal, trials))
+      .filter(({ x }, place, all) => x !== all[place + 1]?.x);
+  return {
+    people: byPeople && curve(byPeople, "people"),
+    trials: curve(byTrials, "trials"),
+    incremental,
+    advice: advise(run, whole, { people: byPeople?.[1], "trials for each person": byTrials[1] }),
+  };
+}
+
+function thinned(run: Run, thin: Thin, report: ReportProgress): Promise<Point[]> {
+  const reports = portions(report, SHARES);
+  return Promise.all(SHARES.map((share, point) => pointAt(run, thin, share, reports[point])));
+}
+
+async function pointAt(run: Run, thin: Thin, share: number, report: ReportProgress): Promise<Point> {
+  // One seed a fold makes each smaller training set a part of the next larger one.
+  const folds = run.folds.map(({ train, test }, fold) => ({
+    train: thin(train, share, new Random(deriveSeed(run.plan.seed, "curve", fold))),
+    test,
+  }));
+  const { trials } = await crossValidate({ ...run, folds }, ({ doneShare }) =>
+    report({ label: "Drawing the learning curve", doneShare }),
+  );
+  const usual = (count: (train: readonly Case[]) => number): number =>
+    Math.round(mean(folds.map(({ train }) => count(train))));
+  return { trainCounts: { people: usual(subjectCountOf), trials: usual(({ length }) => length) }, trials };
+}
+
+function advise(run: Run, whole: Point, halves: Readonly<Record<string, Point | undefined>>): string {
+  const { verdict } = judgeOutcome(run, whole.trials);
+  if (verdict === "leaky") return "The split leaks, so this curve says nothing about new trials or people.";
+  if (verdict === "chance") {
+    return "With all the data the model is still at chance, so nothing here suggests that a little more of the same will help. Look first at signal quality and at how strongly the stimuli work.";
+  }
+  const helpful = Object.entries(halves).flatMap(([what, half]) => {
+    if (!half) return [];
+    const { interval } = compare(heldOut(run.goal, whole.trials), heldOut(run.goal, half.trials), run.plan.seed);
+    return interval[0] > 0 ? what : [];
+  });
+  return helpful.length > 0
+    ? `The score was still improving beyond noise from half the data to all of it, so more ${helpful.join(" and more ")} are likely to help.`
+    : "Half the data did about as well as all of it, so more trials or people are likely to help only a little.";
+}
+
+/** Garg's incremental learning. The paper takes one order of people and splits windows. */
+function incrementalCurve(run: Run, report: ReportProgress): Promise<CurvePoint[]> {
+  const usable = withRows(run.labelled, run.data);
+  const subjects = [...new Set(usable.map(({ subject }) => subject))];
+  const orders = indices(ORDER_COUNT).map((order) => new Random(deriveSeed(run.plan.seed, order)).shuffled(subjects));
+  const split = run.plan.split === "window" ? "window" : "trial";
+  const counts = subjects.map((_, index) => index + 1);
+  const reports = portions(report, counts);
+  const points = counts.map(async (count, point) => {
+    const pools = orders
+      .map((order) => usable.filter(({ subject }) => order.slice(0, count).includes(subject)))
+      .filter((pool) => pool.length >= 3);
+    const shares = portions(reports[point], pools.length);
+    const outcomes = await Promise.all(
+      pools.map((pool, order) => {
+        const folds = makeFolds(pool, run.data, { split, seed: deriveSeed(run.plan.seed, order), holdout: true });
+        return crossValidate({ ...run, folds }, shares[order]);
+      }),
+    );
+    const trials = outcomes.flatMap((outcome) => outcome.trials);
+    return trials.length > 0 ? [curvePoint(count, run.goal, trials)] : [];
+  });
+  return Promise.all(points).then((all) => all.flat());
+}

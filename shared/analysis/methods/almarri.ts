@@ -1,0 +1,135 @@
+// Almarri, Rajasekaran & Huang (2021), PLoS ONE 16, e0253383.
+import { argMax, indices } from "../../core/numbers.ts";
+import { deriveSeed } from "../../core/random.ts";
+import { type Examples, subExamples } from "../../learning/learner.ts";
+import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
+import { classificationScore, likeliestClasses } from "../../learning/metrics.ts";
+import { bestFirst } from "../../learning/ranking.ts";
+import { KEPT_FEATURE_COUNT } from "../../learning/selection/channel-selection.ts";
+import { mutualInformation } from "../../learning/selection/mutual-information.ts";
+import { subTable } from "../../learning/table.ts";
+import { viewWindows } from "../alignment.ts";
+import { type Dataset, electrodesOf } from "../dataset.ts";
+import { type Case, targetOf } from "../goal.ts";
+import { innerSplit, trialFolds } from "../splits.ts";
+import { almarriExtras, almarriExtrasCost } from "./almarri-extras.ts";
+import { bestByRank, surveyTrial, USUAL_CHANNEL_COUNT } from "./almarri-survey.ts";
+import { describeLearner, type Fit, fitOne, learnerSpec, type Method, type Training, trialMeans } from "./method.ts";
+
+type Choice = {
+  readonly channelCount: number;
+  readonly columnCount: number;
+  readonly c?: number;
+  /** Absent for the linear kernel, and for 1 / the column count. */
+  readonly gamma?: number;
+};
+
+// Each list starts with the paper's usual value, which wins a tie.
+const CHANNEL_COUNTS = [USUAL_CHANNEL_COUNT, 4, 8, 10];
+const COLUMN_COUNTS = [20, 10, 40];
+const CS = [1, 0.025, 0.5, 10, 100];
+const GAMMAS = [undefined, 0.001, 2, 10, 50, 100];
+const INNER_FOLD_COUNT = 5;
+
+export const almarri: Method = {
+  learner: "svm",
+  classifies: true,
+  fewestElectrodes: 4,
+  poolsTrials: true,
+  smoothingSec: 10,
+  survey: surveyTrial,
+  fit,
+  extrasCost: almarriExtrasCost,
+  extras: almarriExtras,
+  describe: (run) =>
+    "Following Almarri et al. (2021), " +
+    (run.data.surveys
+      ? "54 features were computed for each electrode. Within each trial and without labels, features were ranked by Laplacian score and electrodes by affinity-propagation clusters weighted by scalp distance; " +
+        `the ranks were averaged over the training trials to keep ${KEPT_FEATURE_COUNT} features and k electrodes. Then `
+      : "") +
+    `each trial became the mean of its epochs, and the m columns of highest mutual information went to ${describeLearner(learnerSpec(run), run.goal)}. ` +
+    `Grouped inner folds chose k (4, 6, 8, 10), m (10, 20, 40)${run.learner === "svm" ? " and C (0.025 to 100)" : ""}.`,
+};
+
+function fit(training: Training): Fit {
+  const { data, train, goal, variant, seed } = training;
+  const all = { columns: indices(data.columns.length), alignment: 0 };
+  const values = train.map(({ value }) => value);
+  const split = innerSplit(train);
+  const examples = {
+    table: trialMeans(viewWindows(data, train, all, train), train),
+    target: targetOf(goal, values),
+    groups: train.map((one) => one[split]),
+  };
+  const choice = variant.electrodeCount
+    ? { channelCount: variant.electrodeCount, columnCount: COLUMN_COUNTS[0] }
+    : chooseInside(training, examples);
+  const columns = columnRanker(data, train, examples, choice.channelCount, seed)(choice);
+  const selected = subExamples(examples, indices(train.length), columns);
+  return {
+    estimator: fitOne(training, { columns, alignment: 0 }, specFor(training, choice), selected),
+    chosen: choice,
+  };
+}
+
+function specFor(training: Training, { c, gamma }: Choice): LearnerSpec {
+  return learnerSpec(training, { name: "svm", c, gamma });
+}
+
+/** Gives the columns for any choice of up to `mostChannels`, from one pass of mutual information. */
+function columnRanker(
+  data: Dataset,
+  train: readonly Case[],
+  { table, target }: Examples,
+  mostChannels: number,
+  seed: number,
+): (choice: Choice) => number[] {
+  const { channels, features } = bestByRank(data, train);
+  const isAmong = (column: number, channelCount: number): boolean => {
+    const { key, channels: own } = data.columns[column];
+    const place = channels.indexOf(own[0]);
+    return !data.surveys || (place < channelCount && features.indexOf(key) < KEPT_FEATURE_COUNT);
+  };
+  const candidates = indices(data.columns.length).filter((column) => isAmong(column, mostChannels));
+  const information = mutualInformation(subTable(table, null, candidates), target.values, seed);
+  const order = bestFirst(information);
+  return ({ channelCount, columnCount }) => {
+    const allowed = order.filter((place) => isAmong(candidates[place], channelCount));
+    const informative = allowed.filter((place) => information[place] > 0);
+    return (informative.length > 0 ? informative : allowed).slice(0, columnCount).map((place) => candidates[place]);
+  };
+}
+
+function grid({ data, learner, settings }: Training): Choice[] {
+  const electrodeCount = Math.max(1, electrodesOf(data.columns).length);
+  const channelCounts = new Set(CHANNEL_COUNTS.map((count) => Math.min(count, electrodeCount)));
+  const gammas = settings.kernel === "rbf" ? GAMMAS : [undefined];
+  const svms = learner === "svm" ? CS.flatMap((c) => gammas.map((gamma) => (gamma ? { c, gamma } : { c }))) : [{}];
+  return [...channelCounts].flatMap((channelCount) =>
+    COLUMN_COUNTS.flatMap((columnCount) => svms.map((svm) => ({ channelCount, columnCount, ...svm }))),
+  );
+}
+
+/** Repeats the whole selection in inner folds, and takes the choice of best balanced accuracy. */
+function chooseInside(training: Training, examples: Examples): Choice {
+  const { data, train, goal, seed, onProgress } = training;
+  const choices = grid(training);
+  const plan = { split: innerSplit(train), seed: deriveSeed(seed, "inner"), foldCount: INNER_FOLD_COUNT };
+  const folds = trialFolds(train, plan).filter((fold) => new Set(fold.train.map((at) => train[at].value)).size > 1);
+  if (folds.length === 0) return choices[0];
+  const predicted = choices.map((): number[] => []);
+  for (const [index, fold] of folds.entries()) {
+    const inner = subExamples(examples, fold.train);
+    const cases = Array.from(fold.train, (place) => train[place]);
+    const columnsFor = columnRanker(data, cases, inner, Math.max(...CHANNEL_COUNTS), seed);
+    for (const [place, choice] of choices.entries()) {
+      const columns = columnsFor(choice);
+      const fitted = createLearner(specFor(training, choice)).fit(subExamples(examples, fold.train, columns), seed);
+      predicted[place].push(...likeliestClasses(fitted.predict(subTable(examples.table, fold.test, columns))));
+    }
+    onProgress?.((index + 1) / (folds.length + 1));
+  }
+  const truth = folds.flatMap(({ test }) => Array.from(test, (place) => train[place].value));
+  const merits = predicted.map((own) => classificationScore(truth, own, goal.classes?.length ?? 0).balancedAccuracy);
+  return choices[argMax(merits)];
+}

@@ -1,0 +1,60 @@
+// Asiri et al. (2022): five emotions from one electrode.
+import { mean } from "../../core/numbers.ts";
+import type { ReportProgress } from "../../core/progress.ts";
+import type { LearnerSpec } from "../../learning/learners.ts";
+import { ASIRI_SETS } from "../../signal/features/asiri.ts";
+import { crossValidate, type Run } from "../cross-validation.ts";
+import { columnsWhere, type Dataset } from "../dataset.ts";
+import { portions } from "../portions.ts";
+import type { ComparisonRow } from "../results.ts";
+import { confusionOf, judgeOutcome, trialScore } from "../scoring.ts";
+import type { Settings } from "../settings.ts";
+import { describeLearner, fitOne, learnerSpec, type Method } from "./method.ts";
+
+const FOREST: LearnerSpec = { name: "forest", treeCount: 600 };
+const SETS: Readonly<Record<string, readonly string[]>> = ASIRI_SETS;
+
+export const asiri: Method = {
+  learner: "forest",
+  classifies: true,
+  featureSets: Object.keys(SETS),
+  foldCount: 10,
+  smoothingSec: 4,
+  fit(training) {
+    const view = { columns: columnsOfSet(training.data, training.settings), alignment: 0 };
+    return { estimator: fitOne(training, view, learnerSpec(training, FOREST)) };
+  },
+  extrasCost: ({ settings }) => (settings.compare ? 8 : 0),
+  extras: async (run, _, report) => (run.settings.compare ? { comparison: await compareSets(run, report) } : {}),
+  describe: (run) =>
+    `Following Asiri et al. (2022), the ${run.settings.featureSet ?? "hybrid"} set of ${columnsOfSet(run.data, run.settings).length} features was given to ` +
+    `${describeLearner(learnerSpec(run, FOREST), run.goal)}.`,
+};
+
+/** A feature table's columns have other names, and are all used. */
+const columnsOfSet = (data: Dataset, { featureSet = "hybrid" }: Settings): number[] =>
+  columnsWhere(data.columns, ({ key }) => !data.recipe || SETS[featureSet].includes(key));
+
+/** The paper's table: each set with each of its two learners, on the same folds. */
+function compareSets(run: Run, report: ReportProgress): Promise<ComparisonRow[]> {
+  const cells = Object.keys(SETS).flatMap((featureSet) =>
+    (["forest", "mlp"] as const).map((learner) => ({ featureSet, learner })),
+  );
+  const reports = portions(report, cells.length);
+  return Promise.all(
+    cells.map(async ({ featureSet, learner }, cell) => {
+      const outcome = await crossValidate(
+        { ...run, learner, settings: { ...run.settings, featureSet } },
+        reports[cell],
+      );
+      return {
+        featureSet,
+        learner,
+        score: trialScore(run.goal, outcome.trials),
+        verdict: judgeOutcome(run, outcome.trials).verdict,
+        confusion: confusionOf(run.goal, outcome.trials),
+        trainingSec: mean(outcome.folds.map(({ fitSec }) => fitSec)),
+      };
+    }),
+  );
+}

@@ -1,0 +1,140 @@
+// Log band covariances aligned to each person, and a linear model that is trusted as far as its inner folds allow.
+import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../../core/numbers.ts";
+import { deriveSeed } from "../../core/random.ts";
+import { conformalHalfWidth } from "../../learning/conformal.ts";
+import { groupedFolds } from "../../learning/folds.ts";
+import { type Examples, type Fitted, subExamples } from "../../learning/learner.ts";
+import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
+import { emptyTable, rowOf, subTable, type Table } from "../../learning/table.ts";
+import { columnsWhere } from "../dataset.ts";
+import { INTERVAL_LEVEL } from "../estimator.ts";
+import { baselineOutputs, outputCountOf } from "../goal.ts";
+import { squaredLoss } from "../scoring.ts";
+import { innerSplit } from "../splits.ts";
+import {
+  describeLearner,
+  type Fit,
+  learnerSpec,
+  type Method,
+  type Training,
+  trialMeans,
+  windowExamples,
+} from "./method.ts";
+
+/** On a tie the first wins. Within one session a full alignment costs nothing, and it is what suits a new day. */
+const ALIGNMENTS = [1, 0.5, 0];
+const FOREST_SHARES = [0, 0.25, 0.5, 0.75];
+const BLENDED_FOREST: LearnerSpec = { name: "forest", treeCount: 50, minLeaf: 10 };
+const INNER_FOLD_COUNT = 4;
+const LEAST_TRUST = 0.1;
+
+/** A learner fitted to all the training windows, and its outputs for each training trial while that was held out. */
+type Member = { readonly weight: number; readonly fitted: Fitted; readonly heldOut: Table | null };
+
+export const circumplex: Method = {
+  learner: "ridge",
+  adapts: true,
+  smoothingSec: 4,
+  fit,
+  describe: (run) =>
+    (run.data.recipe
+      ? "Features were the differential entropies and the matrix logarithms of the shrunk covariances in five bands (the log-Euclidean tangent space). "
+      : "") +
+    "None, half or all of each session's mean was subtracted, as grouped inner folds favoured. " +
+    `The learner was ${describeLearner(learnerSpec(run), run.goal)}${run.settings.blend ? ", blended with a random forest in the share those folds favoured" : ""}.` +
+    (run.goal.classes
+      ? ""
+      : ` Predictions were shrunk towards the mean by their slope in the inner folds, whose errors also set ${100 * INTERVAL_LEVEL}% conformal intervals.`),
+};
+
+function fit(training: Training): Fit {
+  const { data, train, goal, settings } = training;
+  const view = { columns: indices(data.columns.length), alignment: chooseAlignment(training) };
+  const examples = windowExamples(training, view);
+  const main = fitMember(training, examples, learnerSpec(training));
+  const members = settings.blend ? blend(training, main, fitMember(training, examples, BLENDED_FOREST)) : [main];
+  const chosen = { alignment: view.alignment, ...(settings.blend && { forestShare: members[1]?.weight ?? 0 }) };
+  const heldOut = mixed(members);
+  if (goal.classes || !heldOut) {
+    const offset = new Array<number>(outputCountOf(goal)).fill(0);
+    return { estimator: { ...view, members, offset, halfWidth: null }, chosen };
+  }
+  const [centre] = baselineOutputs(train, goal);
+  const trust = trustIn(training, heldOut.values);
+  const errors = train.map(({ value }, place) => Math.abs(value - centre - trust * (heldOut.values[place] - centre)));
+  const split = innerSplit(train);
+  const groups = train.map((one) => one[split]);
+  const estimator = {
+    ...view,
+    members: members.map(({ weight, fitted }) => ({ weight: trust * weight, fitted })),
+    offset: [(1 - trust) * centre],
+    halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
+  };
+  return { estimator, chosen: { ...chosen, trust } };
+}
+
+/** Judged on the entropies alone, which are an eighth of the columns and shift with a person as the rest do. */
+function chooseAlignment(training: Training): number {
+  const { data, train, goal } = training;
+  const sessionOf = (row: number): number => data.sessions.findIndex(({ end }) => row < end);
+  if (new Set(train.map(({ rows }) => sessionOf(rows[0]))).size === 1) return ALIGNMENTS[0];
+  const columns = columnsWhere(data.columns, ({ key }) => !data.recipe || key.startsWith("de_"));
+  const merits = ALIGNMENTS.map((alignment) => {
+    const examples = windowExamples(training, { columns, alignment });
+    const { heldOut } = fitMember({ ...training, onProgress: undefined }, examples, { name: "ridge" });
+    return heldOut ? -squaredLoss(goal, train, heldOut) : 0;
+  });
+  return ALIGNMENTS[argMax(merits)];
+}
+
+function fitMember({ train, seed, onProgress }: Training, examples: Examples, spec: LearnerSpec): Member {
+  const fitted = createLearner(spec).fit(examples, seed, onProgress);
+  const windows = fitted.outOfFold ?? predictHeldOut(examples, spec, seed);
+  return { weight: 1, fitted, heldOut: windows && trialMeans(windows, train) };
+}
+
+/** Null where the training set is too small to be split again. */
+function predictHeldOut(examples: Examples, spec: LearnerSpec, seed: number): Table | null {
+  const { table, target, groups = [] } = examples;
+  const outputs = emptyTable(table.rowCount, target.task === "regression" ? 1 : target.classCount);
+  for (const { train, test } of groupedFolds(groups, INNER_FOLD_COUNT, seed, target.values)) {
+    if (train.every((row) => target.values[row] === target.values[train[0]])) return null;
+    const fitted = createLearner(spec).fit(subExamples(examples, train), deriveSeed(seed, test[0]));
+    const predicted = fitted.predict(subTable(table, test));
+    for (const [place, row] of test.entries()) outputs.values.set(rowOf(predicted, place), row * outputs.columnCount);
+  }
+  return outputs;
+}
+
+function mixed(members: readonly Member[]): Table | null {
+  const parts = members.flatMap(({ weight, heldOut }) => (heldOut ? { weight, ...heldOut } : []));
+  if (parts.length < members.length) return null;
+  const values = parts[0].values.map((_, at) => sum(parts.map(({ weight, values }) => weight * values[at])));
+  return { rowCount: parts[0].rowCount, columnCount: parts[0].columnCount, values };
+}
+
+function blend({ goal, train }: Training, main: Member, forest: Member): Member[] {
+  const blends = FOREST_SHARES.map((share) =>
+    [
+      { ...main, weight: 1 - share },
+      { ...forest, weight: share },
+    ].filter(({ weight }) => weight > 0),
+  );
+  const merits = blends.map(mixed).map((heldOut) => (heldOut ? -squaredLoss(goal, train, heldOut) : -Infinity));
+  return blends[argMax(merits)];
+}
+
+/**
+ * The slope of the ratings on their held-out predictions, shrunk by its own uncertainty (James–Stein). It keeps a
+ * model that has found nothing close to the mean. It is never 0, so a weak effect can still be tested.
+ */
+function trustIn({ train }: Training, predicted: ArrayLike<number>): number {
+  const ratings = train.map(({ value }) => value);
+  const [meanRating, meanPredicted] = [mean(ratings), mean(predicted)];
+  const covariance = mean(ratings.map((rating, place) => (rating - meanRating) * (predicted[place] - meanPredicted)));
+  const slope = safeRatio(covariance, variance(predicted));
+  const explainedShare = safeRatio(slope * covariance, variance(ratings));
+  if (slope <= 0 || explainedShare <= 0) return LEAST_TRUST;
+  const tSquared = ((ratings.length - 2) * explainedShare) / Math.max(1 - explainedShare, 1e-12);
+  return clamp(slope * (1 - 1 / tSquared), LEAST_TRUST, 1);
+}

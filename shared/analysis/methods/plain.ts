@@ -1,0 +1,13 @@
+import { indices } from "../../core/numbers.ts";
+import { describeLearner, fitOne, learnerSpec, type Method } from "./method.ts";
+
+/** A learner on every column, for tables of features that were computed elsewhere. */
+export const plain: Method = {
+  learner: "forest",
+  fit(training) {
+    const view = { columns: indices(training.data.columns.length), alignment: 0 };
+    return { estimator: fitOne(training, view, learnerSpec(training)) };
+  },
+  describe: (run) =>
+    `All ${run.data.columns.length} columns were given to ${describeLearner(learnerSpec(run), run.goal)}.`,
+};

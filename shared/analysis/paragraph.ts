@@ -1,0 +1,82 @@
+// What was done, in words that can go into a paper.
+import type { Recipe, Step } from "../pipelines/recipe.ts";
+import type { Outcome, Run } from "./cross-validation.ts";
+import { subjectCountOf } from "./splits.ts";
+
+const MOTION_RULES = {
+  absolute: "independent components correlated with an accelerometer axis (|r| ≥ 0.3) were high-passed at 3 Hz",
+  paper: "independent components flagged by Garg et al.'s accelerometer rule were high-passed at 3 Hz",
+  regression: "what head movement predicted was regressed out",
+} as const;
+
+const REJECT_RULES = {
+  global: "windows over a cross-validated amplitude threshold were dropped (global autoreject)",
+  local: "bad channels were interpolated or their windows dropped (local autoreject; Jas et al., 2017)",
+  adaptive: "windows far above each electrode's usual amplitude were repaired or dropped",
+} as const;
+
+function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string | null {
+  switch (step.kind) {
+    case "notch":
+      return `${step.centreHz} Hz was notched out`;
+    case "bandpass":
+      return `the signal was band-passed at ${step.lowHz}–${step.highHz} Hz (Butterworth, order ${step.order}, ${mode === "causal" ? "causal" : "zero phase"})`;
+    case "reference":
+      return "channels were referred to their average";
+    case "motion":
+      return hasMotion ? MOTION_RULES[step.rule] : null;
+    case "blinks":
+      return "independent components that followed blinks were removed";
+    case "reject":
+      return REJECT_RULES[step.rule];
+  }
+}
+
+function describeSignal({ data: { recipe, hasMotion } }: Run): string {
+  if (!recipe) return "Features were read from a table.";
+  const steps = recipe.steps.flatMap((step) => describeStep(step, recipe, hasMotion) ?? []);
+  return `EEG from ${recipe.channels.join(", ")} was analysed at ${recipe.rateHz} Hz in windows of ${recipe.windowSec} s without overlap: ${steps.join("; ")}.`;
+}
+
+function describeSplit({ plan, folds, labelled }: Run): string {
+  const unit = plan.split === "subject" ? "participant" : plan.split;
+  const leak = plan.split === "window" ? " (which leaks, as windows of one trial fall on both sides)" : "";
+  if (plan.holdout) return `one 80:20 split by ${unit}${leak}`;
+  if (plan.split === "subject" && folds.length === subjectCountOf(labelled)) return "leaving one participant out";
+  return `${folds.length}-fold cross-validation by ${unit}${leak}`;
+}
+
+/** Exactly which of the held-out data a score rests on. */
+export function dataUse({ data: { recipe }, method, plan }: Run): string {
+  if (plan.split === "window") return "Other windows of each held-out trial were trained on, with their label.";
+  const labels = `No label of a held-out ${plan.split === "subject" ? "person" : "trial"} was used.`;
+  const aligned =
+    plan.split === "subject"
+      ? "the mean of all that person's trials in the session, later ones included"
+      : "the mean of the session's training trials";
+  if (!recipe) return method.adapts ? `${labels} Rows were aligned on ${aligned}, without labels.` : labels;
+  if (recipe.mode === "causal") {
+    return `As live: ${labels} Each window was cleaned${method.adapts ? " and aligned" : ""} using only that session's signal up to the window's end.`;
+  }
+  const alignment = method.adapts ? `, and windows were aligned on ${aligned}` : "";
+  return `Offline: ${labels} Cleaning used the whole unlabelled recording${alignment}.`;
+}
+
+export function methodsParagraph(run: Run, { trials }: Outcome): string {
+  const { bench, goal, settings, method } = run;
+  const people = subjectCountOf(trials);
+  const split = goal.threshold === undefined ? "" : ` (high if above ${goal.threshold}, otherwise low)`;
+  return [
+    `We ${goal.classes ? "classified" : "predicted"} ${goal.name}${split} in ${trials.length} trials of ${people} ${people === 1 ? "participant" : "participants"}${bench.study.simulated ? ", on simulated signal" : ""}.`,
+    settings.shuffleLabels ? "Labels were first shuffled between trials, as a control." : "",
+    describeSignal(run),
+    method.describe(run),
+    `Scores come from ${describeSplit(run)}, with all scaling, selection and tuning inside the training set.`,
+    dataUse(run),
+    method.poolsTrials ? "" : "A trial's prediction is the mean over its windows.",
+    `The baseline always gives the training trials' ${goal.classes ? "commonest class" : "mean rating"}.`,
+    `The analysis used Circumplex ${bench.versions.circumplex} with seed ${settings.seed}.`,
+  ]
+    .filter((sentence) => sentence !== "")
+    .join(" ");
+}

@@ -1,0 +1,90 @@
+import { UserError } from "../core/errors.ts";
+import type { TargetEstimate } from "../core/estimate.ts";
+import { argMax, clamp } from "../core/numbers.ts";
+import type { Predicts } from "../learning/learner.ts";
+import { loadFitted } from "../learning/learners.ts";
+import { featureColumns } from "../pipelines/features/index.ts";
+import type { Prediction, Predictor } from "../pipelines/predictor.ts";
+import { corrected } from "./adaptation.ts";
+import { RunningMean, subtractReference } from "./alignment.ts";
+import type { TargetCard } from "./card.ts";
+import { type Estimator, estimate, Smoother } from "./estimator.ts";
+import { strangeShare } from "./familiarity.ts";
+import { damagedModel, type Model, type StoredEstimator } from "./model.ts";
+
+const STRANGENESS_SMOOTHING_SEC = 2;
+
+export function loadEstimator(name: string, stored: StoredEstimator): Estimator<Predicts> {
+  const members = stored.members.map(({ weight, fitted }) => ({ weight, fitted: loadFitted(fitted) }));
+  const fits = ({ fitted }: { fitted: Predicts }): boolean =>
+    fitted.columnCount === stored.columns.length && fitted.outputCount === stored.offset.length;
+  if (!members.every(fits)) throw damagedModel(`"${name}"`, "a learner does not fit its columns or classes");
+  return { ...stored, members };
+}
+
+/** Aligns, predicts and smooths window by window, exactly as the "as live" evaluation does. */
+export function createPredictor(model: Model): Predictor {
+  const { card, recipe, columnNames } = model;
+  if (!recipe) {
+    throw new UserError("model-without-recipe", {
+      problem: `"${card.name}" was trained on a feature table, so it cannot say how to get its features from EEG.`,
+      remedy: "Train on recordings.",
+    });
+  }
+  const computed = featureColumns(recipe);
+  if (computed.length !== columnNames.length || computed.some(({ name }, column) => name !== columnNames[column])) {
+    throw damagedModel(`"${card.name}"`, "its features are not those of its recipe");
+  }
+  const estimators = model.estimators.map((stored) => loadEstimator(card.name, stored));
+  let predict = startSession(model, estimators);
+  return {
+    id: card.id,
+    name: card.name,
+    recipe,
+    predict: (features, elapsedSec) => predict(features, elapsedSec),
+    reset() {
+      predict = startSession(model, estimators);
+    },
+  };
+}
+
+function startSession(model: Model, estimators: readonly Estimator<Predicts>[]): Predictor["predict"] {
+  const { card, smoothing, familiarity } = model;
+  const reference = new RunningMean(model.columnNames.length, model.reference);
+  const strangeness = new Smoother(STRANGENESS_SMOOTHING_SEC);
+  const smoothers = estimators.map(() => new Smoother(smoothing.timeConstantSec));
+
+  function outputsOf(index: number, row: Float32Array, elapsedSec: number): number[] {
+    const estimator = estimators[index];
+    const { correction } = model.estimators[index];
+    const viewed = Float32Array.from(estimator.columns, (column) => row[column]);
+    subtractReference(viewed, reference.mean, estimator);
+    const values = smoothing.of === "features" ? smoothers[index].push(viewed, elapsedSec) : viewed;
+    const raw = estimate(estimator, { rowCount: 1, columnCount: values.length, values }).values;
+    const outputs = correction ? corrected(raw, correction, values) : raw;
+    return Array.from(smoothing.of === "outputs" ? smoothers[index].push(outputs, elapsedSec) : outputs);
+  }
+
+  return (features, elapsedSec): Prediction => {
+    // Training rows were 32-bit, and a tree's thresholds lie between such values.
+    const row = Float32Array.from(features);
+    reference.add(row);
+    const targets = card.targets.map((target, index) => [
+      target.name,
+      describe(target, outputsOf(index, row, elapsedSec), estimators[index].halfWidth),
+    ]);
+    const [share] = strangeness.push([strangeShare(familiarity, row)], elapsedSec);
+    return { targets: Object.fromEntries(targets), unfamiliar: share > familiarity.limit };
+  };
+}
+
+function describe(target: TargetCard, outputs: readonly number[], halfWidth: number | null): TargetEstimate {
+  const { task, classes, scale: [low, high] = [-Infinity, Infinity] } = target;
+  if (task === "classification" && classes) {
+    const probabilities = Object.fromEntries(classes.map((label, index) => [label, outputs[index]]));
+    return { task, label: classes[argMax(outputs)], probabilities };
+  }
+  const value = clamp(outputs[0], low, high);
+  if (halfWidth === null) return { task: "regression", value };
+  return { task: "regression", value, interval: [Math.max(low, value - halfWidth), Math.min(high, value + halfWidth)] };
+}

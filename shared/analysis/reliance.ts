@@ -1,0 +1,67 @@
+// Which electrodes and bands a model leans on, found the same way for every learner: give held-out windows the
+// values of a random training window in those columns, and see how far the outputs move.
+import { indices, sum } from "../core/numbers.ts";
+import { Random } from "../core/random.ts";
+import { rowOf, subTable, type Table } from "../learning/table.ts";
+import { viewWindows } from "./alignment.ts";
+import { columnsWhere, electrodesOf } from "./dataset.ts";
+import { type Estimator, estimate } from "./estimator.ts";
+import type { Training } from "./methods/method.ts";
+import type { Evaluation, Ranked } from "./results.ts";
+
+/** Mean squared movement of the outputs, by name. */
+export type Movements = Readonly<Record<"electrodes" | "bands", readonly Ranked[]>>;
+
+const MOST_ROWS = 100;
+
+export function measureReliance(training: Training, estimator: Estimator, heldOut: Table, seed: number): Movements {
+  const { data, train } = training;
+  const random = new Random(seed);
+  const sample = subTable(heldOut, random.shuffled(indices(heldOut.rowCount)).slice(0, MOST_ROWS));
+  const donors = viewWindows(
+    data,
+    train.map((one) => ({ ...one, rows: Int32Array.of(one.rows[random.integer(one.rows.length)]) })),
+    estimator,
+    train,
+  );
+  const donorRows = indices(sample.rowCount).map(() => rowOf(donors, random.integer(donors.rowCount)));
+  const before = estimate(estimator, sample).values;
+  const used = estimator.columns.map((column) => data.columns[column]);
+
+  function movement(name: string, places: readonly number[]): Ranked {
+    if (places.length === 0) return { name, value: 0 };
+    const scrambled = subTable(sample, null);
+    for (const [row, donor] of donorRows.entries()) {
+      for (const place of places) scrambled.values[row * sample.columnCount + place] = donor[place];
+    }
+    const moves = estimate(estimator, scrambled).values.map((after, at) => (after - before[at]) ** 2);
+    return { name, value: sum(moves) / sample.rowCount };
+  }
+
+  const bands = [...new Set(data.columns.flatMap(({ band }) => band ?? []))];
+  return {
+    electrodes: electrodesOf(data.columns).map((name) =>
+      movement(
+        name,
+        columnsWhere(used, ({ channels }) => channels.includes(name)),
+      ),
+    ),
+    bands: bands.map((name) =>
+      movement(
+        name,
+        columnsWhere(used, ({ band }) => band === name),
+      ),
+    ),
+  };
+}
+
+/** Over the folds, as shares. Empty where the outputs never moved. */
+export function poolReliance(folds: readonly Movements[]): Evaluation["reliance"] {
+  const pool = (kind: keyof Movements): Ranked[] => {
+    const totals = folds[0][kind].map((_, place) => sum(folds.map((fold) => fold[kind][place].value)));
+    if (sum(totals) === 0) return [];
+    const shares = totals.map((total, place) => ({ name: folds[0][kind][place].name, value: total / sum(totals) }));
+    return shares.sort((a, b) => b.value - a.value);
+  };
+  return { electrodes: pool("electrodes"), bands: pool("bands") };
+}

@@ -1,0 +1,118 @@
+// Held-out outputs as scores, verdicts and comparisons.
+import { argMax, mean, sum } from "../core/numbers.ts";
+import { deriveSeed } from "../core/random.ts";
+import { balancedWeights } from "../learning/learner.ts";
+import { classificationScore, likeliestClasses, probabilityMae, regressionScore } from "../learning/metrics.ts";
+import { rowOf, type Table, tableOf } from "../learning/table.ts";
+import { type HeldOut, judge } from "../learning/verdict.ts";
+import type { Outcome, Run } from "./cross-validation.ts";
+import { INTERVAL_LEVEL, Smoother } from "./estimator.ts";
+import { type Goal, type Labelled, targetOf, trueOutputs } from "./goal.ts";
+import { dataUse } from "./paragraph.ts";
+import type { Confusion, Score, Scored } from "./results.ts";
+
+export type HeldTrial = Labelled & {
+  readonly fold: number;
+  readonly outputs: readonly number[];
+  readonly baseline: readonly number[];
+  readonly halfWidth: number | null;
+};
+
+const LEAKY =
+  "Leaky: windows of the same trial were in both the training and the test set, so this score says how well trials can be recognised, not the label. Split by trial or subject for a score that can be trusted.";
+
+const valuesOf = (trials: readonly Labelled[]): number[] => trials.map(({ value }) => value);
+
+export function scoreOf({ classes }: Goal, truth: ArrayLike<number>, outputs: Table): Score {
+  if (!classes) return regressionScore(truth, outputs.values);
+  const scores = classificationScore(truth, likeliestClasses(outputs), classes.length);
+  const { accuracy, balancedAccuracy, f1Macro, f1Weighted, kappa } = scores;
+  return { accuracy, balancedAccuracy, f1Macro, f1Weighted, kappa, mae: probabilityMae(truth, outputs) };
+}
+
+export const trialScore = (goal: Goal, trials: readonly HeldTrial[]): Score =>
+  scoreOf(goal, valuesOf(trials), tableOf(trials.map(({ outputs }) => outputs)));
+
+export const asBaseline = (trials: readonly HeldTrial[]): HeldTrial[] =>
+  trials.map((trial) => ({ ...trial, outputs: trial.baseline }));
+
+export const baselineScore = (goal: Goal, trials: readonly HeldTrial[]): Score => trialScore(goal, asBaseline(trials));
+
+export function confusionOf({ classes }: Goal, trials: readonly HeldTrial[]): Confusion | undefined {
+  const predicted = trials.map(({ outputs }) => argMax(outputs));
+  return classes && classificationScore(valuesOf(trials), predicted, classes.length).confusion;
+}
+
+/** The squared error of each trial's outputs; for classes, the Brier score with every class weighing the same. */
+function squaredLosses(goal: Goal, trials: readonly Labelled[], outputs: Table): number[] {
+  const weights = goal.classes && balancedWeights(valuesOf(trials), goal.classes.length);
+  return trials.map(({ value }, row) => {
+    const errors = trueOutputs(value, goal).map((truth, output) => (truth - rowOf(outputs, row)[output]) ** 2);
+    return (weights?.[row] ?? 1) * sum(errors);
+  });
+}
+
+export const squaredLoss = (goal: Goal, trials: readonly Labelled[], outputs: Table): number =>
+  mean(squaredLosses(goal, trials, outputs));
+
+export const heldOut = (goal: Goal, trials: readonly HeldTrial[]): HeldOut => ({
+  target: targetOf(goal, valuesOf(trials)),
+  predicted: tableOf(trials.map(({ outputs }) => outputs)),
+  baseline: tableOf(trials.map(({ baseline }) => baseline)),
+  subjects: trials.map(({ subject }) => subject),
+  folds: trials.map(({ fold }) => fold),
+});
+
+export function judgeOutcome(
+  { goal, plan }: Pick<Run, "goal" | "plan">,
+  trials: readonly HeldTrial[],
+): Pick<Scored, "verdict" | "test"> {
+  const { verdict, pValue, gain, interval, summary } = judge(heldOut(goal, trials), deriveSeed(plan.seed, "verdict"));
+  const leaks = plan.split === "window";
+  return { verdict: leaks ? "leaky" : verdict, test: { pValue, gain, interval, summary: leaks ? LEAKY : summary } };
+}
+
+/** Per window, over the trials that `keep` allows. Smoothing starts afresh in each trial. */
+export function windowScores(
+  { goal, data, method }: Run,
+  { folds }: Outcome,
+  keep: (trial: number) => boolean = () => true,
+): Pick<Scored, "windowScore" | "windowBaseline" | "smoothedScore"> {
+  const truth: number[] = [];
+  const [raw, smoothed, baselines]: ArrayLike<number>[][] = [[], [], []];
+  for (const { test, windows, baseline } of folds) {
+    let at = 0;
+    for (const { trial, value, rows } of test) {
+      const smoother = new Smoother(method.smoothingSec ?? 0);
+      for (const row of rows) {
+        const outputs = rowOf(windows, at++);
+        if (!keep(trial)) continue;
+        truth.push(value);
+        raw.push(outputs);
+        smoothed.push(smoother.push(outputs, data.timesSec[row]));
+        baselines.push(baseline);
+      }
+    }
+  }
+  const score = (rows: ArrayLike<number>[]): Score => scoreOf(goal, truth, tableOf(rows));
+  const smoothedScore = method.smoothingSec && !method.poolsTrials ? score(smoothed) : undefined;
+  return { windowScore: score(raw), windowBaseline: score(baselines), smoothedScore };
+}
+
+function intervalCoverage(trials: readonly HeldTrial[]): Scored["intervals"] {
+  const bounded = trials.flatMap(({ value, outputs, halfWidth }) =>
+    halfWidth === null ? [] : { width: 2 * halfWidth, held: Math.abs(value - outputs[0]) <= halfWidth },
+  );
+  if (bounded.length === 0) return undefined;
+  const coverage = mean(bounded.map(({ held }) => Number(held)));
+  return { level: INTERVAL_LEVEL, coverage, meanWidth: mean(bounded.map(({ width }) => width)) };
+}
+
+export const scoreOutcome = (run: Run, outcome: Outcome): Scored => ({
+  score: trialScore(run.goal, outcome.trials),
+  baseline: baselineScore(run.goal, outcome.trials),
+  ...windowScores(run, outcome),
+  ...judgeOutcome(run, outcome.trials),
+  dataUse: dataUse(run),
+  intervals: intervalCoverage(outcome.trials),
+});

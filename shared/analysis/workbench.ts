@@ -1,0 +1,21 @@
+import type { ReportProgress } from "../core/progress.ts";
+import type { Recipe } from "../pipelines/recipe.ts";
+import type { Dataset, Trial } from "./dataset.ts";
+import type { FoldOutcome, FoldTask } from "./fold.ts";
+import type { StudySummary } from "./results.ts";
+import type { Settings } from "./settings.ts";
+
+/** What an analysis needs from outside: one study's windows, and threads to fit on. */
+export interface Workbench {
+  readonly study: StudySummary;
+  readonly trials: readonly Trial[];
+  readonly participants: readonly { readonly study: string; readonly code: string }[];
+  readonly versions: Readonly<Record<string, string>>;
+  nowSec(): number;
+  /** Cleans and measures the study by the recipe of `settings.method`, and runs the method's survey. */
+  dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset>;
+  /** The same by a model's recipe, with the unlabelled signal too. */
+  datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset>;
+  /** `runFold` on some thread. Any number may be asked for at once. */
+  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome>;
+}
