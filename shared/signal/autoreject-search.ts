@@ -1,54 +1,39 @@
 // The cross-validation of autoreject: the mean of the kept training epochs should resemble the median of the held-out
 // ones, which artefacts hardly move.
+import { kernel } from "../core/kernel.ts";
 import { indices, mean } from "../core/numbers.ts";
-import { addScaled, emptySignals } from "./signals.ts";
+import { wasmBytes } from "./kernels/sort.wasm.ts";
+import { emptySignals } from "./signals.ts";
 
 export const FOLD_COUNT = 5;
+
+const workspace = kernel<{ sortColumns(table: number, rowCount: number, rowBytes: number): void }>(wasmBytes);
 
 /** Folds are consecutive stretches of the recording. */
 export const foldsOf = (epochCount: number): number[] =>
   indices(epochCount).map((epoch) => Math.floor((FOLD_COUNT * epoch) / epochCount));
 
 /** For each fold, the sample-by-sample median of its traces. */
-export function foldMedians(traces: readonly Float64Array[], folds: readonly number[]): Float64Array[] {
-  const medians = emptySignals(FOLD_COUNT, traces[0].length);
-  medians.forEach((median, fold) => {
-    const members = traces.filter((_, index) => folds[index] === fold);
-    const column = new Float64Array(members.length);
-    for (let sample = 0; sample < median.length; sample++) {
-      for (let member = 0; member < members.length; member++) column[member] = members[member][sample];
-      median[sample] = medianInPlace(column);
-    }
-  });
-  return medians;
-}
+export const foldMedians = (traces: readonly Float64Array[], folds: readonly number[]): Float64Array[] =>
+  indices(FOLD_COUNT).map((fold) => medianTrace(traces.filter((_, index) => folds[index] === fold)));
 
-/** Hoare's selection, which takes linear time and reorders `values`. */
-function medianInPlace(values: Float64Array): number {
-  const middle = values.length >> 1;
-  for (let low = 0, high = values.length - 1; low < high; ) {
-    const pivot = values[middle];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const held = values[left];
-      values[left++] = values[right];
-      values[right--] = held;
-    }
-    if (right < middle) low = left;
-    if (left > middle) high = right;
-  }
-  if (values.length % 2 === 1) return values[middle];
-  let below = values[0];
-  for (let index = 1; index < middle; index++) if (values[index] > below) below = values[index];
-  return (below + values[middle]) / 2;
+function medianTrace(traces: readonly Float64Array[]): Float64Array {
+  const median = new Float64Array(traces[0].length);
+  const stride = median.length + (median.length % 2);
+  const { functions, buffer, addresses } = workspace([8 * stride * traces.length]);
+  const table = new Float64Array(buffer, addresses[0], stride * traces.length);
+  for (let row = 0; row < traces.length; row++) table.set(traces[row], row * stride);
+  functions.sortColumns(addresses[0], traces.length, 8 * stride);
+  const [below, above] = [((traces.length - 1) >> 1) * stride, (traces.length >> 1) * stride];
+  for (let sample = 0; sample < median.length; sample++)
+    median[sample] = (table[below + sample] + table[above + sample]) / 2;
+  return median;
 }
 
 /** The error of one channel as traces join the kept set, one at a time. */
 export class KeptSet {
+  /** For each fold, the mean squared gap between its training mean and its median; infinite while nothing is kept. */
+  readonly squaredErrors = new Float64Array(FOLD_COUNT).fill(Infinity);
   /** For each fold, the sum of the kept traces of all other folds. */
   private readonly sums: Float64Array[];
   private readonly counts = new Int32Array(FOLD_COUNT);
@@ -61,29 +46,28 @@ export class KeptSet {
   add(trace: Float64Array, fold: number, count = 1): void {
     for (let other = 0; other < FOLD_COUNT; other++) {
       if (other === fold) continue;
-      addScaled(this.sums[other], trace, 1);
       this.counts[other] += count;
+      this.squaredErrors[other] = addAndCompare(this.sums[other], trace, 1 / this.counts[other], this.medians[other]);
     }
   }
+}
 
-  /** The mean squared gap between a fold's training mean and its median; infinite if nothing is kept. */
-  squaredError(fold: number): number {
-    if (this.counts[fold] === 0) return Infinity;
-    const [sums, median, scale] = [this.sums[fold], this.medians[fold], 1 / this.counts[fold]];
-    let total = 0;
-    for (let sample = 0; sample < sums.length; sample++) {
-      const gap = sums[sample] * scale - median[sample];
-      total += gap * gap;
-    }
-    return total / sums.length;
+function addAndCompare(sums: Float64Array, trace: Float64Array, scale: number, median: Float64Array): number {
+  let total = 0;
+  for (let sample = 0; sample < sums.length; sample++) {
+    const sum = sums[sample] + trace[sample];
+    const gap = sum * scale - median[sample];
+    sums[sample] = sum;
+    total += gap * gap;
   }
+  return total / sums.length;
 }
 
 /** The mean over folds of the root mean squared gap over all channels. */
 export function crossValidationError(channels: readonly KeptSet[]): number {
   let total = 0;
   for (let fold = 0; fold < FOLD_COUNT; fold++) {
-    total += Math.sqrt(mean(channels.map((channel) => channel.squaredError(fold))));
+    total += Math.sqrt(mean(channels.map((channel) => channel.squaredErrors[fold])));
   }
   return total / FOLD_COUNT;
 }

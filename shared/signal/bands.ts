@@ -1,6 +1,6 @@
-import { Filter } from "./filter.ts";
+import { FilterBank } from "./filter-bank.ts";
 import { butterworth } from "./filter-design.ts";
-import { emptySignals, type Signals, sampleCountOf } from "./signals.ts";
+import type { Signals } from "./signals.ts";
 
 export const BANDS = [
   { name: "delta", lowHz: 0.5, highHz: 4 },
@@ -17,25 +17,22 @@ const BAND_FILTER_ORDER = 7;
  * Filtering each window afresh instead would lose about 40% of theta and alpha power.
  */
 export class BandFilters {
-  private readonly filters: readonly Filter[][];
+  private readonly banks: readonly FilterBank[];
 
   constructor(rateHz: number, channelCount: number) {
-    this.filters = BANDS.map(({ lowHz, highHz }) => {
-      const sections = butterworth({ order: BAND_FILTER_ORDER, rateHz, lowHz, highHz });
-      return Array.from({ length: channelCount }, () => new Filter(sections));
-    });
+    this.banks = BANDS.map(
+      ({ lowHz, highHz }) =>
+        new FilterBank(butterworth({ order: BAND_FILTER_ORDER, rateHz, lowHz, highHz }), channelCount),
+    );
   }
 
   /** The next samples of every channel, for each band. */
   push(signals: Signals): Signals[] {
-    return this.filters.map((filters) => {
-      const outputs = emptySignals(signals.length, sampleCountOf(signals));
-      return filters.map((filter, channel) => filter.push(signals[channel], outputs[channel]));
-    });
+    return this.banks.map((bank) => bank.push(signals));
   }
 
   reset(): void {
-    for (const filter of this.filters.flat()) filter.reset();
+    for (const bank of this.banks) bank.reset();
   }
 }
 

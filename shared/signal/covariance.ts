@@ -1,7 +1,6 @@
-import { mean } from "../core/numbers.ts";
 import { mapEigenvalues } from "./eigen.ts";
-import { type Square, sizeOf, timesTransposed } from "./matrix.ts";
-import { dot, emptySignals, type Signals, sampleCountOf, shifted } from "./signals.ts";
+import { type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
+import { packCentred, type Signals, sampleCountOf } from "./signals.ts";
 
 const SHRINKAGE = 0.05;
 /** Keeps the logarithm and inverse of a flat signal's covariance finite. */
@@ -9,15 +8,10 @@ const MIN_EIGENVALUE = 1e-12;
 
 /** Between demeaned channels, divided by N. */
 export function covariance(signals: Signals): Square {
-  const [size, sampleCount] = [signals.length, sampleCountOf(signals)];
-  const centred = emptySignals(size, sampleCount);
-  const result = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    shifted(signals[row], mean(signals[row]), centred[row]);
-    for (let column = 0; column <= row; column++) {
-      result[row * size + column] = result[column * size + row] = dot(centred[row], centred[column]) / sampleCount;
-    }
-  }
+  const centred = packCentred(signals);
+  const result = timesTransposed(centred, centred, signals.length);
+  const sampleCount = sampleCountOf(signals);
+  for (let index = 0; index < result.length; index++) result[index] /= sampleCount;
   return result;
 }
 
@@ -46,7 +40,7 @@ export const whitenerOf = (meanCovariance: Square): Square =>
  */
 export function tangentVector(windowCovariance: Square, whitener: Square): Float64Array {
   const size = sizeOf(whitener);
-  const aligned = timesTransposed(timesTransposed(whitener, windowCovariance), whitener);
+  const aligned = times(times(whitener, windowCovariance, size), whitener, size);
   const logarithm = mapEigenvalues(aligned, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)));
   const vector = new Float64Array((size * (size + 1)) / 2);
   for (let row = 0, at = 0; row < size; row++) {

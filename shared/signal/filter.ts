@@ -21,7 +21,8 @@ export class Filter {
   /** Filters the next samples into `output`, which may be `samples` itself. */
   push(samples: ArrayLike<number>, output: Float64Array = new Float64Array(samples.length)): Float64Array {
     if (samples.length === 0) return output;
-    if (!this.started) this.settle(samples[0]);
+    if (!this.started) this.state.set(settledDelays(this.sections, samples[0]));
+    this.started = true;
     if (output !== samples) output.set(samples);
     for (let first = 0; first < this.sections.length; first += 2) this.runPair(first, output);
     return output;
@@ -29,17 +30,6 @@ export class Filter {
 
   reset(): void {
     this.started = false;
-  }
-
-  private settle(level: number): void {
-    let input = level;
-    this.sections.forEach(({ b0, b1, b2, a1, a2 }, index) => {
-      const output = (input * (b0 + b1 + b2)) / (1 + a1 + a2);
-      this.state[2 * index] = output - b0 * input;
-      this.state[2 * index + 1] = b2 * input - a2 * output;
-      input = output;
-    });
-    this.started = true;
   }
 
   /** Transposed direct form II. One section waits on its own last output, so two take no longer than one. */
@@ -66,6 +56,17 @@ export class Filter {
     state[2 * first + 2] = t1;
     state[2 * first + 3] = t2;
   }
+}
+
+/** Both delays of each section, after an endless input at this level. */
+export function settledDelays(sections: readonly Section[], level: number): number[] {
+  let input = level;
+  return sections.flatMap(({ b0, b1, b2, a1, a2 }) => {
+    const output = (input * (b0 + b1 + b2)) / (1 + a1 + a2);
+    const delays = [output - b0 * input, b2 * input - a2 * output];
+    input = output;
+    return delays;
+  });
 }
 
 /**

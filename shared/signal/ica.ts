@@ -1,9 +1,11 @@
+import { kernel } from "../core/kernel.ts";
 import { indices, mean } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { covariance } from "./covariance.ts";
 import { mapEigenvalues, symmetricEigen } from "./eigen.ts";
-import { rowsOf, type Square, sizeOf, timesTransposed, transposed } from "./matrix.ts";
-import { dot, mix, type Signals, sampleCountOf, shifted } from "./signals.ts";
+import { wasmBytes } from "./kernels/products.wasm.ts";
+import { type ProductKernel, rowsOf, type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
+import { packCentred, type Signals, sampleCountOf } from "./signals.ts";
 
 /** Sources have variance 1; their order and signs are arbitrary. */
 export type Ica = {
@@ -23,6 +25,9 @@ export type IcaSettings = { readonly seed: number; readonly maxRoundCount?: numb
 const MIN_VARIANCE_SHARE = 1e-6;
 const MIN_VARIANCE_UV2 = 1e-12;
 
+/** An instance of its own, as the whitened signals stay in its memory from round to round. */
+const workspace = kernel<ProductKernel>(wasmBytes);
+
 /**
  * Parallel FastICA with the log-cosh contrast. It finds as many sources as the signals have dimensions: 13 for 14
  * channels after an average reference, one fewer for each interpolated channel, and none for a flat or broken block.
@@ -32,67 +37,76 @@ const MIN_VARIANCE_UV2 = 1e-12;
 export function fastIca(signals: Signals, { seed, maxRoundCount = 200, tolerance = 1e-4 }: IcaSettings): Ica {
   const means = signals.map(mean);
   const { whitening, colouring } = principalAxes(signals);
-  const white = mix(
-    whitening,
-    signals.map((signal, channel) => shifted(signal, means[channel])),
-  );
-  const size = white.length;
-  if (size === 0) return { means, unmixing: [], mixing: signals.map(() => []), sources: [], roundCount: 0 };
+  const size = whitening.length / signals.length;
+  if (!(size > 0)) return { means, unmixing: [], mixing: signals.map(() => []), sources: [], roundCount: 0 };
 
+  const white = times(whitening, packCentred(signals), signals.length);
+  const improve = icaRounds(white, size);
   const random = new Random(seed);
   let rotation = orthonormalised(Float64Array.from({ length: size * size }, () => random.normal()));
   let roundCount = 0;
   for (let change = Infinity; change >= tolerance && roundCount < maxRoundCount; roundCount++) {
-    const next = icaRound(rotation, white);
+    const next = improve(rotation);
     change = largestTurn(rotation, next);
     rotation = next;
   }
-  const rows = rowsOf(rotation, size);
-  const maps = mix(rows, colouring);
+  const maps = rowsOf(times(rotation, colouring, size), signals.length);
   return {
     means,
-    unmixing: mix(rows, whitening).map((row) => Array.from(row)),
+    unmixing: rowsOf(times(rotation, whitening, size), signals.length).map((row) => Array.from(row)),
     mixing: signals.map((_, channel) => maps.map((map) => map[channel])),
-    sources: mix(rows, white),
+    sources: rowsOf(times(rotation, white, size), sampleCountOf(signals)),
     roundCount,
   };
 }
 
 /** `(WWᵀ)^(−1/2)·W`: the nearest matrix with orthonormal rows. */
 export function orthonormalised(matrix: Square): Square {
-  const inverseRoot = mapEigenvalues(
-    timesTransposed(matrix, matrix),
-    (value) => 1 / Math.sqrt(Math.max(value, 1e-300)),
+  const size = sizeOf(matrix);
+  const gram = timesTransposed(matrix, matrix, size);
+  return times(
+    mapEigenvalues(gram, (value) => 1 / Math.sqrt(Math.max(value, 1e-300))),
+    matrix,
+    size,
   );
-  return timesTransposed(inverseRoot, transposed(matrix));
 }
 
-/** One fixed-point step on whitened signals Z: with `G = tanh(WZ)`, `W ← GZᵀ/N − diag(mean(1 − G²))·W`. */
-export function icaRound(rotation: Square, white: Signals): Square {
-  const [size, sampleCount] = [white.length, sampleCountOf(white)];
-  const next = new Float64Array(size * size);
-  mix(rowsOf(rotation, size), white).forEach((source, row) => {
-    const squashed = source.map(Math.tanh);
-    const slope = 1 - dot(squashed, squashed) / sampleCount;
-    for (let column = 0; column < size; column++) {
-      next[row * size + column] = dot(squashed, white[column]) / sampleCount - slope * rotation[row * size + column];
+/**
+ * The fixed-point step on `size` whitened signals Z: with `G = tanh(WZ)`, `W ← GZᵀ/N − diag(mean(1 − G²))·W`, made
+ * orthonormal. It is valid until the next call.
+ */
+export function icaRounds(white: Float64Array, size: number): (rotation: Square) => Square {
+  const sampleCount = white.length / size;
+  const { functions, buffer, addresses } = workspace([white.byteLength, white.byteLength, 8 * size * size]);
+  const [whiteAt, squashedAt, matrixAt] = addresses;
+  new Float64Array(buffer, whiteAt, white.length).set(white);
+  const matrix = new Float64Array(buffer, matrixAt, size * size);
+  const slopes = new Float64Array(size);
+  return (rotation) => {
+    matrix.set(rotation);
+    functions.multiply(matrixAt, whiteAt, squashedAt, size, size, sampleCount);
+    for (let row = 0; row < size; row++) {
+      slopes[row] = 1 - functions.squash(squashedAt + 8 * row * sampleCount, sampleCount) / sampleCount;
     }
-  });
-  return orthonormalised(next);
+    functions.multiplyTransposed(squashedAt, whiteAt, matrixAt, size, sampleCount);
+    for (let row = 0, at = 0; row < size; row++) {
+      for (; at < (row + 1) * size; at++) matrix[at] = matrix[at] / sampleCount - slopes[row] * rotation[at];
+    }
+    return orthonormalised(matrix);
+  };
 }
 
 /** The principal axes, strongest first, divided by their standard deviations and multiplied by them. */
-function principalAxes(signals: Signals): { whitening: Signals; colouring: Signals } {
+function principalAxes(signals: Signals): { whitening: Float64Array; colouring: Float64Array } {
   const { values, vectors } = symmetricEigen(covariance(signals));
   const floor = Math.max(MIN_VARIANCE_SHARE * Math.max(...values), MIN_VARIANCE_UV2);
   const axes = rowsOf(vectors, signals.length);
   const kept = indices(values.length)
     .filter((axis) => values[axis] > floor)
     .sort((a, b) => values[b] - values[a]);
-  return {
-    whitening: kept.map((axis) => axes[axis].map((weight) => weight / Math.sqrt(values[axis]))),
-    colouring: kept.map((axis) => axes[axis].map((weight) => weight * Math.sqrt(values[axis]))),
-  };
+  const scaled = (power: number): Float64Array =>
+    Float64Array.from(kept.flatMap((axis) => Array.from(axes[axis], (weight) => weight * values[axis] ** power)));
+  return { whitening: scaled(-0.5), colouring: scaled(0.5) };
 }
 
 /** The largest `1 − |cos|` of the angle that any row turned through. */

@@ -1,33 +1,46 @@
+import { kernel } from "../core/kernel.ts";
+import { wasmBytes } from "./kernels/products.wasm.ts";
+
 /** A square matrix, row after row. */
 export type Square = Float64Array;
+
+export type ProductKernel = {
+  multiply(a: number, b: number, out: number, rowCount: number, innerCount: number, columnCount: number): void;
+  multiplyTransposed(a: number, b: number, out: number, rowCount: number, columnCount: number): void;
+  squash(values: number, count: number): number;
+};
+
+const workspace = kernel<ProductKernel>(wasmBytes);
 
 export const sizeOf = (matrix: Square): number => Math.round(Math.sqrt(matrix.length));
 
 /** Views of the rows. */
-export const rowsOf = (values: Float64Array, columnCount: number): Float64Array[] =>
-  Array.from({ length: values.length / columnCount }, (_, row) =>
-    values.subarray(row * columnCount, (row + 1) * columnCount),
-  );
-
-/** `a·bᵀ`, which is `a·b` when b is symmetric. */
-export function timesTransposed(a: Square, b: Square): Square {
-  const size = sizeOf(a);
-  const product = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column < size; column++) {
-      let total = 0;
-      for (let index = 0; index < size; index++) total += a[row * size + index] * b[column * size + index];
-      product[row * size + column] = total;
-    }
-  }
-  return product;
+export function rowsOf(values: Float64Array, columnCount: number): Float64Array[] {
+  const rows: Float64Array[] = [];
+  for (let start = 0; start < values.length; start += columnCount)
+    rows.push(values.subarray(start, start + columnCount));
+  return rows;
 }
 
-export function transposed(matrix: Square): Square {
-  const size = sizeOf(matrix);
-  const result = new Float64Array(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column < size; column++) result[column * size + row] = matrix[row * size + column];
-  }
-  return result;
+function holding(a: Float64Array, b: Float64Array, resultCount: number): ReturnType<typeof workspace> {
+  const space = workspace([a.byteLength, b.byteLength, 8 * resultCount]);
+  const memory = new Float64Array(space.buffer);
+  memory.set(a, space.addresses[0] / 8);
+  memory.set(b, space.addresses[1] / 8);
+  return space;
+}
+
+/** `a·b` for matrices stored row after row, where a has `innerCount` columns and b as many rows. */
+export function times(a: Float64Array, b: Float64Array, innerCount: number): Float64Array {
+  const [rowCount, columnCount] = [a.length / innerCount, b.length / innerCount];
+  const { functions, buffer, addresses } = holding(a, b, rowCount * columnCount);
+  functions.multiply(addresses[0], addresses[1], addresses[2], rowCount, innerCount, columnCount);
+  return new Float64Array(buffer, addresses[2], rowCount * columnCount).slice();
+}
+
+/** `a·bᵀ` for two matrices of the same shape, with `rowCount` rows. */
+export function timesTransposed(a: Float64Array, b: Float64Array, rowCount: number): Square {
+  const { functions, buffer, addresses } = holding(a, b, rowCount * rowCount);
+  functions.multiplyTransposed(addresses[0], addresses[1], addresses[2], rowCount, a.length / rowCount);
+  return new Float64Array(buffer, addresses[2], rowCount * rowCount).slice();
 }

@@ -1,3 +1,5 @@
+import { mean } from "../core/numbers.ts";
+
 /** Signals of equal length, one for each channel. Functions never change the signals they are given. */
 export type Signals = readonly Float64Array[];
 
@@ -25,6 +27,10 @@ export function addScaled(target: Float64Array, source: Float64Array, weight: nu
   for (let index = 0; index < target.length; index++) target[index] += weight * source[index];
 }
 
+function addTwoScaled(target: Float64Array, a: Float64Array, weightA: number, b: Float64Array, weightB: number): void {
+  for (let index = 0; index < target.length; index++) target[index] += weightA * a[index] + weightB * b[index];
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let index = 0; index < a.length; index++) total += a[index] * b[index];
@@ -35,9 +41,15 @@ export function dot(a: Float64Array, b: Float64Array): number {
 export function mix(weights: Weights, signals: Signals): Float64Array[] {
   const mixed = emptySignals(weights.length, sampleCountOf(signals));
   for (let output = 0; output < weights.length; output++) {
+    const [row, target] = [weights[output], mixed[output]];
+    // Two inputs are added in each pass, which halves the reading and writing of the output.
+    let waiting = -1;
     for (let input = 0; input < signals.length; input++) {
-      if (weights[output][input] !== 0) addScaled(mixed[output], signals[input], weights[output][input]);
+      if (row[input] === 0) continue;
+      if (waiting >= 0) addTwoScaled(target, signals[waiting], row[waiting], signals[input], row[input]);
+      waiting = waiting >= 0 ? -1 : input;
     }
+    if (waiting >= 0) addScaled(target, signals[waiting], row[waiting]);
   }
   return mixed;
 }
@@ -50,4 +62,16 @@ export function shifted(
 ): Float64Array {
   for (let index = 0; index < signal.length; index++) result[index] = signal[index] - offset;
   return result;
+}
+
+/** The signals less their means, one after another in one array. */
+export function packCentred(signals: Signals): Float64Array {
+  const sampleCount = sampleCountOf(signals);
+  const packed = new Float64Array(signals.length * sampleCount);
+  for (let channel = 0; channel < signals.length; channel++) {
+    const signal = signals[channel];
+    const level = mean(signal);
+    for (let index = 0, at = channel * sampleCount; index < sampleCount; index++) packed[at++] = signal[index] - level;
+  }
+  return packed;
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
-import { correlation, indices, mean, median } from "../../shared/core/numbers.ts";
+import { correlation, indices, median } from "../../shared/core/numbers.ts";
 import { blinkReference, findBlinkSources, findMotionSources, flagMotion } from "../../shared/signal/artefacts.ts";
 import {
   applyRejection,
@@ -10,8 +10,9 @@ import {
   repairGrid,
 } from "../../shared/signal/autoreject.ts";
 import { foldsOf, thresholdCurve } from "../../shared/signal/autoreject-search.ts";
-import { fastIca, icaRound, orthonormalised } from "../../shared/signal/ica.ts";
-import { mix, shifted } from "../../shared/signal/signals.ts";
+import { fastIca, icaRounds, orthonormalised } from "../../shared/signal/ica.ts";
+import { times } from "../../shared/signal/matrix.ts";
+import { mix, packCentred } from "../../shared/signal/signals.ts";
 import { removeSources } from "../../shared/signal/source-removal.ts";
 import { interpolatorFor } from "../../shared/signal/spline.ts";
 import { expectClose, reference } from "../support/reference.ts";
@@ -30,9 +31,10 @@ describe("FastICA agrees with scikit-learn", () => {
   });
 
   it("on one round", () => {
-    const centred = mix(cases[0].mixing, toSignals(cases[0].sources)).map((signal) => shifted(signal, mean(signal)));
+    const centred = packCentred(mix(cases[0].mixing, toSignals(cases[0].sources)));
+    const white = times(Float64Array.from(oneStep.whitening.flat()), centred, cases[0].rank);
     const start = orthonormalised(Float64Array.from(oneStep.start.flat()));
-    expectClose(icaRound(start, mix(oneStep.whitening, centred)), oneStep.afterOneIteration, oneStep.tolerance);
+    expectClose(icaRounds(white, cases[0].rank)(start), oneStep.afterOneIteration, oneStep.tolerance);
   });
 });
 

@@ -1,0 +1,37 @@
+import { UserError } from "./errors.ts";
+
+const PAGE_BYTES = 65536;
+const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
+
+/** A module's functions, and its memory with a stretch of each size asked for at `addresses`. */
+export type Workspace<Functions> = {
+  readonly functions: Functions;
+  readonly buffer: ArrayBuffer;
+  readonly addresses: readonly number[];
+};
+
+/**
+ * A WebAssembly module with one instance for the thread, so that fit after fit reuses its memory rather than
+ * waiting for the garbage collector. Each call ends the last workspace, and its memory is not cleared.
+ */
+export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly number[]) => Workspace<Functions> {
+  let instance: WebAssembly.Instance | undefined;
+  return (byteCounts) => {
+    instance ??= new WebAssembly.Instance(new WebAssembly.Module(bytes));
+    const memory = instance.exports.memory as WebAssembly.Memory;
+    let end = 0;
+    const addresses = byteCounts.map((byteCount) => {
+      const address = end;
+      end += Math.ceil(byteCount / 64) * 64;
+      return address;
+    });
+    if (end > MOST_BYTES) {
+      throw new UserError("table-too-large", {
+        problem: `This fit needs ${(end / 2 ** 30).toFixed(1)} GB of working memory, and the limit is 4 GB.`,
+        remedy: "Use fewer windows or fewer features.",
+      });
+    }
+    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
+    return { functions: instance.exports as Functions, buffer: memory.buffer, addresses };
+  };
+}

@@ -1,0 +1,82 @@
+import { kernel } from "../core/kernel.ts";
+import { settledDelays } from "./filter.ts";
+import type { Section } from "./filter-design.ts";
+import { wasmBytes } from "./kernels/sections.wasm.ts";
+import { emptySignals, type Signals, sampleCountOf } from "./signals.ts";
+
+const workspace = kernel<{
+  runSections(
+    sections: number,
+    sectionCount: number,
+    state: number,
+    signals: number,
+    pairCount: number,
+    sampleCount: number,
+  ): void;
+}>(wasmBytes);
+
+/** Bounds the working memory for a long signal. */
+const MAX_CHUNK_COUNT = 1000;
+
+/** A `Filter` for each of many channels, with the same results, several times faster. */
+export class FilterBank {
+  private readonly coefficients: Float64Array;
+  private readonly pairCount: number;
+  private readonly state: Float64Array;
+  private started = false;
+
+  constructor(
+    private readonly sections: readonly Section[],
+    channelCount: number,
+  ) {
+    this.coefficients = Float64Array.from(
+      sections.flatMap(({ b0, b1, b2, a1, a2 }) => [b0, b0, b1, b1, b2, b2, a1, a1, a2, a2]),
+    );
+    this.pairCount = Math.ceil(channelCount / 2);
+    this.state = new Float64Array(4 * sections.length * this.pairCount);
+  }
+
+  push(signals: Signals): Float64Array[] {
+    const sampleCount = sampleCountOf(signals);
+    const outputs = emptySignals(signals.length, sampleCount);
+    if (!this.started && sampleCount > 0) this.settle(signals);
+    for (let start = 0; start < sampleCount; start += MAX_CHUNK_COUNT) {
+      this.run(signals, outputs, start, Math.min(MAX_CHUNK_COUNT, sampleCount - start));
+    }
+    return outputs;
+  }
+
+  reset(): void {
+    this.started = false;
+  }
+
+  private settle(signals: Signals): void {
+    signals.forEach((signal, channel) => {
+      const first = 4 * this.sections.length * (channel >> 1) + (channel % 2);
+      for (const [index, delay] of settledDelays(this.sections, signal[0]).entries())
+        this.state[first + 2 * index] = delay;
+    });
+    this.started = true;
+  }
+
+  private run(signals: Signals, outputs: readonly Float64Array[], start: number, count: number): void {
+    const { coefficients, state, pairCount } = this;
+    const signalBytes = 16 * pairCount * count;
+    const { functions, buffer, addresses } = workspace([coefficients.byteLength, state.byteLength, signalBytes]);
+    const [sectionsAt, stateAt, signalsAt] = addresses;
+    const memory = new Float64Array(buffer);
+    const rowStart = (channel: number): number => signalsAt / 8 + channel * count;
+    memory.set(coefficients, sectionsAt / 8);
+    memory.set(state, stateAt / 8);
+    for (let channel = 0; channel < signals.length; channel++) {
+      const signal = signals[channel];
+      memory.set(signal.length === count ? signal : signal.subarray(start, start + count), rowStart(channel));
+    }
+    memory.fill(0, rowStart(signals.length), rowStart(2 * pairCount));
+    functions.runSections(sectionsAt, this.sections.length, stateAt, signalsAt, pairCount, count);
+    state.set(memory.subarray(stateAt / 8, stateAt / 8 + state.length));
+    for (let channel = 0; channel < outputs.length; channel++) {
+      outputs[channel].set(memory.subarray(rowStart(channel), rowStart(channel + 1)), start);
+    }
+  }
+}
