@@ -15,6 +15,7 @@ type Report = { readonly bytes: Uint8Array; readonly arrivalSec: number };
 /** Reports are kept while the key is unproven, so none is lost to a slow feature report: about 5 s of them. */
 const UNPROVEN_LIMIT = 2048;
 const PROOF_INTERVAL = 8;
+const FEATURE_WAIT_SEC = 1;
 /** How long reports may fail every key before the operator is told. */
 const UNDECODABLE_SEC = 3;
 
@@ -52,11 +53,11 @@ export class EmotivDecoder {
     this.flush();
     this.streams?.interrupt("outage");
     this.lastHeardSec = nowSec;
-    this.useKeySource({ serial });
+    this.adoptKeySource({ serial });
   }
 
   describeHeadset(headset: HeadsetInfo | undefined): void {
-    this.useKeySource({ serial: this.source.serial, headset });
+    this.adoptKeySource({ serial: this.source.serial, headset });
     if (!this.proven) this.prove(false);
   }
 
@@ -92,7 +93,7 @@ export class EmotivDecoder {
     this.failingSinceSec = undefined;
   }
 
-  private useKeySource(source: KeySource): void {
+  private adoptKeySource(source: KeySource): void {
     this.source = source;
     this.candidates = candidateReaders(source, this.crypto);
   }
@@ -101,7 +102,8 @@ export class EmotivDecoder {
     if (!this.proven) {
       this.failingSinceSec ??= report.arrivalSec;
       if (this.unproven.push(report) > UNPROVEN_LIMIT) this.unproven.shift();
-      if (++this.unprovenCount % PROOF_INTERVAL === 0 && "headset" in this.source) this.prove(false);
+      const described = "headset" in this.source || report.arrivalSec - this.failingSinceSec > FEATURE_WAIT_SEC;
+      if (++this.unprovenCount % PROOF_INTERVAL === 0 && described) this.prove(false);
       return;
     }
     const { reader, gate } = this.proven;

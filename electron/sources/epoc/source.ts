@@ -1,0 +1,71 @@
+import type { Source } from "../../../shared/core/source.ts";
+import { EmotivDecoder } from "../../../shared/devices/emotiv/decoder.ts";
+import { parseFeatureReport } from "../../../shared/devices/emotiv/feature-report.ts";
+import { REPORT_BYTE_COUNT } from "../../../shared/devices/emotiv/packets.ts";
+import { NO_RECEIVER } from "../../../shared/devices/emotiv/problems.ts";
+import { nodeCrypto } from "../crypto.ts";
+import { type Feed, openFeed } from "../feed.ts";
+import { pause, watch } from "../pause.ts";
+import { findReceivers, type Hid, type HidHandle, loadHid, type Receiver, whyNotOpened } from "./receivers.ts";
+
+const SEARCH_INTERVAL_SEC = 0.5;
+const FEATURE_INTERVAL_SEC = 0.5;
+
+/** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first found. */
+export function epocSource(serial: string | undefined, getHid: () => Promise<Hid> = loadHid): Source {
+  return { finite: false, open: (context) => openFeed(context, async (feed) => drive(await getHid(), serial, feed)) };
+}
+
+async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<void> {
+  const decoder = new EmotivDecoder(nodeCrypto, feed);
+  feed.onSleep = (durationSec) => decoder.slept(durationSec);
+  let wanted = serial;
+  while (!feed.stop.aborted) {
+    const receivers = findReceivers(await hid.list().catch(() => []));
+    const receiver = receivers.find((found) => wanted === undefined || found.serial === wanted);
+    if (receiver) {
+      // With two receivers, the other is another person's: a recording must not move to it.
+      if (receivers.length > 1) wanted = receiver.serial;
+      await read(hid, receiver, decoder, feed);
+    } else {
+      feed.report(NO_RECEIVER);
+    }
+    await pause(SEARCH_INTERVAL_SEC, feed.stop);
+  }
+}
+
+/** Returns when the receiver is unplugged, fails to open, or the feed stops. */
+async function read(hid: Hid, receiver: Receiver, decoder: EmotivDecoder, feed: Feed): Promise<void> {
+  const attempts = await Promise.allSettled(receiver.paths.map((path) => hid.open(path)));
+  const handles = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? [attempt.value] : []));
+  if (handles.length === 0) {
+    feed.report(whyNotOpened(receiver, attempts.find((attempt) => attempt.status === "rejected")?.reason));
+    return;
+  }
+  decoder.connect(receiver.serial, feed.nowSec());
+  const unplugged = new Promise((resolve) => {
+    for (const handle of handles) {
+      handle.on("error", resolve);
+      listen(handle, decoder, feed);
+    }
+  });
+  await watch(feed.stop, unplugged, () => decoder.tick(feed.nowSec()));
+  await Promise.allSettled(handles.map((handle) => handle.close()));
+  decoder.flush();
+}
+
+function listen(handle: HidHandle, decoder: EmotivDecoder, feed: Feed): void {
+  let nextRequestSec = Number.NEGATIVE_INFINITY;
+  // Until a headset sends, the feature report may describe the one paired before; so it is read only after data.
+  const describe = async (): Promise<void> => {
+    nextRequestSec = Number.POSITIVE_INFINITY;
+    const report = await handle.getFeatureReport(0, REPORT_BYTE_COUNT).catch(() => undefined);
+    decoder.describeHeadset(report && parseFeatureReport(report));
+    nextRequestSec = feed.nowSec() + FEATURE_INTERVAL_SEC;
+  };
+  handle.on("data", (bytes) => {
+    const nowSec = feed.nowSec();
+    decoder.push(bytes, nowSec);
+    if (decoder.wantsFeatureReport && nowSec >= nextRequestSec) void describe();
+  });
+}

@@ -1,0 +1,31 @@
+/** Resolves after the time, or at once when stopped. */
+export function pause(durationSec: number, stop: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      clearTimeout(timer);
+      stop.removeEventListener("abort", finish);
+      resolve();
+    };
+    const timer = setTimeout(finish, stop.aborted ? 0 : durationSec * 1000);
+    stop.addEventListener("abort", finish);
+  });
+}
+
+const WATCHDOG_SEC = 0.2;
+
+/** Calls `tick` several times a second until `ended` settles or `stop` aborts. */
+export async function watch(stop: AbortSignal, ended: Promise<unknown>, tick: () => void): Promise<void> {
+  const timer = setInterval(tick, WATCHDOG_SEC * 1000);
+  let finish = (): void => {};
+  try {
+    await new Promise<unknown>((resolve, reject) => {
+      finish = () => resolve(undefined);
+      if (stop.aborted) finish();
+      stop.addEventListener("abort", finish);
+      ended.then(resolve, reject);
+    });
+  } finally {
+    clearInterval(timer);
+    stop.removeEventListener("abort", finish);
+  }
+}

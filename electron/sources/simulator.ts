@@ -1,0 +1,54 @@
+import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
+import { UserError } from "../../shared/core/errors.ts";
+import { cancelled } from "../../shared/core/progress.ts";
+import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
+import type { StreamEvent } from "../../shared/core/stream.ts";
+import { SimulatedHeadset } from "../../shared/devices/simulator/headset.ts";
+import { Wearer } from "../../shared/devices/simulator/wearer.ts";
+import { nodeCrypto } from "./crypto.ts";
+import { onChange } from "./feed.ts";
+import type { LiveSource, SourceOptions } from "./options.ts";
+import { Pace } from "./pace.ts";
+
+export function simulatorSource({ speed = 1, seed = 1, rateHz = 128 }: SourceOptions): LiveSource {
+  if (rateHz !== 128 && rateHz !== 256) {
+    throw new UserError("bad-rate", {
+      problem: `The simulator cannot run at ${rateHz} Hz.`,
+      remedy: "Choose 128 or 256 Hz, as on a real headset.",
+    });
+  }
+  const wearer = new Wearer(seed, rateHz);
+  const stepSampleCount = Math.round(LIVE_BLOCK_SEC * rateHz);
+  let pace: Pace | undefined;
+
+  async function open(context: SourceContext): Promise<OpenSource> {
+    const clock = new Pace(speed, context);
+    pace = clock;
+    const queue: StreamEvent[] = [];
+    let shape: Pick<OpenSource, "origin" | "streams"> | undefined;
+    const headset = new SimulatedHeadset(wearer, { seed, rateHz, startSec: clock.startSec }, nodeCrypto, {
+      announce(origin, streams) {
+        shape = { origin, streams };
+      },
+      emit: (event) => queue.push(event),
+      report: onChange((status) => context.report(status)),
+    });
+    const step = async (): Promise<void> => {
+      await clock.until(headset.dueSec(stepSampleCount));
+      headset.advance(stepSampleCount);
+    };
+    async function* events(): AsyncGenerator<StreamEvent> {
+      while (!context.stop.aborted) {
+        yield* queue.splice(0);
+        await step();
+      }
+      headset.decoder.flush();
+      yield* queue;
+    }
+    while (!shape && !context.stop.aborted) await step();
+    if (!shape) throw cancelled();
+    return { ...shape, events: events(), slept: (durationSec) => headset.decoder.slept(durationSec) };
+  }
+
+  return { finite: false, open, simulator: wearer, clockSec: () => pace?.nowSec() };
+}
