@@ -1,8 +1,11 @@
+import { existsSync } from "node:fs";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { Device, DeviceKind, DeviceList } from "../../shared/devices/listing.ts";
+import { openRecording } from "../storage/open-recording.ts";
 import { listReceivers } from "./epoc/receivers.ts";
 import { epocSource } from "./epoc/source.ts";
 import type { LiveSource, SourceOptions } from "./options.ts";
+import { replaySource } from "./replay.ts";
 import { simulatorSource } from "./simulator.ts";
 
 export type { LiveSource, SourceOptions };
@@ -29,6 +32,8 @@ const KINDS: Readonly<Record<string, Kind>> = {
 export function createSource(spec: string, options: SourceOptions = {}): LiveSource {
   const [, name, argument] = spec.match(/^([a-z]+)(?::(.*))?$/s) ?? [];
   if (Object.hasOwn(KINDS, name)) return KINDS[name].create(argument || undefined, options);
+  if (existsSync(spec) || /[./\\]/.test(spec))
+    return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
   throw new UserError("unknown-source", {
     problem: `"${spec}" is neither a source nor a file.`,
     remedy: "Give epoc, simulator, mindwave:PORT, cortex, lsl:NAME or the path of a recording.",
