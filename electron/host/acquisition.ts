@@ -1,19 +1,17 @@
-import type { ModelCard } from "../../shared/analysis/card.ts";
+import type { Model } from "../../shared/analysis/model.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
-import type { Json } from "../../shared/core/json.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
-import type { Marker, StreamEvent } from "../../shared/core/stream.ts";
+import { type Marker, type StreamEvent, streamOf } from "../../shared/core/stream.ts";
 import type { CleanedBlock, WindowReport } from "../../shared/pipelines/live/outputs.ts";
+import { liveMismatch } from "../../shared/pipelines/predictor.ts";
 import { nowSec } from "../platform/clock.ts";
 import type { Log } from "../platform/log.ts";
+import { SignalThread } from "../workers/signal-thread.ts";
+import { LinkMeter } from "./link-meter.ts";
 import { Listeners } from "./listeners.ts";
 
-const NO_SIGNAL = {
-  origin: null,
-  streams: [],
-  link: { receivedSampleCount: 0, lostSampleCount: 0, measuredRateHz: null },
-};
+const NO_SIGNAL = { origin: null, streams: [], link: new LinkMeter().state };
 
 /** The one source of the app and its live pipeline. Events reach listeners first, and the signal thread after. */
 export class Acquisition {
@@ -29,6 +27,8 @@ export class Acquisition {
   private controller = new AbortController();
   private running: Promise<void> = Promise.resolve();
   private opened: OpenSource | null = null;
+  private thread: SignalThread | null = null;
+  private modelText: string | null = null;
   private readonly holds = new Set<{ problem: string }>();
 
   constructor(private readonly log: Log) {
@@ -63,11 +63,23 @@ export class Acquisition {
     this.events.emit(marker);
   }
 
-  resetPipeline(_reason: string): void {}
+  resetPipeline(reason: string): void {
+    this.thread?.reset(reason);
+  }
 
-  /** `json` is the model's file. A model that cannot run on the open source is refused with the reason. */
-  setModel(model: { readonly card: ModelCard; readonly json: Json } | null): void {
-    this.update({ model: model?.card ?? null });
+  /** `text` is the model's file. A model that cannot run live, or not on the open source, is refused with the reason. */
+  setModel({ model: { card, recipe }, text }: { readonly model: Model; readonly text: string }): void {
+    if (!recipe) {
+      throw new UserError("model-offline-only", {
+        problem: `"${card.name}" was trained on a feature table, so it has no recipe for making features from a signal.`,
+        remedy: "Train a model on recordings.",
+      });
+    }
+    const mismatch = liveMismatch({ name: card.name, recipe }, streamOf(this.current.streams, "eeg"));
+    if (mismatch) throw mismatch;
+    this.modelText = text;
+    this.thread?.setModel(text);
+    this.update({ model: card });
   }
 
   slept(durationSec: number): void {
@@ -95,7 +107,7 @@ export class Acquisition {
       do {
         this.update({ phase: "opening", sourceName, status: { state: "connecting" }, ...NO_SIGNAL });
         const report = (status: LiveState["status"]): void => void (stop.aborted || this.update({ status }));
-        await this.stream(await source.open({ stop, nowSec, report }));
+        await this.stream(await source.open({ stop, nowSec, report }), stop);
       } while (!source.finite && !stop.aborted);
       if (!stop.aborted) this.update({ phase: "ended" });
     } catch (error) {
@@ -105,25 +117,28 @@ export class Acquisition {
     }
   }
 
-  private async stream(opened: OpenSource): Promise<void> {
-    const link = { ...this.current.link };
-    let linkShownSec = 0;
-    this.opened = opened;
+  private async stream(opened: OpenSource, stop: AbortSignal): Promise<void> {
+    const meter = new LinkMeter();
+    const thread = new SignalThread({
+      streams: opened.streams,
+      model: this.modelText,
+      onOutput: (output) =>
+        output.kind === "cleaned" || output.kind === "report" ? this.display.emit(output) : this.events.emit(output),
+      onProblem: (problem) => this.pipelineProblems.emit(problem),
+    });
+    [this.opened, this.thread] = [opened, thread];
     this.update({ phase: "open", origin: opened.origin, streams: [...opened.streams] });
     try {
       for await (const event of opened.events) {
         this.events.emit(event);
-        if (event.kind === "gap" && event.streamId === "eeg") link.lostSampleCount += event.lostSampleCount;
-        if (event.kind !== "samples" || event.streamId !== "eeg") continue;
-        link.receivedSampleCount += event.sampleCount;
-        link.measuredRateHz = 1 / event.periodSec;
-        if (nowSec() - linkShownSec < 1) continue;
-        linkShownSec = nowSec();
-        this.update({ link: { ...link } });
+        thread.push(event);
+        if (meter.count(event, nowSec())) this.update({ link: meter.state });
       }
+      if (!stop.aborted) await thread.finish();
     } finally {
-      this.opened = null;
-      this.update({ link });
+      [this.opened, this.thread] = [null, null];
+      await thread.close();
+      this.update({ link: meter.state });
     }
   }
 

@@ -1,12 +1,70 @@
-import type { ReactNode } from "react";
+import "./live.css";
+import { CircleDashed, Unplug } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { call, useConnection, useTopic } from "../connection/host.ts";
 import { SourceChooser } from "../sources/source-chooser.tsx";
 import { SourceControls } from "../sources/source-controls.tsx";
+import { Button } from "../ui/button.tsx";
+import { Segmented } from "../ui/fields.tsx";
 import { Screen } from "../ui/layout.tsx";
+import { EmptyState, Loading } from "../ui/states.tsx";
+import { EstimatePanel } from "./estimate-panel.tsx";
+import { ElectrodesPanel, FitPanel } from "./fit-panel.tsx";
+import { HistoryPanel } from "./history-panel.tsx";
+import { MotionPanel } from "./motion-panel.tsx";
+import { SourceWaiting, SourceWarnings } from "./source-notices.tsx";
+import { SpectrumPanel } from "./spectrum-panel.tsx";
+import { TracesPanel } from "./traces-panel.tsx";
+
+const VIEWS = [
+  { id: "overview", label: "Overview" },
+  { id: "fit", label: "Fit" },
+] as const;
+
+function Overview(): ReactNode {
+  return (
+    <div className="live-overview">
+      <div className="live-signals stack">
+        <TracesPanel />
+        <MotionPanel />
+      </div>
+      <ElectrodesPanel />
+      <EstimatePanel />
+      <SpectrumPanel />
+      <HistoryPanel />
+    </div>
+  );
+}
 
 export function LiveScreen(): ReactNode {
+  const live = useTopic("live");
+  const isOperator = useConnection().welcome?.role === "operator";
+  const [view, setView] = useState<(typeof VIEWS)[number]["id"]>("overview");
+  if (!live) return <Loading label="Starting" />;
+  if (live.phase === "idle") {
+    const waiting = (
+      <EmptyState icon={CircleDashed} title="No source">
+        The signal appears here when the operator connects one.
+      </EmptyState>
+    );
+    return <Screen title="Live">{isOperator ? <SourceChooser /> : waiting}</Screen>;
+  }
+  const hasSignal = live.streams.length > 0;
+  const actions = (
+    <>
+      {hasSignal && <Segmented label="View" hideLabel options={VIEWS} value={view} onChange={setView} />}
+      {isOperator && <SourceControls />}
+      {isOperator && (
+        <Button icon={Unplug} onPress={() => call("live.disconnect")}>
+          Change source
+        </Button>
+      )}
+    </>
+  );
   return (
-    <Screen title="Live" actions={<SourceControls />}>
-      <SourceChooser />
+    <Screen title="Live" className="live-body" actions={actions}>
+      {hasSignal ? <SourceWarnings live={live} /> : <SourceWaiting live={live} />}
+      {hasSignal && (view === "fit" ? <FitPanel /> : <Overview />)}
     </Screen>
   );
 }

@@ -1,0 +1,102 @@
+import { BrainCircuit, FlaskConical, TriangleAlert } from "lucide-react";
+import type { ReactNode } from "react";
+import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
+import type { Estimate, TargetEstimate } from "../../shared/core/estimate.ts";
+import { useTopic } from "../connection/host.ts";
+import { capitalised, formatPercent } from "../ui/format.ts";
+import { Badge, Panel } from "../ui/layout.tsx";
+import { EmptyState, ProgressBar } from "../ui/states.tsx";
+import { AffectPlane, type Scale } from "./affect-plane.tsx";
+import { useLiveData } from "./live-data.ts";
+import { useCurrent } from "./use-streams.ts";
+
+const TRAIL_LENGTH = 20;
+
+const scaleOf = ({ targets }: ModelCard, name: string): Scale | undefined =>
+  targets.find((target) => target.name === name && target.task === "regression")?.scale;
+
+function TargetValue({ target, estimate }: { target: TargetCard; estimate?: TargetEstimate }): ReactNode {
+  if (target.task === "regression") {
+    const found = estimate?.task === "regression" ? estimate : undefined;
+    return (
+      <p className="live-value" data-target={target.name}>
+        {capitalised(target.name)} <output aria-live="off">{found?.value.toFixed(1) ?? "–"}</output>
+        {found?.interval && <small>{found.interval.map((end) => end.toFixed(1)).join("–")}</small>}
+      </p>
+    );
+  }
+  const shares = estimate?.task === "classification" ? estimate.probabilities : undefined;
+  return (
+    <div className="live-classes">
+      <h3>{capitalised(target.name)}</h3>
+      {target.classes?.map((name) => (
+        <div key={name}>
+          <span>{name}</span>
+          <ProgressBar label={`Probability of ${name}`} doneShare={shares?.[name] ?? 0} />
+          <span className="number">{shares ? formatPercent(shares[name] ?? 0) : "–"}</span>
+        </div>
+      ))}
+    </div>
+  );
+}
+
+/** Why there is no estimate, or why not to trust it. Empty if neither holds. */
+function caveat(latest: Estimate | undefined, current: boolean): string {
+  if (!current) return "No estimate: no signal is coming in.";
+  if (!latest) return "Waiting for the first window.";
+  if (latest.withheld) return `Withheld: ${latest.withheld.reason}`;
+  return latest.unfamiliar ? "Unreliable: this signal is unlike the model's training data." : "";
+}
+
+function standing({ uncalibrated, simulated, targets }: ModelCard): string {
+  if (simulated) return "Trained on simulated signal: it says nothing about people.";
+  if (targets.some(({ validation }) => !validation)) return "This model was never validated.";
+  return uncalibrated
+    ? "This model did no better than chance on held-out data."
+    : "This model beat chance on held-out data.";
+}
+
+export function EstimatePanel(): ReactNode {
+  const model = useTopic("live")?.model;
+  const estimates = useLiveData((data) => data.estimates);
+  const current = useCurrent();
+  if (!model) {
+    return (
+      <Panel title="Estimate" className="live-estimate">
+        <EmptyState icon={BrainCircuit} title="No model">
+          Choose one under Analysis.
+        </EmptyState>
+      </Panel>
+    );
+  }
+  const latest = estimates.at(-1);
+  const shown = current && latest?.modelId === model.id && !latest.withheld ? latest : undefined;
+  const [valence, arousal] = [scaleOf(model, "valence"), scaleOf(model, "arousal")];
+  const trail = estimates.slice(-TRAIL_LENGTH).filter(({ modelId }) => modelId === model.id);
+  const warning = caveat(latest, current);
+  const badges = (
+    <>
+      {model.simulated && (
+        <Badge tone="warning" icon={FlaskConical}>
+          Simulated
+        </Badge>
+      )}
+      {model.uncalibrated && (
+        <Badge tone="warning" icon={model.simulated ? undefined : TriangleAlert}>
+          Uncalibrated
+        </Badge>
+      )}
+    </>
+  );
+  return (
+    <Panel title="Estimate" className="live-estimate" actions={badges}>
+      {valence && arousal && <AffectPlane scales={{ valence, arousal }} trail={trail} current={shown !== undefined} />}
+      <div className="live-values">
+        {model.targets.map((target) => (
+          <TargetValue key={target.name} target={target} estimate={shown?.targets[target.name]} />
+        ))}
+      </div>
+      <p className={`live-caveat ${warning ? "live-caveat-active" : "muted"}`}>{warning || standing(model)}</p>
+    </Panel>
+  );
+}

@@ -1,0 +1,104 @@
+import "./live.css";
+import type { ReactNode } from "react";
+import { Panel } from "../ui/layout.tsx";
+import { type Electrode, hintsFor, type Level, useElectrodes } from "./electrodes.ts";
+import { HeadMap, LevelShape, SignalFlag } from "./head-map.tsx";
+import { useStream } from "./use-streams.ts";
+
+const Glyph = ({ children }: { children: ReactNode }): ReactNode => (
+  <svg className="live-glyph" viewBox="-8 -8 16 16" aria-hidden="true">
+    {children}
+  </svg>
+);
+
+const LevelGlyph = ({ level }: { level: Level }): ReactNode => (
+  <Glyph>
+    <LevelShape level={level} radius={6} />
+  </Glyph>
+);
+
+function Legend({ flagsSignal }: { flagsSignal?: boolean }): ReactNode {
+  return (
+    <ul className="live-legend live-legend-centred">
+      {(["good", "fair", "bad"] as const).map((level) => (
+        <li key={level}>
+          <LevelGlyph level={level} /> {level}
+        </li>
+      ))}
+      {flagsSignal && (
+        <li>
+          <Glyph>
+            <SignalFlag x={0} y={0} />
+          </Glyph>
+          bad signal
+        </li>
+      )}
+    </ul>
+  );
+}
+
+function Hints({ electrodes }: { electrodes: readonly Electrode[] }): ReactNode {
+  const hints = hintsFor(electrodes);
+  const known = electrodes.some(({ signal }) => signal.level !== "unknown");
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it
+    <ul className="live-hints" aria-label="Fitting hints" tabIndex={0}>
+      {hints.length === 0 && <li className="muted">{known ? "No sensor needs attention." : "Waiting for signal."}</li>}
+      {hints.map(({ names, level, text }) => (
+        <li key={text}>
+          <LevelGlyph level={level} />
+          <span>
+            <strong>{names.join(", ")}</strong> {text}
+          </span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+const goodCount = (electrodes: readonly Electrode[], of: "contact" | "signal"): string =>
+  `${electrodes.filter((electrode) => electrode[of].level === "good").length} of ${electrodes.length} good`;
+
+/** Two large heads, to be read from the participant's chair. */
+export function FitPanel(): ReactNode {
+  const electrodes = useElectrodes();
+  const graded = useStream("contact") !== undefined;
+  return (
+    <Panel title="Fit" className="live-fit" actions={<Legend />}>
+      <div className="live-fit-heads">
+        <figure>
+          <figcaption>
+            <strong>Contact</strong> {graded ? goodCount(electrodes, "contact") : "not measured by this source"}
+          </figcaption>
+          <HeadMap electrodes={electrodes} shows="contact" />
+        </figure>
+        <figure>
+          <figcaption>
+            <strong>Signal</strong> {goodCount(electrodes, "signal")}
+          </figcaption>
+          <HeadMap electrodes={electrodes} shows="signal" />
+        </figure>
+      </div>
+      <Hints electrodes={electrodes} />
+    </Panel>
+  );
+}
+
+/** One small head: contact where the source measures it, with bad signal flagged on top. */
+export function ElectrodesPanel(): ReactNode {
+  const electrodes = useElectrodes();
+  const graded = useStream("contact") !== undefined;
+  const shows = graded ? "contact" : "signal";
+  const summary = (
+    <span className="muted number">
+      {graded ? "Contact" : "Signal"}: {goodCount(electrodes, shows)}
+    </span>
+  );
+  return (
+    <Panel title="Electrodes" className="live-electrodes" actions={summary}>
+      <HeadMap electrodes={electrodes} shows={shows} flagsSignal={graded} />
+      <Legend flagsSignal={graded} />
+      <Hints electrodes={electrodes} />
+    </Panel>
+  );
+}

@@ -1,0 +1,108 @@
+// What is drawn behind and over the EEG traces: gaps, artefacts, markers and the µV scale.
+import type uPlot from "uplot";
+import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
+import type { Palette } from "../ui/palette.ts";
+import { marks, traces } from "./live-data.ts";
+
+const MOST_LABEL_CHARACTERS = 24;
+
+export class TraceMarks {
+  /** The host's time at the plot's right edge. */
+  edgeSec = 0;
+
+  constructor(
+    private readonly palette: Palette,
+    private readonly channels: readonly string[],
+    private readonly laneUv: number,
+  ) {}
+
+  readonly drawBehind = (plot: uPlot): void =>
+    this.clipped(plot, () => {
+      for (const mark of marks) {
+        if (mark.kind === "report") this.artefacts(plot, mark);
+        if (mark.kind !== "gap" || mark.streamId !== "eeg") continue;
+        const endSec = mark.timeSec + mark.lostSampleCount * (traces.get("raw")?.periodSec ?? 0);
+        this.span(plot, mark.timeSec, endSec, this.palette.line, `${mark.lostSampleCount} lost`);
+      }
+    });
+
+  readonly drawOver = (plot: uPlot): void => {
+    const { ctx, bbox } = plot;
+    this.clipped(plot, () => {
+      ctx.fillStyle = this.palette.accent;
+      for (const mark of marks) {
+        if (mark.kind !== "marker") continue;
+        const x = this.xOf(plot, mark.timeSec);
+        ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
+        ctx.fillText(mark.label.slice(0, MOST_LABEL_CHARACTERS), x + 4, bbox.top + bbox.height - 12 * devicePixelRatio);
+      }
+    });
+    this.scaleBar(plot);
+  };
+
+  private artefacts(plot: uPlot, { startSec, endSec, artefacts }: WindowReport): void {
+    const { ctx } = plot;
+    const whole = artefacts.find(({ channels }) => channels.length === 0);
+    if (whole)
+      this.span(
+        plot,
+        startSec,
+        endSec,
+        this.palette[whole.cause === "rejected" ? "danger-soft" : "warning-soft"],
+        whole.cause,
+      );
+    for (const { cause, channels } of artefacts) {
+      ctx.fillStyle = this.palette[cause === "repaired" ? "accent-soft" : "warning-soft"];
+      for (const channel of channels) {
+        const lane = this.channels.indexOf(channel);
+        const [x, y] = [this.xOf(plot, startSec), plot.valToPos(0.5 - lane, "y", true)];
+        ctx.fillRect(x, y, this.xOf(plot, endSec) - x, plot.valToPos(-0.5 - lane, "y", true) - y);
+      }
+    }
+  }
+
+  private span(plot: uPlot, startSec: number, endSec: number, colour: string, label: string): void {
+    const { ctx, bbox } = plot;
+    const x = this.xOf(plot, startSec);
+    const width = Math.max(2, this.xOf(plot, endSec) - x);
+    if (x + width < bbox.left) return;
+    ctx.fillStyle = colour;
+    ctx.fillRect(x, 0, width, bbox.top + bbox.height);
+    ctx.fillStyle = this.palette["text-muted"];
+    if (ctx.measureText(label).width < width) ctx.fillText(label, x + 2, 2);
+  }
+
+  private scaleBar(plot: uPlot): void {
+    const { ctx, bbox } = plot;
+    const lane = 1 - this.channels.length;
+    const [top, bottom] = [plot.valToPos(lane + 0.5, "y", true), plot.valToPos(lane - 0.5, "y", true)];
+    const x = bbox.left + bbox.width + 6 * devicePixelRatio;
+    ctx.save();
+    this.useFont(ctx);
+    ctx.fillStyle = this.palette.text;
+    ctx.fillRect(x, top, 2 * devicePixelRatio, bottom - top);
+    ctx.fillText(String(this.laneUv), x + 5 * devicePixelRatio, (top + bottom) / 2 - 11 * devicePixelRatio);
+    ctx.fillText("µV", x + 5 * devicePixelRatio, (top + bottom) / 2 + devicePixelRatio);
+    ctx.restore();
+  }
+
+  private xOf(plot: uPlot, timeSec: number): number {
+    return Math.round(plot.valToPos(timeSec - this.edgeSec, "x", true));
+  }
+
+  private useFont(ctx: CanvasRenderingContext2D): void {
+    ctx.font = `${10 * devicePixelRatio}px Inter, system-ui, sans-serif`;
+    ctx.textAlign = "left";
+    ctx.textBaseline = "top";
+  }
+
+  private clipped({ ctx, bbox }: uPlot, draw: () => void): void {
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(bbox.left, 0, bbox.width, bbox.top + bbox.height);
+    ctx.clip();
+    this.useFont(ctx);
+    draw();
+    ctx.restore();
+  }
+}
