@@ -2,24 +2,33 @@
 // ones, which artefacts hardly move.
 import { kernel } from "../core/kernel.ts";
 import { indices, mean } from "../core/numbers.ts";
-import { wasmBytes } from "./kernels/sort.wasm.ts";
-import { emptySignals } from "./signals.ts";
+import { wasmBytes } from "./kernels/autoreject.wasm.ts";
+import { addScaled } from "./signals.ts";
 
-export const FOLD_COUNT = 5;
+const FOLD_COUNT = 5;
 
-const workspace = kernel<{ sortColumns(table: number, rowCount: number, rowBytes: number): void }>(wasmBytes);
+const workspace = kernel<{
+  sortColumns(table: number, rowCount: number, rowBytes: number): void;
+  addAndCompare(sums: number, trace: number, scale: number, median: number, rowBytes: number): number;
+}>(wasmBytes);
+
+/** One channel of every epoch. */
+export type Traces = readonly Float64Array[];
 
 /** Folds are consecutive stretches of the recording. */
 export const foldsOf = (epochCount: number): number[] =>
   indices(epochCount).map((epoch) => Math.floor((FOLD_COUNT * epoch) / epochCount));
 
 /** For each fold, the sample-by-sample median of its traces. */
-export const foldMedians = (traces: readonly Float64Array[], folds: readonly number[]): Float64Array[] =>
+export const foldMedians = (traces: Traces, folds: readonly number[]): Traces =>
   indices(FOLD_COUNT).map((fold) => medianTrace(traces.filter((_, index) => folds[index] === fold)));
 
-function medianTrace(traces: readonly Float64Array[]): Float64Array {
+/** The kernels take samples in pairs. */
+const strideOf = ({ length }: Float64Array): number => length + (length % 2);
+
+function medianTrace(traces: Traces): Float64Array {
   const median = new Float64Array(traces[0].length);
-  const stride = median.length + (median.length % 2);
+  const stride = strideOf(median);
   const { functions, buffer, addresses } = workspace([8 * stride * traces.length]);
   const table = new Float64Array(buffer, addresses[0], stride * traces.length);
   for (let row = 0; row < traces.length; row++) table.set(traces[row], row * stride);
@@ -30,67 +39,57 @@ function medianTrace(traces: readonly Float64Array[]): Float64Array {
   return median;
 }
 
-/** The error of one channel as traces join the kept set, one at a time. */
-export class KeptSet {
-  /** For each fold, the mean squared gap between its training mean and its median; infinite while nothing is kept. */
-  readonly squaredErrors = new Float64Array(FOLD_COUNT).fill(Infinity);
-  /** For each fold, the sum of the kept traces of all other folds. */
-  private readonly sums: Float64Array[];
-  private readonly counts = new Int32Array(FOLD_COUNT);
-
-  constructor(private readonly medians: readonly Float64Array[]) {
-    this.sums = emptySignals(FOLD_COUNT, medians[0].length);
-  }
-
-  /** Adds a trace of this fold, or the sum of `count` of them. */
-  add(trace: Float64Array, fold: number, count = 1): void {
-    for (let other = 0; other < FOLD_COUNT; other++) {
-      if (other === fold) continue;
-      this.counts[other] += count;
-      this.squaredErrors[other] = addAndCompare(this.sums[other], trace, 1 / this.counts[other], this.medians[other]);
-    }
-  }
-}
-
-function addAndCompare(sums: Float64Array, trace: Float64Array, scale: number, median: Float64Array): number {
-  let total = 0;
-  for (let sample = 0; sample < sums.length; sample++) {
-    const sum = sums[sample] + trace[sample];
-    const gap = sum * scale - median[sample];
-    sums[sample] = sum;
-    total += gap * gap;
-  }
-  return total / sums.length;
-}
-
-/** The mean over folds of the root mean squared gap over all channels. */
-export function crossValidationError(channels: readonly KeptSet[]): number {
-  let total = 0;
-  for (let fold = 0; fold < FOLD_COUNT; fold++) {
-    total += Math.sqrt(mean(channels.map((channel) => channel.squaredErrors[fold])));
-  }
-  return total / FOLD_COUNT;
-}
-
-export type ThresholdCurve = { readonly candidatesUv: readonly number[]; readonly errorsUv: readonly number[] };
+export type ErrorCurve = { readonly sizes: readonly number[]; readonly errorsUv: readonly number[] };
 
 /**
- * Tries every observed size as the largest to keep. `traces` is `[channel][epoch]`.
- * With the epochs sorted by size each candidate adds one epoch to running sums, so the whole search is linear.
+ * The error of keeping the epochs up to each observed size: the mean over folds of the root mean squared gap to
+ * `medians`, and infinite while some fold has nothing to train on. With the epochs sorted by size each candidate only
+ * adds to running sums, so the whole curve takes linear time.
  */
-export function thresholdCurve(
-  traces: readonly (readonly Float64Array[])[],
-  sizesUv: readonly number[],
+export function errorCurve(
+  channels: readonly Traces[],
+  medians: readonly Traces[],
+  sizes: readonly number[],
   folds: readonly number[],
-): ThresholdCurve {
-  const kept = traces.map((channel) => new KeptSet(foldMedians(channel, folds)));
-  const order = indices(sizesUv.length).sort((a, b) => sizesUv[a] - sizesUv[b]);
-  const [candidatesUv, errorsUv]: number[][] = [[], []];
-  order.forEach((epoch, rank) => {
-    for (let channel = 0; channel < kept.length; channel++) kept[channel].add(traces[channel][epoch], folds[epoch]);
-    if (sizesUv[order[rank + 1]] === sizesUv[epoch]) return;
-    candidatesUv.push(sizesUv[epoch]);
-    errorsUv.push(crossValidationError(kept));
-  });
-  return { candidatesUv, errorsUv };
+): ErrorCurve {
+  const order = indices(sizes.length).sort((a, b) => sizes[a] - sizes[b]);
+  const squares = new Float64Array(order.length * FOLD_COUNT);
+  for (const [channel, traces] of channels.entries()) {
+    addScaled(squares, runningSquaredErrors(traces, medians[channel], order, folds), 1 / channels.length);
+  }
+  const lastOfTheirSize = indices(order.length).filter((rank) => sizes[order[rank]] !== sizes[order[rank + 1]]);
+  return {
+    sizes: lastOfTheirSize.map((rank) => sizes[order[rank]]),
+    errorsUv: lastOfTheirSize.map((rank) =>
+      mean(squares.subarray(rank * FOLD_COUNT, (rank + 1) * FOLD_COUNT).map(Math.sqrt)),
+    ),
+  };
+}
+
+/** `[rank][fold]`: the mean squared gap between a fold's median and the mean of the other folds' traces so far. */
+function runningSquaredErrors(
+  traces: Traces,
+  medians: Traces,
+  order: readonly number[],
+  folds: readonly number[],
+): Float64Array {
+  const rowBytes = 8 * strideOf(medians[0]);
+  const { functions, buffer, addresses } = workspace([FOLD_COUNT * rowBytes, FOLD_COUNT * rowBytes, rowBytes]);
+  const [sumsAt, mediansAt, traceAt] = addresses;
+  const memory = new Float64Array(buffer).fill(0, sumsAt / 8, (traceAt + rowBytes) / 8);
+  for (const [fold, median] of medians.entries()) memory.set(median, (mediansAt + fold * rowBytes) / 8);
+
+  const counts = new Int32Array(FOLD_COUNT);
+  const current = new Float64Array(FOLD_COUNT).fill(Infinity);
+  const errors = new Float64Array(order.length * FOLD_COUNT);
+  for (let rank = 0; rank < order.length; rank++) {
+    memory.set(traces[order[rank]], traceAt / 8);
+    for (let fold = 0, row = 0; fold < FOLD_COUNT; fold++, row += rowBytes) {
+      if (fold === folds[order[rank]]) continue;
+      const total = functions.addAndCompare(sumsAt + row, traceAt, 1 / ++counts[fold], mediansAt + row, rowBytes);
+      current[fold] = total / medians[fold].length;
+    }
+    errors.set(current, rank * FOLD_COUNT);
+  }
+  return errors;
 }

@@ -1,16 +1,8 @@
 // Autoreject: Jas, Engemann, Bekhti, Raimondo & Gramfort (2017), NeuroImage 159, 417–429.
 // Unlike its library, this tries every threshold instead of sampling some, and sets none below a floor.
 import { argMax, indices } from "../core/numbers.ts";
-import {
-  crossValidationError,
-  FOLD_COUNT,
-  foldMedians,
-  foldsOf,
-  KeptSet,
-  type ThresholdCurve,
-  thresholdCurve,
-} from "./autoreject-search.ts";
-import { addScaled, emptySignals, mix, type Signals, sampleCountOf } from "./signals.ts";
+import { errorCurve, foldMedians, foldsOf, type Traces } from "./autoreject-search.ts";
+import { mix, type Signals } from "./signals.ts";
 import type { Interpolator } from "./spline.ts";
 import { peakToPeak } from "./statistics.ts";
 
@@ -90,27 +82,16 @@ export function repairGrid(
   const folds = foldsOf(epochs.length);
   const medians = byChannel(epochs).map((traces) => foldMedians(traces, folds));
   const bad = epochs.map((epoch) => badChannels(epoch, thresholdsUv));
-  const [channelCount, sampleCount] = [thresholdsUv.length, sampleCountOf(epochs[0])];
+  const badCounts = bad.map((channels) => channels.length);
 
   return REPAIR_COUNTS.flatMap((repairCount) => {
-    const kept = medians.map((channel) => new KeptSet(channel));
-    let admittedBelow = 0;
-    // Each larger `dropAt` keeps what the one before kept, and the epochs with a few more bad channels.
+    const repaired = epochs.map((epoch, index) =>
+      badCounts[index] < epoch.length ? interpolator.repair(epoch, worstOf(bad[index], repairCount)) : epoch,
+    );
+    const { sizes, errorsUv } = errorCurve(byChannel(repaired), medians, badCounts, folds);
     return DROP_COUNTS.filter((dropAt) => dropAt > repairCount).map((dropAt) => {
-      const joins = (count: number): boolean => count >= admittedBelow && count < Math.min(dropAt, channelCount);
-      for (let fold = 0; fold < FOLD_COUNT; fold++) {
-        const joining = indices(epochs.length).filter((epoch) => folds[epoch] === fold && joins(bad[epoch].length));
-        if (joining.length === 0) continue;
-        const sums = emptySignals(channelCount, sampleCount);
-        for (const epoch of joining) {
-          const repaired = interpolator.repair(epochs[epoch], worstOf(bad[epoch], repairCount));
-          for (let channel = 0; channel < channelCount; channel++) addScaled(sums[channel], repaired[channel], 1);
-        }
-        for (let channel = 0; channel < channelCount; channel++) kept[channel].add(sums[channel], fold, joining.length);
-      }
-      admittedBelow = dropAt;
-      // Rounded, so that settings which keep the same epochs tie whatever order they were summed in.
-      return { repairCount, dropAt, errorUv: Number(crossValidationError(kept).toPrecision(11)) };
+      const lastKept = sizes.findLastIndex((badCount) => badCount < Math.min(dropAt, thresholdsUv.length));
+      return { repairCount, dropAt, errorUv: errorsUv[lastKept] ?? Infinity };
     });
   });
 }
@@ -118,13 +99,14 @@ export function repairGrid(
 const finiteEpochs = (epochs: readonly Signals[]): Signals[] =>
   epochs.filter((epoch) => Number.isFinite(epochSizeUv(epoch)));
 
-const byChannel = (epochs: readonly Signals[]): Float64Array[][] =>
+const byChannel = (epochs: readonly Signals[]): Traces[] =>
   epochs[0].map((_, channel) => epochs.map((epoch) => epoch[channel]));
 
-function bestThreshold(traces: Float64Array[][], sizesUv: number[], folds: number[], floorUv: number): number {
+function bestThreshold(channels: Traces[], sizesUv: number[], folds: number[], floorUv: number): number {
   if (sizesUv.every((sizeUv) => sizeUv <= floorUv)) return floorUv;
-  const { candidatesUv, errorsUv }: ThresholdCurve = thresholdCurve(traces, sizesUv, folds);
-  return Math.max(floorUv, candidatesUv[argMax(errorsUv.map((errorUv) => -errorUv))]);
+  const medians = channels.map((traces) => foldMedians(traces, folds));
+  const { sizes, errorsUv } = errorCurve(channels, medians, sizesUv, folds);
+  return Math.max(floorUv, sizes[argMax(errorsUv.map((errorUv) => -errorUv))]);
 }
 
 /** Largest first. A channel that is not finite is the worst of all. */

@@ -12,6 +12,9 @@ export type ProductKernel = {
 
 const workspace = kernel<ProductKernel>(wasmBytes);
 
+/** Bounds the working memory for long signals. */
+const MAX_CHUNK_COUNT = 1000;
+
 export const sizeOf = (matrix: Square): number => Math.round(Math.sqrt(matrix.length));
 
 /** Views of the rows. */
@@ -36,6 +39,29 @@ export function times(a: Float64Array, b: Float64Array, innerCount: number): Flo
   const { functions, buffer, addresses } = holding(a, b, rowCount * columnCount);
   functions.multiply(addresses[0], addresses[1], addresses[2], rowCount, innerCount, columnCount);
   return new Float64Array(buffer, addresses[2], rowCount * columnCount).slice();
+}
+
+/** `a·b` where b comes as separate rows, of any length. */
+export function timesRows(a: ArrayLike<number>, rows: readonly Float64Array[]): Float64Array {
+  const [rowCount, columnCount] = [a.length / rows.length, rows[0].length];
+  const product = new Float64Array(rowCount * columnCount);
+  for (let start = 0; start < columnCount; start += MAX_CHUNK_COUNT) {
+    const count = Math.min(MAX_CHUNK_COUNT, columnCount - start);
+    const { functions, buffer, addresses } = workspace([8 * a.length, 8 * rows.length * count, 8 * rowCount * count]);
+    const memory = new Float64Array(buffer);
+    memory.set(a, addresses[0] / 8);
+    for (let row = 0; row < rows.length; row++) {
+      memory.set(
+        count === columnCount ? rows[row] : rows[row].subarray(start, start + count),
+        addresses[1] / 8 + row * count,
+      );
+    }
+    functions.multiply(addresses[0], addresses[1], addresses[2], rowCount, rows.length, count);
+    for (let row = 0, from = addresses[2] / 8; row < rowCount; row++, from += count) {
+      product.set(memory.subarray(from, from + count), row * columnCount + start);
+    }
+  }
+  return product;
 }
 
 /** `a·bᵀ` for two matrices of the same shape, with `rowCount` rows. */

@@ -1,4 +1,5 @@
-import { mean } from "../core/numbers.ts";
+import { indices, mean } from "../core/numbers.ts";
+import { rowsOf, timesRows } from "./matrix.ts";
 
 /** Signals of equal length, one for each channel. Functions never change the signals they are given. */
 export type Signals = readonly Float64Array[];
@@ -27,31 +28,25 @@ export function addScaled(target: Float64Array, source: Float64Array, weight: nu
   for (let index = 0; index < target.length; index++) target[index] += weight * source[index];
 }
 
-function addTwoScaled(target: Float64Array, a: Float64Array, weightA: number, b: Float64Array, weightB: number): void {
-  for (let index = 0; index < target.length; index++) target[index] += weightA * a[index] + weightB * b[index];
-}
-
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let index = 0; index < a.length; index++) total += a[index] * b[index];
   return total;
 }
 
-/** The product `weights × signals`. An input whose weight is 0 is not read, so it may hold anything. */
+/** The product `weights × signals`. An input whose weights are all 0 is not read, so it may hold anything. */
 export function mix(weights: Weights, signals: Signals): Float64Array[] {
-  const mixed = emptySignals(weights.length, sampleCountOf(signals));
-  for (let output = 0; output < weights.length; output++) {
-    const [row, target] = [weights[output], mixed[output]];
-    // Two inputs are added in each pass, which halves the reading and writing of the output.
-    let waiting = -1;
-    for (let input = 0; input < signals.length; input++) {
-      if (row[input] === 0) continue;
-      if (waiting >= 0) addTwoScaled(target, signals[waiting], row[waiting], signals[input], row[input]);
-      waiting = waiting >= 0 ? -1 : input;
-    }
-    if (waiting >= 0) addScaled(target, signals[waiting], row[waiting]);
-  }
-  return mixed;
+  const sampleCount = sampleCountOf(signals);
+  const used = indices(signals.length).filter((input) => weights.some((row) => row[input] !== 0));
+  if (used.length === 0 || sampleCount === 0) return emptySignals(weights.length, sampleCount);
+  const factors = weights.flatMap((row) => used.map((input) => row[input]));
+  return rowsOf(
+    timesRows(
+      factors,
+      used.map((input) => signals[input]),
+    ),
+    sampleCount,
+  );
 }
 
 /** `signal − offset`, written to `result`. */

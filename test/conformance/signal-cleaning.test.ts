@@ -9,7 +9,7 @@ import {
   fitRejection,
   repairGrid,
 } from "../../shared/signal/autoreject.ts";
-import { foldsOf, thresholdCurve } from "../../shared/signal/autoreject-search.ts";
+import { errorCurve, foldMedians, foldsOf } from "../../shared/signal/autoreject-search.ts";
 import { fastIca, icaRounds, orthonormalised } from "../../shared/signal/ica.ts";
 import { times } from "../../shared/signal/matrix.ts";
 import { mix, packCentred } from "../../shared/signal/signals.ts";
@@ -75,9 +75,11 @@ describe("autoreject agrees with its library", () => {
 
   it("on the global threshold", () => {
     const traces = EPOC_CHANNELS.map((_, channel) => epochs.map((epoch) => epoch[channel]));
-    const { candidatesUv, errorsUv } = thresholdCurve(traces, epochs.map(epochSizeUv), foldsOf(epochs.length));
+    const folds = foldsOf(epochs.length);
+    const medians = traces.map((channel) => foldMedians(channel, folds));
+    const { sizes, errorsUv } = errorCurve(traces, medians, epochs.map(epochSizeUv), folds);
     // The reference lists a size twice when two epochs share it.
-    const errors = globalThreshold.candidates.map((size) => errorsUv[candidatesUv.findIndex((at) => at > size - 1e-6)]);
+    const errors = globalThreshold.candidates.map((size) => errorsUv[sizes.findIndex((at) => at > size - 1e-6)]);
     expectClose(errors.map(finite), globalThreshold.cvError.map(finite), tolerance.errors);
     const thresholdUv = fitGlobalThreshold(epochs, 0);
     expectClose(thresholdUv, globalThreshold.threshold, tolerance.thresholds);

@@ -1,6 +1,8 @@
+// The inner loops of ../autoreject-search.ts. Rows of doubles are `rowBytes` long, a multiple of 16.
+
 /**
  * Sorts every column of a table of doubles with Batcher's odd–even merge network. Its comparisons do not depend on the
- * values, so whole rows go through them with no branch. `rowBytes` is a multiple of 16.
+ * values, so whole rows go through them with no branch.
  */
 export function sortColumns(table: usize, rowCount: i32, rowBytes: usize): void {
   for (let run = 1; run < rowCount; run <<= 1) {
@@ -22,4 +24,17 @@ function orderRows(lower: usize, upper: usize, rowBytes: usize): void {
     v128.store(lower + at, f64x2.pmin(a, b));
     v128.store(upper + at, f64x2.pmax(a, b));
   }
+}
+
+/** Adds `trace` to `sums`, and returns the summed squares of `scale·sums − median`. */
+export function addAndCompare(sums: usize, trace: usize, scale: f64, median: usize, rowBytes: usize): f64 {
+  const scales = f64x2.splat(scale);
+  let total = f64x2.splat(0);
+  for (let at: usize = 0; at < rowBytes; at += 16) {
+    const sum = f64x2.add(v128.load(sums + at), v128.load(trace + at));
+    const gap = f64x2.sub(f64x2.mul(sum, scales), v128.load(median + at));
+    v128.store(sums + at, sum);
+    total = f64x2.add(total, f64x2.mul(gap, gap));
+  }
+  return f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1);
 }
