@@ -1,14 +1,15 @@
 import { median } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
-import { channelNames } from "../core/stream.ts";
+import { channelNames, type Marker } from "../core/stream.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
 import { addScaled } from "../signal/signals.ts";
 import { joinSamples } from "./cleaning/clean-epoch.ts";
 import { ConfoundMeter } from "./epochs/confounds.ts";
 import { eegOf } from "./epochs/epoch.ts";
-import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
+import { isLossy, MOST_FAULTY_SHARE, MOST_LOST_SHARE, shareWhere } from "./features/history.ts";
 import { readWindows, type Window } from "./read-windows.ts";
 import type { Recipe } from "./recipe.ts";
+import { spansBetween } from "./spans.ts";
 import { CONFOUND_COLUMNS, type FeatureWindows, type SpanYield, type WindowRequest } from "./window-table.ts";
 
 type Row = TimeRange & {
@@ -36,10 +37,9 @@ export async function extractWindows(
   const meter = new ConfoundMeter(channelNames(source), source.rateHz);
   const spans = [...request.spans, ...(request.between ? spansBetween(request.spans) : [])];
   const rowsBySpan = spans.map((): Row[] => []);
-  const marked: TimeRange[] = [];
+  const marked: Marker[] = [];
   const windows = readWindows(recording, recipe, spans, (event) => {
-    if (event.kind !== "marker" || !event.label.startsWith("BAD")) return;
-    marked.push({ startSec: event.timeSec, endSec: event.timeSec + event.durationSec });
+    if (event.kind === "marker" && event.label.startsWith("BAD")) marked.push(event);
   });
   for await (const window of windows) rowsBySpan[window.spanIndex].push(rowOf(window, meter));
 
@@ -61,18 +61,6 @@ export async function extractWindows(
   };
 }
 
-function spansBetween(spans: readonly TimeRange[]): TimeRange[] {
-  const between: TimeRange[] = [];
-  let startSec = 0;
-  for (const span of spans.toSorted((a, b) => a.startSec - b.startSec)) {
-    between.push({ startSec, endSec: span.startSec });
-    startSec = Math.max(startSec, span.endSec);
-  }
-  return [...between, { startSec, endSec: Number.POSITIVE_INFINITY }].filter(
-    (span) => span.endSec - span.startSec >= 1,
-  );
-}
-
 function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
   const confounds = new Float64Array(CONFOUND_COLUMNS.length);
   for (const { epoch, share } of parts) addScaled(confounds, Float64Array.from(meter.measure(epoch.raw)), share);
@@ -90,17 +78,21 @@ function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
 /** Where a marked span only touches a window, rounding must not count it as inside. */
 const TOUCH_SEC = 1e-3;
 
-function choose(
-  all: readonly Row[],
-  marked: readonly TimeRange[],
-  isTrial: boolean,
-): { rows: Row[]; salvaged: boolean } {
+function isMarkedBad({ startSec, endSec }: TimeRange, marked: readonly Marker[]): boolean {
+  let interpolatedSec = 0;
+  for (const { label, timeSec, durationSec } of marked) {
+    if (timeSec >= endSec - TOUCH_SEC || timeSec + durationSec <= startSec + TOUCH_SEC) continue;
+    if (label !== "BAD_interpolated") return true;
+    interpolatedSec += Math.min(endSec, timeSec + durationSec) - Math.max(startSec, timeSec);
+  }
+  // Samples that Emotiv's software filled in are borne like those that we bridge.
+  return interpolatedSec > MOST_LOST_SHARE * (endSec - startSec);
+}
+
+function choose(all: readonly Row[], marked: readonly Marker[], isTrial: boolean): { rows: Row[]; salvaged: boolean } {
   const valid = all.filter(
     (row) =>
-      !row.lossy &&
-      row.emptyChannels.length === 0 &&
-      row.features.every(Number.isFinite) &&
-      !marked.some(({ startSec, endSec }) => startSec < row.endSec - TOUCH_SEC && endSec > row.startSec + TOUCH_SEC),
+      !row.lossy && row.emptyChannels.length === 0 && row.features.every(Number.isFinite) && !isMarkedBad(row, marked),
   );
   const clean = valid.filter(({ artefactUv }) => artefactUv === 0);
   if (!isTrial || clean.length >= FEWEST_KEPT_SHARE * valid.length) return { rows: clean, salvaged: false };

@@ -1,4 +1,5 @@
 import { UserError } from "../core/errors.ts";
+import { positionOf } from "../core/positions.ts";
 import { channelNames, type StreamInfo } from "../core/stream.ts";
 import { ALMARRI_RATE_HZ } from "../signal/features/almarri.ts";
 import { type Method, type MotionRule, makeRecipe, type Recipe, type RejectRule, type Step } from "./recipe.ts";
@@ -88,6 +89,13 @@ const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
     ],
   },
 };
+
+/** The channels on the scalp, without the likes of EXG1. Where most names are unknown, all count. */
+export function electrodesOf(source: StreamInfo): string[] {
+  const names = channelNames(source);
+  const placed = names.filter((name) => positionOf(name));
+  return placed.length > names.length / 2 ? placed : names;
+}
 
 /** The cleaning behind the operator's traces when no model supplies one: every channel, at the source's rate. */
 export function monitorRecipe(source: StreamInfo): Recipe {

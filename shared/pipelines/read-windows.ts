@@ -10,13 +10,12 @@ import { readEpochs } from "./epochs/read-epochs.ts";
 import { type CutWindow, SpanCutter } from "./features/span-cutter.ts";
 import { streamMismatch } from "./predictor.ts";
 import type { Recipe } from "./recipe.ts";
+import { startsOf } from "./spans.ts";
 
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
   readonly emptyChannels: readonly string[];
 };
-
-export const WHOLE_RECORDING: TimeRange = { startSec: 0, endSec: Number.POSITIVE_INFINITY };
 
 /** Every window of the spans, usable or not, as the recording is read. `onEvent` sees each event on the way. */
 export async function* readWindows(
@@ -47,7 +46,7 @@ async function* cleanEpochs(
   onEvent?: (event: StreamEvent) => void,
 ): AsyncGenerator<CleanEpoch> {
   const source = eegOf(recording.streams);
-  const anchorsSec = spans.map(({ startSec }) => startSec).sort((a, b) => a - b);
+  const anchorsSec = startsOf(spans);
   if (recipe.mode === "offline" && recipe.steps.length > 0) {
     yield* cleanOffline(readEpochs(recording, { anchorsSec }, onEvent), source, { recipe, spans });
     return;

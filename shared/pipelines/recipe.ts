@@ -6,6 +6,9 @@ const RECIPE_VERSION = 1;
 export const METHODS = ["garg", "asiri", "almarri", "circumplex"] as const;
 export type Method = (typeof METHODS)[number];
 
+export const MOTION_RULES = ["absolute", "paper", "regression"] as const;
+export const REJECT_RULES = ["local", "global", "adaptive"] as const;
+
 const frequencyHz = z.number().positive().max(10_000);
 
 const stepSchema = z.discriminatedUnion("kind", [
@@ -16,11 +19,11 @@ const stepSchema = z.discriminatedUnion("kind", [
   // Interpolates electrodes that carry no EEG from the others.
   z.object({ kind: z.literal("repair") }),
   // ICA against the accelerometer, flagging by |r| or by Garg's published rule; or regression on all motion.
-  z.object({ kind: z.literal("motion"), rule: z.enum(["absolute", "paper", "regression"]) }),
+  z.object({ kind: z.literal("motion"), rule: z.enum(MOTION_RULES) }),
   // ICA against the frontal electrodes.
   z.object({ kind: z.literal("blinks") }),
   // Autoreject's two searches, which need the whole recording, or thresholds from each electrode's usual amplitude.
-  z.object({ kind: z.literal("reject"), rule: z.enum(["global", "local", "adaptive"]) }),
+  z.object({ kind: z.literal("reject"), rule: z.enum(REJECT_RULES) }),
 ]);
 
 export type Step = z.infer<typeof stepSchema>;
@@ -36,14 +39,19 @@ export const recipeSchema = z
     /** Taken from the source by name, in this order. */
     channels: z.array(z.string().min(1)).min(1).max(256),
     /** A faster source is resampled to this before the steps. */
-    rateHz: frequencyHz,
+    rateHz: z.int().min(1).max(100_000),
     steps: z.array(stepSchema).max(16),
     featureSet: z.enum(METHODS),
     windowSec: z.number().min(0.25).max(600),
     /** Of ICA's starting point. */
     seed: z.int().min(0),
   })
-  .refine(({ steps, rateHz }) => steps.every((step) => fitsRate(step, rateHz)), "a filter does not fit the rate");
+  .refine(({ steps, rateHz }) => steps.every((step) => fitsRate(step, rateHz)), "a filter does not fit the rate")
+  .refine(({ featureSet, rateHz }) => featureSet !== "almarri" || rateHz === 128, "Almarri's features need 128 Hz")
+  .refine(
+    ({ featureSet, windowSec }) => featureSet !== "almarri" || (windowSec >= 1 && windowSec <= 60),
+    "Almarri's features need a window of 1 s or more, up to 60 s",
+  );
 
 export type Recipe = z.infer<typeof recipeSchema>;
 

@@ -1,3 +1,51 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { addCommand, positiveNumber, speed, withReadFlags } from "../options.ts";
 
-export function addSignalCommands(_program: Command): void {}
+function windowSec(text: string): number {
+  const value = positiveNumber(text);
+  if (value < 0.25 || value > 600) throw new InvalidArgumentError("It must be from 0.25 to 600 seconds.");
+  return value;
+}
+
+const motionOption = (): Option =>
+  new Option("--motion <rule>", "ICA sources with |r| ≥ 0.3, Garg's published rule, or regression on motion").choices([
+    "absolute",
+    "paper",
+    "regression",
+  ]);
+
+const rejectOption = (): Option =>
+  new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices([
+    "local",
+    "global",
+    "adaptive",
+  ]);
+
+export function addSignalCommands(program: Command): void {
+  withReadFlags(addCommand(program, "live", "run the live pipeline and print a line each second"))
+    .requiredOption("--source <source>", "epoc, simulator, mindwave:PORT, cortex, lsl:NAME or a recording")
+    .option("--model <file>", "a trained model (default: the starter model)")
+    .option("--seconds <n>", "stop after this much signal", positiveNumber)
+    .option("--speed <n|max>", "of the simulator or a replay, as a multiple of real time", speed, 1)
+    .action(async (options) => (await import("../commands/live.ts")).live(options));
+
+  withReadFlags(addCommand(program, "predict <file>", "run the live pipeline over a whole recording"))
+    .option("--model <file>", "a trained model (default: the starter model)")
+    .option("--offline", "allow a model that was trained with --offline")
+    .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
+
+  withReadFlags(addCommand(program, "features <file>", "write a recording's features, one row a window"))
+    .addOption(
+      new Option("--set <name>", "the features, with their method's cleaning")
+        .choices(["garg", "asiri", "almarri", "circumplex"])
+        .makeOptionMandatory(),
+    )
+    .requiredOption("--out <file>", "the CSV file to write")
+    .option("--window <sec>", "window length (default: 1 s; Asiri 4 s; Almarri 2 s)", windowSec)
+    .addOption(new Option("--raw", "skip the cleaning").conflicts(["causal", "motion", "reject"]))
+    .option("--causal", "clean as the live pipeline does")
+    .addOption(new Option("--mains <hz>", "mains frequency, for the notch (default: 50)").choices(["50", "60"]))
+    .addOption(motionOption())
+    .addOption(rejectOption())
+    .action(async (file, options) => (await import("../commands/features.ts")).features(file, options));
+}

@@ -19,7 +19,7 @@ export type OfflineContext = {
   readonly recipe: Recipe;
   /** ICA is fitted on each by itself. Signal outside them is left without ICA. */
   readonly spans: readonly TimeRange[];
-  readonly onSources?: (block: TimeRange, sources: ArtefactSources) => void;
+  readonly onSources?: (block: TimeRange, target: IcaTarget, sources: ArtefactSources) => void;
 };
 
 /** A longer trial is fitted in equal parts of at most this, as artefacts change their pattern. */
@@ -90,7 +90,7 @@ function cleanBlock(target: IcaTarget, block: CleanEpoch[], { recipe, onSources 
   const job = fitJobFor(target, block, recipe);
   if (!job) return block;
   const sources = fitSources(job);
-  onSources?.({ startSec: block[0].raw.startSec, endSec: block[block.length - 1].raw.endSec }, sources);
+  onSources?.({ startSec: block[0].raw.startSec, endSec: block[block.length - 1].raw.endSec }, target, sources);
   if (sources.flagged.length === 0) return block;
   return withSignals(block, removeSources(joinSignals(block.map(({ eeg }) => eeg)), sources.removal, recipe.rateHz));
 }

@@ -105,5 +105,7 @@ export const shareWhere = (parts: readonly WindowPart[], test: (epoch: CleanEpoc
 /** A window is unusable when more of it than this is at fault. A window of one or two epochs tolerates none. */
 export const MOST_FAULTY_SHARE = 0.25;
 
-/** More than a tenth of the epoch was lost and bridged. */
-export const isLossy = ({ raw }: CleanEpoch): boolean => raw.bridged.length > 0.1 * sampleCountOf(raw.eeg);
+export const MOST_LOST_SHARE = 0.1;
+
+/** Too much of the epoch was lost and bridged. */
+export const isLossy = ({ raw }: CleanEpoch): boolean => raw.bridged.length > MOST_LOST_SHARE * sampleCountOf(raw.eeg);

@@ -1,12 +1,21 @@
-import type { Withheld } from "../../core/estimate.ts";
+import type { Estimate, Withheld } from "../../core/estimate.ts";
+import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
+import type { JudgedEpoch } from "../epochs/condition.ts";
 import { History, MOST_FAULTY_SHARE, shareWhere } from "../features/history.ts";
 import type { Prediction, Predictor } from "../predictor.ts";
 import { faultOf, type UsedChannels } from "./withholding.ts";
 
-export type Outcome = Prediction & { readonly withheld: Withheld | null };
+type Outcome = Prediction & { readonly withheld: Withheld | null };
 
 export const withheld = (why: Withheld): Outcome => ({ targets: {}, unfamiliar: false, withheld: why });
+
+export function estimateOf(epoch: JudgedEpoch, source: StreamInfo, modelId: string | null, outcome: Outcome): Estimate {
+  const quality = Object.fromEntries(
+    channelNames(source).map((name, channel) => [name, epoch.condition.quality[channel]]),
+  );
+  return { kind: "estimate", timeSec: epoch.endSec, endIndex: epoch.endIndex, modelId, ...outcome, quality };
+}
 
 /** A run must be this long before its first estimate, for the band filters to fill. */
 const SETTLED_SEC = 3;
@@ -33,11 +42,10 @@ export class Estimator {
     history.push(epoch);
     const fault = faultOf(epoch, this.used, moving);
     this.faults.set(epoch, fault);
-    if (!epoch.raw.whole) return withheld(AFTER_GAP);
-    // A long window can bear one bad second, but a headset that has come off says so at once.
-    if (fault?.code === "not-worn") return withheld(fault);
+    // A long window can bear one bad second, but not the end of the signal or a headset that has come off.
+    if (fault && (fault.code === "not-worn" || !epoch.raw.whole)) return withheld(fault);
     if (history.end < Math.max(history.windowCount, SETTLED_SEC * this.predictor.recipe.rateHz)) {
-      return withheld(this.runCount > 1 ? AFTER_GAP : STARTING);
+      return withheld(fault ?? (this.runCount > 1 ? AFTER_GAP : STARTING));
     }
     const start = history.end - history.windowCount;
     const parts = history.parts(start, history.end);

@@ -1,7 +1,8 @@
-import type { Estimate, Withheld } from "../../core/estimate.ts";
+import type { Withheld } from "../../core/estimate.ts";
+import { indices } from "../../core/numbers.ts";
 import { channelNames, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
 import { CausalCleaner } from "../cleaning/causal.ts";
-import { needsResampling } from "../cleaning/clean-epoch.ts";
+import { needsResampling, selectChannels } from "../cleaning/clean-epoch.ts";
 import type { Fitter } from "../cleaning/trailing-ica.ts";
 import { type Condition, type JudgedEpoch, judge } from "../epochs/condition.ts";
 import type { Epoch } from "../epochs/epoch.ts";
@@ -10,9 +11,9 @@ import { Epocher, LIVE_DEAF_SEC } from "../epochs/epocher.ts";
 import { monitorRecipe } from "../methods.ts";
 import { liveMismatch, type Predictor } from "../predictor.ts";
 import { Display } from "./display.ts";
-import { Estimator, type Outcome, withheld } from "./estimator.ts";
+import { Estimator, estimateOf, withheld } from "./estimator.ts";
 import type { LiveOutput } from "./outputs.ts";
-import { movementTest } from "./withholding.ts";
+import { faultOf, movementTest } from "./withholding.ts";
 
 export type LiveSettings = {
   readonly streams: readonly StreamInfo[];
@@ -78,22 +79,20 @@ export class Session {
     const moving = this.isMoving(epoch.condition);
     const cleaned = model?.cleaner.push(epoch);
     const elapsedSec = (epoch.endIndex - this.firstIndex) / this.source.rateHz;
-    const outcome = model && cleaned ? model.estimator.push(cleaned, moving, elapsedSec) : withheld(this.noModel);
-    this.emit(this.estimateOf(epoch, outcome));
+    const outcome =
+      model && cleaned
+        ? model.estimator.push(cleaned, moving, elapsedSec)
+        : withheld(this.faultOfSource(epoch, moving) ?? this.noModel);
+    this.emit(estimateOf(epoch, this.source, this.predictor?.id ?? null, outcome));
     if (!monitor) return;
     const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(epoch);
     for (const output of monitor.display.finish(shown, moving)) this.emit(output);
   }
 
-  private estimateOf({ endSec, endIndex, condition }: JudgedEpoch, outcome: Outcome): Estimate {
-    return {
-      kind: "estimate",
-      timeSec: endSec,
-      endIndex,
-      modelId: this.predictor?.id ?? null,
-      ...outcome,
-      quality: Object.fromEntries(channelNames(this.source).map((name, channel) => [name, condition.quality[channel]])),
-    };
+  /** Without a model the signal's own faults are still told, as the verdicts on trials rest on them. */
+  private faultOfSource(epoch: JudgedEpoch, moving: boolean): Withheld | null {
+    const used = { names: channelNames(this.source), sourceChannels: indices(this.source.channels.length) };
+    return faultOf({ ...selectChannels(epoch, used.sourceChannels), dead: [] }, used, moving);
   }
 
   /** Records each refit as it takes effect, or that it came too late to. */

@@ -37,6 +37,7 @@ export function faultOf(epoch: CleanEpoch, used: UsedChannels, moving: boolean):
     used.names.filter((_, channel) => test(used.sourceChannels[channel], channel));
   const tooMany = (names: readonly string[]): boolean => names.length > MOST_DEAD_SHARE * used.names.length;
 
+  if (!epoch.raw.whole) return { code: "gap", reason: "A gap broke the signal." };
   if (condition.silent || contact.every((grade) => grade === 0)) {
     return { code: "not-worn", reason: "The headset seems not to be worn, or its references have no contact." };
   }
@@ -44,7 +45,7 @@ export function faultOf(epoch: CleanEpoch, used: UsedChannels, moving: boolean):
   if (tooMany(poor) || epoch.dead.length > 0) {
     return { code: "poor-contact", reason: `Poor contact at ${poor.join(", ")}.` };
   }
-  if (isLossy(epoch)) return { code: "gap", reason: "Too many samples were lost." };
+  if (isLossy(epoch)) return { code: "gap", reason: "Lost samples left too many gaps." };
   if (moving) return { code: "movement", reason: "Strong head movement." };
   const noisy = namesWhere(
     (source, channel) => condition.quality[source] === "noisy" && !epoch.repaired.includes(channel),

@@ -1,0 +1,64 @@
+// What `live` and `predict` share: the model, and the line that each estimate becomes.
+import type { ModelCard } from "../../../shared/analysis/card.ts";
+import { createPredictor } from "../../../shared/analysis/predictor.ts";
+import { type Estimate, estimatedValue, type TargetEstimate } from "../../../shared/core/estimate.ts";
+import type { Origin } from "../../../shared/core/stream.ts";
+import type { Predictor } from "../../../shared/pipelines/predictor.ts";
+import { readModel, STARTER_MODEL_PATH } from "../../storage/models.ts";
+import { printResult, warn } from "../output.ts";
+
+export type LoadedModel = { readonly predictor: Predictor; readonly card: ModelCard; readonly text: string };
+
+export async function loadModel(path: string = STARTER_MODEL_PATH): Promise<LoadedModel> {
+  const { model, text } = await readModel(path);
+  return { predictor: createPredictor(model), card: model.card, text };
+}
+
+export function warnOfLimits(card: ModelCard, origin: Origin): void {
+  if (origin.simulated) warn("The signal is simulated.");
+  if (card.simulated) warn(`"${card.name}" was trained on simulated signal.`);
+  if (card.uncalibrated) warn(`"${card.name}" has not been shown to beat chance, so its estimates are uncalibrated.`);
+}
+
+export type LineContext = {
+  readonly json?: boolean;
+  readonly card: ModelCard;
+  readonly origin: Origin;
+  /** The time of the first EEG sample. */
+  readonly startSec: number;
+};
+
+export function printEstimate(estimate: Estimate, context: LineContext): void {
+  const line = {
+    // To the microsecond, which hides the rounding of the host's clock.
+    timeSec: Number((estimate.timeSec - context.startSec).toFixed(6)),
+    valence: estimatedValue(estimate, "valence"),
+    arousal: estimatedValue(estimate, "arousal"),
+    withheld: estimate.withheld?.reason ?? null,
+    withheldCode: estimate.withheld?.code ?? null,
+    quality: estimate.quality,
+    targets: estimate.targets,
+    unfamiliar: estimate.unfamiliar,
+    uncalibrated: context.card.uncalibrated,
+    simulated: context.origin.simulated || context.card.simulated,
+  };
+  printResult(context, line, () => `${line.timeSec.toFixed(1).padStart(7)} s  ${describe(estimate)}`);
+}
+
+function describe({ withheld, targets, unfamiliar, quality }: Estimate): string {
+  const poor = Object.entries(quality).filter(([, grade]) => grade !== "good" && grade !== "fair");
+  return [
+    withheld && `withheld: ${withheld.reason}`,
+    ...Object.entries(targets).map(([name, target]) => `${name} ${describeTarget(target)}`),
+    unfamiliar && "(unlike the training data)",
+    poor.length > 0 && withheld?.code !== "not-worn" && `[${poor.map((entry) => entry.join(" ")).join(", ")}]`,
+  ]
+    .filter(Boolean)
+    .join("  ");
+}
+
+function describeTarget(target: TargetEstimate): string {
+  if (target.task === "classification")
+    return `${target.label} (${Math.round(100 * target.probabilities[target.label])}%)`;
+  return `${target.value.toFixed(2)}${target.interval ? ` (${target.interval.map((end) => end.toFixed(1)).join("–")})` : ""}`;
+}

@@ -1,0 +1,84 @@
+import { UserError } from "../../../shared/core/errors.ts";
+import type { Recording } from "../../../shared/core/recording.ts";
+import { csvLine } from "../../../shared/formats/text/csv-writer.ts";
+import { featureColumns } from "../../../shared/pipelines/features/index.ts";
+import { featureRows, fileRecipe } from "../../../shared/pipelines/file-features.ts";
+import type { Method, MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
+import { checkOutput, writeAtomically } from "../../platform/files.ts";
+import { openRecording } from "../../storage/open-recording.ts";
+import { refuseSameFile } from "../../storage/same-file.ts";
+import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
+import { printResult, warn } from "../output.ts";
+
+type Options = CommonOptions &
+  ReadFlags & {
+    readonly set: Method;
+    readonly out: string;
+    readonly raw?: boolean;
+    readonly causal?: boolean;
+    readonly window?: number;
+    readonly mains?: "50" | "60";
+    readonly motion?: MotionRule;
+    readonly reject?: RejectRule;
+  };
+
+type Tally = { rowCount: number; artefact: number; gap: number; readonly flat: Set<string> };
+
+export async function features(path: string, options: Options): Promise<void> {
+  const { set, out, motion, reject, seed } = options;
+  checkOutput(out, options);
+  await refuseSameFile(path, out);
+  const recording = await openRecording(path, readOptions(options));
+  try {
+    const recipe = fileRecipe(recording, set, {
+      raw: options.raw ?? false,
+      mode: options.causal ? "causal" : "offline",
+      windowSec: options.window,
+      mainsHz: options.mains === "60" ? 60 : 50,
+      ...{ motion, reject, seed },
+    });
+    const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set() };
+    await writeAtomically(out, lines(recording, recipe, tally));
+    const warnings = [
+      ...recording.warnings,
+      ...warningsOf(tally),
+      ...(recording.origin.simulated ? ["The signal is simulated."] : []),
+    ];
+    for (const warning of warnings) warn(warning);
+    const { rowCount, artefact, gap } = tally;
+    const columnCount = featureColumns(recipe).length;
+    const result = { out, set, rowCount, columnCount, leftOut: { artefact, gap }, recipe, warnings };
+    printResult(options, result, () => `Wrote ${rowCount} windows of ${columnCount} features to ${out}`);
+  } finally {
+    await recording.close();
+  }
+}
+
+async function* lines(recording: Recording, recipe: Recipe, tally: Tally): AsyncGenerator<string> {
+  yield csvLine(["timeSec", ...featureColumns(recipe).map(({ name }) => name)]);
+  for await (const { startSec, values, emptyChannels, fault } of featureRows(recording, recipe)) {
+    tally[fault ?? "rowCount"]++;
+    if (fault) continue;
+    for (const name of emptyChannels) tally.flat.add(name);
+    yield csvLine([Number(startSec.toFixed(9)), ...values]);
+  }
+  if (tally.rowCount > 0) return;
+  throw new UserError(
+    "no-windows",
+    tally.artefact + tally.gap > 0
+      ? { problem: warningsOf(tally).join(" "), remedy: "No window is left. Use --raw to measure the signal as it is." }
+      : {
+          problem: `The recording holds no unbroken ${recipe.windowSec} s of signal, which one window needs.`,
+          remedy: "Use a shorter --window or a longer recording.",
+        },
+  );
+}
+
+function warningsOf({ rowCount, artefact, gap, flat }: Tally): string[] {
+  const total = rowCount + artefact + gap;
+  return [
+    artefact > 0 && `${artefact} of ${total} windows were left out as artefacts.`,
+    gap > 0 && `${gap} of ${total} windows were left out for lost samples.`,
+    flat.size > 0 && `Cells are empty where an electrode is flat (${[...flat].join(", ")}).`,
+  ].filter((warning) => warning !== false);
+}

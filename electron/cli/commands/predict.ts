@@ -1,0 +1,31 @@
+import { eegOf } from "../../../shared/pipelines/epochs/epoch.ts";
+import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
+import { offlineEstimates } from "../../../shared/pipelines/offline-estimates.ts";
+import { liveMismatch, streamMismatch } from "../../../shared/pipelines/predictor.ts";
+import { openRecording } from "../../storage/open-recording.ts";
+import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
+import { warn } from "../output.ts";
+import { loadModel, printEstimate, warnOfLimits } from "./estimates.ts";
+
+type Options = CommonOptions & ReadFlags & { readonly model?: string; readonly offline?: boolean };
+
+export async function predict(path: string, options: Options): Promise<void> {
+  const { predictor, card } = await loadModel(options.model);
+  const recording = await openRecording(path, readOptions(options));
+  try {
+    const eeg = eegOf(recording.streams);
+    const offline = options.offline && predictor.recipe.mode === "offline";
+    const mismatch = offline ? streamMismatch(`"${card.name}"`, predictor.recipe, eeg) : liveMismatch(predictor, eeg);
+    if (mismatch) throw mismatch;
+    warnOfLimits(card, recording.origin);
+    let lineCount = 0;
+    for await (const estimate of (offline ? offlineEstimates : replayEstimates)(recording, predictor)) {
+      printEstimate(estimate, { json: options.json, card, origin: recording.origin, startSec: 0 });
+      lineCount++;
+    }
+    for (const warning of recording.warnings) warn(warning);
+    if (lineCount === 0) warn("The recording holds less than one second of signal, so there is no window.");
+  } finally {
+    await recording.close();
+  }
+}

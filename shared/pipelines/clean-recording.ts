@@ -1,0 +1,114 @@
+import type { Recording, TimeRange } from "../core/recording.ts";
+import type { SampleBlock, StreamEvent, StreamInfo } from "../core/stream.ts";
+import { isTrialMarker } from "../core/trial.ts";
+import { blocksOf } from "./cleaning/blocks.ts";
+import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
+import { cleanOffline } from "./cleaning/offline.ts";
+import type { OfflineContext } from "./cleaning/offline-steps.ts";
+import type { CleaningOptions } from "./cleaning-options.ts";
+import { eegOf } from "./epochs/epoch.ts";
+import { readEpochs } from "./epochs/read-epochs.ts";
+import { electrodesOf } from "./methods.ts";
+import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
+import { spansBetween, startsOf } from "./spans.ts";
+
+/** Garg's offline cleaning, or some of its steps, on every electrode at the source's own rate. */
+export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed }: CleaningOptions): Recipe {
+  const rateHz = Math.round(source.rateHz);
+  const channels = electrodesOf(source);
+  const when = (name: CleaningOptions["steps"][number], ...chosen: Step[]): Step[] =>
+    steps.includes(name) ? chosen : [];
+  return makeRecipe({
+    mode: "offline",
+    channels,
+    rateHz,
+    steps: [
+      ...when("filter", { kind: "bandpass", lowHz: 0.1, highHz: Math.min(40, 0.45 * rateHz), order: 4 }),
+      // One electrode minus its own average is nothing.
+      ...(channels.length > 1 ? when("reference", { kind: "reference" }) : []),
+      ...when("reject", { kind: "repair" }),
+      ...when("motion", { kind: "motion", rule: motion }),
+      ...when("blinks", { kind: "blinks" }),
+      ...when("reject", { kind: "reject", rule: reject }),
+    ],
+    featureSet: "garg",
+    windowSec: 1,
+    seed,
+  });
+}
+
+/** The blocks that ICA is fitted on: the recording's trials, if it marks any, and the stretches between them. */
+export async function icaSpansOf(recording: Recording): Promise<TimeRange[]> {
+  const trials: TimeRange[] = [];
+  if (recording.streams.some(({ id }) => id === "motion")) {
+    for await (const event of recording.read()) {
+      if (event.kind !== "marker" || !isTrialMarker(event)) continue;
+      trials.push({ startSec: event.timeSec, endSec: event.timeSec + event.durationSec });
+    }
+  }
+  return [...trials, ...spansBetween(trials)];
+}
+
+/** With every channel of the source. Those that the recipe does not use are as they were. */
+export function cleanedBlocks({ raw, eeg }: CleanEpoch, recipe: Recipe, source: StreamInfo): SampleBlock[] {
+  const used = sourceChannelsOf(recipe, source);
+  return blocksOf(
+    raw,
+    raw.eeg.map((signal, channel) => eeg[used.indexOf(channel)] ?? signal),
+  );
+}
+
+const REJECTED_MARKER = "BAD_artefact";
+
+/**
+ * The events of the cleaned recording. Markers, gaps and the other streams pass through. A rejected second keeps its
+ * samples and gets a `BAD_artefact` marker, so that no time is lost from the file.
+ */
+export async function* cleanedEvents(
+  recording: Recording,
+  context: OfflineContext,
+  onEpoch: (epoch: CleanEpoch) => void,
+): AsyncGenerator<StreamEvent> {
+  const source = eegOf(recording.streams);
+  const lanes = new Map<string, StreamEvent[]>();
+  const hold = (event: StreamEvent): void => {
+    // What the live pipeline did concerned the raw signal.
+    if (event.kind === "estimate" || event.kind === "reconfigure") return;
+    if (event.kind === "samples" && event.streamId === "eeg") return;
+    const name = event.kind === "marker" ? event.kind : event.streamId;
+    if (!lanes.get(name)?.push(event)) lanes.set(name, [event]);
+  };
+  function* heldBefore(timeSec: number): Generator<StreamEvent> {
+    for (const lane of lanes.values()) while (lane[0]?.timeSec < timeSec) yield* lane.splice(0, 1);
+  }
+  const anchorsSec = startsOf(context.spans);
+  for await (const epoch of cleanOffline(readEpochs(recording, { anchorsSec }, hold), source, context)) {
+    onEpoch(epoch);
+    for (const block of cleanedBlocks(epoch, context.recipe, source)) {
+      yield* heldBefore(block.timeSec);
+      yield block;
+    }
+    const { startSec, endSec } = epoch.raw;
+    if (epoch.rejected)
+      yield { kind: "marker", label: REJECTED_MARKER, timeSec: startSec, durationSec: endSec - startSec };
+  }
+  yield* heldBefore(Number.POSITIVE_INFINITY);
+}
+
+/** Read on each side of a range, for the filters to settle and the thresholds to have something to learn from. */
+const RANGE_MARGIN_SEC = 30;
+
+/** Cleans part of a recording without reading the rest. The epochs may reach up to a second past the range. */
+export async function* cleanRange(
+  recording: Recording,
+  range: TimeRange,
+  context: OfflineContext,
+): AsyncGenerator<CleanEpoch> {
+  const wide = { startSec: Math.max(0, range.startSec - RANGE_MARGIN_SEC), endSec: range.endSec + RANGE_MARGIN_SEC };
+  const part = { streams: recording.streams, read: () => recording.read(wide) };
+  const epochs = readEpochs(part, { anchorsSec: startsOf(context.spans) });
+  for await (const epoch of cleanOffline(epochs, eegOf(recording.streams), context)) {
+    if (epoch.raw.startSec >= range.endSec) return;
+    if (epoch.raw.endSec > range.startSec) yield epoch;
+  }
+}

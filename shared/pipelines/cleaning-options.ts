@@ -1,0 +1,19 @@
+import { z } from "zod";
+import { MOTION_RULES, REJECT_RULES } from "./recipe.ts";
+
+export const cleaningOptionsSchema = z.object({
+  steps: z.array(z.enum(["reference", "filter", "motion", "blinks", "reject"])).readonly(),
+  motion: z.enum(MOTION_RULES),
+  reject: z.enum(REJECT_RULES),
+  seed: z.int().min(0),
+});
+
+export type CleaningOptions = z.infer<typeof cleaningOptionsSchema>;
+
+/** Garg's. */
+export const DEFAULT_CLEANING: CleaningOptions = {
+  steps: ["reference", "filter", "motion", "reject"],
+  motion: "absolute",
+  reject: "local",
+  seed: 1,
+};

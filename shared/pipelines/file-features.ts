@@ -1,0 +1,43 @@
+import type { Recording } from "../core/recording.ts";
+import { channelNames } from "../core/stream.ts";
+import { eegOf } from "./epochs/epoch.ts";
+import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
+import { featureColumns } from "./features/index.ts";
+import { electrodesOf, type RecipeOptions, recipeFor } from "./methods.ts";
+import { readWindows } from "./read-windows.ts";
+import { type Method, makeRecipe, type Recipe } from "./recipe.ts";
+import { WHOLE_RECORDING } from "./spans.ts";
+
+export type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
+
+/** A method's recipe for every channel of a file. Raw, it has no steps, and keeps the file's rate where the set allows. */
+export function fileRecipe(recording: Recording, method: Method, options: FileFeatureOptions): Recipe {
+  const eeg = eegOf(recording.streams);
+  const channels = options.raw ? channelNames(eeg) : electrodesOf(eeg);
+  const recipe = { ...recipeFor(method, { ...options, channels, rateHz: eeg.rateHz }), channels };
+  if (!options.raw) return recipe;
+  return makeRecipe({ ...recipe, steps: [], rateHz: method === "almarri" ? recipe.rateHz : Math.round(eeg.rateHz) });
+}
+
+export type FeatureRow = {
+  readonly startSec: number;
+  /** Null where the column's electrode is flat. */
+  readonly values: readonly (number | null)[];
+  readonly emptyChannels: readonly string[];
+  readonly fault: "artefact" | "gap" | null;
+};
+
+/** Every window of a recording, without holding them all. */
+export async function* featureRows(recording: Recording, recipe: Recipe): AsyncGenerator<FeatureRow> {
+  const columns = featureColumns(recipe);
+  for await (const { startSec, features, parts, emptyChannels } of readWindows(recording, recipe, [WHOLE_RECORDING])) {
+    const values = columns.map(({ channels }, column) =>
+      Number.isFinite(features[column]) && !channels.some((name) => emptyChannels.includes(name))
+        ? features[column]
+        : null,
+    );
+    const rejected = shareWhere(parts, (epoch) => epoch.rejected) > MOST_FAULTY_SHARE;
+    const fault = shareWhere(parts, isLossy) > MOST_FAULTY_SHARE ? "gap" : rejected ? "artefact" : null;
+    yield { startSec, values, emptyChannels, fault };
+  }
+}
