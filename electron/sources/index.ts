@@ -11,6 +11,7 @@ import { simulatorSource } from "./simulator.ts";
 export type { LiveSource, SourceOptions };
 
 type Kind = {
+  readonly name: string;
   /** `argument` is what follows the colon in `kind:argument`. */
   create(argument: string | undefined, options: SourceOptions): LiveSource;
   list?(options: SourceOptions): Promise<Device[]>;
@@ -24,28 +25,39 @@ const SIMULATOR: Device = {
 };
 
 const KINDS: Readonly<Record<string, Kind>> = {
-  epoc: { create: (serial) => epocSource(serial), list: listReceivers },
-  simulator: { create: (_, options) => simulatorSource(options), list: async () => [SIMULATOR] },
+  epoc: { name: "Emotiv headset", create: (serial) => epocSource(serial), list: listReceivers },
+  simulator: { name: "Simulator", create: (_, options) => simulatorSource(options), list: async () => [SIMULATOR] },
 };
+
+function parse(spec: string): { kind?: Kind; argument?: string } {
+  const [, name, argument] = spec.match(/^([a-z]+)(?::(.*))?$/s) ?? [];
+  return Object.hasOwn(KINDS, name) ? { kind: KINDS[name], argument: argument || undefined } : {};
+}
 
 /** `spec` is a kind of source, such as `epoc` or `mindwave:COM3`, or else the path of a recording to replay. */
 export function createSource(spec: string, options: SourceOptions = {}): LiveSource {
-  const [, name, argument] = spec.match(/^([a-z]+)(?::(.*))?$/s) ?? [];
-  if (Object.hasOwn(KINDS, name)) return KINDS[name].create(argument || undefined, options);
-  if (existsSync(spec) || /[./\\]/.test(spec))
-    return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
+  const { kind, argument } = parse(spec);
+  if (kind) return kind.create(argument, options);
+  const isPath = existsSync(spec) || /[./\\]/.test(spec);
+  if (isPath) return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
   throw new UserError("unknown-source", {
     problem: `"${spec}" is neither a source nor a file.`,
     remedy: "Give epoc, simulator, mindwave:PORT, cortex, lsl:NAME or the path of a recording.",
   });
 }
 
-export async function listDevices(options: SourceOptions = {}): Promise<DeviceList> {
-  const searches = Object.entries(KINDS).map(async ([kind, { list }]): Promise<DeviceList> => {
+/** For people. */
+export const sourceName = (spec: string): string => parse(spec).kind?.name ?? spec;
+
+export async function listDevices(
+  kinds: readonly DeviceKind[] = ["epoc", "mindwave", "lsl", "simulator"],
+  options: SourceOptions = {},
+): Promise<DeviceList> {
+  const searches = kinds.map(async (kind): Promise<DeviceList> => {
     try {
-      return { devices: (await list?.(options)) ?? [], unavailable: [] };
+      return { devices: (await KINDS[kind]?.list?.(options)) ?? [], unavailable: [] };
     } catch (error) {
-      return { devices: [], unavailable: [{ kind: kind as DeviceKind, ...toProblem(error) }] };
+      return { devices: [], unavailable: [{ kind, ...toProblem(error) }] };
     }
   });
   const found = await Promise.all(searches);

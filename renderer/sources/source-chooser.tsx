@@ -1,5 +1,26 @@
-import type { ReactNode } from "react";
+import "./sources.css";
+import { type ReactNode, useEffect } from "react";
+import { useQuery } from "../connection/use-query.ts";
+import { HeadsetCard } from "./headset-card.tsx";
+import { ReplayCard } from "./replay-card.tsx";
+import { SimulatorCard } from "./simulator-card.tsx";
+
+const SEARCH_INTERVAL_MS = 1500;
 
 export function SourceChooser(): ReactNode {
-  return null;
+  const { result: list, loading, reload } = useQuery("sources.list");
+  useEffect(() => {
+    const timer = loading ? undefined : setTimeout(reload, SEARCH_INTERVAL_MS);
+    return () => clearTimeout(timer);
+  }, [loading, reload]);
+  return (
+    <div className="source-chooser">
+      <h2>Choose a source</h2>
+      <div className="source-cards">
+        <HeadsetCard list={list} />
+        <SimulatorCard isSuggested={!list?.devices.some(({ kind }) => kind === "epoc")} />
+        <ReplayCard />
+      </div>
+    </div>
+  );
 }

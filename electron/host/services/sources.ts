@@ -1,12 +1,58 @@
+import { basename } from "node:path";
 import type { sourcesCommands } from "../../../shared/contract/areas/sources.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
+import { createSource, type LiveSource, listDevices, sourceName } from "../../sources/index.ts";
+import { openRecording } from "../../storage/open-recording.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { IntegrationsService } from "./integrations.ts";
 
-export type SourcesService = Service<typeof sourcesCommands>;
+export interface SourcesService extends Service<typeof sourcesCommands> {
+  /** Undefined unless the simulator is the source. */
+  simulator(): SimulatorControls | undefined;
+}
 
 export async function createSourcesService(
-  _context: HostContext,
+  { acquisition, files, publish }: HostContext,
   _integrations: IntegrationsService,
 ): Promise<SourcesService> {
-  return { handlers: {} };
+  let simulator: SimulatorControls | undefined;
+  const showSimulator = (): void => publish("simulator", simulator?.state ?? null);
+  showSimulator();
+  // The link's figures change every second, which is often enough to show the hidden state as it wanders.
+  acquisition.changes.add(({ phase }) => {
+    if (!simulator) return;
+    if (phase === "idle") simulator = undefined;
+    showSimulator();
+  });
+
+  async function connect(source: LiveSource, name: string): Promise<void> {
+    await acquisition.connect(source, name);
+    simulator = source.simulator;
+    showSimulator();
+  }
+
+  function requireSimulator(): SimulatorControls {
+    if (simulator) return simulator;
+    throw new UserError("not-simulated", { problem: "The source is not the simulator.", remedy: "Start it first." });
+  }
+
+  return {
+    simulator: () => simulator,
+    handlers: {
+      "sources.list": () => listDevices(["epoc", "mindwave"]),
+      "sources.connect": ({ source, ...options }) => connect(createSource(source, options), sourceName(source)),
+      async "sources.replay"({ fileId, read }) {
+        const path = files.pathOf(fileId);
+        // A file that will not open is refused before the present source is given up.
+        await (await openRecording(path, read)).close();
+        await connect(createSource(path, { read }), `Replay of ${basename(path)}`);
+      },
+      "sources.steer"(change) {
+        requireSimulator().steer(change);
+        showSimulator();
+      },
+      "sources.blink": () => requireSimulator().blink(),
+    },
+  };
 }

@@ -1,3 +1,46 @@
-export const sourcesCommands = {};
+import { z } from "zod";
+import type { DeviceList } from "../../devices/listing.ts";
+import { SIMULATOR_LINKS, type SimulatorState } from "../../devices/simulator/state.ts";
+import { command, returns, topic } from "../define.ts";
 
-export const sourcesTopics = {};
+/** A device, never a path: files are replayed by their identifiers. */
+const deviceSpec = z
+  .string()
+  .max(300)
+  .regex(/^(simulator|cortex|epoc|mindwave|lsl)(:.+)?$/);
+
+const readOptions = z.object({
+  rateHz: z.number().positive().optional(),
+  channels: z.array(z.string().max(100)).max(1024).optional(),
+  units: z.enum(["uv", "v", "neurosky"]).optional(),
+});
+
+const steering = z
+  .object({
+    valence: z.number().min(-1).max(1),
+    arousal: z.number().min(-1).max(1),
+    wandering: z.boolean(),
+    eyesClosed: z.boolean(),
+    movement: z.number().min(0).max(1),
+    badContacts: z.array(z.string().max(10)).max(32).readonly(),
+    lossShare: z.number().min(0).max(1),
+    link: z.enum(SIMULATOR_LINKS),
+  })
+  .partial();
+
+export const sourcesCommands = {
+  /** What is plugged in. It asks nothing of the network. */
+  "sources.list": command(z.void(), returns<DeviceList>()),
+  "sources.connect": command(
+    z.object({ source: deviceSpec, rateHz: z.literal([128, 256]).optional(), seed: z.int().min(0).optional() }),
+    returns(),
+  ),
+  "sources.replay": command(z.object({ fileId: z.string(), read: readOptions.optional() }), returns()),
+  "sources.steer": command(steering, returns()),
+  "sources.blink": command(z.void(), returns()),
+};
+
+export const sourcesTopics = {
+  /** Null unless the simulator is the source. */
+  simulator: topic<SimulatorState | null>(),
+};
