@@ -1,4 +1,4 @@
-import { kernel } from "./kernel.ts";
+import { kernel } from "../core/kernel.ts";
 import { wasmBytes } from "./products.wasm.ts";
 import type { Scaler } from "./scaler.ts";
 import type { Table } from "./table.ts";

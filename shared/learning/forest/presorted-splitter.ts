@@ -1,5 +1,5 @@
+import { kernel } from "../../core/kernel.ts";
 import type { Random } from "../../core/random.ts";
-import { kernel } from "../kernel.ts";
 import type { Table } from "../table.ts";
 import { forEachSortedColumn, rowBitCount } from "./column-order.ts";
 import type { SquaredError } from "./criterion.ts";

@@ -1,0 +1,26 @@
+import { element, toHtml } from "./markup.ts";
+import { type Result, sectionsOf, subtitleOf, titleOf } from "./sections.ts";
+import { PAGE_STYLE, RESULT_STYLE } from "./style.ts";
+
+/** One page that needs no other file, runs no script and fetches nothing. */
+export function renderReport(result: Result): string {
+  const page = element(
+    "main",
+    { class: "result" },
+    element("h1", {}, titleOf(result)),
+    element("p", { class: "quiet" }, subtitleOf(result)),
+    sectionsOf(result).map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
+  );
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+${toHtml(element("title", {}, titleOf(result)))}
+<style>${PAGE_STYLE}${RESULT_STYLE}</style>
+</head>
+<body>${toHtml(page)}</body>
+</html>
+`;
+}

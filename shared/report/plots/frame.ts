@@ -1,0 +1,79 @@
+// What all plots share. They are SVG of one width, coloured by the classes of style.ts.
+import { indices } from "../../core/numbers.ts";
+import { type Content, type Element, element } from "../markup.ts";
+import { decimal, percent } from "../wording.ts";
+
+export const WIDTH = 420;
+
+/** `description` stands in for the plot for those who cannot see it. */
+export const plot = (description: string, height: number, ...content: Content[]): Element =>
+  element("svg", { class: "plot", viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": description }, content);
+
+export const text = (x: number, y: number, words: string, className = "", mostLength = Infinity): Element =>
+  words.length > mostLength
+    ? element("text", { x, y, class: className }, `${words.slice(0, mostLength - 1)}…`, element("title", {}, words))
+    : element("text", { x, y, class: className }, words);
+
+export const line = (x1: number, y1: number, x2: number, y2: number, className: string): Element =>
+  element("line", { x1, y1, x2, y2, class: className });
+
+/** The hint shows under the pointer. */
+export const point = (cx: number, cy: number, className: string, hint?: string): Element =>
+  element("circle", { cx, cy, r: 3.5, class: className }, hint && element("title", {}, hint));
+
+export type Axis = {
+  readonly ticks: readonly { readonly at: number; readonly label: string }[];
+  /** Where a value lies in the plot. */
+  at(value: number): number;
+};
+
+export type Unit = "number" | "share" | "count";
+
+/** Covers the finite values with round ticks, from the position `from` to `to`. */
+export function axis(values: readonly number[], from: number, to: number, unit: Unit): Axis {
+  const finite = values.filter(Number.isFinite);
+  const least = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
+  const most = finite.reduce((a, b) => Math.max(a, b), least);
+  const rough = Math.max((most - least) / 6, Math.abs(most) / 200, unit === "count" ? 1 : 0) || 0.2;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
+  const first = Math.floor(least / step + 1e-9);
+  const stepCount = Math.max(1, Math.ceil(most / step - 1e-9) - first);
+  const at = (value: number): number => from + ((value / step - first) / stepCount) * (to - from);
+  const digitCount = Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
+  const label = (value: number): string =>
+    unit === "share" ? percent(value, Math.max(0, digitCount - 2)) : decimal(value, digitCount);
+  return {
+    at,
+    ticks: indices(stepCount + 1).map((tick) => ({
+      at: at((first + tick) * step),
+      label: label((first + tick) * step),
+    })),
+  };
+}
+
+export function bottomAxis({ ticks }: Axis, top: number, bottom: number, title: string): Element[] {
+  return [
+    ...ticks.flatMap(({ at, label }) => [
+      line(at, top, at, bottom, "grid"),
+      text(at, bottom + 12, label, "middle quiet"),
+    ]),
+    text((ticks[0].at + ticks[ticks.length - 1].at) / 2, bottom + 30, title, "middle", 56),
+  ];
+}
+
+export function leftAxis({ ticks }: Axis, left: number, right: number, title: string): Element[] {
+  const middle = (ticks[0].at + ticks[ticks.length - 1].at) / 2;
+  return [
+    ...ticks.flatMap(({ at, label }) => [line(left, at, right, at, "grid"), text(left - 6, at, label, "end quiet")]),
+    element("g", { transform: `translate(8 ${middle}) rotate(-90)` }, text(0, 0, title, "middle", 40)),
+  ];
+}
+
+/** Along the top: the model is a filled point, and what it is measured against a hollow one. */
+export const legend = (left: number, baselineLabel: string): Element[] => [
+  point(left + 4, 8, "model"),
+  text(left + 13, 8, "Model"),
+  point(left + 70, 8, "baseline"),
+  text(left + 79, 8, baselineLabel),
+];

@@ -1,0 +1,117 @@
+// A result as titled sections, for the screen and the report alike.
+import type { Evaluation, Leaderboard } from "../analysis/results.ts";
+import { type Content, element } from "./markup.ts";
+import { channelSection, featureSection } from "./sections/features.ts";
+import { leaderboardSection } from "./sections/leaderboard.ts";
+import { card, note, type Section, section, table, wideCard } from "./sections/parts.ts";
+import { comparisonSection, confoundSection, learningSection, overview } from "./sections/scores.ts";
+import { foldSheet } from "./sheets.ts";
+import { counted, decimal, LEARNER_LABELS, METHOD_LABELS, SPLIT_LABELS } from "./wording.ts";
+
+export type Result = Evaluation | Leaderboard;
+
+export const isLeaderboard = (result: Result): result is Leaderboard => "entries" in result;
+
+export function titleOf(result: Result): string {
+  const what = isLeaderboard(result)
+    ? "Leaderboard"
+    : result.method
+      ? METHOD_LABELS[result.method]
+      : LEARNER_LABELS[result.learner];
+  return `${what}: ${result.target} in ${result.study.name}`;
+}
+
+export const subtitleOf = (result: Result): string =>
+  [
+    counted(result.study.subjects.length, "person", "people"),
+    counted(result.trials, "trial"),
+    ...(isLeaderboard(result) ? [] : [counted(result.windows, "window"), LEARNER_LABELS[result.learner]]),
+    `split ${SPLIT_LABELS[result.split].toLowerCase()}`,
+  ].join(" · ");
+
+export function sectionsOf(result: Result): Section[] {
+  if (isLeaderboard(result))
+    return [...leaderboardSection(result, warningsOf(result)), ...section("Settings", recordOf(result))];
+  return [
+    ...overview(result, warningsOf(result)),
+    ...confoundSection(result),
+    ...featureSection(result),
+    ...channelSection(result),
+    ...comparisonSection(result),
+    ...learningSection(result),
+    ...section(
+      "Methods",
+      wideCard("For a paper", "", element("p", { class: "prose" }, result.methodsParagraph)),
+      recordOf(result),
+      wideCard("Folds", "With the settings chosen inside each.", table(foldSheet(result))),
+    ),
+  ];
+}
+
+/** Those that change what the result means stand open; a long list of remarks on the data is folded. */
+function warningsOf(result: Result): Content {
+  const confounded = isLeaderboard(result)
+    ? []
+    : result.confounds.flatMap(({ explains, summary }) => (explains ? summary : []));
+  const remarks = [...new Set([...result.study.warnings, ...result.warnings])].filter(
+    (text) => !confounded.includes(text),
+  );
+  return [
+    result.study.simulated && note("warning", "Simulated data.", "These scores say nothing about real people."),
+    result.settings.shuffleLabels &&
+      note("warning", "Shuffled labels.", "This is a leak check, which should come out at chance."),
+    confounded.map((summary) => note("warning", "It may not be the brain.", summary)),
+    remarks.length > 2
+      ? element(
+          "details",
+          { class: "note wide warning" },
+          element("summary", {}, `${remarks.length} warnings`),
+          element(
+            "ul",
+            {},
+            remarks.map((text) => element("li", {}, text)),
+          ),
+        )
+      : remarks.map((text) => note("warning", "", text)),
+  ];
+}
+
+const facts = (entries: readonly (readonly [string, unknown])[]): Content =>
+  element(
+    "dl",
+    {},
+    entries.map(
+      ([name, value]) =>
+        value !== undefined &&
+        value !== null &&
+        value !== "" && [element("dt", {}, name), element("dd", {}, String(value))],
+    ),
+  );
+
+/** What it takes to repeat the result. */
+function recordOf(result: Result): Content {
+  const { study } = result;
+  return [
+    card(
+      "Study",
+      "",
+      facts([
+        ["Name", study.name],
+        ["Format", study.format],
+        ["People", study.subjects.join(", ")],
+        ["Electrodes", study.channels.join(", ")],
+        ["Rate", study.rateHz && `${study.rateHz} Hz`],
+        ["Credit", study.credit],
+      ]),
+    ),
+    card(
+      "Settings and versions",
+      "Settings that are not listed had their defaults.",
+      facts([
+        ...Object.entries({ target: result.target, ...result.settings, split: result.split }),
+        ...Object.entries(result.versions),
+        ["Time taken", `${decimal(result.elapsedSec, 1)} s`],
+      ]),
+    ),
+  ];
+}

@@ -1,0 +1,50 @@
+import { headline, type Leaderboard } from "../../analysis/results.ts";
+import type { Content } from "../markup.ts";
+import { intervalPlot, pairPlot } from "../plots/rows.ts";
+import { leaderboardSheets } from "../sheets.ts";
+import { baselineName, headlineAxis, MEASURES, METHOD_LABELS } from "../wording.ts";
+import { card, headlineUnit, note, type Section, section, table, wideCard } from "./parts.ts";
+
+export function leaderboardSection(board: Leaderboard, warnings: Content): Section[] {
+  const { task, entries, differences } = board;
+  const [entrySheet, differenceSheet] = leaderboardSheets(board);
+  const baseline = entries.find(({ method }) => method === "baseline");
+  const pairs = entries.flatMap(({ method, score }) =>
+    baseline && method !== "baseline"
+      ? { name: METHOD_LABELS[method], value: headline(score), baseline: headline(baseline.score) }
+      : [],
+  );
+  const leads = differences.map(({ better, worse, gain, interval, beyondNoise }) => ({
+    name: `${METHOD_LABELS[better]} over ${METHOD_LABELS[worse]}`,
+    value: gain,
+    interval,
+    clear: beyondNoise,
+  }));
+  return section(
+    "Leaderboard",
+    note("plain", "", board.summary),
+    warnings,
+    board.skipped.map(({ method, reason }) => note("warning", `${METHOD_LABELS[method]} was left out.`, reason)),
+    wideCard(
+      "Every method on the same folds",
+      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise.`,
+      table(entrySheet),
+    ),
+    card(
+      "Beside the baseline",
+      "",
+      pairs.length > 0 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
+    ),
+    card(
+      "Leads",
+      "With 95% intervals. A filled point is beyond noise.",
+      leads.length > 0 &&
+        intervalPlot(leads, `Lead in ${task === "regression" ? "RMSE" : "balanced accuracy"}`, headlineUnit(task)),
+    ),
+    wideCard(
+      "Which differences are beyond noise",
+      "Paired tests, adjusted for the number of pairs.",
+      leads.length > 0 && table(differenceSheet),
+    ),
+  );
+}

@@ -1,0 +1,119 @@
+// How well the model did, and whether to believe it.
+import { type Evaluation, headline, type Scored } from "../../analysis/results.ts";
+import { type Content, element } from "../markup.ts";
+import { confusionMatrix } from "../plots/confusion.ts";
+import { predictionPlot } from "../plots/points.ts";
+import { pairPlot } from "../plots/rows.ts";
+import { comparisonSheet, scoreSheet } from "../sheets.ts";
+import { baselineName, decimal, headlineAxis, LEARNER_LABELS, percent } from "../wording.ts";
+import { card, headlineUnit, note, type Section, scoreCurve, section, table, wideCard } from "./parts.ts";
+
+function verdictNote({ verdict, test }: Scored, prefix: string): Content {
+  const [, finding, evidence] = test.summary.match(/^([^:.]*[:.]) ?(.*)$/s) ?? ["", "", test.summary];
+  return note(
+    verdict === "above-chance" ? "good" : verdict === "leaky" ? "warning" : "plain",
+    prefix + finding,
+    evidence,
+  );
+}
+
+function dataUse({ dataUse, intervals }: Scored, prefix: string): Content {
+  const coverage = intervals
+    ? ` Its ${percent(intervals.level, 0)} intervals, ${decimal(intervals.meanWidth)} wide on average, held ${percent(intervals.coverage, 0)} of the held-out ratings.`
+    : "";
+  return element("p", { class: "quiet" }, prefix, dataUse, coverage);
+}
+
+export function overview(result: Evaluation, warnings: Content): Section[] {
+  const { task, asLive, classes = [], confusion, subjects } = result;
+  const offline = asLive ? "Offline. " : "";
+  const predictions = result.predictions.map(({ subject, trial, actual, predicted }) => ({
+    actual: Number(actual),
+    predicted: Number(predicted),
+    hint: `${subject}, trial ${trial}`,
+  }));
+  const people = subjects.map(({ subject, score, baseline }) => ({
+    name: subject,
+    value: headline(score),
+    baseline: headline(baseline),
+  }));
+  return section(
+    "Scores",
+    verdictNote(result, offline),
+    asLive && verdictNote(asLive, "As live. "),
+    warnings,
+    wideCard("Held-out scores", "", [
+      table(scoreSheet(result)),
+      dataUse(result, offline),
+      asLive && dataUse(asLive, "As live. "),
+    ]),
+    task === "regression"
+      ? card(
+          "Predicted against rated",
+          "One point a trial. A perfect model lies on the dashed line.",
+          predictionPlot(predictions, result.target),
+        )
+      : card(
+          "Confusion",
+          "Held-out trials. The outlined cells are right.",
+          confusion && confusionMatrix(confusion, classes),
+        ),
+    card(
+      "Each person",
+      "Their held-out trials.",
+      people.length > 1 && pairPlot(people, headlineAxis(task), baselineName(task), headlineUnit(task)),
+    ),
+  );
+}
+
+const CONFOUND_NAMES = { motion: "Head motion alone", muscle: "Muscle and blinks alone", time: "Time alone" };
+
+export function confoundSection({ task, confounds, score, baseline }: Evaluation): Section[] {
+  const scored = [
+    { name: "EEG", score },
+    ...confounds.flatMap((check) => (check.score ? { name: CONFOUND_NAMES[check.kind], score: check.score } : [])),
+  ];
+  const pairs = scored.map((each) => ({ name: each.name, value: headline(each.score), baseline: headline(baseline) }));
+  return section(
+    "Is it the brain?",
+    confounds.map(({ kind, explains, summary }) =>
+      note(explains ? "warning" : "plain", `${CONFOUND_NAMES[kind]}.`, summary),
+    ),
+    card(
+      "The same folds without the EEG",
+      "If one of these does as well as the EEG, the model may be reading it.",
+      pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
+    ),
+  );
+}
+
+export function learningSection({ task, learningCurve: curve }: Evaluation): Section[] {
+  if (!curve) return [];
+  return section(
+    "Learning curve",
+    note("plain", "", curve.advice),
+    card("More people", "Scored on people who were held out.", scoreCurve(task, "People in training", curve.people)),
+    card("More trials", "Scored on the same held-out trials.", scoreCurve(task, "Trials in training", curve.trials)),
+    card(
+      "Incremental learning",
+      "People pooled, then split 80:20 by trial.",
+      scoreCurve(task, "People pooled", curve.incremental),
+    ),
+  );
+}
+
+export function comparisonSection(result: Evaluation): Section[] {
+  const { comparison, classes = [] } = result;
+  if (!comparison) return [];
+  return section(
+    "Comparison",
+    wideCard(
+      "Feature sets and learners",
+      "Per trial, on the same folds. The best of several is flattered by being chosen.",
+      table(comparisonSheet(result)),
+    ),
+    comparison.map(({ featureSet, learner, confusion }) =>
+      card(`${LEARNER_LABELS[learner]}, ${featureSet} features`, "", confusion && confusionMatrix(confusion, classes)),
+    ),
+  );
+}
