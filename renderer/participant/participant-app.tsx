@@ -1,5 +1,49 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect } from "react";
+import { clockUncertaintySec, hostTimeSec } from "../connection/clock.ts";
+import { call, useConnection, useTopic } from "../connection/host.ts";
+import type { StageListener } from "./projector.ts";
+import { Stage } from "./stage.tsx";
+
+/** Stands for the infinite uncertainty of a clock that is not yet set, which a message cannot carry. */
+const UNKNOWN_SEC = 60;
+
+const listener: StageListener = {
+  onOnset(screenId, timeMs, uncertaintyMs) {
+    const uncertaintySec = Math.min(UNKNOWN_SEC, uncertaintyMs / 1000 + clockUncertaintySec());
+    call("participant.onset", { screenId, timeSec: hostTimeSec(timeMs), uncertaintySec }).catch(() => {});
+  },
+  onAnswer: (screenId, value, timeMs) => call("participant.answer", { screenId, value, timeSec: hostTimeSec(timeMs) }),
+  onFailure: (screenId) => void call("participant.failure", { screenId }),
+  onStop: () => call("participant.stop"),
+};
+
+/** A browser needs a click before it will fill the screen or play sound, and then keeps the first Esc to itself. */
+function useBrowserFullScreen(isBrowser: boolean): void {
+  useEffect(() => {
+    if (!isBrowser) return;
+    const fill = (): void => void document.documentElement.requestFullscreen().catch(() => {});
+    const passOnEscape = (): void => {
+      if (!document.fullscreenElement) window.dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
+    };
+    window.addEventListener("click", fill);
+    document.addEventListener("fullscreenchange", passOnEscape);
+    return () => {
+      window.removeEventListener("click", fill);
+      document.removeEventListener("fullscreenchange", passOnEscape);
+    };
+  }, [isBrowser]);
+}
+
+const UNCONNECTED = { id: 0, content: { kind: "message", text: "" }, photodiode: false } as const;
 
 export function ParticipantApp(): ReactNode {
-  return null;
+  const screen = useTopic("screen");
+  const { connected, welcome } = useConnection();
+  useBrowserFullScreen(welcome?.shell === "browser");
+  // Without a host nothing would ever take a picture down again, so the stage starts afresh and empty.
+  return (
+    <main className="participant" aria-label="Experiment">
+      <Stage key={String(connected)} screen={connected ? screen : UNCONNECTED} listener={listener} />
+    </main>
+  );
 }

@@ -32,6 +32,7 @@ export function isOnGoal({ axes }: Reading, goal: Goal): boolean {
 export type FeedbackTarget = {
   readonly name: string;
   readonly scale?: Scale;
+  readonly classes?: readonly string[];
   /** Stands in for an interval where the model gives none. Without either, the region spans the scale. */
   readonly halfWidth?: number;
 };
@@ -49,18 +50,27 @@ function axisOf({ name, scale, halfWidth = Number.POSITIVE_INFINITY }: FeedbackT
   return [{ name, value: place(found.value), low: place(low), high: place(high) }];
 }
 
-function readingOf(estimate: Estimate, targets: readonly FeedbackTarget[]): Reading {
-  const classes = targets.flatMap(({ name }) => {
-    const found = estimate.targets[name];
-    if (found?.task !== "classification") return [];
-    return Object.entries(found.probabilities).map(([label, probability]) => ({
+/** Valence comes first, and a plane has room for two. */
+const onPlane = (targets: readonly FeedbackTarget[]): FeedbackTarget[] =>
+  targets
+    .filter(({ scale, classes }) => scale && !classes)
+    .sort((a, b) => Number(b.name === "valence") - Number(a.name === "valence"))
+    .slice(0, 2);
+
+const classesOf = (targets: readonly FeedbackTarget[], estimate?: Estimate): Reading["classes"] =>
+  targets.flatMap(({ name, classes = [] }) => {
+    const found = estimate?.targets[name];
+    return classes.map((label) => ({
       label: targets.length > 1 ? `${label} ${name}` : label,
-      probability,
+      probability: found?.task === "classification" ? (found.probabilities[label] ?? 0) : 0,
     }));
   });
-  const valenceFirst = targets.toSorted((a, b) => Number(b.name === "valence") - Number(a.name === "valence"));
-  return { axes: valenceFirst.flatMap((target) => axisOf(target, estimate)).slice(0, 2), classes };
-}
+
+/** The axes and classes that a model's readings will have, with nothing known about them. */
+export const outlineOf = (targets: readonly FeedbackTarget[]): Reading => ({
+  axes: onPlane(targets).map(({ name }) => ({ name, value: 0.5, low: 0, high: 1 })),
+  classes: classesOf(targets),
+});
 
 /** The next reading of a slow display, or null when there is no reliable estimate. */
 export function followEstimate(
@@ -68,9 +78,9 @@ export function followEstimate(
   estimate: Estimate,
   targets: readonly FeedbackTarget[],
 ): Reading | null {
-  if (estimate.withheld || estimate.unfamiliar) return null;
-  const { axes, classes } = readingOf(estimate, targets);
-  if (axes.length + classes.length === 0) return null;
+  if (estimate.withheld || estimate.unfamiliar || targets.some(({ name }) => !estimate.targets[name])) return null;
+  const axes = onPlane(targets).flatMap((target) => axisOf(target, estimate));
+  const classes = classesOf(targets, estimate);
   const ease = (from: number | undefined, to: number): number =>
     rounded((from ?? to) + FOLLOW_SHARE * (to - (from ?? to)));
   return {

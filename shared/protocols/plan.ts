@@ -31,7 +31,7 @@ function drawJitter(step: Step, random: Random): Step {
 function planBlock(block: Block, random: Random, excludedTags: readonly string[]): Part[] {
   const steps = (): Step[] => block.steps.map((step) => drawJitter(step, random));
   if (!block.stimuli?.length) return [{ block: block.name, steps: steps() }];
-  const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag)));
+  const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag.toLowerCase())));
   return (block.order === "shuffled" ? random.shuffled(allowed) : allowed).map((stimulus) => ({
     block: block.name,
     practice: block.practice,
@@ -43,13 +43,22 @@ function planBlock(block: Block, random: Random, excludedTags: readonly string[]
 export const isMainTrial = (part: Part): boolean => part.stimulus !== undefined && !part.practice;
 
 export function planProtocol(protocol: Protocol, { seed, excludedTags = [] }: PlanOptions): Plan {
+  const excluded = excludedTags.map((tag) => tag.toLowerCase());
   const parts = protocol.blocks.flatMap((block, index) =>
-    planBlock(block, new Random(deriveSeed(seed, "block", index)), excludedTags),
+    planBlock(block, new Random(deriveSeed(seed, "block", index)), excluded),
   );
   let lastMain = 0;
   let lastPractice = parts.filter(isMainTrial).length;
   return parts.map((part) => (part.stimulus ? { ...part, trial: part.practice ? ++lastPractice : ++lastMain } : part));
 }
+
+/** Every file that the parts play, once each. */
+export function filesOf(parts: Plan): string[] {
+  const sounds = parts.flatMap(({ steps }) => steps.flatMap((step) => (step.type === "rest" && step.sound) || []));
+  return [...new Set([...parts.flatMap(({ stimulus }) => stimulus?.file ?? []), ...sounds])];
+}
+
+export const mediaFilesOf = (protocol: Protocol): string[] => filesOf(planProtocol(protocol, { seed: 0 })).sort();
 
 /** What people usually take, for the estimate of time left. */
 const SELF_PACED_SEC = { instructions: 15, rating: 3, question: 4 } as const;

@@ -34,12 +34,12 @@ export type Judge = (range: TimeRange, nowSec: number) => Fault[];
 export class Run {
   pauseReason: PauseReason | null = "not-started";
   private attempt: Attempt | null = null;
+  private showingId = 0;
 
   constructor(
     readonly plan: Plan,
     public progress: RunProgress,
     private readonly judge: Judge,
-    private showingId = 0,
   ) {}
 
   get isFinished(): boolean {
@@ -54,6 +54,10 @@ export class Run {
   get showing(): Showing | null {
     if (this.pauseReason || !this.attempt) return null;
     return { id: this.showingId, part: this.attempt.part, step: this.attempt.step };
+  }
+
+  get awaitsOnset(): boolean {
+    return this.attempt?.onset === null;
   }
 
   /** When `tick` should next be called. */

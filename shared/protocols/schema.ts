@@ -141,12 +141,5 @@ export const asksAnswer = (step: Step): step is StepOf<"rating" | "question"> =>
 
 export const stimuliOf = (protocol: Protocol): Stimulus[] => protocol.blocks.flatMap((block) => block.stimuli ?? []);
 
-/** Every file that the protocol plays, once each. */
-export function mediaFilesOf(protocol: Protocol): string[] {
-  const steps = protocol.blocks.flatMap((block) => block.steps);
-  const sounds = steps.flatMap((step) => (step.type === "rest" && step.sound ? [step.sound] : []));
-  return [...new Set([...stimuliOf(protocol).map(({ file }) => file), ...sounds])];
-}
-
 /** The generated stimuli that come with the app are kept in a folder of this name, wherever they are copied. */
 export const isDemonstration = (file: string): boolean => file.startsWith("demonstration/");

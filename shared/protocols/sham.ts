@@ -10,10 +10,11 @@ export const allocate = (seed: number, place: number): Condition =>
   new Random(deriveSeed(seed, "sham", Math.floor(place / BLOCK.length))).shuffled(BLOCK)[place % BLOCK.length];
 
 /** Whether two readings draw the same axes and classes, so that one could pass for the other. */
-export const looksAlike = (reading: Reading, names: readonly string[], classCount: number): boolean =>
-  reading.classes.length === classCount &&
-  reading.axes.length === names.length &&
-  reading.axes.every(({ name }) => names.includes(name));
+export function looksAlike(a: Reading, b: Reading): boolean {
+  const names = ({ axes, classes }: Reading): string =>
+    JSON.stringify([axes.map(({ name }) => name), classes.map(({ label }) => label)]);
+  return names(a) === names(b);
+}
 
 /** Plays earlier feedback forward, then backward, and so on, so that it never jumps where it runs out. */
 export function yokedReading(earlier: readonly Reading[], shownCount: number): Reading {

@@ -1,3 +1,181 @@
-export const experimentCommands = {};
+import { z } from "zod";
+import type { Problem } from "../../core/errors.ts";
+import type { Outcome } from "../../protocols/attempt.ts";
+import { GOALS } from "../../protocols/feedback.ts";
+import type { GateState } from "../../protocols/gate.ts";
+import type { PauseReason } from "../../protocols/run.ts";
+import { PROTOCOL_LIMITS, type Protocol, type Scale, scaleSchema } from "../../protocols/schema.ts";
+import type { Media, Screen, ScreenContent } from "../../protocols/screen.ts";
+import type { Condition } from "../../protocols/sham.ts";
+import type { NormAgreement, RunSummary } from "../../protocols/summary.ts";
+import { STAGES, type VisitRecord } from "../../protocols/visit.ts";
+import { command, PARTICIPANT, returns, topic } from "../define.ts";
 
-export const experimentTopics = {};
+export type ProtocolListing = { readonly id: string; readonly builtIn: boolean } & (
+  | { readonly protocol: Protocol; readonly problem?: undefined }
+  | { readonly protocol?: undefined; readonly problem: Problem }
+);
+
+/** The host has read each file; whether those in `media` also decode is for the window to find out. */
+export type ProtocolMedia = {
+  readonly media: readonly (Media & { readonly file: string })[];
+  readonly faults: readonly { readonly file: string; readonly problem: string }[];
+};
+
+export type PictureSurvey = {
+  readonly pictureCount: number;
+  readonly normedCount: number;
+  readonly norms?: { readonly name: string; readonly scale: Scale };
+  readonly themes: readonly string[];
+};
+
+export type UnfinishedVisit = {
+  readonly study: string;
+  readonly code: string;
+  readonly number: number;
+  readonly protocolName: string;
+  readonly doneCount: number;
+  readonly plannedCount: number;
+};
+
+/** The protocol, or one of the short routines around it. */
+export type ActivityKind = "check" | "baseline" | "protocol" | "feeling" | "guess";
+
+export type Activity = {
+  readonly kind: ActivityKind;
+  readonly pauseReason: PauseReason | null;
+  readonly block: string;
+  readonly trial?: number;
+  readonly practice?: boolean;
+  readonly leftSec: number;
+  readonly totalSec: number;
+};
+
+export type TrialRow = {
+  readonly trial: number;
+  readonly stimulus: string;
+  readonly practice: boolean;
+  readonly pending: boolean;
+  readonly outcome?: Outcome;
+};
+
+export type VisitState = Pick<VisitRecord, "stage" | "simulated" | "seed" | "checks" | "baseline" | "modelId"> & {
+  readonly study: string;
+  readonly code: string;
+  readonly number: number;
+  readonly protocolName: string;
+  readonly gate: GateState & { readonly passed: boolean };
+  readonly activity: Activity | null;
+  readonly trials: readonly TrialRow[];
+  readonly protocolLeftSec: number;
+  readonly protocolFinished: boolean;
+  readonly summary: RunSummary;
+  /** What the participant sees. Null during blinded feedback, which it would give away. */
+  readonly mirror: ScreenContent | null;
+  readonly feedback: { readonly shownSec: number; readonly reliableSec: number; readonly stopped: boolean } | null;
+  /** `condition` is absent until it is unblinded. */
+  readonly blinding: { readonly guess?: string; readonly condition?: Condition } | null;
+};
+
+export const presentationSchema = z.object({
+  /** Null opens an ordinary window. */
+  displayId: z.string().max(100).nullable().default(null),
+  photodiode: z.boolean().default(false),
+  /** How much later than its stamp a frame lights the screen, as a photodiode measured it. */
+  displayOffsetMs: z.number().min(-100).max(500).default(0),
+});
+
+export type Presentation = z.output<typeof presentationSchema>;
+
+export type ParticipantWindow = Presentation & { readonly connectedCount: number };
+
+const id = z.string().max(255);
+const protocolId = z.object({ id });
+const who = { study: z.string().max(255), code: z.string().max(255) };
+const reason = z.string().trim().min(1).max(500);
+const pictureSource = { folderId: id, normsId: id.optional(), normScale: scaleSchema.optional() };
+const report = { screenId: z.int(), timeSec: z.number() };
+
+export const experimentCommands = {
+  "protocols.list": command(z.void(), returns<ProtocolListing[]>()),
+  "protocols.media": command(protocolId, returns<ProtocolMedia>()),
+  "protocols.copy": command(protocolId, returns<string>()),
+  "protocols.import": command(z.object({ fileId: id }), returns<string>()),
+  "protocols.save": command(z.object({ id, protocol: z.unknown() }), returns()),
+  "protocols.delete": command(protocolId, returns()),
+  "protocols.reveal": command(protocolId, returns()),
+  "protocols.addFiles": command(
+    z.object({ id, fileIds: z.array(id).max(PROTOCOL_LIMITS.trialCount) }),
+    returns<ProtocolMedia["media"]>(),
+  ),
+  "protocols.surveyPictures": command(z.object(pictureSource), returns<PictureSurvey>()),
+  "protocols.fromPictures": command(
+    z.object({
+      ...pictureSource,
+      name: z.string().max(120),
+      count: z.int().min(1).max(PROTOCOL_LIMITS.trialCount),
+      seed: z.int().min(0),
+      excludedThemes: z.array(z.string()),
+    }),
+    returns<string>(),
+  ),
+
+  "visit.unfinished": command(z.void(), returns<{ visits: UnfinishedVisit[]; problems: Problem[] }>()),
+  "visit.begin": command(
+    z.object({
+      ...who,
+      protocolId: id,
+      /** By default one that the study, the code and the visit's number fix. */
+      seed: z.int().min(0).optional(),
+      /** The lengths of the videos and sounds, by file. */
+      mediaSec: z.record(z.string(), z.number().min(0)).default({}),
+    }),
+    returns(),
+  ),
+  "visit.reopen": command(z.object({ ...who, number: z.int() }), returns()),
+  "visit.passGate": command(z.object({ overrideReason: reason.optional() }), returns()),
+  "visit.goTo": command(z.enum(STAGES), returns()),
+  "visit.runCheck": command(z.void(), returns()),
+  "visit.runBaseline": command(z.object({ durationSec: z.number().min(1).max(600) }), returns()),
+  "visit.runProtocol": command(z.void(), returns()),
+  "visit.pause": command(z.void(), returns()),
+  "visit.resume": command(z.void(), returns()),
+  "visit.skip": command(z.void(), returns()),
+  "visit.repeat": command(z.object({ trials: z.array(z.int()).max(PROTOCOL_LIMITS.trialCount) }), returns()),
+  /** Leaves the activity. A protocol keeps its place. */
+  "visit.endActivity": command(z.void(), returns()),
+  "visit.norms": command(z.void(), returns<{ own: NormAgreement[]; study: NormAgreement[]; visitCount: number }>()),
+  "visit.train": command(z.void(), returns()),
+  "visit.startFeedback": command(
+    z.object({ goal: z.enum(GOALS).nullable(), blinded: z.boolean(), asDemonstration: z.boolean() }),
+    returns(),
+  ),
+  "visit.stopFeedback": command(z.void(), returns()),
+  "visit.ask": command(z.enum(["feeling", "guess"]), returns()),
+  "visit.unblind": command(z.object({ reason }), returns()),
+  /** Ends the recording. A visit that is not `finished` is offered again. */
+  "visit.leave": command(z.object({ finished: z.boolean() }), returns()),
+
+  "presentation.displays": command(z.void(), returns<{ id: string; label: string; primary: boolean }[]>()),
+  "presentation.set": command(presentationSchema, returns()),
+  /** In a browser, returns the address to open. */
+  "presentation.open": command(z.void(), returns<{ readonly address?: string }>()),
+  "presentation.close": command(z.void(), returns()),
+
+  "participant.onset": command(z.object({ ...report, uncertaintySec: z.number().min(0) }), returns(), PARTICIPANT),
+  /** Resolves once the answer is on disk. */
+  "participant.answer": command(
+    z.object({ ...report, value: z.union([z.number(), z.string().max(200), z.null()]) }),
+    returns(),
+    PARTICIPANT,
+  ),
+  "participant.failure": command(z.object({ screenId: z.int() }), returns(), PARTICIPANT),
+  /** Returns the id of the blank screen that follows. */
+  "participant.stop": command(z.void(), returns<number>(), PARTICIPANT),
+};
+
+export const experimentTopics = {
+  visit: topic<VisitState | null>(),
+  presentation: topic<ParticipantWindow>(),
+  screen: topic<Screen>(PARTICIPANT),
+};

@@ -152,7 +152,10 @@ describe("feedback", () => {
 
   test("shows the probabilities of a classifier", () => {
     const emotion = { task: "classification", label: "fear", probabilities: { anger: 0.25, fear: 0.75 } };
-    expect(followEstimate(null, estimate({ targets: { emotion } }), [{ name: "emotion" }]).classes).toEqual([
+    expect(
+      followEstimate(null, estimate({ targets: { emotion } }), [{ name: "emotion", classes: ["anger", "fear"] }])
+        .classes,
+    ).toEqual([
       { label: "anger", probability: 0.25 },
       { label: "fear", probability: 0.75 },
     ]);

@@ -1,0 +1,92 @@
+import type { ModelCard } from "../../../shared/analysis/card.ts";
+import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import { isUsable } from "../../../shared/protocols/summary.ts";
+import { checkConsent } from "../../storage/library/consent.ts";
+import type { Library } from "../../storage/library/library.ts";
+import { listRecordings } from "../../storage/library/recordings.ts";
+import { listVisits } from "../../storage/protocols/visits.ts";
+import type { Handlers, HostContext } from "../service.ts";
+import type { AnalysisService } from "../services/analysis.ts";
+import type { ActiveVisit } from "./active-visit.ts";
+import { prepareBlinding } from "./blinding.ts";
+import { outlineFor } from "./feedback-session.ts";
+
+type Commands = Pick<typeof experimentCommands, `visit.${"train" | "startFeedback" | "stopFeedback" | "unblind"}`>;
+
+/** The recordings of the participant's visits that have usable trials. Real and simulated visits are never mixed. */
+async function trainingPaths(library: Library, { place, record }: ActiveVisit): Promise<string[]> {
+  checkConsent(await library.participant(place), "train");
+  const numbers = (await listVisits(library, place.study))
+    .filter((other) => other.place.code === place.code && other.record.simulated === record.simulated)
+    .filter((other) => other.record.progress.outcomes.some(isUsable))
+    .map((other) => other.place.number);
+  const paths = (await listRecordings(library, place))
+    .filter(({ visit = 0 }) => numbers.includes(visit))
+    .map(({ path }) => path);
+  if (paths.length > 0) return paths;
+  throw new UserError("too-few-trials", {
+    problem: `${place.code} has no usable trials yet.`,
+    remedy: "Run the protocol first.",
+  });
+}
+
+function requireFeedbackModel(model: ModelCard | null, asDemonstration: boolean): ModelCard {
+  if (!model)
+    throw new UserError("no-model", {
+      problem: "No model is live.",
+      remedy: "Train one, or choose one under Analysis.",
+    });
+  if (!model.uncalibrated || asDemonstration) return model;
+  throw new UserError("model-at-chance", {
+    problem: `"${model.name}" has not been shown to beat chance, so its feedback would mean nothing.`,
+    remedy: "Confirm that it is to be shown as a demonstration, or record more trials and train again.",
+  });
+}
+
+/** From the personal model to feedback. */
+export function modelHandlers(
+  { acquisition }: HostContext,
+  analysis: AnalysisService,
+  library: () => Library,
+  current: () => ActiveVisit,
+): Handlers<Commands> {
+  return {
+    async "visit.train"() {
+      const visit = current();
+      const { place, record } = visit;
+      await visit.goTo("model");
+      const model = await analysis.trainPersonal({
+        paths: await trainingPaths(library(), visit),
+        name: `${place.code}, visit ${place.number} (${place.study})`,
+        ...record.protocol.training,
+      });
+      await visit.update({ modelId: model.id });
+      await analysis.goLive(model.id);
+    },
+    async "visit.startFeedback"({ goal: wantedGoal, blinded, asDemonstration }) {
+      const visit = current();
+      const model = requireFeedbackModel(acquisition.state.model, asDemonstration);
+      const outline = outlineFor(model);
+      const goal = outline.axes.length > 0 ? wantedGoal : null;
+      await visit.prepare();
+      // Open feedback in between would tell a blinded participant what the real thing is like.
+      if (!blinded && !visit.isBlinded) return visit.startFeedback({ model, goal, replay: null });
+      if (visit.record.blinding?.unblinded) {
+        throw new UserError("unblinded", { problem: "This visit has been unblinded.", remedy: "Give open feedback." });
+      }
+      const { condition, replay } = await prepareBlinding(library(), visit, { outline, goal });
+      await visit.update({ blinding: { ...visit.record.blinding, condition } });
+      await visit.startFeedback({ model, goal, replay: condition === "sham" ? replay : null });
+    },
+    "visit.stopFeedback": () => current().stopFeedback(),
+    async "visit.unblind"({ reason }) {
+      const visit = current();
+      const { blinding } = visit.record;
+      if (!blinding || blinding.unblinded) return;
+      await visit.stopFeedback();
+      await visit.update({ blinding: { ...blinding, unblinded: { at: new Date().toISOString(), reason } } });
+      await visit.note("unblinded", { condition: blinding.condition, guess: blinding.guess, note: reason });
+    },
+  };
+}

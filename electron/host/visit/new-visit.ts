@@ -1,0 +1,98 @@
+import type { UnfinishedVisit } from "../../../shared/contract/areas/experiment.ts";
+import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+import { deriveSeed } from "../../../shared/core/random.ts";
+import { filesOf, isMainTrial, mediaFilesOf, planProtocol } from "../../../shared/protocols/plan.ts";
+import { freshProgress } from "../../../shared/protocols/run.ts";
+import type { VisitRecord } from "../../../shared/protocols/visit.ts";
+import { checkConsent } from "../../storage/library/consent.ts";
+import type { Library, Who } from "../../storage/library/library.ts";
+import { requireStimuli, type StimulusCheck } from "../../storage/protocols/stimuli.ts";
+import type { ProtocolStore } from "../../storage/protocols/store.ts";
+import { listVisits, readVisit, type StoredVisit, saveVisit } from "../../storage/protocols/visits.ts";
+
+export type OpenedVisit = StoredVisit & { readonly stimuli: StimulusCheck["found"] };
+
+type Beginning = Who & {
+  readonly protocolId: string;
+  readonly seed?: number;
+  readonly mediaSec: Record<string, number>;
+};
+
+/** Makes every random choice and stores it, so that a visit goes on in the same order whatever happens. */
+export async function beginVisit(library: Library, protocols: ProtocolStore, request: Beginning): Promise<OpenedVisit> {
+  const { protocol, folder } = await protocols.open(request.protocolId);
+  const stimuli = await requireStimuli(folder, mediaFilesOf(protocol));
+  const excludedTags = [...(await library.participant(request)).exclusions];
+  const place = await library.newVisit(request);
+  const seed = request.seed ?? deriveSeed(0, place.study, place.code, place.number);
+  const plan = planProtocol(protocol, { seed, excludedTags });
+  const media = [...stimuli].map(
+    ([file, { sha256 }]) => [file, { sha256, durationSec: request.mediaSec[file] }] as const,
+  );
+  const record: VisitRecord = {
+    startedAt: new Date().toISOString(),
+    closed: false,
+    simulated: false,
+    stage: "fit",
+    protocol: {
+      id: request.protocolId,
+      name: protocol.name,
+      normScale: protocol.normScale,
+      training: protocol.training,
+    },
+    seed,
+    excludedTags,
+    plan,
+    media: Object.fromEntries(media),
+    progress: freshProgress(plan),
+    gateOverrides: [],
+    checks: null,
+    baseline: null,
+    modelId: null,
+    feedback: [],
+    blinding: null,
+  };
+  await saveVisit(place, record);
+  return { place, record, stimuli };
+}
+
+export async function reopenVisit(
+  library: Library,
+  protocols: ProtocolStore,
+  wanted: Who & { number: number },
+): Promise<OpenedVisit> {
+  checkConsent(await library.participant(wanted), "record");
+  const place = (await library.visits(wanted)).find(({ number }) => number === wanted.number);
+  const record = place && (await readVisit(place));
+  if (!place || !record) {
+    throw new UserError("not-found", {
+      problem: `${wanted.code} has no guided visit ${wanted.number}.`,
+      remedy: "Begin a new one.",
+    });
+  }
+  const stimuli = await requireStimuli((await protocols.open(record.protocol.id)).folder, filesOf(record.plan));
+  const changed = [...stimuli].find(([file, { sha256 }]) => record.media[file]?.sha256 !== sha256);
+  if (changed) {
+    throw new UserError("bad-stimulus", {
+      problem: `"${changed[0]}" is not the file that this visit began with.`,
+      remedy: "Put the earlier file back, or begin a new visit.",
+    });
+  }
+  return { place, record, stimuli };
+}
+
+export async function unfinishedVisits(library: Library): Promise<{ visits: UnfinishedVisit[]; problems: Problem[] }> {
+  const problems: Problem[] = [];
+  const stored = await listVisits(library, undefined, (error) => void problems.push(toProblem(error)));
+  const visits = stored
+    .filter(({ record }) => !record.closed)
+    .sort((a, b) => b.record.startedAt.localeCompare(a.record.startedAt))
+    .map(({ place: { study, code, number }, record: { protocol, plan, progress } }) => {
+      const plannedCount = plan.filter(isMainTrial).length;
+      const doneCount = progress.outcomes.filter(
+        ({ trial, status }) => status === "done" && trial <= plannedCount,
+      ).length;
+      return { study, code, number, protocolName: protocol.name, doneCount, plannedCount };
+    });
+  return { visits, problems };
+}

@@ -1,0 +1,104 @@
+import { readdir, readFile, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { UserError } from "../../../shared/core/errors.ts";
+import { columnKey, findColumn, numberAt, readTable } from "../../../shared/formats/text/table.ts";
+import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
+import { joinNorms, type NormRow, normScaleOf } from "../../../shared/protocols/norms.ts";
+import { withPictures } from "../../../shared/protocols/pictures.ts";
+import type { Scale } from "../../../shared/protocols/schema.ts";
+import { type Picture, type SelectionOptions, selectPictures } from "../../../shared/protocols/selection.ts";
+import { type ProtocolStore, readBuiltIn } from "./store.ts";
+
+const MOST_NORM_BYTES = 20e6;
+const FOLDER_DEPTH = 2;
+const NORM_FILE = /^(oasis|.*norms.*)\.(csv|tsv|txt)$/i;
+const NAME_COLUMNS = ["file", "filename", "image", "picture", "stimulus", "theme", "name", "id", "iaps", ""];
+const meanColumns = (rating: string): string[] => [
+  `${rating} mean`,
+  `mean ${rating}`,
+  rating,
+  `${rating.slice(0, 3)}mn`,
+];
+
+const badNorms = (problem: string, remedy: string): UserError => new UserError("bad-norms", { problem, remedy });
+
+export async function readNorms(path: string): Promise<NormRow[]> {
+  const name = basename(path);
+  if ((await stat(path)).size > MOST_NORM_BYTES)
+    throw badNorms(`"${name}" is over 20 MB.`, "Choose the table of norms.");
+  const table = readTable(name, await readFile(path), ["theme", ...meanColumns("valence"), ...meanColumns("arousal")]);
+  const [valenceAt, arousalAt] = ["valence", "arousal"].map((rating) => findColumn(table, ...meanColumns(rating)));
+  const namesAt = table.columns.flatMap((column, index) => (NAME_COLUMNS.includes(columnKey(column)) ? [index] : []));
+  if (valenceAt < 0 || arousalAt < 0 || namesAt.length === 0) {
+    throw badNorms(
+      `"${name}" lacks a column that norms need.`,
+      'Give it "file" (or "Theme"), "valence" (or "Valence_mean") and "arousal" (or "Arousal_mean").',
+    );
+  }
+  const themeAt = findColumn(table, "theme");
+  return table.rows.flatMap((row) => {
+    const [valence, arousal] = [numberAt(table, row, valenceAt), numberAt(table, row, arousalAt)];
+    if (valence === null || arousal === null) return [];
+    return {
+      names: namesAt.map((at) => row.cells[at]),
+      theme: row.cells[themeAt] || undefined,
+      norms: { valence, arousal },
+    };
+  });
+}
+
+async function filesBelow(folder: string, depthLeft: number): Promise<string[]> {
+  const files: string[] = [];
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    if (entry.name.startsWith(".") || !staysInFolder(entry.name)) continue;
+    if (!entry.isDirectory()) files.push(entry.name);
+    else if (depthLeft > 0) {
+      for (const file of await filesBelow(join(folder, entry.name), depthLeft - 1)) files.push(`${entry.name}/${file}`);
+    }
+  }
+  return files.sort();
+}
+
+export type PictureFolder = {
+  readonly folder: string;
+  readonly pictures: readonly Picture[];
+  /** Absent without a table of norms. */
+  readonly norms?: { readonly name: string; readonly scale: Scale };
+};
+
+/** The pictures in a folder and two levels below it. Unless one is named, a table of norms is looked for among them. */
+export async function readPictureFolder(folder: string, normsPath?: string, scale?: Scale): Promise<PictureFolder> {
+  const files = await filesBelow(folder, FOLDER_DEPTH);
+  const pictureFiles = files.filter((file) => mediaKindOf(file) === "picture");
+  if (pictureFiles.length === 0) {
+    throw new UserError("too-few-pictures", {
+      problem: `"${folder}" holds no pictures.`,
+      remedy: "Choose another folder.",
+    });
+  }
+  const beside = files.find((file) => NORM_FILE.test(basename(file)));
+  const path = normsPath ?? (beside && join(folder, beside));
+  if (!path) return { folder, pictures: joinNorms(pictureFiles, []) };
+  const rows = await readNorms(path);
+  const pictures = joinNorms(pictureFiles, rows);
+  if (!pictures.some(({ norms }) => norms)) {
+    throw badNorms(
+      `No row of "${basename(path)}" names a picture in "${folder}".`,
+      "Name each picture as its file is named.",
+    );
+  }
+  return { folder, pictures, norms: { name: basename(path), scale: normScaleOf(rows, scale) } };
+}
+
+const PRACTICE_COUNT = 2;
+
+/** Stores the built-in pictures protocol with a selection of the folder's pictures, and returns its id. */
+export async function createPictureProtocol(
+  store: ProtocolStore,
+  { folder, pictures, norms }: PictureFolder,
+  options: Pick<SelectionOptions, "count" | "seed" | "excludedThemes"> & { readonly name: string },
+): Promise<string> {
+  const selection = selectPictures(pictures, { ...options, practiceCount: PRACTICE_COUNT, normScale: norms?.scale });
+  const protocol = withPictures((await readBuiltIn("pictures")).protocol, options.name, selection, norms?.scale);
+  return store.create(protocol, (file) => join(folder, file));
+}
