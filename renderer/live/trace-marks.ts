@@ -78,7 +78,7 @@ export class TraceMarks {
     const [top, bottom] = [plot.valToPos(lane + 0.5, "y", true), plot.valToPos(lane - 0.5, "y", true)];
     const x = bbox.left + bbox.width + 6 * devicePixelRatio;
     ctx.save();
-    this.useFont(ctx);
+    this.setFont(ctx);
     ctx.fillStyle = this.palette.text;
     ctx.fillRect(x, top, 2 * devicePixelRatio, bottom - top);
     ctx.fillText(String(this.laneUv), x + 5 * devicePixelRatio, (top + bottom) / 2 - 11 * devicePixelRatio);
@@ -90,7 +90,7 @@ export class TraceMarks {
     return Math.round(plot.valToPos(timeSec - this.edgeSec, "x", true));
   }
 
-  private useFont(ctx: CanvasRenderingContext2D): void {
+  private setFont(ctx: CanvasRenderingContext2D): void {
     ctx.font = `${10 * devicePixelRatio}px Inter, system-ui, sans-serif`;
     ctx.textAlign = "left";
     ctx.textBaseline = "top";
@@ -101,7 +101,7 @@ export class TraceMarks {
     ctx.beginPath();
     ctx.rect(bbox.left, 0, bbox.width, bbox.top + bbox.height);
     ctx.clip();
-    this.useFont(ctx);
+    this.setFont(ctx);
     draw();
     ctx.restore();
   }

@@ -10,7 +10,7 @@ type FieldProps<Value> = {
   readonly description?: string;
   readonly isDisabled?: boolean;
   readonly value: Value;
-  onChange(value: Value): void;
+  onChange(value: NoInfer<Value>): void;
 };
 
 export type Choice<Id> = { readonly id: Id; readonly label: string; readonly isDisabled?: boolean };

@@ -73,7 +73,7 @@ type TabsProps<Id> = {
   readonly tabs: readonly { readonly id: Id; readonly label: string; readonly content: ReactNode }[];
   /** Without these two, the tabs keep their own state. */
   readonly value?: Id;
-  onChange?(id: Id): void;
+  onChange?(id: NoInfer<Id>): void;
 };
 
 export function Tabs<Id extends string>({ label, tabs, value, onChange }: TabsProps<Id>): ReactNode {

@@ -1,7 +1,10 @@
 // The real host in this process, with windows that are only clients of the contract.
+import { once } from "node:events";
+import { WebSocket } from "ws";
 import { type Host, startHost } from "../../electron/host/host.ts";
 import { memorySecrets, type Shell } from "../../electron/host/shell.ts";
 import { serveMonitor } from "../../electron/server/server.ts";
+import { socketTransport } from "../../electron/server/socket-transport.ts";
 import type { FeedItem } from "../../shared/contract/areas/live.ts";
 import { Client } from "../../shared/contract/client.ts";
 import type { Role } from "../../shared/contract/define.ts";
@@ -73,4 +76,11 @@ export async function startTestHost(home: string, shell: Partial<Shell> = {}) {
     return testClient(near);
   }
   return { host, connectAs, operator: connectAs("operator") };
+}
+
+/** A WebSocket to an address of the server, as a transport. */
+export async function openSocket(address: string, headers: Record<string, string> = {}) {
+  const socket = new WebSocket(`${address.replace(/^http/, "ws")}socket`, { headers });
+  await once(socket, "open");
+  return { socket, transport: socketTransport(socket) };
 }

@@ -1,0 +1,51 @@
+appId: org.circumplex.app
+productName: Circumplex
+directories:
+  output: release
+  buildResources: resources/packaging
+icon: resources/packaging/icon.png
+publish: null
+
+# The native modules ship prebuilt for Node-API, so nothing is compiled.
+npmRebuild: false
+afterPack: resources/scripts/keep-own-binaries.mjs
+files:
+  - dist/**
+  - "!dist/types/**"
+  - resources/{models,protocols}/**
+  - resources/packaging/{icon.png,*.rules}
+asarUnpack:
+  - node_modules/node-hid/**
+  - node_modules/@serialport/bindings-cpp/**
+  - node_modules/koffi/**
+  - node_modules/@koromix/**
+
+electronFuses:
+  runAsNode: false
+  enableNodeOptionsEnvironmentVariable: false
+  onlyLoadAppFromAsar: true
+  grantFileProtocolExtraPrivileges: false
+  resetAdHocDarwinSignature: true
+
+fileAssociations:
+  - { ext: xdf, name: XDF recording, role: Viewer, mimeType: application/x-xdf }
+  - { ext: edf, name: EDF recording, role: Viewer, mimeType: application/x-edf }
+  - { ext: bdf, name: BDF recording, role: Viewer, mimeType: application/x-biosemi-bdf }
+
+linux:
+  target: [AppImage, deb]
+  executableName: circumplex-desktop
+  category: Science
+  maintainer: The Circumplex developers
+deb:
+  fpm:
+    - resources/packaging/70-circumplex-emotiv.rules=/usr/lib/udev/rules.d/70-circumplex-emotiv.rules
+mac:
+  target: dmg
+  category: public.app-category.education
+win:
+  target: nsis
+nsis:
+  # Windows registers file associations only for an installation for all users.
+  perMachine: true
+  oneClick: false

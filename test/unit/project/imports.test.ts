@@ -1,0 +1,90 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { join, posix } from "node:path";
+import { expect, test } from "vitest";
+import { projectRoot } from "../../support/outside.ts";
+
+const belowContract = [
+  "core",
+  "signal",
+  "learning",
+  "pipelines",
+  "analysis",
+  "report",
+  "devices",
+  "formats",
+  "protocols",
+];
+
+/** For each folder, the folders beside it that it may import. `electron/` and `renderer/` may import all of `shared/`. */
+const MAY_IMPORT: Record<string, Record<string, string[]>> = {
+  shared: {
+    core: [],
+    devices: ["core"],
+    formats: ["core"],
+    protocols: ["core"],
+    signal: ["core"],
+    learning: ["core"],
+    pipelines: ["core", "signal", "learning"],
+    analysis: ["core", "signal", "learning", "pipelines"],
+    report: ["core", "signal", "learning", "pipelines", "analysis", "formats"],
+    contract: belowContract,
+  },
+  electron: {
+    platform: [],
+    storage: ["platform"],
+    sources: ["platform", "storage"],
+    outlets: ["platform", "storage", "sources"],
+    workers: ["platform", "storage", "sources"],
+    api: ["platform", "storage", "workers"],
+    host: ["platform", "storage", "sources", "outlets", "workers"],
+    server: ["platform", "host"],
+    desktop: ["platform", "host", "server"],
+    cli: ["platform", "storage", "sources", "outlets", "workers", "host", "server"],
+  },
+};
+
+function mayImport(file: string, specifier: string) {
+  const [top, folder] = file.split("/");
+  if (specifier === "electron") return top === "electron" && folder === "desktop";
+  if (isBuiltin(specifier)) return top === "electron";
+  if (!specifier.startsWith(".")) return top === "renderer" || !/^(react|uplot|zustand)/.test(specifier);
+  const [targetTop, targetFolder] = posix.join(posix.dirname(file), specifier).split("/");
+  if (targetTop !== top) return targetTop === "shared";
+  return top === "renderer" || targetFolder === folder || (MAY_IMPORT[top][folder]?.includes(targetFolder) ?? false);
+}
+
+const sources = ["shared", "electron", "renderer"].flatMap((top) =>
+  readdirSync(join(projectRoot, top), { recursive: true, encoding: "utf8" })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => ({
+      file: `${top}/${name.replaceAll("\\", "/")}`,
+      text: readFileSync(join(projectRoot, top, name), "utf8"),
+    })),
+);
+
+test("the rules refuse what they are meant to", () => {
+  expect(mayImport("shared/core/a.ts", "../signal/b.ts")).toBe(false);
+  expect(mayImport("shared/signal/a.ts", "node:fs")).toBe(false);
+  expect(mayImport("renderer/live/a.ts", "../../electron/host/b.ts")).toBe(false);
+  expect(mayImport("electron/host/a.ts", "electron")).toBe(false);
+  expect(mayImport("electron/storage/a.ts", "../host/b.ts")).toBe(false);
+});
+
+test("every import points downward", () => {
+  const imports = sources.flatMap(({ file, text }) =>
+    [...text.matchAll(/(?:^import |^(?:import|export|\})[^"\n]* from |\bimport\()"([^"]+)"/gm)].map(
+      ([, specifier]) => ({ file, specifier }),
+    ),
+  );
+  expect(imports.length).toBeGreaterThan(sources.length);
+  expect(imports.filter(({ file, specifier }) => !mayImport(file, specifier))).toEqual([]);
+});
+
+test("shared code uses no global of Node or the page", () => {
+  const platform =
+    /\b(process\.(env|argv|hrtime|platform)|Buffer\.(from|alloc|concat)|document\.(body|createElement)|localStorage)\b/;
+  expect(
+    sources.filter(({ file, text }) => file.startsWith("shared/") && platform.test(text)).map(({ file }) => file),
+  ).toEqual([]);
+});
