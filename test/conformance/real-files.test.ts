@@ -8,7 +8,7 @@ import { contentOf, summaryOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";
 
 const expected = hasShared ? sharedJson("data", "expected.json") : { recordings: {} };
-const recordings = Object.entries<Record<string, any>>(expected.recordings).filter(
+const recordings = Object.entries(expected.recordings).filter(
   ([name]) => !/\.(mat|log)$/.test(name),
 );
 const data = (name) => sharedPath("data", name);
@@ -23,7 +23,7 @@ describe.skipIf(!hasShared)("real recordings, against independent readings", () 
       want.sample_count,
       want.marker_count,
     ]);
-    for (const [channel, { mean_uV, sd_uV }] of Object.entries<any>(want.stats)) {
+    for (const [channel, { mean_uV, sd_uV }] of Object.entries(want.stats)) {
       const at = want.eeg_channels.indexOf(channel);
       expectClose([eeg.meanUv[at], eeg.sdUv[at]], [mean_uV, sd_uV], { rel: 1e-5, abs: 2e-4 }, channel);
     }

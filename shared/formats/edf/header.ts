@@ -170,9 +170,14 @@ export async function readEdfHeader(source: ByteSource): Promise<EdfHeader> {
   return { fields, bytesPerSample, signals, recordSec, recordCount, recordByteCount, dataOffset, warnings };
 }
 
-/** The start in ISO 8601: local time with no zone, but for EmotivPRO, which puts a full one in the reserved field. */
-export function startOf({ fields }: EdfHeader): string | undefined {
-  if (/^\d{4}-\d\d-\d\dT/.test(fields.reserved) && Date.parse(fields.reserved)) return fields.reserved;
+/** The start in ISO 8601. EmotivPRO puts one with a zone in the reserved field. */
+export function startOf(header: EdfHeader): string | undefined {
+  const { reserved } = header.fields;
+  return /^\d{4}-\d\d-\d\dT/.test(reserved) && Date.parse(reserved) ? reserved : localStartOf(header);
+}
+
+/** The standard's start: local time to the second, with no zone. */
+export function localStartOf({ fields }: EdfHeader): string | undefined {
   const parts = /^(\d\d)\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)$/.exec(fields.date + fields.time);
   if (!parts || (fields.recording.startsWith("Startdate X") && fields.date === "01.01.85")) return undefined;
   const [, day, month, year, hour, minute, second] = parts;

@@ -8,7 +8,7 @@ import { MotionScale } from "../motion.ts";
 import { touches, WHOLE } from "../range.ts";
 import { indexOfRole } from "../roles.ts";
 import { asGrades, GroupReader, runsOf, thinnedContact } from "./blocks.ts";
-import { type EdfHeader, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
+import { type EdfHeader, localStartOf, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
 import { type EdfLayout, layoutOf, motionOnly, type SignalGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
 import { type EdfScan, readTriggers, scanEdf } from "./scan.ts";
@@ -97,7 +97,7 @@ async function openMotionFile(input: InputFile, main: OpenFile, warnings: string
     try {
       const header = await readEdfHeader(source);
       const layout = layoutOf(source.name, header, {});
-      const [start, mainStart] = [header, main.header].map((found) => Date.parse(startOf(found) ?? "1985"));
+      const [start, mainStart] = [header, main.header].map((found) => Date.parse(localStartOf(found) ?? "1985"));
       if (Math.abs(start - mainStart) > 2000) throw new Error("It starts at another time.");
       if (layout.motion) return withScan({ source, header, layout }, () => scanEdf(source, header, layout, []));
     } catch (error) {

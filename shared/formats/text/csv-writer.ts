@@ -31,3 +31,12 @@ export function tsvLine(cells: readonly Cell[]): string {
   const texts = cells.map((cell) => cellText(typeof cell === "string" ? cell.replace(/\s+/g, " ").trim() : cell));
   return `${texts.map((text) => (text.includes('"') ? inQuotes(text) : text || "n/a")).join("\t")}\n`;
 }
+
+/** The fewest decimals that read back as the same float32. Empty for a value that is not finite. */
+export function float32Text(value: number): string {
+  for (let scale = 1; scale <= 1e12; scale *= 10) {
+    const rounded = Math.round(value * scale) / scale;
+    if (Math.fround(rounded) === value) return cellText(rounded);
+  }
+  return cellText(value);
+}

@@ -1,0 +1,59 @@
+import { mkdir, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { toProblem, UserError } from "../../../shared/core/errors.ts";
+import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { checkOutput } from "../../platform/files.ts";
+import { noteCopy, type Owner, ownerOf } from "../library/consent.ts";
+import { type InputOptions, listInputs, RECORDING_ENDING, withExportable } from "./inputs.ts";
+import type { ExportRequest, ExportResult } from "./job.ts";
+import { type FileFormat, formatOfPath, type Written, writeRecording } from "./write.ts";
+
+async function refuseOwnInput(input: string, output: string): Promise<void> {
+  const [from, to] = await Promise.all([stat(input), stat(output).catch(() => null)]);
+  if (to?.ino !== from.ino || to.dev !== from.dev) return;
+  throw new UserError("exists", { problem: `"${output}" is the recording itself.`, remedy: "Choose another name or folder." });
+}
+
+/** Converts one recording to the format of `output`'s ending. */
+export async function convertFile(input: string, output: string, options: InputOptions & { readonly force?: boolean }): Promise<Written> {
+  formatOfPath(output);
+  await refuseOwnInput(input, output);
+  checkOutput(output, options);
+  const subject = (await ownerOf(input))?.code;
+  const written = await withExportable(input, options, (recording) => writeRecording(recording, output, { force: options.force, subject }));
+  for (const path of written.paths) await noteCopy(input, path);
+  return written;
+}
+
+/** A file's own name may hold a date or a person's name, so a stripped export is named by its owner's code alone. */
+function stemFor(input: string, owner: Owner | undefined, strip: boolean | undefined): string {
+  if (!strip) return basename(input).replace(RECORDING_ENDING, "");
+  return owner ? [owner.code, owner.visit && `visit-${owner.visit}`].filter(Boolean).join("_") : "recording";
+}
+
+/** Converts many recordings into a folder. One that fails does not stop the rest. */
+export async function convertAll(request: ExportRequest, format: FileFormat, report: ReportProgress): Promise<ExportResult> {
+  const inputs = await listInputs(request.inputs);
+  await mkdir(request.folder, { recursive: true });
+  const outputs: string[] = [];
+  const warnings: string[] = [];
+  const failures: ExportResult["failures"][number][] = [];
+  const exported: ExportResult["exported"][number][] = [];
+  const taken = new Set<string>();
+  for (const [index, input] of inputs.entries()) {
+    report({ label: basename(input), doneShare: index / inputs.length });
+    try {
+      const stem = stemFor(input, await ownerOf(input), request.strip);
+      let name = stem;
+      for (let number = 2; taken.has(name.toLowerCase()); number++) name = `${stem}_${number}`;
+      taken.add(name.toLowerCase());
+      const written = await convertFile(input, join(request.folder, `${name}.${format}`), request);
+      outputs.push(...written.paths);
+      exported.push({ input, output: written.paths[0] });
+      warnings.push(...written.warnings.map((warning) => `${basename(input)}: ${warning}`));
+    } catch (error) {
+      failures.push({ input, problem: toProblem(error) });
+    }
+  }
+  return { outputs, exported, warnings, failures };
+}

@@ -1,0 +1,52 @@
+import { readdir, stat } from "node:fs/promises";
+import { join, resolve, sep } from "node:path";
+import { UserError } from "../../../shared/core/errors.ts";
+import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
+import { stripped } from "../../../shared/formats/export/strip.ts";
+import { PARTIAL_SUFFIX } from "../../platform/files.ts";
+import { requireConsent } from "../library/consent.ts";
+import { openRecording } from "../open-recording.ts";
+
+export const RECORDING_ENDING = /\.(?:xdf|edf|bdf|arff|csv)(?:\.gz)?$/i;
+/** Files that go with a recording or a study, and are none themselves. */
+const COMPANION = /(?:\.(?:md|motion)\.[eb]df|_intervalMarker\.csv|(?:^|[\\/])trials\.csv)$/i;
+
+export type InputOptions = {
+  readonly read?: ReadOptions;
+  /** Leaves out dates, serial numbers and notes. */
+  readonly strip?: boolean;
+};
+
+/** The files named, with each folder replaced by the recordings anywhere within it. */
+export async function listInputs(paths: readonly string[]): Promise<string[]> {
+  const files: string[] = [];
+  for (const path of paths) {
+    if (!(await stat(path)).isDirectory()) {
+      files.push(path);
+      continue;
+    }
+    const isHidden = (name: string): boolean => name.split(sep).some((part) => part.startsWith(".") || part.endsWith(PARTIAL_SUFFIX));
+    const names = (await readdir(path, { recursive: true })).filter((name) => RECORDING_ENDING.test(name) && !COMPANION.test(name) && !isHidden(name));
+    if (names.length === 0) {
+      throw new UserError("no-recordings", { problem: `"${path}" holds no recordings.`, remedy: "Name XDF, EDF, BDF or CSV files, or a folder of them." });
+    }
+    files.push(...names.sort().map((name) => join(path, name)));
+  }
+  return [...new Map(files.map((file) => [resolve(file), file])).values()];
+}
+
+/** Opens a recording that may leave the lab, for the length of `work`. The reader's warnings join the result's. */
+export async function withExportable<Result extends { readonly warnings: readonly string[] }>(
+  path: string,
+  { read, strip }: InputOptions,
+  work: (recording: Recording) => Promise<Result>,
+): Promise<Result> {
+  await requireConsent(path, "share");
+  const recording = await openRecording(path, read);
+  try {
+    const result = await work(strip ? stripped(recording) : recording);
+    return { ...result, warnings: [...recording.warnings, ...result.warnings] };
+  } finally {
+    await recording.close();
+  }
+}

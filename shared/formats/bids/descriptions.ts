@@ -1,0 +1,84 @@
+import { electrodeName } from "../../core/electrodes.ts";
+import type { JsonObject } from "../../core/json.ts";
+import { channelNames, type Origin } from "../../core/stream.ts";
+import { edfLabels } from "../edf/write-header.ts";
+import type { Track } from "../export/survey.ts";
+import { tsvLine } from "../text/csv-writer.ts";
+
+// https://bids-specification.readthedocs.io, "Electroencephalography" and "Motion"
+const BIDS_VERSION = "1.9.0";
+const SIMULATED_NOTE = "SIMULATED: this signal comes from a simulator, not from a person.";
+
+/** What the EEG's and the motion's sidecars have in common. */
+export const deviceSidecar = (origin: Origin, task: string): JsonObject => ({
+  TaskName: task,
+  TaskDescription: origin.simulated ? SIMULATED_NOTE : undefined,
+  Manufacturer: origin.manufacturer,
+  ManufacturersModelName: origin.simulated ? "Simulator" : origin.model,
+  SoftwareVersions: origin.firmware && `firmware ${origin.firmware}`,
+});
+
+/** Among named electrodes, a channel of another name is not EEG. */
+function channelTypes({ stream }: Track): string[] {
+  const named = stream.channels.map(({ name }) => electrodeName(name) !== null);
+  const mostlyNamed = named.filter(Boolean).length > named.length / 2;
+  return stream.channels.map(({ unit }, index) => (unit === "uV" && (named[index] || !mostlyNamed) ? "EEG" : "MISC"));
+}
+
+const REFERENCES: ReadonlyMap<string | undefined, JsonObject> = new Map([
+  ["Emotiv", { EEGReference: "CMS sensor", EEGGround: "DRL sensor" }],
+  ["NeuroSky", { EEGReference: "ear clip", EEGGround: "ear clip" }],
+]);
+
+export function eegSidecar(track: Track, origin: Origin, durationSec: number, mainsHz: number | undefined): JsonObject {
+  const types = channelTypes(track);
+  const isPlaced = track.stream.channels.some(({ name }) => electrodeName(name));
+  return {
+    SamplingFrequency: track.stream.rateHz,
+    EEGReference: "n/a",
+    ...REFERENCES.get(origin.manufacturer),
+    PowerLineFrequency: mainsHz ?? "n/a",
+    SoftwareFilters: "n/a",
+    HardwareFilters: "n/a",
+    EEGPlacementScheme: isPlaced ? "10-20" : undefined,
+    RecordingType: "continuous",
+    RecordingDuration: durationSec,
+    EEGChannelCount: types.filter((type) => type === "EEG").length,
+    MiscChannelCount: types.filter((type) => type === "MISC").length,
+  };
+}
+
+export function eegChannelTable(track: Track): string {
+  const types = channelTypes(track);
+  const rows = edfLabels(channelNames(track.stream)).map((name, index) => {
+    const isFlat = track.extents[index].min === track.extents[index].max;
+    return [name, types[index], track.stream.channels[index].unit, isFlat ? "bad" : "good", isFlat ? "flat throughout" : null];
+  });
+  return [["name", "type", "units", "status", "status_description"], ...rows].map(tsvLine).join("");
+}
+
+export const datasetDescription = (name: string, appVersion: string, simulated: boolean): JsonObject => ({
+  Name: simulated ? `${name} (with simulated data)` : name,
+  BIDSVersion: BIDS_VERSION,
+  DatasetType: "raw",
+  GeneratedBy: [{ Name: "Circumplex", Version: appVersion }],
+});
+
+export const PARTICIPANT_COLUMNS: JsonObject = {
+  simulated: {
+    Description: "Whether any of the participant's recordings came from a simulator.",
+    Levels: { yes: "Simulated signal, not from a person", no: "Recorded from a person" },
+  },
+};
+
+export const readmeText = (name: string, simulated: boolean): string =>
+  [
+    `# ${name}`,
+    simulated && "Some or all of this data is SIMULATED; participants.tsv says whose.",
+    "EEG recordings exported by Circumplex, as recorded: no filter was applied and any offset is still there.",
+    "Lost samples and the end of the last data record repeat the value before them, and are annotated BAD_ACQ_SKIP in the EEG file. Motion, where there is any, starts at the first EEG sample. Markers and ratings are in the events files.",
+    "Participants are named by code. The data is pseudonymous, not anonymous. Add Authors and License to dataset_description.json before you publish it.",
+  ]
+    .filter(Boolean)
+    .map((paragraph) => `${paragraph}\n`)
+    .join("\n");

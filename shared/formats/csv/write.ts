@@ -1,0 +1,75 @@
+import { channelNames, type Marker, MOTION_CHANNELS, streamOf } from "../../core/stream.ts";
+import type { Survey } from "../export/survey.ts";
+import { csvCell, csvLine, float32Text } from "../text/csv-writer.ts";
+import { joinLabels } from "./markers.ts";
+
+const BATCH_LENGTH = 1 << 17;
+
+/** Acceleration samples as CSV cells, each with the index of the EEG sample nearest to it. */
+type MotionRow = { readonly index: number; readonly cells: string };
+
+async function* motionRows({ recording, timeline }: Survey, axes: readonly number[]): AsyncGenerator<MotionRow[]> {
+  let lastIndex = -1;
+  for await (const block of recording.read()) {
+    if (block.kind !== "samples" || block.streamId !== "motion") continue;
+    const rows: MotionRow[] = [];
+    for (let at = 0; at < block.sampleCount; at++) {
+      const nearest = Math.round(timeline.nominalSec(block.timeSec + at * block.periodSec) * timeline.rateHz);
+      if (nearest < lastIndex) continue;
+      lastIndex = Math.max(nearest, lastIndex + 1);
+      rows.push({ index: lastIndex, cells: axes.map((axis) => `,${float32Text(block.values[axis * block.sampleCount + at])}`).join("") });
+    }
+    yield rows;
+  }
+}
+
+function markerCells(markers: readonly Marker[], withDurations: boolean): string {
+  const labels = csvCell(joinLabels(markers.map((marker) => marker.label || "marker")));
+  const durations = markers.map((marker) => Number(marker.durationSec.toFixed(6))).join("|");
+  return withDurations ? `,${labels},${durations}` : `,${labels}`;
+}
+
+/** Plain CSV: a row for each stored sample. A marker within a gap goes on the row after it. */
+export async function* encodeCsv(survey: Survey): AsyncIterable<string> {
+  const { recording, eeg, markers } = survey;
+  const { rateHz, channels } = eeg.stream;
+  const motionStream = streamOf(recording.streams, "motion");
+  const axes = MOTION_CHANNELS.acceleration.map((axis) => (motionStream ? channelNames(motionStream).indexOf(axis) : -1));
+  const motion = axes.includes(-1) ? null : motionRows(survey, axes);
+  const withDurations = markers.some((marker) => marker.durationSec > 0);
+  const { simulated } = recording.origin;
+  let text = csvLine([
+    "timeSec",
+    ...channelNames(eeg.stream),
+    ...(motion ? MOTION_CHANNELS.acceleration : []),
+    ...(markers.length > 0 ? ["marker"] : []),
+    ...(withDurations ? ["markerDurationSec"] : []),
+    ...(simulated ? ["simulated"] : []),
+  ]);
+  const noMarker = markers.length > 0 ? markerCells([], withDurations) : "";
+  const lastIndex = eeg.spans[eeg.spans.length - 1].end - 1;
+  const waiting = new Map<number, string>();
+  let [motionIndex, markerCount] = [-1, 0];
+
+  for await (const { firstIndex, sampleCount, values } of eeg.blocks()) {
+    while (motion && motionIndex < firstIndex + sampleCount) {
+      const { value: rows, done } = await motion.next();
+      for (const row of done ? [] : rows) waiting.set(row.index, row.cells);
+      motionIndex = done ? Number.POSITIVE_INFINITY : (rows.at(-1)?.index ?? motionIndex);
+    }
+    for (let at = 0, index = firstIndex; at < sampleCount; at++, index++) {
+      text += index / rateHz;
+      for (let channel = 0; channel < channels.length; channel++) text += `,${float32Text(values[channel * sampleCount + at])}`;
+      if (motion) text += waiting.get(index) ?? ",,,";
+      const before = markerCount;
+      while (markerCount < markers.length && (Math.round(markers[markerCount].timeSec * rateHz) <= index || index === lastIndex)) markerCount++;
+      text += markerCount > before ? markerCells(markers.slice(before, markerCount), withDurations) : noMarker;
+      text += simulated ? ",1\n" : "\n";
+    }
+    for (const index of waiting.keys()) if (index < firstIndex + sampleCount) waiting.delete(index);
+    if (text.length < BATCH_LENGTH) continue;
+    yield text;
+    text = "";
+  }
+  yield text;
+}

@@ -1,0 +1,39 @@
+import type { Recording, TimeRange } from "../../core/recording.ts";
+import type { Marker, Origin, StreamEvent } from "../../core/stream.ts";
+import { isTrialMarker } from "../../core/trial.ts";
+
+/** Dates, and headset ids as Emotiv's software puts them into labels. */
+const IDENTIFYING = /\d{4}[-./]\d\d[-./]\d\d(?:[T ]\d\d[:.]\d\d[\d:.+Z-]*)?|(?<=(?:EPOC\w{0,4}|INSIGHT2?|MN8)-)[\dA-F]{8}/gi;
+
+function strippedMarker(marker: Marker, serial: string | undefined): Marker {
+  if (isTrialMarker(marker)) return marker;
+  const { data, ...rest } = marker;
+  if (data?.note) return { ...rest, label: marker.label.startsWith("BAD") ? "BAD" : "note" };
+  const label = serial ? marker.label.replaceAll(serial, "X") : marker.label;
+  return { ...rest, label: label.replace(IDENTIFYING, "X") };
+}
+
+/**
+ * The recording without its date, serial number, notes, and details of markers other than trials. Changes to the live
+ * pipeline go too, since they describe the lab's own models.
+ */
+export function stripped(recording: Recording): Recording {
+  const { serial, simulated, manufacturer, model, firmware, lossIsEstimated } = recording.origin;
+  // The name may be a network stream's, which often holds the computer's.
+  const name = simulated ? "Simulator" : (model ?? manufacturer ?? "Unknown device");
+  const origin: Origin = { name, simulated, manufacturer, model, firmware, lossIsEstimated };
+  return {
+    format: recording.format,
+    origin,
+    streams: recording.streams,
+    warnings: [],
+    async *read(range?: TimeRange): AsyncIterable<StreamEvent> {
+      for await (const event of recording.read(range)) {
+        if (event.kind === "marker") yield strippedMarker(event, serial);
+        else if (event.kind === "estimate") yield { ...event, modelId: null };
+        else if (event.kind !== "reconfigure") yield event;
+      }
+    },
+    close: () => recording.close(),
+  };
+}
