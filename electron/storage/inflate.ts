@@ -7,7 +7,7 @@ const CREATE = { gzip: createGunzip, zlib: createInflate, raw: createInflateRaw 
 
 // Signals shrink 2 to 30 times. Deflate reaches 1000 only on repetition, which is how small files exhaust a reader.
 const MAX_RATIO = 200;
-const FREE_BYTE_COUNT = 64 * 2 ** 20;
+const FREE_BYTE_COUNT = 256 * 2 ** 20;
 
 /** Decompresses as the result is read, and stops a file that inflates beyond reason. */
 export async function* inflate(

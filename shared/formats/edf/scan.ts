@@ -80,8 +80,8 @@ export async function scanEdf(
   listed: readonly ListedMarker[],
 ): Promise<EdfScan> {
   const onsetsSec = new Float64Array(header.recordCount).map((_, record) => record * header.recordSec);
-  const hasSignal = layout.groups.length > 0;
-  const emotiv = layout.emotiv && hasSignal ? new EmotivEvents(header, layout, listed) : undefined;
+  const hasSignal = layout.annotations.length < header.signals.length;
+  const emotiv = layout.emotiv && layout.groups.length > 0 ? new EmotivEvents(header, layout, listed) : undefined;
   const discontinuous = hasSignal && /^[EB]DF\+D/.test(header.fields.reserved);
   const found: Marker[] = [];
   let startSec = 0;
