@@ -1,8 +1,138 @@
-import type { libraryCommands } from "../../../shared/contract/areas/library.ts";
+import { basename, join, sep } from "node:path";
+import { z } from "zod";
+import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
+import { type Problem, toProblem } from "../../../shared/core/errors.ts";
+import { Library } from "../../storage/library/library.ts";
+import {
+  deleteRecording,
+  filedPath,
+  fileRecording,
+  findRecording,
+  listRecordings,
+  updateInfo,
+} from "../../storage/library/recordings.ts";
+import { stillRecording } from "../../storage/recorder/problems.ts";
+import { listUnfinished } from "../../storage/recovery/unfinished.ts";
+import { runLibraryTask } from "../../workers/library-job.ts";
+import { Listeners } from "../listeners.ts";
 import type { HostContext, Service } from "../service.ts";
+import { Summaries } from "./library/summaries.ts";
+import { exportRecordings, importFiles } from "./library/transfers.ts";
 
-export type LibraryService = Service<typeof libraryCommands>;
+export interface LibraryService extends Service<typeof libraryCommands> {
+  /** The library in the folder that is now chosen. */
+  readonly store: Library;
+  /** Tells the windows that its listing has changed. */
+  changed(): void;
+  /** Calls back before recordings are moved or deleted. */
+  onRemoval(listener: () => void): void;
+  /** Calls back after a withdrawal, which may have removed models. */
+  onWithdrawn(listener: () => void): void;
+}
 
-export async function createLibraryService(_context: HostContext): Promise<LibraryService> {
-  return { handlers: {} };
+const settingsSchema = z.object({ folder: z.string().optional() });
+
+export async function createLibraryService(context: HostContext): Promise<LibraryService> {
+  const { homeFolder, files, shell } = context;
+  const settings = context.settings.section("library", settingsSchema);
+  let store = new Library(settings.get().folder ?? join(homeFolder, "library"));
+  let revision = 0;
+  const changed = (): void => context.publish("library", { folder: store.folder, revision: ++revision });
+  const summaries = new Summaries(changed);
+  const [removals, withdrawals] = [0, 1].map(() => new Listeners<[]>((error) => context.log.fault("library", error)));
+
+  const runningPaths = async (): Promise<string[]> =>
+    (await listUnfinished(homeFolder)).flatMap(({ path, isBeingWritten }) => (isBeingWritten ? path : []));
+
+  async function list(): Promise<LibraryListing> {
+    await store.prepare();
+    const problems: Problem[] = [];
+    const note = (error: unknown): void => void problems.push(toProblem(error));
+    const [studies, found, running] = await Promise.all([
+      store.studies(note),
+      listRecordings(store, undefined, note),
+      runningPaths(),
+    ]);
+    summaries.request(
+      store,
+      found.filter(({ path }) => !running.includes(path)),
+    );
+    const recordings = found.map((stored) => {
+      const { path, ...entry } = stored;
+      return { ...entry, ...summaries.of(stored), isRunning: running.includes(path) };
+    });
+    return { studies, recordings, problems };
+  }
+
+  const changing = <Result>(work: Promise<Result>): Promise<Result> => work.finally(changed);
+
+  /** Lets go of every file before some are moved or deleted. */
+  async function release(): Promise<void> {
+    removals.emit();
+    await summaries.stop();
+  }
+
+  async function forEachIdle(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
+    const running = await runningPaths();
+    for (const id of ids) if (running.includes((await findRecording(store, id)).path)) throw stillRecording();
+    await release();
+    for (const id of ids) await work(id);
+  }
+
+  async function setFolder(folder: string): Promise<void> {
+    if ((await runningPaths()).some((path) => path.startsWith(store.folder + sep))) throw stillRecording();
+    const chosen = new Library(folder);
+    await chosen.prepare();
+    await summaries.stop();
+    store = chosen;
+    await settings.update({ folder });
+  }
+
+  changed();
+  void recover(context).then(changed, (error) => context.log.fault("recovery", error));
+  return {
+    get store() {
+      return store;
+    },
+    changed,
+    onRemoval: (listener) => void removals.add(listener),
+    onWithdrawn: (listener) => void withdrawals.add(listener),
+    handlers: {
+      "library.list": list,
+      "library.setFolder": ({ folderId }) => changing(setFolder(files.pathOf(folderId))),
+      "library.createStudy": ({ study }) => changing(store.createStudy(study)),
+      "library.deleteStudy": ({ study }) => changing(store.deleteStudy(study)),
+      "library.enrol": async (enrolment) => void (await changing(store.enrol(enrolment))),
+      "library.changeConsent": (enrolment) => changing(store.changeConsent(enrolment)),
+      "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
+      async "library.withdraw"(who) {
+        await release();
+        return changing(runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })).finally(() =>
+          withdrawals.emit(),
+        );
+      },
+      "library.setNotes": async ({ id, notes }) => void (await changing(updateInfo(filedPath(store, id), { notes }))),
+      "library.file": ({ ids, who }) => changing(forEachIdle(ids, (id) => fileRecording(store, id, who))),
+      "library.delete": ({ ids }) => changing(forEachIdle(ids, (id) => deleteRecording(store, id))),
+      "library.handle": async ({ id }) => files.grant((await findRecording(store, id)).path),
+      "library.reveal": async ({ id }) =>
+        shell.reveal(id === undefined ? store.folder : (await findRecording(store, id)).path),
+      "library.import": (request) => changing(importFiles(context, store, request)),
+      "library.export": (request) => exportRecordings(context, store, request),
+    },
+    close: () => summaries.stop(),
+  };
+}
+
+/** Ends the recordings that a crash left open, and tells the operator. */
+async function recover({ homeFolder, alarms }: HostContext): Promise<void> {
+  if ((await listUnfinished(homeFolder)).every(({ isBeingWritten }) => isBeingWritten)) return;
+  for (const [index, recovery] of (await runLibraryTask("recover", { homeFolder })).entries()) {
+    const recovered = {
+      code: "recovered",
+      problem: `The recording "${basename(recovery.path)}" was interrupted, and has been recovered.`,
+      remedy: "It holds all that was saved before the interruption. Check it in the Library.",
+    };
+    alarms.raise(`recovery-${index}`, "problem" in recovery ? recovery.problem : recovered, "warning");
+  }
 }

@@ -1,12 +1,185 @@
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { z } from "zod";
 import type { recordingCommands } from "../../../shared/contract/areas/recording.ts";
+import { toProblem, UserError } from "../../../shared/core/errors.ts";
+import type { Marker } from "../../../shared/core/stream.ts";
+import type { Visit } from "../../storage/library/library.ts";
+import { notRecording } from "../../storage/recorder/problems.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
+import { SpaceWatch } from "./recording/space-watch.ts";
+import { Take } from "./recording/take.ts";
 
-export type RecordingService = Service<typeof recordingCommands>;
+export interface RecordingService extends Service<typeof recordingCommands> {
+  /** The file being written, or null. */
+  readonly path: string | null;
+  /** Records the live source as the visit's next run, ending any recording that the operator started. Gives its path. */
+  start(visit: Visit): Promise<string>;
+  /** Resolves once the marker is synced to disk. It is shown and sent to the outlets too. */
+  saveMarker(marker: Marker): Promise<void>;
+  /** Does nothing if nothing is being recorded. If the disk has failed it rejects, and the operator can move the recording. */
+  stop(): Promise<void>;
+}
 
-export async function createRecordingService(
-  _context: HostContext,
-  _library: LibraryService,
-): Promise<RecordingService> {
-  return { handlers: {} };
+const SHOW_EVERY_MS = 500;
+const NOTE = "note";
+const settingsSchema = z.object({ presets: z.array(z.string()).default(["talked", "moved", "re-wetted"]) });
+
+const noSignal = (): UserError =>
+  new UserError("no-signal", {
+    problem: "There is no signal to record.",
+    remedy: "Connect a source on the Live screen.",
+  });
+
+const alreadyRecording = (): UserError =>
+  new UserError("already-recording", { problem: "A recording is running.", remedy: "Stop it first." });
+
+/** `2026-03-02 14-05-09`, by the local clock. */
+const nameForNow = (): string => new Date().toLocaleString("sv-SE").replaceAll(":", "-");
+
+export async function createRecordingService(context: HostContext, library: LibraryService): Promise<RecordingService> {
+  const { acquisition, alarms, files } = context;
+  const settings = context.settings.section("recording", settingsSchema);
+  const space = new SpaceWatch(alarms);
+  let take: Take | undefined;
+  /** A recording that ended because the source changed its streams, and goes on in a new file when they are back. */
+  let interrupted: Take | undefined;
+  let shownFailure: string | undefined;
+  let turn: Promise<unknown> = Promise.resolve();
+
+  function show(): void {
+    const running = take?.state ?? null;
+    const failure = running?.failure;
+    if (failure?.code !== shownFailure) {
+      if (failure)
+        alarms.raise("recording", { ...failure, problem: `The recording is not being saved. ${failure.problem}` });
+      else alarms.clear("recording");
+      shownFailure = failure?.code;
+    }
+    const { phase, streams } = acquisition.state;
+    space.check(
+      take ? dirname(take.recorder.status.path) : library.store.folder,
+      phase === "open" ? streams : [],
+      !!take,
+    );
+    context.publish("recording", { running, freeHours: space.freeHours, presets: settings.get().presets });
+  }
+
+  /** Starting, moving and stopping never overlap. */
+  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = turn.then(work).finally(() => {
+      show();
+      library.changed();
+    });
+    turn = done.catch(() => {});
+    return done;
+  }
+
+  async function begin(visitOf: () => Promise<Visit | undefined>, isForVisit: boolean): Promise<string> {
+    if (take) throw alreadyRecording();
+    const { phase, origin, streams } = acquisition.state;
+    if (phase !== "open" || !origin) throw noSignal();
+    const visit = await visitOf();
+    const path = await (visit ? library.store.nextRecordingPath(visit) : library.store.unfiledPath(nameForNow()));
+    take = Object.assign(await Take.start(context, { path, origin, streams, visit }), { isForVisit });
+    interrupted = undefined;
+    return path;
+  }
+
+  async function end(): Promise<void> {
+    interrupted = undefined;
+    if (!take) return;
+    take.isForVisit = false;
+    const notice = await take.stop();
+    take = undefined;
+    if (notice) alarms.raise("recording-ended", notice, "warning");
+  }
+
+  async function followSource(): Promise<void> {
+    const ending =
+      take && (acquisition.state.phase !== "open" || acquisition.state.streams !== take.options.streams) && take;
+    if (ending) {
+      const { isForVisit } = ending;
+      await end();
+      interrupted = Object.assign(ending, { isForVisit });
+    }
+    const { phase } = acquisition.state;
+    if (!interrupted || phase === "opening") return;
+    const { options, isForVisit } = interrupted;
+    interrupted = undefined;
+    if (phase === "open") await begin(async () => options.visit, isForVisit);
+    const problem =
+      phase === "open"
+        ? "The source changed its rate or channels, so the recording goes on in a new file."
+        : "The source ended, and the recording with it.";
+    alarms.raise(
+      "recording-ended",
+      { code: "source-changed", problem, remedy: "All that came before is saved." },
+      "warning",
+    );
+  }
+
+  const saveMarker = async (marker: Marker): Promise<void> => {
+    if (!take) throw notRecording();
+    await take.saveMarker(marker);
+  };
+
+  /** At quitting there is no one to ask for another folder. */
+  async function rescue(): Promise<void> {
+    for (const folder of [join(context.homeFolder, "rescued"), join(tmpdir(), "circumplex-rescued")]) {
+      await take
+        ?.continueIn(folder)
+        .then(end)
+        .catch(() => {});
+    }
+    await take?.abandon();
+  }
+
+  acquisition.changes.add((state, previous) => {
+    if ((!take && !interrupted) || (state.phase === previous.phase && state.streams === previous.streams)) return;
+    inTurn(followSource).catch((error) => alarms.raise("recording-ended", toProblem(error)));
+  });
+  const timer = setInterval(() => (take || acquisition.state.phase === "open") && show(), SHOW_EVERY_MS).unref();
+  show();
+
+  return {
+    get path() {
+      return take?.recorder.status.path ?? null;
+    },
+    start: (visit) => inTurn(() => end().then(() => begin(async () => visit, true))),
+    saveMarker,
+    stop: () => inTurn(end),
+    handlers: {
+      "recording.start": async ({ who }) =>
+        void (await inTurn(() => begin(async () => who && library.store.newVisit(who), false))),
+      "recording.stop": () =>
+        inTurn(async () => {
+          if (!take) throw notRecording();
+          const { name } = take.state;
+          await end();
+          return name;
+        }),
+      "recording.continueIn": ({ folderId }) =>
+        inTurn(() => (take ? take.continueIn(files.pathOf(folderId)) : Promise.reject(notRecording()))),
+      "recording.stamp": (stamp) =>
+        saveMarker({ kind: "marker", label: NOTE, durationSec: 0, ...stamp, data: { draft: true } }),
+      "recording.mark"({ label, ...stamp }) {
+        const isFreeText = label !== "" && !settings.get().presets.includes(label);
+        const data = isFreeText ? { note: true } : undefined;
+        return saveMarker({ kind: "marker", label: label || NOTE, durationSec: 0, ...stamp, data });
+      },
+      "recording.setPresets": (presets) => settings.update({ presets: [...new Set(presets)] }).finally(show),
+    },
+    busy: () =>
+      take
+        ? take.state.failure
+          ? "A recording is running, and its last part is not saved."
+          : "A recording is running."
+        : null,
+    async close() {
+      clearInterval(timer);
+      await inTurn(() => end().catch(rescue));
+    },
+  };
 }

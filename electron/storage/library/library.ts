@@ -96,6 +96,17 @@ export class Library {
     await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => stored);
   }
 
+  /** Only an empty study: a participant's data goes by withdrawal, which also reaches the caches and models. */
+  async deleteStudy(study: string): Promise<void> {
+    const folder = this.studyFolder(study);
+    const [other] = (await namesIn(folder)).filter((name) => name !== STUDY_FILE);
+    if (other === undefined) return rm(folder, { recursive: true, force: true });
+    throw new UserError("study-not-empty", {
+      problem: `The study "${study}" still holds "${other}".`,
+      remedy: "Withdraw its participants first.",
+    });
+  }
+
   /** Creates the study too, if it is new. A code that is in use is refused. */
   async enrol({ study, code, consent, exclusions = [] }: Enrolment): Promise<Participant> {
     const folder = this.participantFolder({ study, code });

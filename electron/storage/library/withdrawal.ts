@@ -1,18 +1,16 @@
 import { existsSync } from "node:fs";
 import { readdir, rm, rmdir, stat } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
+import { basename, dirname, join, sep } from "node:path";
 import { studySchema, type Withdrawal } from "../../../shared/formats/library.ts";
-import { removeCachedFeatures } from "../feature-cache.ts";
+import { defaultCacheFolder, removeCachedFeatures } from "../feature-cache.ts";
 import { modelsTrainedOn } from "../models.ts";
+import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
 import { listCopies, ownerOf } from "./consent.ts";
 import { updateDocument } from "./documents.ts";
 import type { Library, Who } from "./library.ts";
 import { codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
 import { filedPath, filesOfRecording, listRecordings } from "./recordings.ts";
-
-export type Places = { readonly homeFolder: string; readonly modelsFolder: string; readonly cacheFolder: string };
 
 async function filesUnder(folder: string): Promise<string[]> {
   const paths = (await readdir(folder, { recursive: true })).map((name) => join(folder, name));
@@ -28,11 +26,11 @@ async function filesUnder(folder: string): Promise<string[]> {
 }
 
 /** What a withdrawal would remove, and what it cannot reach. Caches are found only while withdrawing. */
-export async function planWithdrawal(library: Library, who: Who, { modelsFolder }: Places): Promise<Withdrawal> {
+export async function planWithdrawal(library: Library, who: Who, homeFolder: string): Promise<Withdrawal> {
   const folder = library.participantFolder(who);
   const recordings = await listRecordings(library, who);
   const continued = await Promise.all(recordings.map(({ id }) => filesOfRecording(library, id)));
-  const models = await modelsTrainedOn(modelsFolder, who.study, who.code);
+  const models = await modelsTrainedOn(join(homeFolder, "models"), who.study, who.code);
   const date = new Date().toISOString();
   const unplugged = recordings.flatMap(({ continuedIn }) =>
     continuedIn === undefined || existsSync(continuedIn)
@@ -49,19 +47,19 @@ export async function planWithdrawal(library: Library, who: Who, { modelsFolder 
 }
 
 /** Removes all that the library, the caches and the models hold of a participant. If it fails part-way, it can be run again. */
-export async function withdraw(library: Library, who: Who, places: Places): Promise<Withdrawal> {
-  const plan = await planWithdrawal(library, who, places);
+export async function withdraw(library: Library, who: Who, homeFolder: string): Promise<Withdrawal> {
+  const plan = await planWithdrawal(library, who, homeFolder);
   const recordings = await listRecordings(library, who);
   const paths = [...new Set(recordings.flatMap(({ id, path }) => [path, filedPath(library, id)]))];
-  const unfinished = (await listUnfinished(places.homeFolder)).filter(({ path }) => paths.includes(path));
+  const unfinished = (await listUnfinished(homeFolder)).filter(({ path }) => paths.includes(path));
   if (unfinished.some(({ isBeingWritten }) => isBeingWritten)) throw stillRecording();
-  const caches = await removeCachedFeatures(paths, places.cacheFolder);
+  const caches = await removeCaches(paths, homeFolder);
   for (const { path } of plan.models) await rm(path, { force: true });
-  for (const { path } of unfinished) await noteFinished(places.homeFolder, path);
+  for (const { path } of unfinished) await noteFinished(homeFolder, path);
   const folder = library.participantFolder(who);
-  const outside = await Promise.all(paths.filter((path) => !path.startsWith(folder)).map(ownerOf));
+  const outside = await Promise.all(paths.filter((path) => !path.startsWith(folder + sep)).map(ownerOf));
   // What leads to the other files goes last: the continuations before their notes, the consent after all else.
-  for (const file of plan.files.filter((path) => !path.startsWith(folder))) await rm(file, { force: true });
+  for (const file of plan.files.filter((path) => !path.startsWith(folder + sep))) await rm(file, { force: true });
   for (const owner of outside) if (owner?.code === who.code) await removeIfSpent(owner.folder);
   for (const file of plan.files.filter((path) => basename(path) !== PARTICIPANT_FILE)) await rm(file, { force: true });
   await rm(folder, { recursive: true, force: true });
@@ -78,12 +76,17 @@ export async function withdraw(library: Library, who: Who, places: Places): Prom
   return { ...plan, caches };
 }
 
+async function removeCaches(paths: readonly string[], homeFolder: string): Promise<string[]> {
+  const removed: string[] = [];
+  for (const folder of new Set([defaultCacheFolder(), join(homeFolder, "cache")])) {
+    removed.push(...(await removeCachedFeatures(paths, folder)));
+  }
+  return removed;
+}
+
 /** The folders made for a continuation, unless someone has put other files there. */
 async function removeIfSpent(folder: string): Promise<void> {
   if ((await filesUnder(folder)).some((path) => basename(path) !== PARTICIPANT_FILE)) return;
   await rm(folder, { recursive: true, force: true });
   await rmdir(dirname(folder)).catch(() => {});
 }
-
-export const stillRecording = (): UserError =>
-  new UserError("still-recording", { problem: "That recording is still running.", remedy: "Stop it first." });

@@ -3,6 +3,9 @@ import { codeOf, messageOf, type Problem, toProblem, UserError } from "../../../
 export const notRecording = (): UserError =>
   new UserError("not-recording", { problem: "Nothing is being recorded.", remedy: "Start a recording first." });
 
+export const stillRecording = (): UserError =>
+  new UserError("still-recording", { problem: "A recording there is still running.", remedy: "Stop it first." });
+
 export const stalled = (path: string): Problem => ({
   code: "disk-stalled",
   problem: `The disk that holds "${path}" has stopped answering.`,

@@ -21,6 +21,11 @@ export async function replaceAddedMarker(
   return stored.markers;
 }
 
+const fromSidecars = new WeakSet<Marker>();
+
+/** Whether a marker of an open recording comes from the file beside it, and so can still be changed. */
+export const isAddedMarker = (marker: Marker): boolean => fromSidecars.has(marker);
+
 /** The recording at `path` with its added markers among its events. Their labels are free text, so they are notes. */
 export async function withAddedMarkers(recording: Recording, path: string): Promise<Recording> {
   const added = (await readAddedMarkers(path))
@@ -35,6 +40,7 @@ export async function withAddedMarkers(recording: Recording, path: string): Prom
     )
     .sort((a, b) => a.timeSec - b.timeSec);
   if (added.length === 0) return recording;
+  for (const marker of added) fromSidecars.add(marker);
   async function* read(range?: TimeRange): AsyncGenerator<StreamEvent> {
     const due = added.filter(
       ({ timeSec, durationSec }) => !range || (timeSec < range.endSec && timeSec + durationSec >= range.startSec),

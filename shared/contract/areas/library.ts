@@ -1,3 +1,81 @@
-export const libraryCommands = {};
+import { z } from "zod";
+import type { Problem } from "../../core/errors.ts";
+import {
+  consentSchema,
+  type LibraryStudy,
+  MAX_NOTE_LENGTH,
+  type RecordingEntry,
+  type Withdrawal,
+} from "../../formats/library.ts";
+import { command, returns, topic } from "../define.ts";
+import type { FileHandle } from "./files.ts";
 
-export const libraryTopics = {};
+export const whoSchema = z.object({ study: z.string().max(200), code: z.string().max(200) });
+
+/** What the operator supplies when a file does not say. */
+export const readOptionsSchema = z.object({
+  rateHz: z.number().positive().optional(),
+  channels: z.array(z.string().max(100)).max(4096).optional(),
+  units: z.enum(["uv", "v", "neurosky"]).optional(),
+});
+
+export const exportChoicesSchema = z.object({
+  format: z.enum(["edf", "bdf", "csv", "xdf", "bids"]),
+  strip: z.boolean(),
+  mainsHz: z.literal([50, 60]),
+});
+export type ExportChoices = z.infer<typeof exportChoicesSchema>;
+
+export type ListedRecording = RecordingEntry & {
+  readonly isRunning: boolean;
+  /** Why it has no summary and will get none. */
+  readonly problem?: Problem;
+};
+
+export type LibraryListing = {
+  readonly studies: readonly LibraryStudy[];
+  readonly recordings: readonly ListedRecording[];
+  /** Files of the library that could not be read. */
+  readonly problems: readonly Problem[];
+};
+
+/** How an import or export of several files went. One that fails does not stop the others. */
+export type BatchOutcome = {
+  readonly doneCount: number;
+  readonly warnings: readonly string[];
+  readonly failures: readonly { readonly name: string; readonly fileId?: string; readonly problem: Problem }[];
+};
+
+const recording = z.object({ id: z.string().max(1000) });
+const ids = z.array(recording.shape.id).min(1).max(10_000);
+const enrolment = whoSchema.extend({ consent: consentSchema });
+
+export const libraryCommands = {
+  "library.list": command(z.void(), returns<LibraryListing>()),
+  "library.setFolder": command(z.object({ folderId: z.string() }), returns()),
+  "library.createStudy": command(z.object({ study: whoSchema.shape.study }), returns()),
+  /** Only a study that holds no participant. */
+  "library.deleteStudy": command(z.object({ study: whoSchema.shape.study }), returns()),
+  "library.enrol": command(enrolment, returns()),
+  "library.changeConsent": command(enrolment, returns()),
+  "library.planWithdrawal": command(whoSchema, returns<Withdrawal>()),
+  "library.withdraw": command(whoSchema, returns<Withdrawal>()),
+  "library.setNotes": command(recording.extend({ notes: z.string().max(MAX_NOTE_LENGTH) }), returns()),
+  /** Moves recordings to a participant, each as a new visit. */
+  "library.file": command(z.object({ ids, who: whoSchema }), returns()),
+  "library.delete": command(z.object({ ids }), returns()),
+  /** For the screens that open a file. */
+  "library.handle": command(recording, returns<FileHandle>()),
+  /** Shows a recording, or else the library, in the system's file manager. */
+  "library.reveal": command(recording.partial(), returns()),
+  "library.import": command(
+    z.object({ fileIds: ids, who: whoSchema.optional(), read: readOptionsSchema.optional() }),
+    returns<BatchOutcome>(),
+  ),
+  "library.export": command(exportChoicesSchema.extend({ ids, folderId: z.string() }), returns<BatchOutcome>()),
+};
+
+export const libraryTopics = {
+  /** `revision` rises whenever the listing may have changed. */
+  library: topic<{ readonly folder: string; readonly revision: number }>(),
+};

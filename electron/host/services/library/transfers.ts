@@ -1,0 +1,40 @@
+// Recordings into and out of the library.
+import { basename } from "node:path";
+import type { BatchOutcome, ExportChoices } from "../../../../shared/contract/areas/library.ts";
+import type { ReadOptions } from "../../../../shared/core/recording.ts";
+import { runExport } from "../../../storage/export/job.ts";
+import type { Library, Who } from "../../../storage/library/library.ts";
+import { findRecording } from "../../../storage/library/recordings.ts";
+import { runLibraryTask } from "../../../workers/library-job.ts";
+import type { HostContext } from "../../service.ts";
+
+export async function importFiles(
+  { files, jobs }: HostContext,
+  { folder }: Library,
+  { fileIds, who, read }: { fileIds: readonly string[]; who?: Who; read?: ReadOptions },
+): Promise<BatchOutcome> {
+  const request = { folder, paths: fileIds.map((id) => files.pathOf(id)), who, read };
+  const outcomes = await jobs.run("library", "Importing", (control) => runLibraryTask("import", request, control));
+  return {
+    doneCount: outcomes.filter(({ problem }) => !problem).length,
+    warnings: outcomes.flatMap(({ path, warnings }) => warnings.map((warning) => `${basename(path)}: ${warning}`)),
+    failures: outcomes.flatMap(({ path, problem }) =>
+      problem ? { name: basename(path), fileId: files.grant(path).id, problem } : [],
+    ),
+  };
+}
+
+export async function exportRecordings(
+  { files, jobs }: HostContext,
+  library: Library,
+  { ids, folderId, ...choices }: ExportChoices & { ids: readonly string[]; folderId: string },
+): Promise<BatchOutcome> {
+  const inputs = await Promise.all(ids.map(async (id) => (await findRecording(library, id)).path));
+  const request = { ...choices, inputs, folder: files.pathOf(folderId) };
+  const { warnings, failures } = await jobs.run("library", "Exporting", (control) => runExport(request, control));
+  return {
+    doneCount: inputs.length - failures.length,
+    warnings,
+    failures: failures.map(({ input, problem }) => ({ name: basename(input), problem })),
+  };
+}

@@ -1,0 +1,51 @@
+import { rmdir, stat } from "node:fs/promises";
+import { basename, join } from "node:path";
+import type { ReadOptions } from "../../../shared/core/recording.ts";
+import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
+import { writeAtomically } from "../../platform/files.ts";
+import { openRecording } from "../open-recording.ts";
+import { noteCopy } from "./consent.ts";
+import { type Library, namesIn, type Who } from "./library.ts";
+import { updateInfo } from "./recordings.ts";
+
+const RECORDING_FILE = /\.(xdf|edf|bdf|csv|tsv|txt|arff)(\.gz)?$/i;
+/** EmotivPRO's marker files are read with their recording, and a study's manifest is none. */
+const COMPANION_FILE = /(_intervalMarker\.csv|\.json|^trials\.csv)$/i;
+
+/** The recordings among some chosen files and in the top level of chosen folders. */
+export async function importablePaths(chosen: readonly string[]): Promise<string[]> {
+  const paths: string[] = [];
+  for (const path of chosen) {
+    const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+    const names = isFolder ? (await namesIn(path)).filter((name) => RECORDING_FILE.test(name)) : [];
+    paths.push(...(isFolder ? names.map((name) => join(path, name)) : [path]));
+  }
+  const recordings = paths.filter((path) => !COMPANION_FILE.test(basename(path)));
+  return recordings.length > 0 ? recordings : [...chosen];
+}
+
+/**
+ * Stores a recording of any format as XDF, with its markers. The original stays where it is. For a participant it
+ * becomes a new visit under their code, since its own name may say who they are. Resolves to the reader's warnings.
+ */
+export async function importRecording(
+  library: Library,
+  path: string,
+  { who, read }: { readonly who?: Who; readonly read?: ReadOptions },
+): Promise<readonly string[]> {
+  const recording = await openRecording(path, read);
+  try {
+    const visit = who && (await library.newVisit(who));
+    const stem = basename(path).replace(RECORDING_FILE, "");
+    const target = await (visit ? library.nextRecordingPath(visit) : library.unfiledPath(stem));
+    await writeAtomically(target, encodeXdf(recording)).catch(async (error) => {
+      if (visit) await rmdir(visit.folder).catch(() => {});
+      throw error;
+    });
+    await updateInfo(target, { importedFrom: path, notes: recording.warnings.join("\n") });
+    await noteCopy(target, path, "original");
+    return recording.warnings;
+  } finally {
+    await recording.close();
+  }
+}

@@ -1,0 +1,53 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { safeRatio, sum } from "../../../shared/core/numbers.ts";
+import { streamOf } from "../../../shared/core/stream.ts";
+import { isTrialMarker } from "../../../shared/core/trial.ts";
+import type { QualitySummary } from "../../../shared/formats/library.ts";
+import { eegOf } from "../../../shared/pipelines/epochs/epoch.ts";
+import { openRecording } from "../open-recording.ts";
+import { Survey } from "../review/survey.ts";
+
+async function sha256Of(path: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const bytes of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(bytes);
+  return hash.digest("hex");
+}
+
+/** Whether a recording is fit for use, from one pass over it. */
+export async function summariseQuality(path: string): Promise<QualitySummary> {
+  const { size: byteCount } = await stat(path);
+  const recording = await openRecording(path);
+  const survey = new Survey(eegOf(recording.streams));
+  try {
+    for await (const event of recording.read()) survey.add(event);
+  } finally {
+    await recording.close();
+  }
+  const { eeg, gaps, markers, seconds } = survey;
+  const lostCount = sum(gaps.map(({ lostSampleCount }) => lostSampleCount));
+  const rated = markers.filter(isTrialMarker).filter(({ data }) => !data.practice);
+  const trials = [...new Map(rated.map(({ data }) => [data.trial, data])).values()];
+  return {
+    byteCount,
+    source: recording.origin.name,
+    simulated: recording.origin.simulated,
+    startedAt: recording.startedAt,
+    durationSec: survey.readSec,
+    rateHz: eeg.rateHz,
+    hasMotion: streamOf(recording.streams, "motion") !== undefined,
+    lostShare: safeRatio(lostCount, lostCount + survey.sampleCount),
+    gapCount: gaps.length,
+    markerCount: markers.length,
+    trialCount: trials.length,
+    usableTrialCount: trials.filter(({ faults }) => !faults?.length).length,
+    electrodes: eeg.channels.map(({ name }, channel) => ({
+      name,
+      usableShare: safeRatio(seconds.filter(({ poor }) => !poor.includes(channel)).length, seconds.length),
+    })),
+    estimatedShare: survey.windowCount > 0 ? survey.estimatedCount / survey.windowCount : null,
+    sha256: await sha256Of(path),
+    warnings: [...recording.warnings],
+  };
+}

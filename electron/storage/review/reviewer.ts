@@ -1,0 +1,148 @@
+import {
+  type Envelope,
+  LONGEST_DETAIL_SEC,
+  type Outline,
+  type Page,
+  type PageRequest,
+} from "../../../shared/contract/areas/review.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import type { Recording, TimeRange } from "../../../shared/core/recording.ts";
+import {
+  channelNames,
+  MOTION_CHANNELS,
+  type StreamEvent,
+  type StreamId,
+  type StreamInfo,
+} from "../../../shared/core/stream.ts";
+import { isTrialMarker } from "../../../shared/core/trial.ts";
+import { cleanedBlocks, cleaningRecipe, cleanRange } from "../../../shared/pipelines/clean-recording.ts";
+import type { CleanEpoch } from "../../../shared/pipelines/cleaning/clean-epoch.ts";
+import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
+import { eegOf } from "../../../shared/pipelines/epochs/epoch.ts";
+import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import { spansBetween } from "../../../shared/pipelines/spans.ts";
+import { annotationsOn, outlineOf } from "./annotations.ts";
+import { Extremes, type Grid, Overview } from "./envelope.ts";
+import { spool } from "./spool.ts";
+import { Survey } from "./survey.ts";
+
+/** A stream's channels that are drawn. */
+type Track = { readonly stream: StreamInfo; readonly names: readonly string[]; readonly overview: Overview };
+
+/** Eight hours of 14 channels then take 26 MB. More channels get a coarser grain. */
+const OVERVIEW_GRAIN_SEC = 0.125;
+/** Cleaning is done and kept in stretches that start and end at multiples of this, so that scrolling reuses it. */
+const CLEANING_GRAIN_SEC = 30;
+
+function trackOf(stream: StreamInfo): Track {
+  const all = channelNames(stream);
+  const among = (wanted: readonly string[]): number[] => indices(all.length).filter((at) => wanted.includes(all[at]));
+  const motion = [MOTION_CHANNELS.acceleration, MOTION_CHANNELS.turning, all.slice(0, 3)].map(among);
+  const channels = stream.id === "motion" ? (motion.find(({ length }) => length > 0) ?? []) : indices(all.length);
+  const grainSec = Math.max(OVERVIEW_GRAIN_SEC * Math.ceil(channels.length / 32), 1 / stream.rateHz);
+  return { stream, names: channels.map((channel) => all[channel]), overview: new Overview(channels, grainSec) };
+}
+
+/** Gives pages of a recording of any length in bounded memory, from the moment it is opened. */
+export class Reviewer {
+  readonly survey: Survey;
+  private readonly tracks: ReadonlyMap<StreamId, Track>;
+  private readonly recipe: Recipe;
+  private isRead = false;
+  private seekable: Recording;
+  private cleaning: { readonly range: TimeRange; readonly epochs: readonly CleanEpoch[] } | undefined;
+
+  constructor(private readonly recording: Recording) {
+    this.survey = new Survey(eegOf(recording.streams));
+    this.tracks = new Map(recording.streams.map((stream) => [stream.id, trackOf(stream)]));
+    this.seekable = recording;
+    this.recipe = cleaningRecipe(this.survey.eeg, DEFAULT_CLEANING);
+  }
+
+  /** The one pass that builds the overview. Pages can be asked for meanwhile. */
+  async readAll(): Promise<void> {
+    const { recording } = this;
+    const take = (event: StreamEvent): void => {
+      this.survey.add(event);
+      if (event.kind === "samples") this.tracks.get(event.streamId)?.overview.add(event);
+    };
+    async function* read(): AsyncGenerator<StreamEvent> {
+      for await (const event of recording.read()) {
+        take(event);
+        yield event;
+      }
+    }
+    if (/^(XDF|EDF|BDF)/.test(recording.format)) for await (const event of recording.read()) take(event);
+    else this.seekable = (await spool({ ...recording, read })) ?? recording;
+    this.isRead = true;
+    this.cleaning = undefined;
+  }
+
+  outline(): Outline {
+    return outlineOf(this.survey, this.recording.warnings);
+  }
+
+  async page({ startSec, durationSec, columnCount, cleaned }: PageRequest): Promise<Page> {
+    const range = { startSec, endSec: startSec + durationSec };
+    const grid = { startSec, columnSec: durationSec / columnCount, columnCount };
+    const isDetail = durationSec <= LONGEST_DETAIL_SEC;
+    const drawn = new Map([...this.tracks].map(([id, { names }]) => [id, new Extremes(grid, names.length)]));
+    if (isDetail) await this.drawSamples(range, drawn);
+    else for (const [id, { overview }] of this.tracks) overview.drawOn(drawn.get(id) as Extremes);
+    const envelopeOf = (id: StreamId): Envelope | undefined => {
+      const track = this.tracks.get(id);
+      return (
+        track && drawn.get(id)?.envelope(track.names, isDetail ? 1 / track.stream.rateHz : track.overview.columnSec)
+      );
+    };
+    return {
+      ...range,
+      columnCount,
+      raw: envelopeOf("eeg") as Envelope,
+      motion: envelopeOf("motion"),
+      contact: envelopeOf("contact"),
+      ...(cleaned && isDetail ? await this.drawCleaned(range, grid) : { rejected: [] }),
+      ...annotationsOn(this.survey, grid),
+    };
+  }
+
+  private async drawSamples(range: TimeRange, drawn: ReadonlyMap<StreamId, Extremes>): Promise<void> {
+    // The first pages are reached sooner from the start than through an index that has yet to be built.
+    const fromStart = !this.isRead && range.startSec < LONGEST_DETAIL_SEC;
+    for await (const event of this.seekable.read(fromStart ? undefined : range)) {
+      if (event.kind !== "samples") continue;
+      if (fromStart && event.streamId === "eeg" && event.timeSec > range.endSec + 1) return;
+      drawn.get(event.streamId)?.addBlock(event, this.tracks.get(event.streamId)?.overview.channels ?? []);
+    }
+  }
+
+  private async drawCleaned(range: TimeRange, grid: Grid): Promise<Pick<Page, "cleaned" | "rejected">> {
+    const { eeg } = this.survey;
+    const epochs = await this.cleanedEpochs(range);
+    const extremes = new Extremes(grid, eeg.channels.length);
+    for (const block of epochs.flatMap((epoch) => cleanedBlocks(epoch, this.recipe, eeg))) {
+      extremes.addBlock(block, indices(eeg.channels.length));
+    }
+    const rejected = epochs.flatMap(({ rejected, raw: { startSec, endSec } }) =>
+      rejected ? { startSec, endSec } : [],
+    );
+    return { cleaned: extremes.envelope(channelNames(eeg), 1 / eeg.rateHz), rejected };
+  }
+
+  private async cleanedEpochs({ startSec, endSec }: TimeRange): Promise<readonly CleanEpoch[]> {
+    const kept = this.cleaning;
+    if (kept && kept.range.startSec <= startSec && kept.range.endSec >= endSec) return kept.epochs;
+    const range = {
+      startSec: Math.floor(startSec / CLEANING_GRAIN_SEC) * CLEANING_GRAIN_SEC,
+      endSec: Math.ceil(endSec / CLEANING_GRAIN_SEC) * CLEANING_GRAIN_SEC,
+    };
+    const trials = this.survey.markers
+      .filter(isTrialMarker)
+      .map(({ timeSec, durationSec }) => ({ startSec: timeSec, endSec: timeSec + durationSec }));
+    const context = { recipe: this.recipe, spans: [...trials, ...spansBetween(trials)] };
+    const epochs: CleanEpoch[] = [];
+    for await (const epoch of cleanRange(this.seekable, range, context)) epochs.push(epoch);
+    this.cleaning = { range, epochs };
+    return epochs;
+  }
+}
