@@ -1,7 +1,8 @@
 // The host's and the command line's handle on the analysis process.
-import type { ModelCard } from "../../shared/analysis/card.ts";
+
 import type { Evaluation, Leaderboard, StudySummary } from "../../shared/analysis/results.ts";
 import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import type { TrainedModel, TrainOptions } from "../../shared/analysis/train.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { type JobControl, runJob } from "../platform/job.ts";
 
@@ -19,25 +20,15 @@ export type StudyRequest = {
 
 export type EvaluateRequest = StudyRequest & { readonly target: string; readonly settings: SettingsInput };
 
-export type TrainRequest = StudyRequest & {
-  /** By default valence and arousal, or the study's only label. */
-  readonly targets?: readonly string[];
-  readonly settings: SettingsInput;
-  readonly name?: string;
-  readonly credit?: string;
-  /** Use the zero-phase recipe, which cannot run live. */
-  readonly offline?: boolean;
-  /** False skips cross-validation. */
-  readonly validate?: boolean;
-  /** The file of a group model to adapt to this study's one person, in place of fitting afresh. */
-  readonly adaptPath?: string;
-};
+export type TrainRequest = StudyRequest &
+  TrainOptions & {
+    readonly settings: SettingsInput;
+    /** The file of a model to adapt to this study's one person, in place of fitting afresh. */
+    readonly adaptPath?: string;
+  };
 
 /** `paths` are one participant's visits. With `adaptPath`, the adapted group model competes too. */
 export type PersonalRequest = StudyRequest & Pick<TrainRequest, "targets" | "name" | "adaptPath">;
-
-/** `text` is the model file's content, for `saveModel` or `parseModel`. */
-export type TrainedModel = { readonly card: ModelCard; readonly text: string };
 
 export type AnalysisJobs = {
   describe: { request: StudyRequest; result: StudySummary };

@@ -23,6 +23,8 @@ function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string 
       return `the signal was band-passed at ${step.lowHz}–${step.highHz} Hz (Butterworth, order ${step.order}, ${mode === "causal" ? "causal" : "zero phase"})`;
     case "reference":
       return "channels were referred to their average";
+    case "repair":
+      return "electrodes without signal were interpolated from the others";
     case "motion":
       return hasMotion ? MOTION_RULES[step.rule] : null;
     case "blinks":

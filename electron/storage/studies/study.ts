@@ -52,6 +52,8 @@ export type Study = {
 
 export type LoadOptions = {
   readonly read: ReadOptions;
+  /** The labels that are wanted, which tells them from features in a table. */
+  readonly targets?: readonly string[];
   /** A folder that exists, for what a format must unpack to give each thread its own piece. */
   readonly cacheFolder: string;
 };

@@ -1,0 +1,34 @@
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { methodNamed } from "../../../shared/analysis/methods/index.ts";
+import type { Evaluation, Leaderboard } from "../../../shared/analysis/results.ts";
+import { checkOutput, writeAtomically } from "../../platform/files.ts";
+import { printResult, warn } from "../output.ts";
+import { evaluationText, leaderboardText } from "./evaluation-text.ts";
+import { analyseWithBar, type StudyFlags, studyRequest } from "./study-flags.ts";
+
+type ReportFlags = StudyFlags & { readonly target: string; readonly report?: string; readonly tables?: string };
+
+export async function evaluateCommand(paths: readonly string[], flags: ReportFlags): Promise<void> {
+  checkOutputs(flags);
+  const isQuick = (flags.learner ?? methodNamed(flags.method).learner) !== "forest";
+  const learningCurve = flags.learningCurve ?? (flags.report !== undefined && isQuick ? true : undefined);
+  const request = { ...studyRequest(paths, { ...flags, learningCurve }), target: flags.target };
+  const result = await analyseWithBar("evaluate", request);
+  await finish(result, flags, () => evaluationText(result));
+}
+
+export async function leaderboardCommand(paths: readonly string[], flags: ReportFlags): Promise<void> {
+  checkOutputs(flags);
+  const result = await analyseWithBar("leaderboard", { ...studyRequest(paths, flags), target: flags.target });
+  await finish(result, flags, () => leaderboardText(result));
+}
+
+function checkOutputs(flags: ReportFlags): void {
+  for (const path of [flags.report, flags.tables]) if (path !== undefined) checkOutput(path, flags);
+}
+
+async function finish(result: Evaluation | Leaderboard, flags: ReportFlags, asText: () => string): Promise<void> {
+  for (const warning of result.warnings) warn(warning);
+  printResult(flags, result, asText);
+}

@@ -1,0 +1,58 @@
+// The options of the commands that read a study, as requests to the engine.
+import type { Score } from "../../../shared/analysis/results.ts";
+import type { Settings, SettingsInput } from "../../../shared/analysis/settings.ts";
+import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { analyse } from "../../workers/analysis/jobs.ts";
+import type { AnalysisJobs, AnalysisKind, StudyRequest } from "../../workers/analysis-job.ts";
+import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
+import { clearProgress, showProgress } from "../output.ts";
+
+type Renamed = "foldCount" | "windowSec" | "mainsHz" | "treeCount" | "minLeafSize";
+
+export type StudyFlags = CommonOptions &
+  ReadFlags &
+  Omit<Settings, Renamed> & {
+    readonly subjects?: readonly string[];
+    readonly cache?: string;
+    readonly folds?: number;
+    readonly window?: number;
+    readonly mains?: string | number;
+    readonly trees?: number;
+    readonly minLeaf?: number;
+  };
+
+/** Flags that are no settings are dropped when the settings are checked. */
+export function studyRequest(paths: readonly string[], flags: StudyFlags): StudyRequest & { settings: SettingsInput } {
+  const mainsHz = flags.mains === undefined ? undefined : Number(flags.mains) === 60 ? 60 : 50;
+  return {
+    paths,
+    read: readOptions(flags),
+    subjects: flags.subjects,
+    threads: flags.threads,
+    cacheFolder: flags.cache,
+    settings: {
+      ...flags,
+      foldCount: flags.folds,
+      windowSec: flags.window,
+      mainsHz,
+      treeCount: flags.trees,
+      minLeafSize: flags.minLeaf,
+    },
+  };
+}
+
+const toBar: ReportProgress = ({ label, doneShare }) => showProgress(label, doneShare);
+
+export const analyseWithBar = <Kind extends AnalysisKind>(
+  kind: Kind,
+  request: AnalysisJobs[Kind]["request"],
+): Promise<AnalysisJobs[Kind]["result"]> => analyse(kind, request, toBar).finally(clearProgress);
+
+export const scoreHeadings = (score: Score): string[] =>
+  "rmse" in score ? ["RMSE", "R²", "MAE", "explained variance"] : ["accuracy", "balanced", "macro F1", "kappa"];
+
+export const scoreCells = (score: Score): string[] =>
+  ("rmse" in score
+    ? [score.rmse, score.r2, score.mae, score.explainedVariance]
+    : [score.accuracy, score.balancedAccuracy, score.f1Macro, score.kappa]
+  ).map((value) => value.toFixed(3));

@@ -1,0 +1,63 @@
+// The label columns of a study's table.
+import type { Labels } from "../../../shared/analysis/dataset.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import { isMissing, parseNumber } from "../../../shared/formats/text/numbers.ts";
+import type { Row } from "../../../shared/formats/text/rows.ts";
+import { columnKey, findColumn, numberAt, type Table } from "../../../shared/formats/text/table.ts";
+
+const RATINGS = ["valence", "arousal", "dominance", "liking"];
+/** "none" is missing among numbers, but may well be a class. */
+const NO_TEXT = /^(|#?n\/?a|nan)$/i;
+
+export const SUBJECT_COLUMNS = ["subject", "participant", "subject_id", "participant_id"];
+
+/** Whether the column is a usual rating, or was asked for as a target. */
+export const isNamedLabel = (name: string, targets: readonly string[]): boolean =>
+  [...RATINGS, ...targets.map(columnKey)].includes(columnKey(name));
+
+/** The share of a column's filled cells that are numbers. */
+export function numericShare(table: Table, column: number): number {
+  const filled = table.rows.filter(({ cells }) => !isMissing(cells[column]));
+  const numeric = filled.filter(({ cells }) => !Number.isNaN(parseNumber(cells[column], table.decimal)));
+  return numeric.length / Math.max(1, filled.length);
+}
+
+/** In a target that is mostly numbers, other text is a slip and is refused, not made a class. */
+export function labelReader(
+  table: Table,
+  columns: readonly number[],
+  targets: readonly string[],
+): (row: Row) => Labels {
+  const numeric = columns.map((column) => {
+    const share = numericShare(table, column);
+    return share === 1 || (share > 0.5 && isNamedLabel(table.columns[column], targets));
+  });
+  return (row) =>
+    Object.fromEntries(
+      columns.flatMap((column, place) => {
+        const text = row.cells[column];
+        const value = numeric[place] ? numberAt(table, row, column) : NO_TEXT.test(text) ? null : text;
+        return value === null ? [] : [[labelName(table.columns[column]), value]];
+      }),
+    );
+}
+
+/** The screens know the usual ratings by their names in lower case. */
+const labelName = (name: string): string => (RATINGS.includes(name.toLowerCase()) ? name.toLowerCase() : name);
+
+export function requiredColumn(table: Table, names: readonly string[], remedy: string): number {
+  const column = findColumn(table, ...names);
+  if (column >= 0) return column;
+  throw new UserError("bad-study", {
+    problem: `"${table.name}" has no column "${names[0]}"; it has ${table.columns.slice(0, 12).join(", ")}.`,
+    remedy,
+  });
+}
+
+export const badRow = (table: Table, row: Row, problem: string, remedy: string): UserError =>
+  new UserError("bad-study", { problem: `Line ${row.line} of "${table.name}" ${problem}.`, remedy });
+
+export function requiredCell(table: Table, row: Row, column: number): string {
+  if (row.cells[column] !== "") return row.cells[column];
+  throw badRow(table, row, `has no ${table.columns[column]}`, "Fill it in on every line.");
+}

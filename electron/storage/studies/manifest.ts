@@ -1,0 +1,94 @@
+// A trials.csv: one row for each trial, naming its file and subject.
+import { existsSync } from "node:fs";
+import { readFile, stat } from "node:fs/promises";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { UserError } from "../../../shared/core/errors.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import type { TimeRange } from "../../../shared/core/recording.ts";
+import type { Row } from "../../../shared/formats/text/rows.ts";
+import { findColumn, numberAt, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import { badRow, labelReader, requiredCell, requiredColumn, SUBJECT_COLUMNS } from "./labels.ts";
+import type { LoadOptions, Study, StudyFormat, StudyRecording, StudyTrial } from "./study.ts";
+import { featureTableStudy } from "./table.ts";
+
+const MANIFEST_NAME = "trials.csv";
+const LAYOUT =
+  'A list of trials needs the columns "file" and "subject"; a feature table needs "subject", "trial", the target and numeric features.';
+
+export const tableFormat: StudyFormat = {
+  name: "Table",
+  recognises: async (path) =>
+    (await stat(path)).isDirectory() ? existsSync(join(path, MANIFEST_NAME)) : /\.(csv|tsv|txt)$/i.test(path),
+  async load(given, options) {
+    const path = (await stat(given)).isDirectory() ? join(given, MANIFEST_NAME) : given;
+    const table = readTable(basename(path), await readFile(path), ["file", "subject", "trial"]);
+    if (table.rows.length === 0) {
+      throw new UserError("bad-study", { problem: `"${table.name}" has no rows.`, remedy: LAYOUT });
+    }
+    const name = basename(path) === MANIFEST_NAME ? basename(dirname(path)) : basename(path, extname(path));
+    const subject = requiredColumn(table, SUBJECT_COLUMNS, LAYOUT);
+    if (findColumn(table, "file") < 0) {
+      return featureTableStudy(name, table, { subject, trial: requiredColumn(table, ["trial"], LAYOUT) }, options);
+    }
+    return manifestStudy(name, table, dirname(path), options);
+  },
+};
+
+function manifestStudy(name: string, table: Table, folder: string, { targets = [] }: LoadOptions): Study {
+  const at = {
+    file: findColumn(table, "file"),
+    subject: findColumn(table, ...SUBJECT_COLUMNS),
+    trial: findColumn(table, "trial"),
+    onset: findColumn(table, "onset_s", "onset", "onset_sec"),
+    duration: findColumn(table, "duration_s", "duration", "duration_sec"),
+  };
+  const isLabel = (column: number): boolean => table.columns[column] !== "" && !Object.values(at).includes(column);
+  const labelsOf = labelReader(table, indices(table.columns.length).filter(isLabel), targets);
+  const [session, stimulus] = [findColumn(table, "session"), findColumn(table, "stimulus")];
+  const recordings = new Map<string, StudyRecording & { trials: StudyTrial[] }>();
+  const taken = new Map<string, { row: Row; span?: TimeRange }[]>();
+  const warnings: string[] = [];
+  for (const row of table.rows) {
+    const path = locate(table, row, folder, requiredCell(table, row, at.file));
+    const owner = { path, subject: requiredCell(table, row, at.subject), session: row.cells[session] || undefined };
+    const span = spanOf(table, row, at.onset, at.duration);
+    const earlier = taken.get(path) ?? [];
+    const overlapped = earlier.find((other) => overlap(other.span, span));
+    if (overlapped && warnings.length === 0) {
+      warnings.push(
+        `Lines ${overlapped.row.line} and ${row.line} of "${table.name}" share signal. Trials that overlap can fall on both sides of a split, which flatters the score.`,
+      );
+    }
+    earlier.push({ row, span });
+    taken.set(path, earlier);
+    const key = JSON.stringify(owner);
+    const recording = recordings.get(key) ?? { ...owner, trials: [] };
+    const trialName = row.cells[at.trial] || (span ? `${basename(path)} at ${span.startSec} s` : basename(path));
+    recording.trials.push({ name: trialName, labels: labelsOf(row), stimulus: row.cells[stimulus] || undefined, span });
+    recordings.set(key, recording);
+  }
+  return { name, format: "List of trials", recordings: [...recordings.values()], scales: {}, warnings };
+}
+
+const ROUNDING_SEC = 0.01;
+
+const overlap = (a: TimeRange | undefined, b: TimeRange | undefined): boolean =>
+  !a || !b || Math.min(a.endSec, b.endSec) - Math.max(a.startSec, b.startSec) > ROUNDING_SEC;
+
+/** A list made on Windows parts folders by backslashes. */
+function locate(table: Table, row: Row, folder: string, file: string): string {
+  const found = [file, file.replaceAll("\\", "/")].map((name) => resolve(folder, name)).find(existsSync);
+  if (found) return found;
+  throw badRow(table, row, `names "${file}", which does not exist`, `Give it relative to "${folder}", or in full.`);
+}
+
+function spanOf(table: Table, row: Row, onsetColumn: number, durationColumn: number): TimeRange | undefined {
+  const [onsetSec, durationSec] = [onsetColumn, durationColumn].map((at) => (at < 0 ? null : numberAt(table, row, at)));
+  if (onsetSec === null && durationSec === null) return undefined;
+  const startSec = onsetSec ?? 0;
+  if (startSec < 0 || (durationSec !== null && durationSec <= 0)) {
+    const remedy = "Give onsets of 0 or more and durations above 0, in seconds.";
+    throw badRow(table, row, startSec < 0 ? `has an onset of ${startSec}` : `has a duration of ${durationSec}`, remedy);
+  }
+  return { startSec, endSec: startSec + (durationSec ?? Number.POSITIVE_INFINITY) };
+}

@@ -1,0 +1,129 @@
+// Joins a study's windows into one data set in shared memory.
+import { basename } from "node:path";
+import type { Dataset, RowRange } from "../../../shared/analysis/dataset.ts";
+import { electrodeName } from "../../../shared/core/electrodes.ts";
+import { indices, sum } from "../../../shared/core/numbers.ts";
+import { rowsByGroup } from "../../../shared/learning/folds.ts";
+import { featureColumns } from "../../../shared/pipelines/features/index.ts";
+import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import { CONFOUND_COLUMNS, type FeatureColumn } from "../../../shared/pipelines/window-table.ts";
+import type { StudyRecording, StudyTable } from "../../storage/studies/study.ts";
+import type { Extracted, Probe } from "./extraction.ts";
+
+/** `windows` is null for a recording that was not needed. */
+export type Part = { readonly recording: StudyRecording; readonly probe: Probe; readonly windows: Extracted | null };
+
+const MOST_WARNINGS = 12;
+
+const shared32 = (count: number): Float32Array => new Float32Array(new SharedArrayBuffer(4 * count));
+const shared64 = (count: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * count));
+
+function sharedRows(lists: readonly (readonly number[])[]): Int32Array[] {
+  const all = new Int32Array(new SharedArrayBuffer(4 * sum(lists.map(({ length }) => length))));
+  let at = 0;
+  return lists.map((rows) => {
+    all.set(rows, at);
+    at += rows.length;
+    return all.subarray(at - rows.length, at);
+  });
+}
+
+/** The places of each session's recordings: by their clocks if all have one, or else as listed. */
+function sessionsOf(parts: readonly Part[]): number[][] {
+  const keys = parts.map(({ recording }) => JSON.stringify([recording.subject, recording.session]));
+  const startOf = (place: number): number => Date.parse(parts[place].probe.startedAt ?? "");
+  return [...rowsByGroup(keys).values()].map((places) =>
+    places.map(startOf).some(Number.isNaN) ? places : places.sort((a, b) => startOf(a) - startOf(b)),
+  );
+}
+
+export function assemble(parts: readonly Part[], recipe: Recipe): Dataset {
+  const columns = featureColumns(recipe);
+  const rowCount = sum(parts.map(({ windows }) => windows?.startsSec.length ?? 0));
+  const table = { rowCount, columnCount: columns.length, values: shared32(rowCount * columns.length) };
+  const confoundCount = CONFOUND_COLUMNS.length;
+  const confounds = { rowCount, columnCount: confoundCount, values: shared32(rowCount * confoundCount) };
+  const timesSec = shared64(rowCount);
+  const trialRows = parts.map(({ recording }) => recording.trials.map((): number[] => []));
+  const sessions: RowRange[] = [];
+  let row = 0;
+  for (const places of sessionsOf(parts)) {
+    const start = row;
+    for (const place of places) {
+      const { windows } = parts[place];
+      if (!windows) continue;
+      table.values.set(windows.values, row * columns.length);
+      confounds.values.set(windows.confounds, row * confoundCount);
+      const offsetSec = row > start ? timesSec[row - 1] + recipe.windowSec : 0;
+      for (const [window, trial] of windows.trialIndices.entries()) {
+        if (trial >= 0) trialRows[place][trial].push(row);
+        timesSec[row++] = offsetSec + windows.startsSec[window];
+      }
+    }
+    sessions.push({ start, end: row });
+  }
+  const used = parts.filter(({ windows }) => windows);
+  return {
+    recipe,
+    columns,
+    table,
+    trialRows: sharedRows(trialRows.flat()),
+    sessions,
+    timesSec,
+    confounds,
+    hasMotion: used.some(({ windows }) => windows?.hasMotion),
+    simulated: used.some(({ probe }) => probe.simulated),
+    warnings: warningsOf(used),
+  };
+}
+
+/** What several files have in common is said once. */
+function warningsOf(parts: readonly Part[]): string[] {
+  const all = parts.flatMap(({ recording, windows }) => {
+    const name = basename(recording.path);
+    const unsaved =
+      windows?.origin === "unsaved" ? ["The cache cannot be written, so the next run will be as slow."] : [];
+    return [...(windows?.warnings ?? []), ...unsaved].map((text) => ({ name, text }));
+  });
+  const kinds = all.map(({ name, text }) => text.replaceAll(name, "").replace(/\d+/g, "0"));
+  const told = [...rowsByGroup(kinds).values()].map(([first, ...others]) => {
+    const { name, text } = all[first];
+    const likewise = others.length > 0 ? ` (Likewise in ${others.length} more.)` : "";
+    return `${text.includes(name) ? "" : `${name}: `}${text}${likewise}`;
+  });
+  const untoldCount = told.length - MOST_WARNINGS;
+  return untoldCount > 0 ? [...told.slice(0, MOST_WARNINGS), `And ${untoldCount} more warnings.`] : told;
+}
+
+/** Names such as `bandPower_alpha.O1` tell a column's feature, band and electrodes. */
+function columnNamed(name: string): FeatureColumn {
+  const [, key = name, sites = ""] = name.match(/^(.+)[._]([^._]+)$/) ?? [];
+  const channels = sites.split("-").map(electrodeName);
+  const band = name.match(/delta|theta|alpha|beta|gamma/i)?.[0].toLowerCase();
+  return channels.every((channel) => channel !== null)
+    ? { name, key, channels, band }
+    : { name, key: name, channels: [], band };
+}
+
+export function assembleTable({ columnNames, trials }: StudyTable): Dataset {
+  const rowCount = sum(trials.map(({ rows }) => rows.length));
+  const table = { rowCount, columnCount: columnNames.length, values: shared64(rowCount * columnNames.length) };
+  const timesSec = shared64(rowCount);
+  const trialRows = trials.map((): number[] => []);
+  const sessions: RowRange[] = [];
+  let row = 0;
+  for (const own of rowsByGroup(trials.map(({ subject }) => subject)).values()) {
+    const start = row;
+    for (const trial of own) {
+      for (const window of indices(trials[trial].rows.length)) {
+        table.values.set(trials[trial].rows[window], row * columnNames.length);
+        timesSec[row] = row - start;
+        trialRows[trial].push(row++);
+      }
+    }
+    sessions.push({ start, end: row });
+  }
+  const columns = columnNames.map(columnNamed);
+  const absent = { recipe: null, confounds: null, hasMotion: false, simulated: false, warnings: [] };
+  return { ...absent, columns, table, trialRows: sharedRows(trialRows), sessions, timesSec };
+}

@@ -1,0 +1,100 @@
+// The analysis jobs, in the calling process. `runAnalysis` runs the same in a process of its own.
+import { availableParallelism } from "node:os";
+import { adaptModel } from "../../../shared/analysis/adapt-model.ts";
+import { evaluate } from "../../../shared/analysis/evaluate.ts";
+import { leaderboard } from "../../../shared/analysis/leaderboard.ts";
+import type { Model } from "../../../shared/analysis/model.ts";
+import { personalModels } from "../../../shared/analysis/personal.ts";
+import { portions } from "../../../shared/analysis/portions.ts";
+import { type Settings, type SettingsInput, settingsSchema } from "../../../shared/analysis/settings.ts";
+import { train } from "../../../shared/analysis/train.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { nowSec } from "../../platform/clock.ts";
+import { readModel } from "../../storage/models.ts";
+import type { AnalysisJobs, AnalysisKind } from "../analysis-job.ts";
+import { Pool } from "./pool.ts";
+import { openWorkbench, type StudyBench } from "./workbench.ts";
+
+type Jobs = {
+  [Kind in AnalysisKind]: (
+    bench: StudyBench,
+    request: AnalysisJobs[Kind]["request"],
+    report: ReportProgress,
+  ) => Promise<AnalysisJobs[Kind]["result"]>;
+};
+
+function checked(settings: SettingsInput): Settings {
+  const { data, error } = settingsSchema.safeParse(settings);
+  if (data) return data;
+  const [{ path, message }] = error.issues;
+  throw new UserError("bad-settings", {
+    problem: `The setting "${path.join(".")}" is not valid.`,
+    remedy: `${message}.`,
+  });
+}
+
+const modelAt = async (path: string): Promise<Model> => (await readModel(path)).model;
+
+const JOBS: Jobs = {
+  describe: async (bench) => bench.study,
+  evaluate: (bench, { target, settings }, report) => evaluate(bench, target, checked(settings), report),
+  leaderboard: (bench, { target, settings }, report) => leaderboard(bench, target, checked(settings), report),
+  train: async (bench, request, report) =>
+    request.adaptPath
+      ? adaptModel(bench, await modelAt(request.adaptPath), request.name, report)
+      : train(bench, request, checked(request.settings), report),
+  personal: async (bench, request, report) =>
+    personalModels(bench, request, request.adaptPath ? await modelAt(request.adaptPath) : undefined, report),
+  async cache(bench, { settings }, report) {
+    if (bench.study.rateHz === null) {
+      throw new UserError("nothing-to-extract", {
+        problem: `"${bench.study.name}" is a table of features already.`,
+        remedy: "Evaluate it as it is.",
+      });
+    }
+    const [first, second] = portions(report, 2);
+    const offline = (await bench.extractFor(checked(settings), "offline", first)).parts;
+    const causal = (await bench.extractFor(checked(settings), "causal", second)).parts;
+    const origins = offline.map(({ windows }, index) => [windows?.origin, causal[index].windows?.origin]);
+    if (origins.flat().includes("unsaved")) {
+      throw new UserError("cache-unwritable", {
+        problem: "The cache folder cannot be written.",
+        remedy: "Check its permissions and free space, or choose another with --cache.",
+      });
+    }
+    return { recordings: origins.length, computed: origins.filter((pair) => pair.includes("computed")).length };
+  },
+};
+
+const PROGRESS_EVERY_SEC = 0.1;
+
+export async function analyse<Kind extends AnalysisKind>(
+  kind: Kind,
+  request: AnalysisJobs[Kind]["request"],
+  report: ReportProgress = () => {},
+): Promise<AnalysisJobs[Kind]["result"]> {
+  const pool = new Pool(request.threads ?? availableParallelism());
+  let reportedSec = Number.NEGATIVE_INFINITY;
+  try {
+    report({ label: "Reading the study", doneShare: 0 });
+    const targets = "target" in request ? [request.target] : "targets" in request ? request.targets : undefined;
+    const bench = await openWorkbench(request, targets, pool);
+    if (bench.trials.length === 0 && !("adaptPath" in request && request.adaptPath)) throw noTrials(bench);
+    const result = await JOBS[kind](bench, request, (progress) => {
+      if (nowSec() - reportedSec < PROGRESS_EVERY_SEC) return;
+      reportedSec = nowSec();
+      report(progress);
+    });
+    report({ label: "Done", doneShare: 1 });
+    return result;
+  } finally {
+    pool.close();
+  }
+}
+
+const noTrials = ({ study }: StudyBench): UserError =>
+  new UserError("too-few-trials", {
+    problem: [`"${study.name}" has no rated trials to use.`, ...study.warnings].join(" "),
+    remedy: "Record a visit with ratings, or list the recordings and their labels in a trials.csv.",
+  });

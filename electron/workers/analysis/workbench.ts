@@ -1,0 +1,123 @@
+// A study on disk and a pool of threads, as the engine's workbench.
+import type { Dataset, Trial } from "../../../shared/analysis/dataset.ts";
+import type { FoldOutcome, FoldTask } from "../../../shared/analysis/fold.ts";
+import { summariseTargets } from "../../../shared/analysis/goal.ts";
+import { methodNamed } from "../../../shared/analysis/methods/index.ts";
+import { portions } from "../../../shared/analysis/portions.ts";
+import type { StudySummary } from "../../../shared/analysis/results.ts";
+import type { Settings } from "../../../shared/analysis/settings.ts";
+import type { Workbench } from "../../../shared/analysis/workbench.ts";
+import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
+import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import { nowSec } from "../../platform/clock.ts";
+import { appVersion } from "../../platform/paths.ts";
+import { defaultCacheFolder } from "../../storage/feature-cache.ts";
+import { type LoadedStudy, loadStudy } from "../../storage/studies/index.ts";
+import type { StudyRequest } from "../analysis-job.ts";
+import { assemble, assembleTable, type Part } from "./assembly.ts";
+import type { Probe, RecordingTask } from "./extraction.ts";
+import { commonMontage, type Montage, studyRecipe } from "./montage.ts";
+import type { Pool } from "./pool.ts";
+
+type Probed = RecordingTask & { readonly probe: Probe };
+
+export async function openWorkbench(
+  { paths, read = {}, subjects, cacheFolder = defaultCacheFolder() }: StudyRequest,
+  targets: readonly string[] | undefined,
+  pool: Pool,
+): Promise<StudyBench> {
+  const study = await loadStudy(paths, { read, cacheFolder, targets }, subjects);
+  const tasks = study.recordings.map((recording) => ({ format: study.format, recording, read, cacheFolder }));
+  const probed = await Promise.all(tasks.map(async (task) => ({ ...task, probe: await pool.run("probe", task) })));
+  return new StudyBench(study, probed, pool);
+}
+
+export class StudyBench implements Workbench {
+  readonly study: StudySummary;
+  readonly trials: readonly Trial[];
+  readonly participants: LoadedStudy["participants"];
+  readonly versions = { circumplex: appVersion(), node: process.versions.node };
+  readonly nowSec = nowSec;
+  private readonly montage: Montage | null;
+
+  constructor(
+    private readonly loaded: LoadedStudy,
+    private readonly probed: readonly Probed[],
+    private readonly pool: Pool,
+  ) {
+    const { table, recordings } = loaded;
+    const trials =
+      table?.trials ?? recordings.flatMap(({ subject, trials }) => trials.map((one) => ({ ...one, subject })));
+    this.trials = trials.map(({ subject, name, labels, stimulus }) => ({ subject, name, labels, stimulus }));
+    this.participants = loaded.participants;
+    const relevant = probed.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
+    this.montage = table ? null : commonMontage(relevant.map(({ probe }) => probe));
+    this.study = {
+      name: loaded.name,
+      format: loaded.format,
+      subjects: [...new Set((trials.length > 0 ? trials : recordings).map(({ subject }) => subject))],
+      trials: trials.length,
+      targets: summariseTargets(this.trials, loaded.scales),
+      channels: this.montage?.channels ?? [],
+      rateHz: this.montage?.rateHz ?? null,
+      simulated: relevant.some(({ probe }) => probe.simulated),
+      credit: loaded.credit,
+      warnings: [...loaded.warnings, ...(this.montage?.warnings ?? [])],
+    };
+  }
+
+  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome> {
+    return this.pool.run("fold", task, onProgress);
+  }
+
+  async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
+    if (this.loaded.table) return assembleTable(this.loaded.table);
+    const { survey } = methodNamed(settings.method);
+    const [extracting, surveying] = portions(report, [3, survey ? 1 : 0]);
+    const { recipe, parts } = await this.extractFor(settings, mode, extracting);
+    const data = assemble(parts, recipe);
+    if (!survey) return data;
+    const reports = portions(surveying, data.trialRows.length);
+    const surveys = reports.map((own, trial) =>
+      this.pool.run("survey", { method: settings.method, data, trial }, (doneShare) =>
+        own({ label: "Ranking electrodes", doneShare }),
+      ),
+    );
+    return { ...data, surveys: await Promise.all(surveys) };
+  }
+
+  async datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset> {
+    const mismatch = this.montage && mismatchOf(recipe, this.montage);
+    if (mismatch) throw mismatch;
+    return assemble(await this.extract(recipe, true, report), recipe);
+  }
+
+  /** Fills the cache on the way. */
+  async extractFor(
+    settings: Settings,
+    mode: Recipe["mode"],
+    report: ReportProgress,
+  ): Promise<{ recipe: Recipe; parts: Part[] }> {
+    const recipe = studyRecipe(this.montage ?? commonMontage([]), settings, mode, this.loaded.cleaned ?? false);
+    const between = mode === "causal" && (methodNamed(settings.method).adapts ?? false);
+    return { recipe, parts: await this.extract(recipe, between, report) };
+  }
+
+  private extract(recipe: Recipe, between: boolean, report: ReportProgress): Promise<Part[]> {
+    const reports = portions(report, this.probed.length);
+    return Promise.all(
+      this.probed.map(async ({ probe, ...task }, index) => {
+        const { recording } = task;
+        const onProgress = (doneShare: number): void => reports[index]({ label: "Extracting features", doneShare });
+        const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, probe));
+        if (!needed) onProgress(1);
+        const input = { ...task, shelf: probe.shelf, recipe, between };
+        return { recording, probe, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
+      }),
+    );
+  }
+}
+
+const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<Probe, "channels" | "rateHz">): Error | null =>
+  streamMismatch("The model", recipe, { id: "eeg", rateHz, channels: channels.map((name) => ({ name, unit: "uV" })) });
