@@ -8,12 +8,15 @@ publish: null
 
 # The native modules ship prebuilt for Node-API, so nothing is compiled.
 npmRebuild: false
-afterPack: resources/scripts/keep-own-binaries.mjs
 files:
   - dist/**
   - "!dist/types/**"
   - resources/{models,protocols}/**
   - resources/packaging/{icon.png,*.rules}
+  # Of the prebuilt binaries, only those for this system and processor.
+  - "!node_modules/node-hid/prebuilds/!(*-${platform}-${arch})/**"
+  - "!node_modules/@serialport/bindings-cpp/prebuilds/!(${platform}-*${arch}*)/**"
+  - "!node_modules/node-hid/{hidapi,src}/**"
 asarUnpack:
   - node_modules/node-hid/**
   - node_modules/@serialport/bindings-cpp/**

@@ -82,6 +82,12 @@ export class Acquisition {
     this.update({ model: card });
   }
 
+  clearModel(): void {
+    this.modelText = null;
+    this.thread?.setModel(null);
+    this.update({ model: null });
+  }
+
   slept(durationSec: number): void {
     this.opened?.slept?.(durationSec);
   }

@@ -9,5 +9,5 @@ const counter = settings.section(
 );
 for (let count = counter.get().count + 1; ; count++) {
   await counter.update({ count, padding: "x".repeat(200_000) });
-  console.log(count);
+  console.log(String(count));
 }
