@@ -1,9 +1,129 @@
-import type { analysisCommands } from "../../../shared/contract/areas/analysis.ts";
+import { mkdir } from "node:fs/promises";
+import { basename, join } from "node:path";
+import type { ModelCard } from "../../../shared/analysis/card.ts";
+import type { MethodName } from "../../../shared/analysis/settings.ts";
+import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import { renderReport } from "../../../shared/report/html.ts";
+import { type Result, titleOf } from "../../../shared/report/sections.ts";
+import { csvTables } from "../../../shared/report/tables.ts";
+import { writeAtomically } from "../../platform/files.ts";
+import { freePath } from "../../storage/library/library.ts";
+import { safeName } from "../../storage/library/names.ts";
+import {
+  type AnalysisJobs,
+  type AnalysisKind,
+  type PersonalRequest,
+  runAnalysis,
+  type StudyRequest,
+} from "../../workers/analysis-job.ts";
+import { ModelShelf } from "../model-shelf.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
 
-export type AnalysisService = Service<typeof analysisCommands>;
+export interface AnalysisService extends Service<typeof analysisCommands> {
+  /**
+   * Trains on one participant's recordings as a job of the kind `personal`, and saves the best model.
+   * Without a method, each that suits the data competes, and so does the live group model adapted to this person.
+   */
+  trainPersonal(
+    request: Pick<PersonalRequest, "paths" | "targets" | "name"> & { method?: MethodName },
+  ): Promise<ModelCard>;
+  /** Refuses with the reason if the model cannot run live, or not on the open source. */
+  goLive(modelId: string): Promise<void>;
+}
 
-export async function createAnalysisService(_context: HostContext, _library: LibraryService): Promise<AnalysisService> {
-  return { handlers: {} };
+export async function createAnalysisService(context: HostContext, library: LibraryService): Promise<AnalysisService> {
+  const { files, jobs } = context;
+  const shelf = new ModelShelf(context);
+  let state: AnalysisState = { study: null, result: null };
+  let opened: StudyRequest | null = null;
+  let isRunning = false;
+
+  function update(changes: Partial<AnalysisState>): void {
+    state = { ...state, ...changes };
+    context.publish("analysis", state);
+  }
+
+  async function run<Kind extends AnalysisKind>(
+    kind: Kind,
+    title: string,
+    request: AnalysisJobs[Kind]["request"],
+  ): Promise<AnalysisJobs[Kind]["result"]> {
+    if (isRunning) throw refusal("analysis-running", "Another analysis is running.", "Wait for it, or cancel it.");
+    isRunning = true;
+    try {
+      return await jobs.run("analysis", title, (control) => runAnalysis(kind, request, control));
+    } finally {
+      isRunning = false;
+    }
+  }
+
+  const requestFor = (choice: StudyChoice): StudyRequest =>
+    "libraryStudy" in choice
+      ? { paths: [library.store.studyFolder(choice.libraryStudy)] }
+      : { paths: choice.fileIds.map((id) => files.pathOf(id)), read: choice.read };
+
+  function study(): StudyRequest {
+    if (opened) return opened;
+    throw refusal("no-study", "No study is open.", "Choose one first.");
+  }
+
+  function result(): Result {
+    if (state.result) return state.result;
+    throw refusal("no-result", "There is no result to save.", "Run an analysis first.");
+  }
+
+  update({});
+  await shelf.start();
+  library.onRemoval(() => {
+    update({ result: null });
+    shelf.refresh().catch((error) => context.log.fault("models", error));
+  });
+
+  return {
+    goLive: (id) => shelf.goLive(id),
+    async trainPersonal({ method, ...request }) {
+      const { live } = shelf;
+      const adaptPath = live && !live.starter && live.card.subjects.length > 1 ? live.path : undefined;
+      const [best] = await jobs.run("personal", "Training a personal model", async (control) =>
+        method
+          ? [await runAnalysis("train", { ...request, settings: { method, split: "trial" } }, control)]
+          : runAnalysis("personal", { ...request, adaptPath }, control),
+      );
+      return shelf.add(best.text);
+    },
+    busy: () => (isRunning ? "An analysis is running." : null),
+    handlers: {
+      "analysis.libraryStudies": async () => (await library.store.studies()).map(({ name }) => name),
+      async "analysis.open"(choice) {
+        const request = requestFor(choice);
+        const summary = await run("describe", "Opening the study", request);
+        opened = request;
+        update({ study: summary });
+        return summary;
+      },
+      "analysis.evaluate": async (input) =>
+        update({ result: await run("evaluate", "Evaluating", { ...study(), ...input }) }),
+      "analysis.leaderboard": async (input) =>
+        update({ result: await run("leaderboard", "Comparing the methods", { ...study(), ...input }) }),
+      "analysis.train": async (input) => shelf.add((await run("train", "Training", { ...study(), ...input })).text),
+      "analysis.saveReport": ({ fileId }) => writeAtomically(files.pathOf(fileId), renderReport(result())),
+      "analysis.saveTables": ({ folderId }) => saveTables(files.pathOf(folderId), result()),
+      "models.refresh": async () => void (await shelf.refresh()),
+      "models.goLive": ({ id }) => shelf.goLive(id),
+      "models.import": ({ fileId }) => shelf.import(files.pathOf(fileId)),
+      "models.export": ({ id, fileId }) => shelf.export(id, files.pathOf(fileId)),
+      "models.delete": ({ id }) => shelf.delete(id),
+    },
+  };
+}
+
+const refusal = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
+
+async function saveTables(parent: string, result: Result): Promise<string> {
+  const folder = freePath(parent, safeName(titleOf(result).replace(":", ",")), "");
+  await mkdir(folder);
+  for (const { name, csv } of csvTables(result)) await writeAtomically(join(folder, `${name}.csv`), csv);
+  return basename(folder);
 }

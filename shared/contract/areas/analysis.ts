@@ -1,3 +1,57 @@
-export const analysisCommands = {};
+import { z } from "zod";
+import type { ModelCard } from "../../analysis/card.ts";
+import type { StudySummary } from "../../analysis/results.ts";
+import { settingsSchema } from "../../analysis/settings.ts";
+import type { Result } from "../../report/sections.ts";
+import { command, returns, topic } from "../define.ts";
+import { readOptionsSchema } from "./library.ts";
 
-export const analysisTopics = {};
+const studyChoice = z.union([
+  z.object({ libraryStudy: z.string() }),
+  z.object({ fileIds: z.array(z.string()).min(1), read: readOptionsSchema.optional() }),
+]);
+export type StudyChoice = z.infer<typeof studyChoice>;
+
+/** The host keeps both, so they outlast a change of screen or a reloaded window. */
+export type AnalysisState = { readonly study: StudySummary | null; readonly result: Result | null };
+
+export type ModelsState = {
+  readonly models: readonly { readonly card: ModelCard; readonly starter: boolean }[];
+  /** Why some files in the models folder are not listed. */
+  readonly problems: readonly string[];
+};
+
+const modelId = z.object({ id: z.string() });
+const scoring = z.object({ target: z.string(), settings: settingsSchema });
+
+/** Opening, scoring and training run as jobs of the kind `analysis`, one at a time. */
+export const analysisCommands = {
+  "analysis.libraryStudies": command(z.void(), returns<string[]>()),
+  "analysis.open": command(studyChoice, returns<StudySummary>()),
+  "analysis.evaluate": command(scoring, returns()),
+  "analysis.leaderboard": command(scoring, returns()),
+  "analysis.train": command(
+    z.object({
+      name: z.string().trim().min(1).max(120),
+      targets: z.array(z.string()).min(1),
+      settings: settingsSchema,
+      offline: z.boolean().optional(),
+      validate: z.boolean().optional(),
+    }),
+    returns<ModelCard>(),
+  ),
+  "analysis.saveReport": command(z.object({ fileId: z.string() }), returns()),
+  /** Into a new folder inside the one chosen, whose name it returns. */
+  "analysis.saveTables": command(z.object({ folderId: z.string() }), returns<string>()),
+  /** Looks at the folder again, where the command line may have added models. */
+  "models.refresh": command(z.void(), returns()),
+  "models.goLive": command(modelId, returns()),
+  "models.import": command(z.object({ fileId: z.string() }), returns<ModelCard>()),
+  "models.export": command(modelId.extend({ fileId: z.string() }), returns()),
+  "models.delete": command(modelId, returns()),
+};
+
+export const analysisTopics = {
+  analysis: topic<AnalysisState>(),
+  models: topic<ModelsState>(),
+};

@@ -53,6 +53,9 @@ export function predictionPlot(predictions: readonly Prediction[], target: strin
     bottomAxis(x, top, bottom, `Rated ${target}`),
     leftAxis(y, LEFT, RIGHT, `Predicted ${target}`),
     line(LEFT, bottom, RIGHT, top, "guide"),
-    predictions.map(({ actual, predicted, hint }) => point(x.at(actual), y.at(predicted), "model faint", hint)),
+    predictions.map(
+      ({ actual, predicted, hint }) =>
+        Number.isFinite(predicted) && point(x.at(actual), y.at(predicted), "model faint", hint),
+    ),
   );
 }

@@ -1,0 +1,98 @@
+import { ChartScatter, FileText, Table } from "lucide-react";
+import { createElement, type ReactNode, useMemo } from "react";
+import type { Element } from "../../shared/report/markup.ts";
+import { type Result, sectionsOf, subtitleOf, titleOf } from "../../shared/report/sections.ts";
+import { RESULT_STYLE } from "../../shared/report/style.ts";
+import { call, useTopic } from "../connection/host.ts";
+import { Button } from "../ui/button.tsx";
+import { chooseFiles } from "../ui/files.tsx";
+import { JobProgress, useJob } from "../ui/job-progress.tsx";
+import { Tabs } from "../ui/layout.tsx";
+import { EmptyState, Notice, ProblemNotice } from "../ui/states.tsx";
+import { showDone } from "../ui/toasts.tsx";
+import { useWork } from "./work.ts";
+
+export function ResultPane(): ReactNode {
+  const { study, result } = useTopic("analysis") ?? {};
+  const { problem } = useWork();
+  const job = useJob("analysis");
+  return (
+    <div className="stack analysis-results">
+      {job && (
+        <div className="panel analysis-job">
+          <JobProgress job={job} />
+        </div>
+      )}
+      {problem && <ProblemNotice problem={problem} />}
+      {result ? (
+        <ResultView key={`${titleOf(result)} ${result.elapsedSec}`} result={result} />
+      ) : study ? (
+        <>
+          {study.warnings.length > 0 && <Notice tone="warning">{study.warnings.slice(0, 3).join(" ")}</Notice>}
+          <EmptyState icon={ChartScatter} title="No result yet">
+            Evaluate scores one method on data it never saw, beside chance. The leaderboard runs all four on the same
+            folds.
+          </EmptyState>
+        </>
+      ) : (
+        <EmptyState icon={ChartScatter} title="Choose a study">
+          A study from the library, a folder with a trials.csv, rated recordings, BIDS, a feature table, or DEAP,
+          DREAMER, MAHNOB-HCI or OASIS as distributed.
+        </EmptyState>
+      )}
+    </div>
+  );
+}
+
+function toReact(node: Element | string): ReactNode {
+  if (typeof node === "string") return node;
+  const { class: className, tabindex: tabIndex, ...rest } = node.attributes;
+  return createElement(node.tag, { className, tabIndex, ...rest }, ...node.children.map(toReact));
+}
+
+async function saveReport(): Promise<void> {
+  const [file] = await chooseFiles({
+    title: "Save the report",
+    mode: "save",
+    extensions: ["html"],
+    suggestedName: "report.html",
+  });
+  if (!file) return;
+  await call("analysis.saveReport", { fileId: file.id });
+  showDone(`Saved "${file.name}".`);
+}
+
+async function saveTables(): Promise<void> {
+  const [folder] = await chooseFiles({ title: "Choose where to save the tables", mode: "folder" });
+  if (folder) showDone(`Saved the tables in "${await call("analysis.saveTables", { folderId: folder.id })}".`);
+}
+
+function ResultView({ result }: { result: Result }): ReactNode {
+  const tabs = useMemo(
+    () =>
+      sectionsOf(result).map(({ title, body }, index) => ({
+        id: `section-${index}`,
+        label: title,
+        content: toReact(body),
+      })),
+    [result],
+  );
+  return (
+    <section className="stack result" aria-label="Result">
+      <style>{RESULT_STYLE}</style>
+      <header className="row">
+        <div className="grow">
+          <h2>{titleOf(result)}</h2>
+          <p className="muted">{subtitleOf(result)}</p>
+        </div>
+        <Button icon={FileText} onPress={saveReport}>
+          Save report…
+        </Button>
+        <Button icon={Table} onPress={saveTables}>
+          Save tables…
+        </Button>
+      </header>
+      <Tabs label="Parts of the result" tabs={tabs} />
+    </section>
+  );
+}

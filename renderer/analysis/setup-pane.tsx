@@ -1,0 +1,105 @@
+import { Boxes, Play, Trophy } from "lucide-react";
+import type { ReactNode } from "react";
+import type { StudySummary } from "../../shared/analysis/results.ts";
+import { type LearnerName, METHOD_NAMES, type MethodName, SPLITS } from "../../shared/analysis/settings.ts";
+import { METHOD_LABELS, SPLIT_LABELS } from "../../shared/report/wording.ts";
+import { call, useTopic } from "../connection/host.ts";
+import { Button } from "../ui/button.tsx";
+import { Select } from "../ui/fields.tsx";
+import { useJob } from "../ui/job-progress.tsx";
+import { LEARNERS, METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
+import { StudyChooser } from "./study-chooser.tsx";
+import { trainModel } from "./train-dialog.tsx";
+import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, useWork } from "./work.ts";
+
+const METHOD_NOTES: Readonly<Record<MethodName, string>> = {
+  circumplex: "Band covariances aligned to each person, with a linear model.",
+  garg: "36 features a second, with a random forest.",
+  asiri: "12 features of one electrode. Classifies.",
+  almarri: "Selects channels for an SVM. Classifies.",
+};
+
+export function SetupPane(): ReactNode {
+  const study = useTopic("analysis")?.study ?? null;
+  const isBusy = useJob("analysis") !== undefined;
+  const work = useWork();
+  const target = study && targetIn(study, work.target);
+  const settings = study ? settingsFor(study, work.settings) : work.settings;
+  const isDisabled = isBusy || target === null;
+  const score = (command: "analysis.evaluate" | "analysis.leaderboard", chosen = settings): void =>
+    void (target !== null && attempt(() => call(command, { target, settings: chosen })));
+  return (
+    <section className="panel analysis-setup" aria-label="Set-up">
+      <div className="stack analysis-fields">
+        <StudyChooser study={study} isDisabled={isBusy} />
+        {study && <MethodFields study={study} target={target} />}
+      </div>
+      <div className="analysis-pair analysis-run">
+        <Button tone="primary" icon={Play} isDisabled={isDisabled} onPress={() => score("analysis.evaluate")}>
+          Evaluate
+        </Button>
+        <Button
+          icon={Trophy}
+          isDisabled={isDisabled || !study || isFeatureTable(study)}
+          onPress={() => score("analysis.leaderboard", { ...settings, ...METHOD_DEFAULTS, method: undefined })}
+        >
+          Leaderboard
+        </Button>
+        <Button
+          icon={Boxes}
+          isDisabled={isDisabled}
+          onPress={() => void (study && target && trainModel(study, target, settings))}
+        >
+          Train…
+        </Button>
+      </div>
+    </section>
+  );
+}
+
+function MethodFields({ study, target }: { study: StudySummary; target: string | null }): ReactNode {
+  const settings = settingsFor(study, useWork().settings);
+  const isOnePerson = study.subjects.length < 2;
+  return (
+    <>
+      {settings.method ? (
+        <Select
+          label="Method"
+          description={METHOD_NOTES[settings.method]}
+          options={METHOD_NAMES.map((id) => ({ id, label: METHOD_LABELS[id] }))}
+          value={settings.method}
+          onChange={(method) => changeSettings({ ...METHOD_DEFAULTS, method })}
+        />
+      ) : (
+        <Select
+          label="Learner"
+          options={LEARNERS}
+          value={settings.learner ?? null}
+          onChange={(id) => changeSettings({ learner: id as LearnerName })}
+        />
+      )}
+      <div className="analysis-pair">
+        <Select
+          label="Target"
+          placeholder="No labels"
+          options={study.targets.map(({ name }) => ({ id: name, label: name }))}
+          value={target}
+          onChange={(name) => useWork.setState({ target: name })}
+        />
+        <Select
+          label="Split"
+          options={SPLITS.map((id) => ({ id, label: SPLIT_LABELS[id], isDisabled: id === "subject" && isOnePerson }))}
+          value={settings.split ?? (isOnePerson ? "trial" : "subject")}
+          onChange={(split) => changeSettings({ split })}
+        />
+      </div>
+      <details className="analysis-more">
+        <summary>Options</summary>
+        <OptionFields
+          {...{ study, settings }}
+          isRating={study.targets.some(({ name, scale }) => name === target && scale)}
+        />
+      </details>
+    </>
+  );
+}

@@ -1,0 +1,108 @@
+import { type ReactNode, useState } from "react";
+import type { StudySummary } from "../../shared/analysis/results.ts";
+import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import { METHOD_LABELS } from "../../shared/report/wording.ts";
+import { call } from "../connection/host.ts";
+import { Button } from "../ui/button.tsx";
+import { ask, Dialog } from "../ui/dialog.tsx";
+import { Checkbox, TextField } from "../ui/fields.tsx";
+import { showDone } from "../ui/toasts.tsx";
+import { attempt, useWork } from "./work.ts";
+
+type Training = {
+  readonly name: string;
+  readonly targets: string[];
+  readonly offline: boolean;
+  readonly validate: boolean;
+};
+
+const MOST_NAME_LENGTH = 120;
+const PLANE = ["valence", "arousal"];
+
+export async function trainModel(study: StudySummary, target: string, settings: SettingsInput): Promise<void> {
+  const names = study.targets.map(({ name }) => name);
+  const suggested: Training = {
+    name: [study.name, settings.method && METHOD_LABELS[settings.method]]
+      .filter(Boolean)
+      .join(", ")
+      .slice(0, MOST_NAME_LENGTH),
+    targets: PLANE.includes(target) ? names.filter((name) => PLANE.includes(name)) : [target],
+    offline: false,
+    validate: true,
+  };
+  const training = await ask<Training | null>((answer) => <TrainDialog {...{ names, suggested, answer }} />);
+  if (!training) return;
+  await attempt(async () => {
+    // A leak check is for looking at, and must not be carried into a model by a box left ticked.
+    const split = settings.split === "window" ? undefined : settings.split;
+    const card = await call("analysis.train", {
+      ...training,
+      settings: { ...settings, split, shuffleLabels: undefined },
+    });
+    showDone(`Trained "${card.name}".`);
+    useWork.setState({ tab: "models" });
+  });
+}
+
+type Props = {
+  readonly names: readonly string[];
+  readonly suggested: Training;
+  answer(training: Training | null): void;
+};
+
+function TrainDialog({ names, suggested, answer }: Props): ReactNode {
+  const [training, setTraining] = useState(suggested);
+  const change = (changes: Partial<Training>): void => setTraining({ ...training, ...changes });
+  const { name, targets, offline, validate } = training;
+  return (
+    <Dialog
+      title="Train a model"
+      onClose={() => answer(null)}
+      actions={
+        <>
+          <Button onPress={() => answer(null)}>Cancel</Button>
+          <Button
+            tone="primary"
+            isDisabled={targets.length === 0 || name.trim() === ""}
+            onPress={() => answer(training)}
+          >
+            Train
+          </Button>
+        </>
+      }
+    >
+      <TextField
+        label="Name"
+        autoFocus
+        maxLength={MOST_NAME_LENGTH}
+        value={name}
+        onChange={(text) => change({ name: text })}
+      />
+      <fieldset className="row analysis-targets">
+        <legend className="field-label">Targets</legend>
+        {names.map((each) => (
+          <Checkbox
+            key={each}
+            label={each}
+            value={targets.includes(each)}
+            onChange={(on) =>
+              change({ targets: names.filter((other) => (other === each ? on : targets.includes(other))) })
+            }
+          />
+        ))}
+      </fieldset>
+      <Checkbox
+        label="Cross-validate"
+        description="Takes longer. Without it the model has no scores and is marked as uncalibrated."
+        value={validate}
+        onChange={(on) => change({ validate: on })}
+      />
+      <Checkbox
+        label="Use offline cleaning"
+        description="Zero-phase filters and fits on whole trials. Such a model cannot go live."
+        value={offline}
+        onChange={(on) => change({ offline: on })}
+      />
+    </Dialog>
+  );
+}

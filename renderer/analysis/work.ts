@@ -1,0 +1,57 @@
+// What the operator has chosen and what came of it. It lies outside React, so that it outlasts a change of screen.
+import { create } from "zustand";
+import type { StudySummary } from "../../shared/analysis/results.ts";
+import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
+import { type Problem, toProblem } from "../../shared/core/errors.ts";
+import { call } from "../connection/host.ts";
+import { withReadOptions } from "../ui/read-options.tsx";
+
+type Work = {
+  readonly tab: "studies" | "models";
+  /** The study that is open. */
+  readonly choice: StudyChoice | null;
+  readonly target: string | null;
+  readonly settings: SettingsInput;
+  readonly problem: Problem | null;
+};
+
+export const useWork = create<Work>(() => ({
+  tab: "studies",
+  choice: null,
+  target: null,
+  settings: { method: "circumplex" },
+  problem: null,
+}));
+
+export const changeSettings = (changes: SettingsInput): void =>
+  useWork.setState(({ settings }) => ({ settings: { ...settings, ...changes } }));
+
+/** Keeps a failure on the screen, beside the settings that can mend it. */
+export async function attempt(work: () => Promise<unknown>): Promise<void> {
+  useWork.setState({ problem: null });
+  try {
+    await work();
+  } catch (error) {
+    const problem = toProblem(error);
+    if (problem.code !== "cancelled") useWork.setState({ problem });
+  }
+}
+
+export function openStudy(choice: StudyChoice): Promise<void> {
+  return attempt(async () => {
+    await withReadOptions((read) => call("analysis.open", { ...choice, read }));
+    useWork.setState({ choice });
+    changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
+  });
+}
+
+export const isFeatureTable = (study: StudySummary): boolean => study.rateHz === null;
+
+/** The chosen target if this study has it, or else valence, or else its first. */
+export const targetIn = ({ targets }: StudySummary, chosen: string | null): string | null =>
+  [chosen, "valence", targets[0]?.name].find((name) => targets.some((target) => target.name === name)) ?? null;
+
+/** A feature table has its features already, so it takes a learner and no method. */
+export const settingsFor = (study: StudySummary, settings: SettingsInput): SettingsInput =>
+  isFeatureTable(study) ? { ...settings, method: undefined, learner: settings.learner ?? "ridge" } : settings;

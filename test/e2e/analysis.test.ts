@@ -1,0 +1,81 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
+import { writePlantedStudy } from "../support/planted-study.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+const MARKUP = "<i>Ann</i>";
+
+describe.skipIf(!hasElectron)("the Analysis screen", () => {
+  const [study, out] = [scratchFolder(), scratchFolder()];
+  let app: App;
+  const press = (name: string) => app.page.getByRole("button", { name }).click();
+  const result = () => app.page.getByRole("region", { name: "Result" });
+
+  beforeAll(async () => {
+    writePlantedStudy(study, [MARKUP, "B", "C"]);
+    app = await launchApp({ home: scratchFolder() });
+    await app.open("Analysis");
+  });
+  afterAll(() => app?.close());
+
+  it("says why a folder is not a study", async () => {
+    await app.answerFileDialog(out);
+    await press("Folder…");
+    expect(await app.page.getByRole("alert").innerText()).toContain("trials.csv");
+  });
+
+  it("finds a planted effect, and shows users' text as text", async () => {
+    await app.answerFileDialog(study);
+    await press("Folder…");
+    await app.page.getByText("3 people · 24 trials").waitFor();
+    await press("Evaluate");
+    await result().getByText("Offline. Better than chance").waitFor();
+    expect(
+      await result()
+        .getByRole("img", { name: /beside guessing the mean/ })
+        .textContent(),
+    ).toContain(MARKUP);
+    expect(await axeViolations(app.page)).toEqual([]);
+    await result().getByRole("tab", { name: "Features" }).click();
+    await result()
+      .getByRole("img", { name: /Reliance on the scalp, largest first: O1,/ })
+      .waitFor();
+  });
+
+  it("saves the report and the tables", async () => {
+    await app.answerFileDialog(out);
+    await press("Save tables…");
+    await app.page.getByText("Saved the tables").waitFor();
+    const [tables] = readdirSync(out);
+    expect(
+      readFileSync(join(out, tables, "predictions.csv"), "utf8")
+        .trim()
+        .split("\n"),
+    ).toHaveLength(25);
+    await app.answerFileDialog(join(out, "report.html"));
+    await press("Save report…");
+    await app.page.getByText('Saved "report.html"').waitFor();
+    expect(readFileSync(join(out, "report.html"), "utf8")).toContain("Predicted against rated");
+  });
+
+  it("cancels a leaderboard and keeps the last result", async () => {
+    await press("Leaderboard");
+    await press("Cancel");
+    await app.page.getByRole("progressbar").waitFor({ state: "detached" });
+    expect(await result().getByRole("heading").innerText()).toMatch(/^Circumplex: valence/);
+  });
+
+  it("trains a model that goes live in one click", async () => {
+    await press("Train…");
+    await app.page.getByLabel("Name").fill("Planted");
+    await app.page.getByRole("dialog").getByRole("button", { name: "Train" }).click();
+    const card = app.page.getByRole("region", { name: "Planted" });
+    await card.getByRole("button", { name: "Go live" }).click();
+    await card.getByText("Live", { exact: true }).waitFor();
+    expect(await card.getByRole("row", { name: /valence/ }).innerText()).toContain("Better than chance");
+    expect(await axeViolations(app.page)).toEqual([]);
+    expect(app.pageErrors).toEqual([]);
+  });
+});
