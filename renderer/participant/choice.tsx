@@ -57,7 +57,7 @@ function Choice({ prompt, options, layout, hint, respond, above, below }: Choice
         {options.map(({ value, key }, index) => (
           <label key={value}>
             <input type="radio" name={group} checked={chosen === index} onChange={() => choose(index)} />
-            {layout === "list" && <kbd aria-hidden="true">{key}</kbd>}
+            {layout === "list" && <kbd>{key}</kbd>}
             <span>{value}</span>
           </label>
         ))}

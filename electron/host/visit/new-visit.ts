@@ -15,6 +15,7 @@ export type OpenedVisit = StoredVisit & { readonly stimuli: StimulusCheck["found
 type Beginning = Who & {
   readonly protocolId: string;
   readonly seed?: number;
+  readonly exclusions?: string[];
   readonly mediaSec: Record<string, number>;
 };
 
@@ -22,7 +23,9 @@ type Beginning = Who & {
 export async function beginVisit(library: Library, protocols: ProtocolStore, request: Beginning): Promise<OpenedVisit> {
   const { protocol, folder } = await protocols.open(request.protocolId);
   const stimuli = await requireStimuli(folder, mediaFilesOf(protocol));
-  const excludedTags = [...(await library.participant(request)).exclusions];
+  const participant = await library.participant(request);
+  const excludedTags = request.exclusions ?? [...participant.exclusions];
+  if (request.exclusions) await library.changeConsent({ ...participant, exclusions: excludedTags });
   const place = await library.newVisit(request);
   const seed = request.seed ?? deriveSeed(0, place.study, place.code, place.number);
   const plan = planProtocol(protocol, { seed, excludedTags });
@@ -42,7 +45,7 @@ export async function beginVisit(library: Library, protocols: ProtocolStore, req
     },
     seed,
     excludedTags,
-    plan,
+    plan: [...plan],
     media: Object.fromEntries(media),
     progress: freshProgress(plan),
     gateOverrides: [],

@@ -127,6 +127,8 @@ export const experimentCommands = {
       protocolId: id,
       /** By default one that the study, the code and the visit's number fix. */
       seed: z.int().min(0).optional(),
+      /** Tags of content to leave out, stored with the participant. By default those already stored. */
+      exclusions: z.array(z.string().max(120)).optional(),
       /** The lengths of the videos and sounds, by file. */
       mediaSec: z.record(z.string(), z.number().min(0)).default({}),
     }),

@@ -1,0 +1,52 @@
+import type { ReactNode } from "react";
+import { sum } from "../../shared/core/numbers.ts";
+import { expectedSec, isMainTrial, planProtocol } from "../../shared/protocols/plan.ts";
+import { isDemonstration, type Protocol } from "../../shared/protocols/schema.ts";
+import { Button } from "../ui/button.tsx";
+import { Notice, ProgressBar } from "../ui/states.tsx";
+import type { StimulusCheck } from "./use-stimulus-check.ts";
+
+/** "40 trials, about 9 min". */
+export function extentOf(
+  protocol: Protocol,
+  mediaSec: StimulusCheck["mediaSec"],
+  excludedTags?: readonly string[],
+): string {
+  const plan = planProtocol(protocol, { seed: 0, excludedTags });
+  const minutes = Math.max(1, Math.round(sum(plan.map((part) => expectedSec(part, mediaSec))) / 60));
+  return `${plan.filter(isMainTrial).length} trials, about ${minutes} min`;
+}
+
+export function StimulusStatus({ check, onRetry }: { check: StimulusCheck; onRetry(): void }): ReactNode {
+  const { faults, media, doneShare } = check;
+  if (doneShare < 1) {
+    return (
+      <Notice title="Checking the stimuli…">
+        <ProgressBar label="Checking the stimuli" doneShare={doneShare} />
+      </Notice>
+    );
+  }
+  if (faults.length > 0) {
+    return (
+      <Notice
+        tone="danger"
+        title="Some stimuli cannot be shown."
+        actions={<Button onPress={onRetry}>Check again</Button>}
+      >
+        <ul className="protocol-faults">
+          {faults.map(({ file, problem }) => (
+            <li key={file}>
+              “{file}” {problem}
+            </li>
+          ))}
+        </ul>
+      </Notice>
+    );
+  }
+  const generated = media.some(({ file, kind }) => kind !== "sound" && isDemonstration(file));
+  return (
+    <Notice tone={generated ? "warning" : "good"} title={`Every file plays (${media.length} checked).`}>
+      {generated && "It holds stimuli that were generated for demonstration, which are not fit for a study."}
+    </Notice>
+  );
+}
