@@ -44,6 +44,7 @@ export async function leaderboard(
     summary: summarise(run, standings, differences),
     study: bench.study,
     settings,
+    versions: bench.versions,
     elapsedSec: bench.nowSec() - startSec,
     warnings: [...new Set(contenders.flatMap(({ run, outcome }) => runWarnings(run, outcome)))],
   };

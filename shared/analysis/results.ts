@@ -230,6 +230,7 @@ export type Leaderboard = {
   readonly summary: string;
   readonly study: StudySummary;
   readonly settings: Settings;
+  readonly versions: Readonly<Record<string, string>>;
   readonly elapsedSec: number;
   readonly warnings: readonly string[];
 };

@@ -30,5 +30,14 @@ function checkOutputs(flags: ReportFlags): void {
 
 async function finish(result: Evaluation | Leaderboard, flags: ReportFlags, asText: () => string): Promise<void> {
   for (const warning of result.warnings) warn(warning);
+  if (flags.report !== undefined) {
+    const { renderReport } = await import("../../../shared/report/html.ts");
+    await writeAtomically(flags.report, renderReport(result));
+  }
+  if (flags.tables !== undefined) {
+    const { csvTables } = await import("../../../shared/report/tables.ts");
+    await mkdir(flags.tables, { recursive: true });
+    for (const { name, csv } of csvTables(result)) await writeAtomically(join(flags.tables, `${name}.csv`), csv);
+  }
   printResult(flags, result, asText);
 }
