@@ -82,7 +82,7 @@ export async function* cleanedEvents(
     for (const lane of lanes.values()) while (lane[0]?.timeSec < timeSec) yield* lane.splice(0, 1);
   }
   const anchorsSec = startsOf(context.spans);
-  for await (const epoch of cleanOffline(readEpochs(recording, { anchorsSec }, hold), source, context)) {
+  for await (const epoch of cleanOffline(readEpochs(recording, { anchorsSec, onEvent: hold }), source, context)) {
     onEpoch(epoch);
     for (const block of cleanedBlocks(epoch, context.recipe, source)) {
       yield* heldBefore(block.timeSec);

@@ -1,6 +1,6 @@
 import { median } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
-import { channelNames, type Marker } from "../core/stream.ts";
+import { channelNames, type Marker, type StreamEvent } from "../core/stream.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
 import { addScaled } from "../signal/signals.ts";
 import { joinSamples } from "./cleaning/clean-epoch.ts";
@@ -38,9 +38,10 @@ export async function extractWindows(
   const spans = [...request.spans, ...(request.between ? spansBetween(request.spans) : [])];
   const rowsBySpan = spans.map((): Row[] => []);
   const marked: Marker[] = [];
-  const windows = readWindows(recording, recipe, spans, (event) => {
+  const onEvent = (event: StreamEvent): void => {
     if (event.kind === "marker" && event.label.startsWith("BAD")) marked.push(event);
-  });
+  };
+  const windows = readWindows(recording, recipe, spans, { onEvent });
   for await (const window of windows) rowsBySpan[window.spanIndex].push(rowOf(window, meter));
 
   const trialCount = request.spans.length;

@@ -30,7 +30,9 @@ export type FeatureRow = {
 /** Every window of a recording, without holding them all. */
 export async function* featureRows(recording: Recording, recipe: Recipe): AsyncGenerator<FeatureRow> {
   const columns = featureColumns(recipe);
-  for await (const { startSec, features, parts, emptyChannels } of readWindows(recording, recipe, [WHOLE_RECORDING])) {
+  // As written, so that the numbers agree with those of another program that reads the same text.
+  const windows = readWindows(recording, recipe, [WHOLE_RECORDING], { asWritten: true });
+  for await (const { startSec, features, parts, emptyChannels } of windows) {
     const values = columns.map(({ channels }, column) =>
       Number.isFinite(features[column]) && !channels.some((name) => emptyChannels.includes(name))
         ? features[column]

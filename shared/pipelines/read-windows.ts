@@ -1,12 +1,11 @@
 import type { Recording, TimeRange } from "../core/recording.ts";
-import type { StreamEvent } from "../core/stream.ts";
 import { CausalCleaner } from "./cleaning/causal.ts";
 import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import { fitInPlace } from "./cleaning/trailing-ica.ts";
 import { eegOf } from "./epochs/epoch.ts";
 import { LIVE_DEAF_SEC } from "./epochs/epocher.ts";
-import { readEpochs } from "./epochs/read-epochs.ts";
+import { type ReadHooks, readEpochs } from "./epochs/read-epochs.ts";
 import { type CutWindow, SpanCutter } from "./features/span-cutter.ts";
 import { streamMismatch } from "./predictor.ts";
 import type { Recipe } from "./recipe.ts";
@@ -17,12 +16,12 @@ export type Window = CutWindow & {
   readonly emptyChannels: readonly string[];
 };
 
-/** Every window of the spans, usable or not, as the recording is read. `onEvent` sees each event on the way. */
+/** Every window of the spans, usable or not, as the recording is read. */
 export async function* readWindows(
   recording: Recording,
   recipe: Recipe,
   spans: readonly TimeRange[],
-  onEvent?: (event: StreamEvent) => void,
+  hooks: ReadHooks,
 ): AsyncGenerator<Window> {
   const source = eegOf(recording.streams);
   const mismatch = streamMismatch("The method", recipe, source);
@@ -35,7 +34,7 @@ export async function* readWindows(
     emptyChannels: recipe.channels.filter((_, channel) => window.parts.some(({ epoch }) => isEmptyIn(epoch, channel))),
   });
   const cutter = new SpanCutter(recipe, spans);
-  for await (const epoch of cleanEpochs(recording, recipe, spans, onEvent)) yield* cutter.push(epoch).map(withEmpty);
+  for await (const epoch of cleanEpochs(recording, recipe, spans, hooks)) yield* cutter.push(epoch).map(withEmpty);
   yield* cutter.endRun().map(withEmpty);
 }
 
@@ -43,15 +42,15 @@ async function* cleanEpochs(
   recording: Recording,
   recipe: Recipe,
   spans: readonly TimeRange[],
-  onEvent?: (event: StreamEvent) => void,
+  hooks: ReadHooks,
 ): AsyncGenerator<CleanEpoch> {
   const source = eegOf(recording.streams);
   const anchorsSec = startsOf(spans);
   if (recipe.mode === "offline" && recipe.steps.length > 0) {
-    yield* cleanOffline(readEpochs(recording, { anchorsSec }, onEvent), source, { recipe, spans });
+    yield* cleanOffline(readEpochs(recording, { anchorsSec, ...hooks }), source, { recipe, spans });
     return;
   }
   const cleaner = new CausalCleaner(recipe, source, fitInPlace);
-  for await (const epoch of readEpochs(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC }, onEvent))
+  for await (const epoch of readEpochs(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC, ...hooks }))
     yield cleaner.push(epoch);
 }

@@ -1,5 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { addCommand, positiveNumber, speed, withReadFlags } from "../options.ts";
+import { addCommand, commaList, positiveNumber, speed, withReadFlags } from "../options.ts";
+
+const GARG_STEPS = ["reference", "filter", "motion", "reject"];
+const STEPS = [...GARG_STEPS, "blinks"];
+
+function stepList(text: string): string[] {
+  const steps = commaList(text);
+  if (steps.length > 0 && steps.every((step) => STEPS.includes(step))) return steps;
+  throw new InvalidArgumentError(`Name one or more of ${STEPS.join(", ")}.`);
+}
 
 function windowSec(text: string): number {
   const value = positiveNumber(text);
@@ -33,6 +42,18 @@ export function addSignalCommands(program: Command): void {
     .option("--model <file>", "a trained model (default: the starter model)")
     .option("--offline", "allow a model that was trained with --offline")
     .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
+
+  withReadFlags(
+    addCommand(program, "clean <in> <out>", "write a cleaned copy of a recording (.xdf, .edf, .bdf or .csv)"),
+  )
+    .addOption(
+      new Option("--steps <names>", `any of ${STEPS.join(", ")}`)
+        .argParser(stepList)
+        .default(GARG_STEPS, GARG_STEPS.join(",")),
+    )
+    .addOption(motionOption().default("absolute"))
+    .addOption(rejectOption().default("local"))
+    .action(async (input, output, options) => (await import("../commands/clean.ts")).clean(input, output, options));
 
   withReadFlags(addCommand(program, "features <file>", "write a recording's features, one row a window"))
     .addOption(

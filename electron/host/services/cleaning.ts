@@ -1,9 +1,32 @@
 import type { cleaningCommands } from "../../../shared/contract/areas/cleaning.ts";
+import type { CleaningView } from "../../../shared/pipelines/cleaning-view.ts";
+import { runJob } from "../../platform/job.ts";
+import type { CleaningJob, CleaningSummary } from "../../workers/clean-file.ts";
 import type { HostContext, Service } from "../service.ts";
-import type { LibraryService } from "./library.ts";
 
 export type CleaningService = Service<typeof cleaningCommands>;
 
-export async function createCleaningService(_context: HostContext, _library: LibraryService): Promise<CleaningService> {
-  return { handlers: {} };
+export async function createCleaningService({ files, jobs }: HostContext): Promise<CleaningService> {
+  let viewing = new AbortController();
+  return {
+    handlers: {
+      "cleaning.view"({ fileId, ...rest }) {
+        const job = { input: files.pathOf(fileId), ...rest };
+        viewing.abort();
+        const own = new AbortController();
+        viewing = own;
+        return jobs.run("cleaning-view", "Cleaning", ({ stop, onProgress }) => {
+          stop.addEventListener("abort", () => own.abort());
+          return runJob<CleaningJob, CleaningView>("cleaning", job, { stop: own.signal, onProgress });
+        });
+      },
+      "cleaning.save"({ fileId, outputId, ...rest }) {
+        // The dialog that chose the name has already asked about replacing a file.
+        const job = { input: files.pathOf(fileId), output: files.pathOf(outputId), ...rest, force: true };
+        return jobs.run("cleaning-save", "Saving a cleaned copy", (control) =>
+          runJob<CleaningJob, CleaningSummary>("cleaning", job, control),
+        );
+      },
+    },
+  };
 }

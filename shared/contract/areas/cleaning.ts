@@ -1,3 +1,15 @@
-export const cleaningCommands = {};
+import { z } from "zod";
+import { cleaningOptionsSchema } from "../../pipelines/cleaning-options.ts";
+import type { CleaningView } from "../../pipelines/cleaning-view.ts";
+import { command, returns } from "../define.ts";
+import { readOptionsSchema } from "./library.ts";
+
+const request = z.object({ fileId: z.string(), options: cleaningOptionsSchema, read: readOptionsSchema.optional() });
+
+export const cleaningCommands = {
+  /** Cancels the view that was asked for before, if it is still being made. */
+  "cleaning.view": command(request.extend({ partIndex: z.int().min(0) }), returns<CleaningView>()),
+  "cleaning.save": command(request.extend({ outputId: z.string() }), returns<{ warnings: readonly string[] }>()),
+};
 
 export const cleaningTopics = {};

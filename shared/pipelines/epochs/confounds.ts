@@ -1,8 +1,5 @@
 import { indices, mean } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
-import { blinkReference } from "../../signal/artefacts.ts";
-import { shifted } from "../../signal/signals.ts";
-import { peakToPeak } from "../../signal/statistics.ts";
 import type { JudgedEpoch } from "./condition.ts";
 
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
@@ -13,17 +10,22 @@ const BESIDE_EYE_MIN_Y = 0.5;
 
 /** Measures what is not the brain in the raw signal of one montage. */
 export class ConfoundMeter {
+  private readonly frontal: readonly number[];
   private readonly temporal: readonly number[];
   private readonly besideEyes: readonly [left: number, right: number];
 
   constructor(
-    private readonly channelNames: readonly string[],
+    channelNames: readonly string[],
     private readonly rateHz: number,
   ) {
     const sites = channelNames.map((name) => positionOf(name) ?? [0, 0, 0]);
     const besideEye = (side: number): number =>
       sites.findIndex(([x, y]) => x * side > SIDE_MIN_X && y > BESIDE_EYE_MIN_Y);
     this.temporal = indices(sites.length).filter((at) => Math.abs(sites[at][0]) > SIDE_MIN_X && sites[at][1] > -0.3);
+    this.frontal = indices(sites.length)
+      .filter((at) => sites[at][1] > BESIDE_EYE_MIN_Y)
+      .sort((a, b) => sites[b][1] - sites[a][1])
+      .slice(0, 2);
     this.besideEyes = [besideEye(-1), besideEye(1)];
   }
 
@@ -40,24 +42,27 @@ export class ConfoundMeter {
       Math.max(...muscle),
       mean(this.temporal.length > 0 ? this.temporal.map((channel) => muscle[channel]) : muscle),
       Math.log1p(this.blinkUv(epoch)),
-      Math.log1p(left && right ? this.slowSwingUv(left.map((value, index) => value - right[index])) : 0),
+      Math.log1p(left && right ? this.slowSwingUv(left, right, -1) : 0),
     ];
   }
 
   /** The slow swing at the forehead; 0 without a frontal electrode. */
   blinkUv({ eeg }: JudgedEpoch): number {
-    const frontal = blinkReference(eeg, this.channelNames);
-    return frontal ? this.slowSwingUv(frontal) : 0;
+    const [first, second = first] = this.frontal;
+    return this.frontal.length > 0 ? this.slowSwingUv(eeg[first], eeg[second], 1) / 2 : 0;
   }
 
-  private slowSwingUv(signal: Float64Array): number {
-    const width = Math.min(signal.length, Math.round(SMOOTHING_SEC * this.rateHz));
-    const level = shifted(signal, signal[0]);
-    const smooth = new Float64Array(level.length - width + 1);
-    for (let index = 0, total = 0; index < level.length; index++) {
-      total += level[index] - (index >= width ? level[index - width] : 0);
-      if (index >= width - 1) smooth[index - width + 1] = total / width;
+  /** The range of the running mean of `a + sign · b`. */
+  private slowSwingUv(a: Float64Array, b: Float64Array, sign: number): number {
+    const width = Math.min(a.length, Math.round(SMOOTHING_SEC * this.rateHz));
+    let [total, low, high] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (let index = 0; index < a.length; index++) {
+      total += a[index] + sign * b[index];
+      if (index >= width) total -= a[index - width] + sign * b[index - width];
+      if (index < width - 1) continue;
+      low = Math.min(low, total);
+      high = Math.max(high, total);
     }
-    return peakToPeak(smooth);
+    return (high - low) / width;
   }
 }

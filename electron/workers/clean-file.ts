@@ -1,0 +1,122 @@
+import type { ReportProgress } from "../../shared/core/progress.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+import type { StreamEvent } from "../../shared/core/stream.ts";
+import { cleanedEvents, cleaningRecipe, icaSpansOf } from "../../shared/pipelines/clean-recording.ts";
+import type { CleanEpoch } from "../../shared/pipelines/cleaning/clean-epoch.ts";
+import type { OfflineContext } from "../../shared/pipelines/cleaning/offline-steps.ts";
+import type { CleaningOptions } from "../../shared/pipelines/cleaning-options.ts";
+import { eegOf } from "../../shared/pipelines/epochs/epoch.ts";
+import type { Recipe } from "../../shared/pipelines/recipe.ts";
+import { checkOutput } from "../platform/files.ts";
+import { withExportable } from "../storage/export/inputs.ts";
+import { formatOfPath, writeRecording } from "../storage/export/write.ts";
+import { noteCopy } from "../storage/library/consent.ts";
+import { refuseSameFile } from "../storage/same-file.ts";
+
+export type CleaningSummary = {
+  /** The output, then any file beside it that holds motion. */
+  readonly paths: readonly string[];
+  readonly epochCount: number;
+  readonly rejectedCount: number;
+  /** By electrode, the number of epochs in which it was interpolated. */
+  readonly repairedCounts: Readonly<Record<string, number>>;
+  readonly icaBlockCount: number;
+  readonly removedSourceCount: number;
+  readonly recipe: Recipe;
+  readonly warnings: readonly string[];
+};
+
+export type CleanFileRequest = {
+  readonly input: string;
+  readonly output: string;
+  readonly options: CleaningOptions;
+  readonly read?: ReadOptions;
+  readonly force?: boolean;
+};
+
+/** A cleaned recording of up to this many values (about 100 MB) is kept for the writer's further passes. */
+const MOST_KEPT_VALUE_COUNT = 25_000_000;
+
+/** Writes a cleaned copy of a recording, in the format of the output's ending. It counts as an export. */
+export async function cleanFile(request: CleanFileRequest, report?: ReportProgress): Promise<CleaningSummary> {
+  const { input, output, options, read, force } = request;
+  formatOfPath(output);
+  checkOutput(output, { force });
+  await refuseSameFile(input, output);
+  return withExportable(input, { read }, async (recording) => {
+    const recipe = cleaningRecipe(eegOf(recording.streams), options);
+    const spans = await icaSpansOf(recording);
+    let finished = new Tally(recipe);
+    async function* cleanPass(): AsyncGenerator<StreamEvent> {
+      const tally = new Tally(recipe, report);
+      yield* cleanedEvents(recording, { recipe, spans, onSources: tally.onSources }, (epoch) => tally.onEpoch(epoch));
+      finished = tally;
+    }
+    const { format, origin, streams, startedAt } = recording;
+    const cleaned = {
+      format,
+      origin,
+      streams,
+      startedAt,
+      warnings: [],
+      read: remembering(cleanPass),
+      close: async () => {},
+    };
+    const { paths, warnings } = await writeRecording(cleaned, output, { force });
+    for (const path of paths) await noteCopy(input, path);
+    const { counts, repairedCounts } = finished;
+    return { paths, ...counts, repairedCounts, recipe, warnings: [...warnings, ...finished.warnings(options)] };
+  });
+}
+
+function remembering(pass: () => AsyncIterable<StreamEvent>): () => AsyncIterable<StreamEvent> {
+  let whole: StreamEvent[] | undefined;
+  return async function* () {
+    if (whole) {
+      yield* whole;
+      return;
+    }
+    const events: StreamEvent[] = [];
+    let valueCount = 0;
+    for await (const event of pass()) {
+      if (event.kind === "samples") valueCount += event.values.length;
+      if (valueCount <= MOST_KEPT_VALUE_COUNT) events.push(event);
+      yield event;
+    }
+    if (valueCount <= MOST_KEPT_VALUE_COUNT) whole = events;
+  };
+}
+
+class Tally {
+  readonly counts = { epochCount: 0, rejectedCount: 0, icaBlockCount: 0, removedSourceCount: 0 };
+  readonly repairedCounts: Record<string, number>;
+  private hadMotion = false;
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly report?: ReportProgress,
+  ) {
+    this.repairedCounts = Object.fromEntries(recipe.channels.map((name) => [name, 0]));
+  }
+
+  onEpoch({ rejected, repaired, motion }: CleanEpoch): void {
+    const minutes = ++this.counts.epochCount / 60;
+    if (Number.isInteger(minutes)) this.report?.({ label: `${minutes} min cleaned`, doneShare: 0 });
+    if (rejected) this.counts.rejectedCount++;
+    for (const channel of repaired) this.repairedCounts[this.recipe.channels[channel]]++;
+    this.hadMotion ||= motion.acceleration.length > 0;
+  }
+
+  readonly onSources: OfflineContext["onSources"] = (_block, _target, { flagged }) => {
+    this.counts.icaBlockCount++;
+    this.counts.removedSourceCount += flagged.length;
+  };
+
+  warnings({ steps, motion }: CleaningOptions): string[] {
+    const skipped = steps.includes("motion") && motion !== "regression" && !this.hadMotion;
+    return skipped ? ["The recording has no accelerometer, so motion was not corrected."] : [];
+  }
+}
+
+/** What the cleaning process is asked: to write a copy, or to describe one part for the screen. */
+export type CleaningJob = CleanFileRequest | (Omit<CleanFileRequest, "output"> & { readonly partIndex: number });

@@ -1,0 +1,69 @@
+import type { ReactNode } from "react";
+import { argMax } from "../../shared/core/numbers.ts";
+import type { CleaningView, Component, IcaBlock } from "../../shared/pipelines/cleaning-view.ts";
+import { formatClock, formatPercent } from "../ui/format.ts";
+import { Badge, Panel } from "../ui/layout.tsx";
+import { ScalpMap } from "./scalp-map.tsx";
+import { PAGE_SEC } from "./store.ts";
+
+export function ComponentsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
+  const middleSec = (startSec + Math.min(view.endSec, startSec + PAGE_SEC)) / 2;
+  const blocks = view.blocks.filter((block) => block.startSec <= middleSec && middleSec < block.endSec);
+  return (
+    <Panel title="ICA components" className="cleaning-components">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard */}
+      <div className="stack cleaning-scroll" tabIndex={0}>
+        {blocks.map((block) => (
+          <Block key={block.target} block={block} channels={view.channels} />
+        ))}
+        {blocks.length === 0 && (
+          <p className="muted">
+            {view.hasAccelerometer
+              ? "No ICA was fitted here. It needs an ICA step, four electrodes and two seconds of unbroken signal."
+              : "This recording has no accelerometer to compare components with. Tick “Remove blinks” to see its components against the eyes."}
+          </p>
+        )}
+      </div>
+    </Panel>
+  );
+}
+
+function Block({ block, channels }: { block: IcaBlock; channels: readonly string[] }): ReactNode {
+  const isMotion = block.target !== "blinks";
+  return (
+    <section className="stack cleaning-block">
+      <p className="muted">
+        Fitted on {formatClock(block.startSec)}–{formatClock(Math.round(block.endSec))}. Each has its share of variance
+        and its correlation with{" "}
+        {isMotion
+          ? "the accelerometer. A flagged one loses what it has below 3 Hz."
+          : "the forehead. A flagged one is removed."}
+      </p>
+      <ol className="cleaning-maps">
+        {block.components.map((component, index) => (
+          <Card key={component.varianceShare} {...{ component, channels, isMotion }} number={index + 1} />
+        ))}
+      </ol>
+    </section>
+  );
+}
+
+type CardProps = { component: Component; channels: readonly string[]; isMotion: boolean; number: number };
+
+function Card({ component, channels, isMotion, number }: CardProps): ReactNode {
+  const { pattern, correlations, varianceShare, removed } = component;
+  const axis = argMax(correlations.map(Math.abs));
+  const strongest = channels[argMax(pattern.map(Math.abs))];
+  return (
+    <li className={removed ? "cleaning-flagged" : undefined}>
+      <ScalpMap {...{ channels, pattern }} label={`Component ${number}, strongest at ${strongest}`} />
+      <span className="muted number">
+        {number} · {formatPercent(varianceShare)}
+      </span>
+      <span className="number">
+        |r| {Math.abs(correlations[axis]).toFixed(2)} {isMotion && "XYZ"[axis]}
+      </span>
+      {removed && <Badge tone="warning">Flagged</Badge>}
+    </li>
+  );
+}

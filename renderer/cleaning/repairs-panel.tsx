@@ -1,0 +1,92 @@
+import { ChevronLeft, ChevronRight, SkipForward } from "lucide-react";
+import { type ReactNode, useMemo } from "react";
+import * as Aria from "react-aria-components";
+import type { CleanedSecond, CleaningView } from "../../shared/pipelines/cleaning-view.ts";
+import { Button } from "../ui/button.tsx";
+import { formatClock, formatPercent } from "../ui/format.ts";
+import { Panel } from "../ui/layout.tsx";
+import { lastPageStartSec, PAGE_SEC, showPage } from "./store.ts";
+
+const LISTED_CHANNEL_COUNT = 4;
+
+/** The whole part at a glance: time across, electrodes down. It is also the scroll bar of the traces. */
+export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
+  const lengthSec = Math.max(PAGE_SEC, view.endSec - view.startSec);
+  const { repaired, dropped, summary } = useMemo(() => overviewOf(view), [view]);
+  const lastSec = lastPageStartSec(view);
+  const next = view.seconds.find(
+    (second) => second.startSec >= startSec + PAGE_SEC - 0.5 && (second.rejected || second.repaired.length > 0),
+  );
+  const actions = (
+    <>
+      <span className="cleaning-key cleaning-key-repaired">{summary.repaired}</span>
+      <span className="cleaning-key cleaning-key-dropped">{summary.dropped}</span>
+      <Button
+        icon={ChevronLeft}
+        aria-label="Previous page"
+        isDisabled={startSec <= view.startSec}
+        onPress={() => showPage(startSec - PAGE_SEC)}
+      />
+      <Button
+        icon={ChevronRight}
+        aria-label="Next page"
+        isDisabled={startSec >= lastSec}
+        onPress={() => showPage(startSec + PAGE_SEC)}
+      />
+      <Button icon={SkipForward} isDisabled={!next} onPress={() => next && showPage(next.startSec - 2)}>
+        Next artefact
+      </Button>
+    </>
+  );
+  return (
+    <Panel title="Repaired and dropped" actions={actions} className="cleaning-repairs">
+      <Aria.Slider
+        aria-label="Middle of the page, in seconds"
+        className="cleaning-overview"
+        minValue={view.startSec}
+        maxValue={view.startSec + Math.ceil(lengthSec)}
+        value={startSec + PAGE_SEC / 2}
+        onChange={(middleSec) => showPage(middleSec - PAGE_SEC / 2)}
+      >
+        <span className="muted number">{formatClock(view.startSec)}</span>
+        <Aria.SliderTrack className="cleaning-track">
+          <svg
+            viewBox={`${view.startSec} 0 ${Math.ceil(lengthSec)} ${view.channels.length}`}
+            preserveAspectRatio="none"
+            aria-hidden="true"
+          >
+            <path d={repaired} fill="var(--accent)" />
+            <path d={dropped} fill="var(--danger)" />
+          </svg>
+          <Aria.SliderThumb className="cleaning-thumb" style={{ width: formatPercent(PAGE_SEC / lengthSec, 2) }} />
+        </Aria.SliderTrack>
+        <span className="muted number">{formatClock(view.endSec)}</span>
+      </Aria.Slider>
+    </Panel>
+  );
+}
+
+function overviewOf({ seconds, channels }: CleaningView): {
+  repaired: string;
+  dropped: string;
+  summary: { repaired: string; dropped: string };
+} {
+  const box = ({ startSec, endSec }: CleanedSecond, top: number, height: number): string =>
+    `M${startSec} ${top}H${endSec}v${height}H${startSec}z`;
+  const dropped = seconds.filter(({ rejected }) => rejected);
+  const repaired = seconds.filter((second) => !second.rejected && second.repaired.length > 0);
+  const most = channels
+    .map((name, channel) => ({ name, count: repaired.filter((second) => second.repaired.includes(channel)).length }))
+    .filter(({ count }) => count > 0)
+    .sort((a, b) => b.count - a.count)
+    .map(({ name, count }) => `${name} ${count}`);
+  const listed = [...most.slice(0, LISTED_CHANNEL_COUNT), ...(most.length > LISTED_CHANNEL_COUNT ? ["…"] : [])];
+  return {
+    repaired: repaired.flatMap((second) => second.repaired.map((channel) => box(second, channel, 1))).join(""),
+    dropped: dropped.map((second) => box(second, 0, channels.length)).join(""),
+    summary: {
+      repaired: `${repaired.length} s repaired${listed.length > 0 ? ` (${listed.join(", ")})` : ""}`,
+      dropped: `${dropped.length} of ${seconds.length} s dropped`,
+    },
+  };
+}
