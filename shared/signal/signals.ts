@@ -59,6 +59,14 @@ export function shifted(
   return result;
 }
 
+/** The signals one after another in one array. */
+export function pack(signals: Signals): Float64Array {
+  const sampleCount = sampleCountOf(signals);
+  const packed = new Float64Array(signals.length * sampleCount);
+  for (let channel = 0; channel < signals.length; channel++) packed.set(signals[channel], channel * sampleCount);
+  return packed;
+}
+
 /** The signals less their means, one after another in one array. */
 export function packCentred(signals: Signals): Float64Array {
   const sampleCount = sampleCountOf(signals);

@@ -1,5 +1,5 @@
 import { Random } from "../../shared/core/random.ts";
-import { type Signals, sampleCountOf, sliceSignals } from "../../shared/signal/signals.ts";
+import { mix, type Signals, sampleCountOf, sliceSignals } from "../../shared/signal/signals.ts";
 
 export const toSignals = (rows: ArrayLike<number>[]) => rows.map((row) => Float64Array.from(row));
 
@@ -17,8 +17,9 @@ export const sine = (frequencyHz: number, rateHz: number, sampleCount: number, a
   );
 
 export const averageReferenced = (signals: Signals) =>
-  signals.map((signal) =>
-    signal.map((value, at) => value - signals.reduce((total, other) => total + other[at], 0) / signals.length),
+  mix(
+    signals.map((_, row) => signals.map((_, column) => Number(row === column) - 1 / signals.length)),
+    signals,
   );
 
 /** The root mean square of `a − b` over all channels, or of `a` alone. */

@@ -1,0 +1,129 @@
+import { median, sum, variance } from "../../core/numbers.ts";
+import { FilterBank } from "../filter-bank.ts";
+import { butterworth, type Section } from "../filter-design.ts";
+import { timesTransposed } from "../matrix.ts";
+import { addScaled, mix, pack, type Signals, sampleCountOf, type Weights } from "../signals.ts";
+import { type Evidence, fitArtefact } from "./fit.ts";
+import { type HeadMotion, MotionTerms } from "./terms.ts";
+
+/** The head moves if the standard deviation within a window, over all axes, is above either. */
+const STILL = { accelerationG: 0.025, turningRadPerSec: 0.1 };
+/**
+ * The fit sees both sides through this gentle band-pass. It evens out the EEG's falling spectrum, so that drift does
+ * not pass for evidence, and it ignores offsets and mains hum.
+ */
+const FITTING_BAND = { lowHz: 4, highHz: 16, independentSamplesPerSec: 32 };
+/** Older movement counts less, by this time constant. Stillness does not age it. */
+const MEMORY_SEC = 60;
+/** A sample whose unexplained power is above this many medians, such as a blink's, is weighted down. */
+const OUTLIER_MEDIANS = 2;
+/** One window's fit gives way to the next over this time, so that no step appears. */
+const FADE_SEC = 0.06;
+
+/**
+ * Subtracts what head movement predicts of the EEG, learning as it goes. It uses nothing after the end of the window
+ * that it is cleaning, and returns the windows of a still head as they are.
+ * Give it the EEG before any high-pass, which would distort the artefact but not the motion.
+ */
+export class MotionCleaner {
+  private readonly band: readonly Section[];
+  private readonly eegInBand: FilterBank;
+  private terms: MotionTerms | undefined;
+  /** How many axes each sensor has given. */
+  private layout = "";
+  private evidence: Evidence | undefined;
+  private latestFit: Weights | undefined;
+  /** The fit that was subtracted from the last window, if any was. */
+  private applied: Weights | undefined;
+  private wasMoving = false;
+
+  constructor(
+    private readonly rateHz: number,
+    channelCount: number,
+  ) {
+    const { lowHz, highHz } = FITTING_BAND;
+    this.band = [...butterworth({ order: 1, rateHz, lowHz }), ...butterworth({ order: 2, rateHz, highHz })];
+    this.eegInBand = new FilterBank(this.band, channelCount);
+  }
+
+  /** Cleans the next window, of about a second. One with no motion, or a value that is not finite, is left alone. */
+  push(eeg: Signals, motion: HeadMotion): Signals {
+    const axes = [...motion.acceleration, ...motion.turning];
+    if (axes.length === 0 || sampleCountOf(eeg) === 0 || !Number.isFinite(sum([...eeg, ...axes].map(sum)))) {
+      this.interrupt();
+      return eeg;
+    }
+    const regressors = this.termsFor(motion).push(motion);
+    const inBand = this.eegInBand.push(eeg);
+    const moving = isMoving(motion);
+    // A lagged artefact outlasts its movement, so the next window is cleaned too.
+    const active = moving || this.wasMoving;
+    if (active) this.learn(regressors.inFittingBand(), inBand);
+    const before = this.applied;
+    this.applied = active ? this.latestFit : undefined;
+    this.wasMoving = moving;
+    return before || this.applied ? this.subtract(eeg, regressors.plain(), before, this.applied) : eeg;
+  }
+
+  /** Ends the filters' run, and keeps what was learned. */
+  private interrupt(): void {
+    this.terms = undefined;
+    this.applied = undefined;
+    this.wasMoving = false;
+    this.eegInBand.reset();
+  }
+
+  private termsFor({ acceleration, turning }: HeadMotion): MotionTerms {
+    const layout = `${acceleration.length}+${turning.length}`;
+    if (layout !== this.layout) {
+      this.interrupt();
+      this.layout = layout;
+      this.evidence = undefined;
+      this.latestFit = undefined;
+    }
+    this.terms ??= new MotionTerms(this.rateHz, acceleration.length + turning.length, this.band);
+    return this.terms;
+  }
+
+  private learn(regressors: Signals, eeg: Signals): void {
+    const trust = sampleWeights(eeg, this.latestFit && mix(this.latestFit, regressors));
+    const weighted = pack([...regressors, ...eeg]);
+    for (let start = 0; start < weighted.length; start += trust.length) {
+      for (let index = 0; index < trust.length; index++) weighted[start + index] *= trust[index];
+    }
+    const products = timesTransposed(weighted, weighted, regressors.length + eeg.length);
+    const durationSec = trust.length / this.rateHz;
+    const keptShare = Math.exp(-durationSec / MEMORY_SEC);
+    if (this.evidence) addScaled(products, this.evidence.products, keptShare);
+    const independentCount =
+      keptShare * (this.evidence?.independentCount ?? 0) + durationSec * FITTING_BAND.independentSamplesPerSec;
+    this.evidence = { products, regressorCount: regressors.length, independentCount };
+    this.latestFit = fitArtefact(this.evidence);
+  }
+
+  private subtract(eeg: Signals, regressors: Signals, before: Weights | undefined, now: Weights | undefined): Signals {
+    const [outgoing, incoming] = [before, now].map((weights) => weights && mix(weights, regressors));
+    return eeg.map((signal, channel) =>
+      signal.map((value, index) => {
+        const share = Math.min(1, (index + 1) / (FADE_SEC * this.rateHz));
+        return value - share * (incoming?.[channel][index] ?? 0) - (1 - share) * (outgoing?.[channel][index] ?? 0);
+      }),
+    );
+  }
+}
+
+function isMoving({ acceleration, turning }: HeadMotion): boolean {
+  const spread = (axes: Signals): number => Math.sqrt(sum(axes.map(variance)));
+  return spread(acceleration) > STILL.accelerationG || spread(turning) > STILL.turningRadPerSec;
+}
+
+/** The square root of each sample's weight in the fit. */
+function sampleWeights(eeg: Signals, predicted: Signals | undefined): Float64Array {
+  const power = new Float64Array(sampleCountOf(eeg));
+  for (const [channel, signal] of eeg.entries()) {
+    for (let index = 0; index < power.length; index++)
+      power[index] += (signal[index] - (predicted?.[channel][index] ?? 0)) ** 2;
+  }
+  const limit = OUTLIER_MEDIANS * median(power);
+  return power.map((value) => (value > limit ? Math.sqrt(limit / value) : 1));
+}
