@@ -112,9 +112,9 @@ export class MotionCleaner {
   }
 }
 
-function isMoving({ acceleration, turning }: HeadMotion): boolean {
+function isMoving({ acceleration, turning, turningInCounts }: HeadMotion): boolean {
   const spread = (axes: Signals): number => Math.sqrt(sum(axes.map(variance)));
-  return spread(acceleration) > STILL.accelerationG || spread(turning) > STILL.turningRadPerSec;
+  return spread(acceleration) > STILL.accelerationG || (!turningInCounts && spread(turning) > STILL.turningRadPerSec);
 }
 
 /** The square root of each sample's weight in the fit. */

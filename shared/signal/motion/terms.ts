@@ -3,8 +3,15 @@ import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { emptySignals, type Signals, sampleCountOf } from "../signals.ts";
 
-/** At the EEG's samples: acceleration in g and turning speed in rad/s. A headset that lacks a sensor gives no axes. */
-export type HeadMotion = { readonly acceleration: Signals; readonly turning: Signals };
+/** At the EEG's samples. A headset that lacks a sensor gives no axes. */
+export type HeadMotion = {
+  /** In g. */
+  readonly acceleration: Signals;
+  /** In rad/s, unless `turningInCounts`. */
+  readonly turning: Signals;
+  /** A gyroscope of unknown scale can predict an artefact, but cannot say whether the head is still. */
+  readonly turningInCounts?: boolean;
+};
 
 /** Every term at every lag. They are only built when asked for, as a still head needs none. */
 export type Regressors = { readonly plain: () => Signals; readonly inFittingBand: () => Signals };
