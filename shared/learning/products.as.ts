@@ -48,3 +48,27 @@ export function transposedTimes(matrix: usize, rowCount: u32, rowBytes: usize, p
     }
   }
 }
+
+/** e^x in place for x ≤ 0, to 1e-13 of it: a series for the remainder after whole powers of 2 are taken out. */
+export function exponentiate(values: usize, count: u32): void {
+  for (let at = values; at < values + (count << 3); at += 16) {
+    const x = f64x2.pmax(v128.load(at), f64x2.splat(-700));
+    const twos = f64x2.nearest(f64x2.mul(x, f64x2.splat(Math.LOG2E)));
+    const rest = f64x2.sub(x, f64x2.mul(twos, f64x2.splat(Math.LN2)));
+    const square = f64x2.mul(rest, rest);
+    let series = terms(rest, 3628800, 11);
+    series = f64x2.add(f64x2.mul(series, square), terms(rest, 40320, 9));
+    series = f64x2.add(f64x2.mul(series, square), terms(rest, 720, 7));
+    series = f64x2.add(f64x2.mul(series, square), terms(rest, 24, 5));
+    series = f64x2.add(f64x2.mul(series, square), terms(rest, 2, 3));
+    series = f64x2.add(f64x2.mul(series, square), terms(rest, 1, 1));
+    // Adding 2⁵² leaves the biased exponent in the lowest bits, from where it shifts into place.
+    const power = i64x2.shl(f64x2.add(twos, f64x2.splat(4503599627370496.0 + 1023)), 52);
+    v128.store(at, f64x2.mul(series, power));
+  }
+}
+
+/** Two neighbouring terms of the series: 1/factorial + x/(factorial·next). */
+function terms(x: v128, factorial: f64, next: f64): v128 {
+  return f64x2.add(f64x2.splat(1 / factorial), f64x2.mul(x, f64x2.splat(1 / (factorial * next))));
+}

@@ -3,7 +3,8 @@ import { wasmBytes } from "./products.wasm.ts";
 import type { Scaler } from "./scaler.ts";
 import type { Table } from "./table.ts";
 
-const workspace = kernel<Record<"times" | "transposedTimes", (...values: number[]) => void>>(wasmBytes);
+const workspace =
+  kernel<Record<"times" | "transposedTimes" | "exponentiate", (...values: number[]) => void>>(wasmBytes);
 
 /** A scaled table's products with vectors. Each result is overwritten by the next product. */
 export type Products = {
@@ -14,6 +15,8 @@ export type Products = {
   times(perColumn: ArrayLike<number>): Float64Array;
   /** One value for each column. */
   transposedTimes(perRow: ArrayLike<number>): Float64Array;
+  /** Raises e to each value that `times` last returned, in place. They must not be above 0. */
+  exponentiate(): void;
 };
 
 /** Valid until the next call, as the thread has one workspace. */
@@ -34,6 +37,7 @@ export function productsOf({ values, rowCount, columnCount }: Table, { centre, f
     rowCount,
     columnCount,
     row: (index) => matrix.subarray(index * width, index * width + columnCount),
+    exponentiate: () => functions.exponentiate(rowsAt, rowCount),
     times(perColumn) {
       columnValues.set(perColumn);
       functions.times(matrixAt, height, 8 * width, columnsAt, rowsAt);

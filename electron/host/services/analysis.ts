@@ -76,7 +76,7 @@ export async function createAnalysisService(context: HostContext, library: Libra
 
   update({});
   await shelf.start();
-  library.onRemoval(() => {
+  library.onWithdrawn(() => {
     update({ result: null });
     shelf.refresh().catch((error) => context.log.fault("models", error));
   });

@@ -1,40 +1,49 @@
 import { dot, type Products } from "../products.ts";
-import type { KernelRows } from "./smo.ts";
+
+/** A kernel matrix that is never held whole. */
+export type KernelRows = {
+  readonly diagonal: Float64Array;
+  /** Valid until the next call. */
+  row(index: number): Float64Array;
+  times(coefficients: Float64Array): Float64Array;
+};
 
 const CACHE_BYTES = 256 * 2 ** 20;
 
-/** Rows of the kernel matrix, made on demand and cached. A `gamma` gives exp(−γ‖u − v‖²); null gives u·v. */
+/** Rows are made on demand and cached. A `gamma` gives exp(−γ‖u − v‖²); null gives u·v. */
 export function kernelRows(products: Products, gamma: number | null): KernelRows {
   const { rowCount } = products;
-  const squares = Float64Array.from({ length: rowCount }, (_, row) => dot(products.row(row), products.row(row)));
-  const cached = new Array<Float64Array | null>(rowCount).fill(null);
-  const slots = new Int32Array(Math.min(rowCount, Math.floor(CACHE_BYTES / (8 * rowCount)))).fill(-1);
-  let slot = 0;
-  let lastAsked = -1;
+  const squares = Float64Array.from({ length: rowCount }, (_, index) => dot(products.row(index), products.row(index)));
+  const owners = new Int32Array(Math.min(rowCount, Math.floor(CACHE_BYTES / (8 * rowCount)))).fill(-1);
+  const cache = new Float64Array(owners.length * rowCount);
 
-  function compute(index: number): Float64Array {
-    if (slots[slot] === lastAsked && lastAsked >= 0) slot = (slot + 1) % slots.length;
-    const evicted = slots[slot];
-    const values = (evicted >= 0 && cached[evicted]) || new Float64Array(rowCount);
-    if (evicted >= 0) cached[evicted] = null;
-    slots[slot] = index;
-    slot = (slot + 1) % slots.length;
-    values.set(products.times(products.row(index)));
+  function row(index: number): Float64Array {
+    const slot = index % owners.length;
+    const values = cache.subarray(slot * rowCount, (slot + 1) * rowCount);
+    if (owners[slot] === index) return values;
+    owners[slot] = index;
+    const cross = products.times(products.row(index));
     if (gamma !== null) {
-      for (let row = 0; row < rowCount; row++) {
-        values[row] = Math.exp(gamma * (2 * values[row] - squares[row] - squares[index]));
-      }
+      for (let other = 0; other < rowCount; other++)
+        cross[other] = gamma * (2 * cross[other] - squares[other] - squares[index]);
+      products.exponentiate();
     }
-    cached[index] = values;
+    values.set(cross);
     return values;
   }
 
-  return {
-    diagonal: gamma === null ? squares : new Float64Array(rowCount).fill(1),
-    row(index) {
-      const values = cached[index] ?? compute(index);
-      lastAsked = index;
-      return values;
-    },
-  };
+  function summedRows(coefficients: Float64Array): Float64Array {
+    const totals = new Float64Array(rowCount);
+    for (let index = 0; index < rowCount; index++) {
+      const coefficient = coefficients[index];
+      if (coefficient === 0) continue;
+      const values = row(index);
+      for (let other = 0; other < rowCount; other++) totals[other] += coefficient * values[other];
+    }
+    return totals;
+  }
+
+  return gamma === null
+    ? { diagonal: squares, row, times: (coefficients) => products.times(products.transposedTimes(coefficients)) }
+    : { diagonal: new Float64Array(rowCount).fill(1), row, times: summedRows };
 }

@@ -5,9 +5,9 @@ import { unscaledLinear } from "../linear/model.ts";
 import { linkFor } from "../link.ts";
 import { productsOf } from "../products.ts";
 import { standardScaler, unitScaler } from "../scaler.ts";
-import { kernelRows } from "./kernel-rows.ts";
+import { type KernelRows, kernelRows } from "./kernel-rows.ts";
 import { loadRbf } from "./rbf-model.ts";
-import { type DualSolution, type KernelRows, solveDual } from "./smo.ts";
+import { type DualSolution, solveDual } from "./smo.ts";
 
 export type SvmSettings = {
   /** Linear unless given. */
