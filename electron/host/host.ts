@@ -59,7 +59,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
   const library = await createLibraryService(context);
   const recording = await createRecordingService(context, library);
   const review = await createReviewService(context, library);
-  const cleaning = await createCleaningService(context, library);
+  const cleaning = await createCleaningService(context);
   const analysis = await createAnalysisService(context, library);
   const experiment = await createExperimentService(context, { library, recording, analysis, sources });
   const services = [

@@ -1,0 +1,18 @@
+import type { Evaluation } from "../../shared/analysis/results.ts";
+import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+import { runAnalysis } from "../workers/analysis-job.ts";
+
+export type EvaluateOptions = Pick<SettingsInput, "method" | "learner" | "split" | "seed"> & {
+  readonly target: string;
+  readonly threads?: number;
+  readonly read?: ReadOptions;
+  readonly signal?: AbortSignal;
+};
+
+/** Cross-validates a study in a process of its own. The result is what `circumplex evaluate --json` prints. */
+export const evaluate = (
+  study: string,
+  { target, threads, read, signal, ...settings }: EvaluateOptions,
+): Promise<Evaluation> =>
+  runAnalysis("evaluate", { paths: [study], target, threads, read, settings }, { stop: signal });

@@ -1,0 +1,13 @@
+// What `import … from "circumplex"` gives a Node script. Every name here is a promise: add, but never change or remove.
+export type { ModelCard } from "../../shared/analysis/card.ts";
+export type { Evaluation } from "../../shared/analysis/results.ts";
+export { UserError } from "../../shared/core/errors.ts";
+export type { Estimate } from "../../shared/core/estimate.ts";
+export type { ReadOptions, Recording, TimeRange } from "../../shared/core/recording.ts";
+export type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
+export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
+export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/learners.ts";
+export { type Table, tableOf } from "../../shared/learning/table.ts";
+export { type EvaluateOptions, evaluate } from "./evaluate.ts";
+export { type FeatureOptions, type Features, readFeatures } from "./features.ts";
+export { openRecording } from "./recordings.ts";

@@ -1,0 +1,67 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { type App, axeViolations, electronPath, hasElectron, launchApp } from "../support/app.ts";
+import { expectLiveScreen } from "../support/live-screen.ts";
+import { hasShared, sharedPath } from "../support/outside.ts";
+import { scratchFolder } from "../support/scratch.ts";
+import { EPOC_X_SCHEMES, hasVirtualDongle, virtualDongle } from "../support/virtual-dongle.ts";
+
+const TASTE = sharedPath("data/epocx-taste/P01_water.edf");
+const motionFile = (name: string) => sharedPath("data/emotivpro-motion", name);
+
+describe.skipIf(!hasElectron || !hasVirtualDongle)("real EEG through the real node-hid", () => {
+  test.each(EPOC_X_SCHEMES)("shows traces, quality and estimates under %s", async (scheme) => {
+    const dongle = await virtualDongle(scratchFolder(), TASTE, scheme, 100);
+    const app = await launchApp({ home: scratchFolder(), executablePath: dongle.wrap(electronPath) });
+    try {
+      await app.page.getByRole("button", { name: "Connect headset" }).click();
+      await expectLiveScreen(app.page);
+      const status = await app.page.getByRole("contentinfo").textContent();
+      expect(status).toMatch(/Streaming.*128 Hz/);
+      expect(status).not.toContain("Simulated");
+      expect(app.pageErrors).toEqual([]);
+    } finally {
+      await app.close();
+    }
+  });
+});
+
+describe.skipIf(!hasElectron || !hasShared)("replay", () => {
+  let app: App;
+  beforeAll(async () => {
+    app = await launchApp({ home: scratchFolder() });
+  });
+  afterAll(() => app.close());
+
+  async function replay(path: string) {
+    const change = app.page.getByRole("button", { name: "Change source" });
+    if (await change.isVisible()) await change.click();
+    await app.answerFileDialog(path);
+    await app.page.getByRole("button", { name: "Replay a file" }).click();
+  }
+
+  test("an EmotivPRO CSV shows traces, motion, quality and estimates marked as uncalibrated", async () => {
+    await replay(motionFile("nback 1_27.11.20_18.01.15.md.bp.csv"));
+    await expectLiveScreen(app.page);
+    await app.page.getByRole("img", { name: "Head motion traces" }).waitFor();
+    await app.page.getByText("Uncalibrated").waitFor();
+    expect(await axeViolations(app.page)).toEqual([]);
+  });
+
+  test("an EPOC X EDF shows traces, quality and estimates", async () => {
+    await replay(TASTE);
+    await expectLiveScreen(app.page);
+  });
+
+  test("a headset on a desk gets a reason and hints in place of an estimate", async () => {
+    await replay(motionFile("demo marker_14.08.20_16.52.35.md.pm.bp.csv"));
+    await app.page.getByText(/^Withheld: .*(worn|contact)/).waitFor();
+    await app.page.getByText("reference sensors").waitFor();
+    expect(await app.page.locator("[data-target=valence] output").textContent()).toBe("–");
+  });
+
+  test("a file that is no recording gets its cause and remedy", async () => {
+    await replay(sharedPath("data/expected.json"));
+    await app.page.getByRole("alert").getByText("expected.json").waitFor();
+    expect(app.pageErrors).toEqual([]);
+  });
+});
