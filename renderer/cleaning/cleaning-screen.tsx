@@ -1,5 +1,5 @@
 import "./cleaning.css";
-import { FolderOpen, Save, Sparkles } from "lucide-react";
+import { FolderOpen, Funnel, Save } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
 import { call } from "../connection/host.ts";
 import { navigate, useNavigation } from "../connection/navigation.ts";
@@ -7,7 +7,7 @@ import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge, Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading, Notice, ProblemNotice } from "../ui/states.tsx";
-import { showDone } from "../ui/toasts.tsx";
+import { showDone, showProblem } from "../ui/toasts.tsx";
 import { ComponentsPanel } from "./components-panel.tsx";
 import { OptionsBar } from "./options-bar.tsx";
 import { RepairsPanel } from "./repairs-panel.tsx";
@@ -46,7 +46,7 @@ export function CleaningScreen(): ReactNode {
     <>
       <span className="cleaning-name muted">{file.name}</span>
       {view?.simulated && <Badge tone="warning">Simulated</Badge>}
-      <Button icon={FolderOpen} onPress={choose}>
+      <Button icon={FolderOpen} onPress={() => void choose().catch(showProblem)}>
         Choose a recording…
       </Button>
       <Button icon={Save} onPress={save} isDisabled={!view}>
@@ -63,10 +63,10 @@ export function CleaningScreen(): ReactNode {
         </>
       ) : (
         <EmptyState
-          icon={Sparkles}
+          icon={Funnel}
           title="See what cleaning does to a recording"
           actions={
-            <Button tone="primary" icon={FolderOpen} onPress={choose}>
+            <Button tone="primary" icon={FolderOpen} onPress={() => void choose().catch(showProblem)}>
               Choose a recording…
             </Button>
           }

@@ -35,8 +35,12 @@ export function TracesPanel({ view, startSec }: { view: CleaningView; startSec: 
   }, [plot, view, startSec, rowUv]);
   const actions = (
     <>
-      <span className="cleaning-key cleaning-key-before">Before</span>
-      <span className="cleaning-key cleaning-key-after">After</span>
+      {shown === "both" && (
+        <>
+          <span className="cleaning-key cleaning-key-before">Before</span>
+          <span className="cleaning-key">After</span>
+        </>
+      )}
       <Segmented<Shown> label="Traces" hideLabel options={SHOWN} value={shown} onChange={setShown} />
       <Select<number> label="Scale" hideLabel options={SCALES} value={rowUv} onChange={setRowUv} />
     </>
@@ -73,6 +77,8 @@ function pageData(
   return [times, ...before.map(stacked), ...after.map(stacked)];
 }
 
+const faded = (colour: string): string => `color-mix(in srgb, ${colour} 50%, transparent)`;
+
 function chartOptions(view: CleaningView, shown: Shown, palette: Palette): ChartOptions {
   const { channels } = view;
   const lines = (stroke: string, show: boolean): uPlot.Series[] =>
@@ -89,7 +95,11 @@ function chartOptions(view: CleaningView, shown: Shown, palette: Palette): Chart
         values: () => [...channels],
       }),
     ],
-    series: [{}, ...lines(palette["series-2"], shown !== "after"), ...lines(palette.trace, shown !== "before")],
+    series: [
+      {},
+      ...lines(shown === "both" ? faded(palette["series-3"]) : palette.trace, shown !== "after"),
+      ...lines(palette.trace, shown !== "before"),
+    ],
     hooks: { drawClear: [(plot) => shadeRepairs(plot, view, palette)] },
   };
 }

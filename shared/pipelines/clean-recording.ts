@@ -8,7 +8,7 @@ import type { OfflineContext } from "./cleaning/offline-steps.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
 import { eegOf } from "./epochs/epoch.ts";
 import { readEpochs } from "./epochs/read-epochs.ts";
-import { electrodesOf } from "./methods.ts";
+import { aroundMotion, electrodesOf } from "./methods.ts";
 import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
 import { spansBetween, startsOf } from "./spans.ts";
 
@@ -23,11 +23,12 @@ export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed
     channels,
     rateHz,
     steps: [
-      ...when("filter", { kind: "bandpass", lowHz: 0.1, highHz: Math.min(40, 0.45 * rateHz), order: 4 }),
-      // One electrode minus its own average is nothing.
-      ...(channels.length > 1 ? when("reference", { kind: "reference" }) : []),
-      ...when("reject", { kind: "repair" }),
-      ...when("motion", { kind: "motion", rule: motion }),
+      ...aroundMotion(steps.includes("motion") ? motion : "none", [
+        ...when("filter", { kind: "bandpass", lowHz: 0.1, highHz: Math.min(40, 0.45 * rateHz), order: 4 }),
+        // One electrode minus its own average is nothing.
+        ...(channels.length > 1 ? when("reference", { kind: "reference" }) : []),
+        ...when("reject", { kind: "repair" }),
+      ]),
       ...when("blinks", { kind: "blinks" }),
       ...when("reject", { kind: "reject", rule: reject }),
     ],

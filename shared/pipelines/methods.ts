@@ -40,7 +40,11 @@ const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
 const reference = ({ channels }: RecipeOptions): Step[] =>
   channels.length >= FEWEST_FOR_REFERENCE ? [{ kind: "reference" }, { kind: "repair" }] : [];
 
-const motion = (rule: MotionRule | "none"): Step[] => (rule === "none" ? [] : [{ kind: "motion", rule }]);
+/** Regression must see the signal before any high-pass, which would distort the artefact but not the motion. ICA comes after. */
+export function aroundMotion(rule: MotionRule | "none", steps: readonly Step[]): Step[] {
+  if (rule === "none") return [...steps];
+  return rule === "regression" ? [{ kind: "motion", rule }, ...steps] : [...steps, { kind: "motion", rule }];
+}
 
 const reject = (rule: RejectRule | "none", { mode }: RecipeOptions): Step[] =>
   rule === "none" ? [] : [{ kind: "reject", rule: mode === "causal" ? "adaptive" : rule }];
@@ -52,9 +56,7 @@ const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
     windowSec: 1,
     highestRateHz: 128,
     steps: (options) => [
-      bandpass(0.1, 40),
-      ...reference(options),
-      ...motion(options.motion ?? "absolute"),
+      ...aroundMotion(options.motion ?? "absolute", [bandpass(0.1, 40), ...reference(options)]),
       ...reject(options.reject ?? "local", options),
     ],
   },
@@ -82,9 +84,7 @@ const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
     windowSec: 1,
     highestRateHz: 128,
     steps: (options) => [
-      bandpass(0.5, 45),
-      ...reference(options),
-      ...motion(options.motion ?? "regression"),
+      ...aroundMotion(options.motion ?? "regression", [bandpass(0.5, 45), ...reference(options)]),
       ...reject(options.reject ?? "adaptive", options),
     ],
   },
@@ -105,9 +105,7 @@ export function monitorRecipe(source: StreamInfo): Recipe {
     ...options,
     channels: [...options.channels],
     steps: [
-      bandpass(0.5, Math.min(40, 0.45 * rateHz)),
-      ...reference(options),
-      ...motion("regression"),
+      ...aroundMotion("regression", [bandpass(0.5, Math.min(40, 0.45 * rateHz)), ...reference(options)]),
       ...reject("adaptive", options),
     ],
     featureSet: "garg",

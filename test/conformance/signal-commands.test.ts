@@ -136,7 +136,7 @@ describe("clean", () => {
       removedSourceCount: expect.any(Number),
       warnings: [],
     });
-    expect(rmsOf(toSignals((await contentOf(out)).values.eeg), toSignals(clean))).toBeLessThanOrEqual(maxRmsErrorAfter);
+    expect(rmsOf(toSignals((await contentOf(out)).eeg), toSignals(clean))).toBeLessThanOrEqual(maxRmsErrorAfter);
   });
 });
 
@@ -170,7 +170,12 @@ describe("live and predict", () => {
 
   it("refuse an offline model, unless predict is told that it is one", async () => {
     const model = newPath("json");
-    writeFileSync(model, readFileSync(STARTER_MODEL_PATH, "utf8").replace(/"mode":\s*"causal"/, '"mode":"offline"'));
+    writeFileSync(
+      model,
+      readFileSync(STARTER_MODEL_PATH, "utf8")
+        .replace(/"mode":\s*"causal"/, '"mode":"offline"')
+        .replace(/"live":\s*true/, '"live":false'),
+    );
     for (const args of [
       ["live", "--source", "simulator"],
       ["predict", noise],
@@ -198,6 +203,7 @@ it.each([
   [1, /already exists/, ["clean", noise, noise]],
   [1, /raw data is never replaced/, ["clean", noise, noise, "--force"]],
   [1, /shorter --window/, ["features", noise, "--set", "garg", "--window", "7", "--out", newPath()]],
+  [2, /--out/, ["features", noise, "--set", "garg"]],
   [2, /reference, filter/, ["clean", noise, newPath(), "--steps", "polish"]],
 ])("a mistake exits with %i and says %s", async (code, message, args) => {
   expect(await runCli(args)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });

@@ -4,6 +4,8 @@ import { addCommand, commaList, positiveNumber, speed, withReadFlags } from "../
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];
 const STEPS = [...GARG_STEPS, "blinks"];
 
+const RECORDING_NAME = /\.(csv|edf|bdf|xdf|gz)$/i;
+
 function stepList(text: string): string[] {
   const steps = commaList(text);
   if (steps.length > 0 && steps.every((step) => STEPS.includes(step))) return steps;
@@ -55,18 +57,35 @@ export function addSignalCommands(program: Command): void {
     .addOption(rejectOption().default("local"))
     .action(async (input, output, options) => (await import("../commands/clean.ts")).clean(input, output, options));
 
-  withReadFlags(addCommand(program, "features <file>", "write a recording's features, one row a window"))
+  withReadFlags(
+    addCommand(program, "features <path>", "write a recording's features, one row a window, or cache a study's"),
+  )
     .addOption(
       new Option("--set <name>", "the features, with their method's cleaning")
         .choices(["garg", "asiri", "almarri", "circumplex"])
         .makeOptionMandatory(),
     )
-    .requiredOption("--out <file>", "the CSV file to write")
+    .addOption(
+      new Option("--out <file>", "the CSV file to write, for a recording").conflicts([
+        "subjects",
+        "electrodes",
+        "cache",
+      ]),
+    )
+    .option("--subjects <names>", "of a study: cache only these people (A,B,…)", commaList)
+    .option("--electrodes <names>", "of a study: use only these electrodes (A,B,…)", commaList)
+    .option("--cache <folder>", "of a study: where features are cached")
     .option("--window <sec>", "window length (default: 1 s; Asiri 4 s; Almarri 2 s)", windowSec)
     .addOption(new Option("--raw", "skip the cleaning").conflicts(["causal", "motion", "reject"]))
     .option("--causal", "clean as the live pipeline does")
     .addOption(new Option("--mains <hz>", "mains frequency, for the notch (default: 50)").choices(["50", "60"]))
     .addOption(motionOption())
     .addOption(rejectOption())
-    .action(async (file, options) => (await import("../commands/features.ts")).features(file, options));
+    .action(async (path, options, command: Command) => {
+      if (options.out) return (await import("../commands/features.ts")).features(path, options);
+      const namesStudy = options.subjects || options.cache || !RECORDING_NAME.test(path) || /trials\.csv$/i.test(path);
+      if (!namesStudy || options.raw || options.causal)
+        command.error("error: a recording's features need '--out <file>'");
+      return (await import("../commands/fill-features.ts")).fillFeatures(path, options);
+    });
 }

@@ -1,10 +1,12 @@
 import type { StreamInfo } from "../../core/stream.ts";
+import { FilterBank } from "../../signal/filter-bank.ts";
+import { MotionCleaner } from "../../signal/motion/cleaner.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { JudgedEpoch } from "../epochs/condition.ts";
 import type { Recipe, Step } from "../recipe.ts";
 import { CausalResampler } from "./causal-resampler.ts";
 import { type CleanEpoch, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-epoch.ts";
-import { ChannelFilters, sectionsOf } from "./filters.ts";
+import { sectionsOf } from "./filters.ts";
 import { referenceEpoch } from "./reference.ts";
 import { AdaptiveRejection, repairDead } from "./repair.ts";
 import { type Fitter, TrailingIca } from "./trailing-ica.ts";
@@ -50,7 +52,7 @@ export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
   switch (step.kind) {
     case "notch":
     case "bandpass": {
-      const filters = new ChannelFilters(sectionsOf(step, recipe.rateHz));
+      const filters = new FilterBank(sectionsOf(step, recipe.rateHz), recipe.channels.length);
       return (epoch) => ({ ...epoch, eeg: filters.push(epoch.eeg) });
     }
     case "reference":
@@ -59,8 +61,11 @@ export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
       const interpolator = interpolatorFor(recipe.channels);
       return (epoch) => repairDead(epoch, interpolator);
     }
-    case "motion":
-      return stageOf(new TrailingIca(step.rule === "regression" ? "absolute" : step.rule, recipe, fitter));
+    case "motion": {
+      if (step.rule !== "regression") return stageOf(new TrailingIca(step.rule, recipe, fitter));
+      const cleaner = new MotionCleaner(recipe.rateHz, recipe.channels.length);
+      return (epoch) => ({ ...epoch, eeg: cleaner.push(epoch.eeg, epoch.motion) });
+    }
     case "blinks":
       return stageOf(new TrailingIca("blinks", recipe, fitter));
     case "reject":

@@ -1,14 +1,14 @@
 import { channelNames, type StreamInfo } from "../../core/stream.ts";
+import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { JudgedEpoch } from "../epochs/condition.ts";
-import type { Motion } from "../epochs/epoch.ts";
 import type { Recipe } from "../recipe.ts";
 
 /** An epoch on its way through a recipe's steps. Channels and rate are those of the recipe. */
 export type CleanEpoch = {
   readonly raw: JudgedEpoch;
   readonly eeg: Signals;
-  readonly motion: Motion;
+  readonly motion: HeadMotion;
   /** Channels that carry no EEG and have not been repaired. */
   readonly dead: readonly number[];
   readonly repaired: readonly number[];
@@ -41,7 +41,7 @@ export function withResampled(epoch: CleanEpoch, eeg: Signals): CleanEpoch {
   return {
     ...epoch,
     eeg,
-    motion: { acceleration: thin(epoch.motion.acceleration), turning: thin(epoch.motion.turning) },
+    motion: { ...epoch.motion, acceleration: thin(epoch.motion.acceleration), turning: thin(epoch.motion.turning) },
   };
 }
 

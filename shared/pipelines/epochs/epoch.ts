@@ -1,9 +1,7 @@
 import { UserError } from "../../core/errors.ts";
 import { type StreamInfo, streamOf } from "../../core/stream.ts";
+import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-
-/** Motion at the EEG's samples. A list is empty when the headset has no such sensor or it sent nothing. */
-export type Motion = { readonly acceleration: Signals; readonly turning: Signals };
 
 /** About a second of every EEG channel, as it came, with the other streams joined to it by time. */
 export type Epoch = {
@@ -21,7 +19,8 @@ export type Epoch = {
   readonly bridged: readonly number[];
   /** The channels that held a value that was not a number. The value before it stands in. */
   readonly broken: readonly number[];
-  readonly motion: Motion;
+  /** At the EEG's samples. A list is empty when the headset has no such sensor or it sent nothing. */
+  readonly motion: HeadMotion;
   /** The headset's grade for each channel at the start, from 0 to 4; NaN where unknown. */
   readonly contact: readonly number[];
 };

@@ -1,7 +1,8 @@
 import { channelNames, MOTION_CHANNELS, type SampleBlock, type StreamInfo, streamOf } from "../../core/stream.ts";
+import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { sampleCountOf } from "../../signal/signals.ts";
 import { EegCutter, type EegEpoch } from "./eeg-cutter.ts";
-import { type Epoch, eegOf, type Motion, periodSecOf } from "./epoch.ts";
+import { type Epoch, eegOf, periodSecOf } from "./epoch.ts";
 import { type SideSample, SideStream } from "./side-stream.ts";
 
 export type EpocherOptions = {
@@ -25,7 +26,7 @@ const CONTACT_HOLD_SEC = 5;
  * often tick together or half a period apart, so an odd share keeps rounding in stored times from moving a sample.
  */
 const TICK_SHARE = 0.37;
-const NO_MOTION: Motion = { acceleration: [], turning: [] };
+const NO_MOTION: HeadMotion = { acceleration: [], turning: [] };
 
 /** Turns blocks into epochs. Streams are joined by time, so neither block size nor order of arrival matters. */
 export class Epocher {
@@ -34,6 +35,7 @@ export class Epocher {
   private readonly motion: SideStream | undefined;
   private readonly contact: SideStream | undefined;
   private readonly accelerationCount: number;
+  private readonly turningInCounts: boolean;
   private eegUntilSec = Number.NEGATIVE_INFINITY;
   private hearsFromSec: number | undefined;
 
@@ -47,6 +49,7 @@ export class Epocher {
     const axes = [...sensed(MOTION_CHANNELS.acceleration), ...sensed(MOTION_CHANNELS.turning)];
     this.cutter = new EegCutter(eeg, options.anchorsSec);
     this.accelerationCount = sensed(MOTION_CHANNELS.acceleration).length;
+    this.turningInCounts = motion?.channels.find(({ name }) => name === MOTION_CHANNELS.turning[0])?.unit !== "rad/s";
     this.motion = motion && axes.length > 0 ? new SideStream(motion, axes) : undefined;
     this.contact = contact && new SideStream(contact, channelNames(eeg));
   }
@@ -93,7 +96,7 @@ export class Epocher {
     };
   }
 
-  private motionAtEegSamples(all: readonly SideSample[], epoch: EegEpoch): Motion {
+  private motionAtEegSamples(all: readonly SideSample[], epoch: EegEpoch): HeadMotion {
     const samples = all.filter(({ values }) => values.every(Number.isFinite));
     if (samples.length === 0) return NO_MOTION;
     const periodSec = periodSecOf(epoch);
@@ -105,7 +108,11 @@ export class Epocher {
         sampleCountOf(epoch.eeg),
       ),
     );
-    return { acceleration: axes.slice(0, this.accelerationCount), turning: axes.slice(this.accelerationCount) };
+    return {
+      acceleration: axes.slice(0, this.accelerationCount),
+      turning: axes.slice(this.accelerationCount),
+      turningInCounts: this.turningInCounts,
+    };
   }
 }
 

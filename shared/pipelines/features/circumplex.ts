@@ -1,9 +1,9 @@
 import { variance } from "../../core/numbers.ts";
 import { differentialEntropy } from "../../signal/bands.ts";
-import { shrunkCovariance } from "../../signal/covariance.ts";
-import { mapEigenvalues } from "../../signal/eigen.ts";
+import { shrunkCovariance, tangentVector } from "../../signal/covariance.ts";
+import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
-import { ChannelFilters } from "../cleaning/filters.ts";
+import { joinSamples } from "../cleaning/clean-epoch.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
 
 /** Gentler filters than Garg's, so the bands lag less; delta starts above the drift of wet electrodes. */
@@ -15,7 +15,6 @@ const BANDS = [
   { name: "gamma", lowHz: 30, highHz: 45 },
 ];
 const ORDER = 4;
-const SMALLEST_EIGENVALUE = 1e-12;
 
 /**
  * Each band's differential entropies, then the matrix logarithm of each band's covariance: its upper triangle by rows,
@@ -32,26 +31,18 @@ export const circumplexSet: FeatureSet = {
       ),
     ),
   ],
-  bandSplitter({ rateHz }) {
-    const filters = BANDS.map((band) => new ChannelFilters(butterworth({ ...band, order: ORDER, rateHz })));
+  bandSplitter({ channels, rateHz }) {
+    const filters = BANDS.map(
+      (band) => new FilterBank(butterworth({ ...band, order: ORDER, rateHz }), channels.length),
+    );
     return { push: (signals) => filters.map((filter) => filter.push(signals)) };
   },
-  measurer:
-    ({ channels: { length: size } }) =>
-    (_, bands) => {
-      const values = new Float64Array(bands.length * (size + (size * (size + 1)) / 2));
-      let column = 0;
-      for (const band of bands) for (const signal of band) values[column++] = differentialEntropy(variance(signal));
-      for (const band of bands) {
-        const logarithm = mapEigenvalues(shrunkCovariance(band), (value) =>
-          Math.log(Math.max(value, SMALLEST_EIGENVALUE)),
-        );
-        for (let row = 0; row < size; row++) {
-          values[column++] = logarithm[row * size + row];
-          for (let other = row + 1; other < size; other++)
-            values[column++] = Math.SQRT2 * logarithm[row * size + other];
-        }
-      }
-      return values;
-    },
+  measurer({ channels: { length: size } }) {
+    const identity = new Float64Array(size * size).map((_, index) => (index % (size + 1) === 0 ? 1 : 0));
+    return (_, bands) =>
+      joinSamples([
+        Float64Array.from(bands.flat(), (signal) => differentialEntropy(variance(signal))),
+        ...bands.map((band) => tangentVector(shrunkCovariance(band), identity)),
+      ]);
+  },
 };

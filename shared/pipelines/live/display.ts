@@ -1,10 +1,11 @@
 import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
 import { BANDS } from "../../signal/bands.ts";
+import { FilterBank } from "../../signal/filter-bank.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
 import { blocksOf, packSignals } from "../cleaning/blocks.ts";
 import { type CleanEpoch, joinSignals } from "../cleaning/clean-epoch.ts";
-import { ChannelFilters, isFilter, sectionsOf } from "../cleaning/filters.ts";
+import { isFilter, sectionsOf } from "../cleaning/filters.ts";
 import { averageReference, unfitForReference } from "../cleaning/reference.ts";
 import { ConfoundMeter } from "../epochs/confounds.ts";
 import { continuesRun } from "../epochs/eeg-cutter.ts";
@@ -19,7 +20,7 @@ export class Display {
   private readonly meter: ConfoundMeter;
   /** The position in the recipe of each of the source's channels. */
   private readonly recipeChannels: readonly number[];
-  private filters: readonly ChannelFilters[] = [];
+  private filters: readonly FilterBank[] = [];
   private lastBlock: SampleBlock | null = null;
   private lastSignals: Signals | null = null;
   private leftOut: readonly number[] = [];
@@ -39,12 +40,14 @@ export class Display {
   preview(block: SampleBlock): CleanedBlock {
     const { steps, rateHz } = this.recipe;
     if (!this.lastBlock || !continuesRun(this.lastBlock, block, this.source)) {
-      this.filters = steps.filter(isFilter).map((step) => new ChannelFilters(sectionsOf(step, rateHz)));
+      this.filters = steps
+        .filter(isFilter)
+        .map((step) => new FilterBank(sectionsOf(step, rateHz), this.source.channels.length));
     }
     // A value that is not a number would stay in the filters for good.
     this.lastBlock = block.values.every(Number.isFinite) ? block : null;
     const raw: Signals = this.source.channels.map((_, channel) => new Float64Array(channelOf(block, channel)));
-    const filtered = this.filters.reduce((signals, filter) => filter.push(signals), raw);
+    const filtered = this.filters.reduce<Signals>((signals, filter) => filter.push(signals), raw);
     const signals = steps.some(({ kind }) => kind === "reference")
       ? averageReference(filtered, this.leftOut)
       : filtered;

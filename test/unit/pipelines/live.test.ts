@@ -164,6 +164,18 @@ describe("motion correction", () => {
     expect(trace(shown({ seconds: 20, tilt: () => 0 }), "F7", 0, 20)).toEqual(trace(still, "F7", 0, 20));
   });
 
+  it("by regression starts within seconds, and needs no refit", () => {
+    const wandering = (time: number) => 0.06 * (Math.sin(5 * time) + Math.sin(13.7 * time) + Math.sin(29 * time) / 2);
+    const regressed = (setting: Partial<Scene>, motion: "regression" | "none") =>
+      shown({ seconds: 20, ...setting }, model("circumplex", { motion }));
+    const truth = trace(regressed({}, "none"), "F7", 5, 20);
+    const corrected = regressed({ tilt: wandering }, "regression");
+    expect(rmsDifference(trace(regressed({ tilt: wandering }, "none"), "F7", 5, 20), truth)).toBeGreaterThan(20);
+    expect(rmsDifference(trace(corrected, "F7", 5, 20), truth)).toBeLessThan(5);
+    expect(ofKind(corrected, "reconfigure")).toHaveLength(1);
+    expect(trace(regressed({ tilt: () => 0 }, "regression"), "F7", 5, 20)).toEqual(truth);
+  });
+
   it("delays no estimate when a fit never comes", () => {
     const outputs = runLive(scene({ seconds: 20, tilt }), model(), { fitter: () => () => null });
     expect(codes(outputs)).toEqual(codes(still));
