@@ -2,8 +2,14 @@ import { existsSync } from "node:fs";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { Device, DeviceKind, DeviceList } from "../../shared/devices/listing.ts";
 import { openRecording } from "../storage/open-recording.ts";
+import { cortexSettingsFromEnvironment } from "./cortex/settings.ts";
+import { cortexSource } from "./cortex/source.ts";
 import { listReceivers } from "./epoc/receivers.ts";
 import { epocSource } from "./epoc/source.ts";
+import { lslSource } from "./lsl/source.ts";
+import { eegDevices, findStreams } from "./lsl/streams.ts";
+import { listSerialPorts } from "./mindwave/serial.ts";
+import { mindWaveSource } from "./mindwave/source.ts";
 import type { LiveSource, SourceOptions } from "./options.ts";
 import { replaySource } from "./replay.ts";
 import { simulatorSource } from "./simulator.ts";
@@ -26,6 +32,16 @@ const SIMULATOR: Device = {
 
 const KINDS: Readonly<Record<string, Kind>> = {
   epoc: { name: "Emotiv headset", create: (serial) => epocSource(serial), list: listReceivers },
+  mindwave: { name: "MindWave", create: mindWaveSource, list: listSerialPorts },
+  cortex: {
+    name: "Emotiv Cortex",
+    create: (id, { cortex = cortexSettingsFromEnvironment }) => cortexSource(id, cortex),
+  },
+  lsl: {
+    name: "LSL stream",
+    create: (name, { liblslPath }) => lslSource(name, liblslPath),
+    list: async ({ liblslPath }) => eegDevices(await findStreams(liblslPath)),
+  },
   simulator: { name: "Simulator", create: (_, options) => simulatorSource(options), list: async () => [SIMULATOR] },
 };
 
@@ -55,7 +71,7 @@ export async function listDevices(
 ): Promise<DeviceList> {
   const searches = kinds.map(async (kind): Promise<DeviceList> => {
     try {
-      return { devices: (await KINDS[kind]?.list?.(options)) ?? [], unavailable: [] };
+      return { devices: (await KINDS[kind].list?.(options)) ?? [], unavailable: [] };
     } catch (error) {
       return { devices: [], unavailable: [{ kind, ...toProblem(error) }] };
     }

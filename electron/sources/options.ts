@@ -1,6 +1,7 @@
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import type { Source } from "../../shared/core/source.ts";
 import type { SimulatorControls } from "../../shared/devices/simulator/state.ts";
+import type { CortexSettings } from "./cortex/settings.ts";
 
 export type SourceOptions = {
   /** For the simulator and replays: a multiple of real time. At infinity, events are made as they are asked for. */
@@ -10,6 +11,9 @@ export type SourceOptions = {
   readonly rateHz?: number;
   /** For a replay of a file that does not describe itself. */
   readonly read?: ReadOptions;
+  /** Without these two, the environment is asked. */
+  readonly cortex?: () => CortexSettings;
+  readonly liblslPath?: string;
 };
 
 export interface LiveSource extends Source {

@@ -1,11 +1,12 @@
 import type { GapCause, StreamEvent, StreamInfo } from "../core/stream.ts";
+import { channels } from "./sink.ts";
 
 const CONTACT_RATE_HZ = 2;
 
 export const contactStream = (electrodes: readonly string[]): StreamInfo => ({
   id: "contact",
   rateHz: CONTACT_RATE_HZ,
-  channels: electrodes.map((name) => ({ name, unit: "grade" })),
+  channels: channels(electrodes, "grade"),
 });
 
 /**

@@ -1,5 +1,5 @@
 import type { SourceStatus } from "../core/source.ts";
-import type { Origin, StreamEvent, StreamInfo } from "../core/stream.ts";
+import type { Channel, Origin, StreamEvent, StreamInfo, Unit } from "../core/stream.ts";
 
 /** Where a decoder puts what it finds. */
 export interface DeviceSink {
@@ -13,6 +13,15 @@ export interface DeviceSink {
 /** A device that has sent nothing for this long is reported as silent. */
 export const SILENCE_SEC = 1;
 
+export const SIGNAL_LOST: SourceStatus = {
+  state: "signal-lost",
+  problem: {
+    code: "signal-lost",
+    problem: "The headset has stopped sending.",
+    remedy: "Check that it is on and charged, and bring it nearer the receiver. Circumplex reconnects by itself.",
+  },
+};
+
 /** Real headsets run up to 1% off their nominal rate. */
 const RATE_TOLERANCE = 0.05;
 
@@ -23,3 +32,5 @@ export function rateWarnings(nominalHz: number, measuredHz: number): string[] {
 
 export const sameStreams = (a: readonly StreamInfo[], b: readonly StreamInfo[]): boolean =>
   JSON.stringify(a) === JSON.stringify(b);
+
+export const channels = (names: readonly string[], unit: Unit): Channel[] => names.map((name) => ({ name, unit }));

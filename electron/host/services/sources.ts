@@ -14,7 +14,7 @@ export interface SourcesService extends Service<typeof sourcesCommands> {
 
 export async function createSourcesService(
   { acquisition, files, publish }: HostContext,
-  _integrations: IntegrationsService,
+  integrations: IntegrationsService,
 ): Promise<SourcesService> {
   let simulator: SimulatorControls | undefined;
   const showSimulator = (): void => publish("simulator", simulator?.state ?? null);
@@ -40,8 +40,10 @@ export async function createSourcesService(
   return {
     simulator: () => simulator,
     handlers: {
-      "sources.list": () => listDevices(["epoc", "mindwave"]),
-      "sources.connect": ({ source, ...options }) => connect(createSource(source, options), sourceName(source)),
+      "sources.list": () => listDevices(["epoc"]),
+      "sources.listPorts": () => listDevices(["mindwave"]),
+      "sources.connect": ({ source, ...options }) =>
+        connect(createSource(source, { ...integrations.sourceOptions(), ...options }), sourceName(source)),
       async "sources.replay"({ fileId, read }) {
         const path = files.pathOf(fileId);
         // A file that will not open is refused before the present source is given up.

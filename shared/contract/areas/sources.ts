@@ -29,8 +29,9 @@ const steering = z
   .partial();
 
 export const sourcesCommands = {
-  /** What is plugged in. It asks nothing of the network. */
+  /** The Emotiv receivers, which is quick enough to ask again and again. */
   "sources.list": command(z.void(), returns<DeviceList>()),
+  "sources.listPorts": command(z.void(), returns<DeviceList>()),
   "sources.connect": command(
     z.object({ source: deviceSpec, rateHz: z.literal([128, 256]).optional(), seed: z.int().min(0).optional() }),
     returns(),

@@ -1,11 +1,11 @@
 import type { SourceStatus } from "../../core/source.ts";
 import type { Origin } from "../../core/stream.ts";
-import { type DeviceSink, rateWarnings, SILENCE_SEC, sameStreams } from "../sink.ts";
+import { type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC, sameStreams } from "../sink.ts";
 import type { HeadsetInfo } from "./feature-report.ts";
 import { detectFormat, type Format, type Received } from "./format.ts";
 import { CounterGate } from "./gate.ts";
 import { type Packet, splitReports } from "./packets.ts";
-import { HEADSET_OFF, SIGNAL_LOST, undecodable } from "./problems.ts";
+import { HEADSET_OFF, undecodable } from "./problems.ts";
 import { candidateReaders, PROOF_REPORT_COUNT, proveKey, type Reader } from "./prove-key.ts";
 import type { Crypto, KeySource } from "./schemes.ts";
 import { HeadsetStreams, isPowerOn, streamsOf } from "./streams.ts";

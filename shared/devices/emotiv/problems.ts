@@ -19,15 +19,6 @@ export const HEADSET_OFF: SourceStatus = {
   },
 };
 
-export const SIGNAL_LOST: SourceStatus = {
-  state: "signal-lost",
-  problem: {
-    code: "signal-lost",
-    problem: "The headset has stopped sending.",
-    remedy: "Check that it is on and charged, and bring it nearer the receiver. Circumplex reconnects by itself.",
-  },
-};
-
 export const undecodable = (headset: HeadsetInfo | undefined): SourceStatus => ({
   state: "undecodable",
   problem: {

@@ -1,8 +1,9 @@
 import { counterStep, Timeline } from "../../core/clock-timeline.ts";
 import { EPOC_CHANNELS } from "../../core/montage.ts";
-import { type Quaternion, turningSpeed } from "../../core/rotation.ts";
-import { type Channel, MOTION_CHANNELS, type StreamEvent, type StreamInfo, type Unit } from "../../core/stream.ts";
+import { type Channel, MOTION_CHANNELS, type StreamEvent, type StreamInfo } from "../../core/stream.ts";
 import { contactStream, withContact } from "../contact.ts";
+import { channels } from "../sink.ts";
+import { Turning } from "../turning.ts";
 import type { Format, MotionFormat, Received } from "./format.ts";
 import { COUNTS_PER_UV, type EegPacket, gyroMotion, type MotionPacket, quaternionMotion } from "./packets.ts";
 import { batteryPercent, ContactReadings } from "./status-word.ts";
@@ -10,10 +11,8 @@ import { batteryPercent, ContactReadings } from "./status-word.ts";
 /** The amplifier swings by over 1000 µV after it starts. */
 const RESTART_MARKER = { label: "BAD_headset_start", durationSec: 3 };
 const HARDWARE_MARKER = { label: "hardware marker", durationSec: 0 };
-/** Across a longer gap, a change of orientation says little about speed. */
-const TURN_LIMIT_SEC = 0.5;
-
-const channels = (names: readonly string[], unit: Unit): Channel[] => names.map((name) => ({ name, unit }));
+/** A motion packet that comes again sooner than this is a repeat, not the next cycle's. */
+const REPEAT_SEC = 0.5;
 
 function motionChannels(motion: MotionFormat): Channel[] {
   const { acceleration, turning, orientation, field } = MOTION_CHANNELS;
@@ -45,8 +44,9 @@ export class HeadsetStreams {
   private readonly eeg: Timeline;
   private readonly motion: Timeline | undefined;
   private readonly contact: ContactReadings;
+  private readonly turning = new Turning();
   private lastEeg: EegPacket | undefined;
-  private lastMotion: { readonly counter: number; readonly arrivalSec: number; readonly pose?: Quaternion } | undefined;
+  private lastMotion: { readonly counter: number; readonly arrivalSec: number } | undefined;
 
   constructor(
     readonly format: Format,
@@ -101,23 +101,17 @@ export class HeadsetStreams {
     const { motion } = this.format;
     const { counter } = packet;
     const last = this.lastMotion;
-    if (
-      !motion ||
-      counter >= motion.rateHz ||
-      (counter === last?.counter && arrivalSec - last.arrivalSec < TURN_LIMIT_SEC)
-    )
-      return;
+    const repeated = counter === last?.counter && arrivalSec - last.arrivalSec < REPEAT_SEC;
+    if (!motion || counter >= motion.rateHz || repeated) return;
+    this.lastMotion = { counter, arrivalSec };
     const step = last ? counterStep(last.counter, counter, motion.rateHz) : 1;
     if (motion.kind === "gyro") {
       const { accelerationG, gyroCounts, fieldCounts } = gyroMotion(packet);
-      this.lastMotion = { counter, arrivalSec };
       this.motion?.push({ values: [...accelerationG, ...gyroCounts, ...fieldCounts], arrivalSec, step });
       return;
     }
     const { accelerationG, orientation, fieldUt = [0, 0, 0] } = quaternionMotion(packet);
-    const from = last?.pose && arrivalSec - last.arrivalSec < TURN_LIMIT_SEC ? last.pose : orientation;
-    const turning = turningSpeed(from, orientation, step / motion.rateHz);
-    this.lastMotion = { counter, arrivalSec, pose: orientation };
+    const turning = this.turning.next(orientation, step / motion.rateHz, arrivalSec);
     this.motion?.push({ values: [...accelerationG, ...turning, ...orientation, ...fieldUt], arrivalSec, step });
   }
 }

@@ -1,0 +1,136 @@
+import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+import { cancelled } from "../../../shared/core/progress.ts";
+import type { Source } from "../../../shared/core/source.ts";
+import { CortexDecoder, type Subscription } from "../../../shared/devices/cortex/decoder.ts";
+import type { Envelope } from "../../../shared/devices/cortex/messages.ts";
+import { CORTEX_ERRORS, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
+import { type Feed, openFeed } from "../feed.ts";
+import { pause, watch } from "../pause.ts";
+import { closeSession, connectHeadset, logIn, openSession, subscribe } from "./handshake.ts";
+import type { CortexSettings } from "./settings.ts";
+import { CortexError, CortexSocket } from "./socket.ts";
+
+const RETRY_SEC = 1;
+/** How long Cortex is given to close its session when the source stops. */
+const FAREWELL_SEC = 1;
+
+function requireCredentials(settings: CortexSettings): CortexSettings {
+  if (settings.clientId && settings.clientSecret) return settings;
+  throw new UserError("cortex-credentials", {
+    problem: "Cortex needs the client ID and secret of an application registered in your Emotiv account.",
+    remedy:
+      "Enter them in Settings. On the command line, set CIRCUMPLEX_CORTEX_CLIENT_ID and CIRCUMPLEX_CORTEX_SECRET.",
+  });
+}
+
+class CortexDriver {
+  private readonly decoder: CortexDecoder;
+  /** The latest warning that does not end the session. */
+  private notice: Problem | undefined;
+
+  constructor(
+    private headsetId: string | undefined,
+    private readonly getSettings: () => CortexSettings,
+    private readonly feed: Feed,
+  ) {
+    this.decoder = new CortexDecoder(feed);
+    feed.onSleep = (durationSec) => this.decoder.slept(durationSec);
+  }
+
+  async run(): Promise<void> {
+    while (!this.feed.stop.aborted) {
+      try {
+        await this.visit(requireCredentials(this.getSettings()));
+      } catch (error) {
+        if (this.feed.stop.aborted) return;
+        if (!(error instanceof CortexError) || error.course === "stop") throw error;
+        this.explain(error);
+      }
+      await pause(RETRY_SEC, this.feed.stop);
+    }
+  }
+
+  private explain(error: CortexError): void {
+    const { number, detail } = error.facts;
+    if (number !== CORTEX_ERRORS.noHeadset)
+      this.feed.report({ state: "unavailable", problem: toProblem(error), detail });
+    else this.feed.report({ state: "headset-off", problem: this.notice ?? toProblem(error) });
+  }
+
+  /** One socket, and one session on it. */
+  private async visit(settings: CortexSettings): Promise<void> {
+    const { stop } = this.feed;
+    const socket = await CortexSocket.open(settings, stop);
+    const cutOff = (): void => void setTimeout(() => socket.close(), FAREWELL_SEC * 1000).unref();
+    stop.addEventListener("abort", cutOff);
+    const wait = async (cause: CortexError): Promise<void> => {
+      this.explain(cause);
+      await pause(RETRY_SEC, stop);
+      if (stop.aborted) throw cancelled();
+    };
+    socket.onNotice = (message) => this.hearWarning(message);
+    try {
+      const token = await logIn(socket, settings, wait);
+      const headset = await connectHeadset(socket, this.headsetId, wait);
+      // A recording must not move to another person's headset.
+      this.headsetId = headset.id;
+      this.notice = undefined;
+      const session = await openSession(socket, settings, token, headset);
+      let subscription: Subscription = {};
+      try {
+        const early: Envelope[] = [];
+        socket.onNotice = (message) => early.push(message);
+        subscription = await subscribe(socket, session, headset);
+        this.decoder.connect(headset, subscription, this.feed.nowSec());
+        await this.stream(socket, session.session, early);
+      } finally {
+        socket.onNotice = () => {};
+        this.decoder.flush();
+        await closeSession(socket, session, Object.keys(subscription));
+      }
+    } finally {
+      stop.removeEventListener("abort", cutOff);
+      socket.close();
+    }
+  }
+
+  /** Returns the warning if it ends the session. */
+  private hearWarning({ warning }: Envelope, sessionId?: string): Problem | undefined {
+    const found = warning && cortexWarning(warning.code);
+    const about = Object(warning?.message) as { sessionId?: unknown; headsetId?: unknown };
+    const isAnothers =
+      (about.sessionId ?? sessionId) !== sessionId ||
+      (this.headsetId && (about.headsetId ?? this.headsetId) !== this.headsetId);
+    if (!found || isAnothers) return undefined;
+    const { endsSession, ...problem } = found;
+    if (!endsSession) this.notice = problem;
+    return endsSession ? problem : undefined;
+  }
+
+  /** `early` holds samples that came in the same read as the reply to the subscription. */
+  private async stream(socket: CortexSocket, sessionId: string, early: readonly Envelope[]): Promise<void> {
+    const { decoder, feed } = this;
+    const ended = new Promise<void>((resolve) => {
+      socket.onClose(resolve);
+      socket.onNotice = (message) => {
+        if (message.sid === sessionId) decoder.push(message, feed.nowSec());
+        const problem = this.hearWarning(message, sessionId);
+        if (!problem) return;
+        feed.report({ state: "signal-lost", problem });
+        resolve();
+      };
+      for (const message of early) socket.onNotice(message);
+    });
+    await watch(feed.stop, ended, () => {
+      const status = decoder.status(feed.nowSec());
+      const notices = this.notice ? [`${this.notice.problem} ${this.notice.remedy}`] : [];
+      feed.report({ ...status, warnings: [...(status.warnings ?? []), ...notices] });
+    });
+  }
+}
+
+/** An Emotiv headset through Emotiv's own service. Settings are read anew at each attempt to connect. */
+export const cortexSource = (headsetId: string | undefined, getSettings: () => CortexSettings): Source => ({
+  finite: false,
+  open: (context) => openFeed(context, (feed) => new CortexDriver(headsetId, getSettings, feed).run()),
+});

@@ -1,0 +1,128 @@
+import { Timeline } from "../../../shared/core/clock-timeline.ts";
+import type { SourceStatus } from "../../../shared/core/source.ts";
+import { channelNames, type StreamEvent } from "../../../shared/core/stream.ts";
+import { contactStream, withContact } from "../../../shared/devices/contact.ts";
+import { EmotivCounter } from "../../../shared/devices/emotiv-counter.ts";
+import { type DeviceSink, rateWarnings, SILENCE_SEC, sameStreams } from "../../../shared/devices/sink.ts";
+import type { Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
+import type { LslSamples } from "./messages.ts";
+
+const silent = (name: string): SourceStatus => ({
+  state: "signal-lost",
+  problem: {
+    code: "signal-lost",
+    problem: `The LSL stream "${name}" is sending nothing.`,
+    remedy: "Check its program, its headset and the network. Circumplex reconnects by itself.",
+  },
+});
+
+/** Only Emotiv's streams, which flag made-up samples, are known to have a counter that wraps each second. */
+const counterColumn = ({ stream, inventedColumn }: Signal): number =>
+  inventedColumn < 0 ? -1 : stream.channels.findIndex(({ label }) => /^counter$/i.test(label));
+
+/** One numeric stream on its timeline. The sender's time stamps stand in for arrivals, so network delay is no matter. */
+class Lane {
+  readonly timeline: Timeline;
+  private readonly counter: EmotivCounter;
+  private readonly counterColumn: number;
+  private lastStampSec: number | undefined;
+  private skippedCount = 0;
+
+  constructor(
+    readonly signal: Signal,
+    emit: (event: StreamEvent) => void,
+  ) {
+    this.counterColumn = counterColumn(signal);
+    this.counter = new EmotivCounter(signal.info.rateHz);
+    this.timeline = new Timeline(signal.info, this.counterColumn < 0 ? undefined : signal.info.rateHz, emit);
+  }
+
+  push(row: Float64Array, stampSec: number): void {
+    const values = valuesOf(this.signal, row);
+    if (row[this.signal.inventedColumn] > 0 || !values.every(Number.isFinite)) {
+      this.skippedCount++;
+      return;
+    }
+    this.timeline.push({ values, arrivalSec: stampSec, step: this.step(row, stampSec) });
+    this.lastStampSec = stampSec;
+    this.skippedCount = 0;
+  }
+
+  private step(row: Float64Array, stampSec: number): number {
+    if (Number.isInteger(row[this.counterColumn])) return this.counter.step(row[this.counterColumn]);
+    if (!this.signal.stream.stampsAreExact) return 1 + this.skippedCount;
+    return Math.max(1, Math.round((stampSec - (this.lastStampSec ?? stampSec)) * this.timeline.measuredRateHz));
+  }
+}
+
+const valuesOf = ({ columns }: Signal, row: Float64Array): number[] =>
+  columns.map(({ column, scale }) => row[column] * scale);
+
+/** Turns an LSL stream of EEG, and any companions with motion and contact, into the streams of a source. */
+export class LslDecoder {
+  private readonly lanes: Lane[];
+  private readonly contact: Signal | undefined;
+  private grades: number[] | undefined;
+
+  constructor(
+    private readonly signals: readonly Signal[],
+    private readonly sink: DeviceSink,
+    private lastSampleSec: number,
+  ) {
+    const [eeg] = signals;
+    const motion = signals.filter(({ info }) => info.id === "motion");
+    this.contact = signals.find(({ info }) => info.id === "contact");
+    const { name, simulated, manufacturer, model, stampsAreExact } = eeg.stream;
+    const lossIsEstimated = !stampsAreExact && counterColumn(eeg) < 0;
+    const streams = signals.map(({ info }) => (info.id === "contact" ? contactStream(channelNames(info)) : info));
+    sink.announce(
+      { name, simulated, manufacturer: manufacturer || undefined, model: model || undefined, lossIsEstimated },
+      streams,
+    );
+    const emit = (event: StreamEvent): void => sink.emit(event);
+    this.lanes = [
+      new Lane(
+        eeg,
+        withContact(eeg.info.rateHz, () => this.grades, emit),
+      ),
+      ...motion.map((signal) => new Lane(signal, emit)),
+    ];
+  }
+
+  /** Whether streams that have been opened again can go on as these. Companions that are new are left out. */
+  fits(signals: readonly Signal[]): boolean {
+    return this.signals.every(({ info, stream }) => {
+      const again = signals.find((signal) => signal.info.id === info.id);
+      return !again || (sameStreams([again.info], [info]) && again.stream.channelCount === stream.channelCount);
+    });
+  }
+
+  push({ name, values, timesSec }: LslSamples, nowSec: number): void {
+    if (!(values instanceof Float64Array)) return;
+    const width = values.length / timesSec.length;
+    const rowAt = (at: number): Float64Array => values.subarray(at * width, (at + 1) * width);
+    if (name === this.contact?.stream.name) this.grades = valuesOf(this.contact, rowAt(timesSec.length - 1));
+    const lane = this.lanes.find(({ signal }) => signal.stream.name === name);
+    if (lane === this.lanes[0]) this.lastSampleSec = nowSec;
+    for (const [at, stampSec] of timesSec.entries()) if (Number.isFinite(stampSec)) lane?.push(rowAt(at), stampSec);
+  }
+
+  tick(nowSec: number): void {
+    const [{ signal, timeline }] = this.lanes;
+    // Some senders push a whole second at a time.
+    if (nowSec - this.lastSampleSec >= 1.5 * SILENCE_SEC) {
+      this.flush();
+      this.sink.report(silent(signal.stream.name));
+    } else {
+      this.sink.report({ state: "streaming", warnings: rateWarnings(signal.info.rateHz, timeline.measuredRateHz) });
+    }
+  }
+
+  slept(durationSec: number): void {
+    for (const { timeline } of this.lanes) timeline.interrupt("sleep", durationSec);
+  }
+
+  flush(): void {
+    for (const { timeline } of this.lanes) timeline.flush();
+  }
+}

@@ -1,0 +1,45 @@
+// What the host and the process that holds liblsl say to each other. Times are on the host's clock.
+import type { Problem } from "../../../shared/core/errors.ts";
+
+export type OutletSpec = {
+  readonly name: string;
+  readonly type: string;
+  /** Stable, so that a recorder's inlet finds the stream again. */
+  readonly sourceId: string;
+  /** 0 for an irregular stream. */
+  readonly rateHz: number;
+  readonly format: "float32" | "string";
+  readonly channels: readonly { readonly label: string; readonly unit: string; readonly type: string }[];
+  readonly acquisition: Readonly<Record<string, string>>;
+};
+
+export type LslRequest =
+  | { readonly kind: "load"; readonly libraryPath?: string }
+  | { readonly kind: "list" }
+  /** Streams whose source id starts with `ignoredPrefix` are passed over. */
+  | { readonly kind: "receive"; readonly names: readonly string[]; readonly ignoredPrefix?: string }
+  /** The outlets that are to exist from now on. */
+  | { readonly kind: "offer"; readonly outlets: readonly OutletSpec[] }
+  | { readonly kind: "push"; readonly name: string; readonly values: Float32Array; readonly timesSec: Float64Array }
+  | { readonly kind: "push-text"; readonly name: string; readonly text: string; readonly timeSec: number };
+
+export type FoundStream = { readonly xml: string; readonly hostname: string };
+
+export type LslSamples = {
+  readonly kind: "samples";
+  readonly name: string;
+  /** Sample by sample. */
+  readonly values: Float64Array | readonly string[];
+  readonly timesSec: Float64Array;
+  /** What was added to the sender's time stamps, and how far that may be off. */
+  readonly clockOffsetSec: number;
+  readonly uncertaintySec: number;
+};
+
+export type LslReply =
+  | { readonly kind: "loaded" }
+  | { readonly kind: "failed"; readonly problem: Problem }
+  | { readonly kind: "listed"; readonly streams: readonly FoundStream[] }
+  /** All the wanted streams that are open, whenever that changes. */
+  | { readonly kind: "opened"; readonly streams: readonly FoundStream[] }
+  | LslSamples;

@@ -1,0 +1,32 @@
+import { UserError } from "../../../shared/core/errors.ts";
+import type { Source } from "../../../shared/core/source.ts";
+import { MindWaveDecoder } from "../../../shared/devices/thinkgear/decoder.ts";
+import { type Feed, openFeed } from "../feed.ts";
+import { pause } from "../pause.ts";
+import { CONNECTOR_PORT, readConnector } from "./connector.ts";
+import { readSerialPort } from "./serial.ts";
+
+const RETRY_SEC = 0.5;
+const HIGHEST_PORT = 65535;
+
+/** `port` is a serial port, or `connector` (or `connector:TCP-PORT`) for NeuroSky's ThinkGear Connector. */
+export function mindWaveSource(port: string | undefined): Source {
+  const [isConnector, tcpPort = CONNECTOR_PORT] = port?.match(/^connector(?::(.*))?$/) ?? [];
+  if (!port || !/^[1-9]\d*$/.test(String(tcpPort)) || Number(tcpPort) > HIGHEST_PORT) {
+    throw new UserError("no-port", {
+      problem: "A MindWave needs its port.",
+      remedy:
+        "Give one such as mindwave:/dev/ttyUSB0, mindwave:COM3 or mindwave:connector; `circumplex devices` lists them.",
+    });
+  }
+  const drive = async (feed: Feed): Promise<void> => {
+    const decoder = new MindWaveDecoder(feed);
+    feed.onSleep = (durationSec) => decoder.slept(durationSec);
+    while (!feed.stop.aborted) {
+      await (isConnector ? readConnector(Number(tcpPort), decoder, feed) : readSerialPort(port, decoder, feed));
+      decoder.flush();
+      await pause(RETRY_SEC, feed.stop);
+    }
+  };
+  return { finite: false, open: (context) => openFeed(context, drive) };
+}
