@@ -3,52 +3,67 @@ import { wasmBytes } from "./products.wasm.ts";
 import type { Scaler } from "./scaler.ts";
 import type { Table } from "./table.ts";
 
-const workspace =
-  kernel<Record<"times" | "transposedTimes" | "exponentiate", (...values: number[]) => void>>(wasmBytes);
+const workspace = kernel<Record<"multiply" | "gaussian", (...values: number[]) => void>>(wasmBytes);
 
-/** A scaled table's products with vectors. Each result is overwritten by the next product. */
+type Values = Table["values"];
+
+/** A scaled table's products with vectors. Each result is overwritten by the next of its kind. */
 export type Products = {
   readonly rowCount: number;
   readonly columnCount: number;
-  row(index: number): Float64Array;
+  /** Each row's squared length. */
+  readonly squares: Float64Array;
+  row(index: number): Values;
   /** One value for each row. */
-  times(perColumn: ArrayLike<number>): Float64Array;
+  times(perColumn: ArrayLike<number>): Values;
   /** One value for each column. */
-  transposedTimes(perRow: ArrayLike<number>): Float64Array;
-  /** Raises e to each value that `times` last returned, in place. They must not be above 0. */
-  exponentiate(): void;
+  transposedTimes(perRow: ArrayLike<number>): Values;
+  /** exp(−γ·distance²) from one row to each. Only in 64-bit precision. */
+  gaussian(index: number, gamma: number): Values;
 };
 
-/** Valid until the next call, as the thread has one workspace. */
-export function productsOf({ values, rowCount, columnCount }: Table, { centre, factor }: Scaler): Products {
-  const [height, width] = [Math.ceil(rowCount / 4) * 4, Math.ceil(columnCount / 2) * 2];
-  const { functions, buffer, addresses } = workspace([8 * width, 8 * height, 8 * width * height]);
-  const [columnsAt, rowsAt, matrixAt] = addresses;
-  new Uint8Array(buffer, 0, matrixAt + 8 * width * height).fill(0);
-  const matrix = new Float64Array(buffer, matrixAt, width * height);
-  const columnValues = new Float64Array(buffer, columnsAt, columnCount);
-  const rowValues = new Float64Array(buffer, rowsAt, rowCount);
+/** Valid until the next call, as the thread has one workspace. In 32 bits the products take half the time. */
+export function productsOf(table: Table, { centre, factor }: Scaler, valueBytes: 4 | 8 = 8): Products {
+  const { values, rowCount, columnCount } = table;
+  const [height, width] = [Math.ceil(rowCount / 4) * 4, Math.ceil(columnCount / 4) * 4];
+  const rowBytes = valueBytes * width;
+  const { functions, buffer, addresses } = workspace([rowBytes, valueBytes * height, 8 * height, rowBytes * height]);
+  const [columnsAt, rowsAt, squaresAt, matrixAt] = addresses;
+  new Uint8Array(buffer, 0, matrixAt + rowBytes * height).fill(0);
+  const view = (at: number, length: number): Values =>
+    new (valueBytes === 4 ? Float32Array : Float64Array)(buffer, at, length);
+  const [matrix, columnValues, rowValues] = [
+    view(matrixAt, width * height),
+    view(columnsAt, columnCount),
+    view(rowsAt, rowCount),
+  ];
+  const squares = new Float64Array(buffer, squaresAt, rowCount);
   for (let row = 0, at = 0; row < rowCount; row++) {
+    let square = 0;
     for (let column = 0; column < columnCount; column++, at++) {
-      matrix[row * width + column] = (values[at] - centre[column]) * factor[column];
+      const value = (values[at] - centre[column]) * factor[column];
+      matrix[row * width + column] = value;
+      square += value * value;
     }
+    squares[row] = square;
   }
-  return {
-    rowCount,
-    columnCount,
-    row: (index) => matrix.subarray(index * width, index * width + columnCount),
-    exponentiate: () => functions.exponentiate(rowsAt, rowCount),
-    times(perColumn) {
-      columnValues.set(perColumn);
-      functions.times(matrixAt, height, 8 * width, columnsAt, rowsAt);
-      return rowValues;
-    },
-    transposedTimes(perRow) {
-      rowValues.set(perRow);
-      functions.transposedTimes(matrixAt, height, 8 * width, columnsAt, rowsAt);
-      return columnValues;
-    },
-  };
+  const row = (index: number): Values => matrix.subarray(index * width, index * width + columnCount);
+  function times(perColumn: ArrayLike<number>): Values {
+    columnValues.set(perColumn);
+    functions.multiply(valueBytes, 0, matrixAt, height, rowBytes, columnsAt, rowsAt);
+    return rowValues;
+  }
+  function transposedTimes(perRow: ArrayLike<number>): Values {
+    rowValues.set(perRow);
+    functions.multiply(valueBytes, 1, matrixAt, height, rowBytes, columnsAt, rowsAt);
+    return columnValues;
+  }
+  function gaussian(index: number, gamma: number): Values {
+    times(row(index));
+    functions.gaussian(rowsAt, squaresAt, rowCount, squares[index], gamma);
+    return rowValues;
+  }
+  return { rowCount, columnCount, squares, row, times, transposedTimes, gaussian };
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -65,11 +65,12 @@ export class Descent {
 
   private gradient(penalty: number): Float64Array {
     const { rowCount, columnCount } = this.products;
-    const gradient = this.parameters.map((value) => value * penalty);
+    const gradient = new Float64Array(this.parameters.length);
     for (let score = 0; score < this.scoreCount; score++) {
       const slopes = this.slopes.subarray(score * rowCount, (score + 1) * rowCount);
       const part = gradient.subarray(score * this.width, score * this.width + columnCount);
-      addScaled(part, 1, this.products.transposedTimes(slopes));
+      part.set(this.products.transposedTimes(slopes));
+      addScaled(part, penalty, this.parameters.subarray(score * this.width));
       gradient[score * this.width + columnCount] = sum(slopes);
     }
     return gradient;
@@ -126,8 +127,9 @@ export class Descent {
     const scores = new Float64Array(this.scores.length);
     for (let score = 0; score < this.scoreCount; score++) {
       const start = score * this.width;
-      const part = scores.subarray(score * rowCount, (score + 1) * rowCount).fill(parameters[start + columnCount]);
-      addScaled(part, 1, this.products.times(parameters.subarray(start, start + columnCount)));
+      const part = scores.subarray(score * rowCount, (score + 1) * rowCount);
+      part.set(this.products.times(parameters.subarray(start, start + columnCount)));
+      for (let row = 0; row < rowCount; row++) part[row] += parameters[start + columnCount];
     }
     return scores;
   }

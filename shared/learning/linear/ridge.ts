@@ -30,7 +30,8 @@ export function fitRidge(
   const { table, target } = examples;
   const standard = standardScaler(table);
   const scaler = standardise ? standard : { ...standard, factor: standard.factor.map(Math.sign) };
-  const products = productsOf(table, scaler);
+  const isSingle = table.values instanceof Float32Array;
+  const products = productsOf(table, scaler, isSingle ? 4 : 8);
   const path = penalties
     ? penalties.toSorted((a, b) => b - a)
     : PENALTIES_PER_ROW.map((share) => share * table.rowCount * meanVariance(standard, scaler));
@@ -45,7 +46,7 @@ export function fitRidge(
   const scoreCount = scoreCountOf(target);
   const rowWeights = weightsOn(examples, indices(table.rowCount), balanced);
   const descent = new Descent(products, lossFor(centred.target), rowWeights, scoreCount);
-  descent.solve(penalty, path.length === 1 ? 1e-16 : 1e-9);
+  descent.solve(penalty, path.length === 1 && !isSingle ? 1e-16 : 1e-9);
   const scores = indices(scoreCount).map((score) => {
     const parameters = [
       ...descent.parameters.subarray(score * (table.columnCount + 1), (score + 1) * (table.columnCount + 1)),

@@ -1,5 +1,5 @@
-import { indices, mean } from "../../core/numbers.ts";
-import { dot, productsOf } from "../products.ts";
+import { mean } from "../../core/numbers.ts";
+import { productsOf } from "../products.ts";
 import { scaled, standardScaler, unitScaler } from "../scaler.ts";
 import type { Table } from "../table.ts";
 
@@ -46,7 +46,7 @@ export function laplacianScores(table: Table): { scores: Float64Array; kernelWid
 function neighbourEdges(table: Table): Edge[] {
   const { rowCount } = table;
   const products = productsOf(table, unitScaler(table.columnCount));
-  const squares = Float64Array.from(indices(rowCount), (row) => dot(products.row(row), products.row(row)));
+  const { squares } = products;
   const edges = new Map<number, Edge>();
   for (let from = 0; from < rowCount; from++) {
     const cross = products.times(products.row(from));

@@ -125,7 +125,9 @@ export class ActiveSet {
     const start = slot * (count + (count % 2));
     if (this.slotOwners[slot] !== place) {
       const values = this.kernelRows.row(rows[place]);
-      for (let other = 0; other < count; other++) slots[start + other] = values[rows[other]];
+      if (count === this.variables.length)
+        for (let at = 0; at < count; at += values.length) slots.set(values, start + at);
+      else for (let other = 0; other < count; other++) slots[start + other] = values[rows[other]];
       if (count % 2 === 1) slots[start + count] = 0;
       this.slotOwners[slot] = place;
     }

@@ -1,19 +1,18 @@
-import { dot, type Products } from "../products.ts";
+import type { Products } from "../products.ts";
 
 /** A kernel matrix that is never held whole. */
 export type KernelRows = {
   readonly diagonal: Float64Array;
   /** Valid until the next call. */
   row(index: number): Float64Array;
-  times(coefficients: Float64Array): Float64Array;
+  times(coefficients: Float64Array): ArrayLike<number>;
 };
 
 const CACHE_BYTES = 256 * 2 ** 20;
 
 /** Rows are made on demand and cached. A `gamma` gives exp(−γ‖u − v‖²); null gives u·v. */
 export function kernelRows(products: Products, gamma: number | null): KernelRows {
-  const { rowCount } = products;
-  const squares = Float64Array.from({ length: rowCount }, (_, index) => dot(products.row(index), products.row(index)));
+  const { rowCount, squares } = products;
   const owners = new Int32Array(Math.min(rowCount, Math.floor(CACHE_BYTES / (8 * rowCount)))).fill(-1);
   const cache = new Float64Array(owners.length * rowCount);
 
@@ -22,13 +21,7 @@ export function kernelRows(products: Products, gamma: number | null): KernelRows
     const values = cache.subarray(slot * rowCount, (slot + 1) * rowCount);
     if (owners[slot] === index) return values;
     owners[slot] = index;
-    const cross = products.times(products.row(index));
-    if (gamma !== null) {
-      for (let other = 0; other < rowCount; other++)
-        cross[other] = gamma * (2 * cross[other] - squares[other] - squares[index]);
-      products.exponentiate();
-    }
-    values.set(cross);
+    values.set(gamma === null ? products.times(products.row(index)) : products.gaussian(index, gamma));
     return values;
   }
 

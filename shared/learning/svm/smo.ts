@@ -27,13 +27,15 @@ export function solveDual(problem: DualProblem): DualSolution {
   const { active } = solver;
   // Variables set aside early may have been misjudged, so all are looked at once before the slow final approach.
   let nextCheck = 10 * TOLERANCE;
+  // An easy problem ends within about a round a variable, before shrinking could repay the restoring it calls for.
+  const firstShrink = 2 * problem.signs.length;
   for (let round = 1; round <= MAX_ROUNDS; round++) {
     if (active.highest - active.lowest < nextCheck) {
       nextCheck = TOLERANCE;
       solver.restore();
       if (active.highest - active.lowest < TOLERANCE) break;
-      active.shrink();
-    } else if (round % SHRINK_EVERY === 0) active.shrink();
+      if (round >= firstShrink) active.shrink();
+    } else if (round >= firstShrink && round % SHRINK_EVERY === 0) active.shrink();
     solver.step();
   }
   // The bias lies between the extreme pulls, which free variables pin to within the tolerance.

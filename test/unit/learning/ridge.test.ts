@@ -60,3 +60,21 @@ it("chooses its penalty on whole groups, so windows of one trial cannot vouch fo
   expect(Math.abs(grouped)).toBeLessThan(0.25);
   expect(mixed).toBeGreaterThan(0.9);
 });
+
+it("fits a 32-bit table as it fits the same numbers in 64 bits", () => {
+  const rows = noise(203, 31, new Random(4)).map((row) => row.map(Math.fround));
+  const examples = ratings(
+    rows,
+    rows.map((row) => row[0] + Math.sin(9 * row[1])),
+  );
+  const [double, single] = [
+    examples.table,
+    { ...examples.table, values: Float32Array.from(examples.table.values) },
+  ].map(
+    (table) =>
+      createLearner({ name: "ridge" })
+        .fit({ ...examples, table }, 1)
+        .predict(table).values,
+  );
+  expectClose(single, double, { abs: 1e-4 });
+});
