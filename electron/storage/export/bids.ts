@@ -4,7 +4,12 @@ import { mkdir, readdir, realpath, rename, rm } from "node:fs/promises";
 import { basename, join, resolve, sep } from "node:path";
 import { fromProblem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
-import { datasetDescription, PARTICIPANT_COLUMNS, readmeText } from "../../../shared/formats/bids/descriptions.ts";
+import {
+  DESCRIPTION_FILE,
+  datasetDescription,
+  PARTICIPANT_COLUMNS,
+  readmeText,
+} from "../../../shared/formats/bids/descriptions.ts";
 import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { appVersion } from "../../platform/paths.ts";
@@ -14,8 +19,6 @@ import { type Scan, writeJson, writeRuns } from "./bids-run.ts";
 import { listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 
-export const DESCRIPTION_FILE = "dataset_description.json";
-
 type Session = Sitting & { readonly scans: Scan[]; simulated: boolean };
 
 const sessionFolder = ({ subject, session }: Sitting): string => join(`sub-${subject}`, `ses-${session}`);
@@ -23,12 +26,16 @@ const sessionFolder = ({ subject, session }: Sitting): string => join(`sub-${sub
 /** Even `force` replaces nothing but a BIDS data set, and never one that holds the inputs. */
 async function checkFolder(folder: string, inputs: readonly string[], force: boolean | undefined): Promise<void> {
   if (!existsSync(folder) || (await readdir(folder)).length === 0) return;
-  const refusal = (problem: string, remedy: string): UserError => new UserError("exists", { problem: `"${folder}" ${problem}.`, remedy });
-  if (!existsSync(join(folder, DESCRIPTION_FILE))) throw refusal("already exists, and is not a BIDS data set", "Choose a new or empty folder.");
-  if (!force) throw refusal("already exists", "Choose a new or empty folder, or add --force to replace the whole data set.");
+  const refusal = (problem: string, remedy: string): UserError =>
+    new UserError("exists", { problem: `"${folder}" ${problem}.`, remedy });
+  if (!existsSync(join(folder, DESCRIPTION_FILE)))
+    throw refusal("already exists, and is not a BIDS data set", "Choose a new or empty folder.");
+  if (!force)
+    throw refusal("already exists", "Choose a new or empty folder, or add --force to replace the whole data set.");
   const inside = (await realpath(folder)) + sep;
   for (const input of inputs) {
-    if ((await realpath(input)).startsWith(inside)) throw refusal("holds the recordings themselves", "Choose another folder.");
+    if ((await realpath(input)).startsWith(inside))
+      throw refusal("holds the recordings themselves", "Choose another folder.");
   }
 }
 
@@ -40,7 +47,10 @@ async function writeSummaries(root: string, name: string, sessions: readonly Ses
   }
   const simulated = new Set(sessions.filter((session) => session.simulated).map((session) => session.subject));
   const subjects = [...new Set(sessions.map((session) => session.subject))].sort();
-  const rows = [["participant_id", "simulated"], ...subjects.map((subject) => [`sub-${subject}`, simulated.has(subject) ? "yes" : "no"])];
+  const rows = [
+    ["participant_id", "simulated"],
+    ...subjects.map((subject) => [`sub-${subject}`, simulated.has(subject) ? "yes" : "no"]),
+  ];
   await writeAtomically(join(root, "participants.tsv"), rows.map(tsvLine).join(""));
   await writeJson(join(root, "participants.json"), PARTICIPANT_COLUMNS);
   await writeAtomically(join(root, "README"), readmeText(name, simulated.size > 0));
@@ -48,19 +58,28 @@ async function writeSummaries(root: string, name: string, sessions: readonly Ses
 }
 
 /** Leaves out the recordings of people who have not agreed to sharing, unless that is all of them. */
-async function consenting(inputs: readonly string[]): Promise<{ allowed: string[]; failures: ExportResult["failures"] }> {
+async function consenting(
+  inputs: readonly string[],
+): Promise<{ allowed: string[]; failures: ExportResult["failures"] }> {
   const outcomes = await Promise.all(inputs.map((input) => requireConsent(input, "share").then(() => null, toProblem)));
   const failures = outcomes.flatMap((problem, index) => (problem ? [{ input: inputs[index], problem }] : []));
   if (failures.length > 0 && failures.length === inputs.length) throw fromProblem(failures[0].problem);
   return { allowed: inputs.filter((_, index) => !outcomes[index]), failures };
 }
 
-async function writeDataset(root: string, inputs: readonly string[], request: ExportRequest, report: ReportProgress): Promise<Pick<ExportResult, "exported" | "warnings">> {
+async function writeDataset(
+  root: string,
+  inputs: readonly string[],
+  request: ExportRequest,
+  report: ReportProgress,
+): Promise<Pick<ExportResult, "exported" | "warnings">> {
   const sittings = await sittingsOf(inputs, request.subject);
   const task = bidsLabel(request.task ?? "emotion");
   const sessions = new Map<string, Session>();
   const exported: ExportResult["exported"][number][] = [];
-  const warnings = request.mainsHz ? [] : ["The mains frequency was not given (--mains 50 or 60), so the data set says n/a."];
+  const warnings = request.mainsHz
+    ? []
+    : ["The mains frequency was not given (--mains 50 or 60), so the data set says n/a."];
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
     const folder = sessionFolder(sittings[index]);
@@ -68,13 +87,17 @@ async function writeDataset(root: string, inputs: readonly string[], request: Ex
     sessions.set(folder, session);
     const firstRun = session.scans.filter((scan) => scan.filename.startsWith("eeg")).length + 1;
     const settings = { ...sittings[index], task, mainsHz: request.mainsHz, firstRun };
-    const written = await withExportable(input, request, (recording) => writeRuns(recording, join(root, folder), settings));
+    const written = await withExportable(input, request, (recording) =>
+      writeRuns(recording, join(root, folder), settings),
+    );
     session.scans.push(...written.scans);
     session.simulated ||= written.simulated;
     exported.push({ input, output: join(request.folder, folder, written.scans[0].filename) });
     warnings.push(...written.warnings.map((warning) => `${basename(input)}: ${warning}`));
   }
-  await writeSummaries(root, (await ownerOf(inputs[0]))?.study ?? basename(resolve(request.folder)), [...sessions.values()]);
+  await writeSummaries(root, (await ownerOf(inputs[0]))?.study ?? basename(resolve(request.folder)), [
+    ...sessions.values(),
+  ]);
   return { exported, warnings };
 }
 
@@ -84,7 +107,9 @@ export async function exportBids(request: ExportRequest, report: ReportProgress)
   await checkFolder(request.folder, inputs, request.force);
   const { allowed, failures } = await consenting(inputs);
   const folder = existsSync(request.folder) ? await realpath(request.folder) : resolve(request.folder);
-  const [fresh, replaced] = ["new", "old"].map((role) => `${folder}.${role}-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`);
+  const [fresh, replaced] = ["new", "old"].map(
+    (role) => `${folder}.${role}-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`,
+  );
   await mkdir(fresh, { recursive: true });
   try {
     const { exported, warnings } = await writeDataset(fresh, allowed, request, report);

@@ -7,6 +7,7 @@ import { tsvLine } from "../text/csv-writer.ts";
 
 // https://bids-specification.readthedocs.io, "Electroencephalography" and "Motion"
 const BIDS_VERSION = "1.9.0";
+export const DESCRIPTION_FILE = "dataset_description.json";
 const SIMULATED_NOTE = "SIMULATED: this signal comes from a simulator, not from a person.";
 
 /** What the EEG's and the motion's sidecars have in common. */
@@ -52,7 +53,13 @@ export function eegChannelTable(track: Track): string {
   const types = channelTypes(track);
   const rows = edfLabels(channelNames(track.stream)).map((name, index) => {
     const isFlat = track.extents[index].min === track.extents[index].max;
-    return [name, types[index], track.stream.channels[index].unit, isFlat ? "bad" : "good", isFlat ? "flat throughout" : null];
+    return [
+      name,
+      types[index],
+      track.stream.channels[index].unit,
+      isFlat ? "bad" : "good",
+      isFlat ? "flat throughout" : null,
+    ];
   });
   return [["name", "type", "units", "status", "status_description"], ...rows].map(tsvLine).join("");
 }

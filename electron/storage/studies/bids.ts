@@ -1,0 +1,126 @@
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import type { Scale } from "../../../shared/analysis/dataset.ts";
+import { UserError } from "../../../shared/core/errors.ts";
+import { streamOf } from "../../../shared/core/stream.ts";
+import { DESCRIPTION_FILE } from "../../../shared/formats/bids/descriptions.ts";
+import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
+import { type BidsMotion, withBidsMotion } from "../../../shared/formats/bids/read-motion.ts";
+import { MAX_RATE_HZ } from "../../../shared/formats/channels.ts";
+import { decodeText } from "../../../shared/formats/text/encoding.ts";
+import { findColumn, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import { openFileSource } from "../../platform/files.ts";
+import { openRecording } from "../open-recording.ts";
+import { entriesOf } from "./dataset-files.ts";
+import type { StudyFormat, StudyRecording } from "./study.ts";
+
+const EEG_ENDING = /_eeg\.[eb]df$/i;
+const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
+
+type Sidecar = Readonly<Record<string, unknown>>;
+
+const tableAt = async (path: string, ...columns: string[]): Promise<Table | null> =>
+  existsSync(path) ? readTable(basename(path), await readFile(path), columns) : null;
+
+/** Sidecars only add detail, so one that is absent or damaged counts as empty. */
+const sidecarAt = (path: string): Promise<Sidecar> =>
+  readFile(path)
+    .then((bytes) => ({ ...JSON.parse(decodeText(bytes)) }))
+    .catch(() => ({}));
+
+async function eegFiles(root: string, ending: RegExp): Promise<string[]> {
+  const files: string[] = [];
+  for (const subject of await entriesOf(root, /^sub-/)) {
+    for (const folder of [subject, ...(await entriesOf(subject, /^ses-/))])
+      files.push(...(await entriesOf(join(folder, "eeg"), ending)));
+  }
+  return files;
+}
+
+const entityOf = (path: string, key: string): string | undefined =>
+  new RegExp(`(?:^|_)${key}-([^_.]+)`).exec(basename(path))?.[1];
+
+function scalesIn(sidecar: Sidecar): [string, Scale][] {
+  return Object.entries(sidecar).flatMap(([name, about]) => {
+    const { Minimum: low, Maximum: high } = (about ?? {}) as Sidecar;
+    return typeof low === "number" && typeof high === "number" && low < high ? [[name, [low, high]]] : [];
+  });
+}
+
+/** The channels that the table types as EEG, where it has others too. */
+async function eegChannels(path: string): Promise<string[] | undefined> {
+  const table = await tableAt(path.replace(EEG_ENDING, "_channels.tsv"), "name", "type");
+  if (!table) return undefined;
+  const [name, type] = [findColumn(table, "name"), findColumn(table, "type")];
+  const names = table.rows
+    .filter(({ cells }) => name >= 0 && /^eeg$/i.test(cells[type]))
+    .map(({ cells }) => cells[name]);
+  return names.length > 0 && names.length < table.rows.length ? names : undefined;
+}
+
+/** The motion of the same task and run, placed by the session's table of scans. */
+async function motionFor(eegPath: string): Promise<BidsMotion | null> {
+  const session = dirname(dirname(eegPath));
+  const isSameRun = (path: string): boolean =>
+    ["task", "run"].every((key) => entityOf(path, key) === entityOf(eegPath, key));
+  const path = (await entriesOf(join(session, "motion"), /_motion\.tsv$/)).find(isSameRun);
+  if (!path) return null;
+  const channels = await tableAt(path.replace(/_motion\.tsv$/, "_channels.tsv"), "name", "component");
+  const rateHz = Number((await sidecarAt(path.replace(/tsv$/, "json"))).SamplingFrequency);
+  if (!channels || !(rateHz > 0 && rateHz <= MAX_RATE_HZ)) return null;
+  const scans = await tableAt((await entriesOf(session, /_scans\.tsv$/))[0] ?? "", "filename");
+  const startMs = (file: string): number =>
+    Date.parse(
+      scans?.rows.find(({ cells }) => basename(cells[0]) === basename(file))?.cells[findColumn(scans, "acq_time")] ??
+        "",
+    );
+  return {
+    source: await openFileSource(path),
+    channels,
+    rateHz,
+    startSec: (startMs(path) - startMs(eegPath)) / 1000 || 0,
+  };
+}
+
+/** EEG as EDF or BDF, with trials and their ratings in the events files. */
+export const bidsStudy: StudyFormat = {
+  name: "BIDS",
+  recognises: async (path) => existsSync(join(path, DESCRIPTION_FILE)),
+  async load(root) {
+    const recordings: StudyRecording[] = [];
+    const scales: [string, Scale][] = [];
+    const warnings: string[] = [];
+    for (const path of await entriesOf(root, /events\.json$/)) scales.push(...scalesIn(await sidecarAt(path)));
+    for (const path of await eegFiles(root, EEG_ENDING)) {
+      const table = await tableAt(path.replace(EEG_ENDING, "_events.tsv"), "onset", "duration");
+      const trials = table ? trialsOfEvents(table) : [];
+      scales.push(...scalesIn(await sidecarAt(path.replace(EEG_ENDING, "_events.json"))));
+      if (trials.length > 0)
+        recordings.push({ path, subject: entityOf(path, "sub") ?? "", session: entityOf(path, "ses"), trials });
+      else warnings.push(`"${basename(path)}" has no labelled event with a duration, and was left out.`);
+    }
+    const otherCount = (await eegFiles(root, OTHER_EEG_ENDING)).length;
+    if (otherCount > 0)
+      warnings.push(`${otherCount} BrainVision or EEGLAB recording(s) were left out: only EDF and BDF are read.`);
+    if (recordings.length === 0) {
+      throw new UserError("no-trials", {
+        problem: `The BIDS data set "${root}" has no trials. ${warnings.at(-1) ?? "It holds no EEG."}`,
+        remedy: "It needs EDF or BDF files whose events.tsv has rows with an onset, a duration and a label or rating.",
+      });
+    }
+    const { Name } = await sidecarAt(join(root, DESCRIPTION_FILE));
+    return {
+      name: typeof Name === "string" ? Name : basename(resolve(root)),
+      format: "BIDS",
+      recordings,
+      scales: Object.fromEntries(scales),
+      warnings,
+    };
+  },
+  async open({ path }) {
+    const recording = await openRecording(path, { channels: await eegChannels(path) });
+    const motion = streamOf(recording.streams, "motion") ? null : await motionFor(path);
+    return motion ? withBidsMotion(recording, motion) : recording;
+  },
+};

@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { XMLParser } from "fast-xml-parser";
+import { messageOf } from "../../../shared/core/errors.ts";
+import { GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
+import type { TimeRange } from "../../../shared/core/recording.ts";
+import { readEdfHeader } from "../../../shared/formats/edf/header.ts";
+import { readTriggers } from "../../../shared/formats/edf/scan.ts";
+import { decodeText } from "../../../shared/formats/text/encoding.ts";
+import { parseNumber } from "../../../shared/formats/text/numbers.ts";
+import { openRecording } from "../open-recording.ts";
+import { entriesOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
+import type { StudyFormat, StudyRecording } from "./study.ts";
+
+const SESSION_FILE = "session.xml";
+const MAX_XML_BYTE_COUNT = 1 << 20;
+const RATINGS = ["valence", "arousal", "control", "predictability"];
+const RATING_ATTRIBUTES = ["feltVlnc", "feltArsl", "feltCtrl", "feltPred"];
+const EMOTIONS: Readonly<Record<number, string>> = {
+  0: "neutral",
+  1: "anger",
+  2: "disgust",
+  3: "fear",
+  4: "joy",
+  5: "sadness",
+  6: "surprise",
+  11: "amusement",
+  12: "anxiety",
+};
+/** Recorded before and after each clip, and never labelled. */
+const BASELINE_SEC = 30;
+
+const xml = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "", processEntities: false });
+
+async function sessionFolders(path: string): Promise<string[]> {
+  const folders = await entriesOf((await entriesOf(path, /^Sessions$/i))[0] ?? path, /^\d+$/);
+  return [path, ...folders].filter((folder) => existsSync(join(folder, SESSION_FILE)));
+}
+
+/** Between the first two events of the `Status` signal, or without them all but the baselines. */
+function clipSpan(path: string, warnings: string[]): Promise<TimeRange> {
+  return withSource(path, async (source) => {
+    const header = await readEdfHeader(source);
+    const status = header.signals.find((signal) => /^status$/i.test(signal.label));
+    const [start, ...later] = status ? await readTriggers(source, header, status) : [];
+    // A pulse on a line that rests above 0 shows as two events.
+    const end = later.find((trigger) => trigger.timeSec > start.timeSec + 1);
+    if (end) return { startSec: start.timeSec, endSec: end.timeSec };
+    const endSec = header.recordCount * header.recordSec - BASELINE_SEC;
+    if (endSec <= BASELINE_SEC) throw new Error(`"${source.name}" has no triggers that bound its clip.`);
+    warnings.push(`"${source.name}" has no triggers that bound its clip, so ${BASELINE_SEC} s were cut from each end.`);
+    return { startSec: BASELINE_SEC, endSec };
+  });
+}
+
+/** Null for a neutral clip, an unrated one, or one without EEG. */
+async function describe(folder: string, warnings: string[]): Promise<StudyRecording | null> {
+  const bytes = await withSource(join(folder, SESSION_FILE), (source) => source.read(0, MAX_XML_BYTE_COUNT));
+  const { session = {} } = xml.parse(decodeText(bytes));
+  const numberOf = (attribute: string): number => parseNumber(String(session[attribute] ?? ""));
+  const ratings = ratingsOf(RATINGS, (rating) => numberOf(RATING_ATTRIBUTES[rating]));
+  const [path] = await entriesOf(folder, /\.bdf$/i);
+  if (!path || numberOf("isStim") === 0 || Object.keys(ratings).length === 0) return null;
+  if (session.subject?.id === undefined) throw new Error(`Its ${SESSION_FILE} names no subject.`);
+  const emotion = EMOTIONS[numberOf("feltEmo")];
+  const trial = {
+    name: basename(folder),
+    stimulus: session.mediaFile && String(session.mediaFile),
+    labels: emotion ? { ...ratings, emotion } : ratings,
+    span: await clipSpan(path, warnings),
+  };
+  return { path, subject: String(session.subject.id), trials: [trial] };
+}
+
+/** Soleymani et al. (2012): a folder for each trial, with a BioSemi file and its ratings in XML. */
+export const mahnobStudy: StudyFormat = {
+  name: "MAHNOB-HCI",
+  recognises: async (path) => (await sessionFolders(path)).length > 0,
+  async load(path) {
+    const folders = await sessionFolders(path);
+    const recordings: StudyRecording[] = [];
+    const warnings: string[] = [];
+    let passedCount = 0;
+    for (const folder of folders) {
+      try {
+        const recording = await describe(folder, warnings);
+        if (recording) recordings.push(recording);
+        else passedCount++;
+      } catch (error) {
+        warnings.push(`Session ${basename(folder)} was left out. ${messageOf(error)}`);
+      }
+    }
+    if (passedCount > 0)
+      warnings.push(
+        `${passedCount} of ${folders.length} sessions are neutral, unrated or without EEG, and were left out.`,
+      );
+    const credit = "MAHNOB-HCI: Soleymani et al., IEEE Transactions on Affective Computing, 2012";
+    return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, scales: scalesOf(RATINGS, 1, 9), credit, warnings };
+  },
+  open: ({ path }) => openRecording(path, { channels: GENEVA_CHANNELS }),
+};
