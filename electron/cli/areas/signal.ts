@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { METHOD_NAMES, MOTION_RULES, REJECT_RULES } from "../../../shared/analysis/names.ts";
 import { addCommand, commaList, positiveNumber, speed, withReadFlags } from "../options.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];
@@ -18,19 +19,16 @@ function windowSec(text: string): number {
   return value;
 }
 
-const motionOption = (): Option =>
-  new Option("--motion <rule>", "ICA sources with |r| ≥ 0.3, Garg's published rule, or regression on motion").choices([
-    "absolute",
-    "paper",
-    "regression",
-  ]);
+const motionOption = (rules: readonly string[]): Option =>
+  new Option("--motion <rule>", "ICA sources with |r| ≥ 0.3, Garg's published rule, or regression on motion").choices(
+    rules,
+  );
 
-const rejectOption = (): Option =>
-  new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices([
-    "local",
-    "global",
-    "adaptive",
-  ]);
+const rejectOption = (rules: readonly string[]): Option =>
+  new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices(rules);
+
+/** `clean` leaves a step out through --steps. */
+const isRule = (name: string): boolean => name !== "none";
 
 export function addSignalCommands(program: Command): void {
   withReadFlags(addCommand(program, "live", "run the live pipeline and print a line each second"))
@@ -53,8 +51,8 @@ export function addSignalCommands(program: Command): void {
         .argParser(stepList)
         .default(GARG_STEPS, GARG_STEPS.join(",")),
     )
-    .addOption(motionOption().default("absolute"))
-    .addOption(rejectOption().default("local"))
+    .addOption(motionOption(MOTION_RULES.filter(isRule)).default("absolute"))
+    .addOption(rejectOption(REJECT_RULES.filter(isRule)).default("local"))
     .action(async (input, output, options) => (await import("../commands/clean.ts")).clean(input, output, options));
 
   withReadFlags(
@@ -62,7 +60,7 @@ export function addSignalCommands(program: Command): void {
   )
     .addOption(
       new Option("--set <name>", "the features, with their method's cleaning")
-        .choices(["garg", "asiri", "almarri", "circumplex"])
+        .choices(METHOD_NAMES)
         .makeOptionMandatory(),
     )
     .addOption(
@@ -79,8 +77,8 @@ export function addSignalCommands(program: Command): void {
     .addOption(new Option("--raw", "skip the cleaning").conflicts(["causal", "motion", "reject"]))
     .option("--causal", "clean as the live pipeline does")
     .addOption(new Option("--mains <hz>", "mains frequency, for the notch (default: 50)").choices(["50", "60"]))
-    .addOption(motionOption())
-    .addOption(rejectOption())
+    .addOption(motionOption(MOTION_RULES))
+    .addOption(rejectOption(REJECT_RULES))
     .action(async (path, options, command: Command) => {
       if (options.out) return (await import("../commands/features.ts")).features(path, options);
       const namesStudy = options.subjects || options.cache || !RECORDING_NAME.test(path) || /trials\.csv$/i.test(path);

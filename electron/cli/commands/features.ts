@@ -18,8 +18,8 @@ type Options = CommonOptions &
     readonly causal?: boolean;
     readonly window?: number;
     readonly mains?: "50" | "60";
-    readonly motion?: MotionRule;
-    readonly reject?: RejectRule;
+    readonly motion?: MotionRule | "none";
+    readonly reject?: RejectRule | "none";
   };
 
 type Tally = { rowCount: number; artefact: number; gap: number; readonly flat: Set<string> };
