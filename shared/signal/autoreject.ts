@@ -61,13 +61,14 @@ export function fitRejection(allEpochs: readonly Signals[], interpolator: Interp
 
 /**
  * Labels an epoch's channels and repairs the worst. It is dropped if too many are bad, if any is bad and there is no
- * interpolator, or if none is good. A dropped epoch's signals come back as they were.
+ * interpolator, if none is good, or if one that is not finite would remain. A dropped epoch's signals come back as they were.
  */
 export function applyRejection(epoch: Signals, rejection: Rejection, interpolator?: Interpolator): JudgedEpoch {
   const bad = badChannels(epoch, rejection.thresholdsUv);
   const worst = interpolator ? worstOf(bad, rejection.repairCount) : [];
   const labels = epoch.map((_, channel): ChannelLabel => (worst.includes(channel) ? 2 : bad.includes(channel) ? 1 : 0));
-  const dropped = bad.length >= (interpolator ? Math.min(rejection.dropAt, epoch.length) : 1);
+  const brokenRemains = bad.some((channel) => !worst.includes(channel) && !Number.isFinite(peakToPeak(epoch[channel])));
+  const dropped = brokenRemains || bad.length >= (interpolator ? Math.min(rejection.dropAt, epoch.length) : 1);
   return { signals: interpolator && !dropped ? interpolator.repair(epoch, worst) : epoch, labels, dropped };
 }
 

@@ -12,7 +12,7 @@ const STILL = { accelerationG: 0.025, turningRadPerSec: 0.1 };
  * The fit sees both sides through this gentle band-pass. It evens out the EEG's falling spectrum, so that drift does
  * not pass for evidence, and it ignores offsets and mains hum.
  */
-const FITTING_BAND = { lowHz: 4, highHz: 16, independentSamplesPerSec: 32 };
+const FITTING_BAND = { lowHz: 2, highHz: 16, independentSamplesPerSec: 25 };
 /** Older movement counts less, by this time constant. Stillness does not age it. */
 const MEMORY_SEC = 60;
 /** A sample whose unexplained power is above this many medians, such as a blink's, is weighted down. */
@@ -50,7 +50,7 @@ export class MotionCleaner {
   push(eeg: Signals, motion: HeadMotion): Signals {
     const axes = [...motion.acceleration, ...motion.turning];
     if (axes.length === 0 || sampleCountOf(eeg) === 0 || !Number.isFinite(sum([...eeg, ...axes].map(sum)))) {
-      this.interrupt();
+      this.applied = undefined;
       return eeg;
     }
     const regressors = this.termsFor(motion).push(motion);
@@ -65,23 +65,15 @@ export class MotionCleaner {
     return before || this.applied ? this.subtract(eeg, regressors.plain(), before, this.applied) : eeg;
   }
 
-  /** Ends the filters' run, and keeps what was learned. */
-  private interrupt(): void {
-    this.terms = undefined;
-    this.applied = undefined;
-    this.wasMoving = false;
-    this.eegInBand.reset();
-  }
-
+  /** What was learned of one set of sensors does not carry over to another. */
   private termsFor({ acceleration, turning }: HeadMotion): MotionTerms {
     const layout = `${acceleration.length}+${turning.length}`;
-    if (layout !== this.layout) {
-      this.interrupt();
-      this.layout = layout;
-      this.evidence = undefined;
-      this.latestFit = undefined;
-    }
-    this.terms ??= new MotionTerms(this.rateHz, acceleration.length + turning.length, this.band);
+    if (this.terms && layout === this.layout) return this.terms;
+    this.layout = layout;
+    this.evidence = undefined;
+    this.latestFit = undefined;
+    this.applied = undefined;
+    this.terms = new MotionTerms(this.rateHz, acceleration.length + turning.length, this.band);
     return this.terms;
   }
 

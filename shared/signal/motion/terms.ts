@@ -1,3 +1,4 @@
+import { mean } from "../../core/numbers.ts";
 import { pointReflected } from "../filter.ts";
 import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
@@ -42,7 +43,10 @@ export class MotionTerms {
   }
 
   push({ acceleration, turning }: HeadMotion): Regressors {
-    const axes = this.baseline.push([...acceleration, ...turning]);
+    const readings = [...acceleration, ...turning];
+    // The first sample may fall in the middle of a nod, so the baseline starts from the first window's mean.
+    if (!this.fitting) this.baseline.push(readings.map((axis) => Float64Array.of(mean(axis))));
+    const axes = this.baseline.push(readings);
     const terms = [...termsOf(axes.slice(0, acceleration.length)), ...termsOf(axes.slice(acceleration.length))];
     this.fitting ??= new FilterBank(this.fittingBand, terms.length);
     return { plain: this.plainLags.push(terms), inFittingBand: this.fittingLags.push(this.fitting.push(terms)) };
@@ -92,9 +96,9 @@ function laggedMeans(signal: Float64Array, edges: readonly number[], count: numb
   for (let index = 1; index < sums.length; index++) sums[index] += sums[index - 1];
   const means = emptySignals(edges.length - 1, count);
   for (let span = 0; span < means.length; span++) {
-    const [near, far, mean] = [edges[span], edges[span + 1], means[span]];
+    const [near, far, lagged] = [edges[span], edges[span + 1], means[span]];
     for (let index = 0, now = sums.length - leadCount - count; index < count; index++, now++) {
-      mean[index] = (sums[now - near] - sums[now - far]) / (far - near);
+      lagged[index] = (sums[now - near] - sums[now - far]) / (far - near);
     }
   }
   return means;

@@ -49,6 +49,13 @@ const cut = (eeg: Signals, length: number) =>
 const secondsEach = async (items: Signals[], work: (item: Signals) => unknown) =>
   (await cpuSeconds(() => items.map(work), 9, 5)).map((seconds) => seconds / items.length);
 
+/** With no floor, so that no channel's search is skipped. */
+function autoreject(epochs: Signals[]) {
+  const interpolator = interpolatorFor(EPOC_CHANNELS);
+  const rejection = fitRejection(epochs, interpolator, 0);
+  return epochs.map((epoch) => applyRejection(epoch, rejection, interpolator));
+}
+
 export default async function (): Promise<Row[]> {
   if (!hasShared || !hasPython) return [skipped("Features, ICA and autoreject", "../shared and the Python peers")];
   const { peerSec, eeg } = runPeers();
@@ -58,16 +65,12 @@ export default async function (): Promise<Row[]> {
   const gargSec = await secondsEach(windows, (window) => garg.compute(window, filters.push(window)));
   const almarriSec = await secondsEach(cut(eeg, 2 * RATE_HZ), (epoch) => epoch.map(almarriFeatures));
   const icaSec = await cpuSeconds(() => fastIca(epochs[0], { seed: 0, tolerance: 0 }), 15, 10);
-  const autorejectSec = await cpuSeconds(
-    () => {
-      // With no floor, no channel's search is skipped.
-      const interpolator = interpolatorFor(EPOC_CHANNELS);
-      const rejection = fitRejection(epochs, interpolator, 0);
-      return epochs.map((epoch) => applyRejection(epoch, rejection, interpolator));
-    },
-    9,
-    5,
-  );
+  const autorejectSec = await cpuSeconds(() => autoreject(epochs), 9, 5);
+  const repeated = (times: number) => indices(times).flatMap(() => windows);
+  const [shortSec, longSec] = [
+    await cpuSeconds(() => autoreject(repeated(2)), 3),
+    await cpuSeconds(() => autoreject(repeated(20)), 3),
+  ];
   const whitener = whitenerOf(shrunkCovariance(eeg));
   const tangentSec = await secondsEach(windows, (window) => tangentVector(shrunkCovariance(window), whitener));
 
@@ -78,6 +81,10 @@ export default async function (): Promise<Row[]> {
     ratioRow("The same", almarriSec, "NumPy", peerSec.almarri),
     ratioRow("FastICA, 14 × 640, 200 rounds", icaSec, "scikit-learn", peerSec.ica, 3),
     ratioRow("Local autoreject, 40 × 14 × 640", autorejectSec, "autoreject", peerSec.autoreject, 10),
+    {
+      work: "Local autoreject, growth from 400 to 4000 epochs of 1 s",
+      result: `${figure(median(longSec) / median(shortSec))}×: ${duration(median(shortSec))} to ${duration(median(longSec))}`,
+    },
     { work: "Covariance and tangent vector, 14 × 128", result: duration(median(tangentSec)) },
   ];
 }
