@@ -1,5 +1,145 @@
-import type { ReactNode } from "react";
+import "./library.css";
+import { FolderOpen, Plus, SearchX, Upload } from "lucide-react";
+import { type DragEvent, type ReactNode, useEffect, useMemo, useState } from "react";
+import { create } from "zustand";
+import type { LibraryListing } from "../../shared/contract/areas/library.ts";
+import { matchesSearch } from "../../shared/formats/library.ts";
+import { useTopic } from "../connection/host.ts";
+import { useQuery } from "../connection/use-query.ts";
+import { Button } from "../ui/button.tsx";
+import { TextField } from "../ui/fields.tsx";
+import { chooseFiles, droppedFiles } from "../ui/files.tsx";
+import { JobProgress, useJob } from "../ui/job-progress.tsx";
+import { Panel, Screen } from "../ui/layout.tsx";
+import { EmptyState, Loading, ProblemNotice } from "../ui/states.tsx";
+import { showProblem } from "../ui/toasts.tsx";
+import { askNewStudy } from "./people-dialogs.tsx";
+import { PlacePanel } from "./place-panel.tsx";
+import { EVERYWHERE, liesIn, type Place, PlaceList, placesOf } from "./places.tsx";
+import { momentOf, RecordingTable } from "./recording-table.tsx";
+import { openIn, SelectionPanel } from "./selection-panel.tsx";
+import { importInto } from "./transfers.tsx";
+
+type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[] };
+
+/** Outlives the screen, so that coming back from Review finds the same place. */
+const useView = create<View>(() => ({ placeId: EVERYWHERE.id, query: "", selectedIds: [] }));
+
+const goTo = (placeId?: string): void => void (placeId && useView.setState({ placeId, selectedIds: [] }));
+
+const chooseAndImport = async (place: Place): Promise<void> =>
+  importInto(place, await chooseFiles({ title: "Import recordings", mode: "files" }));
+
+function NoRecordings({ query }: { query: string }): ReactNode {
+  return query.trim() === "" ? (
+    <EmptyState icon={FolderOpen} title="No recordings here yet">
+      Record from the Live screen, run a visit, or drop EDF, BDF, CSV or XDF files here.
+    </EmptyState>
+  ) : (
+    <EmptyState icon={SearchX} title="Nothing matches">
+      The search covers names, studies, codes, notes, sources and dates.
+    </EmptyState>
+  );
+}
+
+function Browser({
+  listing,
+  places,
+  place,
+}: {
+  listing: LibraryListing;
+  places: readonly Place[];
+  place: Place;
+}): ReactNode {
+  const { query, selectedIds } = useView();
+  const [isDropping, setDropping] = useState(false);
+  const { studies } = listing;
+  const found = useMemo(() => listing.recordings.filter((one) => matchesSearch(one, query)), [listing, query]);
+  const recordings = useMemo(
+    () => found.filter((one) => liesIn(one, place)).sort((a, b) => Date.parse(momentOf(b)) - Date.parse(momentOf(a))),
+    [found, place],
+  );
+  const selected = recordings.filter(({ id }) => selectedIds.includes(id));
+  function onDrag(event: DragEvent): void {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    setDropping(event.type === "dragover");
+    if (event.type !== "drop") return;
+    droppedFiles(event.dataTransfer.files)
+      .then((files) => importInto(place, files))
+      .catch(showProblem);
+  }
+  const newStudy = <Button tone="quiet" icon={Plus} aria-label="New study" onPress={() => askNewStudy().then(goTo)} />;
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: the Import button does the same by keyboard
+    <div
+      className={`library ${isDropping ? "library-dropping" : ""}`}
+      onDragOver={onDrag}
+      onDragLeave={onDrag}
+      onDrop={onDrag}
+    >
+      <Panel title="Studies" actions={newStudy}>
+        <PlaceList places={places} recordings={found} value={place} onChange={goTo} />
+      </Panel>
+      <Panel title={place.code ? `${place.study} / ${place.code}` : place.label}>
+        {recordings.length === 0 ? (
+          <NoRecordings query={query} />
+        ) : (
+          <RecordingTable
+            recordings={recordings}
+            selectedIds={selected.map(({ id }) => id)}
+            onSelect={(ids) => useView.setState({ selectedIds: ids })}
+            onOpen={(id) => openIn("review", id).catch(showProblem)}
+          />
+        )}
+      </Panel>
+      {selected.length > 0 ? (
+        <SelectionPanel recordings={selected} studies={studies} onPlace={goTo} />
+      ) : (
+        <PlacePanel place={place} studies={studies} onPlace={goTo} />
+      )}
+    </div>
+  );
+}
 
 export function LibraryScreen(): ReactNode {
-  return null;
+  const { result: listing, problem, reload } = useQuery("library.list");
+  const revision = useTopic("library")?.revision;
+  const { placeId, query } = useView();
+  const job = useJob("library");
+  const places = useMemo(() => (listing ? placesOf(listing) : []), [listing]);
+  const place = places.find(({ id }) => id === placeId) ?? EVERYWHERE;
+  useEffect(() => void (revision && reload()), [revision, reload]);
+  useEffect(() => {
+    // Folders may have been copied in meanwhile.
+    addEventListener("focus", reload);
+    return () => removeEventListener("focus", reload);
+  }, [reload]);
+  const actions = (
+    <>
+      <div className="library-search">
+        <TextField
+          label="Search"
+          hideLabel
+          type="search"
+          placeholder="Search names, codes, notes, dates"
+          value={query}
+          onChange={(query) => useView.setState({ query })}
+        />
+      </div>
+      <Button icon={Upload} onPress={() => chooseAndImport(place)}>
+        Import…
+      </Button>
+    </>
+  );
+  return (
+    <Screen title="Library" actions={actions}>
+      {job && <JobProgress job={job} />}
+      {problem && <ProblemNotice problem={problem} actions={<Button onPress={reload}>Try again</Button>} />}
+      {listing?.problems.slice(0, 3).map((unread) => (
+        <ProblemNotice key={unread.problem} problem={unread} tone="warning" />
+      ))}
+      {listing ? <Browser {...{ listing, places, place }} /> : !problem && <Loading label="Reading the library" />}
+    </Screen>
+  );
 }

@@ -1,5 +1,118 @@
-import type { ReactNode } from "react";
+import "./review.css";
+import "../library/library.css";
+import { FolderOpen, Funnel, Library, ScanSearch } from "lucide-react";
+import { type ReactNode, useEffect, useState } from "react";
+import { create } from "zustand";
+import type { ReviewedFile } from "../../shared/contract/areas/review.ts";
+import { type Problem, toProblem } from "../../shared/core/errors.ts";
+import { streamOf } from "../../shared/core/stream.ts";
+import { call } from "../connection/host.ts";
+import { navigate, useNavigation } from "../connection/navigation.ts";
+import { Button } from "../ui/button.tsx";
+import { chooseFiles } from "../ui/files.tsx";
+import { Badge, Screen } from "../ui/layout.tsx";
+import { withReadOptions } from "../ui/read-options.tsx";
+import { EmptyState, Loading, ProblemNotice } from "../ui/states.tsx";
+import type { Opened } from "./use-page.ts";
+import { OPENING_VIEW, useView } from "./view.ts";
+import { Viewer } from "./viewer.tsx";
+
+/** Outlives the screen, so that coming back finds the same recording at the same place. */
+const useChosen = create<{ readonly file?: Opened; readonly name: string }>(() => ({ name: "" }));
+
+function choose(fileId: string, name: string): void {
+  if (fileId === useChosen.getState().file?.fileId) return;
+  useView.setState(OPENING_VIEW);
+  useChosen.setState({ file: { fileId }, name });
+}
+
+async function openFile(): Promise<void> {
+  const [file] = await chooseFiles({ title: "Open a recording", mode: "file" });
+  if (file) navigate("review", { fileId: file.id, name: file.name });
+}
+
+/** Opens the chosen file, asking for what it does not say of itself. */
+function useOpening(file: Opened | undefined): { about?: ReviewedFile; problem?: Problem } {
+  const [outcome, setOutcome] = useState<{ file?: Opened; about?: ReviewedFile; problem?: Problem }>({});
+  useEffect(() => {
+    if (!file) return undefined;
+    let isWanted = true;
+    withReadOptions(async (read) =>
+      read ? useChosen.setState({ file: { ...file, read } }) : call("review.open", file),
+    ).then(
+      (about) => isWanted && about && setOutcome({ file, about }),
+      (error) => isWanted && setOutcome({ file, problem: toProblem(error) }),
+    );
+    return () => {
+      isWanted = false;
+      call("review.close").catch(() => {});
+    };
+  }, [file]);
+  return outcome.file === file ? outcome : {};
+}
+
+function About({ about: { format, origin, streams } }: { about: ReviewedFile }): ReactNode {
+  return (
+    <>
+      {origin.simulated && <Badge tone="warning">Simulated</Badge>}
+      <span className="muted">
+        {format} · {origin.name} · {streamOf(streams, "eeg")?.rateHz} Hz
+      </span>
+    </>
+  );
+}
 
 export function ReviewScreen(): ReactNode {
-  return null;
+  const { params } = useNavigation();
+  const { file, name } = useChosen();
+  const isStale = params?.fileId !== undefined && params.fileId !== file?.fileId;
+  const { about, problem } = useOpening(isStale ? undefined : file);
+  useEffect(() => void (params?.fileId && choose(params.fileId, params.name ?? "Recording")), [params]);
+  const open = (
+    <Button icon={FolderOpen} onPress={openFile}>
+      Open a file…
+    </Button>
+  );
+  if (!file) {
+    const toLibrary = (
+      <Button tone="primary" icon={Library} onPress={() => navigate("library")}>
+        Choose from the Library
+      </Button>
+    );
+    return (
+      <Screen title="Review">
+        <EmptyState
+          icon={ScanSearch}
+          title="No recording is open"
+          actions={
+            <>
+              {toLibrary}
+              {open}
+            </>
+          }
+        >
+          Scroll through any EDF, BDF, CSV or XDF recording, compare raw with cleaned, and mark bad spans.
+        </EmptyState>
+      </Screen>
+    );
+  }
+  const actions = (
+    <>
+      {about && <About about={about} />}
+      <Button icon={Funnel} isDisabled={!about} onPress={() => navigate("cleaning", { fileId: file.fileId, name })}>
+        Clean
+      </Button>
+      {open}
+    </>
+  );
+  return (
+    <Screen title="Review" actions={actions}>
+      {problem && <ProblemNotice problem={problem} />}
+      {about ? (
+        <Viewer key={file.fileId} {...{ name, file, about }} />
+      ) : (
+        !problem && <Loading label={`Opening ${name}`} />
+      )}
+    </Screen>
+  );
 }

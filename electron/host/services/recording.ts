@@ -1,10 +1,10 @@
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { z } from "zod";
 import type { recordingCommands } from "../../../shared/contract/areas/recording.ts";
 import { toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import type { Visit } from "../../storage/library/library.ts";
+import { rescueFolders } from "../../storage/recorder/disk.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
@@ -127,7 +127,7 @@ export async function createRecordingService(context: HostContext, library: Libr
 
   /** At quitting there is no one to ask for another folder. */
   async function rescue(): Promise<void> {
-    for (const folder of [join(context.homeFolder, "rescued"), join(tmpdir(), "circumplex-rescued")]) {
+    for (const folder of rescueFolders(context.homeFolder)) {
       await take
         ?.continueIn(folder)
         .then(end)

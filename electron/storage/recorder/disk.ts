@@ -1,5 +1,6 @@
 import { open, stat, statfs } from "node:fs/promises";
-import { dirname } from "node:path";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import type { StreamInfo } from "../../../shared/core/stream.ts";
 
 /** What the recorder needs of a file. */
@@ -46,6 +47,12 @@ async function syncFolder(path: string): Promise<void> {
   await folder?.sync().catch(() => {});
   await folder?.close();
 }
+
+/** Where to put a recording whose disk has failed, when there is no one to ask. */
+export const rescueFolders = (homeFolder: string): string[] => [
+  join(homeFolder, "rescued"),
+  join(tmpdir(), "circumplex-rescued"),
+];
 
 /** A stamp for each sample, a row for each block of about 30 ms, and a prediction each second. */
 function bytesPerSecond(streams: readonly StreamInfo[]): number {

@@ -9,7 +9,7 @@ import { type CreateFile, createDiskFile } from "./disk.ts";
 import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
 import { orNothing, RecordingFile } from "./recording-file.ts";
 
-export const APPEND_EVERY_MS = 250;
+const APPEND_EVERY_MS = 250;
 export const BUFFER_SEC = 60;
 const SYNC_EVERY_SEC = 0.9;
 /** A disk that has saved nothing of this much signal is taken to have failed. */

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { open, truncate } from "node:fs/promises";
 import { dirname } from "node:path";
-import { type Problem, toProblem } from "../../../shared/core/errors.ts";
+import type { Problem } from "../../../shared/core/errors.ts";
 import { planRepair } from "../../../shared/formats/xdf/repair.ts";
 import { openFileSource } from "../../platform/files.ts";
+import { diskProblem, stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "./unfinished.ts";
 
 export type Recovery =
@@ -28,19 +29,26 @@ async function finish(path: string): Promise<number | undefined> {
   return repair.durationSec;
 }
 
+/** Finishes one recording, which may have been made on another computer. Empty if it needed nothing. */
+export async function recoverFile(homeFolder: string, path: string): Promise<Recovery[]> {
+  const notes = await listUnfinished(homeFolder);
+  if (notes.some((note) => note.path === path && note.isBeingWritten)) throw stillRecording();
+  const durationSec = await finish(path);
+  await noteFinished(homeFolder, path);
+  return durationSec === undefined ? [] : [{ path, durationSec }];
+}
+
 /** Finishes every recording whose writer died. One that cannot be reached or written now is tried again next time. */
-export async function recoverUnfinished(homeFolder: string): Promise<Recovery[]> {
+export async function recoverUnfinished(homeFolder: string, exceptPath?: string): Promise<Recovery[]> {
   const recoveries: Recovery[] = [];
   for (const { path, isBeingWritten } of await listUnfinished(homeFolder)) {
-    if (isBeingWritten || !existsSync(dirname(path))) continue;
+    if (isBeingWritten || path === exceptPath || !existsSync(dirname(path))) continue;
     try {
-      const durationSec = existsSync(path) ? await finish(path) : undefined;
-      await noteFinished(homeFolder, path);
-      if (durationSec !== undefined) recoveries.push({ path, durationSec });
+      recoveries.push(...(await recoverFile(homeFolder, path)));
     } catch (error) {
-      const problem = toProblem(error);
-      if (problem.code === "damaged-file") await noteFinished(homeFolder, path);
-      recoveries.push({ path, problem });
+      const problem = diskProblem(error, path);
+      if (problem.code === "damaged-file" || problem.code === "not-found") await noteFinished(homeFolder, path);
+      if (problem.code !== "not-found") recoveries.push({ path, problem });
     }
   }
   return recoveries;

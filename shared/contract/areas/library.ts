@@ -42,6 +42,8 @@ export type LibraryListing = {
 /** How an import or export of several files went. One that fails does not stop the others. */
 export type BatchOutcome = {
   readonly doneCount: number;
+  /** Where an export went. */
+  readonly folder?: string;
   readonly warnings: readonly string[];
   readonly failures: readonly { readonly name: string; readonly fileId?: string; readonly problem: Problem }[];
 };

@@ -5,6 +5,7 @@ import { command, returns, topic, WATCHERS } from "../define.ts";
 import { whoSchema } from "./library.ts";
 
 export const MAX_PRESET_COUNT = 9;
+export const MAX_PRESET_LENGTH = 40;
 
 export type RunningRecording = {
   readonly name: string;
@@ -41,7 +42,7 @@ export const recordingCommands = {
   /** Stores the moment at once. A `recording.mark` with the same time then gives it its text. */
   "recording.stamp": command(stamp, returns()),
   "recording.mark": command(stamp.extend({ label }), returns()),
-  "recording.setPresets": command(z.array(label.min(1).max(40)).max(MAX_PRESET_COUNT), returns()),
+  "recording.setPresets": command(z.array(label.min(1).max(MAX_PRESET_LENGTH)).max(MAX_PRESET_COUNT), returns()),
 };
 
 export const recordingTopics = {

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { BatchOutcome, ExportChoices } from "../../../../shared/contract/areas/library.ts";
 import type { ReadOptions } from "../../../../shared/core/recording.ts";
 import { runExport } from "../../../storage/export/job.ts";
-import type { Library, Who } from "../../../storage/library/library.ts";
+import { freePath, type Library, type Who } from "../../../storage/library/library.ts";
 import { findRecording } from "../../../storage/library/recordings.ts";
 import { runLibraryTask } from "../../../workers/library-job.ts";
 import type { HostContext } from "../../service.ts";
@@ -30,9 +30,11 @@ export async function exportRecordings(
   { ids, folderId, ...choices }: ExportChoices & { ids: readonly string[]; folderId: string },
 ): Promise<BatchOutcome> {
   const inputs = await Promise.all(ids.map(async (id) => (await findRecording(library, id)).path));
-  const request = { ...choices, inputs, folder: files.pathOf(folderId) };
+  const chosen = files.pathOf(folderId);
+  const request = { ...choices, inputs, folder: choices.format === "bids" ? freePath(chosen, "bids", "") : chosen };
   const { warnings, failures } = await jobs.run("library", "Exporting", (control) => runExport(request, control));
   return {
+    folder: request.folder,
     doneCount: inputs.length - failures.length,
     warnings,
     failures: failures.map(({ input, problem }) => ({ name: basename(input), problem })),

@@ -1,0 +1,41 @@
+import "./library.css";
+import type { ReactNode } from "react";
+import { type Consent, consentSchema } from "../../shared/formats/library.ts";
+import { Checkbox, TextField } from "../ui/fields.tsx";
+
+/** Dated today, with nothing agreed to: each choice has to be made. */
+export const blankConsent = (formVersion = ""): Consent => ({
+  formVersion,
+  date: new Date().toLocaleDateString("sv-SE"),
+  record: false,
+  train: false,
+  share: false,
+});
+
+export const isFilledIn = (consent: Consent): boolean => consentSchema.safeParse(consent).success;
+
+export function ConsentFields({ value, onChange }: { value: Consent; onChange(value: Consent): void }): ReactNode {
+  const field = <Key extends keyof Consent>(key: Key): { value: Consent[Key]; onChange(to: Consent[Key]): void } => ({
+    value: value[key],
+    onChange: (to) => onChange({ ...value, [key]: to }),
+  });
+  return (
+    <>
+      <div className="library-pair">
+        <TextField label="Consent form version" placeholder="1.0" maxLength={100} {...field("formVersion")} />
+        <TextField label="Signed on" type="date" {...field("date")} />
+      </div>
+      <Checkbox label="Agrees to be recorded" {...field("record")} />
+      <Checkbox
+        label="Agrees to the training of models"
+        description="Without it, analysis leaves them out."
+        {...field("train")}
+      />
+      <Checkbox
+        label="Agrees to the sharing of their data"
+        description="Without it, exports refuse their recordings."
+        {...field("share")}
+      />
+    </>
+  );
+}

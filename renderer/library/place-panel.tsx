@@ -1,0 +1,98 @@
+// What the side panel shows while no recording is selected.
+import { Circle, FileCheck, Trash2, UserMinus, UserPlus } from "lucide-react";
+import type { ReactNode } from "react";
+import type { LibraryStudy, Participant } from "../../shared/formats/library.ts";
+import { call, useTopic } from "../connection/host.ts";
+import { navigate } from "../connection/navigation.ts";
+import { Button } from "../ui/button.tsx";
+import { confirm } from "../ui/dialog.tsx";
+import { Facts, Panel } from "../ui/layout.tsx";
+import { askConsent, askEnrolment } from "./people-dialogs.tsx";
+import type { Place } from "./places.tsx";
+import { withdrawParticipant } from "./withdrawal.tsx";
+
+type OnPlace = { onPlace(id?: string): void };
+
+function ParticipantPanel({ participant }: { participant: Participant }): ReactNode {
+  const { study, code, consent, exclusions } = participant;
+  const isOpen = useTopic("live")?.phase === "open";
+  const isRecording = Boolean(useTopic("recording")?.running);
+  const choice = (agreed: boolean): ReactNode => (agreed ? "agreed" : <strong>not agreed</strong>);
+  const record = (): Promise<void> => call("recording.start", { who: { study, code } }).then(() => navigate("live"));
+  return (
+    <Panel title={`Participant ${code}`}>
+      <Facts
+        facts={[
+          ["Consent form", consent.formVersion],
+          ["Signed on", consent.date],
+          ["Recording", choice(consent.record)],
+          ["Training", choice(consent.train)],
+          ["Sharing", choice(consent.share)],
+          ["Not to be shown", exclusions.join(", ") || "nothing excluded"],
+        ]}
+      />
+      <Button icon={Circle} isDisabled={!isOpen || isRecording || !consent.record} onPress={record}>
+        Record without a protocol
+      </Button>
+      <Button icon={FileCheck} onPress={() => askConsent(participant)}>
+        Change consent…
+      </Button>
+      <Button tone="danger" icon={UserMinus} onPress={() => withdrawParticipant(participant)}>
+        Withdraw…
+      </Button>
+      <p className="muted">Files dropped here become visits of {code}.</p>
+    </Panel>
+  );
+}
+
+async function deleteStudy(study: string): Promise<void> {
+  const text = "Its folder is removed, with its record of withdrawals.";
+  if (await confirm({ title: `Delete "${study}"?`, text, action: "Delete", danger: true })) {
+    await call("library.deleteStudy", { study });
+  }
+}
+
+function StudyPanel({ study, onPlace }: OnPlace & { study: LibraryStudy }): ReactNode {
+  const { name, participants, withdrawalCount } = study;
+  const agreeing = (purpose: "train" | "share"): number =>
+    participants.filter(({ consent }) => consent[purpose]).length;
+  return (
+    <Panel title={`Study ${name}`}>
+      <Facts
+        facts={[
+          ["Participants", participants.length],
+          ["Agreed to training", agreeing("train")],
+          ["Agreed to sharing", agreeing("share")],
+          ["Withdrawn", withdrawalCount],
+        ]}
+      />
+      <Button tone="primary" icon={UserPlus} onPress={() => askEnrolment(study).then(onPlace)}>
+        Enrol a participant…
+      </Button>
+      {participants.length === 0 && (
+        <Button icon={Trash2} onPress={() => deleteStudy(name)}>
+          Delete the study
+        </Button>
+      )}
+    </Panel>
+  );
+}
+
+export function PlacePanel({
+  place,
+  studies,
+  onPlace,
+}: OnPlace & { place: Place; studies: readonly LibraryStudy[] }): ReactNode {
+  const folder = useTopic("library")?.folder;
+  const study = studies.find(({ name }) => name === place.study);
+  const participant = study?.participants.find(({ code }) => code === place.code);
+  if (participant) return <ParticipantPanel participant={participant} />;
+  if (study) return <StudyPanel {...{ study, onPlace }} />;
+  return (
+    <Panel title="Details">
+      <p className="muted">Select a recording to see its quality and notes, or several to export them together.</p>
+      <p className="muted">The library is plain folders, which you can copy or back up at any time.</p>
+      <Facts facts={[["Folder", folder]]} />
+    </Panel>
+  );
+}

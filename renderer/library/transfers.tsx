@@ -1,0 +1,106 @@
+// Importing and exporting, from the first question to the outcome.
+import { type ReactNode, useState } from "react";
+import { create } from "zustand";
+import type { FileHandle } from "../../shared/contract/areas/files.ts";
+import type { BatchOutcome, ExportChoices } from "../../shared/contract/areas/library.ts";
+import { fromProblem } from "../../shared/core/errors.ts";
+import { counted } from "../../shared/report/wording.ts";
+import { call } from "../connection/host.ts";
+import { ask } from "../ui/dialog.tsx";
+import { Checkbox, Segmented } from "../ui/fields.tsx";
+import { chooseFiles } from "../ui/files.tsx";
+import { withReadOptions } from "../ui/read-options.tsx";
+import { showDone } from "../ui/toasts.tsx";
+import { FormDialog } from "./form-dialog.tsx";
+import type { Place } from "./places.tsx";
+import { Listing, showReport } from "./report-dialog.tsx";
+
+const FORMATS = [
+  { id: "edf", label: "EDF+", about: "Opens almost anywhere. 16 bits; motion goes in a file of its own." },
+  { id: "bdf", label: "BDF+", about: "As EDF+, with 24 bits." },
+  { id: "csv", label: "CSV", about: "A row for each sample, with acceleration and markers." },
+  { id: "xdf", label: "XDF", about: "Everything: gaps, contact, ratings and predictions too." },
+  { id: "bids", label: "BIDS", about: "One data set with EEG, motion, events and ratings, in a new folder." },
+] as const;
+const MAINS = [
+  { id: "50", label: "50 Hz" },
+  { id: "60", label: "60 Hz" },
+] as const;
+
+const useLastChoices = create<ExportChoices>(() => ({ format: "edf", strip: false, mainsHz: 50 }));
+
+async function showOutcome(verb: string, { doneCount, folder, warnings, failures }: BatchOutcome): Promise<void> {
+  const title = `${verb} ${counted(doneCount, "recording")}`;
+  if (warnings.length + failures.length === 0) return showDone(`${title}${folder ? ` to ${folder}` : ""}.`);
+  const reasons = failures.map(({ name, problem }) => `${name}: ${problem.problem} ${problem.remedy}`);
+  await showReport(
+    title,
+    <>
+      {folder && doneCount > 0 && <p>They are in {folder}.</p>}
+      <Listing title="Left out" items={reasons} />
+      <Listing title="Worth knowing" items={warnings} />
+    </>,
+  );
+}
+
+/** Into the participant's folder if one is open, and otherwise unfiled. */
+export async function importInto({ study, code }: Place, files: readonly FileHandle[]): Promise<void> {
+  if (files.length === 0) return;
+  const who = study && code ? { study, code } : undefined;
+  const first = await call("library.import", { fileIds: files.map(({ id }) => id), who });
+  const unclear = first.failures.filter(({ problem }) => problem.remedy.includes("--rate"));
+  const fileIds = unclear.flatMap(({ fileId }) => fileId ?? []);
+  if (unclear.length === 0) return showOutcome("Imported", first);
+  const second = await withReadOptions((read) =>
+    read ? call("library.import", { fileIds, who, read }) : Promise.reject(fromProblem(unclear[0].problem)),
+  ).catch(() => ({ doneCount: 0, warnings: [], failures: unclear }));
+  await showOutcome("Imported", {
+    doneCount: first.doneCount + second.doneCount,
+    warnings: [...first.warnings, ...second.warnings],
+    failures: [...first.failures.filter((failure) => !unclear.includes(failure)), ...second.failures],
+  });
+}
+
+function ExportForm({ count, answer }: { count: number; answer(choices?: ExportChoices): void }): ReactNode {
+  const [choices, setChoices] = useState(useLastChoices.getState);
+  const change = (changes: Partial<ExportChoices>): void => setChoices({ ...choices, ...changes });
+  const { format, strip, mainsHz } = choices;
+  return (
+    <FormDialog
+      title={`Export ${counted(count, "recording")}`}
+      action="Choose a folder…"
+      onSubmit={() => answer(choices)}
+      onCancel={() => answer()}
+    >
+      <Segmented
+        label="Format"
+        description={FORMATS.find(({ id }) => id === format)?.about}
+        options={FORMATS}
+        value={format}
+        onChange={(format) => change({ format })}
+      />
+      {format === "bids" && (
+        <Segmented
+          label="Mains frequency"
+          options={MAINS}
+          value={`${mainsHz}`}
+          onChange={(id) => change({ mainsHz: id === "60" ? 60 : 50 })}
+        />
+      )}
+      <Checkbox
+        label="Strip dates, serial numbers and notes"
+        description="For sharing. Codes remain, so the data is pseudonymous, not anonymous."
+        value={strip}
+        onChange={(strip) => change({ strip })}
+      />
+    </FormDialog>
+  );
+}
+
+export async function exportRecordings(ids: string[]): Promise<void> {
+  const choices = await ask<ExportChoices | undefined>((answer) => <ExportForm count={ids.length} answer={answer} />);
+  if (!choices) return;
+  useLastChoices.setState(choices);
+  const [folder] = await chooseFiles({ title: "Export to", mode: "folder" });
+  if (folder) await showOutcome("Exported", await call("library.export", { ...choices, ids, folderId: folder.id }));
+}
