@@ -1,12 +1,13 @@
 /** Resolves after the time, or at once when stopped. */
 export function pause(durationSec: number, stop: AbortSignal): Promise<void> {
+  if (stop.aborted) return Promise.resolve();
   return new Promise((resolve) => {
     const finish = (): void => {
       clearTimeout(timer);
       stop.removeEventListener("abort", finish);
       resolve();
     };
-    const timer = setTimeout(finish, stop.aborted ? 0 : durationSec * 1000);
+    const timer = setTimeout(finish, durationSec * 1000);
     stop.addEventListener("abort", finish);
   });
 }

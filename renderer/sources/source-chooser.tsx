@@ -1,7 +1,10 @@
 import "./sources.css";
 import { type ReactNode, useEffect } from "react";
 import { useQuery } from "../connection/use-query.ts";
+import { CortexCard } from "./cortex-card.tsx";
 import { HeadsetCard } from "./headset-card.tsx";
+import { LslCard } from "./lsl-card.tsx";
+import { MindWaveCard } from "./mindwave-card.tsx";
 import { ReplayCard } from "./replay-card.tsx";
 import { SimulatorCard } from "./simulator-card.tsx";
 
@@ -20,6 +23,12 @@ export function SourceChooser(): ReactNode {
         <HeadsetCard list={list} />
         <SimulatorCard isSuggested={!list?.devices.some(({ kind }) => kind === "epoc")} />
         <ReplayCard />
+      </div>
+      <h2>Other equipment</h2>
+      <div className="source-cards">
+        <MindWaveCard />
+        <CortexCard />
+        <LslCard />
       </div>
     </div>
   );

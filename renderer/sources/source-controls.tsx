@@ -1,13 +1,36 @@
 import "./sources.css";
-import { SlidersHorizontal } from "lucide-react";
+import { ShieldCheck, SlidersHorizontal } from "lucide-react";
 import type { ReactNode } from "react";
 import * as Aria from "react-aria-components";
-import { useTopic } from "../connection/host.ts";
+import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
+import { confirm } from "../ui/dialog.tsx";
 import { SimulatorSteering } from "./simulator-steering.tsx";
+
+async function trustCertificate(fingerprint: string): Promise<void> {
+  const text = (
+    <div className="stack">
+      <p>
+        Your Cortex secret will be sent to the program on this computer that holds this certificate. Confirm only if
+        EMOTIV Launcher is running.
+      </p>
+      <pre>{fingerprint}</pre>
+    </div>
+  );
+  const trusted = await confirm({ title: "Trust this certificate?", text, action: "Trust" });
+  if (trusted) await call("integrations.setCortex", { fingerprint });
+}
 
 export function SourceControls(): ReactNode {
   const simulator = useTopic("simulator");
+  const { problem, detail } = useTopic("live")?.status ?? {};
+  if (problem?.code === "cortex-untrusted" && detail) {
+    return (
+      <Button tone="primary" icon={ShieldCheck} onPress={() => trustCertificate(detail)}>
+        Trust this certificate…
+      </Button>
+    );
+  }
   if (!simulator) return null;
   return (
     <Aria.DialogTrigger>

@@ -12,12 +12,12 @@ export type Reading =
   | { readonly kind: "dongle"; readonly state: DongleState };
 
 const CODES = { poorSignal: 0x02, raw: 0x80, bandPowers: 0x83, dongleIdle: 0xd4 };
-const DONGLE_STATES: Readonly<Record<number, DongleState>> = {
-  [0xd0]: "connected",
-  [0xd1]: "not-found",
-  [0xd2]: "disconnected",
-  [0xd3]: "refused",
-};
+const DONGLE_STATES = new Map<number, DongleState>([
+  [0xd0, "connected"],
+  [0xd1, "not-found"],
+  [0xd2, "disconnected"],
+  [0xd3, "refused"],
+]);
 
 /** Empty for a row that is unknown, of no use here, or of the wrong length. */
 export function rowReadings({ code, value }: Row): Reading[] {
@@ -25,7 +25,8 @@ export function rowReadings({ code, value }: Row): Reading[] {
   if (code === CODES.poorSignal) return [{ kind: "poor-signal", level: value[0] }];
   if (code === CODES.bandPowers) return [{ kind: "summary" }];
   if (code === CODES.dongleIdle) return [{ kind: "dongle", state: value[0] === 1 ? "scanning" : "standby" }];
-  return code in DONGLE_STATES ? [{ kind: "dongle", state: DONGLE_STATES[code] }] : [];
+  const state = DONGLE_STATES.get(code);
+  return state ? [{ kind: "dongle", state }] : [];
 }
 
 /** The longest true message is about 300 characters. */

@@ -1,0 +1,152 @@
+import { EventEmitter } from "node:events";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { findReceivers } from "../../../electron/sources/epoc/receivers.ts";
+import { epocSource } from "../../../electron/sources/epoc/source.ts";
+import { loadNative } from "../../../electron/sources/native.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import { encodeFeatureReport } from "../../../shared/devices/emotiv/feature-report.ts";
+import { countingHeadset, runSource, spelledIndex, TEST_SERIAL } from "../../support/devices.ts";
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+const ids = { vendorId: 0x1234, productId: 0xed02, serialNumber: TEST_SERIAL, release: 6 };
+const INTERFACES = [
+  { ...ids, path: "silent", interface: 0, usagePage: 0xf0ff, usage: 0x10 },
+  { ...ids, path: "eeg", interface: 1, usagePage: 0xffff, usage: 2 },
+];
+
+/** A receiver whose headset samples all the time, whether or not anybody listens. */
+function rig(interfaces = INTERFACES) {
+  const { headset, report } = countingHeadset();
+  const world = { plugged: true, sending: true, openError: undefined, handles: new Set(), sentCount: 0 };
+  const hid = {
+    list: async () => (world.plugged ? interfaces : []),
+    async open(path) {
+      if (world.openError) throw new Error(world.openError);
+      const handle = Object.assign(new EventEmitter(), {
+        path,
+        getFeatureReport: async () => encodeFeatureReport(headset),
+        close: async () => void world.handles.delete(handle),
+      });
+      world.handles.add(handle);
+      return handle;
+    },
+  };
+  const startMs = Date.now();
+  const clock = () => (Date.now() - startMs) / 1000;
+  async function pass(seconds) {
+    for (const _ of indices(seconds * 125)) {
+      await vi.advanceTimersByTimeAsync(8);
+      for (; world.sentCount / 128 <= clock(); world.sentCount++) {
+        for (const handle of world.handles) {
+          if (!world.plugged) handle.emit("error", "could not read from HID device");
+          else if (world.sending && handle.path === "eeg") handle.emit("data", report(world.sentCount));
+        }
+      }
+    }
+  }
+  return {
+    world,
+    pass,
+    start: () =>
+      runSource(
+        epocSource(undefined, async () => hid),
+        clock,
+      ),
+  };
+}
+
+test("no receiver, no permission, headset off and signal lost are told apart, and each mends by itself", async () => {
+  const { world, pass, start } = rig();
+  Object.assign(world, { plugged: false, sending: false });
+  const run = start();
+  const stateAfter = async (change) => {
+    Object.assign(world, change);
+    await pass(2);
+    return run.status.state;
+  };
+  expect(await stateAfter({})).toBe("no-receiver");
+  const denied = await stateAfter({ plugged: true, openError: "Failed to open a device with path: Permission denied" });
+  if (process.platform === "linux") {
+    expect(denied).toBe("no-permission");
+    expect(run.status.detail).toContain('KERNEL=="hidraw*", ATTRS{idVendor}=="1234", ATTRS{idProduct}=="ed02"');
+  }
+  expect(await stateAfter({ openError: "exclusive access" })).toBe("unavailable");
+  expect(await stateAfter({ openError: undefined })).toBe("headset-off");
+  expect(await stateAfter({ sending: true })).toBe("streaming");
+  expect(await stateAfter({ sending: false })).toBe("signal-lost");
+  expect(await stateAfter({ sending: true })).toBe("streaming");
+  await run.close();
+});
+
+test("ten seconds unplugged is one gap in the same stream, with every sample in its place", async () => {
+  const { world, pass, start } = rig();
+  const run = start();
+  await pass(3);
+  world.plugged = false;
+  await pass(10);
+  expect([run.status.state, world.handles.size]).toEqual(["no-receiver", 0]);
+  world.plugged = true;
+  await pass(3);
+  await run.close();
+  expect(run.gaps()).toMatchObject([{ cause: "outage" }]);
+  expect(run.count() + run.gaps()[0].lostSampleCount).toBe(world.sentCount);
+  expect(run.samples().filter(({ index, row }) => index !== spelledIndex(row))).toEqual([]);
+  expect(new Set(run.blocks().map(({ segment }) => segment)).size).toBe(2);
+});
+
+test("stopping and starting twenty times gives each sample once, in order, and leaves nothing open", async () => {
+  const { world, pass, start } = rig();
+  const received = [];
+  for (const _ of indices(20)) {
+    const run = start();
+    await pass(0.6);
+    await run.close();
+    received.push(...run.samples().map(({ row }) => spelledIndex(row)));
+  }
+  expect([received, world.handles.size, vi.getTimerCount()]).toEqual([indices(world.sentCount), 0, 0]);
+});
+
+test("where the system does not tell the interfaces apart, the one that speaks is heard", async () => {
+  const { pass, start } = rig(["silent", "eeg"].map((path) => ({ ...ids, path, interface: -1 })));
+  const run = start();
+  await pass(1);
+  expect(run.count()).toBeGreaterThan(100);
+});
+
+test.each([
+  [
+    "macOS",
+    [
+      { interface: -1, usagePage: 0xf0ff, usage: 0x10 },
+      { interface: -1, usagePage: 0xffff, usage: 2 },
+    ],
+  ],
+  [
+    "libusb",
+    [
+      { interface: 0, usagePage: 0, usage: 0 },
+      { interface: 1, usagePage: 0, usage: 0 },
+    ],
+  ],
+  [
+    "names alone",
+    [
+      { interface: -1, product: "Dongle" },
+      { interface: -1, product: "EEG Signals" },
+    ],
+  ],
+])("the EEG interface is picked from what %s reports", (_, [silent, eeg]) => {
+  const extender = { ...ids, ...eeg, productId: 0xed03, path: "extender" };
+  const devices = [extender, { ...ids, ...silent, path: "silent" }, { ...ids, ...eeg, path: "eeg" }];
+  expect(findReceivers(devices)).toEqual([{ serial: TEST_SERIAL, paths: ["eeg"] }]);
+});
+
+test("a native module that will not load is explained", async () => {
+  const missing = () =>
+    loadNative("node-hid", "The receiver", () => Promise.reject(new Error("No native build\nat x")));
+  const run = runSource(epocSource(undefined, missing));
+  await run.ended;
+  expect(run.failure).toMatchObject({ code: "native-module-missing", problem: expect.stringContaining("node-hid") });
+});
