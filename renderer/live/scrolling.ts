@@ -13,12 +13,18 @@ export function rightEdgeSec(running: boolean): number {
   return running ? Math.max(hostTimeSec(), lastSec ?? 0) : (lastSec ?? 0);
 }
 
-/** Calls `draw` before each frame, or at most every `leastIntervalMs`. Returns what stops it. */
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
+const REDUCED_MOTION_STEP_MS = 500;
+
+/**
+ * Calls `draw` before each frame, or at most every `leastIntervalMs`. Returns what stops it.
+ * Where the system asks for reduced motion, plots move in steps instead of gliding.
+ */
 export function eachFrame(draw: () => void, leastIntervalMs = 0): () => void {
   let drawnMs = Number.NEGATIVE_INFINITY;
   let request = requestAnimationFrame(function frame(nowMs) {
     request = requestAnimationFrame(frame);
-    if (nowMs - drawnMs < leastIntervalMs) return;
+    if (nowMs - drawnMs < Math.max(leastIntervalMs, reducedMotion.matches ? REDUCED_MOTION_STEP_MS : 0)) return;
     drawnMs = nowMs;
     draw();
   });

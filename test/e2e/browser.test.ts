@@ -40,7 +40,7 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("in a b
       executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
     });
     try {
-      const page = await browser.newPage();
+      const page = await browser.newPage({ reducedMotion: "reduce" });
       page.setDefaultTimeout(60_000);
       await page.goto(server.address);
       await page.getByRole("button", { name: "Replay a file" }).click();
@@ -51,7 +51,7 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("in a b
       await page.getByRole("navigation").getByRole("button", { name: "Settings" }).click();
       await page.getByText("Serve a read-only live view").click();
 
-      const monitor = await browser.newPage();
+      const monitor = await browser.newPage({ reducedMotion: "reduce" });
       monitor.setDefaultTimeout(60_000);
       await monitor.goto(await page.getByText(/^http:\/\/127/).innerText());
       await expectLiveScreen(monitor);

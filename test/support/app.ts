@@ -25,9 +25,17 @@ type LaunchOptions = {
   executablePath?: string;
   args?: string[];
   env?: Record<string, string>;
+  /** Draw the traces at every frame. Off, they move in steps, which spares the processor. */
+  fullMotion?: boolean;
 };
 
-export async function launchApp({ home, executablePath = electronPath, args = [projectRoot], env }: LaunchOptions) {
+export async function launchApp({
+  home,
+  executablePath = electronPath,
+  args = [projectRoot],
+  env,
+  fullMotion,
+}: LaunchOptions) {
   const electron = await _electron.launch({
     executablePath,
     args: ["--disable-gpu", ...args],
@@ -37,6 +45,7 @@ export async function launchApp({ home, executablePath = electronPath, args = [p
   const pageErrors: string[] = [];
   const watch = (page: Page) => {
     page.setDefaultTimeout(WAIT_MS);
+    if (!fullMotion) page.emulateMedia({ reducedMotion: "reduce" }).catch(() => {});
     page.on("pageerror", (error) => pageErrors.push(error.message));
   };
   electron.on("window", watch);

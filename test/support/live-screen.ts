@@ -9,7 +9,7 @@ const traceInk = (page: Page) =>
     .getByRole("img", { name: /^EEG traces/ })
     .locator("canvas")
     .evaluate((canvas: HTMLCanvasElement) => {
-      const plot = (canvas.parentElement?.querySelector(".u-over") as HTMLElement).getBoundingClientRect();
+      const plot = (canvas.nextElementSibling as HTMLElement).getBoundingClientRect();
       const { left, top } = canvas.getBoundingClientRect();
       // The last fifth of the time axis, which holds no labels.
       const width = Math.floor(plot.width / 5);
