@@ -33,12 +33,21 @@ const keyOf = (name: string): string =>
     .replace(/[\s_]+/g, " ")
     .trim();
 
-/** Gives each file the norms of the row that names it, with or without its extension. */
+/** Gives each file the norms of the row that names it, with or without its folder and extension. */
 export function joinNorms(files: readonly string[], rows: readonly NormRow[]): Picture[] {
-  const byName = new Map(rows.flatMap((row) => row.names.map((name) => [keyOf(name), row] as const)));
+  const byName = new Map<string, Set<NormRow>>();
+  for (const row of rows) {
+    for (const key of row.names.map(keyOf)) byName.set(key, (byName.get(key) ?? new Set<NormRow>()).add(row));
+  }
   return files.map((file) => {
-    const row =
-      byName.get(keyOf(file)) ?? byName.get(keyOf(file.replace(/^.*\//s, ""))) ?? byName.get(keyOf(stemOf(file)));
+    const names = [file, file.replace(/^.*\//s, ""), stemOf(file)];
+    const [row, ...others] = names.map((name) => byName.get(keyOf(name))).find((found) => found) ?? [];
+    if (others.some(({ norms }) => norms.valence !== row.norms.valence || norms.arousal !== row.norms.arousal)) {
+      throw new UserError("bad-norms", {
+        problem: `"${file}" is named by more than one row of the norms, and they differ.`,
+        remedy: "Keep one row for each picture.",
+      });
+    }
     return { file, theme: themeOf(row?.theme ?? stemOf(file)), norms: row?.norms };
   });
 }

@@ -1,0 +1,117 @@
+import { EyeOff, Pause, Play, SkipForward, Square } from "lucide-react";
+import type { ReactNode } from "react";
+import type { Activity, VisitState } from "../../shared/contract/areas/experiment.ts";
+import type { PauseReason } from "../../shared/protocols/run.ts";
+import type { StepContent } from "../../shared/protocols/screen.ts";
+import { call } from "../connection/host.ts";
+import { ElectrodesPanel } from "../live/fit-panel.tsx";
+import { TracesPanel } from "../live/traces-panel.tsx";
+import { Feedback } from "../participant/feedback.tsx";
+import { Thumbnail } from "../protocols/thumbnail.tsx";
+import { Button } from "../ui/button.tsx";
+import { formatClock } from "../ui/format.ts";
+import { Notice, ProgressBar } from "../ui/states.tsx";
+
+const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
+  "not-started": ["Ready.", "The participant sees a waiting screen."],
+  operator: ["Paused.", "The participant sees a waiting screen."],
+  "stop-key": ["The participant pressed the stop key.", "Ask how they are. They may skip this or end the visit."],
+  dropout: ["Paused: the signal was lost.", "Go on when it is back."],
+  sleep: ["Paused: the computer slept.", "The recording has a gap for that time."],
+  window: ["Paused: the participant's window was closed or hidden.", "Bring it back, then go on."],
+  stimulus: ["Paused: the stimulus would not play.", "Try it again or skip it."],
+  storage: ["Paused: the recording could not be saved.", "See to the disk, then go on."],
+};
+
+function describe({ step, media }: StepContent): string {
+  if (step.type === "stimulus") return `A ${media?.kind}`;
+  if (step.type === "rating" || step.type === "question") return step.prompt;
+  if (step.type === "instructions") return "Instructions, until they continue";
+  return (step.type === "rest" && step.text) || "The fixation cross";
+}
+
+/** What is on the participant's display. */
+export function Mirror({ content }: { content: VisitState["mirror"] }): ReactNode {
+  if (content?.kind === "feedback") {
+    return (
+      <div className="visit-mirror" aria-hidden>
+        <div className="stage">
+          <Feedback content={content} />
+        </div>
+      </div>
+    );
+  }
+  const words = content?.kind === "step" ? describe(content) : content?.text || "A blank screen";
+  return (
+    <p className="visit-sees">
+      <span className="muted">They see</span>
+      {content ? (
+        <span>{words}</span>
+      ) : (
+        <span>
+          <EyeOff aria-hidden /> Feedback, hidden from you while it is blinded
+        </span>
+      )}
+      {content?.kind === "step" && content.step.type === "stimulus" && <Thumbnail media={content.media} blurred />}
+    </p>
+  );
+}
+
+type ActivityProps = { visit: VisitState; activity: Activity; heading?: string; resumeLabel?: string };
+
+/** The progress and controls of whatever is running. */
+export function ActivityControls({
+  visit,
+  activity,
+  heading = activity.block,
+  resumeLabel = "Go on",
+}: ActivityProps): ReactNode {
+  const { kind, pauseReason, leftSec, totalSec } = activity;
+  return (
+    <>
+      <div className="visit-heading">
+        <strong role="status">{heading}</strong>
+        <span className="muted number">{formatClock(Math.ceil(leftSec))} left</span>
+      </div>
+      <ProgressBar label="Progress" doneShare={Math.max(0, 1 - leftSec / totalSec)} />
+      {pauseReason ? (
+        <Notice
+          tone={pauseReason === "operator" || pauseReason === "not-started" ? "neutral" : "warning"}
+          title={PAUSES[pauseReason][0]}
+        >
+          {PAUSES[pauseReason][1]}
+        </Notice>
+      ) : (
+        <Mirror content={visit.mirror} />
+      )}
+      <div className="row">
+        <Button
+          tone={pauseReason ? "primary" : "plain"}
+          icon={pauseReason ? Play : Pause}
+          onPress={() => call(pauseReason ? "visit.resume" : "visit.pause")}
+        >
+          {pauseReason ? resumeLabel : "Pause"}
+        </Button>
+        {kind === "protocol" && (
+          <Button icon={SkipForward} onPress={() => call("visit.skip")}>
+            Skip
+          </Button>
+        )}
+        <Button icon={Square} onPress={() => call("visit.endActivity")}>
+          Stop
+        </Button>
+      </div>
+    </>
+  );
+}
+
+/** The step's own panels, beside the live signal. */
+export function BesideSignal({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <div className="visit-beside">
+      <div className="stack visit-side">{children}</div>
+      <TracesPanel />
+      <ElectrodesPanel />
+    </div>
+  );
+}

@@ -1,0 +1,66 @@
+import { ArrowRight, Play } from "lucide-react";
+import type { ReactNode } from "react";
+import type { Activity, VisitState } from "../../shared/contract/areas/experiment.ts";
+import { call } from "../connection/host.ts";
+import { Button } from "../ui/button.tsx";
+import { formatClock } from "../ui/format.ts";
+import { Panel } from "../ui/layout.tsx";
+import { ActivityControls, BesideSignal } from "./activity.tsx";
+import { TrialList } from "./trial-list.tsx";
+import { WindowNotice } from "./window-dialog.tsx";
+
+function Running({ visit, activity }: { visit: VisitState; activity: Activity }): ReactNode {
+  const { trial, practice, block } = activity;
+  const isCutShort = visit.trials.find((row) => row.trial === trial)?.outcome?.status === "interrupted";
+  const heading = trial && !practice ? `Trial ${trial} of ${visit.summary.plannedCount}` : block;
+  return <ActivityControls {...{ visit, activity, heading }} resumeLabel={isCutShort ? "Repeat the trial" : "Go on"} />;
+}
+
+function Waiting({
+  visit: { trials, summary, protocolFinished, protocolLeftSec, seed },
+}: {
+  visit: VisitState;
+}): ReactNode {
+  const leftCount = trials.filter(({ pending, practice }) => pending && !practice).length;
+  const hasBegun = trials.some(({ outcome }) => outcome);
+  return (
+    <>
+      <div className="visit-heading">
+        <strong>{protocolFinished ? "Complete" : `${leftCount} of ${summary.plannedCount} trials to go`}</strong>
+        {!protocolFinished && <span className="muted number">about {formatClock(protocolLeftSec)}</span>}
+      </div>
+      <p className="muted">
+        The order is fixed by the seed {seed}. Tell the participant that Esc stops everything at once.
+      </p>
+      <div className="row">
+        {!protocolFinished && (
+          <Button tone="primary" icon={Play} onPress={() => call("visit.runProtocol")}>
+            {hasBegun ? "Go on" : "Start"}
+          </Button>
+        )}
+        {hasBegun && (
+          <Button icon={ArrowRight} onPress={() => call("visit.goTo", "summary")}>
+            To the summary
+          </Button>
+        )}
+      </div>
+    </>
+  );
+}
+
+export function ProtocolStep({ visit }: { visit: VisitState }): ReactNode {
+  const { activity, trials, summary } = visit;
+  return (
+    <BesideSignal>
+      <WindowNotice />
+      <Panel title="Protocol">{activity ? <Running {...{ visit, activity }} /> : <Waiting visit={visit} />}</Panel>
+      <Panel
+        title="Trials"
+        className="visit-fill"
+        actions={<span className="muted number">{summary.usableCount} usable</span>}
+      >
+        <TrialList trials={trials} />
+      </Panel>
+    </BesideSignal>
+  );
+}

@@ -1,0 +1,103 @@
+import { ArrowRight, RotateCcw } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import type { VisitState } from "../../shared/contract/areas/experiment.ts";
+import { isDemonstration } from "../../shared/protocols/schema.ts";
+import { call } from "../connection/host.ts";
+import { useQuery } from "../connection/use-query.ts";
+import { Button } from "../ui/button.tsx";
+import { Segmented } from "../ui/fields.tsx";
+import { capitalised } from "../ui/format.ts";
+import { Facts, Panel } from "../ui/layout.tsx";
+import { Notice, ProblemNotice, ProgressBar } from "../ui/states.tsx";
+import { NormPlot } from "./norm-plot.tsx";
+import { TrialList } from "./trial-list.tsx";
+
+/** Ratings that spread less than this share of their scale give a model nothing to learn. */
+const LEAST_SPREAD_SHARE = 0.08;
+
+function Usable({ visit: { summary, gate } }: { visit: VisitState }): ReactNode {
+  const { usableCount, plannedCount, unusable, faultCounts, classCounts, spreads } = summary;
+  const faults = faultCounts.filter(({ count }) => count > 0).map(({ fault, count }) => `${fault} in ${count}`);
+  const narrow = spreads.filter(({ sd, scale }) => sd < LEAST_SPREAD_SHARE * (scale[1] - scale[0]));
+  return (
+    <Panel title="While they are still here">
+      <div className="visit-heading">
+        <strong>
+          {usableCount} of {plannedCount} trials are usable
+        </strong>
+      </div>
+      <ProgressBar label="Usable trials" doneShare={plannedCount && usableCount / plannedCount} />
+      <Facts
+        facts={[
+          ["Faults", faults.join(", ") || "None"],
+          ["Poor electrodes now", gate.poorElectrodes.join(", ") || "None"],
+          ...classCounts.map(({ label, count }) => [capitalised(label), `${count} usable`] as const),
+          ...spreads.map(
+            ({ name, mean, sd }) => [capitalised(name), `${mean.toFixed(1)}, SD ${sd.toFixed(1)}`] as const,
+          ),
+        ]}
+      />
+      {narrow.length > 0 && (
+        <Notice tone="warning" title={`Ratings of ${narrow.map(({ name }) => name).join(" and ")} hardly vary.`}>
+          Ask whether the scale was clear.
+        </Notice>
+      )}
+      <div className="row">
+        {unusable.length > 0 && (
+          <Button icon={RotateCcw} onPress={() => call("visit.repeat", { trials: [...unusable] })}>
+            Repeat the other {unusable.length}
+          </Button>
+        )}
+        <Button tone="primary" icon={ArrowRight} onPress={() => call("visit.goTo", "model")}>
+          Next
+        </Button>
+      </div>
+    </Panel>
+  );
+}
+
+function Norms({ visit }: { visit: VisitState }): ReactNode {
+  const { result, problem } = useQuery("visit.norms");
+  const [whose, setWhose] = useState<"own" | "study">("own");
+  if (problem) return <ProblemNotice problem={problem} />;
+  if (!result?.own.length) return null;
+  const options = [
+    { id: "own", label: "This visit" },
+    { id: "study", label: `The study (${result.visitCount})` },
+  ] as const;
+  return (
+    <Panel
+      title="Ratings against the norms"
+      actions={
+        <Segmented label="Whose ratings" hideLabel options={options} value={whose} onChange={(id) => setWhose(id)} />
+      }
+    >
+      <div className="visit-pair">
+        {result[whose].map((agreement) => (
+          <NormPlot key={agreement.name} agreement={agreement} />
+        ))}
+      </div>
+      {visit.trials.some(({ stimulus }) => isDemonstration(stimulus)) && (
+        <p className="muted">
+          The norms of the demonstration pictures are made up, so this comparison is only an example.
+        </p>
+      )}
+    </Panel>
+  );
+}
+
+export function SummaryStep({ visit }: { visit: VisitState }): ReactNode {
+  return (
+    <div className="visit-summary">
+      <div className="stack visit-side">
+        <Usable visit={visit} />
+      </div>
+      <div className="stack visit-side">
+        <Norms visit={visit} />
+        <Panel title="Trials" className="visit-fill">
+          <TrialList trials={visit.trials} />
+        </Panel>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,78 @@
+import { Check, RotateCcw, TriangleAlert } from "lucide-react";
+import { type ReactNode, useEffect, useRef } from "react";
+import type { TrialRow } from "../../shared/contract/areas/experiment.ts";
+import { stemOf } from "../../shared/protocols/media.ts";
+import { call } from "../connection/host.ts";
+import { Button } from "../ui/button.tsx";
+import { Badge } from "../ui/layout.tsx";
+
+function Verdict({ row: { outcome, pending } }: { row: TrialRow }): ReactNode {
+  if (!outcome) return null;
+  const { status, faults } = outcome;
+  if (pending && status !== "interrupted") return <Badge>to repeat</Badge>;
+  if (faults.length > 0)
+    return (
+      <Badge tone="warning" icon={TriangleAlert}>
+        {faults.join(", ")}
+      </Badge>
+    );
+  return status === "done" ? (
+    <Badge tone="good" icon={Check}>
+      usable
+    </Badge>
+  ) : (
+    <Badge>{status}</Badge>
+  );
+}
+
+/** The trials that have been reached, each with its verdict. The newest stays in view. */
+export function TrialList({ trials }: { trials: readonly TrialRow[] }): ReactNode {
+  const reached = trials.filter(({ outcome }) => outcome);
+  const scroller = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (reached.length > 0) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+  }, [reached.length]);
+  if (reached.length === 0)
+    return <p className="muted">Each trial is judged here for loss, contact, movement and timing.</p>;
+  return (
+    <div className="visit-trials" ref={scroller}>
+      <table className="table">
+        <thead>
+          <tr>
+            <th>Trial</th>
+            <th>Stimulus and answers</th>
+            <th colSpan={2}>Verdict</th>
+          </tr>
+        </thead>
+        <tbody>
+          {reached.map((row) => {
+            const answers = Object.entries(row.outcome?.labels ?? {})
+              .map((entry) => entry.join(" "))
+              .join(", ");
+            return (
+              <tr key={row.trial}>
+                <td>{row.practice ? <abbr title="Practice">P</abbr> : row.trial}</td>
+                <td className="visit-trial-name" title={`${row.stimulus}: ${answers}`}>
+                  {stemOf(row.stimulus)}{" "}
+                  <span className="muted">{Object.values(row.outcome?.labels ?? {}).join(" · ")}</span>
+                </td>
+                <td>
+                  <Verdict row={row} />
+                </td>
+                <td>
+                  <Button
+                    tone="quiet"
+                    icon={RotateCcw}
+                    aria-label={`Repeat trial ${row.trial}`}
+                    isDisabled={row.pending}
+                    onPress={() => call("visit.repeat", { trials: [row.trial] })}
+                  />
+                </td>
+              </tr>
+            );
+          })}
+        </tbody>
+      </table>
+    </div>
+  );
+}
