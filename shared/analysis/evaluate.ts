@@ -76,7 +76,10 @@ export async function evaluate(
     method.extrasCost?.(run) ?? 0,
     settings.learningCurve ? learningCurveCost(run) / run.folds.length : 0,
   ]);
-  const outcome = await crossValidate(run, fitting, { reliance: true });
+  const outcome = await crossValidate(run, fitting, {
+    reliance: true,
+    adapted: adaptsToRatings(run) && !scoresAsLive(run),
+  });
   const scored = scoreOutcome(run, outcome);
   const confounds = await checkConfounds(run, scored, checking);
   const live = scoresAsLive(run) ? await runAsLive(run, living) : undefined;
@@ -93,7 +96,7 @@ export async function evaluate(
     scale: goal.scale,
     ...scored,
     asLive: live && scoreOutcome(live.run, live.outcome),
-    adapted: live && adaptsToRatings(run) ? adaptedScores(live.run, live.outcome) : undefined,
+    adapted: adaptsToRatings(run) ? adaptedScores(run, live?.outcome ?? outcome) : undefined,
     folds: foldResults(run, outcome),
     predictions: predictions(run, outcome),
     subjects: subjectResults(run, outcome),

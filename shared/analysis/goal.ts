@@ -105,7 +105,7 @@ function valueOfLabel(label: number | string, { classes, threshold }: Goal): num
 export function casesOf(labelled: readonly Labelled[], data: Dataset, goal: Goal): Case[] {
   const cases = withRows(labelled, data);
   if (cases.length < labelled.length) {
-    const advice = "Check the recordings for flat or saturated channels, and the trials' times.";
+    const advice = data.warnings.join(" ") || "Check the recordings for flat channels, and the trials' times.";
     checkLearnable(cases, goal, ` with usable signal (${labelled.length - cases.length} had none)`, advice);
   }
   return cases;

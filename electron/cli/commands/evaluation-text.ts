@@ -35,7 +35,7 @@ export function evaluationText(result: Evaluation): string {
     ["  baseline", result.windowBaseline],
     ["as live, per trial", asLive?.score],
     ["as live, per window", asLive?.windowScore],
-    ["as live, after earlier ratings", adapted?.score],
+    [`${asLive ? "as live, " : ""}after earlier ratings`, adapted?.score],
     ["  those ratings alone", adapted?.baseline],
     ["one model a stimulus", perStimulus?.score],
     ["  the stimulus's majority", perStimulus?.baseline],

@@ -24,8 +24,9 @@ type Choice = {
   readonly gamma?: number;
 };
 
-// Each list starts with the paper's usual value, which wins a tie.
-const CHANNEL_COUNTS = [USUAL_CHANNEL_COUNT, 4, 8, 10];
+// Each list starts with the paper's usual value, which wins a tie. Keeping every electrode is our addition: the
+// ranking sees no labels and favours electrodes that resemble many others, so it drops an effect that is local.
+const CHANNEL_COUNTS = [USUAL_CHANNEL_COUNT, 4, 8, 10, Number.POSITIVE_INFINITY];
 const COLUMN_COUNTS = [20, 10, 40];
 const CS = [1, 0.025, 0.5, 10, 100];
 const GAMMAS = [undefined, 0.001, 2, 10, 50, 100];
@@ -48,7 +49,7 @@ export const almarri: Method = {
         `the ranks were averaged over the training trials to keep ${KEPT_FEATURE_COUNT} features and k electrodes. Then `
       : "") +
     `each trial became the mean of its epochs, and the m columns of highest mutual information went to ${describeLearner(learnerSpec(run), run.goal)}. ` +
-    `Grouped inner folds chose k (4, 6, 8, 10), m (10, 20, 40)${run.learner === "svm" ? " and C (0.025 to 100)" : ""}.`,
+    `Grouped inner folds chose k (4, 6, 8, 10, all), m (10, 20, 40)${run.learner === "svm" ? " and C (0.025 to 100)" : ""}.`,
 };
 
 function fit(training: Training): Fit {

@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import { Random } from "../../../shared/core/random.ts";
+import { evaluated, writeCsv } from "./support.ts";
+
+const [RATE_HZ, TRIAL_SEC, TRIAL_COUNT] = [128, 2, 12];
+
+/** Noise for EEG, with three labels: one that shakes the head, one that tenses the temples, and one that drifts. */
+function writeStudy() {
+  const random = new Random(3);
+  const trials = indices(4).flatMap((subject) => {
+    const labels = indices(TRIAL_COUNT).map((trial) => ({
+      shake: 1 + random.integer(9),
+      tension: 1 + random.integer(9),
+      drift: 5 + 4 * Math.cos((2 * Math.PI * trial) / TRIAL_COUNT),
+    }));
+    const samples = indices(TRIAL_COUNT * TRIAL_SEC * RATE_HZ).map((index) => {
+      const timeSec = index / RATE_HZ;
+      const { shake, tension } = labels[Math.floor(timeSec / TRIAL_SEC)];
+      const muscleUv = 3 * tension * Math.sin(2 * Math.PI * 37 * timeSec);
+      const eeg = EPOC_CHANNELS.map((name) => (8 * random.normal() + (name[0] === "T" ? muscleUv : 0)).toFixed(1));
+      return [timeSec, ...eeg, ...[0, 0, 1].map((g) => (index % 4 ? null : g + 0.004 * shake * random.normal()))];
+    });
+    const path = writeCsv([["timeSec", ...EPOC_CHANNELS, "accX", "accY", "accZ"], ...samples]);
+    return labels.map((own, trial) => [path, subject, trial * TRIAL_SEC, TRIAL_SEC, ...Object.values(own)]);
+  });
+  return writeCsv([["file", "subject", "onset_s", "duration_s", "shake", "tension", "drift"], ...trials]);
+}
+
+const study = writeStudy();
+
+test.each([
+  ["shake", "motion", "Head motion alone predicts shake"],
+  ["tension", "muscle", "Muscle and blink activity alone predicts tension"],
+  ["drift", "time", "Time in the recording alone predicts drift"],
+])("a label planted only in %s draws the warning of %s, and no other", async (target, kind, warning) => {
+  const { confounds, warnings } = await evaluated(study, { method: "circumplex", asLive: false }, target);
+  expect(confounds.filter(({ explains }) => explains).map((check) => check.kind)).toEqual([kind]);
+  expect(warnings).toEqual([expect.stringContaining(warning)]);
+});

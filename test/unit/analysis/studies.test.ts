@@ -1,0 +1,163 @@
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { loadStudy } from "../../../electron/storage/studies/index.ts";
+import { analyse } from "../../../electron/workers/analysis/jobs.ts";
+import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import { Random } from "../../../shared/core/random.ts";
+import { writePlantedStudy } from "../../support/planted-study.ts";
+import { blockAt, eegStream, markerAt, writeBatches } from "../../support/recorded-events.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+import { evaluated, featureTable, request, writeCsv } from "./support.ts";
+
+const manifest = writePlantedStudy(scratchFolder());
+const folder = dirname(manifest);
+const load = (path: string, targets?: string[]) => loadStudy([path], { read: {}, cacheFolder: folder, targets });
+
+function listed(text: string | Uint8Array) {
+  writeFileSync(join(folder, "other.csv"), text);
+  return load(join(folder, "other.csv"));
+}
+
+describe("a list of trials", () => {
+  const clean = "file,subject,onset_s,duration_s,valence\n0.csv,A,0.5,2,7.5\n1.csv,B,4,2,\n";
+
+  test("gives each file its trials, and leaves a blank rating out", async () => {
+    expect((await listed(clean)).recordings).toMatchObject([
+      { subject: "A", trials: [{ labels: { valence: 7.5 }, span: { startSec: 0.5, endSec: 2.5 } }] },
+      { path: join(folder, "1.csv"), trials: [{ labels: {} }] },
+    ]);
+  });
+
+  test.each([
+    [
+      "German Excel",
+      "\uFEFFFile;Subject;Onset (s);Duration (s);Valence\r\n0.csv;A;0,5;2;7,5\r\n1.csv;B;4;2;\r\n;;;;\r\n",
+    ],
+    ["a title and blank rows", `My study\n\n${clean.replace("\n1", "\n\n1")}`],
+    ["Unicode text with tabs", Buffer.from(`\uFEFF${clean.replaceAll(",", "\t")}`, "utf16le")],
+    ["Windows paths", clean.replace("1.csv", ".\\1.csv")],
+  ])("reads the same from %s", async (_, text) => {
+    expect((await listed(text)).recordings).toEqual((await listed(clean)).recordings);
+  });
+
+  test.each([
+    ["file,subject\nabsent.csv,A", /Line 2 .* "absent.csv", which does not exist/],
+    ["file,valence\n0.csv,3", /no column "subject"/],
+    ["file,subject\n0.csv,A\n1.csv,", /Line 3 .* has no subject/],
+    ["file,subject,duration_s\n0.csv,A,-1", /duration of -1/],
+    ["file,subject,valence\n0.csv,A,1\n1.csv,B,2\n2.csv,C,7a", /7a/],
+    ["file,subject\n", /rows/],
+  ])("is refused with the cause: %j", async (text, cause) => {
+    await expect(listed(text)).rejects.toThrow(cause);
+  });
+
+  test("warns of trials that share signal", async () => {
+    const { warnings } = await listed("file,subject,onset_s,duration_s\n0.csv,A,0,5\n0.csv,A,4,5");
+    expect(warnings).toEqual([expect.stringContaining("Lines 2 and 3")]);
+  });
+});
+
+describe("a feature table", () => {
+  const header = ["subject", "trial", "timeSec", "valence", "arousal", "workload", "bandPower_alpha.O1"];
+
+  test("never takes a rating, the target or the time for a feature", async () => {
+    const path = writeCsv([header, ["A", 1, 0, 3, 4, 2, 0.5], ["A", 1, 1, 3, 4, 2, 0.7], ["B", 1, 0, 6, 1, 9, null]]);
+    const { table, warnings } = await load(path, ["workload"]);
+    expect(table?.columnNames).toEqual(["bandPower_alpha.O1"]);
+    expect(table?.trials.map(({ rows }) => rows.length)).toEqual([2, 0]);
+    expect(warnings).toEqual([expect.stringContaining("1 rows lack")]);
+  });
+
+  test("is refused if a trial has two ratings", async () => {
+    const path = writeCsv([header, ["A", 1, 0, 3, 4, 2, 0.5], ["A", 1, 1, 5, 4, 2, 0.7]]);
+    await expect(load(path)).rejects.toThrow(/Line 3 .* other labels than line 2/);
+  });
+});
+
+describe("Circumplex recordings", () => {
+  const trial = (timeSec: number, data: object) =>
+    markerAt(timeSec, "trial", { durationSec: 1, data: { labels: { valence: timeSec }, ...data } });
+
+  function visit(study: string, code: string, train: boolean, files: ReturnType<typeof trial>[][]) {
+    mkdirSync(join(study, code, "visit-01"), { recursive: true });
+    const participant = { version: 1, consent: { record: true, train, share: false } };
+    writeFileSync(join(study, code, "participant.json"), JSON.stringify(participant));
+    for (const [index, markers] of files.entries()) {
+      const { bytes } = writeBatches([eegStream()], [[blockAt(eegStream(), 0, 1280), ...markers]]);
+      writeFileSync(join(study, code, "visit-01", `part-${index}.xdf`), bytes);
+    }
+  }
+
+  const study = join(scratchFolder(), "Pilot");
+  const baseline = markerAt(0, "baseline", { durationSec: 1 });
+  const first = [baseline, trial(1, { trial: 1, practice: true }), trial(2, { trial: 2 }), trial(3, { trial: 3 })];
+  const resumed = [trial(4, { trial: 3, scales: { valence: [1, 10] } }), trial(5, { trial: 4, faults: ["loss"] })];
+  visit(study, "P001", true, [first, resumed]);
+  visit(study, "P002", false, [first]);
+
+  test("give rated trials only: no baseline, practice, faulty or superseded one, and no one without consent", async () => {
+    const { recordings, scales, participants, warnings } = await load(study);
+    expect(recordings.map(({ trials }) => trials.map(({ labels }) => labels.valence))).toEqual([[2], [4]]);
+    expect(scales).toEqual({ valence: [1, 10] });
+    expect(participants).toEqual([{ study: "Pilot", code: "P001" }]);
+    expect(warnings.join()).toMatch(/1 trials were marked as faulty.*P002 has not consented/);
+  });
+
+  test("of a person who has not consented are refused, even through a list of trials", async () => {
+    const path = writeCsv([
+      ["file", "subject", "valence"],
+      [join(study, "P002/visit-01/part-0.xdf"), "X", 3],
+    ]);
+    for (const given of [join(study, "P002"), path])
+      await expect(load(given)).rejects.toMatchObject({ code: "no-consent" });
+  });
+});
+
+describe("a study that cannot be learned from", () => {
+  test.each([
+    ["3 trials", { subjects: 1, trials: 3 }, {}, /at least 4 labelled trials, and the study has 3/],
+    ["one class", { rating: () => "calm" }, {}, /one class, "calm".*At least two are needed/],
+    ["one rating", { rating: () => 5 }, {}, /one value, 5/],
+    ["only high ratings", { rating: ({ trial }) => 6 + (trial % 3) }, { method: "almarri" }, /threshold other than 5/],
+    ["classes met once", { subjects: 1, rating: ({ trial }) => `c${trial}` }, {}, /two classes with two trials each/],
+    ["one subject", { subjects: 1 }, { split: "subject" }, /at least 2 subjects/],
+  ])("says what is needed: %s", async (_, table, settings, message) => {
+    await expect(evaluated(featureTable(table), settings)).rejects.toThrow(message);
+  });
+
+  test("names the labels that there are", async () => {
+    await expect(evaluated(manifest, { method: "garg" }, "joy")).rejects.toThrow(/no label "joy".*valence/);
+  });
+
+  const flat = writePlantedStudy(scratchFolder(), ["A"]);
+  const file = join(dirname(flat), "0.csv");
+  writeFileSync(file, readFileSync(file, "utf8").replace(/^([\d.]+),[^,]+/gm, "$1,4200"));
+
+  test.each(["asiri", "almarri"] as const)("names a flat channel to %s", async (method) => {
+    await expect(evaluated(flat, { method })).rejects.toThrow(/AF3 is flat/);
+  });
+
+  test("tells Almarri's method of too few electrodes, and the leaderboard goes on without it", async () => {
+    const settings = { electrodes: ["o1"], treeCount: 5 };
+    const { entries, skipped } = await analyse("leaderboard", { ...request(manifest), target: "valence", settings });
+    expect(skipped).toEqual([{ method: "almarri", reason: expect.stringContaining("at least 4 channels") }]);
+    expect(entries).toHaveLength(4);
+  });
+});
+
+test("recordings of different rates and channel orders make one study", async () => {
+  const random = new Random(2);
+  const rows = [128, 256].flatMap((rateHz) => {
+    const channels = random.shuffled(EPOC_CHANNELS).filter((name) => rateHz === 128 || name !== "T7");
+    const samples = indices(12 * rateHz).map((index) => [index / rateHz, ...channels.map(() => 9 * random.normal())]);
+    const path = writeCsv([["timeSec", ...channels], ...samples]);
+    return indices(4).map((trial) => [path, `S${rateHz}`, 3 * trial, 3, 2 * trial + 1]);
+  });
+  const path = writeCsv([["file", "subject", "onset_s", "duration_s", "valence"], ...rows]);
+  const { study, trials, warnings } = await evaluated(path, { method: "circumplex" });
+  expect(study).toMatchObject({ rateHz: 128, channels: EPOC_CHANNELS.filter((name) => name !== "T7") });
+  expect(trials).toBe(8);
+  expect(warnings[0]).toContain("T7");
+});
