@@ -3,7 +3,7 @@ import type { StudySummary } from "../../shared/analysis/results.ts";
 import { LEARNER_NAMES, type MethodName, type SettingsInput } from "../../shared/analysis/settings.ts";
 import { LEARNER_LABELS } from "../../shared/report/wording.ts";
 import { Checkbox, type Choice, NumberField, Select } from "../ui/fields.tsx";
-import { changeSettings } from "./work.ts";
+import { changeSettings, usesForest } from "./work.ts";
 
 type KeyOf<Value> = {
   [Key in keyof SettingsInput]-?: NonNullable<SettingsInput[Key]> extends Value ? Key : never;
@@ -23,6 +23,12 @@ const MOTION_RULES = choices({
   paper: "ICA, Garg's published rule",
   none: "None",
 });
+const REJECT_RULES = choices({
+  local: "Autoreject, local",
+  global: "Autoreject, global",
+  adaptive: "Adaptive",
+  none: "None",
+});
 const KERNELS = choices({ linear: "Linear", rbf: "RBF" });
 const MAINS = [50, 60].map((id) => ({ id, label: `${id} Hz` }));
 
@@ -36,6 +42,7 @@ export const METHOD_DEFAULTS: SettingsInput = Object.fromEntries(
     "electrodes",
     "windowSec",
     "motion",
+    "reject",
     "kernel",
     "blend",
     "asLive",
@@ -89,10 +96,10 @@ export function OptionFields({
   );
   const classifies = method === "asiri" || method === "almarri";
   const featureSets = method && FEATURE_SETS[method];
-  const growsTrees = learner ? learner === "forest" : method === "garg" || method === "asiri";
+  const growsTrees = usesForest(settings);
   return (
     <div className="stack">
-      {check("learningCurve", "Learning curve")}
+      {check("learningCurve", "Learning curve", !growsTrees)}
       {method && check("asLive", "Also score as live", method === "circumplex")}
       {method === "circumplex" && check("blend", "Blend with a forest")}
       {method === "garg" && check("topN", "Top-N features and electrodes")}
@@ -107,6 +114,7 @@ export function OptionFields({
         {featureSets && select("featureSet", "Features", featureSets)}
         {(learner ? learner === "svm" : method === "almarri") && select("kernel", "Kernel", KERNELS)}
         {method && (classifies ? select("mainsHz", "Mains", MAINS) : select("motion", "Motion removal", MOTION_RULES))}
+        {method && !classifies && select("reject", "Artefacts", REJECT_RULES)}
         {method === "asiri" && study.channels.length > 1 && (
           <Select
             label="Electrode"

@@ -26,7 +26,7 @@ export function ResultPane(): ReactNode {
       {problem && <ProblemNotice problem={problem} />}
       {result ? (
         <ResultView key={`${titleOf(result)} ${result.elapsedSec}`} result={result} />
-      ) : study ? (
+      ) : job ? null : study ? (
         <>
           {study.warnings.length > 0 && <Notice tone="warning">{study.warnings.slice(0, 3).join(" ")}</Notice>}
           <EmptyState icon={ChartScatter} title="No result yet">

@@ -1,7 +1,13 @@
 import { Boxes, Play, Trophy } from "lucide-react";
 import type { ReactNode } from "react";
 import type { StudySummary } from "../../shared/analysis/results.ts";
-import { type LearnerName, METHOD_NAMES, type MethodName, SPLITS } from "../../shared/analysis/settings.ts";
+import {
+  type LearnerName,
+  METHOD_NAMES,
+  type MethodName,
+  type SettingsInput,
+  SPLITS,
+} from "../../shared/analysis/settings.ts";
 import { METHOD_LABELS, SPLIT_LABELS } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
@@ -10,7 +16,7 @@ import { useJob } from "../ui/job-progress.tsx";
 import { LEARNERS, METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
 import { StudyChooser } from "./study-chooser.tsx";
 import { trainModel } from "./train-dialog.tsx";
-import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, useWork } from "./work.ts";
+import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, usesForest, useWork } from "./work.ts";
 
 const METHOD_NOTES: Readonly<Record<MethodName, string>> = {
   circumplex: "Band covariances aligned to each person, with a linear model.",
@@ -26,7 +32,7 @@ export function SetupPane(): ReactNode {
   const target = study && targetIn(study, work.target);
   const settings = study ? settingsFor(study, work.settings) : work.settings;
   const isDisabled = isBusy || target === null;
-  const score = (command: "analysis.evaluate" | "analysis.leaderboard", chosen = settings): void =>
+  const score = (command: "analysis.evaluate" | "analysis.leaderboard", chosen: SettingsInput): void =>
     void (target !== null && attempt(() => call(command, { target, settings: chosen })));
   return (
     <section className="panel analysis-setup" aria-label="Set-up">
@@ -35,7 +41,14 @@ export function SetupPane(): ReactNode {
         {study && <MethodFields study={study} target={target} />}
       </div>
       <div className="analysis-pair analysis-run">
-        <Button tone="primary" icon={Play} isDisabled={isDisabled} onPress={() => score("analysis.evaluate")}>
+        <Button
+          tone="primary"
+          icon={Play}
+          isDisabled={isDisabled}
+          onPress={() =>
+            score("analysis.evaluate", { ...settings, learningCurve: settings.learningCurve ?? !usesForest(settings) })
+          }
+        >
           Evaluate
         </Button>
         <Button

@@ -19,14 +19,18 @@ export function StudyChooser({ study, isDisabled }: { study: StudySummary | null
   const names = useQuery("analysis.libraryStudies").result ?? [];
   return (
     <>
-      <Select
-        label="Study"
-        placeholder={names.length > 0 ? "From the library…" : "The library has no study yet"}
-        options={names.map((name) => ({ id: name, label: name }))}
-        value={choice && "libraryStudy" in choice ? choice.libraryStudy : null}
-        isDisabled={isDisabled || names.length === 0}
-        onChange={(libraryStudy) => openStudy({ libraryStudy })}
-      />
+      {names.length === 0 ? (
+        <span className="field-label">Study</span>
+      ) : (
+        <Select
+          label="Study"
+          placeholder="From the library…"
+          options={names.map((name) => ({ id: name, label: name }))}
+          value={choice && "libraryStudy" in choice ? choice.libraryStudy : null}
+          isDisabled={isDisabled}
+          onChange={(libraryStudy) => openStudy({ libraryStudy })}
+        />
+      )}
       <div className="analysis-pair">
         <Button icon={FolderOpen} isDisabled={isDisabled} onPress={() => choose("folder")}>
           Folder…

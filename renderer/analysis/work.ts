@@ -55,3 +55,6 @@ export const targetIn = ({ targets }: StudySummary, chosen: string | null): stri
 /** A feature table has its features already, so it takes a learner and no method. */
 export const settingsFor = (study: StudySummary, settings: SettingsInput): SettingsInput =>
   isFeatureTable(study) ? { ...settings, method: undefined, learner: settings.learner ?? "ridge" } : settings;
+
+export const usesForest = ({ method, learner }: SettingsInput): boolean =>
+  learner ? learner === "forest" : method === "garg" || method === "asiri";

@@ -57,11 +57,13 @@ export const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0
 
 function inWords({ verdict, pValue, metric, gain, interval }: Omit<Judgement, "summary">, trialCount: number): string {
   const amount = (value: number): string =>
-    (metric === "rmse" ? value.toFixed(2) : (100 * value).toFixed(1)).replace("-", "−");
+    (metric === "rmse" ? value.toFixed(2) : (100 * value).toFixed(1)).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  const size = amount(Math.abs(gain));
+  const relation = (gap: string): string => (Number(size) === 0 ? "about the same as" : `${size} ${gap}`);
   const difference =
     metric === "rmse"
-      ? `the error (RMSE) is ${amount(Math.abs(gain))} ${gain > 0 ? "lower" : "higher"} than that of guessing the mean`
-      : `balanced accuracy is ${amount(Math.abs(gain))} points ${gain > 0 ? "above" : "below"} guessing`;
+      ? `the error (RMSE) is ${relation(gain > 0 ? "below" : "above")} that of guessing the mean`
+      : `balanced accuracy is ${relation(gain > 0 ? "points above" : "points below")} that of guessing`;
   const evidence = `over ${trialCount} held-out trials ${difference} (95% interval of the gain ${amount(interval[0])} to ${amount(interval[1])}; ${formatPValue(pValue)})`;
   if (verdict === "above-chance") {
     return `Better than chance: ${evidence}.${interval[0] > 0 ? "" : " The gain may be too small to be of use."}`;

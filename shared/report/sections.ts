@@ -48,7 +48,7 @@ export function sectionsOf(result: Result): Section[] {
   ];
 }
 
-/** Those that change what the result means stand open; a long list of remarks on the data is folded. */
+/** Those that change what the result means stand open; other remarks are folded. */
 function warningsOf(result: Result): Content {
   const confounded = isLeaderboard(result)
     ? []
@@ -61,18 +61,17 @@ function warningsOf(result: Result): Content {
     result.settings.shuffleLabels &&
       note("warning", "Shuffled labels.", "This is a leak check, which should come out at chance."),
     confounded.map((summary) => note("warning", "It may not be the brain.", summary)),
-    remarks.length > 2
-      ? element(
-          "details",
-          { class: "note wide warning" },
-          element("summary", {}, `${remarks.length} warnings`),
-          element(
-            "ul",
-            {},
-            remarks.map((text) => element("li", {}, text)),
-          ),
-        )
-      : remarks.map((text) => note("warning", "", text)),
+    remarks.length > 0 &&
+      element(
+        "details",
+        { class: "note wide warning" },
+        element("summary", {}, `${counted(remarks.length, "warning")} about the data or the run`),
+        element(
+          "ul",
+          {},
+          remarks.map((text) => element("li", {}, text)),
+        ),
+      ),
   ];
 }
 

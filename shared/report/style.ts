@@ -5,6 +5,9 @@ const shade = (step: number): string =>
 export const RESULT_STYLE = `
 .result-section { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(340px, 100%), 1fr)); gap: 12px; }
 .result .wide { grid-column: 1 / -1; }
+.result .side-by-side { display: flex; flex-wrap: wrap; gap: 12px; }
+.result .side-by-side > * { flex: 1 1 320px; }
+.result .notes { display: flex; flex-direction: column; gap: 12px; }
 .result .quiet { color: var(--text-muted); }
 .result p { margin: 0; overflow-wrap: anywhere; }
 .result .prose { max-width: 90ch; line-height: 1.6; }

@@ -5,7 +5,7 @@ import { type Element, element } from "../markup.ts";
 import { plot, text, WIDTH } from "./frame.ts";
 
 /** Seen from above, nose up. The outline has this radius in the units of `scalpPoint`. */
-const OUTLINE = 1.25;
+const OUTLINE = 1.2;
 
 function head(cx: number, cy: number, r: number): Element[] {
   const nose = [-0.12, 0, 0.12].map((x) => `${cx + x * r},${cy - (x === 0 ? 1.12 : 0.99) * r}`);
@@ -33,7 +33,7 @@ export function scalpPlot(electrodes: readonly Ranked[], title: string): Element
   const sites = placed(electrodes, cx, cy, r);
   if (sites.length === 0) return null;
   const most = Math.max(...sites.map(({ value }) => value));
-  const fullRadius = sites.length > 32 ? 10 : sites.length > 16 ? 14 : 17;
+  const fullRadius = sites.length > 32 ? 10 : 14;
   return plot(
     `${title} on the scalp, largest first: ${sites.map(({ name }) => name).join(", ")}`,
     312,

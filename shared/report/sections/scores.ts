@@ -39,14 +39,13 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
   }));
   return section(
     "Scores",
-    verdictNote(result, offline),
-    asLive && verdictNote(asLive, "As live. "),
+    element(
+      "div",
+      { class: "wide side-by-side" },
+      verdictNote(result, offline),
+      asLive && verdictNote(asLive, "As live. "),
+    ),
     warnings,
-    wideCard("Held-out scores", "", [
-      table(scoreSheet(result)),
-      dataUse(result, offline),
-      asLive && dataUse(asLive, "As live. "),
-    ]),
     task === "regression"
       ? card(
           "Predicted against rated",
@@ -63,6 +62,11 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
       "Their held-out trials.",
       people.length > 1 && pairPlot(people, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
+    wideCard("Held-out scores", "", [
+      table(scoreSheet(result)),
+      dataUse(result, offline),
+      asLive && dataUse(asLive, "As live. "),
+    ]),
   );
 }
 
@@ -76,9 +80,12 @@ export function confoundSection({ task, confounds, score, baseline }: Evaluation
   const pairs = scored.map((each) => ({ name: each.name, value: headline(each.score), baseline: headline(baseline) }));
   return section(
     "Is it the brain?",
-    confounds.map(({ kind, explains, summary }) =>
-      note(explains ? "warning" : "plain", `${CONFOUND_NAMES[kind]}.`, summary),
-    ),
+    confounds.length > 0 &&
+      element(
+        "div",
+        { class: "notes" },
+        confounds.map(({ explains, summary }) => note(explains ? "warning" : "plain", "", summary)),
+      ),
     card(
       "The same folds without the EEG",
       "If one of these does as well as the EEG, the model may be reading it.",
