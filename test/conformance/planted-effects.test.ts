@@ -14,7 +14,7 @@ const RATINGS = [1, 2, 3, 4, 6, 7, 8, 9];
 async function plant(electrodes: string[], frequencyHz: number) {
   const random = new Random(5);
   const trials = [];
-  for (const subject of ["S01", "S02", "S03", "S04", "S05", "S06"]) {
+  for (const subject of ["S01", "S02", "S03", "S04", "S06", "S07"]) {
     const { eeg } = await contentOf(sharedPath("data/dasps", `${subject}.edf`));
     const ratings = random.shuffled(RATINGS);
     const samples = indices(ratings.length * TRIAL_SEC * RATE_HZ).map((index) => {

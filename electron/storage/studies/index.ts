@@ -4,12 +4,25 @@ import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { checkConsent, type Owner, ownerOf } from "../library/consent.ts";
 import { openRecording } from "../open-recording.ts";
+import { bidsStudy } from "./bids.ts";
+import { deapStudy } from "./deap.ts";
+import { dreamerStudy } from "./dreamer.ts";
+import { mahnobStudy } from "./mahnob.ts";
 import { tableFormat } from "./manifest.ts";
+import { oasisStudy } from "./oasis.ts";
 import { loadRecordings, recordingsFormat } from "./recordings.ts";
 import type { LoadOptions, Study, StudyFormat, StudyRecording } from "./study.ts";
 
 /** The first that recognises a path loads it. */
-const FORMATS: readonly StudyFormat[] = [tableFormat, recordingsFormat];
+const FORMATS: readonly StudyFormat[] = [
+  tableFormat,
+  bidsStudy,
+  dreamerStudy,
+  deapStudy,
+  oasisStudy,
+  mahnobStudy,
+  recordingsFormat,
+];
 
 export type LoadedStudy = Study & {
   /** Those of its people who are in a library. */
@@ -40,7 +53,8 @@ export async function loadStudy(
       remedy: "Give one study: its folder, or a trials.csv that lists every file.",
     });
   }
-  if (formats[0].open) await mkdir(options.cacheFolder, { recursive: true });
+  // A cache that cannot be made is reported where it is written.
+  await mkdir(options.cacheFolder, { recursive: true }).catch(() => {});
   const study = paths.length > 1 ? await loadRecordings(paths) : await formats[0].load(paths[0], options);
   return withConsent(subjects ? onlySubjects(study, subjects) : study);
 }

@@ -13,16 +13,18 @@ type Lane = { run(request: TaskRequest, onProgress: OnProgress): Promise<unknown
 
 function threadLane(): Lane {
   const worker = new Worker(entryPath("analysis-thread"), { execArgv: [] });
-  const ended = new Promise<never>((_, reject) => {
-    worker.once("error", reject);
-    worker.once("exit", () => reject(cancelled()));
-  });
-  // Every thread ends at last, mostly with no task waiting on it.
-  ended.catch(() => {});
+  let failure: unknown;
+  let abandon = (_: unknown): void => {};
+  const fail = (error: unknown): void => {
+    failure ??= error;
+    abandon(failure);
+  };
+  worker.once("error", fail).once("exit", () => fail(cancelled()));
   return {
     run: (request, onProgress) =>
       new Promise((resolve, reject) => {
-        ended.catch(reject);
+        if (failure) return reject(failure);
+        abandon = reject;
         worker.removeAllListeners("message").on("message", (reply: ThreadReply) => {
           if ("doneShare" in reply) onProgress(reply.doneShare);
           else if ("problem" in reply) reject(fromProblem(reply.problem));
@@ -38,36 +40,36 @@ function threadLane(): Lane {
 export class Pool {
   private readonly lanes: Lane[] = [];
   private readonly idle: Lane[] = [];
-  private readonly waiting: ((lane: Lane) => void)[] = [];
+  private readonly waiting: (() => void)[] = [];
   private closed = false;
 
   constructor(private readonly threadCount: number) {}
 
+  /** `mostAtOnce` holds a task back while that many are running, for tasks that need much memory. */
   async run<Name extends TaskName>(
     name: Name,
     input: TaskInput<Name>,
     onProgress: OnProgress = () => {},
+    mostAtOnce: number = this.threadCount,
   ): Promise<TaskOutput<Name>> {
-    const lane = await this.freeLane();
+    while (this.lanes.length - this.idle.length >= Math.min(mostAtOnce, this.threadCount)) {
+      await new Promise<void>((resolve) => this.waiting.push(resolve));
+    }
     try {
       if (this.closed) throw cancelled();
-      const output = await lane.run({ name, input }, onProgress);
+      const lane = this.idle.pop() ?? this.newLane();
+      const output = await lane.run({ name, input }, onProgress).finally(() => this.idle.push(lane));
       onProgress(1);
       return output as TaskOutput<Name>;
     } finally {
-      const next = this.waiting.shift();
-      if (next) next(lane);
-      else this.idle.push(lane);
+      this.waiting.shift()?.();
     }
   }
 
-  private freeLane(): Lane | Promise<Lane> {
-    if (this.idle.length === 0 && this.lanes.length < this.threadCount && !this.closed) {
-      const lane = this.threadCount === 1 ? { run: runTask, close: () => {} } : threadLane();
-      this.lanes.push(lane);
-      return lane;
-    }
-    return this.idle.pop() ?? new Promise((resolve) => this.waiting.push(resolve));
+  private newLane(): Lane {
+    const lane = this.threadCount === 1 ? { run: runTask, close: () => {} } : threadLane();
+    this.lanes.push(lane);
+    return lane;
   }
 
   close(): void {

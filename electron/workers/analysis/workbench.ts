@@ -1,4 +1,5 @@
 // A study on disk and a pool of threads, as the engine's workbench.
+import { totalmem } from "node:os";
 import type { Dataset, Trial } from "../../../shared/analysis/dataset.ts";
 import type { FoldOutcome, FoldTask } from "../../../shared/analysis/fold.ts";
 import { summariseTargets } from "../../../shared/analysis/goal.ts";
@@ -22,6 +23,9 @@ import type { Pool } from "./pool.ts";
 
 type Probed = RecordingTask & { readonly probe: Probe };
 
+/** A fit needs about this many times the memory of the feature table, which limits how many run at once. */
+const COPIES_IN_A_FIT = 5;
+
 export async function openWorkbench(
   { paths, read = {}, subjects, cacheFolder = defaultCacheFolder() }: StudyRequest,
   targets: readonly string[] | undefined,
@@ -40,6 +44,7 @@ export class StudyBench implements Workbench {
   readonly versions = { circumplex: appVersion(), node: process.versions.node };
   readonly nowSec = nowSec;
   private readonly montage: Montage | null;
+  private readonly spareBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
 
   constructor(
     private readonly loaded: LoadedStudy,
@@ -68,7 +73,8 @@ export class StudyBench implements Workbench {
   }
 
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome> {
-    return this.pool.run("fold", task, onProgress);
+    const fitBytes = COPIES_IN_A_FIT * task.data.table.values.byteLength;
+    return this.pool.run("fold", task, onProgress, Math.max(1, Math.floor(this.spareBytes / fitBytes)));
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {

@@ -8,7 +8,7 @@ import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../../learning/table.ts";
 import { columnsWhere } from "../dataset.ts";
 import { INTERVAL_LEVEL } from "../estimator.ts";
-import { baselineOutputs, outputCountOf } from "../goal.ts";
+import { baselineOutputs, outputCountOf, rowsOfCases } from "../goal.ts";
 import { squaredLoss } from "../scoring.ts";
 import { innerSplit } from "../splits.ts";
 import {
@@ -27,6 +27,8 @@ const FOREST_SHARES = [0, 0.25, 0.5, 0.75];
 const BLENDED_FOREST: LearnerSpec = { name: "forest", treeCount: 50, minLeaf: 10 };
 const INNER_FOLD_COUNT = 4;
 const LEAST_TRUST = 0.1;
+const MOST_WINDOWS = 20_000;
+const MOST_WINDOWS_TO_ALIGN = 1000;
 
 /** A learner fitted to all the training windows, and its outputs for each training trial while that was held out. */
 type Member = { readonly weight: number; readonly fitted: Fitted; readonly heldOut: Table | null };
@@ -47,9 +49,20 @@ export const circumplex: Method = {
       : ` Predictions were shrunk towards the mean by their slope in the inner folds, whose errors also set ${100 * INTERVAL_LEVEL}% conformal intervals.`),
 };
 
-function fit(training: Training): Fit {
+/** Every few windows of each trial, so that about `windowCount` are left. Neighbours say much the same. */
+function thinned(training: Training, windowCount: number): Training {
+  const stride = Math.ceil(rowsOfCases(training.train).length / windowCount);
+  const train = training.train.map((one) => ({ ...one, rows: one.rows.filter((_, place) => place % stride === 0) }));
+  return { ...training, train };
+}
+
+function fit(whole: Training): Fit {
+  const training = thinned(whole, MOST_WINDOWS);
   const { data, train, goal, settings } = training;
-  const view = { columns: indices(data.columns.length), alignment: chooseAlignment(training) };
+  const view = {
+    columns: indices(data.columns.length),
+    alignment: chooseAlignment(thinned(whole, MOST_WINDOWS_TO_ALIGN)),
+  };
   const examples = windowExamples(training, view);
   const main = fitMember(training, examples, learnerSpec(training));
   const members = settings.blend ? blend(training, main, fitMember(training, examples, BLENDED_FOREST)) : [main];

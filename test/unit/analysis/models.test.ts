@@ -186,8 +186,12 @@ describe("a stored model of version 1", () => {
     const model = parseModel(text);
     const { format, version, ...stored } = JSON.parse(text);
     expect(model).toEqual(stored);
-    const { valence } = createPredictor(model).predict(new Float64Array(model.columnNames.length).fill(3), 1).targets;
-    expect(valence.value).toBeCloseTo(0, 6);
+    const { valence } = createPredictor(model).predict(
+      Float64Array.from(stored.reference.mean, (value: number) => value + 0.1),
+      1,
+    ).targets;
+    // Worked out in Python from the file's numbers.
+    expect(valence.value).toBeCloseTo(5.03341, 4);
   });
 
   test("is refused if it says that it is newer", () => {

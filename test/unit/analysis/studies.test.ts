@@ -82,7 +82,10 @@ describe("Circumplex recordings", () => {
 
   function visit(study: string, code: string, train: boolean, files: ReturnType<typeof trial>[][]) {
     mkdirSync(join(study, code, "visit-01"), { recursive: true });
-    const participant = { version: 1, consent: { record: true, train, share: false } };
+    const participant = {
+      version: 1,
+      consent: { formVersion: "1", date: "2026-01-05", record: true, train, share: false },
+    };
     writeFileSync(join(study, code, "participant.json"), JSON.stringify(participant));
     for (const [index, markers] of files.entries()) {
       const { bytes } = writeBatches([eegStream()], [[blockAt(eegStream(), 0, 1280), ...markers]]);
@@ -135,8 +138,9 @@ describe("a study that cannot be learned from", () => {
   const file = join(dirname(flat), "0.csv");
   writeFileSync(file, readFileSync(file, "utf8").replace(/^([\d.]+),[^,]+/gm, "$1,4200"));
 
-  test.each(["asiri", "almarri"] as const)("names a flat channel to %s", async (method) => {
-    await expect(evaluated(flat, { method })).rejects.toThrow(/AF3 is flat/);
+  test("names a flat channel: a refusal if it is the only one, and a warning if others can stand in", async () => {
+    await expect(evaluated(flat, { method: "asiri" })).rejects.toThrow(/AF3 is flat/);
+    expect((await evaluated(flat, { method: "almarri", foldCount: 2 })).warnings.join()).toMatch(/AF3 is flat/);
   });
 
   test("tells Almarri's method of too few electrodes, and the leaderboard goes on without it", async () => {
