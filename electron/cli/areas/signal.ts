@@ -20,9 +20,7 @@ function windowSec(text: string): number {
 }
 
 const motionOption = (rules: readonly string[]): Option =>
-  new Option("--motion <rule>", "ICA sources with |r| ≥ 0.3, Garg's published rule, or regression on motion").choices(
-    rules,
-  );
+  new Option("--motion <rule>", "ICA with |r| ≥ 0.3, ICA with Garg's published rule, or regression").choices(rules);
 
 const rejectOption = (rules: readonly string[]): Option =>
   new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices(rules);
