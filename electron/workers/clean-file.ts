@@ -26,7 +26,7 @@ export type CleaningSummary = {
   readonly warnings: readonly string[];
 };
 
-export type CleanFileRequest = {
+type CleanFileRequest = {
   readonly input: string;
   readonly output: string;
   readonly options: CleaningOptions;

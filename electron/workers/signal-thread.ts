@@ -7,7 +7,7 @@ import { nowSec } from "../platform/clock.ts";
 import { entryPath } from "../platform/paths.ts";
 import type { FromSignalWorker, SignalWorkerData, ToSignalWorker } from "./signal-messages.ts";
 
-export type SignalThreadOptions = {
+type SignalThreadOptions = {
   readonly streams: readonly StreamInfo[];
   /** The text of a model file. */
   readonly model: string | null;

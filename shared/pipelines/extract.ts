@@ -22,6 +22,7 @@ type Row = TimeRange & {
   readonly silent: boolean;
   readonly hasMotion: boolean;
   readonly emptyChannels: readonly string[];
+  readonly rebuiltChannels: readonly string[];
 };
 
 /** When rejection leaves less of a trial than this, the trial's calmer half is kept instead. */
@@ -132,5 +133,13 @@ function warningsOf(rows: readonly Row[], yields: readonly SpanYield[], recipe: 
       "trials have no usable window: all are flat, marked as bad or broken by lost samples.",
     ],
   ];
-  return counted.filter(([count]) => count > 0).map(([count, total, text]) => `${count} of ${total} ${text}`);
+  const rebuilt = recipe.channels.flatMap((name) => {
+    const count = ofWindows((row) => row.rebuiltChannels.includes(name));
+    if (count === 0) return [];
+    return `${name} is flat in ${count} of ${rows.length} windows and was interpolated from the other electrodes. Check its contact.`;
+  });
+  return [
+    ...rebuilt,
+    ...counted.filter(([count]) => count > 0).map(([count, total, text]) => `${count} of ${total} ${text}`),
+  ];
 }

@@ -8,7 +8,7 @@ import { readWindows } from "./read-windows.ts";
 import { type Method, makeRecipe, type Recipe } from "./recipe.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
 
-export type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
+type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
 
 /** A method's recipe for every channel of a file. Raw, it has no steps, and keeps the file's rate where the set allows. */
 export function fileRecipe(recording: Recording, method: Method, options: FileFeatureOptions): Recipe {
@@ -19,11 +19,12 @@ export function fileRecipe(recording: Recording, method: Method, options: FileFe
   return makeRecipe({ ...recipe, steps: [], rateHz: method === "almarri" ? recipe.rateHz : Math.round(eeg.rateHz) });
 }
 
-export type FeatureRow = {
+type FeatureRow = {
   readonly startSec: number;
   /** Null where the column's electrode is flat. */
   readonly values: readonly (number | null)[];
   readonly emptyChannels: readonly string[];
+  readonly rebuiltChannels: readonly string[];
   readonly fault: "artefact" | "gap" | null;
 };
 
@@ -32,7 +33,7 @@ export async function* featureRows(recording: Recording, recipe: Recipe): AsyncG
   const columns = featureColumns(recipe);
   // As written, so that the numbers agree with those of another program that reads the same text.
   const windows = readWindows(recording, recipe, [WHOLE_RECORDING], { asWritten: true });
-  for await (const { startSec, features, parts, emptyChannels } of windows) {
+  for await (const { startSec, features, parts, emptyChannels, rebuiltChannels } of windows) {
     const values = columns.map(({ channels }, column) =>
       Number.isFinite(features[column]) && !channels.some((name) => emptyChannels.includes(name))
         ? features[column]
@@ -40,6 +41,6 @@ export async function* featureRows(recording: Recording, recipe: Recipe): AsyncG
     );
     const rejected = shareWhere(parts, (epoch) => epoch.rejected) > MOST_FAULTY_SHARE;
     const fault = shareWhere(parts, isLossy) > MOST_FAULTY_SHARE ? "gap" : rejected ? "artefact" : null;
-    yield { startSec, values, emptyChannels, fault };
+    yield { startSec, values, emptyChannels, rebuiltChannels, fault };
   }
 }

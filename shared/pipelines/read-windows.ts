@@ -14,6 +14,8 @@ import { startsOf } from "./spans.ts";
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
   readonly emptyChannels: readonly string[];
+  /** Those that were, by interpolation. */
+  readonly rebuiltChannels: readonly string[];
 };
 
 /** Every window of the spans, usable or not, as the recording is read. */
@@ -27,11 +29,17 @@ export async function* readWindows(
   const mismatch = streamMismatch("The method", recipe, source);
   if (mismatch) throw mismatch;
   const sourceChannels = sourceChannelsOf(recipe, source);
-  const isEmptyIn = ({ raw, repaired }: CleanEpoch, channel: number): boolean =>
-    raw.condition.empty.includes(sourceChannels[channel]) && !repaired.includes(channel);
+  const emptyIn = ({ parts }: CutWindow, rebuilt: boolean): string[] =>
+    recipe.channels.filter((_, channel) =>
+      parts.some(
+        ({ epoch }) =>
+          epoch.raw.condition.empty.includes(sourceChannels[channel]) && epoch.repaired.includes(channel) === rebuilt,
+      ),
+    );
   const withEmpty = (window: CutWindow): Window => ({
     ...window,
-    emptyChannels: recipe.channels.filter((_, channel) => window.parts.some(({ epoch }) => isEmptyIn(epoch, channel))),
+    emptyChannels: emptyIn(window, false),
+    rebuiltChannels: emptyIn(window, true),
   });
   const cutter = new SpanCutter(recipe, spans);
   for await (const epoch of cleanEpochs(recording, recipe, spans, hooks)) yield* cutter.push(epoch).map(withEmpty);

@@ -31,7 +31,7 @@ export type MotionRule = Extract<Step, { kind: "motion" }>["rule"];
 export type RejectRule = Extract<Step, { kind: "reject" }>["rule"];
 
 /** Everything that decides a window's features. Equal recipes give equal numbers, so it can key a cache. */
-export const recipeSchema = z
+const recipeSchema = z
   .object({
     version: z.literal(RECIPE_VERSION),
     /** `causal` uses only past signal and can run live. `offline` filters with zero phase and fits on whole trials. */

@@ -3,7 +3,7 @@ import { median } from "../core/numbers.ts";
 import type { Signals } from "./signals.ts";
 
 /** One electrode over about a second, unfiltered. */
-export type ChannelMeasures = {
+type ChannelMeasures = {
   /** Standard deviation about the best straight line, so that offset and drift do not count. */
   readonly spreadUv: number;
   /** RMS change over 1/128 s, which muscle and mains dominate. */

@@ -22,7 +22,13 @@ type Options = CommonOptions &
     readonly reject?: RejectRule | "none";
   };
 
-type Tally = { rowCount: number; artefact: number; gap: number; readonly flat: Set<string> };
+type Tally = {
+  rowCount: number;
+  artefact: number;
+  gap: number;
+  readonly flat: Set<string>;
+  readonly rebuilt: Set<string>;
+};
 
 export async function features(path: string, options: Options): Promise<void> {
   const { set, out, motion, reject, seed } = options;
@@ -37,7 +43,7 @@ export async function features(path: string, options: Options): Promise<void> {
       mainsHz: options.mains === "60" ? 60 : 50,
       ...{ motion, reject, seed },
     });
-    const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set() };
+    const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set(), rebuilt: new Set() };
     await writeAtomically(out, lines(recording, recipe, tally));
     const warnings = [
       ...recording.warnings,
@@ -56,10 +62,11 @@ export async function features(path: string, options: Options): Promise<void> {
 
 async function* lines(recording: Recording, recipe: Recipe, tally: Tally): AsyncGenerator<string> {
   yield csvLine(["timeSec", ...featureColumns(recipe).map(({ name }) => name)]);
-  for await (const { startSec, values, emptyChannels, fault } of featureRows(recording, recipe)) {
+  for await (const { startSec, values, emptyChannels, rebuiltChannels, fault } of featureRows(recording, recipe)) {
     tally[fault ?? "rowCount"]++;
     if (fault) continue;
     for (const name of emptyChannels) tally.flat.add(name);
+    for (const name of rebuiltChannels) tally.rebuilt.add(name);
     yield csvLine([Number(startSec.toFixed(9)), ...values]);
   }
   if (tally.rowCount > 0) return;
@@ -74,11 +81,12 @@ async function* lines(recording: Recording, recipe: Recipe, tally: Tally): Async
   );
 }
 
-function warningsOf({ rowCount, artefact, gap, flat }: Tally): string[] {
+function warningsOf({ rowCount, artefact, gap, flat, rebuilt }: Tally): string[] {
   const total = rowCount + artefact + gap;
   return [
     artefact > 0 && `${artefact} of ${total} windows were left out as artefacts.`,
     gap > 0 && `${gap} of ${total} windows were left out for lost samples.`,
+    rebuilt.size > 0 && `Flat electrodes were interpolated from the others (${[...rebuilt].join(", ")}).`,
     flat.size > 0 && `Cells are empty where an electrode is flat (${[...flat].join(", ")}).`,
   ].filter((warning) => warning !== false);
 }

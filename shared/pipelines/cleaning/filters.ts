@@ -1,7 +1,7 @@
 import { butterworth, notch, type Section } from "../../signal/filter-design.ts";
 import type { Step } from "../recipe.ts";
 
-export type FilterStep = Extract<Step, { kind: "notch" | "bandpass" }>;
+type FilterStep = Extract<Step, { kind: "notch" | "bandpass" }>;
 
 export const isFilter = (step: Step): step is FilterStep => step.kind === "notch" || step.kind === "bandpass";
 

@@ -20,7 +20,7 @@ const SCHEDULES = {
 /** A fit started after one epoch applies from the next but one, which gives it two seconds. */
 const LEAD_EPOCH_COUNT = 2;
 /** The accelerometers' own noise on a still head stays under this, in g. */
-export const STILL_SPREAD_G = 0.02;
+const STILL_SPREAD_G = 0.02;
 
 /** Removes motion or blink sources with an ICA of the trailing signal, refitted on a fixed schedule. */
 export class TrailingIca {

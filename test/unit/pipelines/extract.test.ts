@@ -54,7 +54,8 @@ describe.each(["causal", "offline"] as const)("%s windows", (mode) => {
   it.each(METHODS)("of %s are finite from 256 Hz with a dead electrode", async (method) => {
     const recording = scene({ seconds: 8, rateHz: 256, edit: (value, _, name) => (name === "P7" ? 0 : value) });
     const chosen = recipe(method, { mode });
-    const { values, rowCount } = await extractWindows(recording, chosen, { spans: [WHOLE_RECORDING] });
+    const { values, rowCount, warnings } = await extractWindows(recording, chosen, { spans: [WHOLE_RECORDING] });
+    expect(warnings).toEqual(method === "asiri" ? [] : [expect.stringMatching(/^P7 is flat .* was interpolated/)]);
     expect(rowCount).toBe(8 / chosen.windowSec);
     expect(values.filter(Number.isFinite)).toHaveLength(rowCount * featureColumns(chosen).length);
   });
