@@ -2,6 +2,7 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { z } from "zod";
 import { argMax, indices, sum } from "../core/numbers.ts";
+import { dot } from "../learning/products.ts";
 import { scaled, standardScaler } from "../learning/scaler.ts";
 import { rowOf, type Table } from "../learning/table.ts";
 
@@ -50,12 +51,6 @@ function posterior(
   const halfLogDeterminant = sum(cholesky.lowerTriangularMatrix.diag().map(Math.log));
   // The noise variance is unknown, and takes its most likely value.
   return { duals, logEvidence: -0.5 * errors.length * Math.log(misfit + 1e-12) - halfLogDeterminant };
-}
-
-function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
 }
 
 /** Class probabilities stay probabilities. */
