@@ -48,7 +48,7 @@ function WindowDialog({ onClose }: { onClose(): void }): ReactNode {
       {isDesktop && (
         <Select
           label="Where"
-          description="The participant's keys go to the window that was last clicked. The mouse always works."
+          description="It takes the keyboard whenever you start or go on. Clicking your own window takes it back."
           options={options}
           value={displays.some(({ id }) => id === displayId) ? displayId : WINDOWED}
           onChange={(id) => set({ displayId: id === WINDOWED ? null : id })}

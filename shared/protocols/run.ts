@@ -87,6 +87,8 @@ export class Run {
 
   /** A trial whose stimulus was seen to its end goes on where it stopped; any other part starts again. */
   pause(reason: PauseReason, nowSec: number): Marker[] {
+    // After waking, the silence is noticed before its cause.
+    if (this.pauseReason === "dropout" && reason === "sleep") this.pauseReason = reason;
     if (this.pauseReason || !this.attempt) return [];
     this.pauseReason = reason;
     const { trial } = this.attempt.part;

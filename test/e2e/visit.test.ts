@@ -78,9 +78,10 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
   });
 
   test("after the fit, the stop key blanks a picture at once and pauses the protocol", async () => {
-    await press(/simulator/i);
+    await press("Start simulator");
     await press("Participant's window");
     [stage] = await Promise.all([app.electron.waitForEvent("window"), press("Open the window")]);
+    await showing("message").waitFor();
     await press("Start recording");
     await press("Leave it out");
     await app.page.getByLabel("Seconds of each").waitFor();

@@ -60,6 +60,12 @@ export async function createExperimentService(context: HostContext, services: Se
     throw new UserError("nothing-running", { problem: "Nothing is running.", remedy: "Start the protocol first." });
   }
 
+  /** After something that the operator does while the participant goes on. */
+  function handBack(done: Promise<void>): Promise<void> {
+    if (visit?.player?.run.showing) presenter.giveKeys();
+    return done;
+  }
+
   async function open(read: () => Promise<OpenedVisit>): Promise<void> {
     if (visit || isOpening)
       throw new UserError("visit-busy", { problem: "A visit is open.", remedy: "Finish it first." });
@@ -109,8 +115,8 @@ export async function createExperimentService(context: HostContext, services: Se
       "visit.runProtocol": () => current().runProtocol(),
       "visit.pause": () => player().pause("operator"),
       "visit.resume": () => current().resume().finally(changed),
-      "visit.skip": () => player().act((run, nowSec) => run.skip(nowSec)),
-      "visit.repeat": ({ trials }) => current().repeat(trials),
+      "visit.skip": () => handBack(player().act((run, nowSec) => run.skip(nowSec))),
+      "visit.repeat": ({ trials }) => handBack(current().repeat(trials)),
       "visit.endActivity": () => current().endActivity().finally(changed),
       "visit.ask": (kind) => current().ask(kind),
       async "visit.norms"() {

@@ -232,6 +232,7 @@ export class ActiveVisit {
     if (!this.gatePassed) throw refuse("poor-fit", "The headset has not been fitted.", "Go back to fitting it.");
     this.ports.presenter.requireWindow();
     await this.startRecording();
+    this.ports.presenter.giveKeys();
   }
 
   private async startRecording(): Promise<void> {

@@ -26,6 +26,7 @@ export class Presenter {
   private shownSec = 0;
   private hooks: ScreenHooks = {};
   private connectedCount = 0;
+  private openedDisplayId?: string;
   private readonly settings;
 
   constructor(
@@ -64,9 +65,17 @@ export class Presenter {
     });
   }
 
+  /** Opening the window that is open gives it the keyboard, which the operator's click has just taken. */
+  giveKeys(): void {
+    if (this.connectedCount === 1) this.context.shell.openParticipantWindow(this.openedDisplayId);
+  }
+
   readonly handlers: Handlers<OwnCommands> = {
     "presentation.displays": () => this.context.shell.displays(),
-    "presentation.open": () => this.context.shell.openParticipantWindow(this.settings.get().displayId ?? undefined),
+    "presentation.open": () => {
+      this.openedDisplayId = this.settings.get().displayId ?? undefined;
+      return this.context.shell.openParticipantWindow(this.openedDisplayId);
+    },
     "presentation.close": () => this.context.shell.closeParticipantWindow(),
     "presentation.set": async (presentation) => {
       await this.settings.update(presentation);

@@ -37,7 +37,7 @@ async function prepare({ page, open, electron }: App) {
   await press(/Protocol$/);
   await page.getByRole("option", { name: "Onsets" }).click();
   await press("Begin the visit");
-  await press(/simulator/i);
+  await press("Start simulator");
   await press("Start recording");
   await press("Participant's window");
   await press(/Where$/);

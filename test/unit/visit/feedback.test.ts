@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { allocate } from "../../../shared/protocols/sham.ts";
 import { enrolAndFit, sitAt, stepOf, until, WHO } from "../../support/visit.ts";
 import { visitHost } from "./support.ts";
@@ -8,10 +8,8 @@ import { visitHost } from "./support.ts";
 const readingsIn = (screens) => screens.flatMap(({ content }) => content.reading ?? []);
 const OPEN = { goal: null, blinded: false, asDemonstration: true };
 
-describe.concurrent("feedback", () => {
-  test("from a model at chance it needs the operator's word, abstains, hides for ratings and is recorded", async ({
-    expect,
-  }) => {
+describe("feedback", () => {
+  test("from a model at chance it needs the operator's word, abstains, hides for ratings and is recorded", async () => {
     const { operator, participant, finish } = await visitHost(1, 0.1);
     const { seen } = sitAt(participant, () => 6);
     await until(() => operator.topics.live.model?.uncalibrated);
@@ -35,9 +33,7 @@ describe.concurrent("feedback", () => {
     expect(labelled("answer").map(({ data }) => data.name)).toEqual(["valence", "arousal"]);
   });
 
-  test("in the sham condition another's feedback is replayed, unknown to the operator until a logged unblinding", async ({
-    expect,
-  }) => {
+  test("in the sham condition another's feedback is replayed, unknown to the operator until a logged unblinding", async () => {
     const { operator, participant, visit, visitFolder, finish } = await visitHost(1, 0.1);
     const { seen } = sitAt(participant, () => "No, a replay");
     await until(() => operator.topics.live.model);

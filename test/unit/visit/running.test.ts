@@ -1,15 +1,14 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { commands } from "../../../shared/contract/index.ts";
 import { CONSENT, sitAt, stepOf, until, WHO } from "../../support/visit.ts";
 import { visitHost } from "./support.ts";
 
-// These wait on the simulator's real time, so they run side by side.
-describe.concurrent("a guided visit", () => {
-  test("the gate names a poor electrode, and opens for a logged reason or a good fit", async ({ expect }) => {
+describe("a guided visit", () => {
+  test("the gate names a poor electrode, and opens for a logged reason or a good fit", async () => {
     const { operator, visit, finish, visitFolder } = await visitHost(1, 0.1);
     await operator.call("sources.steer", { badContacts: ["T7"] });
     await until(() => visit().gate.poorElectrodes.includes("T7"));
@@ -24,7 +23,7 @@ describe.concurrent("a guided visit", () => {
     expect(JSON.parse(readFileSync(join(visitFolder(), "visit.json"), "utf8")).gateOverrides).toContain("A scar");
   });
 
-  test("the checks find the simulated wearer's blinks and alpha, and the baseline is marked", async ({ expect }) => {
+  test("the checks find the simulated wearer's blinks and alpha, and the baseline is marked", async () => {
     const { operator, participant, visit, finish } = await visitHost(1, 0.1);
     sitAt(participant);
     await operator.call("visit.runCheck");
@@ -39,9 +38,7 @@ describe.concurrent("a guided visit", () => {
     expect(trials).toEqual([]);
   });
 
-  test("an onset that is reported 200 ms late is placed when it was stamped, plus the display's offset", async ({
-    expect,
-  }) => {
+  test("an onset that is reported 200 ms late is placed when it was stamped, plus the display's offset", async () => {
     const { host, operator, participant, finish } = await visitHost(1, 0.3);
     await operator.call("presentation.set", { displayOffsetMs: 14 });
     await operator.call("visit.runProtocol");
@@ -60,9 +57,7 @@ describe.concurrent("a guided visit", () => {
     expect(labelled("stimulus")[0].timeSec - labelled("at once")[0].timeSec).toBeCloseTo(0.014, 6);
   });
 
-  test("a headset that falls silent raises the alarm and pauses the protocol, which waits for the signal", async ({
-    expect,
-  }) => {
+  test("a headset that falls silent raises the alarm and pauses the protocol, which waits for the signal", async () => {
     const { operator, participant, visit } = await visitHost(1, 600);
     sitAt(participant);
     await operator.call("visit.runProtocol");
@@ -73,13 +68,12 @@ describe.concurrent("a guided visit", () => {
     await expect(operator.call("visit.resume")).rejects.toThrow("No signal");
   });
 
-  test("unplugged for 10 s in trial 7: one recording, one gap, fresh filters, and the trial flagged and offered again", async ({
-    expect,
-  }) => {
-    const { operator, participant, visit, finish } = await visitHost(8, 2.5);
-    const { seen } = sitAt(participant, () => 5);
+  test("unplugged for 10 s in trial 7: one recording, one gap, fresh filters, and the trial flagged and offered again", async () => {
+    const { operator, participant, visit, finish } = await visitHost(7, 4);
+    sitAt(participant, () => 5);
     await operator.call("visit.runProtocol");
-    await until(() => seen.filter((screen) => stepOf(screen)?.type === "stimulus").length === 7);
+    for (let skipped = 0; skipped < 5; skipped++) await operator.call("visit.skip");
+    await until(() => operator.feed.some(({ label, data }) => label === "stimulus" && data.trial === 7));
     await operator.call("sources.steer", { link: "unplugged" });
     await sleep(10_000);
     await operator.call("sources.steer", { link: "on" });
@@ -94,24 +88,23 @@ describe.concurrent("a guided visit", () => {
     expect(outages).toHaveLength(1);
     expect(outages[0].lostSampleCount / 128).toBeGreaterThan(9.5);
     expect(labelled("trial-interrupted").map(({ data }) => data)).toEqual([{ trial: 7, faults: ["loss"] }]);
-    expect(trials.map(({ data }) => data.trial)).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
+    expect(trials.map(({ data }) => data.trial)).toEqual([6, 7]);
     const next = events.find((event) => event.kind === "estimate" && event.timeSec > outages[0].timeSec + 9);
     expect(["settling", "gap"]).toContain(next.withheld?.code);
   });
 
-  test("a sleep of 300 s leaves a gap that long and pauses the protocol", async ({ expect }) => {
+  test("a sleep of 300 s leaves a gap that long and pauses the protocol", async () => {
     const { host, operator, participant, visit, finish } = await visitHost(1, 600);
     sitAt(participant);
     await operator.call("visit.runProtocol");
     await until(() => operator.feed.some(({ label }) => label === "stimulus"));
     host.context.acquisition.slept(300);
-    expect(await until(() => visit().activity?.pauseReason)).toBe("sleep");
-    await sleep(300);
+    await until(() => visit().activity?.pauseReason === "sleep");
     const [gap] = (await finish()).gaps.filter(({ cause }) => cause === "sleep");
     expect(gap.lostSampleCount / 128).toBeCloseTo(300, -1);
   });
 
-  test("the stop key, a closed window and a broken stimulus each pause, and no rating is lost", async ({ expect }) => {
+  test("the stop key, a closed window and a broken stimulus each pause, and no rating is lost", async () => {
     const { operator, participant, connectAs, visit, finish } = await visitHost(1, 0.1);
     sitAt(participant, (screen) => (stepOf(screen).name === "valence" ? 9 : undefined));
     await operator.call("visit.runProtocol");
@@ -138,7 +131,7 @@ describe.concurrent("a guided visit", () => {
     expect((await finish()).trials.map(({ data }) => data.labels)).toEqual([{ valence: 9, arousal: 2 }]);
   });
 
-  test("a trial with a moving head is flagged, and its repeat stands", async ({ expect }) => {
+  test("a trial with a moving head is flagged, and its repeat stands", async () => {
     const { operator, participant, visit, finish } = await visitHost(1, 4);
     sitAt(participant, () => 5);
     await operator.call("sources.steer", { movement: 1 });
@@ -153,7 +146,7 @@ describe.concurrent("a guided visit", () => {
     expect((await finish()).trials.map(({ data }) => data.faults.includes("movement"))).toEqual([true, false]);
   });
 
-  test("a participant's window gets screens only, and can send only its four reports", async ({ expect }) => {
+  test("a participant's window gets screens only, and can send only its four reports", async () => {
     const { operator, participant } = await visitHost(1, 0.1);
     const permitted = Object.keys(commands).filter((name) => commands[name].roles.includes("participant"));
     expect(permitted.sort()).toEqual([
@@ -170,7 +163,7 @@ describe.concurrent("a guided visit", () => {
     expect([Object.keys(participant.topics), participant.feed]).toEqual([["screen"], []]);
   });
 
-  test("bad stimuli are named before a visit begins, and consent is needed to train", async ({ expect }) => {
+  test("bad stimuli are named before a visit begins, and consent is needed to train", async () => {
     const { operator, protocolFolder, finish } = await visitHost(3, 0.1);
     await operator.call("library.changeConsent", { ...WHO, consent: { ...CONSENT, train: false } });
     await expect(operator.call("visit.train")).rejects.toThrow("has not consented to the training");

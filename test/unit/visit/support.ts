@@ -1,13 +1,10 @@
 import { join } from "node:path";
-import { afterAll } from "vitest";
+import { onTestFinished } from "vitest";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import { startTestHost } from "../../support/host.ts";
 import { readXdfFile } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { enrolAndFit, startSimulator, storeShortProtocol, WHO } from "../../support/visit.ts";
-
-const closers: (() => Promise<void>)[] = [];
-afterAll(() => Promise.all(closers.map((close) => close())));
 
 /** A host with the simulator, both windows, and a visit that has passed its fit. */
 export async function visitHost(trialCount: number, stimulusSec: number) {
@@ -15,7 +12,7 @@ export async function visitHost(trialCount: number, stimulusSec: number) {
   const protocolFolder = storeShortProtocol(home, trialCount, stimulusSec);
   const { host, operator, connectAs } = await startTestHost(home);
   const participant = connectAs("participant");
-  closers.push(async () => {
+  onTestFinished(async () => {
     participant.close();
     await host.close();
   });
