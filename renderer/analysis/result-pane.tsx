@@ -46,8 +46,8 @@ export function ResultPane(): ReactNode {
 
 function toReact(node: Element | string): ReactNode {
   if (typeof node === "string") return node;
-  const { class: className, tabindex: tabIndex, ...rest } = node.attributes;
-  return createElement(node.tag, { className, tabIndex, ...rest }, ...node.children.map(toReact));
+  const { class: className, tabindex: tabIndex, rowspan: rowSpan, colspan: colSpan, ...rest } = node.attributes;
+  return createElement(node.tag, { className, tabIndex, rowSpan, colSpan, ...rest }, ...node.children.map(toReact));
 }
 
 async function saveReport(): Promise<void> {
@@ -70,7 +70,7 @@ async function saveTables(): Promise<void> {
 function ResultView({ result }: { result: Result }): ReactNode {
   const tabs = useMemo(
     () =>
-      sectionsOf(result).map(({ title, body }, index) => ({
+      sectionsOf(result, "screen").map(({ title, body }, index) => ({
         id: `section-${index}`,
         label: title,
         content: toReact(body),

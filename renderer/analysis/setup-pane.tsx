@@ -54,7 +54,14 @@ export function SetupPane(): ReactNode {
         <Button
           icon={Trophy}
           isDisabled={isDisabled || !study || isFeatureTable(study)}
-          onPress={() => score("analysis.leaderboard", { ...settings, ...METHOD_DEFAULTS, method: undefined })}
+          onPress={() =>
+            score("analysis.leaderboard", {
+              ...settings,
+              ...METHOD_DEFAULTS,
+              method: undefined,
+              asLive: settings.asLive ?? settings.method === "circumplex",
+            })
+          }
         >
           Leaderboard
         </Button>

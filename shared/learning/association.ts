@@ -1,4 +1,5 @@
 import { indices, mean, sum, variance } from "../core/numbers.ts";
+import { normalTail } from "./distributions.ts";
 import { rowsByGroup } from "./folds.ts";
 import { type HeldOut, LEAST_PEOPLE } from "./held-out.ts";
 import { balancedWeights } from "./learner.ts";
@@ -84,12 +85,4 @@ function agreement(truths: Vectors, predictions: Vectors): Agreement {
     total: sum(outputs.map((k) => dot(truth[k], prediction[k]))),
     shuffledVariance: sum(scatter) / Math.max(1, truths.length - 1),
   };
-}
-
-/** P(Z > z) for a standard normal, to 1e-7 (Abramowitz & Stegun 26.2.17). */
-function normalTail(z: number): number {
-  const t = 1 / (1 + 0.2316419 * Math.abs(z));
-  const series = t * (0.31938153 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))));
-  const tail = (series * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
-  return z >= 0 ? tail : 1 - tail;
 }

@@ -38,7 +38,7 @@ export function errorOver(target: Target, losses: Float64Array, rows: readonly n
   return mean(misses.map((count, label) => count / sizes[label]).filter((share) => !Number.isNaN(share)));
 }
 
-/** With fewer people no resampling of people can reach 5 %, so results speak for those people alone. */
+/** Fewer people say too little of how people vary, so results then speak for those people alone. */
 export const LEAST_PEOPLE = 6;
 
 /** The independent units of a study, each as its rows: people where there are enough of them, otherwise trials. */

@@ -1,6 +1,6 @@
-import { indices, sum } from "../core/numbers.ts";
-import { Random } from "../core/random.ts";
+import { indices, mean, sum, variance } from "../core/numbers.ts";
 import { associationPValue } from "./association.ts";
+import { studentTails } from "./distributions.ts";
 import {
   bootstrapInterval,
   errorOver,
@@ -82,9 +82,7 @@ export type Comparison = {
   readonly pValue: number;
 };
 
-const FLIP_COUNT = 4999;
-
-/** Two methods' predictions for the same trials in the same order. The test swaps the methods within people at random. */
+/** Two methods' predictions for the same trials in the same order, by a paired t test of each unit's summed losses. */
 export function compare(first: HeldOut, second: HeldOut, seed: number): Comparison {
   const { target } = first;
   const [firstLosses, secondLosses] = [trialLosses(target, first.predicted), trialLosses(target, second.predicted)];
@@ -95,16 +93,13 @@ export function compare(first: HeldOut, second: HeldOut, seed: number): Comparis
   const leads = units.map((rows) =>
     sum(rows.map((row) => (weights?.[row] ?? 1) * (secondLosses[row] - firstLosses[row]))),
   );
-  const random = new Random(seed);
-  const observed = Math.abs(sum(leads)) * (1 - 1e-9);
-  const asLarge = indices(FLIP_COUNT).filter(
-    () => Math.abs(leads.reduce((total, lead) => total + (random.uniform() < 0.5 ? lead : -lead), 0)) >= observed,
-  );
+  const degrees = leads.length - 1;
+  const t = mean(leads) / Math.sqrt(variance(leads) / degrees);
   return {
     metric: metricFor(target),
     difference: differenceOver(indices(firstLosses.length)),
     interval: bootstrapInterval(units, differenceOver, seed),
-    pValue: (asLarge.length + 1) / (FLIP_COUNT + 1),
+    pValue: Number.isNaN(t) ? 1 : studentTails(t, degrees),
   };
 }
 

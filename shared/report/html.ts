@@ -9,7 +9,7 @@ export function renderReport(result: Result): string {
     { class: "result" },
     element("h1", {}, titleOf(result)),
     element("p", { class: "quiet" }, subtitleOf(result)),
-    sectionsOf(result).map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
+    sectionsOf(result, "page").map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
   );
   return `<!doctype html>
 <html lang="en">

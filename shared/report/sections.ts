@@ -29,11 +29,12 @@ export const subtitleOf = (result: Result): string =>
     `split ${SPLIT_LABELS[result.split].toLowerCase()}`,
   ].join(" · ");
 
-export function sectionsOf(result: Result): Section[] {
-  if (isLeaderboard(result))
-    return [...leaderboardSection(result, warningsOf(result)), ...section("Settings", recordOf(result))];
+/** A page that may be printed folds nothing away. */
+export function sectionsOf(result: Result, medium: "screen" | "page"): Section[] {
+  const warnings = warningsOf(result, medium === "page");
+  if (isLeaderboard(result)) return [...leaderboardSection(result, warnings), ...section("Settings", recordOf(result))];
   return [
-    ...overview(result, warningsOf(result)),
+    ...overview(result, warnings),
     ...confoundSection(result),
     ...featureSection(result),
     ...channelSection(result),
@@ -49,7 +50,7 @@ export function sectionsOf(result: Result): Section[] {
 }
 
 /** Those that change what the result means stand open; other remarks are folded. */
-function warningsOf(result: Result): Content {
+function warningsOf(result: Result, unfolded: boolean): Content {
   const confounded = isLeaderboard(result)
     ? []
     : result.confounds.flatMap(({ explains, summary }) => (explains ? summary : []));
@@ -64,7 +65,7 @@ function warningsOf(result: Result): Content {
     remarks.length > 0 &&
       element(
         "details",
-        { class: "note wide warning" },
+        { class: "note wide warning", ...(unfolded && { open: "" }) },
         element("summary", {}, `${counted(remarks.length, "warning")} about the data or the run`),
         element(
           "ul",

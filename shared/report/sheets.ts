@@ -1,6 +1,6 @@
 // The tables of a result, which the page shows rounded and the CSV files hold in full.
 import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score, Scored, Task } from "../analysis/results.ts";
-import { baselineName, decimal, LEARNER_LABELS, MEASURES, METHOD_LABELS, percent, VERDICT_LABELS } from "./wording.ts";
+import { baselineName, decimal, LEARNER_LABELS, MEASURES, METHOD_LABELS, percent } from "./wording.ts";
 
 /** A column of numbers has a format. */
 export type Column = { readonly label: string; readonly format?: (value: number) => string };
@@ -80,9 +80,9 @@ export const comparisonSheet = ({ task, comparison = [], baseline }: Evaluation)
       LEARNER_LABELS[learner],
       ...measured(task, score),
       trainingSec,
-      VERDICT_LABELS[verdict],
+      verdict,
     ]),
-    ["none", baselineName(task), ...measured(task, baseline), undefined, undefined],
+    ["none", METHOD_LABELS.baseline, ...measured(task, baseline), undefined, undefined],
   ],
 });
 
@@ -184,10 +184,10 @@ export function leaderboardSheets({ task, entries, differences }: Leaderboard): 
       ],
       rows: entries.map(({ method, learner, score, windowScore, asLive, verdict }) => [
         METHOD_LABELS[method],
-        learner ? LEARNER_LABELS[learner] : baselineName(task),
+        learner ? LEARNER_LABELS[learner] : undefined,
         ...measured(task, score).slice(0, 2),
         ...[windowScore, asLive?.score, asLive?.windowScore].map((each) => headlineCell(task, each)),
-        learner ? VERDICT_LABELS[verdict] : undefined,
+        learner ? verdict : undefined,
       ]),
     },
     {

@@ -28,10 +28,12 @@ export const RESULT_STYLE = `
 .result th, .result td { padding: 5px 8px; border-bottom: 1px solid var(--line); text-align: left; }
 .result th { color: var(--text-muted); font-size: 12px; font-weight: 550; }
 .result .figure { text-align: right; }
+.result .figure + :not(.figure) { padding-left: 20px; }
 .result td.figure { white-space: nowrap; }
 .result .confusion { table-layout: fixed; border-collapse: separate; border-spacing: 3px; }
 .result .confusion :is(th, td) { padding: 10px 2px; border: 0; border-radius: 4px; text-align: center; overflow-wrap: anywhere; }
-.result .confusion th:first-child { width: 76px; text-align: right; padding-right: 6px; }
+.result .confusion thead th { padding: 2px; vertical-align: bottom; }
+.result .confusion :is(th[rowspan], th[scope="row"]) { width: 76px; text-align: right; padding-right: 6px; }
 .result .confusion .hit { outline: 1.5px solid var(--series-1); outline-offset: -1.5px; font-weight: 650; }
 .result .shade-0 { background: var(--page); }
 ${[1, 2, 3, 4].map(shade).join("\n")}

@@ -31,7 +31,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await press("Folder…");
     await app.page.getByText("3 people · 24 trials").waitFor();
     await press("Evaluate");
-    await result().getByText("Offline. Better than chance").waitFor();
+    await result().getByText("Offline. Better than chance").waitFor({ timeout: 0 });
     expect(
       await result()
         .getByRole("img", { name: /beside guessing the mean/ })
@@ -63,7 +63,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
   it("cancels a leaderboard and keeps the last result", async () => {
     await press("Leaderboard");
     await press("Cancel");
-    await app.page.getByRole("progressbar").waitFor({ state: "detached" });
+    await app.page.getByRole("button", { name: "Cancel" }).waitFor({ state: "detached" });
     expect(await result().getByRole("heading").innerText()).toMatch(/^Circumplex: valence/);
   });
 

@@ -15,7 +15,13 @@ export function confusionMatrix(confusion: Confusion, classes: readonly string[]
       element(
         "tr",
         {},
-        ["True ↓  Predicted →", ...classes].map((name) => element("th", { scope: "col" }, name)),
+        element("th", { scope: "col", rowspan: 2 }, "True"),
+        element("th", { scope: "colgroup", colspan: classes.length }, "Predicted"),
+      ),
+      element(
+        "tr",
+        {},
+        classes.map((name) => element("th", { scope: "col" }, name)),
       ),
     ),
     element(

@@ -27,7 +27,7 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
     board.skipped.map(({ method, reason }) => note("warning", `${METHOD_LABELS[method]} was left out.`, reason)),
     wideCard(
       "Every method on the same folds",
-      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise.`,
+      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise. The baseline is ${baselineName(task).toLowerCase()}.`,
       table(entrySheet),
     ),
     card(

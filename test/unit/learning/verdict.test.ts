@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { indices, mean } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { conformalHalfWidth } from "../../../shared/learning/conformal.ts";
+import { normalTail, studentTails } from "../../../shared/learning/distributions.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
 import { compare, holm, judge } from "../../../shared/learning/verdict.ts";
 import { type Design, heldOut } from "./designs.ts";
@@ -86,4 +87,16 @@ describe("conformal intervals", () => {
     const errors = [...indices(100).map(() => 0.1), 3, 3, 3];
     expect(conformalHalfWidth(errors, [...indices(100).map(() => 0), 1, 2, 3], 0.8)).toBe(3);
   });
+});
+
+it("agrees with the printed tables of the normal and t distributions", () => {
+  expect(normalTail(1.644854)).toBeCloseTo(0.05, 6);
+  expect(normalTail(-1.959964)).toBeCloseTo(0.975, 6);
+  for (const [t, degrees] of [
+    [12.706, 1],
+    [4.303, 2],
+    [2.571, 5],
+    [2.101, 18],
+  ])
+    expect(studentTails(t, degrees)).toBeCloseTo(0.05, 4);
 });
