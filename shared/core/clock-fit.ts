@@ -2,14 +2,15 @@ import { clamp } from "./numbers.ts";
 
 type Point = { readonly index: number; readonly arrivalSec: number };
 
-/** One point is kept for each second of samples, so this is also the fit's memory in seconds. */
-const POINT_LIMIT = 120;
+/** The quickest arrival of each half second is kept, for two minutes. */
+const POINT_SEC = 0.5;
+const POINT_LIMIT = 240;
 /** With fewer points, a slope is believed only if ignoring it would cost more than jitter does. */
-const SURE_POINT_COUNT = 10;
-const LEAST_POINT_COUNT = 4;
+const SURE_POINT_COUNT = 20;
+const LEAST_POINT_COUNT = 6;
 const JITTER_SEC = 0.015;
 /** When this many points in a row lie this far above the line, the delay has changed for good. */
-const SHIFT = { pointCount: 3, sec: 0.1 };
+const SHIFT = { pointCount: 6, sec: 0.1 };
 
 /**
  * Relates a device's sample index to the host's clock. A packet can arrive late but never early, so the fit is the
@@ -33,7 +34,7 @@ export class ClockFit {
   }
 
   observe(index: number, arrivalSec: number): void {
-    if (this.quickest && this.secondOf(index) !== this.secondOf(this.quickest.index)) {
+    if (this.quickest && this.stretchOf(index) !== this.stretchOf(this.quickest.index)) {
       this.refit(this.quickest);
       this.quickest = undefined;
     }
@@ -49,8 +50,8 @@ export class ClockFit {
     this.anchor = undefined;
   }
 
-  private secondOf(index: number): number {
-    return Math.floor(index / this.nominalRateHz);
+  private stretchOf(index: number): number {
+    return Math.floor(index / (POINT_SEC * this.nominalRateHz));
   }
 
   private offsetSec({ index, arrivalSec }: Point): number {

@@ -40,6 +40,8 @@ type Hold = {
 export class Timeline {
   private readonly blocks: BlockClock;
   private lastArrivalSec = Number.NaN;
+  /** A backlog says nothing about the device's clock, so samples up to here are kept out of the fit. */
+  private backlogEndIndex = -1;
   private hold: Hold | undefined;
   private interruption: { readonly cause: GapCause; readonly uncountedSec: number } | undefined;
 
@@ -62,7 +64,8 @@ export class Timeline {
       this.keep(sample);
       return;
     }
-    this.blocks.fit.observe(this.blocks.index + sample.step, sample.arrivalSec);
+    const index = this.blocks.index + sample.step;
+    if (index > this.backlogEndIndex) this.blocks.fit.observe(index, sample.arrivalSec);
     this.place(sample, sample.step, "packet-loss");
   }
 
@@ -158,6 +161,7 @@ export class Timeline {
   }
 
   private release(hold: Hold): void {
+    const wasBacklog = this.caughtUp(hold);
     const uncountedCount = this.uncountedSampleCount(hold);
     const position = uncountedCount === undefined ? 0 : this.outagePosition(hold);
     for (const { sample } of hold.samples.slice(0, position)) this.place(sample, sample.step, "packet-loss");
@@ -168,10 +172,10 @@ export class Timeline {
     let index = this.blocks.index;
     for (const [at, { sample, impliedSec }] of rest.entries()) {
       index += at === 0 ? firstStep : sample.step;
-      // A backlog says nothing about the device's clock.
       const prompt = impliedSec - hold.earliestSec < AGREEMENT_SEC || at === rest.length - 1;
-      if (prompt) this.blocks.fit.observe(index, sample.arrivalSec);
+      if (prompt && !wasBacklog) this.blocks.fit.observe(index, sample.arrivalSec);
     }
+    if (wasBacklog) this.backlogEndIndex = index + (2 * CAUGHT_UP_SEC) / this.periodSec;
     const cause = uncountedCount === undefined ? "packet-loss" : (this.interruption?.cause ?? "outage");
     this.place(rest[0].sample, firstStep, cause);
     for (const { sample } of rest.slice(1)) this.place(sample, sample.step, "packet-loss");

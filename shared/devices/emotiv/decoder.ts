@@ -131,9 +131,10 @@ export class EmotivDecoder {
     const reader = proveKey(this.candidates, latest);
     if (!reader) return;
     const reports = this.unproven.map(({ bytes, arrivalSec }) => ({ packet: reader.read(bytes), arrivalSec }));
-    const received = reports.filter((report): report is Received => report.packet !== undefined);
+    const noiseEnd = reports.findLastIndex(({ packet }, at) => !packet && at > 0 && !reports[at - 1].packet);
+    const received = reports.slice(noiseEnd + 1).filter((report): report is Received => report.packet !== undefined);
     const settings = this.statedRateIsWrong ? undefined : this.source.headset?.settings;
-    const format = detectFormat(reader, received, settings, silent);
+    const format = detectFormat(reader, received, { settings, earlier: this.streams?.format, silent });
     if (!format) return;
 
     // What precedes a power-on is left over from before it.

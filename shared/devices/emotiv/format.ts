@@ -45,8 +45,7 @@ const isEeg = (item: Received): item is Received<EegPacket> => item.packet.type 
 export function detectFormat(
   { scheme, layout }: Reader,
   received: readonly Received[],
-  settings: HeadsetInfo["settings"],
-  silent: boolean,
+  { settings, earlier, silent }: { settings: HeadsetInfo["settings"]; earlier?: Format; silent: boolean },
 ): Format | undefined {
   const { model } = SCHEMES[scheme];
   const eeg = received.filter(isEeg);
@@ -61,7 +60,10 @@ export function detectFormat(
   const eegRateHz = rateFromCounter(eeg) ?? (believed ? stated : undefined);
   if (!eegRateHz) return undefined;
   const countsPerUv = COUNTS_PER_UV[bitCount(eeg, settings?.eegBitCount)];
-  const motion = motionFormat(model, received, eegRateHz, settings?.motionRateHz);
+  const expectedMotionHz = settings?.motionRateHz ?? earlier?.motion?.rateHz;
+  const motion = motionFormat(model, received, eegRateHz, expectedMotionHz);
+  // A few lost packets must not pass for motion having been switched off.
+  if (expectedMotionHz && !motion && !silent && eeg.length < eegRateHz / 2) return undefined;
   return { model, layout, eegRateHz, cycleLength: eegRateHz, countsPerUv, motion };
 }
 
@@ -90,13 +92,14 @@ function motionFormat(
   model: Model,
   received: readonly Received[],
   eegRateHz: number,
-  statedHz: number | undefined,
+  expectedHz: number | undefined,
 ): MotionFormat | undefined {
   const packets = received.flatMap(({ packet }) => (packet.type === "motion" ? [packet] : []));
   const measuredHz = eegRateHz / eegSamplesPerMotionSample(received, eegRateHz);
+  const octavesFrom = (rateHz: number): number => Math.abs(Math.log2(measuredHz / rateHz));
   const rateHz =
-    MOTION_RATES_HZ.find((rate) => Math.abs(Math.log2(measuredHz / rate)) <= 0.5) ??
-    MOTION_RATES_HZ.find((rate) => rate === statedHz);
+    MOTION_RATES_HZ.find((rate) => rate === expectedHz && !(octavesFrom(rate) > 0.75)) ??
+    MOTION_RATES_HZ.find((rate) => octavesFrom(rate) <= 0.5);
   if (!rateHz || packets.length === 0) return undefined;
   const offGravity = (read: (packet: MotionPacket) => { accelerationG: readonly number[] }): number =>
     median(packets.map((packet) => Math.abs(Math.hypot(...read(packet).accelerationG) - 1)));

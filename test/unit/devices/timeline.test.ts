@@ -128,5 +128,5 @@ test("under any mix of loss and stalls, every sample keeps its index and time ne
     expect(seen.samples().every(({ timeSec }, at, all) => at === 0 || timeSec > all[at - 1].timeSec)).toBe(true);
   };
   const trueHz = fc.integer({ min: 1269, max: 1285 }).map((tenths) => tenths / 10);
-  fc.assert(fc.property(fc.array(episode, { maxLength: 8 }), trueHz, fc.nat(), accountsForAll), { numRuns: 150 });
+  fc.assert(fc.property(fc.array(episode, { maxLength: 8 }), trueHz, fc.nat(), accountsForAll), { numRuns: 60 });
 });

@@ -1,0 +1,164 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { nowSec } from "../../electron/platform/clock.ts";
+import { createSource, listDevices } from "../../electron/sources/index.ts";
+import { openRecording } from "../../electron/storage/open-recording.ts";
+import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { indices } from "../../shared/core/numbers.ts";
+import { channelNames } from "../../shared/core/stream.ts";
+import { Collector, PATIENTLY, runSource } from "../support/devices.ts";
+import { startTestHost } from "../support/host.ts";
+import { hasLiblsl, loopbackLsl, lslPeer } from "../support/lsl.ts";
+import { expectClose } from "../support/reference.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+const until = (check) => vi.waitFor(check, PATIENTLY);
+
+function peer(...args) {
+  const program = lslPeer(...args);
+  onTestFinished(program.kill);
+  return program;
+}
+
+async function simulatingHost() {
+  const home = scratchFolder();
+  const { host, operator } = await startTestHost(home);
+  onTestFinished(() => host.close());
+  const live = new Collector();
+  host.context.acquisition.events.add(live.emit);
+  await operator.call("sources.connect", { source: "simulator" });
+  await until(() => expect(live.count()).toBeGreaterThan(0));
+  return { home, host, operator, live };
+}
+
+test("without liblsl, LSL alone is off, with instructions", async () => {
+  const { host, operator, live } = await simulatingHost();
+  await operator.call("integrations.setLsl", { libraryFileId: host.grant(import.meta.filename).id, eeg: true });
+  await until(() =>
+    expect(operator.topics.integrations.lsl).toMatchObject({
+      sending: [],
+      problem: { remedy: expect.stringMatching(/Install liblsl/) },
+    }),
+  );
+  const count = live.count();
+  await until(() => expect(live.count()).toBeGreaterThan(count));
+});
+
+describe.skipIf(!hasLiblsl || process.platform !== "linux")(
+  "with the real liblsl and a separate Python program",
+  () => {
+    beforeAll(async () => void Object.assign(process.env, await loopbackLsl(scratchFolder())));
+
+    test("it receives our samples exactly, with their times, and our markers and predictions", async () => {
+      const { host, operator, live } = await simulatingHost();
+      expect(operator.topics.integrations.lsl.sending).toEqual([]);
+      await operator.call("integrations.setLsl", { eeg: true, motion: true, markers: true, predictions: true });
+      const [eeg, markers, predictions] = [
+        ["EEG", "256"],
+        ["Markers", "1"],
+        ["Predictions", "1"],
+      ].map(([name, count]) => peer("receive", `Circumplex-${name}`, count));
+      await until(() => expect([eeg, markers, predictions].map(({ said }) => said.length)).toEqual([257, 1, 2]));
+
+      const [description, ...received] = eeg.said;
+      expect([...description.matchAll(/<label>(\w+)</g)].map(([, label]) => label)).toEqual(EPOC_CHANNELS);
+      for (const part of ["<unit>microvolts<", "<simulated>true<", "<can_drop_samples>true<"])
+        expect(description).toContain(part);
+      const first = live.samples().findIndex(({ row }) => row.join() === received[0].row.join());
+      const sent = live.samples().slice(first, first + 256);
+      expect(received.map(({ row }) => row)).toEqual(sent.map(({ row }) => row));
+      expectClose(
+        received.map(({ timeSec }) => timeSec),
+        sent.map(({ timeSec }) => timeSec),
+        { abs: 0.002 },
+      );
+      expect([...predictions.said[0].matchAll(/<label>(\w+)</g)].map(([, label]) => label)).toEqual([
+        "valence",
+        "arousal",
+        "valid",
+      ]);
+
+      const timeSec = nowSec();
+      host.context.acquisition.addMarker({
+        kind: "marker",
+        label: "Größe ✓",
+        timeSec,
+        durationSec: 0,
+        data: { note: "private" },
+      });
+      await until(() => expect(markers.said[1]).toEqual({ row: ["Größe ✓"], timeSec: expect.closeTo(timeSec, 2) }));
+
+      const echo = runSource(createSource("lsl:Circumplex-EEG"));
+      onTestFinished(echo.close);
+      await until(() => expect(Math.min(echo.count("motion"), echo.count("contact"))).toBeGreaterThan(0));
+      expect(echo.shapes[0]).toMatchObject({ origin: { simulated: true }, streams: operator.topics.live.streams });
+    });
+
+    test("its markers, sent 200 ms late, land within 2 ms of their stamps in our recording", async () => {
+      const { home, operator, live } = await simulatingHost();
+      const psychopy = peer("markers", "PsychoPy");
+      await until(async () => expect((await operator.call("integrations.findStreams")).markers).toEqual(["PsychoPy"]));
+      await operator.call("recording.start", {});
+      await operator.call("integrations.setLsl", { markerStreams: ["PsychoPy"] });
+      await until(() => expect(operator.topics.integrations.lsl.receiving).toEqual(["PsychoPy"]));
+      for (const at of indices(20)) psychopy.tell(`stimulus ${at} é`);
+      await until(() => expect([live.markers.length, psychopy.said.length]).toEqual([20, 20]));
+      await operator.call("recording.stop");
+
+      const recording = await openRecording(
+        join(
+          home,
+          readdirSync(home, { recursive: true }).find((name) => name.endsWith(".xdf")),
+        ),
+      );
+      const stored = new Collector();
+      for await (const event of recording.read()) stored.emit(event);
+      await recording.close();
+      // A file's times count from its first sample, which is found among the live ones by its values.
+      const [first] = stored.samples();
+      const startSec = live.samples().find(({ row }) => row.join() === first.row.join()).timeSec - first.timeSec;
+      const markers = stored.markers.filter(({ data }) => data?.stream === "PsychoPy");
+      expect(markers.map(({ label }) => label)).toEqual(psychopy.said.map(({ label }) => label));
+      expectClose(
+        markers.map(({ timeSec }) => startSec + timeSec),
+        psychopy.said.map(({ timeSec }) => timeSec),
+        { abs: 0.002 },
+      );
+      expect(markers[0].data.clockOffsetSec).toBeTypeOf("number");
+    });
+
+    test("its stream laid out as EmotivPRO's is a source: electrodes by label, loss by counter, and reconnection", async () => {
+      const name = "EmotivDataStream-EEG";
+      const run = runSource(createSource(`lsl:${name}`));
+      onTestFinished(run.close);
+      await until(() => expect(run.status.problem?.code).toBe("lsl-not-found"));
+      const emotiv = peer("emotivpro", name);
+      await until(() => expect(run.shapes).toHaveLength(1));
+      await until(async () => expect((await listDevices(["lsl"])).devices).toMatchObject([{ source: `lsl:${name}` }]));
+      emotiv.tell("send");
+      await until(() => expect([run.count(), emotiv.said.length]).toEqual([394, 1]));
+      expect(channelNames(run.shapes[0].streams[0])).toEqual(EPOC_CHANNELS);
+      expect(run.samples().map(({ row }) => row)).toEqual(
+        run.samples().map(({ index }) => indices(14).map((at) => 4000 + index + at / 16)),
+      );
+      expect(run.gaps()).toMatchObject([
+        { firstIndex: 100, lostSampleCount: 5 },
+        { firstIndex: 200, lostSampleCount: 1 },
+      ]);
+      expectClose(run.samples()[0].timeSec, emotiv.said[0].timeSec, { abs: 0.002 });
+
+      emotiv.kill();
+      await until(() => expect(run.status.state).toBe("signal-lost"));
+      const again = peer("emotivpro", name);
+      await vi.waitFor(
+        () => {
+          again.tell("send");
+          expect(run.count()).toBeGreaterThan(394);
+        },
+        { ...PATIENTLY, interval: 1000 },
+      );
+      expect(run.shapes).toHaveLength(1);
+    });
+  },
+);
