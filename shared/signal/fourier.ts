@@ -1,81 +1,130 @@
-import FFT from "fft.js";
+import { kernel } from "../core/kernel.ts";
 import { cached } from "./cached.ts";
+import { wasmBytes } from "./kernels/fourier.wasm.ts";
 
 /** Complex numbers side by side: re₀, im₀, re₁, im₁, … */
 export type Complexes = Float64Array;
 
-type Transform = (output: Complexes, input: Complexes) => void;
+type FourierKernel = {
+  transform(values: number, spare: number, twiddles: number, length: number): number;
+  multiply(a: number, b: number, out: number, length: number): void;
+  reverse(values: number, out: number, length: number): void;
+};
 
-/** The discrete Fourier transform for one length. Results are its own buffers, valid until its next use. */
-class Fourier {
-  private readonly transform: Transform;
+/** The discrete Fourier transform for one length. A result is valid until the next transform, and may be passed to it. */
+export interface Fourier {
+  /** All bins of a real signal, which is padded with zeros if short. */
+  forward(signal: Float64Array): Complexes;
+  /** The signal that has these bins. */
+  inverse(bins: Complexes): Complexes;
+}
+
+export const nextPowerOfTwo = (count: number): number => 2 ** Math.ceil(Math.log2(count));
+
+/** Shared, so that few WebAssembly memories are ever made. `length` must be a power of two. */
+export const fastFourierOf = cached((length: number) => new FastFourier(length));
+
+export const fourierOf = cached(
+  (length: number): Fourier => (length === nextPowerOfTwo(length) ? fastFourierOf(length) : new ChirpFourier(length)),
+);
+
+/** For a power of two. Each has a WebAssembly memory of its own, which holds its twiddles and results. */
+class FastFourier implements Fourier {
+  private readonly functions: FourierKernel;
   private readonly input: Complexes;
-  private readonly output: Complexes;
+  private readonly spare: Complexes;
+  private readonly twiddles: Complexes;
 
   constructor(private readonly length: number) {
-    this.transform = length >= 2 && Number.isInteger(Math.log2(length)) ? powerOfTwo(length) : bluestein(length);
-    this.input = new Float64Array(2 * length);
-    this.output = new Float64Array(2 * length);
-  }
-
-  /** All bins of a real signal, which is padded with zeros if short. */
-  forward(signal: Float64Array): Complexes {
-    this.input.fill(0);
-    for (let index = 0; index < signal.length; index++) this.input[2 * index] = signal[index];
-    this.transform(this.output, this.input);
-    return this.output;
-  }
-
-  /** The signal that has these bins. */
-  inverse(bins: Complexes): Complexes {
-    // Reversing the bins turns the forward transform into the inverse.
-    const { input, length } = this;
-    const scale = 1 / length;
-    for (let bin = 0; bin < length; bin++) {
-      const mirror = bin === 0 ? 0 : length - bin;
-      input[2 * mirror] = scale * bins[2 * bin];
-      input[2 * mirror + 1] = scale * bins[2 * bin + 1];
+    const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)([16 * length, 16 * length, 16 * length]);
+    this.functions = functions;
+    [this.input, this.spare, this.twiddles] = addresses.map((address) => new Float64Array(buffer, address, 2 * length));
+    for (let index = 0; index < length / 2; index++) {
+      const angle = (2 * Math.PI * index) / length;
+      this.twiddles.set([Math.cos(angle), -Math.sin(angle)], 2 * index);
     }
-    this.transform(this.output, input);
-    return this.output;
+  }
+
+  forward(signal: Float64Array): Complexes {
+    const { input } = this;
+    input.fill(0);
+    for (let index = 0; index < signal.length; index++) input[2 * index] = signal[index];
+    return this.transformInput();
+  }
+
+  forwardComplex(signal: Complexes): Complexes {
+    this.input.set(signal);
+    return this.transformInput();
+  }
+
+  /** With `gains`, the bins are first multiplied by them, which convolves. */
+  inverse(bins: Complexes, gains?: Complexes): Complexes {
+    const { functions, input, spare, length } = this;
+    spare.set(bins);
+    if (gains) {
+      input.set(gains);
+      functions.multiply(spare.byteOffset, input.byteOffset, spare.byteOffset, length);
+    }
+    functions.reverse(spare.byteOffset, input.byteOffset, length);
+    return this.transformInput();
+  }
+
+  private transformInput(): Complexes {
+    const { functions, input, spare, twiddles, length } = this;
+    const resultAt = functions.transform(input.byteOffset, spare.byteOffset, twiddles.byteOffset, length);
+    return resultAt === input.byteOffset ? input : spare;
   }
 }
 
-export const fourierOf = cached((length: number): Fourier => new Fourier(length));
+/** For any length, as a convolution with a chirp (Bluestein 1970). */
+class ChirpFourier implements Fourier {
+  private readonly fast: FastFourier;
+  private readonly chirp: Complexes;
+  private readonly chirpBins: Complexes;
+  private readonly padded: Complexes;
+  private readonly values: Complexes;
 
-/** `result = a·b`, element by element; `result` may be either of them. */
-export function multiplyComplexes(result: Complexes, a: Complexes, b: Complexes): void {
-  for (let index = 0; index < b.length; index += 2) {
-    const re = a[index] * b[index] - a[index + 1] * b[index + 1];
-    result[index + 1] = a[index] * b[index + 1] + a[index + 1] * b[index];
-    result[index] = re;
+  constructor(private readonly length: number) {
+    const size = nextPowerOfTwo(2 * length - 1);
+    this.fast = fastFourierOf(size);
+    this.chirp = new Float64Array(2 * length);
+    this.values = new Float64Array(2 * length);
+    this.padded = new Float64Array(2 * size);
+    for (let index = 0; index < length; index++) {
+      const angle = (Math.PI * ((index * index) % (2 * length))) / length;
+      this.chirp.set([Math.cos(angle), -Math.sin(angle)], 2 * index);
+      for (const at of [index, (size - index) % size]) this.padded.set([Math.cos(angle), Math.sin(angle)], 2 * at);
+    }
+    this.chirpBins = this.fast.forwardComplex(this.padded).slice();
+    this.padded.fill(0);
   }
-}
 
-export const nextPowerOfTwo = (count: number): number => 2 ** Math.max(1, Math.ceil(Math.log2(count)));
-
-function powerOfTwo(length: number): Transform {
-  const fft = new FFT(length);
-  return (output, input) => fft.transform(output, input);
-}
-
-/** Any length, as a convolution with a chirp (Bluestein 1970). */
-function bluestein(length: number): Transform {
-  const size = nextPowerOfTwo(2 * length - 1);
-  const fft = new FFT(size);
-  const chirp = new Float64Array(2 * length);
-  const [padded, bins, kernel] = [0, 1, 2].map(() => new Float64Array(2 * size));
-  for (let index = 0; index < length; index++) {
-    const angle = (Math.PI * ((index * index) % (2 * length))) / length;
-    chirp.set([Math.cos(angle), -Math.sin(angle)], 2 * index);
-    for (const at of [index, (size - index) % size]) padded.set([Math.cos(angle), Math.sin(angle)], 2 * at);
+  forward(signal: Float64Array): Complexes {
+    this.values.fill(0);
+    for (let index = 0; index < signal.length; index++) this.values[2 * index] = signal[index];
+    return this.transform(this.values);
   }
-  fft.transform(kernel, padded);
-  return (output, input) => {
-    multiplyComplexes(padded.fill(0), input, chirp);
-    fft.transform(bins, padded);
-    multiplyComplexes(bins, bins, kernel);
-    fft.inverseTransform(padded, bins);
-    multiplyComplexes(output, padded, chirp);
-  };
+
+  inverse(bins: Complexes): Complexes {
+    // The inverse is the conjugate of the transform of the conjugate, scaled.
+    const conjugate = (from: Complexes, scale: number): Complexes => {
+      for (let at = 0; at < from.length; at++) this.values[at] = (at % 2 === 0 ? scale : -scale) * from[at];
+      return this.values;
+    };
+    return conjugate(this.transform(conjugate(bins, 1)), 1 / this.length);
+  }
+
+  private transform(signal: Complexes): Complexes {
+    this.timesChirp(signal, this.padded);
+    return this.timesChirp(this.fast.inverse(this.fast.forwardComplex(this.padded), this.chirpBins), this.values);
+  }
+
+  private timesChirp(signal: Complexes, result: Complexes): Complexes {
+    const { chirp } = this;
+    for (let at = 0; at < chirp.length; at += 2) {
+      result[at] = signal[at] * chirp[at] - signal[at + 1] * chirp[at + 1];
+      result[at + 1] = signal[at] * chirp[at + 1] + signal[at + 1] * chirp[at];
+    }
+    return result;
+  }
 }

@@ -14,18 +14,24 @@ export type WelchSettings = {
   readonly window: keyof typeof WINDOWS;
 };
 
-const cosineWindow = (level: number): ((length: number) => { weights: Float64Array; segment: Float64Array }) =>
-  cached((length: number) => ({
-    weights: Float64Array.from({ length }, (_, at) => level - (1 - level) * Math.cos((2 * Math.PI * at) / length)),
-    segment: new Float64Array(length),
-  }));
+/** `segment` is room to work in. */
+type Window = { readonly weights: Float64Array; readonly energy: number; readonly segment: Float64Array };
+
+const cosineWindow = (level: number): ((length: number) => Window) =>
+  cached((length: number) => {
+    const weights = Float64Array.from(
+      { length },
+      (_, at) => level - (1 - level) * Math.cos((2 * Math.PI * at) / length),
+    );
+    return { weights, energy: dot(weights, weights), segment: new Float64Array(length) };
+  });
 
 const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
 
 /** The mean spectrum of demeaned, windowed segments, as SciPy's `welch`. Samples left over at the end are not used. */
 export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {
   const length = Math.min(segmentLength, signal.length);
-  const { weights, segment } = WINDOWS[window](length);
+  const { weights, energy, segment } = WINDOWS[window](length);
   const power = new Float64Array(Math.floor(length / 2) + 1);
   let segmentCount = 0;
   for (let start = 0; start + length <= signal.length; start += Math.max(1, length - overlap), segmentCount++) {
@@ -36,7 +42,7 @@ export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0
       power[bin] += bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
     }
   }
-  const scale = 1 / (rateHz * dot(weights, weights) * segmentCount);
+  const scale = 1 / (rateHz * energy * segmentCount);
   for (let bin = 0; bin < power.length; bin++) power[bin] *= bin === 0 || 2 * bin === length ? scale : 2 * scale;
   return { binHz: rateHz / length, power };
 }

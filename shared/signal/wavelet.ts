@@ -31,14 +31,16 @@ function split(signal: Float64Array): [approximation: Float64Array, detail: Floa
   const { length } = signal;
   const count = (length + TAP_COUNT - 1) >> 1;
   const both = new Float64Array(2 * count);
+  // Taps are taken in pairs. Only those that reach past an edge pay for mirroring.
   for (let index = 0; index < count; index++) {
+    const inside = 2 * index >= TAP_COUNT - 2 && 2 * index + 1 < length;
     let slow = 0;
     let fast = 0;
-    for (let tap = 0; tap < TAP_COUNT; tap++) {
-      const at = 2 * index + 1 - tap;
-      const value = signal[at >= 0 && at < length ? at : mirrored(at, length)];
-      slow += LOW_PASS[tap] * value;
-      fast += HIGH_PASS[tap] * value;
+    for (let tap = 0, at = 2 * index + 1; tap < TAP_COUNT; tap += 2, at -= 2) {
+      const later = signal[inside ? at : mirrored(at, length)];
+      const earlier = signal[inside ? at - 1 : mirrored(at - 1, length)];
+      slow += LOW_PASS[tap] * later + LOW_PASS[tap + 1] * earlier;
+      fast += HIGH_PASS[tap] * later + HIGH_PASS[tap + 1] * earlier;
     }
     both[index] = slow;
     both[count + index] = fast;

@@ -79,7 +79,9 @@ describe("autoreject agrees with its library", () => {
     const medians = traces.map((channel) => foldMedians(channel, folds));
     const { sizes, errorsUv } = errorCurve(traces, medians, epochs.map(epochSizeUv), folds);
     // The reference lists a size twice when two epochs share it.
-    const errors = globalThreshold.candidates.map((size) => errorsUv[sizes.findIndex((at) => at > size - 1e-6)]);
+    const sorted = epochs.map(epochSizeUv).sort((a, b) => a - b);
+    expectClose(sorted, globalThreshold.candidates, tolerance.thresholds);
+    const errors = sorted.map((size) => errorsUv[sizes.indexOf(size)]);
     expectClose(errors.map(finite), globalThreshold.cvError.map(finite), tolerance.errors);
     const thresholdUv = fitGlobalThreshold(epochs, 0);
     expectClose(thresholdUv, globalThreshold.threshold, tolerance.thresholds);

@@ -1,7 +1,7 @@
 import { cached } from "../cached.ts";
 import { pointReflected } from "../filter.ts";
 import { lowPassTaps } from "../fir.ts";
-import { fourierOf, multiplyComplexes, nextPowerOfTwo } from "../fourier.ts";
+import { fastFourierOf, nextPowerOfTwo } from "../fourier.ts";
 import { addScaled } from "../signals.ts";
 
 /** A band-pass with the default design of MNE's `create_filter`: the difference of two Hamming-windowed low-passes. */
@@ -33,13 +33,10 @@ export function slopeEnergyMeter(edgesHz: readonly number[], rateHz: number): (s
     return planConvolution(filters, sampleCount);
   });
   return (signal) => {
-    const { padCount, size, gainPairs, bins, filtered } = planFor(signal.length);
-    const fourier = fourierOf(size);
+    const { padCount, size, gainPairs, bins } = planFor(signal.length);
+    const fourier = fastFourierOf(size);
     bins.set(fourier.forward(pointReflected(centralSlope(signal), padCount)));
-    const energies = gainPairs.flatMap((gains) => {
-      multiplyComplexes(filtered, bins, gains);
-      return partEnergies(fourier.inverse(filtered), padCount, signal.length);
-    });
+    const energies = gainPairs.flatMap((gains) => partEnergies(fourier.inverse(bins, gains), padCount, signal.length));
     return energies.slice(0, edgesHz.length - 1);
   };
 }
@@ -49,7 +46,6 @@ type Plan = {
   readonly size: number;
   readonly gainPairs: readonly Float64Array[];
   readonly bins: Float64Array;
-  readonly filtered: Float64Array;
 };
 
 function planConvolution(filters: readonly Float64Array[], sampleCount: number): Plan {
@@ -62,10 +58,10 @@ function planConvolution(filters: readonly Float64Array[], sampleCount: number):
     const wrapped = new Float64Array(size);
     for (let index = 0; index < taps.length; index++)
       wrapped[(index - (taps.length - 1) / 2 + size) % size] += taps[index];
-    const gains = fourierOf(size).forward(wrapped);
+    const gains = fastFourierOf(size).forward(wrapped);
     for (let bin = 0; bin < size; bin++) gainPairs[band >> 1][2 * bin + (band % 2)] = gains[2 * bin];
   });
-  return { padCount, size, gainPairs, bins: new Float64Array(2 * size), filtered: new Float64Array(2 * size) };
+  return { padCount, size, gainPairs, bins: new Float64Array(2 * size) };
 }
 
 /** `x[i+1] − x[i−1]`, with the edge samples repeated. */

@@ -1,8 +1,7 @@
 import { cached } from "../cached.ts";
 
-/** A ring of bins. A window that spans more than these (8 mV) is counted the slow way. */
+/** Bins about the first sample's. A window that strays further (4 mV) is counted the slow way. */
 const counts = new Int32Array(4096);
-const RING_MASK = counts.length - 1;
 
 const binOf = (valueUv: number): number => Math.floor((valueUv + 1) * 0.5);
 
@@ -13,30 +12,28 @@ const termsFor = cached((total: number) =>
   ),
 );
 
+const slotsFor = cached((count: number) => new Int32Array(count));
+
 /** Shannon entropy in bits over bins 2 µV wide with edges on odd numbers, plus 1 for the bin width. */
 export function histogramEntropy(signalUv: Float64Array): number {
   const terms = termsFor(signalUv.length);
-  let lowest = Infinity;
-  let highest = -Infinity;
-  for (let index = 0; index < signalUv.length; index++) {
-    const bin = binOf(signalUv[index]);
-    if (bin < lowest) lowest = bin;
-    if (bin > highest) highest = bin;
-    counts[bin & RING_MASK]++;
+  const lowestBin = binOf(signalUv[0]) - counts.length / 2;
+  const slots = slotsFor(signalUv.length);
+  for (let index = 0; index < slots.length; index++) {
+    const slot = binOf(signalUv[index]) - lowestBin;
+    if (!(slot >= 0 && slot < counts.length)) {
+      counts.fill(0);
+      return wideEntropy(signalUv, terms);
+    }
+    slots[index] = slot;
+    counts[slot | 0]++;
   }
-  const span = highest - lowest;
-  if (!(span >= 0 && span < counts.length)) {
-    counts.fill(0);
-    return wideEntropy(signalUv, terms);
-  }
+  // Emptying each bin as it is read counts it once, and leaves the bins ready for the next window.
   let entropy = 1;
-  for (let step = 0; step <= span; step++) {
-    const slot = ((lowest & RING_MASK) + step) & RING_MASK;
-    entropy += terms[counts[slot]];
-    counts[slot] = 0;
+  for (let index = 0; index < slots.length; index++) {
+    entropy += terms[counts[slots[index]]];
+    counts[slots[index]] = 0;
   }
-  // NaN is counted in slot 0, and must not spill into the next window.
-  counts[0] = 0;
   return entropy;
 }
 

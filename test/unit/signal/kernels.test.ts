@@ -7,6 +7,7 @@ import { errorCurve, foldMedians, foldsOf } from "../../../shared/signal/autorej
 import { covariance } from "../../../shared/signal/covariance.ts";
 import { mapEigenvalues, symmetricEigen } from "../../../shared/signal/eigen.ts";
 import { countMatches, nearestNeighbours } from "../../../shared/signal/features/neighbours.ts";
+import { fourierOf } from "../../../shared/signal/fourier.ts";
 import { icaRounds, orthonormalised } from "../../../shared/signal/ica.ts";
 import { rowsOf, times, timesTransposed } from "../../../shared/signal/matrix.ts";
 import { dot, mix, pack } from "../../../shared/signal/signals.ts";
@@ -81,6 +82,23 @@ describe("the eigendecomposition", () => {
     expect(symmetricEigen(Float64Array.of(1, NaN, NaN, 1)).values.some(Number.isNaN)).toBe(true);
   });
 });
+
+it.each([1, 2, 3, 4, 8, 31, 64, 100, 512])(
+  "the Fourier transform of %i samples equals the plain sum, and inverts",
+  (length) => {
+    const [signal] = noiseSignals(1, length, length);
+    const wave = (bin, shape) => signal.map((_, at) => shape((-2 * Math.PI * bin * at) / length));
+    const want = indices(length).map((bin) => [dot(signal, wave(bin, Math.cos)), dot(signal, wave(bin, Math.sin))]);
+    const fourier = fourierOf(length);
+    const bins = fourier.forward(signal);
+    expectClose(bins, want, { abs: 1e-9 });
+    expectClose(
+      fourier.inverse(bins),
+      Array.from(signal, (value) => [value, 0]),
+      { abs: 1e-9 },
+    );
+  },
+);
 
 it("a round of FastICA equals the formula with Math.tanh", () => {
   check(between(1, 7), between(30, 70), fc.constantFrom(0.5, 1, 30), seeds, (size, sampleCount, sd, seed) => {
