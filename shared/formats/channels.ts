@@ -1,10 +1,13 @@
 import { electrodeName } from "../core/electrodes.ts";
 import { UserError } from "../core/errors.ts";
+import { NEUROSKY_UV_PER_COUNT } from "../core/neurosky.ts";
 import type { ReadOptions } from "../core/recording.ts";
 import type { Pick } from "./roles.ts";
 
 export const MAX_CHANNEL_COUNT = 1024;
 export const MAX_RATE_HZ = 100_000;
+/** A larger value would not survive scaling in 32 bits. */
+export const MAX_AMPLITUDE = 1e30;
 
 /** Contact grades change slowly, so files that repeat them on every sample are read at this rate. */
 export const CONTACT_RATE_HZ = 2;
@@ -12,9 +15,6 @@ export const BEST_CONTACT_GRADE = 4;
 
 /** Readers emit blocks of about this length. */
 export const BLOCK_SEC = 4;
-
-/** NeuroSky's figure: 1.8 V over 12 bits, behind a gain of 2000. */
-const NEUROSKY_UV_PER_COUNT = (1.8 / 4096 / 2000) * 1e6;
 
 export const UV_PER_UNIT: Readonly<Record<NonNullable<ReadOptions["units"]>, number>> = {
   uv: 1,

@@ -1,6 +1,7 @@
 import { UserError } from "../core/errors.ts";
 import type { ReadOptions } from "../core/recording.ts";
 import { delimitedText } from "./csv/read.ts";
+import { thinkGearLog } from "./csv/thinkgear-log.ts";
 import { edf } from "./edf/read.ts";
 import type { Format, InputFile, RecordingFile } from "./format.ts";
 import { isXdf, openXdf } from "./xdf/index.ts";
@@ -11,7 +12,7 @@ const xdf: Format = {
 };
 
 /** The first that recognises a file reads it. */
-const FORMATS: readonly Format[] = [xdf, edf, delimitedText];
+const FORMATS: readonly Format[] = [xdf, edf, thinkGearLog, delimitedText];
 
 /** Files that people try in good faith, by how they start. */
 const NEAR_MISSES: readonly (readonly [start: RegExp, problem: string, remedy: string])[] = [

@@ -8,9 +8,7 @@ import { contentOf, summaryOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";
 
 const expected = hasShared ? sharedJson("data", "expected.json") : { recordings: {} };
-const recordings = Object.entries(expected.recordings).filter(
-  ([name]) => !/\.(mat|log)$/.test(name),
-);
+const recordings = Object.entries(expected.recordings).filter(([name]) => !name.endsWith(".mat"));
 const data = (name) => sharedPath("data", name);
 
 describe.skipIf(!hasShared)("real recordings, against independent readings", () => {

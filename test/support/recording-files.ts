@@ -1,7 +1,31 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { openRecording, openRecordingFile } from "../../electron/storage/open-recording.ts";
 import type { ReadOptions, Recording, TimeRange } from "../../shared/core/recording.ts";
-import { channelOf } from "../../shared/core/stream.ts";
+import { channelOf, type StreamEvent, type StreamInfo } from "../../shared/core/stream.ts";
 import { summarise } from "../../shared/formats/summary.ts";
+
+export function fileIn(folder: string, name: string, content: string | Uint8Array) {
+  writeFileSync(join(folder, name), content);
+  return join(folder, name);
+}
+
+/** A recording that replays these events, whatever range is asked for. */
+export const recordingOf = (
+  streams: StreamInfo[],
+  events: Iterable<StreamEvent>,
+  more: Partial<Recording> = {},
+): Recording => ({
+  format: "test",
+  origin: { name: "EPOC X", simulated: false },
+  streams,
+  warnings: [],
+  async *read() {
+    yield* events;
+  },
+  close: async () => {},
+  ...more,
+});
 
 export async function summaryOf(path: string, options?: ReadOptions) {
   const recording = await openRecordingFile(path, options);

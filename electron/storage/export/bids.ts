@@ -7,7 +7,7 @@ import type { ReportProgress } from "../../../shared/core/progress.ts";
 import {
   DESCRIPTION_FILE,
   datasetDescription,
-  PARTICIPANT_COLUMNS,
+  participantColumns,
   readmeText,
 } from "../../../shared/formats/bids/descriptions.ts";
 import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
@@ -51,8 +51,9 @@ async function writeSummaries(root: string, name: string, sessions: readonly Ses
     ["participant_id", "simulated"],
     ...subjects.map((subject) => [`sub-${subject}`, simulated.has(subject) ? "yes" : "no"]),
   ];
-  await writeAtomically(join(root, "participants.tsv"), rows.map(tsvLine).join(""));
-  await writeJson(join(root, "participants.json"), PARTICIPANT_COLUMNS);
+  const columnCount = simulated.size > 0 ? 2 : 1;
+  await writeAtomically(join(root, "participants.tsv"), rows.map((row) => tsvLine(row.slice(0, columnCount))).join(""));
+  await writeJson(join(root, "participants.json"), participantColumns(simulated.size > 0));
   await writeAtomically(join(root, "README"), readmeText(name, simulated.size > 0));
   await writeJson(join(root, DESCRIPTION_FILE), datasetDescription(name, appVersion(), simulated.size > 0));
 }

@@ -1,26 +1,27 @@
-import { mkdir, stat } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { toProblem, UserError } from "../../../shared/core/errors.ts";
+import { toProblem } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { checkOutput } from "../../platform/files.ts";
 import { noteCopy, type Owner, ownerOf } from "../library/consent.ts";
+import { refuseSameFile } from "../same-file.ts";
 import { type InputOptions, listInputs, RECORDING_ENDING, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 import { type FileFormat, formatOfPath, type Written, writeRecording } from "./write.ts";
 
-async function refuseOwnInput(input: string, output: string): Promise<void> {
-  const [from, to] = await Promise.all([stat(input), stat(output).catch(() => null)]);
-  if (to?.ino !== from.ino || to.dev !== from.dev) return;
-  throw new UserError("exists", { problem: `"${output}" is the recording itself.`, remedy: "Choose another name or folder." });
-}
-
 /** Converts one recording to the format of `output`'s ending. */
-export async function convertFile(input: string, output: string, options: InputOptions & { readonly force?: boolean }): Promise<Written> {
+export async function convertFile(
+  input: string,
+  output: string,
+  options: InputOptions & { readonly force?: boolean },
+): Promise<Written> {
   formatOfPath(output);
-  await refuseOwnInput(input, output);
+  await refuseSameFile(input, output);
   checkOutput(output, options);
   const subject = (await ownerOf(input))?.code;
-  const written = await withExportable(input, options, (recording) => writeRecording(recording, output, { force: options.force, subject }));
+  const written = await withExportable(input, options, (recording) =>
+    writeRecording(recording, output, { force: options.force, subject }),
+  );
   for (const path of written.paths) await noteCopy(input, path);
   return written;
 }
@@ -32,7 +33,11 @@ function stemFor(input: string, owner: Owner | undefined, strip: boolean | undef
 }
 
 /** Converts many recordings into a folder. One that fails does not stop the rest. */
-export async function convertAll(request: ExportRequest, format: FileFormat, report: ReportProgress): Promise<ExportResult> {
+export async function convertAll(
+  request: ExportRequest,
+  format: FileFormat,
+  report: ReportProgress,
+): Promise<ExportResult> {
   const inputs = await listInputs(request.inputs);
   await mkdir(request.folder, { recursive: true });
   const outputs: string[] = [];

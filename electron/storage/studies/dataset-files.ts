@@ -31,9 +31,9 @@ export const numbersOf = (value: MatValue | undefined): ArrayLike<number> =>
   value?.kind === "numeric" ? value.values : [];
 
 /** Ratings by name, without those that are missing. */
-export const ratingsOf = (names: readonly string[], valueOf: (index: number) => number): Record<string, number> =>
+export const ratingsOf = (names: readonly string[], ratingAt: (index: number) => number): Record<string, number> =>
   Object.fromEntries(
-    names.map((name, index) => [name, valueOf(index)] as const).filter(([, value]) => Number.isFinite(value)),
+    names.map((name, index) => [name, ratingAt(index)] as const).filter(([, value]) => Number.isFinite(value)),
   );
 
 export const scalesOf = (

@@ -71,12 +71,15 @@ export const datasetDescription = (name: string, appVersion: string, simulated: 
   GeneratedBy: [{ Name: "Circumplex", Version: appVersion }],
 });
 
-export const PARTICIPANT_COLUMNS: JsonObject = {
-  simulated: {
-    Description: "Whether any of the participant's recordings came from a simulator.",
-    Levels: { yes: "Simulated signal, not from a person", no: "Recorded from a person" },
-  },
+const SIMULATED_COLUMN: JsonObject = {
+  Description: "Whether any of the participant's recordings came from a simulator.",
+  Levels: { yes: "Simulated signal, not from a person", no: "Recorded from a person" },
 };
+
+export const participantColumns = (simulated: boolean): JsonObject => ({
+  participant_id: { Description: "The participant's code." },
+  simulated: simulated ? SIMULATED_COLUMN : undefined,
+});
 
 export const readmeText = (name: string, simulated: boolean): string =>
   [

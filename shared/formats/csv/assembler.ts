@@ -2,7 +2,7 @@ import { UserError } from "../../core/errors.ts";
 import { clamp } from "../../core/numbers.ts";
 import type { Gap, Marker, SampleBlock } from "../../core/stream.ts";
 import { BlockBuilder } from "../block-builder.ts";
-import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ } from "../channels.ts";
+import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ, MAX_AMPLITUDE } from "../channels.ts";
 import type { ListedMarker } from "../emotiv/companions.ts";
 import { interpolationWarning } from "../emotiv/markers.ts";
 import type { Pick } from "../roles.ts";
@@ -12,10 +12,9 @@ import { RowMarkers } from "./markers.ts";
 import { NUMBER, type RowScanner, TEXT } from "./scanner.ts";
 
 const MAX_GAP_SEC = 7 * 86_400;
-const MAX_AMPLITUDE = 1e30;
 const NO_SKIN_CONTACT = 200;
 
-export type FileEvent = SampleBlock | Gap | Marker;
+type FileEvent = SampleBlock | Gap | Marker;
 
 const columnsOf = (picks: readonly Pick[]): Int32Array => Int32Array.from(picks, (pick) => pick.index);
 

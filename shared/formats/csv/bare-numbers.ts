@@ -1,5 +1,6 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions, Recording } from "../../core/recording.ts";
+import { MAX_AMPLITUDE } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { narrowChunks } from "../text/encoding.ts";
 import { parseNumber } from "../text/numbers.ts";
@@ -8,11 +9,10 @@ import type { Head } from "./head.ts";
 import { oneChannelRecording } from "./one-channel.ts";
 
 const MAX_WORD_LENGTH = 1000;
-const MAX_AMPLITUDE = 1e30;
 
 /** Numbers with no header that the user says are one channel. */
 export const holdsBareNumbers = (head: Head, { channels, units }: ReadOptions): boolean =>
-  !head.columns && head.rows.length > 0 && (channels ? channels.length === 1 : units === "neurosky");
+  head.bareLine !== undefined && (channels ? channels.length === 1 : units === "neurosky");
 
 /** Reads the numbers in order, however they are spread over lines. */
 export function openBareNumbers(file: InputFile, head: Head, options: ReadOptions): Recording {
@@ -23,7 +23,7 @@ export function openBareNumbers(file: InputFile, head: Head, options: ReadOption
     const scan = (text: string): void => {
       for (const word of text.match(pattern) ?? []) {
         if (word[0] === "\r" || word[0] === "\n") line++;
-        else if (line >= head.rows[0].line) {
+        else if (line >= (head.bareLine ?? 1)) {
           const value = parseNumber(word, head.decimal);
           if (!(Math.abs(value) < MAX_AMPLITUDE)) throw notANumber(head.name, line, word);
           add(value);

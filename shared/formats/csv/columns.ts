@@ -1,5 +1,6 @@
 import { UserError } from "../../core/errors.ts";
 import { EPOC_CHANNELS } from "../../core/montage.ts";
+import { NEUROSKY_CHANNEL } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
@@ -10,8 +11,6 @@ import { countsSamples } from "./clock.ts";
 import { type Head, headValues } from "./head.ts";
 
 const INSIGHT_CHANNELS = ["AF3", "T7", "Pz", "T8", "AF4"];
-/** Where a NeuroSky sensor sits. Its files name no channel. */
-export const NEUROSKY_CHANNEL = "Fp1";
 const EMOTIV_OFFSET_UV = { low: 1000, high: 8400 };
 
 /** What each column of a text recording is for. */
@@ -26,40 +25,36 @@ export const hasEmotivNames = (eeg: readonly Pick[]): boolean => {
 export const hasColumn = (head: Head, key: string): boolean =>
   head.columns?.some((name) => columnKey(name) === key) ?? false;
 
-/** The columns in a row whose values sit on Emotiv's offset, as the first and how many. */
-function offsetRun(head: Head, width: number): { first: number; count: number } {
-  const onOffset = indices(width).map((column) => {
-    const values = headValues(head, column);
-    const level = median(values);
-    return level > EMOTIV_OFFSET_UV.low && level < EMOTIV_OFFSET_UV.high && !countsSamples(values);
-  });
-  const first = onOffset.indexOf(true);
-  const end = onOffset.indexOf(false, first);
-  return { first, count: first < 0 ? 0 : (end < 0 ? width : end) - first };
+function isOnOffset(head: Head, column: number): boolean {
+  const values = headValues(head, column);
+  const level = median(values);
+  return level > EMOTIV_OFFSET_UV.low && level < EMOTIV_OFFSET_UV.high && !countsSamples(values);
 }
+
+const columnsFrom = (first: number, count: number): number[] => indices(count).map((at) => first + at);
 
 /** Cortex's EEG stream as scripts dump it: any time stamp, the counter, the interpolation flag, then the electrodes. */
 function cortexDump(head: Head, width: number, wanted?: readonly string[]): Columns | null {
-  const { first, count } = offsetRun(head, width);
-  const names = [wanted, EPOC_CHANNELS, INSIGHT_CHANNELS].find((candidate) => candidate?.length === count);
-  if (!names || first < 2 || !countsSamples(headValues(head, first - 2))) return null;
-  if (!headValues(head, first - 1).every((flag) => flag === 0 || flag === 1)) return null;
-  const kinds = { [first - 3]: "time", [first - 2]: "counter", [first - 1]: "interpolated" } as const;
+  const isFlag = (column: number): boolean => headValues(head, column).every((flag) => flag === 0 || flag === 1);
+  const counter = [0, 1, 2].find((column) => countsSamples(headValues(head, column)) && isFlag(column + 1));
+  if (counter === undefined) return null;
+  const first = counter + 2;
+  // An electrode or two may be dead.
+  const fits = (names: readonly string[]): boolean =>
+    first + names.length <= width &&
+    columnsFrom(first, names.length).filter((column) => isOnOffset(head, column)).length >= 0.75 * names.length &&
+    !isOnOffset(head, first + names.length + 1);
+  const names = (wanted ? [wanted] : [EPOC_CHANNELS, INSIGHT_CHANNELS]).find(fits);
+  if (!names) return null;
+  const kinds = { [counter - 1]: "time", [counter]: "counter", [counter + 1]: "interpolated" } as const;
   const roles = indices(width).map((column): Role => ({ kind: kinds[column] ?? "housekeeping" }));
-  return {
-    roles,
-    eeg: picksAt(
-      indices(count).map((at) => first + at),
-      names,
-    ),
-    neurosky: false,
-  };
+  return { roles, eeg: picksAt(columnsFrom(first, names.length), names), neurosky: false };
 }
 
 const picksAt = (columns: readonly number[], names: readonly string[]): Pick[] =>
   channelNamesFor(names).map((name, position) => ({ index: columns[position], name }));
 
-export const unnamedChannels = (head: Head, finding: string): UserError =>
+const unnamedChannels = (head: Head, finding: string): UserError =>
   new UserError("channels-unknown", {
     problem: `"${head.name}" ${finding}.`,
     remedy:
@@ -76,16 +71,13 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   const byName = names.map((name) => head.columns?.findIndex((column) => columnKey(column) === columnKey(name)) ?? -1);
   if (!byName.includes(-1)) return { roles, eeg: picksAt(byName, names), neurosky };
   if (free.length === names.length) return { roles, eeg: picksAt(free, names), neurosky };
-  const { first, count } = offsetRun(head, roles.length);
-  if (count === names.length)
-    return {
-      roles,
-      eeg: picksAt(
-        indices(count).map((at) => first + at),
-        names,
-      ),
-      neurosky,
-    };
+  const times = headValues(head, free[0]);
+  const rises = times.length > 4 && times.every((time, row) => row === 0 || time > times[row - 1]);
+  if (rises && free.length === names.length + 1) {
+    return { roles: roles.with(free[0], { kind: "time" }), eeg: picksAt(free.slice(1), names), neurosky };
+  }
+  const onOffset = free.filter((column) => isOnOffset(head, column));
+  if (onOffset.length === names.length) return { roles, eeg: picksAt(onOffset, names), neurosky };
   throw unnamedChannels(head, `has ${free.length} column(s) of numbers, and --channels names ${names.length}`);
 }
 

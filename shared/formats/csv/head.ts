@@ -3,11 +3,12 @@ import type { InputFile } from "../format.ts";
 import { roleOf } from "../roles.ts";
 import { decodeNarrow, narrowChunks } from "../text/encoding.ts";
 import { parseNumber } from "../text/numbers.ts";
-import { commonest, type Dialect, filledWidth, type Row, splitRows } from "../text/rows.ts";
+import { commonest, type Dialect, filledWidth, isUnitsRow, type Row, splitRows } from "../text/rows.ts";
 
 const HEAD_BYTE_COUNT = 1 << 18;
 /** Enough to see the counter of a 256 Hz headset wrap. */
 const HEAD_ROW_COUNT = 320;
+const NUMBERS_ALONE = /^[-+\d\s.,;|eE[\]]*$/;
 
 /** The top of a text recording, from which its layout is worked out. */
 export type Head = Dialect & {
@@ -16,6 +17,8 @@ export type Head = Dialect & {
   readonly preamble: string;
   /** Null for bare numbers. */
   readonly columns: readonly string[] | null;
+  /** The first line of nothing but numbers, if no line above it names columns. */
+  readonly bareLine?: number;
   /** The first rows of data. */
   readonly rows: readonly Row[];
 };
@@ -105,12 +108,16 @@ export async function readHead(file: InputFile): Promise<Head> {
     row.cells.filter((cell) => !Number.isNaN(parseNumber(cell, decimal))).length;
   const headerIndex = declared ? -1 : findHeader(rows, numberCount);
   const isData = (row: Row, index: number): boolean =>
-    index > headerIndex && numberCount(row) >= (headerIndex < 0 ? 0.6 * row.cells.filter(Boolean).length : 1);
+    headerIndex < 0
+      ? numberCount(row) >= 0.6 * row.cells.filter(Boolean).length
+      : index > headerIndex && !isUnitsRow(row.cells);
   const firstData = rows.findIndex(isData);
   const above = rows.slice(0, headerIndex >= 0 ? headerIndex : Math.max(0, firstData));
   const header = headerIndex < 0 ? null : withUnits(joinBrackets(rows[headerIndex].cells), rows[headerIndex + 1]);
+  const bareIndex = declared ? -1 : rows.findIndex((row) => row.cells.every((cell) => NUMBERS_ALONE.test(cell)));
   return {
     name: file.source.name,
+    bareLine: headerIndex < 0 || headerIndex >= bareIndex ? rows[bareIndex]?.line : undefined,
     separator,
     decimal,
     preamble: [...lines.slice(0, declared?.endLine), ...above.map((row) => row.cells.join(","))].join("\n"),

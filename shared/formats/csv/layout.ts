@@ -1,3 +1,4 @@
+import { NEUROSKY_ORIGIN } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import type { Origin } from "../../core/stream.ts";
@@ -12,13 +13,6 @@ import { type Timing, timingOf } from "./timing.ts";
 
 /** EEG whose largest value is below this is in volts: Emotiv's offset is 0.0042 V. */
 const LARGEST_VOLTS = 0.02;
-
-export const NEUROSKY_ORIGIN: Origin = {
-  name: "NeuroSky headset",
-  manufacturer: "NeuroSky",
-  simulated: false,
-  lossIsEstimated: true,
-};
 
 /** All that is needed to turn a table's rows into streams. */
 export type CsvLayout = {

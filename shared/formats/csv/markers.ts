@@ -2,7 +2,7 @@ import type { Marker } from "../../core/stream.ts";
 import type { ListedMarker } from "../emotiv/companions.ts";
 import { MarkerTracker, noMarkerCells } from "../emotiv/markers.ts";
 import { indexOfRole } from "../roles.ts";
-import { parseNumber } from "../text/numbers.ts";
+import { isMissing, parseNumber } from "../text/numbers.ts";
 import { unguarded } from "../text/table.ts";
 import { hasColumn } from "./columns.ts";
 import type { CsvLayout } from "./layout.ts";
@@ -24,6 +24,7 @@ export class RowMarkers {
   private readonly split: (cell: string) => string[];
   /** In a column of text on nearly every row, a label stands for a state, and only its changes are markers. */
   private readonly isState: boolean;
+  private readonly isOurs: boolean;
   private lastText = "";
 
   constructor(
@@ -38,9 +39,9 @@ export class RowMarkers {
     this.numberColumns = [...numbered.map((kind) => indexOfRole(roles, kind)), markersAreCodes ? marker : -1];
     const details = [indexOfRole(roles, "markerDuration"), indexOfRole(roles, "markerTime")];
     this.textColumns = [markersAreCodes ? -1 : marker, ...details];
-    const isOurs = hasColumn(head, "timesec");
-    this.split = isOurs ? splitLabels : (cell) => (hasColumn(head, "eventid") ? cell.split(":") : [cell]);
-    this.isState = head.rows.length > 20 && head.rows.every((row) => row.cells[marker]);
+    this.isOurs = hasColumn(head, "timesec");
+    this.split = this.isOurs ? splitLabels : (cell) => (hasColumn(head, "eventid") ? cell.split(":") : [cell]);
+    this.isState = !this.isOurs && head.rows.length > 20 && head.rows.every((row) => row.cells[marker]);
   }
 
   /** `fileTimeSec` is the row's time as the file gives it, which OpenViBE's event dates are measured against. */
@@ -58,7 +59,7 @@ export class RowMarkers {
     const text = column < 0 || column >= fieldCount ? "" : texts[column];
     const isNew = !this.isState || text !== this.lastText;
     this.lastText = text;
-    if (text === "" || !isNew || /^(\[\]|nan|n\/a|na|null)$/i.test(text)) return;
+    if (text === "" || !isNew || (!this.isOurs && (isMissing(text) || text === "[]"))) return;
     const [durations, dates] = this.textColumns.slice(1).map((at) => {
       const parts = at < 0 || at >= fieldCount ? [] : this.split(texts[at]);
       return parts.map((part) => parseNumber(part, this.layout.head.decimal));

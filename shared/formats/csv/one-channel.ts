@@ -1,12 +1,11 @@
+import { NEUROSKY_CHANNEL, NEUROSKY_ORIGIN, NEUROSKY_RATE_HZ } from "../../core/neurosky.ts";
 import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts";
 import type { Gap, SampleBlock } from "../../core/stream.ts";
 import { BlockBuilder } from "../block-builder.ts";
 import { channelNamesFor, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { touches, WHOLE } from "../range.ts";
-import { NEUROSKY_CHANNEL } from "./columns.ts";
-import { NEUROSKY_ORIGIN } from "./layout.ts";
-import { assumedRate, NEUROSKY_RATE_HZ, rateUnknown } from "./timing.ts";
+import { assumedRate, rateUnknown } from "./timing.ts";
 
 /** Passes each value to `add`, with the seconds of signal missing before it, and yields now and then. */
 export type ValueReader = (add: (value: number, pauseSec?: number) => void) => AsyncIterable<void>;

@@ -1,6 +1,7 @@
 import { UserError } from "../../core/errors.ts";
 import type { InputFile } from "../format.ts";
 import { narrowChunks } from "../text/encoding.ts";
+import { isTotalsRow } from "../text/rows.ts";
 import { quoted, raggedRow } from "../text/table.ts";
 import type { Head } from "./head.ts";
 import { RowScanner } from "./scanner.ts";
@@ -13,6 +14,12 @@ export type RowShape = { readonly head: Head; readonly wanted: Uint8Array; reado
 function faultOf(row: RowScanner, { head, wanted, leastWidth }: RowShape): UserError | null {
   if (row.filledCount > wanted.length) return raggedRow(head.name, row.line, row.filledCount, wanted.length);
   if (row.fieldCount < leastWidth) return raggedRow(head.name, row.line, row.fieldCount, wanted.length);
+  if (row.startsWithWord() && isTotalsRow(row.rowText()) && !isTotalsRow(head.rows[0].cells[0])) {
+    return new UserError("bad-table", {
+      problem: `Line ${row.line} of "${head.name}" is a row of totals among the samples.`,
+      remedy: "Remove it.",
+    });
+  }
   if (!row.fault) return null;
   const column = head.columns?.[row.fault.column] ?? `column ${row.fault.column + 1}`;
   return new UserError("not-a-number", {
@@ -25,7 +32,11 @@ function faultOf(row: RowScanner, { head, wanted, leastWidth }: RowShape): UserE
 function isAside(row: RowScanner, head: Head): boolean {
   const text = row.rowText();
   const names = head.columns?.filter(Boolean).slice(0, 4) ?? [];
-  return /^"?[#%]/.test(text) || text === "\x1a" || (names.length > 0 && names.every((name) => text.includes(name)));
+  return (
+    /^"?(?:%|#(?![A-Z/\d]+[!?]))/.test(text) ||
+    text === "\x1a" ||
+    (names.length > 0 && names.every((name) => text.includes(name)))
+  );
 }
 
 /**

@@ -83,6 +83,11 @@ export class RowScanner {
     if (this.position < this.bytes.length) throw this.endlessLine();
   }
 
+  /** Quick, for rows that need a closer look. */
+  startsWithWord(): boolean {
+    return this.bytes[this.rowStart + (this.bytes[this.rowStart] === QUOTE ? 1 : 0)] > ZERO + 9;
+  }
+
   /** The start of the current row as it stands in the file. */
   rowText(): string {
     return decodeNarrow(this.bytes.subarray(this.rowStart, Math.min(this.position, this.rowStart + 4096))).trim();

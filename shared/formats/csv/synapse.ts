@@ -1,5 +1,6 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions, Recording } from "../../core/recording.ts";
+import { MAX_AMPLITUDE } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { columnKey, quoted } from "../text/table.ts";
 import { hasColumn } from "./columns.ts";
@@ -18,12 +19,14 @@ const COLUMN_KEYS = ["date", "time", "raweeg"];
 export const isSynapseRaw = (head: Head): boolean =>
   head.rows.length > 0 && COLUMN_KEYS.every((key) => hasColumn(head, key));
 
-function secondsOf(date: string, time: string): number {
-  const day = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)/.exec(date);
+/** A spreadsheet may have respelled the date, which matters only where it changes. */
+function secondsOf(date: string, time: string, firstDate: string): number {
   const clock = /^(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)/.exec(time);
-  if (!day || !clock) return Number.NaN;
-  const minuteMs = Date.UTC(Number(day[1]), Number(day[2]) - 1, Number(day[3]), Number(clock[1]), Number(clock[2]));
-  return minuteMs / 1000 + Number(clock[3].replace(",", "."));
+  const isIso = /^\d{4}-\d\d-\d\d$/.test(date);
+  const daySec = date === firstDate ? 0 : isIso ? (Date.parse(date) - Date.parse(firstDate)) / 1000 : Number.NaN;
+  return clock
+    ? daySec + Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3].replace(",", "."))
+    : Number.NaN;
 }
 
 const badRow = (name: string, problem: string, remedy: string): UserError =>
@@ -41,8 +44,8 @@ async function readRows(file: InputFile, head: Head, warn: (warning: string) => 
     file,
     shape,
     ({ texts, numbers, line }) => {
-      if (!(Math.abs(numbers[raw]) < 1e30)) return;
-      const timeSec = secondsOf(texts[date], texts[time]);
+      if (!(Math.abs(numbers[raw]) < MAX_AMPLITUDE)) return warn("Rows without a value were left out.");
+      const timeSec = secondsOf(texts[date], texts[time], head.rows[0].cells[date]);
       if (Number.isNaN(timeSec)) {
         const stamp = quoted(`${texts[date]} ${texts[time]}`);
         throw badRow(
@@ -64,8 +67,8 @@ async function readRows(file: InputFile, head: Head, warn: (warning: string) => 
 
 /** Puzzlebox Synapse's raw export, whose rows are out of order and lack the samples that shared a time stamp. */
 export async function openSynapseRaw(file: InputFile, head: Head, options: ReadOptions): Promise<Recording> {
-  const warnings: string[] = [];
-  const [timesSec, counts] = await readRows(file, head, (warning) => warnings.push(warning));
+  const warnings = new Set<string>();
+  const [timesSec, counts] = await readRows(file, head, (warning) => warnings.add(warning));
   const order = Uint32Array.from(timesSec.keys()).sort((a, b) => timesSec[a] - timesSec[b] || a - b);
   const stepsSec = Float64Array.from(order, (row, at) => (at === 0 ? 0 : timesSec[row] - timesSec[order[at - 1]]));
   if (stepsSec.some((stepSec) => stepSec > MAX_PAUSE_SEC)) throw badRow(head.name, "spans over a week", "Split it.");
@@ -81,7 +84,7 @@ export async function openSynapseRaw(file: InputFile, head: Head, options: ReadO
   const liveSec = stepsSec.reduce((total, stepSec) => total + (stepSec > LEAST_PAUSE_SEC ? 0 : stepSec), 0);
   if (counts.length < 0.98 * liveSec * rateHz) {
     const foundHz = Math.round(counts.length / liveSec);
-    warnings.push(
+    warnings.add(
       `The file has ${foundHz} samples a second, not ${rateHz}: Synapse drops some. Frequencies will read high; give --rate ${foundHz} to correct that on average.`,
     );
   }

@@ -1,4 +1,5 @@
 import { UserError } from "../../core/errors.ts";
+import { NEUROSKY_RATE_HZ } from "../../core/neurosky.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { MAX_RATE_HZ } from "../channels.ts";
 import { indexOfRole } from "../roles.ts";
@@ -7,7 +8,6 @@ import { countsSamples, nominalRate, regularStep } from "./clock.ts";
 import { type Columns, hasEmotivNames } from "./columns.ts";
 import { type Head, headValues } from "./head.ts";
 
-export const NEUROSKY_RATE_HZ = 512;
 const EMOTIV_RATE_HZ = 128;
 /** A time column of no stated unit that gives a lower rate is not in seconds. */
 const LEAST_LIKELY_RATE_HZ = 16;

@@ -6,6 +6,9 @@ import { decodeNarrow, encodeText } from "../text/encoding.ts";
 /** Marks samples that only fill a gap or the last record. MNE uses the same word. */
 export const FILL_LABEL = "BAD_ACQ_SKIP";
 
+/** A record's own time stamp takes no more than this in our files. */
+export const STAMP_BYTE_COUNT = 20;
+
 /** A list with no text gives its record's start time. */
 export type AnnotationList = { readonly onsetSec: number; readonly durationSec: number; readonly texts: string[] };
 

@@ -171,9 +171,11 @@ export async function readEdfHeader(source: ByteSource): Promise<EdfHeader> {
 }
 
 /** The start in ISO 8601. EmotivPRO puts one with a zone in the reserved field. */
-export function startOf(header: EdfHeader): string | undefined {
+export function startOf(header: EdfHeader, fractionSec: number): string | undefined {
   const { reserved } = header.fields;
-  return /^\d{4}-\d\d-\d\dT/.test(reserved) && Date.parse(reserved) ? reserved : localStartOf(header);
+  if (/^\d{4}-\d\d-\d\dT/.test(reserved) && Date.parse(reserved)) return reserved;
+  const start = localStartOf(header);
+  return start && fractionSec > 0 ? start + Math.min(fractionSec, 0.999).toFixed(3).slice(1) : start;
 }
 
 /** The standard's start: local time to the second, with no zone. */

@@ -1,7 +1,14 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import type { Origin } from "../../core/stream.ts";
-import { channelNamesFor, chooseChannels, MAX_RATE_HZ, microvoltsPer, UV_PER_UNIT } from "../channels.ts";
+import {
+  channelNamesFor,
+  chooseChannels,
+  MAX_AMPLITUDE,
+  MAX_RATE_HZ,
+  microvoltsPer,
+  UV_PER_UNIT,
+} from "../channels.ts";
 import { indexOfRole, type Pick, picksOf, type Role, roleOf } from "../roles.ts";
 import { quoted } from "../text/table.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
@@ -29,7 +36,7 @@ export type EdfLayout = {
 const isAnnotation = (signal: EdfSignal): boolean => /^[EB]DF Annotations$/i.test(signal.label);
 
 function groupByRate(name: string, header: EdfHeader, signals: readonly EdfSignal[]): SignalGroup[] {
-  const unscaled = signals.find(({ gain, offset }) => !(Math.abs(gain) * 2 ** 23 + Math.abs(offset) < 1e30));
+  const unscaled = signals.find(({ gain, offset }) => !(Math.abs(gain) * 2 ** 23 + Math.abs(offset) < MAX_AMPLITUDE));
   if (unscaled) throw badEdf(name, `signal ${quoted(unscaled.label)} has no usable range of values`);
   return [...new Set(signals.map((signal) => signal.samplesPerRecord))].map((samplesPerRecord) => {
     const rateHz = Number((samplesPerRecord / header.recordSec).toPrecision(12));

@@ -11,7 +11,7 @@ import { asGrades, GroupReader, runsOf, thinnedContact } from "./blocks.ts";
 import { type EdfHeader, localStartOf, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
 import { type EdfLayout, layoutOf, motionOnly, type SignalGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
-import { type EdfScan, readTriggers, scanEdf } from "./scan.ts";
+import { type EdfScan, readTriggers, scanEdf, startFractionSec } from "./scan.ts";
 
 /** Motion lies beside the EEG in `<name>.md.edf` from EmotivPRO, and in `<name>.motion.edf` from us. */
 const MOTION_SUFFIXES = [".md", ".motion"];
@@ -114,7 +114,7 @@ async function openEdf(input: InputFile, options: ReadOptions): Promise<Recordin
   const layout = layoutOf(source.name, header, options);
   if (layout.motion && layout.groups.length === 0) throw motionOnly(source.name);
   const warnings = [...header.warnings, ...layout.warnings];
-  const startedAt = startOf(header);
+  const startedAt = startOf(header, await startFractionSec(source, header, layout));
   const listed = layout.emotiv ? await readCompanions(input, startedAt, (warning) => warnings.push(warning)) : [];
   const main = withScan({ source, header, layout }, async () => {
     const scan = await scanEdf(source, header, layout, listed);

@@ -4,7 +4,7 @@ import type { ListedMarker } from "../emotiv/companions.ts";
 import { interpolationWarning, MarkerTracker, noMarkerCells } from "../emotiv/markers.ts";
 import type { Trigger } from "../format.ts";
 import { indexOfRole, type Role } from "../roles.ts";
-import { FILL_LABEL, parseAnnotations } from "./annotations.ts";
+import { FILL_LABEL, parseAnnotations, STAMP_BYTE_COUNT } from "./annotations.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
 import type { EdfLayout } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
@@ -121,6 +121,17 @@ function withoutEchoes(fromSignals: readonly Marker[], annotated: readonly Marke
   const tick = (marker: Marker): number => Math.round(marker.timeSec * 100);
   const taken = new Set(annotated.flatMap((marker) => [tick(marker) - 1, tick(marker), tick(marker) + 1]));
   return fromSignals.filter((marker) => marker.label.startsWith("BAD") || !taken.has(tick(marker)));
+}
+
+/** The fraction of a second by which the first sample follows the header's start time. */
+export async function startFractionSec(
+  source: ByteSource,
+  header: EdfHeader,
+  { annotations }: EdfLayout,
+): Promise<number> {
+  if (annotations.length === 0) return 0;
+  const bytes = await source.read(header.dataOffset + annotations[0].byteOffset, STAMP_BYTE_COUNT);
+  return Number(/^\+0(\.\d+)/.exec(String.fromCharCode(...bytes))?.[1] ?? 0);
 }
 
 /** BioSemi keeps trigger codes in the low 16 bits of `Status`, and the amplifier's state above them. */

@@ -1,15 +1,13 @@
 import { concatBytes } from "../../core/bytes.ts";
 import { channelNames, channelOf, type Marker, type SampleBlock } from "../../core/stream.ts";
 import { type Part, type Span, spanOf, type Track } from "../export/survey.ts";
-import { encodeAnnotation, FILL_LABEL } from "./annotations.ts";
+import { encodeAnnotation, FILL_LABEL, STAMP_BYTE_COUNT } from "./annotations.ts";
 import type { SignalFields } from "./header.ts";
 import { type Scale, scaleFor } from "./scale.ts";
 import { edfLabels, encodeHeader, type HeaderFacts, isWritableStart } from "./write-header.ts";
 
 /** The standard's advice. */
 const MAX_RECORD_BYTE_COUNT = 61_440;
-/** A record's own time stamp never takes more. */
-const STAMP_BYTE_COUNT = 20;
 const BATCH_BYTE_COUNT = 1 << 18;
 
 /** Records of one second, or as near as the rate and the limit on their size allow. */
@@ -24,7 +22,10 @@ function recordShape(rateHz: number, bytesPerFrame: number): { frameCount: numbe
 function fillsOf({ spans, stream }: Track, { start, end }: Span, paddedEnd: number): Marker[] {
   const fills: Marker[] = [];
   let reached = start;
-  for (const span of [...spans.filter((own) => own.end > start && own.start < end), { start: paddedEnd, end: paddedEnd }]) {
+  for (const span of [
+    ...spans.filter((own) => own.end > start && own.start < end),
+    { start: paddedEnd, end: paddedEnd },
+  ]) {
     const [timeSec, durationSec] = [(reached - start) / stream.rateHz, (span.start - reached) / stream.rateHz];
     if (durationSec > 0) fills.push({ kind: "marker", label: FILL_LABEL, timeSec, durationSec });
     reached = Math.min(span.end, end);
@@ -81,7 +82,11 @@ class RecordFiller {
 }
 
 /** The stretches of a span in order: a block's samples, or null where there are none. */
-async function* stretchesOf(track: Track, { start, end }: Span, paddedEnd: number): AsyncIterable<[SampleBlock | null, from: number, to: number]> {
+async function* stretchesOf(
+  track: Track,
+  { start, end }: Span,
+  paddedEnd: number,
+): AsyncIterable<[SampleBlock | null, from: number, to: number]> {
   let reached = start;
   for await (const block of track.blocks()) {
     if (block.firstIndex >= end) break;
@@ -94,7 +99,13 @@ async function* stretchesOf(track: Track, { start, end }: Span, paddedEnd: numbe
   yield [null, reached, paddedEnd];
 }
 
-function signalFields({ stream }: Track, scales: readonly Scale[], bytesPerSample: number, frameCount: number, annotationSampleCount: number): Partial<SignalFields>[] {
+function signalFields(
+  { stream }: Track,
+  scales: readonly Scale[],
+  bytesPerSample: number,
+  frameCount: number,
+  annotationSampleCount: number,
+): Partial<SignalFields>[] {
   const limit = 2 ** (8 * bytesPerSample - 1);
   const digital = { digitalMin: String(-limit), digitalMax: String(limit - 1) };
   const channels = edfLabels(channelNames(stream)).map((label, index) => ({
@@ -106,7 +117,10 @@ function signalFields({ stream }: Track, scales: readonly Scale[], bytesPerSampl
     samplesPerRecord: String(frameCount),
   }));
   const label = bytesPerSample === 3 ? "BDF Annotations" : "EDF Annotations";
-  return [...channels, { ...digital, label, physicalMin: "-1", physicalMax: "1", samplesPerRecord: String(annotationSampleCount) }];
+  return [
+    ...channels,
+    { ...digital, label, physicalMin: "-1", physicalMax: "1", samplesPerRecord: String(annotationSampleCount) },
+  ];
 }
 
 export const scalesOf = ({ extents, stream }: Track, bytesPerSample: number): Scale[] =>
@@ -142,7 +156,12 @@ export async function* encodeEdf(
   const share = annotations.reduce((total, { length }) => total + length, 0) / recordCount;
   const annotationSampleCount = Math.ceil((STAMP_BYTE_COUNT + longest + share) / bytesPerSample);
   const scales = scalesOf(track, bytesPerSample);
-  yield encodeHeader(facts, signalFields(track, scales, bytesPerSample, frameCount, annotationSampleCount), recordCount, recordSec);
+  yield encodeHeader(
+    facts,
+    signalFields(track, scales, bytesPerSample, frameCount, annotationSampleCount),
+    recordCount,
+    recordSec,
+  );
 
   const signalByteCount = channels.length * frameCount * bytesPerSample;
   const newRecord = (): Uint8Array => new Uint8Array(signalByteCount + annotationSampleCount * bytesPerSample);

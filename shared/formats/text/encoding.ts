@@ -53,4 +53,5 @@ export async function* narrowChunks(chunks: AsyncIterable<Uint8Array>): AsyncIte
 
 /** True for bytes that no text file starts with. */
 export const looksBinary = (head: Uint8Array): boolean =>
-  detectEncoding(head) === "utf-8" && head.subarray(0, 512).some((byte) => byte < 9 || (byte > 13 && byte < 26));
+  detectEncoding(head) === "utf-8" &&
+  head.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length > 1 + head.length / 100;

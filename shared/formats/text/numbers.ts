@@ -13,7 +13,7 @@ const MAX_NUMBER_LENGTH = 64;
 export const isMissing = (cell: string): boolean => MISSING.test(cell.trim());
 
 function tidy(cell: string): string {
-  const text = cell.trim().replace(/^'/, "").replace(/^[−–]/, "-");
+  const text = cell.trim().normalize("NFKC").replace(/^'/, "").replace(/^[−–]/, "-");
   if (text.length > MAX_NUMBER_LENGTH) return "";
   return GROUPED_BY_SPACE.test(text) ? text.replace(/[\s'’]/g, "") : text;
 }

@@ -13,11 +13,19 @@ export type Dialect = { readonly separator: string; readonly decimal: DecimalMar
 /** In order of preference: commas also turn up as decimal marks, and spaces in any text. */
 const SEPARATORS = ["\t", ";", ",", "|", " "];
 const SNIFFED_ROW_COUNT = 60;
-const DECIMAL_ROW_COUNT = 2000;
+const DECIMAL_CELL_COUNT = 20_000;
 const SEPARATOR_HINT = /^"?sep=(.)"?[,;\t]*\n/i;
 
 /** The number of cells up to the last one that is not empty. */
 export const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
+
+/** Whether a row that starts with this text is a spreadsheet's row of sums, which must not pass for data. */
+export const isTotalsRow = (start: string): boolean =>
+  /^"?(?:grand )?(?:totals?|sum|summe|mean|average):?"?\s*(?:[,;\t|]|$)/i.test(start);
+
+/** A row of units under the header, or of dashes that underline it. */
+export const isUnitsRow = (cells: readonly string[]): boolean =>
+  cells.every((cell) => /^(?:[-=:]*|[([]?(?:[nuµμm]?V|m?s|secs?|seconds|Hz|g|%|counts?|units?)[)\]]?)$/i.test(cell));
 
 export function commonest(values: readonly number[]): { value: number; count: number } {
   const counts = new Map<number, number>();
@@ -84,11 +92,14 @@ export function splitRows(
   maxRowCount: number = Number.POSITIVE_INFINITY,
 ): Dialect & { rows: Row[]; openQuoteLine?: number } {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS ends a file with 0x1A.
-  const unified = source.replace(/\r\r\n|\r\n?/g, "\n").replace(/\x1a\n?$/, "");
+  const unified = source
+    .replace(/\r\r\n|\r\n?/g, "\n")
+    .replace(/\x1a\n?$/, "")
+    .replace(/^```\w*$/gm, "");
   const hint = SEPARATOR_HINT.exec(unified);
   const text = hint ? unified.slice(hint[0].length - 1) : unified;
   const separator = hint?.[1] ?? detectSeparator(text.slice(0, 1 << 18));
   const { rows, openQuoteLine } = split(text, separator, maxRowCount);
-  const sample = rows.slice(0, DECIMAL_ROW_COUNT).map((row) => row.cells);
+  const sample = rows.slice(0, 20 + DECIMAL_CELL_COUNT / (rows.at(-1)?.cells.length ?? 1)).map((row) => row.cells);
   return { separator, decimal: detectDecimalMark(sample, separator), rows, openQuoteLine };
 }

@@ -1,7 +1,7 @@
 import { UserError } from "../../core/errors.ts";
 import { decodeText, looksBinary } from "./encoding.ts";
 import { type DecimalMark, isMissing, parseNumber } from "./numbers.ts";
-import { commonest, filledWidth, type Row, splitRows } from "./rows.ts";
+import { commonest, filledWidth, isTotalsRow, isUnitsRow, type Row, splitRows } from "./rows.ts";
 
 const MAX_TABLE_BYTE_COUNT = 256 * 2 ** 20;
 const MAX_CELL_COUNT = 50e6;
@@ -60,7 +60,7 @@ function findHeader(rows: readonly Row[], expectedColumns: readonly string[]): n
 }
 
 /** Undoes the apostrophe that keeps text from being taken for a formula. */
-export const unguarded = (cell: string): string => (/^'+[=+\-@]/.test(cell) ? cell.slice(1) : cell);
+export const unguarded = (cell: string): string => (/^'+\s*[=+\-@]/.test(cell) ? cell.slice(1) : cell);
 
 /**
  * Reads a table however a spreadsheet or a person saved it: any encoding, line end, separator and decimal mark, with
@@ -68,10 +68,12 @@ export const unguarded = (cell: string): string => (/^'+[=+\-@]/.test(cell) ? ce
  */
 export function readTable(name: string, content: Uint8Array | string, expectedColumns: readonly string[] = []): Table {
   if (content.length > MAX_TABLE_BYTE_COUNT) throw badTable(name, "is over 256 MB", "Split the table.");
-  if (typeof content !== "string" && looksBinary(content)) {
+  if (typeof content !== "string" && looksBinary(content.subarray(0, 4096))) {
     throw badTable(name, "is not a text table", "If it is a workbook, save it as CSV.");
   }
-  const { rows, decimal, openQuoteLine } = splitRows(typeof content === "string" ? content : decodeText(content));
+  const { rows, decimal, openQuoteLine } = splitRows(
+    typeof content === "string" ? content : decodeText(content).normalize(),
+  );
   if (rows.length === 0) throw badTable(name, "is empty", "Give it a header and at least one row.");
   if (openQuoteLine) throw badTable(name, `opens a quote on line ${openQuoteLine} and never closes it`, "Close it.");
 
@@ -81,6 +83,10 @@ export function readTable(name: string, content: Uint8Array | string, expectedCo
   const isComment = (cells: readonly string[]): boolean => /^#(\s|$)/.test(cells[0]);
   const repeatsHeader = (cells: readonly string[]): boolean => header.every((cell, index) => cell === cells[index]);
   const body = rows.slice(headerIndex + 1).filter(({ cells }) => !isComment(cells) && !repeatsHeader(cells));
+  if (body.length > 1 && isUnitsRow(body[0].cells)) body.shift();
+  const last = body.at(-1)?.cells ?? [];
+  if (body.length > 1 && isTotalsRow(last[0]) && !body.slice(0, -1).some(({ cells }) => isTotalsRow(cells[0])))
+    body.pop();
   if (body.length * width > MAX_CELL_COUNT) throw badTable(name, "has over 50 million cells", "Split the table.");
   const ragged = body.find((row) => filledWidth(row.cells) > width);
   if (ragged) throw raggedRow(name, ragged.line, filledWidth(ragged.cells), width);
