@@ -12,6 +12,7 @@ export type Dialect = { readonly separator: string; readonly decimal: DecimalMar
 
 /** In order of preference: commas also turn up as decimal marks, and spaces in any text. */
 const SEPARATORS = ["\t", ";", ",", "|", " "];
+const DOS_END_MARK = "\x1a";
 const SNIFFED_ROW_COUNT = 60;
 const DECIMAL_CELL_COUNT = 20_000;
 const SEPARATOR_HINT = /^"?sep=(.)"?[,;\t]*\n/i;
@@ -91,10 +92,9 @@ export function splitRows(
   source: string,
   maxRowCount: number = Number.POSITIVE_INFINITY,
 ): Dialect & { rows: Row[]; openQuoteLine?: number } {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS ends a file with 0x1A.
   const unified = source
     .replace(/\r\r\n|\r\n?/g, "\n")
-    .replace(/\x1a\n?$/, "")
+    .replaceAll(DOS_END_MARK, "")
     .replace(/^```\w*$/gm, "");
   const hint = SEPARATOR_HINT.exec(unified);
   const text = hint ? unified.slice(hint[0].length - 1) : unified;

@@ -21,11 +21,11 @@ describe("reading EDF", () => {
     const folder = scratchFolder();
     const Markers = Array.from({ length: 13 }, (_, index) => ({ index: index + 1, label: `stimulus ${index + 1}` }));
     fileIn(folder, "a.json", JSON.stringify({ Markers, user: { name: "left unread" } }));
-    const MarkerIndex = (index) => (index % 19 === 0 && index <= 247 ? index / 19 : 0);
+    const indexAt = (index) => (index % 19 === 0 && index <= 247 ? index / 19 : 0);
     const path = fileIn(
       folder,
       "a.edf",
-      edfBytes({ ...emotiv, MarkerIndex, EQ_OVERALL: (index) => index % 3, BATTERY: (index) => index % 2 }),
+      edfBytes({ ...emotiv, MarkerIndex: indexAt, EQ_OVERALL: (index) => index % 3, BATTERY: (index) => index % 2 }),
     );
     const summary = await summaryOf(path);
     expect(summary.markers.map(({ label, timeSec }) => [label, timeSec * 128])).toEqual(
