@@ -16,6 +16,9 @@ const ICONS = { good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert,
 const usableShareOf = ({ electrodes, lostShare }: QualitySummary): number =>
   mean(electrodes.map(({ usableShare }) => usableShare)) * (1 - lostShare);
 
+/** Rounded down, so that 100% means all of it. */
+const formatUsable = (share: number): string => formatPercent(Math.floor(100 * share + 1e-9) / 100);
+
 export const formatMoment = (iso: string): string =>
   new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
 
@@ -30,7 +33,7 @@ export function QualityBadge({
   const share = usableShareOf(summary);
   return (
     <Badge tone={toneOf(share)} icon={ICONS[toneOf(share)]}>
-      {formatPercent(share)}
+      {formatUsable(share)}
     </Badge>
   );
 }
@@ -39,7 +42,7 @@ export function QualityReport({ summary }: { summary: QualitySummary }): ReactNo
   const { electrodes, gapCount, trialCount, estimatedShare } = summary;
   const facts: [string, ReactNode][] = [
     ["Source", summary.source],
-    ["Length", formatClock(summary.durationSec)],
+    ["Length", formatClock(Math.round(summary.durationSec))],
     ["Signal", `${counted(electrodes.length, "channel")}, ${summary.rateHz} Hz${summary.hasMotion ? ", motion" : ""}`],
     ["Lost", gapCount === 0 ? "nothing" : `${formatPercent(summary.lostShare, 2)} in ${counted(gapCount, "gap")}`],
     ["Markers", summary.markerCount],
@@ -66,7 +69,7 @@ export function QualityReport({ summary }: { summary: QualitySummary }): ReactNo
           {electrodes.map(({ name, usableShare }) => (
             <li key={name} className={`tone-${toneOf(usableShare) === "good" ? "neutral" : toneOf(usableShare)}`}>
               <strong>{name}</strong>
-              {formatPercent(usableShare)}
+              {formatUsable(usableShare)}
             </li>
           ))}
         </ul>

@@ -63,7 +63,9 @@ export function RecordingTable({ recordings, selectedIds, onSelect, onOpen }: Pr
               <div className="library-name field-description">{caption(recording)}</div>
             </Cell>
             <Cell>{formatMoment(momentOf(recording))}</Cell>
-            <Cell className="number">{recording.summary && formatClock(recording.summary.durationSec)}</Cell>
+            <Cell className="number">
+              {recording.summary && formatClock(Math.round(recording.summary.durationSec))}
+            </Cell>
             <Cell>
               <QualityBadge recording={recording} />
             </Cell>

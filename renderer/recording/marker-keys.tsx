@@ -5,7 +5,7 @@ import { clockUncertaintySec, hostTimeSec } from "../connection/clock.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { TextField } from "../ui/fields.tsx";
-import { showDone, showProblem } from "../ui/toasts.tsx";
+import { showProblem } from "../ui/toasts.tsx";
 
 type Stamp = { readonly timeSec: number; readonly uncertaintySec?: number };
 
@@ -22,7 +22,7 @@ function stampAt(performanceMs?: number): Stamp {
 }
 
 const mark = (stamp: Stamp, label: string): Promise<void> =>
-  call("recording.mark", { ...stamp, label }).then(() => showDone(`Marked "${label.trim() || "note"}".`), showProblem);
+  call("recording.mark", { ...stamp, label }).catch(showProblem);
 
 /** Asks for the text of a marker whose moment is already stored. Leaving the field in any way keeps the marker. */
 function NoteField({ stamp, onDone }: { stamp: Stamp; onDone(): void }): ReactNode {

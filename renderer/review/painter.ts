@@ -12,9 +12,10 @@ export type Lane = { readonly label: string; readonly top: number; readonly heig
 export type Lanes = { readonly eeg: readonly Lane[]; readonly motion?: Lane; readonly predictions?: Lane };
 
 /** Room at the top for the markers' labels. */
-const HEADROOM = 0.04;
+const HEADROOM = 0.06;
 /** A trace may run this many lanes into its neighbours before it is cut off. */
 const OVERSHOOT_LANES = 2.5;
+const LABEL_PIXELS = 18;
 const POOR_CONTACT_GRADE = 1;
 
 export function lanesFor(names: readonly string[], hasMotion: boolean, hasPredictions: boolean): Lanes {
@@ -26,8 +27,8 @@ export function lanesFor(names: readonly string[], hasMotion: boolean, hasPredic
   };
   return {
     eeg: names.map((name, index) => next(name, size / names.length, index === 0 ? HEADROOM * size : 0)),
-    motion: hasMotion ? next("Motion", size / 8, size / 40) : undefined,
-    predictions: hasPredictions ? next("Estimate", size / 7, size / 40) : undefined,
+    motion: hasMotion ? next("Motion", size / 6.5, size / 40) : undefined,
+    predictions: hasPredictions ? next("Estimate", size / 5.5, size / 40) : undefined,
   };
 }
 
@@ -184,7 +185,13 @@ export class Painter {
     let labelX = bbox.left + 4;
     for (const [row, name] of envelope.names.entries()) {
       const [colour, share] = [this.palette[SERIES_COLOURS[row]], shareOf(row)];
-      this.trace(envelope, row, colour, (value) => lower - (lower - upper) * clamp(share(value), 0, 1), width);
+      this.trace(
+        envelope,
+        row,
+        colour,
+        (value) => lower - 2 - (lower - upper - LABEL_PIXELS * devicePixelRatio) * clamp(share(value), 0, 1),
+        width,
+      );
       this.ctx.fillStyle = colour;
       this.ctx.fillText(name, labelX, upper + 3 * devicePixelRatio);
       labelX += this.ctx.measureText(name).width + 8 * devicePixelRatio;

@@ -82,7 +82,9 @@ function Legend({ page }: { page?: Page }): ReactNode {
 
 function Length({ isComplete }: { isComplete: boolean }): ReactNode {
   const lengthSec = useView((view) => view.lengthSec);
-  return <span className="muted number">{`${isComplete ? "" : "Reading… "}${formatClock(lengthSec)}`}</span>;
+  return (
+    <span className="muted number">{`${isComplete ? "" : "Reading… "}${formatClock(Math.round(lengthSec))}`}</span>
+  );
 }
 
 export function Viewer({ name, file, about }: { name: string; file: Opened; about: ReviewedFile }): ReactNode {

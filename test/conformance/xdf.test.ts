@@ -1,8 +1,11 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { mean, variance } from "../../shared/core/numbers.ts";
+import { indices, mean, variance } from "../../shared/core/numbers.ts";
 import { channelOf } from "../../shared/core/stream.ts";
-import { hasShared, sharedJson, sharedPath } from "../support/outside.ts";
-import { readXdfFile } from "../support/recorded-events.ts";
+import { hasPython, hasShared, runPython, sharedJson, sharedPath } from "../support/outside.ts";
+import { eegStream, markerAt, quarterSecond, readXdfFile, valueAt, writeBatches } from "../support/recorded-events.ts";
+import { scratchFolder } from "../support/scratch.ts";
 
 const sample = (name: string) => readXdfFile(sharedPath("data/format-samples/xdf", `${name}.xdf`));
 
@@ -32,3 +35,31 @@ describe.skipIf(!hasShared)("the XDF project's example files", () => {
     expect(warnings.join()).toContain("92.9 Hz");
   });
 });
+
+it.skipIf(!hasPython)(
+  "a reader in Python that knows only the specification gets our samples, dropout and markers",
+  () => {
+    const eeg = eegStream(128, ["AF3", "<&ü>"]);
+    const quarters = indices(100).filter((quarter) => quarter < 40 || quarter >= 48);
+    const batches = quarters.map((quarter) => [
+      ...quarterSecond([eeg], quarter),
+      ...(quarter === 60 ? [markerAt(11, "in the gap 🧠")] : []),
+    ]);
+    const path = join(scratchFolder(), "ours.xdf");
+    writeFileSync(path, writeBatches([eeg], batches).bytes);
+    const read = JSON.parse(runPython(join(import.meta.dirname, "read-xdf.py"), path));
+    const kept = quarters.flatMap((quarter) => indices(32).map((at) => 32 * quarter + at));
+    expect(read.EEG).toMatchObject({
+      type: "EEG",
+      rateHz: 128,
+      canDrop: "true",
+      labels: ["AF3", "<&ü>"],
+      offsets: [0, 0, 0],
+    });
+    expect(read.EEG.times).toEqual(kept.map((index) => index / 128));
+    expect(read.EEG.values).toEqual(kept.map((index) => [valueAt(0, index), valueAt(1, index)]));
+    expect(read.EEG.footer).toEqual([kept.length, 0, 25 - 1 / 128]);
+    expect(read.Markers).toMatchObject({ type: "Markers", rateHz: 0, times: [11], values: [["in the gap 🧠"]] });
+    expect(read.boundaryCount).toBe(3);
+  },
+);

@@ -45,7 +45,8 @@ export async function runLive(options: LiveOptions, consumer: Consumer): Promise
     do await run.follow(await source.open({ stop: run.stop.signal, nowSec, report: (status) => run.report(status) }));
     while (!source.finite && !run.stop.signal.aborted);
   } catch (error) {
-    if (!run.stop.signal.aborted) throw error;
+    // Stopping makes the source reject, which is no failure. One of the sink's is, whenever it comes.
+    if (!run.stop.signal.aborted || error === run.sinkError) throw error;
   } finally {
     run.end();
   }
@@ -55,6 +56,7 @@ export async function runLive(options: LiveOptions, consumer: Consumer): Promise
 class Run {
   readonly stop = new AbortController();
   failure: UserError | undefined;
+  sinkError: unknown;
   private readonly warned = new Set<string>();
   private readonly silence: NodeJS.Timeout | undefined;
   private status: SourceStatus | undefined;
@@ -103,7 +105,10 @@ class Run {
       }
     } finally {
       await runner.finish();
-      await sink.end();
+      await sink.end().catch((error) => {
+        this.sinkError = error;
+        throw error;
+      });
     }
   }
 

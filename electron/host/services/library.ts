@@ -9,6 +9,7 @@ import {
   fileRecording,
   findRecording,
   listRecordings,
+  spreadConsent,
   updateInfo,
 } from "../../storage/library/recordings.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
@@ -103,7 +104,8 @@ export async function createLibraryService(context: HostContext): Promise<Librar
       "library.createStudy": ({ study }) => changing(store.createStudy(study)),
       "library.deleteStudy": ({ study }) => changing(store.deleteStudy(study)),
       "library.enrol": async (enrolment) => void (await changing(store.enrol(enrolment))),
-      "library.changeConsent": (enrolment) => changing(store.changeConsent(enrolment)),
+      "library.changeConsent": (enrolment) =>
+        changing(store.changeConsent(enrolment).then(() => spreadConsent(store, enrolment))),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
       async "library.withdraw"(who) {
         await release();

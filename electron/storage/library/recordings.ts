@@ -4,7 +4,7 @@ import { mkdir, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import { type RecordingEntry, type RecordingInfo, recordingInfoSchema } from "../../../shared/formats/library.ts";
-import { noteCopy, type Owner } from "./consent.ts";
+import { noteCopy, type Owner, ownerOf } from "./consent.ts";
 import { readDocument, updateDocument, writeDocument } from "./documents.ts";
 import { freePath, type Library, namesIn, type Who } from "./library.ts";
 import { INFO_SUFFIX, isRecordingName, MARKERS_SUFFIX, PARTICIPANT_FILE, visitNumberOf } from "./names.ts";
@@ -19,6 +19,13 @@ export const readInfo = async (path: string): Promise<RecordingInfo> =>
 
 export const updateInfo = (path: string, change: Partial<RecordingInfo>): Promise<RecordingInfo> =>
   updateDocument(path + INFO_SUFFIX, recordingInfoSchema, (info) => ({ ...info, ...change }));
+
+const reachable = (path: string | undefined): string | undefined =>
+  path !== undefined && existsSync(path) ? path : undefined;
+
+/** The file that holds all of a recording: itself, unless its disk failed and it went on elsewhere. */
+export const wholeRecordingPath = async (path: string): Promise<string> =>
+  reachable((await readInfo(path).catch(() => undefined))?.continuedIn) ?? path;
 
 export const recordingId = (library: Library, path: string): string =>
   relative(library.folder, path).split(sep).join("/");
@@ -42,7 +49,7 @@ export async function findRecording(
 ): Promise<StoredRecording> {
   const filed = filedPath(library, id);
   const { notes = "", summary, continuedIn } = (await readInfo(filed).catch(onUnreadable)) ?? {};
-  const path = continuedIn !== undefined && existsSync(continuedIn) ? continuedIn : filed;
+  const path = reachable(continuedIn) ?? filed;
   const { size: byteCount, mtime } = await stat(path);
   const [study, code, visitFolder = ""] = id.split("/").slice(0, -1);
   const place = code === undefined ? {} : { study, code, visit: visitNumberOf(visitFolder) };
@@ -106,4 +113,20 @@ export async function continuationPath(path: string, folder: string, owner?: Own
     await writeDocument(join(ownerFolder, PARTICIPANT_FILE), { consent: owner.consent, exclusions: owner.exclusions });
   }
   return freePath(inner, basename(path, ".xdf"), ".xdf");
+}
+
+/** The participant's folders around continuations on other drives. */
+export async function outerFolders(recordings: readonly StoredRecording[], { code }: Who): Promise<string[]> {
+  const owners = await Promise.all(
+    recordings.filter(({ path, continuedIn }) => path === continuedIn).map(({ path }) => ownerOf(path)),
+  );
+  return [...new Set(owners.flatMap((owner) => (owner?.code === code ? owner.folder : [])))];
+}
+
+/** A continuation carries a copy of the consent, which has to follow every change. */
+export async function spreadConsent(library: Library, who: Who): Promise<void> {
+  const { consent, exclusions } = await library.participant(who);
+  for (const folder of await outerFolders(await listRecordings(library, who), who)) {
+    await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions });
+  }
 }

@@ -6,11 +6,11 @@ import { defaultCacheFolder, removeCachedFeatures } from "../feature-cache.ts";
 import { modelsTrainedOn } from "../models.ts";
 import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
-import { listCopies, ownerOf } from "./consent.ts";
+import { listCopies } from "./consent.ts";
 import { updateDocument } from "./documents.ts";
 import type { Library, Who } from "./library.ts";
-import { codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
-import { filedPath, filesOfRecording, listRecordings } from "./recordings.ts";
+import { COPIES_FILE, codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
+import { filedPath, filesOfRecording, listRecordings, outerFolders } from "./recordings.ts";
 
 async function filesUnder(folder: string): Promise<string[]> {
   const paths = (await readdir(folder, { recursive: true })).map((name) => join(folder, name));
@@ -31,6 +31,7 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
   const recordings = await listRecordings(library, who);
   const continued = await Promise.all(recordings.map(({ id }) => filesOfRecording(library, id)));
   const models = await modelsTrainedOn(join(homeFolder, "models"), who.study, who.code);
+  const copies = await Promise.all([folder, ...(await outerFolders(recordings, who))].map(listCopies));
   const date = new Date().toISOString();
   const unplugged = recordings.flatMap(({ continuedIn }) =>
     continuedIn === undefined || existsSync(continuedIn)
@@ -42,7 +43,7 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
     files: [...new Set([...(await filesUnder(folder)), ...continued.flat()])],
     models: models.map(({ card, path }) => ({ id: card.id, name: card.name, path })),
     caches: [],
-    unreachable: [...(await listCopies(folder)), ...unplugged],
+    unreachable: [...copies.flat(), ...unplugged],
   };
 }
 
@@ -57,10 +58,10 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
   for (const { path } of plan.models) await rm(path, { force: true });
   for (const { path } of unfinished) await noteFinished(homeFolder, path);
   const folder = library.participantFolder(who);
-  const outside = await Promise.all(paths.filter((path) => !path.startsWith(folder + sep)).map(ownerOf));
+  const outside = await outerFolders(recordings, who);
   // What leads to the other files goes last: the continuations before their notes, the consent after all else.
   for (const file of plan.files.filter((path) => !path.startsWith(folder + sep))) await rm(file, { force: true });
-  for (const owner of outside) if (owner?.code === who.code) await removeIfSpent(owner.folder);
+  for (const outer of outside) await removeIfSpent(outer);
   for (const file of plan.files.filter((path) => basename(path) !== PARTICIPANT_FILE)) await rm(file, { force: true });
   await rm(folder, { recursive: true, force: true });
   const record = {
@@ -86,7 +87,7 @@ async function removeCaches(paths: readonly string[], homeFolder: string): Promi
 
 /** The folders made for a continuation, unless someone has put other files there. */
 async function removeIfSpent(folder: string): Promise<void> {
-  if ((await filesUnder(folder)).some((path) => basename(path) !== PARTICIPANT_FILE)) return;
+  if ((await filesUnder(folder)).some((path) => ![PARTICIPANT_FILE, COPIES_FILE].includes(basename(path)))) return;
   await rm(folder, { recursive: true, force: true });
   await rmdir(dirname(folder)).catch(() => {});
 }

@@ -17,11 +17,12 @@ export class SpaceWatch {
   constructor(
     private readonly alarms: Pick<Alarms, "raise" | "clear">,
     private readonly measure: typeof freeHours = freeHours,
+    private readonly everySec = CHECK_EVERY_SEC,
   ) {}
 
   /** Returns at once; the figure follows. */
   check(folder: string, streams: readonly StreamInfo[], isRecording: boolean): void {
-    if (this.isChecking || streams.length === 0 || nowSec() - this.checkedSec < CHECK_EVERY_SEC) return;
+    if (this.isChecking || streams.length === 0 || nowSec() - this.checkedSec < this.everySec) return;
     this.isChecking = true;
     // A new library has no folder until its first recording.
     const measured = this.measure(folder, streams).then((hours) => hours ?? this.measure(dirname(folder), streams));

@@ -3,7 +3,7 @@ import type { RunningRecording } from "../../../../shared/contract/areas/recordi
 import type { Problem } from "../../../../shared/core/errors.ts";
 import type { Marker, Origin, StreamEvent, StreamInfo } from "../../../../shared/core/stream.ts";
 import { isDraft } from "../../../../shared/formats/xdf/layout.ts";
-import { type Owner, ownerOf } from "../../../storage/library/consent.ts";
+import { noteCopy, type Owner, ownerOf } from "../../../storage/library/consent.ts";
 import type { Visit } from "../../../storage/library/library.ts";
 import { continuationPath, updateInfo } from "../../../storage/library/recordings.ts";
 import { BUFFER_SEC, Recorder } from "../../../storage/recorder/recorder.ts";
@@ -113,6 +113,8 @@ export class Take {
   private async link(): Promise<boolean> {
     const { path } = this.recorder.status;
     if (path === this.options.path) return true;
-    return !this.isInParts && (await orNothing(updateInfo(this.options.path, { continuedIn: path }))) !== undefined;
+    if (!this.isInParts && (await orNothing(updateInfo(this.options.path, { continuedIn: path })))) return true;
+    await orNothing(noteCopy(this.options.path, path, "continuation"));
+    return false;
   }
 }

@@ -1,4 +1,5 @@
 // Which of another program's streams and channels are the EEG, the motion and the contact quality.
+import { electrodeName } from "../../../core/electrodes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { ReadOptions } from "../../../core/recording.ts";
 import { type Channel, MOTION_CHANNELS, type StreamId, type StreamInfo } from "../../../core/stream.ts";
@@ -40,7 +41,7 @@ function signalOf(id: StreamId, stream: ForeignStream, columns: readonly Column[
 function electrodeColumns(stream: ForeignStream, unit: string, scaleOf: (channel: ChannelHeader) => number): Column[] {
   const seen = new Set<string>();
   return stream.channels.flatMap((channel, column) => {
-    const label = plainName(channel.label);
+    const label = electrodeName(plainName(channel.label)) ?? plainName(channel.label);
     if (BOOKKEEPING.test(label) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label)) return [];
     const name = label === "" || seen.has(label) ? `${label}#${column + 1}` : label;
     seen.add(name);

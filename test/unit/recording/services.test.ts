@@ -1,0 +1,240 @@
+// The real host, with a source that the test feeds by hand.
+import { EventEmitter, on } from "node:events";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { afterEach, describe, expect, it, vi } from "vitest";
+import { SpaceWatch } from "../../../electron/host/services/recording/space-watch.ts";
+import { openRecording } from "../../../electron/storage/open-recording.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import type { Source } from "../../../shared/core/source.ts";
+import type { StreamEvent } from "../../../shared/core/stream.ts";
+import { startTestHost } from "../../support/host.ts";
+import { blockAt, eegStream, ORIGIN, readEvents, readXdfFile, valueAt } from "../../support/recorded-events.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+
+const PATIENT = { timeout: 120_000, interval: 50 };
+const consent = { formVersion: "1", date: "2026-03-02", record: true, train: true, share: false };
+const who = { study: "Pilot", code: "P001" };
+const closers: (() => Promise<void>)[] = [];
+afterEach(async () => {
+  for (const close of closers.splice(0)) await close();
+});
+
+async function rig() {
+  const home = scratchFolder();
+  const state = { awakeCount: 0, eeg: eegStream(), nextIndex: 0 };
+  const keepAwake = () => {
+    state.awakeCount++;
+    return () => void state.awakeCount--;
+  };
+  const { host, operator, connectAs } = await startTestHost(home, { keepAwake });
+  closers.push(() => host.close());
+  const feed = new EventEmitter();
+  const source: Source = {
+    finite: false,
+    async open({ stop }) {
+      const arriving = on(feed, "event", { signal: stop }) as AsyncIterable<[StreamEvent | null]>;
+      async function* events() {
+        for await (const [event] of arriving) {
+          if (!event) return;
+          yield event;
+        }
+      }
+      return { origin: ORIGIN, streams: [state.eeg], events: events() };
+    },
+  };
+  await host.context.acquisition.connect(source, "By hand");
+  await vi.waitUntil(() => host.context.acquisition.state.phase === "open", PATIENT);
+  const send = async (sampleCount: number) => {
+    feed.emit("event", blockAt(state.eeg, state.nextIndex, sampleCount));
+    state.nextIndex += sampleCount;
+    await setImmediate();
+  };
+  const list = async () => (await operator.call("library.list")).recordings;
+  const pathOf = async (id: string) => host.context.files.pathOf((await operator.call("library.handle", { id })).id);
+  const alarmCodes = () => (operator.topics.alarms ?? []).map(({ code }) => code);
+  return { home, host, operator, connectAs, state, feed, send, list, pathOf, alarmCodes };
+}
+
+describe("recording in the app", () => {
+  it("started and stopped 20 times stores each sample once, in order, and leaves nothing held", async () => {
+    const { operator, send, list, pathOf, state, host } = await rig();
+    await operator.call("library.enrol", { ...who, consent });
+    for (const _ of indices(20)) {
+      await operator.call("recording.start", { who });
+      await send(3);
+      await send(2);
+      await operator.call("recording.stop");
+      await send(1);
+    }
+    const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
+    expect(
+      stored.map(({ eeg }) => eeg.flatMap(({ values, sampleCount }) => [...values.subarray(0, sampleCount)])),
+    ).toEqual(indices(20).map((run) => indices(5).map((at) => valueAt(0, 6 * run + at))));
+    expect([state.awakeCount, host.busy()]).toEqual([0, []]);
+  });
+
+  it("keeps the computer awake, the source in place and the file from deletion, and is ended by quitting", async () => {
+    const { operator, send, list, pathOf, state, host, connectAs } = await rig();
+    await operator.call("recording.start", {});
+    await send(8);
+    const [{ id, isRunning }] = await list();
+    const path = await pathOf(id);
+    expect([state.awakeCount, host.busy(), isRunning]).toEqual([1, ["A recording is running."], true]);
+    await expect(operator.call("recording.start", {})).rejects.toMatchObject({ code: "already-recording" });
+    await expect(operator.call("live.disconnect")).rejects.toMatchObject({ code: "source-in-use" });
+    await expect(operator.call("library.delete", { ids: [id] })).rejects.toMatchObject({ code: "still-recording" });
+    await expect(connectAs("viewer").call("recording.stop")).rejects.toThrow();
+    await closers.pop()?.();
+    expect(await readXdfFile(path)).toMatchObject({ eegIndices: indices(8), warnings: [] });
+  });
+
+  it("stores a marker at its key press, once, and tells free text from a preset", async () => {
+    const { operator, send, list, pathOf } = await rig();
+    await operator.call("recording.start", {});
+    await send(128);
+    await operator.call("recording.stamp", { timeSec: 0.25 });
+    const path = await pathOf((await list())[0].id);
+    expect((await readXdfFile(path)).markers.map(({ label }) => label)).toEqual(["note"]);
+    await operator.call("recording.mark", { timeSec: 0.5, label: "talked" });
+    await operator.call("recording.mark", { timeSec: 0.25, label: "door slammed" });
+    expect(
+      (await readXdfFile(path)).markers.map(({ label, timeSec, data }) => [label, timeSec.toFixed(6), data]),
+    ).toEqual([
+      ["talked", "0.500000", undefined],
+      ["door slammed", "0.250000", { note: true }],
+    ]);
+  });
+
+  it("goes on in the same file through an outage and a sleep, each one gap of its true length", async () => {
+    const { operator, send, list, pathOf, feed, state } = await rig();
+    await operator.call("recording.start", {});
+    for (const [cause, seconds] of [
+      ["outage", 10],
+      ["sleep", 300],
+    ] as const) {
+      await send(128);
+      const lost = { firstIndex: state.nextIndex, timeSec: state.nextIndex / 128, lostSampleCount: 128 * seconds };
+      feed.emit("event", { kind: "gap", streamId: "eeg", cause, ...lost });
+      state.nextIndex += lost.lostSampleCount;
+    }
+    await send(128);
+    await operator.call("recording.stop");
+    const { gaps, eeg } = await readXdfFile(await pathOf((await list())[0].id));
+    expect(gaps.map(({ cause, lostSampleCount }) => [cause, lostSampleCount / 128])).toEqual([
+      ["outage", 10],
+      ["sleep", 300],
+    ]);
+    expect(eeg.map(({ timeSec }) => Math.round(timeSec))).toEqual([0, 11, 312]);
+  });
+
+  it("goes on in a second file when the headset is switched to another rate", async () => {
+    const { operator, send, list, pathOf, feed, state, alarmCodes } = await rig();
+    await operator.call("recording.start", {});
+    await send(8);
+    Object.assign(state, { eeg: eegStream(256), nextIndex: 0 });
+    feed.emit("event", null);
+    await vi.waitUntil(() => alarmCodes().includes("source-changed"), PATIENT);
+    await send(16);
+    await operator.call("recording.stop");
+    const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
+    expect(stored.map(({ recording, eegIndices }) => [recording.streams[0].rateHz, eegIndices.length]).sort()).toEqual([
+      [128, 8],
+      [256, 16],
+    ]);
+  });
+
+  it("raises an alarm when its folder is deleted, and goes on whole in the folder that is chosen", async () => {
+    const { operator, send, list, pathOf, host, alarmCodes } = await rig();
+    await operator.call("library.enrol", { ...who, consent });
+    await operator.call("recording.start", { who });
+    await send(64);
+    rmSync(dirname(await pathOf((await list())[0].id)), { recursive: true });
+    await vi.waitUntil(() => alarmCodes().includes("folder-vanished"), PATIENT);
+    await expect(operator.call("recording.stop")).rejects.toMatchObject({ code: "folder-vanished" });
+    const spare = scratchFolder();
+    await operator.call("recording.continueIn", { folderId: host.grant(spare).id });
+    await send(64);
+    await operator.call("recording.stop");
+    await vi.waitFor(() => expect(alarmCodes()).toEqual(["recording-moved"]), PATIENT);
+    expect((await readXdfFile(join(spare, "Pilot/P001/visit-01/P001_visit-01_run-1.xdf"))).eegIndices).toEqual(
+      indices(128),
+    );
+    expect(existsSync(join(spare, "Pilot/P001/participant.json"))).toBe(true);
+  });
+
+  it("is put in a rescue folder if its own is gone at quitting", async () => {
+    const { operator, send, home } = await rig();
+    await operator.call("recording.start", {});
+    await send(64);
+    rmSync(join(home, "library"), { recursive: true });
+    await closers.pop()?.();
+    const [name] = readdirSync(join(home, "rescued"));
+    expect((await readXdfFile(join(home, "rescued", name))).eegIndices).toHaveLength(64);
+  });
+
+  it("only warns of a free-space figure of nothing, and takes the warning back", async () => {
+    const alarms = { raise: vi.fn(), clear: vi.fn() };
+    const hours = [0, 5000];
+    const watch = new SpaceWatch(alarms, async () => hours.shift() ?? null, 0);
+    for (const _ of indices(2)) {
+      watch.check("anywhere", [eegStream()], true);
+      await setImmediate();
+    }
+    expect(alarms.raise.mock.calls.map(([key, , level]) => [key, level])).toEqual([["space", "warning"]]);
+    expect(alarms.clear).toHaveBeenCalledWith("space");
+  });
+});
+
+it("a file is imported, summarised, marked in review and exported with that mark, but only with consent", async () => {
+  const { operator, host, list, pathOf } = await rig();
+  const folder = scratchFolder();
+  const [good, bad, out] = ["good.csv", "bad.edf", "out"].map((name) => join(folder, name));
+  writeFileSync(good, ["timeSec,O1,O2", ...indices(1280).map((row) => `${row / 128},${valueAt(0, row)},0`)].join("\n"));
+  writeFileSync(bad, Uint8Array.of(1, 2, 3));
+  mkdirSync(out);
+  await operator.call("library.enrol", { ...who, consent });
+  const imported = await operator.call("library.import", {
+    fileIds: [bad, good].map((path) => host.grant(path).id),
+    who,
+  });
+  expect(imported).toMatchObject({ doneCount: 1, failures: [{ name: "bad.edf" }] });
+  const { id, summary } = await vi.waitUntil(
+    async () => (await list()).find((recording) => recording.summary),
+    PATIENT,
+  );
+  expect(summary).toMatchObject({ durationSec: 10, electrodes: [{ usableShare: 1 }, { usableShare: 0 }] });
+
+  const { id: fileId } = await operator.call("library.handle", { id });
+  const before = readFileSync(await pathOf(id));
+  await operator.call("review.open", { fileId });
+  const page = await operator.call("review.page", {
+    fileId,
+    startSec: 0,
+    durationSec: 10,
+    columnCount: 2,
+    cleaned: false,
+  });
+  expect([...page.raw.high]).toEqual([4225, 4225, 0, 0]);
+  await operator.call("review.saveMarker", {
+    fileId,
+    marker: { id: "a", label: "BAD_jaw", timeSec: 2, durationSec: 3 },
+  });
+  expect(readFileSync(await pathOf(id)).equals(before)).toBe(true);
+
+  const exporting = { ids: [id], folderId: host.grant(out).id, format: "edf", strip: false, mainsHz: 50 } as const;
+  const refused = await operator.call("library.export", { ...exporting, ids: [id] }).then(
+    ({ failures }) => failures[0].problem,
+    (error) => error,
+  );
+  expect(refused).toMatchObject({ code: "no-consent" });
+  await operator.call("library.changeConsent", { ...who, consent: { ...consent, share: true } });
+  await operator.call("library.export", { ...exporting, ids: [id] });
+  const edfPath = join(out, "P001_visit-01_run-1.edf");
+  const edf = await openRecording(edfPath);
+  expect((await readEvents(edf)).markers).toMatchObject([{ label: "BAD_jaw", timeSec: 2, durationSec: 3 }]);
+  await edf.close();
+  expect((await operator.call("library.withdraw", who)).unreachable.map(({ path }) => path)).toEqual([good, edfPath]);
+  expect(await list()).toEqual([]);
+});
