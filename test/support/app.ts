@@ -1,8 +1,11 @@
 // Drives the built app in the real Electron. Without a display, run the tests under `xvfb-run -a`.
+
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { _electron, type ElectronApplication, type Page } from "playwright-core";
 import { available, projectRoot } from "./outside.ts";
 
@@ -52,6 +55,7 @@ export async function launchApp({
   const page = await electron.firstWindow({ timeout: WAIT_MS });
   watch(page);
   await page.getByRole("navigation").waitFor();
+  const [mainPid, wrapperPid] = [await electron.evaluate(() => process.pid), electron.process().pid as number];
   return {
     electron,
     page,
@@ -69,9 +73,21 @@ export async function launchApp({
           dialog.showMessageBox = async () => ({ response: 1, checkboxChecked: false });
         })
         .catch(() => {});
+      if (mainPid !== wrapperPid) void endWrapperAfter(mainPid, wrapperPid);
       await electron.close();
     },
   };
+}
+
+/** The virtual receiver can outlive the app, stuck on reports that nobody reads. */
+async function endWrapperAfter(mainPid: number, wrapperPid: number) {
+  try {
+    // A process that has ended but is not yet reaped has no command line.
+    while (readFileSync(`/proc/${mainPid}/cmdline`).length > 0) await sleep(100);
+  } catch {
+    // It is gone altogether.
+  }
+  spawnSync("kill", ["-KILL", "--", `-${wrapperPid}`]);
 }
 
 export type App = Awaited<ReturnType<typeof launchApp>>;
