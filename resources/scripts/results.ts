@@ -62,17 +62,18 @@ async function asiri(): Promise<void> {
 
 async function almarri(): Promise<void> {
   heading("Study", "Balanced %", "Accuracy %", "Majority's accuracy %", "Verdict", "By channels", "CPU s");
-  for (const [study, target] of [...RATED.slice(1), ["epoc-eyes", "eyes"]]) {
-    const [{ score, baseline, verdict, channelSelection }, seconds] = await timed(() =>
-      run(study, target, { method: "almarri" }),
+  const accuracy = (score: Score): string => ("accuracy" in score ? percent(score.accuracy) : "");
+  for (const [study, target] of RATED.slice(1)) {
+    const [result, seconds] = await timed(() =>
+      run(study, target, { method: "almarri", perStimulus: study === "dasps" }),
     );
-    const accuracies = [score, baseline].map((of) => full(of).split(" / ")[0]);
-    row(`${study} ${target}`, main(score), ...accuracies, verdict, points(channelSelection?.byChannelCount), seconds);
+    const { score, baseline, verdict, channelSelection, perStimulus } = result;
+    const curve = points(channelSelection?.byChannelCount);
+    row(`${study} ${target}`, main(score), accuracy(score), accuracy(baseline), verdict, curve, seconds);
+    if (!perStimulus) continue;
+    const scores = [main(perStimulus.score), accuracy(perStimulus.score), accuracy(perStimulus.baseline)];
+    row("the same, per stimulus", ...scores, "", "", "");
   }
-  const more = await run("dasps", "arousal", { method: "almarri", compare: true, perStimulus: true });
-  console.log(`\nDASPS arousal by epoch length in seconds: ${points(more.channelSelection?.byEpochSec)}.`);
-  const { perStimulus } = more;
-  if (perStimulus) console.log(`Per stimulus: ${full(perStimulus.score)}; majority ${full(perStimulus.baseline)}.`);
 }
 
 async function eyes(): Promise<void> {
@@ -101,19 +102,16 @@ async function circumplex(): Promise<void> {
   console.log(`\n${warnings.join("\n")}`);
 }
 
-/** Windows of 5 s and five folds keep so many runs to minutes. */
+/** Windows of 5 s and five folds of people keep so many runs to minutes. */
 async function shuffles(): Promise<void> {
-  heading("Study", "Split", `Above chance, of ${SHUFFLE_COUNT}`);
   const quick = { method: "circumplex", windowSec: 5, foldCount: 5, asLive: false, shuffleLabels: true } as const;
-  for (const split of ["subject", "trial"] as const) {
-    let count = 0;
-    for (const seed of indices(SHUFFLE_COUNT)) {
-      const request = { paths: [join(DATA_FOLDER, "dasps")], target: "arousal", threads: 1 };
-      const { verdict } = await analyse("evaluate", { ...request, settings: { ...quick, split, seed } });
-      count += Number(verdict === "above-chance");
-    }
-    row("dasps arousal", split, count);
+  const request = { paths: [join(DATA_FOLDER, "dasps")], target: "arousal", threads: 1 };
+  let count = 0;
+  for (const seed of indices(SHUFFLE_COUNT)) {
+    const { verdict } = await analyse("evaluate", { ...request, settings: { ...quick, seed } });
+    count += Number(verdict === "above-chance");
   }
+  console.log(`\nDASPS arousal: above chance in ${count} of ${SHUFFLE_COUNT} shuffles.`);
 }
 
 const SECTIONS: Record<string, () => Promise<void>> = { garg, asiri, almarri, eyes, circumplex, shuffles };

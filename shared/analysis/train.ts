@@ -43,7 +43,7 @@ export type TrainedTarget = {
 /** Leaves grow once windows × trees pass this, which keeps a forest's file to tens of megabytes. */
 const MOST_TREE_ROWS = 400_000;
 /** The weight, in windows, of the last session's mean when a person's own model starts. */
-const CARRIED_WINDOW_COUNT = 120;
+const CARRIED_WINDOW_COUNT = 300;
 
 export function defaultTargets({ name, targets }: StudySummary, settings: Settings): string[] {
   const texts = targets.filter(({ classes }) => classes);
