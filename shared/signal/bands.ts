@@ -30,10 +30,6 @@ export class BandFilters {
   push(signals: Signals): Signals[] {
     return this.banks.map((bank) => bank.push(signals));
   }
-
-  reset(): void {
-    for (const bank of this.banks) bank.reset();
-  }
 }
 
 /** Of a Gaussian signal with this variance, in nats (Duan, Zhu & Lu 2013). */

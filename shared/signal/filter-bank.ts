@@ -46,10 +46,6 @@ export class FilterBank {
     return outputs;
   }
 
-  reset(): void {
-    this.started = false;
-  }
-
   private settle(signals: Signals): void {
     signals.forEach((signal, channel) => {
       const first = 4 * this.sections.length * (channel >> 1) + (channel % 2);

@@ -28,10 +28,6 @@ export class Filter {
     return output;
   }
 
-  reset(): void {
-    this.started = false;
-  }
-
   /** Transposed direct form II. One section waits on its own last output, so two take no longer than one. */
   private runPair(first: number, signal: Float64Array): void {
     const { b0, b1, b2, a1, a2 } = this.sections[first];

@@ -39,12 +39,6 @@ export class Resampler {
     return this.emitUpTo(Math.ceil((this.inputCount * this.up) / this.down));
   }
 
-  reset(): void {
-    this.held = new Float64Array(0);
-    this.inputCount = 0;
-    this.outputCount = 0;
-  }
-
   private emitUpTo(end: number): Float64Array {
     const { up, down, taps, held } = this;
     const half = (taps.length - 1) / 2;

@@ -1,12 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { variance } from "../../shared/core/numbers.ts";
+import { mean, variance } from "../../shared/core/numbers.ts";
 import { BANDS, BandFilters, differentialEntropy } from "../../shared/signal/bands.ts";
 import { ALMARRI_FEATURES, almarriFeatures } from "../../shared/signal/features/almarri.ts";
-import { ASIRI_FEATURES, asiriFeatures, asiriPreprocess } from "../../shared/signal/features/asiri.ts";
+import { ASIRI_FEATURES, asiriFeatures } from "../../shared/signal/features/asiri.ts";
 import { bandPassTaps } from "../../shared/signal/features/band-energy.ts";
 import { hurstBlockLengths } from "../../shared/signal/features/fractal.ts";
 import { GARG_FEATURES, GargFeatures } from "../../shared/signal/features/garg.ts";
-import { sliceSignals } from "../../shared/signal/signals.ts";
+import { zeroPhase } from "../../shared/signal/filter.ts";
+import { butterworth, notch } from "../../shared/signal/filter-design.ts";
+import { shifted, sliceSignals } from "../../shared/signal/signals.ts";
 import { expectClose, reference } from "../support/reference.ts";
 import { toSignals } from "../support/signals.ts";
 
@@ -43,7 +45,12 @@ describe("Asiri's features agree with SciPy and PyWavelets", () => {
   const { singleChannel, alreadyClean, tolerance } = reference("asiri_features");
 
   it.each(singleChannel)("from a raw channel at $fs Hz", ({ fs, raw, preprocessed, features }) => {
-    const clean = asiriPreprocess(Float64Array.from(raw), fs, 50);
+    const notches = [50, 100].filter((centreHz) => centreHz < fs / 2).map((centreHz) => notch(centreHz, fs));
+    const passes = [...notches, butterworth({ order: 4, rateHz: fs, lowHz: 1, highHz: Math.min(100, 0.45 * fs) })];
+    const clean = passes.reduce(
+      (signal, sections) => zeroPhase(sections, signal),
+      shifted(Float64Array.from(raw), mean(raw)),
+    );
     expectClose(clean, preprocessed, tolerance, "preprocessed");
     expectClose(
       asiriFeatures(clean, fs),

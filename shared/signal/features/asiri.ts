@@ -1,8 +1,5 @@
-// The preprocessing and 12 features of Asiri et al. (2022). Where the paper gives no formula, docs/signal.md states ours.
+// The 12 features of Asiri et al. (2022). Where the paper gives no formula, docs/signal.md states ours.
 import { argMax, mean, safeRatio, sum } from "../../core/numbers.ts";
-import { zeroPhase } from "../filter.ts";
-import { butterworth, notch, type Section } from "../filter-design.ts";
-import { shifted } from "../signals.ts";
 import { binsWithin, medianBin, periodogram } from "../spectrum.ts";
 import { differenceVariances, entropyBits, moments } from "../statistics.ts";
 import { waveletTransform } from "../wavelet.ts";
@@ -19,17 +16,6 @@ export const ASIRI_SETS = { hybrid: ASIRI_FEATURES, time: TIME, frequency: FREQU
 const LOW_HZ = 1;
 const HIGH_HZ = 100;
 const WAVELET_BAND_COUNT = 5;
-
-/** Notches at the mains frequency and its double where the rate allows, then a band-pass. Each is a pass of its own. */
-export function asiriFilters(rateHz: number, mainsHz: number): Section[][] {
-  const notches = [mainsHz, 2 * mainsHz].filter((centreHz) => centreHz < rateHz / 2);
-  const bandPass = butterworth({ order: 4, rateHz, lowHz: LOW_HZ, highHz: Math.min(HIGH_HZ, 0.45 * rateHz) });
-  return [...notches.map((centreHz) => notch(centreHz, rateHz)), bandPass];
-}
-
-/** The offline preprocessing: demeaned, then each of `asiriFilters` with zero phase. Blinks stay in. */
-export const asiriPreprocess = (signal: Float64Array, rateHz: number, mainsHz: number): Float64Array =>
-  asiriFilters(rateHz, mainsHz).reduce((clean, sections) => zeroPhase(sections, clean), shifted(signal, mean(signal)));
 
 /** `ASIRI_FEATURES` of one channel's cleaned segment. */
 export const asiriFeatures = (segment: Float64Array, rateHz: number): Float64Array =>

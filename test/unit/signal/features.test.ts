@@ -5,7 +5,7 @@ import { indices, variance } from "../../../shared/core/numbers.ts";
 import { BandFilters } from "../../../shared/signal/bands.ts";
 import { shrunkCovariance, tangentVector, whitenerOf } from "../../../shared/signal/covariance.ts";
 import { almarriFeatures } from "../../../shared/signal/features/almarri.ts";
-import { asiriFeatures, asiriFilters } from "../../../shared/signal/features/asiri.ts";
+import { asiriFeatures } from "../../../shared/signal/features/asiri.ts";
 import { GARG_PAPER_FEATURES, GargFeatures } from "../../../shared/signal/features/garg.ts";
 import { histogramEntropy } from "../../../shared/signal/features/histogram-entropy.ts";
 import { findSpikes } from "../../../shared/signal/features/spikes.ts";
@@ -97,10 +97,4 @@ it("a periodogram of any length sums to the variance", () => {
       expectClose(bandPower(spectrum, 0, 8) + bandPower(spectrum, 8, 65), variance(signal), { rel: 1e-9 });
     }),
   );
-});
-
-it("Asiri's filters skip a notch that the rate cannot carry", () => {
-  expect([asiriFilters(512, 60), asiriFilters(128, 60), asiriFilters(100, 50)].map(({ length }) => length)).toEqual([
-    3, 2, 1,
-  ]);
 });

@@ -47,17 +47,6 @@ describe("a causal filter", () => {
     );
   });
 
-  it("starts afresh after a reset", () => {
-    const [first, second] = noiseSignals(2, 50, 2);
-    const [filter, bank] = [new Filter(highPass), new FilterBank(highPass, 1)];
-    filter.push(first);
-    bank.push([first]);
-    filter.reset();
-    bank.reset();
-    const fresh = new Filter(highPass).push(second);
-    expect([filter.push(second), ...bank.push([second])]).toEqual([fresh, fresh]);
-  });
-
   it("refuses edges that the rate cannot carry, and an empty band", () => {
     expect(() => butterworth({ order: 4, rateHz: 64, lowHz: 1, highHz: 40 })).toThrow(
       /64 Hz cannot be filtered at 40 Hz/,
