@@ -12,3 +12,13 @@ export const NEUROSKY_ORIGIN: Origin = {
   simulated: false,
   lossIsEstimated: true,
 };
+
+const OFF_SKIN_LEVEL = 200;
+const FAIR_LEVEL = 50;
+
+/** From the headset's poor-signal value, in which 0 is best. */
+export function neuroskyContactGrade(poorSignalLevel: number): number {
+  if (poorSignalLevel <= 0) return 4;
+  if (poorSignalLevel <= FAIR_LEVEL) return 2;
+  return poorSignalLevel < OFF_SKIN_LEVEL ? 1 : 0;
+}

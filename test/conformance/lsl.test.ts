@@ -137,7 +137,7 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       await until(() => expect(run.shapes).toHaveLength(1));
       await until(async () => expect((await listDevices(["lsl"])).devices).toMatchObject([{ source: `lsl:${name}` }]));
       emotiv.tell("send");
-      await until(() => expect([run.count(), emotiv.said.length]).toEqual([394, 1]));
+      await until(() => expect([run.count(), emotiv.said.length]).toEqual([394, 2]));
       expect(channelNames(run.shapes[0].streams[0])).toEqual(EPOC_CHANNELS);
       expect(run.samples().map(({ row }) => row)).toEqual(
         run.samples().map(({ index }) => indices(14).map((at) => 4000 + index + at / 16)),
@@ -146,7 +146,7 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
         { firstIndex: 100, lostSampleCount: 5 },
         { firstIndex: 200, lostSampleCount: 1 },
       ]);
-      expectClose(run.samples()[0].timeSec, emotiv.said[0].timeSec, { abs: 0.002 });
+      expectClose(run.samples()[0].timeSec, emotiv.said[1].timeSec, { abs: 0.002 });
 
       emotiv.kill();
       await until(() => expect(run.status.state).toBe("signal-lost"));

@@ -72,6 +72,7 @@ def markers(name: str) -> None:
 def emotivpro(name: str) -> None:
     labels = ["Timestamp", "Counter", "Interpolate", *ELECTRODES, "HardwareMarker", "Markers"]
     stream = outlet(name, "EEG", labels, 128, FLOAT32)
+    say("ready")
     for _ in sys.stdin:
         start = clock() - 400 / 128
         for index in [*range(100), *range(105, 400)]:

@@ -14,7 +14,11 @@ const RETRY_SEC = 1;
 /** How long Cortex is given to close its session when the source stops. */
 const FAREWELL_SEC = 1;
 
-function requireCredentials(settings: CortexSettings): CortexSettings {
+function requireComplete(settings: CortexSettings): CortexSettings {
+  if (!(Number.isInteger(settings.port) && settings.port > 0 && settings.port < 2 ** 16)) {
+    const remedy = "Set CIRCUMPLEX_CORTEX_PORT to a whole number up to 65535, or leave it unset.";
+    throw new UserError("cortex-port", { problem: "The port for Cortex is not a valid one.", remedy });
+  }
   if (settings.clientId && settings.clientSecret) return settings;
   throw new UserError("cortex-credentials", {
     problem: "Cortex needs the client ID and secret of an application registered in your Emotiv account.",
@@ -40,7 +44,7 @@ class CortexDriver {
   async run(): Promise<void> {
     while (!this.feed.stop.aborted) {
       try {
-        await this.visit(requireCredentials(this.getSettings()));
+        await this.visit(requireComplete(this.getSettings()));
       } catch (error) {
         if (this.feed.stop.aborted) return;
         if (!(error instanceof CortexError) || error.course === "stop") throw error;

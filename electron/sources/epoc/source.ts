@@ -2,7 +2,7 @@ import type { Source } from "../../../shared/core/source.ts";
 import { EmotivDecoder } from "../../../shared/devices/emotiv/decoder.ts";
 import { parseFeatureReport } from "../../../shared/devices/emotiv/feature-report.ts";
 import { REPORT_BYTE_COUNT } from "../../../shared/devices/emotiv/packets.ts";
-import { NO_RECEIVER } from "../../../shared/devices/emotiv/problems.ts";
+import { NO_RECEIVER, otherReceiver } from "../../../shared/devices/emotiv/problems.ts";
 import { nodeCrypto } from "../crypto.ts";
 import { type Feed, openFeed } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
@@ -24,11 +24,11 @@ async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<
     const receivers = findReceivers(await hid.list().catch(() => []));
     const receiver = receivers.find((found) => wanted === undefined || found.serial === wanted);
     if (receiver) {
-      // With two receivers, the other is another person's: a recording must not move to it.
-      if (receivers.length > 1) wanted = receiver.serial;
       await read(hid, receiver, decoder, feed);
+      // Any other receiver is another person's, and a recording must not move to it.
+      if (decoder.hasDecoded) wanted = receiver.serial;
     } else {
-      feed.report(NO_RECEIVER);
+      feed.report(wanted && receivers.length > 0 ? otherReceiver(wanted) : NO_RECEIVER);
     }
     await pause(SEARCH_INTERVAL_SEC, feed.stop);
   }

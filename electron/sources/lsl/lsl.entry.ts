@@ -19,7 +19,7 @@ async function serve(request: LslRequest): Promise<void> {
   if (!loaded) return;
   const { lsl, outlets } = loaded;
   if (request.kind === "list") parent.send({ kind: "listed", streams: listStreams(lsl) });
-  else if (request.kind === "receive") receiveStreams(lsl, request.names, request.ignoredPrefix, parent.send);
+  else if (request.kind === "receive") receiveStreams(lsl, request, parent.send);
   else if (request.kind === "offer") outlets.offer(request.outlets);
   else if (request.kind === "push") outlets.push(request.name, request.values, request.timesSec);
   else outlets.pushText(request.name, request.text, request.timeSec);

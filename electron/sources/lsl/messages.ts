@@ -13,11 +13,18 @@ export type OutletSpec = {
   readonly acquisition: Readonly<Record<string, string>>;
 };
 
+export type Wanted = {
+  readonly names: readonly string[];
+  /** Streams whose source id starts with this are passed over. */
+  readonly ignoredPrefix?: string;
+  /** How long the first stream found waits for the others, so that they open together. */
+  readonly gatherSec?: number;
+};
+
 export type LslRequest =
   | { readonly kind: "load"; readonly libraryPath?: string }
   | { readonly kind: "list" }
-  /** Streams whose source id starts with `ignoredPrefix` are passed over. */
-  | { readonly kind: "receive"; readonly names: readonly string[]; readonly ignoredPrefix?: string }
+  | ({ readonly kind: "receive" } & Wanted)
   /** The outlets that are to exist from now on. */
   | { readonly kind: "offer"; readonly outlets: readonly OutletSpec[] }
   | { readonly kind: "push"; readonly name: string; readonly values: Float32Array; readonly timesSec: Float64Array }

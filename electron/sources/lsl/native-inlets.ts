@@ -1,6 +1,6 @@
 import { nowSec } from "../../platform/clock.ts";
 import { ERROR_LOST, FORMATS, hostOffsetSec, type Liblsl, type Pointer } from "./liblsl.ts";
-import type { FoundStream, LslReply, LslSamples } from "./messages.ts";
+import type { FoundStream, LslReply, LslSamples, Wanted } from "./messages.ts";
 
 const STREAM_LIMIT = 256;
 const CHANNEL_LIMIT = 1024;
@@ -136,25 +136,28 @@ class Inlet {
 /** Keeps an inlet open to each named stream as it comes and goes, for the rest of the process's life. */
 export function receiveStreams(
   lsl: Liblsl,
-  names: readonly string[],
-  ignoredPrefix: string | undefined,
+  { names, ignoredPrefix, gatherSec = 0 }: Wanted,
   send: (reply: LslReply) => void,
 ): void {
   const resolver = lsl.createResolver(FORGET_SEC);
   let inlets: Inlet[] = [];
+  let firstFoundSec: number | undefined;
   const isWanted = (info: Pointer): boolean =>
     names.includes(lsl.getName(info)) &&
     lsl.getChannelCount(info) <= CHANNEL_LIMIT &&
     !(ignoredPrefix && lsl.getSourceId(info).startsWith(ignoredPrefix));
 
   function reconcile(infos: Pointer[]): void {
+    const wanted = infos.filter(isWanted);
+    if (wanted.length > 0) firstFoundSec ??= nowSec();
+    if (wanted.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < gatherSec) return;
     const before = inlets;
     const present = infos.map((info) => identityOf(lsl, info));
     const isAlive = (inlet: Inlet): boolean =>
       inlet.stream !== undefined && (present.includes(inlet.identity) || nowSec() - inlet.heardSec < FORGET_SEC);
     inlets = before.filter(isAlive);
     for (const inlet of before) if (!inlets.includes(inlet)) inlet.close();
-    for (const info of infos.filter(isWanted)) {
+    for (const info of wanted) {
       if (inlets.some(({ name }) => name === lsl.getName(info))) continue;
       const inlet = new Inlet(lsl, info);
       if (inlet.stream) inlets.push(inlet);

@@ -8,7 +8,8 @@ import { isCrash, LslProcess } from "./process.ts";
 import { type LiveStream, liveStreams, signalsOf } from "./streams.ts";
 
 /** How long a search runs before a stream is said to be missing. */
-const SEARCH_SEC = 2;
+const SEARCH_SEC = 4;
+const GATHER_SEC = 1.5;
 
 const notFound = (name: string): SourceStatus => ({
   state: "unavailable",
@@ -55,7 +56,7 @@ async function drive(name: string, libraryPath: string | undefined, feed: Feed):
   const failed = new Promise((_, reject) => {
     lsl = new LslProcess(
       libraryPath,
-      () => ({ kind: "receive", names: withCompanions(name) }),
+      () => ({ kind: "receive", names: withCompanions(name), gatherSec: GATHER_SEC }),
       (reply) => {
         try {
           hear(reply);

@@ -66,15 +66,13 @@ export async function readSerialPort(path: string, decoder: MindWaveDecoder, fee
     decoder.push(readings, heardSec);
   });
   const closed = new Promise((resolve) => port.on("close", resolve).on("error", resolve));
-  let wasDead = false;
   await watch(feed.stop, closed, () => {
     const nowSec = feed.nowSec();
     link.tick(nowSec);
     decoder.tick(nowSec);
-    // serialport reads a hung-up port for ever without reporting it. Two looks in a row allow for a stall of our own.
+    // serialport reads a hung-up port for ever without reporting it.
     const dead = nowSec - heardSec > DEAD_LINK_SEC || (process.platform !== "win32" && !existsSync(path));
-    if (dead && wasDead && port.isOpen) port.close();
-    wasDead = dead;
+    if (dead && port.isOpen) port.close();
   });
   if (port.isOpen) await new Promise((resolve) => port.close(resolve));
 }

@@ -73,6 +73,7 @@ export class CortexDecoder {
   private batteryPercent: number | undefined;
   private rateIsSound = true;
   private lastSampleSec = 0;
+  private hasSample = false;
 
   constructor(private readonly sink: DeviceSink) {}
 
@@ -81,6 +82,7 @@ export class CortexDecoder {
     const streams = streamsOf(headset, subscription);
     this.subscription = subscription;
     this.lastSampleSec = nowSec;
+    this.hasSample = false;
     if (headset.id === this.headsetId && sameStreams(streams, this.streams)) return;
     const [model, serial] = headset.id.split("-");
     const origin = { name: `${model} through Cortex`, simulated: false, manufacturer: "Emotiv", model, serial };
@@ -116,6 +118,7 @@ export class CortexDecoder {
       this.flush();
       return SIGNAL_LOST;
     }
+    if (!this.hasSample) return { state: "connecting" };
     const warnings = rateWarnings(this.eeg.rateHz, this.eeg.timeline.measuredRateHz);
     if (!this.rateIsSound) warnings.push("Cortex reports that the radio is losing samples. Move the receiver nearer.");
     return { state: "streaming", batteryPercent: this.batteryPercent, warnings };
@@ -137,6 +140,7 @@ export class CortexDecoder {
     const [counter, ...values] = numbers(cells, ["COUNTER", ...this.electrodes]) ?? [];
     if (!this.eeg || counter === undefined || cells.get("INTERPOLATED")) return;
     this.lastSampleSec = arrivalSec;
+    this.hasSample = true;
     const marker = markerOf(cells);
     this.eeg.timeline.push({ values, arrivalSec, step: this.eeg.counter.step(counter), marker });
   }

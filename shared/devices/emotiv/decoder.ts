@@ -48,6 +48,10 @@ export class EmotivDecoder {
     return this.unproven.length > 0;
   }
 
+  get hasDecoded(): boolean {
+    return this.streams !== undefined;
+  }
+
   /** A receiver was opened. */
   connect(serial: string, nowSec: number): void {
     this.flush();

@@ -10,6 +10,15 @@ export const NO_RECEIVER: SourceStatus = {
   },
 };
 
+export const otherReceiver = (wantedSerial: string): SourceStatus => ({
+  state: "no-receiver",
+  problem: {
+    code: "other-receiver",
+    problem: `The receiver ${wantedSerial} is not plugged in, though another is.`,
+    remedy: "Plug it in, or choose the source again to use the other.",
+  },
+});
+
 export const HEADSET_OFF: SourceStatus = {
   state: "headset-off",
   problem: {

@@ -1,5 +1,11 @@
 import { Timeline } from "../../core/clock-timeline.ts";
-import { NEUROSKY_CHANNEL, NEUROSKY_ORIGIN, NEUROSKY_RATE_HZ, NEUROSKY_UV_PER_COUNT } from "../../core/neurosky.ts";
+import {
+  NEUROSKY_CHANNEL,
+  NEUROSKY_ORIGIN,
+  NEUROSKY_RATE_HZ,
+  NEUROSKY_UV_PER_COUNT,
+  neuroskyContactGrade,
+} from "../../core/neurosky.ts";
 import type { SourceStatus } from "../../core/source.ts";
 import type { StreamInfo } from "../../core/stream.ts";
 import { contactStream, withContact } from "../contact.ts";
@@ -7,8 +13,6 @@ import { type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC } from "../sink
 import type { Reading } from "./readings.ts";
 
 const EEG: StreamInfo = { id: "eeg", rateHz: NEUROSKY_RATE_HZ, channels: [{ name: NEUROSKY_CHANNEL, unit: "uV" }] };
-const OFF_SKIN_LEVEL = 200;
-const FAIR_LEVEL = 50;
 /** After a longer pause the timeline measures the loss by the clock. */
 const TIMED_PAUSE_SEC = 0.4;
 
@@ -29,12 +33,6 @@ const NO_WAVEFORM: SourceStatus = {
     remedy: "Set the module to 57600 baud with raw output.",
   },
 };
-
-function contactGrade(poorSignalLevel: number): number {
-  if (poorSignalLevel <= 0) return 4;
-  if (poorSignalLevel <= FAIR_LEVEL) return 2;
-  return poorSignalLevel < OFF_SKIN_LEVEL ? 1 : 0;
-}
 
 /** Turns a NeuroSky headset's readings into EEG and contact streams. It has no clock or I/O. */
 export class MindWaveDecoder {
@@ -65,7 +63,7 @@ export class MindWaveDecoder {
   push(readings: readonly Reading[], arrivalSec: number): void {
     for (const reading of readings) {
       if (reading.kind === "raw") this.pushSample(reading.count, arrivalSec);
-      else if (reading.kind === "poor-signal") this.grades = [contactGrade(reading.level)];
+      else if (reading.kind === "poor-signal") this.grades = [neuroskyContactGrade(reading.level)];
       else if (reading.kind === "summary") this.endSecond();
     }
   }

@@ -22,7 +22,7 @@ test("each documented error and each warning of trouble has plain words and a re
 });
 
 describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server that follows Cortex's documents", () => {
-  let certificates;
+  let certificates: ReturnType<typeof makeCertificates>;
   beforeAll(() => {
     certificates = makeCertificates(scratchFolder());
   });

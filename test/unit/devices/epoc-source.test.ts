@@ -96,6 +96,20 @@ test("ten seconds unplugged is one gap in the same stream, with every sample in 
   expect(new Set(run.blocks().map(({ segment }) => segment)).size).toBe(2);
 });
 
+test("another receiver does not take the place of the one that was heard", async () => {
+  const interfaces = structuredClone(INTERFACES);
+  const { world, pass, start } = rig(interfaces);
+  const run = start();
+  await pass(1);
+  world.plugged = false;
+  await pass(1);
+  const count = run.count();
+  for (const each of interfaces) each.serialNumber = `X${TEST_SERIAL}`;
+  world.plugged = true;
+  await pass(2);
+  expect([run.status.problem.code, run.count()]).toEqual(["other-receiver", count]);
+});
+
 test("stopping and starting twenty times gives each sample once, in order, and leaves nothing open", async () => {
   const { world, pass, start } = rig();
   const received = [];
