@@ -8,7 +8,7 @@ export type RegressionScore = {
   readonly explainedVariance: number;
 };
 
-export type ClassificationScore = {
+type ClassificationScore = {
   readonly accuracy: number;
   /** Mean recall over the classes that occur. */
   readonly balancedAccuracy: number;

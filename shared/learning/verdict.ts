@@ -17,7 +17,7 @@ export type { HeldOut };
 
 export const SIGNIFICANCE = 0.05;
 
-export type Judgement = {
+type Judgement = {
   readonly verdict: "chance" | "above-chance";
   readonly pValue: number;
   readonly metric: Metric;
@@ -53,7 +53,7 @@ const UNTESTABLE =
   "No better than chance can be shown: most people have a single label, so a model that has seen their other trials " +
   "need only recognise them. Split by subject.";
 
-export const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
+const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
 
 function inWords({ verdict, pValue, metric, gain, interval }: Omit<Judgement, "summary">, trialCount: number): string {
   const amount = (value: number): string =>

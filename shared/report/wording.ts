@@ -41,7 +41,7 @@ export const percent = (share: number, digitCount = 1): string =>
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
-export type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
+type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
 
 /** The first of each task is its headline figure. */
 export const MEASURES: Readonly<Record<Task, readonly Measure[]>> = {

@@ -30,6 +30,8 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await app.answerFileDialog(study);
     await press("Folder…");
     await app.page.getByText("3 people · 24 trials").waitFor();
+    await app.page.getByText("Options", { exact: true }).click();
+    await app.page.getByText("Learning curve").click();
     await press("Evaluate");
     await result().getByText("Offline. Better than chance").waitFor({ timeout: 0 });
     expect(
@@ -75,6 +77,8 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await card.getByRole("button", { name: "Go live" }).click();
     await card.getByText("Live", { exact: true }).waitFor();
     expect(await card.getByRole("row", { name: /valence/ }).innerText()).toContain("Better than chance");
+    // React Aria announces a busy button for some seconds after the button itself has gone.
+    await app.page.locator("[data-live-announcer] [role=img]").last().waitFor({ state: "detached" });
     expect(await axeViolations(app.page)).toEqual([]);
     expect(app.pageErrors).toEqual([]);
   });

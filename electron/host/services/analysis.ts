@@ -8,6 +8,7 @@ import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
 import { csvTables } from "../../../shared/report/tables.ts";
 import { writeAtomically } from "../../platform/files.ts";
+import type { JobControl } from "../../platform/job.ts";
 import { freePath } from "../../storage/library/library.ts";
 import { safeName } from "../../storage/library/names.ts";
 import {
@@ -39,6 +40,13 @@ export async function createAnalysisService(context: HostContext, library: Libra
   let state: AnalysisState = { study: null, result: null };
   let opened: StudyRequest | null = null;
   let isRunning = false;
+  let withdrawal = new AbortController();
+
+  /** A withdrawal ends running work, which may hold that person's data and would save it in a model. */
+  const untilWithdrawal = ({ stop, onProgress }: Required<JobControl>): JobControl => ({
+    stop: AbortSignal.any([stop, withdrawal.signal]),
+    onProgress,
+  });
 
   function update(changes: Partial<AnalysisState>): void {
     state = { ...state, ...changes };
@@ -53,7 +61,7 @@ export async function createAnalysisService(context: HostContext, library: Libra
     if (isRunning) throw refusal("analysis-running", "Another analysis is running.", "Wait for it, or cancel it.");
     isRunning = true;
     try {
-      return await jobs.run("analysis", title, (control) => runAnalysis(kind, request, control));
+      return await jobs.run("analysis", title, (control) => runAnalysis(kind, request, untilWithdrawal(control)));
     } finally {
       isRunning = false;
     }
@@ -77,6 +85,8 @@ export async function createAnalysisService(context: HostContext, library: Libra
   update({});
   await shelf.start();
   library.onWithdrawn(() => {
+    withdrawal.abort();
+    withdrawal = new AbortController();
     update({ result: null });
     shelf.refresh().catch((error) => context.log.fault("models", error));
   });
@@ -88,8 +98,8 @@ export async function createAnalysisService(context: HostContext, library: Libra
       const adaptPath = live && !live.starter && live.card.subjects.length > 1 ? live.path : undefined;
       const [best] = await jobs.run("personal", "Training a personal model", async (control) =>
         method
-          ? [await runAnalysis("train", { ...request, settings: { method, split: "trial" } }, control)]
-          : runAnalysis("personal", { ...request, adaptPath }, control),
+          ? [await runAnalysis("train", { ...request, settings: { method, split: "trial" } }, untilWithdrawal(control))]
+          : runAnalysis("personal", { ...request, adaptPath }, untilWithdrawal(control)),
       );
       return shelf.add(best.text);
     },

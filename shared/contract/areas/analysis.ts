@@ -15,7 +15,7 @@ export type StudyChoice = z.infer<typeof studyChoice>;
 /** The host keeps both, so they outlast a change of screen or a reloaded window. */
 export type AnalysisState = { readonly study: StudySummary | null; readonly result: Result | null };
 
-export type ModelsState = {
+type ModelsState = {
   readonly models: readonly { readonly card: ModelCard; readonly starter: boolean }[];
   /** Why some files in the models folder are not listed. */
   readonly problems: readonly string[];

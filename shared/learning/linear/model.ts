@@ -19,7 +19,7 @@ export const linearModelSchema = z
       suitsLink(link, scores.length) && scores.every(({ weights }) => weights.length === scores[0].weights.length),
     "the weights do not have the shape that the model needs",
   );
-export type LinearModel = z.infer<typeof linearModelSchema>;
+type LinearModel = z.infer<typeof linearModelSchema>;
 
 export function loadLinear(model: LinearModel): Fitted {
   const { link, scores } = model;

@@ -2,7 +2,7 @@ import { ActiveSet } from "./active-set.ts";
 import type { KernelRows } from "./kernel-rows.ts";
 
 /** Minimise ½·Σ αᵢαⱼ·signᵢsignⱼ·Kᵢⱼ + Σ linearᵢ·αᵢ, with 0 ≤ αᵢ ≤ boundᵢ and Σ signᵢ·αᵢ = 0. */
-export type DualProblem = {
+type DualProblem = {
   readonly signs: Int8Array;
   readonly linear: Float64Array;
   readonly bounds: Float64Array;

@@ -33,7 +33,7 @@ export function barPlot(bars: readonly Ranked[], title: string, unit: Unit): Ele
   );
 }
 
-export type Pair = { readonly name: string; readonly value: number; readonly baseline: number };
+type Pair = { readonly name: string; readonly value: number; readonly baseline: number };
 
 /** Each score joined to its baseline. */
 export function pairPlot(pairs: readonly Pair[], title: string, baselineLabel: string, unit: Unit): Element {

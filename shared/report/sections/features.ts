@@ -28,8 +28,16 @@ export function featureSection({ task, verdict, rankings, reliance, topN }: Eval
       rankings && rankings.electrodes.length > 1 && bars(rankings.electrodes, "F score", "number"),
     ),
     card("Electrode ranking on the scalp", "Area shows the F score.", scalp(rankings?.electrodes, "F score")),
-    card("Top features", "Ranked inside each fold.", scoreCurve(task, "Features used", topN?.features)),
-    card("Top electrodes", "Ranked inside each fold.", scoreCurve(task, "Electrodes used", topN?.electrodes)),
+    card(
+      "Top features",
+      "One 80:20 split, ranked on its training part.",
+      scoreCurve(task, "Features used", topN?.features),
+    ),
+    card(
+      "Top electrodes",
+      "One 80:20 split, ranked on its training part.",
+      scoreCurve(task, "Electrodes used", topN?.electrodes),
+    ),
   ];
   const caution = "The model was not shown to beat chance, so these orders may be noise or differences between people.";
   return section("Features", cards.some(Boolean) && verdict !== "above-chance" && note("plain", "", caution), cards);

@@ -26,7 +26,7 @@ describe("the verdict", () => {
     { people: 2, trials: 20, split: "subject", effect: 1.5, classify: true },
     { people: 30, trials: 3, split: "subject", effect: 1, personalRatings: Infinity },
   ])("finds a real effect at least 4 times in 5: %j", (design) => {
-    expect(aboveChanceShare(design, 30)).toBeGreaterThanOrEqual(0.8);
+    expect(aboveChanceShare(design, 120)).toBeGreaterThanOrEqual(0.8);
   });
 
   it("gives no credit for recognising people who each have one label", () => {
