@@ -9,7 +9,12 @@ function ValenceFace({ level }: { level: number }): ReactNode {
     <>
       <circle cx="39" cy="32" r="2.6" fill="currentColor" stroke="none" />
       <circle cx="61" cy="32" r="2.6" fill="currentColor" stroke="none" />
-      <path d={`M33 ${24 + 2 * frown}L44 ${24 - 4 * frown}M67 ${24 + 2 * frown}L56 ${24 - 4 * frown}`} />
+      {[-1, 1].map((side) => (
+        <path
+          key={side}
+          d={`M${50 + 17 * side} ${24 + 2 * frown}Q${50 + 11 * side} ${23 - 6 * Math.max(0, curve)} ${50 + 6 * side} ${24 - 4 * frown}`}
+        />
+      ))}
       <path d={`M37 ${48 - 4 * curve}Q50 ${48 + 13 * curve} 63 ${48 - 4 * curve}`} />
     </>
   );

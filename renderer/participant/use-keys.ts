@@ -3,7 +3,16 @@ import { useEffect, useEffectEvent } from "react";
 /** Hears keys wherever the focus is, as a participant has nothing to click first. Return true to consume the key. */
 export function useKeys(onKey: (event: KeyboardEvent) => boolean): void {
   const handle = useEffectEvent((event: KeyboardEvent) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || !onKey(event)) return;
+    // In the editor's preview, the buttons around the stage keep their keys.
+    const isOutside = event.target instanceof HTMLButtonElement && !event.target.closest(".stage");
+    if (
+      (isOutside && (event.key === "Enter" || event.key === " ")) ||
+      event.ctrlKey ||
+      event.metaKey ||
+      event.altKey ||
+      !onKey(event)
+    )
+      return;
     event.preventDefault();
     event.stopPropagation();
   });

@@ -4,6 +4,7 @@ import type { ModelCard } from "../../shared/analysis/card.ts";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import type { Goal } from "../../shared/protocols/feedback.ts";
 import { call, useTopic } from "../connection/host.ts";
+import { useLiveData } from "../live/live-data.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
@@ -68,6 +69,9 @@ function Setup({ blinding, model }: Pick<VisitState, "blinding"> & { model: Mode
 
 function Running({ visit, feedback }: { visit: VisitState; feedback: NonNullable<VisitState["feedback"]> }): ReactNode {
   const { shownSec, reliableSec, stopped } = feedback;
+  const latest = useLiveData(({ estimates }) => estimates.at(-1));
+  const doubt =
+    latest?.withheld?.reason ?? (latest?.unfamiliar && "The signal is unlike what the model was trained on.");
   return (
     <>
       <div className="visit-heading">
@@ -93,6 +97,7 @@ function Running({ visit, feedback }: { visit: VisitState; feedback: NonNullable
           Ask for ratings
         </Button>
       </div>
+      {doubt && <p className="muted">No reliable estimate: {doubt}</p>}
     </>
   );
 }

@@ -33,7 +33,7 @@ export function ModelStep({ visit }: { visit: VisitState }): ReactNode {
   const live = useTopic("live")?.model;
   const model = live?.id === visit.modelId ? live : null;
   return (
-    <div className="visit-summary">
+    <div className="visit-model">
       <div className="stack visit-side">
         <Panel title="Personal model">
           <p className="muted">

@@ -59,7 +59,7 @@ export function ProtocolStep({ visit }: { visit: VisitState }): ReactNode {
         className="visit-fill"
         actions={<span className="muted number">{summary.usableCount} usable</span>}
       >
-        <TrialList trials={trials} />
+        <TrialList trials={trials} follows />
       </Panel>
     </BesideSignal>
   );

@@ -67,20 +67,18 @@ function Norms({ visit }: { visit: VisitState }): ReactNode {
   ] as const;
   return (
     <Panel
-      title="Ratings against the norms"
+      title="Against the norms"
       actions={
         <Segmented label="Whose ratings" hideLabel options={options} value={whose} onChange={(id) => setWhose(id)} />
       }
     >
-      <div className="visit-pair">
+      <div className="visit-plots">
         {result[whose].map((agreement) => (
           <NormPlot key={agreement.name} agreement={agreement} />
         ))}
       </div>
       {visit.trials.some(({ stimulus }) => isDemonstration(stimulus)) && (
-        <p className="muted">
-          The norms of the demonstration pictures are made up, so this comparison is only an example.
-        </p>
+        <p className="muted">The norms of demonstration pictures are made up.</p>
       )}
     </Panel>
   );
@@ -89,15 +87,11 @@ function Norms({ visit }: { visit: VisitState }): ReactNode {
 export function SummaryStep({ visit }: { visit: VisitState }): ReactNode {
   return (
     <div className="visit-summary">
-      <div className="stack visit-side">
-        <Usable visit={visit} />
-      </div>
-      <div className="stack visit-side">
-        <Norms visit={visit} />
-        <Panel title="Trials" className="visit-fill">
-          <TrialList trials={visit.trials} />
-        </Panel>
-      </div>
+      <Usable visit={visit} />
+      <Panel title="Trials" className="visit-fill">
+        <TrialList trials={visit.trials} />
+      </Panel>
+      <Norms visit={visit} />
     </div>
   );
 }

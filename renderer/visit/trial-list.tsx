@@ -25,13 +25,13 @@ function Verdict({ row: { outcome, pending } }: { row: TrialRow }): ReactNode {
   );
 }
 
-/** The trials that have been reached, each with its verdict. The newest stays in view. */
-export function TrialList({ trials }: { trials: readonly TrialRow[] }): ReactNode {
+/** The trials that have been reached, each with its verdict. If it `follows`, the newest stays in view. */
+export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; follows?: boolean }): ReactNode {
   const reached = trials.filter(({ outcome }) => outcome);
   const scroller = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (reached.length > 0) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
-  }, [reached.length]);
+    if (follows && reached.length > 0) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+  }, [follows, reached.length]);
   if (reached.length === 0)
     return <p className="muted">Each trial is judged here for loss, contact, movement and timing.</p>;
   return (
@@ -40,7 +40,8 @@ export function TrialList({ trials }: { trials: readonly TrialRow[] }): ReactNod
         <thead>
           <tr>
             <th>Trial</th>
-            <th>Stimulus and answers</th>
+            <th>Stimulus</th>
+            <th>Answers</th>
             <th colSpan={2}>Verdict</th>
           </tr>
         </thead>
@@ -52,9 +53,11 @@ export function TrialList({ trials }: { trials: readonly TrialRow[] }): ReactNod
             return (
               <tr key={row.trial}>
                 <td>{row.practice ? <abbr title="Practice">P</abbr> : row.trial}</td>
-                <td className="visit-trial-name" title={`${row.stimulus}: ${answers}`}>
-                  {stemOf(row.stimulus)}{" "}
-                  <span className="muted">{Object.values(row.outcome?.labels ?? {}).join(" · ")}</span>
+                <td className="visit-trial-text" title={row.stimulus}>
+                  {stemOf(row.stimulus)}
+                </td>
+                <td className="visit-trial-text muted" title={answers}>
+                  {Object.values(row.outcome?.labels ?? {}).join(" · ")}
                 </td>
                 <td>
                   <Verdict row={row} />

@@ -24,7 +24,7 @@ export type Onset = { readonly timeSec: number; readonly uncertaintySec: number 
 /** A rating or a choice; null to leave instructions, or when a video or sound has ended. */
 export type Answer = { readonly value: number | string | null; readonly timeSec: number };
 
-export const STIMULUS_MARKER = "stimulus";
+const STIMULUS_MARKER = "stimulus";
 export const ANSWER_MARKER = "answer";
 
 export const instantMarker = (label: string, timeSec: number, data?: Marker["data"]): Marker => ({

@@ -10,7 +10,7 @@ export type Fault = (typeof FAULTS)[number];
 const MOST_LOST_SHARE = 0.1;
 const MOST_SPOILT_SHARE = 0.4;
 const MOST_DURATION_ERROR_SEC = 0.5;
-const MOST_ONSET_UNCERTAINTY_SEC = 0.1;
+const MOST_ONSET_UNCERTAINTY_SEC = 0.25;
 
 /** Samples younger than this may still be on their way, so their absence is not yet loss. */
 const DELIVERY_SEC = 0.25;

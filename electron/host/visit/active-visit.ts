@@ -55,7 +55,6 @@ export class ActiveVisit {
   feedback: FeedbackSession | null = null;
   private readonly signal = new SignalLog();
   private check: SignalCheck | null = null;
-  private onFinished: () => Partial<VisitRecord> = () => ({});
   private isRecording = false;
   private saving: Promise<void> = Promise.resolve();
 
@@ -278,13 +277,13 @@ export class ActiveVisit {
     plan: Plan,
     progress: RunProgress,
     storage: Pick<PlayerPorts, "mark" | "save">,
-    onFinished: () => Partial<VisitRecord>,
+    conclude: () => Partial<VisitRecord>,
   ): Player {
     void this.player?.close();
     this.feedback?.hide(nowSec());
-    const { presenter, addressOf, simulator, onChange } = this.ports;
+    const { presenter, addressOf, simulator, onChange, onFault } = this.ports;
     const run = new Run(plan, progress, (range, atSec) => this.signal.faultsIn(range, atSec));
-    [this.check, this.onFinished] = [null, onFinished];
+    this.check = null;
     this.player = new Player(kind, run, {
       ...storage,
       presenter,
@@ -293,13 +292,9 @@ export class ActiveVisit {
         const wearer = simulator();
         if (wearer) actOut(wearer, showing, this.record.protocol.normScale);
       },
-      onSettled: () => (run.isFinished ? this.finishActivity() : onChange()),
+      onChange,
+      onFinished: () => void Promise.all([this.update(conclude()), this.endActivity()]).catch(onFault),
     });
     return this.player;
-  }
-
-  private finishActivity(): void {
-    const changes = this.onFinished();
-    Promise.all([this.endActivity(), this.update(changes)]).catch(this.ports.onFault);
   }
 }

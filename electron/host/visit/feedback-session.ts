@@ -13,7 +13,7 @@ import {
 import { yokedReading } from "../../../shared/protocols/sham.ts";
 import type { Presenter } from "./presenter.ts";
 
-export const FEEDBACK_MARKER = "feedback";
+const FEEDBACK_MARKER = "feedback";
 const STALE_AFTER_MS = 2500;
 /** The normal quantile that makes an 80% interval of a held-out error. */
 const Z_80 = 1.2816;
@@ -28,7 +28,7 @@ export const outlineFor = (model: ModelCard): Reading => outlineOf(model.targets
 
 function captionOf(model: ModelCard, simulated: boolean): string {
   const kind = model.uncalibrated
-    ? "Demonstration: this model does no better than chance"
+    ? "Demonstration: this model is not known to beat chance"
     : "An estimate, a few seconds behind";
   return simulated || model.simulated ? `${kind} · Simulated signal` : kind;
 }

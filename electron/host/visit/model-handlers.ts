@@ -58,7 +58,7 @@ export function modelHandlers(
       await visit.goTo("model");
       const model = await analysis.trainPersonal({
         paths: await trainingPaths(library(), visit),
-        name: `${place.code}, visit ${place.number} (${place.study})`,
+        name: `${place.code}, visit ${place.number}`,
         ...record.protocol.training,
       });
       await visit.update({ modelId: model.id });

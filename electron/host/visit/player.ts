@@ -15,7 +15,9 @@ export type PlayerPorts = Pick<ConductorPorts, "mark" | "save"> & {
   /** The participant is about to see something else, or nothing. */
   onShowing(showing: Showing | null): void;
   /** After every act, once it is on disk or has failed. */
-  onSettled(): void;
+  onChange(): void;
+  /** The last part is over, and nothing is still being written. */
+  onFinished(): void;
 };
 
 /** Plays a run in the participant's window, in real time. */
@@ -24,6 +26,7 @@ export class Player {
   private shownId: number | null = null;
   private timer?: NodeJS.Timeout;
   private isClosed = false;
+  private unsettledCount = 0;
 
   constructor(
     readonly kind: ActivityKind,
@@ -34,7 +37,13 @@ export class Player {
   }
 
   act(change: (run: Run, nowSec: number) => Marker[]): Promise<void> {
-    return this.conductor.act(change).finally(() => this.isClosed || this.ports.onSettled());
+    this.unsettledCount++;
+    return this.conductor.act(change).finally(() => {
+      this.unsettledCount--;
+      if (this.isClosed) return;
+      if (this.run.isFinished && this.unsettledCount === 0) this.ports.onFinished();
+      else this.ports.onChange();
+    });
   }
 
   /** Never rejects: a failed write shows as the pause that it causes, and as the recorder's alarm. */

@@ -20,6 +20,9 @@ const LEAD_OUT_SEC = 2;
 /** Without a window there is no decoder to say how long a clip is. */
 const PRETENDED_CLIP_SEC = 12;
 
+/** Steps often end just where a block does, and rounding, which differs with the clock's start, must not decide. */
+const reaches = (atSec: number, dueSec: number): boolean => atSec >= dueSec - 1e-6;
+
 export type RehearsalOptions = {
   readonly path: string;
   readonly homeFolder: string;
@@ -46,8 +49,9 @@ class PretendParticipant {
       this.due = { id, timeSec: atSec + waitSec };
       return () => run.onset(id, { timeSec: atSec, uncertaintySec: 0 });
     }
-    if (run.dueSec !== null) return atSec >= run.dueSec ? () => run.tick(atSec) : null;
-    if (this.due?.id !== id || atSec < this.due.timeSec) return null;
+    const { dueSec } = run;
+    if (dueSec !== null) return reaches(atSec, dueSec) ? () => run.tick(Math.max(atSec, dueSec)) : null;
+    if (this.due?.id !== id || !reaches(atSec, this.due.timeSec)) return null;
     const affect = part.stimulus ? pretendedAffect(part.stimulus, this.normScale) : { valence: 0, arousal: 0 };
     return () => run.answer(id, { value: pretendedAnswer(showing, affect, this.random), timeSec: atSec }, atSec);
   }
@@ -62,7 +66,7 @@ export async function rehearse(
   const source = createSource("simulator", { speed, seed });
   const { origin, streams, events } = await source.open({ stop, nowSec, report: () => {} });
   let atSec = source.clockSec?.() ?? nowSec();
-  const startSec = atSec;
+  let startSec = Number.POSITIVE_INFINITY;
   const recorder = await Recorder.start({ path, origin, streams, homeFolder, nowSec: () => atSec });
 
   const signal = new SignalLog();
@@ -75,7 +79,7 @@ export async function rehearse(
   const participant = new PretendParticipant(new Random(deriveSeed(seed, "answers")), protocol.normScale);
 
   async function play(): Promise<void> {
-    if (run.pauseReason && atSec >= startSec + LEAD_IN_SEC) await conductor.act(() => run.resume(atSec));
+    if (run.pauseReason && reaches(atSec, startSec + LEAD_IN_SEC)) await conductor.act(() => run.resume(atSec));
     for (let { showing } = run; showing; showing = run.showing) {
       if (run.awaitsOnset && source.simulator) actOut(source.simulator, showing, protocol.normScale);
       const act = participant.next(showing, run, atSec);
@@ -93,11 +97,12 @@ export async function rehearse(
       if (event.kind === "samples") pipeline.push(event);
       if (event.kind !== "samples" || event.streamId !== "eeg") continue;
       const isNewSecond = Math.floor(blockEndSec(event)) > Math.floor(atSec);
+      startSec = Math.min(startSec, event.timeSec);
       atSec = blockEndSec(event);
       if (isNewSecond) await recorder.tick();
       await play();
       if (run.isFinished) endSec = Math.min(endSec, atSec + LEAD_OUT_SEC);
-      if (atSec >= endSec) break;
+      if (reaches(atSec, endSec)) break;
     }
     await recorder.stop();
   } catch (error) {
