@@ -2,12 +2,15 @@ import { median, sum, variance } from "../../core/numbers.ts";
 import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { timesTransposed } from "../matrix.ts";
-import { addScaled, mix, pack, type Signals, sampleCountOf, type Weights } from "../signals.ts";
+import { addScaled, dot, mix, pack, packCentred, type Signals, sampleCountOf, type Weights } from "../signals.ts";
 import { type Evidence, fitArtefact } from "./fit.ts";
 import { type HeadMotion, MotionTerms } from "./terms.ts";
 
-/** The head moves if the standard deviation within a window, over all axes, is above either. */
-const STILL = { accelerationG: 0.025, turningRadPerSec: 0.1 };
+/**
+ * The head moves if the standard deviation within a window, over all axes, is above either.
+ * A seated person at a task reaches 0.015 g and 0.16 rad/s.
+ */
+const STILL = { accelerationG: 0.025, turningRadPerSec: 0.2 };
 /**
  * The fit sees both sides through this gentle band-pass. It evens out the EEG's falling spectrum, so that drift does
  * not pass for evidence, and it ignores offsets and mains hum.
@@ -59,10 +62,14 @@ export class MotionCleaner {
     // A lagged artefact outlasts its movement, so the next window is cleaned too.
     const active = moving || this.wasMoving;
     if (active) this.learn(regressors.inFittingBand(), inBand);
-    const before = this.applied;
-    this.applied = active ? this.latestFit : undefined;
     this.wasMoving = moving;
-    return before || this.applied ? this.subtract(eeg, regressors.plain(), before, this.applied) : eeg;
+    const [before, fit] = [this.applied, active ? this.latestFit : undefined];
+    if (!before && !fit) return eeg;
+    const plain = regressors.plain();
+    const [outgoing, incoming] = [before, fit].map((weights) => weights && mix(weights, plain));
+    const helps = incoming !== undefined && lowersVariance(eeg, incoming);
+    this.applied = helps ? fit : undefined;
+    return helps || outgoing ? this.subtract(eeg, outgoing, helps ? incoming : undefined) : eeg;
   }
 
   /** What was learned of one set of sensors does not carry over to another. */
@@ -93,8 +100,7 @@ export class MotionCleaner {
     this.latestFit = fitArtefact(this.evidence);
   }
 
-  private subtract(eeg: Signals, regressors: Signals, before: Weights | undefined, now: Weights | undefined): Signals {
-    const [outgoing, incoming] = [before, now].map((weights) => weights && mix(weights, regressors));
+  private subtract(eeg: Signals, outgoing: Signals | undefined, incoming: Signals | undefined): Signals {
     return eeg.map((signal, channel) =>
       signal.map((value, index) => {
         const share = Math.min(1, (index + 1) / (FADE_SEC * this.rateHz));
@@ -107,6 +113,12 @@ export class MotionCleaner {
 function isMoving({ acceleration, turning, turningInCounts }: HeadMotion): boolean {
   const spread = (axes: Signals): number => Math.sqrt(sum(axes.map(variance)));
   return spread(acceleration) > STILL.accelerationG || (!turningInCounts && spread(turning) > STILL.turningRadPerSec);
+}
+
+/** What was learned from one movement may not hold for the next, and subtracting it would then add an artefact. */
+function lowersVariance(eeg: Signals, artefact: Signals): boolean {
+  const [signal, predicted] = [packCentred(eeg), packCentred(artefact)];
+  return 2 * dot(signal, predicted) > dot(predicted, predicted);
 }
 
 /** The square root of each sample's weight in the fit. */

@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { indices, mean } from "../../../shared/core/numbers.ts";
+import { readEpochs } from "../../../shared/pipelines/epochs/read-epochs.ts";
 import { MotionCleaner } from "../../../shared/signal/motion/cleaner.ts";
 import { sliceSignals } from "../../../shared/signal/signals.ts";
 import {
@@ -78,6 +80,23 @@ describe("the motion cleaner", () => {
       return cleaner.push(window, second === 7 ? spoil(now) : now);
     });
     expectMostlyGone(cleaned, eeg);
+  });
+
+  it("does not subtract an artefact that has stopped following the movement", () => {
+    const thenClean = eeg.map((signal, channel) =>
+      signal.map((value, at) => (at < 11 * 128 ? contaminated[channel][at] : value)),
+    );
+    expect(rmsOf(seconds(cleanedByRegression(thenClean, motion), 14, 20), seconds(eeg, 14, 20))).toBeLessThan(2);
+  });
+
+  it.skipIf(!hasShared)("leaves a seated person's real recording untouched once they have settled", async () => {
+    const recording = await openRecording(sharedPath("data/emotivpro-motion/nback 1_27.11.20_18.01.15.md.bp.csv"), {});
+    const cleaner = new MotionCleaner(128, 14);
+    const changes = [];
+    for await (const epoch of readEpochs(recording, {}))
+      changes.push(rmsOf(cleaner.push(epoch.eeg, epoch.motion), epoch.eeg));
+    await recording.close();
+    expect(changes.slice(10)).toEqual(Array(47).fill(0));
   });
 
   it("does not take a gyroscope's raw counts for movement", () => {
