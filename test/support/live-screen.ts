@@ -11,10 +11,9 @@ const traceInk = (page: Page) =>
     .evaluate((canvas: HTMLCanvasElement) => {
       const plot = (canvas.nextElementSibling as HTMLElement).getBoundingClientRect();
       const { left, top } = canvas.getBoundingClientRect();
-      // The last fifth of the time axis, which holds no labels.
-      const width = Math.floor(plot.width / 5);
+      const width = Math.floor(plot.width);
       const { data } = (canvas.getContext("2d") as CanvasRenderingContext2D).getImageData(
-        plot.right - left - width,
+        plot.left - left,
         plot.top - top,
         width,
         plot.height,
