@@ -32,7 +32,9 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
     predicted: Number(predicted),
     hint: `${subject}, trial ${trial}`,
   }));
-  const people = subjects.map(({ subject, score, baseline }) => ({
+  const isOnePerson = subjects.length < 2;
+  const parts = isOnePerson ? result.folds.map((fold, index) => ({ ...fold, subject: `Fold ${index + 1}` })) : subjects;
+  const pairs = parts.map(({ subject, score, baseline }) => ({
     name: subject,
     value: headline(score),
     baseline: headline(baseline),
@@ -58,9 +60,9 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
           confusion && confusionMatrix(confusion, classes),
         ),
     card(
-      "Each person",
-      "Their held-out trials.",
-      people.length > 1 && pairPlot(people, headlineAxis(task), baselineName(task), headlineUnit(task)),
+      isOnePerson ? "Each fold" : "Each person",
+      "On held-out trials.",
+      pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
     wideCard("Held-out scores", "", [
       table(scoreSheet(result)),
