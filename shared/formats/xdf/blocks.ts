@@ -26,9 +26,9 @@ const allStamped = ({ start, end, sampleCount }: Chunk, stride: number): boolean
 export function readBlockRows(chunk: Chunk): BlockRow[] | undefined {
   if (!allStamped(chunk, ROW_BYTES)) return undefined;
   const { view } = chunk;
+  const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   const rows: BlockRow[] = [];
   for (let at = chunk.start; at < chunk.end; at += ROW_BYTES) {
-    const checked = new Uint8Array(view.buffer, view.byteOffset + at, ROW_BYTES - 8);
     const row = {
       timeSec: view.getFloat64(at + 1, true),
       stream: view.getFloat64(at + 9, true),
@@ -40,7 +40,8 @@ export function readBlockRows(chunk: Chunk): BlockRow[] | undefined {
       valuesCheck: view.getFloat64(at + 57, true),
     };
     const sound = Number.isInteger(row.sampleCount) && row.sampleCount > 0 && Number.isSafeInteger(row.firstIndex);
-    if (!sound || checkOf(checked) !== view.getFloat64(at + ROW_BYTES - 8, true)) return undefined;
+    if (!sound || checkOf(bytes, at, at + ROW_BYTES - 8) !== view.getFloat64(at + ROW_BYTES - 8, true))
+      return undefined;
     rows.push(row);
   }
   return rows;
@@ -56,7 +57,9 @@ export function guessBlockRows(
   const stride = STAMP_BYTES + 4 * channels.length;
   if (!allStamped(chunk, stride)) return undefined;
   const rows: { -readonly [Key in keyof BlockRow]: BlockRow[Key] }[] = [];
-  let [nextIndex, nextSec] = Number.isNaN(after.nextSec) ? [0, zeroSec] : [after.nextIndex ?? 0, after.nextSec];
+  let [nextIndex, nextSec] = Number.isNaN(after.nextSec)
+    ? [0, zeroSec]
+    : [after.nextIndex ?? 0, zeroSec + after.nextSec];
   for (let at = chunk.start; at < chunk.end; at += stride) {
     const timeSec = chunk.view.getFloat64(at + 1, true);
     const skipped = Math.max(0, Math.round((timeSec - nextSec) * rateHz));
@@ -71,23 +74,30 @@ export function guessBlockRows(
   return rows;
 }
 
-/** Some samples of a float32 chunk, channel by channel; undefined if one of them has lost its stamp. */
+/** Each row's values from the float32 chunk that the rows describe, channel by channel; undefined where they are damaged. */
 export function readValues(
   chunk: Chunk,
   channelCount: number,
-  firstSample: number,
-  sampleCount: number,
-): Float32Array | undefined {
+  rows: readonly BlockRow[],
+): (Float32Array | undefined)[] {
   const { view } = chunk;
   const stride = STAMP_BYTES + 4 * channelCount;
-  if (!allStamped(chunk, stride)) return undefined;
-  // Copied as words, so that every bit of a NaN survives to be checked.
-  const words = new Uint32Array(channelCount * sampleCount);
-  for (let sample = 0, at = chunk.start + firstSample * stride; sample < sampleCount; sample++, at += stride) {
-    if (view.getUint8(at) !== STAMPED) return undefined;
-    for (let channel = 0; channel < channelCount; channel++) {
-      words[channel * sampleCount + sample] = view.getUint32(at + STAMP_BYTES + 4 * channel, true);
+  if (!allStamped(chunk, stride)) return rows.map(() => undefined);
+  // One allocation serves the chunk. Values are copied as words, so that every bit of a NaN survives to be checked.
+  const words = new Uint32Array(channelCount * chunk.sampleCount);
+  const values = new Float32Array(words.buffer);
+  let [at, first] = [chunk.start, 0];
+  return rows.map(({ sampleCount, valuesCheck }) => {
+    let isStamped = true;
+    for (let sample = 0; sample < sampleCount; sample++, at += stride) {
+      isStamped &&= view.getUint8(at) === STAMPED;
+      for (let channel = 0; channel < channelCount; channel++) {
+        words[first + channel * sampleCount + sample] = view.getUint32(at + STAMP_BYTES + 4 * channel, true);
+      }
     }
-  }
-  return new Float32Array(words.buffer);
+    const start = first;
+    first += channelCount * sampleCount;
+    const isIntact = isStamped && (valuesCheck === undefined || checkOf(words, start, first) === valuesCheck);
+    return isIntact ? values.subarray(start, first) : undefined;
+  });
 }

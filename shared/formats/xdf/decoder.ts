@@ -9,7 +9,7 @@ import {
 } from "../../core/stream.ts";
 import { type BlockRow, guessBlockRows, readBlockRows, readValues } from "./blocks.ts";
 import { TAG } from "./chunks.ts";
-import { checkOf, isDraft, recordSchema, STREAM_NUMBER, wordsOf } from "./layout.ts";
+import { checkOf, isDraft, recordSchema, STREAM_NUMBER } from "./layout.ts";
 import { readTextSamples } from "./samples.ts";
 import { type Chunk, DAMAGE } from "./scan.ts";
 
@@ -103,20 +103,15 @@ export class XdfDecoder {
 
   private pushSamples(chunk: Chunk, stream: StreamInfo, rows: XdfDecoder["rows"], events: StreamEvent[]): void {
     const cursor = this.cursors.get(stream.id) as Cursor;
-    const resumeAt = { ...cursor, nextSec: cursor.nextSec + this.zeroSec };
-    const known = rows === "lost" ? guessBlockRows(chunk, stream, resumeAt, this.zeroSec) : rows;
+    const known = rows === "lost" ? guessBlockRows(chunk, stream, cursor, this.zeroSec) : rows;
     const described = known?.reduce((total, row) => total + row.sampleCount, 0);
     if (!known || described !== chunk.sampleCount || known.some((row) => row.stream !== chunk.streamNumber)) {
       this.reportDamage(chunk);
       return;
     }
     this.guessed = rows === "lost";
-    let firstSample = 0;
-    for (const row of known) {
-      const values = readValues(chunk, stream.channels.length, firstSample, row.sampleCount);
-      firstSample += row.sampleCount;
-      const intact = values && (row.valuesCheck === undefined || checkOf(wordsOf(values)) === row.valuesCheck);
-      if (intact) this.pushBlock(this.blockOf(stream.id, row, values), cursor, events);
+    for (const [index, values] of readValues(chunk, stream.channels.length, known).entries()) {
+      if (values) this.pushBlock(this.blockOf(stream.id, known[index], values), cursor, events);
       else this.reportDamage(chunk);
     }
   }

@@ -49,15 +49,15 @@ export function layoutsOf(streams: readonly StreamInfo[]): Map<number, StreamLay
 }
 
 /** XDF has no checksums, so ours travel as values. Each step is reversible: one changed word always shows. */
-export function checkOf(words: Uint8Array | Uint32Array): number {
+export function checkOf(words: Uint8Array | Uint32Array, start = 0, end: number = words.length): number {
   let check = 0x811c9dc5 | 0;
-  for (let index = 0; index < words.length; index++) {
+  for (let index = start; index < end; index++) {
     check = Math.imul(((check << 13) | (check >>> 19)) ^ words[index], 0x9e3779b1);
   }
   return check >>> 0;
 }
 
-export const wordsOf = (values: Float32Array | Float64Array): Uint32Array =>
+export const wordsOf = (values: Float32Array): Uint32Array =>
   new Uint32Array(values.buffer, values.byteOffset, values.byteLength / 4);
 
 /** A marker stored at a key press, before its text is known. The next marker at the same time replaces it. */

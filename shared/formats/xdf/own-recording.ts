@@ -5,13 +5,13 @@ import { MAGIC, TAG } from "./chunks.ts";
 import { XdfDecoder } from "./decoder.ts";
 import { type Description, layoutsOf, STREAM_NUMBER } from "./layout.ts";
 import { type Chunk, contentOf, describeDamage, scanChunks } from "./scan.ts";
-import { buildSeekIndex, type Span, spansFor, touches } from "./seek.ts";
+import { buildSeekIndex, SeekIndexer, type Span, spansFor, touches } from "./seek.ts";
 import { parseInfo, textOf } from "./xml.ts";
 
 const UNFINISHED = "The recording has no end: it is still being written, or was interrupted.";
 const RECOVERED = "The recording was interrupted, and recovered up to its last whole chunk.";
 
-/** Opening reads only as far as the first EEG sample. The seek index is built when a later range is first asked for. */
+/** Opening reads only as far as the first EEG sample. The seek index comes from the first whole read, or is built for the first range. */
 export async function openOwnRecording(source: ByteSource, description: Description): Promise<Recording> {
   return new OwnRecording(source, description, await firstSampleSec(source, description.streams));
 }
@@ -61,6 +61,7 @@ class OwnRecording implements Recording {
   async *read(range?: TimeRange): AsyncGenerator<StreamEvent> {
     const whole = { offset: MAGIC.length, endOffset: this.source.byteCount };
     const decoder = new XdfDecoder(this.streams, this.zeroSec);
+    const indexer = range || this.index ? undefined : new SeekIndexer(this.streams);
     let footer: Chunk | undefined;
     for (const { offset, endOffset } of range ? await this.spansFor(range) : [whole]) {
       if (offset !== whole.offset) decoder.jump();
@@ -68,11 +69,13 @@ class OwnRecording implements Recording {
         const events: StreamEvent[] = [];
         for (const chunk of chunks) {
           decoder.push(chunk, events);
+          indexer?.add(chunk);
           if (chunk.tag === TAG.streamFooter && chunk.streamNumber === STREAM_NUMBER.blocks) footer = chunk;
         }
         for (const event of events) if (!range || touches(event, this.streams, range)) yield event;
       }
     }
+    if (indexer) this.index ??= Promise.resolve(indexer.spans);
     yield* decoder.finish().filter((event) => !range || touches(event, this.streams, range));
     if (!range) this.warnings = [...describeDamage(decoder.damage, this.source.byteCount), ...endingWarnings(footer)];
   }

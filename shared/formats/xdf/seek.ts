@@ -29,25 +29,34 @@ const spanFrom = (offset: number): Span => ({
   endSec: Number.NEGATIVE_INFINITY,
 });
 
-/** One pass over the chunks' heads. A marker stored long after its time widens the span that holds it. */
-export async function buildSeekIndex(source: ByteSource, streams: readonly StreamInfo[]): Promise<Span[]> {
-  const spans = [spanFrom(MAGIC.length)];
-  let damaged = false;
-  for await (const chunks of scanChunks(source, { layouts: layoutsOf(streams) })) {
-    for (const chunk of chunks) {
-      // The samples on both sides of damage stay in one span, so that decoding it finds the gap between them.
-      if (chunk.tag === DAMAGE && spans.length > 1) {
-        const { startSec, endSec } = spans.pop() as Span;
-        if (startSec <= endSec) widen(spans[spans.length - 1], startSec, endSec);
-      }
-      if (chunk.tag === TAG.boundary && !damaged) spans.push(spanFrom(chunk.offset));
-      if (chunk.tag === DAMAGE || chunk.tag === TAG.boundary) damaged = chunk.tag === DAMAGE;
-      const span = spans[spans.length - 1];
-      span.endOffset = chunk.endOffset;
-      if (chunk.tag === TAG.samples && chunk.sampleCount > 0) cover(span, chunk, streams);
+/** Finds the times in each span of a file, from its chunks in order. A marker stored late widens the span that holds it. */
+export class SeekIndexer {
+  readonly spans = [spanFrom(MAGIC.length)];
+  private isAfterDamage = false;
+
+  constructor(private readonly streams: readonly StreamInfo[]) {}
+
+  add(chunk: Chunk): void {
+    const { spans } = this;
+    // The samples on both sides of damage stay in one span, so that decoding it finds the gap between them.
+    if (chunk.tag === DAMAGE && spans.length > 1 && !this.isAfterDamage) {
+      const { startSec, endSec } = spans.pop() as Span;
+      widen(spans[spans.length - 1], startSec, endSec);
     }
+    if (chunk.tag === TAG.boundary && !this.isAfterDamage) spans.push(spanFrom(chunk.offset));
+    if (chunk.tag === DAMAGE || chunk.tag === TAG.boundary) this.isAfterDamage = chunk.tag === DAMAGE;
+    const span = spans[spans.length - 1];
+    span.endOffset = chunk.endOffset;
+    if (chunk.tag === TAG.samples && chunk.sampleCount > 0) cover(span, chunk, this.streams);
   }
-  return spans;
+}
+
+export async function buildSeekIndex(source: ByteSource, streams: readonly StreamInfo[]): Promise<Span[]> {
+  const indexer = new SeekIndexer(streams);
+  for await (const chunks of scanChunks(source, { layouts: layoutsOf(streams) })) {
+    for (const chunk of chunks) indexer.add(chunk);
+  }
+  return indexer.spans;
 }
 
 function widen(span: Span, startSec: number, endSec: number): void {
