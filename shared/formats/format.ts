@@ -42,6 +42,13 @@ export interface Format {
   open(file: InputFile, options: ReadOptions): Promise<RecordingFile>;
 }
 
+/** Adds to a recording's warnings, which every pass over its file would otherwise repeat. */
+export const warnOnce =
+  (warnings: string[]) =>
+  (warning: string): void => {
+    if (!warnings.includes(warning)) warnings.push(warning);
+  };
+
 const CHUNK_BYTE_COUNT = 1 << 20;
 
 /** A stretch of a file, a piece at a time. */

@@ -26,7 +26,7 @@ export type Role =
 
 const HOUSEKEEPING_PREFIX = /^(cq|eq|pm|pow|mc|fe|mot)[._]/i;
 const HOUSEKEEPING =
-  /^$|^unnamed|quality|battery|timestamp|mems$|rawcq|^(sync|epoch|index|date|ref\d*|cms|drl|class|label|tick|zvalue)$/;
+  /^$|^unnamed|^unknown|quality|battery|timestamp|mems$|rawcq|^(sync|epoch|index|date|ref\d*|cms|drl|class|label|tick|zvalue)$/;
 
 const MOTION_NAMES: ReadonlyMap<string, string> = new Map([
   ...Object.values(MOTION_CHANNELS).flatMap((names) => names.map((name) => [name.toLowerCase(), name] as const)),

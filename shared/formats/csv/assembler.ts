@@ -1,4 +1,5 @@
 import { UserError } from "../../core/errors.ts";
+import { neuroskyContactGrade } from "../../core/neurosky.ts";
 import { clamp } from "../../core/numbers.ts";
 import type { Gap, Marker, SampleBlock } from "../../core/stream.ts";
 import { BlockBuilder } from "../block-builder.ts";
@@ -12,7 +13,6 @@ import { RowMarkers } from "./markers.ts";
 import { NUMBER, type RowScanner, TEXT } from "./scanner.ts";
 
 const MAX_GAP_SEC = 7 * 86_400;
-const NO_SKIN_CONTACT = 200;
 
 type FileEvent = SampleBlock | Gap | Marker;
 
@@ -22,10 +22,6 @@ function areFilled(numbers: Float64Array, columns: Int32Array): boolean {
   for (let at = 0; at < columns.length; at++) if (!(Math.abs(numbers[columns[at]]) < MAX_AMPLITUDE)) return false;
   return columns.length > 0;
 }
-
-/** NeuroSky's poor-signal value runs from 0, which is best, to 200. */
-const gradeOfPoorSignal = (value: number): number =>
-  value >= NO_SKIN_CONTACT ? 0 : Math.max(1, BEST_CONTACT_GRADE - Math.ceil(value / 30));
 
 /** Turns one pass over a table's rows into events. */
 export class RowAssembler {
@@ -153,7 +149,7 @@ export class RowAssembler {
     const at = this.contact.add(index, index / CONTACT_RATE_HZ);
     for (const [channel, column] of this.contactColumns.entries()) {
       const isPoorSignal = this.layout.roles[column].kind === "poorSignal";
-      const grade = isPoorSignal ? gradeOfPoorSignal(numbers[column]) : Math.round(numbers[column]);
+      const grade = isPoorSignal ? neuroskyContactGrade(numbers[column]) : Math.round(numbers[column]);
       this.contact.values[channel * this.contact.capacity + at] = clamp(grade, 0, BEST_CONTACT_GRADE);
     }
   }

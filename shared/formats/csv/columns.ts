@@ -6,7 +6,7 @@ import type { ReadOptions } from "../../core/recording.ts";
 import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
 import { indexOfRole, type Pick, type Role, roleOf } from "../roles.ts";
 import { filledWidth } from "../text/rows.ts";
-import { columnKey } from "../text/table.ts";
+import { columnKey, findColumn } from "../text/table.ts";
 import { countsSamples } from "./clock.ts";
 import { type Head, headValues } from "./head.ts";
 
@@ -115,8 +115,10 @@ export function columnsOf(head: Head, options: ReadOptions): Columns {
     (column): Role => (head.columns ? roleOf(head.columns[column]) : { kind: "unknown" }),
   );
   const signals = signalColumns(head, roles);
-  const raw = indexOfRole(roles, "neuroskyRaw");
-  if (signals.length === 0 && raw < 0) refuseOtherTables(head);
+  const plainEeg = hasColumn(head, "attention") ? findColumn({ columns: head.columns ?? [] }, "eeg") : -1;
+  const raw = Math.max(indexOfRole(roles, "neuroskyRaw"), plainEeg);
+  const isNamedByUser = options.channels?.every((name) => hasColumn(head, columnKey(name)));
+  if (signals.length === 0 && raw < 0 && !isNamedByUser) refuseOtherTables(head);
   if (head.rows.length === 0) {
     throw new UserError("no-samples", {
       problem: `"${head.name}" has no rows of numbers.`,

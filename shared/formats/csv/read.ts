@@ -2,7 +2,7 @@ import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts"
 import type { StreamEvent, StreamInfo } from "../../core/stream.ts";
 import { CONTACT_RATE_HZ } from "../channels.ts";
 import { type ListedMarker, readCompanions } from "../emotiv/companions.ts";
-import type { Format, InputFile } from "../format.ts";
+import { type Format, type InputFile, warnOnce } from "../format.ts";
 import { touches, WHOLE } from "../range.ts";
 import { looksBinary } from "../text/encoding.ts";
 import { RowAssembler } from "./assembler.ts";
@@ -51,7 +51,7 @@ async function openText(file: InputFile, options: ReadOptions): Promise<Recordin
   const layout = layoutOf(head, options);
   const { startedAt } = layout.timing;
   const warnings = [...layout.warnings];
-  const warn = (warning: string): void => void (warnings.includes(warning) || warnings.push(warning));
+  const warn = warnOnce(warnings);
   const listed = await readCompanions(file, startedAt, warn);
   return {
     format: layout.format,

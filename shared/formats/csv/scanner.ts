@@ -8,7 +8,7 @@ const [LF, CR, SPACE, QUOTE, COMMA, MINUS, DOT, ZERO] = [...'\n\r ",-.0'].map((c
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** What is wanted of a column. */
-export const SKIP = 0;
+const SKIP = 0;
 export const NUMBER = 1;
 export const TEXT = 2;
 
@@ -29,12 +29,14 @@ export class RowScanner {
   /** The first cell that should be a number and is other text. */
   fault: { column: number; text: string } | null = null;
 
+  private memory = new Uint8Array(0);
   private bytes = new Uint8Array(0);
   private position = 0;
   /** Just past the last line end that is known to be whole. */
   private limit = 0;
   private rowStart = 0;
   private nextLine = 1;
+  private readonly wantedWidth: number;
   private readonly separator: number;
   private readonly point: number;
 
@@ -46,6 +48,7 @@ export class RowScanner {
   ) {
     this.numbers = new Float64Array(wanted.length);
     this.texts = Array.from(wanted, () => "");
+    this.wantedWidth = wanted.findLastIndex((want) => want !== SKIP) + 1;
     this.separator = dialect.separator.charCodeAt(0);
     this.point = dialect.decimal === "," && this.separator !== COMMA ? COMMA : dialect.decimal === "," ? -1 : DOT;
   }
@@ -54,7 +57,9 @@ export class RowScanner {
   feed(chunk: Uint8Array | null): void {
     const rest = this.bytes.subarray(this.position);
     if (rest.length > MAX_LINE_BYTE_COUNT) throw this.endlessLine();
-    this.bytes = new Uint8Array(rest.length + (chunk?.length ?? 1));
+    const length = rest.length + (chunk?.length ?? 1);
+    if (length > this.memory.length) this.memory = new Uint8Array(2 * length);
+    this.bytes = this.memory.subarray(0, length);
     this.bytes.set(rest);
     this.bytes.set(chunk ?? [LF], rest.length);
     this.position = 0;
@@ -109,14 +114,18 @@ export class RowScanner {
 
   /** Returns where the row's line end is, or −1 if a quoted cell runs past the input. */
   private scanRow(): number {
-    const { bytes, wanted, numbers, separator, point } = this;
+    const { bytes, wanted, wantedWidth, numbers, separator, point } = this;
     let at = this.position;
     let filledCount = 0;
     let column = 0;
     this.fault = null;
-    numbers.fill(Number.NaN);
+    for (let at = 0; at < wantedWidth; at++) numbers[at] = Number.NaN;
     for (; ; column++, at++) {
       let byte = bytes[at];
+      if (column >= wantedWidth) {
+        // Most of an EmotivPRO row is empty cells beyond the last that is wanted.
+        for (; byte === separator && byte !== SPACE; column++) byte = bytes[++at];
+      }
       const want = column < wanted.length ? wanted[column] : SKIP;
       if (want === TEXT) this.texts[column] = "";
       while (byte === SPACE) byte = bytes[++at];

@@ -57,6 +57,14 @@ function startOf(head: Head, firstTime: number): string | undefined {
   return Number.isNaN(Date.parse(start)) ? undefined : start;
 }
 
+/** 128 Hz, unless the counter runs to 255 or coarse time stamps keep twice that pace. */
+function emotivRate(times: readonly number[], counters: readonly number[]): number {
+  const fastHz = 2 * EMOTIV_RATE_HZ;
+  const wrapsAt256 = counters.some((counter, row) => counter === 0 && counters[row - 1] === 255);
+  const paceHz = times.length > fastHz ? (times.length - 1) / (times[times.length - 1] - times[0]) : 0;
+  return wrapsAt256 || Math.abs(paceHz / fastHz - 1) < 0.1 ? fastHz : EMOTIV_RATE_HZ;
+}
+
 export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options: ReadOptions): Timing {
   const [time, counter] = [indexOfRole(roles, "time"), indexOfRole(roles, "counter")];
   const [times, counters] = [headValues(head, time), headValues(head, counter)];
@@ -71,8 +79,7 @@ export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options:
   let rateHz = statedRate(head) ?? measuredHz ?? options.rateHz;
   if (rateHz === undefined) {
     if (!neurosky && !emotiv) throw rateUnknown(head.name);
-    const wrapsAt256 = highestCounter === 255 && counters.includes(0, counters.indexOf(255));
-    rateHz = neurosky ? NEUROSKY_RATE_HZ : wrapsAt256 ? 2 * EMOTIV_RATE_HZ : EMOTIV_RATE_HZ;
+    rateHz = neurosky ? NEUROSKY_RATE_HZ : emotivRate(times, counts ? counters : []);
     warnings.push(assumedRate(rateHz, neurosky ? "NeuroSky" : "Emotiv"));
   }
   if (!(rateHz >= 0.01 && rateHz <= MAX_RATE_HZ)) {

@@ -2,11 +2,14 @@ import type { ByteSource } from "../../core/bytes.ts";
 import { clamp } from "../../core/numbers.ts";
 import type { TimeRange } from "../../core/recording.ts";
 import { type Gap, type Marker, type SampleBlock, type StreamId, sliceBlock } from "../../core/stream.ts";
-import { BEST_CONTACT_GRADE, BLOCK_SEC, CONTACT_RATE_HZ } from "../channels.ts";
+import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ } from "../channels.ts";
 import type { EdfHeader } from "./header.ts";
 import type { SignalGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
 import type { EdfScan } from "./scan.ts";
+
+/** Long enough that the work on each block is small beside decoding it. */
+const RUN_SEC = 16;
 
 /** Consecutive records with no pause between them. */
 export type Run = {
@@ -16,28 +19,30 @@ export type Run = {
   readonly onsetSec: number;
 };
 
-/** The records that reach into a range, a few seconds at a time. */
+/** The records that reach into a range, in runs. */
 export async function* runsOf(
   source: ByteSource,
   header: EdfHeader,
   { onsetsSec }: EdfScan,
   range: TimeRange,
-): AsyncIterable<Run> {
+): AsyncIterable<Run[]> {
   const first = onsetsSec.findIndex((onsetSec) => onsetSec + header.recordSec > range.startSec);
   const end = onsetsSec.findLastIndex((onsetSec) => onsetSec < range.endSec) + 1;
-  const most = Math.max(1, Math.floor(BLOCK_SEC / header.recordSec));
+  const most = Math.max(1, Math.floor(RUN_SEC / header.recordSec));
   const follows = (record: number): boolean => onsetsSec[record] - onsetsSec[record - 1] < header.recordSec * 1.0001;
   for await (const batch of recordBatches(source, header, first < 0 ? end : first, end)) {
     const decoder = new BatchDecoder(header, batch);
+    const runs: Run[] = [];
     const batchEnd = batch.firstRecord + batch.recordCount;
     for (let firstRecord = batch.firstRecord; firstRecord < batchEnd; ) {
       let recordCount = 1;
       while (recordCount < most && firstRecord + recordCount < batchEnd && follows(firstRecord + recordCount)) {
         recordCount++;
       }
-      yield { decoder, firstRecord, recordCount, onsetSec: onsetsSec[firstRecord] };
+      runs.push({ decoder, firstRecord, recordCount, onsetSec: onsetsSec[firstRecord] });
       firstRecord += recordCount;
     }
+    yield runs;
   }
 }
 
@@ -56,17 +61,19 @@ export class GroupReader {
     this.fills = fills.map((fill) => ({ start: toIndex(fill.timeSec), end: toIndex(fill.timeSec + fill.durationSec) }));
   }
 
-  *read(run: Run): Iterable<SampleBlock | Gap> {
+  read(run: Run): (SampleBlock | Gap)[] {
+    const events: (SampleBlock | Gap)[] = [];
     const { streamId } = this;
     for (const block of this.unfilled(this.decode(run))) {
       const firstIndex = this.nextIndex ?? block.firstIndex;
       if (block.firstIndex > firstIndex) {
         const [timeSec, lostSampleCount] = [firstIndex * block.periodSec, block.firstIndex - firstIndex];
-        yield { kind: "gap", streamId, firstIndex, timeSec, lostSampleCount, cause: "outage" };
+        events.push({ kind: "gap", streamId, firstIndex, timeSec, lostSampleCount, cause: "outage" });
       }
       this.nextIndex = block.firstIndex + block.sampleCount;
-      yield block;
+      events.push(block);
     }
+    return events;
   }
 
   private decode({ decoder, firstRecord, recordCount, onsetSec }: Run): SampleBlock {
@@ -74,15 +81,8 @@ export class GroupReader {
     const { samplesPerRecord } = signals[0];
     const sampleCount = recordCount * samplesPerRecord;
     const values = new Float32Array(signals.length * sampleCount);
-    for (let record = 0; record < recordCount; record++) {
-      for (let channel = 0; channel < signals.length; channel++) {
-        decoder.decode(
-          signals[channel],
-          firstRecord + record,
-          values,
-          channel * sampleCount + record * samplesPerRecord,
-        );
-      }
+    for (let channel = 0; channel < signals.length; channel++) {
+      decoder.decode(signals[channel], firstRecord, recordCount, values, channel * sampleCount);
     }
     const firstIndex = Math.max(Math.round(onsetSec * rateHz), this.nextIndex ?? 0);
     const [timeSec, periodSec] = [firstIndex / rateHz, 1 / rateHz];
@@ -128,7 +128,12 @@ export function thinnedContact(group: SignalGroup): SignalGroup {
   return { rateHz: group.rateHz / stride, signals };
 }
 
-export const asGrades = (block: SampleBlock): SampleBlock => ({
-  ...block,
-  values: block.values.map((value) => clamp(Math.round(value), 0, BEST_CONTACT_GRADE)),
-});
+function roundGrades(values: Float32Array): void {
+  for (let at = 0; at < values.length; at++) values[at] = clamp(Math.round(values[at]), 0, BEST_CONTACT_GRADE);
+}
+
+/** Rounds and bounds the block's own values. */
+export function asGrades(block: SampleBlock): SampleBlock {
+  roundGrades(block.values);
+  return block;
+}

@@ -1,13 +1,14 @@
 import type { ByteSource } from "../../core/bytes.ts";
 import { messageOf } from "../../core/errors.ts";
 import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts";
-import type { Gap, SampleBlock, StreamEvent, StreamId, StreamInfo } from "../../core/stream.ts";
-import { emotivBaseName, readCompanions } from "../emotiv/companions.ts";
-import type { Format, InputFile, RecordingFile } from "../format.ts";
+import type { Gap, Marker, SampleBlock, StreamEvent, StreamId, StreamInfo } from "../../core/stream.ts";
+import { emotivBaseName, type ListedMarker, readCompanions } from "../emotiv/companions.ts";
+import { type Format, type InputFile, type RecordingFile, warnOnce } from "../format.ts";
 import { MotionScale } from "../motion.ts";
 import { touches, WHOLE } from "../range.ts";
 import { indexOfRole } from "../roles.ts";
-import { asGrades, GroupReader, runsOf, thinnedContact } from "./blocks.ts";
+import { asGrades, GroupReader, type Run, runsOf, thinnedContact } from "./blocks.ts";
+import { EmotivEvents } from "./emotiv-events.ts";
 import { type EdfHeader, localStartOf, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
 import { type EdfLayout, layoutOf, motionOnly, type SignalGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
@@ -18,6 +19,7 @@ const MOTION_SUFFIXES = [".md", ".motion"];
 
 type OpenFile = { readonly source: ByteSource; readonly header: EdfHeader; readonly layout: EdfLayout };
 type ScannedFile = OpenFile & { readonly scan: () => Promise<EdfScan> };
+type MainFile = ScannedFile & { readonly listed: readonly ListedMarker[]; readonly warn: (warning: string) => void };
 
 /** One stream of a recording, and the file that it comes from. */
 type Track = {
@@ -37,7 +39,7 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
   const typicalValues: number[] = [];
   for await (const batch of recordBatches(file.source, file.header, 0, 1)) {
     for (const signal of group.signals) {
-      new BatchDecoder(file.header, batch).decode(signal, 0, values, 0);
+      new BatchDecoder(file.header, batch).decode(signal, 0, 1, values);
       typicalValues.push(values[values.length - 1]);
     }
   }
@@ -48,45 +50,60 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
   return { file, group, stream, converter: () => scale.converter() };
 }
 
-/** The events of the tracks that share a file, a run of records at a time. */
-async function* runEvents(tracks: readonly Track[], range: TimeRange): AsyncIterable<(SampleBlock | Gap)[]> {
-  if (tracks.length === 0) return;
-  const { source, header, scan } = tracks[0].file;
-  const scanned = await scan();
-  const readers = tracks.map(({ stream, group, converter }) => ({
-    reader: new GroupReader(stream.id, group, scanned.fills),
+/** Decodes the tracks that share a file. The slower streams go first, so that whoever takes the EEG already has them. */
+function runDecoder(tracks: readonly Track[], { fills }: EdfScan): (run: Run) => (SampleBlock | Gap)[] {
+  const readers = tracks.toReversed().map(({ stream, group, converter }) => ({
+    reader: new GroupReader(stream.id, group, fills),
     convert: converter?.(),
   }));
-  for await (const run of runsOf(source, header, scanned, range)) {
-    yield readers.flatMap(({ reader, convert }) =>
-      Array.from(reader.read(run), (event) => (convert && event.kind === "samples" ? convert(event) : event)),
-    );
-  }
+  return (run) => {
+    const events: (SampleBlock | Gap)[] = [];
+    for (const { reader, convert } of readers) {
+      for (const event of reader.read(run)) events.push(convert && event.kind === "samples" ? convert(event) : event);
+    }
+    return events;
+  };
 }
 
-async function* readEvents(main: ScannedFile, tracks: readonly Track[], range: TimeRange): AsyncIterable<StreamEvent> {
-  const markers = (await main.scan()).markers.filter((marker) => touches(marker, range));
-  const own = tracks.filter((track) => track.file === main).reverse();
-  const beside = runEvents(
-    tracks.filter((track) => track.file !== main),
-    range,
-  )[Symbol.asyncIterator]();
-  let waiting = await beside.next();
+async function* eventsBeside(track: Track, range: TimeRange): AsyncGenerator<SampleBlock | Gap> {
+  const scan = await track.file.scan();
+  const decode = runDecoder([track], scan);
+  for await (const runs of runsOf(track.file.source, track.file.header, scan, range)) yield* runs.flatMap(decode);
+}
+
+async function* readEvents(main: MainFile, tracks: readonly Track[], range: TimeRange): AsyncIterable<StreamEvent> {
+  const { source, header, layout, listed, warn } = main;
+  const scan = await main.scan();
+  scan.warnings.forEach(warn);
+  const isDue = (marker: Marker): boolean => touches(marker, range);
+  const markers = scan.markers.filter(isDue);
+  const decode = runDecoder(
+    tracks.filter((track) => track.file === main),
+    scan,
+  );
+  const emotiv = layout.emotiv && tracks.length > 0 ? new EmotivEvents(header, layout, listed, scan.markers) : null;
+  const other = tracks.find((track) => track.file !== main);
+  const beside = other && eventsBeside(other, range);
+  let waiting = await beside?.next();
   let markerCount = 0;
-  for await (const events of runEvents(own, range)) {
-    const last = events.at(-1);
-    if (last?.kind !== "samples") continue;
-    const endSec = last.timeSec + last.sampleCount * last.periodSec;
-    for (; !waiting.done && !(waiting.value[0]?.timeSec >= endSec); waiting = await beside.next()) yield* waiting.value;
-    yield* events;
-    while (markers[markerCount]?.timeSec < endSec) yield markers[markerCount++];
+  for await (const runs of runsOf(source, header, scan, range)) {
+    for (const run of runs) {
+      const endSec = run.onsetSec + run.recordCount * header.recordSec;
+      for (; waiting && !waiting.done && waiting.value.timeSec < endSec; waiting = await beside?.next())
+        yield waiting.value;
+      for (const event of decode(run)) yield event;
+      while (markerCount < markers.length && markers[markerCount].timeSec < endSec) yield markers[markerCount++];
+      for (const marker of emotiv?.read(run) ?? []) if (isDue(marker)) yield marker;
+    }
   }
   yield* markers.slice(markerCount);
+  yield* emotiv?.finish().filter(isDue) ?? [];
+  if (range === WHOLE) emotiv?.warnings().forEach(warn);
 }
 
-function withScan(file: OpenFile, scan: () => Promise<EdfScan>): ScannedFile {
+function withScan(file: OpenFile): ScannedFile {
   let scanned: Promise<EdfScan> | undefined;
-  return { ...file, scan: () => (scanned ??= scan()) };
+  return { ...file, scan: () => (scanned ??= scanEdf(file.source, file.header, file.layout)) };
 }
 
 async function openMotionFile(input: InputFile, main: OpenFile, warnings: string[]): Promise<ScannedFile | null> {
@@ -99,7 +116,7 @@ async function openMotionFile(input: InputFile, main: OpenFile, warnings: string
       const layout = layoutOf(source.name, header, {});
       const [start, mainStart] = [header, main.header].map((found) => Date.parse(localStartOf(found) ?? "1985"));
       if (Math.abs(start - mainStart) > 2000) throw new Error("It starts at another time.");
-      if (layout.motion) return withScan({ source, header, layout }, () => scanEdf(source, header, layout, []));
+      if (layout.motion) return withScan({ source, header, layout });
     } catch (error) {
       warnings.push(`The motion in "${source.name}" was not used. ${messageOf(error)}`);
     }
@@ -115,12 +132,9 @@ async function openEdf(input: InputFile, options: ReadOptions): Promise<Recordin
   if (layout.motion && layout.groups.length === 0) throw motionOnly(source.name);
   const warnings = [...header.warnings, ...layout.warnings];
   const startedAt = startOf(header, await startFractionSec(source, header, layout));
-  const listed = layout.emotiv ? await readCompanions(input, startedAt, (warning) => warnings.push(warning)) : [];
-  const main = withScan({ source, header, layout }, async () => {
-    const scan = await scanEdf(source, header, layout, listed);
-    warnings.push(...scan.warnings);
-    return scan;
-  });
+  const warn = warnOnce(warnings);
+  const listed = layout.emotiv ? await readCompanions(input, startedAt, warn) : [];
+  const main: MainFile = { ...withScan({ source, header, layout }), listed, warn };
 
   const [eeg, ...others] = layout.groups.map((group) => plainTrack(main, "eeg", group));
   const motionFile = layout.motion ? main : await openMotionFile(input, main, warnings);

@@ -21,38 +21,121 @@ export async function* recordBatches(
   }
 }
 
-/** Decodes signals from one batch. */
+// The inner loops take only numbers and typed arrays, so the engine compiles them once and keeps them for every file.
+
+function scaleWords(
+  words: Int16Array,
+  start: number,
+  stride: number,
+  gain: number,
+  offset: number,
+  target: Float32Array,
+  at: number,
+  end: number,
+): void {
+  let word = start;
+  let to = at;
+  for (const lastFour = stride === 1 ? end - 4 : -1; to <= lastFour; to += 4, word += 4) {
+    target[to] = words[word] * gain + offset;
+    target[to + 1] = words[word + 1] * gain + offset;
+    target[to + 2] = words[word + 2] * gain + offset;
+    target[to + 3] = words[word + 3] * gain + offset;
+  }
+  for (; to < end; to++, word += stride) target[to] = words[word] * gain + offset;
+}
+
+function scaleTriples(
+  bytes: Uint8Array,
+  start: number,
+  stride: number,
+  gain: number,
+  offset: number,
+  target: Float32Array,
+  at: number,
+  end: number,
+): void {
+  for (let to = at, byte = start; to < end; to++, byte += 3 * stride) {
+    target[to] = (bytes[byte] | (bytes[byte + 1] << 8) | ((bytes[byte + 2] << 24) >> 8)) * gain + offset;
+  }
+}
+
+function decodeRecords(
+  data: Int16Array | Uint8Array,
+  start: number,
+  recordLength: number,
+  recordCount: number,
+  sampleCount: number,
+  stride: number,
+  gain: number,
+  offset: number,
+  target: Float32Array,
+  at: number,
+): void {
+  for (let record = 0; record < recordCount; record++) {
+    const from = start + record * recordLength;
+    const to = at + record * sampleCount;
+    if (data instanceof Int16Array) scaleWords(data, from, stride, gain, offset, target, to, to + sampleCount);
+    else scaleTriples(data, from, stride, gain, offset, target, to, to + sampleCount);
+  }
+}
+
+function areZero(
+  words: Int16Array,
+  start: number,
+  recordLength: number,
+  recordCount: number,
+  sampleCount: number,
+): boolean {
+  let bits = 0;
+  for (let record = 0; record < recordCount; record++) {
+    const first = start + record * recordLength;
+    for (let word = first; word < first + sampleCount; word++) bits |= words[word];
+  }
+  return bits === 0;
+}
+
+/** Decodes signals from one batch. Records count from the start of the file. */
 export class BatchDecoder {
-  private readonly words: Int16Array;
+  /** Words for EDF, and bytes for BDF's 24 bits. */
+  private readonly data: Int16Array | Uint8Array;
 
   constructor(
     private readonly header: EdfHeader,
     private readonly batch: Batch,
   ) {
-    this.words = new Int16Array(batch.bytes.buffer, batch.bytes.byteOffset, batch.bytes.length >> 1);
+    const { bytes } = batch;
+    this.data = header.bytesPerSample === 2 ? new Int16Array(bytes.buffer, bytes.byteOffset, bytes.length >> 1) : bytes;
   }
 
-  /** One signal's bytes in one record, which counts from the start of the file. */
   bytesOf(signal: EdfSignal, record: number): Uint8Array {
     const start = this.offsetOf(signal, record);
     return this.batch.bytes.subarray(start, start + signal.samplesPerRecord * this.header.bytesPerSample);
   }
 
-  /** Writes one record's physical values of a signal into `target`, from position `at`. */
-  decode(signal: EdfSignal, record: number, target: Float32Array, at: number): void {
+  /** Quick. True only if a signal is 0 throughout some records. */
+  isZero(signal: EdfSignal, record: number, recordCount: number): boolean {
+    if (!(this.data instanceof Int16Array) || signal.offset !== 0) return false;
+    const start = this.offsetOf(signal, record) >> 1;
+    return areZero(this.data, start, this.header.recordByteCount >> 1, recordCount, signal.samplesPerRecord | 0);
+  }
+
+  /** Writes a signal's physical values in some records into `target`, from position `at`. */
+  decode(signal: EdfSignal, record: number, recordCount: number, target: Float32Array, at: number = 0): void {
     const { gain, offset, samplesPerRecord, stride } = signal;
-    const start = this.offsetOf(signal, record);
-    if (this.header.bytesPerSample === 2) {
-      const { words } = this;
-      for (let index = 0, word = start >> 1; index < samplesPerRecord; index++, word += stride) {
-        target[at + index] = words[word] * gain + offset;
-      }
-      return;
-    }
-    const { bytes } = this.batch;
-    for (let index = 0, byte = start; index < samplesPerRecord; index++, byte += 3 * stride) {
-      target[at + index] = (bytes[byte] | (bytes[byte + 1] << 8) | ((bytes[byte + 2] << 24) >> 8)) * gain + offset;
-    }
+    const shift = this.data.BYTES_PER_ELEMENT - 1;
+    const start = this.offsetOf(signal, record) >> shift;
+    decodeRecords(
+      this.data,
+      start,
+      this.header.recordByteCount >> shift,
+      recordCount,
+      samplesPerRecord | 0,
+      stride | 0,
+      gain,
+      offset,
+      target,
+      at | 0,
+    );
   }
 
   private offsetOf(signal: EdfSignal, record: number): number {

@@ -59,8 +59,10 @@ export default async function reading(): Promise<Row[]> {
     const peer = JSON.parse(runPython(join(import.meta.dirname, "../peers/read_files.py"), edf, csv));
     const timed = (path: string, meanUv: number, runCount: number, warmUpCount: number) =>
       cpuSeconds(async () => assert.ok(Math.abs((await readWhole(path)) - meanUv) < 1e-3), runCount, warmUpCount);
+    const edfSec = await timed(edf, peer.edf.meanUv, 9, 3);
     return [
-      ratioRow("Reading a one-hour EmotivPRO EDF", await timed(edf, peer.edf.meanUv, 5, 1), "MNE", peer.edf.seconds, 2),
+      ratioRow("Reading a one-hour EmotivPRO EDF", edfSec, "MNE", peer.wholeEdf.seconds, 2),
+      ratioRow("The same, with MNE told which signals to skip", edfSec, "MNE", peer.edf.seconds, 2),
       ratioRow(
         "Reading a one-hour EmotivPRO CSV",
         await timed(csv, peer.csv.meanUv, 3, 0),

@@ -19,16 +19,17 @@ def timed(read, count):
     return {"seconds": seconds, "meanUv": float(mean)}
 
 
-# Each peer is asked only for the signals that Circumplex delivers, which is its quickest way.
-def read_edf():
-    wanted = EPOC + [f"CQ_{name}" for name in EPOC] + ["MarkerIndex"]
+def read_edf(wanted=None):
     return mne.io.read_raw_edf(edf_path, include=wanted, preload=True, verbose="ERROR").get_data("AF3").mean() * 1e6
 
 
 def read_csv():
+    """Only the columns that Circumplex delivers, which is pandas's quickest way."""
     wanted = lambda name: name.startswith(("Timestamp", "EEG.", "MOT.", "CQ.", "Marker"))
     return pd.read_csv(csv_path, skiprows=1, usecols=wanted)["EEG.AF3"].mean()
 
 
+delivered = EPOC + [f"CQ_{name}" for name in EPOC] + ["MarkerIndex"]
 read_edf()
-print(json.dumps({"edf": timed(read_edf, 5), "csv": timed(read_csv, 3)}))
+print(json.dumps({"wholeEdf": timed(read_edf, 5), "edf": timed(lambda: read_edf(delivered), 5),
+                  "csv": timed(read_csv, 3)}))

@@ -236,6 +236,15 @@ describe("files that leave things unsaid", () => {
     await expect(read(bare, { channels: ["Cz", "Pz"], rateHz: 128 })).rejects.toThrow(/14 column.* names 2/);
   });
 
+  it("tells a 256 Hz headset by its counter, or by coarse time stamps", async () => {
+    const rateWith = async (name, cellAt) =>
+      (await read(lines([[name, ...EPOC_CHANNELS], ...indices(300).map((index) => [cellAt(index), ...eegAt(index)])])))
+        .streams[0].rateHz;
+    expect(await rateWith("COUNTER", (index) => index % 256)).toBe(256);
+    expect(await rateWith("COUNTER", (index) => index % 129)).toBe(128);
+    expect(await rateWith("Timestamp", (index) => (index >> 3) / 32)).toBe(256);
+  });
+
   it("finds the electrodes of a stream dump, even with a dead one", async () => {
     const { eeg, format } = await read(
       lines(indices(20).map((index) => [1.7e9, index, 0, ...eegAt(index).with(3, 0), 0, 0])),
