@@ -19,8 +19,9 @@ export async function openFileSource(path: string): Promise<ByteSource> {
   return {
     name: basename(path),
     byteCount: stats.size,
-    async read(offset, byteCount) {
-      const bytes = new Uint8Array(Math.max(0, Math.min(byteCount, stats.size - offset)));
+    async read(offset, byteCount, scratch) {
+      const length = Math.max(0, Math.min(byteCount, stats.size - offset));
+      const bytes = scratch?.subarray(0, length) ?? new Uint8Array(length);
       let filled = 0;
       while (filled < bytes.length) {
         const { bytesRead } = await file.read(bytes, filled, bytes.length - filled, offset + filled);

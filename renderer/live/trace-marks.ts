@@ -1,10 +1,13 @@
 // What is drawn behind and over the EEG traces: gaps, artefacts, markers and the µV scale.
 import type uPlot from "uplot";
 import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
+import { ANSWER_MARKER } from "../../shared/protocols/attempt.ts";
 import type { Palette } from "../ui/palette.ts";
 import { marks, traces } from "./live-data.ts";
 
 const MOST_LABEL_CHARACTERS = 24;
+/** A visit records these so often that they would bury the signal. */
+const UNDRAWN_MARKERS: readonly string[] = [ANSWER_MARKER, "feedback"];
 
 export class TraceMarks {
   /** The host's time at the plot's right edge. */
@@ -30,11 +33,16 @@ export class TraceMarks {
     const { ctx, bbox } = plot;
     this.clipped(plot, () => {
       ctx.fillStyle = this.palette.accent;
+      let freeFromX = Number.NEGATIVE_INFINITY;
       for (const mark of marks) {
-        if (mark.kind !== "marker") continue;
+        if (mark.kind !== "marker" || UNDRAWN_MARKERS.includes(mark.label)) continue;
         const x = this.xOf(plot, mark.timeSec);
+        if (x < bbox.left) continue;
         ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
-        ctx.fillText(mark.label.slice(0, MOST_LABEL_CHARACTERS), x + 4, bbox.top + bbox.height - 12 * devicePixelRatio);
+        if (x < freeFromX) continue;
+        const label = mark.label.slice(0, MOST_LABEL_CHARACTERS);
+        ctx.fillText(label, x + 4, bbox.top + bbox.height - 12 * devicePixelRatio);
+        freeFromX = x + 8 + ctx.measureText(label).width;
       }
     });
     this.scaleBar(plot);

@@ -3,8 +3,8 @@ export interface ByteSource {
   /** For messages. */
   readonly name: string;
   readonly byteCount: number;
-  /** Returns fewer bytes than asked only at the end. */
-  read(offset: number, byteCount: number): Promise<Uint8Array>;
+  /** Returns fewer bytes than asked only at the end. May fill `scratch`, which is long enough, in place of new memory. */
+  read(offset: number, byteCount: number, scratch?: Uint8Array): Promise<Uint8Array>;
   close(): Promise<void>;
 }
 
