@@ -1,8 +1,8 @@
 import { utilityProcess } from "electron";
 import type { Launcher } from "../platform/process.ts";
 
-export const launchUtility: Launcher = (path) => {
-  const child = utilityProcess.fork(path, [], { serviceName: "Circumplex helper" });
+export const launchUtility: Launcher = (path, env) => {
+  const child = utilityProcess.fork(path, [], { serviceName: "Circumplex helper", ...(env && { env }) });
   return {
     send: (message) => child.postMessage(message),
     onMessage: (listener) => void child.on("message", listener),

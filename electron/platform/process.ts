@@ -12,11 +12,13 @@ export interface Child<Sent, Received> extends Channel<Sent, Received> {
   kill(): void;
 }
 
-export type Launcher = <Sent, Received>(path: string) => Child<Sent, Received>;
+/** `env` is the whole environment; without it the process inherits this one's. */
+export type Launcher = <Sent, Received>(path: string, env?: NodeJS.ProcessEnv) => Child<Sent, Received>;
 
-let launch: Launcher = <Sent, Received>(path: string): Child<Sent, Received> => {
+let launch: Launcher = <Sent, Received>(path: string, env?: NodeJS.ProcessEnv): Child<Sent, Received> => {
   const child = fork(path, [], {
     serialization: "advanced",
+    env,
     execArgv: [],
     stdio: ["ignore", "ignore", "inherit", "ipc"],
   });
@@ -36,7 +38,8 @@ export function setLauncher(launcher: Launcher): void {
 }
 
 /** Starts `name.entry.ts` as a process, whose crash or lack of memory cannot end a recording. */
-export const startProcess = <Sent, Received>(name: string): Child<Sent, Received> => launch(entryPath(name));
+export const startProcess = <Sent, Received>(name: string, addedEnv?: NodeJS.ProcessEnv): Child<Sent, Received> =>
+  launch(entryPath(name), addedEnv && { ...process.env, ...addedEnv });
 
 type UtilityPort = {
   postMessage(message: unknown): void;

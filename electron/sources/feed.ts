@@ -28,7 +28,8 @@ class QueuedFeed implements Feed {
   private readonly reportChange: SourceContext["report"];
   private shape: Pick<OpenSource, "origin" | "streams"> | undefined;
   private reshaped = false;
-  private queue: StreamEvent[] = [];
+  /** Status waits its turn, so that a silence is never reported ahead of the samples before it. */
+  private readonly queue: (StreamEvent | SourceStatus)[] = [];
   private wake = (): void => {};
   private driving: Promise<void> = Promise.resolve();
   private ended = false;
@@ -55,7 +56,10 @@ class QueuedFeed implements Feed {
   }
 
   report(status: SourceStatus): void {
-    if (!this.stop.aborted) this.reportChange(status);
+    if (this.stop.aborted) return;
+    if (this.shape) this.queue.push(status);
+    else this.reportChange(status);
+    this.wake();
   }
 
   async open(drive: (feed: Feed) => Promise<void>): Promise<OpenSource> {
@@ -88,7 +92,10 @@ class QueuedFeed implements Feed {
     try {
       while (this.queue.length > 0 || !this.ended) {
         if (this.queue.length === 0) await this.news();
-        yield* this.queue.splice(0);
+        for (const item of this.queue.splice(0)) {
+          if ("kind" in item) yield item;
+          else this.reportChange(item);
+        }
       }
     } finally {
       this.stopper.abort();

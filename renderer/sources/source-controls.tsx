@@ -7,6 +7,9 @@ import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { SimulatorSteering } from "./simulator-steering.tsx";
 
+/** Under its button, the panel would hide the head map and the estimates that it changes. */
+const OVER_OLDEST_TRACES = { left: 140 };
+
 async function trustCertificate(fingerprint: string): Promise<void> {
   const text = (
     <div className="stack">
@@ -35,7 +38,7 @@ export function SourceControls(): ReactNode {
   return (
     <Aria.DialogTrigger>
       <Button icon={SlidersHorizontal}>Steer simulator</Button>
-      <Aria.Popover className="popover" placement="bottom end" offset={6}>
+      <Aria.Popover className="popover" placement="bottom start" offset={6} style={OVER_OLDEST_TRACES}>
         <Aria.Dialog className="steering" aria-label="Steer the simulator">
           <SimulatorSteering state={simulator} />
         </Aria.Dialog>

@@ -126,6 +126,11 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
         { abs: 0.002 },
       );
       expect(markers[0].data.clockOffsetSec).toBeTypeOf("number");
+
+      psychopy.kill();
+      await until(() =>
+        expect(operator.topics.alarms).toContainEqual(expect.objectContaining({ code: "lsl-markers-gone" })),
+      );
     });
 
     test("its stream laid out as EmotivPRO's is a source: electrodes by label, loss by counter, and reconnection", async () => {

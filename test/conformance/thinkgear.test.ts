@@ -53,8 +53,8 @@ describe.skipIf(!hasShared)("a real MindWave capture", () => {
     async function plugIn(path) {
       const terminal = await pseudoTerminal(path);
       onTestFinished(terminal.unplug);
-      // A mute port is asked to connect, which shows that it is open.
-      await vi.waitFor(() => expect(terminal.received.slice(0, 2)).toEqual([0xc1, 0xc2]), PATIENTLY);
+      await terminal.handshake();
+      expect(terminal.received.slice(0, 2)).toEqual([0xc1, 0xc2]);
       return terminal;
     }
 

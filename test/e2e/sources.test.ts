@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
 import { cliJson } from "../support/cli.ts";
 import { CREDENTIALS, makeCertificates, startCortex } from "../support/cortex-server.ts";
@@ -24,6 +24,7 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
     Object.assign(process.env, await loopbackLsl(scratchFolder()));
     app = await launchApp({ home });
   });
+  afterEach(() => press("Change source"));
   afterAll(async () => {
     await app.close();
     cortexServer?.close();
@@ -41,7 +42,6 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
     await app.page.getByText("Sending", { exact: true }).click();
     await app.page.keyboard.press("Escape");
     await statusShows("Streaming");
-    await press("Change source");
   });
 
   test.skipIf(!hasShared || !hasProgram("socat"))(
@@ -55,14 +55,13 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
       await press("Choose a port");
       await app.page.getByLabel("Another port").fill(path);
       await press("Open port");
-      await vi.waitFor(() => expect(terminal.received).toContain(0xc2), PATIENTLY);
+      await terminal.handshake();
       // A second of signal opens the source, so that the recording can start before the capture does.
       await terminal.send(capture.subarray(0, 4096));
       await app.page.getByText("The headset has stopped sending.").first().waitFor();
       await press(/^Record/);
       await app.page.getByRole("button", { name: /^Stop/ }).waitFor();
-      await terminal.send(capture);
-      await statusShows("Streaming");
+      await Promise.all([terminal.send(capture), statusShows("Streaming")]);
       await app.page.getByText("The headset has stopped sending.").first().waitFor();
       await press(/^Stop/);
       await app.page.getByRole("button", { name: /^Record/ }).waitFor();
@@ -70,7 +69,6 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
       const { eeg } = await cliJson(["info", join(home, file)]);
       expect(eeg).toMatchObject({ channels: ["Fp1"], rateHz: 512, sampleCount: rawSamples });
       expect(eeg.meanUv[0]).toBeCloseTo((0.2197265625 * rawSum) / rawSamples, 3);
-      await press("Change source");
     },
   );
 
@@ -83,7 +81,6 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
     await app.page.getByRole("radio", { name: "Fit" }).waitFor({ state: "attached" });
     sender.tell("send");
     await statusShows(/128 Hz/);
-    await press("Change source");
   });
 
   test.skipIf(!hasProgram("openssl"))(

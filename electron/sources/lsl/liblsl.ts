@@ -1,4 +1,5 @@
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import type { LibraryHandle } from "koffi";
 import { messageOf, UserError } from "../../../shared/core/errors.ts";
 import { nowSec } from "../../platform/clock.ts";
@@ -60,12 +61,22 @@ function usualPaths(): string[] {
   return ["liblsl.dylib", ...homebrew, ...conda("lib", "liblsl.dylib")];
 }
 
+/**
+ * conda's liblsl needs the C++ library that lies beside it, but the system's older one is in this process already.
+ * Returns that library's path, unless it has been tried.
+ */
+function missingRuntime(path: string, error: unknown): string | undefined {
+  const runtime = join(dirname(path), "libstdc++.so.6");
+  const wouldHelp = /CXXABI|GLIBCXX/.test(messageOf(error)) && isAbsolute(runtime) && existsSync(runtime);
+  return wouldHelp && !process.env.LD_PRELOAD?.includes(runtime) ? runtime : undefined;
+}
+
 /** From `chosenPath`, else from `CIRCUMPLEX_LIBLSL`, else from wherever it is usually installed. */
-export async function loadLiblsl(chosenPath: string | undefined): Promise<Liblsl> {
+export async function loadLiblsl(chosenPath: string | undefined): Promise<Liblsl | { preloadPath: string }> {
   const { default: koffi } = await loadNative("koffi", "LSL", () => import("koffi"));
   const named = chosenPath || process.env.CIRCUMPLEX_LIBLSL;
   let failure: unknown;
-  for (const path of named ? [named] : usualPaths()) {
+  for (const path of named ? [resolve(named)] : usualPaths()) {
     try {
       const library = koffi.load(path);
       const functions = Object.entries(SIGNATURES).map(([name, signature]) => [name, library.func(signature)]);
@@ -77,6 +88,8 @@ export async function loadLiblsl(chosenPath: string | undefined): Promise<Liblsl
       };
       return lsl;
     } catch (error) {
+      const preloadPath = missingRuntime(path, error);
+      if (preloadPath) return { preloadPath };
       failure = error;
     }
   }

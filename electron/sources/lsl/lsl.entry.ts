@@ -12,6 +12,7 @@ let loaded: { readonly lsl: Liblsl; readonly outlets: NativeOutlets } | undefine
 async function serve(request: LslRequest): Promise<void> {
   if (request.kind === "load") {
     const lsl = await loadLiblsl(request.libraryPath);
+    if ("preloadPath" in lsl) return parent.send({ kind: "needs-preload", path: lsl.preloadPath });
     loaded = { lsl, outlets: new NativeOutlets(lsl) };
     parent.send({ kind: "loaded" });
     return;

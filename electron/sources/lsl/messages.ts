@@ -45,6 +45,8 @@ export type LslSamples = {
 
 export type LslReply =
   | { readonly kind: "loaded" }
+  /** liblsl will load only in a process that starts with this library. */
+  | { readonly kind: "needs-preload"; readonly path: string }
   | { readonly kind: "failed"; readonly problem: Problem }
   | { readonly kind: "listed"; readonly streams: readonly FoundStream[] }
   /** All the wanted streams that are open, whenever that changes. */

@@ -13,6 +13,7 @@ const CRASHED: Problem = {
 /** The host's end of a process with liblsl. After a crash it starts again, and `greeting` tells it what to do. */
 export class LslProcess {
   private child: Child<LslRequest, LslReply> | undefined;
+  private env: Record<string, string> | undefined;
   private restart: NodeJS.Timeout | undefined;
 
   constructor(
@@ -35,9 +36,15 @@ export class LslProcess {
   }
 
   private start(): void {
-    const child = startProcess<LslRequest, LslReply>("lsl");
+    const child = startProcess<LslRequest, LslReply>("lsl", this.env);
     this.child = child;
-    child.onMessage((reply) => this.child === child && this.onReply(reply));
+    child.onMessage((reply) => {
+      if (this.child !== child) return;
+      if (reply.kind !== "needs-preload") return this.onReply(reply);
+      this.close();
+      this.env = { LD_PRELOAD: `${reply.path} ${process.env.LD_PRELOAD ?? ""}` };
+      this.start();
+    });
     child.onExit(() => {
       if (this.child !== child) return;
       this.child = undefined;

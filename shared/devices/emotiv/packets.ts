@@ -105,6 +105,7 @@ export const gyroMotion = ({
 
 /** Splits one read into reports. Windows may put a report id of 0 in front, and a slow reader may get several. */
 export function splitReports(read: Uint8Array): Uint8Array[] {
+  if (read.length === REPORT_BYTE_COUNT) return [read];
   const bytes = read.length === REPORT_BYTE_COUNT + 1 && read[0] === 0 ? read.subarray(1) : read;
   if (bytes.length % REPORT_BYTE_COUNT !== 0) return [];
   return indices(bytes.length / REPORT_BYTE_COUNT).map((at) =>

@@ -25,6 +25,12 @@ const settingsSchema = z.object({
 });
 type LslSettings = LslChoice & { libraryPath?: string };
 
+const markersGone = (name: string): Problem => ({
+  code: "lsl-markers-gone",
+  problem: `The marker stream "${name}" has gone.`,
+  remedy: "If its program should be running, check it and the network. Circumplex reconnects by itself.",
+});
+
 /** The outlets and marker inlets that the operator has switched on. Nothing touches the network until then. */
 export class LslIntegration {
   private readonly settings: SettingsSection<LslSettings>;
@@ -114,7 +120,12 @@ export class LslIntegration {
         for (const marker of markersOf(reply)) this.context.acquisition.addMarker(marker);
       return;
     }
+    const before = this.receiving;
     this.receiving = reply.kind === "opened" ? markerStreamNames(liveStreams(reply.streams)) : [];
+    const { alarms } = this.context;
+    for (const name of before.filter((each) => !this.receiving.includes(each)))
+      alarms.raise(`lsl:${name}`, markersGone(name), "warning");
+    for (const name of this.receiving) alarms.clear(`lsl:${name}`);
     this.report(reply.kind === "failed" ? reply.problem : undefined);
     this.onChange();
   }
