@@ -10,11 +10,15 @@ export type KernelRows = {
 
 const CACHE_BYTES = 256 * 2 ** 20;
 
+/** Kept from fit to fit, like the products it comes from: fresh memory costs a fifth of a small fit in page faults. */
+let sharedCache = new Float64Array(0);
+
 /** Rows are made on demand and cached. A `gamma` gives exp(−γ‖u − v‖²); null gives u·v. */
 export function kernelRows(products: Products, gamma: number | null): KernelRows {
   const { rowCount, squares } = products;
   const owners = new Int32Array(Math.min(rowCount, Math.floor(CACHE_BYTES / (8 * rowCount)))).fill(-1);
-  const cache = new Float64Array(owners.length * rowCount);
+  if (sharedCache.length < owners.length * rowCount) sharedCache = new Float64Array(owners.length * rowCount);
+  const cache = sharedCache;
 
   function row(index: number): Float64Array {
     const slot = index % owners.length;

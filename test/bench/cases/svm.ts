@@ -26,7 +26,9 @@ export default async function svm(): Promise<Row[]> {
   for (const kernel of ["linear", "rbf"] as const) {
     const fitOurs = () => createLearner({ name: "svm", kernel, standardise: false }).fit(train, 1);
     const { accuracy } = classificationScore(test.target.values, likeliestClasses(fitOurs().predict(test.table)), 2);
-    const ours = await cpuSeconds(fitOurs, 7, 3);
+    // Else the garbage of the feature extraction is collected on the fit's time.
+    globalThis.gc?.();
+    const ours = await cpuSeconds(fitOurs, 15, 5);
     const peer = fitWithScikitLearn(kernel, train, test);
     rows.push(ratioRow(`SVM fit, ${kernel}, 1000 × 40`, ours, "scikit-learn", peer.seconds, 1), {
       work: "Its test accuracy",

@@ -19,7 +19,7 @@ x, y = read("train")
 if learner == "forest":
     model, run_count = RandomForestRegressor(100, random_state=1), 1
 else:
-    model, run_count = SVC(kernel=learner, gamma=1 / x.shape[1], class_weight="balanced").fit(x, y), 7
+    model, run_count = SVC(kernel=learner, gamma=1 / x.shape[1], class_weight="balanced").fit(x, y), 15
 
 seconds = []
 for _ in range(run_count):
