@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MOTION_RULES, REJECT_RULES } from "./recipe.ts";
+import { MOTION_RULES, REJECT_RULES } from "./names.ts";
 
 export const cleaningOptionsSchema = z.object({
   steps: z.array(z.enum(["reference", "filter", "motion", "blinks", "reject"])).readonly(),

@@ -1,13 +1,10 @@
 import { z } from "zod";
 import { refuseNewerVersion, UserError } from "../core/errors.ts";
+import { METHODS, MOTION_RULES, REJECT_RULES } from "./names.ts";
 
 const RECIPE_VERSION = 1;
 
-export const METHODS = ["garg", "asiri", "almarri", "circumplex"] as const;
 export type Method = (typeof METHODS)[number];
-
-export const MOTION_RULES = ["absolute", "paper", "regression"] as const;
-export const REJECT_RULES = ["local", "global", "adaptive"] as const;
 
 const frequencyHz = z.number().positive().max(10_000);
 

@@ -6,7 +6,7 @@ import { cleanedEvents, cleaningRecipe } from "../../../shared/pipelines/clean-r
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import { recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS, MOTION_RULES } from "../../../shared/pipelines/recipe.ts";
+import { METHODS, MOTION_RULES } from "../../../shared/pipelines/names.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { noiseSignals } from "../../support/signals.ts";
 import { blockOf, ofKind, recordingOf, runLive, spyOn, streamInfo } from "./synthetic.ts";

@@ -5,7 +5,8 @@ import { channelOf } from "../../../shared/core/stream.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { type RecipeOptions, recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS, type Method } from "../../../shared/pipelines/recipe.ts";
+import { METHODS } from "../../../shared/pipelines/names.ts";
+import type { Method } from "../../../shared/pipelines/recipe.ts";
 import { ofKind, runLive, type Scene, scene, shuffled, spyOn, within } from "./synthetic.ts";
 
 const model = (method: Method = "garg", options: Partial<RecipeOptions> = {}) =>

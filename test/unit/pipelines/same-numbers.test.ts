@@ -10,7 +10,8 @@ import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
 import { recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS, type Method } from "../../../shared/pipelines/recipe.ts";
+import { METHODS } from "../../../shared/pipelines/names.ts";
+import type { Method } from "../../../shared/pipelines/recipe.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { ofKind, recordingOf, runLive, scene, shuffled, spyOn, within } from "./synthetic.ts";
 
