@@ -2,7 +2,7 @@ import { ClipboardCopy } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { Participant, Withdrawal } from "../../shared/formats/library.ts";
 import { counted } from "../../shared/report/wording.ts";
-import { call } from "../connection/host.ts";
+import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -23,8 +23,11 @@ const sectionsOf = ({
   ["Out of reach: remove these yourself", unreachable.map(({ kind, path }) => `${COPY_KINDS[kind]}: ${path}`)],
 ];
 
-const Sections = ({ of }: { of: Withdrawal }): ReactNode =>
-  sectionsOf(of).map(([title, items]) => <Listing key={title} {...{ title, items }} />);
+function Sections({ of }: { of: Withdrawal }): ReactNode {
+  const folder = useTopic("library")?.folder ?? "";
+  const files = of.files.map((path) => (folder && path.startsWith(folder) ? path.slice(folder.length + 1) : path));
+  return sectionsOf({ ...of, files }).map(([title, items]) => <Listing key={title} {...{ title, items }} />);
+}
 
 type Props = { readonly participant: Participant; readonly plan: Withdrawal; answer(done?: Withdrawal): void };
 

@@ -16,6 +16,8 @@ const HEADROOM = 0.06;
 /** A trace may run this many lanes into its neighbours before it is cut off. */
 const OVERSHOOT_LANES = 2.5;
 const LABEL_PIXELS = 18;
+/** Markers closer than this on average are drawn as ticks, so that they hide no spike. */
+const CROWDED_PIXELS = 25;
 const POOR_CONTACT_GRADE = 1;
 
 export function lanesFor(names: readonly string[], hasMotion: boolean, hasPredictions: boolean): Lanes {
@@ -244,9 +246,11 @@ export class Painter {
   private markers(markers: readonly ShownMarker[]): void {
     const { ctx, plot } = this;
     const visible = markers.filter(({ timeSec, durationSec }) => this.x(timeSec + durationSec) >= plot.bbox.left);
+    const isCrowded = visible.length * CROWDED_PIXELS * devicePixelRatio > plot.bbox.width;
+    const length = isCrowded ? this.y(this.lanes.eeg[0].top) - plot.bbox.top : plot.bbox.height;
     for (const [index, { label, timeSec }] of visible.entries()) {
       const colour = this.palette[label.startsWith("BAD") ? "danger" : "accent"];
-      this.band({ startSec: timeSec, endSec: timeSec }, colour, 0.7);
+      this.fill(colour, 0.7, Math.round(this.x(timeSec)), plot.bbox.top, devicePixelRatio, length);
       const left = Math.max(this.x(timeSec), plot.bbox.left) + 4 * devicePixelRatio;
       const room = index + 1 < visible.length ? this.x(visible[index + 1].timeSec) - left - 4 : plot.bbox.width;
       const fitting = Math.floor((label.length * room) / ctx.measureText(label).width);

@@ -33,7 +33,9 @@ export function Strip({ outline, added }: { outline?: Outline; added: readonly S
     for (const { label, timeSec, durationSec } of [...(outline?.markers ?? []), ...added]) {
       bar(palette[label.startsWith("BAD") ? "danger" : "accent"], timeSec, durationSec, 0, 0.3);
     }
-    ctx.globalAlpha = 0.3;
+    for (const edge of [0, 0.94]) bar(palette.accent, startSec, spanSec, edge, 0.06, 4);
+    for (const edgeSec of [startSec, startSec + spanSec]) bar(palette.accent, edgeSec, 0);
+    ctx.globalAlpha = 0.15;
     bar(palette.accent, startSec, spanSec, 0, 1, 4);
   }, [outline, added, palette, startSec, spanSec, lengthSec]);
   function follow(event: PointerEvent<HTMLCanvasElement>): void {

@@ -28,7 +28,7 @@ export const studySchema = z.looseObject({
   withdrawals: z.array(z.object({ date: z.string(), recordingCount: z.number(), modelCount: z.number() })).default([]),
 });
 
-export const qualitySummarySchema = z.object({
+const qualitySummarySchema = z.object({
   /** The size of the file that it describes; a file that has grown is summarised again. */
   byteCount: z.number(),
   source: z.string(),

@@ -2,6 +2,7 @@ import { basename, join, sep } from "node:path";
 import { z } from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
+import { removeCaches } from "../../storage/library/caches.ts";
 import { Library } from "../../storage/library/library.ts";
 import {
   deleteRecording,
@@ -38,6 +39,7 @@ export async function createLibraryService(context: HostContext): Promise<Librar
   const settings = context.settings.section("library", settingsSchema);
   let store = new Library(settings.get().folder ?? join(homeFolder, "library"));
   let revision = 0;
+  let importing: Promise<unknown> = Promise.resolve();
   const changed = (): void => context.publish("library", { folder: store.folder, revision: ++revision });
   const summaries = new Summaries(changed);
   const [removals, withdrawals] = [0, 1].map(() => new Listeners<[]>((error) => context.log.fault("library", error)));
@@ -75,8 +77,10 @@ export async function createLibraryService(context: HostContext): Promise<Librar
 
   async function forEachIdle(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
     const running = await runningPaths();
-    for (const id of ids) if (running.includes((await findRecording(store, id)).path)) throw stillRecording();
+    const paths = await Promise.all(ids.map(async (id) => (await findRecording(store, id)).path));
+    if (paths.some((path) => running.includes(path))) throw stillRecording();
     await release();
+    await removeCaches(paths, homeFolder);
     for (const id of ids) await work(id);
   }
 
@@ -119,7 +123,12 @@ export async function createLibraryService(context: HostContext): Promise<Librar
       "library.handle": async ({ id }) => files.grant((await findRecording(store, id)).path),
       "library.reveal": async ({ id }) =>
         shell.reveal(id === undefined ? store.folder : (await findRecording(store, id)).path),
-      "library.import": (request) => changing(importFiles(context, store, request)),
+      "library.import"(request) {
+        // Two at once could choose the same free name.
+        const outcome = importing.then(() => importFiles(context, store, request));
+        importing = outcome.catch(() => {});
+        return changing(outcome);
+      },
       "library.export": (request) => exportRecordings(context, store, request),
     },
     close: () => summaries.stop(),

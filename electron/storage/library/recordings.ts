@@ -14,7 +14,7 @@ export type StoredRecording = RecordingEntry & {
   readonly path: string;
 };
 
-export const readInfo = async (path: string): Promise<RecordingInfo> =>
+const readInfo = async (path: string): Promise<RecordingInfo> =>
   (await readDocument(path + INFO_SUFFIX, recordingInfoSchema)) ?? { notes: "" };
 
 export const updateInfo = (path: string, change: Partial<RecordingInfo>): Promise<RecordingInfo> =>
@@ -27,8 +27,7 @@ const reachable = (path: string | undefined): string | undefined =>
 export const wholeRecordingPath = async (path: string): Promise<string> =>
   reachable((await readInfo(path).catch(() => undefined))?.continuedIn) ?? path;
 
-export const recordingId = (library: Library, path: string): string =>
-  relative(library.folder, path).split(sep).join("/");
+const recordingId = (library: Library, path: string): string => relative(library.folder, path).split(sep).join("/");
 
 /** Where a recording is filed. An id can name nothing outside the library. */
 export function filedPath(library: Library, id: string): string {

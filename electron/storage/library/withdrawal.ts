@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { readdir, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { studySchema, type Withdrawal } from "../../../shared/formats/library.ts";
-import { defaultCacheFolder, removeCachedFeatures } from "../feature-cache.ts";
 import { modelsTrainedOn } from "../models.ts";
 import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
+import { removeCaches } from "./caches.ts";
 import { listCopies } from "./consent.ts";
 import { updateDocument } from "./documents.ts";
 import type { Library, Who } from "./library.ts";
@@ -75,14 +75,6 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
     withdrawals: [...study.withdrawals, record],
   }));
   return { ...plan, caches };
-}
-
-async function removeCaches(paths: readonly string[], homeFolder: string): Promise<string[]> {
-  const removed: string[] = [];
-  for (const folder of new Set([defaultCacheFolder(), join(homeFolder, "cache")])) {
-    removed.push(...(await removeCachedFeatures(paths, folder)));
-  }
-  return removed;
 }
 
 /** The folders made for a continuation, unless someone has put other files there. */

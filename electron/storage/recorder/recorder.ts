@@ -8,6 +8,7 @@ import { Backlog } from "./backlog.ts";
 import { type CreateFile, createDiskFile } from "./disk.ts";
 import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
 import { orNothing, RecordingFile } from "./recording-file.ts";
+import { SleepClock } from "./sleep-clock.ts";
 
 const APPEND_EVERY_MS = 250;
 export const BUFFER_SEC = 60;
@@ -52,6 +53,7 @@ type Target = {
 /** Writes a stream of events to an XDF file: appended four times a second, synced every second, never overwriting. */
 export class Recorder {
   private readonly backlog = new Backlog();
+  private readonly sleepClock = new SleepClock();
   private readonly waiters = new Map<StreamEvent, Waiter>();
   /** Pipeline events refer to EEG indices, which the file counts from its first sample; so they wait for that. */
   private early: StreamEvent[] | undefined = [];
@@ -99,8 +101,9 @@ export class Recorder {
   }
 
   /** Never waits and never throws. */
-  push(event: StreamEvent): void {
+  push(given: StreamEvent): void {
     if (this.stopped) return;
+    const event = this.sleepClock.adjust(given);
     if (this.early && (event.kind === "estimate" || event.kind === "reconfigure")) this.early.push(event);
     else this.backlog.add(event);
     if (this.early && event.kind === "samples" && event.streamId === "eeg") {
@@ -112,8 +115,8 @@ export class Recorder {
   /** Resolves once the marker is synced to disk. If it rejects, the marker is still kept, and saved when a disk takes it. */
   saveMarker(marker: Marker): Promise<void> {
     if (this.stopped) return Promise.reject(notRecording());
-    const event = { ...marker };
-    this.push(event);
+    const event = this.sleepClock.adjust({ ...marker });
+    this.backlog.add(event);
     if (this.status.failure) return Promise.reject(fromProblem(this.status.failure));
     const saved = new Promise<void>((resolve, reject) => this.waiters.set(event, { resolve, reject }));
     void this.flush();

@@ -21,7 +21,9 @@ const spanOf = ({ timeSec, lostSampleCount }: Gap, rateHz: number): TimeRange =>
 function shown(marker: Marker): ShownMarker {
   const { timeSec, durationSec } = marker;
   const ratings = isTrialMarker(marker) ? Object.entries(marker.data.labels).map((pair) => pair.join(" ")) : [];
-  const label = isTrialMarker(marker) ? [`trial ${marker.data.trial}`, ...ratings].join(", ") : marker.label;
+  const label = isTrialMarker(marker)
+    ? [marker.data.practice ? "practice" : `trial ${marker.data.trial}`, ...ratings].join(", ")
+    : marker.label;
   return { label: label.slice(0, LONGEST_SHOWN_LABEL), timeSec, durationSec };
 }
 

@@ -4,7 +4,7 @@ import { EegCutter, type EegEpoch } from "../../../shared/pipelines/epochs/eeg-c
 import { gradeSignals } from "../../../shared/signal/quality.ts";
 import { isAddedMarker } from "./added-markers.ts";
 
-/** One second of signal, and the electrodes that were noisy, flat or saturated in it. */
+/** One second of signal, and the electrodes that were noisy, flat or saturated in it: all, if the headset was not worn. */
 export type GradedSecond = { readonly startSec: number; readonly endSec: number; readonly poor: readonly number[] };
 
 export type Series = { readonly timesSec: number[]; readonly values: number[] };
@@ -39,9 +39,9 @@ export class Survey {
 
   private grade({ eeg, whole, broken, startSec, endSec }: EegEpoch): void {
     if (!whole) return;
-    const { quality } = gradeSignals(eeg, this.eeg.rateHz);
+    const { quality, silent } = gradeSignals(eeg, this.eeg.rateHz);
     const poor = quality.flatMap((grade, channel) =>
-      (grade === "good" || grade === "fair") && !broken.includes(channel) ? [] : channel,
+      (grade === "good" || grade === "fair") && !silent && !broken.includes(channel) ? [] : channel,
     );
     this.seconds.push({ startSec, endSec, poor });
   }

@@ -19,7 +19,7 @@ export const readOptionsSchema = z.object({
   units: z.enum(["uv", "v", "neurosky"]).optional(),
 });
 
-export const exportChoicesSchema = z.object({
+const exportChoicesSchema = z.object({
   format: z.enum(["edf", "bdf", "csv", "xdf", "bids"]),
   strip: z.boolean(),
   mainsHz: z.literal([50, 60]),

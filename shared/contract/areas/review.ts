@@ -65,7 +65,7 @@ export type ReviewProgress = {
 
 const file = z.object({ fileId: z.string(), read: readOptionsSchema.optional() });
 
-export const pageRequestSchema = z.object({
+const pageRequestSchema = z.object({
   startSec: z.number().nonnegative(),
   durationSec: z.number().min(0.01).max(1e7),
   columnCount: z.int().min(1).max(8192),

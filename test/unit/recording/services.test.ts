@@ -5,10 +5,11 @@ import { dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { SpaceWatch } from "../../../electron/host/services/recording/space-watch.ts";
+import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { Source } from "../../../shared/core/source.ts";
-import type { StreamEvent } from "../../../shared/core/stream.ts";
+import type { SampleBlock, StreamEvent } from "../../../shared/core/stream.ts";
 import { startTestHost } from "../../support/host.ts";
 import { blockAt, eegStream, ORIGIN, readEvents, readXdfFile, valueAt } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -224,17 +225,53 @@ it("a file is imported, summarised, marked in review and exported with that mark
   expect(readFileSync(await pathOf(id)).equals(before)).toBe(true);
 
   const exporting = { ids: [id], folderId: host.grant(out).id, format: "edf", strip: false, mainsHz: 50 } as const;
-  const refused = await operator.call("library.export", { ...exporting, ids: [id] }).then(
+  const refused = await operator.call("library.export", exporting).then(
     ({ failures }) => failures[0].problem,
     (error) => error,
   );
   expect(refused).toMatchObject({ code: "no-consent" });
   await operator.call("library.changeConsent", { ...who, consent: { ...consent, share: true } });
-  await operator.call("library.export", { ...exporting, ids: [id] });
+  await operator.call("library.export", exporting);
   const edfPath = join(out, "P001_visit-01_run-1.edf");
   const edf = await openRecording(edfPath);
   expect((await readEvents(edf)).markers).toMatchObject([{ label: "BAD_jaw", timeSec: 2, durationSec: 3 }]);
   await edf.close();
   expect((await operator.call("library.withdraw", who)).unreachable.map(({ path }) => path)).toEqual([good, edfPath]);
   expect(await list()).toEqual([]);
+});
+
+it("deleting a recording takes its cached features, which a later withdrawal could not find", async () => {
+  const { operator, send, list, pathOf, home } = await rig();
+  await operator.call("recording.start", {});
+  await send(8);
+  await operator.call("recording.stop");
+  const [{ id }] = await list();
+  const shelf = await shelfOf(await pathOf(id), join(home, "cache"));
+  expect((await cached(shelf, {}, async () => ({ facts: 1, arrays: [] }))).origin).toBe("computed");
+  await operator.call("library.delete", { ids: [id] });
+  expect([existsSync(shelf.folder), readdirSync(join(home, "library/Unfiled"))]).toEqual([false, []]);
+});
+
+it("a sleep that the host's clock missed is a gap in time too, and later markers stay with their samples", async () => {
+  const { operator, list, pathOf, host } = await rig();
+  const { acquisition } = host.context;
+  const blocks: SampleBlock[] = [];
+  await operator.call("sources.connect", { source: "simulator" });
+  await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
+  await operator.call("recording.start", {});
+  acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && blocks.push(event));
+  const before = await vi.waitUntil(() => blocks[3], PATIENT);
+  acquisition.slept(300);
+  const after = await vi.waitUntil(() => blocks.filter(({ segment }) => segment > before.segment)[40], PATIENT);
+  for (const { timeSec } of [before, after]) await operator.call("recording.mark", { timeSec, label: "talked" });
+  await operator.call("recording.stop");
+  const read = await readXdfFile(await pathOf((await list())[0].id));
+  expect(read.gaps).toMatchObject([{ cause: "sleep" }]);
+  expect(read.gaps[0].lostSampleCount / 128).toBeGreaterThan(299.9);
+  for (const { streamId, timeSec, firstIndex } of read.blocks) {
+    const rateHz = read.recording.streams.find(({ id }) => id === streamId)?.rateHz ?? 0;
+    expect(Math.abs(timeSec - firstIndex / rateHz)).toBeLessThan(2);
+  }
+  const marked = read.markers.map((marker) => read.eeg.find(({ timeSec }) => timeSec === marker.timeSec)?.values);
+  expect(marked).toEqual([before.values, after.values]);
 });

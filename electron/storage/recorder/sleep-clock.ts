@@ -1,0 +1,44 @@
+import type { Gap, SampleBlock, StreamEvent, StreamId } from "../../../shared/core/stream.ts";
+
+type Sleep = { fromSec: number; readonly missedSec: number };
+type Progress = { sleepCount: number; gap?: Gap };
+
+/** Less than this is the rounding of a gap's length, on a system whose clock ran on. */
+const LEAST_MISSED_SEC = 1;
+
+/**
+ * On most systems the host's clock halts while the computer sleeps, so a gap is then longer than the times around it
+ * say. This puts the missed time back, for samples and markers alike, so that a recording's times keep step with its indices.
+ */
+export class SleepClock {
+  private readonly sleeps: Sleep[] = [];
+  private readonly streams = new Map<StreamId, Progress>();
+
+  adjust(event: StreamEvent): StreamEvent {
+    const sleepCount = event.kind === "samples" || event.kind === "gap" ? this.follow(event) : undefined;
+    const passed = this.sleeps.filter(({ fromSec }, index) =>
+      sleepCount === undefined ? event.timeSec > fromSec : index < sleepCount,
+    );
+    const missedSec = passed.reduce((total, sleep) => total + sleep.missedSec, 0);
+    if (missedSec === 0) return event;
+    const arrival = event.kind === "samples" &&
+      event.arrivalTimeSec !== undefined && { arrivalTimeSec: event.arrivalTimeSec + missedSec };
+    return { ...event, ...arrival, timeSec: event.timeSec + missedSec };
+  }
+
+  /** How many sleeps lie before this event of its stream. The first stream to wake measures each for all. */
+  private follow(event: SampleBlock | Gap): number {
+    const progress = this.streams.get(event.streamId) ?? { sleepCount: this.sleeps.length };
+    this.streams.set(event.streamId, progress);
+    const { gap } = progress;
+    if (event.kind === "gap" && event.cause === "sleep") progress.gap = event;
+    if (event.kind === "gap" || !gap) return progress.sleepCount;
+    if (progress.sleepCount === this.sleeps.length) {
+      const missedSec = gap.timeSec + (event.firstIndex - gap.firstIndex) * event.periodSec - event.timeSec;
+      this.sleeps.push({ fromSec: gap.timeSec, missedSec: missedSec < LEAST_MISSED_SEC ? 0 : missedSec });
+    }
+    if (event.streamId === "eeg") this.sleeps[this.sleeps.length - 1].fromSec = gap.timeSec;
+    Object.assign(progress, { sleepCount: this.sleeps.length, gap: undefined });
+    return progress.sleepCount;
+  }
+}
