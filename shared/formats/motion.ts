@@ -10,7 +10,7 @@ const { acceleration, turning, orientation } = MOTION_CHANNELS;
 const isAmong = (names: readonly string[], name: string): boolean => names.includes(name);
 
 /** A motion channel as a file has it, with any one of its values. */
-export type StoredMotion = { readonly name: string; readonly typicalValue: number; readonly unit?: string };
+type StoredMotion = { readonly name: string; readonly typicalValue: number; readonly unit?: string };
 
 /** Brings a file's motion to our units: acceleration in g, and turning speed where there is only orientation. */
 export class MotionScale {

@@ -18,12 +18,15 @@ const HIDDEN_START = "1920-01-01T00:00:00";
 /** A data file, by its path within the session's folder. */
 export type Scan = { readonly filename: string; readonly acquiredAt: string };
 
-export type RunSettings = Sitting & { readonly task: string; readonly mainsHz?: number; readonly firstRun: number };
+type RunSettings = Sitting & { readonly task: string; readonly mainsHz?: number; readonly firstRun: number };
 
-export const writeJson = (path: string, content: JsonObject): Promise<void> => writeAtomically(path, `${JSON.stringify(content, null, 2)}\n`);
+export const writeJson = (path: string, content: JsonObject): Promise<void> =>
+  writeAtomically(path, `${JSON.stringify(content, null, 2)}\n`);
 
 const fitsEdf = (track: Track): boolean =>
-  scalesOf(track, 2).every(({ min, max }, channel) => min <= track.extents[channel].min && max >= track.extents[channel].max);
+  scalesOf(track, 2).every(
+    ({ min, max }, channel) => min <= track.extents[channel].min && max >= track.extents[channel].max,
+  );
 
 /** Writes a recording into a session's folder: as one run, or one for each stretch between long gaps. */
 export async function writeRuns(
@@ -50,7 +53,10 @@ export async function writeRuns(
     const stem = await startRun("eeg", "", ending);
     const events = eventFiles(part.markers);
     warnings.push(...(await writeEdfPart(`${stem}_eeg.${ending}`, survey, eeg, part, subject)));
-    await writeJson(`${stem}_eeg.json`, { ...device, ...eegSidecar(eeg, recording.origin, paddedSec(eeg, part, bytesPerSample), mainsHz) });
+    await writeJson(`${stem}_eeg.json`, {
+      ...device,
+      ...eegSidecar(eeg, recording.origin, paddedSec(eeg, part, bytesPerSample), mainsHz),
+    });
     await writeAtomically(`${stem}_channels.tsv`, eegChannelTable(eeg));
     await writeAtomically(`${stem}_events.tsv`, events.table);
     await writeJson(`${stem}_events.json`, events.about);

@@ -5,12 +5,19 @@ import type { Recording } from "../../../shared/core/recording.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import { encodeCsv } from "../../../shared/formats/csv/write.ts";
 import { encodeEdf } from "../../../shared/formats/edf/write.ts";
-import { motionTrackOf, type Part, partsOf, type Survey, surveyOf, type Track } from "../../../shared/formats/export/survey.ts";
+import {
+  motionTrackOf,
+  type Part,
+  partsOf,
+  type Survey,
+  surveyOf,
+  type Track,
+} from "../../../shared/formats/export/survey.ts";
 import { wallClock } from "../../../shared/formats/export/wall-clock.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 
-export type WriteOptions = {
+type WriteOptions = {
   /** Replaces existing files. */
   readonly force?: boolean;
   /** The participant's code, for the header. */
@@ -23,19 +30,32 @@ export type Written = { readonly paths: readonly string[]; readonly warnings: re
 type Writer = (recording: Recording, path: string, options: WriteOptions) => Promise<Written>;
 
 /** Writes one part of a track as BDF+ or EDF+, by the path's ending. Resolves to warnings. */
-export async function writeEdfPart(path: string, { recording }: Survey, track: Track, part: Part, subject?: string): Promise<string[]> {
+export async function writeEdfPart(
+  path: string,
+  { recording }: Survey,
+  track: Track,
+  part: Part,
+  subject?: string,
+): Promise<string[]> {
   const bytesPerSample = /\.bdf$/i.test(path) ? 3 : 2;
   const start = wallClock(recording.startedAt, part.startSec);
   const advice = bytesPerSample === 2 ? "BDF has 256 times the range." : "XDF and CSV keep them.";
   const warnings: string[] = [];
   const onClipped = (count: number): void =>
-    void warnings.push(`${count} wild sample(s) were clipped in "${basename(path)}", to keep the detail of the rest. ${advice}`);
-  await writeAtomically(path, encodeEdf(track, part, { bytesPerSample, origin: recording.origin, subject, start }, onClipped));
+    void warnings.push(
+      `${count} wild sample(s) were clipped in "${basename(path)}", to keep the detail of the rest. ${advice}`,
+    );
+  await writeAtomically(
+    path,
+    encodeEdf(track, part, { bytesPerSample, origin: recording.origin, subject, start }, onClipped),
+  );
   return warnings;
 }
 
 const ratingWarnings = ({ markers }: Survey): string[] =>
-  markers.some(isTrialMarker) ? ["This format keeps the trials' times but not their ratings. XDF and BIDS keep both."] : [];
+  markers.some(isTrialMarker)
+    ? ["This format keeps the trials' times but not their ratings. XDF and BIDS keep both."]
+    : [];
 
 const writeEdf: Writer = async (recording, path, { force, subject }) => {
   const survey = await surveyOf(recording);
@@ -80,7 +100,9 @@ export function formatOfPath(path: string): FileFormat {
   if (Object.hasOwn(WRITERS, ending)) return ending as FileFormat;
   throw new UserError("unknown-format", {
     problem: `The ending of "${path}" names no format that Circumplex writes.`,
-    remedy: `End it in ${Object.keys(WRITERS).map((known) => `.${known}`).join(", ")}.`,
+    remedy: `End it in ${Object.keys(WRITERS)
+      .map((known) => `.${known}`)
+      .join(", ")}.`,
   });
 }
 

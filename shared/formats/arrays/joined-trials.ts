@@ -18,7 +18,7 @@ export type Slab = {
 
 export type CutTrial = { readonly eeg: Slab; readonly motion?: Slab };
 
-export type JoinedTrials = {
+type JoinedTrials = {
   readonly format: string;
   readonly rateHz: number;
   readonly channels: readonly string[];

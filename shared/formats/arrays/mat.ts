@@ -51,7 +51,7 @@ export type MatValue =
 /** A variable's name, then the field names and cell positions that lead into it. */
 export type MatPath = readonly (string | number)[];
 
-export type MatVisitor = {
+type MatVisitor = {
   /** What is not wanted is passed over, as are sparse, complex and object arrays. */
   wants?(path: MatPath): boolean;
   /** Sees each value once it is whole, and returns what to keep in its place. This is what bounds memory. */

@@ -7,7 +7,8 @@ import { type Cell, tsvLine } from "../text/csv-writer.ts";
 export const EVENT_COLUMNS: Readonly<Record<string, string | null>> = {
   onset: null,
   duration: null,
-  trial_type: 'The marker\'s label. Rows of the type "trial" span a stimulus and carry its ratings; types that start with BAD mark signal to leave out.',
+  trial_type:
+    'The marker\'s label. Rows of the type "trial" span a stimulus and carry its ratings; types that start with BAD mark signal to leave out.',
   trial: "The trial's number within the visit.",
   stim_id: "The stimulus shown. The stimuli themselves are not part of this data set.",
   practice: "1 for a practice trial.",
@@ -30,6 +31,8 @@ const ANCHORS: ReadonlyMap<string, readonly [string, string]> = new Map([
 
 type Column = { readonly name: string; readonly about: JsonObject; cell(marker: Marker): Cell };
 
+const seconds = (value: number | undefined): Cell => value && Number(value.toFixed(6));
+
 const trialOf = (marker: Marker): TrialData | undefined => (isTrialMarker(marker) ? marker.data : undefined);
 
 function ratingColumns(label: string, trials: readonly TrialData[]): Column[] {
@@ -37,13 +40,16 @@ function ratingColumns(label: string, trials: readonly TrialData[]): Column[] {
   const name = Object.hasOwn(EVENT_COLUMNS, safe) ? `rated_${safe}` : safe;
   const [low, high] = trials.find((trial) => trial.scales?.[label])?.scales?.[label] ?? [];
   const [lowWords, highWords] = ANCHORS.get(label)?.map((words) => ` (${words})`) ?? ["", ""];
-  const Description = low === undefined ? `The trial's ${label}.` : `The participant's rating of ${label}, from ${low}${lowWords} to ${high}${highWords}.`;
+  const Description =
+    low === undefined
+      ? `The trial's ${label}.`
+      : `The participant's rating of ${label}, from ${low}${lowWords} to ${high}${highWords}.`;
   return [
     { name, about: { Description, Minimum: low, Maximum: high }, cell: (marker) => trialOf(marker)?.labels[label] },
     {
       name: name + RESPONSE_TIME_SUFFIX,
       about: { Description: `The time from the question on ${label} to its answer.`, Units: "s" },
-      cell: (marker) => trialOf(marker)?.responseTimesSec?.[label],
+      cell: (marker) => seconds(trialOf(marker)?.responseTimesSec?.[label]),
     },
   ];
 }
@@ -53,19 +59,31 @@ export function eventFiles(markers: readonly Marker[]): { table: string; about: 
   const trials = markers.flatMap((marker) => trialOf(marker) ?? []);
   const standing = new Map(trials.filter((trial) => !trial.practice).map((trial) => [trial.trial, trial]));
   const faultsOf = (trial?: TrialData): string =>
-    [...(trial?.faults ?? []), ...(trial && !trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : [])].join(", ");
-  const own = (name: string, cell: Column["cell"]): Column => ({ name, about: { Description: EVENT_COLUMNS[name] }, cell });
+    [
+      ...(trial?.faults ?? []),
+      ...(trial && !trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : []),
+    ].join(", ");
+  const own = (name: string, cell: Column["cell"]): Column => ({
+    name,
+    about: { Description: EVENT_COLUMNS[name] },
+    cell,
+  });
   const optional = [
     own("trial", (marker) => trialOf(marker)?.trial),
     own("stim_id", (marker) => trialOf(marker)?.stimulus),
-    ...[...new Set(trials.flatMap((trial) => Object.keys(trial.labels)))].flatMap((label) => ratingColumns(label, trials)),
+    ...[...new Set(trials.flatMap((trial) => Object.keys(trial.labels)))].flatMap((label) =>
+      ratingColumns(label, trials),
+    ),
     own("practice", (marker) => (trialOf(marker)?.practice ? 1 : null)),
     own("faults", (marker) => faultsOf(trialOf(marker))),
     own("marker_value", ({ data }) => (typeof data?.value === "object" ? null : data?.value)),
   ].filter((column) => markers.some((marker) => (column.cell(marker) ?? "") !== ""));
   const columns = [own("trial_type", (marker) => marker.label), ...optional];
-  const seconds = (value: number): number => Number(value.toFixed(6));
-  const rows = markers.map((marker) => [seconds(marker.timeSec), seconds(marker.durationSec), ...columns.map((column) => column.cell(marker))]);
+  const rows = markers.map((marker) => [
+    seconds(marker.timeSec),
+    seconds(marker.durationSec),
+    ...columns.map((column) => column.cell(marker)),
+  ]);
   return {
     table: [["onset", "duration", ...columns.map((column) => column.name)], ...rows].map(tsvLine).join(""),
     about: {

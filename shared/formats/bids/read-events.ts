@@ -7,7 +7,7 @@ import { EVENT_COLUMNS, RESPONSE_TIME_SUFFIX } from "./events.ts";
 /** Stretches that are no response to a stimulus, whatever ratings their rows carry. */
 const NO_TRIAL = /^bad|baseline|fixation|practice|instruction|boundary/i;
 
-export type EventTrial = {
+type EventTrial = {
   readonly name: string;
   readonly stimulus?: string;
   readonly labels: Readonly<Record<string, number | string>>;

@@ -8,7 +8,7 @@ import { touches, WHOLE } from "../range.ts";
 import { assumedRate, rateUnknown } from "./timing.ts";
 
 /** Passes each value to `add`, with the seconds of signal missing before it, and yields now and then. */
-export type ValueReader = (add: (value: number, pauseSec?: number) => void) => AsyncIterable<void>;
+type ValueReader = (add: (value: number, pauseSec?: number) => void) => AsyncIterable<void>;
 
 /** A recording of one channel whose file is not a row for each sample in order. */
 export function oneChannelRecording(

@@ -9,7 +9,7 @@ import { RowScanner } from "./scanner.ts";
 /** Notes under a table, or a last line that was cut off, may take this many lines. */
 const MAX_TRAILING_LINE_COUNT = 5;
 
-export type RowShape = { readonly head: Head; readonly wanted: Uint8Array; readonly leastWidth: number };
+type RowShape = { readonly head: Head; readonly wanted: Uint8Array; readonly leastWidth: number };
 
 function faultOf(row: RowScanner, { head, wanted, leastWidth }: RowShape): UserError | null {
   if (row.filledCount > wanted.length) return raggedRow(head.name, row.line, row.filledCount, wanted.length);

@@ -10,7 +10,7 @@ export const FILL_LABEL = "BAD_ACQ_SKIP";
 export const STAMP_BYTE_COUNT = 20;
 
 /** A list with no text gives its record's start time. */
-export type AnnotationList = { readonly onsetSec: number; readonly durationSec: number; readonly texts: string[] };
+type AnnotationList = { readonly onsetSec: number; readonly durationSec: number; readonly texts: string[] };
 
 /** The lists of one record. One whose onset is no number is passed to `onDamage`. */
 export function parseAnnotations(bytes: Uint8Array, onDamage: () => void): AnnotationList[] {

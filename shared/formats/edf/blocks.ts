@@ -19,7 +19,7 @@ export type Run = {
   readonly onsetSec: number;
 };
 
-/** The records that reach into a range, in runs. */
+/** The records that reach into a range, in runs. Each list must be used before the next is asked for. */
 export async function* runsOf(
   source: ByteSource,
   header: EdfHeader,

@@ -3,8 +3,8 @@ import type { EdfHeader, EdfSignal } from "./header.ts";
 
 const BATCH_BYTE_COUNT = 1 << 20;
 
-/** Whole records, in one piece of memory. */
-export type Batch = { readonly bytes: Uint8Array; readonly firstRecord: number; readonly recordCount: number };
+/** Whole records, in memory that the next batch takes over. */
+type Batch = { readonly bytes: Uint8Array; readonly firstRecord: number; readonly recordCount: number };
 
 export async function* recordBatches(
   source: ByteSource,
@@ -13,9 +13,10 @@ export async function* recordBatches(
   endRecord: number = header.recordCount,
 ): AsyncIterable<Batch> {
   const step = Math.max(1, Math.floor(BATCH_BYTE_COUNT / header.recordByteCount));
+  const scratch = new Uint8Array(Math.max(0, Math.min(step, endRecord - firstRecord)) * header.recordByteCount);
   for (let record = firstRecord; record < endRecord; record += step) {
     const wanted = Math.min(step, endRecord - record) * header.recordByteCount;
-    const read = await source.read(header.dataOffset + record * header.recordByteCount, wanted);
+    const read = await source.read(header.dataOffset + record * header.recordByteCount, wanted, scratch);
     const bytes = read.byteOffset % 2 === 0 ? read : new Uint8Array(read);
     yield { bytes, firstRecord: record, recordCount: Math.floor(bytes.length / header.recordByteCount) };
   }

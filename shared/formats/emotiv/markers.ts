@@ -7,7 +7,7 @@ const HARDWARE_LABEL = "hardware trigger";
 const INTERVAL_TYPE = 2;
 
 /** The columns that Emotiv's files carry events in, at one sample. An absent column or empty cell is 0 or NaN. */
-export type MarkerCells = {
+type MarkerCells = {
   index: number;
   type: number;
   value: number;

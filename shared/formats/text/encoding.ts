@@ -1,7 +1,7 @@
-export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
+type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** By the byte-order mark, or by the zero bytes that Latin letters and digits have in UTF-16. */
-export function detectEncoding(head: Uint8Array): TextEncoding {
+function detectEncoding(head: Uint8Array): TextEncoding {
   if (head[0] === 0xff && head[1] === 0xfe) return "utf-16le";
   if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
   const sample = head.subarray(0, 256);
