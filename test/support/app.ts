@@ -98,12 +98,12 @@ const answerFileDialog = (electron: ElectronApplication, paths: string[]) =>
     dialog.showSaveDialog = async () => ({ canceled: false, filePath: filePaths[0] });
   }, paths);
 
-/** The serious and critical faults that axe finds in a page. */
+/** The serious and critical faults that axe finds in a page, outside the control library's passing announcements. */
 export async function axeViolations(page: Page): Promise<string[]> {
   await page.evaluate(readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8"));
   const { violations } = await page.evaluate<{
     violations: { id: string; impact: string; nodes: { html: string }[] }[];
-  }>("axe.run()");
+  }>(`axe.run({ exclude: "[data-live-announcer]" })`);
   return violations
     .filter(({ impact }) => impact === "serious" || impact === "critical")
     .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
