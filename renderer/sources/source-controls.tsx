@@ -7,8 +7,8 @@ import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { SimulatorSteering } from "./simulator-steering.tsx";
 
-/** Under its button, the panel would hide the head map and the estimates that it changes. */
-const OVER_OLDEST_TRACES = { left: 140 };
+/** Under its button, the panel would hide the estimate that it changes. */
+const CLEAR_OF_ESTIMATE_PX = -140;
 
 async function trustCertificate(fingerprint: string): Promise<void> {
   const text = (
@@ -38,7 +38,7 @@ export function SourceControls(): ReactNode {
   return (
     <Aria.DialogTrigger>
       <Button icon={SlidersHorizontal}>Steer simulator</Button>
-      <Aria.Popover className="popover" placement="bottom start" offset={6} style={OVER_OLDEST_TRACES}>
+      <Aria.Popover className="popover" placement="bottom end" offset={6} crossOffset={CLEAR_OF_ESTIMATE_PX}>
         <Aria.Dialog className="steering" aria-label="Steer the simulator">
           <SimulatorSteering state={simulator} />
         </Aria.Dialog>
