@@ -12,7 +12,7 @@ export const STARTER_MODEL_PATH: string = resourcePath("models", "starter.json")
 
 export type ListedModel = { readonly card: ModelCard; readonly path: string; readonly starter: boolean };
 
-export type ModelList = {
+type ModelList = {
   /** The starter model, then the newest first. */
   readonly models: readonly ListedModel[];
   readonly unreadable: readonly { readonly path: string; readonly problem: string }[];

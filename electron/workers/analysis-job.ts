@@ -18,9 +18,9 @@ export type StudyRequest = {
   readonly cacheFolder?: string;
 };
 
-export type EvaluateRequest = StudyRequest & { readonly target: string; readonly settings: SettingsInput };
+type EvaluateRequest = StudyRequest & { readonly target: string; readonly settings: SettingsInput };
 
-export type TrainRequest = StudyRequest &
+type TrainRequest = StudyRequest &
   TrainOptions & {
     readonly settings: SettingsInput;
     /** The file of a model to adapt to this study's one person, in place of fitting afresh. */

@@ -74,7 +74,7 @@ export async function crossValidate(run: Run, report: ReportProgress, wants?: Fo
   return { folds, trials: joinParts(folds.flatMap(heldParts)) };
 }
 
-export type HeldPart = HeldTrial & { readonly windowCount: number };
+type HeldPart = HeldTrial & { readonly windowCount: number };
 
 export const heldParts = ({ test, trials, baseline, halfWidth }: Outcome["folds"][number], fold: number): HeldPart[] =>
   test.map(({ rows, ...labelled }, place) => ({

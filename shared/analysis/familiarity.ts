@@ -14,7 +14,7 @@ export const familiaritySchema = z
   })
   .refine(({ columns, low, high }) => low.length === columns.length && high.length === columns.length);
 
-export type Familiarity = z.output<typeof familiaritySchema>;
+type Familiarity = z.output<typeof familiaritySchema>;
 
 const MOST_ROWS = 4000;
 const TAIL_SHARE = 0.01;

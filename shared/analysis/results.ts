@@ -1,18 +1,12 @@
 // What the engine reports. All of it is plain JSON, and the command line prints it as it stands.
+import type { RegressionScore } from "../learning/metrics.ts";
 import type { Scale } from "./dataset.ts";
 import type { LearnerName, MethodName, Settings, Split } from "./settings.ts";
 
 export type Task = "regression" | "classification";
 export type Verdict = "chance" | "above-chance" | "leaky";
 
-export type RegressionScore = {
-  readonly rmse: number;
-  readonly r2: number;
-  readonly mae: number;
-  readonly explainedVariance: number;
-};
-
-export type ClassScore = {
+type ClassScore = {
   readonly accuracy: number;
   readonly balancedAccuracy: number;
   readonly f1Macro: number;
@@ -28,7 +22,7 @@ export type Score = RegressionScore | ClassScore;
 export const headline = (score: Score): number => ("rmse" in score ? score.rmse : score.balancedAccuracy);
 
 /** Whether the model beats the baseline, by a test that respects trials and subjects. */
-export type ChanceTest = {
+type ChanceTest = {
   readonly pValue: number;
   /** How much better than the baseline the headline figure is; positive is better. */
   readonly gain: number;

@@ -27,7 +27,7 @@ export type Probe = {
   readonly shelf: Shelf;
 };
 
-export type ExtractTask = RecordingTask & {
+type ExtractTask = RecordingTask & {
   readonly shelf: Shelf;
   readonly recipe: Recipe;
   readonly between: boolean;

@@ -2,6 +2,7 @@
 import { mean } from "../../core/numbers.ts";
 import type { ReportProgress } from "../../core/progress.ts";
 import type { LearnerSpec } from "../../learning/learners.ts";
+import { holm, SIGNIFICANCE } from "../../learning/verdict.ts";
 import { ASIRI_SETS } from "../../signal/features/asiri.ts";
 import { crossValidate, type Run } from "../cross-validation.ts";
 import { columnsWhere, type Dataset } from "../dataset.ts";
@@ -35,26 +36,27 @@ export const asiri: Method = {
 const columnsOfSet = (data: Dataset, { featureSet = "hybrid" }: Settings): number[] =>
   columnsWhere(data.columns, ({ key }) => !data.recipe || SETS[featureSet].includes(key));
 
-/** The paper's table: each set with each of its two learners, on the same folds. */
-function compareSets(run: Run, report: ReportProgress): Promise<ComparisonRow[]> {
+/** The paper's table: each set with each of its two learners, on the same folds. Verdicts allow for the eight tries. */
+async function compareSets(run: Run, report: ReportProgress): Promise<ComparisonRow[]> {
   const cells = Object.keys(SETS).flatMap((featureSet) =>
     (["forest", "mlp"] as const).map((learner) => ({ featureSet, learner })),
   );
   const reports = portions(report, cells.length);
-  return Promise.all(
-    cells.map(async ({ featureSet, learner }, cell) => {
-      const outcome = await crossValidate(
-        { ...run, learner, settings: { ...run.settings, featureSet } },
-        reports[cell],
-      );
-      return {
-        featureSet,
-        learner,
-        score: trialScore(run.goal, outcome.trials),
-        verdict: judgeOutcome(run, outcome.trials).verdict,
-        confusion: confusionOf(run.goal, outcome.trials),
-        trainingSec: mean(outcome.folds.map(({ fitSec }) => fitSec)),
-      };
-    }),
+  const outcomes = await Promise.all(
+    cells.map(({ featureSet, learner }, cell) =>
+      crossValidate({ ...run, learner, settings: { ...run.settings, featureSet } }, reports[cell]),
+    ),
   );
+  const judged = outcomes.map(({ trials }) => judgeOutcome(run, trials));
+  const adjusted = holm(judged.map(({ test }) => test.pValue));
+  return outcomes.map(({ trials, folds }, cell) => {
+    const { verdict } = judged[cell];
+    return {
+      ...cells[cell],
+      score: trialScore(run.goal, trials),
+      verdict: verdict === "above-chance" && adjusted[cell] >= SIGNIFICANCE ? "chance" : verdict,
+      confusion: confusionOf(run.goal, trials),
+      trainingSec: mean(folds.map(({ fitSec }) => fitSec)),
+    };
+  });
 }
