@@ -1,4 +1,5 @@
 import type { Media, Screen } from "../../shared/protocols/screen.ts";
+import { nextFrame, stampFrame } from "./frame-stamp.ts";
 import { loadMedia, type MediaElement, playChime, releaseMedia } from "./media.ts";
 
 /** Times are on the window's own clock, `performance.now()`. */
@@ -9,8 +10,6 @@ export interface StageListener {
   /** Resolves to the id of the first screen that was made in knowledge of the stop. */
   onStop(): Promise<number>;
 }
-
-const nextFrame = (): Promise<number> => new Promise((resolve) => requestAnimationFrame(resolve));
 
 /** Resolves when a video's frames have begun to flow, or a sound has begun. */
 async function startPlaying(element: HTMLMediaElement): Promise<void> {
@@ -30,6 +29,7 @@ export class Projector {
   private latest: Screen | null = null;
   private shown: Screen | null = null;
   private leastId = 0;
+  private stamping: Promise<void> = Promise.resolve();
   /** Rises whenever work on a screen is overtaken. */
   private turn = 0;
   private ahead: { address: string; element: Promise<MediaElement> } | null = null;
@@ -62,6 +62,12 @@ export class Projector {
     if (this.latest) this.present(this.latest);
   }
 
+  /** A quick answer waits for its screen's onset to be reported, from which its response time counts. */
+  async answer(screenId: number, value: number | string | null, timeMs: number): Promise<void> {
+    await this.stamping;
+    await this.listener.onAnswer(screenId, value, timeMs);
+  }
+
   clear(): void {
     this.turn++;
     this.shown = null;
@@ -81,9 +87,10 @@ export class Projector {
     element?.classList.add("shown");
     this.shown = screen;
     this.draw(screen);
-    // What is drawn during one frame reaches the display as the next begins.
-    const shownMs = await nextFrame();
-    this.listener.onOnset(screen.id, shownMs, shownMs - drawnMs);
+    this.stamping = stampFrame(this.mediaLayer, drawnMs).then(({ timeMs, uncertaintyMs }) =>
+      this.listener.onOnset(screen.id, timeMs, uncertaintyMs),
+    );
+    await this.stamping;
     if (content.kind === "step" && content.upcoming) this.loadAhead(content.upcoming);
   }
 
@@ -93,7 +100,7 @@ export class Projector {
     if (element instanceof HTMLImageElement) return;
     element.loop = content.kind === "step" && content.step.type === "rest";
     element.onerror = () => this.listener.onFailure(id);
-    element.onended = ({ timeStamp }) => void this.listener.onAnswer(id, null, timeStamp).catch(() => {});
+    element.onended = ({ timeStamp }) => void this.answer(id, null, timeStamp).catch(() => {});
     await startPlaying(element);
   }
 

@@ -79,7 +79,7 @@ export function Stage({ screen, listener }: { screen: Screen | undefined; listen
   });
 
   const content = shown?.content;
-  const respond: Respond = (value, timeMs) => listener.onAnswer(shown?.id ?? 0, value, timeMs);
+  const respond: Respond = async (value, timeMs) => projector?.answer(shown?.id ?? 0, value, timeMs);
   const showing = content?.kind === "step" ? content.step.type : (content?.kind ?? "nothing");
   return (
     <div className="stage" data-showing={showing} data-screen={shown?.id}>

@@ -1,0 +1,47 @@
+/** On the window's own clock, `performance.now()`. */
+export type FrameStamp = { readonly timeMs: number; readonly uncertaintyMs: number };
+
+/** Chromium rounds presentation times to this. */
+const ROUNDING_MS = 4;
+const PATIENCE_MS = 1000;
+
+export const nextFrame = (): Promise<number> => new Promise((resolve) => requestAnimationFrame(resolve));
+
+/**
+ * The Element Timing API tells when the frame that first held some text was put on the display. So a speck of text,
+ * too faint to see, goes into the frame. Null if no word of it comes.
+ */
+function presentationOf(parent: HTMLElement): Promise<number | null> {
+  const speck = Object.assign(document.createElement("span"), {
+    className: "stage-speck",
+    textContent: ".",
+    ariaHidden: "true",
+  });
+  speck.setAttribute("elementtiming", "onset");
+  parent.append(speck);
+  return new Promise((resolve) => {
+    const observer = new PerformanceObserver((list) => {
+      const entry = list.getEntries().find((one) => "element" in one && one.element === speck);
+      if (entry) finish(entry.startTime);
+    });
+    const timer = setTimeout(() => finish(null), PATIENCE_MS);
+    function finish(timeMs: number | null): void {
+      observer.disconnect();
+      clearTimeout(timer);
+      speck.remove();
+      resolve(timeMs);
+    }
+    observer.observe({ type: "element" });
+  });
+}
+
+/**
+ * When the frame that is being drawn reaches the display. Call it from the animation frame that began at `drawnMs`.
+ * Where the browser will not say, the start of the next frame stands in, which is too early on a busy computer.
+ */
+export async function stampFrame(parent: HTMLElement, drawnMs: number): Promise<FrameStamp> {
+  const isTold = PerformanceObserver.supportedEntryTypes.includes("element");
+  const [presentedMs, nextMs] = await Promise.all([isTold ? presentationOf(parent) : null, nextFrame()]);
+  if (presentedMs !== null) return { timeMs: presentedMs, uncertaintyMs: ROUNDING_MS };
+  return { timeMs: nextMs, uncertaintyMs: isTold ? PATIENCE_MS : nextMs - drawnMs };
+}
