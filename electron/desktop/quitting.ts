@@ -42,5 +42,5 @@ export function guardQuitting(host: Host, operator: BrowserWindow): void {
     event.preventDefault();
     void host.context.settings.settled().then(() => app.exit());
   });
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => void close());
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void close());
 }

@@ -1,4 +1,3 @@
-import type { Model } from "../../shared/analysis/model.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
@@ -7,6 +6,7 @@ import type { CleanedBlock, WindowReport } from "../../shared/pipelines/live/out
 import { liveMismatch } from "../../shared/pipelines/predictor.ts";
 import { nowSec } from "../platform/clock.ts";
 import type { Log } from "../platform/log.ts";
+import type { CheckedModel } from "../workers/model-job.ts";
 import { SignalThread } from "../workers/signal-thread.ts";
 import { LinkMeter } from "./link-meter.ts";
 import { Listeners } from "./listeners.ts";
@@ -67,8 +67,8 @@ export class Acquisition {
     this.thread?.reset(reason);
   }
 
-  /** `text` is the model's file. A model that cannot run live, or not on the open source, is refused with the reason. */
-  setModel({ model: { card, recipe }, text }: { readonly model: Model; readonly text: string }): void {
+  /** A model that cannot run live, or not on the open source, is refused with the reason. */
+  setModel({ card, recipe, text }: CheckedModel): void {
     if (!recipe) {
       throw new UserError("model-offline-only", {
         problem: `"${card.name}" was trained on a feature table, so it has no recipe for making features from a signal.`,
@@ -134,6 +134,10 @@ export class Acquisition {
     });
     [this.opened, this.thread] = [opened, thread];
     this.update({ phase: "open", origin: opened.origin, streams: [...opened.streams] });
+    // Stopping must not wait for a thread that is stuck on the end of the signal.
+    let closing: Promise<void> | undefined;
+    const closeThread = (): Promise<void> => (closing ??= thread.close());
+    stop.addEventListener("abort", closeThread);
     try {
       for await (const event of opened.events) {
         this.events.emit(event);
@@ -142,8 +146,9 @@ export class Acquisition {
       }
       if (!stop.aborted) await thread.finish();
     } finally {
+      stop.removeEventListener("abort", closeThread);
       [this.opened, this.thread] = [null, null];
-      await thread.close();
+      await closeThread();
       this.update({ link: meter.state });
     }
   }

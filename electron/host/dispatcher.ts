@@ -6,14 +6,15 @@ import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { Log } from "../platform/log.ts";
 import type { Handlers } from "./service.ts";
 
-/** How many outcomes are kept, for each role, for requests that a reconnecting window may send again. */
+/** How many ended requests are kept, for each role, because a reconnecting window may send them again. */
 const REMEMBERED_REQUEST_COUNT = 64;
 
 export type Request = { readonly id: number; readonly name: string; readonly input?: unknown };
 
 /** Checks a request's role and input, and runs it once however often it is sent. */
 export class Dispatcher {
-  private readonly recent: Record<Role, Map<string, Promise<Outcome>>> = {
+  private readonly running = new Map<string, Promise<Outcome>>();
+  private readonly ended: Record<Role, Map<string, Outcome>> = {
     operator: new Map(),
     participant: new Map(),
     viewer: new Map(),
@@ -24,12 +25,17 @@ export class Dispatcher {
     private readonly log: Log,
   ) {}
 
-  dispatch(role: Role, clientId: string, request: Request): Promise<Outcome> {
-    const recent = this.recent[role];
-    const key = `${clientId}/${request.id}`;
-    const outcome = recent.get(key) ?? this.run(role, request);
-    recent.set(key, outcome);
-    if (recent.size > REMEMBERED_REQUEST_COUNT) recent.delete(recent.keys().next().value as string);
+  async dispatch(role: Role, clientId: string, request: Request): Promise<Outcome> {
+    const ended = this.ended[role];
+    const key = `${role}/${clientId}/${request.id}`;
+    const known = ended.get(key) ?? this.running.get(key);
+    if (known) return known;
+    const pending = this.run(role, request);
+    this.running.set(key, pending);
+    const outcome = await pending;
+    this.running.delete(key);
+    ended.set(key, outcome);
+    if (ended.size > REMEMBERED_REQUEST_COUNT) ended.delete(ended.keys().next().value as string);
     return outcome;
   }
 

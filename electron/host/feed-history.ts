@@ -1,7 +1,7 @@
 import {
   ESTIMATE_HISTORY_SEC,
   type FeedItem,
-  feedTimeSec,
+  keepRecent,
   TRACE_HISTORY_SEC,
 } from "../../shared/contract/areas/live.ts";
 
@@ -11,10 +11,8 @@ export class FeedHistory {
   private readonly estimates: FeedItem[] = [];
 
   push(item: FeedItem): void {
-    const [items, spanSec] =
-      item.kind === "estimate" ? [this.estimates, ESTIMATE_HISTORY_SEC] : [this.traces, TRACE_HISTORY_SEC];
-    items.push(item);
-    while (feedTimeSec(items[0]) < feedTimeSec(item) - spanSec) items.shift();
+    if (item.kind === "estimate") keepRecent(this.estimates, item, ESTIMATE_HISTORY_SEC);
+    else keepRecent(this.traces, item, TRACE_HISTORY_SEC);
   }
 
   snapshot(): FeedItem[] {

@@ -83,7 +83,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
     connect: (transport, role) => hub.connect(transport, role, dispatcher),
     mediaPath: (id) => context.files.mediaPath(id),
     grant: (path) => context.files.grant(path),
-    busy: () => services.flatMap((service) => service.busy?.() ?? []),
+    busy: () => [...services.flatMap((service) => service.busy?.() ?? []), ...context.jobs.busy()],
     navigate: (target) => hub.publish("navigation", { ...target, serial: ++navigationCount }),
     fault(error) {
       log.fault("host", error);

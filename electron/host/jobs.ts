@@ -40,6 +40,11 @@ export class Jobs {
     }
   }
 
+  /** Why quitting now needs the operator's word. */
+  busy(): string[] {
+    return [...this.running.values()].map(({ job }) => `${job.title} is not finished.`);
+  }
+
   cancel(id: string): void {
     this.running.get(id)?.controller.abort();
   }

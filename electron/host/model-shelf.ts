@@ -1,32 +1,19 @@
 import { join } from "node:path";
 import { z } from "zod";
 import type { ModelCard } from "../../shared/analysis/card.ts";
-import { createPredictor } from "../../shared/analysis/predictor.ts";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import { writeAtomically } from "../platform/files.ts";
-import {
-  deleteModel,
-  type ListedModel,
-  listModels,
-  readModel,
-  STARTER_MODEL_PATH,
-  saveModel,
-} from "../storage/models.ts";
+import { deleteModel, type ListedModel, listModels, STARTER_MODEL_PATH } from "../storage/models.ts";
 import type { SettingsSection } from "../storage/settings.ts";
+import { checkModel, storeModel } from "../workers/model-job.ts";
 import type { HostContext } from "./service.ts";
-
-/** Loads the fitted values too, so that damage is refused here rather than met in the live pipeline. */
-async function readSoundModel(path: string): ReturnType<typeof readModel> {
-  const read = await readModel(path);
-  if (read.model.recipe) createPredictor(read.model);
-  return read;
-}
 
 /** The stored models, and which of them is live: the one last chosen, or else the starter. */
 export class ModelShelf {
   private readonly folder: string;
   private readonly remembered: SettingsSection<{ liveId: string | null }>;
   private inUse: ListedModel | null = null;
+  private turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly context: HostContext) {
     this.folder = join(context.homeFolder, "models");
@@ -51,7 +38,51 @@ export class ModelShelf {
   }
 
   /** Publishes what the folder holds now. A live model whose file has gone gives way to the starter. */
-  async refresh(): Promise<readonly ListedModel[]> {
+  async refresh(): Promise<void> {
+    await this.inTurn(() => this.list());
+  }
+
+  goLive(id: string): Promise<void> {
+    return this.inTurn(async () => {
+      const listed = await this.find(id);
+      await this.load(listed);
+      this.context.alarms.clear("model");
+      await this.remembered.update({ liveId: listed.starter ? null : id });
+    });
+  }
+
+  add(text: string): Promise<ModelCard> {
+    return this.inTurn(() => this.store(text));
+  }
+
+  /** A model that is here already is left as it is. */
+  import(path: string): Promise<ModelCard> {
+    return this.inTurn(async () => {
+      const { card, text } = await checkModel(path);
+      const known = (await this.list()).find((listed) => listed.card.id === card.id);
+      return known?.card ?? this.store(text);
+    });
+  }
+
+  export(id: string, path: string): Promise<void> {
+    return this.inTurn(async () => writeAtomically(path, (await checkModel((await this.find(id)).path)).text));
+  }
+
+  delete(id: string): Promise<void> {
+    return this.inTurn(async () => {
+      await deleteModel(this.folder, id);
+      await this.list();
+    });
+  }
+
+  /** A model that is slow to load must not go live after a later choice, or after its own removal. */
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = this.turn.then(work);
+    this.turn = done.catch(() => {});
+    return done;
+  }
+
+  private async list(): Promise<readonly ListedModel[]> {
     const { models, unreadable } = await listModels(this.folder);
     if (this.inUse && !models.some(({ path }) => path === this.inUse?.path)) {
       await this.fallBack();
@@ -64,36 +95,14 @@ export class ModelShelf {
     return models;
   }
 
-  async goLive(id: string): Promise<void> {
-    const listed = await this.find(id);
-    await this.load(listed);
-    await this.remembered.update({ liveId: listed.starter ? null : id });
-  }
-
-  async add(text: string): Promise<ModelCard> {
-    const { card } = await saveModel(this.folder, text);
-    await this.refresh();
+  private async store(text: string): Promise<ModelCard> {
+    const card = await storeModel(this.folder, text);
+    await this.list();
     return card;
   }
 
-  /** A model that is here already is left as it is. */
-  async import(path: string): Promise<ModelCard> {
-    const { model, text } = await readSoundModel(path);
-    const known = (await this.refresh()).find(({ card }) => card.id === model.card.id);
-    return known?.card ?? this.add(text);
-  }
-
-  async export(id: string, path: string): Promise<void> {
-    await writeAtomically(path, (await readModel((await this.find(id)).path)).text);
-  }
-
-  async delete(id: string): Promise<void> {
-    await deleteModel(this.folder, id);
-    await this.refresh();
-  }
-
   private async find(id: string): Promise<ListedModel> {
-    const found = (await this.refresh()).find(({ card }) => card.id === id);
+    const found = (await this.list()).find(({ card }) => card.id === id);
     if (found) return found;
     throw new UserError("unknown-model", {
       problem: "That model's file is gone or damaged.",
@@ -102,8 +111,7 @@ export class ModelShelf {
   }
 
   private async load(listed: ListedModel): Promise<void> {
-    const { model, text } = await readSoundModel(listed.path);
-    this.context.acquisition.setModel({ model, text });
+    this.context.acquisition.setModel(await checkModel(listed.path));
     this.inUse = listed;
   }
 
@@ -111,7 +119,7 @@ export class ModelShelf {
   private async fallBack(): Promise<void> {
     this.inUse = null;
     try {
-      const starter = (await this.refresh()).find(({ path }) => path === STARTER_MODEL_PATH);
+      const starter = (await this.list()).find(({ path }) => path === STARTER_MODEL_PATH);
       if (starter) return await this.load(starter);
     } catch (error) {
       this.context.log.fault("starter model", error);

@@ -19,6 +19,8 @@ export function runJob<Input, Result>(
   stop?.addEventListener("abort", kill);
   return new Promise<Result>((resolve, reject) => {
     child.onMessage((reply) => {
+      // A result that was on its way when the job was stopped is not wanted.
+      if (stop?.aborted) return;
       if ("progress" in reply) onProgress?.(reply.progress);
       else if ("problem" in reply) reject(fromProblem(reply.problem));
       else resolve(reply.result);

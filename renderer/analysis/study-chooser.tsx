@@ -26,7 +26,7 @@ export function StudyChooser({ study, isDisabled }: { study: StudySummary | null
           label="Study"
           placeholder="From the library…"
           options={names.map((name) => ({ id: name, label: name }))}
-          value={choice && "libraryStudy" in choice ? choice.libraryStudy : null}
+          value={study && choice && "libraryStudy" in choice ? choice.libraryStudy : null}
           isDisabled={isDisabled}
           onChange={(libraryStudy) => openStudy({ libraryStudy })}
         />

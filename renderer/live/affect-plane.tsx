@@ -14,10 +14,17 @@ type PlaneProps = {
   readonly current: boolean;
 };
 
+type Point = {
+  readonly timeSec: number;
+  readonly x: number;
+  readonly y: number;
+  readonly region?: Readonly<Record<"x" | "y" | "width" | "height", number>>;
+};
+
 const position = (value: number, [low, high]: Scale): number =>
   (clamp((value - low) / (high - low), 0, 1) * 2 - 1) * HALF;
 
-function pointOf({ timeSec, targets: { valence, arousal } }: Estimate, scales: PlaneProps["scales"]) {
+function pointOf({ timeSec, targets: { valence, arousal } }: Estimate, scales: PlaneProps["scales"]): Point[] {
   if (valence?.task !== "regression" || arousal?.task !== "regression") return [];
   const xs = valence.interval?.map((value) => position(value, scales.valence));
   const ys = arousal.interval?.map((value) => -position(value, scales.arousal));

@@ -2,13 +2,16 @@ import { BrainCircuit, FlaskConical, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
 import type { Estimate, TargetEstimate } from "../../shared/core/estimate.ts";
-import { useTopic } from "../connection/host.ts";
+import { useConnection, useTopic } from "../connection/host.ts";
+import { navigate } from "../connection/navigation.ts";
+import { Button } from "../ui/button.tsx";
 import { capitalised, formatPercent } from "../ui/format.ts";
 import { Badge, Panel } from "../ui/layout.tsx";
 import { EmptyState, ProgressBar } from "../ui/states.tsx";
 import { AffectPlane, type Scale } from "./affect-plane.tsx";
 import { useLiveData } from "./live-data.ts";
-import { useCurrent } from "./use-streams.ts";
+import { misfitOf } from "./misfit.ts";
+import { useCurrent, useStream } from "./use-streams.ts";
 
 const TRAIL_LENGTH = 20;
 
@@ -56,19 +59,26 @@ function standing({ uncalibrated, simulated, targets }: ModelCard): string {
     : "This model beat chance on held-out data.";
 }
 
+function NoEstimate({ title, text }: { title: string; text: string }): ReactNode {
+  const isOperator = useConnection().welcome?.role === "operator";
+  const choose = <Button onPress={() => navigate("analysis", { tab: "models" })}>Choose a model</Button>;
+  return (
+    <Panel title="Estimate" className="live-estimate">
+      <EmptyState icon={BrainCircuit} title={title} actions={isOperator && choose}>
+        {text}
+      </EmptyState>
+    </Panel>
+  );
+}
+
 export function EstimatePanel(): ReactNode {
   const model = useTopic("live")?.model;
   const estimates = useLiveData((data) => data.estimates);
   const current = useCurrent();
-  if (!model) {
-    return (
-      <Panel title="Estimate" className="live-estimate">
-        <EmptyState icon={BrainCircuit} title="No model">
-          Choose one under Analysis.
-        </EmptyState>
-      </Panel>
-    );
-  }
+  const eeg = useStream("eeg");
+  if (!model) return <NoEstimate title="No model" text="Recording works without one." />;
+  const misfit = misfitOf(model, eeg);
+  if (misfit) return <NoEstimate title="The model does not fit" text={`${misfit} Recording is not affected.`} />;
   const latest = estimates.at(-1);
   const shown = current && latest?.modelId === model.id && !latest.withheld ? latest : undefined;
   const [valence, arousal] = [scaleOf(model, "valence"), scaleOf(model, "arousal")];

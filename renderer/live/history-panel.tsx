@@ -1,62 +1,25 @@
 import { type ReactNode, useMemo } from "react";
 import type uPlot from "uplot";
-import type { ModelCard } from "../../shared/analysis/card.ts";
-import { type Estimate, estimatedValue } from "../../shared/core/estimate.ts";
 import { useTopic } from "../connection/host.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import { Panel } from "../ui/layout.tsx";
 import type { Palette } from "../ui/palette.ts";
+import { historyColumns, loneIndices, planFor } from "./history-lines.ts";
 import { useLiveData } from "./live-data.ts";
+import { misfitOf } from "./misfit.ts";
 import { eachFrame, pastAxis, pastScale, rightEdgeSec } from "./scrolling.ts";
-import { useRunning } from "./use-streams.ts";
+import { useRunning, useStream } from "./use-streams.ts";
 
 const SPAN_SEC = 120;
 const REDRAW_MS = 500;
-/** Estimates come once a second; a longer wait is a gap in the line. */
-const LONGEST_STEP_SEC = 1.5;
 const COLOURS = ["series-1", "series-2", "series-3", "series-4", "series-5"] as const;
 const DASHES = [undefined, [5, 3], [2, 2]];
-
-type Line = { readonly label: string; read(estimate: Estimate): number | null };
-type Plan = { readonly lines: readonly Line[]; readonly range: readonly [number, number] };
-
-/** The regressed targets on their scale or, for a model that only classifies, its classes' probabilities. */
-function planFor({ targets }: ModelCard): Plan {
-  const regressed = targets.filter(({ task }) => task === "regression");
-  const ends = regressed.flatMap(({ scale }) => scale ?? [0, 1]);
-  if (regressed.length > 0) {
-    const lines = regressed.map(({ name }) => ({
-      label: name,
-      read: (estimate: Estimate) => estimatedValue(estimate, name),
-    }));
-    return { lines, range: [Math.min(...ends), Math.max(...ends)] };
-  }
-  const lines = targets.flatMap(({ name, classes = [] }) =>
-    classes.slice(classes.length === 2 && targets.length > 1 ? 1 : 0).map((className) => ({
-      label: targets.length > 1 ? `${className} ${name}` : className,
-      read: ({ targets: { [name]: found } }: Estimate) =>
-        found?.task === "classification" ? found.probabilities[className] : null,
-    })),
-  );
-  return { lines, range: [0, 1] };
-}
-
-function columnsOf(lines: readonly Line[], edgeSec: number): uPlot.AlignedData {
-  const steps = useLiveData.getState().estimates.flatMap((estimate, index, all) => {
-    const step = { timeSec: estimate.timeSec, estimate };
-    const afterGap = index > 0 && estimate.timeSec - all[index - 1].timeSec > LONGEST_STEP_SEC;
-    return afterGap ? [{ timeSec: estimate.timeSec - 1, estimate: null }, step] : [step];
-  });
-  return [
-    steps.map(({ timeSec }) => timeSec - edgeSec),
-    ...lines.map(({ read }) => steps.map(({ estimate }) => estimate && read(estimate))),
-  ];
-}
 
 function History({ cardText }: { cardText: string }): ReactNode {
   const running = useRunning();
   const { lines, ...chart } = useMemo(() => {
-    const { lines, range } = planFor(JSON.parse(cardText));
+    const plan = planFor(JSON.parse(cardText));
+    const { lines, range } = plan;
     const options = (palette: Palette): ChartOptions => ({
       padding: [8, 14, 0, 0],
       scales: { x: pastScale(SPAN_SEC), y: { range: () => [...range] } },
@@ -70,12 +33,20 @@ function History({ cardText }: { cardText: string }): ReactNode {
           stroke: palette[COLOURS[line % COLOURS.length]],
           width: 1.5,
           dash: DASHES[line % DASHES.length],
-          points: { show: false },
+          points: {
+            show: false,
+            filter: (plot: uPlot, series: number) => loneIndices(plot.data[series]),
+            size: 4,
+            fill: palette[COLOURS[line % COLOURS.length]],
+          },
         })),
       ],
     });
     const attach = (plot: uPlot): (() => void) =>
-      eachFrame(() => plot.setData(columnsOf(lines, rightEdgeSec(running))), REDRAW_MS);
+      eachFrame(
+        () => plot.setData(historyColumns(plan, useLiveData.getState().estimates, rightEdgeSec(running))),
+        REDRAW_MS,
+      );
     return { lines, options, attach };
   }, [cardText, running]);
   return (
@@ -102,12 +73,13 @@ function History({ cardText }: { cardText: string }): ReactNode {
 
 export function HistoryPanel(): ReactNode {
   const model = useTopic("live")?.model;
+  const eeg = useStream("eeg");
   return (
     <Panel title="Over time" className="live-history">
-      {model ? (
+      {model && !misfitOf(model, eeg) ? (
         <History cardText={JSON.stringify(model)} />
       ) : (
-        <p className="muted">Estimates appear here once a model is live.</p>
+        <p className="muted">Estimates appear here once a model that fits this source is live.</p>
       )}
     </Panel>
   );

@@ -3,7 +3,7 @@ import { create } from "zustand";
 import {
   ESTIMATE_HISTORY_SEC,
   type FeedItem,
-  feedTimeSec,
+  keepRecent,
   TRACE_HISTORY_SEC,
 } from "../../shared/contract/areas/live.ts";
 import type { Estimate } from "../../shared/core/estimate.ts";
@@ -37,11 +37,6 @@ function write(name: TraceName, block: SampleBlock): void {
   buffer.write(block);
 }
 
-function mark(item: Mark): void {
-  marks.push(item);
-  while (feedTimeSec(marks[0]) < feedTimeSec(item) - ESTIMATE_HISTORY_SEC) marks.shift();
-}
-
 function withContact(data: LiveData, block: SampleBlock): LiveData {
   const contact = indices(block.values.length / block.sampleCount).map(
     (channel) => channelOf(block, channel)[block.sampleCount - 1],
@@ -57,7 +52,7 @@ function take(data: LiveData, item: FeedItem): LiveData {
   if (item.kind === "samples" && item.streamId === "contact") return withContact(data, item);
   if (item.kind === "samples") write(item.streamId === "eeg" ? "raw" : "motion", item);
   else if (item.kind === "cleaned") write("cleaned", item.block);
-  else mark(item);
+  else keepRecent(marks, item, ESTIMATE_HISTORY_SEC);
   return item.kind === "report" ? { ...data, report: item } : data;
 }
 

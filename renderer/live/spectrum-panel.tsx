@@ -1,5 +1,6 @@
 import { type ReactNode, useCallback, useState } from "react";
 import type uPlot from "uplot";
+import { decimal } from "../../shared/core/figures.ts";
 import { indices, mean } from "../../shared/core/numbers.ts";
 import { channelNames } from "../../shared/core/stream.ts";
 import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
@@ -33,22 +34,20 @@ const options = (palette: Palette): ChartOptions => ({
   ],
 });
 
+/** NaN for an electrode that sent no numbers, which the mean leaves out. Its values arrive as null. */
 const ofChannel = (values: readonly number[], channel: number): number =>
-  channel === ALL ? mean(values) : values[channel];
+  mean((channel === ALL ? values : [values[channel]]).filter(Number.isFinite));
 
 /** In dB over 1 µV²/Hz. */
 function spectrumColumns(report: WindowReport | null, channel: number): uPlot.AlignedData {
   const { binHz, density } = report?.spectrum ?? { binHz: 1, density: [] };
   const bins = indices(density[0]?.length ?? 0).slice(1);
-  const decibels = (bin: number): number =>
-    10 *
-    Math.log10(
-      ofChannel(
-        density.map((row) => row[bin]),
-        channel,
-      ),
-    );
-  return [bins.map((bin) => bin * binHz), bins.map((bin) => Math.max(FLOOR_DB, decibels(bin)))];
+  const decibels = (bin: number): number | null => {
+    const powers = density.map((row) => row[bin]);
+    const power = ofChannel(powers, channel);
+    return Number.isNaN(power) ? null : Math.max(FLOOR_DB, 10 * Math.log10(power));
+  };
+  return [bins.map((bin) => bin * binHz), bins.map(decibels)];
 }
 
 function BandPowers({ report, channel }: { report: WindowReport | null; channel: number }): ReactNode {
@@ -56,11 +55,11 @@ function BandPowers({ report, channel }: { report: WindowReport | null; channel:
     <dl className="live-bands" aria-label="Band powers in µV²">
       {Object.entries(report?.bandPowersUv2 ?? {}).map(([band, powers]) => {
         const powerUv2 = ofChannel(powers, channel);
-        const share = Math.min(1, Math.log10(Math.max(1, powerUv2)) / BAR_DECADES);
+        const share = Math.min(1, Math.log10(Math.max(1, powerUv2 || 0)) / BAR_DECADES);
         return (
           <div key={band} style={{ backgroundSize: `${share * 100}% 3px, 100% 3px` }} title={`${band} power in µV²`}>
             <dt>{band}</dt>
-            <dd>{powerUv2.toFixed(powerUv2 < 10 ? 1 : 0)}</dd>
+            <dd>{decimal(powerUv2, powerUv2 < 10 ? 1 : 0)}</dd>
           </div>
         );
       })}

@@ -2,12 +2,10 @@ import { ClipboardCopy } from "lucide-react";
 import type { ReactNode } from "react";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
+import { copyText } from "../ui/copy.ts";
 import { Checkbox } from "../ui/fields.tsx";
 import { Panel } from "../ui/layout.tsx";
-import { showDone, showProblem } from "../ui/toasts.tsx";
-
-const copy = (address: string): Promise<void> =>
-  navigator.clipboard.writeText(address).then(() => showDone("Address copied."));
+import { showProblem } from "../ui/toasts.tsx";
 
 export function MonitorPanel(): ReactNode {
   const { enabled = false, otherMachines = false, addresses = [] } = useTopic("monitor") ?? {};
@@ -31,7 +29,11 @@ export function MonitorPanel(): ReactNode {
       {addresses.map((address) => (
         <div key={address} className="row">
           <pre className="grow">{address}</pre>
-          <Button icon={ClipboardCopy} aria-label="Copy the address" onPress={() => copy(address)} />
+          <Button
+            icon={ClipboardCopy}
+            aria-label="Copy the address"
+            onPress={() => copyText(address, "Address copied.")}
+          />
         </div>
       ))}
     </Panel>

@@ -6,9 +6,10 @@ import { call, useConnection, useTopic } from "../connection/host.ts";
 import { IntegrationPanels } from "../integrations/integration-panels.tsx";
 import { LibrarySettings } from "../library/library-settings.tsx";
 import { Button } from "../ui/button.tsx";
+import { copyText } from "../ui/copy.ts";
 import { type Choice, Segmented } from "../ui/fields.tsx";
 import { Facts, Panel, Screen } from "../ui/layout.tsx";
-import { showDone, showProblem } from "../ui/toasts.tsx";
+import { showProblem } from "../ui/toasts.tsx";
 import { MonitorPanel } from "./monitor-panel.tsx";
 
 const THEMES: readonly Choice<Theme>[] = [
@@ -17,10 +18,7 @@ const THEMES: readonly Choice<Theme>[] = [
   { id: "dark", label: "Dark" },
 ];
 
-async function copyDiagnostics(): Promise<void> {
-  await navigator.clipboard.writeText(await call("app.diagnostics"));
-  showDone("Diagnostics copied.");
-}
+const copyDiagnostics = async (): Promise<void> => copyText(await call("app.diagnostics"), "Diagnostics copied.");
 
 export function SettingsScreen(): ReactNode {
   const app = useTopic("app");

@@ -1,3 +1,5 @@
+import { percent } from "../../shared/core/figures.ts";
+
 /** `4:07`, or `1:04:07` from an hour on. */
 export function formatClock(durationSec: number): string {
   const whole = Math.max(0, Math.floor(durationSec));
@@ -6,6 +8,7 @@ export function formatClock(durationSec: number): string {
   return `${hours > 0 ? `${hours}:${two(minutes)}` : minutes}:${two(whole % 60)}`;
 }
 
-export const formatPercent = (share: number, digitCount = 0): string => `${(share * 100).toFixed(digitCount)}%`;
+/** Screens show whole percentages unless they ask for more. */
+export const formatPercent = (share: number, digitCount = 0): string => percent(share, digitCount);
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

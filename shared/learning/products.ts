@@ -66,6 +66,7 @@ export function productsOf(table: Table, { centre, factor }: Scaler, valueBytes:
   return { rowCount, columnCount, squares, row, times, transposedTimes, gaussian };
 }
 
+/** For stored weights and rows of any precision. Kept apart from the `dot` of inner loops, which it would slow. */
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let total = 0;
   for (let index = 0; index < a.length; index++) total += a[index] * b[index];

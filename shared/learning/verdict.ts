@@ -1,3 +1,4 @@
+import { decimal } from "../core/figures.ts";
 import { indices, mean, sum, variance } from "../core/numbers.ts";
 import { associationPValue } from "./association.ts";
 import { studentTails } from "./distributions.ts";
@@ -56,8 +57,7 @@ const UNTESTABLE =
 const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
 
 function inWords({ verdict, pValue, metric, gain, interval }: Omit<Judgement, "summary">, trialCount: number): string {
-  const amount = (value: number): string =>
-    (metric === "rmse" ? value.toFixed(2) : (100 * value).toFixed(1)).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  const amount = (value: number): string => (metric === "rmse" ? decimal(value) : decimal(100 * value, 1));
   const size = amount(Math.abs(gain));
   const relation = (gap: string): string => (Number(size) === 0 ? "about the same as" : `${size} ${gap}`);
   const difference =

@@ -1,8 +1,8 @@
 import { median } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
 import { channelNames, type Marker, type StreamEvent } from "../core/stream.ts";
+import { addScaled } from "../core/vectors.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
-import { addScaled } from "../signal/signals.ts";
 import { joinSamples } from "./cleaning/clean-epoch.ts";
 import { ConfoundMeter } from "./epochs/confounds.ts";
 import { eegOf } from "./epochs/epoch.ts";

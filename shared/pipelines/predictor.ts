@@ -20,7 +20,11 @@ export interface Predictor {
 }
 
 /** Why a stream cannot feed a recipe, or null if it can. A faster stream can, by resampling. */
-export function streamMismatch(name: string, recipe: Recipe, eeg: StreamInfo): UserError | null {
+export function streamMismatch(
+  name: string,
+  recipe: { readonly channels: readonly string[]; readonly rateHz: number },
+  eeg: StreamInfo,
+): UserError | null {
   const present = channelNames(eeg);
   const missing = recipe.channels.filter((channel) => !present.includes(channel));
   if (missing.length > 0) {

@@ -1,6 +1,7 @@
 // The tables of a result, which the page shows rounded and the CSV files hold in full.
 import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score, Scored, Task } from "../analysis/results.ts";
-import { baselineName, decimal, LEARNER_LABELS, MEASURES, METHOD_LABELS, percent } from "./wording.ts";
+import { decimal, percent } from "../core/figures.ts";
+import { baselineName, LEARNER_LABELS, MEASURES, METHOD_LABELS } from "./wording.ts";
 
 /** A column of numbers has a format. */
 export type Column = { readonly label: string; readonly format?: (value: number) => string };

@@ -1,5 +1,6 @@
 import { headline, type Score, type Task, type Verdict } from "../analysis/results.ts";
 import type { LearnerName, MethodName, Split } from "../analysis/settings.ts";
+import { decimal, percent } from "../core/figures.ts";
 
 export const METHOD_LABELS: Readonly<Record<MethodName | "baseline", string>> = {
   circumplex: "Circumplex",
@@ -27,16 +28,6 @@ export const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
   chance: "No better than chance",
   leaky: "Leaky: not a valid score",
 };
-
-/** A missing value is a dash, never 0. */
-export function decimal(value: number, digitCount = 2): string {
-  if (!Number.isFinite(value)) return "–";
-  const text = Math.abs(value).toFixed(digitCount);
-  return value < 0 && Number(text) > 0 ? `−${text}` : text;
-}
-
-export const percent = (share: number, digitCount = 1): string =>
-  Number.isFinite(share) ? `${decimal(100 * share, digitCount)}%` : "–";
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;

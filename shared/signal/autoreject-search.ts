@@ -2,8 +2,8 @@
 // ones, which artefacts hardly move.
 import { kernel } from "../core/kernel.ts";
 import { indices, mean } from "../core/numbers.ts";
+import { addScaled } from "../core/vectors.ts";
 import { wasmBytes } from "./kernels/autoreject.wasm.ts";
-import { addScaled } from "./signals.ts";
 
 const FOLD_COUNT = 5;
 

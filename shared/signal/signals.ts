@@ -23,17 +23,6 @@ export function emptySignals(channelCount: number, sampleCount: number): Float64
   return signals;
 }
 
-/** `target += weight · source`. */
-export function addScaled(target: Float64Array, source: Float64Array, weight: number): void {
-  for (let index = 0; index < target.length; index++) target[index] += weight * source[index];
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
-  return total;
-}
-
 /** The product `weights × signals`. An input whose weights are all 0 is not read, so it may hold anything. */
 export function mix(weights: Weights, signals: Signals): Float64Array[] {
   const sampleCount = sampleCountOf(signals);

@@ -1,7 +1,8 @@
+import { addScaled } from "../core/vectors.ts";
 import { Filter, zeroPhase } from "./filter.ts";
 import { butterworth, type Section } from "./filter-design.ts";
 import type { Ica } from "./ica.ts";
-import { addScaled, mix, type Signals } from "./signals.ts";
+import { mix, type Signals } from "./signals.ts";
 
 /** Sources to take out of the EEG, as plain data. With none, the EEG comes back unchanged. */
 export type SourceRemoval = {

@@ -1,7 +1,7 @@
 import { mean, sum } from "../core/numbers.ts";
+import { dot } from "../core/vectors.ts";
 import { cached } from "./cached.ts";
 import { fourierOf } from "./fourier.ts";
-import { dot } from "./signals.ts";
 
 /** One-sided power density, in µV²/Hz. Bin k lies at `k · binHz`. */
 export type Spectrum = { readonly binHz: number; readonly power: Float64Array };

@@ -87,7 +87,8 @@ export async function createAnalysisService(context: HostContext, library: Libra
   library.onWithdrawn(() => {
     withdrawal.abort();
     withdrawal = new AbortController();
-    update({ result: null });
+    opened = null;
+    update({ study: null, result: null });
     shelf.refresh().catch((error) => context.log.fault("models", error));
   });
 
@@ -103,7 +104,6 @@ export async function createAnalysisService(context: HostContext, library: Libra
       );
       return shelf.add(best.text);
     },
-    busy: () => (isRunning ? "An analysis is running." : null),
     handlers: {
       "analysis.libraryStudies": async () => (await library.store.studies()).map(({ name }) => name),
       async "analysis.open"(choice) {
@@ -120,7 +120,7 @@ export async function createAnalysisService(context: HostContext, library: Libra
       "analysis.train": async (input) => shelf.add((await run("train", "Training", { ...study(), ...input })).text),
       "analysis.saveReport": ({ fileId }) => writeAtomically(files.pathOf(fileId), renderReport(result())),
       "analysis.saveTables": ({ folderId }) => saveTables(files.pathOf(folderId), result()),
-      "models.refresh": async () => void (await shelf.refresh()),
+      "models.refresh": () => shelf.refresh(),
       "models.goLive": ({ id }) => shelf.goLive(id),
       "models.import": ({ fileId }) => shelf.import(files.pathOf(fileId)),
       "models.export": ({ id, fileId }) => shelf.export(id, files.pathOf(fileId)),

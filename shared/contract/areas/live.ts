@@ -12,9 +12,20 @@ export const ESTIMATE_HISTORY_SEC = 300;
 /** The live feed: unlike a topic, every item counts. Operators and viewers receive it. */
 export type FeedItem = SampleBlock | Gap | Marker | Estimate | CleanedBlock | WindowReport;
 
-export function feedTimeSec(item: FeedItem): number {
+function feedTimeSec(item: FeedItem): number {
   if (item.kind === "cleaned") return item.block.timeSec;
   return item.kind === "report" ? item.startSec : item.timeSec;
+}
+
+/**
+ * Adds an item, and drops those at the front that lie over `spanSec` from it. Another program may stamp a marker
+ * with any time at all, so a marker drops nothing, and one from the future is dropped like one from the past.
+ */
+export function keepRecent<Item extends FeedItem>(items: Item[], item: Item, spanSec: number): void {
+  items.push(item);
+  if (item.kind === "marker") return;
+  const isRecent = (other: Item): boolean => Math.abs(feedTimeSec(other) - feedTimeSec(item)) <= spanSec;
+  while (items.length > 1 && !isRecent(items[0])) items.shift();
 }
 
 export type LinkState = {

@@ -1,13 +1,10 @@
 import { sum } from "../../core/numbers.ts";
-import { dot, type Products } from "../products.ts";
+import { addScaled, dot } from "../../core/vectors.ts";
+import type { Products } from "../products.ts";
 import type { Loss } from "./loss.ts";
 
 const MEMORY = 10;
 const MAX_ROUNDS = 500;
-
-function addScaled(target: Float64Array, factor: number, values: Float64Array): void {
-  for (let index = 0; index < target.length; index++) target[index] += factor * values[index];
-}
 
 type Move = { readonly step: Float64Array; readonly gradientChange: Float64Array; readonly curvature: number };
 
@@ -51,7 +48,7 @@ export class Descent {
       if (round > 1 && -slope * length < tolerance * objective) return;
       const next = this.gradient(penalty);
       const gradientChange = next.slice();
-      addScaled(gradientChange, -1, gradient);
+      addScaled(gradientChange, gradient, -1);
       const curvature = length * dot(step, gradientChange);
       if (curvature > 0) moves.push({ step: step.map((value) => value * length), gradientChange, curvature });
       if (moves.length > MEMORY) moves.shift();
@@ -70,7 +67,7 @@ export class Descent {
       const slopes = this.slopes.subarray(score * rowCount, (score + 1) * rowCount);
       const part = gradient.subarray(score * this.width, score * this.width + columnCount);
       part.set(this.products.transposedTimes(slopes));
-      addScaled(part, penalty, this.parameters.subarray(score * this.width));
+      addScaled(part, this.parameters.subarray(score * this.width), penalty);
       gradient[score * this.width + columnCount] = sum(slopes);
     }
     return gradient;
@@ -85,13 +82,13 @@ export class Descent {
     const shares = new Float64Array(moves.length);
     for (let age = moves.length - 1; age >= 0; age--) {
       shares[age] = dot(moves[age].step, remainder) / moves[age].curvature;
-      addScaled(remainder, -shares[age], moves[age].gradientChange);
+      addScaled(remainder, moves[age].gradientChange, -shares[age]);
     }
     const last = moves.at(-1);
     const scale = last ? last.curvature / dot(last.gradientChange, guess(last.gradientChange)) : 1;
     const direction = guess(remainder).map((value) => value * scale);
     for (const [age, { step, gradientChange, curvature }] of moves.entries()) {
-      addScaled(direction, shares[age] - dot(gradientChange, direction) / curvature, step);
+      addScaled(direction, step, shares[age] - dot(gradientChange, direction) / curvature);
     }
     return direction;
   }
@@ -106,7 +103,7 @@ export class Descent {
     let length = 1;
     for (let attempt = 0; ; attempt++) {
       this.trial.set(this.scores);
-      addScaled(this.trial, length, scoreStep);
+      addScaled(this.trial, scoreStep, length);
       this.loss(this.trial, this.rowWeights, this.slopes);
       const here = { length, slope: dot(this.slopes, scoreStep) + penalty * (cross + length * square) };
       if (Math.abs(here.slope) <= -0.1 * startSlope || attempt === 30) break;
@@ -118,7 +115,7 @@ export class Descent {
       else length = secant > length ? Math.min(secant, 10 * length) : 10 * length;
     }
     this.scores.set(this.trial);
-    addScaled(this.parameters, length, step);
+    addScaled(this.parameters, step, length);
     return length;
   }
 

@@ -1,5 +1,6 @@
 import { indices, median } from "../../core/numbers.ts";
-import { addScaled, dot, emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
+import { addScaled, dot } from "../../core/vectors.ts";
+import { emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { CleanEpoch } from "./clean-epoch.ts";
 
 /** A filtered channel is left out of the average when its RMS passes both: it is popping or has come loose. */

@@ -1,7 +1,8 @@
 // What all plots share. They are SVG of one width, coloured by the classes of style.ts.
+
+import { decimal, percent } from "../../core/figures.ts";
 import { indices } from "../../core/numbers.ts";
 import { type Content, type Element, element } from "../markup.ts";
-import { decimal, percent } from "../wording.ts";
 
 export const WIDTH = 420;
 

@@ -1,11 +1,12 @@
 // How well the model did, and whether to believe it.
 import { type Evaluation, headline, type Scored } from "../../analysis/results.ts";
+import { decimal, percent } from "../../core/figures.ts";
 import { type Content, element } from "../markup.ts";
 import { confusionMatrix } from "../plots/confusion.ts";
 import { predictionPlot } from "../plots/points.ts";
 import { pairPlot } from "../plots/rows.ts";
 import { comparisonSheet, scoreSheet } from "../sheets.ts";
-import { baselineName, decimal, headlineAxis, LEARNER_LABELS, percent } from "../wording.ts";
+import { baselineName, headlineAxis, LEARNER_LABELS } from "../wording.ts";
 import { card, headlineUnit, note, type Section, scoreCurve, section, table, wideCard } from "./parts.ts";
 
 function verdictNote({ verdict, test }: Scored, prefix: string): Content {

@@ -1,6 +1,7 @@
 // The 54 features of Almarri et al. (2021). Their list matches the mne-features library, whose definitions these follow.
 import { indices, safeRatio, sum, variance } from "../../core/numbers.ts";
-import { dot, shifted } from "../signals.ts";
+import { dot } from "../../core/vectors.ts";
+import { shifted } from "../signals.ts";
 import { binsWithin, medianBin, type Spectrum, welch } from "../spectrum.ts";
 import { entropyBits, fitLine, moments, peakToPeak, sampleVariance } from "../statistics.ts";
 import { waveletTransform } from "../wavelet.ts";

@@ -1,8 +1,8 @@
+import { addScaled } from "../../core/vectors.ts";
 import { cached } from "../cached.ts";
 import { pointReflected } from "../filter.ts";
 import { lowPassTaps } from "../fir.ts";
 import { fastFourierOf, nextPowerOfTwo } from "../fourier.ts";
-import { addScaled } from "../signals.ts";
 
 /** A band-pass with the default design of MNE's `create_filter`: the difference of two Hamming-windowed low-passes. */
 export function bandPassTaps(lowHz: number, highHz: number, rateHz: number): Float64Array {

@@ -1,8 +1,9 @@
 import { median, sum, variance } from "../../core/numbers.ts";
+import { addScaled, dot } from "../../core/vectors.ts";
 import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { timesTransposed } from "../matrix.ts";
-import { addScaled, dot, mix, pack, packCentred, type Signals, sampleCountOf, type Weights } from "../signals.ts";
+import { mix, pack, packCentred, type Signals, sampleCountOf, type Weights } from "../signals.ts";
 import { type Evidence, fitArtefact } from "./fit.ts";
 import { type HeadMotion, MotionTerms } from "./terms.ts";
 

@@ -2,10 +2,11 @@
 // regressors, then canonical correlation analysis, which keeps the few scalp patterns that really follow them.
 // Plain least squares on all regressors would take most slow brain activity with it.
 import { argMax, indices } from "../../core/numbers.ts";
+import { addScaled, dot } from "../../core/vectors.ts";
 import { whitenerOf } from "../covariance.ts";
 import { symmetricEigen } from "../eigen.ts";
 import { rowsOf, type Square, sizeOf, times, timesTransposed } from "../matrix.ts";
-import { addScaled, dot, mix, pack, type Weights } from "../signals.ts";
+import { mix, pack, type Weights } from "../signals.ts";
 
 export type Evidence = {
   /** Sums of products between all regressors and EEG channels, regressors first. */

@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Worker } from "node:worker_threads";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { createSource } from "../../../electron/sources/index.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import type { OpenSource } from "../../../shared/core/source.ts";
 import type { SampleBlock } from "../../../shared/core/stream.ts";
 import { startTestHost } from "../../support/host.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -50,6 +52,18 @@ test("silence raises an alarm, which clears itself when the signal is back", asy
   source.simulator?.steer({ link: "on" });
   await until(() => expect(app.operator.topics.alarms).toEqual([]));
   await until(() => expect(app.operator.topics.live?.link.lostSampleCount).toBeGreaterThan(128));
+});
+
+test("a source can be left while its signal thread is stuck on the end of the signal", async () => {
+  const { acquisition } = app.host.context;
+  const { origin, streams } = acquisition.state;
+  const unheard = vi.spyOn(Worker.prototype, "postMessage").mockImplementation(() => {});
+  const opened = { origin, streams, events: (async function* () {})() } as OpenSource;
+  await acquisition.connect({ finite: true, open: async () => opened }, "Replay");
+  await until(() => expect(unheard).toHaveBeenCalledWith({ kind: "end" }));
+  await acquisition.disconnect();
+  unheard.mockRestore();
+  await until(() => expect(acquisition.state.phase).toBe("idle"));
 });
 
 test("neither the diagnostics nor the log hold a participant's code or a path", async () => {

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { indices, mean, median } from "../../../shared/core/numbers.ts";
+import { dot } from "../../../shared/core/vectors.ts";
 import { errorCurve, foldMedians, foldsOf } from "../../../shared/signal/autoreject-search.ts";
 import { covariance } from "../../../shared/signal/covariance.ts";
 import { mapEigenvalues, symmetricEigen } from "../../../shared/signal/eigen.ts";
@@ -10,7 +11,7 @@ import { countMatches, nearestNeighbours } from "../../../shared/signal/features
 import { fourierOf } from "../../../shared/signal/fourier.ts";
 import { icaRounds, orthonormalised } from "../../../shared/signal/ica.ts";
 import { rowsOf, times, timesTransposed } from "../../../shared/signal/matrix.ts";
-import { dot, mix, pack } from "../../../shared/signal/signals.ts";
+import { mix, pack } from "../../../shared/signal/signals.ts";
 import { expectClose } from "../../support/reference.ts";
 import { noiseSignals, rmsOf } from "../../support/signals.ts";
 
