@@ -1,12 +1,16 @@
+import { clamp } from "../core/numbers.ts";
 import type { Fitted, Predicts } from "../learning/learner.ts";
 import { emptyTable, type Table } from "../learning/table.ts";
 import type { View } from "./alignment.ts";
+import type { Scale } from "./dataset.ts";
 
 /** Everything fitted for one target: which columns, aligned how far, feed which learners. */
 export type Estimator<Member extends Predicts = Fitted> = View & {
   /** The output is `offset` plus the weighted outputs of the members. Without members it is the baseline. */
   readonly members: readonly { readonly weight: number; readonly fitted: Member }[];
   readonly offset: readonly number[];
+  /** The training ratings' ends. Outputs stay within them, so that one wild window cannot carry off a trial. */
+  readonly range?: Scale;
   /** Half the width of the calibrated interval. */
   readonly halfWidth: number | null;
 };
@@ -15,7 +19,7 @@ export type Estimator<Member extends Predicts = Fitted> = View & {
 export const INTERVAL_LEVEL = 0.8;
 
 /** One row of outputs for each row of the view. */
-export function estimate({ members, offset }: Estimator<Predicts>, viewed: Table): Table {
+export function estimate({ members, offset, range }: Estimator<Predicts>, viewed: Table): Table {
   const outputs = emptyTable(viewed.rowCount, offset.length);
   const { values } = outputs;
   for (let at = 0; at < values.length; at++) values[at] = offset[at % offset.length];
@@ -23,6 +27,7 @@ export function estimate({ members, offset }: Estimator<Predicts>, viewed: Table
     const predicted = fitted.predict(viewed).values;
     for (let at = 0; at < values.length; at++) values[at] += weight * predicted[at];
   }
+  if (range) for (let at = 0; at < values.length; at++) values[at] = clamp(values[at], range[0], range[1]);
   return outputs;
 }
 

@@ -5,7 +5,7 @@ import { rowOf, type Table, tableOf } from "../learning/table.ts";
 import { corrected, fitCorrection } from "./adaptation.ts";
 import { viewWindows } from "./alignment.ts";
 import { type Estimator, estimate } from "./estimator.ts";
-import { baselineOutputs, type Case, trueOutputs } from "./goal.ts";
+import { baselineOutputs, type Case, rangeOf, trueOutputs } from "./goal.ts";
 import { methodNamed } from "./methods/index.ts";
 import { type Fit, type Training, trialMeans } from "./methods/method.ts";
 import type { StoredEstimator } from "./model.ts";
@@ -41,10 +41,11 @@ export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): Fo
   const baseline = baselineOutputs(train, goal);
   const unlearnable = train.every(({ value }) => value === train[0].value);
   const startSec = nowSec();
-  const { estimator, ...found }: Fit = unlearnable
+  const { estimator: fitted, ...found }: Fit = unlearnable
     ? { estimator: { columns: [], alignment: 0, members: [], offset: baseline, halfWidth: null } }
     : method.fit({ ...task, onProgress });
   const fitSec = nowSec() - startSec;
+  const estimator = goal.classes ? fitted : { ...fitted, range: rangeOf(train.map(({ value }) => value)) };
 
   const viewed = viewWindows(data, test, estimator, train);
   const means = trialMeans(viewed, test);
@@ -65,11 +66,12 @@ export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): Fo
   };
 }
 
-const stored = ({ columns, alignment, members, offset, halfWidth }: Estimator): StoredEstimator => ({
+const stored = ({ columns, alignment, members, offset, range, halfWidth }: Estimator): StoredEstimator => ({
   columns,
   alignment,
   members: members.map(({ weight, fitted }) => ({ weight, fitted: fitted.toJSON() })),
   offset,
+  range,
   halfWidth,
   correction: null,
 });

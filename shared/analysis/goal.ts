@@ -41,10 +41,14 @@ export const outputCountOf = (goal: Goal): number => goal.classes?.length ?? 1;
 export const targetOf = ({ classes }: Goal, values: ArrayLike<number>): Target =>
   classes ? { task: "classification", values, classCount: classes.length } : { task: "regression", values };
 
+export const rangeOf = (values: readonly number[]): Scale => [
+  values.reduce((a, b) => Math.min(a, b)),
+  values.reduce((a, b) => Math.max(a, b)),
+];
+
 /** The narrowest of the usual rating scales that holds the values, or else their own range. */
 function inferScale(values: readonly number[]): Scale {
-  const least = values.reduce((a, b) => Math.min(a, b));
-  const most = values.reduce((a, b) => Math.max(a, b));
+  const [least, most] = rangeOf(values);
   const usual = USUAL_SCALES.find(([low, high]) => least >= low && most <= high && most > (low + high) / 2);
   return usual ?? [least, most];
 }

@@ -16,6 +16,7 @@ const estimatorSchema = z.object({
   alignment: z.number().min(0).max(1),
   members: z.array(z.object({ weight: z.number(), fitted: z.unknown() })).max(8),
   offset: z.array(z.number()).min(1).readonly(),
+  range: z.tuple([z.number(), z.number()]).readonly().optional(),
   halfWidth: z.number().min(0).nullable(),
   correction: correctionSchema.nullable(),
 });

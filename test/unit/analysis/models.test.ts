@@ -198,3 +198,11 @@ describe("a stored model of version 1", () => {
     expect(() => parseModel(text.replace('"version":1', '"version":2'))).toThrow(/version 2.*Update Circumplex/);
   });
 });
+
+test("one wild window cannot carry a linear model's prediction off the scale", async () => {
+  const rows = indices(40).map((row) => [`S${row % 4}`, row % 8, 1 + (row % 8), row === 0 ? 1e6 : row % 8]);
+  const { predictions } = await evaluated(writeCsv([["subject", "trial", "valence", "f"], ...rows]), {
+    learner: "ridge",
+  });
+  expect(Math.max(...predictions.map(({ predicted }) => Number(predicted)))).toBeLessThanOrEqual(8);
+});
