@@ -28,7 +28,7 @@ export interface LibraryService extends Service<typeof libraryCommands> {
   changed(): void;
   /** Calls back before recordings are moved or deleted. */
   onRemoval(listener: () => void): void;
-  /** Calls back after a withdrawal, which may have removed models. */
+  /** Calls back before a withdrawal, so that no work on the data outlasts it, and after, when models may be gone. */
   onWithdrawn(listener: () => void): void;
 }
 
@@ -112,6 +112,7 @@ export async function createLibraryService(context: HostContext): Promise<Librar
         changing(store.changeConsent(enrolment).then(() => spreadConsent(store, enrolment))),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
       async "library.withdraw"(who) {
+        withdrawals.emit();
         await release();
         return changing(runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })).finally(() =>
           withdrawals.emit(),

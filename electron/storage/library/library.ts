@@ -99,7 +99,7 @@ export class Library {
   /** Only an empty study: a participant's data goes by withdrawal, which also reaches the caches and models. */
   async deleteStudy(study: string): Promise<void> {
     const folder = this.studyFolder(study);
-    const [other] = (await namesIn(folder)).filter((name) => name !== STUDY_FILE);
+    const [other] = (await namesIn(folder)).filter((name) => !name.endsWith(".json"));
     if (other === undefined) return rm(folder, { recursive: true, force: true });
     throw new UserError("study-not-empty", {
       problem: `The study "${study}" still holds "${other}".`,

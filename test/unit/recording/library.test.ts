@@ -252,6 +252,15 @@ describe("withdrawal", () => {
     expect(await library.studies()).toMatchObject([{ withdrawalCount: 1, nextCode: "P018" }]);
   });
 
+  it("has to come before a study is deleted", async () => {
+    const { home, library } = await libraryWith("P017");
+    writeFileSync(join(library.studyFolder(who.study), "allocation.json"), "{}");
+    await expect(library.deleteStudy(who.study)).rejects.toMatchObject({ code: "study-not-empty" });
+    await withdraw(library, who, home);
+    await library.deleteStudy(who.study);
+    expect(await library.studies()).toEqual([]);
+  });
+
   it("is refused while the participant is being recorded", async () => {
     const { home, library, paths } = await libraryWith("P017");
     await noteUnfinished(home, paths[0]);
