@@ -52,11 +52,10 @@ export class BlockClock {
     if (!this.realign) this.nextSec += lostSampleCount * this.fit.periodSec;
   }
 
-  /** What follows is timed by its own arrivals alone. */
+  /** What follows takes its time straight from the fit. */
   startSegment(): void {
     this.flush();
     this.segment++;
-    this.fit.restart();
     this.realign = true;
   }
 

@@ -14,6 +14,8 @@ const STEADY_SEC = 0.2;
 const GAIN_SEC = 0.03;
 /** How closely elapsed time must agree with the counter for the counter to be believed. */
 const AGREEMENT_SEC = 0.1;
+/** How closely the quickest arrival after an outage must agree with the fit from before it. */
+const FIT_HOLDS_SEC = 0.01;
 /** The first samples wait no longer than this for their arrivals to steady. */
 const FIRST_HOLD_SEC = 2;
 
@@ -160,6 +162,15 @@ export class Timeline {
     return position;
   }
 
+  /** Where the counter ran on through the outage, the old fit is surer than a new one from a few arrivals. */
+  private startSegment(hold: Hold, uncountedCount: number): void {
+    const { fit, index } = this.blocks;
+    const counterRanOn = this.cycleLength !== undefined && uncountedCount % this.cycleLength === 0;
+    const fitHolds = counterRanOn && Math.abs(hold.earliestSec - fit.timeSec(index + uncountedCount)) < FIT_HOLDS_SEC;
+    this.blocks.startSegment();
+    if (!fitHolds) fit.restart();
+  }
+
   private release(hold: Hold): void {
     const wasBacklog = this.caughtUp(hold);
     const uncountedCount = this.uncountedSampleCount(hold);
@@ -168,7 +179,7 @@ export class Timeline {
 
     const rest = hold.samples.slice(position);
     const firstStep = Math.max(1, rest[0].sample.step + (uncountedCount ?? 0));
-    if (uncountedCount !== undefined) this.blocks.startSegment();
+    if (uncountedCount !== undefined) this.startSegment(hold, uncountedCount);
     let index = this.blocks.index;
     for (const [at, { sample, impliedSec }] of rest.entries()) {
       index += at === 0 ? firstStep : sample.step;

@@ -91,6 +91,14 @@ test.each([128.05, 126.9])("after an hour at a true %d Hz, times are within a sa
   expect(timeline.measuredRateHz).toBeCloseTo(trueHz, 2);
 });
 
+test("slow first arrivals after an outage do not shift the times, as the counter ran on", () => {
+  const { seen, send, misplaced } = rig();
+  send(range(0, 1280));
+  send(range(2000, 2200), (index) => index / RATE_HZ + 0.006);
+  expect(misplaced()).toBe(0);
+  for (const { firstIndex, timeSec } of seen.blocks()) expect(timeSec).toBeCloseTo(firstIndex / RATE_HZ, 4);
+});
+
 test("sleep that the clock did not count becomes a gap of its length", () => {
   const { seen, timeline, send } = rig();
   send(range(0, 256));
