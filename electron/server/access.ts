@@ -2,7 +2,7 @@ import { randomBytes, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { Role } from "../../shared/contract/define.ts";
 
-export type Admitted = { readonly role: Role; readonly address: string; readonly query: URLSearchParams };
+type Admitted = { readonly role: Role; readonly address: string; readonly query: URLSearchParams };
 
 /**
  * Who may use the server. Each role has a token of its own, new at every launch, as the first part of the path.

@@ -17,13 +17,13 @@ import { Uploads } from "./uploads.ts";
 const LOOPBACK = "127.0.0.1";
 const MAX_CONNECTION_COUNT = 128;
 
-export type ServerOptions = {
+type ServerOptions = {
   readonly roles: readonly Role[];
   readonly port?: number;
   readonly otherMachines?: boolean;
 };
 
-export interface WebServer {
+interface WebServer {
   /** Where a role opens the app: this computer's address first. */
   addresses(role: Role): string[];
   close(): Promise<void>;

@@ -4,7 +4,7 @@ import type { CommandInput, CommandName, CommandResult } from "../../shared/cont
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import { call } from "./host.ts";
 
-export type Query<Result> = {
+type Query<Result> = {
   /** The last result, which stays while the next one loads. */
   readonly result?: Result;
   readonly problem?: Problem;

@@ -7,7 +7,7 @@ import { useCurrent, useStream } from "./use-streams.ts";
 export type Level = "good" | "fair" | "bad" | "unknown";
 export type Reading = { readonly level: Level; readonly word: string };
 export type Electrode = { readonly name: string; readonly contact: Reading; readonly signal: Reading };
-export type Hint = { readonly names: readonly string[]; readonly level: Level; readonly text: string };
+type Hint = { readonly names: readonly string[]; readonly level: Level; readonly text: string };
 
 const UNKNOWN: Reading = { level: "unknown", word: "unknown" };
 

@@ -13,8 +13,8 @@ import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
 import { onFeed } from "../connection/host.ts";
 import { TraceBuffer } from "./trace-buffer.ts";
 
-export type TraceName = "raw" | "cleaned" | "motion";
-export type Mark = Gap | Marker | WindowReport;
+type TraceName = "raw" | "cleaned" | "motion";
+type Mark = Gap | Marker | WindowReport;
 
 export const traces = new Map<TraceName, TraceBuffer>();
 /** Gaps, markers and each second's artefacts, oldest first. */

@@ -5,7 +5,7 @@ import { themedAxis } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
 import { traces } from "./live-data.ts";
 
-export const LABEL_WIDTH_PX = 46;
+const LABEL_WIDTH_PX = 46;
 
 /** While a source is open the edge follows the clock, so that a stalled trace slides away instead of looking alive. */
 export function rightEdgeSec(running: boolean): number {

@@ -1,7 +1,7 @@
 import { blockEndSec, channelOf, type SampleBlock } from "../../shared/core/stream.ts";
 
 /** Columns for uPlot, in which null breaks a line. */
-export type TraceColumns = { readonly timesSec: number[]; readonly channels: (number | null)[][] };
+type TraceColumns = { readonly timesSec: number[]; readonly channels: (number | null)[][] };
 
 /** The last stretch of one stream, kept by sample index, so that a block can be written again and a gap stays empty. */
 export class TraceBuffer {

@@ -4,7 +4,7 @@ import { type ReactNode, useState } from "react";
 import { Button as AriaButton, type ButtonProps as AriaButtonProps, type PressEvent } from "react-aria-components";
 import { showProblem } from "./toasts.tsx";
 
-export type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> & {
+type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> & {
   readonly tone?: "plain" | "primary" | "danger" | "quiet";
   readonly icon?: LucideIcon;
   /** A button with only an icon needs an `aria-label`. */

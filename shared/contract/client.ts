@@ -10,7 +10,7 @@ import {
   type Welcome,
 } from "./messages.ts";
 
-export interface ClientListener {
+interface ClientListener {
   onWelcome(welcome: Welcome): void;
   onUpdate(update: Update): void;
   /** With a problem if the host refused us, in which case trying again is useless. */

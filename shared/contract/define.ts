@@ -3,7 +3,7 @@ import type { z } from "zod";
 /** The host gives each connection its role; a window cannot choose its own. */
 export type Role = "operator" | "participant" | "viewer";
 
-export const OPERATOR: readonly Role[] = ["operator"];
+const OPERATOR: readonly Role[] = ["operator"];
 /** The operator, and an experimenter at the read-only remote monitor. */
 export const WATCHERS: readonly Role[] = ["operator", "viewer"];
 export const PARTICIPANT: readonly Role[] = ["participant"];
@@ -25,7 +25,7 @@ export const command = <Input extends z.ZodType, Result>(
   roles: readonly Role[] = OPERATOR,
 ): CommandSpec<Input, Result> => ({ input, result, roles });
 
-export type TopicSpec<Value = unknown> = Typed<Value> & { readonly roles: readonly Role[] };
+type TopicSpec<Value = unknown> = Typed<Value> & { readonly roles: readonly Role[] };
 
 /** State that the host publishes whole. A window that falls behind gets only the latest value. */
 export const topic = <Value>(roles: readonly Role[] = OPERATOR): TopicSpec<Value> => ({ roles });

@@ -4,7 +4,7 @@ const PAGE_BYTES = 65536;
 const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
 
 /** A module's functions, and its memory with a stretch of each size asked for at `addresses`. */
-export type Workspace<Functions> = {
+type Workspace<Functions> = {
   readonly functions: Functions;
   readonly buffer: ArrayBuffer;
   readonly addresses: readonly number[];

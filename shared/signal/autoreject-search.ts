@@ -39,7 +39,7 @@ function medianTrace(traces: Traces): Float64Array {
   return median;
 }
 
-export type ErrorCurve = { readonly sizes: readonly number[]; readonly errorsUv: readonly number[] };
+type ErrorCurve = { readonly sizes: readonly number[]; readonly errorsUv: readonly number[] };
 
 /**
  * The error of keeping the epochs up to each observed size: the mean over folds of the root mean squared gap to

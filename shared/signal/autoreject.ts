@@ -16,7 +16,7 @@ export type Rejection = {
 };
 
 /** 0 good, 1 bad, 2 bad and interpolated. */
-export type ChannelLabel = 0 | 1 | 2;
+type ChannelLabel = 0 | 1 | 2;
 
 export type JudgedEpoch = { readonly signals: Signals; readonly labels: ChannelLabel[]; readonly dropped: boolean };
 
@@ -72,7 +72,7 @@ export function applyRejection(epoch: Signals, rejection: Rejection, interpolato
   return { signals: interpolator && !dropped ? interpolator.repair(epoch, worst) : epoch, labels, dropped };
 }
 
-export type GridPoint = { readonly repairCount: number; readonly dropAt: number; readonly errorUv: number };
+type GridPoint = { readonly repairCount: number; readonly dropAt: number; readonly errorUv: number };
 
 /** The cross-validation error of each pair of settings, gentlest repair first. */
 export function repairGrid(

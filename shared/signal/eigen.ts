@@ -3,7 +3,7 @@ import { wasmBytes } from "./kernels/eigen.wasm.ts";
 import { type Square, sizeOf } from "./matrix.ts";
 
 /** Row i of `vectors` is the unit eigenvector of `values[i]`. They come in no particular order. */
-export type Eigen = { readonly values: Float64Array; readonly vectors: Square };
+type Eigen = { readonly values: Float64Array; readonly vectors: Square };
 
 const workspace = kernel<{
   decompose(matrix: number, size: number, values: number, vectors: number, beside: number): void;

@@ -9,7 +9,7 @@ export type Section = {
   readonly a2: number;
 };
 
-export type Passband = {
+type Passband = {
   /** Of the low-pass prototype: a band-pass has twice as many poles. */
   readonly order: number;
   readonly rateHz: number;

@@ -3,7 +3,7 @@ import { cached } from "./cached.ts";
 import { wasmBytes } from "./kernels/fourier.wasm.ts";
 
 /** Complex numbers side by side: re₀, im₀, re₁, im₁, … */
-export type Complexes = Float64Array;
+type Complexes = Float64Array;
 
 type FourierKernel = {
   transform(values: number, spare: number, twiddles: number, length: number): number;

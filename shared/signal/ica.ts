@@ -19,7 +19,7 @@ export type Ica = {
   readonly roundCount: number;
 };
 
-export type IcaSettings = { readonly seed: number; readonly maxRoundCount?: number; readonly tolerance?: number };
+type IcaSettings = { readonly seed: number; readonly maxRoundCount?: number; readonly tolerance?: number };
 
 /** Directions with less of the largest variance than this are rounding noise. */
 const MIN_VARIANCE_SHARE = 1e-6;

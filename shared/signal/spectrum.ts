@@ -6,7 +6,7 @@ import { fourierOf } from "./fourier.ts";
 /** One-sided power density, in µV²/Hz. Bin k lies at `k · binHz`. */
 export type Spectrum = { readonly binHz: number; readonly power: Float64Array };
 
-export type WelchSettings = {
+type WelchSettings = {
   readonly rateHz: number;
   /** In samples; cut to the signal's length. */
   readonly segmentLength: number;

@@ -7,21 +7,21 @@ import type { ScreenTarget } from "../screens.ts";
 export const themeSchema = z.enum(["system", "light", "dark"]);
 export type Theme = z.infer<typeof themeSchema>;
 
-export type AppState = { readonly theme: Theme; readonly homeFolder: string };
+type AppState = { readonly theme: Theme; readonly homeFolder: string };
 
 export type Job = Progress & { readonly id: string; readonly title: string; readonly remainingSec: number | null };
 
 /** Something the operator must notice on whatever screen is open. */
 export type Alarm = Problem & { readonly key: string; readonly level: "warning" | "alarm" };
 
-export type MonitorState = {
+type MonitorState = {
   readonly enabled: boolean;
   readonly otherMachines: boolean;
   readonly addresses: readonly string[];
 };
 
 /** A menu choice, or a file that the system asked us to open. `serial` rises with each. */
-export type Navigation = ScreenTarget & { readonly serial: number };
+type Navigation = ScreenTarget & { readonly serial: number };
 
 export const appCommands = {
   "app.clock": command(z.void(), returns<number>(), EVERYONE),

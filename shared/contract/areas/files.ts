@@ -4,7 +4,7 @@ import { command, returns } from "../define.ts";
 /** A file or folder that the operator chose. Windows hand the host its `id`, never a path. */
 export type FileHandle = { readonly id: string; readonly name: string; readonly isFolder: boolean };
 
-export const fileChoiceSchema = z.object({
+const fileChoiceSchema = z.object({
   title: z.string().max(200),
   mode: z.enum(["file", "files", "folder", "save"]),
   /** Without the dot. */
@@ -13,7 +13,7 @@ export const fileChoiceSchema = z.object({
 });
 export type FileChoice = z.infer<typeof fileChoiceSchema>;
 
-export type FolderListing = {
+type FolderListing = {
   readonly folder: FileHandle;
   readonly path: string;
   readonly parent: FileHandle | null;

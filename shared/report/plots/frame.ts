@@ -22,6 +22,9 @@ export const line = (x1: number, y1: number, x2: number, y2: number, className: 
 export const point = (cx: number, cy: number, className: string, hint?: string): Element =>
   element("circle", { cx, cy, r: 3.5, class: className }, hint && element("title", {}, hint));
 
+/** A missing value is NaN in the host and null in a window, where arithmetic would take it for 0. */
+export const areKnown = (...values: number[]): boolean => values.every(Number.isFinite);
+
 export type Axis = {
   readonly ticks: readonly { readonly at: number; readonly label: string }[];
   /** Where a value lies in the plot. */

@@ -1,7 +1,7 @@
 // Plots of one number against another.
 import type { CurvePoint } from "../../analysis/results.ts";
 import { type Element, element } from "../markup.ts";
-import { axis, bottomAxis, leftAxis, legend, line, plot, point, type Unit, WIDTH } from "./frame.ts";
+import { areKnown, axis, bottomAxis, leftAxis, legend, line, plot, point, type Unit, WIDTH } from "./frame.ts";
 
 const [LEFT, RIGHT, TOP] = [56, WIDTH - 18, 24];
 
@@ -9,7 +9,7 @@ type CurveLabels = { readonly x: string; readonly y: string; readonly baseline: 
 
 export function curvePlot(curve: readonly CurvePoint[], labels: CurveLabels, unit: Unit): Element {
   const bottom = 220;
-  const points = curve.filter(({ value, baseline }) => Number.isFinite(value + baseline));
+  const points = curve.filter(({ value, baseline }) => areKnown(value, baseline));
   const x = axis(
     points.map((each) => each.x),
     LEFT,
@@ -55,7 +55,7 @@ export function predictionPlot(predictions: readonly Prediction[], target: strin
     line(LEFT, bottom, RIGHT, top, "guide"),
     predictions.map(
       ({ actual, predicted, hint }) =>
-        Number.isFinite(predicted) && point(x.at(actual), y.at(predicted), "model faint", hint),
+        areKnown(actual, predicted) && point(x.at(actual), y.at(predicted), "model faint", hint),
     ),
   );
 }

@@ -2,7 +2,7 @@
 import type { Ranked } from "../../analysis/results.ts";
 import { clamp } from "../../core/numbers.ts";
 import { type Element, element } from "../markup.ts";
-import { axis, bottomAxis, legend, line, plot, point, text, type Unit, WIDTH } from "./frame.ts";
+import { areKnown, axis, bottomAxis, legend, line, plot, point, text, type Unit, WIDTH } from "./frame.ts";
 
 const ROW_HEIGHT = 18;
 const MOST_NAME_LENGTH = 24;
@@ -55,7 +55,7 @@ export function pairPlot(pairs: readonly Pair[], title: string, baselineLabel: s
       const y = top + (row + 0.5) * rowHeight;
       return [
         text(left - 6, y, name, "end", MOST_NAME_LENGTH),
-        Number.isFinite(value + baseline) && [
+        areKnown(value, baseline) && [
           line(x.at(baseline), y, x.at(value), y, "joint"),
           point(x.at(baseline), y, "baseline"),
           point(x.at(value), y, "model"),

@@ -29,8 +29,8 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
   const { task, asLive, classes = [], confusion, subjects } = result;
   const offline = asLive ? "Offline. " : "";
   const predictions = result.predictions.map(({ subject, trial, actual, predicted }) => ({
-    actual: Number(actual),
-    predicted: Number(predicted),
+    actual: Number(actual ?? Number.NaN),
+    predicted: Number(predicted ?? Number.NaN),
     hint: `${subject}, trial ${trial}`,
   }));
   const isOnePerson = subjects.length < 2;

@@ -78,7 +78,7 @@ export const GARG_PAPER_FEATURES: readonly string[] = GARG_FEATURES.filter(
   (name) => !/^(shannonEntropy|falseNearest|diffuseSlowing|spikes|deltaBurst|burst|suppression)/.test(name),
 );
 
-export type GargColumn = {
+type GargColumn = {
   readonly feature: string;
   /** One electrode, or a left one and its mirror. */
   readonly electrodes: readonly string[];

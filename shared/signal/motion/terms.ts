@@ -15,7 +15,7 @@ export type HeadMotion = {
 };
 
 /** Every term at every lag. They are only built when asked for, as a still head needs none. */
-export type Regressors = { readonly plain: () => Signals; readonly inFittingBand: () => Signals };
+type Regressors = { readonly plain: () => Signals; readonly inFittingBand: () => Signals };
 
 /** Gravity and a gyroscope's bias are whatever changes more slowly than this. */
 const BASELINE_HZ = 0.03;

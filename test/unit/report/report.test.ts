@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import Papa from "papaparse";
 import { describe, expect, it } from "vitest";
+import { decodeFrame, encodeFrame } from "../../../shared/contract/frame.ts";
 import { renderReport } from "../../../shared/report/html.ts";
 import { toHtml } from "../../../shared/report/markup.ts";
 import { axis } from "../../../shared/report/plots/frame.ts";
@@ -44,6 +45,11 @@ it("shows a missing score as a dash, and draws nothing for it", () => {
   const html = renderReport(fullEvaluation("plain", Number.NaN));
   expect(html).toContain(">–</td>");
   expect(html).not.toContain("NaN");
+});
+
+it("draws the same in a window, where a missing score arrives as null", () => {
+  const result = fullEvaluation("plain", Number.NaN);
+  expect(renderReport(decodeFrame(encodeFrame(result)) as typeof result)).toBe(renderReport(result));
 });
 
 it("writes tables at full precision, with no cell that a spreadsheet would run", () => {
