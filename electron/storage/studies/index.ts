@@ -74,7 +74,7 @@ function onlySubjects(study: Study, subjects: readonly string[]): Study {
 }
 
 async function withConsent(study: Study): Promise<LoadedStudy> {
-  const owners = await Promise.all(study.recordings.map(({ path }) => ownerOf(path)));
+  const owners = await Promise.all(study.recordings.map(({ path, filedPath }) => ownerOf(filedPath ?? path)));
   const people = [
     ...new Map(owners.flatMap((owner): [string, Owner][] => (owner ? [[owner.folder, owner]] : []))).values(),
   ];

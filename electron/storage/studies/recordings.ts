@@ -4,6 +4,7 @@ import { basename, dirname, extname, join } from "node:path";
 import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
 import { ownerOf } from "../library/consent.ts";
+import { wholeRecordingPath } from "../library/recordings.ts";
 import { openRecording } from "../open-recording.ts";
 import type { Study, StudyFormat, StudyRecording } from "./study.ts";
 
@@ -25,8 +26,8 @@ export const recordingsFormat: StudyFormat = {
 };
 
 /** A file outside a library counts as a person of its own. */
-async function readVisit(path: string): Promise<Visit & { readonly study?: string; readonly startedAt: string }> {
-  const owner = await ownerOf(path);
+async function readVisit(filedPath: string): Promise<Visit & { readonly study?: string; readonly startedAt: string }> {
+  const [owner, path] = await Promise.all([ownerOf(filedPath), wholeRecordingPath(filedPath)]);
   const recording = await openRecording(path);
   const markers: TrialMarker[] = [];
   try {
@@ -35,14 +36,15 @@ async function readVisit(path: string): Promise<Visit & { readonly study?: strin
   } finally {
     await recording.close();
   }
-  const subject = owner?.code ?? basename(path, extname(path));
-  const session = owner?.visit === undefined ? path : dirname(path);
-  return { path, subject, study: owner?.study, session, markers, startedAt: recording.startedAt ?? "" };
+  const subject = owner?.code ?? basename(filedPath, extname(filedPath));
+  const session = owner?.visit === undefined ? path : dirname(filedPath);
+  return { path, filedPath, subject, study: owner?.study, session, markers, startedAt: recording.startedAt ?? "" };
 }
 
 export async function loadRecordings(paths: readonly string[]): Promise<Study> {
   const visits = [];
-  for (const path of new Set((await Promise.all(paths.map(filesUnder))).flat())) visits.push(await readVisit(path));
+  const files = (await Promise.all(paths.map(filesUnder))).flat();
+  for (const path of new Set(files)) visits.push(await readVisit(path));
   const studies = new Set(visits.flatMap(({ study }) => study ?? []));
   const sessions = visits.map(({ session }) => session);
   const startOf = ({ startedAt }: { startedAt: string }): number => Date.parse(startedAt) || 0;
@@ -54,8 +56,9 @@ export async function loadRecordings(paths: readonly string[]): Promise<Study> {
   );
   const standing = [...new Map(rated).values()];
   const fit = new Set(standing.filter(({ data }) => !data.faults?.length));
-  const recordings = visits.map(({ path, subject, study, session, markers }) => ({
+  const recordings = visits.map(({ path, filedPath, subject, study, session, markers }) => ({
     path,
+    filedPath,
     subject: studies.size > 1 && study ? `${study}/${subject}` : subject,
     session,
     trials: markers

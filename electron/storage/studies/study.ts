@@ -20,6 +20,8 @@ export type StudyTrial = {
 export type StudyRecording = {
   /** Features are cached under this file's content and `part`. */
   readonly path: string;
+  /** Its place in the library, whose consent applies even if the recording went on at another `path`. */
+  readonly filedPath?: string;
   /** Tells the format's `open` which piece of the file is meant. */
   readonly part?: Json;
   readonly subject: string;

@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { updateInfo } from "../../../electron/storage/library/recordings.ts";
 import { loadStudy } from "../../../electron/storage/studies/index.ts";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
@@ -106,6 +107,15 @@ describe("Circumplex recordings", () => {
     expect(scales).toEqual({ valence: [1, 10] });
     expect(participants).toEqual([{ study: "Pilot", code: "P001" }]);
     expect(warnings.join()).toMatch(/1 trials were marked as faulty.*P002 has not consented/);
+  });
+
+  test("that went on elsewhere after a full disk are read from there", async () => {
+    const [filed, elsewhere] = [scratchFolder(), scratchFolder()];
+    visit(filed, "P001", true, [first]);
+    visit(elsewhere, "P001", false, [[...first, trial(6, { trial: 4 })]]);
+    const [path, continuedIn] = [filed, elsewhere].map((root) => join(root, "P001/visit-01/part-0.xdf"));
+    await updateInfo(path, { continuedIn });
+    expect((await load(filed)).recordings).toMatchObject([{ path: continuedIn, trials: { length: 3 } }]);
   });
 
   test("of a person who has not consented are refused, even through a list of trials", async () => {
