@@ -19,13 +19,13 @@ function feedTimeSec(item: FeedItem): number {
 
 /**
  * Adds an item, and drops those at the front that lie over `spanSec` from it. Another program may stamp a marker
- * with any time at all, so a marker drops nothing, and one from the future is dropped like one from the past.
+ * with any time at all, so a marker drops only markers, and one from the future goes like one from the past.
  */
 export function keepRecent<Item extends FeedItem>(items: Item[], item: Item, spanSec: number): void {
   items.push(item);
-  if (item.kind === "marker") return;
-  const isRecent = (other: Item): boolean => Math.abs(feedTimeSec(other) - feedTimeSec(item)) <= spanSec;
-  while (items.length > 1 && !isRecent(items[0])) items.shift();
+  const isKept = (other: Item): boolean =>
+    (item.kind === "marker" && other.kind !== "marker") || Math.abs(feedTimeSec(other) - feedTimeSec(item)) <= spanSec;
+  while (items.length > 1 && !isKept(items[0])) items.shift();
 }
 
 export type LinkState = {
