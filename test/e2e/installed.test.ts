@@ -67,7 +67,7 @@ describe.skipIf(!process.env.CIRCUMPLEX_REQUIRE_ALL)("installed outside the chec
   });
 
   test("the manual's example runs", async () => {
-    const [, example] = readFileSync(join(projectRoot, "docs/library.md"), "utf8").match(/```js\n(.*?)```/s) ?? [];
+    const [, example] = readFileSync(join(projectRoot, "docs/scripting.md"), "utf8").match(/```js\n(.*?)```/s) ?? [];
     writeFileSync(join(fromPack, "example.mjs"), example);
     const [header, ...trials] = readFileSync(sharedPath("data/dasps/trials.csv"), "utf8").split("\n");
     writeFileSync(
