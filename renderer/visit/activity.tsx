@@ -86,7 +86,7 @@ export function ActivityControls({
       )}
       <div className="row">
         <Button
-          tone={pauseReason ? "primary" : "plain"}
+          tone={pauseReason && pauseReason !== "stop-key" ? "primary" : "plain"}
           icon={pauseReason ? Play : Pause}
           onPress={() => call(pauseReason ? "visit.resume" : "visit.pause")}
         >

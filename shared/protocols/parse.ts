@@ -47,7 +47,7 @@ function blockFaults({ steps, stimuli = [] }: Block): string[] {
 }
 
 /** The names under which trials store a rating, an answer or a stimulus's label. */
-export function labelNamesOf({ blocks }: Protocol): string[] {
+function labelNamesOf({ blocks }: Protocol): string[] {
   const names = blocks
     .filter((block) => !block.practice && block.stimuli?.length)
     .flatMap(({ steps, stimuli = [] }) => [

@@ -14,7 +14,7 @@ export const rescale = (value: number, from: Scale, to: Scale): number =>
   to[0] + ((value - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
 
 /** The scale of each rating that the trials ask for. */
-export function ratingScales(plan: Plan): Map<string, Scale> {
+function ratingScales(plan: Plan): Map<string, Scale> {
   const ratings = plan.filter(isMainTrial).flatMap(({ steps }) => steps.filter((step) => step.type === "rating"));
   return new Map(ratings.map(({ name, low, high }) => [name, [low, high]]));
 }

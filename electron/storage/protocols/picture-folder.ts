@@ -22,7 +22,7 @@ const meanColumns = (rating: string): string[] => [
 
 const badNorms = (problem: string, remedy: string): UserError => new UserError("bad-norms", { problem, remedy });
 
-export async function readNorms(path: string): Promise<NormRow[]> {
+async function readNorms(path: string): Promise<NormRow[]> {
   const name = basename(path);
   if ((await stat(path)).size > MOST_NORM_BYTES)
     throw badNorms(`"${name}" is over 20 MB.`, "Choose the table of norms.");

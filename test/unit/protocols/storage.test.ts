@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readNorms, readPictureFolder } from "../../../electron/storage/protocols/picture-folder.ts";
+import { readPictureFolder } from "../../../electron/storage/protocols/picture-folder.ts";
 import { checkStimuli } from "../../../electron/storage/protocols/stimuli.ts";
 import { ProtocolStore, readBuiltIn, readProtocolFile } from "../../../electron/storage/protocols/store.ts";
 import { allocateNext, readVisit } from "../../../electron/storage/protocols/visits.ts";
@@ -141,7 +141,6 @@ describe.skipIf(!hasShared)("OASIS", () => {
   const norms = sharedPath("data/oasis-norms/OASIS.csv");
 
   test("its 900 norms give ten pictures from each quadrant, without excluded themes", async () => {
-    expect(await readNorms(norms)).toHaveLength(900);
     const rows = readFileSync(norms, "utf8")
       .split("\r")
       .slice(1)
@@ -149,6 +148,7 @@ describe.skipIf(!hasShared)("OASIS", () => {
     const folder = folderWith(Object.fromEntries(rows.map(([, theme]) => [`images/${theme.trim()}.jpg`, JPEG_START])));
     const pick = (...args: string[]) => cliJson(["pick-pictures", folder, "--norms", norms, ...args]);
 
+    expect((await readPictureFolder(folder, norms)).pictures.filter((one) => one.norms)).toHaveLength(900);
     const picked = await pick();
     expect(picked).toMatchObject({ folder: expect.any(String), normScale: [1, 7] });
     for (const quadrant of [0, 1, 2, 3]) {
