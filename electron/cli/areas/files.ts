@@ -8,9 +8,13 @@ export function addFileCommands(program: Command): void {
     (await import("../commands/info.ts")).info(file, options),
   );
 
-  withReadFlags(addCommand(program, "convert <paths...>", "Write a recording as .xdf, .edf, .bdf or .csv, by OUT's ending"))
+  withReadFlags(
+    addCommand(program, "convert <paths...>", "Write a recording as .xdf, .edf, .bdf or .csv, by OUT's ending"),
+  )
     .usage("[options] IN OUT\n       circumplex convert [options] --to FORMAT IN... FOLDER")
-    .addOption(new Option("--to <format>", "convert many files or folders into FOLDER").choices(["xdf", "edf", "bdf", "csv"]))
+    .addOption(
+      new Option("--to <format>", "convert many files or folders into FOLDER").choices(["xdf", "edf", "bdf", "csv"]),
+    )
     .option("--strip", STRIP_HELP)
     .action(async (paths: string[], options, command: Command) => {
       if (paths.length < 2 || (paths.length > 2 && !options.to)) {
@@ -19,7 +23,9 @@ export function addFileCommands(program: Command): void {
       await (await import("../commands/export.ts")).convert(paths.slice(0, -1), paths[paths.length - 1], options);
     });
 
-  withReadFlags(addCommand(program, "export-bids <recordings...>", "Write a BIDS data set with EEG, motion, events and ratings"))
+  withReadFlags(
+    addCommand(program, "export-bids <recordings...>", "Write a BIDS data set with EEG, motion, events and ratings"),
+  )
     .requiredOption("--out <folder>", "a new or empty folder")
     .addOption(new Option("--mains <hz>", "mains frequency where the recordings were made").choices(["50", "60"]))
     .option("--task <label>", "name of the task", "emotion")

@@ -24,7 +24,11 @@ function print(result: ExportResult, options: CommonOptions): void {
   });
 }
 
-export async function convert(inputs: readonly string[], output: string, options: ExportFlags & { readonly to?: FileFormat }): Promise<void> {
+export async function convert(
+  inputs: readonly string[],
+  output: string,
+  options: ExportFlags & { readonly to?: FileFormat },
+): Promise<void> {
   const { to: format, force, strip } = options;
   const settings = { force, strip, read: readOptions(options) };
   if (format) return print(await convertAll({ ...settings, format, inputs, folder: output }, format, report), options);
@@ -32,11 +36,19 @@ export async function convert(inputs: readonly string[], output: string, options
   print({ outputs: paths, exported: [{ input: inputs[0], output }], warnings, failures: [] }, options);
 }
 
-type BidsFlags = ExportFlags & { readonly out: string; readonly mains?: string; readonly task: string; readonly subject?: string };
+type BidsFlags = ExportFlags & {
+  readonly out: string;
+  readonly mains?: string;
+  readonly task: string;
+  readonly subject?: string;
+};
 
 export async function bids(inputs: readonly string[], options: BidsFlags): Promise<void> {
   const { out: folder, mains, task, subject, force, strip } = options;
   const mainsHz = mains ? Number(mains) : undefined;
   const read = readOptions(options);
-  print(await exportBids({ format: "bids", inputs, folder, mainsHz, task, subject, force, strip, read }, report), options);
+  print(
+    await exportBids({ format: "bids", inputs, folder, mainsHz, task, subject, force, strip, read }, report),
+    options,
+  );
 }

@@ -24,7 +24,9 @@ function describe(summary: RecordingSummary): string {
   ];
   const number = (value: number): string => value.toFixed(2).padStart(10);
   const channels = eeg.channels.map((name, index) => [name, number(eeg.meanUv[index]), number(eeg.sdUv[index])]);
-  const listed = markers.slice(0, LISTED_MARKER_COUNT).map(({ timeSec, label }) => [timeSec.toFixed(3).padStart(10), label]);
+  const listed = markers
+    .slice(0, LISTED_MARKER_COUNT)
+    .map(({ timeSec, label }) => [timeSec.toFixed(3).padStart(10), label]);
   if (markers.length > listed.length) listed.push(["", `and ${markers.length - listed.length} more; --json lists all`]);
   return [facts, [["Channel", "   Mean µV", "     SD µV"], ...channels], [["    Time s", "Marker"], ...listed]]
     .filter((rows) => rows.length > 1)

@@ -7,7 +7,10 @@ export type Sitting = { readonly subject: string; readonly session: string };
 
 /** BIDS labels hold letters and digits alone. */
 export function bidsLabel(text: string): string {
-  const label = text.normalize("NFD").replace(/[^A-Za-z0-9]/g, "").slice(0, 40);
+  const label = text
+    .normalize("NFD")
+    .replace(/[^A-Za-z0-9]/g, "")
+    .slice(0, 40);
   if (label !== "") return label;
   throw new UserError("bad-label", { problem: `"${text}" cannot be a BIDS label.`, remedy: "Use letters and digits." });
 }

@@ -25,10 +25,16 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
       files.push(path);
       continue;
     }
-    const isHidden = (name: string): boolean => name.split(sep).some((part) => part.startsWith(".") || part.endsWith(PARTIAL_SUFFIX));
-    const names = (await readdir(path, { recursive: true })).filter((name) => RECORDING_ENDING.test(name) && !COMPANION.test(name) && !isHidden(name));
+    const isHidden = (name: string): boolean =>
+      name.split(sep).some((part) => part.startsWith(".") || part.endsWith(PARTIAL_SUFFIX));
+    const names = (await readdir(path, { recursive: true })).filter(
+      (name) => RECORDING_ENDING.test(name) && !COMPANION.test(name) && !isHidden(name),
+    );
     if (names.length === 0) {
-      throw new UserError("no-recordings", { problem: `"${path}" holds no recordings.`, remedy: "Name XDF, EDF, BDF or CSV files, or a folder of them." });
+      throw new UserError("no-recordings", {
+        problem: `"${path}" holds no recordings.`,
+        remedy: "Name XDF, EDF, BDF or CSV files, or a folder of them.",
+      });
     }
     files.push(...names.sort().map((name) => join(path, name)));
   }

@@ -28,4 +28,5 @@ export type ExportResult = {
 };
 
 /** Exports in a process of its own. */
-export const runExport = (request: ExportRequest, control?: JobControl): Promise<ExportResult> => runJob("export", request, control);
+export const runExport = (request: ExportRequest, control?: JobControl): Promise<ExportResult> =>
+  runJob("export", request, control);

@@ -10,17 +10,27 @@ export const MOTION_KINDS: readonly { readonly name: string; readonly type: stri
   ...MOTION_CHANNELS.acceleration.map((name, axis) => ({ name, type: "ACCEL", component: AXES[axis] })),
   ...MOTION_CHANNELS.turning.map((name, axis) => ({ name, type: "GYRO", component: AXES[axis] })),
   ...MOTION_CHANNELS.field.map((name, axis) => ({ name, type: "MAGN", component: AXES[axis] })),
-  ...MOTION_CHANNELS.orientation.map((name, part) => ({ name, type: "ORNT", component: `quat_${["w", ...AXES][part]}` })),
+  ...MOTION_CHANNELS.orientation.map((name, part) => ({
+    name,
+    type: "ORNT",
+    component: `quat_${["w", ...AXES][part]}`,
+  })),
 ];
 
 /** In SI units `g` is the gram, so acceleration is written in m/s². */
 export const STANDARD_GRAVITY = 9.80665;
 export const ACCELERATION_UNIT = "m/s^2";
 
-const BIDS_UNITS: ReadonlyMap<string, string> = new Map([["g", ACCELERATION_UNIT], ["count", "arbitrary"], ["quaternion", "n/a"]]);
+const BIDS_UNITS: ReadonlyMap<string, string> = new Map([
+  ["g", ACCELERATION_UNIT],
+  ["count", "arbitrary"],
+  ["quaternion", "n/a"],
+]);
 
 const kindsOf = ({ channels }: StreamInfo): typeof MOTION_KINDS =>
-  channels.map(({ name }) => MOTION_KINDS.find((kind) => kind.name === name) ?? { name, type: "MISC", component: "n/a" });
+  channels.map(
+    ({ name }) => MOTION_KINDS.find((kind) => kind.name === name) ?? { name, type: "MISC", component: "n/a" },
+  );
 
 export function motionChannelTable(stream: StreamInfo): string {
   const rows = kindsOf(stream).map(({ name, component, type }, index) => {
@@ -56,7 +66,9 @@ export async function* motionTable(track: Track, { start, end }: Span): AsyncIte
     let text = missingRow.repeat(Math.max(0, firstIndex - reached));
     for (reached = Math.max(reached, firstIndex); reached < Math.min(end, firstIndex + sampleCount); reached++) {
       const at = reached - firstIndex;
-      const cells = factors.map((factor, channel) => float32Text(Math.fround(values[channel * sampleCount + at] * factor)));
+      const cells = factors.map((factor, channel) =>
+        float32Text(Math.fround(values[channel * sampleCount + at] * factor)),
+      );
       text += `${cells.map((cell) => cell || "n/a").join("\t")}\n`;
     }
     yield text;

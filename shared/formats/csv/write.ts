@@ -17,7 +17,10 @@ async function* motionRows({ recording, timeline }: Survey, axes: readonly numbe
       const nearest = Math.round(timeline.nominalSec(block.timeSec + at * block.periodSec) * timeline.rateHz);
       if (nearest < lastIndex) continue;
       lastIndex = Math.max(nearest, lastIndex + 1);
-      rows.push({ index: lastIndex, cells: axes.map((axis) => `,${float32Text(block.values[axis * block.sampleCount + at])}`).join("") });
+      rows.push({
+        index: lastIndex,
+        cells: axes.map((axis) => `,${float32Text(block.values[axis * block.sampleCount + at])}`).join(""),
+      });
     }
     yield rows;
   }
@@ -34,7 +37,9 @@ export async function* encodeCsv(survey: Survey): AsyncIterable<string> {
   const { recording, eeg, markers } = survey;
   const { rateHz, channels } = eeg.stream;
   const motionStream = streamOf(recording.streams, "motion");
-  const axes = MOTION_CHANNELS.acceleration.map((axis) => (motionStream ? channelNames(motionStream).indexOf(axis) : -1));
+  const axes = MOTION_CHANNELS.acceleration.map((axis) =>
+    motionStream ? channelNames(motionStream).indexOf(axis) : -1,
+  );
   const motion = axes.includes(-1) ? null : motionRows(survey, axes);
   const withDurations = markers.some((marker) => marker.durationSec > 0);
   const { simulated } = recording.origin;
@@ -59,10 +64,15 @@ export async function* encodeCsv(survey: Survey): AsyncIterable<string> {
     }
     for (let at = 0, index = firstIndex; at < sampleCount; at++, index++) {
       text += index / rateHz;
-      for (let channel = 0; channel < channels.length; channel++) text += `,${float32Text(values[channel * sampleCount + at])}`;
+      for (let channel = 0; channel < channels.length; channel++)
+        text += `,${float32Text(values[channel * sampleCount + at])}`;
       if (motion) text += waiting.get(index) ?? ",,,";
       const before = markerCount;
-      while (markerCount < markers.length && (Math.round(markers[markerCount].timeSec * rateHz) <= index || index === lastIndex)) markerCount++;
+      while (
+        markerCount < markers.length &&
+        (Math.round(markers[markerCount].timeSec * rateHz) <= index || index === lastIndex)
+      )
+        markerCount++;
       text += markerCount > before ? markerCells(markers.slice(before, markerCount), withDurations) : noMarker;
       text += simulated ? ",1\n" : "\n";
     }

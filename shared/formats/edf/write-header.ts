@@ -14,23 +14,44 @@ export type HeaderFacts = {
 };
 
 const ascii = (text: string): string =>
-  text.normalize("NFD").replace(/\p{M}/gu, "").replace(/[µμ]/g, "u").replace(/[^ -~]/g, "_");
+  text
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[µμ]/g, "u")
+    .replace(/[^ -~]/g, "_");
 
-const word = (text: string | undefined): string => ascii(text ?? "").trim().replaceAll(" ", "_").slice(0, 32) || "X";
+const word = (text: string | undefined): string =>
+  ascii(text ?? "")
+    .trim()
+    .replaceAll(" ", "_")
+    .slice(0, 32) || "X";
 
 /** The names as the header can hold them: ASCII, 16 characters, and all different. */
 export function edfLabels(names: readonly string[]): string[] {
   const cut = names.map((name) => ascii(name).slice(0, SIGNAL_FIELDS.label).trim());
-  const isTaken = (label: string, index: number): boolean => cut.indexOf(label) < index || /^([EB]DF Annotations)?$/.test(label);
+  const isTaken = (label: string, index: number): boolean =>
+    cut.indexOf(label) < index || /^([EB]DF Annotations)?$/.test(label);
   return cut.map((label, index) => (isTaken(label, index) ? `${label.slice(0, 10)} #${index + 1}`.trim() : label));
 }
 
 /** The header holds the years 1985 to 2084. */
-export const isWritableStart = (start: string | undefined): start is string => start !== undefined && start >= "1985" && start < "2085";
+export const isWritableStart = (start: string | undefined): start is string =>
+  start !== undefined && start >= "1985" && start < "2085";
 
-function fieldsText<Key extends string>(widths: Readonly<Record<Key, number>>, sets: readonly Partial<Record<Key, string>>[]): string {
+function fieldsText<Key extends string>(
+  widths: Readonly<Record<Key, number>>,
+  sets: readonly Partial<Record<Key, string>>[],
+): string {
   const entries = Object.entries(widths) as [Key, number][];
-  return entries.flatMap(([key, width]) => sets.map((set) => ascii(set[key] ?? "").slice(0, width).padEnd(width))).join("");
+  return entries
+    .flatMap(([key, width]) =>
+      sets.map((set) =>
+        ascii(set[key] ?? "")
+          .slice(0, width)
+          .padEnd(width),
+      ),
+    )
+    .join("");
 }
 
 export function encodeHeader(
@@ -53,7 +74,9 @@ export function encodeHeader(
     recordSec: String(recordSec),
     signalCount: String(signals.length),
   };
-  const bytes = Uint8Array.from(fieldsText(FILE_FIELDS, [fields]) + fieldsText(SIGNAL_FIELDS, signals), (c) => c.charCodeAt(0));
+  const bytes = Uint8Array.from(fieldsText(FILE_FIELDS, [fields]) + fieldsText(SIGNAL_FIELDS, signals), (c) =>
+    c.charCodeAt(0),
+  );
   if (bytesPerSample === 3) bytes[0] = 0xff;
   return bytes;
 }

@@ -3,7 +3,8 @@ import type { Marker, Origin, StreamEvent } from "../../core/stream.ts";
 import { isTrialMarker } from "../../core/trial.ts";
 
 /** Dates, and headset ids as Emotiv's software puts them into labels. */
-const IDENTIFYING = /\d{4}[-./]\d\d[-./]\d\d(?:[T ]\d\d[:.]\d\d[\d:.+Z-]*)?|(?<=(?:EPOC\w{0,4}|INSIGHT2?|MN8)-)[\dA-F]{8}/gi;
+const IDENTIFYING =
+  /\d{4}[-./]\d\d[-./]\d\d(?:[T ]\d\d[:.]\d\d[\d:.+Z-]*)?|(?<=(?:EPOC\w{0,4}|INSIGHT2?|MN8)-)[\dA-F]{8}/gi;
 
 function strippedMarker(marker: Marker, serial: string | undefined): Marker {
   if (isTrialMarker(marker)) return marker;

@@ -11,7 +11,12 @@ const LONGEST_FILLED_GAP_SEC = 600;
 /** Samples from `start` up to, but not including, `end`. */
 export type Span = { readonly start: number; readonly end: number };
 
-export type ChannelExtent = { readonly min: number; readonly max: number; readonly median: number; readonly spread: number };
+export type ChannelExtent = {
+  readonly min: number;
+  readonly max: number;
+  readonly median: number;
+  readonly spread: number;
+};
 
 /** One stream on the nominal timeline. */
 export type Track = {
@@ -39,7 +44,11 @@ class TrackSurveyor {
   private untilKept = 0;
 
   constructor(private readonly stream: StreamInfo) {
-    this.channels = stream.channels.map(() => ({ min: Number.POSITIVE_INFINITY, max: Number.NEGATIVE_INFINITY, kept: [] }));
+    this.channels = stream.channels.map(() => ({
+      min: Number.POSITIVE_INFINITY,
+      max: Number.NEGATIVE_INFINITY,
+      kept: [],
+    }));
   }
 
   add(block: SampleBlock, start: number): void {

@@ -1,5 +1,5 @@
 import type { Recording } from "../../core/recording.ts";
-import { type Marker, type SampleBlock, sliceBlock, type StreamInfo } from "../../core/stream.ts";
+import { type Marker, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 
 /** A stretch of EEG samples at an even pace. */
 type Anchor = { readonly index: number; readonly timeSec: number; readonly periodSec: number; endIndex: number };
@@ -28,7 +28,9 @@ export class Timeline {
     const last = this.anchors.at(-1);
     const endIndex = firstIndex + sampleCount;
     const strays = (anchor: Anchor, index: number): boolean =>
-      Math.abs(anchor.timeSec + (index - anchor.index) * anchor.periodSec - timeSec - (index - firstIndex) * periodSec) >
+      Math.abs(
+        anchor.timeSec + (index - anchor.index) * anchor.periodSec - timeSec - (index - firstIndex) * periodSec,
+      ) >
       TOLERANCE * periodSec;
     if (last && !strays(last, firstIndex) && !strays(last, endIndex)) last.endIndex = endIndex;
     else this.anchors.push({ index: firstIndex, timeSec, periodSec, endIndex });
@@ -64,7 +66,11 @@ export class Timeline {
 }
 
 /** One stream's blocks, with indices that count nominal periods from the first EEG sample. */
-export async function* gridBlocks(recording: Recording, stream: StreamInfo, timeline: Timeline): AsyncIterable<SampleBlock> {
+export async function* gridBlocks(
+  recording: Recording,
+  stream: StreamInfo,
+  timeline: Timeline,
+): AsyncIterable<SampleBlock> {
   let shift = stream.id === "eeg" ? -timeline.firstIndex : Number.NaN;
   let nextIndex = 0;
   for await (const block of recording.read()) {
