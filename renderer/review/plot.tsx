@@ -4,7 +4,8 @@ import type { Page, ShownMarker } from "../../shared/contract/areas/review.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
-import { type Lanes, Painter } from "./painter.ts";
+import type { Lanes } from "./lanes.ts";
+import { Painter } from "./painter.ts";
 import { formatTime, onViewKey, scrollBy, useView, zoomBy } from "./view.ts";
 
 const TICK_STEPS_SEC = [

@@ -10,7 +10,7 @@ import { formatClock } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
 import { Notice, ProblemNotice } from "../ui/states.tsx";
 import { EventsPanel } from "./events-panel.tsx";
-import { lanesFor } from "./painter.ts";
+import { lanesFor } from "./lanes.ts";
 import { Plot } from "./plot.tsx";
 import { Strip } from "./strip.tsx";
 import { type Opened, usePage } from "./use-page.ts";
