@@ -1,14 +1,13 @@
 import { existsSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { basename, dirname, extname, resolve } from "node:path";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { OpenSource } from "../../../shared/core/source.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import { homeFolder } from "../../platform/paths.ts";
 import { noteCopy, type Owner } from "../../storage/library/consent.ts";
+import { continuationPath } from "../../storage/library/continuations.ts";
 import { freePath } from "../../storage/library/library.ts";
-import { INFO_SUFFIX, MARKERS_SUFFIX } from "../../storage/library/names.ts";
-import { continuationPath } from "../../storage/library/recordings.ts";
+import { removeRecordingFiles } from "../../storage/library/recordings.ts";
 import { rescueFolders } from "../../storage/recorder/disk.ts";
 import { BUFFER_SEC, Recorder } from "../../storage/recorder/recorder.ts";
 import { warn } from "../output.ts";
@@ -46,9 +45,7 @@ export class RecordSession {
   async begin({ origin, streams }: OpenSource): Promise<Sink> {
     const { out, options, counts } = this;
     const isFirst = this.files.length === 0;
-    if (isFirst && options.force && existsSync(out)) {
-      for (const suffix of ["", INFO_SUFFIX, MARKERS_SUFFIX]) await rm(out + suffix, { force: true });
-    }
+    if (isFirst && options.force && existsSync(out)) await removeRecordingFiles([out]);
     const path = isFirst ? out : freePath(dirname(out), basename(out, extname(out)), ".xdf");
     const recorder = await Recorder.start({ path, origin, streams, homeFolder: homeFolder() });
     this.files.push(path);

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";
+import { spreadConsent } from "../../storage/library/continuations.ts";
 import { Library } from "../../storage/library/library.ts";
 import {
   deleteRecording,
@@ -10,7 +11,6 @@ import {
   fileRecording,
   findRecording,
   listRecordings,
-  spreadConsent,
   updateInfo,
 } from "../../storage/library/recordings.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
@@ -109,7 +109,7 @@ export async function createLibraryService(context: HostContext): Promise<Librar
       "library.deleteStudy": ({ study }) => changing(store.deleteStudy(study)),
       "library.enrol": async (enrolment) => void (await changing(store.enrol(enrolment))),
       "library.changeConsent": (enrolment) =>
-        changing(store.changeConsent(enrolment).then(() => spreadConsent(store, enrolment))),
+        changing(store.changeConsent(enrolment).then(() => spreadConsent(store, enrolment, homeFolder))),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
       async "library.withdraw"(who) {
         withdrawals.emit();

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { recordingCommands } from "../../../shared/contract/areas/recording.ts";
 import { toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
+import { requireConsent } from "../../storage/library/consent.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { rescueFolders } from "../../storage/recorder/disk.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
@@ -78,12 +79,14 @@ export async function createRecordingService(context: HostContext, library: Libr
 
   async function begin(visitOf: () => Promise<Visit | undefined>, isForVisit: boolean): Promise<string> {
     if (take) throw alreadyRecording();
-    const { phase, origin, streams } = acquisition.state;
+    const { phase, origin, streams, sourceName } = acquisition.state;
     if (phase !== "open" || !origin) throw noSignal();
     const visit = await visitOf();
     const path = await (visit ? library.store.nextRecordingPath(visit) : library.store.unfiledPath(nameForNow()));
-    take = Object.assign(await Take.start(context, { path, origin, streams, visit }), { isForVisit });
+    await requireConsent(path, "record");
+    take = Object.assign(await Take.start(context, { path, origin, streams, sourceName, visit }), { isForVisit });
     interrupted = undefined;
+    follow();
     return path;
   }
 
@@ -96,23 +99,31 @@ export async function createRecordingService(context: HostContext, library: Libr
     if (notice) alarms.raise("recording-ended", notice, "warning");
   }
 
+  const isOutdated = ({ options }: Take): boolean =>
+    acquisition.state.phase !== "open" || acquisition.state.streams !== options.streams;
+
+  /** Also called once a file has been created or moved, since the source may have changed meanwhile. */
+  function follow(): void {
+    if (!interrupted && !(take && isOutdated(take))) return;
+    inTurn(followSource).catch((error) => alarms.raise("recording-ended", toProblem(error)));
+  }
+
   async function followSource(): Promise<void> {
-    const ending =
-      take && (acquisition.state.phase !== "open" || acquisition.state.streams !== take.options.streams) && take;
-    if (ending) {
+    const ending = take;
+    if (ending && isOutdated(ending)) {
       const { isForVisit } = ending;
       await end();
       interrupted = Object.assign(ending, { isForVisit });
     }
-    const { phase } = acquisition.state;
+    const { phase, sourceName } = acquisition.state;
     if (!interrupted || phase === "opening") return;
     const { options, isForVisit } = interrupted;
     interrupted = undefined;
-    if (phase === "open") await begin(async () => options.visit, isForVisit);
-    const problem =
-      phase === "open"
-        ? "The source changed its rate or channels, so the recording goes on in a new file."
-        : "The source ended, and the recording with it.";
+    const isBack = phase === "open" && sourceName === options.sourceName;
+    if (isBack) await begin(async () => options.visit, isForVisit);
+    const problem = isBack
+      ? "The source changed its rate or channels, so the recording goes on in a new file."
+      : "The source ended, and the recording with it.";
     alarms.raise(
       "recording-ended",
       { code: "source-changed", problem, remedy: "All that came before is saved." },
@@ -137,8 +148,7 @@ export async function createRecordingService(context: HostContext, library: Libr
   }
 
   acquisition.changes.add((state, previous) => {
-    if ((!take && !interrupted) || (state.phase === previous.phase && state.streams === previous.streams)) return;
-    inTurn(followSource).catch((error) => alarms.raise("recording-ended", toProblem(error)));
+    if (state.phase !== previous.phase || state.streams !== previous.streams) follow();
   });
   const timer = setInterval(() => (take || acquisition.state.phase === "open") && show(), SHOW_EVERY_MS).unref();
   show();
@@ -161,7 +171,7 @@ export async function createRecordingService(context: HostContext, library: Libr
           return name;
         }),
       "recording.continueIn": ({ folderId }) =>
-        inTurn(() => (take ? take.continueIn(files.pathOf(folderId)) : Promise.reject(notRecording()))),
+        inTurn(() => (take ? take.continueIn(files.pathOf(folderId)) : Promise.reject(notRecording()))).then(follow),
       "recording.stamp": (stamp) =>
         saveMarker({ kind: "marker", label: NOTE, durationSec: 0, ...stamp, data: { draft: true } }),
       "recording.mark"({ label, ...stamp }) {

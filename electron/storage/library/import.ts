@@ -44,6 +44,8 @@ export async function importRecording(
     });
     await updateInfo(target, { importedFrom: path, notes: recording.warnings.join("\n") });
     await noteCopy(target, path, "original");
+    // The original may be a participant's too, and on a drive that cannot be written.
+    await noteCopy(path, target).catch(() => {});
     return recording.warnings;
   } finally {
     await recording.close();

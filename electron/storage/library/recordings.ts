@@ -1,13 +1,14 @@
 // The library's recordings, each with the files that lie beside it.
-import { existsSync } from "node:fs";
-import { mkdir, rename, rm, stat } from "node:fs/promises";
-import { basename, dirname, extname, join, relative, sep } from "node:path";
+import { createReadStream, existsSync } from "node:fs";
+import { rename, rm, stat } from "node:fs/promises";
+import { basename, extname, join, relative, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import { type RecordingEntry, type RecordingInfo, recordingInfoSchema } from "../../../shared/formats/library.ts";
-import { noteCopy, type Owner, ownerOf } from "./consent.ts";
-import { readDocument, updateDocument, writeDocument } from "./documents.ts";
-import { freePath, type Library, namesIn, type Who } from "./library.ts";
-import { INFO_SUFFIX, isRecordingName, MARKERS_SUFFIX, PARTICIPANT_FILE, visitNumberOf } from "./names.ts";
+import { writeAtomically } from "../../platform/files.ts";
+import { noteCopy } from "./consent.ts";
+import { readDocument, updateDocument } from "./documents.ts";
+import { type Library, namesIn, type Who } from "./library.ts";
+import { INFO_SUFFIX, isRecordingName, MARKERS_SUFFIX, visitNumberOf } from "./names.ts";
 
 export type StoredRecording = RecordingEntry & {
   /** The file to read: the continuation, if the recording went on in another folder. */
@@ -57,7 +58,7 @@ export async function findRecording(
   return { id, name, ...place, byteCount, modifiedAt: mtime.toISOString(), notes, summary: current, continuedIn, path };
 }
 
-async function recordingPathsIn(folder: string, depth: number): Promise<string[]> {
+export async function recordingPathsIn(folder: string, depth: number): Promise<string[]> {
   const found = (await namesIn(folder)).map(async (name) => {
     if (isRecordingName(name)) return [join(folder, name)];
     return depth > 0 && !name.endsWith(".json") ? recordingPathsIn(join(folder, name), depth - 1).catch(() => []) : [];
@@ -80,52 +81,38 @@ export async function listRecordings(
   return recordings;
 }
 
-/** The recording's file, any continuation, and their notes and added markers. */
-export async function filesOfRecording(library: Library, id: string): Promise<string[]> {
-  const { path } = await findRecording(library, id);
-  const files = [...new Set([path, filedPath(library, id)])];
-  return files.flatMap((file) => [file + MARKERS_SUFFIX, file + INFO_SUFFIX, file]).filter((file) => existsSync(file));
+/** Those of the files that exist, each after its added markers and notes. */
+export const withCompanions = (paths: readonly string[]): string[] =>
+  [...new Set(paths)]
+    .flatMap((path) => [path + MARKERS_SUFFIX, path + INFO_SUFFIX, path])
+    .filter((file) => existsSync(file));
+
+export async function removeRecordingFiles(paths: readonly string[]): Promise<void> {
+  for (const file of withCompanions(paths)) await rm(file, { force: true });
 }
 
 export async function deleteRecording(library: Library, id: string): Promise<void> {
-  for (const file of await filesOfRecording(library, id)) await rm(file, { force: true });
+  await removeRecordingFiles([(await findRecording(library, id)).path, filedPath(library, id)]);
+}
+
+/** Left outside, a continuation would not come under its new owner's consent. */
+async function bringHome(filed: string, continuation: string): Promise<void> {
+  for (const suffix of ["", MARKERS_SUFFIX].filter((each) => existsSync(continuation + each))) {
+    await writeAtomically(filed + suffix, createReadStream(continuation + suffix));
+  }
+  await updateInfo(filed, { continuedIn: undefined });
+  await removeRecordingFiles([continuation]);
 }
 
 /** Moves a recording to a new visit of a participant, under their code. Resolves to its new id. */
 export async function fileRecording(library: Library, id: string, who: Who): Promise<string> {
   const from = filedPath(library, id);
-  const { importedFrom } = await readInfo(from);
+  const { importedFrom, continuedIn } = await readInfo(from);
+  if (continuedIn !== undefined && existsSync(continuedIn)) await bringHome(from, continuedIn);
   const to = (await library.nextRecordingPath(await library.newVisit(who))).replace(/\.xdf$/, extname(from));
   for (const suffix of ["", INFO_SUFFIX, MARKERS_SUFFIX]) {
     if (existsSync(from + suffix)) await rename(from + suffix, to + suffix);
   }
   if (importedFrom !== undefined) await noteCopy(to, importedFrom, "original");
   return recordingId(library, to);
-}
-
-/** A free path under `folder` for a recording to go on in, with its participant's folders and consent around it. */
-export async function continuationPath(path: string, folder: string, owner?: Owner): Promise<string> {
-  const ownerFolder = owner && join(folder, owner.study, owner.code);
-  const inner = ownerFolder ? join(ownerFolder, basename(dirname(path))) : folder;
-  await mkdir(inner, { recursive: true });
-  if (owner && ownerFolder) {
-    await writeDocument(join(ownerFolder, PARTICIPANT_FILE), { consent: owner.consent, exclusions: owner.exclusions });
-  }
-  return freePath(inner, basename(path, ".xdf"), ".xdf");
-}
-
-/** The participant's folders around continuations on other drives. */
-export async function outerFolders(recordings: readonly StoredRecording[], { code }: Who): Promise<string[]> {
-  const owners = await Promise.all(
-    recordings.filter(({ path, continuedIn }) => path === continuedIn).map(({ path }) => ownerOf(path)),
-  );
-  return [...new Set(owners.flatMap((owner) => (owner?.code === code ? owner.folder : [])))];
-}
-
-/** A continuation carries a copy of the consent, which has to follow every change. */
-export async function spreadConsent(library: Library, who: Who): Promise<void> {
-  const { consent, exclusions } = await library.participant(who);
-  for (const folder of await outerFolders(await listRecordings(library, who), who)) {
-    await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions });
-  }
 }

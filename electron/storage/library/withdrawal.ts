@@ -7,10 +7,11 @@ import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
 import { removeCaches } from "./caches.ts";
 import { listCopies } from "./consent.ts";
+import { continuationsOf, foldersAround } from "./continuations.ts";
 import { updateDocument } from "./documents.ts";
 import type { Library, Who } from "./library.ts";
 import { COPIES_FILE, codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
-import { filedPath, filesOfRecording, listRecordings, outerFolders } from "./recordings.ts";
+import { filedPath, listRecordings, withCompanions } from "./recordings.ts";
 
 async function filesUnder(folder: string): Promise<string[]> {
   const paths = (await readdir(folder, { recursive: true })).map((name) => join(folder, name));
@@ -29,9 +30,11 @@ async function filesUnder(folder: string): Promise<string[]> {
 export async function planWithdrawal(library: Library, who: Who, homeFolder: string): Promise<Withdrawal> {
   const folder = library.participantFolder(who);
   const recordings = await listRecordings(library, who);
-  const continued = await Promise.all(recordings.map(({ id }) => filesOfRecording(library, id)));
+  const continuations = await continuationsOf(library, who, homeFolder);
+  const continued = withCompanions([...recordings, ...continuations].map(({ path }) => path));
+  const files = new Set([...(await filesUnder(folder)), ...continued]);
   const models = await modelsTrainedOn(join(homeFolder, "models"), who.study, who.code);
-  const copies = await Promise.all([folder, ...(await outerFolders(recordings, who))].map(listCopies));
+  const copies = await Promise.all([folder, ...foldersAround(continuations)].map(listCopies));
   const date = new Date().toISOString();
   const unplugged = recordings.flatMap(({ continuedIn }) =>
     continuedIn === undefined || existsSync(continuedIn)
@@ -40,10 +43,10 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
   );
   return {
     recordingCount: recordings.length,
-    files: [...new Set([...(await filesUnder(folder)), ...continued.flat()])],
+    files: [...files],
     models: models.map(({ card, path }) => ({ id: card.id, name: card.name, path })),
     caches: [],
-    unreachable: [...copies.flat(), ...unplugged],
+    unreachable: [...copies.flat(), ...unplugged].filter(({ path }) => !files.has(path)),
   };
 }
 
@@ -51,17 +54,22 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
 export async function withdraw(library: Library, who: Who, homeFolder: string): Promise<Withdrawal> {
   const plan = await planWithdrawal(library, who, homeFolder);
   const recordings = await listRecordings(library, who);
-  const paths = [...new Set(recordings.flatMap(({ id, path }) => [path, filedPath(library, id)]))];
-  const unfinished = (await listUnfinished(homeFolder)).filter(({ path }) => paths.includes(path));
+  const continuations = await continuationsOf(library, who, homeFolder);
+  const folder = library.participantFolder(who);
+  const filed = recordings.flatMap(({ id, path }) => [path, filedPath(library, id)]);
+  const paths = [...new Set([...filed, ...continuations.map(({ path }) => path)])];
+  // A note names the participant even when its file has gone.
+  const named = [...paths, ...plan.unreachable.map(({ path }) => path)];
+  const unfinished = (await listUnfinished(homeFolder)).filter(
+    ({ path }) => named.includes(path) || path.startsWith(folder + sep),
+  );
   if (unfinished.some(({ isBeingWritten }) => isBeingWritten)) throw stillRecording();
   const caches = await removeCaches(paths, homeFolder);
   for (const { path } of plan.models) await rm(path, { force: true });
   for (const { path } of unfinished) await noteFinished(homeFolder, path);
-  const folder = library.participantFolder(who);
-  const outside = await outerFolders(recordings, who);
   // What leads to the other files goes last: the continuations before their notes, the consent after all else.
   for (const file of plan.files.filter((path) => !path.startsWith(folder + sep))) await rm(file, { force: true });
-  for (const outer of outside) await removeIfSpent(outer);
+  for (const outer of foldersAround(continuations)) await removeIfSpent(outer);
   for (const file of plan.files.filter((path) => basename(path) !== PARTICIPANT_FILE)) await rm(file, { force: true });
   await rm(folder, { recursive: true, force: true });
   const record = {

@@ -1,13 +1,14 @@
-import { rm } from "node:fs/promises";
 import { fromProblem, type Problem, type UserError } from "../../../shared/core/errors.ts";
 import type { Marker, Origin, StreamEvent, StreamInfo } from "../../../shared/core/stream.ts";
 import { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
 import { nowSec as hostNowSec } from "../../platform/clock.ts";
-import { noteAbandoned, noteFinished, noteUnfinished } from "../recovery/unfinished.ts";
+import { noteAbandoned, noteFinished } from "../recovery/unfinished.ts";
 import { Backlog } from "./backlog.ts";
+import { createRecordingFile } from "./create-file.ts";
 import { type CreateFile, createDiskFile } from "./disk.ts";
+import { orNothing, succeeds } from "./patience.ts";
 import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
-import { orNothing, RecordingFile } from "./recording-file.ts";
+import type { RecordingFile } from "./recording-file.ts";
 import { SleepClock } from "./sleep-clock.ts";
 
 const APPEND_EVERY_MS = 250;
@@ -161,33 +162,29 @@ export class Recorder {
         if (!isWhole) await created.begin();
       });
       this.target = { file, unsyncedCount: 0 };
-      noteAbandoned(old.file.path);
       void old.file.close();
+      await noteAbandoned(this.options.homeFolder, old.file.path);
     } finally {
       this.moving = false;
     }
-    await this.flush();
+    await this.flushOrFail();
     return isWhole;
   }
 
   /** Saves the rest and ends the file. If the disk will not take it, this rejects and the recording can still be moved. */
   async stop(): Promise<void> {
     if (this.stopped) return;
-    await (this.status.failure ? orNothing(this.flush()) : this.flush());
+    await this.flushOrFail();
     const { failure } = this.status;
     if (failure || this.moving) throw failure ? fromProblem(failure) : notRecording();
     this.stopped = true;
     clearInterval(this.timer);
-    await this.flush();
+    await this.flushOrFail();
     const { file } = this.target;
     // Without its footers the file is whole all the same, and the next start adds them.
-    const finished = await file.finish().then(
-      () => true,
-      () => false,
-    );
-    await file.close();
-    if (finished) await noteFinished(this.options.homeFolder, file.path);
-    else noteAbandoned(file.path);
+    if (this.failure || !(await succeeds(file.finish(), STALL_SEC))) return this.abandon();
+    await orNothing(file.close());
+    await noteFinished(this.options.homeFolder, file.path);
   }
 
   /** Gives up what could not be saved. The file keeps what was written, and the next start ends it. */
@@ -195,8 +192,14 @@ export class Recorder {
     this.stopped = true;
     clearInterval(this.timer);
     this.fail(this.failure ?? notRecording());
-    noteAbandoned(this.target.file.path);
     await orNothing(this.target.file.close());
+    await noteAbandoned(this.options.homeFolder, this.target.file.path);
+  }
+
+  /** A disk that hangs must not hold up the moving or quitting that waits behind this. */
+  private async flushOrFail(): Promise<void> {
+    const hasAnswered = await succeeds(this.flush(), this.status.failure ? undefined : STALL_SEC);
+    if (!hasAnswered) this.fail(this.failure ?? stalled(this.target.file.path));
   }
 
   private append(target: Target): Promise<void> {
@@ -259,25 +262,5 @@ export class Recorder {
     this.failure = problem;
     for (const { reject } of this.waiters.values()) reject(fromProblem(problem));
     this.waiters.clear();
-  }
-}
-
-/** Leaves no file behind if it cannot be begun. */
-async function createRecordingFile(
-  path: string,
-  { createFile, homeFolder }: Required<RecorderOptions>,
-  writer: XdfWriter,
-  begin: (file: RecordingFile) => Promise<void>,
-): Promise<RecordingFile> {
-  const file = new RecordingFile(path, await createFile(path), writer);
-  try {
-    await noteUnfinished(homeFolder, path);
-    await begin(file);
-    return file;
-  } catch (error) {
-    await file.close();
-    await rm(path, { force: true }).catch(() => {});
-    await noteFinished(homeFolder, path);
-    throw fromProblem(diskProblem(error, path));
   }
 }

@@ -2,21 +2,12 @@ import type { StreamEvent } from "../../../shared/core/stream.ts";
 import type { Tallies } from "../../../shared/formats/xdf/headers.ts";
 import type { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
 import type { DiskFile } from "./disk.ts";
+import { orNothing } from "./patience.ts";
 
 /** The file up to the end of some chunk. */
 type Extent = { readonly byteCount: number; readonly tallies: Tallies };
 
 const COPY_BYTES = 2 ** 22;
-const PATIENCE_MS = 5000;
-
-/** Undefined if the work fails, or hangs as it does on a lost network drive. */
-export async function orNothing<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), PATIENCE_MS);
-  });
-  return Promise.race([work.catch(() => undefined), late]).finally(() => clearTimeout(timer));
-}
 
 /** One XDF file that is being appended to. Calls to `append` must not overlap; `sync` may run beside them. */
 export class RecordingFile {

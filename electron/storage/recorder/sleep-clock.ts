@@ -28,7 +28,8 @@ export class SleepClock {
 
   /** How many sleeps lie before this event of its stream. The first stream to wake measures each for all. */
   private follow(event: SampleBlock | Gap): number {
-    const progress = this.streams.get(event.streamId) ?? { sleepCount: this.sleeps.length };
+    // A slow stream may first be heard of by its gap for a sleep that another has measured already.
+    const progress = this.streams.get(event.streamId) ?? { sleepCount: event.kind === "gap" ? 0 : this.sleeps.length };
     this.streams.set(event.streamId, progress);
     const { gap } = progress;
     if (event.kind === "gap" && event.cause === "sleep") progress.gap = event;

@@ -1,26 +1,31 @@
 // A note for each recording that is being written, so that the next start can find those that never ended.
 import { createHash } from "node:crypto";
-import { mkdir, rm } from "node:fs/promises";
+import { mkdir, rename, rm, stat } from "node:fs/promises";
 import { uptime } from "node:os";
 import { join, resolve } from "node:path";
 import { z } from "zod";
 import { codeOf } from "../../../shared/core/errors.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { namesIn } from "../library/library.ts";
+import { orNothing } from "../recorder/patience.ts";
 
 const noteSchema = z.object({ path: z.string(), pid: z.number().int().positive(), uptimeSec: z.number() });
 
 export type Unfinished = { readonly path: string; readonly isBeingWritten: boolean };
 
+/** The ending of a note whose file has been let go. A rename, unlike a write, works on a full disk. */
+const ABANDONED = ".abandoned.json";
+
 const writtenHere = new Set<string>();
 
 const notesFolder = (homeFolder: string): string => join(homeFolder, "unfinished");
 
-const notePath = (homeFolder: string, path: string): string =>
-  join(notesFolder(homeFolder), `${createHash("sha256").update(resolve(path)).digest("hex").slice(0, 16)}.json`);
+const notePath = (homeFolder: string, path: string, ending = ".json"): string =>
+  join(notesFolder(homeFolder), `${createHash("sha256").update(resolve(path)).digest("hex").slice(0, 16)}${ending}`);
 
 /** A recording does not wait on its note: without one it is still readable, only not finished by itself. */
 export async function noteUnfinished(homeFolder: string, path: string): Promise<void> {
+  await noteFinished(homeFolder, path);
   writtenHere.add(resolve(path));
   const note = { path: resolve(path), pid: process.pid, uptimeSec: uptime() };
   await mkdir(notesFolder(homeFolder), { recursive: true })
@@ -28,27 +33,40 @@ export async function noteUnfinished(homeFolder: string, path: string): Promise<
     .catch(() => {});
 }
 
-/** This process has let go of the file without ending it. */
-export function noteAbandoned(path: string): void {
+/** This process has let go of the file without ending it, and other processes may now recover or remove it. */
+export async function noteAbandoned(homeFolder: string, path: string): Promise<void> {
   writtenHere.delete(resolve(path));
+  await orNothing(rename(notePath(homeFolder, path), notePath(homeFolder, path, ABANDONED)));
 }
 
 export async function noteFinished(homeFolder: string, path: string): Promise<void> {
-  noteAbandoned(path);
-  await rm(notePath(homeFolder, path), { force: true }).catch(() => {});
+  writtenHere.delete(resolve(path));
+  for (const note of [notePath(homeFolder, path), notePath(homeFolder, path, ABANDONED)]) {
+    await rm(note, { force: true }).catch(() => {});
+  }
 }
 
 export async function listUnfinished(homeFolder: string): Promise<Unfinished[]> {
   const names = (await namesIn(notesFolder(homeFolder))).filter((name) => name.endsWith(".json"));
-  const notes = await Promise.all(
-    names.map((name) => readDocument(join(notesFolder(homeFolder), name), noteSchema).catch(() => undefined)),
-  );
-  return notes.flatMap((note) => (note ? { path: note.path, isBeingWritten: writerLives(note) } : []));
+  const found = await Promise.all(names.map((name) => readNote(join(notesFolder(homeFolder), name))));
+  return found.flatMap((unfinished) => unfinished ?? []);
 }
 
-function writerLives({ path, pid, uptimeSec }: z.infer<typeof noteSchema>): boolean {
+async function readNote(file: string): Promise<Unfinished | undefined> {
+  const note = await readDocument(file, noteSchema).catch(() => undefined);
+  if (!note) return undefined;
+  return { path: note.path, isBeingWritten: !file.endsWith(ABANDONED) && (await writerLives(note, file)) };
+}
+
+async function isOlderThanBoot(path: string): Promise<boolean> {
+  const found = await orNothing(stat(path));
+  return found !== undefined && found.mtimeMs < Date.now() - uptime() * 1000;
+}
+
+async function writerLives({ path, pid, uptimeSec }: z.infer<typeof noteSchema>, noteFile: string): Promise<boolean> {
   if (pid === process.pid) return writtenHere.has(path);
-  if (uptime() < uptimeSec) return false;
+  // After a restart the number may be another program's. A changed clock ages the note alone, not the file.
+  if (uptime() < uptimeSec || ((await isOlderThanBoot(noteFile)) && (await isOlderThanBoot(path)))) return false;
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -1,14 +1,15 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
 import { noteCopy, ownerOf, requireConsent } from "../../../electron/storage/library/consent.ts";
+import { continuationPath, spreadConsent } from "../../../electron/storage/library/continuations.ts";
 import { importablePaths, importRecording } from "../../../electron/storage/library/import.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { safeName } from "../../../electron/storage/library/names.ts";
+import { removePartialImports } from "../../../electron/storage/library/partial-imports.ts";
 import {
-  continuationPath,
   deleteRecording,
   filedPath,
   fileRecording,
@@ -16,7 +17,7 @@ import {
   updateInfo,
 } from "../../../electron/storage/library/recordings.ts";
 import { summariseQuality } from "../../../electron/storage/library/summary.ts";
-import { withdraw } from "../../../electron/storage/library/withdrawal.ts";
+import { planWithdrawal, withdraw } from "../../../electron/storage/library/withdrawal.ts";
 import { listModels, STARTER_MODEL_PATH, saveModel } from "../../../electron/storage/models.ts";
 import { noteAbandoned, noteUnfinished } from "../../../electron/storage/recovery/unfinished.ts";
 import { replaceAddedMarker } from "../../../electron/storage/review/added-markers.ts";
@@ -161,6 +162,13 @@ describe("import", () => {
     expect(markers).toMatchObject([{ label: "cue", timeSec: 0.5 }]);
   });
 
+  it("leaves neither a part nor an empty visit when it was cut short", async () => {
+    const { library, paths } = await libraryWith("P017");
+    writeFileSync(`${await library.nextRecordingPath(await library.newVisit(who))}.0a1b2c3d.partial`, "XDF:");
+    await removePartialImports(library, who);
+    expect([(await library.visits(who)).length, existsSync(paths[0])]).toEqual([1, true]);
+  });
+
   it("leaves nothing behind of a file that cannot be read", async () => {
     const { library } = await libraryWith("P017");
     const path = join(scratchFolder(), "photo.edf");
@@ -231,7 +239,7 @@ describe("withdrawal", () => {
     await noteCopy(paths[0], "/exports/one.edf");
     await noteCopy(continuedIn, "/exports/two.edf");
     await noteUnfinished(home, paths[0]);
-    noteAbandoned(paths[0]);
+    await noteAbandoned(home, paths[0]);
     for (const [index, path] of [continuedIn, paths[1]].entries()) {
       await cached(await shelfOf(path, join(home, "cache")), {}, async () => ({
         facts: ["P017", "P002"][index],
@@ -252,6 +260,27 @@ describe("withdrawal", () => {
     expect(await library.studies()).toMatchObject([{ withdrawalCount: 1, nextCode: "P018" }]);
   });
 
+  it("reaches a rescued file that the library could not note, and the note of a file that has gone", async () => {
+    const { home, library, paths } = await libraryWith("P017");
+    const rescued = await continuationPath(paths[0], join(home, "rescued"), await ownerOf(paths[0]));
+    writeFileSync(rescued, recordingBytes("rest"));
+    await noteUnfinished(home, paths[0]);
+    await noteAbandoned(home, paths[0]);
+    rmSync(paths[0]);
+    await library.changeConsent({ ...who, consent: { ...consent, train: false } });
+    await spreadConsent(library, who, home);
+    await expect(requireConsent(rescued, "train")).rejects.toMatchObject({ code: "no-consent" });
+    expect((await withdraw(library, who, home)).files).toContain(rescued);
+    expect(mentions(home, "P017")).toEqual([]);
+  });
+
+  it("names a copy of the participant's recording that was imported again", async () => {
+    const { home, library, paths } = await libraryWith("P017");
+    await importRecording(library, paths[0], {});
+    const [copy] = (await listRecordings(library)).filter(({ code }) => !code);
+    expect((await planWithdrawal(library, who, home)).unreachable).toMatchObject([{ path: copy.path }]);
+  });
+
   it("has to come before a study is deleted", async () => {
     const { home, library } = await libraryWith("P017");
     writeFileSync(join(library.studyFolder(who.study), "allocation.json"), "{}");
@@ -267,4 +296,16 @@ describe("withdrawal", () => {
     await expect(withdraw(library, who, home)).rejects.toMatchObject({ code: "still-recording" });
     expect(existsSync(paths[0])).toBe(true);
   });
+});
+
+it("filing a recording that went on elsewhere brings all of it under the participant's consent", async () => {
+  const { library } = await libraryWith("P017");
+  const [first, continuedIn] = [await library.unfiledPath("a"), join(scratchFolder(), "a.xdf")];
+  writeFileSync(first, recordingBytes("start"));
+  writeFileSync(continuedIn, recordingBytes("whole"));
+  await updateInfo(first, { continuedIn });
+  await fileRecording(library, "Unfiled/a.xdf", who);
+  const [, { path }] = await listRecordings(library, who);
+  await expect(requireConsent(path, "share")).rejects.toMatchObject({ code: "no-consent" });
+  expect([(await readXdfFile(path)).markers[0].label, existsSync(continuedIn)]).toEqual(["whole", false]);
 });

@@ -1,18 +1,22 @@
 import {
   existsSync,
+  readdirSync,
   readFileSync,
   renameSync,
   rmSync,
   statfsSync,
   statSync,
   truncateSync,
+  utimesSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { freeHours } from "../../../electron/storage/recorder/disk.ts";
 import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
+import { SleepClock } from "../../../electron/storage/recorder/sleep-clock.ts";
 import { recoverUnfinished } from "../../../electron/storage/recovery/recover.ts";
+import { listUnfinished } from "../../../electron/storage/recovery/unfinished.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { faultyDisk } from "../../support/faulty-disk.ts";
 import {
@@ -269,4 +273,44 @@ describe("recovery", () => {
     expect(readFileSync(path, "latin1")).toContain("<sample_count>352</sample_count>");
     expect(await recoverUnfinished(homeFolder)).toEqual([]);
   });
+});
+
+it("stopping on a disk that has just hung gives up in time, and the recording can still be moved whole", async () => {
+  const { run, disk, recorder, elsewhere } = await rig();
+  await run(1);
+  disk.hangs = true;
+  await run(1);
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  const refused = expect(recorder.stop()).rejects.toMatchObject({ code: "disk-stalled" });
+  await vi.advanceTimersByTimeAsync(10_000);
+  await refused;
+  disk.hangs = false;
+  const moved = recorder.continueIn(elsewhere);
+  vi.advanceTimersByTime(5000);
+  vi.useRealTimers();
+  await moved;
+  await recorder.stop();
+  await expectWhole(elsewhere, 2);
+});
+
+it("a recording from before the computer's start is not taken to be running because its process number is", async () => {
+  const { recorder, homeFolder, path } = await rig();
+  const note = join(homeFolder, "unfinished", readdirSync(join(homeFolder, "unfinished"))[0]);
+  writeFileSync(note, JSON.stringify({ version: 1, path, pid: process.ppid, uptimeSec: 0 }));
+  utimesSync(note, 0, 0);
+  expect(await listUnfinished(homeFolder)).toEqual([{ path, isBeingWritten: true }]);
+  utimesSync(path, 0, 0);
+  expect(await listUnfinished(homeFolder)).toEqual([{ path, isBeingWritten: false }]);
+  await recorder.abandon();
+});
+
+it("a sleep counts once, even for a stream that had sent nothing before it", () => {
+  const clock = new SleepClock();
+  clock.adjust(blockAt(EEG, 0, 128));
+  for (const stream of streams) {
+    const [firstIndex, lostSampleCount] = [stream.rateHz, 300 * stream.rateHz];
+    clock.adjust({ kind: "gap", streamId: stream.id, cause: "sleep", timeSec: 1, firstIndex, lostSampleCount });
+    expect(clock.adjust({ ...blockAt(stream, firstIndex + lostSampleCount, 1), timeSec: 1 }).timeSec).toBe(301);
+  }
+  expect(clock.adjust(markerAt(2, "after")).timeSec).toBe(302);
 });

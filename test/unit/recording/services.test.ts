@@ -7,6 +7,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { SpaceWatch } from "../../../electron/host/services/recording/space-watch.ts";
 import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
+import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { Source } from "../../../shared/core/source.ts";
 import type { SampleBlock, StreamEvent } from "../../../shared/core/stream.ts";
@@ -146,6 +147,38 @@ describe("recording in the app", () => {
     ]);
   });
 
+  it("follows a change of rate that comes while its file is being created", async () => {
+    const { operator, send, list, pathOf, feed, state, alarmCodes, host } = await rig();
+    const { acquisition } = host.context;
+    const { start } = Recorder;
+    const slow = vi.spyOn(Recorder, "start").mockImplementationOnce(async (options) => {
+      Object.assign(state, { eeg: eegStream(256), nextIndex: 0 });
+      feed.emit("event", null);
+      await vi.waitUntil(() => acquisition.state.streams[0]?.rateHz === 256, PATIENT);
+      return start(options);
+    });
+    await operator.call("recording.start", {}).finally(() => slow.mockRestore());
+    await vi.waitUntil(() => alarmCodes().includes("source-changed"), PATIENT);
+    await send(16);
+    await operator.call("recording.stop");
+    const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
+    expect(stored.flatMap(({ eegIndices }) => eegIndices)).toEqual(indices(16));
+  });
+
+  it("is withdrawn from every folder that it moved through, without a restart", async () => {
+    const { operator, send, host, home } = await rig();
+    await operator.call("library.enrol", { ...who, consent });
+    await operator.call("recording.start", { who });
+    const spares = [scratchFolder(), scratchFolder()];
+    for (const spare of spares) {
+      await send(8);
+      await operator.call("recording.continueIn", { folderId: host.grant(spare).id });
+    }
+    await operator.call("recording.stop");
+    expect((await operator.call("library.withdraw", who)).unreachable).toEqual([]);
+    expect([...spares, join(home, "unfinished")].flatMap((folder) => readdirSync(folder))).toEqual([]);
+  });
+
   it("raises an alarm when its folder is deleted, and goes on whole in the folder that is chosen", async () => {
     const { operator, send, list, pathOf, host, alarmCodes } = await rig();
     await operator.call("library.enrol", { ...who, consent });
@@ -259,8 +292,10 @@ it("a sleep that the host's clock missed is a gap in time too, and later markers
   await operator.call("sources.connect", { source: "simulator" });
   await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
   await operator.call("recording.start", {});
+  const heard = new Set<string>();
+  acquisition.events.add((event) => event.kind === "samples" && heard.add(event.streamId));
   acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && blocks.push(event));
-  const before = await vi.waitUntil(() => blocks[3], PATIENT);
+  const before = await vi.waitUntil(() => heard.size === acquisition.state.streams.length && blocks[3], PATIENT);
   acquisition.slept(300);
   const after = await vi.waitUntil(() => blocks.filter(({ segment }) => segment > before.segment)[40], PATIENT);
   for (const { timeSec } of [before, after]) await operator.call("recording.mark", { timeSec, label: "talked" });

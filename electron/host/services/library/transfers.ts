@@ -4,17 +4,23 @@ import type { BatchOutcome, ExportChoices } from "../../../../shared/contract/ar
 import type { ReadOptions } from "../../../../shared/core/recording.ts";
 import { runExport } from "../../../storage/export/job.ts";
 import { freePath, type Library, type Who } from "../../../storage/library/library.ts";
+import { removePartialImports } from "../../../storage/library/partial-imports.ts";
 import { findRecording } from "../../../storage/library/recordings.ts";
 import { runLibraryTask } from "../../../workers/library-job.ts";
 import type { HostContext } from "../../service.ts";
 
 export async function importFiles(
   { files, jobs }: HostContext,
-  { folder }: Library,
+  library: Library,
   { fileIds, who, read }: { fileIds: readonly string[]; who?: Who; read?: ReadOptions },
 ): Promise<BatchOutcome> {
-  const request = { folder, paths: fileIds.map((id) => files.pathOf(id)), who, read };
-  const outcomes = await jobs.run("library", "Importing", (control) => runLibraryTask("import", request, control));
+  const request = { folder: library.folder, paths: fileIds.map((id) => files.pathOf(id)), who, read };
+  const outcomes = await jobs.run("library", "Importing", (control) =>
+    runLibraryTask("import", request, control).catch(async (error) => {
+      await removePartialImports(library, who).catch(() => {});
+      throw error;
+    }),
+  );
   return {
     doneCount: outcomes.filter(({ problem }) => !problem).length,
     warnings: outcomes.flatMap(({ path, warnings }) => warnings.map((warning) => `${basename(path)}: ${warning}`)),

@@ -4,16 +4,18 @@ import type { Problem } from "../../../../shared/core/errors.ts";
 import type { Marker, Origin, StreamEvent, StreamInfo } from "../../../../shared/core/stream.ts";
 import { isDraft } from "../../../../shared/formats/xdf/layout.ts";
 import { noteCopy, type Owner, ownerOf } from "../../../storage/library/consent.ts";
+import { continuationPath } from "../../../storage/library/continuations.ts";
 import type { Visit } from "../../../storage/library/library.ts";
-import { continuationPath, updateInfo } from "../../../storage/library/recordings.ts";
+import { updateInfo } from "../../../storage/library/recordings.ts";
+import { orNothing } from "../../../storage/recorder/patience.ts";
 import { BUFFER_SEC, Recorder } from "../../../storage/recorder/recorder.ts";
-import { orNothing } from "../../../storage/recorder/recording-file.ts";
 import type { HostContext } from "../../service.ts";
 
 export type TakeOptions = {
   readonly path: string;
   readonly origin: Origin;
   readonly streams: readonly StreamInfo[];
+  readonly sourceName: string | null;
   readonly visit?: Visit;
 };
 
@@ -76,9 +78,12 @@ export class Take {
   }
 
   async continueIn(folder: string): Promise<void> {
+    const left = this.recorder.status.path;
     const isWhole = await this.recorder.continueIn(await continuationPath(this.options.path, folder, this.owner));
     this.isInParts ||= !isWhole;
     await this.link();
+    // The library's entry no longer leads to an earlier continuation.
+    if (left !== this.options.path) await orNothing(noteCopy(this.options.path, left, "continuation"));
   }
 
   /** Resolves to what the operator must know of where the recording now is, if anything. */

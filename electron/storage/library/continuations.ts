@@ -1,0 +1,50 @@
+// Recordings that went on outside the library because its disk failed.
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { rescueFolders } from "../recorder/disk.ts";
+import { listCopies, type Owner, ownerOf } from "./consent.ts";
+import { writeDocument } from "./documents.ts";
+import { freePath, type Library, type Who } from "./library.ts";
+import { PARTICIPANT_FILE } from "./names.ts";
+import { listRecordings, recordingPathsIn } from "./recordings.ts";
+
+export type Continuation = { readonly path: string; readonly participantFolder: string };
+
+/** A free path under `folder` for a recording to go on in, with its participant's folders and consent around it. */
+export async function continuationPath(path: string, folder: string, owner?: Owner): Promise<string> {
+  const ownerFolder = owner && join(folder, owner.study, owner.code);
+  const inner = ownerFolder ? join(ownerFolder, basename(dirname(path))) : folder;
+  await mkdir(inner, { recursive: true });
+  if (owner && ownerFolder) {
+    await writeDocument(join(ownerFolder, PARTICIPANT_FILE), { consent: owner.consent, exclusions: owner.exclusions });
+  }
+  return freePath(inner, basename(path, ".xdf"), ".xdf");
+}
+
+/** Those of a participant that can be reached. The rescue folders are searched, as a failed disk takes no note of them. */
+export async function continuationsOf(library: Library, who: Who, homeFolder: string): Promise<Continuation[]> {
+  const linked = (await listRecordings(library, who)).flatMap(({ continuedIn }) => continuedIn ?? []);
+  const noted = (await listCopies(library.participantFolder(who))).filter(({ kind }) => kind === "continuation");
+  const rescued = await Promise.all(
+    rescueFolders(homeFolder).map((folder) => recordingPathsIn(join(folder, who.study, who.code), 1).catch(() => [])),
+  );
+  const found: Continuation[] = [];
+  for (const path of new Set([...linked, ...noted.map((copy) => copy.path), ...rescued.flat()])) {
+    const owner = existsSync(path) ? await ownerOf(path) : undefined;
+    if (owner?.code === who.code) found.push({ path, participantFolder: owner.folder });
+  }
+  return found;
+}
+
+export const foldersAround = (continuations: readonly Continuation[]): string[] => [
+  ...new Set(continuations.map(({ participantFolder }) => participantFolder)),
+];
+
+/** A continuation carries a copy of the consent, which has to follow every change. */
+export async function spreadConsent(library: Library, who: Who, homeFolder: string): Promise<void> {
+  const { consent, exclusions } = await library.participant(who);
+  for (const folder of foldersAround(await continuationsOf(library, who, homeFolder))) {
+    await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions });
+  }
+}
