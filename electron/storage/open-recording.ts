@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { UserError } from "../../shared/core/errors.ts";
@@ -7,7 +8,7 @@ import { chunksOf, type InputFile, type RecordingFile } from "../../shared/forma
 import { openInput } from "../../shared/formats/registry.ts";
 import { openFileSource, PARTIAL_SUFFIX } from "../platform/files.ts";
 import { inflate } from "./inflate.ts";
-import { withAddedMarkers } from "./review/added-markers.ts";
+import { MARKERS_SUFFIX } from "./library/names.ts";
 
 const HEAD_BYTE_COUNT = 4096;
 
@@ -37,6 +38,8 @@ export async function openRecordingFile(path: string, options: ReadOptions = {})
   const source = await openFileSource(path);
   try {
     const file = await openInput(await inputFile(source, dirname(path)), options);
+    if (!existsSync(path + MARKERS_SUFFIX)) return file;
+    const { withAddedMarkers } = await import("./review/added-markers.ts");
     return Object.assign(await withAddedMarkers(file, path), { otherRates: file.otherRates, triggers: file.triggers });
   } catch (error) {
     await source.close();

@@ -1,15 +1,14 @@
 import type { ByteSource } from "../../core/bytes.ts";
-import { clamp } from "../../core/numbers.ts";
 import type { TimeRange } from "../../core/recording.ts";
 import { type Gap, type Marker, type SampleBlock, type StreamId, sliceBlock } from "../../core/stream.ts";
-import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ } from "../channels.ts";
+import { CONTACT_RATE_HZ } from "../channels.ts";
 import type { EdfHeader } from "./header.ts";
 import type { SignalGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
 import type { EdfScan } from "./scan.ts";
 
 /** Long enough that the work on each block is small beside decoding it. */
-const RUN_SEC = 16;
+const RUN_SEC = 128;
 
 /** Consecutive records with no pause between them. */
 export type Run = {
@@ -80,10 +79,7 @@ export class GroupReader {
     const { signals, rateHz } = this.group;
     const { samplesPerRecord } = signals[0];
     const sampleCount = recordCount * samplesPerRecord;
-    const values = new Float32Array(signals.length * sampleCount);
-    for (let channel = 0; channel < signals.length; channel++) {
-      decoder.decode(signals[channel], firstRecord, recordCount, values, channel * sampleCount);
-    }
+    const decoded = this.streamId === "contact" ? decoder.decodeGrades(signals, firstRecord, recordCount) : decoder.decode(signals, firstRecord, recordCount);
     const firstIndex = Math.max(Math.round(onsetSec * rateHz), this.nextIndex ?? 0);
     const [timeSec, periodSec] = [firstIndex / rateHz, 1 / rateHz];
     return {
@@ -94,7 +90,7 @@ export class GroupReader {
       sampleCount,
       timeSec,
       periodSec,
-      values,
+      values: decoded.slice(),
     };
   }
 
@@ -126,14 +122,4 @@ export function thinnedContact(group: SignalGroup): SignalGroup {
     samplesPerRecord: signal.samplesPerRecord / stride,
   }));
   return { rateHz: group.rateHz / stride, signals };
-}
-
-function roundGrades(values: Float32Array): void {
-  for (let at = 0; at < values.length; at++) values[at] = clamp(Math.round(values[at]), 0, BEST_CONTACT_GRADE);
-}
-
-/** Rounds and bounds the block's own values. */
-export function asGrades(block: SampleBlock): SampleBlock {
-  roundGrades(block.values);
-  return block;
 }

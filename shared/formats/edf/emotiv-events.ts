@@ -9,19 +9,12 @@ import type { EdfLayout } from "./layout.ts";
 const EVENT_ROLES: readonly Role["kind"][] = ["markerIndex", "marker", "hardwareMarker", "interpolated"];
 const DETAIL_ROLES: readonly Role["kind"][] = ["markerType", "markerValue"];
 
-function skipsIn(counters: Float32Array, before: number): number {
-  let count = counters[0] - before > 1.5 ? 1 : 0;
-  for (let at = 1; at < counters.length; at++) if (counters[at] - counters[at - 1] > 1.5) count++;
-  return count;
-}
-
 /** Follows the signals in which Emotiv's files carry markers, interpolation and the packet counter, over one pass. */
 export class EmotivEvents {
   private readonly tracker: MarkerTracker;
   private readonly signals: readonly (EdfSignal | undefined)[];
   private readonly counter: EdfSignal | undefined;
   private readonly samplesPerRecord: number;
-  private counters = new Float32Array();
   /** Hundredths of a second at which an annotation stands, since an EDF+ file may hold a marker both ways. */
   private readonly annotatedTicks: ReadonlySet<number>;
   private lastCounter = Number.NaN;
@@ -72,11 +65,8 @@ export class EmotivEvents {
   }
 
   private readSamples({ decoder, firstRecord, recordCount, onsetSec }: Run): void {
-    const [index, code, hardware, filled, type, value] = this.signals.map((signal) => {
-      const values = new Float32Array(recordCount * this.samplesPerRecord);
-      if (signal) decoder.decode(signal, firstRecord, recordCount, values);
-      return values;
-    });
+    const [index, code, hardware, filled, type, value] = this.signals.map((signal) =>
+      signal ? decoder.decode([signal], firstRecord, recordCount).slice() : new Float32Array(recordCount * this.samplesPerRecord));
     const periodSec = this.header.recordSec / this.samplesPerRecord;
     const cells = noMarkerCells();
     for (let at = 0; at < index.length; at++) {
@@ -92,11 +82,9 @@ export class EmotivEvents {
 
   private countSkips({ decoder, firstRecord, recordCount }: Run): void {
     if (!this.counter) return;
-    const sampleCount = recordCount * this.samplesPerRecord;
-    if (this.counters.length < sampleCount) this.counters = new Float32Array(sampleCount);
-    decoder.decode(this.counter, firstRecord, recordCount, this.counters);
-    this.skipCount += skipsIn(this.counters.subarray(0, sampleCount), this.lastCounter);
-    this.lastCounter = this.counters[sampleCount - 1];
+    const { skipCount, last } = decoder.followCounter(this.counter, firstRecord, recordCount, this.lastCounter);
+    this.skipCount += skipCount;
+    this.lastCounter = last;
   }
 
   private withoutEchoes(markers: Marker[]): Marker[] {

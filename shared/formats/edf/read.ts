@@ -7,7 +7,7 @@ import { type Format, type InputFile, type RecordingFile, warnOnce } from "../fo
 import { MotionScale } from "../motion.ts";
 import { touches, WHOLE } from "../range.ts";
 import { indexOfRole } from "../roles.ts";
-import { asGrades, GroupReader, type Run, runsOf, thinnedContact } from "./blocks.ts";
+import { GroupReader, type Run, runsOf, thinnedContact } from "./blocks.ts";
 import { EmotivEvents } from "./emotiv-events.ts";
 import { type EdfHeader, localStartOf, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
 import { type EdfLayout, layoutOf, motionOnly, type SignalGroup } from "./layout.ts";
@@ -35,13 +35,10 @@ function plainTrack(file: ScannedFile, id: StreamId, group: SignalGroup): Track 
 }
 
 async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track> {
-  const values = new Float32Array(group.signals[0].samplesPerRecord);
   const typicalValues: number[] = [];
   for await (const batch of recordBatches(file.source, file.header, 0, 1)) {
-    for (const signal of group.signals) {
-      new BatchDecoder(file.header, batch).decode(signal, 0, 1, values);
-      typicalValues.push(values[values.length - 1]);
-    }
+    const decoder = new BatchDecoder(file.header, batch);
+    for (const signal of group.signals) typicalValues.push(decoder.decode([signal], 0, 1)[signal.samplesPerRecord - 1]);
   }
   const scale = new MotionScale(
     group.signals.map(({ label, unit }, index) => ({ name: label, unit, typicalValue: typicalValues[index] })),
@@ -140,9 +137,7 @@ async function openEdf(input: InputFile, options: ReadOptions): Promise<Recordin
   const motionFile = layout.motion ? main : await openMotionFile(input, main, warnings);
   const tracks = eeg ? [eeg] : [];
   if (motionFile?.layout.motion) tracks.push(await motionTrack(motionFile, motionFile.layout.motion));
-  if (layout.contact) {
-    tracks.push({ ...plainTrack(main, "contact", thinnedContact(layout.contact)), converter: () => asGrades });
-  }
+  if (layout.contact) tracks.push(plainTrack(main, "contact", thinnedContact(layout.contact)));
   const recordingOf = (chosen: readonly Track[]): Recording => ({
     format: layout.format,
     origin: layout.origin,

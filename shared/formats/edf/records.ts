@@ -1,5 +1,8 @@
 import type { ByteSource } from "../../core/bytes.ts";
+import { kernel } from "../../core/kernel.ts";
+import { BEST_CONTACT_GRADE } from "../channels.ts";
 import type { EdfHeader, EdfSignal } from "./header.ts";
+import { wasmBytes } from "./samples.wasm.ts";
 
 const BATCH_BYTE_COUNT = 1 << 20;
 
@@ -16,97 +19,39 @@ export async function* recordBatches(
   const scratch = new Uint8Array(Math.max(0, Math.min(step, endRecord - firstRecord)) * header.recordByteCount);
   for (let record = firstRecord; record < endRecord; record += step) {
     const wanted = Math.min(step, endRecord - record) * header.recordByteCount;
-    const read = await source.read(header.dataOffset + record * header.recordByteCount, wanted, scratch);
-    const bytes = read.byteOffset % 2 === 0 ? read : new Uint8Array(read);
+    const bytes = await source.read(header.dataOffset + record * header.recordByteCount, wanted, scratch);
     yield { bytes, firstRecord: record, recordCount: Math.floor(bytes.length / header.recordByteCount) };
   }
 }
 
-// The inner loops take only numbers and typed arrays, so the engine compiles them once and keeps them for every file.
+type Loops = {
+  scaleSignal(
+    first: number,
+    recordLength: number,
+    recordCount: number,
+    sampleCount: number,
+    width: number,
+    stride: number,
+    gain: number,
+    offset: number,
+    target: number,
+  ): void;
+  areZero(first: number, recordLength: number, recordCount: number, length: number): number;
+  roundWithin(values: number, count: number, highest: number): void;
+  countLeaps(values: number, count: number, before: number, step: number): number;
+};
 
-function scaleWords(
-  words: Int16Array,
-  start: number,
-  stride: number,
-  gain: number,
-  offset: number,
-  target: Float32Array,
-  at: number,
-  end: number,
-): void {
-  let word = start;
-  let to = at;
-  for (const lastFour = stride === 1 ? end - 4 : -1; to <= lastFour; to += 4, word += 4) {
-    target[to] = words[word] * gain + offset;
-    target[to + 1] = words[word + 1] * gain + offset;
-    target[to + 2] = words[word + 2] * gain + offset;
-    target[to + 3] = words[word + 3] * gain + offset;
-  }
-  for (; to < end; to++, word += stride) target[to] = words[word] * gain + offset;
-}
+const workspace = kernel<Loops>(wasmBytes);
 
-function scaleTriples(
-  bytes: Uint8Array,
-  start: number,
-  stride: number,
-  gain: number,
-  offset: number,
-  target: Float32Array,
-  at: number,
-  end: number,
-): void {
-  for (let to = at, byte = start; to < end; to++, byte += 3 * stride) {
-    target[to] = (bytes[byte] | (bytes[byte + 1] << 8) | ((bytes[byte + 2] << 24) >> 8)) * gain + offset;
-  }
-}
-
-function decodeRecords(
-  data: Int16Array | Uint8Array,
-  start: number,
-  recordLength: number,
-  recordCount: number,
-  sampleCount: number,
-  stride: number,
-  gain: number,
-  offset: number,
-  target: Float32Array,
-  at: number,
-): void {
-  for (let record = 0; record < recordCount; record++) {
-    const from = start + record * recordLength;
-    const to = at + record * sampleCount;
-    if (data instanceof Int16Array) scaleWords(data, from, stride, gain, offset, target, to, to + sampleCount);
-    else scaleTriples(data, from, stride, gain, offset, target, to, to + sampleCount);
-  }
-}
-
-function areZero(
-  words: Int16Array,
-  start: number,
-  recordLength: number,
-  recordCount: number,
-  sampleCount: number,
-): boolean {
-  let bits = 0;
-  for (let record = 0; record < recordCount; record++) {
-    const first = start + record * recordLength;
-    for (let word = first; word < first + sampleCount; word++) bits |= words[word];
-  }
-  return bits === 0;
-}
+/** The batch that lies at address 0 of the kernel's memory, which all open files share, and the room after it. */
+let loaded: { readonly batch: Batch; readonly loops: Loops; readonly values: Float32Array } | undefined;
 
 /** Decodes signals from one batch. Records count from the start of the file. */
 export class BatchDecoder {
-  /** Words for EDF, and bytes for BDF's 24 bits. */
-  private readonly data: Int16Array | Uint8Array;
-
   constructor(
     private readonly header: EdfHeader,
     private readonly batch: Batch,
-  ) {
-    const { bytes } = batch;
-    this.data = header.bytesPerSample === 2 ? new Int16Array(bytes.buffer, bytes.byteOffset, bytes.length >> 1) : bytes;
-  }
+  ) {}
 
   bytesOf(signal: EdfSignal, record: number): Uint8Array {
     const start = this.offsetOf(signal, record);
@@ -115,28 +60,48 @@ export class BatchDecoder {
 
   /** Quick. True only if a signal is 0 throughout some records. */
   isZero(signal: EdfSignal, record: number, recordCount: number): boolean {
-    if (!(this.data instanceof Int16Array) || signal.offset !== 0) return false;
-    const start = this.offsetOf(signal, record) >> 1;
-    return areZero(this.data, start, this.header.recordByteCount >> 1, recordCount, signal.samplesPerRecord | 0);
+    if (signal.offset !== 0) return false;
+    const { recordByteCount, bytesPerSample } = this.header;
+    const length = signal.samplesPerRecord * bytesPerSample;
+    return this.load().loops.areZero(this.offsetOf(signal, record), recordByteCount, recordCount, length) !== 0;
   }
 
-  /** Writes a signal's physical values in some records into `target`, from position `at`. */
-  decode(signal: EdfSignal, record: number, recordCount: number, target: Float32Array, at: number = 0): void {
-    const { gain, offset, samplesPerRecord, stride } = signal;
-    const shift = this.data.BYTES_PER_ELEMENT - 1;
-    const start = this.offsetOf(signal, record) >> shift;
-    decodeRecords(
-      this.data,
-      start,
-      this.header.recordByteCount >> shift,
-      recordCount,
-      samplesPerRecord | 0,
-      stride | 0,
-      gain,
-      offset,
-      target,
-      at | 0,
-    );
+  /** The physical values of some records, one signal after another. The next call on any decoder overwrites them. */
+  decode(signals: readonly EdfSignal[], record: number, recordCount: number): Float32Array {
+    const { recordByteCount, bytesPerSample } = this.header;
+    const valueCount = signals.length * signals[0].samplesPerRecord * recordCount;
+    const { loops, values } = this.load(valueCount);
+    const start = (record - this.batch.firstRecord) * recordByteCount;
+    let target = values.byteOffset;
+    for (let index = 0; index < signals.length; index++) {
+      const { byteOffset, samplesPerRecord, stride, gain, offset } = signals[index];
+      loops.scaleSignal(start + byteOffset, recordByteCount, recordCount, samplesPerRecord, bytesPerSample, stride, gain, offset, target);
+      target += Float32Array.BYTES_PER_ELEMENT * samplesPerRecord * recordCount;
+    }
+    return values.subarray(0, valueCount);
+  }
+
+  /** As `decode`, for contact quality, which is rounded to grades. */
+  decodeGrades(signals: readonly EdfSignal[], record: number, recordCount: number): Float32Array {
+    const values = this.decode(signals, record, recordCount);
+    this.load().loops.roundWithin(values.byteOffset, values.length, BEST_CONTACT_GRADE);
+    return values;
+  }
+
+  /** How often a packet counter that last stood at `before` skips in some records, and where it then stands. */
+  followCounter(counter: EdfSignal, record: number, recordCount: number, before: number): { skipCount: number; last: number } {
+    const values = this.decode([counter], record, recordCount);
+    const skipCount = this.load().loops.countLeaps(values.byteOffset, values.length, before, 1.5);
+    return { skipCount, last: values[values.length - 1] };
+  }
+
+  private load(valueCount: number = 0): NonNullable<typeof loaded> {
+    const { batch } = this;
+    if (loaded?.batch === batch && loaded.values.length >= valueCount) return loaded;
+    const { functions, buffer, addresses } = workspace([batch.bytes.length, Float32Array.BYTES_PER_ELEMENT * valueCount]);
+    new Uint8Array(buffer).set(batch.bytes);
+    loaded = { batch, loops: functions, values: new Float32Array(buffer, addresses[1]) };
+    return loaded;
   }
 
   private offsetOf(signal: EdfSignal, record: number): number {

@@ -21,7 +21,8 @@ export type EdfScan = {
 
 /** Reads every record's annotations. */
 export async function scanEdf(source: ByteSource, header: EdfHeader, layout: EdfLayout): Promise<EdfScan> {
-  const onsetsSec = new Float64Array(header.recordCount).map((_, record) => record * header.recordSec);
+  const onsetsSec = new Float64Array(header.recordCount);
+  for (let record = 0; record < header.recordCount; record++) onsetsSec[record] = record * header.recordSec;
   const hasSignal = layout.annotations.length < header.signals.length;
   const discontinuous = hasSignal && /^[EB]DF\+D/.test(header.fields.reserved);
   const found: Marker[] = [];
@@ -67,13 +68,12 @@ export async function startFractionSec(
 /** BioSemi keeps trigger codes in the low 16 bits of `Status`, and the amplifier's state above them. */
 export async function readTriggers(source: ByteSource, header: EdfHeader, status: EdfSignal): Promise<Trigger[]> {
   const raw = { ...status, gain: 1, offset: 0 };
-  const values = new Float32Array(status.samplesPerRecord);
   const triggers: Trigger[] = [];
   let last: number | undefined;
   for await (const batch of recordBatches(source, header)) {
     const decoder = new BatchDecoder(header, batch);
     for (let record = batch.firstRecord; record < batch.firstRecord + batch.recordCount; record++) {
-      decoder.decode(raw, record, 1, values);
+      const values = decoder.decode([raw], record, 1);
       for (let at = 0; at < values.length; at++) {
         const code = values[at] & 0xffff;
         if (last !== undefined && code !== last && code !== 0) {

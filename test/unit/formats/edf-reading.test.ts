@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { channelNames } from "../../../shared/core/stream.ts";
+import { openRecording } from "../../../electron/storage/open-recording.ts";
+import { indices } from "../../../shared/core/numbers.ts";
+import { channelNames, channelOf } from "../../../shared/core/stream.ts";
 import { contentOf, fileIn, summaryOf } from "../../support/recording-files.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { edfBytes } from "./samples.ts";
@@ -12,6 +14,20 @@ const emotiv = {
 const read = (bytes, options?, range?) => contentOf(fileIn(scratchFolder(), "a.edf", bytes), options, range);
 
 describe("reading EDF", () => {
+  it("keeps apart files that are read at once, whatever the length of their records", async () => {
+    const [ratesHz, recordCount] = [[7, 125, 128], 300];
+    const ramp = (rateHz) => (index) => ((index * rateHz) % 65536) - 32768;
+    const files = ratesHz.map((rateHz) => edfBytes({ O1: () => 1, O2: ramp(rateHz) }, { rateHz, recordCount }));
+    const recordings = await Promise.all(files.map((bytes) => openRecording(fileIn(scratchFolder(), "a.edf", bytes))));
+    const passes = recordings.map((recording) => recording.read()[Symbol.asyncIterator]());
+    const blocks = ratesHz.map(() => []);
+    for (const _ of indices(3)) for (const [at, pass] of passes.entries()) blocks[at].push((await pass.next()).value);
+    await Promise.all(recordings.map((recording) => recording.close()));
+    expect(blocks.map((own) => own.flatMap((block) => [...channelOf(block, 1)]).join())).toEqual(
+      ratesHz.map((rateHz) => indices(rateHz * recordCount).map(ramp(rateHz)).join()),
+    );
+  });
+
   it("reads an old Emotiv file whose version is a date, with a warning", async () => {
     const { eeg, contact, warnings } = await read(edfBytes(emotiv, { version: "20160817" }));
     expect([eeg[0][8], contact[0], warnings]).toEqual([4201, [4, 4, 1, 1], [expect.stringContaining("20160817")]]);
