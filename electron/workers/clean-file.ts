@@ -1,6 +1,6 @@
 import type { ReportProgress } from "../../shared/core/progress.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
-import type { StreamEvent } from "../../shared/core/stream.ts";
+import { type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import { cleanedEvents, cleaningRecipe, icaSpansOf } from "../../shared/pipelines/clean-recording.ts";
 import type { CleanEpoch } from "../../shared/pipelines/cleaning/clean-epoch.ts";
 import type { OfflineContext } from "../../shared/pipelines/cleaning/offline-steps.ts";
@@ -65,7 +65,13 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
     const { paths, warnings } = await writeRecording(cleaned, output, { force });
     for (const path of paths) await noteCopy(input, path);
     const { counts, repairedCounts } = finished;
-    return { paths, ...counts, repairedCounts, recipe, warnings: [...warnings, ...finished.warnings(options)] };
+    return {
+      paths,
+      ...counts,
+      repairedCounts,
+      recipe,
+      warnings: [...warnings, ...finished.warnings(options, streams)],
+    };
   });
 }
 
@@ -112,9 +118,15 @@ class Tally {
     this.counts.removedSourceCount += flagged.length;
   };
 
-  warnings({ steps, motion }: CleaningOptions): string[] {
-    const skipped = steps.includes("motion") && motion !== "regression" && !this.hadMotion;
-    return skipped ? ["The recording has no accelerometer, so motion was not corrected."] : [];
+  warnings({ steps, motion }: CleaningOptions, streams: readonly StreamInfo[]): string[] {
+    // Regression makes do with turning speed alone.
+    const canCorrect = motion === "regression" ? streamOf(streams, "motion") : this.hadMotion;
+    return [
+      steps.includes("motion") && !canCorrect && "The recording has no accelerometer, so motion was not corrected.",
+      steps.includes("reference") &&
+        this.recipe.channels.length === 1 &&
+        "One electrode has no average reference, so that step was left out.",
+    ].filter((warning) => warning !== false);
   }
 }
 

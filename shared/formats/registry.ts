@@ -4,11 +4,13 @@ import { delimitedText } from "./csv/read.ts";
 import { thinkGearLog } from "./csv/thinkgear-log.ts";
 import { edf } from "./edf/read.ts";
 import type { Format, InputFile, RecordingFile } from "./format.ts";
-import { isXdf, openXdf } from "./xdf/index.ts";
+import { withUnusedOptions } from "./unused-options.ts";
+import { MAGIC } from "./xdf/chunks.ts";
 
+/** Loaded on first use: its XML parser and schemas take longer to load than most other files take to read. */
 const xdf: Format = {
-  recognises: (file) => !file.gzipped && isXdf(file.head),
-  open: (file, options) => openXdf(file.source, options),
+  recognises: (file) => !file.gzipped && MAGIC.every((byte, at) => file.head[at] === byte),
+  open: async (file, options) => (await import("./xdf/index.ts")).openXdf(file.source, options),
 };
 
 /** The first that recognises a file reads it. */
@@ -32,11 +34,11 @@ const NEAR_MISSES: readonly (readonly [start: RegExp, problem: string, remedy: s
 ];
 
 /** Reads a file by the format that its content shows. */
-export function openInput(file: InputFile, options: ReadOptions): Promise<RecordingFile> {
+export async function openInput(file: InputFile, options: ReadOptions): Promise<RecordingFile> {
   const start = String.fromCharCode(...file.head.subarray(0, 64));
   const nearMiss = NEAR_MISSES.find(([pattern]) => pattern.test(start));
   const format = nearMiss ? undefined : FORMATS.find((candidate) => candidate.recognises(file));
-  if (format) return format.open(file, options);
+  if (format) return withUnusedOptions(await format.open(file, options), options);
   throw new UserError("unknown-format", {
     problem: `"${file.source.name}" ${nearMiss?.[1] ?? "is not a recording of a kind that Circumplex reads"}.`,
     remedy: nearMiss?.[2] ?? "Export it as EDF, BDF, XDF or CSV. Only text files may be gzipped.",

@@ -114,6 +114,24 @@ export function monitorRecipe(source: StreamInfo): Recipe {
   });
 }
 
+/** A warning for each option that was given and has no part in a recipe. */
+export function unusedCleaningOptions(
+  { steps }: Recipe,
+  { motion = "none", reject = "none", mainsHz }: Pick<RecipeOptions, "motion" | "reject" | "mainsHz">,
+): string[] {
+  const lacks = (kind: Step["kind"]): boolean => !steps.some((step) => step.kind === kind);
+  const rejection = steps.find((step) => step.kind === "reject");
+  return [
+    motion !== "none" && lacks("motion") && "--motion was not used: this method does not remove head motion.",
+    reject !== "none" && !rejection && "--reject was not used: this method does not reject artefacts.",
+    reject !== "none" &&
+      rejection !== undefined &&
+      rejection.rule !== reject &&
+      `--reject ${reject} was not used: causal cleaning has only the rule "${rejection.rule}".`,
+    mainsHz !== undefined && lacks("notch") && "--mains was not used: this cleaning has no notch filter.",
+  ].filter((warning) => warning !== false);
+}
+
 /** A method's cleaning and features for one montage and rate. */
 export function recipeFor(method: Method, options: RecipeOptions): Recipe {
   const { windowSec, lowestRateHz = LOWEST_RATE_HZ, highestRateHz, pickChannels, steps } = METHOD_RECIPES[method];

@@ -205,8 +205,24 @@ it.each([
   [1, /shorter --window/, ["features", noise, "--set", "garg", "--window", "7", "--out", newPath()]],
   [2, /--out/, ["features", noise, "--set", "garg"]],
   [2, /reference, filter/, ["clean", noise, newPath(), "--steps", "polish"]],
+  [2, /needs the step 'reject'/, ["clean", noise, newPath(), "--steps", "filter", "--reject", "global"]],
 ])("a mistake exits with %i and says %s", async (code, message, args) => {
   expect(await runCli(args)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
+});
+
+it.each([
+  ["asiri --motion paper --reject local --mains 60", ["--motion", "--reject"]],
+  ["garg --causal --motion paper --reject global --mains 60", ["--reject", "--mains"]],
+  ["garg --motion none --reject global", []],
+])("features --set %s warns of the options that it does not use", async (flags, unused) => {
+  const { result } = await featuresOf(noise, "--set", ...flags.split(" "));
+  expect(result.warnings.flatMap((warning) => /^(--\w+).* was not used/.exec(warning)?.[1] ?? [])).toEqual(unused);
+});
+
+it("clean warns of the steps that a recording gives it no means for", async () => {
+  const oneChannel = plainCsv([Array.from({ length: 512 }, (_, index) => 20 * Math.sin(index))], ["Fp1"]);
+  const { warnings } = await cliJson(["clean", oneChannel, newPath(), "--motion", "regression"]);
+  expect(warnings).toEqual([expect.stringMatching(/no accelerometer/), expect.stringMatching(/no average reference/)]);
 });
 
 describe.skipIf(!hasShared)("real recordings", () => {

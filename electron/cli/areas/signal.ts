@@ -51,7 +51,13 @@ export function addSignalCommands(program: Command): void {
     )
     .addOption(motionOption(MOTION_RULES.filter(isRule)).default("absolute"))
     .addOption(rejectOption(REJECT_RULES.filter(isRule)).default("local"))
-    .action(async (input, output, options) => (await import("../commands/clean.ts")).clean(input, output, options));
+    .action(async (input, output, options, command: Command) => {
+      for (const step of ["motion", "reject"]) {
+        if (command.getOptionValueSource(step) === "default" || options.steps.includes(step)) continue;
+        command.error(`error: --${step} needs the step '${step}' among --steps`);
+      }
+      await (await import("../commands/clean.ts")).clean(input, output, options);
+    });
 
   withReadFlags(
     addCommand(program, "features <path>", "write a recording's features, one row a window, or cache a study's"),

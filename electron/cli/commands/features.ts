@@ -3,6 +3,7 @@ import type { Recording } from "../../../shared/core/recording.ts";
 import { csvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import { featureRows, fileRecipe } from "../../../shared/pipelines/file-features.ts";
+import { unusedCleaningOptions } from "../../../shared/pipelines/methods.ts";
 import type { Method, MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { openRecording } from "../../storage/open-recording.ts";
@@ -22,6 +23,8 @@ type Options = CommonOptions &
     readonly reject?: RejectRule | "none";
   };
 
+const MAINS_HZ = { "50": 50, "60": 60 } as const;
+
 type Tally = {
   rowCount: number;
   artefact: number;
@@ -32,6 +35,7 @@ type Tally = {
 
 export async function features(path: string, options: Options): Promise<void> {
   const { set, out, motion, reject, seed } = options;
+  const mainsHz = options.mains && MAINS_HZ[options.mains];
   checkOutput(out, options);
   await refuseSameFile(path, out);
   const recording = await openRecording(path, readOptions(options));
@@ -40,12 +44,12 @@ export async function features(path: string, options: Options): Promise<void> {
       raw: options.raw ?? false,
       mode: options.causal ? "causal" : "offline",
       windowSec: options.window,
-      mainsHz: options.mains === "60" ? 60 : 50,
-      ...{ motion, reject, seed },
+      ...{ mainsHz, motion, reject, seed },
     });
     const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set(), rebuilt: new Set() };
     await writeAtomically(out, lines(recording, recipe, tally));
     const warnings = [
+      ...unusedCleaningOptions(recipe, { mainsHz, motion, reject }),
       ...recording.warnings,
       ...warningsOf(tally),
       ...(recording.origin.simulated ? ["The signal is simulated."] : []),

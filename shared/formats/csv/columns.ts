@@ -81,12 +81,13 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   throw unnamedChannels(head, `has ${free.length} column(s) of numbers, and --channels names ${names.length}`);
 }
 
-/** Electrodes, with any column of unknown name that lies among them. In our own layout, every column if none is. */
-function signalColumns(head: Head, roles: readonly Role[]): number[] {
+/** Electrodes, with any column of unknown name that lies among them or is asked for. In our own layout, every column if none is. */
+function signalColumns(head: Head, roles: readonly Role[], wanted: readonly string[] = []): number[] {
   const first = indexOfRole(roles, "electrode");
   const last = roles.findLastIndex((role) => role.kind === "electrode");
+  const isWanted = (column: number): boolean => wanted.map(columnKey).includes(columnKey(head.columns?.[column] ?? ""));
   const isAmong = (column: number): boolean =>
-    first < 0 ? hasColumn(head, "timesec") : column > first && column < last;
+    first < 0 ? hasColumn(head, "timesec") : (column > first && column < last) || isWanted(column);
   return indices(roles.length).filter(
     (column) => roles[column].kind === "electrode" || (roles[column].kind === "unknown" && isAmong(column)),
   );
@@ -114,7 +115,7 @@ export function columnsOf(head: Head, options: ReadOptions): Columns {
   const roles = indices(width).map(
     (column): Role => (head.columns ? roleOf(head.columns[column]) : { kind: "unknown" }),
   );
-  const signals = signalColumns(head, roles);
+  const signals = signalColumns(head, roles, options.channels);
   const plainEeg = hasColumn(head, "attention") ? findColumn({ columns: head.columns ?? [] }, "eeg") : -1;
   const raw = Math.max(indexOfRole(roles, "neuroskyRaw"), plainEeg);
   const isNamedByUser = options.channels?.every((name) => hasColumn(head, columnKey(name)));

@@ -7,7 +7,7 @@ import { commonest, type Dialect, filledWidth, isUnitsRow, type Row, splitRows }
 
 const HEAD_BYTE_COUNT = 1 << 18;
 /** Enough to see the counter of a 256 Hz headset wrap. */
-const HEAD_ROW_COUNT = 320;
+export const HEAD_ROW_COUNT = 320;
 const NUMBERS_ALONE = /^[-+\d\s.,;|eE[\]]*$/;
 
 /** The top of a text recording, from which its layout is worked out. */

@@ -1,14 +1,15 @@
 import { NEUROSKY_ORIGIN } from "../../core/neurosky.ts";
-import { indices, median } from "../../core/numbers.ts";
+import { indices } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import type { Origin } from "../../core/stream.ts";
 import { BEST_CONTACT_GRADE, microvoltsPer, UV_PER_UNIT } from "../channels.ts";
-import { MotionScale } from "../motion.ts";
+import type { InputFile } from "../format.ts";
 import { indexOfRole, type Pick, picksOf, type Role } from "../roles.ts";
 import { isMissing } from "../text/numbers.ts";
-import { nominalRate } from "./clock.ts";
+import { unusedUnits } from "../unused-options.ts";
 import { type Columns, columnsOf, hasColumn, hasEmotivNames } from "./columns.ts";
-import { type Head, headColumn, headValues } from "./head.ts";
+import { type Head, headValues } from "./head.ts";
+import { type CsvMotion, motionOf } from "./motion.ts";
 import { type Timing, timingOf } from "./timing.ts";
 
 /** EEG whose largest value is below this is in volts: Emotiv's offset is 0.0042 V. */
@@ -23,7 +24,7 @@ export type CsvLayout = {
   readonly timing: Timing;
   readonly eeg: readonly Pick[];
   readonly uvPerUnit: readonly number[];
-  readonly motion?: { readonly picks: readonly Pick[]; readonly rateHz: number; readonly scale: MotionScale };
+  readonly motion?: CsvMotion;
   /** Grades, or NeuroSky's poor-signal value. */
   readonly contact: readonly Pick[];
   /** A row may leave off cells that are usually empty, but none before this many. */
@@ -85,23 +86,8 @@ function scalesOf(head: Head, { eeg, neurosky }: Columns, options: ReadOptions, 
     units = "v";
     warnings.push("The values are so small that they were read as volts. Give --units uv if they are microvolts.");
   }
+  warnings.push(...unusedUnits(stated, options));
   return stated.map((factor) => factor ?? UV_PER_UNIT[units ?? "uv"]);
-}
-
-function motionOf(head: Head, roles: readonly Role[], rateHz: number): CsvLayout["motion"] {
-  const all = picksOf(roles, "motion");
-  const filled = all.filter((pick) => headValues(head, pick.index).length > 0);
-  const statedHz = Number(/\bmot_(\d+)/i.exec(head.preamble)?.[1]);
-  const picks = filled.length > 0 || !statedHz ? filled : all;
-  if (picks.length === 0) return undefined;
-  const rows = headColumn(head, picks[0].index).flatMap((value, row) => (Number.isNaN(value) ? [] : [row]));
-  const steps = rows.slice(1).map((row, index) => row - rows[index]);
-  const near = steps.filter((step) => Math.abs(step - median(steps)) <= 1);
-  const share = near.length > 0 ? near.length / near.reduce((total, step) => total + step) : 1;
-  const whole = Math.round(1 / share);
-  const measuredHz = Math.abs(whole * share - 1) < 0.05 ? rateHz / whole : nominalRate(rateHz * share, false);
-  const stored = picks.map(({ name, index }) => ({ name, typicalValue: headValues(head, index)[0] }));
-  return { picks, rateHz: Math.min(rateHz, statedHz || measuredHz), scale: new MotionScale(stored) };
 }
 
 function contactOf(head: Head, { roles, eeg, neurosky }: Columns): Pick[] {
@@ -118,7 +104,22 @@ function contactOf(head: Head, { roles, eeg, neurosky }: Columns): Pick[] {
 const filledShare = (head: Head, column: number): number =>
   head.rows.filter((row) => !isMissing(row.cells[column] ?? "")).length / head.rows.length;
 
-export function layoutOf(head: Head, options: ReadOptions): CsvLayout {
+/** Columns of unknown name that are read as EEG, and those that look like a signal and are not. */
+function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
+  const unknown = indices(roles.length).filter((column) => roles[column].kind === "unknown");
+  const taken = eeg.filter((pick) => unknown.includes(pick.index)).map((pick) => pick.name);
+  const varies = (column: number): boolean => new Set(headValues(head, column)).size > head.rows.length / 4;
+  const left = unknown.filter((column) => !eeg.some((pick) => pick.index === column) && varies(column));
+  return [
+    taken.length > 0 &&
+      taken.length < eeg.length &&
+      `${taken.join(", ")}: not a 10-20 name. Rename channels with --channels.`,
+    left.length > 0 &&
+      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, list all the channels in --channels.`,
+  ].filter((warning) => warning !== false);
+}
+
+export async function layoutOf(file: InputFile, head: Head, options: ReadOptions): Promise<CsvLayout> {
   const found = columnsOf(head, options);
   const timing = timingOf(head, found, options);
   const warnings = [...timing.warnings];
@@ -128,10 +129,7 @@ export function layoutOf(head: Head, options: ReadOptions): CsvLayout {
     warnings.push(`${empty.map((pick) => pick.name).join(", ")}: no values at the start, so left out.`);
   const columns = isPartlyEmpty ? { ...found, eeg: found.eeg.filter((pick) => !empty.includes(pick)) } : found;
   const { roles, eeg } = columns;
-  const unknown = eeg.filter((pick) => head.columns && !options.channels && roles[pick.index].kind === "unknown");
-  if (unknown.length > 0 && unknown.length < eeg.length) {
-    warnings.push(`${unknown.map((pick) => pick.name).join(", ")}: not a 10-20 name. Rename channels with --channels.`);
-  }
+  if (head.columns && !options.channels && !columns.neurosky) warnings.push(...unknownColumnWarnings(head, columns));
   const marker = indexOfRole(roles, "marker");
   const usual = indices(roles.length).filter((column) => column !== marker && filledShare(head, column) > 0.9);
   return {
@@ -142,7 +140,7 @@ export function layoutOf(head: Head, options: ReadOptions): CsvLayout {
     timing,
     eeg,
     uvPerUnit: scalesOf(head, columns, options, warnings),
-    motion: motionOf(head, roles, timing.rateHz),
+    motion: await motionOf(file, head, roles, timing.rateHz),
     contact: contactOf(head, columns),
     leastWidth: Math.max(...usual, ...eeg.map((pick) => pick.index)) + 1,
     markersAreCodes: headValues(head, marker).length > 0.9 * head.rows.length,

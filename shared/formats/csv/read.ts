@@ -48,7 +48,7 @@ async function openText(file: InputFile, options: ReadOptions): Promise<Recordin
   const head = await readHead(file);
   if (isSynapseRaw(head)) return openSynapseRaw(file, head, options);
   if (holdsBareNumbers(head, options)) return openBareNumbers(file, head, options);
-  const layout = layoutOf(head, options);
+  const layout = await layoutOf(file, head, options);
   const { startedAt } = layout.timing;
   const warnings = [...layout.warnings];
   const warn = warnOnce(warnings);

@@ -5,7 +5,7 @@ import { MAX_RATE_HZ } from "../channels.ts";
 import { indexOfRole } from "../roles.ts";
 import { columnKey } from "../text/table.ts";
 import { countsSamples, nominalRate, regularStep } from "./clock.ts";
-import { type Columns, hasEmotivNames } from "./columns.ts";
+import { type Columns, hasColumn, hasEmotivNames } from "./columns.ts";
 import { type Head, headValues } from "./head.ts";
 
 const EMOTIV_RATE_HZ = 128;
@@ -57,11 +57,17 @@ function startOf(head: Head, firstTime: number): string | undefined {
   return Number.isNaN(Date.parse(start)) ? undefined : start;
 }
 
+/** Rows for each unit of time, or 0 if no time passes. */
+function paceOf(times: readonly number[]): number {
+  const span = times[times.length - 1] - times[0];
+  return span > 0 ? (times.length - 1) / span : 0;
+}
+
 /** 128 Hz, unless the counter runs to 255 or coarse time stamps keep twice that pace. */
 function emotivRate(times: readonly number[], counters: readonly number[]): number {
   const fastHz = 2 * EMOTIV_RATE_HZ;
   const wrapsAt256 = counters.some((counter, row) => counter === 0 && counters[row - 1] === 255);
-  const paceHz = times.length > fastHz ? (times.length - 1) / (times[times.length - 1] - times[0]) : 0;
+  const paceHz = times.length > fastHz ? paceOf(times) : 0;
   return wrapsAt256 || Math.abs(paceHz / fastHz - 1) < 0.1 ? fastHz : EMOTIV_RATE_HZ;
 }
 
@@ -88,8 +94,11 @@ export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options:
       remedy: "Check its time column and header, and any --rate.",
     });
   }
-  if (options.rateHz && options.rateHz !== rateHz)
-    warnings.push(`The file gives its rate, ${rateHz} Hz, so --rate was not used.`);
+  if (step === null && !counts && hasColumn(head, "timesec") && paceOf(times) > 0) {
+    warnings.push(
+      `Its times are too coarse or uneven to show lost samples. They pass at about ${Math.round(paceOf(times))} rows a second.`,
+    );
+  }
   const timeAgrees = measuredHz !== undefined && Math.abs(measuredHz / rateHz - 1) < 0.05;
   if (measuredHz && !timeAgrees) warnings.push(`The file states ${rateHz} Hz, but its times step at ${measuredHz} Hz.`);
   return {

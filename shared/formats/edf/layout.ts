@@ -11,6 +11,7 @@ import {
 } from "../channels.ts";
 import { indexOfRole, type Pick, picksOf, type Role, roleOf } from "../roles.ts";
 import { quoted } from "../text/table.ts";
+import { unusedUnits } from "../unused-options.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
 
 /** Ends the recording field of a file whose signal is simulated. */
@@ -121,7 +122,13 @@ export function layoutOf(name: string, header: EdfHeader, options: ReadOptions):
     motion: groupByRate(name, header, named(picksOf(roles, "motion")))[0],
     contact: groupByRate(name, header, named(picksOf(roles, "contact")))[0],
     annotations: header.signals.filter(isAnnotation),
-    warnings: warningsFor(header, groups),
+    warnings: [
+      ...warningsFor(header, groups),
+      ...unusedUnits(
+        named(picks).map(({ unit }) => microvoltsPer(unit)),
+        options,
+      ),
+    ],
   };
 }
 

@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { convertFile } from "../../../electron/storage/export/convert.ts";
 import { memorySource } from "../../../shared/core/bytes.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -304,5 +305,53 @@ describe("other programs' tables", () => {
     const summary =
       "Date,Time,Attention,Meditation,Signal Level,Delta,Theta\n2024-03-01,14:05:09.125,50,60,0,1000,2000\n";
     await expect(read(summary)).rejects.toThrow(/summary.*no raw EEG waveform/);
+  });
+});
+
+describe("what is not read as asked", () => {
+  const plain = (header, row, count = 640) =>
+    lines([header, ...indices(count).map((index) => [index / 128, ...row(index)])]);
+  const summary = (content, options?) => summaryOf(fileIn(folder, "plain.csv", content), options);
+
+  it.each([318, 500])("finds motion that starts on row %i", async (first) => {
+    const motionAt = (index) => (index >= first && (index - first) % 4 === 0 ? [0.5, 0, 1] : ["", "", ""]);
+    const { motion } = await summary(plain("timeSec,O1,accX,accY,accZ", (index) => [index, ...motionAt(index)]));
+    expect(motion).toMatchObject({ rateHz: 32, sampleCount: Math.ceil((640 - first) / 4), means: [0.5, 0, 1] });
+  });
+
+  it("has no motion where its columns stay empty", async () => {
+    expect((await summary(plain("timeSec,O1,accX,accY,accZ", (index) => [index, "", "", ""]))).motion).toBeNull();
+  });
+
+  it("names the signals that it leaves out, and reads them when asked", async () => {
+    const content = plain("timeSec,Left,Cz,Right,block", (index) => [index, 2 * index, 3 * index, 1]);
+    expect((await summary(content)).warnings).toEqual([expect.stringMatching(/^Left, Right: .*left out.*--channels/)]);
+    expect(await summary(content, { channels: ["Left", "Cz", "Right"] })).toMatchObject({
+      eeg: { channels: ["Left", "Cz", "Right"], meanUv: [319.5, 639, 958.5] },
+      warnings: [],
+    });
+  });
+
+  it("says when times are too coarse to use, and how fast they pass", async () => {
+    const content = lines(["timeSec,O1", ...indices(640).map((index) => [(index / 500).toFixed(2), index])]);
+    const { warnings } = await summary(content, { rateHz: 128 });
+    expect(warnings).toEqual([expect.stringMatching(/too coarse.*about (49|50)\d rows a second/)]);
+  });
+
+  it.each([
+    ["csv", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
+    ["edf", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
+    ["edf", { rateHz: 128, units: "uv", channels: ["o2"] }, []],
+    ["xdf", { rateHz: 256, channels: ["O2"] }, ["--rate", "--channels"]],
+  ])("warns of the options that a %s file overrules", async (ending, options, unused) => {
+    const csv = fileIn(
+      folder,
+      "stated.csv",
+      plain("timeSec,O1 (uV),O2 (uV)", (index) => [index, -index]),
+    );
+    const path = csv.replace(/csv$/, ending);
+    if (path !== csv) await convertFile(csv, path, { force: true });
+    const { warnings } = await summaryOf(path, options);
+    expect(warnings.map((warning) => /(--\w+) was not used/.exec(warning)?.[1])).toEqual(unused);
   });
 });
