@@ -114,10 +114,12 @@ export function monitorRecipe(source: StreamInfo): Recipe {
   });
 }
 
+type CleaningChoices = Pick<RecipeOptions, "motion" | "reject" | "mainsHz">;
+
 /** A warning for each option that was given and has no part in a recipe. */
 export function unusedCleaningOptions(
-  { steps }: Recipe,
-  { motion = "none", reject = "none", mainsHz }: Pick<RecipeOptions, "motion" | "reject" | "mainsHz">,
+  { steps }: Pick<Recipe, "steps">,
+  { motion = "none", reject = "none", mainsHz }: CleaningChoices,
 ): string[] {
   const lacks = (kind: Step["kind"]): boolean => !steps.some((step) => step.kind === kind);
   const rejection = steps.find((step) => step.kind === "reject");
@@ -130,6 +132,12 @@ export function unusedCleaningOptions(
       `--reject ${reject} was not used: causal cleaning has only the rule "${rejection.rule}".`,
     mainsHz !== undefined && lacks("notch") && "--mains was not used: this cleaning has no notch filter.",
   ].filter((warning) => warning !== false);
+}
+
+/** The same for a method's offline cleaning, before any recording is known. */
+export function unusedMethodOptions(method: Method, choices: CleaningChoices): string[] {
+  const { steps, highestRateHz: rateHz } = METHOD_RECIPES[method];
+  return unusedCleaningOptions({ steps: steps({ ...choices, channels: [], rateHz, mode: "offline" }) }, choices);
 }
 
 /** A method's cleaning and features for one montage and rate. */

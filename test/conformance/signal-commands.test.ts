@@ -219,6 +219,24 @@ it.each([
   expect(result.warnings.flatMap((warning) => /^(--\w+).* was not used/.exec(warning)?.[1] ?? [])).toEqual(unused);
 });
 
+it("features warns of an unused option when it fills a study's cache, too", async () => {
+  const study = newPath();
+  writeFileSync(study, `file,subject,valence\n${noise},A,5\n`);
+  const args = [
+    "features",
+    study,
+    "--set",
+    "asiri",
+    "--reject",
+    "local",
+    "--cache",
+    newPath("cache"),
+    "--threads",
+    "1",
+  ];
+  expect(await runCli(args)).toMatchObject({ code: 0, stderr: expect.stringContaining("--reject was not used") });
+});
+
 it("clean warns of the steps that a recording gives it no means for", async () => {
   const oneChannel = plainCsv([Array.from({ length: 512 }, (_, index) => 20 * Math.sin(index))], ["Fp1"]);
   const { warnings } = await cliJson(["clean", oneChannel, newPath(), "--motion", "regression"]);

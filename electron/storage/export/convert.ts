@@ -1,10 +1,10 @@
-import { mkdir } from "node:fs/promises";
+import { mkdir, realpath } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { toProblem } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { checkOutput } from "../../platform/files.ts";
 import { noteCopy, type Owner, ownerOf } from "../library/consent.ts";
-import { refuseSameFile } from "../same-file.ts";
+import { refuseSameFile, replacesRecording } from "../same-file.ts";
 import { type InputOptions, listInputs, RECORDING_ENDING, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 import { type FileFormat, formatOfPath, type Written, writeRecording } from "./write.ts";
@@ -44,6 +44,7 @@ export async function convertAll(
   const warnings: string[] = [];
   const failures: ExportResult["failures"][number][] = [];
   const exported: ExportResult["exported"][number][] = [];
+  const inputPaths = new Set(await Promise.all(inputs.map((input) => realpath(input))));
   const taken = new Set<string>();
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
@@ -52,7 +53,9 @@ export async function convertAll(
       let name = stem;
       for (let number = 2; taken.has(name.toLowerCase()); number++) name = `${stem}_${number}`;
       taken.add(name.toLowerCase());
-      const written = await convertFile(input, join(request.folder, `${name}.${format}`), request);
+      const output = join(request.folder, `${name}.${format}`);
+      if (inputPaths.has(await realpath(output).catch(() => output))) throw replacesRecording(output);
+      const written = await convertFile(input, output, request);
       outputs.push(...written.paths);
       exported.push({ input, output: written.paths[0] });
       warnings.push(...written.warnings.map((warning) => `${basename(input)}: ${warning}`));

@@ -64,7 +64,8 @@ const writeEdf: Writer = async (recording, path, { force, subject }) => {
   const ending = extname(path);
   const stems = parts.map((_, index) => path.slice(0, -ending.length) + (index === 0 ? "" : `_part${index + 1}`));
   const paths = stems.flatMap((stem) => (motion ? [stem + ending, `${stem}.motion${ending}`] : [stem + ending]));
-  for (const each of paths) checkOutput(each, { force });
+  // A motion file that an earlier export left would be read as this recording's.
+  for (const stem of stems) for (const suffix of ["", ".motion"]) checkOutput(stem + suffix + ending, { force });
 
   const warnings = ratingWarnings(survey);
   if (parts.length > 1) warnings.push(`Gaps of over 10 minutes split the recording into ${parts.length} files.`);

@@ -270,3 +270,28 @@ describe("BIDS", () => {
     expect(existsSync(thesis)).toBe(true);
   });
 });
+
+describe("files that are there already", () => {
+  const plainIn = (folder, name) => fileIn(folder, name, "timeSec,O1\n0,1\n0.01,2\n0.02,3\n");
+
+  it("never replaces one of a batch's recordings with the copy of another", async () => {
+    const folder = scratchFolder();
+    const inputs = [plainIn(folder, "a.csv"), join(folder, "a.xdf")];
+    await convertFile(fileIn(folder, "other.csv", "timeSec,Cz\n0,7\n0.01,8\n"), inputs[1], {});
+    const { failures } = await convertAll({ format: "xdf", inputs, folder, force: true }, "xdf", quiet);
+    expect(failures).toMatchObject([{ input: inputs[0], problem: { code: "same-file" } }]);
+    expect((await contentOf(inputs[1])).eeg).toEqual([[7, 8]]);
+  });
+
+  it("does not leave another recording's motion beside a new EDF file", async () => {
+    const folder = scratchFolder();
+    const [input, output, stale] = [
+      plainIn(folder, "a.csv"),
+      join(folder, "b.edf"),
+      fileIn(folder, "b.motion.edf", ""),
+    ];
+    await expect(convertFile(input, output, {})).rejects.toThrow(/b\.motion\.edf" already exists/);
+    await convertFile(input, output, { force: true });
+    expect(existsSync(stale)).toBe(false);
+  });
+});
