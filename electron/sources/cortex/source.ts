@@ -33,7 +33,7 @@ class CortexDriver {
   private notice: Problem | undefined;
 
   constructor(
-    private headsetId: string | undefined,
+    private readonly wanted: { headsetId: string | undefined },
     private readonly getSettings: () => CortexSettings,
     private readonly feed: Feed,
   ) {
@@ -75,9 +75,9 @@ class CortexDriver {
     socket.onNotice = (message) => this.hearWarning(message);
     try {
       const token = await logIn(socket, settings, wait);
-      const headset = await connectHeadset(socket, this.headsetId, wait);
+      const headset = await connectHeadset(socket, this.wanted.headsetId, wait);
       // A recording must not move to another person's headset.
-      this.headsetId = headset.id;
+      this.wanted.headsetId = headset.id;
       this.notice = undefined;
       const session = await openSession(socket, settings, token, headset);
       let subscription: Subscription = {};
@@ -104,7 +104,7 @@ class CortexDriver {
     const about = Object(warning?.message) as { sessionId?: unknown; headsetId?: unknown };
     const isAnothers =
       (about.sessionId ?? sessionId) !== sessionId ||
-      (this.headsetId && (about.headsetId ?? this.headsetId) !== this.headsetId);
+      (this.wanted.headsetId && (about.headsetId ?? this.wanted.headsetId) !== this.wanted.headsetId);
     if (!found || isAnothers) return undefined;
     const { endsSession, ...problem } = found;
     if (!endsSession) this.notice = problem;
@@ -134,7 +134,11 @@ class CortexDriver {
 }
 
 /** An Emotiv headset through Emotiv's own service. Settings are read anew at each attempt to connect. */
-export const cortexSource = (headsetId: string | undefined, getSettings: () => CortexSettings): Source => ({
-  finite: false,
-  open: (context) => openFeed(context, (feed) => new CortexDriver(headsetId, getSettings, feed).run()),
-});
+export function cortexSource(headsetId: string | undefined, getSettings: () => CortexSettings): Source {
+  // It outlasts each opening, since a change of rate opens the source anew.
+  const wanted = { headsetId };
+  return {
+    finite: false,
+    open: (context) => openFeed(context, (feed) => new CortexDriver(wanted, getSettings, feed).run()),
+  };
+}

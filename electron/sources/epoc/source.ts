@@ -13,22 +13,23 @@ const FEATURE_INTERVAL_SEC = 0.5;
 
 /** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first found. */
 export function epocSource(serial: string | undefined, getHid: () => Promise<Hid> = loadHid): Source {
-  return { finite: false, open: (context) => openFeed(context, async (feed) => drive(await getHid(), serial, feed)) };
+  // It outlasts each opening, since a change of rate opens the source anew.
+  const wanted = { serial };
+  return { finite: false, open: (context) => openFeed(context, async (feed) => drive(await getHid(), wanted, feed)) };
 }
 
-async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<void> {
+async function drive(hid: Hid, wanted: { serial: string | undefined }, feed: Feed): Promise<void> {
   const decoder = new EmotivDecoder(nodeCrypto, feed);
   feed.onSleep = (durationSec) => decoder.slept(durationSec);
-  let wanted = serial;
   while (!feed.stop.aborted) {
     const receivers = findReceivers(await hid.list().catch(() => []));
-    const receiver = receivers.find((found) => wanted === undefined || found.serial === wanted);
+    const receiver = receivers.find((found) => wanted.serial === undefined || found.serial === wanted.serial);
     if (receiver) {
       await read(hid, receiver, decoder, feed);
       // Any other receiver is another person's, and a recording must not move to it.
-      if (decoder.hasDecoded) wanted = receiver.serial;
+      if (decoder.hasDecoded) wanted.serial = receiver.serial;
     } else {
-      feed.report(wanted && receivers.length > 0 ? otherReceiver(wanted) : NO_RECEIVER);
+      feed.report(wanted.serial && receivers.length > 0 ? otherReceiver(wanted.serial) : NO_RECEIVER);
     }
     await pause(SEARCH_INTERVAL_SEC, feed.stop);
   }

@@ -46,15 +46,8 @@ function rig(interfaces = INTERFACES) {
       }
     }
   }
-  return {
-    world,
-    pass,
-    start: () =>
-      runSource(
-        epocSource(undefined, async () => hid),
-        clock,
-      ),
-  };
+  const source = epocSource(undefined, async () => hid);
+  return { world, pass, start: () => runSource(source, clock) };
 }
 
 test("no receiver, no permission, headset off and signal lost are told apart, and each mends by itself", async () => {
@@ -108,6 +101,10 @@ test("another receiver does not take the place of the one that was heard", async
   world.plugged = true;
   await pass(2);
   expect([run.status.problem.code, run.count()]).toEqual(["other-receiver", count]);
+  await run.close();
+  const reopened = start();
+  await pass(1);
+  expect([reopened.status.problem?.code, reopened.count()]).toEqual(["other-receiver", 0]);
 });
 
 test("stopping and starting twenty times gives each sample once, in order, and leaves nothing open", async () => {
