@@ -18,6 +18,13 @@ export type Run = {
   readonly onsetSec: number;
 };
 
+/** How many records from `first` on, up to `most`, follow one another with no pause. */
+function unbrokenCount(onsetsSec: Float64Array, first: number, most: number, recordSec: number): number {
+  let count = 1;
+  while (count < most && onsetsSec[first + count] - onsetsSec[first + count - 1] < recordSec * 1.0001) count++;
+  return count;
+}
+
 /** The records that reach into a range, in runs. Each list must be used before the next is asked for. */
 export async function* runsOf(
   source: ByteSource,
@@ -28,16 +35,17 @@ export async function* runsOf(
   const first = onsetsSec.findIndex((onsetSec) => onsetSec + header.recordSec > range.startSec);
   const end = onsetsSec.findLastIndex((onsetSec) => onsetSec < range.endSec) + 1;
   const most = Math.max(1, Math.floor(RUN_SEC / header.recordSec));
-  const follows = (record: number): boolean => onsetsSec[record] - onsetsSec[record - 1] < header.recordSec * 1.0001;
   for await (const batch of recordBatches(source, header, first < 0 ? end : first, end)) {
     const decoder = new BatchDecoder(header, batch);
     const runs: Run[] = [];
     const batchEnd = batch.firstRecord + batch.recordCount;
     for (let firstRecord = batch.firstRecord; firstRecord < batchEnd; ) {
-      let recordCount = 1;
-      while (recordCount < most && firstRecord + recordCount < batchEnd && follows(firstRecord + recordCount)) {
-        recordCount++;
-      }
+      const recordCount = unbrokenCount(
+        onsetsSec,
+        firstRecord,
+        Math.min(most, batchEnd - firstRecord),
+        header.recordSec,
+      );
       runs.push({ decoder, firstRecord, recordCount, onsetSec: onsetsSec[firstRecord] });
       firstRecord += recordCount;
     }
@@ -79,7 +87,10 @@ export class GroupReader {
     const { signals, rateHz } = this.group;
     const { samplesPerRecord } = signals[0];
     const sampleCount = recordCount * samplesPerRecord;
-    const decoded = this.streamId === "contact" ? decoder.decodeGrades(signals, firstRecord, recordCount) : decoder.decode(signals, firstRecord, recordCount);
+    const decoded =
+      this.streamId === "contact"
+        ? decoder.decodeGrades(signals, firstRecord, recordCount)
+        : decoder.decode(signals, firstRecord, recordCount);
     const firstIndex = Math.max(Math.round(onsetSec * rateHz), this.nextIndex ?? 0);
     const [timeSec, periodSec] = [firstIndex / rateHz, 1 / rateHz];
     return {

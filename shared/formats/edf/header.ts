@@ -70,19 +70,25 @@ export const badEdf = (name: string, problem: string): UserError =>
     remedy: "Copy or export it again.",
   });
 
-/** Reads `count` sets of fields that are stored field by field. Emotiv pads with NUL in place of spaces. */
+/** Emotiv pads with NUL in place of spaces. */
+const textOf = (bytes: Uint8Array): string => decodeNarrow(bytes).replace(/\p{Cc}/gu, " ");
+
+/** Reads `count` sets of fields that are stored field by field. */
 function readFields<Key extends string>(
   bytes: Uint8Array,
   widths: Readonly<Record<Key, number>>,
   count: number,
 ): Record<Key, string>[] {
   const sets = Array.from({ length: count }, () => ({}) as Record<Key, string>);
+  // Headers should be ASCII, and one that is can be decoded in one go.
+  const whole = textOf(bytes);
+  const isAscii = /^[ -~]*$/.test(whole) && whole.length === bytes.length;
   let offset = 0;
   for (const [key, width] of Object.entries(widths) as [Key, number][]) {
     for (const set of sets) {
-      set[key] = decodeNarrow(bytes.subarray(offset, offset + width))
-        .replace(/\p{Cc}/gu, " ")
-        .trim();
+      set[key] = (
+        isAscii ? whole.slice(offset, offset + width) : textOf(bytes.subarray(offset, offset + width))
+      ).trim();
       offset += width;
     }
   }

@@ -19,10 +19,15 @@ export type EdfScan = {
   readonly warnings: readonly string[];
 };
 
+function evenOnsets(recordCount: number, recordSec: number): Float64Array {
+  const onsetsSec = new Float64Array(recordCount);
+  for (let record = 0; record < recordCount; record++) onsetsSec[record] = record * recordSec;
+  return onsetsSec;
+}
+
 /** Reads every record's annotations. */
 export async function scanEdf(source: ByteSource, header: EdfHeader, layout: EdfLayout): Promise<EdfScan> {
-  const onsetsSec = new Float64Array(header.recordCount);
-  for (let record = 0; record < header.recordCount; record++) onsetsSec[record] = record * header.recordSec;
+  const onsetsSec = evenOnsets(header.recordCount, header.recordSec);
   const hasSignal = layout.annotations.length < header.signals.length;
   const discontinuous = hasSignal && /^[EB]DF\+D/.test(header.fields.reserved);
   const found: Marker[] = [];
