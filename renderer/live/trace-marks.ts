@@ -2,12 +2,13 @@
 import type uPlot from "uplot";
 import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
 import { ANSWER_MARKER } from "../../shared/protocols/attempt.ts";
+import { FEEDBACK_MARKER } from "../../shared/protocols/feedback.ts";
 import type { Palette } from "../ui/palette.ts";
 import { marks, traces } from "./live-data.ts";
 
 const MOST_LABEL_CHARACTERS = 24;
 /** A visit records these so often that they would bury the signal. */
-const UNDRAWN_MARKERS: readonly string[] = [ANSWER_MARKER, "feedback"];
+const UNDRAWN_MARKERS: readonly string[] = [ANSWER_MARKER, FEEDBACK_MARKER];
 
 export class TraceMarks {
   /** The host's time at the plot's right edge. */

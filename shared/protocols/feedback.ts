@@ -4,6 +4,9 @@ import { clamp } from "../core/numbers.ts";
 import type { Scale } from "./schema.ts";
 import { rescale } from "./summary.ts";
 
+/** The label of the markers that record each reading as it was shown. */
+export const FEEDBACK_MARKER = "feedback";
+
 /** A position and its interval, from 0 at the scale's low end to 1 at its high end. */
 const axisSchema = z.object({ name: z.string(), value: z.number(), low: z.number(), high: z.number() });
 const classSchema = z.object({ label: z.string(), probability: z.number() });

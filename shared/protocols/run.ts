@@ -104,6 +104,11 @@ export class Run {
     return [...markers, instantMarker("trial-interrupted", nowSec, { trial, faults })];
   }
 
+  /** Has a paused trial start again, even if its stimulus was seen to its end. */
+  restartPart(): void {
+    if (this.pauseReason) this.attempt = null;
+  }
+
   skip(nowSec: number): Marker[] {
     if (!this.part) return [];
     const { trial, block } = this.part;

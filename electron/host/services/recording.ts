@@ -13,14 +13,14 @@ import { SpaceWatch } from "./recording/space-watch.ts";
 import { Take } from "./recording/take.ts";
 
 export interface RecordingService extends Service<typeof recordingCommands> {
-  /** The file being written, or null. */
-  readonly path: string | null;
+  /** Where the visit's running recording is filed; null if none is running for it. */
+  fileOf(visit: Visit): string | null;
   /** Records the live source as the visit's next run, ending any recording that the operator started. Gives its path. */
   start(visit: Visit): Promise<string>;
   /** Resolves once the marker is synced to disk. It is shown and sent to the outlets too. */
   saveMarker(marker: Marker): Promise<void>;
-  /** Does nothing if nothing is being recorded. If the disk has failed it rejects, and the operator can move the recording. */
-  stop(): Promise<void>;
+  /** Leaves a recording that is not the visit's. If the disk has failed it rejects, and the operator can move the recording. */
+  stop(visit: Visit): Promise<void>;
 }
 
 const SHOW_EVERY_MS = 500;
@@ -154,12 +154,10 @@ export async function createRecordingService(context: HostContext, library: Libr
   show();
 
   return {
-    get path() {
-      return take?.recorder.status.path ?? null;
-    },
+    fileOf: (visit) => (take?.isOf(visit) ? take.options.path : null),
     start: (visit) => inTurn(() => end().then(() => begin(async () => visit, true))),
     saveMarker,
-    stop: () => inTurn(end),
+    stop: (visit) => inTurn(async () => ((take ?? interrupted)?.isOf(visit) ? end() : undefined)),
     handlers: {
       "recording.start": async ({ who }) =>
         void (await inTurn(() => begin(async () => who && library.store.newVisit(who), false))),

@@ -1,11 +1,10 @@
 import type { ActivityKind } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { JsonObject } from "../../../shared/core/json.ts";
-import type { TimeRange } from "../../../shared/core/recording.ts";
 import { type Marker, type StreamEvent, streamOf } from "../../../shared/core/stream.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
 import type { WindowReport } from "../../../shared/pipelines/live/outputs.ts";
-import { ANSWER_MARKER, instantMarker } from "../../../shared/protocols/attempt.ts";
+import { instantMarker } from "../../../shared/protocols/attempt.ts";
 import { QualityGate } from "../../../shared/protocols/gate.ts";
 import type { Plan } from "../../../shared/protocols/plan.ts";
 import {
@@ -21,29 +20,21 @@ import type { Stage, VisitRecord } from "../../../shared/protocols/visit.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { saveVisit } from "../../storage/protocols/visits.ts";
-import type { HostContext } from "../service.ts";
 import { actOut } from "./acting.ts";
 import { type FeedbackOptions, FeedbackSession } from "./feedback-session.ts";
+import { Gathered } from "./gathered.ts";
 import { Player, type PlayerPorts } from "./player.ts";
 import { type Presenter, WAITING } from "./presenter.ts";
 import { SignalCheck } from "./signal-check.ts";
+import { type RecordingPorts, VisitRecording } from "./visit-recording.ts";
 
-export type VisitPorts = Pick<HostContext, "acquisition"> & {
+export type VisitPorts = RecordingPorts & {
   readonly presenter: Presenter;
-  readonly recording: {
-    readonly path: string | null;
-    start(visit: Visit): Promise<unknown>;
-    saveMarker(marker: Marker): Promise<void>;
-    stop(): Promise<unknown>;
-  };
   simulator(): SimulatorControls | undefined;
   addressOf(file: string): string;
   onChange(): void;
   onFault(error: unknown): void;
 };
-
-/** What a routine leaves behind: the spans of its rests and its answers, each by name. */
-type Gathered = { readonly spans: Map<string, TimeRange>; readonly answers: Map<unknown, unknown> };
 
 const refuse = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
 
@@ -55,7 +46,7 @@ export class ActiveVisit {
   feedback: FeedbackSession | null = null;
   private readonly signal = new SignalLog();
   private check: SignalCheck | null = null;
-  private isRecording = false;
+  private readonly recording: VisitRecording;
   private saving: Promise<void> = Promise.resolve();
 
   constructor(
@@ -63,6 +54,7 @@ export class ActiveVisit {
     public record: VisitRecord,
     private readonly ports: VisitPorts,
   ) {
+    this.recording = new VisitRecording(place, ports);
     this.gate = new QualityGate(ports.acquisition.state.streams);
   }
 
@@ -80,10 +72,7 @@ export class ActiveVisit {
   }
 
   push(event: StreamEvent): void {
-    if (this.isRecording && this.ports.recording.path === null) {
-      this.isRecording = false;
-      this.interrupt("storage");
-    }
+    if (this.recording.noticeEnd()) this.interrupt("storage");
     this.gate.push(event);
     this.signal.push(event);
     if (event.kind === "samples" && event.streamId === "eeg") this.check?.pushEeg(event);
@@ -220,9 +209,12 @@ export class ActiveVisit {
 
   /** Ends whatever is running, and the recording. Unless it is `closed`, the visit can be opened again. */
   async leave(closed: boolean): Promise<void> {
-    await this.stopFeedback();
-    await this.endActivity();
-    if (this.isRecording) await this.ports.recording.stop();
+    try {
+      await this.stopFeedback();
+    } finally {
+      await this.endActivity();
+      await this.recording.stop();
+    }
     await this.update({ closed });
   }
 
@@ -235,15 +227,11 @@ export class ActiveVisit {
   }
 
   private async startRecording(): Promise<void> {
-    const { acquisition, recording, presenter } = this.ports;
-    const { phase, status, origin } = acquisition.state;
-    if (phase !== "open" || status?.state !== "streaming") {
-      throw refuse("no-signal", "No signal is arriving.", "Check the headset, and go on when its traces move.");
-    }
-    if (this.isRecording) return;
-    await recording.start(this.place);
-    this.isRecording = true;
-    if (origin?.simulated) await this.update({ simulated: true });
+    if (!(await this.recording.ensure())) return;
+    // Ratings are of no use in a file that lacks their stimulus.
+    this.player?.run.restartPart();
+    const { acquisition, presenter } = this.ports;
+    if (acquisition.state.origin?.simulated) await this.update({ simulated: true });
     const { protocol, seed } = this.record;
     await this.note("visit", { protocol: protocol.name, seed, displayOffsetMs: presenter.displayOffsetMs });
   }
@@ -261,11 +249,9 @@ export class ActiveVisit {
     plan: Plan,
     conclude: (gathered: Gathered) => Partial<VisitRecord>,
   ): Promise<void> {
-    const gathered: Gathered = { spans: new Map(), answers: new Map() };
+    const gathered = new Gathered();
     const mark = (marker: Marker): Promise<void> => {
-      const { label, timeSec, durationSec, data } = marker;
-      gathered.spans.set(label, { startSec: timeSec, endSec: timeSec + durationSec });
-      if (label === ANSWER_MARKER) gathered.answers.set(data?.name, data?.value);
+      gathered.add(marker);
       return this.ports.recording.saveMarker(marker);
     };
     const player = this.play(kind, plan, freshProgress(plan), { mark }, () => conclude(gathered));

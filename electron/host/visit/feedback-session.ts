@@ -3,6 +3,7 @@ import type { Estimate } from "../../../shared/core/estimate.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import { instantMarker } from "../../../shared/protocols/attempt.ts";
 import {
+  FEEDBACK_MARKER,
   type FeedbackTarget,
   followEstimate,
   type Goal,
@@ -13,7 +14,6 @@ import {
 import { yokedReading } from "../../../shared/protocols/sham.ts";
 import type { Presenter } from "./presenter.ts";
 
-const FEEDBACK_MARKER = "feedback";
 const STALE_AFTER_MS = 2500;
 /** The normal quantile that makes an 80% interval of a held-out error. */
 const Z_80 = 1.2816;

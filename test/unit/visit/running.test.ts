@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { nowSec } from "../../../electron/platform/clock.ts";
+import { createSource } from "../../../electron/sources/index.ts";
 import { commands } from "../../../shared/contract/index.ts";
+import { readXdfFile } from "../../support/recorded-events.ts";
 import { CONSENT, sitAt, stepOf, until, WHO } from "../../support/visit.ts";
 import { visitHost } from "./support.ts";
 
@@ -174,4 +176,51 @@ describe("a guided visit", () => {
       '"demonstration/picture-01.svg" is missing; "demonstration/picture-11.svg" is not a picture',
     );
   });
+});
+
+describe("a visit whose source opens anew, as at a change of rate", () => {
+  async function reopenedWhileRating() {
+    const rig = await visitHost(1, 0.1);
+    const { host, operator, participant, visit } = rig;
+    let cut = new AbortController();
+    const open = (context) => {
+      cut = new AbortController();
+      return createSource("simulator").open({ ...context, stop: AbortSignal.any([context.stop, cut.signal]) });
+    };
+    const isStreaming = () => host.context.acquisition.state.status?.state === "streaming";
+    await operator.call("recording.stop");
+    await host.context.acquisition.connect({ finite: false, open }, "Changing");
+    await until(() => host.context.acquisition.state.sourceName === "Changing" && isStreaming());
+    const answer = { value: undefined };
+    const { seen } = sitAt(participant, () => answer.value);
+    await operator.call("visit.runProtocol");
+    await until(() => stepOf(seen.at(-1))?.type === "rating");
+    cut.abort();
+    await until(() => operator.topics.recording.running?.name.endsWith("run-3") && isStreaming());
+    await until(() => visit().activity.pauseReason);
+    return { ...rig, answer };
+  }
+
+  test("shows a half-rated trial again, so that one file holds its signal and its ratings", async () => {
+    const { operator, visit, visitFolder, finish, answer } = await reopenedWhileRating();
+    answer.value = 4;
+    await operator.call("visit.resume");
+    await until(() => visit().protocolFinished);
+    await finish();
+    const { markers } = await readXdfFile(join(visitFolder(), "P001_visit-01_run-3.xdf"));
+    expect(markers.filter(({ label }) => label === "trial").map(({ timeSec }) => timeSec > 0)).toEqual([true]);
+  });
+
+  test("leaves no recording running when it is finished", async () => {
+    const { host, finish } = await reopenedWhileRating();
+    await finish();
+    expect(host.busy()).toEqual([]);
+  });
+});
+
+test("a visit is not recorded again once the consent to that is taken back", async () => {
+  const { operator } = await visitHost(1, 0.1);
+  await operator.call("recording.stop");
+  await operator.call("library.changeConsent", { ...WHO, consent: { ...CONSENT, record: false } });
+  await expect(operator.call("visit.runProtocol")).rejects.toMatchObject({ code: "no-consent" });
 });

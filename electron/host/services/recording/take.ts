@@ -69,6 +69,10 @@ export class Take {
     };
   }
 
+  isOf({ folder }: Visit): boolean {
+    return this.options.visit?.folder === folder;
+  }
+
   /** Also shows the marker, and sends it to the outlets. */
   saveMarker(marker: Marker): Promise<void> {
     const saved = this.recorder.saveMarker(marker);
