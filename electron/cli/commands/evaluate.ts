@@ -2,6 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { methodNamed } from "../../../shared/analysis/methods/index.ts";
 import type { Evaluation, Leaderboard } from "../../../shared/analysis/results.ts";
+import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, warn } from "../output.ts";
 import { evaluationText, leaderboardText } from "./evaluation-text.ts";
@@ -14,6 +15,7 @@ export async function evaluateCommand(paths: readonly string[], flags: ReportFla
   const isQuick = (flags.learner ?? methodNamed(flags.method).learner) !== "forest";
   const learningCurve = flags.learningCurve ?? (flags.report !== undefined && isQuick ? true : undefined);
   const request = { ...studyRequest(paths, { ...flags, learningCurve }), target: flags.target };
+  if (flags.method) unusedMethodOptions(flags.method, request.settings).forEach(warn);
   const result = await analyseWithBar("evaluate", request);
   await finish(result, flags, () => evaluationText(result));
 }

@@ -1,4 +1,5 @@
 import type { ModelCard } from "../../../shared/analysis/card.ts";
+import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, textTable, warn } from "../output.ts";
 import { analyseWithBar, type StudyFlags, scoreCells, scoreHeadings, studyRequest } from "./study-flags.ts";
@@ -18,6 +19,7 @@ export async function trainCommand(paths: readonly string[], flags: TrainFlags):
   checkOutput(out, flags);
   const targets = target?.length ? target : undefined;
   const request = { ...studyRequest(paths, flags), targets, name, credit, offline, validate, adaptPath: adapt };
+  if (flags.method) unusedMethodOptions(flags.method, request.settings).forEach(warn);
   const { card, text } = await analyseWithBar("train", request);
   await writeAtomically(out, text);
   for (const warning of card.warnings) warn(warning);

@@ -3,6 +3,7 @@ import { argMax, indices, mean } from "../../core/numbers.ts";
 import type { ReportProgress } from "../../core/progress.ts";
 import { deriveSeed } from "../../core/random.ts";
 import { fScores, rankOwners, varyingColumns } from "../../learning/ranking.ts";
+import type { Table } from "../../learning/table.ts";
 import { GARG_PAPER_FEATURES } from "../../signal/features/garg.ts";
 import { viewWindows } from "../alignment.ts";
 import { curveOver, type Outcome, type Run, refold } from "../cross-validation.ts";
@@ -72,8 +73,17 @@ function fitBest(training: Training): Fit {
     .filter((column) => columnScores[column] >= 0)
     .filter(amongBest(features, variant.featureCount))
     .filter(amongBest(electrodeOwners(data), variant.electrodeCount));
-  const examples = columns.length === data.columns.length ? all : undefined;
+  const examples = { ...all, table: narrowInPlace(all.table, columns) };
   return { estimator: fitOne(training, { columns, alignment: 0 }, learnerSpec(training), examples), columnScores };
+}
+
+/** Keeps the columns, which must ascend, without a second copy of what may be hundreds of megabytes. */
+function narrowInPlace({ values, rowCount, columnCount }: Table, columns: readonly number[]): Table {
+  let at = 0;
+  for (let row = 0; row < rowCount; row++) {
+    for (const column of columns) values[at++] = values[row * columnCount + column];
+  }
+  return { rowCount, columnCount: columns.length, values: values.subarray(0, at) };
 }
 
 /** The paper takes the number that does best on its test set. Here the training trials are split once more. */
