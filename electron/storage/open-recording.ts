@@ -15,8 +15,8 @@ const HEAD_BYTE_COUNT = 4096;
 async function inputFile(source: ByteSource, folder: string): Promise<InputFile> {
   let head = await source.read(0, HEAD_BYTE_COUNT);
   const gzipped = head[0] === 0x1f && head[1] === 0x8b;
-  const chunks = (): AsyncIterable<Uint8Array> =>
-    gzipped ? inflate(source.name, chunksOf(source), "gzip") : chunksOf(source);
+  const chunks = ({ reuse } = { reuse: false }): AsyncIterable<Uint8Array> =>
+    gzipped ? inflate(source.name, chunksOf(source), "gzip") : chunksOf(source, 0, source.byteCount, reuse);
   if (gzipped) {
     head = new Uint8Array();
     for await (const chunk of chunks()) {

@@ -17,8 +17,8 @@ export interface InputFile {
   readonly gzipped: boolean;
   /** The start of the content. */
   readonly head: Uint8Array;
-  /** The whole content from its start. May be called again. */
-  chunks(): AsyncIterable<Uint8Array>;
+  /** The whole content from its start. May be called again. With `reuse`, each piece may overwrite the one before. */
+  chunks(options?: { readonly reuse: boolean }): AsyncIterable<Uint8Array>;
   /** Another file of the same folder, or null if there is none. The caller closes it. */
   sibling(name: string): Promise<ByteSource | null>;
 }
@@ -51,13 +51,15 @@ export const warnOnce =
 
 const CHUNK_BYTE_COUNT = 1 << 20;
 
-/** A stretch of a file, a piece at a time. */
+/** A stretch of a file, a piece at a time. With `reuse`, each piece may overwrite the one before. */
 export async function* chunksOf(
   source: ByteSource,
   start: number = 0,
   end: number = source.byteCount,
+  reuse: boolean = false,
 ): AsyncIterable<Uint8Array> {
+  const scratch = reuse ? new Uint8Array(Math.min(CHUNK_BYTE_COUNT, source.byteCount)) : undefined;
   for (let offset = start; offset < Math.min(end, source.byteCount); offset += CHUNK_BYTE_COUNT) {
-    yield await source.read(offset, Math.min(CHUNK_BYTE_COUNT, end - offset));
+    yield await source.read(offset, Math.min(CHUNK_BYTE_COUNT, end - offset), scratch);
   }
 }

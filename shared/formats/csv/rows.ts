@@ -67,7 +67,7 @@ export async function* scanRows(
       soundCount++;
     }
   };
-  for await (const chunk of narrowChunks(file.chunks())) {
+  for await (const chunk of narrowChunks(file.chunks({ reuse: true }))) {
     scan(chunk);
     yield;
   }

@@ -2,10 +2,10 @@ import { UserError } from "../../core/errors.ts";
 import { decodeNarrow } from "../text/encoding.ts";
 import { isMissing, parseNumber } from "../text/numbers.ts";
 import type { Dialect } from "../text/rows.ts";
+import { type PlainCells, POWERS_OF_TEN, plainCells } from "./plain-cells.ts";
 
 const MAX_LINE_BYTE_COUNT = 1 << 20;
 const [LF, CR, SPACE, QUOTE, COMMA, MINUS, DOT, ZERO] = [...'\n\r ",-.0'].map((c) => c.charCodeAt(0));
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** What is wanted of a column. */
 const SKIP = 0;
@@ -14,11 +14,10 @@ export const TEXT = 2;
 
 /**
  * Walks delimited text row by row without making strings, which is what makes an hour of EmotivPRO's 165 columns
- * quick to read. Plain decimals are parsed in place; anything else goes to the tolerant parser.
+ * quick to read. A kernel takes each row as far as its cells are plain. In the rest, decimals are parsed in place and
+ * anything else goes to the tolerant parser.
  */
 export class RowScanner {
-  /** By column; NaN where a cell is empty, absent or no number. */
-  readonly numbers: Float64Array;
   /** By column, for those wanted as text. */
   readonly texts: string[];
   /** Of the current row. */
@@ -29,14 +28,13 @@ export class RowScanner {
   /** The first cell that should be a number and is other text. */
   fault: { column: number; text: string } | null = null;
 
-  private memory = new Uint8Array(0);
-  private bytes = new Uint8Array(0);
+  private plain: PlainCells;
+  private bytes: Uint8Array = new Uint8Array(0);
   private position = 0;
   /** Just past the last line end that is known to be whole. */
   private limit = 0;
   private rowStart = 0;
   private nextLine = 1;
-  private readonly wantedWidth: number;
   private readonly separator: number;
   private readonly point: number;
 
@@ -46,11 +44,15 @@ export class RowScanner {
     private readonly wanted: Uint8Array,
     private readonly firstLine: number,
   ) {
-    this.numbers = new Float64Array(wanted.length);
     this.texts = Array.from(wanted, () => "");
-    this.wantedWidth = wanted.findLastIndex((want) => want !== SKIP) + 1;
     this.separator = dialect.separator.charCodeAt(0);
     this.point = dialect.decimal === "," && this.separator !== COMMA ? COMMA : dialect.decimal === "," ? -1 : DOT;
+    this.plain = this.roomFor(0);
+  }
+
+  /** By column; NaN where a cell is empty, absent or no number. */
+  get numbers(): Float64Array {
+    return this.plain.numbers;
   }
 
   /** Adds the next piece of the file, or with null marks its end. */
@@ -58,8 +60,8 @@ export class RowScanner {
     const rest = this.bytes.subarray(this.position);
     if (rest.length > MAX_LINE_BYTE_COUNT) throw this.endlessLine();
     const length = rest.length + (chunk?.length ?? 1);
-    if (length > this.memory.length) this.memory = new Uint8Array(2 * length);
-    this.bytes = this.memory.subarray(0, length);
+    if (length > this.plain.text.length) this.plain = this.roomFor(2 * length);
+    this.bytes = this.plain.text.subarray(0, length);
     this.bytes.set(rest);
     this.bytes.set(chunk ?? [LF], rest.length);
     this.position = 0;
@@ -98,6 +100,13 @@ export class RowScanner {
     return decodeNarrow(this.bytes.subarray(this.rowStart, Math.min(this.position, this.rowStart + 4096))).trim();
   }
 
+  private roomFor(byteCount: number): PlainCells {
+    const { separator, point, wanted } = this;
+    const firstText = wanted.includes(TEXT) ? wanted.indexOf(TEXT) : wanted.length;
+    // Spaces in a row are one separator, and the kernel would take them for empty cells.
+    return plainCells({ separator, point, wanted, endColumn: separator === SPACE ? 0 : firstText }, byteCount);
+  }
+
   private skipLine(): number {
     let at = this.position;
     while (this.bytes[at] !== LF && this.bytes[at] !== CR) at++;
@@ -114,18 +123,13 @@ export class RowScanner {
 
   /** Returns where the row's line end is, or −1 if a quoted cell runs past the input. */
   private scanRow(): number {
-    const { bytes, wanted, wantedWidth, numbers, separator, point } = this;
-    let at = this.position;
-    let filledCount = 0;
-    let column = 0;
+    const { bytes, wanted, numbers, separator, point } = this;
+    let at = this.plain.read(this.position);
+    let column = this.plain.counts[0];
+    let filledCount = this.plain.counts[1];
     this.fault = null;
-    for (let at = 0; at < wantedWidth; at++) numbers[at] = Number.NaN;
     for (; ; column++, at++) {
       let byte = bytes[at];
-      if (column >= wantedWidth) {
-        // Most of an EmotivPRO row is empty cells beyond the last that is wanted.
-        for (; byte === separator && byte !== SPACE; column++) byte = bytes[++at];
-      }
       const want = column < wanted.length ? wanted[column] : SKIP;
       if (want === TEXT) this.texts[column] = "";
       while (byte === SPACE) byte = bytes[++at];
