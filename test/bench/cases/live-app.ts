@@ -7,6 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Page } from "playwright-core";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
+import { CONTRACT_VERSION } from "../../../shared/contract/messages.ts";
 import { median, quantile } from "../../../shared/core/numbers.ts";
 import { summarise } from "../../../shared/formats/summary.ts";
 import { electronPath, hasElectron, launchApp } from "../../support/app.ts";
@@ -30,6 +31,33 @@ const WATCH_FRAMES = `new Promise((resolve) => {
     else requestAnimationFrame(frame);
   });
 })`;
+
+/** Takes the feed as one more window would, and notes when each new estimate arrives. */
+const WATCH_ESTIMATES = `new Promise((resolve) => {
+  const { port1, port2 } = new MessageChannel();
+  const send = (message) => {
+    const header = new TextEncoder().encode(JSON.stringify(message));
+    port1.postMessage(Uint8Array.of(header.length, 0, 0, 0, ...header));
+  };
+  const estimates = [];
+  port1.onmessage = ({ data }) => {
+    const length = new DataView(data.buffer, data.byteOffset).getUint32(0, true);
+    const { type, feed, feedRestarts } = JSON.parse(new TextDecoder().decode(data.subarray(4, 4 + length)));
+    if (type !== "update") return;
+    send({ type: "ack" });
+    for (const { kind, timeSec } of feedRestarts ? [] : feed) if (kind === "estimate") estimates.push([Date.now(), timeSec]);
+  };
+  postMessage(circumplexDesktop.connectMessage, "*", [port2]);
+  send({ type: "hello", version: ${CONTRACT_VERSION}, clientId: "watcher" });
+  setTimeout(() => resolve(estimates), ${WATCH_SEC * 1000});
+})`;
+
+/** A window's last sample is one period before its end. */
+async function estimateDelaysMs(page: Page, rateHz: number) {
+  const estimates = await page.evaluate<[wallMs: number, endSec: number][]>(WATCH_ESTIMATES);
+  const wallAheadSec = Date.now() / 1000 - nowSec();
+  return estimates.map(([wallMs, endSec]) => wallMs - 1000 * (wallAheadSec + endSec - 1 / rateHz));
+}
 
 /** A sample's time is that of its packet's earliest possible arrival, so each delay is an upper bound. */
 async function watch(page: Page, rateHz: number) {
@@ -94,6 +122,7 @@ async function underLoad(folder: string): Promise<Row[]> {
       });
     await sleep(SETTLE_MS);
     const { delayMs, frameRate } = await watch(app.page, 256);
+    const estimatesMs = await estimateDelaysMs(app.page, 256);
     if (!training) throw new Error("The training job ended before the measurement did.");
     await client.call("recording.stop");
     const name = readdirSync(home, { recursive: true, encoding: "utf8" }).find((file) =>
@@ -106,6 +135,7 @@ async function underLoad(folder: string): Promise<Row[]> {
     return [
       atMost("Packet to drawn trace, p99, simulator at 256 Hz while recording and training", delayMs, 80, "ms"),
       atLeast("Frames a second, the same", frameRate, 50, "fps"),
+      atMost(`Window end to estimate at the screen, p99 of ${estimatesMs.length}, the same`, quantile(estimatesMs, 0.99), 25, "ms"),
       atMost(`Samples lost of ${eeg.sampleCount}, the same`, lostCount, 0, "samples"),
     ];
   } finally {
@@ -117,7 +147,7 @@ async function launchSec(home: string) {
   const startSec = nowSec();
   const app = await launchApp({ home, fullMotion: true });
   await app.page.getByRole("button", { name: "Start simulator" }).dispatchEvent("click");
-  await app.page.waitForFunction(`document.querySelector("${DRAWN}")`);
+  await app.page.waitForFunction((drawn) => document.querySelector(drawn), DRAWN);
   const elapsedSec = nowSec() - startSec;
   await app.close();
   return elapsedSec;
