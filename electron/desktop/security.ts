@@ -10,7 +10,10 @@ const PERMITTED = new Set(["clipboard-sanitized-write", "fullscreen"]);
 /** Must run before the app is ready. */
 export function restrictWindows(): void {
   protocol.registerSchemesAsPrivileged([
-    { scheme: SCHEME, privileges: { standard: true, secure: true, stream: true, supportFetchAPI: true } },
+    {
+      scheme: SCHEME,
+      privileges: { standard: true, secure: true, stream: true, supportFetchAPI: true, codeCache: true },
+    },
   ]);
   app.on("web-contents-created", (_event, contents) => {
     contents.on("will-navigate", (event) => event.url === APP_ADDRESS || event.preventDefault());

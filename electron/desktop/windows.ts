@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { BrowserWindow, type BrowserWindowConstructorOptions, nativeTheme, screen, type WebContents } from "electron";
-import { z } from "zod";
+import * as z from "zod";
 import type { Role } from "../../shared/contract/define.ts";
 import type { HostContext } from "../host/service.ts";
 import { packageRoot, resourcePath } from "../platform/paths.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { CommandSpec, Role } from "../../shared/contract/define.ts";
 import { commands } from "../../shared/contract/index.ts";
 import type { Outcome } from "../../shared/contract/messages.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelCard } from "../../shared/analysis/card.ts";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import { writeAtomically } from "../platform/files.ts";

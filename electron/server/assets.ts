@@ -78,7 +78,7 @@ async function fileResponse(
     "Content-Security-Policy": policy,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-store",
+    "Cache-Control": types === PAGE_TYPES ? "no-cache" : "no-store",
     "Accept-Ranges": "bytes",
   });
   const part = requestedPart(range, stats.size);

@@ -10,6 +10,8 @@ import { onChange } from "./feed.ts";
 import type { LiveSource, SourceOptions } from "./options.ts";
 import { Pace } from "./pace.ts";
 
+const RECEIVER_STEP_SEC = 1 / 128;
+
 export function simulatorSource({ speed = 1, seed = 1, rateHz = 128 }: SourceOptions): LiveSource {
   if (rateHz !== 128 && rateHz !== 256) {
     throw new UserError("bad-rate", {
@@ -18,7 +20,8 @@ export function simulatorSource({ speed = 1, seed = 1, rateHz = 128 }: SourceOpt
     });
   }
   const wearer = new Wearer(seed, rateHz);
-  const stepSampleCount = Math.round(LIVE_BLOCK_SEC * rateHz);
+  // In real time reports trickle in as from a receiver; in bursts they would hold each block back by up to another.
+  const stepSampleCount = Math.round((speed === 1 ? RECEIVER_STEP_SEC : LIVE_BLOCK_SEC) * rateHz);
   let pace: Pace | undefined;
 
   async function open(context: SourceContext): Promise<OpenSource> {

@@ -1,6 +1,6 @@
 import { mkdir, readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf, type Problem, refuseNewerVersion } from "../../shared/core/errors.ts";
 import { writeAtomically } from "../platform/files.ts";
 

@@ -36,7 +36,8 @@ function Traces({ channels }: { channels: readonly string[] }): ReactNode {
       };
     };
     const draw = (plot: uPlot): void => {
-      const buffer = traces.get(trace);
+      // The signal thread takes a moment to start, and until then there is only the raw trace.
+      const buffer = traces.get(trace) ?? traces.get("raw");
       if (buffer?.channelCount !== channels.length) return;
       const edgeSec = rightEdgeSec(running);
       const columns = buffer.columns(indices(channels.length), edgeSec - spanSec, plot.bbox.width / spanSec);

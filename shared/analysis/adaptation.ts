@@ -1,6 +1,6 @@
 // Adapts a group model to one person's ratings, by Bayesian linear regression on its errors in their trials.
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { z } from "zod";
+import * as z from "zod";
 import { argMax, indices, sum } from "../core/numbers.ts";
 import { dot } from "../learning/products.ts";
 import { scaled, standardScaler } from "../learning/scaler.ts";

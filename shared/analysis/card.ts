@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LEARNER_NAMES, METHOD_NAMES, SPLITS } from "./settings.ts";
 
 const scale = z.tuple([z.number(), z.number()]).readonly();

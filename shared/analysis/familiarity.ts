@@ -1,5 +1,5 @@
 // Tells signal that is unlike the training data by how many of its features leave the range seen in training.
-import { z } from "zod";
+import * as z from "zod";
 import { indices, quantile } from "../core/numbers.ts";
 import { columnOf, rowOf, subTable } from "../learning/table.ts";
 import { columnsWhere, type Dataset } from "./dataset.ts";

@@ -1,5 +1,5 @@
 // The model file: a card for people, the recipe, and what was fitted.
-import { z } from "zod";
+import * as z from "zod";
 import { messageOf, refuseNewerVersion, UserError } from "../core/errors.ts";
 import { deriveSeed } from "../core/random.ts";
 import { parseRecipe, type Recipe } from "../pipelines/recipe.ts";

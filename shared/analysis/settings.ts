@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { LEARNER_NAMES, METHOD_NAMES, MOTION_RULES, REJECT_RULES, SPLITS } from "./names.ts";
 
 export * from "./names.ts";

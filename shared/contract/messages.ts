@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Problem } from "../core/errors.ts";
 import type { FeedItem } from "./areas/live.ts";
 import type { Role } from "./define.ts";

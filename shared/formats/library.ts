@@ -1,5 +1,5 @@
 // The JSON files of the library and those beside a recording. docs/stored-formats.md describes them.
-import { z } from "zod";
+import * as z from "zod";
 
 export const LIBRARY_VERSION = 1;
 export const MAX_NOTE_LENGTH = 20_000;

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { UserError } from "../core/errors.ts";
 import { type ForestSettings, fitForest } from "./forest/forest.ts";
 import { loadForest, storedForestSchema } from "./forest/stored.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Target } from "./learner.ts";
 import { emptyTable, type Table } from "./table.ts";
 

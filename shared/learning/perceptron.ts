@@ -1,5 +1,5 @@
 // Asiri's network, with Weka's defaults where the paper is silent.
-import { z } from "zod";
+import * as z from "zod";
 import { indices, mean, variance } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { type Examples, type Fitted, outputCountOf, toShares } from "./learner.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { emptyTable, type Table } from "./table.ts";
 
 /** `(value − centre) · factor` for each column. A column that was constant has factor 0. */

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { MOTION_RULES, REJECT_RULES } from "./names.ts";
 
 export const cleaningOptionsSchema = z.object({

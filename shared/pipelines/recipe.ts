@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { refuseNewerVersion, UserError } from "../core/errors.ts";
 import { METHODS, MOTION_RULES, REJECT_RULES } from "./names.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Estimate } from "../core/estimate.ts";
 import { clamp } from "../core/numbers.ts";
 import type { Scale } from "./schema.ts";

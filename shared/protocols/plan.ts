@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { sum } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import { type Block, type Protocol, type Step, stepSchema, stimulusSchema } from "./schema.ts";

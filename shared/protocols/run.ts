@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { UserError } from "../core/errors.ts";
 import { clamp, indices, sum } from "../core/numbers.ts";
 import type { TimeRange } from "../core/recording.ts";

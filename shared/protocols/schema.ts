@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { MEDIA_EXTENSIONS, mediaKindOf, staysInFolder } from "./media.ts";
 
 export const PROTOCOL_FORMAT = "circumplex-protocol";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { GOALS, readingSchema } from "./feedback.ts";
 import { partSchema } from "./plan.ts";
 import { progressSchema } from "./run.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type appCommands, themeSchema } from "../../../shared/contract/areas/app.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { diagnostics } from "../diagnostics.ts";

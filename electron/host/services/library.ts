@@ -1,5 +1,5 @@
 import { basename, join, sep } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";

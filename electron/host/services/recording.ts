@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { recordingCommands } from "../../../shared/contract/areas/recording.ts";
 import { toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";

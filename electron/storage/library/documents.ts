@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf, refuseNewerVersion, UserError } from "../../../shared/core/errors.ts";
 import { LIBRARY_VERSION } from "../../../shared/formats/library.ts";
 import { writeAtomically } from "../../platform/files.ts";

@@ -1,7 +1,7 @@
 // The library's files for guided visits: one in each visit's folder, and each study's blinded allocation.
 import { randomInt } from "node:crypto";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { allocate, type Condition } from "../../../shared/protocols/sham.ts";
 import { type VisitRecord, visitSchema } from "../../../shared/protocols/visit.ts";
 import { readDocument, updateDocument, writeDocument } from "../library/documents.ts";

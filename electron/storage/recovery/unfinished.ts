@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdir, rename, rm, stat } from "node:fs/promises";
 import { uptime } from "node:os";
 import { join, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { codeOf } from "../../../shared/core/errors.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { namesIn } from "../library/library.ts";

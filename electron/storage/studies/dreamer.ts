@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { type CutTrial, joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-trials.ts";
 import { fieldOf, isMat, type MatPath, type MatValue, readMat } from "../../../shared/formats/arrays/mat.ts";

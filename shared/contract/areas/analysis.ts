@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelCard } from "../../analysis/card.ts";
 import type { StudySummary } from "../../analysis/results.ts";
 import { settingsSchema } from "../../analysis/settings.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Progress } from "../../core/progress.ts";
 import { command, EVERYONE, returns, topic } from "../define.ts";

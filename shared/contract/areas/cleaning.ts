@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { cleaningOptionsSchema } from "../../pipelines/cleaning-options.ts";
 import type { CleaningView } from "../../pipelines/cleaning-view.ts";
 import { command, returns } from "../define.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Outcome } from "../../protocols/attempt.ts";
 import { GOALS } from "../../protocols/feedback.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { command, returns } from "../define.ts";
 
 /** A file or folder that the operator chose. Windows hand the host its `id`, never a path. */

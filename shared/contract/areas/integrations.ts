@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Device } from "../../devices/listing.ts";
 import { command, returns, topic } from "../define.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ModelCard } from "../../analysis/card.ts";
 import type { Estimate } from "../../core/estimate.ts";
 import type { SourceStatus } from "../../core/source.ts";

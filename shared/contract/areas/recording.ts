@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import { MAX_LABEL_LENGTH } from "../../formats/library.ts";
 import { command, returns, topic, WATCHERS } from "../define.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { DeviceList } from "../../devices/listing.ts";
 import { SIMULATOR_LINKS, type SimulatorState } from "../../devices/simulator/state.ts";
 import { command, returns, topic } from "../define.ts";

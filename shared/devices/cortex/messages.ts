@@ -1,5 +1,5 @@
 // What Cortex sends, as far as it is used. Fields that are not named here are ignored.
-import { z } from "zod";
+import * as z from "zod";
 
 const failure = z.object({ code: z.number(), message: z.string().default("") });
 

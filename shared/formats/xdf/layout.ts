@@ -1,5 +1,5 @@
 // How a Circumplex recording uses XDF. docs/stored-formats.md describes it for other programs.
-import { z } from "zod";
+import * as z from "zod";
 import type { Marker, Origin, StreamId, StreamInfo } from "../../core/stream.ts";
 import type { StreamLayout } from "./chunks.ts";
 

@@ -1,6 +1,6 @@
 // Forests are stored as ml-random-forest writes them, so that the library alone can load one and predict.
 import { RandomForestClassifier, RandomForestRegression } from "ml-random-forest";
-import { z } from "zod";
+import * as z from "zod";
 import type { JsonObject } from "../../core/json.ts";
 import { indices } from "../../core/numbers.ts";
 import type { Predicts } from "../learner.ts";

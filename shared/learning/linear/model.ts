@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Fitted, toShares } from "../learner.ts";
 import { linked, linkedCount, linkSchema, suitsLink } from "../link.ts";
 import { dot } from "../products.ts";

@@ -7,73 +7,30 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Page } from "playwright-core";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
-import { CONTRACT_VERSION } from "../../../shared/contract/messages.ts";
 import { median, quantile } from "../../../shared/core/numbers.ts";
 import { summarise } from "../../../shared/formats/summary.ts";
 import { electronPath, hasElectron, launchApp } from "../../support/app.ts";
 import { projectRoot, sharedPath } from "../../support/outside.ts";
 import { hasVirtualDongle, virtualDongle } from "../../support/virtual-dongle.ts";
-import { atLeast, atMost, type Row, skipped } from "../measure.ts";
+import { atLeast, atMost, figure, type Row, skipped } from "../measure.ts";
+import { DRAWN, watchDelays } from "../screen-delays.ts";
 import { windowClient } from "../window-client.ts";
 
-const WATCH_SEC = 20;
+const WATCH_SEC = 30;
 const SETTLE_MS = 5000;
-const DRAWN = "[data-drawn-until-sec]";
 
-/** Notes, at the start of each frame, how far the trace of the frame before reached: by then that one is on screen. */
-const WATCH_FRAMES = `new Promise((resolve) => {
-  const frames = [];
-  let reach;
-  requestAnimationFrame(function frame() {
-    if (reach) frames.push([Date.now(), reach]);
-    reach = Number(document.querySelector("${DRAWN}").dataset.drawnUntilSec);
-    if (frames.length > 1 && frames.at(-1)[0] - frames[0][0] > ${WATCH_SEC * 1000}) resolve(frames);
-    else requestAnimationFrame(frame);
-  });
-})`;
-
-/** Takes the feed as one more window would, and notes when each new estimate arrives. */
-const WATCH_ESTIMATES = `new Promise((resolve) => {
-  const { port1, port2 } = new MessageChannel();
-  const send = (message) => {
-    const header = new TextEncoder().encode(JSON.stringify(message));
-    port1.postMessage(Uint8Array.of(header.length, 0, 0, 0, ...header));
+async function watch(page: Page, when: string): Promise<Row[]> {
+  await sleep(SETTLE_MS);
+  const { frameRate, traceDelaysMs, estimateDelaysMs } = await watchDelays(page, WATCH_SEC);
+  const p99 = (work: string, delaysMs: number[], limitMs: number) => {
+    const row = atMost(`${work}, p99 of ${delaysMs.length}, ${when}`, quantile(delaysMs, 0.99), limitMs, "ms");
+    return { ...row, result: `${row.result} (median ${figure(median(delaysMs))} ms)` };
   };
-  const estimates = [];
-  port1.onmessage = ({ data }) => {
-    const length = new DataView(data.buffer, data.byteOffset).getUint32(0, true);
-    const { type, feed, feedRestarts } = JSON.parse(new TextDecoder().decode(data.subarray(4, 4 + length)));
-    if (type !== "update") return;
-    send({ type: "ack" });
-    for (const { kind, timeSec } of feedRestarts ? [] : feed) if (kind === "estimate") estimates.push([Date.now(), timeSec]);
-  };
-  postMessage(circumplexDesktop.connectMessage, "*", [port2]);
-  send({ type: "hello", version: ${CONTRACT_VERSION}, clientId: "watcher" });
-  setTimeout(() => resolve(estimates), ${WATCH_SEC * 1000});
-})`;
-
-/** A window's last sample is one period before its end. */
-async function estimateDelaysMs(page: Page, rateHz: number) {
-  const estimates = await page.evaluate<[wallMs: number, endSec: number][]>(WATCH_ESTIMATES);
-  const wallAheadSec = Date.now() / 1000 - nowSec();
-  return estimates.map(([wallMs, endSec]) => wallMs - 1000 * (wallAheadSec + endSec - 1 / rateHz));
-}
-
-/** A sample's time is that of its packet's earliest possible arrival, so each delay is an upper bound. */
-async function watch(page: Page, rateHz: number) {
-  const frames = await page.evaluate<[wallMs: number, reachSec: number][]>(WATCH_FRAMES);
-  const wallAheadSec = Date.now() / 1000 - nowSec();
-  const delaysMs: number[] = [];
-  for (let frame = 1; frame < frames.length; frame++) {
-    const [wallMs, reachSec] = frames[frame];
-    for (let timeSec = frames[frame - 1][1]; timeSec < reachSec - 0.5 / rateHz; timeSec += 1 / rateHz) {
-      delaysMs.push(wallMs - 1000 * (wallAheadSec + timeSec));
-    }
-  }
-  return {
-    delayMs: quantile(delaysMs, 0.99),
-    frameRate: (1000 * (frames.length - 1)) / (frames[frames.length - 1][0] - frames[0][0]),
-  };
+  return [
+    p99("Packet to drawn trace", traceDelaysMs, 80),
+    p99("Window's last packet to its estimate in the page", estimateDelaysMs, 25),
+    atLeast(`Frames a second, ${when}`, frameRate, 50, "fps"),
+  ];
 }
 
 async function throughReceiver(folder: string): Promise<Row[]> {
@@ -86,12 +43,7 @@ async function throughReceiver(folder: string): Promise<Row[]> {
   try {
     await app.page.getByRole("button", { name: "Connect headset" }).click();
     await app.page.locator(DRAWN).waitFor();
-    await sleep(SETTLE_MS);
-    const { delayMs, frameRate } = await watch(app.page, 128);
-    return [
-      atMost("Packet to drawn trace, p99, virtual receiver at 128 Hz", delayMs, 80, "ms"),
-      atLeast("Frames a second, the same", frameRate, 50, "fps"),
-    ];
+    return await watch(app.page, "virtual receiver at 128 Hz");
   } finally {
     await app.close();
   }
@@ -120,9 +72,7 @@ async function underLoad(folder: string): Promise<Row[]> {
       .finally(() => {
         training = false;
       });
-    await sleep(SETTLE_MS);
-    const { delayMs, frameRate } = await watch(app.page, 256);
-    const estimatesMs = await estimateDelaysMs(app.page, 256);
+    const rows = await watch(app.page, "at 256 Hz while recording and training");
     if (!training) throw new Error("The training job ended before the measurement did.");
     await client.call("recording.stop");
     const name = readdirSync(home, { recursive: true, encoding: "utf8" }).find((file) =>
@@ -132,12 +82,7 @@ async function underLoad(folder: string): Promise<Row[]> {
     const { eeg, durationSec } = await summarise(recording);
     await recording.close();
     const lostCount = Math.round(durationSec * 256) - eeg.sampleCount;
-    return [
-      atMost("Packet to drawn trace, p99, simulator at 256 Hz while recording and training", delayMs, 80, "ms"),
-      atLeast("Frames a second, the same", frameRate, 50, "fps"),
-      atMost(`Window end to estimate at the screen, p99 of ${estimatesMs.length}, the same`, quantile(estimatesMs, 0.99), 25, "ms"),
-      atMost(`Samples lost of ${eeg.sampleCount}, the same`, lostCount, 0, "samples"),
-    ];
+    return [...rows, atMost(`Samples lost of ${eeg.sampleCount}, the same`, lostCount, 0, "samples")];
   } finally {
     await app.close();
   }

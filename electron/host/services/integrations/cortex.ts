@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import { basename } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import {
   type CortexChoice,
   cortexChoiceSchema,
