@@ -1,33 +1,54 @@
 // The cross-validation of autoreject: the mean of the kept training epochs should resemble the median of the held-out
 // ones, which artefacts hardly move.
 import { kernel } from "../core/kernel.ts";
-import { indices, mean } from "../core/numbers.ts";
+import { indices } from "../core/numbers.ts";
 import { addScaled } from "../core/vectors.ts";
 import { wasmBytes } from "./kernels/autoreject.wasm.ts";
+import { emptySignals } from "./signals.ts";
 
 const FOLD_COUNT = 5;
 
 const workspace = kernel<{
   sortColumns(table: number, rowCount: number, rowBytes: number): void;
   addAndCompare(sums: number, trace: number, scale: number, median: number, rowBytes: number): number;
+  peakToPeak(row: number, rowBytes: number): number;
 }>(wasmBytes);
 
 /** One channel of every epoch. */
 export type Traces = readonly Float64Array[];
+
+/** The peak-to-peak size of each of some traces of equal length; NaN if any sample is. */
+export function sizesOf(traces: Traces): number[] {
+  const length = traces[0]?.length ?? 0;
+  const stride = 4 * Math.ceil(length / 4);
+  const { functions, buffer, addresses } = workspace([8 * stride]);
+  const row = new Float64Array(buffer, addresses[0], stride);
+  return traces.map((trace) => {
+    row.set(trace);
+    for (let at = length; at < stride; at++) row[at] = trace[0];
+    return functions.peakToPeak(addresses[0], 8 * stride);
+  });
+}
 
 /** Folds are consecutive stretches of the recording. */
 export const foldsOf = (epochCount: number): number[] =>
   indices(epochCount).map((epoch) => Math.floor((FOLD_COUNT * epoch) / epochCount));
 
 /** For each fold, the sample-by-sample median of its traces. */
-export const foldMedians = (traces: Traces, folds: readonly number[]): Traces =>
-  indices(FOLD_COUNT).map((fold) => medianTrace(traces.filter((_, index) => folds[index] === fold)));
+export function foldMedians(traces: Traces, folds: readonly number[]): Traces {
+  const medians = emptySignals(FOLD_COUNT, traces[0].length);
+  for (const [fold, median] of medians.entries())
+    writeMedian(
+      traces.filter((_, index) => folds[index] === fold),
+      median,
+    );
+  return medians;
+}
 
 /** The kernels take samples in pairs. */
 const strideOf = ({ length }: Float64Array): number => length + (length % 2);
 
-function medianTrace(traces: Traces): Float64Array {
-  const median = new Float64Array(traces[0].length);
+function writeMedian(traces: Traces, median: Float64Array): void {
   const stride = strideOf(median);
   const { functions, buffer, addresses } = workspace([8 * stride * traces.length]);
   const table = new Float64Array(buffer, addresses[0], stride * traces.length);
@@ -36,7 +57,6 @@ function medianTrace(traces: Traces): Float64Array {
   const [below, above] = [((traces.length - 1) >> 1) * stride, (traces.length >> 1) * stride];
   for (let sample = 0; sample < median.length; sample++)
     median[sample] = (table[below + sample] + table[above + sample]) / 2;
-  return median;
 }
 
 type ErrorCurve = { readonly sizes: readonly number[]; readonly errorsUv: readonly number[] };
@@ -60,9 +80,11 @@ export function errorCurve(
   const lastOfTheirSize = indices(order.length).filter((rank) => sizes[order[rank]] !== sizes[order[rank + 1]]);
   return {
     sizes: lastOfTheirSize.map((rank) => sizes[order[rank]]),
-    errorsUv: lastOfTheirSize.map((rank) =>
-      mean(squares.subarray(rank * FOLD_COUNT, (rank + 1) * FOLD_COUNT).map(Math.sqrt)),
-    ),
+    errorsUv: lastOfTheirSize.map((rank) => {
+      let total = 0;
+      for (let fold = 0; fold < FOLD_COUNT; fold++) total += Math.sqrt(squares[rank * FOLD_COUNT + fold]);
+      return total / FOLD_COUNT;
+    }),
   };
 }
 

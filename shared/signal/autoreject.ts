@@ -1,7 +1,7 @@
 // Autoreject: Jas, Engemann, Bekhti, Raimondo & Gramfort (2017), NeuroImage 159, 417–429.
 // Unlike its library, this tries every threshold instead of sampling some, and sets none below a floor.
 import { argMax, indices } from "../core/numbers.ts";
-import { errorCurve, foldMedians, foldsOf, type Traces } from "./autoreject-search.ts";
+import { errorCurve, foldMedians, foldsOf, sizesOf, type Traces } from "./autoreject-search.ts";
 import { mix, type Signals } from "./signals.ts";
 import type { Interpolator } from "./spline.ts";
 import { peakToPeak } from "./statistics.ts";
@@ -35,7 +35,7 @@ export const defaultRejection = (channelCount: number): Rejection => ({
 });
 
 /** The largest peak-to-peak size of any channel. */
-export const epochSizeUv = (epoch: Signals): number => Math.max(...epoch.map(peakToPeak));
+export const epochSizeUv = (epoch: Signals): number => Math.max(...sizesOf(epoch));
 
 /** The size above which whole epochs are rejected. Epochs must be of equal length. */
 export function fitGlobalThreshold(allEpochs: readonly Signals[], floorUv = FLOOR_UV): number {
@@ -49,10 +49,12 @@ export function fitRejection(allEpochs: readonly Signals[], interpolator: Interp
   const epochs = finiteEpochs(allEpochs);
   if (epochs.length < MIN_EPOCH_COUNT) return defaultRejection(allEpochs[0]?.length ?? 0);
   const folds = foldsOf(epochs.length);
+  // Interpolated copies show what a channel would look like when good, even if it never is.
+  const fromOthers = epochs[0].map((_, channel) => interpolator.weights([channel])[0]);
+  const copies = byChannel(epochs.map((epoch) => mix(fromOthers, epoch)));
   const thresholdsUv = byChannel(epochs).map((own, channel) => {
-    // Interpolated copies show what the channel would look like when good, even if it never is.
-    const traces = [...own, ...epochs.map((epoch) => mix(interpolator.weights([channel]), epoch)[0])];
-    return bestThreshold([traces], traces.map(peakToPeak), [...folds, ...folds], floorUv);
+    const traces = [...own, ...copies[channel]];
+    return bestThreshold([traces], sizesOf(traces), [...folds, ...folds], floorUv);
   });
   const grid = repairGrid(epochs, thresholdsUv, interpolator);
   const { repairCount, dropAt } = grid[argMax(grid.map(({ errorUv }) => -errorUv))];
@@ -112,7 +114,7 @@ function bestThreshold(channels: Traces[], sizesUv: number[], folds: number[], f
 
 /** Largest first. A channel that is not finite is the worst of all. */
 function badChannels(epoch: Signals, thresholdsUv: readonly number[]): number[] {
-  const sizesUv = epoch.map(peakToPeak).map((sizeUv) => (Number.isFinite(sizeUv) ? sizeUv : Number.MAX_VALUE));
+  const sizesUv = sizesOf(epoch).map((sizeUv) => (Number.isFinite(sizeUv) ? sizeUv : Number.MAX_VALUE));
   return indices(epoch.length)
     .filter((channel) => sizesUv[channel] > thresholdsUv[channel])
     .sort((a, b) => sizesUv[b] - sizesUv[a]);

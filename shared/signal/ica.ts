@@ -3,8 +3,8 @@ import { indices, mean } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { covariance } from "./covariance.ts";
 import { mapEigenvalues, symmetricEigen } from "./eigen.ts";
-import { wasmBytes } from "./kernels/products.wasm.ts";
-import { type ProductKernel, rowsOf, type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
+import { wasmBytes } from "./kernels/ica.wasm.ts";
+import { rowsOf, type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
 import { packCentred, type Signals, sampleCountOf } from "./signals.ts";
 
 /** Sources have variance 1; their order and signs are arbitrary. */
@@ -25,8 +25,22 @@ type IcaSettings = { readonly seed: number; readonly maxRoundCount?: number; rea
 const MIN_VARIANCE_SHARE = 1e-6;
 const MIN_VARIANCE_UV2 = 1e-12;
 
-/** An instance of its own, as the whitened signals stay in its memory from round to round. */
-const workspace = kernel<ProductKernel>(wasmBytes);
+const TILE_SAMPLE_COUNT = 128;
+
+const workspace = kernel<{
+  step(
+    rotation: number,
+    next: number,
+    rowCount: number,
+    rowBytes: number,
+    tiles: number,
+    sampleCount: number,
+    squashed: number,
+    squares: number,
+    scratch: number,
+  ): void;
+  orthonormalise(matrix: number, size: number, rowBytes: number, gram: number, spare: number): void;
+}>(wasmBytes);
 
 /**
  * Parallel FastICA with the log-cosh contrast. It finds as many sources as the signals have dimensions: 13 for 14
@@ -43,12 +57,13 @@ export function fastIca(signals: Signals, { seed, maxRoundCount = 200, tolerance
   const white = times(whitening, packCentred(signals), signals.length);
   const improve = icaRounds(white, size);
   const random = new Random(seed);
-  let rotation = orthonormalised(Float64Array.from({ length: size * size }, () => random.normal()));
+  const rotation = orthonormalised(Float64Array.from({ length: size * size }, () => random.normal()));
+  const before = new Float64Array(rotation.length);
   let roundCount = 0;
   for (let change = Infinity; change >= tolerance && roundCount < maxRoundCount; roundCount++) {
-    const next = improve(rotation);
-    change = largestTurn(rotation, next);
-    rotation = next;
+    before.set(rotation);
+    improve(rotation);
+    change = largestTurn(before, rotation);
   }
   const maps = rowsOf(times(rotation, colouring, size), signals.length);
   return {
@@ -73,27 +88,45 @@ export function orthonormalised(matrix: Square): Square {
 
 /**
  * The fixed-point step on `size` whitened signals Z: with `G = tanh(WZ)`, `W ← GZᵀ/N − diag(mean(1 − G²))·W`, made
- * orthonormal. It is valid until the next call.
+ * orthonormal. It overwrites W and returns it, and is valid until the next call of this function.
  */
 export function icaRounds(white: Float64Array, size: number): (rotation: Square) => Square {
   const sampleCount = white.length / size;
-  const { functions, buffer, addresses } = workspace([white.byteLength, white.byteLength, 8 * size * size]);
-  const [whiteAt, squashedAt, matrixAt] = addresses;
-  new Float64Array(buffer, whiteAt, white.length).set(white);
-  const matrix = new Float64Array(buffer, matrixAt, size * size);
-  const slopes = new Float64Array(size);
+  const [rowCount, stride] = [size + (size % 2), 8 * Math.ceil(size / 8)];
+  const [matrixBytes, tileBytes] = [8 * rowCount * stride, 8 * rowCount * TILE_SAMPLE_COUNT];
+  const tilesBytes = tileBytes * Math.ceil(sampleCount / TILE_SAMPLE_COUNT);
+  const { functions, buffer, addresses } = workspace([
+    matrixBytes,
+    matrixBytes,
+    matrixBytes,
+    matrixBytes,
+    8 * rowCount,
+    tileBytes,
+    tileBytes,
+    tilesBytes,
+  ]);
+  const [rotationAt, nextAt, gramAt, spareAt, squaresAt, scratchAt, squashedAt, tilesAt] = addresses;
+  const memory = new Float64Array(buffer).fill(0, rotationAt / 8, (tilesAt + tilesBytes) / 8);
+  for (const [row, signal] of rowsOf(white, sampleCount).entries()) {
+    for (let start = 0; start < sampleCount; start += TILE_SAMPLE_COUNT) {
+      const at = tilesAt / 8 + start * rowCount + row * TILE_SAMPLE_COUNT;
+      memory.set(signal.subarray(start, start + TILE_SAMPLE_COUNT), at);
+    }
+  }
+  const [given, next] = [memory.subarray(rotationAt / 8), memory.subarray(nextAt / 8)];
   return (rotation) => {
-    matrix.set(rotation);
-    functions.multiply(matrixAt, whiteAt, squashedAt, size, size, sampleCount);
-    for (let row = 0; row < size; row++) {
-      slopes[row] = 1 - functions.squash(squashedAt + 8 * row * sampleCount, sampleCount) / sampleCount;
-    }
-    functions.multiplyTransposed(squashedAt, whiteAt, matrixAt, size, sampleCount);
-    for (let row = 0, at = 0; row < size; row++) {
-      for (; at < (row + 1) * size; at++) matrix[at] = matrix[at] / sampleCount - slopes[row] * rotation[at];
-    }
-    return orthonormalised(matrix);
+    copySquare(size, rotation, size, given, stride);
+    functions.step(rotationAt, nextAt, rowCount, 8 * stride, tilesAt, sampleCount, squashedAt, squaresAt, scratchAt);
+    functions.orthonormalise(nextAt, size, 8 * stride, gramAt, spareAt);
+    copySquare(size, next, stride, rotation, size);
+    return rotation;
   };
+}
+
+function copySquare(size: number, from: Float64Array, fromStride: number, to: Float64Array, toStride: number): void {
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column < size; column++) to[row * toStride + column] = from[row * fromStride + column];
+  }
 }
 
 /** The principal axes, strongest first, divided by their standard deviations and multiplied by them. */

@@ -4,10 +4,9 @@ import { wasmBytes } from "./kernels/products.wasm.ts";
 /** A square matrix, row after row. */
 export type Square = Float64Array;
 
-export type ProductKernel = {
+type ProductKernel = {
   multiply(a: number, b: number, out: number, rowCount: number, innerCount: number, columnCount: number): void;
   multiplyTransposed(a: number, b: number, out: number, rowCount: number, columnCount: number): void;
-  squash(values: number, count: number): number;
 };
 
 const workspace = kernel<ProductKernel>(wasmBytes);

@@ -28,7 +28,8 @@ export function mix(weights: Weights, signals: Signals): Float64Array[] {
   const sampleCount = sampleCountOf(signals);
   const used = indices(signals.length).filter((input) => weights.some((row) => row[input] !== 0));
   if (used.length === 0 || sampleCount === 0) return emptySignals(weights.length, sampleCount);
-  const factors = weights.flatMap((row) => used.map((input) => row[input]));
+  const factors: number[] = [];
+  for (const row of weights) for (const input of used) factors.push(row[input]);
   return rowsOf(
     timesRows(
       factors,

@@ -8,12 +8,18 @@ const REGULARISATION = 1e-5;
 const MIN_CHANNEL_COUNT = 4;
 const MAX_REMEMBERED_COUNT = 2000;
 
+const DIVISORS = indices(LEGENDRE_TERM_COUNT + 1).map((n) => 4 * Math.PI * (n * (n + 1)) ** 4);
+
 /** The spline of stiffness 4 between two sites whose directions have this cosine. */
 export function splineKernel(cosine: number): number {
-  let [previous, legendre, total] = [1, cosine, 0];
+  let previous = 1;
+  let legendre = cosine;
+  let total = 0;
   for (let n = 1; n <= LEGENDRE_TERM_COUNT; n++) {
-    total += ((2 * n + 1) * legendre) / (4 * Math.PI * (n * (n + 1)) ** 4);
-    [previous, legendre] = [legendre, ((2 * n + 1) * cosine * legendre - n * previous) / (n + 1)];
+    total += ((2 * n + 1) * legendre) / DIVISORS[n];
+    const next = ((2 * n + 1) * cosine * legendre - n * previous) / (n + 1);
+    previous = legendre;
+    legendre = next;
   }
   return total;
 }

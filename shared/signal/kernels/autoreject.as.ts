@@ -38,3 +38,20 @@ export function addAndCompare(sums: usize, trace: usize, scale: f64, median: usi
   }
   return f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1);
 }
+
+/** Largest minus smallest value of a row whose length is a multiple of 32 bytes; NaN if their sum is. */
+export function peakToPeak(row: usize, rowBytes: usize): f64 {
+  let low = f64x2.splat(Infinity);
+  let high = f64x2.splat(-Infinity);
+  let total = f64x2.splat(0);
+  for (let at = row; at < row + rowBytes; at += 32) {
+    const a = v128.load(at);
+    const b = v128.load(at, 16);
+    low = f64x2.pmin(low, f64x2.pmin(a, b));
+    high = f64x2.pmax(high, f64x2.pmax(a, b));
+    total = f64x2.add(total, f64x2.add(a, b));
+  }
+  if (isNaN(f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1))) return NaN;
+  const highest = max(f64x2.extract_lane(high, 0), f64x2.extract_lane(high, 1));
+  return highest - min(f64x2.extract_lane(low, 0), f64x2.extract_lane(low, 1));
+}

@@ -1,4 +1,4 @@
-// Matrix products and tanh on packed rows of doubles. Rows are taken in pairs; an odd last row is simply done twice.
+// Matrix products on packed rows of doubles. Rows are taken in pairs; an odd last row is simply done twice.
 
 function addProduct(total: v128, a: v128, b: v128): v128 {
   return f64x2.add(total, f64x2.mul(a, b));
@@ -122,43 +122,4 @@ export function multiplyTransposed(a: usize, b: usize, out: usize, rowCount: u32
 
 function sumOfLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
-
-/**
- * Replaces `count` values by their tanh, to 1e-11, and returns the sum of the squares of these.
- * The first pass finds e^(x/8) as a Padé ratio; its 16th power is the e^(2x) that tanh needs. Two short passes overlap
- * better in the processor than one long one. One value past the end must be readable.
- */
-export function squash(values: usize, count: u32): f64 {
-  const end = values + (count << 3);
-  const beyond = load<f64>(end);
-  store<f64>(end, 0);
-  const eighth = f64x2.splat(0.125);
-  const limit = f64x2.splat(2.5);
-  const floor = f64x2.splat(-2.5);
-  const c0 = f64x2.splat(1680);
-  const c1 = f64x2.splat(840);
-  const c2 = f64x2.splat(180);
-  const c3 = f64x2.splat(20);
-  for (let at = values; at < end; at += 16) {
-    const y = f64x2.pmax(f64x2.pmin(f64x2.mul(v128.load(at), eighth), limit), floor);
-    const square = squared(y);
-    const even = addProduct(c0, square, f64x2.add(square, c2));
-    const odd = f64x2.mul(y, addProduct(c1, square, c3));
-    v128.store(at, f64x2.div(f64x2.add(even, odd), f64x2.sub(even, odd)));
-  }
-  const one = f64x2.splat(1);
-  let squares = f64x2.splat(0);
-  for (let at = values; at < end; at += 16) {
-    const power = squared(squared(squared(squared(v128.load(at)))));
-    const tanh = f64x2.div(f64x2.sub(power, one), f64x2.add(power, one));
-    v128.store(at, tanh);
-    squares = addProduct(squares, tanh, tanh);
-  }
-  store<f64>(end, beyond);
-  return sumOfLanes(squares);
-}
-
-function squared(pair: v128): v128 {
-  return f64x2.mul(pair, pair);
 }

@@ -64,8 +64,8 @@ export default async function (): Promise<Row[]> {
   const [garg, filters] = [new GargFeatures(EPOC_CHANNELS, RATE_HZ), new BandFilters(RATE_HZ, eeg.length)];
   const gargSec = await secondsEach(windows, (window) => garg.compute(window, filters.push(window)));
   const almarriSec = await secondsEach(cut(eeg, 2 * RATE_HZ), (epoch) => epoch.map(almarriFeatures));
-  const icaSec = await cpuSeconds(() => fastIca(epochs[0], { seed: 0, tolerance: 0 }), 15, 10);
-  const autorejectSec = await cpuSeconds(() => autoreject(epochs), 9, 5);
+  const icaSec = await cpuSeconds(() => fastIca(epochs[0], { seed: 0, tolerance: 0 }), 31, 20);
+  const autorejectSec = await cpuSeconds(() => autoreject(epochs), 11, 12);
   const repeated = (times: number) => indices(times).flatMap(() => windows);
   const [shortSec, longSec] = [
     await cpuSeconds(() => autoreject(repeated(2)), 3),

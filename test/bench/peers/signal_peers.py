@@ -25,8 +25,9 @@ eeg = np.ascontiguousarray(eeg[:, : 40 * 640])
 eeg.tofile(out)
 
 
-def seconds(work, run_count, item_count=1):
-    work()
+def seconds(work, run_count, item_count=1, warm_up_count=1):
+    for _ in range(warm_up_count):
+        work()
     times = []
     for _ in range(run_count):
         start = time.process_time()
@@ -61,6 +62,6 @@ epochs = mne.EpochsArray(eeg.reshape(14, 40, 640).transpose(1, 0, 2) * 1e-6, ref
 print(json.dumps({
     "garg": seconds(garg, 3, 10),
     "almarri": seconds(almarri, 3),
-    "ica": seconds(ica, 15),
-    "autoreject": seconds(lambda: AutoReject(random_state=0, verbose=False).fit_transform(epochs), 3),
+    "ica": seconds(ica, 31, warm_up_count=20),
+    "autoreject": seconds(lambda: AutoReject(random_state=0, verbose=False).fit_transform(epochs), 11, warm_up_count=12),
 }))

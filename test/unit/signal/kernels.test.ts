@@ -4,7 +4,7 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { indices, mean, median } from "../../../shared/core/numbers.ts";
 import { dot } from "../../../shared/core/vectors.ts";
-import { errorCurve, foldMedians, foldsOf } from "../../../shared/signal/autoreject-search.ts";
+import { errorCurve, foldMedians, foldsOf, sizesOf } from "../../../shared/signal/autoreject-search.ts";
 import { covariance } from "../../../shared/signal/covariance.ts";
 import { mapEigenvalues, symmetricEigen } from "../../../shared/signal/eigen.ts";
 import { countMatches, nearestNeighbours } from "../../../shared/signal/features/neighbours.ts";
@@ -12,6 +12,7 @@ import { fourierOf } from "../../../shared/signal/fourier.ts";
 import { icaRounds, orthonormalised } from "../../../shared/signal/ica.ts";
 import { rowsOf, times, timesTransposed } from "../../../shared/signal/matrix.ts";
 import { mix, pack } from "../../../shared/signal/signals.ts";
+import { peakToPeak } from "../../../shared/signal/statistics.ts";
 import { expectClose } from "../../support/reference.ts";
 import { noiseSignals, rmsOf } from "../../support/signals.ts";
 
@@ -102,7 +103,7 @@ it.each([1, 2, 3, 4, 8, 31, 64, 100, 512])(
 );
 
 it("a round of FastICA equals the formula with Math.tanh", () => {
-  check(between(1, 7), between(30, 70), fc.constantFrom(0.5, 1, 30), seeds, (size, sampleCount, sd, seed) => {
+  check(between(1, 19), between(30, 300), fc.constantFrom(0.5, 1, 30, 1000), seeds, (size, sampleCount, sd, seed) => {
     const white = noiseSignals(size, sampleCount, seed, sd);
     const rotation = orthonormalised(pack(noiseSignals(size, size, seed + 1)));
     const next = plainProduct(rowsOf(rotation, size), white).flatMap((source, row) => {
@@ -113,6 +114,12 @@ it("a round of FastICA equals the formula with Math.tanh", () => {
     const want = orthonormalised(Float64Array.from(next));
     expectClose(icaRounds(pack(white), size)(rotation), want, { abs: 1e-7 });
   });
+});
+
+it("a round of FastICA is orthonormal even from a nearly singular step", () => {
+  const white = noiseSignals(5, 200, 1, 1).map((signal, row) => signal.map((value) => value * 30 ** -row));
+  const next = icaRounds(pack(white), 5)(orthonormalised(pack(noiseSignals(5, 5, 2))));
+  expectClose(timesTransposed(next, next, 5), Matrix.eye(5).to2DArray(), { abs: 1e-11 });
 });
 
 it("nearest neighbours equal a plain search, with ties to the first", () => {
@@ -142,6 +149,14 @@ it("template matches equal a plain count", () => {
 });
 
 describe("autoreject's search", () => {
+  it("measures the same sizes as a plain scan, of broken traces too", () => {
+    check(between(1, 40), seeds, fc.constantFrom(0, NaN, Infinity, -Infinity), (sampleCount, seed, odd) => {
+      const traces = noiseSignals(3, sampleCount, seed).map((trace) => trace.map((value) => value + 4000));
+      traces[1][seed % sampleCount] = odd;
+      expect(sizesOf(traces)).toEqual(traces.map(peakToPeak));
+    });
+  });
+
   it("finds the same medians as sorting", () => {
     check(between(5, 400), between(1, 5), seeds, (epochCount, sampleCount, seed) => {
       const [traces, folds] = [noiseSignals(epochCount, sampleCount, seed), foldsOf(epochCount)];
