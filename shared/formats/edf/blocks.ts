@@ -87,10 +87,14 @@ export class GroupReader {
     const { signals, rateHz } = this.group;
     const { samplesPerRecord } = signals[0];
     const sampleCount = recordCount * samplesPerRecord;
-    const decoded =
-      this.streamId === "contact"
-        ? decoder.decodeGrades(signals, firstRecord, recordCount)
-        : decoder.decode(signals, firstRecord, recordCount);
+    const values = new Float32Array(signals.length * sampleCount);
+    for (let channel = 0; channel < signals.length; channel++) {
+      const decoded =
+        this.streamId === "contact"
+          ? decoder.decodeGrades(signals[channel], firstRecord, recordCount)
+          : decoder.decode(signals[channel], firstRecord, recordCount);
+      values.set(decoded, channel * sampleCount);
+    }
     const firstIndex = Math.max(Math.round(onsetSec * rateHz), this.nextIndex ?? 0);
     const [timeSec, periodSec] = [firstIndex / rateHz, 1 / rateHz];
     return {
@@ -101,7 +105,7 @@ export class GroupReader {
       sampleCount,
       timeSec,
       periodSec,
-      values: decoded.slice(),
+      values,
     };
   }
 

@@ -66,7 +66,10 @@ export class EmotivEvents {
 
   private readSamples({ decoder, firstRecord, recordCount, onsetSec }: Run): void {
     const [index, code, hardware, filled, type, value] = this.signals.map((signal) =>
-      signal ? decoder.decode([signal], firstRecord, recordCount).slice() : new Float32Array(recordCount * this.samplesPerRecord));
+      signal
+        ? decoder.decode(signal, firstRecord, recordCount).slice()
+        : new Float32Array(recordCount * this.samplesPerRecord),
+    );
     const periodSec = this.header.recordSec / this.samplesPerRecord;
     const cells = noMarkerCells();
     for (let at = 0; at < index.length; at++) {

@@ -38,7 +38,7 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
   const typicalValues: number[] = [];
   for await (const batch of recordBatches(file.source, file.header, 0, 1)) {
     const decoder = new BatchDecoder(file.header, batch);
-    for (const signal of group.signals) typicalValues.push(decoder.decode([signal], 0, 1)[signal.samplesPerRecord - 1]);
+    for (const signal of group.signals) typicalValues.push(decoder.decode(signal, 0, 1)[signal.samplesPerRecord - 1]);
   }
   const scale = new MotionScale(
     group.signals.map(({ label, unit }, index) => ({ name: label, unit, typicalValue: typicalValues[index] })),

@@ -6,24 +6,6 @@ import { wasmBytes } from "./samples.wasm.ts";
 
 const BATCH_BYTE_COUNT = 1 << 20;
 
-/** Whole records, in memory that the next batch takes over. */
-type Batch = { readonly bytes: Uint8Array; readonly firstRecord: number; readonly recordCount: number };
-
-export async function* recordBatches(
-  source: ByteSource,
-  header: EdfHeader,
-  firstRecord: number = 0,
-  endRecord: number = header.recordCount,
-): AsyncIterable<Batch> {
-  const step = Math.max(1, Math.floor(BATCH_BYTE_COUNT / header.recordByteCount));
-  const scratch = new Uint8Array(Math.max(0, Math.min(step, endRecord - firstRecord)) * header.recordByteCount);
-  for (let record = firstRecord; record < endRecord; record += step) {
-    const wanted = Math.min(step, endRecord - record) * header.recordByteCount;
-    const bytes = await source.read(header.dataOffset + record * header.recordByteCount, wanted, scratch);
-    yield { bytes, firstRecord: record, recordCount: Math.floor(bytes.length / header.recordByteCount) };
-  }
-}
-
 type Loops = {
   scaleSignal(
     first: number,
@@ -41,10 +23,45 @@ type Loops = {
   countLeaps(values: number, count: number, before: number, step: number): number;
 };
 
-const workspace = kernel<Loops>(wasmBytes);
+/** Whole records at address 0 of a kernel's memory, which the next batch takes over, and room for a signal's values. */
+type Batch = {
+  readonly bytes: Uint8Array;
+  readonly firstRecord: number;
+  readonly recordCount: number;
+  readonly loops: Loops;
+  readonly values: Float32Array;
+};
 
-/** The batch that lies at address 0 of the kernel's memory, which all open files share, and the room after it. */
-let loaded: { readonly batch: Batch; readonly loops: Loops; readonly values: Float32Array } | undefined;
+/** A pass reads straight into a kernel's memory, so it needs one to itself. It leaves it here for the next. */
+let spare: ReturnType<typeof kernel<Loops>> | undefined;
+
+export async function* recordBatches(
+  source: ByteSource,
+  header: EdfHeader,
+  firstRecord: number = 0,
+  endRecord: number = header.recordCount,
+): AsyncIterable<Batch> {
+  if (endRecord <= firstRecord) return;
+  const { dataOffset, recordByteCount, bytesPerSample } = header;
+  const step = Math.max(1, Math.floor(BATCH_BYTE_COUNT / recordByteCount));
+  const byteCount = Math.min(step, endRecord - firstRecord) * recordByteCount;
+  const valueCount = byteCount / bytesPerSample;
+  const workspace = spare ?? kernel<Loops>(wasmBytes);
+  spare = undefined;
+  try {
+    const { functions: loops, buffer, addresses } = workspace([byteCount, Float32Array.BYTES_PER_ELEMENT * valueCount]);
+    const scratch = new Uint8Array(buffer, 0, byteCount);
+    const values = new Float32Array(buffer, addresses[1], valueCount);
+    for (let record = firstRecord; record < endRecord; record += step) {
+      const wanted = Math.min(step, endRecord - record) * recordByteCount;
+      const bytes = await source.read(dataOffset + record * recordByteCount, wanted, scratch);
+      if (bytes.buffer !== buffer) scratch.set(bytes);
+      yield { bytes, firstRecord: record, recordCount: Math.floor(bytes.length / recordByteCount), loops, values };
+    }
+  } finally {
+    spare = workspace;
+  }
+}
 
 /** Decodes signals from one batch. Records count from the start of the file. */
 export class BatchDecoder {
@@ -63,45 +80,46 @@ export class BatchDecoder {
     if (signal.offset !== 0) return false;
     const { recordByteCount, bytesPerSample } = this.header;
     const length = signal.samplesPerRecord * bytesPerSample;
-    return this.load().loops.areZero(this.offsetOf(signal, record), recordByteCount, recordCount, length) !== 0;
+    return this.batch.loops.areZero(this.offsetOf(signal, record), recordByteCount, recordCount, length) !== 0;
   }
 
-  /** The physical values of some records, one signal after another. The next call on any decoder overwrites them. */
-  decode(signals: readonly EdfSignal[], record: number, recordCount: number): Float32Array {
+  /** The physical values of one signal in some records. The next call overwrites them. */
+  decode(signal: EdfSignal, record: number, recordCount: number): Float32Array {
     const { recordByteCount, bytesPerSample } = this.header;
-    const valueCount = signals.length * signals[0].samplesPerRecord * recordCount;
-    const { loops, values } = this.load(valueCount);
-    const start = (record - this.batch.firstRecord) * recordByteCount;
-    let target = values.byteOffset;
-    for (let index = 0; index < signals.length; index++) {
-      const { byteOffset, samplesPerRecord, stride, gain, offset } = signals[index];
-      loops.scaleSignal(start + byteOffset, recordByteCount, recordCount, samplesPerRecord, bytesPerSample, stride, gain, offset, target);
-      target += Float32Array.BYTES_PER_ELEMENT * samplesPerRecord * recordCount;
-    }
-    return values.subarray(0, valueCount);
+    const { loops, values } = this.batch;
+    const { samplesPerRecord, stride, gain, offset } = signal;
+    const first = this.offsetOf(signal, record);
+    loops.scaleSignal(
+      first,
+      recordByteCount,
+      recordCount,
+      samplesPerRecord,
+      bytesPerSample,
+      stride,
+      gain,
+      offset,
+      values.byteOffset,
+    );
+    return values.subarray(0, samplesPerRecord * recordCount);
   }
 
   /** As `decode`, for contact quality, which is rounded to grades. */
-  decodeGrades(signals: readonly EdfSignal[], record: number, recordCount: number): Float32Array {
-    const values = this.decode(signals, record, recordCount);
-    this.load().loops.roundWithin(values.byteOffset, values.length, BEST_CONTACT_GRADE);
+  decodeGrades(signal: EdfSignal, record: number, recordCount: number): Float32Array {
+    const values = this.decode(signal, record, recordCount);
+    this.batch.loops.roundWithin(values.byteOffset, values.length, BEST_CONTACT_GRADE);
     return values;
   }
 
   /** How often a packet counter that last stood at `before` skips in some records, and where it then stands. */
-  followCounter(counter: EdfSignal, record: number, recordCount: number, before: number): { skipCount: number; last: number } {
-    const values = this.decode([counter], record, recordCount);
-    const skipCount = this.load().loops.countLeaps(values.byteOffset, values.length, before, 1.5);
+  followCounter(
+    counter: EdfSignal,
+    record: number,
+    recordCount: number,
+    before: number,
+  ): { skipCount: number; last: number } {
+    const values = this.decode(counter, record, recordCount);
+    const skipCount = this.batch.loops.countLeaps(values.byteOffset, values.length, before, 1.5);
     return { skipCount, last: values[values.length - 1] };
-  }
-
-  private load(valueCount: number = 0): NonNullable<typeof loaded> {
-    const { batch } = this;
-    if (loaded?.batch === batch && loaded.values.length >= valueCount) return loaded;
-    const { functions, buffer, addresses } = workspace([batch.bytes.length, Float32Array.BYTES_PER_ELEMENT * valueCount]);
-    new Uint8Array(buffer).set(batch.bytes);
-    loaded = { batch, loops: functions, values: new Float32Array(buffer, addresses[1]) };
-    return loaded;
   }
 
   private offsetOf(signal: EdfSignal, record: number): number {

@@ -78,7 +78,7 @@ export async function readTriggers(source: ByteSource, header: EdfHeader, status
   for await (const batch of recordBatches(source, header)) {
     const decoder = new BatchDecoder(header, batch);
     for (let record = batch.firstRecord; record < batch.firstRecord + batch.recordCount; record++) {
-      const values = decoder.decode([raw], record, 1);
+      const values = decoder.decode(raw, record, 1);
       for (let at = 0; at < values.length; at++) {
         const code = values[at] & 0xffff;
         if (last !== undefined && code !== last && code !== 0) {

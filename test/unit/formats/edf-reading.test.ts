@@ -24,7 +24,11 @@ describe("reading EDF", () => {
     for (const _ of indices(3)) for (const [at, pass] of passes.entries()) blocks[at].push((await pass.next()).value);
     await Promise.all(recordings.map((recording) => recording.close()));
     expect(blocks.map((own) => own.flatMap((block) => [...channelOf(block, 1)]).join())).toEqual(
-      ratesHz.map((rateHz) => indices(rateHz * recordCount).map(ramp(rateHz)).join()),
+      ratesHz.map((rateHz) =>
+        indices(rateHz * recordCount)
+          .map(ramp(rateHz))
+          .join(),
+      ),
     );
   });
 
@@ -81,6 +85,11 @@ describe("reading EDF", () => {
     );
     expect(blocks).toMatchObject([{ firstIndex: 2560, timeSec: 20, sampleCount: 256 }]);
     expect(blocks[0].values[0]).toBe(2560);
+  });
+
+  it("gives a signal as often as it is asked for", async () => {
+    const { eeg } = await read(edfBytes({ ECG: (index) => index }), { channels: ["ECG", "ecg"] });
+    expect(eeg).toEqual([indices(256), indices(256)]);
   });
 
   it("selects channels by name, and refuses names that it lacks", async () => {
