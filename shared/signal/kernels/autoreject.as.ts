@@ -51,7 +51,7 @@ export function peakToPeak(row: usize, rowBytes: usize): f64 {
     high = f64x2.pmax(high, f64x2.pmax(a, b));
     total = f64x2.add(total, f64x2.add(a, b));
   }
-  if (isNaN(f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1))) return NaN;
+  if (Number.isNaN(f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1))) return NaN;
   const highest = max(f64x2.extract_lane(high, 0), f64x2.extract_lane(high, 1));
   return highest - min(f64x2.extract_lane(low, 0), f64x2.extract_lane(low, 1));
 }
