@@ -19,4 +19,3 @@ export function lanesFor(names: readonly string[], hasMotion: boolean, hasPredic
     predictions: hasPredictions ? next("Estimate", size / 5.5, size / 40) : undefined,
   };
 }
-

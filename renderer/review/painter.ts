@@ -76,10 +76,26 @@ export class Painter {
         const isLoose =
           contactRow >= 0 && (contact as Envelope).low[contactRow * columnCount + column] <= POOR_CONTACT_GRADE;
         if (share === 0 && !isLoose) continue;
-        const [left, right, reach] = [0, 1, contactColumns].map((step) => Math.round(this.brush.columnX(column + step)));
-        this.brush.fill(this.palette["warning-soft"], share, left, upper, right - left, lower - upper - 3 * devicePixelRatio);
+        const [left, right, reach] = [0, 1, contactColumns].map((step) =>
+          Math.round(this.brush.columnX(column + step)),
+        );
+        this.brush.fill(
+          this.palette["warning-soft"],
+          share,
+          left,
+          upper,
+          right - left,
+          lower - upper - 3 * devicePixelRatio,
+        );
         if (isLoose)
-          this.brush.fill(this.palette.warning, 1, left, lower - 3 * devicePixelRatio, reach - left, 2 * devicePixelRatio);
+          this.brush.fill(
+            this.palette.warning,
+            1,
+            left,
+            lower - 3 * devicePixelRatio,
+            reach - left,
+            2 * devicePixelRatio,
+          );
       }
     }
   }
@@ -127,15 +143,16 @@ export class Painter {
     if (!motion || !this.lanes.motion) return;
     const levels = motion.names.map((_, row) => levelOf(motion, row, columnCount));
     const swings = [motion.low, motion.high].map((values) =>
-      values.reduce((most, value, at) => Math.max(most, Math.abs(value - levels[Math.floor(at / columnCount)]) || 0), 0),
+      values.reduce(
+        (most, value, at) => Math.max(most, Math.abs(value - levels[Math.floor(at / columnCount)]) || 0),
+        0,
+      ),
     );
     const isAcceleration = motion.names[0]?.startsWith("acc");
     // A still head must look still, so the scale never closes in on the sensor's noise.
     const reach = Math.max(isAcceleration ? 0.2 : 20, ...swings);
     this.sideLane(this.lanes.motion, motion, (row) => (value) => 0.5 + (value - levels[row]) / (2 * reach), 1);
-    this.caption(this.lanes.motion,
-      `±${Number(reach.toPrecision(2))}${isAcceleration ? " g" : ""}`,
-    );
+    this.caption(this.lanes.motion, `±${Number(reach.toPrecision(2))}${isAcceleration ? " g" : ""}`);
   }
 
   private predictions(): void {

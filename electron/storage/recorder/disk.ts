@@ -1,6 +1,7 @@
 import { open, stat, statfs } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { LIVE_BLOCK_SEC } from "../../../shared/core/clock-blocks.ts";
 import type { StreamInfo } from "../../../shared/core/stream.ts";
 
 /** What the recorder needs of a file. */
@@ -54,9 +55,11 @@ export const rescueFolders = (homeFolder: string): string[] => [
   join(tmpdir(), "circumplex-rescued"),
 ];
 
-/** A stamp for each sample, a row for each block of about 30 ms, and a prediction each second. */
+/** A stamp for each sample, a row for each block, and a prediction each second. */
 function bytesPerSecond(streams: readonly StreamInfo[]): number {
-  const each = streams.map(({ rateHz, channels }) => rateHz * (9 + 4 * channels.length) + 73 * Math.min(rateHz, 33));
+  const each = streams.map(
+    ({ rateHz, channels }) => rateHz * (9 + 4 * channels.length) + 73 * Math.min(rateHz, 1 / LIVE_BLOCK_SEC),
+  );
   return each.reduce((total, bytes) => total + bytes, 700);
 }
 

@@ -4,12 +4,11 @@ import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Page } from "playwright-core";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { median, quantile } from "../../../shared/core/numbers.ts";
 import { summarise } from "../../../shared/formats/summary.ts";
-import { electronPath, hasElectron, launchApp } from "../../support/app.ts";
+import { type App, electronPath, hasElectron, launchApp } from "../../support/app.ts";
 import { projectRoot, sharedPath } from "../../support/outside.ts";
 import { hasVirtualDongle, virtualDongle } from "../../support/virtual-dongle.ts";
 import { atLeast, atMost, figure, type Row, skipped } from "../measure.ts";
@@ -19,16 +18,20 @@ import { windowClient } from "../window-client.ts";
 const WATCH_SEC = 30;
 const SETTLE_MS = 5000;
 
-async function watch(page: Page, when: string): Promise<Row[]> {
+async function watch({ page, open }: App, when: string): Promise<Row[]> {
+  await open("Settings");
+  await page.getByText("Serve a read-only").click();
+  const address = await page.getByText(/^http:\/\/127/).innerText();
+  await open("Live");
   await sleep(SETTLE_MS);
-  const { frameRate, traceDelaysMs, estimateDelaysMs } = await watchDelays(page, WATCH_SEC);
+  const { frameRate, traceDelaysMs, estimateDelaysMs } = await watchDelays(page, address, WATCH_SEC);
   const p99 = (work: string, delaysMs: number[], limitMs: number) => {
     const row = atMost(`${work}, p99 of ${delaysMs.length}, ${when}`, quantile(delaysMs, 0.99), limitMs, "ms");
     return { ...row, result: `${row.result} (median ${figure(median(delaysMs))} ms)` };
   };
   return [
     p99("Packet to drawn trace", traceDelaysMs, 80),
-    p99("Window's last packet to its estimate in the page", estimateDelaysMs, 25),
+    p99("Window's last packet to its estimate at a monitor", estimateDelaysMs, 25),
     atLeast(`Frames a second, ${when}`, frameRate, 50, "fps"),
   ];
 }
@@ -43,7 +46,7 @@ async function throughReceiver(folder: string): Promise<Row[]> {
   try {
     await app.page.getByRole("button", { name: "Connect headset" }).click();
     await app.page.locator(DRAWN).waitFor();
-    return await watch(app.page, "virtual receiver at 128 Hz");
+    return await watch(app, "virtual receiver at 128 Hz");
   } finally {
     await app.close();
   }
@@ -72,7 +75,7 @@ async function underLoad(folder: string): Promise<Row[]> {
       .finally(() => {
         training = false;
       });
-    const rows = await watch(app.page, "at 256 Hz while recording and training");
+    const rows = await watch(app, "at 256 Hz while recording and training");
     if (!training) throw new Error("The training job ended before the measurement did.");
     await client.call("recording.stop");
     const name = readdirSync(home, { recursive: true, encoding: "utf8" }).find((file) =>
@@ -98,22 +101,39 @@ async function launchSec(home: string) {
   return elapsedSec;
 }
 
-function helpMs() {
-  const startSec = nowSec();
-  execFileSync(process.execPath, [join(projectRoot, "dist/cli.js"), "--help"]);
-  return 1000 * (nowSec() - startSec);
+function startMs(args: string[], env = process.env) {
+  const runMs = () => {
+    const startSec = nowSec();
+    execFileSync(process.execPath, args, { env });
+    return 1000 * (nowSec() - startSec);
+  };
+  return median(Array.from({ length: 9 }, runMs));
+}
+
+/** Node reads the certificates that NODE_EXTRA_CA_CERTS names before it runs any script, so that is timed apart. */
+function helpRows(): Row[] {
+  const help = [join(projectRoot, "dist/cli.js"), "--help"];
+  const plain = atMost(
+    "`circumplex --help`, median of 9",
+    startMs(help, { ...process.env, NODE_EXTRA_CA_CERTS: undefined }),
+    150,
+    "ms",
+  );
+  if (!process.env.NODE_EXTRA_CA_CERTS) return [plain];
+  const work = `The same with NODE_EXTRA_CA_CERTS set (Node alone: ${figure(startMs(["--eval", "0"]))} ms)`;
+  return [plain, atMost(work, startMs(help), 150, "ms")];
 }
 
 export default async function liveApp(): Promise<Row[]> {
-  const help = atMost("`circumplex --help`, median of 9", median(Array.from({ length: 9 }, helpMs)), 150, "ms");
+  const help = helpRows();
   if (!hasElectron || !hasVirtualDongle)
-    return [help, skipped("The live app", "Electron, a display and the virtual receiver")];
+    return [...help, skipped("The live app", "Electron, a display and the virtual receiver")];
   const folder = mkdtempSync(join(tmpdir(), "circumplex-"));
   try {
     const launchesSec: number[] = [];
     for (let launch = 0; launch < 5; launch++) launchesSec.push(await launchSec(join(folder, "launch")));
     const launch = atMost("Launch to first trace, simulator, median of 5", median(launchesSec), 2, "s");
-    return [...(await throughReceiver(folder)), ...(await underLoad(folder)), launch, help];
+    return [...(await throughReceiver(folder)), ...(await underLoad(folder)), launch, ...help];
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
