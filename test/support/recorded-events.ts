@@ -55,9 +55,11 @@ export const markerAt = (timeSec: number, label: string, more: Partial<Marker> =
 });
 
 /** A quarter of a second of every stream, in blocks of 1/32 s. */
-export const quarterSecond = (streams: readonly StreamInfo[], quarter: number, zeroSec = 0) =>
-  Array.from({ length: 8 }, (_, step) =>
-    streams.map((stream) => blockAt(stream, ((quarter * 8 + step) * stream.rateHz) / 32, stream.rateHz / 32, zeroSec)),
+export const quarterSecond = (streams: readonly StreamInfo[], quarter: number, zeroSec = 0, blocksPerSec = 32) =>
+  Array.from({ length: blocksPerSec / 4 }, (_, step) =>
+    streams.map((stream) =>
+      blockAt(stream, (quarter / 4 + step / blocksPerSec) * stream.rateHz, stream.rateHz / blocksPerSec, zeroSec),
+    ),
   ).flat();
 
 /** The file's bytes, and where each batch ends in them. */

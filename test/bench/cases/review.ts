@@ -22,7 +22,7 @@ function writeEightHours(path: string) {
   const streams = [eegStream(256), motion];
   const writer = new XdfWriter({ origin: ORIGIN, streams });
   const file = openSync(path, "w");
-  const pattern = quarterSecond(streams, 0);
+  const pattern = quarterSecond(streams, 0, undefined, 64);
   let tallies: Parameters<XdfWriter["footers"]>[0] = new Map();
   writeSync(file, writer.headers());
   for (const quarter of indices(4 * LENGTH_SEC)) {
