@@ -54,7 +54,7 @@ export const markerAt = (timeSec: number, label: string, more: Partial<Marker> =
   ...more,
 });
 
-/** A quarter of a second of every stream, in blocks of 1/32 s. */
+/** A quarter of a second of every stream, in equal blocks. */
 export const quarterSecond = (streams: readonly StreamInfo[], quarter: number, zeroSec = 0, blocksPerSec = 32) =>
   Array.from({ length: blocksPerSec / 4 }, (_, step) =>
     streams.map((stream) =>

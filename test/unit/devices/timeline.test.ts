@@ -79,15 +79,17 @@ test("bursts with jitter get even, rising times, and their arrivals are kept", (
   const times = seen.samples().map(({ timeSec }) => timeSec);
   const stepErrors = times.slice(1).map((timeSec, at) => Math.abs((timeSec - times[at]) * RATE_HZ - 1));
   expect(Math.max(...stepErrors)).toBeLessThan(0.015);
-  for (const block of seen.blocks()) expect(block.arrivalTimeSec).toBe(burstsSec[(block.firstIndex + 3) >> 3]);
+  for (const block of seen.blocks())
+    expect(block.arrivalTimeSec).toBe(burstsSec[(block.firstIndex + block.sampleCount - 1) >> 3]);
 });
 
 test.each([128.05, 126.9])("after an hour at a true %d Hz, times are within a sample", (trueHz) => {
   const { seen, timeline, send } = rig();
   const random = new Random(2);
   send(range(0, 3600 * RATE_HZ), (index) => 50 + index / trueHz + 0.016 * random.uniform());
-  const errorsSec = seen.blocks().map(({ firstIndex, timeSec }) => Math.abs(timeSec - 50 - firstIndex / trueHz));
-  expect(errorsSec.slice(15 * 32).reduce((a, b) => Math.max(a, b))).toBeLessThan(0.25 / RATE_HZ);
+  const settled = seen.blocks().filter(({ firstIndex }) => firstIndex >= 15 * RATE_HZ);
+  const errorsSec = settled.map(({ firstIndex, timeSec }) => Math.abs(timeSec - 50 - firstIndex / trueHz));
+  expect(errorsSec.reduce((a, b) => Math.max(a, b))).toBeLessThan(0.25 / RATE_HZ);
   expect(timeline.measuredRateHz).toBeCloseTo(trueHz, 2);
 });
 

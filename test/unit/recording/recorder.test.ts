@@ -145,8 +145,13 @@ describe("the recorder", () => {
   });
 
   it("gives the free space in hours at the rate that it really writes", async () => {
-    const { run, recorder, path, folder } = await rig();
-    await run(60);
+    const { recorder, path, folder } = await rig();
+    for (let quarter = 0; quarter < 4 * 60; quarter++) {
+      // Blocks as a live source cuts them: two EEG samples, or one of motion.
+      const blocks = [...quarterSecond([EEG], quarter, 0, 64), ...quarterSecond([MOTION], quarter)];
+      for (const block of blocks) recorder.push(block);
+      await recorder.tick();
+    }
     await recorder.stop();
     const { bavail, bsize } = statfsSync(folder);
     const trueHours = (bavail * bsize) / statSync(path).size / 60;
