@@ -2,6 +2,7 @@ import type { LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
 import { type Marker, type StreamEvent, streamOf } from "../../shared/core/stream.ts";
+import type { TrialMarker } from "../../shared/core/trial.ts";
 import type { CleanedBlock, WindowReport } from "../../shared/pipelines/live/outputs.ts";
 import { liveMismatch } from "../../shared/pipelines/predictor.ts";
 import { nowSec } from "../platform/clock.ts";
@@ -61,6 +62,11 @@ export class Acquisition {
 
   addMarker(marker: Marker): void {
     this.events.emit(marker);
+  }
+
+  /** Lets a group model adapt to the person who rated the trial, until the next reset. */
+  learnFrom(trial: TrialMarker): void {
+    this.thread?.rate(trial);
   }
 
   resetPipeline(reason: string): void {

@@ -1,5 +1,6 @@
 import type { Problem } from "../../shared/core/errors.ts";
 import type { SampleBlock, StreamInfo } from "../../shared/core/stream.ts";
+import type { TrialMarker } from "../../shared/core/trial.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
 
 export type SignalWorkerData = {
@@ -11,6 +12,7 @@ export type SignalWorkerData = {
 export type ToSignalWorker =
   | { readonly kind: "block"; readonly block: SampleBlock; readonly generation: number }
   | { readonly kind: "model"; readonly modelText: string | null }
+  | { readonly kind: "trial"; readonly trial: TrialMarker }
   | { readonly kind: "reset"; readonly reason: string }
   | { readonly kind: "end" };
 

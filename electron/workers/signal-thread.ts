@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
 import type { StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
+import type { TrialMarker } from "../../shared/core/trial.ts";
 import { eegOf } from "../../shared/pipelines/epochs/epoch.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
 import { nowSec } from "../platform/clock.ts";
@@ -59,6 +60,10 @@ export class SignalThread {
   setModel(modelText: string | null): void {
     this.modelText = modelText;
     this.send({ kind: "model", modelText });
+  }
+
+  rate(trial: TrialMarker): void {
+    this.send({ kind: "trial", trial });
   }
 
   /** Takes effect at the next EEG sample pushed. */

@@ -30,6 +30,7 @@ function predictorOf(modelText: string | null): Predictor | null {
 
 parentPort?.on("message", (message: ToSignalWorker) => {
   if (message.kind === "model") pipeline.setPredictor(predictorOf(message.modelText));
+  else if (message.kind === "trial") pipeline.rate(message.trial);
   else if (message.kind === "reset") pipeline.reset(message.reason);
   else if (message.kind === "end") {
     pipeline.end();

@@ -59,6 +59,9 @@ function standing({ uncalibrated, simulated, targets }: ModelCard): string {
     : "This model beat chance on held-out data.";
 }
 
+const adaptation = (estimate: Estimate | undefined): string =>
+  estimate?.adaptedTrials ? ` Rated trials that it has adapted to: ${estimate.adaptedTrials}.` : "";
+
 function NoEstimate({ title, text }: { title: string; text: string }): ReactNode {
   const isOperator = useConnection().welcome?.role === "operator";
   const choose = <Button onPress={() => navigate("analysis", { tab: "models" })}>Choose a model</Button>;
@@ -106,7 +109,9 @@ export function EstimatePanel(): ReactNode {
           <TargetValue key={target.name} target={target} estimate={shown?.targets[target.name]} />
         ))}
       </div>
-      <p className={`live-caveat ${warning ? "live-caveat-active" : "muted"}`}>{warning || standing(model)}</p>
+      <p className={`live-caveat ${warning ? "live-caveat-active" : "muted"}`}>
+        {warning || standing(model) + adaptation(shown)}
+      </p>
     </Panel>
   );
 }

@@ -3,12 +3,12 @@ import { UserError } from "../core/errors.ts";
 import { indices } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowOf, subTable, tableOf } from "../learning/table.ts";
-import { type Correction, corrected, fitCorrection } from "./adaptation.ts";
+import { type Correction, corrected, errorsOf, fitCorrection, valueForModel } from "./adaptation.ts";
 import { viewWindows } from "./alignment.ts";
 import type { TargetCard } from "./card.ts";
 import type { Dataset } from "./dataset.ts";
 import { estimate } from "./estimator.ts";
-import { baselineOutputs, type Case, type Goal, perWindow, trueOutputs, validationObstacle, withRows } from "./goal.ts";
+import { baselineOutputs, type Case, type Goal, perWindow, validationObstacle, withRows } from "./goal.ts";
 import { trialMeans } from "./methods/method.ts";
 import { encodeModel, type Model } from "./model.ts";
 import { loadEstimator } from "./predictor.ts";
@@ -66,12 +66,10 @@ export async function adaptModel(
 }
 
 /** The person's trials in the model's own terms. A class that the model does not know is left out. */
-function ratedCases({ trials }: Workbench, data: Dataset, { name, classes, threshold }: TargetCard): Case[] {
+function ratedCases({ trials, scales }: Workbench, data: Dataset, target: TargetCard): Case[] {
   const labelled = trials.flatMap(({ labels }, trial) => {
-    const label = Object.hasOwn(labels, name) ? labels[name] : undefined;
-    const named = threshold !== undefined && typeof label === "number" ? (label > threshold ? "high" : "low") : label;
-    const value = classes ? classes.indexOf(String(named)) : named;
-    return typeof value === "number" && !(classes && value < 0) ? { trial, subject: 0, value } : [];
+    const value = valueForModel(target, labels, scales);
+    return value === null ? [] : { trial, subject: 0, value };
   });
   return withRows(labelled, data);
 }
@@ -86,13 +84,12 @@ function adaptTarget(bench: Workbench, data: Dataset, model: Model, index: numbe
   const windows = estimate(estimator, viewed);
   const means = trialMeans(viewed, cases);
   const outputs = model.smoothing.of === "features" ? estimate(estimator, means) : trialMeans(windows, cases);
-  const errors = cases.map(({ value }, place) =>
-    trueOutputs(value, goal).map((truth, output) => truth - rowOf(outputs, place)[output]),
-  );
+  const errors = cases.map(({ value }, place) => errorsOf(value, goal, rowOf(outputs, place)));
   const correctionFrom = (places: ArrayLike<number>): Correction =>
     fitCorrection(
       subTable(means, places),
       Array.from(places, (place) => errors[place]),
+      stored.personVariance,
     );
   const adapted = { ...stored, correction: correctionFrom(indices(cases.length)) };
   const trainedOnThem = model.card.participants.some((known) =>

@@ -13,6 +13,8 @@ export type Estimator<Member extends Predicts = Fitted> = View & {
   readonly range?: Scale;
   /** Half the width of the calibrated interval. */
   readonly halfWidth: number | null;
+  /** How far the training people's errors differed. A model that has it adapts to ratings live. */
+  readonly personVariance?: number;
 };
 
 /** The share of held-out trials that an interval is meant to hold. */

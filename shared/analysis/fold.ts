@@ -2,10 +2,10 @@
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowOf, type Table, tableOf } from "../learning/table.ts";
-import { corrected, fitCorrection } from "./adaptation.ts";
+import { corrected, errorsOf, fitCorrection, MOST_RATED_TRIALS, personVariance } from "./adaptation.ts";
 import { viewWindows } from "./alignment.ts";
 import { type Estimator, estimate } from "./estimator.ts";
-import { baselineOutputs, type Case, rangeOf, trueOutputs } from "./goal.ts";
+import { baselineOutputs, type Case, rangeOf } from "./goal.ts";
 import { methodNamed } from "./methods/index.ts";
 import { type Fit, type Training, trialMeans } from "./methods/method.ts";
 import type { StoredEstimator } from "./model.ts";
@@ -51,6 +51,11 @@ export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): Fo
   const means = trialMeans(viewed, test);
   const windows = estimate(estimator, viewed);
   const trials = method.poolsTrials ? estimate(estimator, means) : trialMeans(windows, test);
+  const adapting: Adapting = {
+    outputsOf: (place) => rowOf(trials, place),
+    featuresOf: (place) => rowOf(means, place),
+    personVariance: estimator.personVariance,
+  };
   return {
     ...found,
     windows,
@@ -61,46 +66,45 @@ export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): Fo
     unlearnable,
     fitSec,
     reliance: wants.reliance ? measureReliance(task, estimator, viewed, deriveSeed(task.seed, "reliance")) : undefined,
-    adapted: wants.adapted ? adaptInTurn(task, means, trials, baseline) : undefined,
+    adapted: wants.adapted
+      ? { trials: adaptInTurn(task, adapting), baseline: adaptInTurn(task, adaptingBaseline(task, baseline)) }
+      : undefined,
     estimator: wants.estimator ? stored(estimator) : undefined,
   };
 }
 
-const stored = ({ columns, alignment, members, offset, range, halfWidth }: Estimator): StoredEstimator => ({
-  columns,
-  alignment,
+const stored = ({ members, ...rest }: Estimator): StoredEstimator => ({
+  ...rest,
   members: members.map(({ weight, fitted }) => ({ weight, fitted: fitted.toJSON() })),
-  offset,
-  range,
-  halfWidth,
   correction: null,
 });
 
-const MOST_EARLIER_TRIALS = 100;
+type Adapting = {
+  readonly outputsOf: (place: number) => ArrayLike<number>;
+  readonly featuresOf: (place: number) => ArrayLike<number>;
+  readonly personVariance?: number;
+};
 
-function adaptInTurn(task: FoldTask, means: Table, trials: Table, baseline: readonly number[]): FoldOutcome["adapted"] {
-  const { test, goal } = task;
-  const inTurn = (outputsOf: (place: number) => ArrayLike<number>, featuresOf: typeof outputsOf): Table =>
-    tableOf(
-      test.map((one, place) => {
-        const earlier = indices(test.length)
-          .filter((other) => test[other].subject === one.subject && test[other].rows[0] < one.rows[0])
-          .slice(-MOST_EARLIER_TRIALS);
-        if (earlier.length === 0) return outputsOf(place);
-        const errors = earlier.map((other) =>
-          trueOutputs(test[other].value, goal).map((truth, output) => truth - outputsOf(other)[output]),
-        );
-        return corrected(outputsOf(place), fitCorrection(tableOf(earlier.map(featuresOf)), errors), featuresOf(place));
-      }),
-    );
-  return {
-    trials: inTurn(
-      (place) => rowOf(trials, place),
-      (place) => rowOf(means, place),
-    ),
-    baseline: inTurn(
-      () => baseline,
-      () => [],
-    ),
-  };
+/** Each held-out trial's outputs, corrected by that person's earlier trials. */
+function adaptInTurn({ test, goal }: FoldTask, { outputsOf, featuresOf, personVariance }: Adapting): Table {
+  return tableOf(
+    test.map((one, place) => {
+      const earlier = indices(test.length)
+        .filter((other) => test[other].subject === one.subject && test[other].rows[0] < one.rows[0])
+        .slice(-MOST_RATED_TRIALS);
+      if (earlier.length === 0) return outputsOf(place);
+      const errors = earlier.map((other) => errorsOf(test[other].value, goal, outputsOf(other)));
+      const correction = fitCorrection(tableOf(earlier.map(featuresOf)), errors, personVariance);
+      return corrected(outputsOf(place), correction, featuresOf(place));
+    }),
+  );
 }
+
+const adaptingBaseline = ({ train, goal }: FoldTask, baseline: readonly number[]): Adapting => ({
+  outputsOf: () => baseline,
+  featuresOf: () => [],
+  personVariance: personVariance(
+    train.map(({ value }) => errorsOf(value, goal, baseline)),
+    train.map(({ subject }) => subject),
+  ),
+});

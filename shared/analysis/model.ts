@@ -18,6 +18,7 @@ const estimatorSchema = z.object({
   offset: z.array(z.number()).min(1).readonly(),
   range: z.tuple([z.number(), z.number()]).readonly().optional(),
   halfWidth: z.number().min(0).nullable(),
+  personVariance: z.number().min(0).optional(),
   correction: correctionSchema.nullable(),
 });
 

@@ -10,6 +10,7 @@ import { RunningMean, subtractReference } from "./alignment.ts";
 import type { TargetCard } from "./card.ts";
 import { type Estimator, estimate, Smoother } from "./estimator.ts";
 import { strangeShare } from "./familiarity.ts";
+import { LiveAdaptation } from "./live-adaptation.ts";
 import { damagedModel, type Model, type StoredEstimator } from "./model.ts";
 
 const STRANGENESS_SMOOTHING_SEC = 2;
@@ -36,36 +37,48 @@ export function createPredictor(model: Model): Predictor {
     throw damagedModel(`"${card.name}"`, "its features are not those of its recipe");
   }
   const estimators = model.estimators.map((stored) => loadEstimator(card.name, stored));
-  let predict = startSession(model, estimators);
+  let session = startSession(model, estimators);
   return {
     id: card.id,
     name: card.name,
     recipe,
-    predict: (features, elapsedSec) => predict(features, elapsedSec),
+    predict: (features, elapsedSec) => session.predict(features, elapsedSec),
+    learn: model.estimators.some(adaptsLive) ? (rating) => session.learn(rating) : undefined,
     reset() {
-      predict = startSession(model, estimators);
+      session = startSession(model, estimators);
     },
   };
 }
 
-function startSession(model: Model, estimators: readonly Estimator<Predicts>[]): Predictor["predict"] {
+/** A model that is already fitted to one person stays as it was validated. */
+const adaptsLive = (stored: StoredEstimator): stored is StoredEstimator & { personVariance: number } =>
+  stored.personVariance !== undefined && !stored.correction;
+
+type Session = Required<Pick<Predictor, "predict" | "learn">>;
+
+function startSession(model: Model, estimators: readonly Estimator<Predicts>[]): Session {
   const { card, smoothing, familiarity } = model;
   const reference = new RunningMean(model.columnNames.length, model.reference);
   const strangeness = new Smoother(STRANGENESS_SMOOTHING_SEC);
   const smoothers = estimators.map(() => new Smoother(smoothing.timeConstantSec));
+  const adaptations = model.estimators.map((stored, index) =>
+    adaptsLive(stored) ? new LiveAdaptation(card.targets[index], stored.personVariance) : null,
+  );
+  const halfWindowSec = (model.recipe?.windowSec ?? 0) / 2;
 
   function outputsOf(index: number, row: Float32Array, elapsedSec: number): number[] {
     const estimator = estimators[index];
-    const { correction } = model.estimators[index];
+    const correction = model.estimators[index].correction ?? adaptations[index]?.correction;
     const viewed = Float32Array.from(estimator.columns, (column) => row[column]);
     subtractReference(viewed, reference.mean, estimator);
     const values = smoothing.of === "features" ? smoothers[index].push(viewed, elapsedSec) : viewed;
     const raw = estimate(estimator, { rowCount: 1, columnCount: values.length, values }).values;
+    adaptations[index]?.remember({ middleSec: elapsedSec - halfWindowSec, viewed: values, outputs: raw });
     const outputs = correction ? corrected(raw, correction, values) : raw;
     return Array.from(smoothing.of === "outputs" ? smoothers[index].push(outputs, elapsedSec) : outputs);
   }
 
-  return (features, elapsedSec): Prediction => {
+  function predict(features: Float64Array, elapsedSec: number): Prediction {
     // Training rows were 32-bit, and a tree's thresholds lie between such values.
     const row = Float32Array.from(features);
     reference.add(row);
@@ -74,7 +87,19 @@ function startSession(model: Model, estimators: readonly Estimator<Predicts>[]):
       describe(target, outputsOf(index, row, elapsedSec), estimators[index].halfWidth),
     ]);
     const [share] = strangeness.push([strangeShare(familiarity, row)], elapsedSec);
-    return { targets: Object.fromEntries(targets), unfamiliar: share > familiarity.limit };
+    const adaptedTrials = Math.max(...adaptations.map((adaptation) => adaptation?.trialCount ?? 0));
+    return {
+      targets: Object.fromEntries(targets),
+      unfamiliar: share > familiarity.limit,
+      ...(adaptedTrials > 0 && { adaptedTrials }),
+    };
+  }
+
+  return {
+    predict,
+    learn(rating) {
+      for (const adaptation of adaptations) adaptation?.learn(rating);
+    },
   };
 }
 

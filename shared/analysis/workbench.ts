@@ -1,6 +1,6 @@
 import type { ReportProgress } from "../core/progress.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
-import type { Dataset, Trial } from "./dataset.ts";
+import type { Dataset, Scales, Trial } from "./dataset.ts";
 import type { FoldOutcome, FoldTask } from "./fold.ts";
 import type { StudySummary } from "./results.ts";
 import type { Settings } from "./settings.ts";
@@ -9,6 +9,8 @@ import type { Settings } from "./settings.ts";
 export interface Workbench {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
+  /** The rating scales that the study itself states. */
+  readonly scales: Scales;
   readonly participants: readonly { readonly study: string; readonly code: string }[];
   readonly versions: Readonly<Record<string, string>>;
   nowSec(): number;

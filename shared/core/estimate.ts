@@ -31,6 +31,8 @@ export type Estimate = {
   readonly withheld: Withheld | null;
   /** The signal is unlike the model's training data, so the estimate is not to be trusted. */
   readonly unfamiliar: boolean;
+  /** How many of this person's rated trials a group model has learnt from since the last reset, if any. */
+  readonly adaptedTrials?: number;
   /** By electrode name. */
   readonly quality: Readonly<Record<string, SignalQuality>>;
 };

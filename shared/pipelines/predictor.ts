@@ -1,9 +1,14 @@
 import { UserError } from "../core/errors.ts";
 import type { Estimate } from "../core/estimate.ts";
+import type { TimeRange } from "../core/recording.ts";
 import { channelNames, type StreamInfo } from "../core/stream.ts";
+import type { TrialData } from "../core/trial.ts";
 import type { Recipe } from "./recipe.ts";
 
-export type Prediction = Pick<Estimate, "targets" | "unfamiliar">;
+export type Prediction = Pick<Estimate, "targets" | "unfamiliar" | "adaptedTrials">;
+
+/** A rated trial, on the clock of `elapsedSec`. */
+export type Rating = Pick<TrialData, "trial" | "labels" | "scales"> & TimeRange;
 
 /** A trained model as the live pipeline uses it. It may keep state, for alignment and smoothing. */
 export interface Predictor {
@@ -15,7 +20,9 @@ export interface Predictor {
    * feature set. `elapsedSec` counts from the last reset and is the same live and in a replay.
    */
   predict(features: Float64Array, elapsedSec: number): Prediction;
-  /** Forgets every window seen so far. */
+  /** Only of a model that adapts to the person as their ratings arrive. */
+  learn?(rating: Rating): void;
+  /** Forgets every window and rating seen so far. */
   reset(): void;
 }
 

@@ -157,6 +157,7 @@ describe("live and predict", () => {
       quality: { O1: "good" },
       targets: { valence: { task: "regression" } },
       unfamiliar: expect.any(Boolean),
+      adaptedTrials: 0,
       uncalibrated: expect.any(Boolean),
       simulated: true,
     });

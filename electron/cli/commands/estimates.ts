@@ -39,6 +39,7 @@ export function printEstimate(estimate: Estimate, context: LineContext): void {
     quality: estimate.quality,
     targets: estimate.targets,
     unfamiliar: estimate.unfamiliar,
+    adaptedTrials: estimate.adaptedTrials ?? 0,
     uncalibrated: context.card.uncalibrated,
     simulated: context.origin.simulated || context.card.simulated,
   };

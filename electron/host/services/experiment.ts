@@ -1,5 +1,6 @@
 import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
 import { compareWithNorms } from "../../../shared/protocols/summary.ts";
 import { ProtocolStore } from "../../storage/protocols/store.ts";
 import { listVisits } from "../../storage/protocols/visits.ts";
@@ -87,8 +88,15 @@ export async function createExperimentService(context: HostContext, services: Se
     }
   }
 
+  async function adaptTo(trial: TrialMarker, { place }: ActiveVisit): Promise<void> {
+    if ((await library.store.participant(place)).consent.train) acquisition.learnFrom(trial);
+  }
+
   acquisition.events.add((event) => {
     visit?.push(event);
+    if (visit && event.kind === "marker" && isTrialMarker(event)) {
+      adaptTo(event, visit).catch((error) => log.fault("adaptation", error));
+    }
     if (visit && event.kind === "estimate") changed();
   });
   acquisition.display.add((output) => output.kind === "report" && visit?.pushReport(output));

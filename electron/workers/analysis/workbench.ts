@@ -42,6 +42,7 @@ export class StudyBench implements Workbench {
   readonly trials: readonly Trial[];
   readonly participants: LoadedStudy["participants"];
   readonly versions = { circumplex: appVersion(), node: process.versions.node };
+  readonly scales: Workbench["scales"];
   readonly nowSec = nowSec;
   private readonly montage: Montage | null;
   private readonly spareBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
@@ -56,6 +57,7 @@ export class StudyBench implements Workbench {
       table?.trials ?? recordings.flatMap(({ subject, trials }) => trials.map((one) => ({ ...one, subject })));
     this.trials = trials.map(({ subject, name, labels, stimulus }) => ({ subject, name, labels, stimulus }));
     this.participants = loaded.participants;
+    this.scales = loaded.scales;
     const relevant = probed.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
     this.montage = table ? null : commonMontage(relevant.map(({ probe }) => probe));
     this.study = {

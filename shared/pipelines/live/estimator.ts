@@ -56,7 +56,6 @@ export class Estimator {
     const features = history.measure(start, history.end);
     if (!features.every(Number.isFinite))
       return withheld({ code: "artefact", reason: "The signal cannot be measured." });
-    const { targets, unfamiliar } = this.predictor.predict(features, elapsedSec);
-    return { targets, unfamiliar, withheld: null };
+    return { ...this.predictor.predict(features, elapsedSec), withheld: null };
   }
 }

@@ -1,18 +1,21 @@
-import { blockEndSec, type SampleBlock } from "../../core/stream.ts";
+import { blockEndSec, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
+import type { TrialMarker } from "../../core/trial.ts";
 import type { Predictor } from "../predictor.ts";
 import type { LiveOutput } from "./outputs.ts";
+import { ratingChange } from "./ratings.ts";
 import { CHANGE, type LiveSettings, Session } from "./session.ts";
 
 const MOST_AHEAD_COUNT = 10_000;
 
 /**
  * From blocks to estimates, with no clock or I/O. The output depends only on the samples, the model and where the
- * resets fell; not on block sizes, or on the order in which the streams' blocks arrive.
+ * resets and ratings fell; not on block sizes, or on the order in which the streams' blocks arrive.
  */
 export class LivePipeline {
   private session: Session | null = null;
   /** Motion and contact that have come ahead of their EEG, which a new session must not miss. */
   private ahead: SampleBlock[] = [];
+  private readonly trials: TrialMarker[] = [];
   private cause: { change: string; reason: string } = { change: CHANGE.reset, reason: "start" };
 
   /** `emit` gets each output as soon as it exists, so an estimate does not wait for the work on the display. */
@@ -22,11 +25,22 @@ export class LivePipeline {
     private readonly emit: (output: LiveOutput) => void,
   ) {}
 
-  push(block: SampleBlock): void {
-    if (!this.session && block.streamId === "eeg") this.begin(block);
+  /** A replay passes the `ratings` that took effect within this block. */
+  push(block: SampleBlock, ratings: readonly Reconfigure[] = []): void {
+    if (block.streamId === "eeg") {
+      if (!this.session) this.begin(block);
+      const arrived = this.trials.splice(0).map((trial) => ratingChange(trial, block));
+      for (const change of arrived) this.emit(change);
+      for (const change of [...ratings, ...arrived]) this.session?.rate(change);
+    }
     this.session?.push(block);
     if (block.streamId === "eeg") this.ahead = this.ahead.filter((side) => blockEndSec(side) > blockEndSec(block));
     else if (this.ahead.push(block) > MOST_AHEAD_COUNT) this.ahead.shift();
+  }
+
+  /** Offers a rated trial to the model. If it adapts, that takes effect at the next EEG sample, with a `Reconfigure`. */
+  rate(trial: TrialMarker): void {
+    if (this.predictor?.learn && !trial.data.practice && !trial.data.faults?.length) this.trials.push(trial);
   }
 
   /** Forgets all signal. The pipeline starts afresh at the next EEG sample, and says so with a `Reconfigure`. */

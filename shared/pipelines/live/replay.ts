@@ -1,24 +1,26 @@
 import type { Estimate } from "../../core/estimate.ts";
 import type { Recording } from "../../core/recording.ts";
-import { blockEndSec, type SampleBlock, sliceBlock } from "../../core/stream.ts";
+import { blockEndSec, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
 import { FILE_PATIENCE_SEC } from "../epochs/epocher.ts";
 import type { Predictor } from "../predictor.ts";
 import { LivePipeline } from "./pipeline.ts";
+import { RATING_CHANGE } from "./ratings.ts";
 import { CHANGE, type LiveSettings } from "./session.ts";
 
 type Changes = {
   /** Ascending. */
   readonly resetIndices: readonly number[];
   readonly missedIndices: ReadonlySet<number>;
+  readonly ratings: readonly Reconfigure[];
 };
 
 /**
- * Runs the live pipeline over a recording. Where the recording holds the resets and late refits of a live run, they
- * are repeated at the same samples, so the model that ran then gives the estimates that were shown then.
+ * Runs the live pipeline over a recording. Where the recording holds the resets, ratings and late refits of a live
+ * run, they are repeated at the same samples, so the model that ran then gives the estimates that were shown then.
  */
 export async function* replayEstimates(recording: Recording, predictor: Predictor): AsyncGenerator<Estimate> {
-  const { resetIndices, missedIndices } = await changesOf(recording);
+  const { resetIndices, missedIndices, ratings } = await changesOf(recording);
   const fitter: Fitter = (job) => (due) => (missedIndices.has(due.raw.firstIndex) ? null : fitInPlace(job)(due));
   const settings: LiveSettings = { streams: recording.streams, fitter, display: false };
   const estimates: Estimate[] = [];
@@ -26,17 +28,22 @@ export async function* replayEstimates(recording: Recording, predictor: Predicto
     if (output.kind === "estimate") estimates.push(output);
   });
   const resets = [...resetIndices];
+  const waiting = [...ratings];
+  const push = (block: SampleBlock): void => {
+    const endIndex = block.streamId === "eeg" ? block.firstIndex + block.sampleCount : 0;
+    pipeline.push(block, waiting.splice(0, waiting.filter(({ effectiveIndex }) => effectiveIndex < endIndex).length));
+  };
   for await (const block of withEegLast(recording)) {
     let rest = block;
     while (block.streamId === "eeg" && resets[0] < block.firstIndex + block.sampleCount) {
       const count = resets.splice(0, 1)[0] - rest.firstIndex;
       if (count > 0) {
-        pipeline.push(sliceBlock(rest, 0, count));
+        push(sliceBlock(rest, 0, count));
         rest = sliceBlock(rest, count, rest.sampleCount);
       }
       pipeline.end();
     }
-    pipeline.push(rest);
+    push(rest);
     yield* estimates.splice(0);
   }
   pipeline.end();
@@ -47,13 +54,15 @@ export async function* replayEstimates(recording: Recording, predictor: Predicto
 async function changesOf(recording: Recording): Promise<Changes> {
   const resetIndices: number[] = [];
   const missedIndices = new Set<number>();
-  if (!recording.format.includes("XDF")) return { resetIndices, missedIndices };
+  const ratings: Reconfigure[] = [];
+  if (!recording.format.includes("XDF")) return { resetIndices, missedIndices, ratings };
   for await (const event of recording.read()) {
     if (event.kind !== "reconfigure") continue;
     if (event.change === CHANGE.reset || event.change === CHANGE.model) resetIndices.push(event.effectiveIndex);
     if (event.change === CHANGE.refitMissed) missedIndices.add(event.effectiveIndex);
+    if (event.change === RATING_CHANGE) ratings.push(event);
   }
-  return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices };
+  return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices, ratings };
 }
 
 /** Holds EEG back until the other streams have reached its end, so that a reset cuts no second off from its motion. */

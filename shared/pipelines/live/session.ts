@@ -1,6 +1,6 @@
 import type { Withheld } from "../../core/estimate.ts";
 import { indices } from "../../core/numbers.ts";
-import { channelNames, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
+import { channelNames, type Reconfigure, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
 import { CausalCleaner } from "../cleaning/causal.ts";
 import { needsResampling, selectChannels } from "../cleaning/clean-epoch.ts";
 import type { Fitter } from "../cleaning/trailing-ica.ts";
@@ -13,6 +13,7 @@ import { liveMismatch, type Predictor } from "../predictor.ts";
 import { Display } from "./display.ts";
 import { Estimator, estimateOf, withheld } from "./estimator.ts";
 import type { LiveOutput } from "./outputs.ts";
+import { ratingOf } from "./ratings.ts";
 import { faultOf, movementTest } from "./withholding.ts";
 
 export type LiveSettings = {
@@ -32,6 +33,7 @@ export class Session {
   private readonly epocher: Epocher;
   private readonly isMoving: (condition: Condition) => boolean;
   private readonly model: { cleaner: CausalCleaner; estimator: Estimator } | null = null;
+  private readonly ratings: Reconfigure[] = [];
   private readonly noModel: Withheld;
   private readonly monitor: { cleaner: CausalCleaner; display: Display } | null = null;
 
@@ -66,6 +68,11 @@ export class Session {
     for (const epoch of this.epocher.push(block)) this.process(epoch);
   }
 
+  /** The model learns it after the estimate of the second in which it takes effect, so that no estimate waits for it. */
+  rate(change: Reconfigure): void {
+    this.ratings.push(change);
+  }
+
   /** Finishes the whole seconds that were still waiting for motion. */
   end(): void {
     const epochs = this.epocher.flush();
@@ -78,15 +85,27 @@ export class Session {
     const epoch = judge(unjudged, this.source.rateHz);
     const moving = this.isMoving(epoch.condition);
     const cleaned = model?.cleaner.push(epoch);
-    const elapsedSec = (epoch.endIndex - this.firstIndex) / this.source.rateHz;
     const outcome =
       model && cleaned
-        ? model.estimator.push(cleaned, moving, elapsedSec)
+        ? model.estimator.push(cleaned, moving, this.elapsedSecAt(epoch.endIndex))
         : withheld(this.faultOfSource(epoch, moving) ?? this.noModel);
     this.emit(estimateOf(epoch, this.source, this.predictor?.id ?? null, outcome));
+    this.learnRatingsBefore(epoch.endIndex);
     if (!monitor) return;
     const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(epoch);
     for (const output of monitor.display.finish(shown, moving)) this.emit(output);
+  }
+
+  private elapsedSecAt(index: number): number {
+    return (index - this.firstIndex) / this.source.rateHz;
+  }
+
+  private learnRatingsBefore(endIndex: number): void {
+    const dueCount = this.ratings.filter(({ effectiveIndex }) => effectiveIndex < endIndex).length;
+    for (const change of this.ratings.splice(0, dueCount)) {
+      const rating = ratingOf(change, (index) => this.elapsedSecAt(index));
+      if (rating) this.predictor?.learn?.(rating);
+    }
   }
 
   /** Without a model the signal's own faults are still told, as the verdicts on trials rest on them. */

@@ -1,0 +1,53 @@
+// A group model learns from one person's ratings as they arrive, as the score "after earlier ratings" does.
+import { groupMeans, tableOf } from "../learning/table.ts";
+import type { Rating } from "../pipelines/predictor.ts";
+import { type Correction, errorsOf, fitCorrection, MOST_RATED_TRIALS, valueForModel } from "./adaptation.ts";
+import type { TargetCard } from "./card.ts";
+
+/** Of a longer trial, the last part stands for the whole. */
+const REMEMBERED_SEC = 600;
+
+type Window = { readonly middleSec: number; readonly viewed: ArrayLike<number>; readonly outputs: ArrayLike<number> };
+type Rated = { readonly viewed: ArrayLike<number>; readonly errors: readonly number[] };
+
+const meanOf = (rows: readonly ArrayLike<number>[]): ArrayLike<number> =>
+  groupMeans(tableOf(rows), new Float64Array(rows.length), 1).values;
+
+/** The correction of one target. */
+export class LiveAdaptation {
+  correction: Correction | null = null;
+  private readonly windows: Window[] = [];
+  private readonly rated = new Map<number, Rated>();
+
+  constructor(
+    private readonly target: TargetCard,
+    private readonly personVariance: number,
+  ) {}
+
+  get trialCount(): number {
+    return this.rated.size;
+  }
+
+  /** `outputs` are the group model's own, before any correction. */
+  remember(window: Window): void {
+    this.windows.push(window);
+    while (this.windows[0].middleSec < window.middleSec - REMEMBERED_SEC) this.windows.shift();
+  }
+
+  /** A trial that had no estimate teaches nothing. Of a repeated trial, the last rating stands. */
+  learn({ trial, startSec, endSec, labels, scales }: Rating): void {
+    const value = valueForModel(this.target, labels, scales);
+    const windows = this.windows.filter(({ middleSec }) => middleSec >= startSec && middleSec < endSec);
+    if (value === null || windows.length === 0) return;
+    const errors = errorsOf(value, this.target, meanOf(windows.map(({ outputs }) => outputs)));
+    this.rated.delete(trial);
+    this.rated.set(trial, { viewed: meanOf(windows.map(({ viewed }) => viewed)), errors });
+    for (const oldest of [...this.rated.keys()].slice(0, -MOST_RATED_TRIALS)) this.rated.delete(oldest);
+    const rated = [...this.rated.values()];
+    this.correction = fitCorrection(
+      tableOf(rated.map(({ viewed }) => viewed)),
+      rated.map(({ errors }) => errors),
+      this.personVariance,
+    );
+  }
+}
