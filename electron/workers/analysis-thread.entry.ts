@@ -1,6 +1,6 @@
 import { parentPort } from "node:worker_threads";
 import { toProblem } from "../../shared/core/errors.ts";
-import type { ThreadReply } from "./analysis/pool.ts";
+import type { ThreadReply } from "./analysis/lane.ts";
 import { runTask, type TaskRequest } from "./analysis/tasks.ts";
 
 const reply = (message: ThreadReply): void => parentPort?.postMessage(message);

@@ -11,7 +11,7 @@ import { type Fit, type Training, trialMeans } from "./methods/method.ts";
 import type { StoredEstimator } from "./model.ts";
 import { type Movements, measureReliance } from "./reliance.ts";
 
-export type FoldTask = Omit<Training, "onProgress"> & {
+export type FoldTask = Omit<Training, "onProgress" | "share"> & {
   readonly test: readonly Case[];
   /** What to return besides the predictions. */
   readonly wants?: { readonly reliance?: boolean; readonly adapted?: boolean; readonly estimator?: boolean };
@@ -33,9 +33,9 @@ export type FoldOutcome = Omit<Fit, "estimator"> & {
   readonly estimator?: StoredEstimator;
 };
 
-export type TaskContext = { nowSec(): number; onProgress(doneShare: number): void };
+export type TaskContext = { nowSec(): number; onProgress(doneShare: number): void } & Pick<Training, "share">;
 
-export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): FoldOutcome {
+export function runFold(task: FoldTask, { nowSec, onProgress, share }: TaskContext): FoldOutcome {
   const { data, train, test, goal, wants = {} } = task;
   const method = methodNamed(task.settings.method);
   const baseline = baselineOutputs(train, goal);
@@ -43,7 +43,7 @@ export function runFold(task: FoldTask, { nowSec, onProgress }: TaskContext): Fo
   const startSec = nowSec();
   const { estimator: fitted, ...found }: Fit = unlearnable
     ? { estimator: { columns: [], alignment: 0, members: [], offset: baseline, halfWidth: null } }
-    : method.fit({ ...task, onProgress });
+    : method.fit({ ...task, onProgress, share });
   const fitSec = nowSec() - startSec;
   const estimator = goal.classes ? fitted : { ...fitted, range: rangeOf(train.map(({ value }) => value)) };
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { UserError } from "../core/errors.ts";
-import { type ForestSettings, fitForest } from "./forest/forest.ts";
+import { type ForestSettings, fitForest, type TreeShare } from "./forest/forest.ts";
 import { loadForest, storedForestSchema } from "./forest/stored.ts";
 import { checkExamples, type Learner, type Predicts } from "./learner.ts";
 import { linearModelSchema, loadLinear } from "./linear/model.ts";
@@ -15,12 +15,15 @@ export type LearnerSpec =
   | ({ readonly name: "mlp" } & PerceptronSettings)
   | ({ readonly name: "ridge" } & RidgeSettings);
 
-export const createLearner = (spec: LearnerSpec): Learner => ({
+export const createLearner = (spec: LearnerSpec): Learner => sharingLearner(spec, undefined);
+
+/** Only a forest can share its work. */
+export const sharingLearner = (spec: LearnerSpec, share: TreeShare | undefined): Learner => ({
   fit(examples, seed, onProgress) {
     checkExamples(examples);
     switch (spec.name) {
       case "forest":
-        return fitForest(examples, spec, seed, onProgress);
+        return fitForest(examples, spec, seed, onProgress, share);
       case "svm":
         return fitSvm(examples, spec);
       case "mlp":

@@ -5,6 +5,7 @@ import { methodNamed } from "../../../shared/analysis/methods/index.ts";
 import type { MethodName } from "../../../shared/analysis/settings.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { extract, probe } from "./extraction.ts";
+import { type Sharing, withTreeShare } from "./tree-share.ts";
 
 function survey({ method, data, trial }: { method?: MethodName; data: Dataset; trial: number }): number[][] {
   const rows = data.trialRows[trial];
@@ -16,16 +17,21 @@ const TASKS = { probe, extract, survey, fold: runFold };
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
 export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
-export type TaskRequest = { readonly name: TaskName; readonly input: unknown };
+export type TaskRequest = { readonly name: TaskName; readonly input: unknown; readonly sharing?: Sharing };
 
 const PROGRESS_EVERY_SEC = 0.2;
 
-export async function runTask({ name, input }: TaskRequest, report: (doneShare: number) => void): Promise<unknown> {
+export async function runTask(
+  { name, input, sharing }: TaskRequest,
+  report: (doneShare: number) => void,
+): Promise<unknown> {
   let reportedSec = nowSec();
   const onProgress = (doneShare: number): void => {
     if (nowSec() - reportedSec < PROGRESS_EVERY_SEC) return;
     reportedSec = nowSec();
     report(doneShare);
   };
-  return (TASKS[name] as (input: unknown, context: TaskContext) => unknown)(input, { nowSec, onProgress });
+  const task = TASKS[name] as (input: unknown, context: TaskContext) => unknown;
+  const run = (share?: TaskContext["share"]): unknown => task(input, { nowSec, onProgress, share });
+  return sharing ? withTreeShare(sharing, run) : run();
 }

@@ -76,7 +76,10 @@ export class StudyBench implements Workbench {
 
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome> {
     const fitBytes = COPIES_IN_A_FIT * task.data.table.values.byteLength;
-    return this.pool.run("fold", task, onProgress, Math.max(1, Math.floor(this.spareBytes / fitBytes)));
+    const mostAtOnce = Math.max(1, Math.floor(this.spareBytes / fitBytes));
+    const canShare = task.learner === "forest" && methodNamed(task.settings.method).fitsOnce?.(task);
+    const helperInput = canShare ? { ...task, test: [], wants: {} } : undefined;
+    return this.pool.run("fold", task, { onProgress, mostAtOnce, helperInput });
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
@@ -88,8 +91,10 @@ export class StudyBench implements Workbench {
     if (!survey) return data;
     const reports = portions(surveying, data.trialRows.length);
     const surveys = reports.map((own, trial) =>
-      this.pool.run("survey", { method: settings.method, data, trial }, (doneShare) =>
-        own({ label: "Ranking electrodes", doneShare }),
+      this.pool.run(
+        "survey",
+        { method: settings.method, data, trial },
+        { onProgress: (doneShare) => own({ label: "Ranking electrodes", doneShare }) },
       ),
     );
     return { ...data, surveys: await Promise.all(surveys) };
@@ -121,7 +126,7 @@ export class StudyBench implements Workbench {
         const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, probe));
         if (!needed) onProgress(1);
         const input = { ...task, shelf: probe.shelf, recipe, between };
-        return { recording, probe, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
+        return { recording, probe, windows: needed ? await this.pool.run("extract", input, { onProgress }) : null };
       }),
     );
   }

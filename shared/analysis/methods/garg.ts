@@ -32,12 +32,11 @@ export const garg: Method = {
   learner: "forest",
   featureSets: ["all", "paper"],
   fit(training) {
-    const { settings, variant, train } = training;
-    const searches = settings.topN && !variant.featureCount && !variant.electrodeCount && train.length >= 4;
-    if (!searches) return fitBest(training);
+    if (fitsOnce(training)) return fitBest(training);
     const featureCount = chooseFeatureCount(training);
     return { ...fitBest({ ...training, variant: { featureCount } }), chosen: { featureCount } };
   },
+  fitsOnce,
   extrasCost: (run) => (run.settings.topN ? 15 / run.folds.length : 0),
   extras: async (run, outcome, report) => ({
     rankings: rankings(run.data, outcome),
@@ -49,6 +48,10 @@ export const garg: Method = {
     (run.settings.topN ? "The number of features kept was chosen on a split inside each training set. " : "") +
     `The learner was ${describeLearner(learnerSpec(run), run.goal)}.`,
 };
+
+function fitsOnce({ settings, variant, train }: Pick<Training, "settings" | "variant" | "train">): boolean {
+  return !settings.topN || Boolean(variant.featureCount || variant.electrodeCount) || train.length < 4;
+}
 
 function featureKeys({ data, settings }: Pick<Training, "data" | "settings">): string[] {
   const keys = [...new Set(data.columns.map(({ key }) => key))];

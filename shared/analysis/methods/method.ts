@@ -1,6 +1,7 @@
 import type { ReportProgress } from "../../core/progress.ts";
+import type { TreeShare } from "../../learning/forest/forest.ts";
 import type { Examples } from "../../learning/learner.ts";
-import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
+import { type LearnerSpec, sharingLearner } from "../../learning/learners.ts";
 import { groupMeans, type Table } from "../../learning/table.ts";
 import { type View, viewWindows } from "../alignment.ts";
 import type { Outcome, Run } from "../cross-validation.ts";
@@ -24,6 +25,8 @@ export type Training = {
   readonly variant: Variant;
   readonly seed: number;
   readonly onProgress?: (doneShare: number) => void;
+  /** Given only where the method `fitsOnce`. */
+  readonly share?: TreeShare;
 };
 
 export type Fit = {
@@ -52,6 +55,8 @@ export interface Method {
   /** Looks at one trial's signal without its label, once for all folds. */
   survey?(data: Dataset, rows: Int32Array): number[][];
   fit(training: Training): Fit;
+  /** Whether `fit` comes down to a single call of `fitOne`, so that idle threads can help to grow its forest. */
+  fitsOnce?(task: Pick<Training, "settings" | "variant" | "train">): boolean;
   /** The work of `extras` as a multiple of that of the main run, for the time left. */
   extrasCost?(run: Run): number;
   /** The method's own parts of a report. */
@@ -108,8 +113,8 @@ export function windowExamples({ data, train, goal }: Training, view: View): Exa
 
 /** An estimator that is one learner, fitted to `examples` of the view. */
 export function fitOne(training: Training, view: View, spec: LearnerSpec, examples?: Examples): Estimator {
-  const { goal, seed, onProgress } = training;
-  const fitted = createLearner(spec).fit(examples ?? windowExamples(training, view), seed, onProgress);
+  const { goal, seed, onProgress, share } = training;
+  const fitted = sharingLearner(spec, share).fit(examples ?? windowExamples(training, view), seed, onProgress);
   const offset = new Array<number>(outputCountOf(goal)).fill(0);
   return { ...view, members: [{ weight: 1, fitted }], offset, halfWidth: null };
 }

@@ -8,6 +8,7 @@ export const plain: Method = {
     const view = { columns: indices(training.data.columns.length), alignment: 0 };
     return { estimator: fitOne(training, view, learnerSpec(training)) };
   },
+  fitsOnce: () => true,
   describe: (run) =>
     `All ${run.data.columns.length} columns were given to ${describeLearner(learnerSpec(run), run.goal)}.`,
 };

@@ -1,3 +1,4 @@
+import { sum } from "../../core/numbers.ts";
 import { deriveSeed, Random } from "../../core/random.ts";
 import { type Examples, type Fitted, outputCountOf, toShares } from "../learner.ts";
 import { emptyTable, type Table } from "../table.ts";
@@ -19,28 +20,47 @@ export type ForestSettings = {
   readonly bootstrap?: boolean;
 };
 
+/** A tree and its place in the forest. */
+export type Grown = { readonly index: number; readonly tree: Tree };
+
+/** Lets several threads, each given the same examples and seed, grow one forest between them. */
+export interface TreeShare {
+  /** The next place that no thread has taken. */
+  claim(): number;
+  /** Hands in this thread's trees. The thread that owns the forest gets back all `treeCount` of them. */
+  gather(own: readonly Grown[], treeCount: number): readonly Grown[];
+}
+
+function alone(): TreeShare {
+  let next = 0;
+  return { claim: () => next++, gather: (own) => own };
+}
+
 /** A random forest with exact splits. Each tree has its own seed, so a smaller forest is the start of a larger one. */
 export function fitForest(
   examples: Examples,
   settings: ForestSettings,
   seed: number,
   onProgress?: (doneShare: number) => void,
+  share: TreeShare = alone(),
 ): Fitted & { readonly trees: readonly Tree[] } {
   const { treeCount = 100, bootstrap = true } = settings;
   const { rowCount, columnCount } = examples.table;
   const weights = new Uint8Array(rowCount);
   const nursery = nurseryFor(examples, settings, weights);
   const allRows = Uint32Array.from(weights, (_, row) => row);
-  const trees: Tree[] = [];
-  while (trees.length < treeCount) {
-    const random = new Random(deriveSeed(seed, "tree", trees.length));
+  const own: Grown[] = [];
+  for (let index = share.claim(); index < treeCount; index = share.claim()) {
+    const random = new Random(deriveSeed(seed, "tree", index));
     weights.fill(0);
     for (let draw = 0; draw < rowCount; draw++) weights[bootstrap ? random.integer(rowCount) : draw]++;
     const drawnRows = allRows.filter((row) => weights[row] > 0);
-    trees.push(growTree(nursery, drawnRows, random));
-    onProgress?.(trees.length / treeCount);
+    own.push({ index, tree: growTree(nursery, drawnRows, random) });
+    onProgress?.((index + 1) / treeCount);
   }
-  return { trees, ...fittedForest(trees, columnCount, outputCountOf(examples.target), toShares(nursery.gains)) };
+  const grown = [...share.gather(own, treeCount)].sort((a, b) => a.index - b.index);
+  const trees = grown.map(({ tree }) => tree);
+  return { trees, ...fittedForest(trees, columnCount, outputCountOf(examples.target)) };
 }
 
 function nurseryFor({ table, target }: Examples, settings: ForestSettings, weights: Uint8Array): Nursery {
@@ -59,21 +79,16 @@ function nurseryFor({ table, target }: Examples, settings: ForestSettings, weigh
         : new SortingSplitter(table, criterion, minLeaf, triedCount),
     minLeaf,
     maxDepth: Math.min(maxDepth, MAX_TREE_DEPTH),
-    gains: new Float64Array(table.columnCount),
   };
 }
 
 /** Apart from `fitForest`, so that the result keeps no hold on the training table. */
-function fittedForest(
-  trees: readonly Tree[],
-  columnCount: number,
-  outputCount: number,
-  importance: Float64Array,
-): Fitted {
+function fittedForest(trees: readonly Tree[], columnCount: number, outputCount: number): Fitted {
+  const gains = new Float64Array(columnCount).map((_, column) => sum(trees.map((tree) => tree.gains[column])));
   return {
     columnCount,
     outputCount,
-    importance,
+    importance: toShares(gains),
     predict(table: Table): Table {
       const totals = emptyTable(table.rowCount, outputCount);
       for (const tree of trees) addLeafValues(tree, table, totals);

@@ -12,6 +12,8 @@ export type Tree = {
   readonly right: Int32Array;
   /** For each node its mean, or its share of each class. */
   readonly values: Float64Array;
+  /** Each column's impurity reduction. */
+  readonly gains: Float64Array;
 };
 
 /** What the trees of one forest share. */
@@ -22,13 +24,12 @@ export type Nursery = {
   readonly splitter: Splitter;
   readonly minLeaf: number;
   readonly maxDepth: number;
-  /** Each column's impurity reduction so far. */
-  readonly gains: Float64Array;
 };
 
 /** Grows a tree on `drawnRows`, each listed once, which it reorders. */
 export function growTree(nursery: Nursery, drawnRows: Uint32Array, random: Random): Tree {
-  const { table, ratingsOrClasses, criterion, splitter, minLeaf, maxDepth, gains } = nursery;
+  const { table, ratingsOrClasses, criterion, splitter, minLeaf, maxDepth } = nursery;
+  const gains = new Float64Array(table.columnCount);
   const column: number[] = [];
   const threshold: number[] = [];
   const right: number[] = [];
@@ -67,6 +68,7 @@ export function growTree(nursery: Nursery, drawnRows: Uint32Array, random: Rando
     threshold: new Float64Array(threshold),
     right: new Int32Array(right),
     values: new Float64Array(values),
+    gains,
   };
 }
 

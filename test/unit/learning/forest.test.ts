@@ -74,7 +74,7 @@ it("grows the same weighted tree with the SIMD kernel as with the TypeScript spl
     new SortingSplitter(table, criterion, 12, 13),
   ].map((splitter) =>
     growTree(
-      { table, ratingsOrClasses: values, criterion, splitter, minLeaf: 12, maxDepth: 99, gains: new Float64Array(13) },
+      { table, ratingsOrClasses: values, criterion, splitter, minLeaf: 12, maxDepth: 99 },
       Uint32Array.from(indices(900).filter((row) => weights[row] > 0)),
       new Random(2),
     ),
