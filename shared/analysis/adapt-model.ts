@@ -30,7 +30,7 @@ const DATA_USE =
 export async function adaptModel(
   bench: Workbench,
   model: Model,
-  name: string | undefined,
+  { name, tryCount }: { name?: string; tryCount?: number },
   report: ReportProgress,
 ): Promise<TrainedModel> {
   const { card, recipe } = model;
@@ -49,7 +49,7 @@ export async function adaptModel(
       remedy: "Check the electrodes' contact, and record a baseline again.",
     });
   }
-  const targets = card.targets.map((_, index) => adaptTarget(bench, data, model, index));
+  const targets = card.targets.map((_, index) => adaptTarget(bench, data, model, index, tryCount));
   return encodeModel({
     ...model,
     card: {
@@ -74,7 +74,7 @@ function ratedCases({ trials, scales }: Workbench, data: Dataset, target: Target
   return withRows(labelled, data);
 }
 
-function adaptTarget(bench: Workbench, data: Dataset, model: Model, index: number): TrainedTarget {
+function adaptTarget(bench: Workbench, data: Dataset, model: Model, index: number, tryCount?: number): TrainedTarget {
   const [card, stored] = [model.card.targets[index], model.estimators[index]];
   const cases = ratedCases(bench, data, card);
   if (cases.length === 0) return { card, estimator: stored, warnings: [] };
@@ -124,7 +124,7 @@ function adaptTarget(bench: Workbench, data: Dataset, model: Model, index: numbe
     corrected(rowOf(windows, row), corrections[place], rowOf(viewed, row)),
   );
   const truth = owners.map((place) => cases[place].value);
-  const { verdict, test } = judgeOutcome({ goal, plan }, held);
+  const { verdict, test } = judgeOutcome({ goal, plan, tryCount }, held);
   const validation = {
     split: plan.split,
     score: trialScore(goal, held),

@@ -27,6 +27,8 @@ export type Run = {
   readonly data: Dataset;
   readonly plan: SplitPlan;
   readonly folds: readonly CaseFold[];
+  /** Among how many models the best will be kept, which the verdict allows for. */
+  readonly tryCount?: number;
 };
 
 export type Outcome = {

@@ -27,13 +27,21 @@ export async function personalModels(
   // Feedback needs ratings as numbers, which a method that only classifies cannot give.
   const hasRatings = study.targets.some(({ name, scale }) => scale && targets.includes(name));
   const methods = METHOD_NAMES.filter((method) => !(hasRatings && methodNamed(method).classifies));
-  const reports = portions(report, methods.length + Number(groupModel !== undefined));
+  const tryCount = methods.length + Number(groupModel !== undefined);
+  const reports = portions(report, tryCount);
   const nameFor = (kind: string): string => `${options.name ?? study.subjects.join(", ")} (${kind})`;
   const attempts = await Promise.allSettled([
     ...methods.map((method, index) =>
-      train(bench, { targets, name: nameFor(method) }, { ...common, ...QUICKER[method], method }, reports[index]),
+      train(
+        bench,
+        { targets, name: nameFor(method), tryCount },
+        { ...common, ...QUICKER[method], method },
+        reports[index],
+      ),
     ),
-    ...(groupModel ? [adaptModel(bench, groupModel, nameFor("adapted"), reports[methods.length])] : []),
+    ...(groupModel
+      ? [adaptModel(bench, groupModel, { name: nameFor("adapted"), tryCount }, reports[methods.length])]
+      : []),
   ]);
   const errors = attempts.flatMap((attempt) => (attempt.status === "rejected" ? [attempt.reason] : []));
   const fault = errors.find((error) => !(error instanceof UserError));

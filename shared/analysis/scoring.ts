@@ -64,10 +64,14 @@ export const heldOut = (goal: Goal, trials: readonly HeldTrial[]): HeldOut => ({
 });
 
 export function judgeOutcome(
-  { goal, plan }: Pick<Run, "goal" | "plan">,
+  { goal, plan, tryCount }: Pick<Run, "goal" | "plan" | "tryCount">,
   trials: readonly HeldTrial[],
 ): Pick<Scored, "verdict" | "test"> {
-  const { verdict, pValue, gain, interval, summary } = judge(heldOut(goal, trials), deriveSeed(plan.seed, "verdict"));
+  const { verdict, pValue, gain, interval, summary } = judge(
+    heldOut(goal, trials),
+    deriveSeed(plan.seed, "verdict"),
+    tryCount,
+  );
   const leaks = plan.split === "window";
   return { verdict: leaks ? "leaky" : verdict, test: { pValue, gain, interval, summary: leaks ? LEAKY : summary } };
 }

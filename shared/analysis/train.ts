@@ -60,7 +60,7 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
 
 export async function train(
   bench: Workbench,
-  options: TrainOptions,
+  options: TrainOptions & Pick<Run, "tryCount">,
   settings: Settings,
   report: ReportProgress,
 ): Promise<TrainedModel> {
@@ -73,7 +73,9 @@ export async function train(
   });
   const [extracting, ...fitting] = portions(report, [extractionShare(settings), ...tasks.map(() => 1)]);
   const data = await bench.dataset(settings, options.offline ? "offline" : "causal", extracting);
-  const runs = tasks.map((task) => withBoundedTrees(startRun({ bench, method, settings, data, ...task })));
+  const runs = tasks.map((task) =>
+    withBoundedTrees({ ...startRun({ bench, method, settings, data, ...task }), tryCount: options.tryCount }),
+  );
   const targets = await Promise.all(runs.map((run, index) => trainTarget(run, options, fitting[index])));
   const cases = runs.flatMap(({ labelled }) => withRows(labelled, data));
   const subjects = [...new Set(cases.map(({ trial }) => bench.trials[trial].subject))];

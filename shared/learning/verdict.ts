@@ -28,8 +28,11 @@ type Judgement = {
   readonly summary: string;
 };
 
-/** Above chance means both that the predictions follow the labels beyond noise and that they beat the baseline. */
-export function judge(held: HeldOut, seed: number): Judgement {
+/**
+ * Above chance means both that the predictions follow the labels beyond noise and that they beat the baseline.
+ * Where the best of `tryCount` models is kept, its p-value is multiplied by that count (Bonferroni).
+ */
+export function judge(held: HeldOut, seed: number, tryCount: number = 1): Judgement {
   const { target } = held;
   const [losses, baselineLosses] = [trialLosses(target, held.predicted), trialLosses(target, held.baseline)];
   const gainOver = (rows: readonly number[]): number => {
@@ -38,7 +41,8 @@ export function judge(held: HeldOut, seed: number): Judgement {
       target.task === "regression" ? Infinity : 1 - 1 / new Set(rows.map((row) => target.values[row])).size;
     return Math.min(byGuessing, errorOver(target, baselineLosses, rows)) - errorOver(target, losses, rows);
   };
-  const pValue = associationPValue(held);
+  const alone = associationPValue(held);
+  const pValue = alone === null ? null : Math.min(1, tryCount * alone);
   const gain = gainOver(indices(losses.length));
   const figures = {
     verdict: pValue !== null && pValue < SIGNIFICANCE && gain > 0 ? "above-chance" : "chance",
@@ -47,7 +51,11 @@ export function judge(held: HeldOut, seed: number): Judgement {
     gain,
     interval: bootstrapInterval(unitsOf(held), gainOver, seed),
   } as const;
-  return { ...figures, summary: pValue === null ? UNTESTABLE : inWords(figures, losses.length) };
+  const tries =
+    tryCount > 1
+      ? ` ${tryCount} models were tried: p allows for that, but the best one's score is a little flattering.`
+      : "";
+  return { ...figures, summary: pValue === null ? UNTESTABLE : inWords(figures, losses.length) + tries };
 }
 
 const UNTESTABLE =

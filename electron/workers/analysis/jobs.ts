@@ -42,7 +42,7 @@ const JOBS: Jobs = {
   leaderboard: (bench, { target, settings }, report) => leaderboard(bench, target, checked(settings), report),
   train: async (bench, request, report) =>
     request.adaptPath
-      ? adaptModel(bench, await modelAt(request.adaptPath), request.name, report)
+      ? adaptModel(bench, await modelAt(request.adaptPath), request, report)
       : train(bench, request, checked(request.settings), report),
   personal: async (bench, request, report) =>
     personalModels(bench, request, request.adaptPath ? await modelAt(request.adaptPath) : undefined, report),

@@ -151,6 +151,17 @@ test("a participant's models are validated by trial, and the best comes first", 
   expect(validations[0].score.rmse).toBeLessThan(Math.min(validations[1].score.rmse, validations[0].baseline.rmse));
 });
 
+test("the verdict of a participant's model allows for the others that were tried", async () => {
+  const table = featureTable({ subjects: 1, trials: 20, effect: () => 0.25 });
+  const settings = { method: "circumplex", split: "trial" } as const;
+  const pValueOf = ({ card }) => Number(/p = (\d\.\d+)/.exec(card.targets[0].validation.summary)?.[1]);
+  const alone = await analyse("train", { ...request(table), settings });
+  const rival = (await analyse("personal", request(table))).find(({ card }) => card.method === "circumplex");
+  expect(pValueOf(alone)).toBeLessThan(0.5);
+  expect(pValueOf(rival)).toBeCloseTo(2 * pValueOf(alone), 2);
+  expect(rival.card.targets[0].validation.summary).toContain("2 models were tried");
+});
+
 test("earlier ratings help where each person's features work in their own direction", async () => {
   const table = featureTable({ subjects: 4, trials: 30, windows: 2, effect: ({ subject }) => (subject % 2 ? 2 : -2) });
   const { adapted, score } = await evaluated(table, { method: "circumplex" });
