@@ -8,13 +8,6 @@ export interface ByteSource {
   close(): Promise<void>;
 }
 
-export const memorySource = (name: string, bytes: Uint8Array): ByteSource => ({
-  name,
-  byteCount: bytes.length,
-  read: async (offset, byteCount) => bytes.subarray(offset, offset + byteCount),
-  close: async () => {},
-});
-
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const joined = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
   let offset = 0;

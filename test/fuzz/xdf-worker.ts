@@ -1,11 +1,12 @@
 // Reads mangled and hostile XDF files under the parent's limits, and prints how each kind ended.
-import { memorySource } from "../../shared/core/bytes.ts";
+
 import { UserError } from "../../shared/core/errors.ts";
 import { indices } from "../../shared/core/numbers.ts";
 import { Random } from "../../shared/core/random.ts";
 import { openXdf } from "../../shared/formats/xdf/index.ts";
 import { planRepair } from "../../shared/formats/xdf/repair.ts";
 import { chunk, clockOffset, samples, streamHeader, xdfFile } from "../support/lab-recorder.ts";
+import { memorySource } from "../support/memory-source.ts";
 import {
   eegStream,
   MOTION,

@@ -1,12 +1,13 @@
 // Made-up signals whose every value can be worked out from its place, and ways to write and read them as XDF.
 
 import { openFileSource } from "../../electron/platform/files.ts";
-import { concatBytes, memorySource } from "../../shared/core/bytes.ts";
+import { concatBytes } from "../../shared/core/bytes.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import type { Recording, TimeRange } from "../../shared/core/recording.ts";
 import type { Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 import { openXdf } from "../../shared/formats/xdf/index.ts";
 import { XdfWriter } from "../../shared/formats/xdf/writer.ts";
+import { memorySource } from "./memory-source.ts";
 
 export const ORIGIN = { name: "Test signal", simulated: true };
 

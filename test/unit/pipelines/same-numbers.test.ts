@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { concatBytes, memorySource } from "../../../shared/core/bytes.ts";
+import { concatBytes } from "../../../shared/core/bytes.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import { encodeXdf, openXdf } from "../../../shared/formats/xdf/index.ts";
@@ -13,6 +13,7 @@ import { recipeFor } from "../../../shared/pipelines/methods.ts";
 import { METHODS } from "../../../shared/pipelines/names.ts";
 import type { Method } from "../../../shared/pipelines/recipe.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
+import { memorySource } from "../../support/memory-source.ts";
 import { ofKind, recordingOf, runLive, scene, shuffled, spyOn, within } from "./synthetic.ts";
 
 const causal = (method: Method) => recipeFor(method, { channels: EPOC_CHANNELS, rateHz: 128, mode: "causal" });

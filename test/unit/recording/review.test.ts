@@ -5,10 +5,10 @@ import { describe, expect, it } from "vitest";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { replaceAddedMarker } from "../../../electron/storage/review/added-markers.ts";
 import { Reviewer } from "../../../electron/storage/review/reviewer.ts";
-import { memorySource } from "../../../shared/core/bytes.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { channelOf, type StreamEvent } from "../../../shared/core/stream.ts";
 import { openXdf } from "../../../shared/formats/xdf/index.ts";
+import { memorySource } from "../../support/memory-source.ts";
 import { blockAt, eegStream, markerAt, readEvents, writeBatches } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 

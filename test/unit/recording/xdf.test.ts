@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { concatBytes, memorySource } from "../../../shared/core/bytes.ts";
+import { concatBytes } from "../../../shared/core/bytes.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import { encodeXdf, openXdf } from "../../../shared/formats/xdf/index.ts";
 import { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
+import { memorySource } from "../../support/memory-source.ts";
 import {
   blockAt,
   eegStream,
