@@ -1,15 +1,10 @@
 import { join } from "node:path";
 import { BrowserWindow, type BrowserWindowConstructorOptions, nativeTheme, screen, type WebContents } from "electron";
-import * as z from "zod";
 import type { Role } from "../../shared/contract/define.ts";
 import type { HostContext } from "../host/service.ts";
 import { packageRoot, resourcePath } from "../platform/paths.ts";
+import { placementSchema } from "./placement.ts";
 import { APP_ADDRESS } from "./security.ts";
-
-const placementSchema = z.object({
-  bounds: z.object({ x: z.int(), y: z.int(), width: z.int().positive(), height: z.int().positive() }).optional(),
-  maximized: z.boolean().default(false),
-});
 
 const RELOAD_AFTER_CRASH_MS = 250;
 

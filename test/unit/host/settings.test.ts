@@ -1,7 +1,10 @@
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { expect, test, vi } from "vitest";
+import { Socket } from "node:dgram";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
+import { placementSchema } from "../../../electron/desktop/placement.ts";
+import { saveModel } from "../../../electron/storage/models.ts";
 import { Settings } from "../../../electron/storage/settings.ts";
 import settingsKills from "../../soak/cases/settings-kills.ts";
 import { startTestHost } from "../../support/host.ts";
@@ -16,19 +19,35 @@ function homeWith(text: string) {
   return home;
 }
 
-test("settings of version 1 open, and saving loses none of them", async () => {
-  const fixture = join(projectRoot, "test/fixtures/stored/settings-v1.json");
-  const home = scratchFolder();
-  copyFileSync(fixture, join(home, "settings.json"));
+test("every value in settings of version 1 is read back, and saving loses none of them", async () => {
+  const fixtures = join(projectRoot, "test/fixtures/stored");
+  const text = readFileSync(join(fixtures, "settings-v1.json"), "utf8");
+  const { version, window, ...stored } = JSON.parse(text);
+  const home = homeWith(text);
+  await saveModel(join(home, "models"), readFileSync(join(fixtures, "model-v1.json"), "utf8"));
+  // The fixture switches OSC on, and nothing may be sent to a port that is not the test's.
+  const sending = vi.spyOn(Socket.prototype, "send").mockImplementation(() => {});
+  const sections = vi.spyOn(Settings.prototype, "section");
+  onTestFinished(() => void vi.restoreAllMocks());
   const { host, operator } = await startTestHost(home);
-  await vi.waitFor(() => expect(operator.topics.app?.theme).toBe("dark"), 30_000);
+  const read = sections.mock.calls.map(([name], at) => [name, sections.mock.results[at].value.get()]);
+  expect(Object.fromEntries(read)).toEqual(stored);
+  expect(host.context.settings.section("window", placementSchema).get()).toEqual(window);
+  await vi.waitFor(() => {
+    expect(operator.topics).toMatchObject({
+      app: stored.appearance,
+      presentation: stored.presentation,
+      recording: stored.recording,
+      library: { folder: resolve(stored.library.folder) },
+      live: { model: { id: stored.models.liveId } },
+      integrations: { lsl: { libraryName: "liblsl.so" }, cortex: { caName: "rootCA.pem" } },
+    });
+    expect(sending.mock.calls[0].slice(1, 3)).toEqual([9123, "localhost"]);
+  }, 30_000);
   await operator.call("app.setTheme", "light");
   await host.close();
-  const stored = JSON.parse(readFileSync(fixture, "utf8"));
-  expect(JSON.parse(readFileSync(join(home, "settings.json"), "utf8"))).toMatchObject({
-    ...stored,
-    appearance: { theme: "light" },
-  });
+  const saved = JSON.parse(readFileSync(join(home, "settings.json"), "utf8"));
+  expect(saved).toEqual({ version, window, ...stored, appearance: { theme: "light" } });
 });
 
 test("a value that does not fit gives way to its default, and its neighbours stand", async () => {
