@@ -101,8 +101,9 @@ export class LslOutlets {
     if (event.kind === "samples" && offered(SIGNALS[event.streamId].name)) {
       this.lsl.send({ kind: "push", name: SIGNALS[event.streamId].name, ...chunkOf(event) });
     } else if (event.kind === "marker" && offered(MARKERS) && event.data?.clockOffsetSec === undefined) {
-      // A marker's data may hold a participant's answers, and one that came by LSL is on the network already.
-      this.lsl.send({ kind: "push-text", name: MARKERS, text: event.label, timeSec: event.timeSec });
+      // A marker's data and typed text are private, and one that came by LSL is on the network already.
+      const text = event.data?.note === true ? "note" : event.label;
+      this.lsl.send({ kind: "push-text", name: MARKERS, text, timeSec: event.timeSec });
     } else if (event.kind === "estimate" && offered(PREDICTIONS)) {
       const values = Float32Array.of(
         ...this.predictions.map((channel) => predictionValue(event, channel)),

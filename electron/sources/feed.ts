@@ -1,5 +1,5 @@
 import { cancelled } from "../../shared/core/progress.ts";
-import type { OpenSource, SourceContext, SourceStatus } from "../../shared/core/source.ts";
+import type { OpenSource, Source, SourceContext, SourceStatus } from "../../shared/core/source.ts";
 import type { Origin, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 import type { DeviceSink } from "../../shared/devices/sink.ts";
 
@@ -21,21 +21,37 @@ export interface Feed extends DeviceSink {
   onSleep?: (durationSec: number) => void;
 }
 
+type Drive = (feed: Feed) => Promise<void>;
+type Shape = Pick<OpenSource, "origin" | "streams">;
+
+/** One run of a driver. It outlasts a change of streams, so that what comes before the next opening waits for it. */
 class QueuedFeed implements Feed {
   onSleep?: (durationSec: number) => void;
   private readonly stopper = new AbortController();
   readonly stop = this.stopper.signal;
-  private readonly reportChange: SourceContext["report"];
-  private shape: Pick<OpenSource, "origin" | "streams"> | undefined;
-  private reshaped = false;
+  private reportChange: SourceContext["report"];
   /** Status waits its turn, so that a silence is never reported ahead of the samples before it. */
-  private readonly queue: (StreamEvent | SourceStatus)[] = [];
+  private readonly queue: (StreamEvent | SourceStatus | Shape)[] = [];
+  private hasShape = false;
   private wake = (): void => {};
-  private driving: Promise<void> = Promise.resolve();
+  private readonly driving: Promise<void>;
   private ended = false;
 
-  constructor(private readonly context: SourceContext) {
+  constructor(
+    private readonly context: SourceContext,
+    drive: Drive,
+  ) {
     this.reportChange = onChange((status) => context.report(status));
+    const abort = (): void => this.stopper.abort();
+    context.stop.addEventListener("abort", abort);
+    this.report({ state: "connecting" });
+    this.driving = drive(this).finally(() => {
+      context.stop.removeEventListener("abort", abort);
+      this.ended = true;
+      this.wake();
+    });
+    // A failure is thrown to whoever waits: from `open`, or from the events.
+    this.driving.catch(() => {});
   }
 
   nowSec(): number {
@@ -43,43 +59,35 @@ class QueuedFeed implements Feed {
   }
 
   announce(origin: Origin, streams: readonly StreamInfo[]): void {
-    this.reshaped = this.shape !== undefined;
-    if (this.reshaped) this.stopper.abort();
-    else this.shape = { origin, streams };
-    this.wake();
+    this.hasShape = true;
+    this.add({ origin, streams });
   }
 
   emit(event: StreamEvent): void {
-    if (this.reshaped) return;
-    this.queue.push(event);
-    this.wake();
+    this.add(event);
   }
 
   report(status: SourceStatus): void {
     if (this.stop.aborted) return;
-    if (this.shape) this.queue.push(status);
+    if (this.hasShape) this.add(status);
     else this.reportChange(status);
-    this.wake();
   }
 
-  async open(drive: (feed: Feed) => Promise<void>): Promise<OpenSource> {
-    const abort = (): void => this.stopper.abort();
-    if (this.context.stop.aborted) throw cancelled();
-    this.context.stop.addEventListener("abort", abort);
-    this.report({ state: "connecting" });
-    this.driving = drive(this).finally(() => {
-      this.context.stop.removeEventListener("abort", abort);
-      this.ended = true;
-      this.wake();
-    });
-    // A failure is thrown to whoever waits: from here, or from the events.
-    this.driving.catch(() => {});
-    while (!this.shape && !this.ended) await this.news();
-    if (!this.shape || this.context.stop.aborted) {
+  async open(context: SourceContext): Promise<OpenSource> {
+    if (this.hasShape) this.reportChange = onChange((status) => context.report(status));
+    while (this.queue.length === 0 && !this.ended) await this.news();
+    const shape = this.queue.shift();
+    if (!shape || !("streams" in shape) || this.stop.aborted) {
+      this.stopper.abort();
       await this.driving;
       throw cancelled();
     }
-    return { ...this.shape, events: this.events(), slept: (durationSec) => this.onSleep?.(durationSec) };
+    return { ...shape, events: this.events(), slept: (durationSec) => this.onSleep?.(durationSec) };
+  }
+
+  private add(item: StreamEvent | SourceStatus | Shape): void {
+    this.queue.push(item);
+    this.wake();
   }
 
   private news(): Promise<void> {
@@ -89,21 +97,35 @@ class QueuedFeed implements Feed {
   }
 
   private async *events(): AsyncGenerator<StreamEvent> {
+    let isReshaped = false;
     try {
-      while (this.queue.length > 0 || !this.ended) {
+      while (!isReshaped && (this.queue.length > 0 || !this.ended)) {
         if (this.queue.length === 0) await this.news();
-        for (const item of this.queue.splice(0)) {
+        const shapeAt = this.queue.findIndex((item) => "streams" in item);
+        for (const item of this.queue.splice(0, shapeAt < 0 ? this.queue.length : shapeAt)) {
           if ("kind" in item) yield item;
-          else this.reportChange(item);
+          else if ("state" in item) this.reportChange(item);
         }
+        isReshaped = shapeAt >= 0;
       }
     } finally {
-      this.stopper.abort();
-      await this.driving;
+      if (!isReshaped || this.stop.aborted) {
+        this.stopper.abort();
+        await this.driving;
+      }
     }
   }
 }
 
-/** Opens a source whose device cannot wait: `drive` pushes, and the events end once it has let go of the device. */
-export const openFeed = (context: SourceContext, drive: (feed: Feed) => Promise<void>): Promise<OpenSource> =>
-  new QueuedFeed(context).open(drive);
+/** A source whose device cannot wait: `drive` pushes, and when it is stopped the events end once it has let go. */
+export function feedSource(drive: Drive): Source {
+  let feed: QueuedFeed | undefined;
+  return {
+    finite: false,
+    async open(context) {
+      if (context.stop.aborted) throw cancelled();
+      if (!feed || feed.stop.aborted) feed = new QueuedFeed(context, drive);
+      return feed.open(context);
+    },
+  };
+}

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { nowSec } from "../../electron/platform/clock.ts";
@@ -10,6 +11,7 @@ import { channelNames } from "../../shared/core/stream.ts";
 import { Collector, PATIENTLY, runSource } from "../support/devices.ts";
 import { startTestHost } from "../support/host.ts";
 import { hasLiblsl, loopbackLsl, lslPeer } from "../support/lsl.ts";
+import { readXdfFile } from "../support/recorded-events.ts";
 import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -56,7 +58,7 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       await operator.call("integrations.setLsl", { eeg: true, motion: true, markers: true, predictions: true });
       const [eeg, markers, predictions] = [
         ["EEG", "256"],
-        ["Markers", "1"],
+        ["Markers", "2"],
         ["Predictions", "1"],
       ].map(([name, count]) => peer("receive", `Circumplex-${name}`, count));
       await until(() => expect([eeg, markers, predictions].map(({ said }) => said.length)).toEqual([257, 1, 2]));
@@ -87,6 +89,9 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
         durationSec: 0,
         data: { note: "private" },
       });
+      await operator.call("recording.start", {});
+      await operator.call("recording.mark", { timeSec, label: "Anna felt unwell" });
+      await until(() => expect(markers.said[2].row).toEqual(["note"]));
       await until(() => expect(markers.said[1]).toEqual({ row: ["Größe ✓"], timeSec: expect.closeTo(timeSec, 2) }));
 
       const echo = runSource(createSource("lsl:Circumplex-EEG"));
@@ -131,6 +136,35 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       await until(() =>
         expect(operator.topics.alarms).toContainEqual(expect.objectContaining({ code: "lsl-markers-gone" })),
       );
+    });
+
+    test("its stream stamped by the wall clock is recorded on ours, and in a new file when its rate changes", async () => {
+      const home = scratchFolder();
+      const { host, operator } = await startTestHost(home);
+      onTestFinished(() => host.close());
+      const live = new Collector();
+      host.context.acquisition.events.add(live.emit);
+      const elsewhere = runSource(createSource("lsl:Muse@another-booth"));
+      onTestFinished(elsewhere.close);
+      const startSec = nowSec();
+      await operator.call("sources.connect", { source: `lsl:Muse@${hostname()}` });
+      const muse = peer("wall-clock", "Muse");
+      muse.tell("100");
+      await until(() => expect(live.count()).toBe(100));
+      await operator.call("recording.start", {});
+      muse.tell("200");
+      await until(() => expect(live.count()).toBe(300));
+      await operator.call("recording.stop");
+      expect(live.samples().filter(({ timeSec }) => !(timeSec > startSec - 1 && timeSec < nowSec() + 1))).toEqual([]);
+      const paths = readdirSync(home, { recursive: true }).filter((name) => name.endsWith(".xdf"));
+      const stored = await Promise.all(paths.map((path) => readXdfFile(join(home, path))));
+      expect(
+        stored.map(({ recording, eegIndices }) => [recording.streams[0].rateHz, eegIndices.length]).sort(),
+      ).toEqual([
+        [100, 0],
+        [200, 200],
+      ]);
+      await until(() => expect(elsewhere.status.problem.problem).toContain('computer "another-booth"'));
     });
 
     test("its stream laid out as EmotivPRO's is a source: electrodes by label, loss by counter, and reconnection", async () => {

@@ -3,6 +3,7 @@
     lsl_peer.py LIBLSL receive NAME COUNT   prints a stream's description, then its first COUNT samples
     lsl_peer.py LIBLSL markers NAME         sends each line of input as a marker stamped 0.2 s earlier
     lsl_peer.py LIBLSL emotivpro NAME       sends 400 samples laid out as EmotivPRO's for each line of input
+    lsl_peer.py LIBLSL wall-clock NAME      for each line RATE, starts anew at that rate and sends a second stamped in Unix time
 
 Times are printed on CLOCK_MONOTONIC, which is Node's process.hrtime on Linux.
 """
@@ -81,7 +82,21 @@ def emotivpro(name: str) -> None:
         say({"timeSec": monotonic(start)})
 
 
+def wall_clock(name: str) -> None:
+    stream = None
+    for line in sys.stdin:
+        rate = int(line)
+        if stream:
+            call("destroy_outlet", None, stream)
+        stream = outlet(name, "EEG", ["O1"], rate, FLOAT32)
+        say("ready")
+        call("wait_for_consumers", c.c_int32, stream, WAIT)
+        for _ in range(rate):
+            call("push_sample_ft", c.c_int32, stream, (c.c_float * 1)(rate), c.c_double(time.time()))
+            time.sleep(1 / rate)
+
+
 if sys.argv[2] == "receive":
     receive(sys.argv[3], int(sys.argv[4]))
 else:
-    {"markers": markers, "emotivpro": emotivpro}[sys.argv[2]](sys.argv[3])
+    {"markers": markers, "emotivpro": emotivpro, "wall-clock": wall_clock}[sys.argv[2]](sys.argv[3])

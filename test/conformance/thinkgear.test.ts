@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { SerialPort } from "serialport";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { nowSec } from "../../electron/platform/clock.ts";
 import { createSource } from "../../electron/sources/index.ts";
 import { indices, sum } from "../../shared/core/numbers.ts";
 import { ThinkGearParser } from "../../shared/devices/thinkgear/parser.ts";
@@ -57,6 +59,19 @@ describe.skipIf(!hasShared)("a real MindWave capture", () => {
       expect(terminal.received.slice(0, 2)).toEqual([0xc1, 0xc2]);
       return terminal;
     }
+
+    test("a port that stays mute is opened again, as a Bluetooth link needs", async () => {
+      const path = join(scratchFolder(), "tty");
+      onTestFinished((await pseudoTerminal(path)).unplug);
+      const opening = vi.spyOn(SerialPort.prototype, "open");
+      onTestFinished(() => opening.mockRestore());
+      let skippedSec = 0;
+      const run = runSource(createSource(`mindwave:${path}`), () => nowSec() + skippedSec);
+      onTestFinished(run.close);
+      await vi.waitFor(() => expect(run.status?.state).toBe("headset-off"), PATIENTLY);
+      skippedSec = 10;
+      await vi.waitFor(() => expect(opening).toHaveBeenCalledTimes(2), PATIENTLY);
+    });
 
     test("loses no sample, grades contact by the poor-signal value, and reconnects after unplugging", async () => {
       const { summary, microvoltsPerCount } = expected();

@@ -114,8 +114,9 @@ export async function startCortex({ cert, key }: { cert: Buffer; key: Buffer }) 
     hangUp,
     countOf: (method: string) => state.calls.filter((call) => call.method === method).length,
     /** The first electrode reads 4000 µV plus the index. */
-    sendEeg(index: number, { interpolated = 0, markers = [] as object[] } = {}) {
+    sendEeg(index: number, { interpolated = 0, markers = [] as object[], time = 1.7e9 } = {}) {
       send({
+        time,
         eeg: [index % 128, interpolated, ...EPOC_CHANNELS.map((_, at) => (at ? 4200 : 4000 + index)), 0, 0, markers],
       });
     },

@@ -4,13 +4,14 @@ import type { Source } from "../../../shared/core/source.ts";
 import { CortexDecoder, type Subscription } from "../../../shared/devices/cortex/decoder.ts";
 import type { Envelope } from "../../../shared/devices/cortex/messages.ts";
 import { CORTEX_ERRORS, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
-import { type Feed, openFeed } from "../feed.ts";
+import { type Feed, feedSource } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
 import { closeSession, connectHeadset, logIn, openSession, subscribe } from "./handshake.ts";
 import type { CortexSettings } from "./settings.ts";
 import { CortexError, CortexSocket } from "./socket.ts";
 
 const RETRY_SEC = 1;
+const LONGEST_RETRY_SEC = 60;
 /** How long Cortex is given to close its session when the source stops. */
 const FAREWELL_SEC = 1;
 
@@ -31,9 +32,11 @@ class CortexDriver {
   private readonly decoder: CortexDecoder;
   /** The latest warning that does not end the session. */
   private notice: Problem | undefined;
+  /** Sessions in a row that brought no sample. Each has cost one of the licence's activations. */
+  private barrenCount = 0;
 
   constructor(
-    private readonly wanted: { headsetId: string | undefined },
+    private headsetId: string | undefined,
     private readonly getSettings: () => CortexSettings,
     private readonly feed: Feed,
   ) {
@@ -50,7 +53,7 @@ class CortexDriver {
         if (!(error instanceof CortexError) || error.course === "stop") throw error;
         this.explain(error);
       }
-      await pause(RETRY_SEC, this.feed.stop);
+      await pause(Math.min(LONGEST_RETRY_SEC, RETRY_SEC * 2 ** this.barrenCount), this.feed.stop);
     }
   }
 
@@ -75,18 +78,20 @@ class CortexDriver {
     socket.onNotice = (message) => this.hearWarning(message);
     try {
       const token = await logIn(socket, settings, wait);
-      const headset = await connectHeadset(socket, this.wanted.headsetId, wait);
+      const headset = await connectHeadset(socket, this.headsetId, wait);
       // A recording must not move to another person's headset.
-      this.wanted.headsetId = headset.id;
+      this.headsetId = headset.id;
       this.notice = undefined;
       const session = await openSession(socket, settings, token, headset);
       let subscription: Subscription = {};
+      this.barrenCount++;
       try {
         const early: Envelope[] = [];
         socket.onNotice = (message) => early.push(message);
         subscription = await subscribe(socket, session, headset);
         this.decoder.connect(headset, subscription, this.feed.nowSec());
         await this.stream(socket, session.session, early);
+        if (this.decoder.hasStreamed) this.barrenCount = 0;
       } finally {
         socket.onNotice = () => {};
         this.decoder.flush();
@@ -104,7 +109,7 @@ class CortexDriver {
     const about = Object(warning?.message) as { sessionId?: unknown; headsetId?: unknown };
     const isAnothers =
       (about.sessionId ?? sessionId) !== sessionId ||
-      (this.wanted.headsetId && (about.headsetId ?? this.wanted.headsetId) !== this.wanted.headsetId);
+      (this.headsetId && (about.headsetId ?? this.headsetId) !== this.headsetId);
     if (!found || isAnothers) return undefined;
     const { endsSession, ...problem } = found;
     if (!endsSession) this.notice = problem;
@@ -135,10 +140,5 @@ class CortexDriver {
 
 /** An Emotiv headset through Emotiv's own service. Settings are read anew at each attempt to connect. */
 export function cortexSource(headsetId: string | undefined, getSettings: () => CortexSettings): Source {
-  // It outlasts each opening, since a change of rate opens the source anew.
-  const wanted = { headsetId };
-  return {
-    finite: false,
-    open: (context) => openFeed(context, (feed) => new CortexDriver(wanted, getSettings, feed).run()),
-  };
+  return feedSource((feed) => new CortexDriver(headsetId, getSettings, feed).run());
 }

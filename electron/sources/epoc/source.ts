@@ -4,7 +4,7 @@ import { parseFeatureReport } from "../../../shared/devices/emotiv/feature-repor
 import { REPORT_BYTE_COUNT } from "../../../shared/devices/emotiv/packets.ts";
 import { NO_RECEIVER, otherReceiver } from "../../../shared/devices/emotiv/problems.ts";
 import { nodeCrypto } from "../crypto.ts";
-import { type Feed, openFeed } from "../feed.ts";
+import { type Feed, feedSource } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
 import { findReceivers, type Hid, type HidHandle, loadHid, type Receiver, whyNotOpened } from "./receivers.ts";
 
@@ -13,23 +13,22 @@ const FEATURE_INTERVAL_SEC = 0.5;
 
 /** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first found. */
 export function epocSource(serial: string | undefined, getHid: () => Promise<Hid> = loadHid): Source {
-  // It outlasts each opening, since a change of rate opens the source anew.
-  const wanted = { serial };
-  return { finite: false, open: (context) => openFeed(context, async (feed) => drive(await getHid(), wanted, feed)) };
+  return feedSource(async (feed) => drive(await getHid(), serial, feed));
 }
 
-async function drive(hid: Hid, wanted: { serial: string | undefined }, feed: Feed): Promise<void> {
+async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<void> {
+  let wantedSerial = serial;
   const decoder = new EmotivDecoder(nodeCrypto, feed);
   feed.onSleep = (durationSec) => decoder.slept(durationSec);
   while (!feed.stop.aborted) {
     const receivers = findReceivers(await hid.list().catch(() => []));
-    const receiver = receivers.find((found) => wanted.serial === undefined || found.serial === wanted.serial);
+    const receiver = receivers.find((found) => wantedSerial === undefined || found.serial === wantedSerial);
     if (receiver) {
       await read(hid, receiver, decoder, feed);
       // Any other receiver is another person's, and a recording must not move to it.
-      if (decoder.hasDecoded) wanted.serial = receiver.serial;
+      if (decoder.hasDecoded) wantedSerial = receiver.serial;
     } else {
-      feed.report(wanted.serial && receivers.length > 0 ? otherReceiver(wanted.serial) : NO_RECEIVER);
+      feed.report(wantedSerial && receivers.length > 0 ? otherReceiver(wantedSerial) : NO_RECEIVER);
     }
     await pause(SEARCH_INTERVAL_SEC, feed.stop);
   }

@@ -16,6 +16,17 @@ const silent = (name: string): SourceStatus => ({
   },
 });
 
+const notNumbers = (name: string, channel: string): SourceStatus => ({
+  state: "undecodable",
+  problem: {
+    code: "lsl-not-numbers",
+    problem: `The LSL stream "${name}" sends no numbers on its channel ${channel}, so its samples cannot be used.`,
+    remedy: "Check that electrode, or switch the channel off in the stream's program.",
+  },
+});
+
+const TIMED_BY_ARRIVAL = "The stream's time stamps are not on LSL's clock, so its samples are timed by their arrival.";
+
 /** Only Emotiv's streams, which flag made-up samples, are known to have a counter that wraps each second. */
 const counterColumn = ({ stream, inventedColumn }: Signal): number =>
   inventedColumn < 0 ? -1 : stream.channels.findIndex(({ label }) => /^counter$/i.test(label));
@@ -23,6 +34,9 @@ const counterColumn = ({ stream, inventedColumn }: Signal): number =>
 /** One numeric stream on its timeline. The sender's time stamps stand in for arrivals, so network delay is no matter. */
 class Lane {
   readonly timeline: Timeline;
+  /** The channel whose lack of a number made the latest sample useless. */
+  emptyChannel: string | undefined;
+  isTimedByArrival = false;
   private readonly counter: EmotivCounter;
   private readonly counterColumn: number;
   private lastStampSec: number | undefined;
@@ -37,20 +51,23 @@ class Lane {
     this.timeline = new Timeline(signal.info, this.counterColumn < 0 ? undefined : signal.info.rateHz, emit);
   }
 
-  push(row: Float64Array, stampSec: number): void {
+  /** Whether the sample could be used. */
+  push(row: Float64Array, stampSec: number): boolean {
     const values = valuesOf(this.signal, row);
-    if (row[this.signal.inventedColumn] > 0 || !values.every(Number.isFinite)) {
+    this.emptyChannel = this.signal.columns[values.findIndex((value) => !Number.isFinite(value))]?.name;
+    if (row[this.signal.inventedColumn] > 0 || this.emptyChannel !== undefined) {
       this.skippedCount++;
-      return;
+      return false;
     }
     this.timeline.push({ values, arrivalSec: stampSec, step: this.step(row, stampSec) });
     this.lastStampSec = stampSec;
     this.skippedCount = 0;
+    return true;
   }
 
   private step(row: Float64Array, stampSec: number): number {
     if (Number.isInteger(row[this.counterColumn])) return this.counter.step(row[this.counterColumn]);
-    if (!this.signal.stream.stampsAreExact) return 1 + this.skippedCount;
+    if (!this.signal.stream.stampsAreExact || this.isTimedByArrival) return 1 + this.skippedCount;
     return Math.max(1, Math.round((stampSec - (this.lastStampSec ?? stampSec)) * this.timeline.measuredRateHz));
   }
 }
@@ -93,28 +110,38 @@ export class LslDecoder {
   fits(signals: readonly Signal[]): boolean {
     return this.signals.every(({ info, stream }) => {
       const again = signals.find((signal) => signal.info.id === info.id);
-      return !again || (sameStreams([again.info], [info]) && again.stream.channelCount === stream.channelCount);
+      if (!again) return true;
+      const { channelCount, simulated } = again.stream;
+      return (
+        sameStreams([again.info], [info]) && channelCount === stream.channelCount && simulated === stream.simulated
+      );
     });
   }
 
-  push({ name, values, timesSec }: LslSamples, nowSec: number): void {
+  push({ name, values, timesSec, isTimedByArrival }: LslSamples, nowSec: number): void {
     if (!(values instanceof Float64Array)) return;
     const width = values.length / timesSec.length;
     const rowAt = (at: number): Float64Array => values.subarray(at * width, (at + 1) * width);
     if (name === this.contact?.stream.name) this.grades = valuesOf(this.contact, rowAt(timesSec.length - 1));
     const lane = this.lanes.find(({ signal }) => signal.stream.name === name);
-    if (lane === this.lanes[0]) this.lastSampleSec = nowSec;
-    for (const [at, stampSec] of timesSec.entries()) if (Number.isFinite(stampSec)) lane?.push(rowAt(at), stampSec);
+    if (!lane) return;
+    lane.isTimedByArrival = isTimedByArrival;
+    for (const [at, stampSec] of timesSec.entries()) {
+      if (Number.isFinite(stampSec) && lane.push(rowAt(at), stampSec) && lane === this.lanes[0])
+        this.lastSampleSec = nowSec;
+    }
   }
 
   tick(nowSec: number): void {
-    const [{ signal, timeline }] = this.lanes;
+    const [{ signal, timeline, emptyChannel, isTimedByArrival }] = this.lanes;
+    const { name } = signal.stream;
     // Some senders push a whole second at a time.
     if (nowSec - this.lastSampleSec >= 1.5 * SILENCE_SEC) {
       this.flush();
-      this.sink.report(silent(signal.stream.name));
+      this.sink.report(emptyChannel === undefined ? silent(name) : notNumbers(name, emptyChannel));
     } else {
-      this.sink.report({ state: "streaming", warnings: rateWarnings(signal.info.rateHz, timeline.measuredRateHz) });
+      const warnings = rateWarnings(signal.info.rateHz, timeline.measuredRateHz);
+      this.sink.report({ state: "streaming", warnings: isTimedByArrival ? [...warnings, TIMED_BY_ARRIVAL] : warnings });
     }
   }
 

@@ -17,8 +17,8 @@ export type Wanted = {
   readonly names: readonly string[];
   /** Streams whose source id starts with this are passed over. */
   readonly ignoredPrefix?: string;
-  /** How long the first stream found waits for the others, so that they open together. */
-  readonly gatherSec?: number;
+  /** The streams are one headset's: the others open with the first, and only from its computer, which may be named. */
+  readonly headset?: { readonly hostname?: string };
 };
 
 export type LslRequest =
@@ -41,6 +41,8 @@ export type LslSamples = {
   /** What was added to the sender's time stamps, and how far that may be off. */
   readonly clockOffsetSec: number;
   readonly uncertaintySec: number;
+  /** The sender stamps by some other clock than LSL's, so the offset is the one that puts the last sample at its arrival. */
+  readonly isTimedByArrival: boolean;
 };
 
 export type LslReply =

@@ -5,6 +5,7 @@ import type { FoundStream, LslReply, LslSamples, Wanted } from "./messages.ts";
 const STREAM_LIMIT = 256;
 const CHANNEL_LIMIT = 1024;
 const SEARCH_SEC = 1;
+const GATHER_SEC = 1.5;
 const FORGET_SEC = 5;
 const REPLY_LIMIT_SEC = 5;
 const BUFFER_SEC = 360;
@@ -40,7 +41,7 @@ export const listStreams = (lsl: Liblsl): FoundStream[] =>
     (infos) => infos.map((info) => describe(lsl, info)),
   );
 
-/** liblsl reconnects an inlet by itself to a stream with the same source id and shape. */
+/** An inlet that recovers is reconnected by liblsl to a stream with the same source id and shape. */
 const identityOf = (lsl: Liblsl, info: Pointer): string =>
   [lsl.getName(info), lsl.getSourceId(info) || lsl.getUid(info), lsl.getChannelCount(info), lsl.getFormat(info)].join(
     "\n",
@@ -63,13 +64,14 @@ class Inlet {
   constructor(
     private readonly lsl: Liblsl,
     info: Pointer,
+    recovers: boolean,
   ) {
     this.name = lsl.getName(info);
     this.identity = identityOf(lsl, info);
     this.channelCount = lsl.getChannelCount(info);
     this.isText = lsl.getFormat(info) === FORMATS.string;
     this.values = new Float64Array(CHUNK_SAMPLE_COUNT * this.channelCount);
-    this.handle = lsl.createInlet(info, BUFFER_SEC, 0, 1);
+    this.handle = lsl.createInlet(info, BUFFER_SEC, 0, Number(recovers));
     if (!this.handle) return;
     // What a search finds lacks the channels' names.
     const full = lsl.getFullInfo(this.handle, REPLY_LIMIT_SEC, this.error);
@@ -86,15 +88,20 @@ class Inlet {
     if (sampleCount === 0) return undefined;
     this.heardSec = nowSec();
     this.readClock();
-    const clockOffsetSec = this.clock.correctionSec + hostOffsetSec(this.lsl);
-    const timesSec = this.stamps.subarray(0, sampleCount).map((stampSec) => stampSec + clockOffsetSec);
+    const stampsSec = this.stamps.subarray(0, sampleCount);
+    const measuredSec = this.clock.correctionSec + hostOffsetSec(this.lsl);
+    const byArrivalSec = this.heardSec - stampsSec[sampleCount - 1];
+    // No sample waits for longer than the buffer lasts. Some programs stamp with the wall clock.
+    const isTimedByArrival = Math.abs(byArrivalSec - measuredSec) > BUFFER_SEC;
+    const clockOffsetSec = isTimedByArrival ? byArrivalSec : measuredSec;
     return {
       kind: "samples",
       name: this.name,
       values,
-      timesSec,
+      timesSec: stampsSec.map((stampSec) => stampSec + clockOffsetSec),
       clockOffsetSec,
-      uncertaintySec: this.clock.roundTripSec / 2,
+      uncertaintySec: this.clock.roundTripSec / 2 + (isTimedByArrival ? PULL_INTERVAL_MS / 1000 : 0),
+      isTimedByArrival,
     };
   }
 
@@ -136,21 +143,29 @@ class Inlet {
 /** Keeps an inlet open to each named stream as it comes and goes, for the rest of the process's life. */
 export function receiveStreams(
   lsl: Liblsl,
-  { names, ignoredPrefix, gatherSec = 0 }: Wanted,
+  { names, ignoredPrefix, headset }: Wanted,
   send: (reply: LslReply) => void,
 ): void {
   const resolver = lsl.createResolver(FORGET_SEC);
   let inlets: Inlet[] = [];
   let firstFoundSec: number | undefined;
+  let hostname = headset?.hostname;
   const isWanted = (info: Pointer): boolean =>
     names.includes(lsl.getName(info)) &&
     lsl.getChannelCount(info) <= CHANNEL_LIMIT &&
     !(ignoredPrefix && lsl.getSourceId(info).startsWith(ignoredPrefix));
 
+  /** None until all have been found, or have had their time. */
+  function headsetStreams(found: Pointer[]): Pointer[] {
+    const first = found.find((info) => lsl.getName(info) === names[0]);
+    if (first) hostname ??= lsl.getHostname(first);
+    const own = found.filter((info) => lsl.getHostname(info) === hostname);
+    if (own.length > 0) firstFoundSec ??= nowSec();
+    return own.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
+  }
+
   function reconcile(infos: Pointer[]): void {
-    const wanted = infos.filter(isWanted);
-    if (wanted.length > 0) firstFoundSec ??= nowSec();
-    if (wanted.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < gatherSec) return;
+    const wanted = headset ? headsetStreams(infos.filter(isWanted)) : infos.filter(isWanted);
     const before = inlets;
     const present = infos.map((info) => identityOf(lsl, info));
     const isAlive = (inlet: Inlet): boolean =>
@@ -159,7 +174,8 @@ export function receiveStreams(
     for (const inlet of before) if (!inlets.includes(inlet)) inlet.close();
     for (const info of wanted) {
       if (inlets.some(({ name }) => name === lsl.getName(info))) continue;
-      const inlet = new Inlet(lsl, info);
+      // liblsl would recover a headset's stream at another rate, or with other channels, and not say so.
+      const inlet = new Inlet(lsl, info, !headset);
       if (inlet.stream) inlets.push(inlet);
       else inlet.close();
     }

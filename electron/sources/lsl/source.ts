@@ -1,6 +1,6 @@
 import { fromProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Source, SourceStatus } from "../../../shared/core/source.ts";
-import { type Feed, openFeed } from "../feed.ts";
+import { type Feed, feedSource } from "../feed.ts";
 import { watch } from "../pause.ts";
 import { LslDecoder } from "./decoder.ts";
 import type { LslReply } from "./messages.ts";
@@ -9,13 +9,14 @@ import { type LiveStream, liveStreams, signalsOf } from "./streams.ts";
 
 /** How long a search runs before a stream is said to be missing. */
 const SEARCH_SEC = 4;
-const GATHER_SEC = 1.5;
 
-const notFound = (name: string): SourceStatus => ({
+type Address = { readonly name: string; readonly hostname?: string };
+
+const notFound = ({ name, hostname }: Address): SourceStatus => ({
   state: "unavailable",
   problem: {
     code: "lsl-not-found",
-    problem: `No LSL stream is named "${name}".`,
+    problem: `No LSL stream${hostname === undefined ? "" : ` on the computer "${hostname}"`} is named "${name}".`,
     remedy: "Start its program, and check the name and the firewall. Circumplex connects by itself.",
   },
 });
@@ -32,13 +33,18 @@ const withCompanions = (name: string): string[] => [
   ...(name.endsWith("-EEG") ? ["Motion", "Contact-Quality"].map((suffix) => name.replace(/EEG$/, suffix)) : []),
 ];
 
-async function drive(name: string, libraryPath: string | undefined, feed: Feed): Promise<void> {
+async function drive(address: Address, libraryPath: string | undefined, feed: Feed): Promise<void> {
+  const { name } = address;
+  let { hostname } = address;
   const startSec = feed.nowSec();
   let decoder: LslDecoder | undefined;
   feed.onSleep = (durationSec) => decoder?.slept(durationSec);
 
   function adopt(streams: readonly LiveStream[]): void {
-    if (!streams.some((stream) => stream.name === name)) return;
+    const eeg = streams.find((stream) => stream.name === name);
+    if (!eeg) return;
+    // A stream of this name on another computer is another person's, and a recording must not move to it.
+    hostname = eeg.hostname;
     const signals = signalsOf(streams);
     if (signals[0]?.stream.name !== name) throw notEeg(name);
     if (decoder?.fits(signals)) return;
@@ -56,7 +62,7 @@ async function drive(name: string, libraryPath: string | undefined, feed: Feed):
   const failed = new Promise((_, reject) => {
     lsl = new LslProcess(
       libraryPath,
-      () => ({ kind: "receive", names: withCompanions(name), gatherSec: GATHER_SEC }),
+      () => ({ kind: "receive", names: withCompanions(name), headset: { hostname } }),
       (reply) => {
         try {
           hear(reply);
@@ -69,7 +75,7 @@ async function drive(name: string, libraryPath: string | undefined, feed: Feed):
   try {
     await watch(feed.stop, failed, () => {
       if (decoder) decoder.tick(feed.nowSec());
-      else if (feed.nowSec() - startSec > SEARCH_SEC) feed.report(notFound(name));
+      else if (feed.nowSec() - startSec > SEARCH_SEC) feed.report(notFound(address));
     });
   } finally {
     lsl?.close();
@@ -77,12 +83,14 @@ async function drive(name: string, libraryPath: string | undefined, feed: Feed):
   }
 }
 
-export function lslSource(name: string | undefined, libraryPath: string | undefined): Source {
+/** `spec` is `NAME`, or `NAME@COMPUTER`. */
+export function lslSource(spec: string | undefined, libraryPath: string | undefined): Source {
+  const [, name = spec, hostname] = spec?.match(/^(.+)@([^@]+)$/s) ?? [];
   if (!name) {
     throw new UserError("lsl-no-name", {
       problem: "An LSL source needs the name of its stream.",
       remedy: "Give it as lsl:NAME; `circumplex devices` lists the streams.",
     });
   }
-  return { finite: false, open: (context) => openFeed(context, (feed) => drive(name, libraryPath, feed)) };
+  return feedSource((feed) => drive({ name, hostname }, libraryPath, feed));
 }

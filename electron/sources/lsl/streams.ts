@@ -30,12 +30,15 @@ export const markerStreamNames = (streams: readonly LiveStream[]): string[] => [
   ...new Set(streams.filter(holdsMarkers).map(({ name }) => name)),
 ];
 
+const needsHostname = (name: string, streams: readonly LiveStream[]): boolean =>
+  name.includes("@") || streams.filter((stream) => stream.name === name).length > 1;
+
 export const eegDevices = (streams: readonly LiveStream[]): Device[] =>
   streams
     .filter((stream) => !/mocap|motion/i.test(`${stream.type} ${stream.name}`) && signalsOf([stream]).length > 0)
     .map(({ name, type, channelCount, rateHz, hostname }) => ({
       kind: "lsl",
-      source: `lsl:${name}`,
+      source: needsHostname(name, streams) ? `lsl:${name}@${hostname}` : `lsl:${name}`,
       name,
       description: `${type || "No type"}, ${channelCount} channels at ${rateHz} Hz, on ${hostname}`,
     }));

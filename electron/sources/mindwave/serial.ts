@@ -4,7 +4,7 @@ import { messageOf } from "../../../shared/core/errors.ts";
 import type { SourceStatus } from "../../../shared/core/source.ts";
 import type { Device } from "../../../shared/devices/listing.ts";
 import type { MindWaveDecoder } from "../../../shared/devices/thinkgear/decoder.ts";
-import { BAUD_RATES, SerialLink } from "../../../shared/devices/thinkgear/link.ts";
+import { BAUD_RATES, type Pairing, SerialLink } from "../../../shared/devices/thinkgear/link.ts";
 import { ThinkGearParser } from "../../../shared/devices/thinkgear/parser.ts";
 import { rowReadings } from "../../../shared/devices/thinkgear/readings.ts";
 import type { Feed } from "../feed.ts";
@@ -13,6 +13,8 @@ import { watch } from "../pause.ts";
 
 /** A Bluetooth link can die without an error, and only opening the port again revives it. */
 const DEAD_LINK_SEC = 5;
+/** A port that has just been opened is given this much longer, to try each baud rate and wake a dongle. */
+const GRACE_SEC = 5;
 
 const loadSerialPort = (): Promise<typeof import("serialport").SerialPort> =>
   loadNative("serialport", "A MindWave on a serial port", async () => (await import("serialport")).SerialPort);
@@ -40,7 +42,12 @@ function whyNotOpened(path: string, error: unknown): SourceStatus {
 }
 
 /** Returns when the port closes, fails to open, or the feed stops. */
-export async function readSerialPort(path: string, decoder: MindWaveDecoder, feed: Feed): Promise<void> {
+export async function readSerialPort(
+  path: string,
+  pairing: Pairing,
+  decoder: MindWaveDecoder,
+  feed: Feed,
+): Promise<void> {
   const SerialPort = await loadSerialPort();
   const port = new SerialPort({ path, baudRate: BAUD_RATES[0], autoOpen: false });
   try {
@@ -54,9 +61,9 @@ export async function readSerialPort(path: string, decoder: MindWaveDecoder, fee
     setBaudRate: (baudRate: number) => port.update({ baudRate }, () => {}),
     write: (bytes: Uint8Array) => port.write(bytes),
   };
-  const link = new SerialLink(control, feed.nowSec());
+  const link = new SerialLink(control, pairing, feed.nowSec());
   const parser = new ThinkGearParser();
-  let heardSec = Number.POSITIVE_INFINITY;
+  let heardSec = feed.nowSec() + GRACE_SEC;
   decoder.connect(feed.nowSec());
   port.on("data", (bytes: Uint8Array) => {
     heardSec = feed.nowSec();

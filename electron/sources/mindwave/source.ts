@@ -1,7 +1,7 @@
 import { UserError } from "../../../shared/core/errors.ts";
 import type { Source } from "../../../shared/core/source.ts";
 import { MindWaveDecoder } from "../../../shared/devices/thinkgear/decoder.ts";
-import { type Feed, openFeed } from "../feed.ts";
+import { type Feed, feedSource } from "../feed.ts";
 import { pause } from "../pause.ts";
 import { CONNECTOR_PORT, readConnector } from "./connector.ts";
 import { readSerialPort } from "./serial.ts";
@@ -21,12 +21,15 @@ export function mindWaveSource(port: string | undefined): Source {
   }
   const drive = async (feed: Feed): Promise<void> => {
     const decoder = new MindWaveDecoder(feed);
+    const pairing = {};
     feed.onSleep = (durationSec) => decoder.slept(durationSec);
     while (!feed.stop.aborted) {
-      await (isConnector ? readConnector(Number(tcpPort), decoder, feed) : readSerialPort(port, decoder, feed));
+      await (isConnector
+        ? readConnector(Number(tcpPort), decoder, feed)
+        : readSerialPort(port, pairing, decoder, feed));
       decoder.flush();
       await pause(RETRY_SEC, feed.stop);
     }
   };
-  return { finite: false, open: (context) => openFeed(context, drive) };
+  return feedSource(drive);
 }

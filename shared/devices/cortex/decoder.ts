@@ -1,4 +1,4 @@
-import { Timeline } from "../../core/clock-timeline.ts";
+import { counterStep, Timeline } from "../../core/clock-timeline.ts";
 import { electrodeName } from "../../core/electrodes.ts";
 import type { SourceStatus } from "../../core/source.ts";
 import { MOTION_CHANNELS, type StreamEvent, type StreamInfo } from "../../core/stream.ts";
@@ -74,8 +74,15 @@ export class CortexDecoder {
   private rateIsSound = true;
   private lastSampleSec = 0;
   private hasSample = false;
+  /** Markers on samples that Cortex made up, until a real sample gives them a time. */
+  private readonly strandedMarkers: { readonly counter: number; readonly label: string }[] = [];
 
   constructor(private readonly sink: DeviceSink) {}
+
+  /** Since the last connection. */
+  get hasStreamed(): boolean {
+    return this.hasSample;
+  }
 
   connect(headset: Headset, subscription: Subscription, nowSec: number): void {
     for (const timeline of this.timelines) timeline.interrupt("outage");
@@ -138,10 +145,18 @@ export class CortexDecoder {
 
   private pushEeg(cells: Cells, arrivalSec: number): void {
     const [counter, ...values] = numbers(cells, ["COUNTER", ...this.electrodes]) ?? [];
-    if (!this.eeg || counter === undefined || cells.get("INTERPOLATED")) return;
+    if (!this.eeg || counter === undefined) return;
+    const marker = markerOf(cells);
+    if (cells.get("INTERPOLATED")) {
+      if (marker) this.strandedMarkers.push({ counter, label: marker.label });
+      return;
+    }
+    for (const stranded of this.strandedMarkers.splice(0)) {
+      const earlierSec = counterStep(stranded.counter, counter, this.eeg.rateHz) / this.eeg.rateHz;
+      this.sink.emit({ kind: "marker", label: stranded.label, timeSec: arrivalSec - earlierSec, durationSec: 0 });
+    }
     this.lastSampleSec = arrivalSec;
     this.hasSample = true;
-    const marker = markerOf(cells);
     this.eeg.timeline.push({ values, arrivalSec, step: this.eeg.counter.step(counter), marker });
   }
 

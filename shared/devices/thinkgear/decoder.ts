@@ -57,7 +57,7 @@ export class MindWaveDecoder {
   connect(nowSec: number): void {
     this.timeline.interrupt("outage");
     this.samplesSinceSummary = undefined;
-    if (!this.started) this.lastSampleSec = nowSec;
+    this.lastSampleSec ||= nowSec;
   }
 
   push(readings: readonly Reading[], arrivalSec: number): void {

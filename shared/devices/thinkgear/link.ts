@@ -7,8 +7,11 @@ const BAUD_TRIAL_SEC = 1.5;
 /** At the wrong baud rate, one checksum may fit by chance. */
 const CONVINCING_PACKET_COUNT = 3;
 
-const COMMANDS = { disconnect: 0xc1, connectToAny: 0xc2 };
+const COMMANDS = { connectTo: 0xc0, disconnect: 0xc1, connectToAny: 0xc2 };
 const COMMAND_INTERVAL_SEC = 4;
+
+/** Outlasts each opening of the port. Any other headset is another person's, and a recording must not move to it. */
+export type Pairing = { headsetId?: readonly number[] };
 
 export interface SerialControl {
   setBaudRate(baudRate: number): void;
@@ -27,6 +30,7 @@ export class SerialLink {
 
   constructor(
     private readonly port: SerialControl,
+    private readonly pairing: Pairing,
     private trialSec: number,
   ) {}
 
@@ -35,8 +39,9 @@ export class SerialLink {
     this.packetCount += packetCount;
     if (packetCount > 0) this.trialSec = nowSec;
     for (const reading of readings) {
-      if (reading.kind !== "dongle" || reading.state === "connected" || reading.state === "scanning") continue;
-      this.connect(nowSec, reading.state === "refused");
+      if (reading.kind !== "dongle" || reading.state === "scanning") continue;
+      if (reading.state === "connected") this.pairing.headsetId ??= reading.headsetId;
+      else this.connect(nowSec, reading.state === "refused");
     }
   }
 
@@ -55,6 +60,8 @@ export class SerialLink {
   private connect(nowSec: number, disconnectFirst: boolean): void {
     if (nowSec - this.commandSec < COMMAND_INTERVAL_SEC) return;
     this.commandSec = nowSec;
-    this.port.write(Uint8Array.from([...(disconnectFirst ? [COMMANDS.disconnect] : []), COMMANDS.connectToAny]));
+    const { headsetId } = this.pairing;
+    const request = headsetId ? [COMMANDS.connectTo, ...headsetId] : [COMMANDS.connectToAny];
+    this.port.write(Uint8Array.from([...(disconnectFirst ? [COMMANDS.disconnect] : []), ...request]));
   }
 }

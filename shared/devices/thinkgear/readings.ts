@@ -9,7 +9,7 @@ export type Reading =
   | { readonly kind: "poor-signal"; readonly level: number }
   /** The chip's band powers, which come after every 512 samples. */
   | { readonly kind: "summary" }
-  | { readonly kind: "dongle"; readonly state: DongleState };
+  | { readonly kind: "dongle"; readonly state: DongleState; readonly headsetId?: readonly number[] };
 
 const CODES = { poorSignal: 0x02, raw: 0x80, bandPowers: 0x83, dongleIdle: 0xd4 };
 const DONGLE_STATES = new Map<number, DongleState>([
@@ -26,6 +26,7 @@ export function rowReadings({ code, value }: Row): Reading[] {
   if (code === CODES.bandPowers) return [{ kind: "summary" }];
   if (code === CODES.dongleIdle) return [{ kind: "dongle", state: value[0] === 1 ? "scanning" : "standby" }];
   const state = DONGLE_STATES.get(code);
+  if (state === "connected" && value.length === 2) return [{ kind: "dongle", state, headsetId: [...value] }];
   return state ? [{ kind: "dongle", state }] : [];
 }
 

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { createSource } from "../../../electron/sources/index.ts";
+import * as pauses from "../../../electron/sources/pause.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { cortexError, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
 import { CREDENTIALS, makeCertificates, startCortex } from "../../support/cortex-server.ts";
@@ -20,6 +21,24 @@ test("each documented error and each warning of trouble has plain words and a re
     expect(cortexWarning(code).remedy).toMatch(/\.$/);
   expect([cortexWarning(104), cortexWarning(9999)]).toEqual([undefined, undefined]);
 });
+
+test.skipIf(!hasProgram("openssl"))(
+  "sessions that bring no sample are tried ever more slowly, as each costs an activation",
+  async () => {
+    const certificates = makeCertificates(scratchFolder());
+    const subscribe = indices(8).map(() => ({ code: -32603, message: "Internal error." }));
+    const cortex = Object.assign(await startCortex(certificates), { errors: { subscribe } });
+    const waiting = vi.spyOn(pauses, "pause").mockResolvedValue();
+    const run = runSource(
+      createSource("cortex", { cortex: () => ({ ...CREDENTIALS, port: cortex.port, caPath: certificates.caPath }) }),
+    );
+    await until(() => expect(run.shapes).toHaveLength(1));
+    const waitsSec = waiting.mock.calls.map(([durationSec]) => durationSec);
+    waiting.mockRestore();
+    await run.close().then(cortex.close);
+    expect(waitsSec).toEqual([2, 4, 8, 16, 32, 60, 60, 60]);
+  },
+);
 
 describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server that follows Cortex's documents", () => {
   let certificates: ReturnType<typeof makeCertificates>;
@@ -81,7 +100,7 @@ describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server t
     for (const index of indices(200)) {
       cortex.sendEeg(index, {
         interpolated: Number(index >= 50 && index < 53),
-        markers: index === 7 ? [{ label: "tone", value: 1 }] : [],
+        markers: index === 7 || index === 51 ? [{ label: `tone ${index}`, value: 1 }] : [],
       });
       const [cos, sin] = [Math.cos(index / 256), Math.sin(index / 256)];
       if (index % 4 === 0) cortex.send({ mot: [(index / 4) % 32, 0, cos, 0, 0, sin, 0, 0.25, 1, 0, 0, 0] });
@@ -93,7 +112,7 @@ describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server t
     expect(run.gaps()).toContainEqual(expect.objectContaining({ lostSampleCount: 3 }));
     expect(run.samples("motion")[9].row.slice(0, 6)).toEqual([0, 0.25, 1, 0, 0, expect.closeTo(1, 3)]);
     expect(run.samples("contact")[0].row).toEqual([4, 4, 4, 4, 2, 4, 4, 4, 4, 1, 4, 4, 4, 4]);
-    expect(run.markers.map(({ label }) => label)).toEqual(["tone"]);
+    expect(run.markers.map(({ label }) => label).sort()).toEqual(["tone 51", "tone 7"]);
     let index = 200;
     await until(() => {
       cortex.sendEeg(index++);
@@ -127,6 +146,15 @@ describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server t
     }
     expect(run.statuses.map(({ problem }) => problem?.remedy).join()).toMatch(/move the receiver nearer/);
     expect([run.shapes.length, new Set(run.blocks().map(({ segment }) => segment)).size]).toEqual([1, 3]);
+  });
+
+  test("the wall clock in its messages may be set back and forth without a gap", async (context) => {
+    const { cortex, run } = await connect(context);
+    await until(() => expect(run.shapes).toHaveLength(1));
+    for (const index of indices(48))
+      cortex.sendEeg(index, { time: 1.7e9 + [0, 3600, -3600][index >> 4] + index / 128 });
+    await until(() => expect(run.count()).toBe(48));
+    expect([run.gaps(), run.samples().at(-1).index]).toEqual([[], 47]);
   });
 
   test.for([

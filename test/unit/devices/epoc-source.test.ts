@@ -18,7 +18,8 @@ const INTERFACES = [
 
 /** A receiver whose headset samples all the time, whether or not anybody listens. */
 function rig(interfaces = INTERFACES) {
-  const { headset, report } = countingHeadset();
+  let rateHz = 128;
+  let { headset, report } = countingHeadset();
   const world = { plugged: true, sending: true, openError: undefined, handles: new Set(), sentCount: 0 };
   const hid = {
     list: async () => (world.plugged ? interfaces : []),
@@ -38,7 +39,7 @@ function rig(interfaces = INTERFACES) {
   async function pass(seconds) {
     for (const _ of indices(seconds * 125)) {
       await vi.advanceTimersByTimeAsync(8);
-      for (; world.sentCount / 128 <= clock(); world.sentCount++) {
+      for (; world.sentCount / rateHz <= clock(); world.sentCount++) {
         for (const handle of world.handles) {
           if (!world.plugged) handle.emit("error", "could not read from HID device");
           else if (world.sending && handle.path === "eeg") handle.emit("data", report(world.sentCount));
@@ -46,8 +47,15 @@ function rig(interfaces = INTERFACES) {
       }
     }
   }
+  /** Gives the index of the first sample at the new rate. */
+  function switchTo(eegRateHz) {
+    ({ headset, report } = countingHeadset({ eegRateHz }));
+    world.sentCount *= eegRateHz / rateHz;
+    rateHz = eegRateHz;
+    return world.sentCount;
+  }
   const source = epocSource(undefined, async () => hid);
-  return { world, pass, start: () => runSource(source, clock) };
+  return { world, pass, switchTo, start: () => runSource(source, clock) };
 }
 
 test("no receiver, no permission, headset off and signal lost are told apart, and each mends by itself", async () => {
@@ -102,9 +110,25 @@ test("another receiver does not take the place of the one that was heard", async
   await pass(2);
   expect([run.status.problem.code, run.count()]).toEqual(["other-receiver", count]);
   await run.close();
-  const reopened = start();
+});
+
+test("after a change of rate, the next opening starts with the headset's first sample", async () => {
+  const { world, pass, start, switchTo } = rig();
+  const first = start();
   await pass(1);
-  expect([reopened.status.problem?.code, reopened.count()]).toEqual(["other-receiver", 0]);
+  world.sending = false;
+  await pass(2);
+  const firstIndex = switchTo(256);
+  world.sending = true;
+  await pass(2);
+  const second = start();
+  await pass(1);
+  await first.close();
+  await second.ended;
+  expect([first, second].map(({ shapes }) => shapes[0].streams[0].rateHz)).toEqual([128, 256]);
+  expect(second.samples().map(({ row }) => spelledIndex(row))).toEqual(
+    indices(world.sentCount - firstIndex).map((at) => firstIndex + at),
+  );
 });
 
 test("stopping and starting twenty times gives each sample once, in order, and leaves nothing open", async () => {

@@ -9,13 +9,13 @@ import { ThinkGearParser } from "../../../shared/devices/thinkgear/parser.ts";
 import { rowReadings } from "../../../shared/devices/thinkgear/readings.ts";
 import { Collector, PATIENTLY, runSource } from "../../support/devices.ts";
 
-function serialLink() {
+function serialLink(pairing = {}) {
   const actions = [];
   const port = {
     setBaudRate: (rate) => actions.push(rate),
     write: (bytes) => actions.push(Buffer.from(bytes).toString("hex")),
   };
-  return { actions, link: new SerialLink(port, 0) };
+  return { actions, link: new SerialLink(port, pairing, 0) };
 }
 
 test("a raw row with under two bytes is skipped", () => {
@@ -44,6 +44,17 @@ test("an idle dongle is asked to connect, at most every 4 s, and left alone whil
   ];
   for (const [nowSec, state] of script) link.heard(1, [{ kind: "dongle", state }], nowSec);
   expect(actions).toEqual(["c2", "c2", "c1c2"]);
+});
+
+test("a dongle that has had a headset is asked for that one alone, also after the port is opened again", () => {
+  const pairing = {};
+  const [first, second] = [serialLink(pairing), serialLink(pairing)];
+  const hear = (hex) =>
+    first.link.heard(1, new ThinkGearParser().push(Buffer.from(hex, "hex")).flat().flatMap(rowReadings), 0);
+  // Connected to 0x6251, then disconnected from it.
+  for (const hex of ["aaaa04d00262517a", "aaaa04d202625178"]) hear(hex);
+  for (const nowSec of [1.6, 1.8]) second.link.tick(nowSec);
+  expect([first.actions, second.actions]).toEqual([["c06251"], [115200, "c1c06251"]]);
 });
 
 test.each([40, 250, 900])("%d samples missing between summaries are counted once", (lostCount) => {

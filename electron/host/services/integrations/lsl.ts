@@ -31,12 +31,19 @@ const markersGone = (name: string): Problem => ({
   remedy: "If its program should be running, check it and the network. Circumplex reconnects by itself.",
 });
 
+const foreignClock = (name: string): Problem => ({
+  code: "lsl-foreign-clock",
+  problem: `The marker stream "${name}" does not stamp with LSL's clock, so its markers are placed at their arrival.`,
+  remedy: "For exact times, have its program stamp with local_clock(), or give no time stamp.",
+});
+
 /** The outlets and marker inlets that the operator has switched on. Nothing touches the network until then. */
 export class LslIntegration {
   private readonly settings: SettingsSection<LslSettings>;
   private outlets: LslOutlets | undefined;
   private inlets: LslProcess | undefined;
   private receiving: string[] = [];
+  private readonly warnedNames = new Set<string>();
   private problem: Problem | undefined;
 
   constructor(
@@ -115,14 +122,18 @@ export class LslIntegration {
   }
 
   private hear(reply: LslReply): void {
+    const { acquisition, alarms } = this.context;
     if (reply.kind === "samples") {
-      if (this.receiving.includes(reply.name))
-        for (const marker of markersOf(reply)) this.context.acquisition.addMarker(marker);
+      if (!this.receiving.includes(reply.name)) return;
+      for (const marker of markersOf(reply)) acquisition.addMarker(marker);
+      if (reply.isTimedByArrival && !this.warnedNames.has(reply.name)) {
+        this.warnedNames.add(reply.name);
+        alarms.raise(`lsl-clock:${reply.name}`, foreignClock(reply.name), "warning");
+      }
       return;
     }
     const before = this.receiving;
     this.receiving = reply.kind === "opened" ? markerStreamNames(liveStreams(reply.streams)) : [];
-    const { alarms } = this.context;
     for (const name of before.filter((each) => !this.receiving.includes(each)))
       alarms.raise(`lsl:${name}`, markersGone(name), "warning");
     for (const name of this.receiving) alarms.clear(`lsl:${name}`);
