@@ -57,7 +57,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
   const integrations = await createIntegrationsService(context);
   const sources = await createSourcesService(context, integrations);
   const library = await createLibraryService(context);
-  const recording = await createRecordingService(context, library);
+  const recording = await createRecordingService(context, library, sources);
   const review = await createReviewService(context, library);
   const cleaning = await createCleaningService(context);
   const analysis = await createAnalysisService(context, library);

@@ -1,4 +1,5 @@
 import { fork } from "node:child_process";
+import { codeOf } from "../../shared/core/errors.ts";
 import { entryPath } from "./paths.ts";
 
 /** One end of a channel between two processes. Messages are structured clones. */
@@ -40,6 +41,14 @@ export function setLauncher(launcher: Launcher): void {
 /** Starts `name.entry.ts` as a process, whose crash or lack of memory cannot end a recording. */
 export const startProcess = <Sent, Received>(name: string, addedEnv?: NodeJS.ProcessEnv): Child<Sent, Received> =>
   launch(entryPath(name), addedEnv && { ...process.env, ...addedEnv });
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === "EPERM";
+  }
+}
 
 type UtilityPort = {
   postMessage(message: unknown): void;

@@ -4,7 +4,7 @@ import type { LibraryListing, libraryCommands } from "../../../shared/contract/a
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";
 import { spreadConsent } from "../../storage/library/continuations.ts";
-import { Library } from "../../storage/library/library.ts";
+import { type Enrolment, Library } from "../../storage/library/library.ts";
 import {
   deleteRecording,
   filedPath,
@@ -30,6 +30,8 @@ export interface LibraryService extends Service<typeof libraryCommands> {
   onRemoval(listener: () => void): void;
   /** Calls back before a withdrawal, so that no work on the data outlasts it, and after, when models may be gone. */
   onWithdrawn(listener: () => void): void;
+  /** Calls back once a participant's consent has been changed. */
+  onConsent(listener: (enrolment: Enrolment) => void): void;
 }
 
 const settingsSchema = z.object({ folder: z.string().optional() });
@@ -42,7 +44,9 @@ export async function createLibraryService(context: HostContext): Promise<Librar
   let importing: Promise<unknown> = Promise.resolve();
   const changed = (): void => context.publish("library", { folder: store.folder, revision: ++revision });
   const summaries = new Summaries(changed);
-  const [removals, withdrawals] = [0, 1].map(() => new Listeners<[]>((error) => context.log.fault("library", error)));
+  const onError = (error: unknown): void => context.log.fault("library", error);
+  const [removals, withdrawals] = [new Listeners<[]>(onError), new Listeners<[]>(onError)];
+  const consents = new Listeners<[Enrolment]>(onError);
 
   const runningPaths = async (): Promise<string[]> =>
     (await listUnfinished(homeFolder)).flatMap(({ path, isBeingWritten }) => (isBeingWritten ? path : []));
@@ -84,6 +88,12 @@ export async function createLibraryService(context: HostContext): Promise<Librar
     for (const id of ids) await work(id);
   }
 
+  async function changeConsent(enrolment: Enrolment): Promise<void> {
+    await store.changeConsent(enrolment);
+    consents.emit(enrolment);
+    await spreadConsent(store, enrolment, homeFolder);
+  }
+
   async function setFolder(folder: string): Promise<void> {
     if ((await runningPaths()).some((path) => path.startsWith(store.folder + sep))) throw stillRecording();
     const chosen = new Library(folder);
@@ -102,14 +112,14 @@ export async function createLibraryService(context: HostContext): Promise<Librar
     changed,
     onRemoval: (listener) => void removals.add(listener),
     onWithdrawn: (listener) => void withdrawals.add(listener),
+    onConsent: (listener) => void consents.add(listener),
     handlers: {
       "library.list": list,
       "library.setFolder": ({ folderId }) => changing(setFolder(files.pathOf(folderId))),
       "library.createStudy": ({ study }) => changing(store.createStudy(study)),
       "library.deleteStudy": ({ study }) => changing(store.deleteStudy(study)),
       "library.enrol": async (enrolment) => void (await changing(store.enrol(enrolment))),
-      "library.changeConsent": (enrolment) =>
-        changing(store.changeConsent(enrolment).then(() => spreadConsent(store, enrolment, homeFolder))),
+      "library.changeConsent": (enrolment) => changing(changeConsent(enrolment)),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
       async "library.withdraw"(who) {
         withdrawals.emit();

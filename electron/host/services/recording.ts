@@ -1,16 +1,27 @@
 import { dirname } from "node:path";
 import * as z from "zod";
 import type { recordingCommands } from "../../../shared/contract/areas/recording.ts";
-import { toProblem, UserError } from "../../../shared/core/errors.ts";
+import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import { requireConsent } from "../../storage/library/consent.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { rescueFolders } from "../../storage/recorder/disk.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
+import { leaveNotices, takeNotices } from "../../storage/recovery/notices.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
+import { Intake } from "./recording/intake.ts";
+import {
+  alreadyRecording,
+  consentRevoked,
+  fastReplay,
+  rescued,
+  SOURCE_CHANGED,
+  SOURCE_ENDED,
+} from "./recording/problems.ts";
 import { SpaceWatch } from "./recording/space-watch.ts";
 import { Take } from "./recording/take.ts";
+import type { SourcesService } from "./sources.ts";
 
 export interface RecordingService extends Service<typeof recordingCommands> {
   /** Where the visit's running recording is filed; null if none is running for it. */
@@ -27,25 +38,28 @@ const SHOW_EVERY_MS = 500;
 const NOTE = "note";
 const settingsSchema = z.object({ presets: z.array(z.string()).default(["talked", "moved", "re-wetted"]) });
 
-const noSignal = (): UserError =>
-  new UserError("no-signal", {
-    problem: "There is no signal to record.",
-    remedy: "Connect a source on the Live screen.",
-  });
-
-const alreadyRecording = (): UserError =>
-  new UserError("already-recording", { problem: "A recording is running.", remedy: "Stop it first." });
+/** What was asked to be recorded. It takes another file each time that the source changes its streams. */
+type Order = {
+  visit?: Visit;
+  readonly isForVisit: boolean;
+  /** The signal that has no file yet, oldest first. */
+  readonly waiting: Intake[];
+};
 
 /** `2026-03-02 14-05-09`, by the local clock. */
 const nameForNow = (): string => new Date().toLocaleString("sv-SE").replaceAll(":", "-");
 
-export async function createRecordingService(context: HostContext, library: LibraryService): Promise<RecordingService> {
+export async function createRecordingService(
+  context: HostContext,
+  library: LibraryService,
+  sources: SourcesService,
+): Promise<RecordingService> {
   const { acquisition, alarms, files } = context;
   const settings = context.settings.section("recording", settingsSchema);
   const space = new SpaceWatch(alarms);
   let take: Take | undefined;
-  /** A recording that ended because the source changed its streams, and goes on in a new file when they are back. */
-  let interrupted: Take | undefined;
+  let order: Order | undefined;
+  let notify = (notice: Problem): unknown => alarms.raise(notice.code, notice, "warning");
   let shownFailure: string | undefined;
   let turn: Promise<unknown> = Promise.resolve();
 
@@ -79,56 +93,65 @@ export async function createRecordingService(context: HostContext, library: Libr
 
   async function begin(visitOf: () => Promise<Visit | undefined>, isForVisit: boolean): Promise<string> {
     if (take) throw alreadyRecording();
-    const { phase, origin, streams, sourceName } = acquisition.state;
-    if (phase !== "open" || !origin) throw noSignal();
-    const visit = await visitOf();
-    const path = await (visit ? library.store.nextRecordingPath(visit) : library.store.unfiledPath(nameForNow()));
-    await requireConsent(path, "record");
-    take = Object.assign(await Take.start(context, { path, origin, streams, sourceName, visit }), { isForVisit });
-    interrupted = undefined;
-    follow();
-    return path;
+    if (sources.isFastReplay()) throw fastReplay();
+    dropOrder();
+    const begun: Order = { isForVisit, waiting: [new Intake(acquisition)] };
+    order = begun;
+    return openFile(begun, visitOf);
   }
 
-  async function end(): Promise<void> {
-    interrupted = undefined;
-    if (!take) return;
-    take.isForVisit = false;
-    const notice = await take.stop();
+  async function openFile(served: Order, visitOf = async () => served.visit): Promise<string> {
+    const [intake] = served.waiting;
+    try {
+      const visit = await visitOf();
+      served.visit = visit;
+      const path = await (visit ? library.store.nextRecordingPath(visit) : library.store.unfiledPath(nameForNow()));
+      await requireConsent(path, "record");
+      take = Object.assign(await Take.start(context, { path, intake, visit }), { isForVisit: served.isForVisit });
+      served.waiting.shift();
+      follow();
+      return path;
+    } catch (error) {
+      dropOrder();
+      throw error;
+    }
+  }
+
+  function dropOrder(): void {
+    for (const intake of order?.waiting ?? []) intake.close();
+    order = undefined;
+  }
+
+  async function closeFile(): Promise<void> {
+    const notice = await take?.stop();
     take = undefined;
-    if (notice) alarms.raise("recording-ended", notice, "warning");
+    if (notice) notify(notice);
   }
 
-  const isOutdated = ({ options }: Take): boolean =>
-    acquisition.state.phase !== "open" || acquisition.state.streams !== options.streams;
+  /** Signal that waits for a file is part of the recording, and gets it first. */
+  async function end(): Promise<void> {
+    if (take) take.isForVisit = false;
+    await closeFile();
+    while (order && order.waiting.length > 0) await openFile(order).then(closeFile);
+    dropOrder();
+  }
 
-  /** Also called once a file has been created or moved, since the source may have changed meanwhile. */
+  /** Also called once a file has been created or its disk is back, since the source may have changed meanwhile. */
   function follow(): void {
-    if (!interrupted && !(take && isOutdated(take))) return;
-    inTurn(followSource).catch((error) => alarms.raise("recording-ended", toProblem(error)));
+    if (take ? !take.options.intake.isOver : !order) return;
+    inTurn(followSource).catch((error) => take || alarms.raise("recording-ended", toProblem(error)));
   }
 
   async function followSource(): Promise<void> {
-    const ending = take;
-    if (ending && isOutdated(ending)) {
-      const { isForVisit } = ending;
-      await end();
-      interrupted = Object.assign(ending, { isForVisit });
+    if (take?.options.intake.isOver) await closeFile();
+    if (take || !order) return;
+    if (order.waiting.length > 0) {
+      await openFile(order);
+      alarms.raise("recording-ended", SOURCE_CHANGED, "warning");
+    } else if (acquisition.state.phase !== "opening") {
+      dropOrder();
+      alarms.raise("recording-ended", SOURCE_ENDED, "warning");
     }
-    const { phase, sourceName } = acquisition.state;
-    if (!interrupted || phase === "opening") return;
-    const { options, isForVisit } = interrupted;
-    interrupted = undefined;
-    const isBack = phase === "open" && sourceName === options.sourceName;
-    if (isBack) await begin(async () => options.visit, isForVisit);
-    const problem = isBack
-      ? "The source changed its rate or channels, so the recording goes on in a new file."
-      : "The source ended, and the recording with it.";
-    alarms.raise(
-      "recording-ended",
-      { code: "source-changed", problem, remedy: "All that came before is saved." },
-      "warning",
-    );
   }
 
   const saveMarker = async (marker: Marker): Promise<void> => {
@@ -136,28 +159,54 @@ export async function createRecordingService(context: HostContext, library: Libr
     await take.saveMarker(marker);
   };
 
-  /** At quitting there is no one to ask for another folder. */
-  async function rescue(): Promise<void> {
+  /** At quitting there is no one to ask for another folder, or to tell. */
+  async function endUnattended(): Promise<void> {
+    const notices: Problem[] = [];
+    notify = (notice) => notices.push(notice);
+    await end().catch(() => {});
     for (const folder of rescueFolders(context.homeFolder)) {
-      await take
+      const failed = take;
+      await failed
         ?.continueIn(folder)
-        .then(end)
+        .then(closeFile)
+        .then(() => notices.push(rescued(failed.recorder.status.path)))
         .catch(() => {});
     }
     await take?.abandon();
+    dropOrder();
+    await leaveNotices(context.homeFolder, notices);
   }
 
   acquisition.changes.add((state, previous) => {
-    if (state.phase !== previous.phase || state.streams !== previous.streams) follow();
+    if (state.phase === previous.phase && state.streams === previous.streams) return;
+    // Another source may have been chosen while this one was away.
+    if (state.sourceName !== previous.sourceName) dropOrder();
+    if (state.phase === "open") order?.waiting.push(new Intake(acquisition));
+    follow();
   });
-  const timer = setInterval(() => (take || acquisition.state.phase === "open") && show(), SHOW_EVERY_MS).unref();
+  library.onConsent(({ study, code, consent }) => {
+    const visit = order?.visit;
+    if (consent.record || visit?.study !== study || visit.code !== code) return;
+    // At once, since a failed disk may keep the file from being ended.
+    take?.options.intake.close();
+    dropOrder();
+    follow();
+    alarms.raise("consent", consentRevoked(code), "warning");
+  });
+  const timer = setInterval(() => {
+    if (take && !take.state.failure) follow();
+    if (take || acquisition.state.phase === "open") show();
+  }, SHOW_EVERY_MS).unref();
   show();
+  for (const [index, notice] of (await takeNotices(context.homeFolder)).entries()) {
+    alarms.raise(`quitting-${index}`, notice, "warning");
+  }
 
   return {
     fileOf: (visit) => (take?.isOf(visit) ? take.options.path : null),
     start: (visit) => inTurn(() => end().then(() => begin(async () => visit, true))),
     saveMarker,
-    stop: (visit) => inTurn(async () => ((take ?? interrupted)?.isOf(visit) ? end() : undefined)),
+    stop: (visit) => inTurn(async () => ((take?.options ?? order)?.visit?.folder === visit.folder ? end() : undefined)),
     handlers: {
       "recording.start": async ({ who }) =>
         void (await inTurn(() => begin(async () => who && library.store.newVisit(who), false))),
@@ -187,7 +236,7 @@ export async function createRecordingService(context: HostContext, library: Libr
         : null,
     async close() {
       clearInterval(timer);
-      await inTurn(() => end().catch(rescue));
+      await inTurn(endUnattended);
     },
   };
 }

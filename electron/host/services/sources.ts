@@ -10,6 +10,8 @@ import type { IntegrationsService } from "./integrations.ts";
 export interface SourcesService extends Service<typeof sourcesCommands> {
   /** Undefined unless the simulator is the source. */
   simulator(): SimulatorControls | undefined;
+  /** The samples' times then run ahead of the host's clock. */
+  isFastReplay(): boolean;
 }
 
 export async function createSourcesService(
@@ -17,6 +19,7 @@ export async function createSourcesService(
   integrations: IntegrationsService,
 ): Promise<SourcesService> {
   let simulator: SimulatorControls | undefined;
+  let speed = 1;
   const showSimulator = (): void => publish("simulator", simulator?.state ?? null);
   showSimulator();
   // The link's figures change every second, which is often enough to show the hidden state as it wanders.
@@ -26,9 +29,9 @@ export async function createSourcesService(
     showSimulator();
   });
 
-  async function connect(source: LiveSource, name: string): Promise<void> {
+  async function connect(source: LiveSource, name: string, sourceSpeed = 1): Promise<void> {
     await acquisition.connect(source, name);
-    simulator = source.simulator;
+    [simulator, speed] = [source.simulator, sourceSpeed];
     showSimulator();
   }
 
@@ -39,16 +42,18 @@ export async function createSourcesService(
 
   return {
     simulator: () => simulator,
+    isFastReplay: () => speed > 1 && acquisition.state.phase === "open",
     handlers: {
       "sources.list": () => listDevices(["epoc"]),
       "sources.listPorts": () => listDevices(["mindwave"]),
       "sources.connect": ({ source, ...options }) =>
         connect(createSource(source, { ...integrations.sourceOptions(), ...options }), sourceName(source)),
-      async "sources.replay"({ fileId, read }) {
+      async "sources.replay"({ fileId, ...options }) {
         const path = files.pathOf(fileId);
         // A file that will not open is refused before the present source is given up.
-        await (await openRecording(path, read)).close();
-        await connect(createSource(path, { read }), `Replay of ${basename(path)}`);
+        await (await openRecording(path, options.read)).close();
+        const name = `Replay of ${basename(path)}${options.speed > 1 ? ` at ${options.speed}×` : ""}`;
+        await connect(createSource(path, options), name, options.speed);
       },
       "sources.steer"(change) {
         requireSimulator().steer(change);

@@ -1,8 +1,9 @@
-import { rmdir, stat } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { rm, rmdir, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { writeAtomically } from "../../platform/files.ts";
+import { isUpload } from "../../platform/uploads.ts";
 import { openRecording } from "../open-recording.ts";
 import { noteCopy } from "./consent.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
@@ -22,6 +23,15 @@ export async function importablePaths(chosen: readonly string[]): Promise<string
   }
   const recordings = paths.filter((path) => !COMPANION_FILE.test(basename(path)));
   return recordings.length > 0 ? recordings : [...chosen];
+}
+
+/** A browser's copy of an imported file goes, and the marker files dropped with it go with the last of that drop. */
+async function discardUpload(path: string): Promise<void> {
+  if (!isUpload(path)) return;
+  await rm(path, { force: true });
+  const drop = dirname(path);
+  if ((await namesIn(drop)).every((name) => COMPANION_FILE.test(name)))
+    await rm(drop, { recursive: true, force: true });
 }
 
 /**
@@ -46,8 +56,9 @@ export async function importRecording(
     await noteCopy(target, path, "original");
     // The original may be a participant's too, and on a drive that cannot be written.
     await noteCopy(path, target).catch(() => {});
-    return recording.warnings;
   } finally {
     await recording.close();
   }
+  await discardUpload(path);
+  return recording.warnings;
 }

@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { readdir, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { studySchema, type Withdrawal } from "../../../shared/formats/library.ts";
+import { PARTIAL_SUFFIX } from "../../platform/files.ts";
+import { isUpload } from "../../platform/uploads.ts";
 import { modelsTrainedOn } from "../models.ts";
 import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
@@ -9,7 +11,7 @@ import { removeCaches } from "./caches.ts";
 import { listCopies } from "./consent.ts";
 import { continuationsOf, foldersAround } from "./continuations.ts";
 import { updateDocument } from "./documents.ts";
-import type { Library, Who } from "./library.ts";
+import { type Library, namesIn, type Who } from "./library.ts";
 import { COPIES_FILE, codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
 import { filedPath, listRecordings, withCompanions } from "./recordings.ts";
 
@@ -26,14 +28,19 @@ async function filesUnder(folder: string): Promise<string[]> {
   return paths.filter((_, index) => !areFolders[index]).sort();
 }
 
+/** Left by a save that was killed. A part of a model may not say whose data shaped it, and is of use to no one. */
+const partialModels = async (folder: string): Promise<string[]> =>
+  (await namesIn(folder)).filter((name) => name.endsWith(PARTIAL_SUFFIX)).map((name) => join(folder, name));
+
 /** What a withdrawal would remove, and what it cannot reach. Caches are found only while withdrawing. */
 export async function planWithdrawal(library: Library, who: Who, homeFolder: string): Promise<Withdrawal> {
   const folder = library.participantFolder(who);
   const recordings = await listRecordings(library, who);
   const continuations = await continuationsOf(library, who, homeFolder);
   const continued = withCompanions([...recordings, ...continuations].map(({ path }) => path));
-  const files = new Set([...(await filesUnder(folder)), ...continued]);
-  const models = await modelsTrainedOn(join(homeFolder, "models"), who.study, who.code);
+  const modelFolder = join(homeFolder, "models");
+  const files = new Set([...(await filesUnder(folder)), ...continued, ...(await partialModels(modelFolder))]);
+  const models = await modelsTrainedOn(modelFolder, who.study, who.code);
   const copies = await Promise.all([folder, ...foldersAround(continuations)].map(listCopies));
   const date = new Date().toISOString();
   const unplugged = recordings.flatMap(({ continuedIn }) =>
@@ -46,7 +53,10 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
     files: [...files],
     models: models.map(({ card, path }) => ({ id: card.id, name: card.name, path })),
     caches: [],
-    unreachable: [...copies.flat(), ...unplugged].filter(({ path }) => !files.has(path)),
+    unreachable: [...copies.flat(), ...unplugged]
+      .filter(({ path }) => !files.has(path))
+      // Of a file dropped on a browser's page, only the name is known.
+      .map((copy) => (isUpload(copy.path) ? { ...copy, path: basename(copy.path) } : copy)),
   };
 }
 

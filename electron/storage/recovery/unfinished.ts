@@ -4,7 +4,7 @@ import { mkdir, rename, rm, stat } from "node:fs/promises";
 import { uptime } from "node:os";
 import { join, resolve } from "node:path";
 import * as z from "zod";
-import { codeOf } from "../../../shared/core/errors.ts";
+import { isRunning } from "../../platform/process.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { namesIn } from "../library/library.ts";
 import { orNothing } from "../recorder/patience.ts";
@@ -67,9 +67,5 @@ async function writerLives({ path, pid, uptimeSec }: z.infer<typeof noteSchema>,
   if (pid === process.pid) return writtenHere.has(path);
   // After a restart the number may be another program's. A changed clock ages the note alone, not the file.
   if (uptime() < uptimeSec || ((await isOlderThanBoot(noteFile)) && (await isOlderThanBoot(path)))) return false;
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === "EPERM";
-  }
+  return isRunning(pid);
 }

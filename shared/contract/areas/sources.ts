@@ -36,7 +36,10 @@ export const sourcesCommands = {
     z.object({ source: deviceSpec, rateHz: z.literal([128, 256]).optional(), seed: z.int().min(0).optional() }),
     returns(),
   ),
-  "sources.replay": command(z.object({ fileId: z.string(), read: readOptions.optional() }), returns()),
+  "sources.replay": command(
+    z.object({ fileId: z.string(), read: readOptions.optional(), speed: z.number().min(1).max(8).default(1) }),
+    returns(),
+  ),
   "sources.steer": command(steering, returns()),
   "sources.blink": command(z.void(), returns()),
 };

@@ -248,6 +248,10 @@ describe("withdrawal", () => {
     }
     await saveModel(join(home, "models"), modelOf("aaaaaaaaaaaa", "P017"));
     await saveModel(join(home, "models"), modelOf("bbbbbbbbbbbb", "P002"));
+    writeFileSync(
+      join(home, "models/cccccccccccc.json.0a1b2c3d.partial"),
+      modelOf("cccccccccccc", "P017").slice(0, 50_000),
+    );
 
     const done = await withdraw(library, who, home);
     expect(mentions(home, "P017")).toEqual([]);

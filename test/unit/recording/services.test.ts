@@ -1,16 +1,22 @@
 // The real host, with a source that the test feeds by hand.
-import { EventEmitter, on } from "node:events";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
-import { afterEach, describe, expect, it, vi } from "vitest";
+import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { SpaceWatch } from "../../../electron/host/services/recording/space-watch.ts";
+import { nowSec } from "../../../electron/platform/clock.ts";
+import { Uploads } from "../../../electron/server/uploads.ts";
+import { type Feed, feedSource } from "../../../electron/sources/feed.ts";
 import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
 import { indices } from "../../../shared/core/numbers.ts";
-import type { Source } from "../../../shared/core/source.ts";
-import type { SampleBlock, StreamEvent } from "../../../shared/core/stream.ts";
+import type { SampleBlock } from "../../../shared/core/stream.ts";
 import { startTestHost } from "../../support/host.ts";
 import { blockAt, eegStream, ORIGIN, readEvents, readXdfFile, valueAt } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -32,31 +38,27 @@ async function rig() {
   };
   const { host, operator, connectAs } = await startTestHost(home, { keepAwake });
   closers.push(() => host.close());
-  const feed = new EventEmitter();
-  const source: Source = {
-    finite: false,
-    async open({ stop }) {
-      const arriving = on(feed, "event", { signal: stop }) as AsyncIterable<[StreamEvent | null]>;
-      async function* events() {
-        for await (const [event] of arriving) {
-          if (!event) return;
-          yield event;
-        }
-      }
-      return { origin: ORIGIN, streams: [state.eeg], events: events() };
-    },
-  };
+  let feed: Feed;
+  const source = feedSource(async (driven) => {
+    feed = driven;
+    feed.announce(ORIGIN, [state.eeg]);
+    await once(feed.stop, "abort");
+  });
   await host.context.acquisition.connect(source, "By hand");
   await vi.waitUntil(() => host.context.acquisition.state.phase === "open", PATIENT);
   const send = async (sampleCount: number) => {
-    feed.emit("event", blockAt(state.eeg, state.nextIndex, sampleCount));
+    feed.emit(blockAt(state.eeg, state.nextIndex, sampleCount));
     state.nextIndex += sampleCount;
     await setImmediate();
+  };
+  const switchTo = (rateHz: number) => {
+    Object.assign(state, { eeg: eegStream(rateHz), nextIndex: 0 });
+    feed.announce(ORIGIN, [state.eeg]);
   };
   const list = async () => (await operator.call("library.list")).recordings;
   const pathOf = async (id: string) => host.context.files.pathOf((await operator.call("library.handle", { id })).id);
   const alarmCodes = () => (operator.topics.alarms ?? []).map(({ code }) => code);
-  return { home, host, operator, connectAs, state, feed, send, list, pathOf, alarmCodes };
+  return { home, host, operator, connectAs, state, feed, send, switchTo, list, pathOf, alarmCodes };
 }
 
 describe("recording in the app", () => {
@@ -118,7 +120,7 @@ describe("recording in the app", () => {
     ] as const) {
       await send(128);
       const lost = { firstIndex: state.nextIndex, timeSec: state.nextIndex / 128, lostSampleCount: 128 * seconds };
-      feed.emit("event", { kind: "gap", streamId: "eeg", cause, ...lost });
+      feed.emit({ kind: "gap", streamId: "eeg", cause, ...lost });
       state.nextIndex += lost.lostSampleCount;
     }
     await send(128);
@@ -131,38 +133,64 @@ describe("recording in the app", () => {
     expect(eeg.map(({ timeSec }) => Math.round(timeSec))).toEqual([0, 11, 312]);
   });
 
-  it("goes on in a second file when the headset is switched to another rate", async () => {
-    const { operator, send, list, pathOf, feed, state, alarmCodes } = await rig();
-    await operator.call("recording.start", {});
-    await send(8);
-    Object.assign(state, { eeg: eegStream(256), nextIndex: 0 });
-    feed.emit("event", null);
-    await vi.waitUntil(() => alarmCodes().includes("source-changed"), PATIENT);
-    await send(16);
-    await operator.call("recording.stop");
-    const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
-    expect(stored.map(({ recording, eegIndices }) => [recording.streams[0].rateHz, eegIndices.length]).sort()).toEqual([
-      [128, 8],
-      [256, 16],
-    ]);
-  });
-
-  it("follows a change of rate that comes while its file is being created", async () => {
-    const { operator, send, list, pathOf, feed, state, alarmCodes, host } = await rig();
-    const { acquisition } = host.context;
+  it("stores the samples that come while its file is being created, also across changes of rate", async () => {
+    const { operator, send, switchTo, list, pathOf, alarmCodes } = await rig();
     const { start } = Recorder;
     const slow = vi.spyOn(Recorder, "start").mockImplementationOnce(async (options) => {
-      Object.assign(state, { eeg: eegStream(256), nextIndex: 0 });
-      feed.emit("event", null);
-      await vi.waitUntil(() => acquisition.state.streams[0]?.rateHz === 256, PATIENT);
+      await send(8);
+      for (const rateHz of [256, 512]) {
+        switchTo(rateHz);
+        await send(rateHz / 16);
+      }
       return start(options);
     });
     await operator.call("recording.start", {}).finally(() => slow.mockRestore());
-    await vi.waitUntil(() => alarmCodes().includes("source-changed"), PATIENT);
-    await send(16);
+    await vi.waitUntil(async () => (await list()).length === 3, PATIENT);
+    await send(1);
     await operator.call("recording.stop");
     const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
-    expect(stored.flatMap(({ eegIndices }) => eegIndices)).toEqual(indices(16));
+    expect(stored.map(({ recording, eegIndices }) => [recording.streams[0].rateHz, eegIndices]).sort()).toEqual([
+      [128, indices(8)],
+      [256, indices(16)],
+      [512, indices(33)],
+    ]);
+    expect(alarmCodes()).toContain("source-changed");
+  });
+
+  it("keeps the signal at a new rate while the disk fails, and goes on by itself when it is back", async () => {
+    const { operator, send, switchTo, list, pathOf, alarmCodes, home } = await rig();
+    await operator.call("recording.start", {});
+    await send(8);
+    const folders = [join(home, "library"), join(home, "away")] as const;
+    renameSync(...folders);
+    switchTo(256);
+    await send(16);
+    await vi.waitUntil(() => alarmCodes().includes("folder-vanished"), PATIENT);
+    renameSync(folders[1], folders[0]);
+    await vi.waitUntil(() => alarmCodes().includes("source-changed"), PATIENT);
+    await operator.call("recording.stop");
+    const stored = await Promise.all((await list()).map(async ({ id }) => readXdfFile(await pathOf(id))));
+    expect(stored.map(({ eegIndices }) => eegIndices.length).sort()).toEqual([16, 8]);
+  });
+
+  it("ends when its participant, and no other, takes back their consent to be recorded", async () => {
+    const { operator, send, list, pathOf, alarmCodes, host } = await rig();
+    for (const code of ["P001", "P002"]) await operator.call("library.enrol", { ...who, code, consent });
+    await operator.call("recording.start", { who });
+    for (const change of [
+      { code: "P002", consent: { ...consent, record: false } },
+      { consent: { ...consent, train: false } },
+      { consent: { ...consent, record: false } },
+    ]) {
+      await send(8);
+      await operator.call("library.changeConsent", { ...who, ...change });
+    }
+    await send(8);
+    await vi.waitFor(() => expect([host.busy(), alarmCodes()]).toEqual([[], ["consent-revoked"]]), PATIENT);
+    expect(await readXdfFile(await pathOf((await list())[0].id))).toMatchObject({
+      eegIndices: indices(24),
+      warnings: [],
+    });
   });
 
   it("is withdrawn from every folder that it moved through, without a restart", async () => {
@@ -198,14 +226,20 @@ describe("recording in the app", () => {
     expect(existsSync(join(spare, "Pilot/P001/participant.json"))).toBe(true);
   });
 
-  it("is put in a rescue folder if its own is gone at quitting", async () => {
+  it("is put in a rescue folder if its own is gone at quitting, and the next start says where", async () => {
     const { operator, send, home } = await rig();
     await operator.call("recording.start", {});
     await send(64);
     rmSync(join(home, "library"), { recursive: true });
     await closers.pop()?.();
-    const [name] = readdirSync(join(home, "rescued"));
-    expect((await readXdfFile(join(home, "rescued", name))).eegIndices).toHaveLength(64);
+    const name = readdirSync(join(home, "rescued")).find((each) => each.endsWith(".xdf"));
+    const path = join(home, "rescued", name);
+    expect((await readXdfFile(path)).eegIndices).toHaveLength(64);
+    const next = await startTestHost(home);
+    closers.push(() => next.host.close());
+    const notice = expect.objectContaining({ code: "recording-rescued", problem: expect.stringContaining(path) });
+    await vi.waitFor(() => expect(next.operator.topics.alarms).toContainEqual(notice), PATIENT);
+    expect(readdirSync(join(home, "rescued"))).toEqual([name]);
   });
 
   it("only warns of a free-space figure of nothing, and takes the warning back", async () => {
@@ -271,6 +305,82 @@ it("a file is imported, summarised, marked in review and exported with that mark
   await edf.close();
   expect((await operator.call("library.withdraw", who)).unreachable.map(({ path }) => path)).toEqual([good, edfPath]);
   expect(await list()).toEqual([]);
+});
+
+it("a browser's copies go once they are imported, or their server has died, and withdrawal names the original", async () => {
+  const { operator, host } = await rig();
+  const orphan = join(tmpdir(), `circumplex-drop-${spawnSync(process.execPath, ["--version"]).pid}-abcdef`);
+  mkdirSync(orphan);
+  const uploads = new Uploads();
+  const rows = indices(256).map((row) => `${valueAt(0, row)}\n`);
+  const paths = [
+    await uploads.receive(
+      "a",
+      "timed.csv",
+      Readable.from(["timeSec,O1\n", ...rows.map((row, at) => `${at / 128},${row}`)]),
+    ),
+    await uploads.receive("a", "no rate.csv", Readable.from(["O1\n", ...rows])),
+    await uploads.receive("a", "other.json", Readable.from(["{}"])),
+  ];
+  await operator.call("library.enrol", { ...who, consent });
+  const { failures } = await operator.call("library.import", {
+    fileIds: paths.map((path) => host.grant(path).id),
+    who,
+  });
+  expect(paths.map(existsSync)).toEqual([false, true, true]);
+  await operator.call("library.import", { fileIds: [failures[0].fileId], who, read: { rateHz: 128 } });
+  expect(paths.map(existsSync)).toEqual([false, false, false]);
+  const { unreachable } = await operator.call("library.withdraw", who);
+  expect(unreachable.map(({ path }) => path)).toEqual(["timed.csv", "no rate.csv"]);
+  await uploads.remove();
+  expect(existsSync(orphan)).toBe(false);
+});
+
+it("a fast replay gives the file's own times, and is not recorded", async () => {
+  const { operator, host } = await rig();
+  const path = join(scratchFolder(), "long.csv");
+  writeFileSync(path, ["timeSec,O1", ...indices(128 * 600).map((row) => `${row / 128},${valueAt(0, row)}`)].join("\n"));
+  const blocks: SampleBlock[] = [];
+  host.context.acquisition.events.add((event) => event.kind === "samples" && blocks.push(event));
+  await operator.call("sources.replay", { fileId: host.grant(path).id, speed: 8 });
+  const later = await vi.waitUntil(() => blocks.find(({ timeSec }) => timeSec > nowSec() + 1), PATIENT);
+  expect(later.timeSec - blocks[0].timeSec).toBeCloseTo(later.firstIndex / 128, 3);
+  await expect(operator.call("recording.start", {})).rejects.toMatchObject({ code: "fast-replay" });
+});
+
+it("setting the wall clock forth and back leaves no trace in the signal, its markers or the time recorded", async () => {
+  const { operator, list, pathOf, host } = await rig();
+  const { acquisition } = host.context;
+  const blocks: SampleBlock[] = [];
+  await operator.call("sources.connect", { source: "simulator" });
+  await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
+  const startSec = nowSec();
+  await operator.call("recording.start", {});
+  acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && blocks.push(event));
+  vi.useFakeTimers({ toFake: ["Date"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const marked: SampleBlock[] = [];
+  for (const hours of [24, -48]) {
+    vi.setSystemTime(Date.now() + hours * 3_600_000);
+    const count = blocks.length;
+    const block = await vi.waitUntil(() => blocks[count + 40], PATIENT);
+    marked.push(block);
+    await operator.call("recording.mark", { timeSec: block.timeSec, label: "talked" });
+    const { elapsedSec, savedAgoSec, failure } = operator.topics.recording.running;
+    expect([failure, ...[elapsedSec, savedAgoSec].map((sec) => sec >= 0 && sec < nowSec() - startSec)]).toEqual([
+      null,
+      true,
+      true,
+    ]);
+    expect((await list())[0].isRunning).toBe(true);
+  }
+  await operator.call("recording.stop");
+  const { eeg, eegIndices, markers } = await readXdfFile(await pathOf((await list())[0].id));
+  expect(eegIndices).toEqual(indices(eegIndices.length));
+  for (const { timeSec, firstIndex } of eeg) expect(timeSec).toBeCloseTo(firstIndex / 128, 1);
+  expect(markers.map((marker) => eeg.find(({ timeSec }) => timeSec === marker.timeSec)?.values)).toEqual(
+    marked.map(({ values }) => values),
+  );
 });
 
 it("deleting a recording takes its cached features, which a later withdrawal could not find", async () => {

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { RunningRecording } from "../../../../shared/contract/areas/recording.ts";
 import type { Problem } from "../../../../shared/core/errors.ts";
-import type { Marker, Origin, StreamEvent, StreamInfo } from "../../../../shared/core/stream.ts";
+import type { Marker, StreamEvent } from "../../../../shared/core/stream.ts";
 import { isDraft } from "../../../../shared/formats/xdf/layout.ts";
 import { noteCopy, type Owner, ownerOf } from "../../../storage/library/consent.ts";
 import { continuationPath } from "../../../storage/library/continuations.ts";
@@ -10,22 +10,16 @@ import { updateInfo } from "../../../storage/library/recordings.ts";
 import { orNothing } from "../../../storage/recorder/patience.ts";
 import { BUFFER_SEC, Recorder } from "../../../storage/recorder/recorder.ts";
 import type { HostContext } from "../../service.ts";
+import type { Intake } from "./intake.ts";
 
-export type TakeOptions = {
-  readonly path: string;
-  readonly origin: Origin;
-  readonly streams: readonly StreamInfo[];
-  readonly sourceName: string | null;
-  readonly visit?: Visit;
-};
+export type TakeOptions = { readonly path: string; readonly intake: Intake; readonly visit?: Visit };
 
-/** One recording of the live source, which keeps the computer awake and the source in place while it lasts. */
+/** One recording of the live source, which keeps the computer awake while it lasts. */
 export class Take {
   isForVisit = false;
   private markerCount = 0;
   private readonly alreadySaved = new WeakSet<StreamEvent>();
-  private readonly releases: readonly (() => void)[];
-  private readonly unsubscribe: () => void;
+  private readonly letSleep: () => void;
   /** Set when a new file could not start as a copy of the first. */
   private isInParts = false;
 
@@ -35,19 +29,16 @@ export class Take {
     private readonly owner: Owner | undefined,
     readonly recorder: Recorder,
   ) {
-    const { acquisition, shell } = context;
-    this.releases = [shell.keepAwake(), acquisition.hold("A recording is running.")];
-    // The reset falls on the first recorded sample, so that the file alone gives the same estimates again.
-    acquisition.resetPipeline("recording");
-    this.unsubscribe = acquisition.events.add((event) => {
-      if (acquisition.state.streams !== options.streams) return;
+    this.letSleep = context.shell.keepAwake();
+    options.intake.passTo((event) => {
       if (event.kind === "marker") this.markerCount++;
       if (!this.alreadySaved.has(event)) recorder.push(event);
     });
   }
 
   static async start(context: HostContext, options: TakeOptions): Promise<Take> {
-    const { path, origin, streams } = options;
+    const { path, intake } = options;
+    const { origin, streams } = intake;
     const owner = await ownerOf(path);
     return new Take(
       context,
@@ -94,7 +85,8 @@ export class Take {
   async stop(): Promise<Problem | undefined> {
     await this.recorder.stop();
     this.release();
-    const { path, droppedSec } = this.recorder.status;
+    const { path } = this.recorder.status;
+    const droppedSec = this.recorder.status.droppedSec + this.options.intake.droppedSec;
     const where = `The recording ${this.isInParts ? "goes on" : "is"} in "${path}".`;
     if (!(await this.link())) {
       return {
@@ -114,8 +106,8 @@ export class Take {
   }
 
   private release(): void {
-    this.unsubscribe();
-    for (const release of this.releases) release();
+    this.options.intake.close();
+    this.letSleep();
   }
 
   /** Points the library's entry at the continuation. The disk that failed may not take even that. */
