@@ -3,6 +3,7 @@ import { type Role, WATCHERS } from "../../shared/contract/define.ts";
 import { encodeFrame } from "../../shared/contract/frame.ts";
 import { type TopicName, topics } from "../../shared/contract/index.ts";
 import type { HostMessage, Transport } from "../../shared/contract/messages.ts";
+import { publicMarker } from "../../shared/core/stream.ts";
 
 /** About five seconds of blocks. A window further behind than this gets a fresh snapshot instead. */
 const MAX_QUEUED_FEED_ITEMS = 500;
@@ -67,7 +68,9 @@ export class Connection {
   private flush(): void {
     if (this.changedTopics.size === 0 && this.feed?.length === 0) return;
     const values = [...this.changedTopics].map((name) => [name, this.published.values.get(name)]);
-    const feed = this.feed ?? (WATCHERS.includes(this.role) ? this.published.feedSnapshot() : []);
+    const items = this.feed ?? (WATCHERS.includes(this.role) ? this.published.feedSnapshot() : []);
+    const feed =
+      this.role === "operator" ? items : items.map((item) => (item.kind === "marker" ? publicMarker(item) : item));
     this.send({ type: "update", topics: Object.fromEntries(values), feed, feedRestarts: this.feed === null });
     this.changedTopics.clear();
     this.feed = [];

@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import type { LslChoice } from "../../shared/contract/areas/integrations.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import type { Problem } from "../../shared/core/errors.ts";
-import type { SampleBlock, StreamEvent, StreamId } from "../../shared/core/stream.ts";
+import { publicMarker, type SampleBlock, type StreamEvent, type StreamId } from "../../shared/core/stream.ts";
 import type { OutletSpec } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
 import { isReliable, type PredictionChannel, predictionChannels, predictionValue } from "./prediction-values.ts";
@@ -101,9 +101,8 @@ export class LslOutlets {
     if (event.kind === "samples" && offered(SIGNALS[event.streamId].name)) {
       this.lsl.send({ kind: "push", name: SIGNALS[event.streamId].name, ...chunkOf(event) });
     } else if (event.kind === "marker" && offered(MARKERS) && event.data?.clockOffsetSec === undefined) {
-      // A marker's data and typed text are private, and one that came by LSL is on the network already.
-      const text = event.data?.note === true ? "note" : event.label;
-      this.lsl.send({ kind: "push-text", name: MARKERS, text, timeSec: event.timeSec });
+      // One that came by LSL is on the network already.
+      this.lsl.send({ kind: "push-text", name: MARKERS, text: publicMarker(event).label, timeSec: event.timeSec });
     } else if (event.kind === "estimate" && offered(PREDICTIONS)) {
       const values = Float32Array.of(
         ...this.predictions.map((channel) => predictionValue(event, channel)),

@@ -87,6 +87,11 @@ export type Marker = {
   readonly data?: JsonObject;
 };
 
+/** A marker as it may leave the lab: without its data, and without the text of a typed note. */
+export function publicMarker({ data, ...marker }: Marker): Marker {
+  return data?.note === true ? { ...marker, label: marker.label.startsWith("BAD") ? "BAD" : "note" } : marker;
+}
+
 /** A change to the live pipeline (reset, model, ICA refit), with what a replay needs to make it at the same sample. */
 export type Reconfigure = {
   readonly kind: "reconfigure";

@@ -3,7 +3,7 @@ import { request } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { type BrowserApp, startBrowserApp } from "../../../electron/server/browser-app.ts";
-import { openSocket, testClient } from "../../support/host.ts";
+import { openSocket, startTestHost, testClient } from "../../support/host.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
 let app: BrowserApp;
@@ -80,6 +80,22 @@ test("the monitor is off until switched on, is on loopback, admits only viewers,
   await expect(openSocket(new URL(address).origin + new URL(app.address).pathname)).rejects.toThrow("403");
   await operator.call("app.setMonitor", { enabled: false, otherMachines: false });
   await vi.waitFor(() => expect(viewer.closed).toBe(true), 30_000);
+});
+
+test("a viewer gets markers without ratings or typed text, before and after it connects", async () => {
+  const { host, operator, connectAs } = await startTestHost(scratchFolder());
+  const mark = (label: string, data) =>
+    host.context.acquisition.addMarker({ kind: "marker", label, timeSec: 1, durationSec: 0, data });
+  mark("Cried at picture 3", { note: true });
+  const viewer = connectAs("viewer");
+  await vi.waitFor(() => expect(viewer.feed).toHaveLength(1), 30_000);
+  mark("answer", { name: "valence", value: 2 });
+  await vi.waitFor(() => expect([viewer.feed.length, operator.feed.length]).toEqual([2, 2]), 30_000);
+  await host.close();
+  expect(viewer.feed).toEqual(
+    ["note", "answer"].map((label) => ({ kind: "marker", label, timeSec: 1, durationSec: 0 })),
+  );
+  expect(operator.feed).toMatchObject([{ label: "Cried at picture 3" }, { data: { value: 2 } }]);
 });
 
 test("a port in use is named, with the remedy", async () => {
