@@ -22,11 +22,28 @@ export const UV_PER_UNIT: Readonly<Record<NonNullable<ReadOptions["units"]>, num
   neurosky: NEUROSKY_UV_PER_COUNT,
 };
 
+const UV_PER_PREFIX: ReadonlyMap<string, number> = new Map([
+  ...["u", "µ", "μ", "micro"].map((prefix) => [prefix, 1] as const),
+  ...["m", "milli"].map((prefix) => [prefix, 1e3] as const),
+  ...["n", "nano"].map((prefix) => [prefix, 1e-3] as const),
+  ["", 1e6],
+]);
+
 /** The factor from a unit of voltage to µV, or null for any other unit. */
 export function microvoltsPer(unit: string): number | null {
-  const factors: Record<string, number> = { uv: 1, µv: 1, μv: 1, mv: 1e3, v: 1e6, nv: 1e-3 };
-  return Object.hasOwn(factors, unit.toLowerCase()) ? factors[unit.toLowerCase()] : null;
+  const prefix = /^(.*?)v(?:olts?)?$/.exec(unit.toLowerCase())?.[1];
+  return prefix === undefined ? null : (UV_PER_PREFIX.get(prefix) ?? null);
 }
+
+/** EEG whose largest value is below this is in volts: Emotiv's offset is 0.0042 V. */
+const LARGEST_VOLTS = 0.02;
+
+/** For values of no stated unit. */
+export const looksLikeVolts = (values: readonly number[]): boolean =>
+  values.some(Boolean) && values.every((value) => Math.abs(value) < LARGEST_VOLTS);
+
+export const READ_AS_VOLTS =
+  "The values are so small that they were read as volts. If they are microvolts, the command line can say so (--units uv).";
 
 /** Electrodes get their usual names, unless two would then share one. A repeated label is numbered: `Cz #2`. */
 export function channelNamesFor(labels: readonly string[]): string[] {
@@ -52,6 +69,6 @@ export function chooseChannels(fileName: string, found: readonly Pick[], wanted?
   }
   throw new UserError("channels-mismatch", {
     problem: `"${fileName}" has no ${names.filter((_, position) => !matches[position]).join(", ")}.`,
-    remedy: `Leave out --channels, or choose among ${found.map((pick) => pick.name).join(", ")}.`,
+    remedy: `Choose the channels (--channels) among ${found.map((pick) => pick.name).join(", ")}, or name none.`,
   });
 }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { inflate } from "../../electron/storage/inflate.ts";
@@ -17,6 +17,7 @@ import { hasPython, hasShared, runPython, sharedJson, sharedPath } from "../supp
 import { contentOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
+import { evaluated } from "../unit/analysis/support.ts";
 
 const formats = [dreamerStudy, deapStudy, oasisStudy, mahnobStudy];
 
@@ -29,7 +30,7 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
     const recognised = await Promise.all(formats.map((format) => format.recognises(path)));
     const format = formats[recognised.indexOf(true)];
     const study = await format.load(path, { read: {}, cacheFolder });
-    return { study, open: (recording) => format.open?.(recording) ?? openRecording(recording.path) };
+    return { study, open: (recording, read = {}) => format.open?.(recording, read) ?? openRecording(recording.path) };
   }
 
   /** One channel's samples within a trial's span. */
@@ -122,6 +123,29 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
     });
     expect(study.warnings).toEqual([expect.stringMatching(/^3 of 5 sessions/)]);
     expect((await contentOf(await open(study.recordings[0]))).eeg.map((channel) => channel[0])).toEqual(indices(32));
+  });
+
+  it("finds an effect planted in MAHNOB-HCI's clips, in people that the model has not seen", async () => {
+    const settings = { method: "garg", electrodes: ["F3", "F4", "Cz", "O1", "O2"], treeCount: 10 };
+    const { trials, split, score, baseline } = await evaluated(join(root, "mahnob-planted"), settings, "arousal");
+    expect([trials, split, baseline.rmse]).toEqual([8, "subject", 4]);
+    expect(score.rmse).toBeLessThan(1);
+  });
+
+  it.each([["deap"], ["oasis"], ["mahnob"]])("chooses among the channels of %s", async (name) => {
+    const { study, open } = await load(name);
+    const { streams, eeg } = await contentOf(await open(study.recordings[0], { channels: ["O1"] }));
+    expect([channelNames(streams[0]), eeg[0][0] % 1000]).toEqual([["O1"], name === "oasis" ? 6 : 13]);
+  });
+
+  it("refuses an npz file with a damaged value, and a pickle whose axes would be mixed up", async () => {
+    const bytes = readFileSync(join(root, "oasis/OASIS.npz"));
+    bytes[9000] ^= 1;
+    writeFileSync(join(root, "damaged.npz"), bytes);
+    await expect(load("damaged.npz")).rejects.toThrow(/checksum/);
+    // Older NumPy versions copy the array into order first.
+    if (readFileSync(join(root, "deap-transposed/s01.dat")).includes("_frombuffer"))
+      await expect(load("deap-transposed")).rejects.toThrow(/transposed/);
   });
 });
 

@@ -31,7 +31,10 @@ async function checkFolder(folder: string, inputs: readonly string[], force: boo
   if (!existsSync(join(folder, DESCRIPTION_FILE)))
     throw refusal("already exists, and is not a BIDS data set", "Choose a new or empty folder.");
   if (!force)
-    throw refusal("already exists", "Choose a new or empty folder, or add --force to replace the whole data set.");
+    throw refusal(
+      "already exists",
+      "Choose a new or empty folder, or replace the whole data set from the command line (--force).",
+    );
   const inside = (await realpath(folder)) + sep;
   for (const input of inputs) {
     if ((await realpath(input)).startsWith(inside))

@@ -9,7 +9,7 @@ import { openRecording } from "../open-recording.ts";
 
 export const RECORDING_ENDING = /\.(?:xdf|edf|bdf|arff|csv)(?:\.gz)?$/i;
 /** Files that go with a recording or a study, and are none themselves. */
-const COMPANION = /(?:\.(?:md|motion)\.[eb]df|_intervalMarker\.csv|(?:^|[\\/])trials\.csv)$/i;
+const COMPANION = /(?:\.(?:md|motion)\.[eb]df|_intervalMarker\.csv|(?:^|[\\/.])trials\.csv)$/i;
 
 export type InputOptions = {
   readonly read?: ReadOptions;

@@ -2,7 +2,6 @@ import { rm } from "node:fs/promises";
 import { basename, extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { Recording } from "../../../shared/core/recording.ts";
-import { isTrialMarker } from "../../../shared/core/trial.ts";
 import { encodeCsv } from "../../../shared/formats/csv/write.ts";
 import { encodeEdf } from "../../../shared/formats/edf/write.ts";
 import {
@@ -13,6 +12,7 @@ import {
   surveyOf,
   type Track,
 } from "../../../shared/formats/export/survey.ts";
+import { TRIAL_LIST_SUFFIX, trialList } from "../../../shared/formats/export/trial-list.ts";
 import { wallClock } from "../../../shared/formats/export/wall-clock.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
@@ -20,11 +20,11 @@ import { checkOutput, writeAtomically } from "../../platform/files.ts";
 type WriteOptions = {
   /** Replaces existing files. */
   readonly force?: boolean;
-  /** The participant's code, for the header. */
+  /** The participant's code, for the header and the list of trials. */
   readonly subject?: string;
 };
 
-/** The first path is the one asked for. Others hold motion, or what follows a long gap. */
+/** The first path is the one asked for. Others hold motion, ratings, or what follows a long gap. */
 export type Written = { readonly paths: readonly string[]; readonly warnings: readonly string[] };
 
 type Writer = (recording: Recording, path: string, options: WriteOptions) => Promise<Written>;
@@ -52,10 +52,19 @@ export async function writeEdfPart(
   return warnings;
 }
 
-const ratingWarnings = ({ markers }: Survey): string[] =>
-  markers.some(isTrialMarker)
-    ? ["This format keeps the trials' times but not their ratings. XDF and BIDS keep both."]
-    : [];
+/** Writes the ratings beside `path`, and resolves to the list's path if there are any. */
+async function writeTrialList(
+  path: string,
+  files: Parameters<typeof trialList>[0],
+  { force, subject }: WriteOptions,
+): Promise<string[]> {
+  const listPath = path + TRIAL_LIST_SUFFIX;
+  // A list that an earlier export left would pass for this recording's.
+  checkOutput(listPath, { force });
+  const list = trialList(files, subject ?? basename(path, extname(path)));
+  await (list ? writeAtomically(listPath, list) : rm(listPath, { force: true }));
+  return list ? [listPath] : [];
+}
 
 const writeEdf: Writer = async (recording, path, { force, subject }) => {
   const survey = await surveyOf(recording);
@@ -67,7 +76,9 @@ const writeEdf: Writer = async (recording, path, { force, subject }) => {
   // A motion file that an earlier export left would be read as this recording's.
   for (const stem of stems) for (const suffix of ["", ".motion"]) checkOutput(stem + suffix + ending, { force });
 
-  const warnings = ratingWarnings(survey);
+  const files = parts.map(({ markers }, index) => ({ name: basename(stems[index] + ending), markers }));
+  paths.push(...(await writeTrialList(path, files, { force, subject })));
+  const warnings: string[] = [];
   if (parts.length > 1) warnings.push(`Gaps of over 10 minutes split the recording into ${parts.length} files.`);
   // The file that was asked for comes last, so that its presence shows that the others are whole.
   for (const [index, part] of [...parts.entries()].reverse()) {
@@ -82,10 +93,11 @@ const writeEdf: Writer = async (recording, path, { force, subject }) => {
 const WRITERS = {
   edf: writeEdf,
   bdf: writeEdf,
-  async csv(recording, path) {
+  async csv(recording, path, options) {
     const survey = await surveyOf(recording);
+    const listPaths = await writeTrialList(path, [{ name: basename(path), markers: survey.markers }], options);
     await writeAtomically(path, encodeCsv(survey));
-    return { paths: [path], warnings: ratingWarnings(survey) };
+    return { paths: [path, ...listPaths], warnings: [] };
   },
   async xdf(recording, path) {
     await writeAtomically(path, encodeXdf(recording));

@@ -11,7 +11,7 @@ import { updateInfo } from "./recordings.ts";
 
 const RECORDING_FILE = /\.(xdf|edf|bdf|csv|tsv|txt|arff)(\.gz)?$/i;
 /** EmotivPRO's marker files are read with their recording, and a study's manifest is none. */
-const COMPANION_FILE = /(_intervalMarker\.csv|\.json|^trials\.csv)$/i;
+const COMPANION_FILE = /(_intervalMarker\.csv|\.json|(^|\.)trials\.csv)$/i;
 
 /** The recordings among some chosen files and in the top level of chosen folders. */
 export async function importablePaths(chosen: readonly string[]): Promise<string[]> {

@@ -13,6 +13,7 @@ import { findColumn, readTable, type Table } from "../../../shared/formats/text/
 import { openFileSource } from "../../platform/files.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
+import { isNumericLabel } from "./labels.ts";
 import type { StudyFormat, StudyRecording } from "./study.ts";
 
 const EEG_ENDING = /_eeg\.[eb]df$/i;
@@ -48,15 +49,32 @@ function scalesIn(sidecar: Sidecar): [string, Scale][] {
   });
 }
 
-/** The channels that the table types as EEG, where it has others too. */
-async function eegChannels(path: string): Promise<string[] | undefined> {
-  const table = await tableAt(path.replace(EEG_ENDING, "_channels.tsv"), "name", "type");
-  if (!table) return undefined;
-  const [name, type] = [findColumn(table, "name"), findColumn(table, "type")];
-  const names = table.rows
-    .filter(({ cells }) => name >= 0 && /^eeg$/i.test(cells[type]))
-    .map(({ cells }) => cells[name]);
-  return names.length > 0 && names.length < table.rows.length ? names : undefined;
+/** A recording's table. By BIDS's inheritance it may lie in a folder above, named by only some of the entities. */
+async function tableFor(eegPath: string, suffix: "events" | "channels", ...columns: string[]): Promise<Table | null> {
+  const own = basename(eegPath).split("_");
+  const applies = (path: string): boolean =>
+    basename(path)
+      .split("_")
+      .slice(0, -1)
+      .every((entity) => own.includes(entity));
+  for (let folder = dirname(eegPath); ; folder = dirname(folder)) {
+    const found = (await entriesOf(folder, new RegExp(`(^|_)${suffix}\\.tsv$`))).filter(applies);
+    const [path] = found.sort((a, b) => b.length - a.length);
+    if (path) return tableAt(path, ...columns);
+    if (!/^(eeg$|ses-|sub-)/.test(basename(folder))) return null;
+  }
+}
+
+/** `names` are the channels that the table types as EEG, where it has others too. */
+async function eegChannels(path: string): Promise<{ names?: string[]; bad: string[] }> {
+  const table = await tableFor(path, "channels", "name", "type");
+  if (!table) return { bad: [] };
+  const [name, type, status] = ["name", "type", "status"].map((column) => findColumn(table, column));
+  const rows = table.rows.filter(({ cells }) => name >= 0 && /^eeg$/i.test(cells[type]));
+  return {
+    names: rows.length > 0 && rows.length < table.rows.length ? rows.map(({ cells }) => cells[name]) : undefined,
+    bad: rows.filter(({ cells }) => cells[status] === "bad").map(({ cells }) => cells[name]),
+  };
 }
 
 /** The motion of the same task and run, placed by the session's table of scans. */
@@ -87,14 +105,16 @@ async function motionFor(eegPath: string): Promise<BidsMotion | null> {
 export const bidsStudy: StudyFormat = {
   name: "BIDS",
   recognises: async (path) => existsSync(join(path, DESCRIPTION_FILE)),
-  async load(root) {
+  async load(root, { targets = [] }) {
     const recordings: StudyRecording[] = [];
     const scales: [string, Scale][] = [];
     const warnings: string[] = [];
+    const bad = new Set<string>();
     for (const path of await entriesOf(root, /events\.json$/)) scales.push(...scalesIn(await sidecarAt(path)));
     for (const path of await eegFiles(root, EEG_ENDING)) {
-      const table = await tableAt(path.replace(EEG_ENDING, "_events.tsv"), "onset", "duration");
-      const trials = table ? trialsOfEvents(table) : [];
+      const table = await tableFor(path, "events", "onset", "duration");
+      const trials = table ? trialsOfEvents(table, (column) => isNumericLabel(table, column, targets)) : [];
+      for (const name of (await eegChannels(path)).bad) bad.add(name);
       scales.push(...scalesIn(await sidecarAt(path.replace(EEG_ENDING, "_events.json"))));
       if (trials.length > 0)
         recordings.push({ path, subject: entityOf(path, "sub") ?? "", session: entityOf(path, "ses"), trials });
@@ -109,17 +129,24 @@ export const bidsStudy: StudyFormat = {
         remedy: "It needs EDF or BDF files whose events.tsv has rows with an onset, a duration and a label or rating.",
       });
     }
+    if (bad.size > 0)
+      warnings.push(
+        `The data set marks ${[...bad].join(", ")} as bad in some recordings. They are analysed like the rest unless you choose other electrodes.`,
+      );
     const { Name } = await sidecarAt(join(root, DESCRIPTION_FILE));
     return {
-      name: typeof Name === "string" ? Name : basename(resolve(root)),
+      name: typeof Name === "string" && !/^\s*(\[unspecified\])?$/i.test(Name) ? Name : basename(resolve(root)),
       format: "BIDS",
       recordings,
       scales: Object.fromEntries(scales),
       warnings,
     };
   },
-  async open({ path }) {
-    const recording = await openRecording(path, { channels: await eegChannels(path) });
+  async open({ path }, read) {
+    const recording = await openRecording(path, {
+      ...read,
+      channels: read.channels ?? (await eegChannels(path)).names,
+    });
     const motion = streamOf(recording.streams, "motion") ? null : await motionFor(path);
     return motion ? withBidsMotion(recording, motion) : recording;
   },

@@ -1,7 +1,9 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { ByteSource } from "../../../shared/core/bytes.ts";
+import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import type { MatValue } from "../../../shared/formats/arrays/mat.ts";
+import { withChosenChannels, withStatedRate } from "../../../shared/formats/read-options.ts";
 import { openFileSource } from "../../platform/files.ts";
 
 export const isFolder = (path: string): Promise<boolean> =>
@@ -26,6 +28,10 @@ export async function withSource<Result>(path: string, work: (source: ByteSource
 /** A file's first bytes; none for a folder. */
 export const headOf = async (path: string): Promise<Uint8Array> =>
   (await isFolder(path)) ? new Uint8Array() : withSource(path, (source) => source.read(0, 16));
+
+/** A data set's layout fixes its rate and unit, so of the user's options only the choice of channels applies. */
+export const withReadOptions = (recording: Recording, read: ReadOptions): Recording =>
+  withStatedRate(withChosenChannels(recording.format, recording, read), read);
 
 export const numbersOf = (value: MatValue | undefined): ArrayLike<number> =>
   value?.kind === "numeric" ? value.values : [];

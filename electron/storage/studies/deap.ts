@@ -7,7 +7,7 @@ import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
 import { inflate } from "../inflate.ts";
-import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
+import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 import type { StudyFormat, StudyRecording } from "./study.ts";
 
 const RATE_HZ = 128;
@@ -88,13 +88,13 @@ export const deapStudy: StudyFormat = {
       warnings: ["DEAP's preprocessed EEG is limited to 4–45 Hz, so its delta features mean nothing."],
     };
   },
-  async open({ path }) {
+  async open({ path }, read) {
     const array = await withSource(path, async (source) => (await arraysOf(source)).data.load());
     const [trialStride, channelStride, sampleStride] = stridesOf(array);
     const [trialCount, , sampleCount] = array.shape;
     const trials = indices(trialCount).map((trial) => ({
       eeg: { values: array.values, first: trial * trialStride, channelStride, sampleStride, sampleCount },
     }));
-    return joinTrials({ format: "DEAP", rateHz: RATE_HZ, channels: GENEVA_CHANNELS, trials });
+    return withReadOptions(joinTrials({ format: "DEAP", rateHz: RATE_HZ, channels: GENEVA_CHANNELS, trials }), read);
   },
 };

@@ -93,5 +93,5 @@ async function withConsent(study: Study): Promise<LoadedStudy> {
 }
 
 export function openStudyRecording(format: string, recording: StudyRecording, read: ReadOptions): Promise<Recording> {
-  return FORMATS.find(({ name }) => name === format)?.open?.(recording) ?? openRecording(recording.path, read);
+  return FORMATS.find(({ name }) => name === format)?.open?.(recording, read) ?? openRecording(recording.path, read);
 }

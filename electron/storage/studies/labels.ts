@@ -3,7 +3,7 @@ import type { Labels } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { isMissing, parseNumber } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
-import { columnKey, findColumn, numberAt, type Table } from "../../../shared/formats/text/table.ts";
+import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 
 const RATINGS = ["valence", "arousal", "dominance", "liking"];
 /** "none" is missing among numbers, but may well be a class. */
@@ -23,15 +23,17 @@ export function numericShare(table: Table, column: number): number {
 }
 
 /** In a target that is mostly numbers, other text is a slip and is refused, not made a class. */
+export function isNumericLabel(table: Table, column: number, targets: readonly string[]): boolean {
+  const share = numericShare(table, column);
+  return share === 1 || (share > 0.5 && isNamedLabel(table.columns[column], targets));
+}
+
 export function labelReader(
   table: Table,
   columns: readonly number[],
   targets: readonly string[],
 ): (row: Row) => Labels {
-  const numeric = columns.map((column) => {
-    const share = numericShare(table, column);
-    return share === 1 || (share > 0.5 && isNamedLabel(table.columns[column], targets));
-  });
+  const numeric = columns.map((column) => isNumericLabel(table, column, targets));
   return (row) =>
     Object.fromEntries(
       columns.flatMap((column, place) => {
@@ -43,7 +45,27 @@ export function labelReader(
 }
 
 /** The screens know the usual ratings by their names in lower case. */
-const labelName = (name: string): string => (RATINGS.includes(name.toLowerCase()) ? name.toLowerCase() : name);
+export const labelName = (name: string): string => (RATINGS.includes(name.toLowerCase()) ? name.toLowerCase() : name);
+
+/** "S01" beside "s1" would make two people of one, and put that person on both sides of a split. */
+export function spellingWarnings(table: Table, columns: readonly number[]): string[] {
+  return columns.flatMap((column) => {
+    const spellings = new Map<string, string>();
+    for (const { cells } of table.rows) {
+      const text = cells[column];
+      if (isMissing(text)) continue;
+      const key = text
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/(?<![\d.,])0+(?=\d)|[\s_]|\.$/g, "");
+      const other = spellings.get(key) ?? text;
+      if (other !== text)
+        return `${quoted(table.columns[column])} has both ${quoted(other)} and ${quoted(text)}, which count as different. If they are the same, spell them alike.`;
+      spellings.set(key, text);
+    }
+    return [];
+  });
+}
 
 export function requiredColumn(table: Table, names: readonly string[], remedy: string): number {
   const column = findColumn(table, ...names);

@@ -97,5 +97,5 @@ export const mahnobStudy: StudyFormat = {
     const credit = "MAHNOB-HCI: Soleymani et al., IEEE Transactions on Affective Computing, 2012";
     return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, scales: scalesOf(RATINGS, 1, 9), credit, warnings };
   },
-  open: ({ path }) => openRecording(path, { channels: GENEVA_CHANNELS }),
+  open: ({ path }, read) => openRecording(path, { ...read, channels: read.channels ?? GENEVA_CHANNELS }),
 };

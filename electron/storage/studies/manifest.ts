@@ -2,12 +2,23 @@
 import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { basename, dirname, extname, join, resolve } from "node:path";
+import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
+import { EXCLUDED_COLUMN, SCALE_SUFFIXES } from "../../../shared/formats/export/trial-list.ts";
+import { isMissing } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { findColumn, numberAt, readTable, type Table } from "../../../shared/formats/text/table.ts";
-import { badRow, labelReader, requiredCell, requiredColumn, SUBJECT_COLUMNS } from "./labels.ts";
+import {
+  badRow,
+  labelName,
+  labelReader,
+  requiredCell,
+  requiredColumn,
+  SUBJECT_COLUMNS,
+  spellingWarnings,
+} from "./labels.ts";
 import type { LoadOptions, Study, StudyFormat, StudyRecording, StudyTrial } from "./study.ts";
 import { featureTableStudy } from "./table.ts";
 
@@ -30,7 +41,17 @@ export const tableFormat: StudyFormat = {
     if (findColumn(table, "file") < 0) {
       return featureTableStudy(name, table, { subject, trial: requiredColumn(table, ["trial"], LAYOUT) }, options);
     }
-    return manifestStudy(name, table, dirname(path), options);
+    const excluded = findColumn(table, EXCLUDED_COLUMN);
+    const rows = table.rows.filter(
+      ({ cells }) => isMissing(cells[excluded] ?? "") || /^(0|no|false)$/i.test(cells[excluded]),
+    );
+    const study = manifestStudy(name, { ...table, rows }, dirname(path), options);
+    const excludedCount = table.rows.length - rows.length;
+    if (excludedCount === 0) return study;
+    return {
+      ...study,
+      warnings: [...study.warnings, `${excludedCount} trials are marked as excluded, and were left out.`],
+    };
   },
 };
 
@@ -41,9 +62,14 @@ function manifestStudy(name: string, table: Table, folder: string, { targets = [
     trial: findColumn(table, "trial"),
     onset: findColumn(table, "onset_s", "onset", "onset_sec"),
     duration: findColumn(table, "duration_s", "duration", "duration_sec"),
+    excluded: findColumn(table, EXCLUDED_COLUMN),
   };
-  const isLabel = (column: number): boolean => table.columns[column] !== "" && !Object.values(at).includes(column);
-  const labelsOf = labelReader(table, indices(table.columns.length).filter(isLabel), targets);
+  const isLabel = (column: number): boolean =>
+    table.columns[column] !== "" &&
+    !Object.values(at).includes(column) &&
+    !SCALE_SUFFIXES.some((suffix) => table.columns[column].toLowerCase().endsWith(suffix));
+  const labels = indices(table.columns.length).filter(isLabel);
+  const labelsOf = labelReader(table, labels, targets);
   const [session, stimulus] = [findColumn(table, "session"), findColumn(table, "stimulus")];
   const recordings = new Map<string, StudyRecording & { trials: StudyTrial[] }>();
   const taken = new Map<string, { row: Row; span?: TimeRange }[]>();
@@ -55,8 +81,9 @@ function manifestStudy(name: string, table: Table, folder: string, { targets = [
     const earlier = taken.get(path) ?? [];
     const overlapped = earlier.find((other) => overlap(other.span, span));
     if (overlapped && warnings.length === 0) {
+      const advice = at.onset < 0 ? ' To use part of a file, give the columns "onset_s" and "duration_s".' : "";
       warnings.push(
-        `Lines ${overlapped.row.line} and ${row.line} of "${table.name}" share signal. Trials that overlap can fall on both sides of a split, which flatters the score.`,
+        `Lines ${overlapped.row.line} and ${row.line} of "${table.name}" share signal. Trials that overlap can fall on both sides of a split, which flatters the score.${advice}`,
       );
     }
     earlier.push({ row, span });
@@ -67,7 +94,27 @@ function manifestStudy(name: string, table: Table, folder: string, { targets = [
     recording.trials.push({ name: trialName, labels: labelsOf(row), stimulus: row.cells[stimulus] || undefined, span });
     recordings.set(key, recording);
   }
-  return { name, format: "List of trials", recordings: [...recordings.values()], scales: {}, warnings };
+  warnings.push(...spellingWarnings(table, [at.subject, ...labels]));
+  return {
+    name,
+    format: "List of trials",
+    recordings: [...recordings.values()],
+    scales: scalesIn(table, labels),
+    warnings,
+  };
+}
+
+/** From columns such as `valence_scale_min` and `valence_scale_max`. */
+function scalesIn(table: Table, labels: readonly number[]): Record<string, Scale> {
+  const scales = labels.flatMap((label): [string, Scale][] => {
+    const ends = SCALE_SUFFIXES.map((suffix) => findColumn(table, table.columns[label] + suffix));
+    const row = table.rows.find(({ cells }) => ends.every((end) => !isMissing(cells[end] ?? "")));
+    if (!row) return [];
+    const [low, high] = ends.map((end) => numberAt(table, row, end) ?? Number.NaN);
+    if (!(low < high)) throw badRow(table, row, `has a scale from ${low} to ${high}`, "Put its lower end first.");
+    return [[labelName(table.columns[label]), [low, high]]];
+  });
+  return Object.fromEntries(scales);
 }
 
 const ROUNDING_SEC = 0.01;
@@ -85,6 +132,8 @@ function locate(table: Table, row: Row, folder: string, file: string): string {
 function spanOf(table: Table, row: Row, onsetColumn: number, durationColumn: number): TimeRange | undefined {
   const [onsetSec, durationSec] = [onsetColumn, durationColumn].map((at) => (at < 0 ? null : numberAt(table, row, at)));
   if (onsetSec === null && durationSec === null) return undefined;
+  if (onsetSec === null && table.rows.some(({ cells }) => !isMissing(cells[onsetColumn] ?? "")))
+    throw badRow(table, row, "has a duration but no onset", "Fill it in, with 0 for the start of the file.");
   const startSec = onsetSec ?? 0;
   if (startSec < 0 || (durationSec !== null && durationSec <= 0)) {
     const remedy = "Give onsets of 0 or more and durations above 0, in seconds.";

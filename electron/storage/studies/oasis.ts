@@ -6,7 +6,7 @@ import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arra
 import { openNpz } from "../../../shared/formats/arrays/npz.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { inflate } from "../inflate.ts";
-import { entriesOf, isFolder, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
+import { entriesOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 import type { StudyFormat } from "./study.ts";
 
 const RATE_HZ = 128;
@@ -90,7 +90,7 @@ export const oasisStudy: StudyFormat = {
       warnings: motion ? [] : [`"${basename(path)}" has no usable motion, so movement cannot be corrected.`],
     };
   },
-  async open({ path, part }) {
+  async open({ path, part }, read) {
     const arrays = await readArrays(path);
     const { eeg, motion } = arrays;
     // With seven columns or more, a quaternion comes before the acceleration.
@@ -99,12 +99,13 @@ export const oasisStudy: StudyFormat = {
       eeg: slabOf(eeg, trial),
       motion: motion && slabOf(motion, trial, firstAxis),
     }));
-    return joinTrials({
+    const joined = joinTrials({
       format: "OASIS EEG",
       rateHz: RATE_HZ,
       channels: EPOC_CHANNELS,
       motionChannels: MOTION_CHANNELS.acceleration,
       trials,
     });
+    return withReadOptions(joined, read);
   },
 };

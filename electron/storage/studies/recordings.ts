@@ -25,8 +25,13 @@ export const recordingsFormat: StudyFormat = {
   load: (path) => loadRecordings([path]),
 };
 
-/** A file outside a library counts as a person of its own. */
-async function readVisit(filedPath: string): Promise<Visit & { readonly study?: string; readonly startedAt: string }> {
+const stemOf = (path: string): string => basename(path, extname(path));
+
+/** A file outside a library counts as a person of its own, under its name, or its path if `others` have that name. */
+async function readVisit(
+  filedPath: string,
+  others: readonly string[],
+): Promise<Visit & { readonly study?: string; readonly startedAt: string }> {
   const [owner, path] = await Promise.all([ownerOf(filedPath), wholeRecordingPath(filedPath)]);
   const recording = await openRecording(path);
   const markers: TrialMarker[] = [];
@@ -36,7 +41,8 @@ async function readVisit(filedPath: string): Promise<Visit & { readonly study?: 
   } finally {
     await recording.close();
   }
-  const subject = owner?.code ?? basename(filedPath, extname(filedPath));
+  const isNamesake = others.some((other) => other !== filedPath && stemOf(other) === stemOf(filedPath));
+  const subject = owner?.code ?? (isNamesake ? filedPath : stemOf(filedPath));
   const session = owner?.visit === undefined ? path : dirname(filedPath);
   return { path, filedPath, subject, study: owner?.study, session, markers, startedAt: recording.startedAt ?? "" };
 }
@@ -44,7 +50,7 @@ async function readVisit(filedPath: string): Promise<Visit & { readonly study?: 
 export async function loadRecordings(paths: readonly string[]): Promise<Study> {
   const visits = [];
   const files = (await Promise.all(paths.map(filesUnder))).flat();
-  for (const path of new Set(files)) visits.push(await readVisit(path));
+  for (const path of new Set(files)) visits.push(await readVisit(path, files));
   const studies = new Set(visits.flatMap(({ study }) => study ?? []));
   const sessions = visits.map(({ session }) => session);
   const startOf = ({ startedAt }: { startedAt: string }): number => Date.parse(startedAt) || 0;
@@ -70,6 +76,7 @@ export async function loadRecordings(paths: readonly string[]): Promise<Study> {
         span: { startSec: timeSec, endSec: timeSec + durationSec },
       })),
   }));
+  const looseCount = visits.filter(({ study, markers }) => !study && markers.length > 0).length;
   const faultyCount = standing.length - fit.size;
   const scales: Record<string, Scale> = Object.assign({}, ...[...fit].map(({ data }) => data.scales));
   return {
@@ -77,6 +84,10 @@ export async function loadRecordings(paths: readonly string[]): Promise<Study> {
     format: recordingsFormat.name,
     recordings,
     scales,
-    warnings: faultyCount > 0 ? [`${faultyCount} trials were marked as faulty when recorded, and were left out.`] : [],
+    warnings: [
+      faultyCount > 0 && `${faultyCount} trials were marked as faulty when recorded, and were left out.`,
+      looseCount > 1 &&
+        `${looseCount} recordings belong to no participant of a library, so each counts as a person of its own. If some are of one person, that flatters the score: import them under that participant.`,
+    ].filter((warning) => warning !== false),
   };
 }

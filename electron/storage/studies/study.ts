@@ -68,5 +68,5 @@ export interface StudyFormat {
   recognises(path: string): Promise<boolean>;
   load(path: string, options: LoadOptions): Promise<Study>;
   /** Called on any thread. Without it, `path` is opened as an ordinary recording. */
-  open?(recording: StudyRecording): Promise<Recording>;
+  open?(recording: StudyRecording, read: ReadOptions): Promise<Recording>;
 }

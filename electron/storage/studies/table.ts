@@ -1,14 +1,21 @@
 // A feature table: one row for each window, computed by any program.
+import type { Labels } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
-import { columnKey, findColumn, numberAt, type Table } from "../../../shared/formats/text/table.ts";
+import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
-import { badRow, isNamedLabel, labelReader, numericShare, requiredCell } from "./labels.ts";
+import { badRow, isNamedLabel, labelReader, numericShare, requiredCell, spellingWarnings } from "./labels.ts";
 import type { LoadOptions, Study } from "./study.ts";
 
 /** Columns that place a row, and say nothing of the brain. */
-const BOOKKEEPING = /^(|unnamed0|index|window|epoch|time|timesec|onsets|durations|session|stimulus)$/;
+const BOOKKEEPING =
+  /^(|unnamed0|id|index|row|(window|epoch|segment|session|run|block|stimulus|video|clip)(id|idx|index|number)?|(time|onset|duration|start|end)(s|sec)?)$/;
+/** As in `valence_class` or `emotionLabel`. */
+const LABEL_WORD = /valence|arousal|dominance|liking|familiarity|emotion|label|class|target|rating/i;
+const MOST_LABEL_VALUES = 10;
+/** What NumPy and R write for the logarithm of 0. */
+const INFINITE = /^[-+]?inf(inity)?$/i;
 
 export function featureTableStudy(
   name: string,
@@ -16,8 +23,10 @@ export function featureTableStudy(
   at: { readonly subject: number; readonly trial: number },
   { targets = [] }: LoadOptions,
 ): Study {
+  // Trials are often numbered afresh in each session.
+  const session = findColumn(table, "session");
   const owners = table.rows.map((row) =>
-    JSON.stringify([at.subject, at.trial].map((c) => requiredCell(table, row, c))),
+    JSON.stringify([row.cells[session], ...[at.subject, at.trial].map((c) => requiredCell(table, row, c))]),
   );
   const groups = [...rowsByGroup(owners).values()].map((places) => places.map((place) => table.rows[place]));
   const isSteady = (column: number): boolean =>
@@ -29,7 +38,15 @@ export function featureTableStudy(
       column !== at.trial &&
       (isNamed(column) || !BOOKKEEPING.test(columnKey(table.columns[column]))),
   );
-  const features = others.filter((column) => !isNamed(column) && numericShare(table, column) > 0.5);
+  const numeric = others.filter((column) => !isNamed(column) && numericShare(table, column) > 0.5);
+  // A model that was given another form of its target would score perfectly.
+  const otherLabels = numeric.filter(
+    (column) =>
+      LABEL_WORD.test(table.columns[column]) &&
+      isSteady(column) &&
+      new Set(table.rows.map(({ cells }) => cells[column])).size <= MOST_LABEL_VALUES,
+  );
+  const features = numeric.filter((column) => !otherLabels.includes(column));
   if (features.length === 0) {
     throw new UserError("bad-study", {
       problem: `"${table.name}" has neither a "file" column nor any column of numeric features.`,
@@ -39,12 +56,12 @@ export function featureTableStudy(
   const steady = groups.length < table.rows.length ? features.filter(isSteady) : [];
   const labels = others.filter((column) => isNamed(column) || (!features.includes(column) && isSteady(column)));
   const labelsOf = labelReader(table, [...labels, ...steady], targets);
+  const valueAt = (row: Row, column: number): number =>
+    INFINITE.test(row.cells[column]) ? Number.NaN : (numberAt(table, row, column) ?? Number.NaN);
   const stimulus = findColumn(table, "stimulus");
   const trials = groups.map((rows) => {
     checkOneLabel(table, rows, labelsOf);
-    const values = rows.map((row) =>
-      Float64Array.from(features, (column) => numberAt(table, row, column) ?? Number.NaN),
-    );
+    const values = rows.map((row) => Float64Array.from(features, (column) => valueAt(row, column)));
     const { cells } = rows[0];
     return {
       subject: cells[at.subject],
@@ -55,20 +72,35 @@ export function featureTableStudy(
     };
   });
   const incompleteCount = table.rows.length - trials.reduce((count, { rows }) => count + rows.length, 0);
-  const steadyNames = steady.slice(0, 5).map((column) => `"${table.columns[column]}"`);
+  const lacking =
+    incompleteCount > 0
+      ? features.filter((column) => table.rows.some((row) => Number.isNaN(valueAt(row, column))))
+      : [];
+  const unused = others.filter((column) => !features.includes(column) && !labels.includes(column));
+  const list = (columns: readonly number[]): string =>
+    columns
+      .slice(0, 5)
+      .map((column) => quoted(table.columns[column]))
+      .join(", ") + (columns.length > 5 ? ` and ${columns.length - 5} more` : "");
   const warnings = [
-    incompleteCount > 0 && `${incompleteCount} rows lack a feature's value and were left out.`,
+    incompleteCount > 0 && `${incompleteCount} rows lack a value under ${list(lacking)}, and were left out.`,
+    otherLabels.length > 0 && `These columns look like labels, so they are not features: ${list(otherLabels)}.`,
+    unused.length > 0 && `These columns are mostly not numbers, and were left out: ${list(unused)}.`,
     steady.length > 0 &&
-      `These columns never change within a trial, yet count as features: ${steadyNames.join(", ")}. Remove any that is a label.`,
+      `These columns never change within a trial, yet count as features: ${list(steady)}. Remove any that is a label.`,
+    ...spellingWarnings(table, [at.subject, ...labels]),
   ].filter((warning) => typeof warning === "string");
   const columnNames = features.map((column) => table.columns[column]);
   return { name, format: "Feature table", recordings: [], table: { columnNames, trials }, scales: {}, warnings };
 }
 
-function checkOneLabel(table: Table, rows: readonly Row[], labelsOf: (row: Row) => object): void {
-  const first = JSON.stringify(labelsOf(rows[0]));
-  const other = rows.find((row) => JSON.stringify(labelsOf(row)) !== first);
-  if (!other) return;
-  const problem = `has other labels than line ${rows[0].line}, which is of the same subject and trial`;
-  throw badRow(table, other, problem, "Give every row of a trial the same labels, and each trial its own name.");
+function checkOneLabel(table: Table, rows: readonly Row[], labelsOf: (row: Row) => Labels): void {
+  const first = labelsOf(rows[0]);
+  for (const row of rows) {
+    const own = labelsOf(row);
+    const differing = Object.keys({ ...first, ...own }).find((name) => own[name] !== first[name]);
+    if (differing === undefined) continue;
+    const problem = `has another ${quoted(differing)} than line ${rows[0].line}, which is of the same subject and trial`;
+    throw badRow(table, row, problem, "Give every row of a trial the same labels, and each trial its own name.");
+  }
 }

@@ -3,6 +3,7 @@ import { type ByteSource, viewOf } from "../../core/bytes.ts";
 import { chunksOf, type Inflate } from "../format.ts";
 import { decodeNarrow } from "../text/encoding.ts";
 import { ByteReader } from "./byte-reader.ts";
+import { crc32 } from "./crc.ts";
 import { badData, byteCountOf, MAX_DIMENSION_COUNT, type NumericArray, numberType, numericArray } from "./numeric.ts";
 
 const MAX_NPY_HEADER_BYTE_COUNT = 65_536;
@@ -10,7 +11,12 @@ const SIGNATURE = { end: 0x06054b50, entry: 0x02014b50, local: 0x04034b50 } as c
 const BYTE_COUNT = { end: 22, entry: 46, local: 30, comment: 65_535, directory: 1 << 20 } as const;
 const METHOD = { stored: 0, deflated: 8 } as const;
 
-type Entry = { readonly method: number; readonly storedByteCount: number; readonly offset: number };
+type Entry = {
+  readonly method: number;
+  readonly storedByteCount: number;
+  readonly offset: number;
+  readonly crc: number;
+};
 
 async function readNpy(name: string, reader: ByteReader): Promise<NumericArray> {
   const start = await reader.read(8);
@@ -42,8 +48,8 @@ async function readDirectory(source: ByteSource): Promise<Map<string, Entry>> {
   for (let at = 0; at + BYTE_COUNT.entry <= bytes.length && view.getUint32(at, true) === SIGNATURE.entry; ) {
     const [nameLength, extraLength, commentLength] = [28, 30, 32].map((field) => view.getUint16(at + field, true));
     const name = decodeNarrow(bytes.subarray(at + BYTE_COUNT.entry, at + BYTE_COUNT.entry + nameLength));
-    const [storedByteCount, offset] = [20, 42].map((field) => view.getUint32(at + field, true));
-    entries.set(name.replace(/\.npy$/, ""), { method: view.getUint16(at + 10, true), storedByteCount, offset });
+    const [crc, storedByteCount, offset] = [16, 20, 42].map((field) => view.getUint32(at + field, true));
+    entries.set(name.replace(/\.npy$/, ""), { method: view.getUint16(at + 10, true), storedByteCount, offset, crc });
     at += BYTE_COUNT.entry + nameLength + extraLength + commentLength;
   }
   return entries;
@@ -52,7 +58,7 @@ async function readDirectory(source: ByteSource): Promise<Map<string, Entry>> {
 async function readEntry(
   source: ByteSource,
   inflate: Inflate,
-  { method, storedByteCount, offset }: Entry,
+  { method, storedByteCount, offset, crc }: Entry,
 ): Promise<NumericArray> {
   const local = viewOf(await source.read(offset, BYTE_COUNT.local));
   if (local.byteLength < BYTE_COUNT.local || local.getUint32(0, true) !== SIGNATURE.local) {
@@ -62,8 +68,28 @@ async function readEntry(
     throw badData(source.name, "it is compressed in a way that NumPy does not use");
   const start = offset + BYTE_COUNT.local + local.getUint16(26, true) + local.getUint16(28, true);
   const stored = chunksOf(source, start, start + storedByteCount);
-  const reader = new ByteReader(source.name, method === METHOD.stored ? stored : inflate(source.name, stored, "raw"));
-  return readNpy(source.name, reader).finally(() => reader.close());
+  const content = method === METHOD.stored ? stored : inflate(source.name, stored, "raw");
+  const reader = new ByteReader(source.name, checked(source.name, content, crc));
+  try {
+    const array = await readNpy(source.name, reader);
+    await reader.drain();
+    return array;
+  } finally {
+    await reader.close();
+  }
+}
+
+async function* checked(
+  name: string,
+  chunks: AsyncIterable<Uint8Array>,
+  expectedCrc: number,
+): AsyncIterable<Uint8Array> {
+  let crc = 0;
+  for await (const chunk of chunks) {
+    crc = crc32(chunk, crc);
+    yield chunk;
+  }
+  if (crc !== expectedCrc) throw badData(name, "an array fails its checksum");
 }
 
 /** The arrays of an .npz file by name, each read when it is asked for. */

@@ -37,6 +37,9 @@ function partsOf(call: Call): { shape?: Pickled; dtype?: Pickled; data?: Pickled
 }
 
 function toArray(source: ByteSource, call: Call): LazyArray {
+  // NumPy pickles a transposed array as it lies in memory, with the order "K" and a list of its axes.
+  if (call.name === "_frombuffer" && textOf(call.args[3]) === "K")
+    throw badData(source.name, "an array was saved transposed, without numpy.ascontiguousarray");
   const { dtype, data, columnMajor, ...parts } = partsOf(call);
   const shape = itemsOf(parts.shape).map((size) => (size.kind === "scalar" ? Number(size.value) : Number.NaN));
   return {

@@ -31,7 +31,7 @@ const ANCHORS: ReadonlyMap<string, readonly [string, string]> = new Map([
 
 type Column = { readonly name: string; readonly about: JsonObject; cell(marker: Marker): Cell };
 
-const seconds = (value: number | undefined): Cell => value && Number(value.toFixed(6));
+export const seconds = (value: number | undefined): Cell => value && Number(value.toFixed(6));
 
 const trialOf = (marker: Marker): TrialData | undefined => (isTrialMarker(marker) ? marker.data : undefined);
 
@@ -54,15 +54,19 @@ function ratingColumns(label: string, trials: readonly TrialData[]): Column[] {
   ];
 }
 
+/** A trial's faults, with "repeated" if a later one of these took its place. */
+export function faultsAmong(trials: readonly TrialData[]): (trial: TrialData) => string[] {
+  const standing = new Map(trials.filter((trial) => !trial.practice).map((trial) => [trial.trial, trial]));
+  return (trial) => [
+    ...(trial.faults ?? []),
+    ...(!trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : []),
+  ];
+}
+
 /** The table of a run's markers and ratings, and its description. Columns that would be empty are left out. */
 export function eventFiles(markers: readonly Marker[]): { table: string; about: JsonObject } {
   const trials = markers.flatMap((marker) => trialOf(marker) ?? []);
-  const standing = new Map(trials.filter((trial) => !trial.practice).map((trial) => [trial.trial, trial]));
-  const faultsOf = (trial?: TrialData): string =>
-    [
-      ...(trial?.faults ?? []),
-      ...(trial && !trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : []),
-    ].join(", ");
+  const faultsOf = faultsAmong(trials);
   const own = (name: string, cell: Column["cell"]): Column => ({
     name,
     about: { Description: EVENT_COLUMNS[name] },
@@ -75,7 +79,7 @@ export function eventFiles(markers: readonly Marker[]): { table: string; about: 
       ratingColumns(label, trials),
     ),
     own("practice", (marker) => (trialOf(marker)?.practice ? 1 : null)),
-    own("faults", (marker) => faultsOf(trialOf(marker))),
+    own("faults", (marker) => (isTrialMarker(marker) ? faultsOf(marker.data).join(", ") : null)),
     own("marker_value", ({ data }) => (typeof data?.value === "object" ? null : data?.value)),
   ].filter((column) => markers.some((marker) => (column.cell(marker) ?? "") !== ""));
   const columns = [own("trial_type", (marker) => marker.label), ...optional];

@@ -16,21 +16,24 @@ type EventTrial = {
 
 /**
  * The labelled stretches of an `events.tsv`. Where any row has ratings, only rated rows are trials; otherwise every
- * row with a duration is, labelled by its `trial_type`.
+ * row with a duration is, labelled by its `trial_type`. Under a column that `isRating`, text is refused.
  */
-export function trialsOfEvents(table: Table): EventTrial[] {
+export function trialsOfEvents(table: Table, isRating: (column: number) => boolean = () => false): EventTrial[] {
   const at = (...names: string[]): number => findColumn(table, ...names);
   const [onset, duration, type, number] = [at("onset"), at("duration"), at("trial_type"), at("trial")];
   if (onset < 0 || duration < 0) return [];
   const isLabel = (name: string): boolean =>
     !Object.hasOwn(EVENT_COLUMNS, name) && !name.endsWith(RESPONSE_TIME_SUFFIX);
   const labelColumns = [...table.columns.keys()].filter((column) => isLabel(table.columns[column]));
+  const ratingColumns = labelColumns.filter(isRating);
   const candidates = table.rows.map((row) => {
     const text = (column: number): string | undefined =>
       isMissing(row.cells[column] ?? "") ? undefined : row.cells[column];
     const ratings = labelColumns.flatMap((column) => {
       const cell = text(column);
-      const value = parseNumber(cell ?? "", table.decimal);
+      const value = ratingColumns.includes(column)
+        ? (numberAt(table, row, column) ?? Number.NaN)
+        : parseNumber(cell ?? "", table.decimal);
       return cell === undefined ? [] : [[table.columns[column], Number.isNaN(value) ? cell : value] as const];
     });
     const startSec = numberAt(table, row, onset) ?? Number.NaN;

@@ -58,7 +58,7 @@ const unnamedChannels = (head: Head, finding: string): UserError =>
   new UserError("channels-unknown", {
     problem: `"${head.name}" ${finding}.`,
     remedy:
-      "If it is a recording, say what it holds with --channels A,B,… (or --channels epoc), --rate HZ and --units uv|v|neurosky.",
+      "If it is a recording, give its channel names (--channels A,B,… or --channels epoc), sample rate (--rate HZ) and unit (--units uv|v|neurosky).",
   });
 
 /** Gives the user's names to the columns of a table that names no electrode. */
@@ -78,7 +78,10 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   }
   const onOffset = free.filter((column) => isOnOffset(head, column));
   if (onOffset.length === names.length) return { roles, eeg: picksAt(onOffset, names), neurosky };
-  throw unnamedChannels(head, `has ${free.length} column(s) of numbers, and --channels names ${names.length}`);
+  throw unnamedChannels(
+    head,
+    `has ${free.length} column(s) of numbers, and ${names.length} channel name(s) were given`,
+  );
 }
 
 /** Electrodes, with any column of unknown name that lies among them or is asked for. In our own layout, every column if none is. */
@@ -106,7 +109,10 @@ function refuseOtherTables(head: Head): void {
     throw refusal("is EmotivPRO's list of markers", "Keep it beside its recording, and open the recording.");
   }
   if (hasColumn(head, "file") && hasColumn(head, "subject")) {
-    throw refusal("is a list of trials, not a recording", "Give it to evaluate or train as a study.");
+    throw refusal(
+      "is a list of trials, not a recording",
+      "Open it as a study, on the Analysis screen or with the evaluate or train command.",
+    );
   }
 }
 

@@ -2,18 +2,15 @@ import { NEUROSKY_ORIGIN } from "../../core/neurosky.ts";
 import { indices } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import type { Origin } from "../../core/stream.ts";
-import { BEST_CONTACT_GRADE, microvoltsPer, UV_PER_UNIT } from "../channels.ts";
+import { BEST_CONTACT_GRADE, looksLikeVolts, microvoltsPer, READ_AS_VOLTS, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
+import { unusedUnits } from "../read-options.ts";
 import { indexOfRole, type Pick, picksOf, type Role } from "../roles.ts";
 import { isMissing } from "../text/numbers.ts";
-import { unusedUnits } from "../unused-options.ts";
 import { type Columns, columnsOf, hasColumn, hasEmotivNames } from "./columns.ts";
 import { type Head, headValues } from "./head.ts";
 import { type CsvMotion, motionOf } from "./motion.ts";
 import { type Timing, timingOf } from "./timing.ts";
-
-/** EEG whose largest value is below this is in volts: Emotiv's offset is 0.0042 V. */
-const LARGEST_VOLTS = 0.02;
 
 /** All that is needed to turn a table's rows into streams. */
 export type CsvLayout = {
@@ -77,14 +74,9 @@ function scalesOf(head: Head, { eeg, neurosky }: Columns, options: ReadOptions, 
     microvoltsPer(/[([_ ]([uµμm]?V)[)\]]?$/i.exec(head.columns?.[index] ?? "")?.[1] ?? ""),
   );
   let units = options.units ?? (neurosky ? "neurosky" : undefined);
-  if (
-    !units &&
-    stated.includes(null) &&
-    values.some(Boolean) &&
-    values.every((value) => Math.abs(value) < LARGEST_VOLTS)
-  ) {
+  if (!units && stated.includes(null) && looksLikeVolts(values)) {
     units = "v";
-    warnings.push("The values are so small that they were read as volts. Give --units uv if they are microvolts.");
+    warnings.push(READ_AS_VOLTS);
   }
   warnings.push(...unusedUnits(stated, options));
   return stated.map((factor) => factor ?? UV_PER_UNIT[units ?? "uv"]);
@@ -113,9 +105,9 @@ function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
   return [
     taken.length > 0 &&
       taken.length < eeg.length &&
-      `${taken.join(", ")}: not a 10-20 name. Rename channels with --channels.`,
+      `${taken.join(", ")}: not a 10-20 name. Rename the column in the file, or on the command line (--channels).`,
     left.length > 0 &&
-      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, list all the channels in --channels.`,
+      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, rename its column, or list all the channels on the command line (--channels).`,
   ].filter((warning) => warning !== false);
 }
 

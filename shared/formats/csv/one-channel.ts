@@ -5,7 +5,8 @@ import { BlockBuilder } from "../block-builder.ts";
 import { channelNamesFor, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { touches, WHOLE } from "../range.ts";
-import { assumedRate, rateUnknown } from "./timing.ts";
+import { rateUnknown } from "../read-options.ts";
+import { assumedRate } from "./timing.ts";
 
 /** Passes each value to `add`, with the seconds of signal missing before it, and yields now and then. */
 type ValueReader = (add: (value: number, pauseSec?: number) => void) => AsyncIterable<void>;

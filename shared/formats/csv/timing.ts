@@ -2,6 +2,7 @@ import { UserError } from "../../core/errors.ts";
 import { NEUROSKY_RATE_HZ } from "../../core/neurosky.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { MAX_RATE_HZ } from "../channels.ts";
+import { rateUnknown } from "../read-options.ts";
 import { indexOfRole } from "../roles.ts";
 import { columnKey } from "../text/table.ts";
 import { countsSamples, nominalRate, regularStep } from "./clock.ts";
@@ -24,13 +25,7 @@ export type Timing = {
 };
 
 export const assumedRate = (rateHz: number, device: string): string =>
-  `The file states no sample rate, so ${device}'s ${rateHz} Hz was assumed. Give --rate if it was another.`;
-
-export const rateUnknown = (name: string): UserError =>
-  new UserError("rate-unknown", {
-    problem: `"${name}" states no sample rate.`,
-    remedy: "Give it with --rate HZ, and with --channels and --units if the file lacks those too.",
-  });
+  `The file states no sample rate, so ${device}'s ${rateHz} Hz was assumed. If it was another, add a time column to the file, or give the rate on the command line (--rate).`;
 
 function statedRate(head: Head): number | undefined {
   const pattern =
@@ -91,7 +86,7 @@ export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options:
   if (!(rateHz >= 0.01 && rateHz <= MAX_RATE_HZ)) {
     throw new UserError("bad-rate", {
       problem: `"${head.name}" would have a sample rate of ${rateHz} Hz; 0.01 to ${MAX_RATE_HZ} can be read.`,
-      remedy: "Check its time column and header, and any --rate.",
+      remedy: "Check its time column and header, and any rate that you gave (--rate).",
     });
   }
   if (step === null && !counts && hasColumn(head, "timesec") && paceOf(times) > 0) {

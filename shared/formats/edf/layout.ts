@@ -9,9 +9,9 @@ import {
   microvoltsPer,
   UV_PER_UNIT,
 } from "../channels.ts";
+import { unusedUnits } from "../read-options.ts";
 import { indexOfRole, type Pick, picksOf, type Role, roleOf } from "../roles.ts";
 import { quoted } from "../text/table.ts";
-import { unusedUnits } from "../unused-options.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
 
 /** Ends the recording field of a file whose signal is simulated. */

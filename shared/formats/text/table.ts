@@ -79,7 +79,6 @@ export function readTable(name: string, content: Uint8Array | string, expectedCo
 
   const headerIndex = findHeader(rows, expectedColumns);
   const header = rows[headerIndex].cells;
-  const width = filledWidth(header);
   const isComment = (cells: readonly string[]): boolean => /^#(\s|$)/.test(cells[0]);
   const repeatsHeader = (cells: readonly string[]): boolean => header.every((cell, index) => cell === cells[index]);
   const body = rows.slice(headerIndex + 1).filter(({ cells }) => !isComment(cells) && !repeatsHeader(cells));
@@ -87,6 +86,9 @@ export function readTable(name: string, content: Uint8Array | string, expectedCo
   const last = body.at(-1)?.cells ?? [];
   if (body.length > 1 && isTotalsRow(last[0]) && !body.slice(0, -1).some(({ cells }) => isTotalsRow(cells[0])))
     body.pop();
+  // R and pandas leave the column of row names unnamed, and it may have been moved to the end.
+  const isFull = ({ cells }: Row): boolean => cells.length === header.length && filledWidth(cells) === header.length;
+  const width = body.length > 1 && body.every(isFull) ? header.length : filledWidth(header);
   if (body.length * width > MAX_CELL_COUNT) throw badTable(name, "has over 50 million cells", "Split the table.");
   const ragged = body.find((row) => filledWidth(row.cells) > width);
   if (ragged) throw raggedRow(name, ragged.line, filledWidth(ragged.cells), width);

@@ -1,6 +1,7 @@
 import type { ByteSource } from "../../core/bytes.ts";
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions, Recording } from "../../core/recording.ts";
+import { withChosenChannels } from "../read-options.ts";
 import { MAGIC } from "./chunks.ts";
 import { openForeignRecording } from "./foreign/recording.ts";
 import { readDescription } from "./headers.ts";
@@ -20,5 +21,7 @@ export async function openXdf(source: ByteSource, options: ReadOptions = {}): Pr
     });
   }
   const description = await readDescription(source);
-  return description ? openOwnRecording(source, description) : openForeignRecording(source, options);
+  return description
+    ? withChosenChannels(source.name, await openOwnRecording(source, description), options)
+    : openForeignRecording(source, options);
 }

@@ -67,6 +67,9 @@ def deap():
     matlab = folder("deap-matlab")
     savemat(matlab / "s01.mat", subject(1), do_compression=True)
     savemat(matlab / "s02.mat", subject(2))
+    turned = subject(1)
+    turned["data"] = np.ascontiguousarray(turned["data"].transpose(1, 0, 2)).transpose(1, 0, 2)
+    (folder("deap-transposed") / "s01.dat").write_bytes(pickle.dumps(turned, 5))
     (folder("deap-full") / "s01.dat").write_bytes(python2_pickle(subject(1, 40, 8064)))
 
     class Payload:
@@ -101,23 +104,36 @@ def oasis():
     np.savez_compressed(folder("oasis-compressed") / "OASIS.npz", **{**arrays, "X": np.asfortranarray(eeg, np.float32)})
 
 
+def mahnob_session(study, number, person, attributes, eeg):
+    """Ten seconds, with a pulse on Status at 3 s and at 7 s."""
+    path = folder(study, "Sessions", str(number))
+    (path / "session.xml").write_text(f'<?xml version="1.0"?><session sessionId="{number}" mediaFile="69.avi" '
+                                      f'{attributes}><subject id="{person}"/><track/></session>')
+    if eeg is None:
+        return
+    names = GENEVA + ["EXG1", "GSR1", "Status"]
+    status = np.full(2560, 0x100000)
+    status[[*range(768, 776), *range(1792, 1800)]] += 16
+    limits = {"physical_min": -8388608, "physical_max": 8388607, "digital_min": -8388608, "digital_max": 8388607}
+    with pyedflib.EdfWriter(str(path / "Part_1_S_Trial1_emotion.bdf"), len(names), pyedflib.FILETYPE_BDF) as file:
+        file.setSignalHeaders([{"label": name, "dimension": "uV", "sample_frequency": 256, **limits} for name in names])
+        file.writeSamples([row.astype(np.int32) for row in (*eeg, status)], digital=True)
+
+
 def mahnob():
     rated = 'isStim="1" feltVlnc="7" feltArsl="3" feltCtrl="5" feltPred="9" feltEmo="11"'
-    names = GENEVA + ["EXG1", "GSR1", "Status"]
-    sessions = [(2, rated, True), (3, rated.replace('isStim="1"', 'isStim="0"'), True), (4, 'isStim="1"', True),
-                (6, rated, False), (10, rated.replace('"7"', '"2"'), True)]
-    for number, attributes, has_eeg in sessions:
-        path = folder("mahnob", "Sessions", str(number))
-        (path / "session.xml").write_text(f'<?xml version="1.0"?><session sessionId="{number}" mediaFile="69.avi" '
-                                          f'{attributes}><subject id="{1 + number // 10}"/><track/></session>')
-        if not has_eeg:
-            continue
-        status = np.full(256 * 10, 0x100000)
-        status[[*range(768, 776), *range(1792, 1800)]] += 16
-        limits = {"physical_min": -8388608, "physical_max": 8388607, "digital_min": -8388608, "digital_max": 8388607}
-        with pyedflib.EdfWriter(str(path / "Part_1_S_Trial1_emotion.bdf"), len(names), pyedflib.FILETYPE_BDF) as file:
-            file.setSignalHeaders([{"label": name, "dimension": "uV", "sample_frequency": 256, **limits} for name in names])
-            file.writeSamples([np.full(len(status), c, np.int32) for c in range(len(names) - 1)] + [status.astype(np.int32)], digital=True)
+    levels = np.arange(34)[:, None] + np.zeros(2560)
+    sessions = [(2, rated, levels), (3, rated.replace('isStim="1"', 'isStim="0"'), levels), (4, 'isStim="1"', levels),
+                (6, rated, None), (10, rated.replace('"7"', '"2"'), levels)]
+    for number, attributes, eeg in sessions:
+        mahnob_session("mahnob", number, 1 + number // 10, attributes, eeg)
+
+    # Unreferenced, on BioSemi's offsets of many mV. Alpha at O1 follows arousal, but only during the clip.
+    random = np.random.default_rng(0)
+    for number, arousal in enumerate([1, 9, 9, 1, 9, 1, 1, 9]):
+        eeg = random.uniform(-25_000, 25_000, (34, 1)) + random.normal(0, 8, (34, 2560))
+        eeg[GENEVA.index("O1"), 768:1792] += 4 * arousal * np.sin(2 * np.pi * 10 * np.arange(1024) / 256)
+        mahnob_session("mahnob-planted", number, number // 4, f'isStim="1" feltArsl="{arousal}"', eeg)
 
 
 if sys.argv[2:] == ["full-dreamer"]:

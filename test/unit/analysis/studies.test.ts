@@ -1,5 +1,5 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { updateInfo } from "../../../electron/storage/library/recordings.ts";
 import { loadStudy } from "../../../electron/storage/studies/index.ts";
@@ -38,6 +38,7 @@ describe("a list of trials", () => {
     ],
     ["a title and blank rows", `My study\n\n${clean.replace("\n1", "\n\n1")}`],
     ["Unicode text with tabs", Buffer.from(`\uFEFF${clean.replaceAll(",", "\t")}`, "utf16le")],
+    ["unnamed row numbers at the end", clean.replace(/\n/g, (_, at) => (at < 45 ? ",\n" : `,${at}\n`))],
     ["Windows paths", clean.replace("1.csv", ".\\1.csv")],
   ])("reads the same from %s", async (_, text) => {
     expect((await listed(text)).recordings).toEqual((await listed(clean)).recordings);
@@ -49,9 +50,15 @@ describe("a list of trials", () => {
     ["file,subject\n0.csv,A\n1.csv,", /Line 3 .* has no subject/],
     ["file,subject,duration_s\n0.csv,A,-1", /duration of -1/],
     ["file,subject,valence\n0.csv,A,1\n1.csv,B,2\n2.csv,C,7a", /7a/],
+    ["file,subject,onset_s,duration_s\n0.csv,A,4,2\n1.csv,A,n/a,2", /Line 3 .* no onset/],
     ["file,subject\n", /rows/],
   ])("is refused with the cause: %j", async (text, cause) => {
     await expect(listed(text)).rejects.toThrow(cause);
+  });
+
+  test("warns of a person or class that is spelled in two ways", async () => {
+    const { warnings } = await listed("file,subject,emotion\n0.csv,S01,joy\n1.csv,s1,Joy\n2.csv,S10,fear");
+    expect(warnings).toEqual([expect.stringMatching(/"S01" and "s1"/), expect.stringMatching(/"joy" and "Joy"/)]);
   });
 
   test("warns of trials that share signal", async () => {
@@ -71,9 +78,30 @@ describe("a feature table", () => {
     expect(warnings).toEqual([expect.stringContaining("1 rows lack")]);
   });
 
+  test("takes no other form of a label, and no clip's number, for a feature, even with one row a trial", async () => {
+    const rows = indices(12).map((trial) => ["A", trial, trial % 9, Number(trial % 9 > 4), trial % 9, trial / 7]);
+    const path = writeCsv([["subject", "trial", "valence", "valence_class", "video_id", "arousal_index"], ...rows]);
+    const { table, warnings } = await load(path);
+    expect([table?.columnNames, warnings]).toEqual([["arousal_index"], [expect.stringContaining('"valence_class"')]]);
+  });
+
+  test("keeps apart the trials of two sessions, and names the column that costs rows", async () => {
+    const rows = [
+      ["A", 1, 1, 3, 0.5],
+      ["A", 1, 1, 3, "-inf"],
+      ["A", 2, 1, 7, 0.6],
+    ];
+    const { table, warnings } = await load(writeCsv([["subject", "session", "trial", "valence", "logPower"], ...rows]));
+    expect(table?.trials.map(({ labels, rows }) => [labels.valence, rows.length])).toEqual([
+      [3, 1],
+      [7, 1],
+    ]);
+    expect(warnings).toEqual([expect.stringMatching(/^1 rows lack.*"logPower"/)]);
+  });
+
   test("is refused if a trial has two ratings", async () => {
     const path = writeCsv([header, ["A", 1, 0, 3, 4, 2, 0.5], ["A", 1, 1, 5, 4, 2, 0.7]]);
-    await expect(load(path)).rejects.toThrow(/Line 3 .* other labels than line 2/);
+    await expect(load(path)).rejects.toThrow(/Line 3 .* another "valence" than line 2/);
   });
 });
 
@@ -118,6 +146,17 @@ describe("Circumplex recordings", () => {
     expect((await load(filed)).recordings).toMatchObject([{ path: continuedIn, trials: { length: 3 } }]);
   });
 
+  test("outside a library are each a person, even under one name, and say so", async () => {
+    const root = scratchFolder();
+    for (const name of ["a", "b"]) {
+      mkdirSync(join(root, name));
+      copyFileSync(join(study, "P001/visit-01/part-0.xdf"), join(root, name, "eeg.xdf"));
+    }
+    const { recordings, warnings } = await load(root);
+    expect(new Set(recordings.map(({ subject }) => subject)).size).toBe(2);
+    expect(warnings).toEqual([expect.stringContaining("each counts as a person")]);
+  });
+
   test("of a person who has not consented are refused, even through a list of trials", async () => {
     const path = writeCsv([
       ["file", "subject", "valence"],
@@ -125,6 +164,35 @@ describe("Circumplex recordings", () => {
     ]);
     for (const given of [join(study, "P002"), path])
       await expect(load(given)).rejects.toMatchObject({ code: "no-consent" });
+  });
+});
+
+describe("another lab's BIDS data set", () => {
+  function dataSet(events: string) {
+    const root = scratchFolder();
+    mkdirSync(join(root, "sub-01/eeg"), { recursive: true });
+    const files = {
+      "dataset_description.json": '{"Name": "[Unspecified]"}',
+      "task-film_events.tsv": `onset\tduration\tvalence\n${events}`,
+      "task-film_run-10_events.tsv": "onset\tduration\tvalence\n",
+      "sub-01/sub-01_channels.tsv": "name\ttype\tstatus\nO1\tEEG\tgood\nT7\tEEG\tbad\n",
+      "sub-01/eeg/sub-01_task-film_run-1_eeg.edf": "",
+    };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(root, name), text);
+    return root;
+  }
+
+  test("inherits tables from the folders above, and names its bad channels", async () => {
+    const root = dataSet("2\t3\t7\n");
+    expect(await load(root)).toMatchObject({
+      name: basename(root),
+      recordings: [{ trials: [{ labels: { valence: 7 }, span: { startSec: 2, endSec: 5 } }] }],
+      warnings: [expect.stringContaining("marks T7 as bad")],
+    });
+  });
+
+  test("is refused where a slip would turn its ratings into classes", async () => {
+    await expect(load(dataSet("0\t1\t7\n1\t1\t3\n2\t1\tmissed\n"))).rejects.toThrow(/Line 4 .*"missed"/);
   });
 });
 

@@ -4,11 +4,13 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { exportBids } from "../../../electron/storage/export/bids.ts";
 import { convertAll, convertFile } from "../../../electron/storage/export/convert.ts";
+import { listInputs } from "../../../electron/storage/export/inputs.ts";
 import { runExport } from "../../../electron/storage/export/job.ts";
 import { writeRecording } from "../../../electron/storage/export/write.ts";
 import { listCopies } from "../../../electron/storage/library/consent.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { bidsStudy } from "../../../electron/storage/studies/bids.ts";
+import { loadStudy } from "../../../electron/storage/studies/index.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
 import { readTable } from "../../../shared/formats/text/table.ts";
@@ -114,6 +116,47 @@ describe("converting", () => {
     }));
     const path = await saved(recordingOf([eeg], [...blocks, markerAt(6000 / 129, "late")]), fresh("a.csv"));
     expect(readFileSync(path, "utf8").split("\n")[6001]).toMatch(/,late$/);
+  });
+
+  it("puts the ratings of EDF and CSV files beside them, as a list that reads back as a study", async () => {
+    const markers = [
+      trial(1, 0, 5, { practice: true }),
+      trial(1, 1, 2),
+      trial(1, 2.5, 8, { responseTimesSec: { valence: 1.25 }, stimulus: "=cat" }),
+      trial(2, 4, 1, { faults: ["movement"] }),
+      trial(3, 3601, 3),
+    ];
+    const recording = recordingOf([eeg], [blockAt(eeg, 0, 640), blockAt(eeg, 128 * 3600, 256), ...markers]);
+    const folder = scratchFolder();
+    const { paths } = await writeRecording(recording, join(folder, "a.edf"), { subject: "P7" });
+    expect(readFileSync(paths[2], "utf8").split("\n")).toEqual([
+      "file,subject,trial,onset_s,duration_s,stimulus,excluded,valence,valence_response_time,valence_scale_min,valence_scale_max",
+      "a.edf,P7,1,0,1,I1,practice,5,,1,10",
+      "a.edf,P7,1,1,1,I1,repeated,2,,1,10",
+      "a.edf,P7,1,2.5,1,'=cat,,8,1.25,1,10",
+      "a.edf,P7,2,4,1,I2,movement,1,,1,10",
+      "a_part2.edf,P7,3,1,1,I3,,3,,1,10",
+      "",
+    ]);
+
+    const [path, list] = (await writeRecording(recording, join(folder, "a.csv"))).paths;
+    expect(await loadStudy([list], { read: {}, cacheFolder: folder })).toMatchObject({
+      scales: { valence: [1, 10] },
+      warnings: [expect.stringMatching(/^3 trials .* excluded/)],
+      recordings: [
+        {
+          path,
+          subject: "a",
+          trials: [
+            { stimulus: "=cat", labels: { valence: 8 }, span: { startSec: 2.5, endSec: 3.5 } },
+            { labels: { valence: 3 }, span: { startSec: 3601, endSec: 3602 } },
+          ],
+        },
+      ],
+    });
+    expect(await listInputs([folder])).toEqual([path, paths[0], paths[1]]);
+    await writeRecording(recordingOf([eeg], [blockAt(eeg, 0, 128)]), path, { force: true });
+    expect(existsSync(list)).toBe(false);
   });
 
   it("starts a new EDF file after a long gap", async () => {
@@ -223,7 +266,7 @@ describe("BIDS", () => {
       { name: "1", stimulus: "I1", labels: { valence: 2 }, span: { startSec: 2, endSec: 3 } },
       { name: "2", stimulus: "I2", labels: { valence: 8 }, span: { startSec: 4.5, endSec: 5.5 } },
     ]);
-    const content = await contentOf(await bidsStudy.open(study.recordings[0]));
+    const content = await contentOf(await bidsStudy.open(study.recordings[0], {}));
     expect([content.origin.simulated, content.streams[1]]).toEqual([true, MOTION]);
     expectClose([content.motion, content.eeg[1][77]], [motion.values, valueAt(1, 77)], { abs: 1e-3 });
   });

@@ -234,7 +234,7 @@ describe("files that leave things unsaid", () => {
     });
     await expect(read(bare)).rejects.toThrow(/--channels.*--rate.*--units/);
     await expect(read("Cz,Pz\n1,2\n")).rejects.toThrow(/--rate/);
-    await expect(read(bare, { channels: ["Cz", "Pz"], rateHz: 128 })).rejects.toThrow(/14 column.* names 2/);
+    await expect(read(bare, { channels: ["Cz", "Pz"], rateHz: 128 })).rejects.toThrow(/14 column.* 2 channel name/);
   });
 
   it("tells a 256 Hz headset by its counter, or by coarse time stamps", async () => {
@@ -342,7 +342,7 @@ describe("what is not read as asked", () => {
     ["csv", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
     ["edf", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
     ["edf", { rateHz: 128, units: "uv", channels: ["o2"] }, []],
-    ["xdf", { rateHz: 256, channels: ["O2"] }, ["--rate", "--channels"]],
+    ["xdf", { rateHz: 256, units: "v", channels: ["O2"] }, ["--rate", "--units"]],
   ])("warns of the options that a %s file overrules", async (ending, options, unused) => {
     const csv = fileIn(
       folder,
@@ -352,6 +352,6 @@ describe("what is not read as asked", () => {
     const path = csv.replace(/csv$/, ending);
     if (path !== csv) await convertFile(csv, path, { force: true });
     const { warnings } = await summaryOf(path, options);
-    expect(warnings.map((warning) => /(--\w+) was not used/.exec(warning)?.[1])).toEqual(unused);
+    expect(warnings.map((warning) => /\((--\w+)\) was not used/.exec(warning)?.[1])).toEqual(unused);
   });
 });

@@ -1,10 +1,13 @@
 import { describe, expect, it } from "vitest";
+import { convertFile } from "../../../electron/storage/export/convert.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { channelNames, channelOf } from "../../../shared/core/stream.ts";
 import { chunk, clockOffset, samples, streamHeader, xdfFile } from "../../support/lab-recorder.ts";
 import { readXdfBytes } from "../../support/recorded-events.ts";
+import { contentOf, fileIn } from "../../support/recording-files.ts";
+import { scratchFolder } from "../../support/scratch.ts";
 
 const eegHeader = streamHeader(7, { name: "Amp", type: "EEG", rateHz: 100, labels: ["Cz"] });
 const markerHeader = streamHeader(0xc0ffee, {
@@ -50,7 +53,7 @@ describe("another program's XDF", () => {
     );
     expect(read.recording.streams.map(channelNames)).toEqual([
       EPOC_CHANNELS,
-      "q0 q1 q2 q3 accX accY accZ magX magY magZ".split(" "),
+      "q0 q1 q2 q3 accX accY accZ magX magY magZ gyroX gyroY gyroZ".split(" "),
       EPOC_CHANNELS,
     ]);
     expect(channelOf(read.eeg[0], 13)[0]).toBe(4213);
@@ -116,5 +119,75 @@ describe("another program's XDF", () => {
   it("is refused with the reason when it holds only markers", async () => {
     const bytes = xdfFile(markerHeader, samples(0xc0ffee, [[1, "a"]]));
     await expect(readXdfBytes(bytes)).rejects.toMatchObject({ code: "no-eeg" });
+  });
+});
+
+describe("what an XDF file leaves unsaid", () => {
+  const folder = scratchFolder();
+  const saved = (header: object, rows: number[][]) =>
+    fileIn(
+      folder,
+      "a.xdf",
+      xdfFile(
+        streamHeader(1, { name: "Amp with markers", type: "EEG", rateHz: 100, labels: ["Cz"], ...header }),
+        samples(
+          1,
+          rows.map((row, at) => [5 + at / 100, row]),
+        ),
+      ),
+    );
+
+  it("--channels selects and orders named channels, in our own files too, and names unnamed ones", async () => {
+    const path = saved({ labels: ["O1", "Cz", "O2"] }, [
+      [1, 2, 3],
+      [4, 5, 6],
+    ]);
+    const [own] = (await convertFile(path, `${path}.xdf`, {})).paths;
+    for (const file of [path, own]) {
+      const { streams, eeg } = await contentOf(file, { channels: ["o2", "O1"] });
+      expect([channelNames(streams[0]), ...eeg]).toEqual([
+        ["O2", "O1"],
+        [3, 6],
+        [1, 4],
+      ]);
+      await expect(contentOf(file, { channels: ["Fz"] })).rejects.toThrow(/has no Fz.*O1, Cz, O2/);
+    }
+    const { streams } = await contentOf(saved({ labels: ["", ""] }, [[1, 2]]), { channels: ["fp1", "fp2"] });
+    expect(channelNames(streams[0])).toEqual(["Fp1", "Fp2"]);
+  });
+
+  it.each([
+    ["microvolts", "v", 25, 25, /--units\) was not used/],
+    ["0", undefined, 25e-6, 25, /^$/],
+    ["-3", undefined, 0.025, 25, /^$/],
+    ["", undefined, 25e-6, 25, /read as volts/],
+    ["", "uv", 0.01, 0.01, /^$/],
+    // NeuroSky's formula: raw × 1.8 / 4096 / 2000 volts.
+    ["counts", "neurosky", 4096, 900, /^$/],
+  ])("reads the unit %j with --units %s", async (unit, units, stored, expectedUv, warning) => {
+    const { eeg, warnings } = await contentOf(saved({ unit }, [[stored]]), { units });
+    expect(eeg[0][0]).toBeCloseTo(expectedUv, 3);
+    expect(warnings.join()).toMatch(warning);
+  });
+
+  it("asks for the rate of an EEG stream that has none", async () => {
+    const path = saved({ rateHz: 0 }, [[1], [2], [3]]);
+    await expect(contentOf(path)).rejects.toThrow(/no sample rate.*--rate/);
+    expect(await contentOf(path, { rateHz: 100 })).toMatchObject({ eeg: [[1, 2, 3]], gaps: [], warnings: [] });
+  });
+
+  it("makes markers of the codes on trigger channels, but not of BioSemi's state or of a signal", async () => {
+    const rows = indices(100).map((at) => [
+      1,
+      at >= 20 && at < 24 ? 7 : 0,
+      (at < 50 ? 0x100000 : 0x110000) + (at === 70 ? 16 : 0),
+      2 + Math.sin(at),
+    ]);
+    const { streams, markers } = await contentOf(saved({ labels: ["Cz", "Markers", "Status", "Trigger"] }, rows));
+    expect(channelNames(streams[0])).toEqual(["Cz"]);
+    expect(markers).toMatchObject([
+      { label: "7", timeSec: expect.closeTo(0.2, 6) },
+      { label: "16", timeSec: expect.closeTo(0.7, 6) },
+    ]);
   });
 });

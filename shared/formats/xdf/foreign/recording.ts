@@ -2,11 +2,14 @@
 import type { ByteSource } from "../../../core/bytes.ts";
 import type { ReadOptions, Recording, TimeRange } from "../../../core/recording.ts";
 import type { Gap, Marker, SampleBlock, StreamEvent } from "../../../core/stream.ts";
+import { looksLikeVolts, READ_AS_VOLTS, UV_PER_UNIT } from "../../channels.ts";
+import { MotionScale } from "../../motion.ts";
+import { rateUnknown, unusedUnits } from "../../read-options.ts";
 import { forEachSample, readNumber } from "../samples.ts";
 import { type Chunk, describeDamage, scanChunks } from "../scan.ts";
 import { touches } from "../seek.ts";
 import { type ForeignStream, takeInventory } from "./inventory.ts";
-import { chooseSignals, holdsMarkers } from "./signals.ts";
+import { chooseSignals, holdsMarkers, saysItIsEeg, statedMicrovolts } from "./signals.ts";
 import { type ChunkPlace, readStamps, type TimedSignal } from "./stamps.ts";
 import type { Piece } from "./timeline.ts";
 
@@ -24,16 +27,27 @@ const EVERYTHING: TimeRange = { startSec: Number.NEGATIVE_INFINITY, endSec: Numb
 
 export async function openForeignRecording(source: ByteSource, options: ReadOptions): Promise<Recording> {
   const inventory = await takeInventory(source);
-  const found = [...inventory.streams.values()];
-  const { signals, markers } = await readStamps(source, inventory.streams, chooseSignals(found, source.name, options));
-  const zeroSec = signals[0].pieces[0]?.timeSec ?? 0;
-  const streams = signals.map(({ info }) => info);
-  const timed = markers.map((marker) => ({ ...marker, timeSec: marker.timeSec - zeroSec }));
+  const rated = new Map([...inventory.streams].map(([number, stream]) => [number, withRate(stream, options)]));
+  const found = [...rated.values()];
+  if (lacksOnlyRate(found)) throw rateUnknown(source.name);
+  const stamped = await readStamps(source, rated, chooseSignals(found, source.name, options));
+  const { eeg, warnings } = await inMicrovolts(source, stamped.signals[0], options);
+  const signals = stamped.signals.with(0, eeg);
+  const motion = signals.find(({ info }) => info.id === "motion");
+  const scale = motion && (await motionScaleOf(source, motion));
+  const zeroSec = eeg.pieces[0]?.timeSec ?? 0;
+  const streams = signals.map(({ info }) =>
+    scale && info.id === "motion" ? { ...info, channels: scale.channels } : info,
+  );
+  const timed = [...stamped.markers, ...eeg.triggers].map((marker) => ({
+    ...marker,
+    timeSec: marker.timeSec - zeroSec,
+  }));
   const entries = inTimeOrder([
     ...signals.map((signal) => entriesOf(signal, zeroSec)),
     timed.sort((a, b) => a.timeSec - b.timeSec),
   ]);
-  const { name, manufacturer, model, simulated } = signals[0].stream;
+  const { name, manufacturer, model, simulated } = eeg.stream;
   const started = new Date(inventory.datetime);
   return {
     format: "XDF",
@@ -46,9 +60,10 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
     },
     streams,
     startedAt: Number.isNaN(started.getTime()) ? undefined : started.toISOString(),
-    warnings: [...describeDamage(inventory.damage, source.byteCount), ...signalWarnings(found, signals)],
+    warnings: [...describeDamage(inventory.damage, source.byteCount), ...warnings, ...signalWarnings(found, signals)],
     async *read(range = EVERYTHING): AsyncGenerator<StreamEvent> {
       const loaded = new Map<TimedSignal, Loaded>();
+      const convert = scale?.converter();
       for (const entry of entries) {
         if (!touches(entry, streams, range)) continue;
         if (entry.kind !== "samples") {
@@ -56,11 +71,50 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
           continue;
         }
         if (loaded.get(entry.signal)?.place !== entry.place) loaded.set(entry.signal, await load(source, entry));
-        yield blockOf(entry, loaded.get(entry.signal) as Loaded);
+        const block = blockOf(entry, loaded.get(entry.signal) as Loaded);
+        yield convert && entry.signal === motion ? convert(block) : block;
       }
     },
     close: () => source.close(),
   };
+}
+
+const isEegWithoutRate = (stream: ForeignStream): boolean =>
+  saysItIsEeg(stream) && stream.format !== "string" && stream.rateHz === 0 && stream.sampleCount > 0;
+
+/** Home-made senders leave LSL's rate at its default, "irregular". */
+const withRate = (stream: ForeignStream, { rateHz }: ReadOptions): ForeignStream =>
+  rateHz && isEegWithoutRate(stream) ? { ...stream, rateHz } : stream;
+
+const lacksOnlyRate = (streams: readonly ForeignStream[]): boolean =>
+  streams.some(isEegWithoutRate) && !streams.some((stream) => saysItIsEeg(stream) && stream.rateHz > 0);
+
+/** For each of a signal's columns, the values in its first chunk. */
+async function firstValues(source: ByteSource, signal: TimedSignal): Promise<number[][]> {
+  const place = signal.places.find(({ sampleCount }) => sampleCount > 0);
+  if (!place) return signal.columns.map(() => []);
+  const { chunk, valuesAt } = await load(source, { signal, place });
+  return signal.columns.map(({ column, scale }) =>
+    Array.from(valuesAt, (at) => scale * readNumber(chunk.view, at, column, signal.stream.format)),
+  );
+}
+
+async function inMicrovolts(
+  source: ByteSource,
+  eeg: TimedSignal,
+  options: ReadOptions,
+): Promise<{ eeg: TimedSignal; warnings: string[] }> {
+  const stated = eeg.columns.map(({ column }) => statedMicrovolts(eeg.stream.channels[column]));
+  const isUnsaid = !options.units && stated.every((factor) => factor === null);
+  if (!isUnsaid || !looksLikeVolts((await firstValues(source, eeg)).flat()))
+    return { eeg, warnings: unusedUnits(stated, options) };
+  const columns = eeg.columns.map((column) => ({ ...column, scale: UV_PER_UNIT.v }));
+  return { eeg: { ...eeg, columns }, warnings: [READ_AS_VOLTS] };
+}
+
+async function motionScaleOf(source: ByteSource, motion: TimedSignal): Promise<MotionScale> {
+  const values = await firstValues(source, motion);
+  return new MotionScale(motion.columns.map(({ name, unit }, at) => ({ name, unit, typicalValue: values[at][0] })));
 }
 
 /** Merges lists by time, keeping each list's own order even where its times step back. */
@@ -105,7 +159,10 @@ function entriesOf(signal: TimedSignal, zeroSec: number): Entry[] {
   return entries;
 }
 
-async function load(source: ByteSource, { signal: { stream }, place }: Slice): Promise<Loaded> {
+async function load(
+  source: ByteSource,
+  { signal: { stream }, place }: Pick<Slice, "signal" | "place">,
+): Promise<Loaded> {
   const { offset, endOffset } = place;
   const { value } = await scanChunks(source, { layouts: new Map([[stream.number, stream]]), offset, endOffset }).next();
   const [chunk] = value as Chunk[];
@@ -134,7 +191,7 @@ function signalWarnings(found: readonly ForeignStream[], signals: readonly Timed
   const unread = found.filter(
     (stream) => stream.sampleCount > 0 && !holdsMarkers(stream) && !signals.some((signal) => signal.stream === stream),
   );
-  if (!/^eeg$/i.test(eeg.type)) warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
+  if (!saysItIsEeg(eeg)) warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
   if (unread.length > 0) warnings.push(`Streams left unread: ${unread.map(({ name }) => `"${name}"`).join(", ")}.`);
   const total = (of: (piece: Piece) => number): number => pieces.reduce((sum, piece) => sum + of(piece), 0);
   const measuredHz = total((piece) => piece.sampleCount) / total((piece) => piece.sampleCount * piece.periodSec);

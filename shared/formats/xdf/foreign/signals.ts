@@ -3,6 +3,8 @@ import { electrodeName } from "../../../core/electrodes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { ReadOptions } from "../../../core/recording.ts";
 import { type Channel, MOTION_CHANNELS, type StreamId, type StreamInfo } from "../../../core/stream.ts";
+import { STANDARD_GRAVITY } from "../../bids/motion.ts";
+import { chooseChannels, microvoltsPer, UV_PER_UNIT } from "../../channels.ts";
 import type { ForeignStream } from "./inventory.ts";
 import type { ChannelHeader } from "./stream-header.ts";
 
@@ -16,21 +18,24 @@ export type Signal = {
   readonly inventedColumn: number;
 };
 
-const BOOKKEEPING =
-  /^(time ?stamp|time|counter|interpolated?|(hardware)?markers?|markerhardware|trig(ger)?\d*|status|battery(percent)?|overall|signal)$/i;
-const NOT_EEG_TYPES = /^(stim|trig(ger)?|markers?|aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
-const MICROVOLTS_PER_UNIT: readonly (readonly [RegExp, number])[] = [
-  [/^(v|volts?)$/i, 1e6],
-  [/^(mv|millivolts?)$/i, 1e3],
-  [/^(nv|nanovolts?)$/i, 1e-3],
-];
+const TRIGGERS = /^((hardware)?markers?|markerhardware|trig(ger)?\d*|status|stim)$/i;
+const BOOKKEEPING = /^(time ?stamp|time|counter|interpolated?|battery(percent)?|overall|signal)$/i;
+const NOT_EEG_TYPES = /^(aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
 const MOTION_UNITS = { acceleration: "g", turning: "count", orientation: "quaternion", field: "uT" } as const;
-const STANDARD_GRAVITY = 9.80665;
 
 const isSignal = ({ format, rateHz, sampleCount }: ForeignStream): boolean =>
   format !== "string" && rateHz > 0 && sampleCount > 0;
 
+export const saysItIsEeg = ({ type }: ForeignStream): boolean => /^eeg$/i.test(type);
+
 const plainName = (label: string): string => label.replace(/^(EEG|MOT|CQ)[. ]/i, "");
+
+export const isTriggerLine = ({ label, type }: ChannelHeader): boolean =>
+  TRIGGERS.test(plainName(label)) || TRIGGERS.test(type);
+
+/** µV to a channel's unit, or null if it states no unit of voltage. MNE-LSL writes a power of ten: -6 for µV. */
+export const statedMicrovolts = ({ unit }: ChannelHeader): number | null =>
+  /^(0|-[369])$/.test(unit) ? 10 ** (6 + Number(unit)) : microvoltsPer(unit);
 
 function signalOf(id: StreamId, stream: ForeignStream, columns: readonly Column[]): Signal {
   const info = { id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
@@ -42,7 +47,8 @@ function electrodeColumns(stream: ForeignStream, unit: string, scaleOf: (channel
   const seen = new Set<string>();
   return stream.channels.flatMap((channel, column) => {
     const label = electrodeName(plainName(channel.label)) ?? plainName(channel.label);
-    if (BOOKKEEPING.test(label) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label)) return [];
+    if (BOOKKEEPING.test(label) || isTriggerLine(channel) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label))
+      return [];
     const name = label === "" || seen.has(label) ? `${label}#${column + 1}` : label;
     seen.add(name);
     return [{ name, unit, column, scale: scaleOf(channel) }];
@@ -69,15 +75,10 @@ function motionColumns(stream: ForeignStream): Column[] {
   });
 }
 
-function eegColumns(stream: ForeignStream, { channels, units }: ReadOptions): Column[] {
-  const columns = electrodeColumns(stream, "uV", ({ unit }) => {
-    const stated = unit || (units ?? "");
-    return MICROVOLTS_PER_UNIT.find(([pattern]) => pattern.test(stated))?.[1] ?? 1;
-  });
-  const unnamed = columns.every(({ name }) => name.startsWith("#"));
-  return unnamed && channels?.length === columns.length
-    ? columns.map((column, index) => ({ ...column, name: channels[index] }))
-    : columns;
+function eegColumns(stream: ForeignStream, fileName: string, { channels, units = "uv" }: ReadOptions): Column[] {
+  const columns = electrodeColumns(stream, "uV", (channel) => statedMicrovolts(channel) ?? UV_PER_UNIT[units]);
+  const found = columns.map(({ name }, index) => ({ name, index }));
+  return chooseChannels(fileName, found, channels).map(({ name, index }) => ({ ...columns[index], name }));
 }
 
 /** The EEG is the stream that says so, or else the one with the most values. It comes first. */
@@ -86,16 +87,19 @@ export function chooseSignals(streams: readonly ForeignStream[], fileName: strin
   const size = ({ sampleCount, channelCount }: ForeignStream): number => sampleCount * channelCount;
   const candidates = streams.filter(isSignal).sort((a, b) => size(b) - size(a));
   const voltages = candidates.filter(
-    (stream) => !says(stream, /quality|contact|metrics|band-?power|marker/i) && eegColumns(stream, options).length > 0,
+    (stream) =>
+      !says(stream, /quality|contact|metrics|band-?power/i) &&
+      (saysItIsEeg(stream) || !says(stream, /marker/i)) &&
+      electrodeColumns(stream, "uV", () => 1).length > 0,
   );
-  const eeg = voltages.find(({ type }) => /^eeg$/i.test(type)) ?? voltages[0];
+  const eeg = voltages.find(saysItIsEeg) ?? voltages[0];
   if (!eeg) {
     throw new UserError("no-eeg", {
       problem: `"${fileName}" holds no EEG: none of its ${streams.length} streams has a sample rate and samples of a signal.`,
       remedy: "Check that the EEG stream was selected when it was recorded, and that the file is whole.",
     });
   }
-  const signals = [signalOf("eeg", eeg, eegColumns(eeg, options))];
+  const signals = [signalOf("eeg", eeg, eegColumns(eeg, fileName, options))];
   const motion = candidates.find((stream) => stream !== eeg && motionColumns(stream).length > 0);
   if (motion) signals.push(signalOf("motion", motion, motionColumns(motion)));
   const contact = candidates.find((stream) => stream !== motion && says(stream, /contact/i));

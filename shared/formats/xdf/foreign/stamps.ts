@@ -6,15 +6,21 @@ import { forEachSample, readNumber, readTextSamples } from "../samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "../scan.ts";
 import { fitClock } from "./clock-sync.ts";
 import type { ForeignStream } from "./inventory.ts";
-import { holdsMarkers, type Signal } from "./signals.ts";
+import { holdsMarkers, isTriggerLine, type Signal } from "./signals.ts";
 import { fitTimeline, type Piece } from "./timeline.ts";
+import { TriggerLine } from "./triggers.ts";
 
 const MAX_MARKERS = 1_000_000;
 
 /** Where a chunk of a signal lies, and which of the stream's stored samples it holds. */
 export type ChunkPlace = Pick<Chunk, "offset" | "endOffset" | "sampleCount"> & { readonly firstOrdinal: number };
 
-export type TimedSignal = Signal & { readonly pieces: readonly Piece[]; readonly places: readonly ChunkPlace[] };
+export type TimedSignal = Signal & {
+  readonly pieces: readonly Piece[];
+  readonly places: readonly ChunkPlace[];
+  /** From the trigger channels among the EEG. */
+  readonly triggers: readonly Marker[];
+};
 
 /** Gives each sample of a stream, in file order, its time on the recorder's clock. */
 function clockOf(stream: ForeignStream): (stampSec: number, chunkOffset: number) => number {
@@ -33,11 +39,15 @@ class SignalStamps {
   private readonly places: ChunkPlace[] = [];
   private readonly afterDamage = new Set<number>();
   private readonly invented: number[] = [];
+  private readonly lines: readonly TriggerLine[];
   private count = 0;
 
   constructor(readonly signal: Signal) {
     this.timesSec = new Float64Array(signal.stream.sampleCount);
     this.clock = clockOf(signal.stream);
+    this.lines = signal.stream.channels.flatMap((channel, column) =>
+      signal.info.id === "eeg" && isTriggerLine(channel) ? new TriggerLine(column, channel.label) : [],
+    );
   }
 
   noteDamage(): void {
@@ -51,6 +61,8 @@ class SignalStamps {
       this.timesSec[this.count + sample] = this.clock(stampSec, offset);
       const isInvented = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
       if (isInvented) this.invented.push(this.count + sample);
+      for (const line of this.lines)
+        line.push(this.count + sample, readNumber(view, valuesAt, line.column, stream.format));
     });
     this.places.push({ offset, endOffset, sampleCount, firstOrdinal: this.count });
     this.count += sampleCount;
@@ -59,7 +71,8 @@ class SignalStamps {
   finish(): TimedSignal {
     const { timesSec, afterDamage, invented, places, signal } = this;
     const { rateHz, stampsAreExact: areExact } = signal.stream;
-    return { ...signal, places, pieces: fitTimeline({ timesSec, rateHz, areExact, afterDamage, invented }) };
+    const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, invented });
+    return { ...signal, places, pieces, triggers: this.lines.flatMap((line) => line.markers(pieces)) };
   }
 }
 

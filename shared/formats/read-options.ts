@@ -1,0 +1,65 @@
+// How `--rate`, `--channels` and `--units` meet what a file states itself.
+import { UserError } from "../core/errors.ts";
+import type { ReadOptions, TimeRange } from "../core/recording.ts";
+import { channelNames, channelOf, type StreamEvent, streamOf } from "../core/stream.ts";
+import { chooseChannels, UV_PER_UNIT } from "./channels.ts";
+import type { RecordingFile } from "./format.ts";
+
+/** `statedFactors` has each channel's µV to the unit that the file gives it, or null where it gives none. */
+export function unusedUnits(statedFactors: readonly (number | null)[], { units }: ReadOptions): string[] {
+  const isOverruled = units && statedFactors.some((factor) => factor !== null && factor !== UV_PER_UNIT[units]);
+  return isOverruled ? ["The file states its unit, so the one you gave (--units) was not used."] : [];
+}
+
+/** A recording's methods may lie on its prototype, and its warnings grow as it is read. */
+const amended = (file: RecordingFile, changes: Partial<RecordingFile>, added: readonly string[]): RecordingFile => ({
+  ...file,
+  read: (range) => file.read(range),
+  close: () => file.close(),
+  ...changes,
+  get warnings() {
+    return [...added, ...file.warnings];
+  },
+});
+
+/** The file's rate wins, and the user is told. */
+export function withStatedRate(file: RecordingFile, { rateHz }: ReadOptions): RecordingFile {
+  const statedHz = streamOf(file.streams, "eeg")?.rateHz;
+  if (!rateHz || !statedHz || rateHz === statedHz) return file;
+  return amended(file, {}, [`The file states its rate, ${statedHz} Hz, so the one you gave (--rate) was not used.`]);
+}
+
+/**
+ * Chooses among the channels of a recording that is in µV already. Stored estimates and changes to the live pipeline
+ * belong to the channels as recorded, so they go with any other choice.
+ */
+export function withChosenChannels(name: string, file: RecordingFile, options: ReadOptions): RecordingFile {
+  const eeg = streamOf(file.streams, "eeg");
+  if (!eeg) return file;
+  const found = channelNames(eeg).map((name, index) => ({ name, index }));
+  const picks = chooseChannels(name, found, options.channels);
+  const warnings = unusedUnits([1], options);
+  if (picks.length === found.length && picks.every((pick, position) => pick === found[position]))
+    return warnings.length > 0 ? amended(file, {}, warnings) : file;
+
+  async function* read(range?: TimeRange): AsyncIterable<StreamEvent> {
+    for await (const event of file.read(range)) {
+      if (event.kind === "samples" && event.streamId === "eeg") {
+        const values = new Float32Array(picks.length * event.sampleCount);
+        for (const [position, { index }] of picks.entries())
+          values.set(channelOf(event, index), position * event.sampleCount);
+        yield { ...event, values };
+      } else if (event.kind !== "estimate" && event.kind !== "reconfigure") yield event;
+    }
+  }
+  const channels = picks.map(({ name, index }) => ({ ...eeg.channels[index], name }));
+  const streams = file.streams.map((stream) => (stream === eeg ? { ...eeg, channels } : stream));
+  return amended(file, { streams, read }, warnings);
+}
+
+export const rateUnknown = (name: string): UserError =>
+  new UserError("rate-unknown", {
+    problem: `"${name}" states no sample rate.`,
+    remedy:
+      "Give the rate (--rate HZ), and the channel names (--channels) and unit (--units) if the file lacks those too.",
+  });
