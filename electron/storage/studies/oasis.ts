@@ -31,9 +31,10 @@ function slabOf(array: NumericArray, trial: number, firstChannel: number = 0): S
   return { values: array.values, first, channelStride, sampleStride, sampleCount: sampleCountOf(array) };
 }
 
-function readArrays(path: string): Promise<Arrays> {
+/** Checksums are verified when the study is loaded, and not again for each person. */
+function readArrays(path: string, verify: boolean): Promise<Arrays> {
   return withSource(path, async (source) => {
-    const members = await openNpz(source, inflate);
+    const members = await openNpz(source, inflate, { verify });
     const [eeg, ratings, ids] = [await members.get("X")?.(), await members.get("Y")?.(), await members.get("Z")?.()];
     if (!eeg || !ratings || !ids)
       throw badData(source.name, "it lacks X (EEG), Y (ratings) or Z (participant and picture), which OASIS.npz has");
@@ -62,7 +63,7 @@ export const oasisStudy: StudyFormat = {
   recognises: async (path) => /\.npz$/i.test((await npzPath(path)) ?? ""),
   async load(given) {
     const path = (await npzPath(given)) ?? given;
-    const arrays = await readArrays(path);
+    const arrays = await readArrays(path, true);
     const { eeg, ratings, ids, motion } = arrays;
     const subjects = [...new Set(indices(ids.shape[0]).map((trial) => String(valueAt(ids, trial, 0))))];
     if (subjects.length > MAX_SUBJECT_COUNT)
@@ -91,7 +92,7 @@ export const oasisStudy: StudyFormat = {
     };
   },
   async open({ path, part }, read) {
-    const arrays = await readArrays(path);
+    const arrays = await readArrays(path, false);
     const { eeg, motion } = arrays;
     // With seven columns or more, a quaternion comes before the acceleration.
     const firstAxis = motion && channelCountOf(motion) >= QUATERNION_COLUMN_COUNT + 3 ? QUATERNION_COLUMN_COUNT : 0;

@@ -59,6 +59,7 @@ async function readEntry(
   source: ByteSource,
   inflate: Inflate,
   { method, storedByteCount, offset, crc }: Entry,
+  verify: boolean,
 ): Promise<NumericArray> {
   const local = viewOf(await source.read(offset, BYTE_COUNT.local));
   if (local.byteLength < BYTE_COUNT.local || local.getUint32(0, true) !== SIGNATURE.local) {
@@ -69,7 +70,7 @@ async function readEntry(
   const start = offset + BYTE_COUNT.local + local.getUint16(26, true) + local.getUint16(28, true);
   const stored = chunksOf(source, start, start + storedByteCount);
   const content = method === METHOD.stored ? stored : inflate(source.name, stored, "raw");
-  const reader = new ByteReader(source.name, checked(source.name, content, crc));
+  const reader = new ByteReader(source.name, verify ? checked(source.name, content, crc) : content);
   try {
     const array = await readNpy(source.name, reader);
     await reader.drain();
@@ -92,8 +93,12 @@ async function* checked(
   if (crc !== expectedCrc) throw badData(name, "an array fails its checksum");
 }
 
-/** The arrays of an .npz file by name, each read when it is asked for. */
-export async function openNpz(source: ByteSource, inflate: Inflate): Promise<Map<string, () => Promise<NumericArray>>> {
+/** The arrays of an .npz file by name, each read when it is asked for. Verifying takes longer than reading. */
+export async function openNpz(
+  source: ByteSource,
+  inflate: Inflate,
+  { verify } = { verify: true },
+): Promise<Map<string, () => Promise<NumericArray>>> {
   const entries = await readDirectory(source);
-  return new Map([...entries].map(([name, entry]) => [name, () => readEntry(source, inflate, entry)]));
+  return new Map([...entries].map(([name, entry]) => [name, () => readEntry(source, inflate, entry, verify)]));
 }
