@@ -1,9 +1,12 @@
 import { indices, mean } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
+import { bandPower, welch } from "../../signal/spectrum.ts";
 import type { JudgedEpoch } from "./condition.ts";
 
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
 const SMOOTHING_SEC = 0.1;
+/** Above the rhythms of the brain that are strong, and below the mains. */
+const MUSCLE_HZ = [25, 45] as const;
 /** Sites this far to the side lie over the jaw muscles, and those also this far forward lie beside the eyes. */
 const SIDE_MIN_X = 0.75;
 const BESIDE_EYE_MIN_Y = 0.5;
@@ -31,8 +34,8 @@ export class ConfoundMeter {
 
   /** In the order of `CONFOUND_COLUMNS`. Amplitudes are logarithms, so that one jolt does not outweigh the rest. */
   measure(epoch: JudgedEpoch): number[] {
-    const { accelerationSpread, turningSpread, measures } = epoch.condition;
-    const muscle = measures.map(({ roughnessUv }) => Math.log1p(roughnessUv));
+    const { accelerationSpread, turningSpread } = epoch.condition;
+    const muscle = epoch.eeg.map((signal) => Math.log1p(this.muscleUv(signal)));
     const [left, right] = this.besideEyes.map((channel) => epoch.eeg[channel]);
     return [
       Math.log1p(100 * accelerationSpread),
@@ -50,6 +53,12 @@ export class ConfoundMeter {
   blinkUv({ eeg }: JudgedEpoch): number {
     const [first, second = first] = this.frontal;
     return this.frontal.length > 0 ? this.slowSwingUv(eeg[first], eeg[second], 1) / 2 : 0;
+  }
+
+  private muscleUv(signal: Float64Array): number {
+    if (signal.length < 2) return 0;
+    const spectrum = welch(signal, { rateHz: this.rateHz, segmentLength: signal.length, window: "hann" });
+    return Math.sqrt(bandPower(spectrum, ...MUSCLE_HZ));
   }
 
   /** The range of the running mean of `a + sign · b`. */
