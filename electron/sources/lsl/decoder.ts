@@ -4,6 +4,7 @@ import { channelNames, type StreamEvent } from "../../../shared/core/stream.ts";
 import { contactStream, withContact } from "../../../shared/devices/contact.ts";
 import { EmotivCounter } from "../../../shared/devices/emotiv-counter.ts";
 import { type DeviceSink, rateWarnings, SILENCE_SEC, sameStreams } from "../../../shared/devices/sink.ts";
+import { MotionScale } from "../../../shared/formats/motion.ts";
 import type { Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
 import type { LslSamples } from "./messages.ts";
 
@@ -91,7 +92,13 @@ export class LslDecoder {
     this.contact = signals.find(({ info }) => info.id === "contact");
     const { name, simulated, manufacturer, model, stampsAreExact } = eeg.stream;
     const lossIsEstimated = !stampsAreExact && counterColumn(eeg) < 0;
-    const streams = signals.map(({ info }) => (info.id === "contact" ? contactStream(channelNames(info)) : info));
+    // Nothing is known of its values yet, so acceleration is taken to be in g.
+    const scale = new MotionScale(motion[0]?.info.channels.map((channel) => ({ ...channel, typicalValue: 0 })) ?? []);
+    const streams = signals.map(({ info }) => {
+      if (info.id === "contact") return contactStream(channelNames(info));
+      return info.id === "motion" ? { ...info, channels: scale.channels } : info;
+    });
+    const convert = scale.converter();
     sink.announce(
       { name, simulated, manufacturer: manufacturer || undefined, model: model || undefined, lossIsEstimated },
       streams,
@@ -102,7 +109,7 @@ export class LslDecoder {
         eeg,
         withContact(eeg.info.rateHz, () => this.grades, emit),
       ),
-      ...motion.map((signal) => new Lane(signal, emit)),
+      ...motion.map((signal) => new Lane(signal, (event) => emit(event.kind === "samples" ? convert(event) : event))),
     ];
   }
 

@@ -33,3 +33,17 @@ test("a channel that holds only NaN is named, and the stream is not called sound
   decoder.tick(2);
   expect(seen.status).toMatchObject({ state: "undecodable", problem: { problem: expect.stringContaining("O2") } });
 });
+
+test("a motion stream with only orientation gains its turning speed", () => {
+  const labels = ["Q0", "Q1", "Q2", "Q3"].map((label) => `<channel><label>${label}</label></channel>`).join("");
+  const xml = `<info><name>Headset-Motion</name><type>Motion</type><channel_count>4</channel_count>
+    <nominal_srate>32</nominal_srate><channel_format>float32</channel_format><desc><channels>${labels}</channels></desc></info>`;
+  const seen = new Collector();
+  const decoder = new LslDecoder(signalsOf(liveStreams([found(), { hostname: "booth-1", xml }])), seen, 0);
+  const timesSec = Float64Array.from({ length: 8 }, (_, at) => at / 32);
+  const turns = [...timesSec].flatMap((timeSec) => [Math.cos(0.25 * timeSec), 0, 0, Math.sin(0.25 * timeSec)]);
+  decoder.push({ name: "Headset-Motion", values: Float64Array.from(turns), timesSec }, 0.25);
+  decoder.flush();
+  expect(seen.shapes[0].streams[1].channels.at(-1)).toEqual({ name: "gyroZ", unit: "rad/s" });
+  expect(seen.blocks("motion").at(-1)?.values.at(-1)).toBeCloseTo(0.5, 2);
+});
