@@ -10,8 +10,8 @@ import { type Library, namesIn, type Who } from "./library.ts";
 import { updateInfo } from "./recordings.ts";
 
 const RECORDING_FILE = /\.(xdf|edf|bdf|csv|tsv|txt|arff)(\.gz)?$/i;
-/** EmotivPRO's marker files are read with their recording, and a study's manifest is none. */
-const COMPANION_FILE = /(_intervalMarker\.csv|\.json|(^|\.)trials\.csv)$/i;
+/** Marker and motion files are read with their recording, and a study's manifest is none. */
+const COMPANION_FILE = /(_intervalMarker\.csv|\.json|\.(md|motion)\.[eb]df|(^|\.)trials\.csv)$/i;
 
 /** The recordings among some chosen files and in the top level of chosen folders. */
 export async function importablePaths(chosen: readonly string[]): Promise<string[]> {

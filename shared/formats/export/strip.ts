@@ -1,5 +1,5 @@
 import type { Recording, TimeRange } from "../../core/recording.ts";
-import type { Marker, Origin, StreamEvent } from "../../core/stream.ts";
+import { type Marker, type Origin, publicMarker, type StreamEvent } from "../../core/stream.ts";
 import { isTrialMarker } from "../../core/trial.ts";
 
 /** Dates, and headset ids as Emotiv's software puts them into labels. */
@@ -8,10 +8,8 @@ const IDENTIFYING =
 
 function strippedMarker(marker: Marker, serial: string | undefined): Marker {
   if (isTrialMarker(marker)) return marker;
-  const { data, ...rest } = marker;
-  if (data?.note) return { ...rest, label: marker.label.startsWith("BAD") ? "BAD" : "note" };
-  const label = serial ? marker.label.replaceAll(serial, "X") : marker.label;
-  return { ...rest, label: label.replace(IDENTIFYING, "X") };
+  const { label, ...rest } = publicMarker(marker);
+  return { ...rest, label: (serial ? label.replaceAll(serial, "X") : label).replace(IDENTIFYING, "X") };
 }
 
 /**

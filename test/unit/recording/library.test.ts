@@ -149,6 +149,7 @@ describe("import", () => {
     const rows = indices(256).map((row) => `${row / 128},${4200 + row},${row === 64 ? "cue" : ""}`);
     writeFileSync(csv, ["timeSec,O1,marker", ...rows].join("\n"));
     writeFileSync(join(folder, "Anna Smith_intervalMarker.csv.txt.json"), "{}");
+    writeFileSync(join(folder, "Anna Smith.md.edf"), "");
     expect(await importablePaths([folder])).toEqual([csv]);
     await importRecording(library, csv, {});
     await importRecording(library, csv, {});
