@@ -7,13 +7,6 @@ import type { WindowReport } from "../../../shared/pipelines/live/outputs.ts";
 import { instantMarker } from "../../../shared/protocols/attempt.ts";
 import { QualityGate } from "../../../shared/protocols/gate.ts";
 import type { Plan } from "../../../shared/protocols/plan.ts";
-import {
-  baselinePlan,
-  CHECK_PLAN,
-  FEELING_PLAN,
-  GUESS_PLAN,
-  SPAN_MARKERS,
-} from "../../../shared/protocols/routines.ts";
 import { freshProgress, type PauseReason, Run, type RunProgress } from "../../../shared/protocols/run.ts";
 import { SignalLog } from "../../../shared/protocols/verdict.ts";
 import type { Stage, VisitRecord } from "../../../shared/protocols/visit.ts";
@@ -25,7 +18,8 @@ import { type FeedbackOptions, FeedbackSession } from "./feedback-session.ts";
 import { Gathered } from "./gathered.ts";
 import { Player, type PlayerPorts } from "./player.ts";
 import { type Presenter, WAITING } from "./presenter.ts";
-import { SignalCheck } from "./signal-check.ts";
+import { baselineRoutine, checkRoutine, questionRoutine, type Routine } from "./routines.ts";
+import type { SignalCheck } from "./signal-check.ts";
 import { type RecordingPorts, VisitRecording } from "./visit-recording.ts";
 
 export type VisitPorts = RecordingPorts & {
@@ -124,21 +118,12 @@ export class ActiveVisit {
 
   async runCheck(): Promise<void> {
     await this.prepare();
-    const eeg = streamOf(this.ports.acquisition.state.streams, "eeg");
-    const check = eeg ? new SignalCheck(eeg) : null;
-    const started = this.playRoutine("check", CHECK_PLAN, ({ spans }) => ({ checks: check?.judge(spans) ?? null }));
-    this.check = check;
-    await started;
+    await this.playRoutine(checkRoutine(streamOf(this.ports.acquisition.state.streams, "eeg")));
   }
 
   async runBaseline(durationSec: number): Promise<void> {
     await this.prepare();
-    await this.playRoutine("baseline", baselinePlan(durationSec), ({ spans }) => {
-      const [openCleanSec, closedCleanSec] = [SPAN_MARKERS.baselineOpen, SPAN_MARKERS.baselineClosed]
-        .map((label) => spans.get(label))
-        .map((span) => (span ? this.signal.cleanSec(span, nowSec()) : 0));
-      return { baseline: { durationSec, openCleanSec, closedCleanSec } };
-    });
+    await this.playRoutine(baselineRoutine(durationSec, this.signal));
   }
 
   async runProtocol(): Promise<void> {
@@ -159,10 +144,7 @@ export class ActiveVisit {
 
   async ask(kind: "feeling" | "guess"): Promise<void> {
     await this.prepare();
-    await this.playRoutine(kind, kind === "guess" ? GUESS_PLAN : FEELING_PLAN, ({ answers }) => {
-      const [{ blinding }, guess] = [this.record, answers.get("guess")];
-      return blinding && typeof guess === "string" ? { blinding: { ...blinding, guess } } : {};
-    });
+    await this.playRoutine(questionRoutine(kind));
   }
 
   async resume(): Promise<void> {
@@ -244,17 +226,14 @@ export class ActiveVisit {
     return this.play("protocol", this.record.plan, progress, { mark, save }, () => ({ stage: "summary" }));
   }
 
-  private playRoutine(
-    kind: ActivityKind,
-    plan: Plan,
-    conclude: (gathered: Gathered) => Partial<VisitRecord>,
-  ): Promise<void> {
+  private playRoutine({ kind, plan, check, conclude }: Routine): Promise<void> {
     const gathered = new Gathered();
     const mark = (marker: Marker): Promise<void> => {
       gathered.add(marker);
       return this.ports.recording.saveMarker(marker);
     };
-    const player = this.play(kind, plan, freshProgress(plan), { mark }, () => conclude(gathered));
+    const player = this.play(kind, plan, freshProgress(plan), { mark }, () => conclude(gathered, this.record));
+    this.check = check ?? null;
     return player.act((run, atSec) => run.resume(atSec));
   }
 
