@@ -9,25 +9,27 @@ import { addExperimentCommands } from "./areas/experiment.ts";
 import { addFileCommands } from "./areas/files.ts";
 import { addRecordingCommands } from "./areas/recording.ts";
 import { addSignalCommands } from "./areas/signal.ts";
+import { EXAMPLES, withOwnOptionsFirst } from "./help.ts";
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
 
-const program = new Command("circumplex")
+const program = withOwnOptionsFirst(new Command("circumplex"))
   .description("Emotion research with portable EEG. With no command, opens the desktop app.")
   .version(appVersion())
   .showHelpAfterError("Add --help to see how to call it.")
+  .addHelpText("after", EXAMPLES)
   .exitOverride();
 
 // An area declares its commands and imports their code only when one runs, which keeps the start quick.
-addDeviceCommands(program);
+addDeviceCommands(program.commandsGroup("Recording:"));
 addRecordingCommands(program);
-addFileCommands(program);
-addSignalCommands(program);
-addAnalysisCommands(program);
-addExperimentCommands(program);
+addFileCommands(program.commandsGroup("Files:"));
+addSignalCommands(program.commandsGroup("Signal:"));
+addAnalysisCommands(program.commandsGroup("Studies and models:"));
+addExperimentCommands(program.commandsGroup("Protocols:"));
 // Last, since commands inherit the settings that the program has when they are added.
-addAppCommands(program);
+addAppCommands(program.commandsGroup("The app:"));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : EXIT_FAILED));

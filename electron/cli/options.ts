@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
+import { underHeading } from "./help.ts";
 
 export type CommonOptions = {
   readonly json?: boolean;
@@ -41,21 +42,23 @@ export const speed = (text: string): number => (text === "max" ? Number.POSITIVE
 
 /** Adds a command with the options that every command takes. */
 export const addCommand = (program: Command, usage: string, description: string): Command =>
-  program
-    .command(usage)
-    .description(description)
-    .option("--json", "print JSON and nothing else")
-    .option("--force", "replace an existing output")
-    .option("--seed <n>", "seed of all randomness", wholeNumber(0), 1)
-    .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism());
+  underHeading("Options of every command:", program.command(usage).description(description), (command) =>
+    command
+      .option("--json", "print JSON and nothing else")
+      .option("--force", "replace an existing output")
+      .option("--seed <n>", "seed of all randomness", wholeNumber(0), 1)
+      .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism()),
+  );
 
 /** Adds the options that say what a file leaves out. */
 export const withReadFlags = (command: Command): Command =>
-  command
-    .option("--rate <hz>", "sample rate, for a file that states none", positiveNumber)
-    .option("--channels <names>", 'channel names (A,B,… or "epoc"), for a file that has none', (text) =>
-      text.toLowerCase() === "epoc" ? EPOC_CHANNELS : commaList(text),
-    )
-    .addOption(new Option("--units <unit>", "unit of the values").choices(["uv", "v", "neurosky"]));
+  underHeading("What a file leaves out:", command, (grouped) =>
+    grouped
+      .option("--rate <hz>", "sample rate, for a file that states none", positiveNumber)
+      .option("--channels <names>", 'channel names (A,B,… or "epoc"), for a file that has none', (text) =>
+        text.toLowerCase() === "epoc" ? EPOC_CHANNELS : commaList(text),
+      )
+      .addOption(new Option("--units <unit>", "unit of the values").choices(["uv", "v", "neurosky"])),
+  );
 
 export const readOptions = ({ rate, channels, units }: ReadFlags): ReadOptions => ({ rateHz: rate, channels, units });

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { LEARNER_NAMES, METHOD_NAMES, MOTION_RULES, REJECT_RULES, SPLITS } from "../../../shared/analysis/names.ts";
+import { STUDY_HELP } from "../help.ts";
 import { addCommand, commaList, positiveNumber, wholeNumber, withReadFlags } from "../options.ts";
 
 const choice = (flags: string, description: string, choices: readonly string[]): Option =>
@@ -18,6 +19,7 @@ function share(text: string): number {
 /** What every command that reads a study takes. */
 const studyCommand = (program: Command, name: string, description: string): Command =>
   withReadFlags(addCommand(program, `${name} <study...>`, description))
+    .addHelpText("after", STUDY_HELP)
     .addOption(choice("--split <unit>", "what is held out (default: subject, or trial for one subject)", SPLITS))
     .option("--folds <n>", "number of folds (default: one a subject, or 5)", wholeNumber(2))
     .option("--threshold <rating>", "ratings above it are high (default: the middle of the scale)", anyNumber)
@@ -31,7 +33,7 @@ const studyCommand = (program: Command, name: string, description: string): Comm
 /** What commands that run one method take besides. */
 const methodCommand = (program: Command, name: string, description: string): Command =>
   studyCommand(program, name, description)
-    .addOption(choice("--method <name>", "the method; a feature table can do without", METHOD_NAMES))
+    .addOption(choice("--method <name>", "the method (required, except for a feature table)", METHOD_NAMES))
     .addOption(choice("--learner <name>", "the learner (default: the method's own)", LEARNER_NAMES))
     .option("--classify", "split ratings into high and low")
     .option("--window <seconds>", "length of a window (default: the method's own)", positiveNumber)
@@ -45,7 +47,7 @@ const methodCommand = (program: Command, name: string, description: string): Com
 
 const withReportFlags = (command: Command): Command =>
   command
-    .requiredOption("--target <column>", "the label to predict")
+    .requiredOption("--target <column>", "the label to predict (required)")
     .option("--holdout", "score one 80:20 split in place of every fold")
     .option("--as-live", "also score the causal recipe (circumplex does by default)")
     .option("--no-as-live", "score offline only")

@@ -29,20 +29,20 @@ const rejectOption = (rules: readonly string[]): Option =>
 const isRule = (name: string): boolean => name !== "none";
 
 export function addSignalCommands(program: Command): void {
-  withReadFlags(addCommand(program, "live", "run the live pipeline and print a line each second"))
+  withReadFlags(addCommand(program, "live", "Run the live pipeline and print a line each second"))
     .requiredOption("--source <source>", "epoc, simulator, mindwave:PORT, cortex, lsl:NAME or a recording")
     .option("--model <file>", "a trained model (default: the starter model)")
     .option("--seconds <n>", "stop after this much signal", positiveNumber)
     .option("--speed <n|max>", "of the simulator or a replay, as a multiple of real time", speed, 1)
     .action(async (options) => (await import("../commands/live.ts")).live(options));
 
-  withReadFlags(addCommand(program, "predict <file>", "run the live pipeline over a whole recording"))
+  withReadFlags(addCommand(program, "predict <file>", "Run the live pipeline over a whole recording"))
     .option("--model <file>", "a trained model (default: the starter model)")
     .option("--offline", "allow a model that was trained with --offline")
     .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
 
   withReadFlags(
-    addCommand(program, "clean <in> <out>", "write a cleaned copy of a recording (.xdf, .edf, .bdf or .csv)"),
+    addCommand(program, "clean <in> <out>", "Write a cleaned copy of a recording (.xdf, .edf, .bdf or .csv)"),
   )
     .addOption(
       new Option("--steps <names>", `any of ${STEPS.join(", ")}`)
@@ -60,7 +60,7 @@ export function addSignalCommands(program: Command): void {
     });
 
   withReadFlags(
-    addCommand(program, "features <path>", "write a recording's features, one row a window, or cache a study's"),
+    addCommand(program, "features <path>", "Write a recording's features, one row a window, or cache a study's"),
   )
     .addOption(
       new Option("--set <name>", "the features, with their method's cleaning")

@@ -41,5 +41,6 @@ async function finish(result: Evaluation | Leaderboard, flags: ReportFlags, asTe
     await mkdir(flags.tables, { recursive: true });
     for (const { name, csv } of csvTables(result)) await writeAtomically(join(flags.tables, `${name}.csv`), csv);
   }
-  printResult(flags, result, asText);
+  const saved = [flags.report, flags.tables].flatMap((path) => (path === undefined ? [] : `Saved ${path}.`));
+  printResult(flags, result, () => [asText(), ...saved].join("\n\n"));
 }

@@ -44,7 +44,7 @@ export function evaluationText(result: Evaluation): string {
     [
       `${result.study.name}: ${result.target} by ${result.method ?? "its features"} (${result.learner}), split by ${result.split}; ${result.trials} trials, ${result.windows} windows, ${result.elapsedSec.toFixed(1)} s`,
       scores,
-      lines([result.test.summary, result.dataUse]),
+      lines([result.dataUse, result.test.summary]),
       asLive && lines([asLive.dataUse, asLive.test.summary]),
       intervals && `${100 * intervals.level}% intervals held ${(100 * intervals.coverage).toFixed(0)}% of the ratings.`,
       result.comparison && scoreTable(result.comparison.map((row) => [`${row.featureSet}, ${row.learner}`, row.score])),
