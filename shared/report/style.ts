@@ -3,7 +3,7 @@ const shade = (step: number): string =>
 
 /** For whatever lies in an element of class `result`. The colours are the app's variables. */
 export const RESULT_STYLE = `
-.result-section { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(340px, 100%), 1fr)); gap: 12px; }
+.result-section { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(max(340px, 34%), 100%), 1fr)); gap: 12px; }
 .result .wide { grid-column: 1 / -1; }
 .result .side-by-side { display: flex; flex-wrap: wrap; gap: 12px; }
 .result .side-by-side > * { flex: 1 1 320px; }

@@ -18,11 +18,11 @@ function verdictNote({ verdict, test }: Scored, prefix: string): Content {
   );
 }
 
-function dataUse({ dataUse, intervals }: Scored, prefix: string): Content {
+function dataUse({ dataUse, intervals }: Scored): Content {
   const coverage = intervals
     ? ` Its ${percent(intervals.level, 0)} intervals, ${decimal(intervals.meanWidth)} wide on average, held ${percent(intervals.coverage, 0)} of the held-out ratings.`
     : "";
-  return element("p", { class: "quiet" }, prefix, dataUse, coverage);
+  return element("p", { class: "quiet" }, dataUse, coverage);
 }
 
 export function overview(result: Evaluation, warnings: Content): Section[] {
@@ -65,11 +65,7 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
       "On held-out trials.",
       pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
-    wideCard("Held-out scores", "", [
-      table(scoreSheet(result)),
-      dataUse(result, offline),
-      asLive && dataUse(asLive, "As live. "),
-    ]),
+    wideCard("Held-out scores", "", [table(scoreSheet(result)), dataUse(result), asLive && dataUse(asLive)]),
   );
 }
 
