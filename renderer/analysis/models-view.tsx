@@ -8,7 +8,7 @@ import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge, Panel } from "../ui/layout.tsx";
-import { Loading, Notice, ProblemNotice } from "../ui/states.tsx";
+import { Loading, ProblemNotice, Warnings } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
 import { ModelCardView } from "./model-card.tsx";
 
@@ -47,15 +47,11 @@ export function ModelsView(): ReactNode {
           The live model makes the estimates on the Live screen. An uncalibrated one was not shown to beat chance. Train
           your own under Studies.
         </p>
-        <Button icon={Download} onPress={importModel}>
+        <Button icon={Upload} onPress={importModel}>
           Import…
         </Button>
       </div>
-      {shelf.problems.map((text) => (
-        <Notice key={text} tone="warning">
-          {text}
-        </Notice>
-      ))}
+      <Warnings warnings={shelf.problems} />
       <div className="analysis-models">
         {shelf.models.map(({ card, starter }) => (
           <ModelPanel key={`${card.id} ${card.createdAt}`} {...{ card, starter }} isLive={card.id === liveId} />
@@ -83,7 +79,7 @@ function ModelPanel({ card, starter, isLive }: { card: ModelCard; starter: boole
           Go live
         </Button>
       )}
-      <Button tone="quiet" icon={Upload} aria-label="Export" onPress={() => exportModel(card)} />
+      <Button tone="quiet" icon={Download} aria-label="Export" onPress={() => exportModel(card)} />
       {!starter && <Button tone="quiet" icon={Trash2} aria-label="Delete" onPress={() => deleteModel(card, isLive)} />}
     </>
   );

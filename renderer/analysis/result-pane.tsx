@@ -8,13 +8,15 @@ import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { JobProgress, useJob } from "../ui/job-progress.tsx";
 import { Tabs } from "../ui/layout.tsx";
+import { ReadWarnings } from "../ui/read-options.tsx";
 import { EmptyState, Notice, ProblemNotice } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { useWork } from "./work.ts";
+import { descriptionIn, openStudy, useWork } from "./work.ts";
 
 export function ResultPane(): ReactNode {
   const { study, result } = useTopic("analysis") ?? {};
-  const { problem } = useWork();
+  const { problem, choice } = useWork();
+  const isOfAnother = study && result && (study.name !== result.study.name || study.trials !== result.study.trials);
   const job = useJob("analysis");
   return (
     <div className="stack analysis-results">
@@ -24,16 +26,23 @@ export function ResultPane(): ReactNode {
         </div>
       )}
       {problem && <ProblemNotice problem={problem} />}
+      {study && !job && (!result || isOfAnother) && (
+        <ReadWarnings
+          warnings={study.warnings}
+          read={descriptionIn(choice)}
+          onDescribed={(read) => choice && "fileIds" in choice && openStudy({ ...choice, read })}
+        />
+      )}
+      {isOfAnother && !job && (
+        <Notice title="This result is from the study that was open before.">It stays until you run another.</Notice>
+      )}
       {result ? (
         <ResultView key={`${titleOf(result)} ${result.elapsedSec}`} result={result} />
       ) : job ? null : study ? (
-        <>
-          {study.warnings.length > 0 && <Notice tone="warning">{study.warnings.slice(0, 3).join(" ")}</Notice>}
-          <EmptyState icon={ChartScatter} title="No result yet">
-            Evaluate scores one method on data it never saw, beside chance. The leaderboard runs all four on the same
-            folds.
-          </EmptyState>
-        </>
+        <EmptyState icon={ChartScatter} title="No result yet">
+          Evaluate scores one method on data it never saw, beside chance. The leaderboard runs all four on the same
+          folds.
+        </EmptyState>
       ) : (
         <EmptyState icon={ChartScatter} title="Choose a study">
           A study from the library, a folder with a trials.csv, rated recordings, BIDS, a feature table, or DEAP,

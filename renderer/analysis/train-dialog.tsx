@@ -3,9 +3,9 @@ import type { StudySummary } from "../../shared/analysis/results.ts";
 import type { SettingsInput } from "../../shared/analysis/settings.ts";
 import { METHOD_LABELS } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
-import { Button } from "../ui/button.tsx";
-import { ask, Dialog } from "../ui/dialog.tsx";
+import { ask } from "../ui/dialog.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 import { showDone } from "../ui/toasts.tsx";
 import { attempt, useWork } from "./work.ts";
 
@@ -55,21 +55,12 @@ function TrainDialog({ names, suggested, answer }: Props): ReactNode {
   const change = (changes: Partial<Training>): void => setTraining({ ...training, ...changes });
   const { name, targets, offline, validate } = training;
   return (
-    <Dialog
+    <FormDialog
       title="Train a model"
-      onClose={() => answer(null)}
-      actions={
-        <>
-          <Button onPress={() => answer(null)}>Cancel</Button>
-          <Button
-            tone="primary"
-            isDisabled={targets.length === 0 || name.trim() === ""}
-            onPress={() => answer(training)}
-          >
-            Train
-          </Button>
-        </>
-      }
+      action="Train"
+      isReady={targets.length > 0 && name.trim() !== ""}
+      onSubmit={() => answer(training)}
+      onCancel={() => answer(null)}
     >
       <TextField
         label="Name"
@@ -103,6 +94,6 @@ function TrainDialog({ names, suggested, answer }: Props): ReactNode {
         value={offline}
         onChange={(on) => change({ offline: on })}
       />
-    </Dialog>
+    </FormDialog>
   );
 }

@@ -5,7 +5,7 @@ import type { SettingsInput } from "../../shared/analysis/settings.ts";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import { call } from "../connection/host.ts";
-import { withReadOptions } from "../ui/read-options.tsx";
+import { type Description, withReadOptions } from "../ui/read-options.tsx";
 
 type Work = {
   readonly tab: "studies" | "models";
@@ -38,10 +38,15 @@ export async function attempt(work: () => Promise<unknown>): Promise<void> {
   }
 }
 
+export const descriptionIn = (choice: StudyChoice | null): Description | undefined =>
+  choice && "read" in choice ? choice.read : undefined;
+
 export function openStudy(choice: StudyChoice): Promise<void> {
   return attempt(async () => {
-    await withReadOptions((read) => call("analysis.open", { ...choice, read }));
-    useWork.setState({ choice });
+    await withReadOptions(async (read) => {
+      await call("analysis.open", { ...choice, read });
+      useWork.setState({ choice: { ...choice, ...(read && { read }) } });
+    }, descriptionIn(choice));
     changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
   });
 }

@@ -6,6 +6,7 @@ import { navigate, useNavigation } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge, Screen } from "../ui/layout.tsx";
+import { ReadWarnings } from "../ui/read-options.tsx";
 import { EmptyState, Loading, Notice, ProblemNotice } from "../ui/states.tsx";
 import { showDone, showProblem } from "../ui/toasts.tsx";
 import { ComponentsPanel } from "./components-panel.tsx";
@@ -80,13 +81,13 @@ export function CleaningScreen(): ReactNode {
 }
 
 function Outcome(): ReactNode {
-  const { view, loading, problem, pageStartSec } = useCleaning();
+  const { view, loading, problem, pageStartSec, read } = useCleaning();
   if (problem) return <ProblemNotice problem={problem} actions={<Button onPress={() => load({})}>Try again</Button>} />;
   if (!view) return <Loading label="Cleaning" />;
   if (view.seconds.length === 0) return <Notice title="There is no signal in this part of the recording." />;
   return (
     <>
-      {view.warnings.length > 0 && <Notice tone="warning">{view.warnings.join(" ")}</Notice>}
+      <ReadWarnings warnings={view.warnings} read={read} onDescribed={(told) => load({ read: told, partIndex: 0 })} />
       <div className="cleaning-grid" aria-busy={loading}>
         <TracesPanel view={view} startSec={pageStartSec} />
         <ComponentsPanel view={view} startSec={pageStartSec} />

@@ -6,6 +6,8 @@ import { Badge, Panel } from "../ui/layout.tsx";
 import { ScalpMap } from "./scalp-map.tsx";
 import { PAGE_SEC } from "./store.ts";
 
+const LEAST_ICA_CHANNEL_COUNT = 4;
+
 export function ComponentsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
   const middleSec = (startSec + Math.min(view.endSec, startSec + PAGE_SEC)) / 2;
   const blocks = view.blocks.filter((block) => block.startSec <= middleSec && middleSec < block.endSec);
@@ -18,7 +20,7 @@ export function ComponentsPanel({ view, startSec }: { view: CleaningView; startS
         ))}
         {blocks.length === 0 && (
           <p className="muted">
-            {view.hasAccelerometer
+            {view.hasAccelerometer || view.channels.length < LEAST_ICA_CHANNEL_COUNT
               ? "No ICA was fitted here. It needs an ICA step, four electrodes and two seconds of unbroken signal."
               : "This recording has no accelerometer to compare components with. Tick “Remove blinks” to see its components against the eyes."}
           </p>

@@ -58,7 +58,10 @@ export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec:
             <path d={repaired} fill="var(--accent)" />
             <path d={dropped} fill="var(--danger)" />
           </svg>
-          <Aria.SliderThumb className="cleaning-thumb" style={{ width: formatPercent(PAGE_SEC / lengthSec, 2) }} />
+          <Aria.SliderThumb
+            className="cleaning-thumb"
+            style={{ width: formatPercent(Math.min(1, PAGE_SEC / Math.ceil(lengthSec)), 2) }}
+          />
         </Aria.SliderTrack>
         <span className="muted number">{formatClock(view.endSec)}</span>
       </Aria.Slider>

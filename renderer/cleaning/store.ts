@@ -1,13 +1,11 @@
-import type { z } from "zod";
 import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
-import type { readOptionsSchema } from "../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import { type CleaningOptions, DEFAULT_CLEANING } from "../../shared/pipelines/cleaning-options.ts";
 import type { CleaningView } from "../../shared/pipelines/cleaning-view.ts";
 import { call } from "../connection/host.ts";
-import { withReadOptions } from "../ui/read-options.tsx";
+import { type Description, withReadOptions } from "../ui/read-options.tsx";
 
 export const PAGE_SEC = 10;
 
@@ -15,13 +13,13 @@ type Request = {
   readonly file: Pick<FileHandle, "id" | "name"> | null;
   readonly options: CleaningOptions;
   readonly partIndex: number;
+  /** What the operator said about a file that does not describe itself. */
+  readonly read?: Description;
 };
 
 type State = Request & {
   /** Stays on screen while the same part is cleaned with other options. */
   readonly view: CleaningView | null;
-  /** What the operator said about a file that does not describe itself. */
-  readonly read?: z.infer<typeof readOptionsSchema>;
   readonly loading: boolean;
   readonly problem: Problem | null;
   readonly pageStartSec: number;
@@ -48,18 +46,24 @@ export function showPage(startSec: number): void {
 
 let latestRequest = 0;
 
+export function closeCleaning(): void {
+  latestRequest++;
+  useCleaning.setState({ file: null, view: null, read: undefined, loading: false, problem: null });
+}
+
 export async function load(change: Partial<Request>): Promise<void> {
   const moved = change.file !== undefined || change.partIndex !== undefined;
   useCleaning.setState({ ...change, loading: true, problem: null, ...(moved && { view: null, pageStartSec: 0 }) });
   const { file, options, partIndex } = useCleaning.getState();
   if (!file) return;
   const request = ++latestRequest;
-  const known = change.file ? undefined : useCleaning.getState().read;
-  const outcome = await withReadOptions(async (told) => {
-    const read = told ?? known;
-    return { read, view: await call("cleaning.view", { fileId: file.id, options, partIndex, read }) };
-  }).catch((error) => ({ view: null, read: known, problem: toProblem(error) }));
+  const known = change.read ?? (change.file ? undefined : useCleaning.getState().read);
+  const outcome = await withReadOptions(
+    async (read) => ({ read, view: await call("cleaning.view", { fileId: file.id, options, partIndex, read }) }),
+    known,
+  ).catch((error) => ({ view: null, read: known, problem: toProblem(error) }));
   if (request !== latestRequest) return;
+  if ("problem" in outcome && outcome.problem.code === "cancelled") return closeCleaning();
   useCleaning.setState({ ...outcome, loading: false });
   showPage(useCleaning.getState().pageStartSec);
 }

@@ -22,7 +22,12 @@ export function ConsentFields({ value, onChange }: { value: Consent; onChange(va
   return (
     <>
       <div className="library-pair">
-        <TextField label="Consent form version" placeholder="1.0" maxLength={100} {...field("formVersion")} />
+        <TextField
+          label="Consent form version"
+          placeholder="As printed on the form"
+          maxLength={100}
+          {...field("formVersion")}
+        />
         <TextField label="Signed on" type="date" {...field("date")} />
       </div>
       <Checkbox label="Agrees to be recorded" {...field("record")} />

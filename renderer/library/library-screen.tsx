@@ -11,13 +11,14 @@ import { TextField } from "../ui/fields.tsx";
 import { chooseFiles, droppedFiles } from "../ui/files.tsx";
 import { JobProgress, useJob } from "../ui/job-progress.tsx";
 import { Panel, Screen } from "../ui/layout.tsx";
-import { EmptyState, Loading, ProblemNotice } from "../ui/states.tsx";
+import { EmptyState, Loading, ProblemNotice, Warnings } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
+import { openIn } from "./opened.ts";
 import { askNewStudy } from "./people-dialogs.tsx";
 import { PlacePanel } from "./place-panel.tsx";
 import { EVERYWHERE, liesIn, type Place, PlaceList, placesOf } from "./places.tsx";
 import { momentOf, RecordingTable } from "./recording-table.tsx";
-import { openIn, SelectionPanel } from "./selection-panel.tsx";
+import { SelectionPanel } from "./selection-panel.tsx";
 import { importInto } from "./transfers.tsx";
 
 type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[] };
@@ -136,9 +137,7 @@ export function LibraryScreen(): ReactNode {
     <Screen title="Library" actions={actions}>
       {job && <JobProgress job={job} />}
       {problem && <ProblemNotice problem={problem} actions={<Button onPress={reload}>Try again</Button>} />}
-      {listing?.problems.slice(0, 3).map((unread) => (
-        <ProblemNotice key={unread.problem} problem={unread} tone="warning" />
-      ))}
+      <Warnings warnings={listing?.problems.map((unread) => `${unread.problem} ${unread.remedy}`) ?? []} />
       {listing ? <Browser {...{ listing, places, place }} /> : !problem && <Loading label="Reading the library" />}
     </Screen>
   );

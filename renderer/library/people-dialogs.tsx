@@ -3,8 +3,9 @@ import type { LibraryStudy, Participant } from "../../shared/formats/library.ts"
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 import { blankConsent, ConsentFields, isFilledIn } from "./consent-fields.tsx";
-import { FormDialog } from "./form-dialog.tsx";
+import { closeOpened } from "./opened.ts";
 import { placeId } from "./places.tsx";
 
 /** Each dialog answers with the place that it made or changed, or with nothing if it was cancelled. */
@@ -85,6 +86,7 @@ function FileUnder({ ids, studies, answer }: Answer & { ids: string[]; studies: 
   async function move(): Promise<void> {
     const { study, code } = people[index as number];
     await call("library.file", { ids, who: { study, code } });
+    closeOpened(ids);
     answer(placeId(study, code));
   }
   return (

@@ -1,12 +1,10 @@
 import { Download, FolderInput, FolderSearch, Funnel, ScanSearch, Trash2 } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
-import type { ScreenName } from "../../shared/contract/screens.ts";
 import { sum } from "../../shared/core/numbers.ts";
 import { type LibraryStudy, MAX_NOTE_LENGTH } from "../../shared/formats/library.ts";
 import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
-import { navigate } from "../connection/navigation.ts";
 import { desktop } from "../connection/transports.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
@@ -15,22 +13,20 @@ import { formatClock } from "../ui/format.ts";
 import { Facts, Panel } from "../ui/layout.tsx";
 import { Notice, ProblemNotice } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
+import { closeOpened, openIn } from "./opened.ts";
 import { askFiling } from "./people-dialogs.tsx";
 import { QualityReport } from "./quality.tsx";
 import { exportRecordings } from "./transfers.tsx";
 
 const SAVE_AFTER_MS = 600;
 
-export async function openIn(screen: ScreenName, id: string): Promise<void> {
-  const { id: fileId, name } = await call("library.handle", { id });
-  navigate(screen, { fileId, name });
-}
-
 async function deleteRecordings(recordings: readonly ListedRecording[]): Promise<void> {
   const title = `Delete ${recordings.length === 1 ? `"${recordings[0].name}"` : counted(recordings.length, "recording")}?`;
   const text = "The signal, ratings, notes and added markers are removed from the disk. This cannot be undone.";
   if (!(await confirm({ title, text, action: "Delete", danger: true }))) return;
-  await call("library.delete", { ids: recordings.map(({ id }) => id) });
+  const ids = recordings.map(({ id }) => id);
+  await call("library.delete", { ids });
+  closeOpened(ids);
 }
 
 /** Saves itself at a pause in the typing, and when it is left. */

@@ -3,15 +3,15 @@ import { type ReactNode, useState } from "react";
 import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
 import type { BatchOutcome, ExportChoices } from "../../shared/contract/areas/library.ts";
-import { fromProblem } from "../../shared/core/errors.ts";
+import { fromProblem, toProblem } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
-import { withReadOptions } from "../ui/read-options.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
+import { asksForDescription, withReadOptions } from "../ui/read-options.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { FormDialog } from "./form-dialog.tsx";
 import type { Place } from "./places.tsx";
 import { Listing, showReport } from "./report-dialog.tsx";
 
@@ -27,12 +27,16 @@ const MAINS = [
   { id: "60", label: "60 Hz" },
 ] as const;
 
+type Failure = BatchOutcome["failures"][number];
+
 const useLastChoices = create<ExportChoices>(() => ({ format: "edf", strip: false, mainsHz: 50 }));
 
 async function showOutcome(verb: string, { doneCount, folder, warnings, failures }: BatchOutcome): Promise<void> {
   const title = `${verb} ${counted(doneCount, "recording")}`;
   if (warnings.length + failures.length === 0) return showDone(`${title}${folder ? ` to ${folder}` : ""}.`);
-  const reasons = failures.map(({ name, problem }) => `${name}: ${problem.problem} ${problem.remedy}`);
+  const reasons = failures.map(
+    ({ name, problem }) => `${problem.problem.includes(name) ? "" : `${name}: `}${problem.problem} ${problem.remedy}`,
+  );
   await showReport(
     title,
     <>
@@ -47,18 +51,27 @@ async function showOutcome(verb: string, { doneCount, folder, warnings, failures
 export async function importInto({ study, code }: Place, files: readonly FileHandle[]): Promise<void> {
   if (files.length === 0) return;
   const who = study && code ? { study, code } : undefined;
-  const first = await call("library.import", { fileIds: files.map(({ id }) => id), who });
-  const unclear = first.failures.filter(({ problem }) => problem.remedy.includes("--rate"));
-  const fileIds = unclear.flatMap(({ fileId }) => fileId ?? []);
-  if (unclear.length === 0) return showOutcome("Imported", first);
-  const second = await withReadOptions((read) =>
-    read ? call("library.import", { fileIds, who, read }) : Promise.reject(fromProblem(unclear[0].problem)),
-  ).catch(() => ({ doneCount: 0, warnings: [], failures: unclear }));
-  await showOutcome("Imported", {
-    doneCount: first.doneCount + second.doneCount,
-    warnings: [...first.warnings, ...second.warnings],
-    failures: [...first.failures.filter((failure) => !unclear.includes(failure)), ...second.failures],
-  });
+  const outcome = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
+  let unclear: Failure[] = [];
+  try {
+    // Each round takes the files that the last one could not make out.
+    await withReadOptions(async (read) => {
+      const fileIds = read ? unclear.flatMap(({ fileId }) => fileId ?? []) : files.map(({ id }) => id);
+      const { doneCount, warnings, failures } = await call("library.import", { fileIds, who, read });
+      unclear = failures.filter(({ problem }) => asksForDescription(problem.remedy));
+      outcome.doneCount += doneCount;
+      outcome.warnings.push(...warnings);
+      outcome.failures.push(...failures.filter((failure) => !unclear.includes(failure)));
+      if (unclear.length > 0) throw fromProblem(unclear[0].problem);
+    });
+  } catch (error) {
+    if (toProblem(error).code !== "cancelled" || unclear.length === 0) throw error;
+  }
+  const undescribed = unclear.map((failure) => ({
+    ...failure,
+    problem: { ...failure.problem, remedy: "Import it again, and describe it." },
+  }));
+  await showOutcome("Imported", { ...outcome, failures: [...outcome.failures, ...undescribed] });
 }
 
 function ExportForm({ count, answer }: { count: number; answer(choices?: ExportChoices): void }): ReactNode {

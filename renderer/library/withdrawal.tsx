@@ -6,7 +6,8 @@ import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
-import { FormDialog } from "./form-dialog.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
+import { closeOpened } from "./opened.ts";
 import { Listing, showReport } from "./report-dialog.tsx";
 
 const COPY_KINDS = { export: "Export", original: "Imported original", continuation: "Recording on another drive" };
@@ -58,11 +59,15 @@ export async function withdrawParticipant(participant: Participant): Promise<voi
   const plan = await call("library.planWithdrawal", { study, code });
   const done = await ask<Withdrawal | undefined>((answer) => <Confirmation {...{ participant, plan, answer }} />);
   if (!done) return;
+  closeOpened();
   const text = sectionsOf(done).flatMap(([title, items]) => (items.length > 0 ? [title, ...items, ""] : []));
   await showReport(
     `${code} has been withdrawn`,
     <>
-      <p>These were removed. Backups, reports and files that were copied by hand are not known to Circumplex.</p>
+      <p>
+        These were removed, except any that are listed as out of reach. Backups, reports and files that were copied by
+        hand are not known to Circumplex.
+      </p>
       <Sections of={done} />
     </>,
     <Button icon={ClipboardCopy} onPress={() => navigator.clipboard.writeText(text.join("\n"))}>

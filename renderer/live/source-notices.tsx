@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import { Button } from "../ui/button.tsx";
 import { copyText } from "../ui/copy.ts";
-import { Loading, Notice, ProblemNotice } from "../ui/states.tsx";
+import { Loading, Notice, ProblemNotice, Warnings } from "../ui/states.tsx";
 
 /** A source that is not delivering yet: why, and what to do. */
 export function SourceWaiting({ live: { status, phase, sourceName } }: { live: LiveState }): ReactNode {
@@ -25,5 +25,5 @@ export function SourceWaiting({ live: { status, phase, sourceName } }: { live: L
 
 export function SourceWarnings({ live: { status, phase } }: { live: LiveState }): ReactNode {
   if (phase === "ended") return <Notice title="The replay has ended." />;
-  return status?.warnings?.length ? <Notice tone="warning">{status.warnings.join(" ")}</Notice> : null;
+  return <Warnings warnings={status?.warnings ?? []} />;
 }

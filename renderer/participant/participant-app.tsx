@@ -43,6 +43,7 @@ export function ParticipantApp(): ReactNode {
   // Without a host nothing would ever take a picture down again, so the stage starts afresh and empty.
   return (
     <main className="participant" aria-label="Experiment">
+      <title>Circumplex: participant's window</title>
       <Stage key={String(connected)} screen={connected ? screen : UNCONNECTED} listener={listener} />
     </main>
   );

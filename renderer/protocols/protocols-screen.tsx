@@ -1,5 +1,5 @@
 import "./protocols.css";
-import { FileUp, Images } from "lucide-react";
+import { Images, Upload } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import * as Aria from "react-aria-components";
 import { create } from "zustand";
@@ -33,10 +33,10 @@ export function ProtocolsScreen(): ReactNode {
   const actions = (
     <>
       <Button icon={Images} onPress={() => setPicking(true)}>
-        From your pictures
+        From your pictures…
       </Button>
-      <Button icon={FileUp} onPress={importFile}>
-        Import
+      <Button icon={Upload} onPress={importFile}>
+        Import…
       </Button>
     </>
   );

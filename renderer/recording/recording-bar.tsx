@@ -3,7 +3,7 @@ import { Circle, FolderInput, HardDrive, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { RunningRecording } from "../../shared/contract/areas/recording.ts";
 import { counted } from "../../shared/report/wording.ts";
-import { call, useTopic } from "../connection/host.ts";
+import { call, useConnection, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { formatClock } from "../ui/format.ts";
@@ -43,9 +43,6 @@ function Failure({ running: { failure, bufferLeftSec, droppedSec } }: { running:
       <span className="number">
         {failure?.code === "folder-vanished" ? "Nothing is lost while the app runs." : waiting}
       </span>
-      <Button tone="primary" icon={FolderInput} onPress={continueElsewhere}>
-        Choose another folder…
-      </Button>
     </>
   );
 }
@@ -53,15 +50,22 @@ function Failure({ running: { failure, bufferLeftSec, droppedSec } }: { running:
 export function RecordingBar(): ReactNode {
   const state = useTopic("recording");
   const live = useTopic("live");
+  const isVisiting = Boolean(useTopic("visit"));
+  const isOperator = useConnection().welcome?.role === "operator";
   if (!state || (!state.running && live?.phase !== "open")) return null;
   const { running, freeHours, presets } = state;
   if (!running) {
     return (
       <section className="recording-bar" aria-label="Recording">
-        <Button tone="primary" icon={Circle} onPress={() => call("recording.start", {})}>
-          Record
-        </Button>
-        <span className="muted">Not recording</span>
+        {/* A recording made from here would be unfiled, out of reach of the participant's consent and withdrawal. */}
+        {isOperator && !isVisiting && (
+          <Button tone="primary" icon={Circle} onPress={() => call("recording.start", {})}>
+            Record
+          </Button>
+        )}
+        <span className="muted">
+          {isVisiting ? "Not recording. The visit starts its own recording." : "Not recording"}
+        </span>
         <DiskSpace hours={freeHours} />
       </section>
     );
@@ -69,7 +73,7 @@ export function RecordingBar(): ReactNode {
   const { name, elapsedSec, savedAgoSec, markerCount, isForVisit, failure } = running;
   return (
     <section className={`recording-bar ${failure ? "recording-bar-failed" : ""}`} aria-label="Recording">
-      {!isForVisit && (
+      {isOperator && !isForVisit && (
         <Button tone="danger" icon={Square} onPress={stop}>
           Stop recording
         </Button>
@@ -78,7 +82,14 @@ export function RecordingBar(): ReactNode {
         {formatClock(elapsedSec)}
       </span>
       {failure ? (
-        <Failure running={running} />
+        <>
+          <Failure running={running} />
+          {isOperator && (
+            <Button tone="primary" icon={FolderInput} onPress={continueElsewhere}>
+              Choose another folder…
+            </Button>
+          )}
+        </>
       ) : (
         <>
           <span className="recording-name">{name}</span>
@@ -89,7 +100,7 @@ export function RecordingBar(): ReactNode {
           {markerCount > 0 && <span className="muted number">{counted(markerCount, "marker")}</span>}
         </>
       )}
-      <MarkerKeys presets={failure ? [] : presets} />
+      {isOperator && <MarkerKeys presets={failure ? [] : presets} />}
     </section>
   );
 }

@@ -5,10 +5,10 @@ import type { Outline, ShownMarker } from "../../shared/contract/areas/review.ts
 import { type AddedMarker, MAX_LABEL_LENGTH } from "../../shared/formats/library.ts";
 import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
-import { FormDialog } from "../library/form-dialog.tsx";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";
 import { NumberField, TextField } from "../ui/fields.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 import { Panel } from "../ui/layout.tsx";
 import type { Opened } from "./use-page.ts";
 import { centreOn, formatTime, useView } from "./view.ts";

@@ -2,10 +2,10 @@ import "./review.css";
 import "../library/library.css";
 import { FolderOpen, Funnel, Library, ScanSearch } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
-import { create } from "zustand";
 import type { ReviewedFile } from "../../shared/contract/areas/review.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import { streamOf } from "../../shared/core/stream.ts";
+import { load as loadCleaning } from "../cleaning/store.ts";
 import { call } from "../connection/host.ts";
 import { navigate, useNavigation } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
@@ -13,22 +13,18 @@ import { chooseFiles } from "../ui/files.tsx";
 import { Badge, Screen } from "../ui/layout.tsx";
 import { withReadOptions } from "../ui/read-options.tsx";
 import { EmptyState, Loading, ProblemNotice } from "../ui/states.tsx";
+import { choose, useChosen } from "./chosen.ts";
 import type { Opened } from "./use-page.ts";
-import { OPENING_VIEW, useView } from "./view.ts";
 import { Viewer } from "./viewer.tsx";
-
-/** Outlives the screen, so that coming back finds the same recording at the same place. */
-const useChosen = create<{ readonly file?: Opened; readonly name: string }>(() => ({ name: "" }));
-
-function choose(fileId: string, name: string): void {
-  if (fileId === useChosen.getState().file?.fileId) return;
-  useView.setState(OPENING_VIEW);
-  useChosen.setState({ file: { fileId }, name });
-}
 
 async function openFile(): Promise<void> {
   const [file] = await chooseFiles({ title: "Open a recording", mode: "file" });
   if (file) navigate("review", { fileId: file.id, name: file.name });
+}
+
+function clean({ fileId, read }: Opened, name: string): void {
+  void loadCleaning({ file: { id: fileId, name }, partIndex: 0, read });
+  navigate("cleaning");
 }
 
 /** Opens the chosen file, asking for what it does not say of itself. */
@@ -37,11 +33,19 @@ function useOpening(file: Opened | undefined): { about?: ReviewedFile; problem?:
   useEffect(() => {
     if (!file) return undefined;
     let isWanted = true;
-    withReadOptions(async (read) =>
-      read ? useChosen.setState({ file: { ...file, read } }) : call("review.open", file),
+    withReadOptions(
+      async (read) =>
+        read === file.read ? call("review.open", file) : useChosen.setState({ file: { ...file, read } }),
+      file.read,
     ).then(
       (about) => isWanted && about && setOutcome({ file, about }),
-      (error) => isWanted && setOutcome({ file, problem: toProblem(error) }),
+      (error) => {
+        const problem = toProblem(error);
+        if (!isWanted) return;
+        if (problem.code !== "cancelled") return setOutcome({ file, problem });
+        navigate("review");
+        choose(undefined);
+      },
     );
     return () => {
       isWanted = false;
@@ -67,7 +71,10 @@ export function ReviewScreen(): ReactNode {
   const { file, name } = useChosen();
   const isStale = params?.fileId !== undefined && params.fileId !== file?.fileId;
   const { about, problem } = useOpening(isStale ? undefined : file);
-  useEffect(() => void (params?.fileId && choose(params.fileId, params.name ?? "Recording")), [params]);
+  useEffect(() => {
+    if (params?.fileId && params.fileId !== useChosen.getState().file?.fileId)
+      choose({ fileId: params.fileId }, params.name ?? "Recording");
+  }, [params]);
   const open = (
     <Button icon={FolderOpen} onPress={openFile}>
       Open a file…
@@ -99,7 +106,7 @@ export function ReviewScreen(): ReactNode {
   const actions = (
     <>
       {about && <About about={about} />}
-      <Button icon={Funnel} isDisabled={!about} onPress={() => navigate("cleaning", { fileId: file.fileId, name })}>
+      <Button icon={Funnel} isDisabled={!about} onPress={() => clean(file, name)}>
         Clean
       </Button>
       {open}

@@ -8,7 +8,9 @@ import { Button } from "../ui/button.tsx";
 import { Segmented, Select } from "../ui/fields.tsx";
 import { formatClock } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
-import { Notice, ProblemNotice } from "../ui/states.tsx";
+import { ReadWarnings } from "../ui/read-options.tsx";
+import { ProblemNotice } from "../ui/states.tsx";
+import { choose } from "./chosen.ts";
 import { EventsPanel } from "./events-panel.tsx";
 import { lanesFor } from "./lanes.ts";
 import { Plot } from "./plot.tsx";
@@ -105,9 +107,11 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
   return (
     <>
       {failure && <ProblemNotice problem={failure} />}
-      {outline && outline.warnings.length > 0 && (
-        <Notice tone="warning">{outline.warnings.slice(0, 3).join(" ")}</Notice>
-      )}
+      <ReadWarnings
+        warnings={outline?.warnings ?? []}
+        read={file.read}
+        onDescribed={(read) => choose({ ...file, read }, name)}
+      />
       <div className="review">
         <Panel title={name} actions={<Controls isLoading={isLoading} />}>
           <Plot lanes={lanes} page={page} added={added} onWidth={setWidth} />

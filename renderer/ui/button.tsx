@@ -2,14 +2,17 @@ import "./button.css";
 import { LoaderCircle, type LucideIcon } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Button as AriaButton, type ButtonProps as AriaButtonProps, type PressEvent } from "react-aria-components";
-import { showProblem } from "./toasts.tsx";
+import { outdateProblems, showProblem } from "./toasts.tsx";
 
 type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> & {
   readonly tone?: "plain" | "primary" | "danger" | "quiet";
   readonly icon?: LucideIcon;
-  /** A button with only an icon needs an `aria-label`. */
+  /** A button with only an icon needs an `aria-label`, which is also its tooltip. */
   readonly children?: ReactNode;
-  /** While a returned promise is pending the button is busy, and if it rejects the problem is shown. */
+  /**
+   * While a returned promise is pending the button is busy. If it rejects the problem is shown, and if it resolves
+   * the problems from before the press go, since the operator has moved on.
+   */
   readonly onPress?: (event: PressEvent) => unknown;
 };
 
@@ -19,11 +22,17 @@ export function Button({ tone = "plain", icon: Icon, children, onPress, isPendin
     const outcome = onPress?.(event);
     if (!(outcome instanceof Promise)) return;
     setWaiting(true);
-    outcome.catch(showProblem).finally(() => setWaiting(false));
+    outcome.then(outdateProblems(), showProblem).finally(() => setWaiting(false));
   }
   const busy = waiting || isPending;
   return (
-    <AriaButton {...rest} className={`button button-${tone}`} isPending={busy} onPress={press}>
+    <AriaButton
+      {...rest}
+      className={`button button-${tone}`}
+      isPending={busy}
+      onPress={press}
+      render={(props) => <button {...props} title={rest["aria-label"]} />}
+    >
       {Icon && (busy ? <LoaderCircle className="spinning" aria-hidden /> : <Icon aria-hidden />)}
       {children}
     </AriaButton>

@@ -56,7 +56,7 @@ export function TextField({ label, hideLabel, description, placeholder, rows, ..
   );
 }
 
-type NumberProps = FieldProps<number> & Pick<Aria.NumberFieldProps, "minValue" | "maxValue" | "step">;
+type NumberProps = FieldProps<number> & Pick<Aria.NumberFieldProps, "autoFocus" | "minValue" | "maxValue" | "step">;
 
 /** An empty field has the value NaN. */
 export function NumberField({ label, hideLabel, description, ...rest }: NumberProps): ReactNode {

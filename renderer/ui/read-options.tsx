@@ -1,14 +1,18 @@
+// The app's stand-in for --rate, --channels and --units: what a file does not say of itself.
 import { type ReactNode, useState } from "react";
+import type { z } from "zod";
+import type { readOptionsSchema } from "../../shared/contract/areas/library.ts";
 import { toProblem } from "../../shared/core/errors.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { cancelled } from "../../shared/core/progress.ts";
-import type { ReadOptions } from "../../shared/core/recording.ts";
 import { Button } from "./button.tsx";
-import { ask, Dialog } from "./dialog.tsx";
+import { ask } from "./dialog.tsx";
 import { NumberField, Segmented, TextField } from "./fields.tsx";
+import { FormDialog } from "./form-dialog.tsx";
+import { Warnings } from "./states.tsx";
 
-type Units = NonNullable<ReadOptions["units"]>;
-type Description = { readonly rateHz: number; readonly channels?: string[]; readonly units: Units };
+export type Description = z.infer<typeof readOptionsSchema>;
+type Units = NonNullable<Description["units"]>;
 
 const UNITS = [
   { id: "uv", label: "Microvolts" },
@@ -16,47 +20,80 @@ const UNITS = [
   { id: "neurosky", label: "NeuroSky counts" },
 ] as const;
 
-/** Runs `open`. If a file does not state its rate, channels or units, asks the operator for them and runs it again. */
-export async function withReadOptions<Result>(open: (read?: Description) => Promise<Result>): Promise<Result> {
+/** Whether a reader's remedy or warning names a flag that the dialog stands in for. */
+export const asksForDescription = (text: string): boolean => /--(rate|channels|units)\b/.test(text);
+
+const askDescription = (problem: string, last?: Description): Promise<Description | null> =>
+  ask((answer) => <DescribeFile {...{ problem, last, answer }} />);
+
+/** Runs `open`, and for as long as it fails for want of a rate, channels or units, asks for them and runs it again. */
+export async function withReadOptions<Result>(
+  open: (read?: Description) => Promise<Result>,
+  known?: Description,
+): Promise<Result> {
   try {
-    return await open();
+    return await open(known);
   } catch (error) {
     const { problem, remedy } = toProblem(error);
-    if (!/--(rate|channels|units)/.test(remedy)) throw error;
-    const read = await ask<Description | null>((answer) => <DescribeFile {...{ problem, answer }} />);
+    if (!asksForDescription(remedy)) throw error;
+    const read = await askDescription(problem, known);
     if (!read) throw cancelled();
-    return open(read);
+    return withReadOptions(open, read);
   }
 }
 
-function DescribeFile({ problem, answer }: { problem: string; answer(read: Description | null): void }): ReactNode {
-  const [rateHz, setRateHz] = useState(128);
-  const [names, setNames] = useState(EPOC_CHANNELS.join(", "));
-  const [units, setUnits] = useState<Units>("uv");
+type WarningsProps = {
+  readonly warnings: readonly string[];
+  readonly read?: Description;
+  onDescribed(read: Description): void;
+};
+
+/** A reader's warnings. Where it had to assume something, the operator can correct it. */
+export function ReadWarnings({ warnings, read, onDescribed }: WarningsProps): ReactNode {
+  const assumption = warnings.find(asksForDescription);
+  async function describe(problem: string): Promise<void> {
+    const told = await askDescription(problem, read);
+    if (told) onDescribed(told);
+  }
+  const actions = assumption && <Button onPress={() => describe(assumption)}>Describe the file…</Button>;
+  return <Warnings warnings={warnings} actions={actions} />;
+}
+
+type FormProps = { readonly problem: string; readonly last?: Description; answer(read: Description | null): void };
+
+/** Nothing is filled in at first, since a wrong rate or unit would pass unnoticed. */
+function DescribeFile({ problem, last, answer }: FormProps): ReactNode {
+  const [rateHz, setRateHz] = useState(last?.rateHz ?? Number.NaN);
+  const [names, setNames] = useState(last?.channels?.join(", ") ?? "");
+  const [units, setUnits] = useState<Units | null>(last?.units ?? null);
   const listed = names.split(/[\s,;]+/).filter(Boolean);
-  const channels = listed.length > 0 ? listed : undefined;
+  const read = {
+    rateHz: rateHz || undefined,
+    channels: listed.length > 0 ? listed : undefined,
+    units: units ?? undefined,
+  };
   return (
-    <Dialog
+    <FormDialog
       title="Describe this recording"
-      onClose={() => answer(null)}
-      actions={
-        <>
-          <Button onPress={() => answer(null)}>Cancel</Button>
-          <Button tone="primary" isDisabled={!(rateHz > 0)} onPress={() => answer({ rateHz, channels, units })}>
-            Open
-          </Button>
-        </>
-      }
+      action="Open"
+      onSubmit={() => answer(read)}
+      onCancel={() => answer(null)}
     >
       <p>{problem}</p>
-      <NumberField label="Sample rate (Hz)" minValue={1} value={rateHz} onChange={setRateHz} />
-      <TextField
-        label="Channels"
-        description="In the order of the columns. Leave empty if the file names them."
-        value={names}
-        onChange={setNames}
+      <p className="muted">Leave out whatever the file states itself.</p>
+      <NumberField
+        label="Sample rate (Hz)"
+        description="An EPOC gives 128 or 256, a MindWave 512."
+        autoFocus
+        minValue={1}
+        value={rateHz}
+        onChange={setRateHz}
       />
+      <TextField label="Channels" description="In the order of the columns." value={names} onChange={setNames} />
+      <div className="row">
+        <Button onPress={() => setNames(EPOC_CHANNELS.join(", "))}>Use the EPOC's 14</Button>
+      </div>
       <Segmented<Units> label="Unit" options={UNITS} value={units} onChange={setUnits} />
-    </Dialog>
+    </FormDialog>
   );
 }

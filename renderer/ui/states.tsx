@@ -46,6 +46,34 @@ export function ProblemNotice({
   );
 }
 
+const OPEN_WARNING_COUNT = 2;
+
+/** The first few stand open and the others fold away. Nothing is shown for none. */
+export function Warnings({
+  warnings,
+  actions,
+}: { warnings: readonly string[] } & Pick<NoticeProps, "actions">): ReactNode {
+  const distinct = [...new Set(warnings)];
+  const folded = distinct.slice(OPEN_WARNING_COUNT);
+  if (distinct.length === 0) return null;
+  return (
+    <Notice tone="warning" actions={actions}>
+      {distinct.slice(0, OPEN_WARNING_COUNT).join(" ")}
+      {folded.length > 0 && (
+        <details className="notice-more">
+          <summary>{folded.length} more</summary>
+          {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a list that scrolls must be reachable by keyboard */}
+          <ul tabIndex={0}>
+            {folded.map((text) => (
+              <li key={text}>{text}</li>
+            ))}
+          </ul>
+        </details>
+      )}
+    </Notice>
+  );
+}
+
 export function EmptyState({
   icon: Icon,
   title,

@@ -20,7 +20,13 @@ const add = (toast: Toast): void =>
     toasts: [...toasts.filter(({ title }) => title !== toast.title), toast].slice(-MOST_SHOWN),
   }));
 
-/** Shows a failure until it is dismissed. A cancelled job is no failure. */
+/** Gives a function that takes down the failures which are showing now, and spares any that come later. */
+export function outdateProblems(): () => void {
+  const showing = useToasts.getState().toasts.filter(({ tone }) => tone === "danger");
+  return () => showing.forEach(remove);
+}
+
+/** Shows a failure until it is dismissed or outdated. A cancelled job is no failure. */
 export function showProblem(error: unknown): void {
   const { code, problem, remedy } = toProblem(error);
   if (code !== "cancelled") add({ tone: "danger", title: problem, text: remedy });

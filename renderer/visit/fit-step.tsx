@@ -16,11 +16,12 @@ async function override(): Promise<void> {
 }
 
 function Gate({
-  gate: { verdict, poorElectrodes },
+  gate: { verdict, poorElectrodes, passed },
   electrodeCount,
 }: Pick<VisitState, "gate"> & { electrodeCount: number }): ReactNode {
   const actions = (
     <>
+      {!passed && <Button onPress={() => call("live.disconnect")}>Change source</Button>}
       {verdict !== "good" && <Button onPress={override}>Go on anyway</Button>}
       <Button
         tone="primary"

@@ -1,22 +1,19 @@
 import { type ReactNode, useState } from "react";
-import { Button } from "../ui/button.tsx";
-import { ask, Dialog } from "../ui/dialog.tsx";
+import { ask } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 
 type Question = { readonly title: string; readonly text: string; readonly action: string };
 
 function ReasonDialog({ title, text, action, answer }: Question & { answer(reason: string | null): void }): ReactNode {
   const [reason, setReason] = useState("");
-  const actions = (
-    <>
-      <Button onPress={() => answer(null)}>Cancel</Button>
-      <Button tone="primary" isDisabled={reason.trim() === ""} onPress={() => answer(reason)}>
-        {action}
-      </Button>
-    </>
-  );
   return (
-    <Dialog title={title} onClose={() => answer(null)} actions={actions}>
+    <FormDialog
+      {...{ title, action }}
+      isReady={reason.trim() !== ""}
+      onSubmit={() => answer(reason)}
+      onCancel={() => answer(null)}
+    >
       <p>{text}</p>
       <TextField
         label="Reason"
@@ -26,7 +23,7 @@ function ReasonDialog({ title, text, action, answer }: Question & { answer(reaso
         value={reason}
         onChange={setReason}
       />
-    </Dialog>
+    </FormDialog>
   );
 }
 

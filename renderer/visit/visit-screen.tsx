@@ -9,6 +9,7 @@ import { Button } from "../ui/button.tsx";
 import { ask, Dialog } from "../ui/dialog.tsx";
 import { Badge, Screen } from "../ui/layout.tsx";
 import { Loading } from "../ui/states.tsx";
+import { showDone } from "../ui/toasts.tsx";
 import { EnrolStep } from "./enrol-step.tsx";
 import { FeedbackStep } from "./feedback-step.tsx";
 import { FitStep } from "./fit-step.tsx";
@@ -81,7 +82,9 @@ async function leave({ code, protocolFinished, blinding }: VisitState): Promise<
       </p>
     </Dialog>
   ));
-  if (finished !== null) await call("visit.leave", { finished });
+  if (finished === null) return;
+  await call("visit.leave", { finished });
+  if (finished) showDone(`The visit of ${code} is saved in the Library.`);
 }
 
 export function VisitScreen(): ReactNode {

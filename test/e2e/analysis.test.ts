@@ -40,6 +40,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
         .textContent(),
     ).toContain(MARKUP);
     expect(await axeViolations(app.page)).toEqual([]);
+    expect(await result().innerText()).not.toMatch(/Offline\. Offline|As live\. As live/);
     await result().getByRole("tab", { name: "Features" }).click();
     await result()
       .getByRole("img", { name: /Reliance on the scalp, largest first: O1,/ })
@@ -72,7 +73,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
   it("trains a model that goes live in one click", async () => {
     await press("Train…");
     await app.page.getByLabel("Name").fill("Planted");
-    await app.page.getByRole("dialog").getByRole("button", { name: "Train" }).click();
+    await app.page.keyboard.press("Enter");
     const card = app.page.getByRole("region", { name: "Planted" });
     await card.getByRole("button", { name: "Go live" }).click();
     await card.getByText("Live", { exact: true }).waitFor();

@@ -56,6 +56,11 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("in a b
       await monitor.goto(await page.getByText(/^http:\/\/127/).innerText());
       await expectLiveScreen(monitor);
       expect(await monitor.getByRole("button", { name: /source|record/i }).count()).toBe(0);
+      await monitor.getByText("Not recording").waitFor();
+      await monitor.setViewportSize({ width: 400, height: 800 });
+      const traces = await monitor.getByRole("region", { name: "EEG" }).boundingBox();
+      expect(traces.width).toBeGreaterThan(320);
+      expect(traces.x + traces.width).toBeLessThan(400);
 
       expect(await server.stop()).toBe(0);
       await monitor.getByText("lost its connection").waitFor();

@@ -9,7 +9,7 @@ import { scratchFolder } from "../support/scratch.ts";
 import { scene, within } from "../unit/pipelines/synthetic.ts";
 
 describe.skipIf(!hasElectron)("the cleaning screen", () => {
-  it("shows components, repairs and drops, follows the options and saves a copy", async () => {
+  it("shows components, repairs and drops, follows the options, saves a copy, and asks until a bare file is described", async () => {
     const folder = scratchFolder();
     const [input, damaged, output] = ["nodding.xdf", "damaged.edf", "cleaned.csv"].map((name) => join(folder, name));
     const edit = (value: number, time: number, name: string) =>
@@ -52,6 +52,17 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     const { eeg, markers } = await contentOf(output);
     expect(eeg[0]).toHaveLength(40 * 128);
     expect(markers.map(({ timeSec }) => timeSec)).toEqual([22, 30]);
+
+    const bare = join(folder, "bare.csv");
+    writeFileSync(bare, eeg[0].slice(0, 1024).join("\n"));
+    await choose(bare);
+    await page.getByRole("button", { name: "Use the EPOC's 14" }).click();
+    await page.getByLabel("Sample rate").fill("256");
+    await page.keyboard.press("Enter");
+    await page.getByRole("dialog").getByText("14 channel name").waitFor();
+    await page.getByRole("textbox", { name: "Channels" }).fill("O1");
+    await page.keyboard.press("Enter");
+    await page.getByText("of 4 s dropped").waitFor();
     expect(app.pageErrors).toEqual([]);
   });
 });

@@ -128,7 +128,12 @@ describe.skipIf(!hasElectron)("recording in the desktop app", () => {
         data: { items: [], files: [dropped], dragOperationsMask: 1 },
       });
     }
-    await page.getByRole("row", { name: /P001_visit-01_run-1/ }).waitFor();
+    await page.getByRole("row", { name: /P001_visit-01_run-1/ }).click();
+    await press("Clean");
+    await page.getByRole("heading", { name: "Before and after" }).waitFor();
+    await app.open("Library");
+    await page.getByRole("option", { name: /^Pilot/ }).click();
+    await page.getByRole("option", { name: /^P001/ }).click();
 
     await press("Withdraw…");
     expect(await page.getByRole("button", { name: "Withdraw and delete" }).isDisabled()).toBe(true);
@@ -137,6 +142,9 @@ describe.skipIf(!hasElectron)("recording in the desktop app", () => {
     await page.getByRole("dialog", { name: "P001 has been withdrawn" }).getByText(dropped).waitFor();
     await press("Close");
     expect(existsSync(join(home, "library", "Pilot", "P001"))).toBe(false);
+    await app.open("Cleaning");
+    await page.getByText("See what cleaning does").waitFor();
+    await app.open("Library");
   });
 
   test("a recording is deleted only after confirmation", async () => {

@@ -87,6 +87,8 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
 
   test("after the fit, the stop key blanks a picture at once and pauses the protocol", async () => {
     await press("Start simulator");
+    await app.page.getByText("The visit starts its own recording.").waitFor();
+    expect(await app.page.getByRole("button", { name: "Record", exact: true }).count()).toBe(0);
     await press("Participant's window");
     [stage] = await Promise.all([app.electron.waitForEvent("window"), press("Open the window")]);
     await showing("message").waitFor();

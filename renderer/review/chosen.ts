@@ -1,0 +1,11 @@
+import { create } from "zustand";
+import type { Opened } from "./use-page.ts";
+import { OPENING_VIEW, useView } from "./view.ts";
+
+/** Outlives the screen, so that coming back finds the same recording at the same place. */
+export const useChosen = create<{ readonly file?: Opened; readonly name: string }>(() => ({ name: "" }));
+
+export function choose(file: Opened | undefined, name = ""): void {
+  useView.setState(OPENING_VIEW);
+  useChosen.setState({ file, name });
+}
