@@ -57,7 +57,9 @@ function Hints({ electrodes }: { electrodes: readonly Electrode[] }): ReactNode 
 }
 
 const goodCount = (electrodes: readonly Electrode[], of: "contact" | "signal"): string =>
-  `${electrodes.filter((electrode) => electrode[of].level === "good").length} of ${electrodes.length} good`;
+  electrodes.every((electrode) => electrode[of].level === "unknown")
+    ? "not known"
+    : `${electrodes.filter((electrode) => electrode[of].level === "good").length} of ${electrodes.length} good`;
 
 /** Two large heads, to be read from the participant's chair. */
 export function FitPanel(): ReactNode {

@@ -6,9 +6,9 @@ import { GRAPHIC_THEMES } from "../../shared/protocols/selection.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
-import { Dialog } from "../ui/dialog.tsx";
 import { NumberField, Select, TextField } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 import { Notice, ProblemNotice } from "../ui/states.tsx";
 import { ExclusionList } from "./lists.tsx";
 
@@ -53,16 +53,14 @@ export function PicturesDialog({ onClose }: { onClose(createdId?: string): void 
   const create = async (): Promise<void> =>
     onClose(source && (await call("protocols.fromPictures", { ...source, ...choices })));
 
-  const actions = (
-    <>
-      <Button onPress={() => onClose()}>Cancel</Button>
-      <Button tone="primary" isDisabled={!survey} onPress={create}>
-        Pick the pictures
-      </Button>
-    </>
-  );
   return (
-    <Dialog title="A protocol from your pictures" onClose={() => onClose()} actions={actions}>
+    <FormDialog
+      title="A protocol from your pictures"
+      action="Pick the pictures"
+      isReady={survey !== undefined && choices.name.trim() !== "" && choices.count > 0 && choices.seed >= 0}
+      onSubmit={create}
+      onCancel={() => onClose()}
+    >
       <p className="muted">
         Choose your copy of OASIS, or any folder. With norms, as many pictures are picked from each quadrant; without,
         they are drawn at random.
@@ -108,6 +106,6 @@ export function PicturesDialog({ onClose }: { onClose(createdId?: string): void 
           onChange={(excludedThemes) => set({ excludedThemes })}
         />
       )}
-    </Dialog>
+    </FormDialog>
   );
 }

@@ -2,6 +2,7 @@ import { ArrowRight, RotateCcw } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import { isDemonstration } from "../../shared/protocols/schema.ts";
+import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
@@ -15,9 +16,10 @@ import { TrialList } from "./trial-list.tsx";
 /** Ratings that spread less than this share of their scale give a model nothing to learn. */
 const LEAST_SPREAD_SHARE = 0.08;
 
-function Usable({ visit: { summary, gate } }: { visit: VisitState }): ReactNode {
+function Usable({ visit: { summary, gate, trials } }: { visit: VisitState }): ReactNode {
   const { usableCount, plannedCount, unusable, faultCounts, classCounts, spreads } = summary;
   const faults = faultCounts.filter(({ count }) => count > 0).map(({ fault, count }) => `${fault} in ${count}`);
+  const unshownCount = trials.filter(({ practice, outcome }) => !practice && !outcome).length;
   const narrow = spreads.filter(({ sd, scale }) => sd < LEAST_SPREAD_SHARE * (scale[1] - scale[0]));
   return (
     <Panel title="While they are still here">
@@ -30,13 +32,21 @@ function Usable({ visit: { summary, gate } }: { visit: VisitState }): ReactNode 
       <Facts
         facts={[
           ["Faults", faults.join(", ") || "None"],
-          ["Poor electrodes now", gate.poorElectrodes.join(", ") || "None"],
+          ["Poor electrodes now", gate.verdict === "settling" ? "Not known" : gate.poorElectrodes.join(", ") || "None"],
           ...classCounts.map(({ label, count }) => [capitalised(label), `${count} usable`] as const),
           ...spreads.map(
             ({ name, mean, sd }) => [capitalised(name), `${mean.toFixed(1)}, SD ${sd.toFixed(1)}`] as const,
           ),
         ]}
       />
+      {unshownCount > 0 && (
+        <Notice
+          tone="warning"
+          actions={<Button onPress={() => call("visit.goTo", "protocol")}>To the protocol</Button>}
+        >
+          The protocol has {counted(unshownCount, "trial")} to go.
+        </Notice>
+      )}
       {narrow.length > 0 && (
         <Notice tone="warning" title={`Ratings of ${narrow.map(({ name }) => name).join(" and ")} hardly vary.`}>
           Ask whether the scale was clear.
@@ -45,7 +55,7 @@ function Usable({ visit: { summary, gate } }: { visit: VisitState }): ReactNode 
       <div className="row">
         {unusable.length > 0 && (
           <Button icon={RotateCcw} onPress={() => call("visit.repeat", { trials: [...unusable] })}>
-            Repeat the other {unusable.length}
+            Repeat {counted(unusable.length, "unusable trial")}
           </Button>
         )}
         <Button tone="primary" icon={ArrowRight} onPress={() => call("visit.goTo", "model")}>

@@ -89,10 +89,14 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     await press("Start simulator");
     await app.page.getByText("The visit starts its own recording.").waitFor();
     expect(await app.page.getByRole("button", { name: "Record", exact: true }).count()).toBe(0);
+    await press("Start recording");
+    await press("Start");
+    const refusal = app.page.getByRole("alert").getByText("window is not open");
+    await refusal.waitFor();
     await press("Participant's window");
     [stage] = await Promise.all([app.electron.waitForEvent("window"), press("Open the window")]);
     await showing("message").waitFor();
-    await press("Start recording");
+    await refusal.waitFor({ state: "detached" });
     await press("Leave it out");
     await app.page.getByLabel("Seconds of each").waitFor();
     await press("Leave it out");
