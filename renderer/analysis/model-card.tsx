@@ -1,8 +1,8 @@
 import "./analysis.css";
 import type { ReactNode } from "react";
 import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
+import { counted } from "../../shared/core/figures.ts";
 import {
-  counted,
   headlineText,
   LEARNER_LABELS,
   MEASURES,

@@ -1,5 +1,6 @@
+import { describeFirst } from "../ui/read-options.tsx";
 import "./library.css";
-import { FolderOpen, Plus, SearchX, Upload } from "lucide-react";
+import { FileCog, FolderOpen, Plus, SearchX, Upload } from "lucide-react";
 import { type DragEvent, type ReactNode, useEffect, useMemo, useState } from "react";
 import { create } from "zustand";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
@@ -30,6 +31,11 @@ const goTo = (placeId?: string): void => void (placeId && useView.setState({ pla
 
 const chooseAndImport = async (place: Place): Promise<void> =>
   importInto(place, await chooseFiles({ title: "Import recordings", mode: "files" }));
+
+async function describeAndImport(place: Place): Promise<void> {
+  const files = await chooseFiles({ title: "Import recordings", mode: "files" });
+  if (files.length > 0) await importInto(place, files, await describeFirst());
+}
 
 function NoRecordings({ query }: { query: string }): ReactNode {
   return query.trim() === "" ? (
@@ -131,6 +137,12 @@ export function LibraryScreen(): ReactNode {
       <Button icon={Upload} onPress={() => chooseAndImport(place)}>
         Import…
       </Button>
+      <Button
+        tone="quiet"
+        icon={FileCog}
+        aria-label="Give a rate or unit, and import"
+        onPress={() => describeAndImport(place)}
+      />
     </>
   );
   return (

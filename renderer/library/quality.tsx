@@ -1,9 +1,9 @@
 import { CircleCheck, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { mean } from "../../shared/core/numbers.ts";
 import type { QualitySummary } from "../../shared/formats/library.ts";
-import { counted } from "../../shared/report/wording.ts";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge, Facts, type Tone } from "../ui/layout.tsx";
 import { Notice } from "../ui/states.tsx";

@@ -1,9 +1,9 @@
 import { Download, FolderInput, FolderSearch, Funnel, ScanSearch, Trash2 } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { sum } from "../../shared/core/numbers.ts";
 import { type LibraryStudy, MAX_NOTE_LENGTH } from "../../shared/formats/library.ts";
-import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { desktop } from "../connection/transports.ts";
 import { Button } from "../ui/button.tsx";

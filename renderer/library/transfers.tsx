@@ -1,24 +1,29 @@
 // Importing and exporting, from the first question to the outcome.
+
 import { type ReactNode, useState } from "react";
 import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
 import type { BatchOutcome, ExportChoices } from "../../shared/contract/areas/library.ts";
 import { fromProblem, toProblem } from "../../shared/core/errors.ts";
-import { counted } from "../../shared/report/wording.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
-import { asksForDescription, withReadOptions } from "../ui/read-options.tsx";
+import { asksForDescription, type Description, withReadOptions } from "../ui/read-options.tsx";
 import { showDone } from "../ui/toasts.tsx";
 import type { Place } from "./places.tsx";
 import { Listing, showReport } from "./report-dialog.tsx";
 
 const FORMATS = [
-  { id: "edf", label: "EDF+", about: "Opens almost anywhere. 16 bits; motion goes in a file of its own." },
+  { id: "edf", label: "EDF+", about: "Opens almost anywhere. 16 bits; motion and ratings go in files of their own." },
   { id: "bdf", label: "BDF+", about: "As EDF+, with 24 bits." },
-  { id: "csv", label: "CSV", about: "A row for each sample, with acceleration and markers." },
+  {
+    id: "csv",
+    label: "CSV",
+    about: "A row for each sample, with acceleration and markers. Ratings go in a file of their own.",
+  },
   { id: "xdf", label: "XDF", about: "Everything: gaps, contact, ratings and predictions too." },
   { id: "bids", label: "BIDS", about: "One data set with EEG, motion, events and ratings, in a new folder." },
 ] as const;
@@ -48,7 +53,11 @@ async function showOutcome(verb: string, { doneCount, folder, warnings, failures
 }
 
 /** Into the participant's folder if one is open, and otherwise unfiled. */
-export async function importInto({ study, code }: Place, files: readonly FileHandle[]): Promise<void> {
+export async function importInto(
+  { study, code }: Place,
+  files: readonly FileHandle[],
+  known?: Description,
+): Promise<void> {
   if (files.length === 0) return;
   const who = study && code ? { study, code } : undefined;
   const outcome = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
@@ -56,14 +65,14 @@ export async function importInto({ study, code }: Place, files: readonly FileHan
   try {
     // Each round takes the files that the last one could not make out.
     await withReadOptions(async (read) => {
-      const fileIds = read ? unclear.flatMap(({ fileId }) => fileId ?? []) : files.map(({ id }) => id);
+      const fileIds = unclear.length > 0 ? unclear.flatMap(({ fileId }) => fileId ?? []) : files.map(({ id }) => id);
       const { doneCount, warnings, failures } = await call("library.import", { fileIds, who, read });
       unclear = failures.filter(({ problem }) => asksForDescription(problem.remedy));
       outcome.doneCount += doneCount;
       outcome.warnings.push(...warnings);
       outcome.failures.push(...failures.filter((failure) => !unclear.includes(failure)));
       if (unclear.length > 0) throw fromProblem(unclear[0].problem);
-    });
+    }, known);
   } catch (error) {
     if (toProblem(error).code !== "cancelled" || unclear.length === 0) throw error;
   }

@@ -1,7 +1,7 @@
 import { ClipboardCopy } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { counted } from "../../shared/core/figures.ts";
 import type { Participant, Withdrawal } from "../../shared/formats/library.ts";
-import { counted } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";

@@ -1,7 +1,7 @@
 import type { ModelCard } from "../../shared/analysis/card.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { channelNames, type StreamInfo } from "../../shared/core/stream.ts";
 import { streamMismatch } from "../../shared/pipelines/predictor.ts";
-import { counted } from "../../shared/report/wording.ts";
 
 const MOST_NAMED_COUNT = 4;
 

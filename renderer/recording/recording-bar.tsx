@@ -1,8 +1,8 @@
+import { counted } from "../../shared/core/figures.ts";
 import "./recording.css";
 import { Circle, FolderInput, HardDrive, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { RunningRecording } from "../../shared/contract/areas/recording.ts";
-import { counted } from "../../shared/report/wording.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";

@@ -26,6 +26,13 @@ export const asksForDescription = (text: string): boolean => /--(rate|channels|u
 const askDescription = (problem: string, last?: Description): Promise<Description | null> =>
   ask((answer) => <DescribeFile {...{ problem, last, answer }} />);
 
+/** For a file that would open, but on a wrong assumption. */
+export async function describeFirst(): Promise<Description> {
+  const read = await askDescription("A file that states no rate or unit is read with the usual ones for its headset.");
+  if (read) return read;
+  throw cancelled();
+}
+
 /** Runs `open`, and for as long as it fails for want of a rate, channels or units, asks for them and runs it again. */
 export async function withReadOptions<Result>(
   open: (read?: Description) => Promise<Result>,

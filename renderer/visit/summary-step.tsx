@@ -1,8 +1,8 @@
 import { ArrowRight, RotateCcw } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { isDemonstration } from "../../shared/protocols/schema.ts";
-import { counted } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";

@@ -8,3 +8,6 @@ export function decimal(value: number, digitCount = 2): string {
 
 export const percent = (share: number, digitCount = 1): string =>
   Number.isFinite(share) ? `${decimal(100 * share, digitCount)}%` : "–";
+
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;

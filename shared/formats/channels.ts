@@ -43,7 +43,7 @@ export const looksLikeVolts = (values: readonly number[]): boolean =>
   values.some(Boolean) && values.every((value) => Math.abs(value) < LARGEST_VOLTS);
 
 export const READ_AS_VOLTS =
-  "The values are so small that they were read as volts. If they are microvolts, the command line can say so (--units uv).";
+  "The values are so small that they were read as volts. If they are microvolts, give that unit (--units uv).";
 
 /** Electrodes get their usual names, unless two would then share one. A repeated label is numbered: `Cz #2`. */
 export function channelNamesFor(labels: readonly string[]): string[] {

@@ -1,13 +1,14 @@
 // A result as titled sections, for the screen and the report alike.
+
 import type { Evaluation, Leaderboard } from "../analysis/results.ts";
-import { decimal } from "../core/figures.ts";
+import { counted, decimal } from "../core/figures.ts";
 import { type Content, element } from "./markup.ts";
 import { channelSection, featureSection } from "./sections/features.ts";
 import { leaderboardSection } from "./sections/leaderboard.ts";
 import { card, note, type Section, section, table, wideCard } from "./sections/parts.ts";
 import { comparisonSection, confoundSection, learningSection, overview } from "./sections/scores.ts";
 import { foldSheet } from "./sheets.ts";
-import { counted, LEARNER_LABELS, METHOD_LABELS, SPLIT_LABELS } from "./wording.ts";
+import { LEARNER_LABELS, METHOD_LABELS, SPLIT_LABELS } from "./wording.ts";
 
 export type Result = Evaluation | Leaderboard;
 

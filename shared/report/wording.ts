@@ -29,9 +29,6 @@ export const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
   leaky: "Leaky: not a valid score",
 };
 
-export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
-
 type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
 
 /** The first of each task is its headline figure. */

@@ -23,6 +23,9 @@ type Session = Sitting & { readonly scans: Scan[]; simulated: boolean };
 
 const sessionFolder = ({ subject, session }: Sitting): string => join(`sub-${subject}`, `ses-${session}`);
 
+/** Of `sub-…/ses-…/eeg/<file>`. It holds the person's events and ratings too. */
+const subjectFolderOf = (eegPath: string): string => resolve(eegPath, "../../..");
+
 /** Even `force` replaces nothing but a BIDS data set, and never one that holds the inputs. */
 async function checkFolder(folder: string, inputs: readonly string[], force: boolean | undefined): Promise<void> {
   if (!existsSync(folder) || (await readdir(folder)).length === 0) return;
@@ -117,7 +120,7 @@ export async function exportBids(request: ExportRequest, report: ReportProgress)
   await mkdir(fresh, { recursive: true });
   try {
     const { exported, warnings } = await writeDataset(fresh, allowed, request, report);
-    for (const { input, output } of exported) await noteCopy(input, output);
+    for (const { input, output } of exported) await noteCopy(input, subjectFolderOf(output));
     if (existsSync(folder)) await rename(folder, replaced);
     await rename(fresh, folder);
     await rm(replaced, { recursive: true, force: true });

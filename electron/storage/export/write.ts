@@ -1,6 +1,7 @@
 import { rm } from "node:fs/promises";
 import { basename, extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
+import { counted } from "../../../shared/core/figures.ts";
 import type { Recording } from "../../../shared/core/recording.ts";
 import { encodeCsv } from "../../../shared/formats/csv/write.ts";
 import { encodeEdf } from "../../../shared/formats/edf/write.ts";
@@ -43,7 +44,7 @@ export async function writeEdfPart(
   const warnings: string[] = [];
   const onClipped = (count: number): void =>
     void warnings.push(
-      `${count} wild sample(s) were clipped in "${basename(path)}", to keep the detail of the rest. ${advice}`,
+      `${counted(count, "wild sample was", "wild samples were")} clipped in "${basename(path)}", to keep the detail of the rest. ${advice}`,
     );
   await writeAtomically(
     path,

@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import { counted } from "../../../shared/core/figures.ts";
 import { streamOf } from "../../../shared/core/stream.ts";
 import { DESCRIPTION_FILE } from "../../../shared/formats/bids/descriptions.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
@@ -122,7 +123,9 @@ export const bidsStudy: StudyFormat = {
     }
     const otherCount = (await eegFiles(root, OTHER_EEG_ENDING)).length;
     if (otherCount > 0)
-      warnings.push(`${otherCount} BrainVision or EEGLAB recording(s) were left out: only EDF and BDF are read.`);
+      warnings.push(
+        `Only EDF and BDF are read, which leaves out ${counted(otherCount, "BrainVision or EEGLAB recording")}.`,
+      );
     if (recordings.length === 0) {
       throw new UserError("no-trials", {
         problem: `The BIDS data set "${root}" has no trials. ${warnings.at(-1) ?? "It holds no EEG."}`,

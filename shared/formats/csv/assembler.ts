@@ -1,4 +1,5 @@
 import { UserError } from "../../core/errors.ts";
+import { counted } from "../../core/figures.ts";
 import { neuroskyContactGrade } from "../../core/neurosky.ts";
 import { clamp } from "../../core/numbers.ts";
 import type { Gap, Marker, SampleBlock } from "../../core/stream.ts";
@@ -124,9 +125,9 @@ export class RowAssembler {
     const { filledCount } = this.markers.tracker;
     return [
       incomplete.count > 0 &&
-        `${incomplete.count} row(s) lack an EEG value and were left out, first on line ${incomplete.line}.`,
+        `${counted(incomplete.count, "row was", "rows were")} left out for lack of an EEG value, first on line ${incomplete.line}.`,
       backward.count > 0 &&
-        `Time stands still or runs back ${backward.count} time(s), first on line ${backward.line}. Rows were read in the file's order.`,
+        `Time stands still or runs back ${counted(backward.count, "time")}, first on line ${backward.line}. Rows were read in the file's order.`,
       filledCount > 0 && interpolationWarning(filledCount),
     ].filter((warning) => warning !== false);
   }

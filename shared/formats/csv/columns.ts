@@ -1,4 +1,5 @@
 import { UserError } from "../../core/errors.ts";
+import { counted } from "../../core/figures.ts";
 import { EPOC_CHANNELS } from "../../core/montage.ts";
 import { NEUROSKY_CHANNEL } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
@@ -67,7 +68,7 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   const neurosky = options.units === "neurosky";
   const single = free.length === 1 && (neurosky || options.rateHz) ? [neurosky ? NEUROSKY_CHANNEL : "EEG"] : undefined;
   const names = options.channels ?? single;
-  if (!names) throw unnamedChannels(head, `has ${free.length} column(s) of numbers and names no electrode`);
+  if (!names) throw unnamedChannels(head, `has ${counted(free.length, "column")} of numbers and names no electrode`);
   const byName = names.map((name) => head.columns?.findIndex((column) => columnKey(column) === columnKey(name)) ?? -1);
   if (!byName.includes(-1)) return { roles, eeg: picksAt(byName, names), neurosky };
   if (free.length === names.length) return { roles, eeg: picksAt(free, names), neurosky };
@@ -80,7 +81,7 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   if (onOffset.length === names.length) return { roles, eeg: picksAt(onOffset, names), neurosky };
   throw unnamedChannels(
     head,
-    `has ${free.length} column(s) of numbers, and ${names.length} channel name(s) were given`,
+    `has ${counted(free.length, "column")} of numbers, and ${counted(names.length, "channel name was", "channel names were")} given`,
   );
 }
 

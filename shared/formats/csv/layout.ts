@@ -105,9 +105,9 @@ function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
   return [
     taken.length > 0 &&
       taken.length < eeg.length &&
-      `${taken.join(", ")}: not a 10-20 name. Rename the column in the file, or on the command line (--channels).`,
+      `${taken.join(", ")}: not a 10-20 name. Rename the column in the file, or give the channels their names (--channels).`,
     left.length > 0 &&
-      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, rename its column, or list all the channels on the command line (--channels).`,
+      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, rename its column, or list all the channels (--channels).`,
   ].filter((warning) => warning !== false);
 }
 

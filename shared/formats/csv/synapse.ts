@@ -85,7 +85,7 @@ export async function openSynapseRaw(file: InputFile, head: Head, options: ReadO
   if (counts.length < 0.98 * liveSec * rateHz) {
     const foundHz = Math.round(counts.length / liveSec);
     warnings.add(
-      `The file has ${foundHz} samples a second, not ${rateHz}: Synapse drops some. Frequencies will read high. The command line can correct that on average (--rate ${foundHz}).`,
+      `The file has ${foundHz} samples a second, not ${rateHz}: Synapse drops some. Frequencies will read high. Giving the true rate corrects that on average (--rate ${foundHz}).`,
     );
   }
   recording.warnings.push(...warnings);

@@ -25,7 +25,7 @@ export type Timing = {
 };
 
 export const assumedRate = (rateHz: number, device: string): string =>
-  `The file states no sample rate, so ${device}'s ${rateHz} Hz was assumed. If it was another, add a time column to the file, or give the rate on the command line (--rate).`;
+  `The file states no sample rate, so ${device}'s ${rateHz} Hz was assumed. If it was another, give the rate (--rate), or add a time column to the file.`;
 
 function statedRate(head: Head): number | undefined {
   const pattern =

@@ -1,3 +1,4 @@
+import { counted } from "../../core/figures.ts";
 import type { Marker } from "../../core/stream.ts";
 import type { ListedMarker } from "../emotiv/companions.ts";
 import { interpolationWarning, MarkerTracker, noMarkerCells } from "../emotiv/markers.ts";
@@ -60,7 +61,7 @@ export class EmotivEvents {
     return [
       filledCount > 0 && interpolationWarning(filledCount),
       this.skipCount > 0 &&
-        `The packet counter skips ${this.skipCount} time(s). The file's unbroken timeline was kept.`,
+        `The packet counter skips ${counted(this.skipCount, "time")}. The file's unbroken timeline was kept.`,
     ].filter((warning) => warning !== false);
   }
 

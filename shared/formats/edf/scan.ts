@@ -1,4 +1,5 @@
 import type { ByteSource } from "../../core/bytes.ts";
+import { counted } from "../../core/figures.ts";
 import type { Marker } from "../../core/stream.ts";
 import type { Trigger } from "../format.ts";
 import { FILL_LABEL, parseAnnotations, STAMP_BYTE_COUNT } from "./annotations.ts";
@@ -53,7 +54,7 @@ export async function scanEdf(source: ByteSource, header: EdfHeader, layout: Edf
     }
   }
 
-  const warnings = damagedCount > 0 ? [`${damagedCount} damaged annotation(s) could not be read.`] : [];
+  const warnings = damagedCount > 0 ? [`${counted(damagedCount, "damaged annotation")} could not be read.`] : [];
   found.sort((a, b) => a.timeSec - b.timeSec);
   const isFill = (marker: Marker): boolean => marker.label === FILL_LABEL;
   return { onsetsSec, markers: found.filter((marker) => !isFill(marker)), fills: found.filter(isFill), warnings };

@@ -15,7 +15,8 @@ import { atLeast, atMost, figure, type Row, skipped } from "../measure.ts";
 import { DRAWN, watchDelays } from "../screen-delays.ts";
 import { windowClient } from "../window-client.ts";
 
-const WATCH_SEC = 30;
+/** There is one estimate a second, and a 99th percentile needs a hundred. */
+const WATCH_SEC = 120;
 const SETTLE_MS = 5000;
 
 async function watch({ page, open }: App, when: string): Promise<Row[]> {
@@ -69,7 +70,7 @@ async function underLoad(folder: string): Promise<Row[]> {
       .call("analysis.train", {
         name: "Load",
         targets: ["valence", "arousal"],
-        settings: { method: "garg", treeCount: 1000 },
+        settings: { method: "garg", treeCount: 3000 },
       })
       .catch(() => {})
       .finally(() => {

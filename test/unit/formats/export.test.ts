@@ -286,7 +286,7 @@ describe("BIDS", () => {
     const { failures } = await exportBids({ format: "bids", inputs, folder }, quiet);
     expect(failures).toMatchObject([{ input: inputs[1], problem: { code: "no-consent" } }]);
     expect(allText(folder)).not.toContain("P002");
-    expect(await listCopies(join(inputs[0], "../.."))).toMatchObject([{ path: expect.stringContaining(folder) }]);
+    expect(await listCopies(join(inputs[0], "../.."))).toMatchObject([{ path: join(folder, "sub-P001") }]);
     await expect(convertFile(inputs[1], fresh("a.edf"), {})).rejects.toMatchObject({ code: "no-consent" });
   });
 
