@@ -65,7 +65,15 @@ function isSoundNode(node: unknown, columnCount: number, classCount: number | un
   );
 }
 
-const baseModelSchema = (treeName: string) =>
+type BaseModel = {
+  isClassifier: boolean;
+  n: number;
+  nEstimators: number;
+  indexes: number[][];
+  estimators: { name: string; options: { kind: string }; root: unknown }[];
+};
+
+const baseModelSchema = (treeName: string): z.ZodType<BaseModel> =>
   z.object({
     isClassifier: z.literal(treeName === "DTClassifier"),
     n: z.int().positive(),

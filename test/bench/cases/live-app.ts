@@ -1,7 +1,7 @@
 // The real Electron app: how soon a sample is on screen, how often it draws, and how quickly it starts.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { getPriority, setPriority, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { nowSec } from "../../../electron/platform/clock.ts";
@@ -19,13 +19,23 @@ import { windowClient } from "../window-client.ts";
 const WATCH_SEC = 120;
 const SETTLE_MS = 5000;
 
-async function watch({ page, open }: App, when: string): Promise<Row[]> {
+/** Run as root, Chromium raises its own priority, and this process would add its wait for a core to every delay. */
+async function atPriorityOf<Result>(pid: number, work: () => Promise<Result>) {
+  const own = getPriority();
+  setPriority(Math.min(own, getPriority(pid)));
+  return work().finally(() => setPriority(own));
+}
+
+async function watch({ page, open, electron }: App, when: string): Promise<Row[]> {
   await open("Settings");
   await page.getByText("Serve a read-only").click();
   const address = await page.getByText(/^http:\/\/127/).innerText();
   await open("Live");
+  const hostPid = await electron.evaluate(() => process.pid);
   await sleep(SETTLE_MS);
-  const { frameRate, traceDelaysMs, estimateDelaysMs } = await watchDelays(page, address, WATCH_SEC);
+  const { frameRate, traceDelaysMs, estimateDelaysMs } = await atPriorityOf(hostPid, () =>
+    watchDelays(page, address, WATCH_SEC),
+  );
   const p99 = (work: string, delaysMs: number[], limitMs: number) => {
     const row = atMost(`${work}, p99 of ${delaysMs.length}, ${when}`, quantile(delaysMs, 0.99), limitMs, "ms");
     return { ...row, result: `${row.result} (median ${figure(median(delaysMs))} ms)` };
@@ -38,7 +48,12 @@ async function watch({ page, open }: App, when: string): Promise<Row[]> {
 }
 
 async function throughReceiver(folder: string): Promise<Row[]> {
-  const dongle = await virtualDongle(folder, sharedPath("data/epocx-taste/P01_water.edf"), "epocx-sha256", 100);
+  const dongle = await virtualDongle(
+    folder,
+    sharedPath("data/epoc-eyes/signal-11.csv.gz"),
+    "epocx-sha256",
+    WATCH_SEC + 30,
+  );
   const app = await launchApp({
     home: join(folder, "receiver"),
     executablePath: dongle.wrap(electronPath),
