@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { indices } from "../../shared/core/numbers.ts";
 import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
 import { cliJson } from "../support/cli.ts";
 import { CREDENTIALS, makeCertificates, startCortex } from "../support/cortex-server.ts";
@@ -42,6 +44,26 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
     await app.page.getByText("Sending", { exact: true }).click();
     await app.page.keyboard.press("Escape");
     await statusShows("Streaming");
+  });
+
+  test("a file that states no rate is replayed, and imported, at the one that the operator gives", async () => {
+    const path = join(scratchFolder(), "unstated.csv");
+    const rows = indices(2560).map((row) => EPOC_CHANNELS.map((_, channel) => 4200 + 20 * Math.sin(row + channel)));
+    writeFileSync(path, [EPOC_CHANNELS, ...rows].join("\n"));
+    await app.answerFileDialog(path);
+    async function describeAfter(button: string) {
+      await press(button);
+      await app.page.getByLabel("Sample rate").first().fill("256");
+      await app.page.getByRole("dialog").getByRole("button", { name: "Open" }).click();
+    }
+    await app.open("Library");
+    await describeAfter("Give a rate or unit, and import");
+    await app.page.getByText("Imported 1 recording").first().waitFor();
+    expect((await cliJson(["info", join(home, "library/Unfiled/unstated.xdf")])).eeg.rateHz).toBe(256);
+    await app.open("Live");
+    await app.page.getByText("Give its rate or unit").click();
+    await describeAfter("Replay a file");
+    await statusShows(/25\d(\.\d+)? Hz/);
   });
 
   test.skipIf(!hasShared || !hasProgram("socat"))(
