@@ -6,7 +6,7 @@ import { personVariance, valueForModel } from "../../../shared/analysis/adaptati
 import type { TargetCard } from "../../../shared/analysis/card.ts";
 import { parseModel } from "../../../shared/analysis/model.ts";
 import { createPredictor } from "../../../shared/analysis/predictor.ts";
-import { concatBytes, memorySource } from "../../../shared/core/bytes.ts";
+import { concatBytes } from "../../../shared/core/bytes.ts";
 import { mean } from "../../../shared/core/numbers.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import type { TrialMarker } from "../../../shared/core/trial.ts";
@@ -14,6 +14,7 @@ import { encodeXdf, openXdf } from "../../../shared/formats/xdf/index.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
+import { memorySource } from "../../support/memory-source.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { CONSENT, enrolAndFit, sitAt, until } from "../../support/visit.ts";
