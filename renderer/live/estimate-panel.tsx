@@ -2,6 +2,7 @@ import { BrainCircuit, FlaskConical, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
 import type { Estimate, TargetEstimate } from "../../shared/core/estimate.ts";
+import { counted } from "../../shared/core/figures.ts";
 import { useConnection, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
@@ -60,7 +61,7 @@ function standing({ uncalibrated, simulated, targets }: ModelCard): string {
 }
 
 const adaptation = (estimate: Estimate | undefined): string =>
-  estimate?.adaptedTrials ? ` Rated trials that it has adapted to: ${estimate.adaptedTrials}.` : "";
+  estimate?.adaptedTrials ? ` Adapted to ${counted(estimate.adaptedTrials, "rated trial")}.` : "";
 
 function NoEstimate({ title, text }: { title: string; text: string }): ReactNode {
   const isOperator = useConnection().welcome?.role === "operator";
