@@ -167,6 +167,35 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       await until(() => expect(elsewhere.status.problem.problem).toContain('computer "another-booth"'));
     });
 
+    test("its stream is followed through a restart that leaves the old connection open, and only then", async () => {
+      const run = runSource(createSource("lsl:Restarted"));
+      onTestFinished(run.close);
+      const first = peer("wall-clock", "Restarted");
+      first.tell("100");
+      await until(() => expect(run.count()).toBe(100));
+      const namesake = peer("wall-clock", "Restarted");
+      namesake.tell("100");
+      await until(() => expect(namesake.said).toEqual(["ready"]));
+      await until(async () => expect((await listDevices(["lsl"])).devices).toHaveLength(2));
+      await until(() => expect(run.status.state).toBe("signal-lost"));
+      expect(run.count()).toBe(100);
+
+      first.freeze();
+      await until(() => expect(run.count()).toBe(200));
+    });
+
+    test("each of its markers arrives once, however often it restarts its stream", async () => {
+      const { operator, live } = await simulatingHost();
+      await operator.call("integrations.setLsl", { markerStreams: ["Notebook"] });
+      const notebook = peer("restarts", "Notebook");
+      const sent = [];
+      for (const run of indices(4)) {
+        notebook.tell("75");
+        sent.push(...indices(75).map((at) => `${run} ${at}`));
+        await until(() => expect(live.markers.map(({ label }) => label)).toEqual(sent));
+      }
+    });
+
     test("its stream laid out as EmotivPRO's is a source: electrodes by label, loss by counter, and reconnection", async () => {
       const name = "EmotivDataStream-EEG";
       const run = runSource(createSource(`lsl:${name}`));

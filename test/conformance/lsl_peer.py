@@ -2,6 +2,7 @@
 
     lsl_peer.py LIBLSL receive NAME COUNT   prints a stream's description, then its first COUNT samples
     lsl_peer.py LIBLSL markers NAME         sends each line of input as a marker stamped 0.2 s earlier
+    lsl_peer.py LIBLSL restarts NAME        for each line COUNT, starts anew and sends that many markers once it is heard
     lsl_peer.py LIBLSL emotivpro NAME       sends 400 samples laid out as EmotivPRO's for each line of input
     lsl_peer.py LIBLSL wall-clock NAME      for each line RATE, starts anew at that rate and sends a second stamped in Unix time
 
@@ -70,6 +71,19 @@ def markers(name: str) -> None:
         say({"label": label, "timeSec": monotonic(stamp)})
 
 
+def restarts(name: str) -> None:
+    stream = None
+    for run, line in enumerate(sys.stdin):
+        if stream:
+            call("destroy_outlet", None, stream)
+        stream = outlet(name, "Markers", ["marker"], 0, STRING)
+        # Sooner than liblsl's own watchdog, which reconnects after 15 s of silence at the earliest.
+        call("wait_for_consumers", c.c_int32, stream, c.c_double(14))
+        for at in range(int(line)):
+            time.sleep(0.02)
+            call("push_sample_str", c.c_int32, stream, (c.c_char_p * 1)(f"{run} {at}".encode()))
+
+
 def emotivpro(name: str) -> None:
     labels = ["Timestamp", "Counter", "Interpolate", *ELECTRODES, "HardwareMarker", "Markers"]
     stream = outlet(name, "EEG", labels, 128, FLOAT32)
@@ -99,4 +113,4 @@ def wall_clock(name: str) -> None:
 if sys.argv[2] == "receive":
     receive(sys.argv[3], int(sys.argv[4]))
 else:
-    {"markers": markers, "emotivpro": emotivpro, "wall-clock": wall_clock}[sys.argv[2]](sys.argv[3])
+    {"markers": markers, "restarts": restarts, "emotivpro": emotivpro, "wall-clock": wall_clock}[sys.argv[2]](sys.argv[3])

@@ -47,5 +47,10 @@ export function lslPeer(...args: string[]) {
   const child = spawn(pythonPath, [script, liblslPath, ...args], { stdio: ["pipe", "pipe", "inherit"] });
   const said = [];
   createInterface(child.stdout).on("line", (line) => said.push(JSON.parse(line)));
-  return { said, tell: (line: string) => void child.stdin.write(`${line}\n`), kill: () => void child.kill() };
+  return {
+    said,
+    tell: (line: string) => void child.stdin.write(`${line}\n`),
+    kill: () => void child.kill("SIGKILL"),
+    freeze: () => void child.kill("SIGSTOP"),
+  };
 }

@@ -3,8 +3,8 @@ import { toProblem } from "../../../shared/core/errors.ts";
 import { parentChannel } from "../../platform/process.ts";
 import { type Liblsl, loadLiblsl } from "./liblsl.ts";
 import type { LslReply, LslRequest } from "./messages.ts";
-import { listStreams, receiveStreams } from "./native-inlets.ts";
 import { NativeOutlets } from "./native-outlets.ts";
+import { listStreams, receiveStreams } from "./native-receiver.ts";
 
 const parent = parentChannel<LslReply, LslRequest>();
 let loaded: { readonly lsl: Liblsl; readonly outlets: NativeOutlets } | undefined;

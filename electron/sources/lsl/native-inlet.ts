@@ -1,55 +1,42 @@
 import { nowSec } from "../../platform/clock.ts";
 import { ERROR_LOST, FORMATS, hostOffsetSec, type Liblsl, type Pointer } from "./liblsl.ts";
-import type { FoundStream, LslReply, LslSamples, Wanted } from "./messages.ts";
+import type { FoundStream, LslSamples } from "./messages.ts";
 
-const STREAM_LIMIT = 256;
-const CHANNEL_LIMIT = 1024;
-const SEARCH_SEC = 1;
-const GATHER_SEC = 1.5;
-const FORGET_SEC = 5;
 const REPLY_LIMIT_SEC = 5;
 const BUFFER_SEC = 360;
 const CHUNK_SAMPLE_COUNT = 512;
-const PULL_INTERVAL_MS = 5;
-const SEARCH_INTERVAL_MS = 250;
+export const PULL_INTERVAL_MS = 5;
 
-const describe = (lsl: Liblsl, info: Pointer): FoundStream => ({
+export const describe = (lsl: Liblsl, info: Pointer): FoundStream => ({
   xml: lsl.takeString(lsl.getXml(info)),
   hostname: lsl.getHostname(info),
 });
 
-/** Lends `use` the descriptions that `fill` finds, and frees them. */
-function withInfos<Result>(
-  lsl: Liblsl,
-  fill: (buffer: unknown[]) => number,
-  use: (infos: Pointer[]) => Result,
-): Result {
-  const buffer = new Array(STREAM_LIMIT).fill(null);
-  const count = fill(buffer);
-  const infos = buffer.slice(0, Math.max(0, count));
-  try {
-    return use(infos);
-  } finally {
-    for (const info of infos) lsl.destroyInfo(info);
-  }
+/** An inlet that recovers is reconnected by liblsl to a stream with the same source id and shape; no other is. */
+export function identityOf(lsl: Liblsl, info: Pointer, recovers: boolean): string {
+  const id = (recovers && lsl.getSourceId(info)) || lsl.getUid(info);
+  return [lsl.getName(info), id, lsl.getChannelCount(info), lsl.getFormat(info)].join("\n");
 }
 
-export const listStreams = (lsl: Liblsl): FoundStream[] =>
-  withInfos(
-    lsl,
-    (buffer) => lsl.resolveAll(buffer, buffer.length, SEARCH_SEC),
-    (infos) => infos.map((info) => describe(lsl, info)),
-  );
+/** Asks the stream itself, as a search goes on listing one that has closed. */
+export function answers(lsl: Liblsl, info: Pointer): boolean {
+  const handle = lsl.createInlet(info, 1, 0, 0);
+  if (!handle) return false;
+  const full = lsl.getFullInfo(handle, REPLY_LIMIT_SEC, new Int32Array(1));
+  // Another stream may have taken its port.
+  const isSame = Boolean(full) && lsl.getUid(full) === lsl.getUid(info);
+  if (full) lsl.destroyInfo(full);
+  lsl.destroyInlet(handle);
+  return isSame;
+}
 
-/** An inlet that recovers is reconnected by liblsl to a stream with the same source id and shape. */
-const identityOf = (lsl: Liblsl, info: Pointer): string =>
-  [lsl.getName(info), lsl.getSourceId(info) || lsl.getUid(info), lsl.getChannelCount(info), lsl.getFormat(info)].join(
-    "\n",
-  );
-
-class Inlet {
+/** The connection to one stream. Opening it blocks until the stream's clock has been read. */
+export class Inlet {
   readonly name: string;
+  readonly hostname: string;
   readonly identity: string;
+  /** Names one run of the stream: a restart gives it another. */
+  uid: string;
   /** Undefined if the stream did not answer, or has gone for good. */
   stream: FoundStream | undefined;
   heardSec = nowSec();
@@ -59,6 +46,7 @@ class Inlet {
   private readonly values: Float64Array;
   private readonly stamps = new Float64Array(CHUNK_SAMPLE_COUNT);
   private readonly error = new Int32Array(1);
+  private peeked: LslSamples | undefined;
   private clock = { correctionSec: Number.NaN, roundTripSec: 0 };
 
   constructor(
@@ -67,7 +55,9 @@ class Inlet {
     recovers: boolean,
   ) {
     this.name = lsl.getName(info);
-    this.identity = identityOf(lsl, info);
+    this.hostname = lsl.getHostname(info);
+    this.identity = identityOf(lsl, info, recovers);
+    this.uid = lsl.getUid(info);
     this.channelCount = lsl.getChannelCount(info);
     this.isText = lsl.getFormat(info) === FORMATS.string;
     this.values = new Float64Array(CHUNK_SAMPLE_COUNT * this.channelCount);
@@ -82,7 +72,23 @@ class Inlet {
     if (this.error[0] === 0 && this.readClock()) this.stream = stream;
   }
 
+  /** The time of the first sample that waits to be pulled; infinite if there is none. */
+  peekTimeSec(): number {
+    this.peeked = this.pull();
+    return this.peeked?.timesSec[0] ?? Number.POSITIVE_INFINITY;
+  }
+
   pull(): LslSamples | undefined {
+    const samples = this.peeked ?? this.read();
+    this.peeked = undefined;
+    return samples;
+  }
+
+  close(): void {
+    if (this.handle) this.lsl.destroyInlet(this.handle);
+  }
+
+  private read(): LslSamples | undefined {
     const { values, sampleCount } = this.isText ? this.pullText() : this.pullNumbers();
     if (this.error[0] === ERROR_LOST) this.stream = undefined;
     if (sampleCount === 0) return undefined;
@@ -103,10 +109,6 @@ class Inlet {
       uncertaintySec: this.clock.roundTripSec / 2 + (isTimedByArrival ? PULL_INTERVAL_MS / 1000 : 0),
       isTimedByArrival,
     };
-  }
-
-  close(): void {
-    if (this.handle) this.lsl.destroyInlet(this.handle);
   }
 
   /** Only the first call waits; liblsl then keeps the estimate fresh in the background. */
@@ -138,59 +140,4 @@ class Inlet {
     }
     return { values, sampleCount };
   }
-}
-
-/** Keeps an inlet open to each named stream as it comes and goes, for the rest of the process's life. */
-export function receiveStreams(
-  lsl: Liblsl,
-  { names, ignoredPrefix, headset }: Wanted,
-  send: (reply: LslReply) => void,
-): void {
-  const resolver = lsl.createResolver(FORGET_SEC);
-  let inlets: Inlet[] = [];
-  let firstFoundSec: number | undefined;
-  let hostname = headset?.hostname;
-  const isWanted = (info: Pointer): boolean =>
-    names.includes(lsl.getName(info)) &&
-    lsl.getChannelCount(info) <= CHANNEL_LIMIT &&
-    !(ignoredPrefix && lsl.getSourceId(info).startsWith(ignoredPrefix));
-
-  /** None until all have been found, or have had their time. */
-  function headsetStreams(found: Pointer[]): Pointer[] {
-    const first = found.find((info) => lsl.getName(info) === names[0]);
-    if (first) hostname ??= lsl.getHostname(first);
-    const own = found.filter((info) => lsl.getHostname(info) === hostname);
-    if (own.length > 0) firstFoundSec ??= nowSec();
-    return own.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
-  }
-
-  function reconcile(infos: Pointer[]): void {
-    const wanted = headset ? headsetStreams(infos.filter(isWanted)) : infos.filter(isWanted);
-    const before = inlets;
-    const present = infos.map((info) => identityOf(lsl, info));
-    const isAlive = (inlet: Inlet): boolean =>
-      inlet.stream !== undefined && (present.includes(inlet.identity) || nowSec() - inlet.heardSec < FORGET_SEC);
-    inlets = before.filter(isAlive);
-    for (const inlet of before) if (!inlets.includes(inlet)) inlet.close();
-    for (const info of wanted) {
-      if (inlets.some(({ name }) => name === lsl.getName(info))) continue;
-      // liblsl would recover a headset's stream at another rate, or with other channels, and not say so.
-      const inlet = new Inlet(lsl, info, !headset);
-      if (inlet.stream) inlets.push(inlet);
-      else inlet.close();
-    }
-    if (inlets.length === before.length && inlets.every((inlet) => before.includes(inlet))) return;
-    send({ kind: "opened", streams: inlets.flatMap((inlet) => inlet.stream ?? []) });
-  }
-
-  setInterval(
-    () => withInfos(lsl, (buffer) => lsl.resolverResults(resolver, buffer, buffer.length), reconcile),
-    SEARCH_INTERVAL_MS,
-  );
-  setInterval(() => {
-    for (const inlet of inlets) {
-      const samples = inlet.stream && inlet.pull();
-      if (samples) send(samples);
-    }
-  }, PULL_INTERVAL_MS);
 }

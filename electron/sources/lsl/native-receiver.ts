@@ -1,0 +1,110 @@
+import { nowSec } from "../../platform/clock.ts";
+import type { Liblsl, Pointer } from "./liblsl.ts";
+import type { FoundStream, LslReply, Wanted } from "./messages.ts";
+import { answers, describe, Inlet, identityOf, PULL_INTERVAL_MS } from "./native-inlet.ts";
+
+const STREAM_LIMIT = 256;
+const CHANNEL_LIMIT = 1024;
+const SEARCH_SEC = 1;
+const GATHER_SEC = 1.5;
+const FORGET_SEC = 5;
+const SEARCH_INTERVAL_MS = 250;
+
+/** Lends `use` the descriptions that `fill` finds, and frees them. */
+function withInfos<Result>(
+  lsl: Liblsl,
+  fill: (buffer: unknown[]) => number,
+  use: (infos: Pointer[]) => Result,
+): Result {
+  const buffer = new Array(STREAM_LIMIT).fill(null);
+  const count = fill(buffer);
+  const infos = buffer.slice(0, Math.max(0, count));
+  try {
+    return use(infos);
+  } finally {
+    for (const info of infos) lsl.destroyInfo(info);
+  }
+}
+
+export const listStreams = (lsl: Liblsl): FoundStream[] =>
+  withInfos(
+    lsl,
+    (buffer) => lsl.resolveAll(buffer, buffer.length, SEARCH_SEC),
+    (infos) => infos.map((info) => describe(lsl, info)),
+  );
+
+/** Keeps an inlet open to each named stream as it comes and goes, for the rest of the process's life. */
+export function receiveStreams(
+  lsl: Liblsl,
+  { names, ignoredPrefix, headset }: Wanted,
+  send: (reply: LslReply) => void,
+): void {
+  const resolver = lsl.createResolver(FORGET_SEC);
+  // liblsl would recover a headset's stream at another rate, or with other channels, and not say so.
+  const recovers = !headset;
+  let inlets: Inlet[] = [];
+  let knownUids: string[] = [];
+  let firstFoundSec: number | undefined;
+  let hostname = headset?.hostname;
+  const isWanted = (info: Pointer): boolean =>
+    names.includes(lsl.getName(info)) &&
+    lsl.getChannelCount(info) <= CHANNEL_LIMIT &&
+    !(ignoredPrefix && lsl.getSourceId(info).startsWith(ignoredPrefix));
+
+  /** None until all have been found, or have had their time. */
+  function headsetStreams(found: Pointer[]): Pointer[] {
+    const first = found.find((info) => lsl.getName(info) === names[0]);
+    if (first) hostname ??= lsl.getHostname(first);
+    const own = found.filter((info) => lsl.getHostname(info) === hostname);
+    if (own.length > 0) firstFoundSec ??= nowSec();
+    return own.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
+  }
+
+  function forward(inlet: Inlet): void {
+    const samples = inlet.stream && inlet.pull();
+    if (samples) send(samples);
+  }
+
+  /** A stream that is restarted can leave its old connection open and silent, which liblsl does not report. */
+  function followRestart(inlet: Inlet, wanted: Pointer[]): Inlet {
+    const namesakes = wanted.filter(
+      (info) => lsl.getName(info) === inlet.name && lsl.getHostname(info) === inlet.hostname,
+    );
+    const own = namesakes.find((info) => lsl.getUid(info) === inlet.uid);
+    const newcomer = namesakes.find((info) => info !== own && !knownUids.includes(lsl.getUid(info)));
+    if (!newcomer || (own && answers(lsl, own))) return inlet;
+    forward(inlet);
+    const next = new Inlet(lsl, newcomer, recovers);
+    if (next.stream && recovers) inlet.uid = next.uid;
+    // liblsl may have recovered the old inlet meanwhile. Whichever connected first then holds all that the other does.
+    const keepsOld = !next.stream || inlet.peekTimeSec() < next.peekTimeSec();
+    (keepsOld ? next : inlet).close();
+    return keepsOld ? inlet : next;
+  }
+
+  function reconcile(infos: Pointer[]): void {
+    const wanted = headset ? headsetStreams(infos.filter(isWanted)) : infos.filter(isWanted);
+    const before = inlets;
+    const present = infos.map((info) => identityOf(lsl, info, recovers));
+    const isAlive = (inlet: Inlet): boolean =>
+      inlet.stream !== undefined && (present.includes(inlet.identity) || nowSec() - inlet.heardSec < FORGET_SEC);
+    inlets = before.filter(isAlive);
+    for (const inlet of before) if (!inlets.includes(inlet)) inlet.close();
+    inlets = inlets.map((inlet) => followRestart(inlet, wanted));
+    knownUids = wanted.map((info) => lsl.getUid(info));
+    for (const info of wanted) {
+      if (inlets.some(({ name }) => name === lsl.getName(info))) continue;
+      const inlet = new Inlet(lsl, info, recovers);
+      if (inlet.stream) inlets.push(inlet);
+      else inlet.close();
+    }
+    if (inlets.length === before.length && inlets.every((inlet) => before.includes(inlet))) return;
+    send({ kind: "opened", streams: inlets.flatMap((inlet) => inlet.stream ?? []) });
+  }
+
+  setInterval(
+    () => withInfos(lsl, (buffer) => lsl.resolverResults(resolver, buffer, buffer.length), reconcile),
+    SEARCH_INTERVAL_MS,
+  );
+  setInterval(() => inlets.forEach(forward), PULL_INTERVAL_MS);
+}
