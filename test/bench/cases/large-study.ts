@@ -3,7 +3,7 @@ import { hasPython, projectRoot, runPython } from "../../support/outside.ts";
 import { atMost, type Row, skipped } from "../measure.ts";
 import { inScratchFolder, measuredCli } from "../measured-cli.ts";
 
-/** All 23 forests take about an hour. With one tree each, every fit still holds the whole table. */
+/** All 23 forests take about 20 minutes. With one tree each, every fit still holds the whole table. */
 const TREE_COUNT = process.env.CIRCUMPLEX_BENCH_FULL ? "100" : "1";
 
 /** Noise in a MAT file of DREAMER's layout and size, from an empty cache, leaving one subject out on two threads. */
