@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { open, rename, rm, stat } from "node:fs/promises";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { UserError } from "../../shared/core/errors.ts";
 
@@ -9,6 +9,9 @@ import { UserError } from "../../shared/core/errors.ts";
 export const PARTIAL_SUFFIX = ".partial";
 
 type Content = string | Uint8Array;
+
+/** A file's name without its folder and its last ending. */
+export const stemOf = (path: string): string => basename(path, extname(path));
 
 export async function openFileSource(path: string): Promise<ByteSource> {
   const stats = await stat(path);

@@ -1,12 +1,11 @@
 import type { ReactNode } from "react";
 import { argMax } from "../../shared/core/numbers.ts";
+import { FEWEST_ICA_CHANNELS } from "../../shared/pipelines/cleaning-options.ts";
 import type { CleaningView, Component, IcaBlock } from "../../shared/pipelines/cleaning-view.ts";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge, Panel } from "../ui/layout.tsx";
 import { ScalpMap } from "./scalp-map.tsx";
 import { PAGE_SEC } from "./store.ts";
-
-const LEAST_ICA_CHANNEL_COUNT = 4;
 
 export function ComponentsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
   const middleSec = (startSec + Math.min(view.endSec, startSec + PAGE_SEC)) / 2;
@@ -20,7 +19,7 @@ export function ComponentsPanel({ view, startSec }: { view: CleaningView; startS
         ))}
         {blocks.length === 0 && (
           <p className="muted">
-            {view.hasAccelerometer || view.channels.length < LEAST_ICA_CHANNEL_COUNT
+            {view.hasAccelerometer || view.channels.length < FEWEST_ICA_CHANNELS
               ? "No ICA was fitted here. It needs an ICA step, four electrodes and two seconds of unbroken signal."
               : "This recording has no accelerometer to compare components with. Tick “Remove blinks” to see its components against the eyes."}
           </p>

@@ -8,7 +8,7 @@ import { scaled, standardScaler } from "../learning/scaler.ts";
 import { rowOf, type Table } from "../learning/table.ts";
 import type { TargetCard } from "./card.ts";
 import type { Labels, Scales } from "./dataset.ts";
-import { type Goal, trueOutputs } from "./goal.ts";
+import { type Case, type Goal, trueOutputs } from "./goal.ts";
 
 /** Added to each output: its offset, plus its weights times the estimator's view of the features. */
 export const correctionSchema = z.array(z.object({ offset: z.number(), weights: z.array(z.number()) }));
@@ -60,6 +60,16 @@ export function personVariance(errors: Errors, subjects: readonly number[]): num
   const usualTrialCount = (count - sum(people.map(({ length }) => length ** 2)) / count) / (people.length - 1);
   return clamp((between - within) / usualTrialCount / Math.max(within, 1e-12), ...OFFSET_VARIANCE_LIMITS);
 }
+
+/** From a model's outputs for each of the training cases. */
+export const personVarianceIn = (
+  { train, goal }: { readonly train: readonly Case[]; readonly goal: Goal },
+  outputsOf: (place: number) => ArrayLike<number>,
+): number | undefined =>
+  personVariance(
+    train.map(({ value }, place) => errorsOf(value, goal, outputsOf(place))),
+    train.map(({ subject }) => subject),
+  );
 
 /** `features` has a row for each rated trial, and `errors` the truth minus the model's outputs for it. */
 export function fitCorrection(

@@ -2,7 +2,7 @@
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowOf, type Table, tableOf } from "../learning/table.ts";
-import { corrected, errorsOf, fitCorrection, MOST_RATED_TRIALS, personVariance } from "./adaptation.ts";
+import { corrected, errorsOf, fitCorrection, MOST_RATED_TRIALS, personVarianceIn } from "./adaptation.ts";
 import { viewWindows } from "./alignment.ts";
 import { type Estimator, estimate } from "./estimator.ts";
 import { baselineOutputs, type Case, rangeOf } from "./goal.ts";
@@ -100,11 +100,8 @@ function adaptInTurn({ test, goal }: FoldTask, { outputsOf, featuresOf, personVa
   );
 }
 
-const adaptingBaseline = ({ train, goal }: FoldTask, baseline: readonly number[]): Adapting => ({
+const adaptingBaseline = (task: FoldTask, baseline: readonly number[]): Adapting => ({
   outputsOf: () => baseline,
   featuresOf: () => [],
-  personVariance: personVariance(
-    train.map(({ value }) => errorsOf(value, goal, baseline)),
-    train.map(({ subject }) => subject),
-  ),
+  personVariance: personVarianceIn(task, () => baseline),
 });

@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { MOTION_RULES, REJECT_RULES } from "./names.ts";
 
+export const FEWEST_ICA_CHANNELS = 4;
+
 export const cleaningOptionsSchema = z.object({
   steps: z.array(z.enum(["reference", "filter", "motion", "blinks", "reject"])).readonly(),
   motion: z.enum(MOTION_RULES),

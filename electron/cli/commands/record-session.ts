@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, extname, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { OpenSource } from "../../../shared/core/source.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
+import { stemOf } from "../../platform/files.ts";
 import { homeFolder } from "../../platform/paths.ts";
 import { noteCopy, type Owner } from "../../storage/library/consent.ts";
 import { continuationPath } from "../../storage/library/continuations.ts";
@@ -46,7 +47,7 @@ export class RecordSession {
     const { out, options, counts } = this;
     const isFirst = this.files.length === 0;
     if (isFirst && options.force && existsSync(out)) await removeRecordingFiles([out]);
-    const path = isFirst ? out : freePath(dirname(out), basename(out, extname(out)), ".xdf");
+    const path = isFirst ? out : freePath(dirname(out), stemOf(out), ".xdf");
     const recorder = await Recorder.start({ path, origin, streams, homeFolder: homeFolder() });
     this.files.push(path);
     this.simulated = origin.simulated;

@@ -4,12 +4,11 @@ import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { stripped } from "../../../shared/formats/export/strip.ts";
 import { PARTIAL_SUFFIX } from "../../platform/files.ts";
+import { isCompanionFile } from "../companion-files.ts";
 import { requireConsent } from "../library/consent.ts";
 import { openRecording } from "../open-recording.ts";
 
 export const RECORDING_ENDING = /\.(?:xdf|edf|bdf|arff|csv)(?:\.gz)?$/i;
-/** Files that go with a recording or a study, and are none themselves. */
-const COMPANION = /(?:\.(?:md|motion)\.[eb]df|_intervalMarker\.csv|(?:^|[\\/.])trials\.csv)$/i;
 
 export type InputOptions = {
   readonly read?: ReadOptions;
@@ -28,7 +27,7 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
     const isHidden = (name: string): boolean =>
       name.split(sep).some((part) => part.startsWith(".") || part.endsWith(PARTIAL_SUFFIX));
     const names = (await readdir(path, { recursive: true })).filter(
-      (name) => RECORDING_ENDING.test(name) && !COMPANION.test(name) && !isHidden(name),
+      (name) => RECORDING_ENDING.test(name) && !isCompanionFile(name) && !isHidden(name),
     );
     if (names.length === 0) {
       throw new UserError("no-recordings", {

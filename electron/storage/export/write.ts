@@ -16,7 +16,7 @@ import {
 import { TRIAL_LIST_SUFFIX, trialList } from "../../../shared/formats/export/trial-list.ts";
 import { wallClock } from "../../../shared/formats/export/wall-clock.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
-import { checkOutput, writeAtomically } from "../../platform/files.ts";
+import { checkOutput, stemOf, writeAtomically } from "../../platform/files.ts";
 
 type WriteOptions = {
   /** Replaces existing files. */
@@ -62,7 +62,7 @@ async function writeTrialList(
   const listPath = path + TRIAL_LIST_SUFFIX;
   // A list that an earlier export left would pass for this recording's.
   checkOutput(listPath, { force });
-  const list = trialList(files, subject ?? basename(path, extname(path)));
+  const list = trialList(files, subject ?? stemOf(path));
   await (list ? writeAtomically(listPath, list) : rm(listPath, { force: true }));
   return list ? [listPath] : [];
 }

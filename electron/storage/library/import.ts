@@ -4,14 +4,13 @@ import type { ReadOptions } from "../../../shared/core/recording.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { isUpload } from "../../platform/uploads.ts";
+import { isCompanionFile } from "../companion-files.ts";
 import { openRecording } from "../open-recording.ts";
 import { noteCopy } from "./consent.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
 import { updateInfo } from "./recordings.ts";
 
 const RECORDING_FILE = /\.(xdf|edf|bdf|csv|tsv|txt|arff)(\.gz)?$/i;
-/** Marker and motion files are read with their recording, and a study's manifest is none. */
-const COMPANION_FILE = /(_intervalMarker\.csv|\.json|\.(md|motion)\.[eb]df|(^|\.)trials\.csv)$/i;
 
 /** The recordings among some chosen files and in the top level of chosen folders. */
 export async function importablePaths(chosen: readonly string[]): Promise<string[]> {
@@ -21,7 +20,7 @@ export async function importablePaths(chosen: readonly string[]): Promise<string
     const names = isFolder ? (await namesIn(path)).filter((name) => RECORDING_FILE.test(name)) : [];
     paths.push(...(isFolder ? names.map((name) => join(path, name)) : [path]));
   }
-  const recordings = paths.filter((path) => !COMPANION_FILE.test(basename(path)));
+  const recordings = paths.filter((path) => !isCompanionFile(path));
   return recordings.length > 0 ? recordings : [...chosen];
 }
 
@@ -30,8 +29,7 @@ async function discardUpload(path: string): Promise<void> {
   if (!isUpload(path)) return;
   await rm(path, { force: true });
   const drop = dirname(path);
-  if ((await namesIn(drop)).every((name) => COMPANION_FILE.test(name)))
-    await rm(drop, { recursive: true, force: true });
+  if ((await namesIn(drop)).every(isCompanionFile)) await rm(drop, { recursive: true, force: true });
 }
 
 /**

@@ -4,7 +4,7 @@ import { rename, rm, stat } from "node:fs/promises";
 import { basename, extname, join, relative, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import { type RecordingEntry, type RecordingInfo, recordingInfoSchema } from "../../../shared/formats/library.ts";
-import { writeAtomically } from "../../platform/files.ts";
+import { stemOf, writeAtomically } from "../../platform/files.ts";
 import { noteCopy } from "./consent.ts";
 import { readDocument, updateDocument } from "./documents.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
@@ -54,7 +54,7 @@ export async function findRecording(
   const [study, code, visitFolder = ""] = id.split("/").slice(0, -1);
   const place = code === undefined ? {} : { study, code, visit: visitNumberOf(visitFolder) };
   const current = summary?.byteCount === byteCount ? summary : undefined;
-  const name = basename(filed, extname(filed));
+  const name = stemOf(filed);
   return { id, name, ...place, byteCount, modifiedAt: mtime.toISOString(), notes, summary: current, continuedIn, path };
 }
 

@@ -7,7 +7,7 @@ import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { checkProtocol, parseProtocol } from "../../../shared/protocols/parse.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
 import { PROTOCOL_LIMITS, type Protocol } from "../../../shared/protocols/schema.ts";
-import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
+import { PARTIAL_SUFFIX, stemOf, writeAtomically } from "../../platform/files.ts";
 import { resourcePath } from "../../platform/paths.ts";
 import { requireStimuli } from "./stimuli.ts";
 
@@ -113,7 +113,7 @@ export class ProtocolStore {
       });
     }
     const folder = this.folderOf(id);
-    const stem = basename(path, extname(path))
+    const stem = stemOf(path)
       .replace(/[\\:\p{Cc}]/gu, "_")
       .slice(0, 200);
     const name = freeName(staysInFolder(`${stem}.x`) ? stem : `_${stem}`, extname(path), (name) =>

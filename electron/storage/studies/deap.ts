@@ -1,4 +1,3 @@
-import { basename, extname } from "node:path";
 import type { ByteSource } from "../../../shared/core/bytes.ts";
 import { GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -6,6 +5,7 @@ import { joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-t
 import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
+import { stemOf } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 import type { StudyFormat, StudyRecording } from "./study.ts";
@@ -64,7 +64,7 @@ async function describe(path: string): Promise<StudyRecording> {
     labels: ratingsOf(RATINGS.slice(0, labels.shape[1]), (rating) => valueAt(labels, trial, rating)),
     span: { startSec: startSec + BASELINE_SEC, endSec },
   }));
-  return { path, subject: basename(path, extname(path)), trials };
+  return { path, subject: stemOf(path), trials };
 }
 
 /** The preprocessed files of Koelstra et al. (2012), pickled or for MATLAB: one file a person. */

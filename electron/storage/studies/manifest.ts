@@ -1,7 +1,7 @@
 // A trials.csv: one row for each trial, naming its file and subject.
 import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -10,6 +10,7 @@ import { EXCLUDED_COLUMN, SCALE_SUFFIXES } from "../../../shared/formats/export/
 import { isMissing } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { findColumn, numberAt, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import { stemOf } from "../../platform/files.ts";
 import {
   badRow,
   labelName,
@@ -36,7 +37,7 @@ export const tableFormat: StudyFormat = {
     if (table.rows.length === 0) {
       throw new UserError("bad-study", { problem: `"${table.name}" has no rows.`, remedy: LAYOUT });
     }
-    const name = basename(path) === MANIFEST_NAME ? basename(dirname(path)) : basename(path, extname(path));
+    const name = basename(path) === MANIFEST_NAME ? basename(dirname(path)) : stemOf(path);
     const subject = requiredColumn(table, SUBJECT_COLUMNS, LAYOUT);
     if (findColumn(table, "file") < 0) {
       return featureTableStudy(name, table, { subject, trial: requiredColumn(table, ["trial"], LAYOUT) }, options);

@@ -1,8 +1,9 @@
 // Circumplex's own recordings, whose rated trials are markers: a file, or any folder of the library.
 import { readdir, stat } from "node:fs/promises";
-import { basename, dirname, extname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
+import { stemOf } from "../../platform/files.ts";
 import { ownerOf } from "../library/consent.ts";
 import { wholeRecordingPath } from "../library/recordings.ts";
 import { openRecording } from "../open-recording.ts";
@@ -24,8 +25,6 @@ export const recordingsFormat: StudyFormat = {
   recognises: async (path) => (await filesUnder(path)).length > 0,
   load: (path) => loadRecordings([path]),
 };
-
-const stemOf = (path: string): string => basename(path, extname(path));
 
 /** A file outside a library counts as a person of its own, under its name, or its path if `others` have that name. */
 async function readVisit(

@@ -6,9 +6,9 @@ import { groupedFolds } from "../../learning/folds.ts";
 import { type Examples, type Fitted, subExamples } from "../../learning/learner.ts";
 import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../../learning/table.ts";
-import { errorsOf, personVariance } from "../adaptation.ts";
+import { personVarianceIn } from "../adaptation.ts";
 import { columnsWhere } from "../dataset.ts";
-import { type Estimator, INTERVAL_LEVEL } from "../estimator.ts";
+import { INTERVAL_LEVEL } from "../estimator.ts";
 import { baselineOutputs, outputCountOf, rowsOfCases } from "../goal.ts";
 import { squaredLoss } from "../scoring.ts";
 import { innerSplit } from "../splits.ts";
@@ -71,7 +71,7 @@ function fit(whole: Training): Fit {
   const heldOut = mixed(members);
   if (goal.classes || !heldOut) {
     const offset = new Array<number>(outputCountOf(goal)).fill(0);
-    const people = heldOut ? peopleIn(training, (place) => rowOf(heldOut, place)) : {};
+    const people = heldOut ? { personVariance: personVarianceIn(training, (place) => rowOf(heldOut, place)) } : {};
     return { estimator: { ...view, members, offset, halfWidth: null, ...people }, chosen };
   }
   const [centre] = baselineOutputs(train, goal);
@@ -85,20 +85,10 @@ function fit(whole: Training): Fit {
     members: members.map(({ weight, fitted }) => ({ weight: trust * weight, fitted })),
     offset: [(1 - trust) * centre],
     halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
-    ...peopleIn(training, (place) => [trusted(place)]),
+    personVariance: personVarianceIn(training, (place) => [trusted(place)]),
   };
   return { estimator, chosen: { ...chosen, trust } };
 }
-
-const peopleIn = (
-  { train, goal }: Training,
-  outputsOf: (place: number) => ArrayLike<number>,
-): Pick<Estimator, "personVariance"> => ({
-  personVariance: personVariance(
-    train.map(({ value }, place) => errorsOf(value, goal, outputsOf(place))),
-    train.map(({ subject }) => subject),
-  ),
-});
 
 /** Judged on the entropies alone, which are an eighth of the columns and shift with a person as the rest do. */
 function chooseAlignment(training: Training): number {

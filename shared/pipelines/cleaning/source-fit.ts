@@ -1,5 +1,6 @@
 import { type ArtefactSources, blinkReference, findBlinkSources, findMotionSources } from "../../signal/artefacts.ts";
 import type { Signals } from "../../signal/signals.ts";
+import { FEWEST_ICA_CHANNELS } from "../cleaning-options.ts";
 import type { Recipe } from "../recipe.ts";
 import { type CleanEpoch, joinSignals } from "./clean-epoch.ts";
 
@@ -17,7 +18,7 @@ export type FitJob = {
 /** Null if the epochs lack what the target is recognised by, or are too few channels to separate. */
 export function fitJobFor(target: IcaTarget, epochs: readonly CleanEpoch[], recipe: Recipe): FitJob | null {
   const usable = epochs.filter(({ motion }) => target === "blinks" || motion.acceleration.length > 0);
-  if (usable.length === 0 || recipe.channels.length < FEWEST_CHANNELS) return null;
+  if (usable.length === 0 || recipe.channels.length < FEWEST_ICA_CHANNELS) return null;
   const eeg = joinSignals(usable.map((epoch) => epoch.eeg));
   if (eeg[0].length < FEWEST_SECONDS * recipe.rateHz) return null;
   if (target !== "blinks") {
@@ -27,7 +28,6 @@ export function fitJobFor(target: IcaTarget, epochs: readonly CleanEpoch[], reci
   return reference ? { target, eeg, references: [reference], seed: recipe.seed } : null;
 }
 
-const FEWEST_CHANNELS = 4;
 const FEWEST_SECONDS = 2;
 
 export const fitSources = ({ target, eeg, references, seed }: FitJob): ArtefactSources =>

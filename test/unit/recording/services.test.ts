@@ -61,6 +61,14 @@ async function rig() {
   return { home, host, operator, connectAs, state, feed, send, switchTo, list, pathOf, alarmCodes };
 }
 
+async function simulatorRig() {
+  const rigged = await rig();
+  const { acquisition } = rigged.host.context;
+  await rigged.operator.call("sources.connect", { source: "simulator" });
+  await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
+  return { ...rigged, acquisition };
+}
+
 describe("recording in the app", () => {
   it("started and stopped 20 times stores each sample once, in order, and leaves nothing held", async () => {
     const { operator, send, list, pathOf, state, host } = await rig();
@@ -349,11 +357,8 @@ it("a fast replay gives the file's own times, and is not recorded", async () => 
 });
 
 it("setting the wall clock forth and back leaves no trace in the signal, its markers or the time recorded", async () => {
-  const { operator, list, pathOf, host } = await rig();
-  const { acquisition } = host.context;
+  const { operator, list, pathOf, acquisition } = await simulatorRig();
   const blocks: SampleBlock[] = [];
-  await operator.call("sources.connect", { source: "simulator" });
-  await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
   const startSec = nowSec();
   await operator.call("recording.start", {});
   acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && blocks.push(event));
@@ -396,11 +401,8 @@ it("deleting a recording takes its cached features, which a later withdrawal cou
 });
 
 it("a sleep that the host's clock missed is a gap in time too, and later markers stay with their samples", async () => {
-  const { operator, list, pathOf, host } = await rig();
-  const { acquisition } = host.context;
+  const { operator, list, pathOf, acquisition } = await simulatorRig();
   const blocks: SampleBlock[] = [];
-  await operator.call("sources.connect", { source: "simulator" });
-  await vi.waitUntil(() => acquisition.state.origin?.name === "Simulator", PATIENT);
   await operator.call("recording.start", {});
   const heard = new Set<string>();
   acquisition.events.add((event) => event.kind === "samples" && heard.add(event.streamId));
