@@ -1,6 +1,6 @@
-import type { Evaluation } from "../../shared/analysis/results.ts";
-import type { SettingsInput } from "../../shared/analysis/settings.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
+import type { Evaluation } from "../../shared/evaluation/results.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { runAnalysis } from "../workers/analysis-job.ts";
 
 export type EvaluateOptions = Pick<SettingsInput, "method" | "learner" | "split" | "seed"> & {

@@ -1,10 +1,11 @@
 // What `import … from "circumplex"` gives a Node script. Every name here is a promise: add, but never change or remove.
-export type { ModelCard } from "../../shared/analysis/card.ts";
-export type { Evaluation } from "../../shared/analysis/results.ts";
+
 export { UserError } from "../../shared/core/errors.ts";
 export type { Estimate } from "../../shared/core/estimate.ts";
 export type { ReadOptions, Recording, TimeRange } from "../../shared/core/recording.ts";
 export type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
+export type { ModelCard } from "../../shared/evaluation/card.ts";
+export type { Evaluation } from "../../shared/evaluation/results.ts";
 export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
 export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/learners.ts";
 export { type Table, tableOf } from "../../shared/learning/table.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import * as z from "zod";
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { writeAtomically } from "../platform/files.ts";
 import { deleteModel, type ListedModel, listModels, STARTER_MODEL_PATH } from "../storage/models.ts";
 import type { SettingsSection } from "../storage/settings.ts";

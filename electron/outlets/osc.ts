@@ -1,10 +1,10 @@
 import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { type OscMessageInput, toBuffer } from "osc-min";
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
 import type { Estimate } from "../../shared/core/estimate.ts";
 import { clamp } from "../../shared/core/numbers.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { isReliable, type PredictionChannel, predictionChannels, predictionValue } from "./prediction-values.ts";
 
 /** Estimates come once a second. Each is repeated, as UDP may lose any packet. */

@@ -1,5 +1,5 @@
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import type { Estimate } from "../../shared/core/estimate.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 
 /** One number of a model's output: a rating, or the probability of one class. */
 export type PredictionChannel = {

@@ -2,9 +2,9 @@
 import { existsSync } from "node:fs";
 import { mkdir, open, readdir, readFile, rm, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { cardSchema, type ModelCard } from "../../shared/analysis/card.ts";
-import { damagedModel, MOST_MODEL_BYTES, type Model, parseModel } from "../../shared/analysis/model.ts";
 import { toProblem } from "../../shared/core/errors.ts";
+import { cardSchema, type ModelCard } from "../../shared/evaluation/card.ts";
+import { damagedModel, MOST_MODEL_BYTES, type Model, parseModel } from "../../shared/evaluation/model.ts";
 import { writeAtomically } from "../platform/files.ts";
 import { resourcePath } from "../platform/paths.ts";
 

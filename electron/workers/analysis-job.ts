@@ -1,9 +1,9 @@
 // The host's and the command line's handle on the analysis process.
 
-import type { Evaluation, Leaderboard, StudySummary } from "../../shared/analysis/results.ts";
-import type { SettingsInput } from "../../shared/analysis/settings.ts";
-import type { TrainedModel, TrainOptions } from "../../shared/analysis/train.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
+import type { Evaluation, Leaderboard, StudySummary } from "../../shared/evaluation/results.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
+import type { TrainedModel, TrainOptions } from "../../shared/evaluation/train.ts";
 import { type JobControl, runJob } from "../platform/job.ts";
 
 export type StudyRequest = {

@@ -5,8 +5,8 @@ import { cleanedEvents, cleaningRecipe, icaSpansOf } from "../../shared/pipeline
 import type { CleanEpoch } from "../../shared/pipelines/cleaning/clean-epoch.ts";
 import type { OfflineContext } from "../../shared/pipelines/cleaning/offline-steps.ts";
 import type { CleaningOptions } from "../../shared/pipelines/cleaning-options.ts";
-import { eegOf } from "../../shared/pipelines/epochs/epoch.ts";
 import type { Recipe } from "../../shared/pipelines/recipe.ts";
+import { eegOf } from "../../shared/pipelines/windows/epoch.ts";
 import { checkOutput } from "../platform/files.ts";
 import { withExportable } from "../storage/export/inputs.ts";
 import { formatOfPath, writeRecording } from "../storage/export/write.ts";

@@ -1,7 +1,7 @@
 // Reading and saving models without pausing the host, which may be recording: a large one is parsed in a process of its own.
 import { stat } from "node:fs/promises";
-import type { ModelCard } from "../../shared/analysis/card.ts";
-import { createPredictor } from "../../shared/analysis/predictor.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
+import { createPredictor } from "../../shared/evaluation/predictor.ts";
 import type { Recipe } from "../../shared/pipelines/recipe.ts";
 import { runJob } from "../platform/job.ts";
 import { readModel, saveModel } from "../storage/models.ts";

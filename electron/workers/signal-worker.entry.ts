@@ -1,8 +1,8 @@
 // The signal thread: the live pipeline, behind messages.
 import { parentPort, workerData } from "node:worker_threads";
-import { parseModel } from "../../shared/analysis/model.ts";
-import { createPredictor } from "../../shared/analysis/predictor.ts";
 import { toProblem } from "../../shared/core/errors.ts";
+import { parseModel } from "../../shared/evaluation/model.ts";
+import { createPredictor } from "../../shared/evaluation/predictor.ts";
 import { LivePipeline } from "../../shared/pipelines/live/pipeline.ts";
 import type { Predictor } from "../../shared/pipelines/predictor.ts";
 import { fitterOnThread } from "./signal-fitter.ts";

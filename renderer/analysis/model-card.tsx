@@ -1,7 +1,7 @@
 import "./analysis.css";
 import type { ReactNode } from "react";
-import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
 import { counted } from "../../shared/core/figures.ts";
+import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
 import {
   headlineText,
   LEARNER_LABELS,

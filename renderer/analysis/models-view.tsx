@@ -1,7 +1,7 @@
 import { Download, Radio, Trash2, Upload } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { StudySummary } from "../../shared/analysis/results.ts";
-import { LEARNER_NAMES, type MethodName, type SettingsInput } from "../../shared/analysis/settings.ts";
+import type { StudySummary } from "../../shared/evaluation/results.ts";
+import { LEARNER_NAMES, type MethodName, type SettingsInput } from "../../shared/evaluation/settings.ts";
 import { LEARNER_LABELS } from "../../shared/report/wording.ts";
 import { Checkbox, type Choice, NumberField, Select } from "../ui/fields.tsx";
 import { changeSettings, usesForest } from "./work.ts";

@@ -1,13 +1,13 @@
 import { Boxes, Play, Trophy } from "lucide-react";
 import type { ReactNode } from "react";
-import type { StudySummary } from "../../shared/analysis/results.ts";
+import type { StudySummary } from "../../shared/evaluation/results.ts";
 import {
   type LearnerName,
   METHOD_NAMES,
   type MethodName,
   type SettingsInput,
   SPLITS,
-} from "../../shared/analysis/settings.ts";
+} from "../../shared/evaluation/settings.ts";
 import { METHOD_LABELS, SPLIT_LABELS } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";

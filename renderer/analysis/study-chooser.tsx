@@ -1,7 +1,7 @@
 import { File, FolderOpen } from "lucide-react";
 import type { ReactNode } from "react";
-import type { StudySummary } from "../../shared/analysis/results.ts";
 import { counted } from "../../shared/core/figures.ts";
+import type { StudySummary } from "../../shared/evaluation/results.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";

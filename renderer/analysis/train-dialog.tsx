@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
-import type { StudySummary } from "../../shared/analysis/results.ts";
-import type { SettingsInput } from "../../shared/analysis/settings.ts";
+import type { StudySummary } from "../../shared/evaluation/results.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { METHOD_LABELS } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";

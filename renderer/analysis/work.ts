@@ -1,9 +1,9 @@
 // What the operator has chosen and what came of it. It lies outside React, so that it outlasts a change of screen.
 import { create } from "zustand";
-import type { StudySummary } from "../../shared/analysis/results.ts";
-import type { SettingsInput } from "../../shared/analysis/settings.ts";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
+import type { StudySummary } from "../../shared/evaluation/results.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { call } from "../connection/host.ts";
 import { type Description, withReadOptions } from "../ui/read-options.tsx";
 

@@ -1,8 +1,7 @@
 import type { ReactNode } from "react";
 import type { Estimate } from "../../shared/core/estimate.ts";
 import { clamp } from "../../shared/core/numbers.ts";
-
-export type Scale = readonly [low: number, high: number];
+import type { Scale } from "../../shared/core/ratings.ts";
 
 const HALF = 100;
 

@@ -1,15 +1,16 @@
 import { BrainCircuit, FlaskConical, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
-import type { ModelCard, TargetCard } from "../../shared/analysis/card.ts";
 import type { Estimate, TargetEstimate } from "../../shared/core/estimate.ts";
 import { counted } from "../../shared/core/figures.ts";
+import type { Scale } from "../../shared/core/ratings.ts";
+import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
 import { useConnection, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { capitalised, formatPercent } from "../ui/format.ts";
 import { Badge, Panel } from "../ui/layout.tsx";
 import { EmptyState, ProgressBar } from "../ui/states.tsx";
-import { AffectPlane, type Scale } from "./affect-plane.tsx";
+import { AffectPlane } from "./affect-plane.tsx";
 import { useLiveData } from "./live-data.ts";
 import { misfitOf } from "./misfit.ts";
 import { useCurrent, useStream } from "./use-streams.ts";

@@ -1,7 +1,8 @@
 // What the plot of estimates over time draws.
-import type { ModelCard } from "../../shared/analysis/card.ts";
+
 import { type Estimate, estimatedValue } from "../../shared/core/estimate.ts";
 import { indices } from "../../shared/core/numbers.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 
 /** Estimates come once a second; a longer wait is a gap in the line. */
 const LONGEST_STEP_SEC = 1.5;

@@ -1,6 +1,6 @@
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { channelNames, type StreamInfo } from "../../shared/core/stream.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { streamMismatch } from "../../shared/pipelines/predictor.ts";
 
 const MOST_NAMED_COUNT = 4;

@@ -1,7 +1,7 @@
 import { FolderOpen, Table } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
-import type { Scale } from "../../shared/protocols/schema.ts";
+import type { Scale } from "../../shared/core/ratings.ts";
 import { GRAPHIC_THEMES } from "../../shared/protocols/selection.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";

@@ -1,7 +1,7 @@
 import { Eye, MessageCircleQuestion, Play, Square } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import type { Goal } from "../../shared/protocols/feedback.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { useLiveData } from "../live/live-data.ts";

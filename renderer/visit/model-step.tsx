@@ -1,7 +1,7 @@
 import { ArrowRight, Sparkles } from "lucide-react";
 import type { ReactNode } from "react";
-import type { ModelCard } from "../../shared/analysis/card.ts";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
+import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { ModelCardView } from "../analysis/model-card.tsx";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";

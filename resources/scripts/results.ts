@@ -2,9 +2,9 @@
 import { join, resolve } from "node:path";
 import { packageRoot } from "../../electron/platform/paths.ts";
 import { analyse } from "../../electron/workers/analysis/jobs.ts";
-import { type CurvePoint, type Evaluation, headline, type Score } from "../../shared/analysis/results.ts";
-import { type SettingsInput, SPLITS } from "../../shared/analysis/settings.ts";
 import { indices } from "../../shared/core/numbers.ts";
+import { type CurvePoint, type Evaluation, headline, type Score } from "../../shared/evaluation/results.ts";
+import { type SettingsInput, SPLITS } from "../../shared/evaluation/settings.ts";
 
 const DATA_FOLDER = join(process.env.CIRCUMPLEX_SHARED ?? resolve(packageRoot, "../shared"), "data");
 const RATED = ["dasps", "gameemo"].flatMap((study) => ["valence", "arousal"].map((target) => [study, target]));

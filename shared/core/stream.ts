@@ -3,6 +3,9 @@ import type { JsonObject } from "./json.ts";
 
 // Times are seconds on the host's monotonic clock while live, and seconds from the first EEG sample in a file.
 
+export const STREAM_KINDS = ["eeg", "motion", "contact", "ecg", "ppg", "eda", "heartbeats", "other"] as const;
+export type StreamKind = (typeof STREAM_KINDS)[number];
+
 /** Each has its own rate and indices. A source has at most one of each, and always `eeg`. */
 export type StreamId = "eeg" | "motion" | "contact";
 
@@ -17,6 +20,9 @@ export type Channel = { readonly name: string; readonly unit: Unit };
  */
 export type StreamInfo = {
   readonly id: StreamId;
+  readonly kind: StreamKind;
+  /** What the device or file calls the stream, where it has a name. */
+  readonly name?: string;
   /** Nominal. The true rate is in each block's `periodSec`. */
   readonly rateHz: number;
   readonly channels: readonly Channel[];

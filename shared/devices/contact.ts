@@ -5,6 +5,7 @@ const CONTACT_RATE_HZ = 2;
 
 export const contactStream = (electrodes: readonly string[]): StreamInfo => ({
   id: "contact",
+  kind: "contact",
   rateHz: CONTACT_RATE_HZ,
   channels: channels(electrodes, "grade"),
 });

@@ -1,5 +1,5 @@
 import { indices, mean, sum, variance } from "../core/numbers.ts";
-import { normalTail } from "./distributions.ts";
+import { normalTail } from "../statistics/distributions.ts";
 import { rowsByGroup } from "./folds.ts";
 import { type HeldOut, LEAST_PEOPLE } from "./held-out.ts";
 import { balancedWeights } from "./learner.ts";

@@ -1,7 +1,7 @@
 import { decimal } from "../core/figures.ts";
 import { indices, mean, sum, variance } from "../core/numbers.ts";
+import { studentTails } from "../statistics/distributions.ts";
 import { associationPValue } from "./association.ts";
-import { studentTails } from "./distributions.ts";
 import {
   bootstrapInterval,
   errorOver,

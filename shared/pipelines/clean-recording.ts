@@ -6,11 +6,11 @@ import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import type { OfflineContext } from "./cleaning/offline-steps.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
-import { eegOf } from "./epochs/epoch.ts";
-import { readEpochs } from "./epochs/read-epochs.ts";
 import { aroundMotion, electrodesOf } from "./methods.ts";
 import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
 import { spansBetween, startsOf } from "./spans.ts";
+import { eegOf } from "./windows/epoch.ts";
+import { readEpochs } from "./windows/read-epochs.ts";
 
 /** Garg's offline cleaning, or some of its steps, on every electrode at the source's own rate. */
 export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed }: CleaningOptions): Recipe {

@@ -8,7 +8,7 @@ import { blocksOf } from "./cleaning/blocks.ts";
 import { sourceChannelsOf } from "./cleaning/clean-epoch.ts";
 import type { IcaTarget } from "./cleaning/source-fit.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
-import { eegOf } from "./epochs/epoch.ts";
+import { eegOf } from "./windows/epoch.ts";
 
 export type Component = {
   /** Its weight at each electrode. Sign and size are arbitrary. */

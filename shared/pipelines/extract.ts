@@ -4,13 +4,13 @@ import { channelNames, type Marker, type StreamEvent } from "../core/stream.ts";
 import { addScaled } from "../core/vectors.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
 import { joinSamples } from "./cleaning/clean-epoch.ts";
-import { ConfoundMeter } from "./epochs/confounds.ts";
-import { eegOf } from "./epochs/epoch.ts";
 import { isLossy, MOST_FAULTY_SHARE, MOST_LOST_SHARE, shareWhere } from "./features/history.ts";
 import { readWindows, type Window } from "./read-windows.ts";
 import type { Recipe } from "./recipe.ts";
 import { spansBetween } from "./spans.ts";
 import { CONFOUND_COLUMNS, type FeatureWindows, type SpanYield, type WindowRequest } from "./window-table.ts";
+import { ConfoundMeter } from "./windows/confounds.ts";
+import { eegOf } from "./windows/epoch.ts";
 
 type Row = TimeRange & {
   readonly spanIndex: number;

@@ -1,12 +1,12 @@
 import type { Recording } from "../core/recording.ts";
 import { channelNames } from "../core/stream.ts";
-import { eegOf } from "./epochs/epoch.ts";
 import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { featureColumns } from "./features/index.ts";
 import { electrodesOf, type RecipeOptions, recipeFor } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
 import { type Method, makeRecipe, type Recipe } from "./recipe.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
+import { eegOf } from "./windows/epoch.ts";
 
 type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
 

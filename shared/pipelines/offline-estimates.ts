@@ -2,12 +2,12 @@ import type { Estimate } from "../core/estimate.ts";
 import type { Recording } from "../core/recording.ts";
 import { sourceChannelsOf } from "./cleaning/clean-epoch.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
-import { eegOf } from "./epochs/epoch.ts";
-import { readEpochs } from "./epochs/read-epochs.ts";
 import { Estimator, estimateOf } from "./live/estimator.ts";
 import { movementTest } from "./live/withholding.ts";
 import type { Predictor } from "./predictor.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
+import { eegOf } from "./windows/epoch.ts";
+import { readEpochs } from "./windows/read-epochs.ts";
 
 /** The estimates of a model whose recipe is offline, withheld by the same rules as live ones. */
 export async function* offlineEstimates(recording: Recording, predictor: Predictor): AsyncGenerator<Estimate> {

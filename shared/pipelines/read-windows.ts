@@ -3,13 +3,13 @@ import { CausalCleaner } from "./cleaning/causal.ts";
 import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import { fitInPlace } from "./cleaning/trailing-ica.ts";
-import { eegOf } from "./epochs/epoch.ts";
-import { LIVE_DEAF_SEC } from "./epochs/epocher.ts";
-import { type ReadHooks, readEpochs } from "./epochs/read-epochs.ts";
 import { type CutWindow, SpanCutter } from "./features/span-cutter.ts";
 import { streamMismatch } from "./predictor.ts";
 import type { Recipe } from "./recipe.ts";
 import { startsOf } from "./spans.ts";
+import { eegOf } from "./windows/epoch.ts";
+import { LIVE_DEAF_SEC } from "./windows/epocher.ts";
+import { type ReadHooks, readEpochs } from "./windows/read-epochs.ts";
 
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Estimate } from "../core/estimate.ts";
 import { clamp } from "../core/numbers.ts";
-import type { Scale } from "./schema.ts";
+import type { Scale } from "../core/ratings.ts";
 import { rescale } from "./summary.ts";
 
 /** The label of the markers that record each reading as it was shown. */

@@ -1,6 +1,6 @@
 import { UserError } from "../core/errors.ts";
+import type { Scale } from "../core/ratings.ts";
 import { stemOf } from "./media.ts";
-import type { Scale } from "./schema.ts";
 import { type Affect, type Picture, themeOf } from "./selection.ts";
 
 /** A row of a table of norms, with every name that it might give its picture by. */

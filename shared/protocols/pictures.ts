@@ -1,5 +1,6 @@
+import type { Scale } from "../core/ratings.ts";
 import { checkProtocol } from "./parse.ts";
-import type { Protocol, Scale, Stimulus } from "./schema.ts";
+import type { Protocol, Stimulus } from "./schema.ts";
 import type { Picture, Selection } from "./selection.ts";
 
 const asStimulus = ({ file, theme, norms }: Picture): Stimulus => ({ file, norms, tags: [theme.slice(0, 120)] });

@@ -1,8 +1,9 @@
 // How the simulated participant of a rehearsal feels and answers.
 import { clamp } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
+import type { Scale } from "../core/ratings.ts";
 import type { Showing } from "./run.ts";
-import type { Scale, Stimulus } from "./schema.ts";
+import type { Stimulus } from "./schema.ts";
 import type { Affect } from "./selection.ts";
 import { rescale } from "./summary.ts";
 

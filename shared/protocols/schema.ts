@@ -134,7 +134,6 @@ export type Block = z.infer<typeof blockSchema>;
 export type Stimulus = z.infer<typeof stimulusSchema>;
 export type Step = z.infer<typeof stepSchema>;
 export type StepOf<Type extends Step["type"]> = Extract<Step, { type: Type }>;
-export type Scale = readonly [low: number, high: number];
 
 export const asksAnswer = (step: Step): step is StepOf<"rating" | "question"> =>
   step.type === "rating" || step.type === "question";

@@ -1,6 +1,6 @@
 import { UserError } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
-import type { Scale } from "./schema.ts";
+import type { Scale } from "../core/ratings.ts";
 
 export type Affect = { readonly valence: number; readonly arousal: number };
 

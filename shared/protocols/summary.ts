@@ -1,7 +1,7 @@
 import { correlation, mean, variance } from "../core/numbers.ts";
+import type { Scale } from "../core/ratings.ts";
 import type { Outcome } from "./attempt.ts";
 import { isMainTrial, type Part, type Plan } from "./plan.ts";
-import type { Scale } from "./schema.ts";
 import { QUADRANTS, quadrantOf } from "./selection.ts";
 import { FAULTS, type Fault } from "./verdict.ts";
 

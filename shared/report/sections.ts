@@ -1,7 +1,7 @@
 // A result as titled sections, for the screen and the report alike.
 
-import type { Evaluation, Leaderboard } from "../analysis/results.ts";
 import { counted, decimal } from "../core/figures.ts";
+import type { Evaluation, Leaderboard } from "../evaluation/results.ts";
 import { type Content, element } from "./markup.ts";
 import { channelSection, featureSection } from "./sections/features.ts";
 import { leaderboardSection } from "./sections/leaderboard.ts";

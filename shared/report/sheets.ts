@@ -1,6 +1,7 @@
 // The tables of a result, which the page shows rounded and the CSV files hold in full.
-import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score, Scored, Task } from "../analysis/results.ts";
+
 import { decimal, percent } from "../core/figures.ts";
+import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score, Scored, Task } from "../evaluation/results.ts";
 import { baselineName, LEARNER_LABELS, MEASURES, METHOD_LABELS } from "./wording.ts";
 
 /** A column of numbers has a format. */

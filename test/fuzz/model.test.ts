@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseModel } from "../../shared/analysis/model.ts";
-import { createPredictor } from "../../shared/analysis/predictor.ts";
 import { UserError } from "../../shared/core/errors.ts";
+import { parseModel } from "../../shared/evaluation/model.ts";
+import { createPredictor } from "../../shared/evaluation/predictor.ts";
 import { projectRoot } from "../support/outside.ts";
 
 const text = readFileSync(join(projectRoot, "test/fixtures/stored/model-v1.json"), "utf8");

@@ -13,12 +13,14 @@ export const ORIGIN = { name: "Test signal", simulated: true };
 
 export const eegStream = (rateHz = 128, names: readonly string[] = EPOC_CHANNELS): StreamInfo => ({
   id: "eeg",
+  kind: "eeg",
   rateHz,
   channels: names.map((name) => ({ name, unit: "uV" })),
 });
 
 export const MOTION: StreamInfo = {
   id: "motion",
+  kind: "motion",
   rateHz: 32,
   channels: ["accX", "accY", "accZ"].map((name) => ({ name, unit: "g" })),
 };

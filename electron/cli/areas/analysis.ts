@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { LEARNER_NAMES, METHOD_NAMES, MOTION_RULES, REJECT_RULES, SPLITS } from "../../../shared/analysis/names.ts";
+import { LEARNER_NAMES, METHOD_NAMES, MOTION_RULES, REJECT_RULES, SPLITS } from "../../../shared/evaluation/names.ts";
 import { STUDY_HELP } from "../help.ts";
 import { addCommand, commaList, positiveNumber, wholeNumber, withReadFlags } from "../options.ts";
 

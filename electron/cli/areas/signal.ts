@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { METHOD_NAMES, MOTION_RULES, REJECT_RULES } from "../../../shared/analysis/names.ts";
+import { METHOD_NAMES, MOTION_RULES, REJECT_RULES } from "../../../shared/evaluation/names.ts";
 import { addCommand, commaList, positiveNumber, speed, withReadFlags } from "../options.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];

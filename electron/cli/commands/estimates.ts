@@ -1,8 +1,9 @@
 // What `live` and `predict` share: the model, and the line that each estimate becomes.
-import type { ModelCard } from "../../../shared/analysis/card.ts";
-import { createPredictor } from "../../../shared/analysis/predictor.ts";
+
 import { type Estimate, estimatedValue, type TargetEstimate } from "../../../shared/core/estimate.ts";
 import type { Origin } from "../../../shared/core/stream.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
+import { createPredictor } from "../../../shared/evaluation/predictor.ts";
 import type { Predictor } from "../../../shared/pipelines/predictor.ts";
 import { readModel, STARTER_MODEL_PATH } from "../../storage/models.ts";
 import { printResult, warn } from "../output.ts";

@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { methodNamed } from "../../../shared/analysis/methods/index.ts";
-import type { Evaluation, Leaderboard } from "../../../shared/analysis/results.ts";
+import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
+import { methodNamed } from "../../../shared/methods/index.ts";
 import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, warn } from "../output.ts";

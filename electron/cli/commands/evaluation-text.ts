@@ -1,5 +1,5 @@
 // Results for a terminal. The HTML report has the plots.
-import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score } from "../../../shared/analysis/results.ts";
+import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score } from "../../../shared/evaluation/results.ts";
 import { textTable } from "../output.ts";
 import { scoreCells, scoreHeadings } from "./study-flags.ts";
 

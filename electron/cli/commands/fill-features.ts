@@ -1,4 +1,4 @@
-import type { MethodName } from "../../../shared/analysis/names.ts";
+import type { MethodName } from "../../../shared/evaluation/names.ts";
 import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
 import { printResult, warn } from "../output.ts";
 import { analyseWithBar, type StudyFlags, studyRequest } from "./study-flags.ts";

@@ -1,14 +1,14 @@
 // What `live` and `record` share: a source run through the live pipeline until it ends or is stopped.
 import { setImmediate } from "node:timers/promises";
-import type { ModelCard } from "../../../shared/analysis/card.ts";
 import { fromProblem, type UserError } from "../../../shared/core/errors.ts";
 import type { OpenSource, SourceStatus } from "../../../shared/core/source.ts";
 import { type SampleBlock, type StreamEvent, type StreamInfo, sliceBlock } from "../../../shared/core/stream.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
-import { eegOf } from "../../../shared/pipelines/epochs/epoch.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { liveMismatch } from "../../../shared/pipelines/predictor.ts";
+import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { createSource } from "../../sources/index.ts";
 import { SignalThread } from "../../workers/signal-thread.ts";

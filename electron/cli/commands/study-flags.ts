@@ -1,7 +1,8 @@
 // The options of the commands that read a study, as requests to the engine.
-import type { Score } from "../../../shared/analysis/results.ts";
-import type { Settings, SettingsInput } from "../../../shared/analysis/settings.ts";
+
 import type { ReportProgress } from "../../../shared/core/progress.ts";
+import type { Score } from "../../../shared/evaluation/results.ts";
+import type { Settings, SettingsInput } from "../../../shared/evaluation/settings.ts";
 import { analyse } from "../../workers/analysis/jobs.ts";
 import type { AnalysisJobs, AnalysisKind, StudyRequest } from "../../workers/analysis-job.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";

@@ -1,4 +1,4 @@
-import type { ModelCard } from "../../../shared/analysis/card.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, textTable, warn } from "../output.ts";

@@ -1,9 +1,9 @@
 import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
-import type { ModelCard } from "../../../shared/analysis/card.ts";
-import type { MethodName } from "../../../shared/analysis/settings.ts";
 import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
+import type { MethodName } from "../../../shared/evaluation/settings.ts";
 import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
 import { csvTables } from "../../../shared/report/tables.ts";

@@ -1,9 +1,9 @@
+import type { Scale } from "../../../shared/core/ratings.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
 import { ASKED_BLINK_COUNT } from "../../../shared/protocols/checks.ts";
 import { pretendedAffect } from "../../../shared/protocols/pretend.ts";
 import { SPAN_MARKERS } from "../../../shared/protocols/routines.ts";
 import type { Showing } from "../../../shared/protocols/run.ts";
-import type { Scale } from "../../../shared/protocols/schema.ts";
 
 const BLINK_EVERY_MS = 1200;
 

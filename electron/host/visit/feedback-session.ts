@@ -1,6 +1,6 @@
-import type { ModelCard, TargetCard } from "../../../shared/analysis/card.ts";
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
+import type { ModelCard, TargetCard } from "../../../shared/evaluation/card.ts";
 import { instantMarker } from "../../../shared/protocols/attempt.ts";
 import {
   FEEDBACK_MARKER,

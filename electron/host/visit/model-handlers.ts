@@ -1,6 +1,6 @@
-import type { ModelCard } from "../../../shared/analysis/card.ts";
 import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { isUsable } from "../../../shared/protocols/summary.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library } from "../../storage/library/library.ts";

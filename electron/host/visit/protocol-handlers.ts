@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import type { experimentCommands, ProtocolMedia } from "../../../shared/contract/areas/experiment.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import { mediaKindOf } from "../../../shared/protocols/media.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
-import type { Scale } from "../../../shared/protocols/schema.ts";
 import {
   createPictureProtocol,
   type PictureFolder,

@@ -1,11 +1,12 @@
 import { deriveSeed, Random } from "../../../shared/core/random.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import { blockEndSec, type Marker } from "../../../shared/core/stream.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { planProtocol } from "../../../shared/protocols/plan.ts";
 import { pretendedAffect, pretendedAnswer } from "../../../shared/protocols/pretend.ts";
 import { freshProgress, Run, type Showing } from "../../../shared/protocols/run.ts";
-import type { Protocol, Scale } from "../../../shared/protocols/schema.ts";
+import type { Protocol } from "../../../shared/protocols/schema.ts";
 import type { RatedRun } from "../../../shared/protocols/summary.ts";
 import { SignalLog } from "../../../shared/protocols/verdict.ts";
 import { nowSec } from "../../platform/clock.ts";

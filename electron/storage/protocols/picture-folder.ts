@@ -1,11 +1,11 @@
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import { columnKey, findColumn, numberAt, readTable } from "../../../shared/formats/text/table.ts";
 import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { joinNorms, type NormRow, normScaleOf } from "../../../shared/protocols/norms.ts";
 import { withPictures } from "../../../shared/protocols/pictures.ts";
-import type { Scale } from "../../../shared/protocols/schema.ts";
 import { type Picture, type SelectionOptions, selectPictures } from "../../../shared/protocols/selection.ts";
 import { type ProtocolStore, readBuiltIn } from "./store.ts";
 

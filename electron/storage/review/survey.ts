@@ -1,6 +1,6 @@
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import { blockEndSec, type Gap, type Marker, type StreamEvent, type StreamInfo } from "../../../shared/core/stream.ts";
-import { EegCutter, type EegEpoch } from "../../../shared/pipelines/epochs/eeg-cutter.ts";
+import { EegCutter, type EegEpoch } from "../../../shared/pipelines/windows/eeg-cutter.ts";
 import { gradeSignals } from "../../../shared/signal/quality.ts";
 import { isAddedMarker } from "./added-markers.ts";
 

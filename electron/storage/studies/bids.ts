@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { counted } from "../../../shared/core/figures.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import { streamOf } from "../../../shared/core/stream.ts";
 import { DESCRIPTION_FILE } from "../../../shared/formats/bids/descriptions.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
@@ -11,11 +11,11 @@ import { type BidsMotion, withBidsMotion } from "../../../shared/formats/bids/re
 import { MAX_RATE_HZ } from "../../../shared/formats/channels.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
 import { findColumn, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
 import { openFileSource } from "../../platform/files.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
 import { isNumericLabel } from "./labels.ts";
-import type { StudyFormat, StudyRecording } from "./study.ts";
 
 const EEG_ENDING = /_eeg\.[eb]df$/i;
 const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;

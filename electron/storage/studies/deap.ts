@@ -5,10 +5,10 @@ import { joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-t
 import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
+import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
 import { stemOf } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
-import type { StudyFormat, StudyRecording } from "./study.ts";
 
 const RATE_HZ = 128;
 /** Each trial starts with this much rest, which settles the filters and is never labelled. */

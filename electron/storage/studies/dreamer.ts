@@ -8,10 +8,10 @@ import { type CutTrial, joinedSpans, joinTrials } from "../../../shared/formats/
 import { fieldOf, isMat, type MatPath, type MatValue, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData } from "../../../shared/formats/arrays/numeric.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
+import type { StudyFormat } from "../../../shared/study/study.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, headOf, isFolder, numbersOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
-import type { StudyFormat } from "./study.ts";
 
 const VARIABLE = "DREAMER";
 const RATE_HZ = 128;

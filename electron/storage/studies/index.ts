@@ -2,6 +2,7 @@ import { mkdir, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
+import type { LoadOptions, Study, StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
 import { checkConsent, type Owner, ownerOf } from "../library/consent.ts";
 import { openRecording } from "../open-recording.ts";
 import { bidsStudy } from "./bids.ts";
@@ -11,7 +12,6 @@ import { mahnobStudy } from "./mahnob.ts";
 import { tableFormat } from "./manifest.ts";
 import { oasisStudy } from "./oasis.ts";
 import { loadRecordings, recordingsFormat } from "./recordings.ts";
-import type { LoadOptions, Study, StudyFormat, StudyRecording } from "./study.ts";
 
 /** The first that recognises a path loads it. */
 const FORMATS: readonly StudyFormat[] = [

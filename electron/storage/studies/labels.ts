@@ -1,6 +1,7 @@
 // The label columns of a study's table.
-import type { Labels } from "../../../shared/analysis/dataset.ts";
+
 import { UserError } from "../../../shared/core/errors.ts";
+import type { Labels } from "../../../shared/core/ratings.ts";
 import { isMissing, parseNumber } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";

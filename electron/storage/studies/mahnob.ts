@@ -8,9 +8,9 @@ import { readEdfHeader } from "../../../shared/formats/edf/header.ts";
 import { readTriggers } from "../../../shared/formats/edf/scan.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
 import { parseNumber } from "../../../shared/formats/text/numbers.ts";
+import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
-import type { StudyFormat, StudyRecording } from "./study.ts";
 
 const SESSION_FILE = "session.xml";
 const MAX_XML_BYTE_COUNT = 1 << 20;

@@ -2,14 +2,15 @@
 import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import type { Scale } from "../../../shared/analysis/dataset.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
 import { EXCLUDED_COLUMN, SCALE_SUFFIXES } from "../../../shared/formats/export/trial-list.ts";
 import { isMissing } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { findColumn, numberAt, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import type { LoadOptions, Study, StudyFormat, StudyRecording, StudyTrial } from "../../../shared/study/study.ts";
 import { stemOf } from "../../platform/files.ts";
 import {
   badRow,
@@ -20,7 +21,6 @@ import {
   SUBJECT_COLUMNS,
   spellingWarnings,
 } from "./labels.ts";
-import type { LoadOptions, Study, StudyFormat, StudyRecording, StudyTrial } from "./study.ts";
 import { featureTableStudy } from "./table.ts";
 
 const MANIFEST_NAME = "trials.csv";

@@ -5,9 +5,9 @@ import { MOTION_CHANNELS } from "../../../shared/core/stream.ts";
 import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arrays/joined-trials.ts";
 import { openNpz } from "../../../shared/formats/arrays/npz.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
+import type { StudyFormat } from "../../../shared/study/study.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
-import type { StudyFormat } from "./study.ts";
 
 const RATE_HZ = 128;
 const RATINGS = ["valence", "arousal"];

@@ -1,13 +1,13 @@
 // Circumplex's own recordings, whose rated trials are markers: a file, or any folder of the library.
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import type { Scale } from "../../../shared/analysis/dataset.ts";
+import type { Scale } from "../../../shared/core/ratings.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
+import type { Study, StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
 import { stemOf } from "../../platform/files.ts";
 import { ownerOf } from "../library/consent.ts";
 import { wholeRecordingPath } from "../library/recordings.ts";
 import { openRecording } from "../open-recording.ts";
-import type { Study, StudyFormat, StudyRecording } from "./study.ts";
 
 type Visit = Omit<StudyRecording, "trials"> & { readonly markers: readonly TrialMarker[] };
 

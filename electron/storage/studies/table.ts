@@ -1,12 +1,13 @@
 // A feature table: one row for each window, computed by any program.
-import type { Labels } from "../../../shared/analysis/dataset.ts";
+
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
+import type { Labels } from "../../../shared/core/ratings.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
+import type { LoadOptions, Study } from "../../../shared/study/study.ts";
 import { badRow, isNamedLabel, labelReader, numericShare, requiredCell, spellingWarnings } from "./labels.ts";
-import type { LoadOptions, Study } from "./study.ts";
 
 /** Columns that place a row, and say nothing of the brain. */
 const BOOKKEEPING =

@@ -1,13 +1,13 @@
 // Joins a study's windows into one data set in shared memory.
 import { basename } from "node:path";
-import type { Dataset, RowRange } from "../../../shared/analysis/dataset.ts";
 import { electrodeName } from "../../../shared/core/electrodes.ts";
 import { indices, sum } from "../../../shared/core/numbers.ts";
+import type { Dataset, RowRange } from "../../../shared/evaluation/dataset.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { CONFOUND_COLUMNS, type FeatureColumn } from "../../../shared/pipelines/window-table.ts";
-import type { StudyRecording, StudyTable } from "../../storage/studies/study.ts";
+import type { StudyRecording, StudyTable } from "../../../shared/study/study.ts";
 import type { Extracted, Probe } from "./extraction.ts";
 
 /** `windows` is null for a recording that was not needed. */

@@ -4,13 +4,13 @@ import { basename } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { channelNames } from "../../../shared/core/stream.ts";
-import { eegOf } from "../../../shared/pipelines/epochs/epoch.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
+import type { StudyRecording } from "../../../shared/study/study.ts";
 import { cached, type Shelf, shelfOf } from "../../storage/feature-cache.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { openStudyRecording } from "../../storage/studies/index.ts";
-import type { StudyRecording } from "../../storage/studies/study.ts";
 
 export type RecordingTask = {
   readonly format: string;

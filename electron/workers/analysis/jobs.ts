@@ -1,15 +1,15 @@
 // The analysis jobs, in the calling process. `runAnalysis` runs the same in a process of its own.
 import { availableParallelism } from "node:os";
-import { adaptModel } from "../../../shared/analysis/adapt-model.ts";
-import { evaluate } from "../../../shared/analysis/evaluate.ts";
-import { leaderboard } from "../../../shared/analysis/leaderboard.ts";
-import type { Model } from "../../../shared/analysis/model.ts";
-import { personalModels } from "../../../shared/analysis/personal.ts";
-import { portions } from "../../../shared/analysis/portions.ts";
-import { type Settings, type SettingsInput, settingsSchema } from "../../../shared/analysis/settings.ts";
-import { train } from "../../../shared/analysis/train.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { adaptModel } from "../../../shared/evaluation/adapt-model.ts";
+import { evaluate } from "../../../shared/evaluation/evaluate.ts";
+import { leaderboard } from "../../../shared/evaluation/leaderboard.ts";
+import type { Model } from "../../../shared/evaluation/model.ts";
+import { personalModels } from "../../../shared/evaluation/personal.ts";
+import { portions } from "../../../shared/evaluation/portions.ts";
+import { type Settings, type SettingsInput, settingsSchema } from "../../../shared/evaluation/settings.ts";
+import { train } from "../../../shared/evaluation/train.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { readModel } from "../../storage/models.ts";
 import type { AnalysisJobs, AnalysisKind } from "../analysis-job.ts";

@@ -1,9 +1,10 @@
 // The electrodes and rate that a study's recordings have in common, and a method's recipe for them.
-import { methodNamed } from "../../../shared/analysis/methods/index.ts";
-import type { Settings } from "../../../shared/analysis/settings.ts";
+
 import { electrodeName } from "../../../shared/core/electrodes.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { EPOC_CHANNELS, GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
+import type { Settings } from "../../../shared/evaluation/settings.ts";
+import { methodNamed } from "../../../shared/methods/index.ts";
 import { recipeFor } from "../../../shared/pipelines/methods.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { Probe } from "./extraction.ts";

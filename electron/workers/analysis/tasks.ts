@@ -1,8 +1,8 @@
 // Everything that an analysis asks of its threads.
-import type { Dataset } from "../../../shared/analysis/dataset.ts";
-import { runFold, type TaskContext } from "../../../shared/analysis/fold.ts";
-import { methodNamed } from "../../../shared/analysis/methods/index.ts";
-import type { MethodName } from "../../../shared/analysis/settings.ts";
+import type { Dataset } from "../../../shared/evaluation/dataset.ts";
+import { runFold, type TaskContext } from "../../../shared/evaluation/fold.ts";
+import type { MethodName } from "../../../shared/evaluation/settings.ts";
+import { methodNamed } from "../../../shared/methods/index.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { extract, probe } from "./extraction.ts";
 import { type Sharing, withTreeShare } from "./tree-share.ts";

@@ -1,14 +1,14 @@
 // A study on disk and a pool of threads, as the engine's workbench.
 import { totalmem } from "node:os";
-import type { Dataset, Trial } from "../../../shared/analysis/dataset.ts";
-import type { FoldOutcome, FoldTask } from "../../../shared/analysis/fold.ts";
-import { summariseTargets } from "../../../shared/analysis/goal.ts";
-import { methodNamed } from "../../../shared/analysis/methods/index.ts";
-import { portions } from "../../../shared/analysis/portions.ts";
-import type { StudySummary } from "../../../shared/analysis/results.ts";
-import type { Settings } from "../../../shared/analysis/settings.ts";
-import type { Workbench } from "../../../shared/analysis/workbench.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
+import type { Dataset, Trial } from "../../../shared/evaluation/dataset.ts";
+import type { FoldOutcome, FoldTask } from "../../../shared/evaluation/fold.ts";
+import { summariseTargets } from "../../../shared/evaluation/goal.ts";
+import { portions } from "../../../shared/evaluation/portions.ts";
+import type { StudySummary } from "../../../shared/evaluation/results.ts";
+import type { Settings } from "../../../shared/evaluation/settings.ts";
+import type { Workbench } from "../../../shared/evaluation/workbench.ts";
+import { methodNamed } from "../../../shared/methods/index.ts";
 import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { nowSec } from "../../platform/clock.ts";
@@ -133,4 +133,9 @@ export class StudyBench implements Workbench {
 }
 
 const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<Probe, "channels" | "rateHz">): Error | null =>
-  streamMismatch("The model", recipe, { id: "eeg", rateHz, channels: channels.map((name) => ({ name, unit: "uV" })) });
+  streamMismatch("The model", recipe, {
+    id: "eeg",
+    kind: "eeg",
+    rateHz,
+    channels: channels.map((name) => ({ name, unit: "uV" })),
+  });

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import type { ModelCard } from "../../analysis/card.ts";
-import type { StudySummary } from "../../analysis/results.ts";
-import { settingsSchema } from "../../analysis/settings.ts";
+import type { ModelCard } from "../../evaluation/card.ts";
+import type { StudySummary } from "../../evaluation/results.ts";
+import { settingsSchema } from "../../evaluation/settings.ts";
 import type { Result } from "../../report/sections.ts";
 import { command, returns, topic } from "../define.ts";
 import { readOptionsSchema } from "./library.ts";

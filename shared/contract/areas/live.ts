@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { ModelCard } from "../../analysis/card.ts";
 import type { Estimate } from "../../core/estimate.ts";
 import type { SourceStatus } from "../../core/source.ts";
 import type { Gap, Marker, Origin, SampleBlock, StreamInfo } from "../../core/stream.ts";
+import type { ModelCard } from "../../evaluation/card.ts";
 import type { CleanedBlock, WindowReport } from "../../pipelines/live/outputs.ts";
 import { command, returns, topic, WATCHERS } from "../define.ts";
 

@@ -38,14 +38,21 @@ function numbers(cells: Cells, names: readonly string[]): number[] | undefined {
 
 function streamsOf({ sensors, settings }: Headset, { eeg = [], mot, dev }: Subscription): StreamInfo[] {
   const electrodes = eeg.flat().filter((name) => sensors.includes(name) || electrodeName(name));
-  const streams: StreamInfo[] = [{ id: "eeg", rateHz: settings?.eegRate || 128, channels: channels(electrodes, "uV") }];
+  const streams: StreamInfo[] = [
+    { id: "eeg", kind: "eeg", rateHz: settings?.eegRate || 128, channels: channels(electrodes, "uV") },
+  ];
   const has = (names: string[]): boolean => names.every((name) => mot?.includes(name));
   if (settings?.memsRate && has(ACCELERATION) && (has(ORIENTATION) || has(GYRO))) {
     const { acceleration, turning, orientation } = MOTION_CHANNELS;
     const rotation = has(ORIENTATION)
       ? [...channels(turning, "rad/s"), ...channels(orientation, "quaternion")]
       : channels(turning, "count");
-    streams.push({ id: "motion", rateHz: settings.memsRate, channels: [...channels(acceleration, "g"), ...rotation] });
+    streams.push({
+      id: "motion",
+      kind: "motion",
+      rateHz: settings.memsRate,
+      channels: [...channels(acceleration, "g"), ...rotation],
+    });
   }
   return dev && electrodes.every((name) => dev.flat().includes(name))
     ? [...streams, contactStream(electrodes)]

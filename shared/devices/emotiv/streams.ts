@@ -28,8 +28,10 @@ function motionChannels(motion: MotionFormat): Channel[] {
 
 export function streamsOf({ eegRateHz, motion }: Format): StreamInfo[] {
   return [
-    { id: "eeg", rateHz: eegRateHz, channels: channels(EPOC_CHANNELS, "uV") },
-    ...(motion ? [{ id: "motion", rateHz: motion.rateHz, channels: motionChannels(motion) } as const] : []),
+    { id: "eeg", kind: "eeg", rateHz: eegRateHz, channels: channels(EPOC_CHANNELS, "uV") },
+    ...(motion
+      ? [{ id: "motion", kind: "motion", rateHz: motion.rateHz, channels: motionChannels(motion) } as const]
+      : []),
     contactStream(EPOC_CHANNELS),
   ];
 }

@@ -12,7 +12,12 @@ import { contactStream, withContact } from "../contact.ts";
 import { type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC } from "../sink.ts";
 import type { Reading } from "./readings.ts";
 
-const EEG: StreamInfo = { id: "eeg", rateHz: NEUROSKY_RATE_HZ, channels: [{ name: NEUROSKY_CHANNEL, unit: "uV" }] };
+const EEG: StreamInfo = {
+  id: "eeg",
+  kind: "eeg",
+  rateHz: NEUROSKY_RATE_HZ,
+  channels: [{ name: NEUROSKY_CHANNEL, unit: "uV" }],
+};
 /** After a longer pause the timeline measures the loss by the clock. */
 const TIMED_PAUSE_SEC = 0.4;
 

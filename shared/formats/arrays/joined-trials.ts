@@ -70,8 +70,10 @@ export function joinTrials({ format, rateHz, channels, motionChannels, trials }:
         typicalValue: sample.values[sample.first + axis * sample.channelStride],
       })),
     );
-  const streams: StreamInfo[] = [{ id: "eeg", rateHz, channels: channels.map((name) => ({ name, unit: "uV" })) }];
-  if (scale) streams.push({ id: "motion", rateHz, channels: scale.channels });
+  const streams: StreamInfo[] = [
+    { id: "eeg", kind: "eeg", rateHz, channels: channels.map((name) => ({ name, unit: "uV" })) },
+  ];
+  if (scale) streams.push({ id: "motion", kind: "motion", rateHz, channels: scale.channels });
 
   function* blocksOf(
     streamId: StreamId,

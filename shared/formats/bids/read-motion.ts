@@ -87,7 +87,7 @@ export function withBidsMotion(recording: Recording, motion: BidsMotion): Record
   return {
     ...recording,
     ...(columns.length > 0 && {
-      streams: [...recording.streams, { id: "motion" as const, rateHz: motion.rateHz, channels }],
+      streams: [...recording.streams, { id: "motion", kind: "motion" as const, rateHz: motion.rateHz, channels }],
       read,
     }),
     close: () => motion.source.close().finally(() => recording.close()),

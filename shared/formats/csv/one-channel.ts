@@ -41,7 +41,7 @@ export function oneChannelRecording(
   return {
     format,
     origin: neurosky ? NEUROSKY_ORIGIN : { name: "Unknown device", simulated: false, lossIsEstimated: true },
-    streams: [{ id: "eeg", rateHz, channels: [{ name, unit: "uV" }] }],
+    streams: [{ id: "eeg", kind: "eeg", rateHz, channels: [{ name, unit: "uV" }] }],
     warnings: options.rateHz ? [] : [assumedRate(rateHz, "NeuroSky")],
     read,
     close: () => file.source.close(),

@@ -14,12 +14,13 @@ import { isSynapseRaw, openSynapseRaw } from "./synapse.ts";
 
 function streamsOf({ eeg, motion, contact, timing }: CsvLayout): StreamInfo[] {
   const streams: StreamInfo[] = [
-    { id: "eeg", rateHz: timing.rateHz, channels: eeg.map(({ name }) => ({ name, unit: "uV" })) },
+    { id: "eeg", kind: "eeg", rateHz: timing.rateHz, channels: eeg.map(({ name }) => ({ name, unit: "uV" })) },
   ];
-  if (motion) streams.push({ id: "motion", rateHz: motion.rateHz, channels: motion.scale.channels });
+  if (motion) streams.push({ id: "motion", kind: "motion", rateHz: motion.rateHz, channels: motion.scale.channels });
   if (contact.length > 0) {
     streams.push({
       id: "contact",
+      kind: "contact",
       rateHz: CONTACT_RATE_HZ,
       channels: contact.map(({ name }) => ({ name, unit: "grade" })),
     });

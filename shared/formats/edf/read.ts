@@ -31,7 +31,7 @@ type Track = {
 
 function plainTrack(file: ScannedFile, id: StreamId, group: SignalGroup): Track {
   const channels = group.signals.map(({ label, unit }) => ({ name: label, unit: id === "contact" ? "grade" : unit }));
-  return { file, group, stream: { id, rateHz: group.rateHz, channels } };
+  return { file, group, stream: { id, kind: id, rateHz: group.rateHz, channels } };
 }
 
 async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track> {
@@ -43,7 +43,7 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
   const scale = new MotionScale(
     group.signals.map(({ label, unit }, index) => ({ name: label, unit, typicalValue: typicalValues[index] })),
   );
-  const stream: StreamInfo = { id: "motion", rateHz: group.rateHz, channels: scale.channels };
+  const stream: StreamInfo = { id: "motion", kind: "motion", rateHz: group.rateHz, channels: scale.channels };
   return { file, group, stream, converter: () => scale.converter() };
 }
 

@@ -116,7 +116,8 @@ function parseDescription(own: XmlTree, fileName: string): Description | undefin
   refuseNewerVersion(`"${fileName}"`, Number(version) || 0, RECORDING_VERSION);
   if (textCheck(version + json) !== textOf(own, "check")) return undefined;
   try {
-    return descriptionSchema.parse(JSON.parse(json));
+    const description = descriptionSchema.parse(JSON.parse(json));
+    return { ...description, streams: description.streams.map((stream) => ({ ...stream, kind: stream.id })) };
   } catch {
     return undefined;
   }

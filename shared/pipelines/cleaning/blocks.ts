@@ -1,6 +1,6 @@
 import { type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-import { type Epoch, periodSecOf } from "../epochs/epoch.ts";
+import { type Epoch, periodSecOf } from "../windows/epoch.ts";
 
 export function packSignals(signals: Signals): Float32Array {
   const sampleCount = sampleCountOf(signals);

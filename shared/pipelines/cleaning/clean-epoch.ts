@@ -1,8 +1,8 @@
 import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-import type { JudgedEpoch } from "../epochs/condition.ts";
 import type { Recipe } from "../recipe.ts";
+import type { JudgedEpoch } from "../windows/condition.ts";
 
 /** An epoch on its way through a recipe's steps. Channels and rate are those of the recipe. */
 export type CleanEpoch = {

@@ -1,7 +1,7 @@
 import type { StreamInfo } from "../../core/stream.ts";
 import { resample } from "../../signal/resample.ts";
 import { sampleCountOf, shifted, sliceSignals } from "../../signal/signals.ts";
-import type { JudgedEpoch } from "../epochs/condition.ts";
+import type { JudgedEpoch } from "../windows/condition.ts";
 import {
   type CleanEpoch,
   joinSamples,

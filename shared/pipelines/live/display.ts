@@ -7,9 +7,9 @@ import { blocksOf, packSignals } from "../cleaning/blocks.ts";
 import { type CleanEpoch, joinSignals } from "../cleaning/clean-epoch.ts";
 import { isFilter, sectionsOf } from "../cleaning/filters.ts";
 import { averageReference, unfitForReference } from "../cleaning/reference.ts";
-import { ConfoundMeter } from "../epochs/confounds.ts";
-import { continuesRun } from "../epochs/eeg-cutter.ts";
 import type { Recipe } from "../recipe.ts";
+import { ConfoundMeter } from "../windows/confounds.ts";
+import { continuesRun } from "../windows/eeg-cutter.ts";
 import type { ArtefactMark, CleanedBlock, WindowReport } from "./outputs.ts";
 
 const BLINK_UV = 80;

@@ -1,9 +1,9 @@
 import type { Estimate, Withheld } from "../../core/estimate.ts";
 import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
-import type { JudgedEpoch } from "../epochs/condition.ts";
 import { History, MOST_FAULTY_SHARE, shareWhere } from "../features/history.ts";
 import type { Prediction, Predictor } from "../predictor.ts";
+import type { JudgedEpoch } from "../windows/condition.ts";
 import { faultOf, type UsedChannels } from "./withholding.ts";
 
 type Outcome = Prediction & { readonly withheld: Withheld | null };

@@ -4,12 +4,12 @@ import { channelNames, type Reconfigure, type SampleBlock, type StreamInfo } fro
 import { CausalCleaner } from "../cleaning/causal.ts";
 import { needsResampling, selectChannels } from "../cleaning/clean-epoch.ts";
 import type { Fitter } from "../cleaning/trailing-ica.ts";
-import { type Condition, type JudgedEpoch, judge } from "../epochs/condition.ts";
-import type { Epoch } from "../epochs/epoch.ts";
-import { eegOf } from "../epochs/epoch.ts";
-import { Epocher, LIVE_DEAF_SEC } from "../epochs/epocher.ts";
 import { monitorRecipe } from "../methods.ts";
 import { liveMismatch, type Predictor } from "../predictor.ts";
+import { type Condition, type JudgedEpoch, judge } from "../windows/condition.ts";
+import type { Epoch } from "../windows/epoch.ts";
+import { eegOf } from "../windows/epoch.ts";
+import { Epocher, LIVE_DEAF_SEC } from "../windows/epocher.ts";
 import { Display } from "./display.ts";
 import { Estimator, estimateOf, withheld } from "./estimator.ts";
 import type { LiveOutput } from "./outputs.ts";

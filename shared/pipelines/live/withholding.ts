@@ -2,8 +2,8 @@ import type { Withheld } from "../../core/estimate.ts";
 import { MOTION_CHANNELS, type StreamInfo, streamOf } from "../../core/stream.ts";
 import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
 import { MOST_DEAD_SHARE } from "../cleaning/repair.ts";
-import type { Condition } from "../epochs/condition.ts";
 import { isLossy } from "../features/history.ts";
+import type { Condition } from "../windows/condition.ts";
 
 /** Spreads within a second. A nod of about 30° reaches the first; looking from one screen to another, the second. */
 const STRONG_ACCELERATION_G = 0.15;

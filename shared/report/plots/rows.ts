@@ -1,6 +1,7 @@
 // Plots with one named row for each thing.
-import type { Ranked } from "../../analysis/results.ts";
+
 import { clamp } from "../../core/numbers.ts";
+import type { Ranked } from "../../evaluation/results.ts";
 import { type Element, element } from "../markup.ts";
 import { areKnown, axis, bottomAxis, legend, line, plot, point, text, type Unit, WIDTH } from "./frame.ts";
 

@@ -1,6 +1,6 @@
-import type { Ranked } from "../../analysis/results.ts";
 import { safeRatio } from "../../core/numbers.ts";
 import { scalpPoint } from "../../core/positions.ts";
+import type { Ranked } from "../../evaluation/results.ts";
 import { type Element, element } from "../markup.ts";
 import { plot, text, WIDTH } from "./frame.ts";
 

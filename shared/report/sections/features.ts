@@ -1,5 +1,5 @@
 // What the model draws on.
-import type { Evaluation, Ranked } from "../../analysis/results.ts";
+import type { Evaluation, Ranked } from "../../evaluation/results.ts";
 import type { Content } from "../markup.ts";
 import type { Unit } from "../plots/frame.ts";
 import { barPlot } from "../plots/rows.ts";

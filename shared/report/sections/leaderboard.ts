@@ -1,4 +1,4 @@
-import { headline, type Leaderboard } from "../../analysis/results.ts";
+import { headline, type Leaderboard } from "../../evaluation/results.ts";
 import type { Content } from "../markup.ts";
 import { intervalPlot, pairPlot } from "../plots/rows.ts";
 import { leaderboardSheets } from "../sheets.ts";

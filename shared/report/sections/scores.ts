@@ -1,6 +1,7 @@
 // How well the model did, and whether to believe it.
-import { type Evaluation, headline, type Scored } from "../../analysis/results.ts";
+
 import { decimal, percent } from "../../core/figures.ts";
+import { type Evaluation, headline, type Scored } from "../../evaluation/results.ts";
 import { type Content, element } from "../markup.ts";
 import { confusionMatrix } from "../plots/confusion.ts";
 import { predictionPlot } from "../plots/points.ts";

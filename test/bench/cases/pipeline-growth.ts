@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { createSource } from "../../../electron/sources/index.ts";
 import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
-import { parseModel } from "../../../shared/analysis/model.ts";
-import { createPredictor } from "../../../shared/analysis/predictor.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { median } from "../../../shared/core/numbers.ts";
+import { parseModel } from "../../../shared/evaluation/model.ts";
+import { createPredictor } from "../../../shared/evaluation/predictor.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { recipeFor } from "../../../shared/pipelines/methods.ts";

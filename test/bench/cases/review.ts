@@ -14,6 +14,7 @@ const SPIKE_SEC = 20_000;
 const SPIKE_UV = 8000;
 const motion: StreamInfo = {
   id: "motion",
+  kind: "motion",
   rateHz: 64,
   channels: Object.values(MOTION_CHANNELS).flatMap((names) => names.map((name) => ({ name, unit: "count" }))),
 };

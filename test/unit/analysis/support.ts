@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { Pool } from "../../../electron/workers/analysis/pool.ts";
 import { openWorkbench } from "../../../electron/workers/analysis/workbench.ts";
-import type { SettingsInput } from "../../../shared/analysis/settings.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
+import type { SettingsInput } from "../../../shared/evaluation/settings.ts";
 import { type Cell, csvText } from "../../../shared/formats/text/csv-writer.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 

@@ -12,7 +12,7 @@ const range = (start, end) => indices(end - start).map((at) => start + at);
 function rig() {
   const seen = new Collector();
   const timeline = new Timeline(
-    { id: "eeg", rateHz: RATE_HZ, channels: [{ name: "O1", unit: "uV" }] },
+    { id: "eeg", kind: "eeg", rateHz: RATE_HZ, channels: [{ name: "O1", unit: "uV" }] },
     RATE_HZ,
     seen.emit,
   );

@@ -267,7 +267,7 @@ describe("files that leave things unsaid", () => {
     expect((await read("Cz (mV),Pz [uV]\n2,3\n", { rateHz: 100 })).eeg).toEqual([[2000], [3]]);
     const counts = await read("1 2\n3\n4,5,6", { units: "neurosky" });
     expect([counts.streams[0], counts.eeg[0]]).toEqual([
-      { id: "eeg", rateHz: 512, channels: [{ name: "Fp1", unit: "uV" }] },
+      { id: "eeg", kind: "eeg", rateHz: 512, channels: [{ name: "Fp1", unit: "uV" }] },
       [1, 2, 3, 4, 5, 6].map((count) => count * NEUROSKY_UV),
     ]);
   });

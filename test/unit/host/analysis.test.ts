@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
-import type { ModelCard } from "../../../shared/analysis/card.ts";
+import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { startTestHost } from "../../support/host.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { scratchFolder } from "../../support/scratch.ts";

@@ -2,9 +2,9 @@ import { describe, expect, it } from "vitest";
 import { indices, mean } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { conformalHalfWidth } from "../../../shared/learning/conformal.ts";
-import { normalTail, studentTails } from "../../../shared/learning/distributions.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
 import { compare, holm, judge } from "../../../shared/learning/verdict.ts";
+import { normalTail, studentTails } from "../../../shared/statistics/distributions.ts";
 import { type Design, heldOut } from "./designs.ts";
 
 const aboveChanceShare = (design: Design, runCount: number) =>

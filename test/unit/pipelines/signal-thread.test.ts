@@ -4,10 +4,10 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { entryPath } from "../../../electron/platform/paths.ts";
 import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { SignalThread } from "../../../electron/workers/signal-thread.ts";
-import { parseModel } from "../../../shared/analysis/model.ts";
-import { createPredictor } from "../../../shared/analysis/predictor.ts";
 import type { Problem } from "../../../shared/core/errors.ts";
 import { sliceBlock } from "../../../shared/core/stream.ts";
+import { parseModel } from "../../../shared/evaluation/model.ts";
+import { createPredictor } from "../../../shared/evaluation/predictor.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { ofKind, runLive, scene, shuffled } from "./synthetic.ts";
 

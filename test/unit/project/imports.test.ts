@@ -4,45 +4,35 @@ import { join, posix } from "node:path";
 import { expect, test } from "vitest";
 import { projectRoot } from "../../support/outside.ts";
 
-const belowContract = [
-  "core",
-  "signal",
-  "learning",
-  "pipelines",
-  "analysis",
-  "report",
-  "devices",
-  "formats",
-  "protocols",
-];
-
-/** For each folder, the folders beside it that it may import. `electron/` and `renderer/` may import all of `shared/`. */
-const MAY_IMPORT: Record<string, Record<string, string[]>> = {
-  shared: {
-    core: [],
-    devices: ["core"],
-    formats: ["core"],
-    protocols: ["core"],
-    signal: ["core"],
-    learning: ["core"],
-    pipelines: ["core", "signal", "learning"],
-    analysis: ["core", "signal", "learning", "pipelines"],
-    report: ["core", "signal", "learning", "pipelines", "analysis", "formats"],
-    contract: belowContract,
-  },
-  electron: {
-    platform: [],
-    storage: ["platform"],
-    sources: ["platform", "storage"],
-    outlets: ["platform", "storage", "sources"],
-    workers: ["platform", "storage", "sources"],
-    api: ["platform", "storage", "workers"],
-    host: ["platform", "storage", "sources", "outlets", "workers"],
-    server: ["platform", "host"],
-    desktop: ["platform", "host", "server"],
-    cli: ["platform", "storage", "sources", "outlets", "workers", "host", "server"],
-  },
+/** From the bottom up. A folder may import the rows below its own. `electron/` and `renderer/` may import `shared/`. */
+const LAYERS: Record<string, string[][]> = {
+  shared: [
+    ["core"],
+    ["devices", "formats", "signal", "statistics"],
+    ["quality", "learning", "study"],
+    ["pipelines", "protocols"],
+    ["measures"],
+    ["methods"],
+    ["evaluation"],
+    ["report"],
+    ["contract"],
+  ],
+  electron: [
+    ["platform"],
+    ["storage"],
+    ["sources"],
+    ["outlets", "workers"],
+    ["api", "host"],
+    ["server"],
+    ["desktop", "cli"],
+  ],
 };
+
+function isBelow(top: string, folder: string, importer: string) {
+  if (importer === "methods" && folder === "evaluation") return true;
+  const [layer, importerLayer] = [folder, importer].map((name) => LAYERS[top].findIndex((row) => row.includes(name)));
+  return layer >= 0 && layer < importerLayer;
+}
 
 function mayImport(file: string, specifier: string) {
   const [top, folder] = file.split("/");
@@ -51,7 +41,7 @@ function mayImport(file: string, specifier: string) {
   if (!specifier.startsWith(".")) return top === "renderer" || !/^(react|uplot|zustand)/.test(specifier);
   const [targetTop, targetFolder] = posix.join(posix.dirname(file), specifier).split("/");
   if (targetTop !== top) return targetTop === "shared";
-  return top === "renderer" || targetFolder === folder || (MAY_IMPORT[top][folder]?.includes(targetFolder) ?? false);
+  return top === "renderer" || targetFolder === folder || isBelow(top, targetFolder, folder);
 }
 
 const sources = ["shared", "electron", "renderer"].flatMap((top) =>

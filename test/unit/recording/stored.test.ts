@@ -17,6 +17,7 @@ it("a recording of version 1 opens whole", async () => {
   const eeg = eegStream(128, ["O1", "O2"]);
   const contact = {
     id: "contact",
+    kind: "contact",
     rateHz: 2,
     channels: ["O1", "O2"].map((name) => ({ name, unit: "grade" })),
   } as const;

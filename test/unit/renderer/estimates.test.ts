@@ -27,7 +27,7 @@ test("an earlier model's estimates are not drawn on this one's scale", () => {
 
 test("a model that does not fit the source is explained in a sentence", () => {
   const eeg = (rateHz: number, names: string[]) =>
-    ({ id: "eeg", rateHz, channels: names.map((name) => ({ name, unit: "uV" })) }) as StreamInfo;
+    ({ id: "eeg", kind: "eeg", rateHz, channels: names.map((name) => ({ name, unit: "uV" })) }) as StreamInfo;
   const channels = ["AF3", "F7", "F3", "FC5", "T7", "P7"];
   const model = { channels, rateHz: 128 };
   expect(misfitOf(model, eeg(256, channels))).toBeNull();

@@ -1,4 +1,4 @@
-import type { Evaluation, Leaderboard } from "../../../shared/analysis/results.ts";
+import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
 
 /** A result with every optional part, in which `text` stands wherever a user's words can. */
 export function fullEvaluation(text: string, value = 1.25): Evaluation {

@@ -38,7 +38,7 @@ export const statedMicrovolts = ({ unit }: ChannelHeader): number | null =>
   /^(0|-[369])$/.test(unit) ? 10 ** (6 + Number(unit)) : microvoltsPer(unit);
 
 function signalOf(id: StreamId, stream: ForeignStream, columns: readonly Column[]): Signal {
-  const info = { id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
+  const info = { id, kind: id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
   const inventedColumn = stream.channels.findIndex(({ label }) => /^interpolated?$/i.test(plainName(label)));
   return { stream, info, columns, inventedColumn };
 }

@@ -1,12 +1,12 @@
 // Almarri's label-free ranking of one trial's electrodes and features, and its average over trials.
-import { indices, mean } from "../../core/numbers.ts";
-import { rowsByGroup } from "../../learning/folds.ts";
-import { bestFirst } from "../../learning/ranking.ts";
-import { selectChannels } from "../../learning/selection/channel-selection.ts";
-import { scalpHops } from "../../learning/selection/scalp-graph.ts";
-import { rowOf, tableOf } from "../../learning/table.ts";
-import { type Dataset, electrodesOf } from "../dataset.ts";
-import type { Labelled } from "../goal.ts";
+import { indices, mean } from "../core/numbers.ts";
+import { type Dataset, electrodesOf } from "../evaluation/dataset.ts";
+import type { Labelled } from "../evaluation/goal.ts";
+import { rowsByGroup } from "../learning/folds.ts";
+import { bestFirst } from "../learning/ranking.ts";
+import { selectChannels } from "../learning/selection/channel-selection.ts";
+import { scalpHops } from "../learning/selection/scalp-graph.ts";
+import { rowOf, tableOf } from "../learning/table.ts";
 
 export const USUAL_CHANNEL_COUNT = 6;
 

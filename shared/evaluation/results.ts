@@ -1,6 +1,7 @@
 // What the engine reports. All of it is plain JSON, and the command line prints it as it stands.
+
+import type { Scale } from "../core/ratings.ts";
 import type { RegressionScore } from "../learning/metrics.ts";
-import type { Scale } from "./dataset.ts";
 import type { LearnerName, MethodName, Settings, Split } from "./settings.ts";
 
 export type Task = "regression" | "classification";

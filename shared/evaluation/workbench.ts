@@ -1,6 +1,7 @@
 import type { ReportProgress } from "../core/progress.ts";
+import type { Scales } from "../core/ratings.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
-import type { Dataset, Scales, Trial } from "./dataset.ts";
+import type { Dataset, Trial } from "./dataset.ts";
 import type { FoldOutcome, FoldTask } from "./fold.ts";
 import type { StudySummary } from "./results.ts";
 import type { Settings } from "./settings.ts";

@@ -3,10 +3,10 @@
 import { indices, sum } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { rowOf, subTable, type Table } from "../learning/table.ts";
+import type { Training } from "../methods/method.ts";
 import { viewWindows } from "./alignment.ts";
 import { columnsWhere, electrodesOf } from "./dataset.ts";
 import { type Estimator, estimate } from "./estimator.ts";
-import type { Training } from "./methods/method.ts";
 import type { Evaluation, Ranked } from "./results.ts";
 
 /** Mean squared movement of the outputs, by name. */

@@ -1,8 +1,8 @@
 import { clamp } from "../core/numbers.ts";
+import type { Scale } from "../core/ratings.ts";
 import type { Fitted, Predicts } from "../learning/learner.ts";
 import { emptyTable, type Table } from "../learning/table.ts";
 import type { View } from "./alignment.ts";
-import type { Scale } from "./dataset.ts";
 
 /** Everything fitted for one target: which columns, aligned how far, feed which learners. */
 export type Estimator<Member extends Predicts = Fitted> = View & {

@@ -2,12 +2,12 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import * as z from "zod";
 import { argMax, clamp, indices, sum, variance } from "../core/numbers.ts";
+import type { Labels, Scales } from "../core/ratings.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { dot } from "../learning/products.ts";
 import { scaled, standardScaler } from "../learning/scaler.ts";
 import { rowOf, type Table } from "../learning/table.ts";
 import type { TargetCard } from "./card.ts";
-import type { Labels, Scales } from "./dataset.ts";
 import { type Case, type Goal, trueOutputs } from "./goal.ts";
 
 /** Added to each output: its offset, plus its weights times the estimator's view of the features. */

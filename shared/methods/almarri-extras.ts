@@ -1,15 +1,22 @@
 // The parts of a report that belong to Almarri's method.
-import { UserError } from "../../core/errors.ts";
-import type { ReportProgress } from "../../core/progress.ts";
-import { rowsByGroup } from "../../learning/folds.ts";
-import type { FeatureColumn } from "../../pipelines/window-table.ts";
-import { crossValidate, curveOver, curvePoint, type Outcome, type Run, refold } from "../cross-validation.ts";
-import { electrodesOf } from "../dataset.ts";
-import { withRows } from "../goal.ts";
-import { portions } from "../portions.ts";
-import type { ChannelSelection, CurvePoint, Evaluation, Ranked } from "../results.ts";
-import { baselineScore, trialScore } from "../scoring.ts";
-import { makeFolds, subjectCountOf } from "../splits.ts";
+import { UserError } from "../core/errors.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import {
+  crossValidate,
+  curveOver,
+  curvePoint,
+  type Outcome,
+  type Run,
+  refold,
+} from "../evaluation/cross-validation.ts";
+import { electrodesOf } from "../evaluation/dataset.ts";
+import { withRows } from "../evaluation/goal.ts";
+import { portions } from "../evaluation/portions.ts";
+import type { ChannelSelection, CurvePoint, Evaluation, Ranked } from "../evaluation/results.ts";
+import { baselineScore, trialScore } from "../evaluation/scoring.ts";
+import { makeFolds, subjectCountOf } from "../evaluation/splits.ts";
+import { rowsByGroup } from "../learning/folds.ts";
+import type { FeatureColumn } from "../pipelines/window-table.ts";
 import { bestByRank, USUAL_CHANNEL_COUNT } from "./almarri-survey.ts";
 
 const CHANNEL_COUNTS = [2, 4, 6, 8, 10, 14, 20];

@@ -2,9 +2,9 @@
 import { UserError } from "../core/errors.ts";
 import { mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
+import { methodNamed } from "../methods/index.ts";
 import { adaptModel } from "./adapt-model.ts";
 import type { ModelCard } from "./card.ts";
-import { methodNamed } from "./methods/index.ts";
 import type { Model } from "./model.ts";
 import { portions } from "./portions.ts";
 import type { Score } from "./results.ts";

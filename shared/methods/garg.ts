@@ -1,18 +1,18 @@
 // Garg, Garg, Anand & Baths (2022), Frontiers in Human Neuroscience 16, 1051463.
-import { argMax, indices, mean } from "../../core/numbers.ts";
-import type { ReportProgress } from "../../core/progress.ts";
-import { deriveSeed } from "../../core/random.ts";
-import { fScores, rankOwners, varyingColumns } from "../../learning/ranking.ts";
-import type { Table } from "../../learning/table.ts";
-import { GARG_PAPER_FEATURES } from "../../signal/features/garg.ts";
-import { viewWindows } from "../alignment.ts";
-import { curveOver, type Outcome, type Run, refold } from "../cross-validation.ts";
-import { type Dataset, electrodesOf } from "../dataset.ts";
-import { estimate } from "../estimator.ts";
-import { portions } from "../portions.ts";
-import type { Evaluation, Ranked } from "../results.ts";
-import { squaredLoss } from "../scoring.ts";
-import { innerSplit, trialFolds } from "../splits.ts";
+import { argMax, indices, mean } from "../core/numbers.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import { deriveSeed } from "../core/random.ts";
+import { viewWindows } from "../evaluation/alignment.ts";
+import { curveOver, type Outcome, type Run, refold } from "../evaluation/cross-validation.ts";
+import { type Dataset, electrodesOf } from "../evaluation/dataset.ts";
+import { estimate } from "../evaluation/estimator.ts";
+import { portions } from "../evaluation/portions.ts";
+import type { Evaluation, Ranked } from "../evaluation/results.ts";
+import { squaredLoss } from "../evaluation/scoring.ts";
+import { innerSplit, trialFolds } from "../evaluation/splits.ts";
+import { fScores, rankOwners, varyingColumns } from "../learning/ranking.ts";
+import type { Table } from "../learning/table.ts";
+import { GARG_PAPER_FEATURES } from "../signal/features/garg.ts";
 import {
   describeLearner,
   type Fit,

@@ -1,8 +1,9 @@
 // What is to be predicted: a study's label as a task, and its trials as cases.
 import { UserError } from "../core/errors.ts";
 import { deriveSeed, Random } from "../core/random.ts";
+import type { Scale, Scales } from "../core/ratings.ts";
 import type { Target } from "../learning/learner.ts";
-import type { Dataset, Scale, Scales, Trial } from "./dataset.ts";
+import type { Dataset, Trial } from "./dataset.ts";
 import type { StudySummary, TargetSummary } from "./results.ts";
 import type { Settings } from "./settings.ts";
 

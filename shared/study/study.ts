@@ -1,6 +1,6 @@
-import type { Labels, Scales } from "../../../shared/analysis/dataset.ts";
-import type { Json } from "../../../shared/core/json.ts";
-import type { ReadOptions, Recording, TimeRange } from "../../../shared/core/recording.ts";
+import type { Json } from "../core/json.ts";
+import type { Labels, Scales } from "../core/ratings.ts";
+import type { ReadOptions, Recording, TimeRange } from "../core/recording.ts";
 
 /** A labelled stretch of signal. Baselines, practice and unrated trials are never listed. */
 export type StudyTrial = {

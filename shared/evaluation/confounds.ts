@@ -2,10 +2,10 @@
 import { indices, mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
+import { plain } from "../methods/plain.ts";
 import { CONFOUND_COLUMNS } from "../pipelines/window-table.ts";
 import { crossValidate, type Run, refold } from "./cross-validation.ts";
 import type { Dataset } from "./dataset.ts";
-import { plain } from "./methods/plain.ts";
 import { portions } from "./portions.ts";
 import { type ConfoundCheck, headline, type Scored } from "./results.ts";
 import { judgeOutcome, trialScore } from "./scoring.ts";

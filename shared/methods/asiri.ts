@@ -1,15 +1,15 @@
 // Asiri et al. (2022): five emotions from one electrode.
-import { mean } from "../../core/numbers.ts";
-import type { ReportProgress } from "../../core/progress.ts";
-import type { LearnerSpec } from "../../learning/learners.ts";
-import { holm, SIGNIFICANCE } from "../../learning/verdict.ts";
-import { ASIRI_SETS } from "../../signal/features/asiri.ts";
-import { crossValidate, type Run } from "../cross-validation.ts";
-import { columnsWhere, type Dataset } from "../dataset.ts";
-import { portions } from "../portions.ts";
-import type { ComparisonRow } from "../results.ts";
-import { confusionOf, judgeOutcome, trialScore } from "../scoring.ts";
-import type { Settings } from "../settings.ts";
+import { mean } from "../core/numbers.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import { crossValidate, type Run } from "../evaluation/cross-validation.ts";
+import { columnsWhere, type Dataset } from "../evaluation/dataset.ts";
+import { portions } from "../evaluation/portions.ts";
+import type { ComparisonRow } from "../evaluation/results.ts";
+import { confusionOf, judgeOutcome, trialScore } from "../evaluation/scoring.ts";
+import type { Settings } from "../evaluation/settings.ts";
+import type { LearnerSpec } from "../learning/learners.ts";
+import { holm, SIGNIFICANCE } from "../learning/verdict.ts";
+import { ASIRI_SETS } from "../signal/features/asiri.ts";
 import { describeLearner, fitOne, learnerSpec, type Method } from "./method.ts";
 
 const FOREST: LearnerSpec = { name: "forest", treeCount: 600 };

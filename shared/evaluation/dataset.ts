@@ -1,10 +1,7 @@
+import type { Labels } from "../core/ratings.ts";
 import type { Table } from "../learning/table.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
 import type { FeatureColumn } from "../pipelines/window-table.ts";
-
-export type Labels = Readonly<Record<string, number | string>>;
-export type Scale = readonly [low: number, high: number];
-export type Scales = Readonly<Record<string, Scale>>;
 
 export type Trial = {
   readonly subject: string;

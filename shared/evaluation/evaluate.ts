@@ -2,6 +2,7 @@
 import { argMax, sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowsByGroup } from "../learning/folds.ts";
+import { methodNamed } from "../methods/index.ts";
 import { checkConfounds } from "./confounds.ts";
 import {
   checkSettings,
@@ -14,7 +15,6 @@ import {
 } from "./cross-validation.ts";
 import { goalFor, labelledTrials, validationObstacle } from "./goal.ts";
 import { learningCurve, learningCurveCost } from "./learning-curve.ts";
-import { methodNamed } from "./methods/index.ts";
 import { methodsParagraph } from "./paragraph.ts";
 import { portions } from "./portions.ts";
 import { poolReliance } from "./reliance.ts";

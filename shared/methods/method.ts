@@ -1,16 +1,16 @@
-import type { ReportProgress } from "../../core/progress.ts";
-import type { TreeShare } from "../../learning/forest/forest.ts";
-import type { Examples } from "../../learning/learner.ts";
-import { type LearnerSpec, sharingLearner } from "../../learning/learners.ts";
-import { groupMeans, type Table } from "../../learning/table.ts";
-import { type View, viewWindows } from "../alignment.ts";
-import type { Outcome, Run } from "../cross-validation.ts";
-import type { Dataset } from "../dataset.ts";
-import type { Estimator } from "../estimator.ts";
-import { type Case, type Goal, outputCountOf, perWindow, targetOf } from "../goal.ts";
-import type { Evaluation } from "../results.ts";
-import type { LearnerName, Settings } from "../settings.ts";
-import { innerSplit } from "../splits.ts";
+import type { ReportProgress } from "../core/progress.ts";
+import { type View, viewWindows } from "../evaluation/alignment.ts";
+import type { Outcome, Run } from "../evaluation/cross-validation.ts";
+import type { Dataset } from "../evaluation/dataset.ts";
+import type { Estimator } from "../evaluation/estimator.ts";
+import { type Case, type Goal, outputCountOf, perWindow, targetOf } from "../evaluation/goal.ts";
+import type { Evaluation } from "../evaluation/results.ts";
+import type { LearnerName, Settings } from "../evaluation/settings.ts";
+import { innerSplit } from "../evaluation/splits.ts";
+import type { TreeShare } from "../learning/forest/forest.ts";
+import type { Examples } from "../learning/learner.ts";
+import { type LearnerSpec, sharingLearner } from "../learning/learners.ts";
+import { groupMeans, type Table } from "../learning/table.ts";
 
 /** Fixes what a fit would otherwise choose, for one point of a curve. */
 export type Variant = { readonly featureCount?: number; readonly electrodeCount?: number };

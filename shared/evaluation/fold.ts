@@ -2,12 +2,12 @@
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowOf, type Table, tableOf } from "../learning/table.ts";
+import { methodNamed } from "../methods/index.ts";
+import { type Fit, type Training, trialMeans } from "../methods/method.ts";
 import { corrected, errorsOf, fitCorrection, MOST_RATED_TRIALS, personVarianceIn } from "./adaptation.ts";
 import { viewWindows } from "./alignment.ts";
 import { type Estimator, estimate } from "./estimator.ts";
 import { baselineOutputs, type Case, rangeOf } from "./goal.ts";
-import { methodNamed } from "./methods/index.ts";
-import { type Fit, type Training, trialMeans } from "./methods/method.ts";
 import type { StoredEstimator } from "./model.ts";
 import { type Movements, measureReliance } from "./reliance.ts";
 

@@ -1,17 +1,17 @@
 // Log band covariances aligned to each person, and a linear model that is trusted as far as its inner folds allow.
-import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../../core/numbers.ts";
-import { deriveSeed } from "../../core/random.ts";
-import { conformalHalfWidth } from "../../learning/conformal.ts";
-import { groupedFolds } from "../../learning/folds.ts";
-import { type Examples, type Fitted, subExamples } from "../../learning/learner.ts";
-import { createLearner, type LearnerSpec } from "../../learning/learners.ts";
-import { emptyTable, rowOf, subTable, type Table } from "../../learning/table.ts";
-import { personVarianceIn } from "../adaptation.ts";
-import { columnsWhere } from "../dataset.ts";
-import { INTERVAL_LEVEL } from "../estimator.ts";
-import { baselineOutputs, outputCountOf, rowsOfCases } from "../goal.ts";
-import { squaredLoss } from "../scoring.ts";
-import { innerSplit } from "../splits.ts";
+import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
+import { deriveSeed } from "../core/random.ts";
+import { personVarianceIn } from "../evaluation/adaptation.ts";
+import { columnsWhere } from "../evaluation/dataset.ts";
+import { INTERVAL_LEVEL } from "../evaluation/estimator.ts";
+import { baselineOutputs, outputCountOf, rowsOfCases } from "../evaluation/goal.ts";
+import { squaredLoss } from "../evaluation/scoring.ts";
+import { innerSplit } from "../evaluation/splits.ts";
+import { conformalHalfWidth } from "../learning/conformal.ts";
+import { groupedFolds } from "../learning/folds.ts";
+import { type Examples, type Fitted, subExamples } from "../learning/learner.ts";
+import { createLearner, type LearnerSpec } from "../learning/learners.ts";
+import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
 import {
   describeLearner,
   type Fit,

@@ -1,4 +1,4 @@
-import { indices } from "../../core/numbers.ts";
+import { indices } from "../core/numbers.ts";
 import { describeLearner, fitOne, learnerSpec, type Method } from "./method.ts";
 
 /** A learner on every column, for tables of features that were computed elsewhere. */
