@@ -1,12 +1,11 @@
 import type { ReportProgress } from "../../shared/core/progress.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
-import { type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
+import { eegOf, type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import { cleanedEvents, cleaningRecipe, icaSpansOf } from "../../shared/pipelines/clean-recording.ts";
-import type { CleanEpoch } from "../../shared/pipelines/cleaning/clean-epoch.ts";
+import type { CleanWindow } from "../../shared/pipelines/cleaning/clean-window.ts";
 import type { OfflineContext } from "../../shared/pipelines/cleaning/offline-steps.ts";
 import type { CleaningOptions } from "../../shared/pipelines/cleaning-options.ts";
 import type { Recipe } from "../../shared/pipelines/recipe.ts";
-import { eegOf } from "../../shared/pipelines/windows/epoch.ts";
 import { checkOutput } from "../platform/files.ts";
 import { withExportable } from "../storage/export/inputs.ts";
 import { formatOfPath, writeRecording } from "../storage/export/write.ts";
@@ -18,7 +17,7 @@ export type CleaningSummary = {
   readonly paths: readonly string[];
   readonly epochCount: number;
   readonly rejectedCount: number;
-  /** By electrode, the number of epochs in which it was interpolated. */
+  /** By electrode, the number of windows in which it was interpolated. */
   readonly repairedCounts: Readonly<Record<string, number>>;
   readonly icaBlockCount: number;
   readonly removedSourceCount: number;
@@ -49,7 +48,9 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
     let finished = new Tally(recipe);
     async function* cleanPass(): AsyncGenerator<StreamEvent> {
       const tally = new Tally(recipe, report);
-      yield* cleanedEvents(recording, { recipe, spans, onSources: tally.onSources }, (epoch) => tally.onEpoch(epoch));
+      yield* cleanedEvents(recording, { recipe, spans, onSources: tally.onSources }, (window) =>
+        tally.onWindow(window),
+      );
       finished = tally;
     }
     const { format, origin, streams, startedAt } = recording;
@@ -105,7 +106,7 @@ class Tally {
     this.repairedCounts = Object.fromEntries(recipe.channels.map((name) => [name, 0]));
   }
 
-  onEpoch({ rejected, repaired, motion }: CleanEpoch): void {
+  onWindow({ rejected, repaired, motion }: CleanWindow): void {
     const minutes = ++this.counts.epochCount / 60;
     if (Number.isInteger(minutes)) this.report?.({ label: `${minutes} min cleaned`, doneShare: 0 });
     if (rejected) this.counts.rejectedCount++;

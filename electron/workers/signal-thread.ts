@@ -1,9 +1,9 @@
 import { Worker } from "node:worker_threads";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
 import type { StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
+import { eegOf } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
-import { eegOf } from "../../shared/pipelines/windows/epoch.ts";
 import { nowSec } from "../platform/clock.ts";
 import { entryPath } from "../platform/paths.ts";
 import type { FromSignalWorker, SignalWorkerData, ToSignalWorker } from "./signal-messages.ts";

@@ -1,3 +1,4 @@
+import { UserError } from "./errors.ts";
 import type { Estimate } from "./estimate.ts";
 import type { JsonObject } from "./json.ts";
 
@@ -112,6 +113,12 @@ export type StreamEvent = SampleBlock | Gap | Marker | Reconfigure | Estimate;
 
 export const streamOf = (streams: readonly StreamInfo[], id: StreamId): StreamInfo | undefined =>
   streams.find((stream) => stream.id === id);
+
+export function eegOf(streams: readonly StreamInfo[]): StreamInfo {
+  const eeg = streamOf(streams, "eeg");
+  if (eeg && eeg.channels.length > 0) return eeg;
+  throw new UserError("no-eeg", { problem: "There is no EEG in this signal.", remedy: "Choose a recording with EEG." });
+}
 
 export const channelNames = (stream: StreamInfo): string[] => stream.channels.map((channel) => channel.name);
 

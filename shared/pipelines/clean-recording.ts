@@ -1,16 +1,16 @@
 import type { Recording, TimeRange } from "../core/recording.ts";
 import type { SampleBlock, StreamEvent, StreamInfo } from "../core/stream.ts";
+import { eegOf } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
 import { blocksOf } from "./cleaning/blocks.ts";
-import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
+import { type CleanWindow, sourceChannelsOf } from "./cleaning/clean-window.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import type { OfflineContext } from "./cleaning/offline-steps.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
 import { aroundMotion, electrodesOf } from "./methods.ts";
 import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
 import { spansBetween, startsOf } from "./spans.ts";
-import { eegOf } from "./windows/epoch.ts";
-import { readEpochs } from "./windows/read-epochs.ts";
+import { readRawWindows } from "./windows/read-raw-windows.ts";
 
 /** Garg's offline cleaning, or some of its steps, on every electrode at the source's own rate. */
 export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed }: CleaningOptions): Recipe {
@@ -51,7 +51,7 @@ export async function icaSpansOf(recording: Recording): Promise<TimeRange[]> {
 }
 
 /** With every channel of the source. Those that the recipe does not use are as they were. */
-export function cleanedBlocks({ raw, eeg }: CleanEpoch, recipe: Recipe, source: StreamInfo): SampleBlock[] {
+export function cleanedBlocks({ raw, eeg }: CleanWindow, recipe: Recipe, source: StreamInfo): SampleBlock[] {
   const used = sourceChannelsOf(recipe, source);
   return blocksOf(
     raw,
@@ -68,7 +68,7 @@ const REJECTED_MARKER = "BAD_artefact";
 export async function* cleanedEvents(
   recording: Recording,
   context: OfflineContext,
-  onEpoch: (epoch: CleanEpoch) => void,
+  onWindow: (window: CleanWindow) => void,
 ): AsyncGenerator<StreamEvent> {
   const source = eegOf(recording.streams);
   const lanes = new Map<string, StreamEvent[]>();
@@ -83,14 +83,14 @@ export async function* cleanedEvents(
     for (const lane of lanes.values()) while (lane[0]?.timeSec < timeSec) yield* lane.splice(0, 1);
   }
   const anchorsSec = startsOf(context.spans);
-  for await (const epoch of cleanOffline(readEpochs(recording, { anchorsSec, onEvent: hold }), source, context)) {
-    onEpoch(epoch);
-    for (const block of cleanedBlocks(epoch, context.recipe, source)) {
+  for await (const window of cleanOffline(readRawWindows(recording, { anchorsSec, onEvent: hold }), source, context)) {
+    onWindow(window);
+    for (const block of cleanedBlocks(window, context.recipe, source)) {
       yield* heldBefore(block.timeSec);
       yield block;
     }
-    const { startSec, endSec } = epoch.raw;
-    if (epoch.rejected)
+    const { startSec, endSec } = window.raw;
+    if (window.rejected)
       yield { kind: "marker", label: REJECTED_MARKER, timeSec: startSec, durationSec: endSec - startSec };
   }
   yield* heldBefore(Number.POSITIVE_INFINITY);
@@ -99,17 +99,17 @@ export async function* cleanedEvents(
 /** Read on each side of a range, for the filters to settle and the thresholds to have something to learn from. */
 const RANGE_MARGIN_SEC = 30;
 
-/** Cleans part of a recording without reading the rest. The epochs may reach up to a second past the range. */
+/** Cleans part of a recording without reading the rest. The windows may reach up to a second past the range. */
 export async function* cleanRange(
   recording: Recording,
   range: TimeRange,
   context: OfflineContext,
-): AsyncGenerator<CleanEpoch> {
+): AsyncGenerator<CleanWindow> {
   const wide = { startSec: Math.max(0, range.startSec - RANGE_MARGIN_SEC), endSec: range.endSec + RANGE_MARGIN_SEC };
   const part = { streams: recording.streams, read: () => recording.read(wide) };
-  const epochs = readEpochs(part, { anchorsSec: startsOf(context.spans) });
-  for await (const epoch of cleanOffline(epochs, eegOf(recording.streams), context)) {
-    if (epoch.raw.startSec >= range.endSec) return;
-    if (epoch.raw.endSec > range.startSec) yield epoch;
+  const windows = readRawWindows(part, { anchorsSec: startsOf(context.spans) });
+  for await (const window of cleanOffline(windows, eegOf(recording.streams), context)) {
+    if (window.raw.startSec >= range.endSec) return;
+    if (window.raw.endSec > range.startSec) yield window;
   }
 }

@@ -1,14 +1,13 @@
 import { sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
-import { blockEndSec, channelOf, MOTION_CHANNELS, type SampleBlock, streamOf } from "../core/stream.ts";
+import { blockEndSec, channelOf, eegOf, MOTION_CHANNELS, type SampleBlock, streamOf } from "../core/stream.ts";
 import type { ArtefactSources } from "../signal/artefacts.ts";
 import { cleaningRecipe, cleanRange, icaSpansOf } from "./clean-recording.ts";
 import { blocksOf } from "./cleaning/blocks.ts";
-import { sourceChannelsOf } from "./cleaning/clean-epoch.ts";
+import { sourceChannelsOf } from "./cleaning/clean-window.ts";
 import type { IcaTarget } from "./cleaning/source-fit.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
-import { eegOf } from "./windows/epoch.ts";
 
 export type Component = {
   /** Its weight at each electrode. Sign and size are arbitrary. */

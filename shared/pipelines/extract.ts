@@ -1,16 +1,15 @@
 import { median } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
-import { channelNames, type Marker, type StreamEvent } from "../core/stream.ts";
+import { channelNames, eegOf, type Marker, type StreamEvent } from "../core/stream.ts";
 import { addScaled } from "../core/vectors.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
-import { joinSamples } from "./cleaning/clean-epoch.ts";
+import { joinSamples } from "./cleaning/clean-window.ts";
 import { isLossy, MOST_FAULTY_SHARE, MOST_LOST_SHARE, shareWhere } from "./features/history.ts";
 import { readWindows, type Window } from "./read-windows.ts";
 import type { Recipe } from "./recipe.ts";
 import { spansBetween } from "./spans.ts";
 import { CONFOUND_COLUMNS, type FeatureWindows, type SpanYield, type WindowRequest } from "./window-table.ts";
 import { ConfoundMeter } from "./windows/confounds.ts";
-import { eegOf } from "./windows/epoch.ts";
 
 type Row = TimeRange & {
   readonly spanIndex: number;
@@ -65,15 +64,15 @@ export async function extractWindows(
 
 function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
   const confounds = new Float64Array(CONFOUND_COLUMNS.length);
-  for (const { epoch, share } of parts) addScaled(confounds, Float64Array.from(meter.measure(epoch.raw)), share);
-  const rejected = shareWhere(parts, (epoch) => epoch.rejected) > MOST_FAULTY_SHARE;
+  for (const { second, share } of parts) addScaled(confounds, Float64Array.from(meter.measure(second.raw)), share);
+  const rejected = shareWhere(parts, (second) => second.rejected) > MOST_FAULTY_SHARE;
   return {
     ...window,
     confounds,
-    artefactUv: rejected ? Math.max(...parts.map(({ epoch }) => epochSizeUv(epoch.eeg))) : 0,
+    artefactUv: rejected ? Math.max(...parts.map(({ second }) => epochSizeUv(second.eeg))) : 0,
     lossy: shareWhere(parts, isLossy) > MOST_FAULTY_SHARE,
-    silent: parts.every(({ epoch }) => epoch.raw.condition.silent),
-    hasMotion: parts.some(({ epoch }) => epoch.motion.acceleration.length + epoch.motion.turning.length > 0),
+    silent: parts.every(({ second }) => second.raw.condition.silent),
+    hasMotion: parts.some(({ second }) => second.motion.acceleration.length + second.motion.turning.length > 0),
   };
 }
 

@@ -1,12 +1,11 @@
 import type { Recording } from "../core/recording.ts";
-import { channelNames } from "../core/stream.ts";
+import { channelNames, eegOf } from "../core/stream.ts";
 import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { featureColumns } from "./features/index.ts";
 import { electrodesOf, type RecipeOptions, recipeFor } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
 import { type Method, makeRecipe, type Recipe } from "./recipe.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
-import { eegOf } from "./windows/epoch.ts";
 
 type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
 
@@ -39,7 +38,7 @@ export async function* featureRows(recording: Recording, recipe: Recipe): AsyncG
         ? features[column]
         : null,
     );
-    const rejected = shareWhere(parts, (epoch) => epoch.rejected) > MOST_FAULTY_SHARE;
+    const rejected = shareWhere(parts, (second) => second.rejected) > MOST_FAULTY_SHARE;
     const fault = shareWhere(parts, isLossy) > MOST_FAULTY_SHARE ? "gap" : rejected ? "artefact" : null;
     yield { startSec, values, emptyChannels, rebuiltChannels, fault };
   }

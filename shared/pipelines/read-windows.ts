@@ -1,15 +1,15 @@
 import type { Recording, TimeRange } from "../core/recording.ts";
+import { eegOf } from "../core/stream.ts";
 import { CausalCleaner } from "./cleaning/causal.ts";
-import { type CleanEpoch, sourceChannelsOf } from "./cleaning/clean-epoch.ts";
+import { type CleanWindow, sourceChannelsOf } from "./cleaning/clean-window.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import { fitInPlace } from "./cleaning/trailing-ica.ts";
 import { type CutWindow, SpanCutter } from "./features/span-cutter.ts";
 import { streamMismatch } from "./predictor.ts";
 import type { Recipe } from "./recipe.ts";
 import { startsOf } from "./spans.ts";
-import { eegOf } from "./windows/epoch.ts";
-import { LIVE_DEAF_SEC } from "./windows/epocher.ts";
-import { type ReadHooks, readEpochs } from "./windows/read-epochs.ts";
+import { type ReadHooks, readRawWindows } from "./windows/read-raw-windows.ts";
+import { LIVE_DEAF_SEC } from "./windows/window-cutter.ts";
 
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
@@ -32,8 +32,8 @@ export async function* readWindows(
   const emptyIn = ({ parts }: CutWindow, rebuilt: boolean): string[] =>
     recipe.channels.filter((_, channel) =>
       parts.some(
-        ({ epoch }) =>
-          epoch.raw.condition.empty.includes(sourceChannels[channel]) && epoch.repaired.includes(channel) === rebuilt,
+        ({ second }) =>
+          second.raw.condition.empty.includes(sourceChannels[channel]) && second.repaired.includes(channel) === rebuilt,
       ),
     );
   const withEmpty = (window: CutWindow): Window => ({
@@ -42,23 +42,23 @@ export async function* readWindows(
     rebuiltChannels: emptyIn(window, true),
   });
   const cutter = new SpanCutter(recipe, spans);
-  for await (const epoch of cleanEpochs(recording, recipe, spans, hooks)) yield* cutter.push(epoch).map(withEmpty);
+  for await (const second of cleanWindows(recording, recipe, spans, hooks)) yield* cutter.push(second).map(withEmpty);
   yield* cutter.endRun().map(withEmpty);
 }
 
-async function* cleanEpochs(
+async function* cleanWindows(
   recording: Recording,
   recipe: Recipe,
   spans: readonly TimeRange[],
   hooks: ReadHooks,
-): AsyncGenerator<CleanEpoch> {
+): AsyncGenerator<CleanWindow> {
   const source = eegOf(recording.streams);
   const anchorsSec = startsOf(spans);
   if (recipe.mode === "offline" && recipe.steps.length > 0) {
-    yield* cleanOffline(readEpochs(recording, { anchorsSec, ...hooks }), source, { recipe, spans });
+    yield* cleanOffline(readRawWindows(recording, { anchorsSec, ...hooks }), source, { recipe, spans });
     return;
   }
   const cleaner = new CausalCleaner(recipe, source, fitInPlace);
-  for await (const epoch of readEpochs(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC, ...hooks }))
-    yield cleaner.push(epoch);
+  for await (const second of readRawWindows(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC, ...hooks }))
+    yield cleaner.push(second);
 }

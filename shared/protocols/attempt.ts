@@ -3,10 +3,10 @@ import { UserError } from "../core/errors.ts";
 import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 import { TRIAL_MARKER, type TrialData } from "../core/trial.ts";
+import { FAULTS, type Fault, isMistimed } from "../quality/trial.ts";
 import { mediaKindOf } from "./media.ts";
 import type { Part } from "./plan.ts";
 import { asksAnswer, type Step, type StepOf } from "./schema.ts";
-import { FAULTS, type Fault, isMistimed } from "./verdict.ts";
 
 /** How the last attempt at a trial ended. */
 export const outcomeSchema = z.object({

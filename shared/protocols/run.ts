@@ -3,10 +3,10 @@ import { UserError } from "../core/errors.ts";
 import { clamp, indices, sum } from "../core/numbers.ts";
 import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
+import type { Fault } from "../quality/trial.ts";
 import { type Answer, Attempt, instantMarker, type Onset, type Outcome, outcomeSchema } from "./attempt.ts";
 import { expectedSec, type Part, type Plan } from "./plan.ts";
 import type { Step } from "./schema.ts";
-import type { Fault } from "./verdict.ts";
 
 export type PauseReason =
   "not-started" | "operator" | "stop-key" | "dropout" | "sleep" | "window" | "stimulus" | "storage";

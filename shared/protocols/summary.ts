@@ -1,9 +1,9 @@
 import { correlation, mean, variance } from "../core/numbers.ts";
 import type { Scale } from "../core/ratings.ts";
+import { FAULTS, type Fault } from "../quality/trial.ts";
 import type { Outcome } from "./attempt.ts";
 import { isMainTrial, type Part, type Plan } from "./plan.ts";
 import { QUADRANTS, quadrantOf } from "./selection.ts";
-import { FAULTS, type Fault } from "./verdict.ts";
 
 export type RatedRun = { readonly plan: Plan; readonly outcomes: readonly Outcome[]; readonly normScale?: Scale };
 

@@ -2,13 +2,12 @@
 import { setImmediate } from "node:timers/promises";
 import { fromProblem, type UserError } from "../../../shared/core/errors.ts";
 import type { OpenSource, SourceStatus } from "../../../shared/core/source.ts";
-import { type SampleBlock, type StreamEvent, type StreamInfo, sliceBlock } from "../../../shared/core/stream.ts";
+import { eegOf, type SampleBlock, type StreamEvent, type StreamInfo, sliceBlock } from "../../../shared/core/stream.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { liveMismatch } from "../../../shared/pipelines/predictor.ts";
-import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { createSource } from "../../sources/index.ts";
 import { SignalThread } from "../../workers/signal-thread.ts";

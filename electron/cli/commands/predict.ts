@@ -1,7 +1,7 @@
+import { eegOf } from "../../../shared/core/stream.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
 import { offlineEstimates } from "../../../shared/pipelines/offline-estimates.ts";
 import { liveMismatch, streamMismatch } from "../../../shared/pipelines/predictor.ts";
-import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { warn } from "../output.ts";

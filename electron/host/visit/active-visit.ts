@@ -5,11 +5,11 @@ import { type Marker, type StreamEvent, streamOf } from "../../../shared/core/st
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
 import type { WindowReport } from "../../../shared/pipelines/live/outputs.ts";
 import { instantMarker } from "../../../shared/protocols/attempt.ts";
-import { QualityGate } from "../../../shared/protocols/gate.ts";
 import type { Plan } from "../../../shared/protocols/plan.ts";
 import { freshProgress, type PauseReason, Run, type RunProgress } from "../../../shared/protocols/run.ts";
-import { SignalLog } from "../../../shared/protocols/verdict.ts";
 import type { Stage, VisitRecord } from "../../../shared/protocols/visit.ts";
+import { QualityGate } from "../../../shared/quality/gate.ts";
+import { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { saveVisit } from "../../storage/protocols/visits.ts";

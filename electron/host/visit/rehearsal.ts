@@ -8,7 +8,7 @@ import { pretendedAffect, pretendedAnswer } from "../../../shared/protocols/pret
 import { freshProgress, Run, type Showing } from "../../../shared/protocols/run.ts";
 import type { Protocol } from "../../../shared/protocols/schema.ts";
 import type { RatedRun } from "../../../shared/protocols/summary.ts";
-import { SignalLog } from "../../../shared/protocols/verdict.ts";
+import { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { createSource } from "../../sources/index.ts";
 import { Recorder } from "../../storage/recorder/recorder.ts";

@@ -9,8 +9,8 @@ import {
   GUESS_PLAN,
   SPAN_MARKERS,
 } from "../../../shared/protocols/routines.ts";
-import type { SignalLog } from "../../../shared/protocols/verdict.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
+import type { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { Gathered } from "./gathered.ts";
 import { SignalCheck } from "./signal-check.ts";

@@ -2,10 +2,9 @@ import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { safeRatio, sum } from "../../../shared/core/numbers.ts";
-import { streamOf } from "../../../shared/core/stream.ts";
+import { eegOf, streamOf } from "../../../shared/core/stream.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import type { QualitySummary } from "../../../shared/formats/library.ts";
-import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
 import { openRecording } from "../open-recording.ts";
 import { Survey } from "../review/survey.ts";
 

@@ -9,6 +9,7 @@ import { indices } from "../../../shared/core/numbers.ts";
 import type { Recording, TimeRange } from "../../../shared/core/recording.ts";
 import {
   channelNames,
+  eegOf,
   MOTION_CHANNELS,
   type StreamEvent,
   type StreamId,
@@ -16,11 +17,10 @@ import {
 } from "../../../shared/core/stream.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import { cleanedBlocks, cleaningRecipe, cleanRange } from "../../../shared/pipelines/clean-recording.ts";
-import type { CleanEpoch } from "../../../shared/pipelines/cleaning/clean-epoch.ts";
+import type { CleanWindow } from "../../../shared/pipelines/cleaning/clean-window.ts";
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { spansBetween } from "../../../shared/pipelines/spans.ts";
-import { eegOf } from "../../../shared/pipelines/windows/epoch.ts";
 import { annotationsOn, outlineOf } from "./annotations.ts";
 import { Extremes, type Grid, Overview } from "./envelope.ts";
 import { spool } from "./spool.ts";
@@ -50,7 +50,7 @@ export class Reviewer {
   private readonly recipe: Recipe;
   private isRead = false;
   private seekable: Recording;
-  private cleaning: { readonly range: TimeRange; readonly epochs: readonly CleanEpoch[] } | undefined;
+  private cleaning: { readonly range: TimeRange; readonly windows: readonly CleanWindow[] } | undefined;
 
   constructor(private readonly recording: Recording) {
     this.survey = new Survey(eegOf(recording.streams));
@@ -118,20 +118,20 @@ export class Reviewer {
 
   private async drawCleaned(range: TimeRange, grid: Grid): Promise<Pick<Page, "cleaned" | "rejected">> {
     const { eeg } = this.survey;
-    const epochs = await this.cleanedEpochs(range);
+    const windows = await this.cleanedWindows(range);
     const extremes = new Extremes(grid, eeg.channels.length);
-    for (const block of epochs.flatMap((epoch) => cleanedBlocks(epoch, this.recipe, eeg))) {
+    for (const block of windows.flatMap((window) => cleanedBlocks(window, this.recipe, eeg))) {
       extremes.addBlock(block, indices(eeg.channels.length));
     }
-    const rejected = epochs.flatMap(({ rejected, raw: { startSec, endSec } }) =>
+    const rejected = windows.flatMap(({ rejected, raw: { startSec, endSec } }) =>
       rejected ? { startSec, endSec } : [],
     );
     return { cleaned: extremes.envelope(channelNames(eeg), 1 / eeg.rateHz), rejected };
   }
 
-  private async cleanedEpochs({ startSec, endSec }: TimeRange): Promise<readonly CleanEpoch[]> {
+  private async cleanedWindows({ startSec, endSec }: TimeRange): Promise<readonly CleanWindow[]> {
     const kept = this.cleaning;
-    if (kept && kept.range.startSec <= startSec && kept.range.endSec >= endSec) return kept.epochs;
+    if (kept && kept.range.startSec <= startSec && kept.range.endSec >= endSec) return kept.windows;
     const range = {
       startSec: Math.floor(startSec / CLEANING_GRAIN_SEC) * CLEANING_GRAIN_SEC,
       endSec: Math.ceil(endSec / CLEANING_GRAIN_SEC) * CLEANING_GRAIN_SEC,
@@ -140,9 +140,9 @@ export class Reviewer {
       .filter(isTrialMarker)
       .map(({ timeSec, durationSec }) => ({ startSec: timeSec, endSec: timeSec + durationSec }));
     const context = { recipe: this.recipe, spans: [...trials, ...spansBetween(trials)] };
-    const epochs: CleanEpoch[] = [];
-    for await (const epoch of cleanRange(this.seekable, range, context)) epochs.push(epoch);
-    this.cleaning = { range, epochs };
-    return epochs;
+    const windows: CleanWindow[] = [];
+    for await (const window of cleanRange(this.seekable, range, context)) windows.push(window);
+    this.cleaning = { range, windows };
+    return windows;
   }
 }

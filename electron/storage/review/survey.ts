@@ -1,7 +1,7 @@
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import { blockEndSec, type Gap, type Marker, type StreamEvent, type StreamInfo } from "../../../shared/core/stream.ts";
-import { EegCutter, type EegEpoch } from "../../../shared/pipelines/windows/eeg-cutter.ts";
-import { gradeSignals } from "../../../shared/signal/quality.ts";
+import { EegCutter, type EegWindow } from "../../../shared/pipelines/windows/eeg-cutter.ts";
+import { gradeSignals } from "../../../shared/quality/signal.ts";
 import { isAddedMarker } from "./added-markers.ts";
 
 /** One second of signal, and the electrodes that were noisy, flat or saturated in it: all, if the headset was not worn. */
@@ -33,11 +33,11 @@ export class Survey {
     else if (event.kind === "samples" && event.streamId === "eeg") {
       this.sampleCount += event.sampleCount;
       this.readSec = Math.max(this.readSec, blockEndSec(event));
-      for (const epoch of this.cutter.push(event)) this.grade(epoch);
+      for (const window of this.cutter.push(event)) this.grade(window);
     }
   }
 
-  private grade({ eeg, whole, broken, startSec, endSec }: EegEpoch): void {
+  private grade({ eeg, whole, broken, startSec, endSec }: EegWindow): void {
     if (!whole) return;
     const { quality, silent } = gradeSignals(eeg, this.eeg.rateHz);
     const poor = quality.flatMap((grade, channel) =>

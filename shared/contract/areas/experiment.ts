@@ -3,13 +3,13 @@ import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
 import type { Outcome } from "../../protocols/attempt.ts";
 import { GOALS } from "../../protocols/feedback.ts";
-import type { GateState } from "../../protocols/gate.ts";
 import type { PauseReason } from "../../protocols/run.ts";
 import { PROTOCOL_LIMITS, type Protocol, scaleSchema } from "../../protocols/schema.ts";
 import type { Media, Screen, ScreenContent } from "../../protocols/screen.ts";
 import type { Condition } from "../../protocols/sham.ts";
 import type { NormAgreement, RunSummary } from "../../protocols/summary.ts";
 import { STAGES, type VisitRecord } from "../../protocols/visit.ts";
+import type { GateState } from "../../quality/gate.ts";
 import { command, PARTICIPANT, returns, topic } from "../define.ts";
 
 export type ProtocolListing = { readonly id: string; readonly builtIn: boolean } & (

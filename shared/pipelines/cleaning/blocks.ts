@@ -1,6 +1,6 @@
 import { type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-import { type Epoch, periodSecOf } from "../windows/epoch.ts";
+import { periodSecOf, type RawWindow } from "../windows/raw-window.ts";
 
 export function packSignals(signals: Signals): Float32Array {
   const sampleCount = sampleCountOf(signals);
@@ -9,8 +9,8 @@ export function packSignals(signals: Signals): Float32Array {
   return values;
 }
 
-/** An epoch's cleaned signals, at the source's rate, as blocks. Samples that were lost are left out again. */
-export function blocksOf(raw: Epoch, signals: Signals): SampleBlock[] {
+/** A window's cleaned signals, at the source's rate, as blocks. Samples that were lost are left out again. */
+export function blocksOf(raw: RawWindow, signals: Signals): SampleBlock[] {
   const whole: SampleBlock = {
     kind: "samples",
     streamId: "eeg",

@@ -1,6 +1,6 @@
 import { Resampler } from "../../signal/resample.ts";
 import { type Signals, sampleCountOf, shifted } from "../../signal/signals.ts";
-import { joinSamples } from "./clean-epoch.ts";
+import { joinSamples } from "./clean-window.ts";
 
 /** The anti-alias filter looks this many output samples ahead, plus one for rounding. */
 const DELAY_COUNT = 11;

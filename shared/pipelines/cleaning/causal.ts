@@ -3,17 +3,17 @@ import { FilterBank } from "../../signal/filter-bank.ts";
 import { MotionCleaner } from "../../signal/motion/cleaner.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { Recipe, Step } from "../recipe.ts";
-import type { JudgedEpoch } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/condition.ts";
 import { CausalResampler } from "./causal-resampler.ts";
-import { type CleanEpoch, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-epoch.ts";
+import { type CleanWindow, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-window.ts";
 import { sectionsOf } from "./filters.ts";
-import { referenceEpoch } from "./reference.ts";
+import { referenceWindow } from "./reference.ts";
 import { AdaptiveRejection, repairDead } from "./repair.ts";
 import { type Fitter, TrailingIca } from "./trailing-ica.ts";
 
-export type Stage = (epoch: CleanEpoch) => CleanEpoch;
+export type Stage = (window: CleanWindow) => CleanWindow;
 
-/** Runs a recipe's steps an epoch at a time, from past signal alone. Training and live use share it. */
+/** Runs a recipe's steps a window at a time, from past signal alone. Training and live use share it. */
 export class CausalCleaner {
   readonly sourceChannels: readonly number[];
   private stages: readonly Stage[] = [];
@@ -26,20 +26,20 @@ export class CausalCleaner {
     this.sourceChannels = sourceChannelsOf(recipe, source);
   }
 
-  push(raw: JudgedEpoch): CleanEpoch {
+  push(raw: GradedWindow): CleanWindow {
     if (raw.startsRun) {
       this.stages = [
         ...this.resampling(),
         ...this.recipe.steps.map((step) => causalStage(step, this.recipe, this.fitter)),
       ];
     }
-    return this.stages.reduce((epoch, stage) => stage(epoch), selectChannels(raw, this.sourceChannels));
+    return this.stages.reduce((window, stage) => stage(window), selectChannels(raw, this.sourceChannels));
   }
 
   private resampling(): Stage[] {
     if (!needsResampling(this.recipe, this.source)) return [];
     const resampler = new CausalResampler(Math.round(this.source.rateHz), this.recipe.rateHz);
-    return [(epoch) => withResampled(epoch, resampler.push(epoch.eeg))];
+    return [(window) => withResampled(window, resampler.push(window.eeg))];
   }
 }
 
@@ -47,24 +47,24 @@ export class CausalCleaner {
 export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
   const stageOf =
     (state: { push: Stage }): Stage =>
-    (epoch) =>
-      state.push(epoch);
+    (window) =>
+      state.push(window);
   switch (step.kind) {
     case "notch":
     case "bandpass": {
       const filters = new FilterBank(sectionsOf(step, recipe.rateHz), recipe.channels.length);
-      return (epoch) => ({ ...epoch, eeg: filters.push(epoch.eeg) });
+      return (window) => ({ ...window, eeg: filters.push(window.eeg) });
     }
     case "reference":
-      return referenceEpoch;
+      return referenceWindow;
     case "repair": {
       const interpolator = interpolatorFor(recipe.channels);
-      return (epoch) => repairDead(epoch, interpolator);
+      return (window) => repairDead(window, interpolator);
     }
     case "motion": {
       if (step.rule !== "regression") return stageOf(new TrailingIca(step.rule, recipe, fitter));
       const cleaner = new MotionCleaner(recipe.rateHz, recipe.channels.length);
-      return (epoch) => ({ ...epoch, eeg: cleaner.push(epoch.eeg, epoch.motion) });
+      return (window) => ({ ...window, eeg: cleaner.push(window.eeg, window.motion) });
     }
     case "blinks":
       return stageOf(new TrailingIca("blinks", recipe, fitter));

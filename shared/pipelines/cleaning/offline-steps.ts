@@ -8,7 +8,7 @@ import { removeSources } from "../../signal/source-removal.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { Recipe, Step } from "../recipe.ts";
 import { causalStage } from "./causal.ts";
-import { type CleanEpoch, joinSamples, joinSignals } from "./clean-epoch.ts";
+import { type CleanWindow, joinSamples, joinSignals } from "./clean-window.ts";
 import { isFilter, sectionsOf } from "./filters.ts";
 import { averageReference } from "./reference.ts";
 import { repairOrReject } from "./repair.ts";
@@ -23,13 +23,17 @@ export type OfflineContext = {
 };
 
 /** A longer trial is fitted in equal parts of at most this, as artefacts change their pattern. */
-const LONGEST_ICA_EPOCH_COUNT = 60;
+const LONGEST_ICA_WINDOW_COUNT = 60;
 
-export function offlineStep(step: Step, epochs: readonly CleanEpoch[], context: OfflineContext): readonly CleanEpoch[] {
+export function offlineStep(
+  step: Step,
+  windows: readonly CleanWindow[],
+  context: OfflineContext,
+): readonly CleanWindow[] {
   const { recipe } = context;
   if (isFilter(step)) {
     const sections = sectionsOf(step, recipe.rateHz);
-    return runsOf(epochs).flatMap((run) =>
+    return runsOf(windows).flatMap((run) =>
       withSignals(
         run,
         run[0].eeg.map((_, channel) => zeroPhase(sections, joinSamples(run.map(({ eeg }) => eeg[channel])))),
@@ -37,56 +41,56 @@ export function offlineStep(step: Step, epochs: readonly CleanEpoch[], context: 
     );
   }
   if (step.kind === "reference" && !recipe.steps.some(({ kind }) => kind === "bandpass"))
-    return steadyReference(epochs);
-  if (step.kind === "blinks") return removeByIca("blinks", epochs, context);
-  if (step.kind === "motion" && step.rule !== "regression") return removeByIca(step.rule, epochs, context);
-  if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, epochs, recipe);
+    return steadyReference(windows);
+  if (step.kind === "blinks") return removeByIca("blinks", windows, context);
+  if (step.kind === "motion" && step.rule !== "regression") return removeByIca(step.rule, windows, context);
+  if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, windows, recipe);
   // The other steps gain nothing from hindsight.
-  return runsOf(epochs).flatMap((run) => run.map(causalStage(step, recipe, fitInPlace)));
+  return runsOf(windows).flatMap((run) => run.map(causalStage(step, recipe, fitInPlace)));
 }
 
-function splitWhere(epochs: readonly CleanEpoch[], startsGroup: (index: number) => boolean): CleanEpoch[][] {
-  const starts = indices(epochs.length).filter((index) => index === 0 || startsGroup(index));
-  return starts.map((start, group) => epochs.slice(start, starts[group + 1]));
+function splitWhere(windows: readonly CleanWindow[], startsGroup: (index: number) => boolean): CleanWindow[][] {
+  const starts = indices(windows.length).filter((index) => index === 0 || startsGroup(index));
+  return starts.map((start, group) => windows.slice(start, starts[group + 1]));
 }
 
 /** The stretches between long gaps. */
-export const runsOf = (epochs: readonly CleanEpoch[]): CleanEpoch[][] =>
-  splitWhere(epochs, (index) => epochs[index].raw.startsRun);
+export const runsOf = (windows: readonly CleanWindow[]): CleanWindow[][] =>
+  splitWhere(windows, (index) => windows[index].raw.startsRun);
 
-/** Deals continuous signals back out to the epochs that they were joined from. */
-function withSignals(epochs: readonly CleanEpoch[], signals: Signals): CleanEpoch[] {
+/** Deals continuous signals back out to the windows that they were joined from. */
+function withSignals(windows: readonly CleanWindow[], signals: Signals): CleanWindow[] {
   let end = 0;
-  return epochs.map((epoch) => {
+  return windows.map((window) => {
     const start = end;
-    end += sampleCountOf(epoch.eeg);
-    return { ...epoch, eeg: sliceSignals(signals, start, end) };
+    end += sampleCountOf(window.eeg);
+    return { ...window, eeg: sliceSignals(signals, start, end) };
   });
 }
 
 /** Unfiltered channels differ in offset, so a change of the average's members would make a step. One set serves all. */
-function steadyReference(epochs: readonly CleanEpoch[]): CleanEpoch[] {
-  const leftOut = indices(epochs[0].eeg.length).filter(
-    (channel) => epochs.filter(({ dead }) => dead.includes(channel)).length > epochs.length / 4,
+function steadyReference(windows: readonly CleanWindow[]): CleanWindow[] {
+  const leftOut = indices(windows[0].eeg.length).filter(
+    (channel) => windows.filter(({ dead }) => dead.includes(channel)).length > windows.length / 4,
   );
-  return epochs.map((epoch) => ({ ...epoch, eeg: averageReference(epoch.eeg, leftOut) }));
+  return windows.map((window) => ({ ...window, eeg: averageReference(window.eeg, leftOut) }));
 }
 
-function removeByIca(target: IcaTarget, epochs: readonly CleanEpoch[], context: OfflineContext): CleanEpoch[] {
-  const spanIndices = epochs.map(({ raw }) => {
+function removeByIca(target: IcaTarget, windows: readonly CleanWindow[], context: OfflineContext): CleanWindow[] {
+  const spanIndices = windows.map(({ raw }) => {
     const middleSec = (raw.startSec + raw.endSec) / 2;
     return context.spans.findIndex(({ startSec, endSec }) => startSec <= middleSec && middleSec < endSec);
   });
-  const outside = new Set(epochs.filter((_, index) => spanIndices[index] < 0));
-  return splitWhere(epochs, (index) => epochs[index].raw.startsRun || spanIndices[index] !== spanIndices[index - 1])
+  const outside = new Set(windows.filter((_, index) => spanIndices[index] < 0));
+  return splitWhere(windows, (index) => windows[index].raw.startsRun || spanIndices[index] !== spanIndices[index - 1])
     .flatMap((trial) => {
-      const size = Math.ceil(trial.length / Math.ceil(trial.length / LONGEST_ICA_EPOCH_COUNT));
+      const size = Math.ceil(trial.length / Math.ceil(trial.length / LONGEST_ICA_WINDOW_COUNT));
       return splitWhere(trial, (index) => index % size === 0);
     })
     .flatMap((block) => (outside.has(block[0]) ? block : cleanBlock(target, block, context)));
 }
 
-function cleanBlock(target: IcaTarget, block: CleanEpoch[], { recipe, onSources }: OfflineContext): CleanEpoch[] {
+function cleanBlock(target: IcaTarget, block: CleanWindow[], { recipe, onSources }: OfflineContext): CleanWindow[] {
   const job = fitJobFor(target, block, recipe);
   if (!job) return block;
   const sources = fitSources(job);
@@ -95,14 +99,14 @@ function cleanBlock(target: IcaTarget, block: CleanEpoch[], { recipe, onSources 
   return withSignals(block, removeSources(joinSignals(block.map(({ eeg }) => eeg)), sources.removal, recipe.rateHz));
 }
 
-function autoreject(rule: "global" | "local", epochs: readonly CleanEpoch[], recipe: Recipe): readonly CleanEpoch[] {
-  // The search averages epochs, so it takes those of the usual length. Its thresholds then judge all.
-  const equal = epochs.map(({ eeg }) => eeg).filter((eeg) => sampleCountOf(eeg) === recipe.rateHz);
+function autoreject(rule: "global" | "local", windows: readonly CleanWindow[], recipe: Recipe): readonly CleanWindow[] {
+  // The search averages windows, so it takes those of the usual length. Its thresholds then judge all.
+  const equal = windows.map(({ eeg }) => eeg).filter((eeg) => sampleCountOf(eeg) === recipe.rateHz);
   const interpolator = interpolatorFor(recipe.channels);
   if (rule === "global" || !interpolator || equal.length === 0) {
     const thresholdUv = fitGlobalThreshold(equal);
-    return epochs.map((epoch) => ({ ...epoch, rejected: epochSizeUv(epoch.eeg) > thresholdUv }));
+    return windows.map((window) => ({ ...window, rejected: epochSizeUv(window.eeg) > thresholdUv }));
   }
   const rejection = fitRejection(equal, interpolator);
-  return epochs.map((epoch) => repairOrReject(epoch, rejection, interpolator));
+  return windows.map((window) => repairOrReject(window, rejection, interpolator));
 }

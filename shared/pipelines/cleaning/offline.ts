@@ -1,52 +1,52 @@
 import type { StreamInfo } from "../../core/stream.ts";
 import { resample } from "../../signal/resample.ts";
 import { sampleCountOf, shifted, sliceSignals } from "../../signal/signals.ts";
-import type { JudgedEpoch } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/condition.ts";
 import {
-  type CleanEpoch,
+  type CleanWindow,
   joinSamples,
   needsResampling,
   selectChannels,
   sourceChannelsOf,
   withResampled,
-} from "./clean-epoch.ts";
+} from "./clean-window.ts";
 import { isFilter } from "./filters.ts";
 import { type OfflineContext, offlineStep, runsOf } from "./offline-steps.ts";
 
 /** A recording up to 16 minutes long is cleaned in one piece. A longer one goes in stretches, which bounds memory. */
-const STRETCH_EPOCH_COUNT = 900;
+const STRETCH_WINDOW_COUNT = 900;
 /** Filtered with each stretch, on both sides. The ringing of a 0.1 Hz edge falls below a millionth within it. */
-const MARGIN_EPOCH_COUNT = 60;
+const MARGIN_WINDOW_COUNT = 60;
 
 /** Runs a recipe's steps with hindsight: zero-phase filters, ICA on whole trials, thresholds from the whole stretch. */
 export async function* cleanOffline(
-  epochs: AsyncIterable<JudgedEpoch>,
+  windows: AsyncIterable<GradedWindow>,
   source: StreamInfo,
   context: OfflineContext,
-): AsyncGenerator<CleanEpoch> {
+): AsyncGenerator<CleanWindow> {
   const sourceChannels = sourceChannelsOf(context.recipe, source);
-  let held: CleanEpoch[] = [];
+  let held: CleanWindow[] = [];
   let doneCount = 0;
-  for await (const raw of epochs) {
+  for await (const raw of windows) {
     held.push(selectChannels(raw, sourceChannels));
-    const end = doneCount + STRETCH_EPOCH_COUNT;
-    if (held.length <= end + MARGIN_EPOCH_COUNT) continue;
+    const end = doneCount + STRETCH_WINDOW_COUNT;
+    if (held.length <= end + MARGIN_WINDOW_COUNT) continue;
     yield* cleanStretch(held, [doneCount, end], source, context);
-    held = held.slice(end - MARGIN_EPOCH_COUNT);
-    doneCount = MARGIN_EPOCH_COUNT;
+    held = held.slice(end - MARGIN_WINDOW_COUNT);
+    doneCount = MARGIN_WINDOW_COUNT;
   }
   if (held.length > doneCount) yield* cleanStretch(held, [doneCount, held.length], source, context);
 }
 
 function cleanStretch(
-  withMargins: readonly CleanEpoch[],
+  withMargins: readonly CleanWindow[],
   [start, end]: readonly [start: number, end: number],
   source: StreamInfo,
   context: OfflineContext,
-): readonly CleanEpoch[] {
+): readonly CleanWindow[] {
   const { recipe } = context;
-  const apply = (steps: typeof recipe.steps, epochs: readonly CleanEpoch[]): readonly CleanEpoch[] =>
-    steps.reduce((before, step) => offlineStep(step, before, context), epochs);
+  const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
+    steps.reduce((before, step) => offlineStep(step, before, context), windows);
   const resampled = needsResampling(recipe, source)
     ? runsOf(withMargins).flatMap((run) => resampleRun(run, Math.round(source.rateHz), recipe.rateHz))
     : withMargins;
@@ -55,16 +55,16 @@ function cleanStretch(
   return apply(recipe.steps.slice(filterCount), filtered.slice(start, end));
 }
 
-function resampleRun(run: readonly CleanEpoch[], fromHz: number, toHz: number): CleanEpoch[] {
+function resampleRun(run: readonly CleanWindow[], fromHz: number, toHz: number): CleanWindow[] {
   const signals = run[0].eeg.map(([offset], channel) => {
     const samples = joinSamples(run.map(({ eeg }) => eeg[channel]));
     return shifted(resample(shifted(samples, offset), fromHz, toHz), -offset);
   });
   let inputCount = 0;
   const position = (): number => Math.round((inputCount * toHz) / fromHz);
-  return run.map((epoch) => {
+  return run.map((window) => {
     const start = position();
-    inputCount += sampleCountOf(epoch.eeg);
-    return withResampled(epoch, sliceSignals(signals, start, position()));
+    inputCount += sampleCountOf(window.eeg);
+    return withResampled(window, sliceSignals(signals, start, position()));
   });
 }

@@ -1,13 +1,13 @@
 import { indices, median } from "../../core/numbers.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
 import { emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
-import type { CleanEpoch } from "./clean-epoch.ts";
+import type { CleanWindow } from "./clean-window.ts";
 
 /** A filtered channel is left out of the average when its RMS passes both: it is popping or has come loose. */
 const WILD = { rmsUv: 100, timesMedian: 5 };
 
-/** The channels of a filtered epoch that must stay out of the average. */
-export function unfitForReference({ eeg, dead }: CleanEpoch): number[] {
+/** The channels of a filtered window that must stay out of the average. */
+export function unfitForReference({ eeg, dead }: CleanWindow): number[] {
   const rmsUv = eeg.map((signal) => Math.sqrt(dot(signal, signal) / signal.length));
   const limitUv = Math.max(WILD.rmsUv, WILD.timesMedian * median(rmsUv));
   return indices(eeg.length).filter((channel) => dead.includes(channel) || rmsUv[channel] > limitUv);
@@ -25,7 +25,7 @@ export function averageReference(eeg: Signals, leftOut: readonly number[]): Sign
   return referenced;
 }
 
-export const referenceEpoch = (epoch: CleanEpoch): CleanEpoch => ({
-  ...epoch,
-  eeg: averageReference(epoch.eeg, unfitForReference(epoch)),
+export const referenceWindow = (window: CleanWindow): CleanWindow => ({
+  ...window,
+  eeg: averageReference(window.eeg, unfitForReference(window)),
 });

@@ -2,28 +2,28 @@ import { indices, median } from "../../core/numbers.ts";
 import { applyRejection, defaultRejection, type Rejection } from "../../signal/autoreject.ts";
 import type { Interpolator } from "../../signal/spline.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
-import type { CleanEpoch } from "./clean-epoch.ts";
+import type { CleanWindow } from "./clean-window.ts";
 
 /** With more of the electrodes dead than this, the rest cannot stand in for them. */
 export const MOST_DEAD_SHARE = 0.25;
 
-export function repairDead(epoch: CleanEpoch, interpolator: Interpolator | undefined): CleanEpoch {
-  const { eeg, dead } = epoch;
-  if (!interpolator || dead.length === 0 || dead.length > MOST_DEAD_SHARE * eeg.length) return epoch;
-  return { ...epoch, eeg: interpolator.repair(eeg, dead), dead: [], repaired: dead };
+export function repairDead(window: CleanWindow, interpolator: Interpolator | undefined): CleanWindow {
+  const { eeg, dead } = window;
+  if (!interpolator || dead.length === 0 || dead.length > MOST_DEAD_SHARE * eeg.length) return window;
+  return { ...window, eeg: interpolator.repair(eeg, dead), dead: [], repaired: dead };
 }
 
-export function repairOrReject(epoch: CleanEpoch, rejection: Rejection, interpolator?: Interpolator): CleanEpoch {
-  const { signals, labels, dropped } = applyRejection(epoch.eeg, rejection, interpolator);
-  if (dropped) return { ...epoch, rejected: true };
+export function repairOrReject(window: CleanWindow, rejection: Rejection, interpolator?: Interpolator): CleanWindow {
+  const { signals, labels, dropped } = applyRejection(window.eeg, rejection, interpolator);
+  if (dropped) return { ...window, rejected: true };
   const repaired = indices(labels.length).filter(
-    (channel) => labels[channel] === 2 || epoch.repaired.includes(channel),
+    (channel) => labels[channel] === 2 || window.repaired.includes(channel),
   );
-  return { ...epoch, eeg: signals, repaired };
+  return { ...window, eeg: signals, repaired };
 }
 
-const REMEMBERED_EPOCH_COUNT = 60;
-const FEWEST_EPOCH_COUNT = 5;
+const REMEMBERED_WINDOW_COUNT = 60;
+const FEWEST_WINDOW_COUNT = 5;
 /** Clean EEG rarely passes this many times its median size. */
 const TIMES_MEDIAN = 3;
 /** An electrode that is always this large is faulty, not lively. */
@@ -38,17 +38,17 @@ export class AdaptiveRejection {
 
   constructor(private readonly interpolator: Interpolator | undefined) {}
 
-  push(epoch: CleanEpoch): CleanEpoch {
-    const defaults = defaultRejection(epoch.eeg.length);
+  push(window: CleanWindow): CleanWindow {
+    const defaults = defaultRejection(window.eeg.length);
     const thresholdsUv = defaults.thresholdsUv.map((floorUv, channel) => {
-      if (this.recentUv.length < FEWEST_EPOCH_COUNT) return floorUv;
+      if (this.recentUv.length < FEWEST_WINDOW_COUNT) return floorUv;
       const usualUv = median(this.recentUv.map((sizesUv) => sizesUv[channel]));
       return Math.max(floorUv, Math.min(CEILING_UV, TIMES_MEDIAN * usualUv));
     });
     // The default is for 14 electrodes; a blink reaches more of a denser cap.
-    const dropAt = Math.max(defaults.dropAt, Math.round((defaults.dropAt * epoch.eeg.length) / 14));
-    this.recentUv.push(epoch.eeg.map(peakToPeak));
-    if (this.recentUv.length > REMEMBERED_EPOCH_COUNT) this.recentUv.shift();
-    return repairOrReject(epoch, { ...defaults, thresholdsUv, dropAt }, this.interpolator);
+    const dropAt = Math.max(defaults.dropAt, Math.round((defaults.dropAt * window.eeg.length) / 14));
+    this.recentUv.push(window.eeg.map(peakToPeak));
+    if (this.recentUv.length > REMEMBERED_WINDOW_COUNT) this.recentUv.shift();
+    return repairOrReject(window, { ...defaults, thresholdsUv, dropAt }, this.interpolator);
   }
 }

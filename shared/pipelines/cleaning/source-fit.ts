@@ -2,7 +2,7 @@ import { type ArtefactSources, blinkReference, findBlinkSources, findMotionSourc
 import type { Signals } from "../../signal/signals.ts";
 import { FEWEST_ICA_CHANNELS } from "../cleaning-options.ts";
 import type { Recipe } from "../recipe.ts";
-import { type CleanEpoch, joinSignals } from "./clean-epoch.ts";
+import { type CleanWindow, joinSignals } from "./clean-window.ts";
 
 export type IcaTarget = "blinks" | "absolute" | "paper";
 
@@ -15,11 +15,11 @@ export type FitJob = {
   readonly seed: number;
 };
 
-/** Null if the epochs lack what the target is recognised by, or are too few channels to separate. */
-export function fitJobFor(target: IcaTarget, epochs: readonly CleanEpoch[], recipe: Recipe): FitJob | null {
-  const usable = epochs.filter(({ motion }) => target === "blinks" || motion.acceleration.length > 0);
+/** Null if the windows lack what the target is recognised by, or are too few channels to separate. */
+export function fitJobFor(target: IcaTarget, windows: readonly CleanWindow[], recipe: Recipe): FitJob | null {
+  const usable = windows.filter(({ motion }) => target === "blinks" || motion.acceleration.length > 0);
   if (usable.length === 0 || recipe.channels.length < FEWEST_ICA_CHANNELS) return null;
-  const eeg = joinSignals(usable.map((epoch) => epoch.eeg));
+  const eeg = joinSignals(usable.map((window) => window.eeg));
   if (eeg[0].length < FEWEST_SECONDS * recipe.rateHz) return null;
   if (target !== "blinks") {
     return { target, eeg, references: joinSignals(usable.map(({ motion }) => motion.acceleration)), seed: recipe.seed };

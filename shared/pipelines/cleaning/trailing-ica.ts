@@ -1,32 +1,32 @@
 import { type SourceRemoval, SourceRemover } from "../../signal/source-removal.ts";
 import type { Recipe } from "../recipe.ts";
-import type { CleanEpoch } from "./clean-epoch.ts";
+import type { CleanWindow } from "./clean-window.ts";
 import { type FitJob, fitJobFor, fitSources, type IcaTarget } from "./source-fit.ts";
 
 /**
- * Starts a fit and returns how to collect it. The pipeline collects at the epoch where the fit is due, and gets null
+ * Starts a fit and returns how to collect it. The pipeline collects at the window where the fit is due, and gets null
  * if it is not ready. It never waits.
  */
-export type Fitter = (job: FitJob) => (due: CleanEpoch) => SourceRemoval | null;
+export type Fitter = (job: FitJob) => (due: CleanWindow) => SourceRemoval | null;
 
 /** For files, where nothing is kept waiting. */
 export const fitInPlace: Fitter = (job) => () => fitSources(job).removal;
 
-/** In epochs. A blink's pattern on the scalp hardly changes; that of a moving electrode does. */
+/** In windows. A blink's pattern on the scalp hardly changes; that of a moving electrode does. */
 const SCHEDULES = {
   blinks: { first: 10, every: 60, trailing: 30 },
   motion: { first: 10, every: 5, trailing: 15 },
 };
-/** A fit started after one epoch applies from the next but one, which gives it two seconds. */
-const LEAD_EPOCH_COUNT = 2;
+/** A fit started after one window applies from the next but one, which gives it two seconds. */
+const LEAD_WINDOW_COUNT = 2;
 /** The accelerometers' own noise on a still head stays under this, in g. */
 const STILL_SPREAD_G = 0.02;
 
 /** Removes motion or blink sources with an ICA of the trailing signal, refitted on a fixed schedule. */
 export class TrailingIca {
   private readonly schedule: (typeof SCHEDULES)["motion"];
-  private readonly recent: CleanEpoch[] = [];
-  private epochCount = 0;
+  private readonly recent: CleanWindow[] = [];
+  private windowCount = 0;
   private pending: { dueCount: number; collect: ReturnType<Fitter> } | null = null;
   private remover: SourceRemover | null = null;
 
@@ -38,18 +38,18 @@ export class TrailingIca {
     this.schedule = SCHEDULES[target === "blinks" ? "blinks" : "motion"];
   }
 
-  push(epoch: CleanEpoch): CleanEpoch {
-    this.epochCount++;
-    if (this.pending?.dueCount === this.epochCount) this.adopt(this.pending.collect(epoch));
-    const cleaned = this.remover?.push(epoch.eeg);
-    this.recent.push(epoch);
+  push(window: CleanWindow): CleanWindow {
+    this.windowCount++;
+    if (this.pending?.dueCount === this.windowCount) this.adopt(this.pending.collect(window));
+    const cleaned = this.remover?.push(window.eeg);
+    this.recent.push(window);
     if (this.recent.length > this.schedule.trailing) this.recent.shift();
     this.refitIfDue();
-    return cleaned && this.applies(epoch) ? { ...epoch, eeg: cleaned } : epoch;
+    return cleaned && this.applies(window) ? { ...window, eeg: cleaned } : window;
   }
 
   /** Our motion rule leaves a still head alone. The paper's has no such test. */
-  private applies({ raw }: CleanEpoch): boolean {
+  private applies({ raw }: CleanWindow): boolean {
     return this.target !== "absolute" || raw.condition.accelerationSpread > STILL_SPREAD_G;
   }
 
@@ -62,9 +62,9 @@ export class TrailingIca {
 
   private refitIfDue(): void {
     const { first, every } = this.schedule;
-    if (this.epochCount < first || (this.epochCount - first) % every !== 0) return;
-    if (!this.recent.slice(-every).some((epoch) => this.applies(epoch))) return;
+    if (this.windowCount < first || (this.windowCount - first) % every !== 0) return;
+    if (!this.recent.slice(-every).some((window) => this.applies(window))) return;
     const job = fitJobFor(this.target, this.recent, this.recipe);
-    if (job) this.pending = { dueCount: this.epochCount + LEAD_EPOCH_COUNT, collect: this.fitter(job) };
+    if (job) this.pending = { dueCount: this.windowCount + LEAD_WINDOW_COUNT, collect: this.fitter(job) };
   }
 }

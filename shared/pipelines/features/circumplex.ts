@@ -3,7 +3,7 @@ import { differentialEntropy } from "../../signal/bands.ts";
 import { shrunkCovariance, tangentVector } from "../../signal/covariance.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
-import { joinSamples } from "../cleaning/clean-epoch.ts";
+import { joinSamples } from "../cleaning/clean-window.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
 
 /** Gentler filters than Garg's, so the bands lag less; delta starts above the drift of wet electrodes. */

@@ -1,25 +1,25 @@
 import { mean } from "../../core/numbers.ts";
 import { type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
-import { type CleanEpoch, joinSignals } from "../cleaning/clean-epoch.ts";
+import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
 import type { BandSplitter } from "./feature-set.ts";
 import { FEATURE_SETS } from "./index.ts";
 
 type Entry = {
-  readonly epoch: CleanEpoch;
+  readonly second: CleanWindow;
   readonly start: number;
   readonly end: number;
   readonly eeg: Signals;
   readonly bands: readonly Signals[];
 };
 
-/** An epoch, and the share of a window that it makes up. */
-export type WindowPart = { readonly epoch: CleanEpoch; readonly share: number };
+/** A second, and the share of a window that it makes up. */
+export type WindowPart = { readonly second: CleanWindow; readonly share: number };
 
-/** A rejected epoch is scaled down to this, so that its artefact does not ring on in the band filters. */
+/** A rejected second is scaled down to this, so that its artefact does not ring on in the band filters. */
 const REJECTED_SIZE_UV = 150;
-/** Kept beyond one window, as a window may start within an epoch. */
+/** Kept beyond one window, as a window may start within a second. */
 const SPARE_SEC = 3;
 
 /** The latest cleaned signal of one run, from which windows are measured. Positions count samples from the run's start. */
@@ -38,36 +38,36 @@ export class History {
     return this.entries.at(-1)?.end ?? 0;
   }
 
-  push(epoch: CleanEpoch): void {
-    if (epoch.raw.startsRun) {
+  push(second: CleanWindow): void {
+    if (second.raw.startsRun) {
       this.entries = [];
       this.splitter = FEATURE_SETS[this.recipe.featureSet].bandSplitter?.(this.recipe);
     }
-    const count = sampleCountOf(epoch.eeg);
+    const count = sampleCountOf(second.eeg);
     if (count === 0) return;
-    const eeg = epoch.rejected ? epoch.eeg.map(limited) : epoch.eeg;
-    this.entries.push({ epoch, start: this.end, end: this.end + count, eeg, bands: this.splitter?.push(eeg) ?? [] });
+    const eeg = second.rejected ? second.eeg.map(limited) : second.eeg;
+    this.entries.push({ second, start: this.end, end: this.end + count, eeg, bands: this.splitter?.push(eeg) ?? [] });
     while (this.entries[0].end < this.end - this.windowCount - SPARE_SEC * this.recipe.rateHz) this.entries.shift();
   }
 
   /** The position nearest to a time, within what is held. */
   positionAt(timeSec: number): number {
-    const entry = this.entries.find(({ epoch }) => timeSec < epoch.raw.endSec);
+    const entry = this.entries.find(({ second }) => timeSec < second.raw.endSec);
     if (!entry) return this.end;
-    const { startSec, endSec } = entry.epoch.raw;
+    const { startSec, endSec } = entry.second.raw;
     return (
       entry.start + Math.round((Math.max(0, timeSec - startSec) / (endSec - startSec)) * (entry.end - entry.start))
     );
   }
 
   timeAt(position: number): number {
-    const { epoch, start, end } = this.entries.findLast((entry) => entry.start <= position) ?? this.entries[0];
-    return epoch.raw.startSec + ((position - start) / (end - start)) * (epoch.raw.endSec - epoch.raw.startSec);
+    const { second, start, end } = this.entries.findLast((entry) => entry.start <= position) ?? this.entries[0];
+    return second.raw.startSec + ((position - start) / (end - start)) * (second.raw.endSec - second.raw.startSec);
   }
 
   parts(start: number, end: number): WindowPart[] {
     return this.overlapping(start, end).map((entry) => ({
-      epoch: entry.epoch,
+      second: entry.second,
       share: (Math.min(end, entry.end) - Math.max(start, entry.start)) / (end - start),
     }));
   }
@@ -98,14 +98,14 @@ function limited(signal: Float64Array): Float64Array {
   return signal.map((value) => (value - centre) * scale);
 }
 
-/** The share of a window that comes from epochs of some kind. */
-export const shareWhere = (parts: readonly WindowPart[], test: (epoch: CleanEpoch) => boolean): number =>
-  parts.reduce((total, { epoch, share }) => total + (test(epoch) ? share : 0), 0);
+/** The share of a window that comes from seconds of some kind. */
+export const shareWhere = (parts: readonly WindowPart[], test: (second: CleanWindow) => boolean): number =>
+  parts.reduce((total, { second, share }) => total + (test(second) ? share : 0), 0);
 
-/** A window is unusable when more of it than this is at fault. A window of one or two epochs tolerates none. */
+/** A window is unusable when more of it than this is at fault. A window of one or two seconds tolerates none. */
 export const MOST_FAULTY_SHARE = 0.25;
 
 export const MOST_LOST_SHARE = 0.1;
 
-/** Too much of the epoch was lost and bridged. */
-export const isLossy = ({ raw }: CleanEpoch): boolean => raw.bridged.length > MOST_LOST_SHARE * sampleCountOf(raw.eeg);
+/** Too much of the second was lost and bridged. */
+export const isLossy = ({ raw }: CleanWindow): boolean => raw.bridged.length > MOST_LOST_SHARE * sampleCountOf(raw.eeg);

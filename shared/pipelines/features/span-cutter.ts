@@ -1,5 +1,5 @@
 import type { TimeRange } from "../../core/recording.ts";
-import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
+import type { CleanWindow } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
 import { History, type WindowPart } from "./history.ts";
 import { FEATURE_SETS } from "./index.ts";
@@ -31,10 +31,10 @@ export class SpanCutter {
       .sort((a, b) => a.startSec - b.startSec);
   }
 
-  push(epoch: CleanEpoch): CutWindow[] {
-    const windows = epoch.raw.startsRun ? this.endRun() : [];
-    this.history.push(epoch);
-    const { endSec } = epoch.raw;
+  push(second: CleanWindow): CutWindow[] {
+    const windows = second.raw.startsRun ? this.endRun() : [];
+    this.history.push(second);
+    const { endSec } = second.raw;
     while (this.ahead[0]?.startSec < endSec) this.open.push(...this.ahead.splice(0, 1));
     for (const span of this.open) {
       windows.push(...this.wholeWindows(span));

@@ -4,7 +4,7 @@ import { FilterBank } from "../../signal/filter-bank.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
 import { blocksOf, packSignals } from "../cleaning/blocks.ts";
-import { type CleanEpoch, joinSignals } from "../cleaning/clean-epoch.ts";
+import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import { isFilter, sectionsOf } from "../cleaning/filters.ts";
 import { averageReference, unfitForReference } from "../cleaning/reference.ts";
 import type { Recipe } from "../recipe.ts";
@@ -54,34 +54,35 @@ export class Display {
     return { kind: "cleaned", final: false, block: { ...block, values: packSignals(signals) } };
   }
 
-  finish(epoch: CleanEpoch, moving: boolean): (CleanedBlock | WindowReport)[] {
-    const { raw } = epoch;
-    const signals = this.recipeChannels.map((channel) => epoch.eeg[channel]);
-    const unfit = [...unfitForReference(epoch), ...epoch.repaired.filter((channel) => this.isBad(epoch, channel))];
+  finish(window: CleanWindow, moving: boolean): (CleanedBlock | WindowReport)[] {
+    const { raw } = window;
+    const signals = this.recipeChannels.map((channel) => window.eeg[channel]);
+    const unfit = [...unfitForReference(window), ...window.repaired.filter((channel) => this.isBad(window, channel))];
     this.leftOut = [...new Set(unfit)].map((channel) => this.recipeChannels.indexOf(channel));
     const recent = this.lastSignals && !raw.startsRun ? joinSignals([this.lastSignals, signals]) : signals;
     this.lastSignals = signals;
     const blocks = blocksOf(raw, signals).map((block): CleanedBlock => ({ kind: "cleaned", final: true, block }));
     if (!raw.whole) return blocks;
     const { startSec, endSec, firstIndex, endIndex } = raw;
-    const artefacts = this.marksOf(epoch, moving);
+    const artefacts = this.marksOf(window, moving);
     const report = { startSec, endSec, firstIndex, endIndex, quality: raw.condition.quality, artefacts };
     return [...blocks, { kind: "report", ...report, ...spectraOf(recent, this.recipe.rateHz) }];
   }
 
-  private isBad({ raw: { condition } }: CleanEpoch, channel: number): boolean {
+  private isBad({ raw: { condition } }: CleanWindow, channel: number): boolean {
     const source = this.recipeChannels.indexOf(channel);
     return condition.dead.includes(source) || condition.quality[source] === "noisy";
   }
 
-  private marksOf(epoch: CleanEpoch, moving: boolean): ArtefactMark[] {
+  private marksOf(window: CleanWindow, moving: boolean): ArtefactMark[] {
     const marks: ArtefactMark[] = [];
-    if (epoch.rejected) marks.push({ cause: "rejected", channels: [] });
-    if (epoch.repaired.length > 0) {
-      marks.push({ cause: "repaired", channels: epoch.repaired.map((channel) => this.recipe.channels[channel]) });
+    if (window.rejected) marks.push({ cause: "rejected", channels: [] });
+    if (window.repaired.length > 0) {
+      marks.push({ cause: "repaired", channels: window.repaired.map((channel) => this.recipe.channels[channel]) });
     }
     if (moving) marks.push({ cause: "movement", channels: [] });
-    else if (!epoch.rejected && this.meter.blinkUv(epoch.raw) > BLINK_UV) marks.push({ cause: "blink", channels: [] });
+    else if (!window.rejected && this.meter.blinkUv(window.raw) > BLINK_UV)
+      marks.push({ cause: "blink", channels: [] });
     return marks;
   }
 }

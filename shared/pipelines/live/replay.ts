@@ -3,7 +3,7 @@ import type { Recording } from "../../core/recording.ts";
 import { blockEndSec, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
 import type { Predictor } from "../predictor.ts";
-import { FILE_PATIENCE_SEC } from "../windows/epocher.ts";
+import { FILE_PATIENCE_SEC } from "../windows/window-cutter.ts";
 import { LivePipeline } from "./pipeline.ts";
 import { RATING_CHANGE } from "./ratings.ts";
 import { CHANGE, type LiveSettings } from "./session.ts";

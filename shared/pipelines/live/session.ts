@@ -1,15 +1,14 @@
 import type { Withheld } from "../../core/estimate.ts";
 import { indices } from "../../core/numbers.ts";
-import { channelNames, type Reconfigure, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
+import { channelNames, eegOf, type Reconfigure, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
 import { CausalCleaner } from "../cleaning/causal.ts";
-import { needsResampling, selectChannels } from "../cleaning/clean-epoch.ts";
+import { needsResampling, selectChannels } from "../cleaning/clean-window.ts";
 import type { Fitter } from "../cleaning/trailing-ica.ts";
 import { monitorRecipe } from "../methods.ts";
 import { liveMismatch, type Predictor } from "../predictor.ts";
-import { type Condition, type JudgedEpoch, judge } from "../windows/condition.ts";
-import type { Epoch } from "../windows/epoch.ts";
-import { eegOf } from "../windows/epoch.ts";
-import { Epocher, LIVE_DEAF_SEC } from "../windows/epocher.ts";
+import { type Condition, type GradedWindow, judge } from "../windows/condition.ts";
+import type { RawWindow } from "../windows/raw-window.ts";
+import { LIVE_DEAF_SEC, WindowCutter } from "../windows/window-cutter.ts";
 import { Display } from "./display.ts";
 import { Estimator, estimateOf, withheld } from "./estimator.ts";
 import type { LiveOutput } from "./outputs.ts";
@@ -30,7 +29,7 @@ export const CHANGE = { reset: "reset", model: "model", refit: "refit", refitMis
 /** The live pipeline from one reset to the next. Nothing in it outlives a reset, which is what lets a replay match. */
 export class Session {
   private readonly source: StreamInfo;
-  private readonly epocher: Epocher;
+  private readonly cutter: WindowCutter;
   private readonly isMoving: (condition: Condition) => boolean;
   private readonly model: { cleaner: CausalCleaner; estimator: Estimator } | null = null;
   private readonly ratings: Reconfigure[] = [];
@@ -45,7 +44,7 @@ export class Session {
   ) {
     const source = eegOf(settings.streams);
     this.source = source;
-    this.epocher = new Epocher(settings.streams, { patienceSec: settings.patienceSec, deafSec: LIVE_DEAF_SEC });
+    this.cutter = new WindowCutter(settings.streams, { patienceSec: settings.patienceSec, deafSec: LIVE_DEAF_SEC });
     this.isMoving = movementTest(settings.streams);
     const mismatch = predictor && liveMismatch(predictor, source);
     this.noModel = { code: "no-model", reason: mismatch?.message ?? "No model is chosen." };
@@ -65,7 +64,7 @@ export class Session {
 
   push(block: SampleBlock): void {
     if (this.monitor && block.streamId === "eeg") this.emit(this.monitor.display.preview(block));
-    for (const epoch of this.epocher.push(block)) this.process(epoch);
+    for (const window of this.cutter.push(block)) this.process(window);
   }
 
   /** The model learns it after the estimate of the second in which it takes effect, so that no estimate waits for it. */
@@ -75,24 +74,24 @@ export class Session {
 
   /** Finishes the whole seconds that were still waiting for motion. */
   end(): void {
-    const epochs = this.epocher.flush();
-    if (epochs.at(-1)?.whole === false) epochs.pop();
-    for (const epoch of epochs) this.process(epoch);
+    const windows = this.cutter.flush();
+    if (windows.at(-1)?.whole === false) windows.pop();
+    for (const window of windows) this.process(window);
   }
 
-  private process(unjudged: Epoch): void {
+  private process(unjudged: RawWindow): void {
     const { model, monitor } = this;
-    const epoch = judge(unjudged, this.source.rateHz);
-    const moving = this.isMoving(epoch.condition);
-    const cleaned = model?.cleaner.push(epoch);
+    const window = judge(unjudged, this.source.rateHz);
+    const moving = this.isMoving(window.condition);
+    const cleaned = model?.cleaner.push(window);
     const outcome =
       model && cleaned
-        ? model.estimator.push(cleaned, moving, this.elapsedSecAt(epoch.endIndex))
-        : withheld(this.faultOfSource(epoch, moving) ?? this.noModel);
-    this.emit(estimateOf(epoch, this.source, this.predictor?.id ?? null, outcome));
-    this.learnRatingsBefore(epoch.endIndex);
+        ? model.estimator.push(cleaned, moving, this.elapsedSecAt(window.endIndex))
+        : withheld(this.faultOfSource(window, moving) ?? this.noModel);
+    this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, outcome));
+    this.learnRatingsBefore(window.endIndex);
     if (!monitor) return;
-    const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(epoch);
+    const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(window);
     for (const output of monitor.display.finish(shown, moving)) this.emit(output);
   }
 
@@ -109,9 +108,9 @@ export class Session {
   }
 
   /** Without a model the signal's own faults are still told, as the verdicts on trials rest on them. */
-  private faultOfSource(epoch: JudgedEpoch, moving: boolean): Withheld | null {
+  private faultOfSource(window: GradedWindow, moving: boolean): Withheld | null {
     const used = { names: channelNames(this.source), sourceChannels: indices(this.source.channels.length) };
-    return faultOf({ ...selectChannels(epoch, used.sourceChannels), dead: [] }, used, moving);
+    return faultOf({ ...selectChannels(window, used.sourceChannels), dead: [] }, used, moving);
   }
 
   /** Records each refit as it takes effect, or that it came too late to. */

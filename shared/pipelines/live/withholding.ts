@@ -1,6 +1,6 @@
 import type { Withheld } from "../../core/estimate.ts";
 import { MOTION_CHANNELS, type StreamInfo, streamOf } from "../../core/stream.ts";
-import type { CleanEpoch } from "../cleaning/clean-epoch.ts";
+import type { CleanWindow } from "../cleaning/clean-window.ts";
 import { MOST_DEAD_SHARE } from "../cleaning/repair.ts";
 import { isLossy } from "../features/history.ts";
 import type { Condition } from "../windows/condition.ts";
@@ -31,25 +31,25 @@ export type UsedChannels = {
 };
 
 /** Why one second is unfit for an estimate, naming the root cause first; null if it is fit. */
-export function faultOf(epoch: CleanEpoch, used: UsedChannels, moving: boolean): Withheld | null {
-  const { condition, contact } = epoch.raw;
+export function faultOf(window: CleanWindow, used: UsedChannels, moving: boolean): Withheld | null {
+  const { condition, contact } = window.raw;
   const namesWhere = (test: (source: number, channel: number) => boolean): string[] =>
     used.names.filter((_, channel) => test(used.sourceChannels[channel], channel));
   const tooMany = (names: readonly string[]): boolean => names.length > MOST_DEAD_SHARE * used.names.length;
 
-  if (!epoch.raw.whole) return { code: "gap", reason: "A gap broke the signal." };
+  if (!window.raw.whole) return { code: "gap", reason: "A gap broke the signal." };
   if (condition.silent || contact.every((grade) => grade === 0)) {
     return { code: "not-worn", reason: "The headset seems not to be worn, or its references have no contact." };
   }
   const poor = namesWhere((source) => contact[source] <= POOR_CONTACT || condition.dead.includes(source));
-  if (tooMany(poor) || epoch.dead.length > 0) {
+  if (tooMany(poor) || window.dead.length > 0) {
     return { code: "poor-contact", reason: `Poor contact at ${poor.join(", ")}.` };
   }
-  if (isLossy(epoch)) return { code: "gap", reason: "Lost samples left too many gaps." };
+  if (isLossy(window)) return { code: "gap", reason: "Lost samples left too many gaps." };
   if (moving) return { code: "movement", reason: "Strong head movement." };
   const noisy = namesWhere(
-    (source, channel) => condition.quality[source] === "noisy" && !epoch.repaired.includes(channel),
+    (source, channel) => condition.quality[source] === "noisy" && !window.repaired.includes(channel),
   );
-  if (epoch.rejected || tooMany(noisy)) return { code: "artefact", reason: "An artefact is too large to repair." };
+  if (window.rejected || tooMany(noisy)) return { code: "artefact", reason: "An artefact is too large to repair." };
   return null;
 }

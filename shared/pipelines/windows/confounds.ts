@@ -1,7 +1,7 @@
 import { indices, mean } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
-import type { JudgedEpoch } from "./condition.ts";
+import type { GradedWindow } from "./condition.ts";
 
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
 const SMOOTHING_SEC = 0.1;
@@ -33,24 +33,24 @@ export class ConfoundMeter {
   }
 
   /** In the order of `CONFOUND_COLUMNS`. Amplitudes are logarithms, so that one jolt does not outweigh the rest. */
-  measure(epoch: JudgedEpoch): number[] {
-    const { accelerationSpread, turningSpread } = epoch.condition;
-    const muscle = epoch.eeg.map((signal) => Math.log1p(this.muscleUv(signal)));
-    const [left, right] = this.besideEyes.map((channel) => epoch.eeg[channel]);
+  measure(window: GradedWindow): number[] {
+    const { accelerationSpread, turningSpread } = window.condition;
+    const muscle = window.eeg.map((signal) => Math.log1p(this.muscleUv(signal)));
+    const [left, right] = this.besideEyes.map((channel) => window.eeg[channel]);
     return [
       Math.log1p(100 * accelerationSpread),
       Math.log1p(100 * turningSpread),
-      ...indices(3).map((axis) => mean(epoch.motion.acceleration[axis] ?? [0])),
+      ...indices(3).map((axis) => mean(window.motion.acceleration[axis] ?? [0])),
       mean(muscle),
       Math.max(...muscle),
       mean(this.temporal.length > 0 ? this.temporal.map((channel) => muscle[channel]) : muscle),
-      Math.log1p(this.blinkUv(epoch)),
+      Math.log1p(this.blinkUv(window)),
       Math.log1p(left && right ? this.slowSwingUv(left, right, -1) : 0),
     ];
   }
 
   /** The slow swing at the forehead; 0 without a frontal electrode. */
-  blinkUv({ eeg }: JudgedEpoch): number {
+  blinkUv({ eeg }: GradedWindow): number {
     const [first, second = first] = this.frontal;
     return this.frontal.length > 0 ? this.slowSwingUv(eeg[first], eeg[second], 1) / 2 : 0;
   }

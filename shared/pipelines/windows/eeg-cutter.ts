@@ -1,11 +1,11 @@
 import { channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
-import type { Epoch } from "./epoch.ts";
+import type { RawWindow } from "./raw-window.ts";
 
-export type EegEpoch = Omit<Epoch, "motion" | "contact">;
+export type EegWindow = Omit<RawWindow, "motion" | "contact">;
 
 /** A straight line stands in for a loss up to this long. A longer one ends the run. */
 const LONGEST_BRIDGE_SEC = 0.1;
-/** An epoch is stretched or shortened within these limits to end at an anchor. */
+/** A window is stretched or shortened within these limits to end at an anchor. */
 const ANCHORED_SEC = { least: 0.25, most: 1.5 };
 
 type Filling = {
@@ -36,7 +36,7 @@ export class EegCutter {
   private anchorIndex = 0;
   private readonly latest: Float64Array;
 
-  /** Epochs start afresh at each of the ascending `anchorsSec`, so that a trial's windows are whole epochs. */
+  /** Windows start afresh at each of the ascending `anchorsSec`, so that a trial's windows are whole windows. */
   constructor(
     private readonly stream: StreamInfo,
     private readonly anchorsSec: readonly number[] = [],
@@ -44,7 +44,7 @@ export class EegCutter {
     this.latest = new Float64Array(stream.channels.length);
   }
 
-  push(block: SampleBlock): EegEpoch[] {
+  push(block: SampleBlock): EegWindow[] {
     if (block.sampleCount === 0) return [];
     const before = this.lastBlock && continuesRun(this.lastBlock, block, this.stream) ? this.lastBlock : null;
     const done = before ? [] : this.endRun();
@@ -55,8 +55,8 @@ export class EegCutter {
     return done;
   }
 
-  /** Gives the unfinished epoch, if there is one. */
-  endRun(): EegEpoch[] {
+  /** Gives the unfinished window, if there is one. */
+  endRun(): EegWindow[] {
     const done = this.filling ? [this.finish(this.filling)] : [];
     this.lastBlock = null;
     this.startsRun = true;
@@ -74,7 +74,7 @@ export class EegCutter {
     return { ...next, firstIndex: next.firstIndex - sampleCount, sampleCount, timeSec, values };
   }
 
-  private take(block: SampleBlock, isBridge: boolean, done: EegEpoch[]): void {
+  private take(block: SampleBlock, isBridge: boolean, done: EegWindow[]): void {
     for (let start = 0; start < block.sampleCount; ) {
       const filling = this.filling ?? this.begin(block, start);
       const count = Math.min(block.sampleCount - start, filling.eeg[0].length - filling.count);
@@ -129,7 +129,7 @@ export class EegCutter {
     );
   }
 
-  private finish({ count, broken, eeg, ...rest }: Filling): EegEpoch {
+  private finish({ count, broken, eeg, ...rest }: Filling): EegWindow {
     this.filling = null;
     return {
       ...rest,

@@ -7,7 +7,7 @@ import { checkProtocol } from "../../../shared/protocols/parse.ts";
 import { planProtocol } from "../../../shared/protocols/plan.ts";
 import { allocate, yokedReading } from "../../../shared/protocols/sham.ts";
 import { compareWithNorms, summariseRun } from "../../../shared/protocols/summary.ts";
-import { SignalLog } from "../../../shared/protocols/verdict.ts";
+import { SignalLog } from "../../../shared/quality/trial.ts";
 import { draft } from "./support.ts";
 
 const estimate = (fields = {}) => ({

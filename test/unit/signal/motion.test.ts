@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { indices, mean } from "../../../shared/core/numbers.ts";
-import { readEpochs } from "../../../shared/pipelines/windows/read-epochs.ts";
+import { readEpochs } from "../../../shared/pipelines/windows/read-raw-windows.ts";
 import { MotionCleaner } from "../../../shared/signal/motion/cleaner.ts";
 import { sliceSignals } from "../../../shared/signal/signals.ts";
 import {

@@ -2,11 +2,11 @@ import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { Recipe } from "../recipe.ts";
-import type { JudgedEpoch } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/condition.ts";
 
-/** An epoch on its way through a recipe's steps. Channels and rate are those of the recipe. */
-export type CleanEpoch = {
-  readonly raw: JudgedEpoch;
+/** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
+export type CleanWindow = {
+  readonly raw: GradedWindow;
   readonly eeg: Signals;
   readonly motion: HeadMotion;
   /** Channels that carry no EEG and have not been repaired. */
@@ -22,7 +22,7 @@ export const sourceChannelsOf = (recipe: Recipe, eeg: StreamInfo): number[] =>
 
 export const needsResampling = (recipe: Recipe, eeg: StreamInfo): boolean => Math.round(eeg.rateHz) !== recipe.rateHz;
 
-export function selectChannels(raw: JudgedEpoch, sourceChannels: readonly number[]): CleanEpoch {
+export function selectChannels(raw: GradedWindow, sourceChannels: readonly number[]): CleanWindow {
   return {
     raw,
     eeg: sourceChannels.map((channel) => raw.eeg[channel]),
@@ -33,15 +33,15 @@ export function selectChannels(raw: JudgedEpoch, sourceChannels: readonly number
   };
 }
 
-/** The epoch with its EEG at another rate. Motion is slow, so it is thinned without a filter. */
-export function withResampled(epoch: CleanEpoch, eeg: Signals): CleanEpoch {
+/** The window with its EEG at another rate. Motion is slow, so it is thinned without a filter. */
+export function withResampled(window: CleanWindow, eeg: Signals): CleanWindow {
   const count = sampleCountOf(eeg);
   const thin = (axes: Signals): Signals =>
     axes.map((axis) => new Float64Array(count).map((_, index) => axis[Math.floor((index * axis.length) / count)]));
   return {
-    ...epoch,
+    ...window,
     eeg,
-    motion: { ...epoch.motion, acceleration: thin(epoch.motion.acceleration), turning: thin(epoch.motion.turning) },
+    motion: { ...window.motion, acceleration: thin(window.motion.acceleration), turning: thin(window.motion.turning) },
   };
 }
 

@@ -2,7 +2,6 @@ import type { Estimate, WithheldCode } from "../core/estimate.ts";
 import { sum } from "../core/numbers.ts";
 import type { TimeRange } from "../core/recording.ts";
 import { blockEndSec, type StreamEvent } from "../core/stream.ts";
-import { PROTOCOL_LIMITS } from "./schema.ts";
 
 export const FAULTS = ["loss", "contact", "movement", "timing"] as const;
 export type Fault = (typeof FAULTS)[number];
@@ -15,7 +14,8 @@ const MOST_ONSET_UNCERTAINTY_SEC = 0.25;
 /** Samples younger than this may still be on their way, so their absence is not yet loss. */
 const DELIVERY_SEC = 0.25;
 const WINDOW_SEC = 1;
-const KEPT_SEC = 2 * PROTOCOL_LIMITS.durationSec;
+/** Twice the longest step that a protocol may have. */
+const KEPT_SEC = 4 * 3600;
 
 /** Whether a stimulus stayed up for the wrong time, or its onset is too vague to cut epochs by. */
 export const isMistimed = (shownSec: number, plannedSec: number | undefined, uncertaintySec: number): boolean =>

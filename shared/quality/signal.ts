@@ -1,6 +1,6 @@
 import type { SignalQuality } from "../core/estimate.ts";
 import { median } from "../core/numbers.ts";
-import type { Signals } from "./signals.ts";
+import type { Signals } from "../signal/signals.ts";
 
 /** One electrode over about a second, unfiltered. */
 type ChannelMeasures = {

@@ -1,12 +1,19 @@
-import { channelNames, MOTION_CHANNELS, type SampleBlock, type StreamInfo, streamOf } from "../../core/stream.ts";
+import {
+  channelNames,
+  eegOf,
+  MOTION_CHANNELS,
+  type SampleBlock,
+  type StreamInfo,
+  streamOf,
+} from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { sampleCountOf } from "../../signal/signals.ts";
-import { EegCutter, type EegEpoch } from "./eeg-cutter.ts";
-import { type Epoch, eegOf, periodSecOf } from "./epoch.ts";
+import { EegCutter, type EegWindow } from "./eeg-cutter.ts";
+import { periodSecOf, type RawWindow } from "./raw-window.ts";
 import { type SideSample, SideStream } from "./side-stream.ts";
 
-export type EpocherOptions = {
-  /** How far the EEG may run ahead of motion or contact before an epoch goes on without them. */
+export type CutterOptions = {
+  /** How far the EEG may run ahead of motion or contact before a window goes on without them. */
   readonly patienceSec?: number;
   /**
    * Motion and contact this soon after the first EEG sample are ignored. Whether they came before or after a reset
@@ -28,10 +35,10 @@ const CONTACT_HOLD_SEC = 5;
 const TICK_SHARE = 0.37;
 const NO_MOTION: HeadMotion = { acceleration: [], turning: [] };
 
-/** Turns blocks into epochs. Streams are joined by time, so neither block size nor order of arrival matters. */
-export class Epocher {
+/** Turns blocks into windows. Streams are joined by time, so neither block size nor order of arrival matters. */
+export class WindowCutter {
   private readonly cutter: EegCutter;
-  private readonly waiting: EegEpoch[] = [];
+  private readonly waiting: EegWindow[] = [];
   private readonly motion: SideStream | undefined;
   private readonly contact: SideStream | undefined;
   private readonly accelerationCount: number;
@@ -41,7 +48,7 @@ export class Epocher {
 
   constructor(
     streams: readonly StreamInfo[],
-    private readonly options: EpocherOptions = {},
+    private readonly options: CutterOptions = {},
   ) {
     const [eeg, motion, contact] = [eegOf(streams), streamOf(streams, "motion"), streamOf(streams, "contact")];
     const sensed = (names: readonly string[]): string[] =>
@@ -54,58 +61,58 @@ export class Epocher {
     this.contact = contact && new SideStream(contact, channelNames(eeg));
   }
 
-  push(block: SampleBlock): Epoch[] {
+  push(block: SampleBlock): RawWindow[] {
     if (block.streamId === "eeg") {
       const { deafSec } = this.options;
       this.hearsFromSec ??= deafSec ? block.timeSec + deafSec + TICK_SHARE * block.periodSec : Number.NEGATIVE_INFINITY;
       this.eegUntilSec = block.timeSec + block.sampleCount * block.periodSec;
-      for (const epoch of this.cutter.push(block)) this.waiting.push(epoch);
+      for (const window of this.cutter.push(block)) this.waiting.push(window);
     } else {
       this[block.streamId]?.push(block);
     }
-    const firstUnready = this.waiting.findIndex((epoch) => !this.isReady(epoch));
+    const firstUnready = this.waiting.findIndex((window) => !this.isReady(window));
     return this.waiting
       .splice(0, firstUnready < 0 ? this.waiting.length : firstUnready)
-      .map((epoch) => this.join(epoch));
+      .map((window) => this.join(window));
   }
 
   /** At the end of the signal, gives what is left. */
-  flush(): Epoch[] {
-    return [...this.waiting.splice(0), ...this.cutter.endRun()].map((epoch) => this.join(epoch));
+  flush(): RawWindow[] {
+    return [...this.waiting.splice(0), ...this.cutter.endRun()].map((window) => this.join(window));
   }
 
-  private isReady(epoch: EegEpoch): boolean {
-    if (this.eegUntilSec - epoch.endSec > (this.options.patienceSec ?? FILE_PATIENCE_SEC)) return true;
+  private isReady(window: EegWindow): boolean {
+    if (this.eegUntilSec - window.endSec > (this.options.patienceSec ?? FILE_PATIENCE_SEC)) return true;
     const covers = (stream: SideStream | undefined, timeSec: number): boolean =>
       !stream || stream.completeUntilSec > timeSec;
-    const halfPeriodSec = periodSecOf(epoch) / 2;
-    return covers(this.motion, epoch.endSec - halfPeriodSec) && covers(this.contact, epoch.startSec + halfPeriodSec);
+    const halfPeriodSec = periodSecOf(window) / 2;
+    return covers(this.motion, window.endSec - halfPeriodSec) && covers(this.contact, window.startSec + halfPeriodSec);
   }
 
-  private join(epoch: EegEpoch): Epoch {
-    const periodSec = periodSecOf(epoch);
-    const tickSec = epoch.startSec + TICK_SHARE * periodSec;
+  private join(window: EegWindow): RawWindow {
+    const periodSec = periodSecOf(window);
+    const tickSec = window.startSec + TICK_SHARE * periodSec;
     const fromSec = (holdSec: number): number => Math.max(tickSec - holdSec, this.hearsFromSec ?? 0);
     const grades = this.contact?.between(fromSec(CONTACT_HOLD_SEC), tickSec).at(-1);
     const moves =
-      this.motion?.between(fromSec(MOTION_HOLD_SEC), tickSec + (sampleCountOf(epoch.eeg) - 1) * periodSec) ?? [];
+      this.motion?.between(fromSec(MOTION_HOLD_SEC), tickSec + (sampleCountOf(window.eeg) - 1) * periodSec) ?? [];
     return {
-      ...epoch,
-      contact: grades?.values ?? epoch.eeg.map(() => Number.NaN),
-      motion: this.motionAtEegSamples(moves, epoch),
+      ...window,
+      contact: grades?.values ?? window.eeg.map(() => Number.NaN),
+      motion: this.motionAtEegSamples(moves, window),
     };
   }
 
-  private motionAtEegSamples(all: readonly SideSample[], epoch: EegEpoch): HeadMotion {
+  private motionAtEegSamples(all: readonly SideSample[], window: EegWindow): HeadMotion {
     const samples = all.filter(({ values }) => values.every(Number.isFinite));
     if (samples.length === 0) return NO_MOTION;
-    const periodSec = periodSecOf(epoch);
-    const positions = samples.map(({ timeSec }) => Math.ceil((timeSec - epoch.startSec) / periodSec - TICK_SHARE));
+    const periodSec = periodSecOf(window);
+    const positions = samples.map(({ timeSec }) => Math.ceil((timeSec - window.startSec) / periodSec - TICK_SHARE));
     const axes = samples[0].values.map((_, axis) =>
       interpolate(
         positions,
         samples.map(({ values }) => values[axis]),
-        sampleCountOf(epoch.eeg),
+        sampleCountOf(window.eeg),
       ),
     );
     return {

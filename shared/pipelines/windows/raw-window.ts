@@ -1,10 +1,8 @@
-import { UserError } from "../../core/errors.ts";
-import { type StreamInfo, streamOf } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
 
 /** About a second of every EEG channel, as it came, with the other streams joined to it by time. */
-export type Epoch = {
+export type RawWindow = {
   readonly segment: number;
   readonly firstIndex: number;
   readonly endIndex: number;
@@ -25,11 +23,5 @@ export type Epoch = {
   readonly contact: readonly number[];
 };
 
-export const periodSecOf = (epoch: Pick<Epoch, "eeg" | "startSec" | "endSec">): number =>
-  (epoch.endSec - epoch.startSec) / sampleCountOf(epoch.eeg);
-
-export function eegOf(streams: readonly StreamInfo[]): StreamInfo {
-  const eeg = streamOf(streams, "eeg");
-  if (eeg && eeg.channels.length > 0) return eeg;
-  throw new UserError("no-eeg", { problem: "There is no EEG in this signal.", remedy: "Choose a recording with EEG." });
-}
+export const periodSecOf = (window: Pick<RawWindow, "eeg" | "startSec" | "endSec">): number =>
+  (window.endSec - window.startSec) / sampleCountOf(window.eeg);

@@ -1,8 +1,9 @@
 import type { Recording } from "../../core/recording.ts";
 import type { StreamEvent } from "../../core/stream.ts";
-import { type JudgedEpoch, judge } from "./condition.ts";
-import { type Epoch, eegOf } from "./epoch.ts";
-import { Epocher, type EpocherOptions } from "./epocher.ts";
+import { eegOf } from "../../core/stream.ts";
+import { type GradedWindow, judge } from "./condition.ts";
+import type { RawWindow } from "./raw-window.ts";
+import { type CutterOptions, WindowCutter } from "./window-cutter.ts";
 
 export type ReadHooks = {
   /** Sees every event as it is read. */
@@ -11,20 +12,23 @@ export type ReadHooks = {
   readonly asWritten?: boolean;
 };
 
-/** A recording's epochs, to its last sample. */
-export async function* readEpochs(
+/** A recording's windows, to its last sample. */
+export async function* readRawWindows(
   recording: Pick<Recording, "streams" | "read">,
-  options: EpocherOptions & ReadHooks,
-): AsyncGenerator<JudgedEpoch> {
-  const epocher = new Epocher(recording.streams, options);
+  options: CutterOptions & ReadHooks,
+): AsyncGenerator<GradedWindow> {
+  const cutter = new WindowCutter(recording.streams, options);
   const { rateHz } = eegOf(recording.streams);
-  const finish = (epoch: Epoch): JudgedEpoch =>
-    judge(options.asWritten ? { ...epoch, eeg: epoch.eeg.map((signal) => signal.map(shortDecimal)) } : epoch, rateHz);
+  const finish = (window: RawWindow): GradedWindow =>
+    judge(
+      options.asWritten ? { ...window, eeg: window.eeg.map((signal) => signal.map(shortDecimal)) } : window,
+      rateHz,
+    );
   for await (const event of recording.read()) {
     options.onEvent?.(event);
-    if (event.kind === "samples") yield* epocher.push(event).map(finish);
+    if (event.kind === "samples") yield* cutter.push(event).map(finish);
   }
-  yield* epocher.flush().map(finish);
+  yield* cutter.flush().map(finish);
 }
 
 /** The decimal of six or seven digits that rounds to this 32-bit value, or else the value itself. */
