@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { commaList } from "../../shared/core/option-fields.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { underHeading } from "./help.ts";
 
@@ -31,11 +32,7 @@ export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGE
   };
 }
 
-export const commaList = (text: string): string[] =>
-  text
-    .split(",")
-    .map((item) => item.trim())
-    .filter((item) => item !== "");
+export { commaList };
 
 /** A multiple of real time; `max` is infinite. */
 export const speed = (text: string): number => (text === "max" ? Number.POSITIVE_INFINITY : positiveNumber(text));

@@ -1,0 +1,75 @@
+// A part (a source, method, learner or protocol step) states its options once, as a zod object. The command line's
+// flags (electron/cli/schema-options.ts) and the app's forms (renderer/ui/options-form.tsx) are generated from it.
+
+import { z } from "zod";
+
+/** What `.meta()` says about an option. An option without a label gets neither a flag nor a form field. */
+type OptionMeta = {
+  label?: string;
+  /** Shown under the form field and in `--help`. It must therefore not name a flag or a control. */
+  help?: string;
+  /** Such as "s" or "Hz". */
+  unit?: string;
+  /** Such as "--window <seconds>". The default is the key in kebab case. With false, the option has no flag. */
+  flag?: string | false;
+  /** With false, the option has no form field. */
+  form?: false;
+  /** What the form calls each choice. The default is the choice itself. */
+  choiceLabels?: Readonly<Record<string, string>>;
+};
+
+declare module "zod" {
+  interface GlobalMeta extends OptionMeta {}
+}
+
+/** One option, as plain data that can cross the contract. */
+export type OptionField = Readonly<OptionMeta> & {
+  readonly key: string;
+  readonly label: string;
+  /** The type of the value or, in a list, of each item. */
+  readonly type: "number" | "integer" | "string" | "boolean";
+  readonly isList: boolean;
+  readonly isRequired: boolean;
+  readonly choices?: readonly (string | number)[];
+  readonly default?: unknown;
+  readonly min?: number;
+  readonly max?: number;
+};
+
+type JsonSchema = z.core.JSONSchema.JSONSchema & OptionMeta;
+
+const FIELD_TYPES = ["number", "integer", "string", "boolean"] as const;
+
+/** The labelled options of a schema, in their order. */
+export function optionFields(schema: z.ZodObject): OptionField[] {
+  const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+  return Object.entries(properties as Record<string, JsonSchema>).flatMap(([key, property]) => {
+    const { label, help, unit, flag, form, choiceLabels } = property;
+    if (label === undefined) return [];
+    const isList = property.type === "array";
+    const item = isList ? (property.items as JsonSchema) : property;
+    const type = FIELD_TYPES.find((known) => known === item.type);
+    if (!type) throw new Error(`The option "${key}" must be a number, choice, boolean or text, or a list of these.`);
+    return {
+      ...{ key, label, help, unit, flag, form, choiceLabels, type, isList },
+      isRequired: required.includes(key),
+      choices: item.enum as OptionField["choices"],
+      default: property.default,
+      min: item.minimum,
+      max: item.maximum,
+    };
+  });
+}
+
+/** The items of a list that is typed as "A, B, C". */
+export const commaList = (text: string): string[] =>
+  text
+    .split(",")
+    .map((item) => item.trim())
+    .filter((item) => item !== "");
+
+/** The value that typed text stands for. The schema has yet to check it. */
+export function valueOfText({ type, isList }: OptionField, text: string): unknown {
+  const itemOf = (item: string): unknown => (type === "string" ? item : item.trim() === "" ? Number.NaN : Number(item));
+  return isList ? commaList(text).map(itemOf) : itemOf(text);
+}
