@@ -7,8 +7,8 @@ import type { JsonObject } from "./json.ts";
 export const STREAM_KINDS = ["eeg", "motion", "contact", "ecg", "ppg", "eda", "heartbeats", "other"] as const;
 export type StreamKind = (typeof STREAM_KINDS)[number];
 
-/** Each has its own rate and indices. A source has at most one of each, and always `eeg`. */
-export type StreamId = "eeg" | "motion" | "contact";
+/** Unique within a source or recording. The first stream of a kind has the kind as its id: "ecg", then "ecg-2". */
+export type StreamId = string;
 
 export type Unit = "uV" | "g" | "rad/s" | "uT" | "quaternion" | "count" | "grade" | (string & {});
 
@@ -24,7 +24,10 @@ export type StreamInfo = {
   readonly kind: StreamKind;
   /** What the device or file calls the stream, where it has a name. */
   readonly name?: string;
-  /** Nominal. The true rate is in each block's `periodSec`. */
+  /**
+   * The nominal rate. The true rate is in each block's `periodSec`. As in LSL, 0 means an irregular stream such as
+   * heartbeats, in which each block holds one sample and has a `periodSec` of 0.
+   */
   readonly rateHz: number;
   readonly channels: readonly Channel[];
 };
@@ -119,6 +122,16 @@ export function eegOf(streams: readonly StreamInfo[]): StreamInfo {
   if (eeg && eeg.channels.length > 0) return eeg;
   throw new UserError("no-eeg", { problem: "There is no EEG in this signal.", remedy: "Choose a recording with EEG." });
 }
+
+/** The id for one more stream of a kind: the kind itself if that id is free, then "ecg-2", "ecg-3" and so on. */
+export function nextStreamId(streams: readonly Pick<StreamInfo, "id">[], kind: StreamKind): StreamId {
+  let id: StreamId = kind;
+  for (let number = 2; streams.some((stream) => stream.id === id); number++) id = `${kind}-${number}`;
+  return id;
+}
+
+/** The stream whose first sample is time 0 of a recording: the EEG, or the first stream if there is no EEG. */
+export const mainStream = (streams: readonly StreamInfo[]): StreamInfo => streamOf(streams, "eeg") ?? streams[0];
 
 export const channelNames = (stream: StreamInfo): string[] => stream.channels.map((channel) => channel.name);
 

@@ -81,7 +81,7 @@ class Moments {
 }
 
 type Pass = {
-  readonly moments: Partial<Record<StreamInfo["id"], Moments>>;
+  readonly moments: Record<string, Moments>;
   readonly markers: Marker[];
   readonly gaps: RecordingSummary["gaps"][number][];
   durationSec: number;

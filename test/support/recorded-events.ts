@@ -110,3 +110,18 @@ export const wrongBlocks = (blocks: readonly SampleBlock[]) =>
   blocks.filter(({ values, sampleCount, firstIndex }) =>
     values.some((value, at) => value !== valueAt(Math.floor(at / sampleCount), firstIndex + (at % sampleCount))),
   );
+
+export const BODY_STREAMS: StreamInfo[] = [
+  { id: "ecg", kind: "ecg", name: "Chest strap", rateHz: 130, channels: [{ name: "ECG", unit: "uV" }] },
+  { id: "ecg-2", kind: "ecg", rateHz: 256, channels: [{ name: "ECG II", unit: "mV" }] },
+  { id: "eda", kind: "eda", rateHz: 4, channels: [{ name: "EDA", unit: "uS" }] },
+  { id: "heartbeats", kind: "heartbeats", rateHz: 0, channels: [{ name: "RR", unit: "ms" }] },
+  { id: "other", kind: "other", rateHz: 1, channels: [{ name: "Temp", unit: "degC" }] },
+];
+
+/** One second of a stream. An irregular stream has one sample in it. */
+export function secondOf(stream: StreamInfo, second: number): SampleBlock[] {
+  if (stream.rateHz > 0) return [blockAt(stream, second * stream.rateHz, stream.rateHz)];
+  const timeSec = second + 0.25 + (second % 3) / 8;
+  return [{ ...blockAt(stream, second, 1), timeSec, periodSec: 0, arrivalTimeSec: timeSec }];
+}

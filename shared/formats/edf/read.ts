@@ -1,7 +1,7 @@
 import type { ByteSource } from "../../core/bytes.ts";
 import { messageOf } from "../../core/errors.ts";
 import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts";
-import type { Gap, Marker, SampleBlock, StreamEvent, StreamId, StreamInfo } from "../../core/stream.ts";
+import type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo, StreamKind } from "../../core/stream.ts";
 import { emotivBaseName, type ListedMarker, readCompanions } from "../emotiv/companions.ts";
 import { type Format, type InputFile, type RecordingFile, warnOnce } from "../format.ts";
 import { MotionScale } from "../motion.ts";
@@ -29,7 +29,7 @@ type Track = {
   readonly converter?: () => (block: SampleBlock) => SampleBlock;
 };
 
-function plainTrack(file: ScannedFile, id: StreamId, group: SignalGroup): Track {
+function plainTrack(file: ScannedFile, id: StreamKind, group: SignalGroup): Track {
   const channels = group.signals.map(({ label, unit }) => ({ name: label, unit: id === "contact" ? "grade" : unit }));
   return { file, group, stream: { id, kind: id, rateHz: group.rateHz, channels } };
 }

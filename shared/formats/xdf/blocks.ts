@@ -56,6 +56,7 @@ export function guessBlockRows(
 ): BlockRow[] | undefined {
   const stride = STAMP_BYTES + 4 * channels.length;
   if (!allStamped(chunk, stride)) return undefined;
+  const periodSec = rateHz > 0 ? 1 / rateHz : 0;
   const rows: { -readonly [Key in keyof BlockRow]: BlockRow[Key] }[] = [];
   let [nextIndex, nextSec] = Number.isNaN(after.nextSec)
     ? [0, zeroSec]
@@ -64,12 +65,12 @@ export function guessBlockRows(
     const timeSec = chunk.view.getFloat64(at + 1, true);
     const skipped = Math.max(0, Math.round((timeSec - nextSec) * rateHz));
     if (!Number.isSafeInteger(nextIndex + skipped)) return undefined;
-    if (rows.length === 0 || skipped > 0) {
+    if (rows.length === 0 || skipped > 0 || rateHz === 0) {
       const place = { stream: chunk.streamNumber, segment: after.segment, firstIndex: nextIndex + skipped, timeSec };
-      rows.push({ ...place, sampleCount: 0, periodSec: 1 / rateHz, arrivalSec: Number.NaN, valuesCheck: undefined });
+      rows.push({ ...place, sampleCount: 0, periodSec, arrivalSec: Number.NaN, valuesCheck: undefined });
     }
     rows[rows.length - 1].sampleCount++;
-    [nextIndex, nextSec] = [nextIndex + skipped + 1, timeSec + 1 / rateHz];
+    [nextIndex, nextSec] = [nextIndex + skipped + 1, timeSec + periodSec];
   }
   return rows;
 }

@@ -9,7 +9,7 @@ import {
 } from "../../core/stream.ts";
 import { type BlockRow, guessBlockRows, readBlockRows, readValues } from "./blocks.ts";
 import { TAG } from "./chunks.ts";
-import { checkOf, isDraft, recordSchema, STREAM_NUMBER } from "./layout.ts";
+import { checkOf, isDraft, numberSignals, recordSchema, STREAM_NUMBER } from "./layout.ts";
 import { readTextSamples } from "./samples.ts";
 import { type Chunk, DAMAGE } from "./scan.ts";
 
@@ -40,13 +40,15 @@ export class XdfDecoder {
   guessed = false;
   private readonly cursors = new Map<StreamId, Cursor>();
   private readonly drafts = new Map<number, Marker>();
+  private readonly signals: ReadonlyMap<number, StreamInfo>;
   private rows: BlockRow[] | "lost" | undefined;
 
   /** `zeroSec` is the file's time of the first EEG sample. */
   constructor(
-    private readonly streams: readonly StreamInfo[],
+    streams: readonly StreamInfo[],
     private readonly zeroSec: number,
   ) {
+    this.signals = numberSignals(streams);
     for (const { id } of streams) {
       this.cursors.set(id, { nextIndex: 0, nextSec: Number.NaN, segment: 0, gaps: [] });
     }
@@ -57,7 +59,7 @@ export class XdfDecoder {
     this.rows = undefined;
     if (chunk.tag === DAMAGE) this.reportDamage(chunk);
     if (chunk.tag !== TAG.samples || chunk.streamNumber === STREAM_NUMBER.labels) return;
-    const stream = this.streams.find(({ id }) => STREAM_NUMBER[id] === chunk.streamNumber);
+    const stream = this.signals.get(chunk.streamNumber);
     if (stream) this.pushSamples(chunk, stream, rows, events);
     else if (chunk.streamNumber !== STREAM_NUMBER.blocks) this.pushRecords(chunk, events);
     else {

@@ -1,7 +1,7 @@
 // The start and end of a Circumplex recording.
 import { type ByteSource, concatBytes } from "../../core/bytes.ts";
 import { refuseNewerVersion, UserError } from "../../core/errors.ts";
-import type { StreamInfo } from "../../core/stream.ts";
+import type { StreamInfo, StreamKind } from "../../core/stream.ts";
 import { encodeChunk, encodeStreamChunk, MAGIC, type StreamLayout, TAG } from "./chunks.ts";
 import {
   BLOCK_COLUMNS,
@@ -9,8 +9,10 @@ import {
   type Description,
   descriptionSchema,
   layoutsOf,
+  numberSignals,
   RECORDING_VERSION,
   STREAM_NUMBER,
+  versionFor,
 } from "./layout.ts";
 import { contentOf, scanChunks } from "./scan.ts";
 import { childrenOf, encodeInfo, parseInfo, textOf, type XmlTree } from "./xml.ts";
@@ -19,7 +21,17 @@ import { childrenOf, encodeInfo, parseInfo, textOf, type XmlTree } from "./xml.t
 export type Tally = { readonly sampleCount: number; readonly firstSec: number; readonly lastSec: number };
 export type Tallies = ReadonlyMap<number, Tally>;
 
-const SIGNAL_NAMES = { eeg: ["EEG", "EEG"], motion: ["Motion", "Mocap"], contact: ["Contact", "Quality"] } as const;
+/** The default name and the LSL content type of each kind of signal. */
+const SIGNAL_NAMES: Readonly<Record<StreamKind, readonly [name: string, type: string]>> = {
+  eeg: ["EEG", "EEG"],
+  motion: ["Motion", "Mocap"],
+  contact: ["Contact", "Quality"],
+  ecg: ["ECG", "ECG"],
+  ppg: ["PPG", "PPG"],
+  eda: ["EDA", "EDA"],
+  heartbeats: ["Heartbeats", "RR"],
+  other: ["Other", "Misc"],
+};
 const SOURCE_PREFIX = "circumplex-recording-";
 const HEADERS_WITHIN_BYTES = 2 ** 22;
 
@@ -31,14 +43,15 @@ function ownElement(description: Description): XmlTree {
     /[^ -~]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
-  return { format_version: RECORDING_VERSION, description: json, check: textCheck(`${RECORDING_VERSION}${json}`) };
+  const version = versionFor(description.streams);
+  return { format_version: version, description: json, check: textCheck(`${version}${json}`) };
 }
 
-function signalDetails({ id, channels }: StreamInfo, { origin }: Description): XmlTree {
+function signalDetails({ kind, channels }: StreamInfo, { origin }: Description): XmlTree {
   const channel = channels.map(({ name, unit }) => ({
     label: name,
     unit: unit === "uV" ? "microvolts" : unit,
-    type: id === "eeg" ? "EEG" : "Misc",
+    type: kind === "motion" || kind === "contact" ? "Misc" : SIGNAL_NAMES[kind][1],
   }));
   return {
     channels: { channel },
@@ -63,9 +76,11 @@ export function encodeHeaders(description: Description): Uint8Array {
   return concatBytes([
     MAGIC,
     encodeChunk(TAG.fileHeader, encodeInfo({ version: "1.0", datetime: description.clockZeroAt, circumplex })),
-    ...description.streams.map((stream) =>
-      header(STREAM_NUMBER[stream.id], SIGNAL_NAMES[stream.id], stream.rateHz, signalDetails(stream, description)),
-    ),
+    ...[...numberSignals(description.streams)].map(([number, stream]) => {
+      const [kindName, type] = SIGNAL_NAMES[stream.kind];
+      const name = stream.name ?? (stream.id === stream.kind ? kindName : stream.id);
+      return header(number, [name, type], stream.rateHz, signalDetails(stream, description));
+    }),
     header(STREAM_NUMBER.labels, ["Markers", "Markers"], 0, named("label")),
     header(STREAM_NUMBER.events, ["Events", "JSON"], 0, named("json", "check")),
     header(STREAM_NUMBER.predictions, ["Predictions", "JSON"], 0, named("json", "check")),
@@ -116,8 +131,7 @@ function parseDescription(own: XmlTree, fileName: string): Description | undefin
   refuseNewerVersion(`"${fileName}"`, Number(version) || 0, RECORDING_VERSION);
   if (textCheck(version + json) !== textOf(own, "check")) return undefined;
   try {
-    const description = descriptionSchema.parse(JSON.parse(json));
-    return { ...description, streams: description.streams.map((stream) => ({ ...stream, kind: stream.id })) };
+    return descriptionSchema.parse(JSON.parse(json));
   } catch {
     return undefined;
   }

@@ -1,20 +1,27 @@
 // How a Circumplex recording uses XDF. docs/stored-formats.md describes it for other programs.
 import * as z from "zod";
-import type { Marker, Origin, StreamId, StreamInfo } from "../../core/stream.ts";
+import { type Marker, type Origin, STREAM_KINDS, type StreamInfo, streamOf } from "../../core/stream.ts";
 import type { StreamLayout } from "./chunks.ts";
 
-export const RECORDING_VERSION = 1;
+export const RECORDING_VERSION = 2;
 export const MAX_CHANNELS = 4096;
 
-export const STREAM_NUMBER = {
-  eeg: 1,
-  motion: 2,
-  contact: 3,
-  labels: 4,
-  events: 5,
-  predictions: 6,
-  blocks: 7,
-} as const;
+export const STREAM_NUMBER = { labels: 4, events: 5, predictions: 6, blocks: 7 } as const;
+/** These signals have the stream numbers 1 to 3, and are all that version 1 can hold. */
+const VERSION_1_IDS: readonly string[] = ["eeg", "motion", "contact"];
+
+/** The signals by their stream numbers in the file. Signals that version 1 lacks count from 8, in the order given. */
+export function numberSignals(streams: readonly StreamInfo[]): Map<number, StreamInfo> {
+  let lastNumber: number = STREAM_NUMBER.blocks;
+  return new Map(streams.map((stream) => [VERSION_1_IDS.indexOf(stream.id) + 1 || ++lastNumber, stream]));
+}
+
+/** The oldest version that can hold these streams, so that older programs can open as many files as possible. */
+export const versionFor = (streams: readonly StreamInfo[]): number =>
+  streamOf(streams, "eeg") &&
+  streams.every(({ id, kind, rateHz }) => VERSION_1_IDS.includes(id) && kind === id && rateHz > 0)
+    ? 1
+    : 2;
 
 /** A row of the Blocks stream describes one block of the samples chunk that follows. Its time is the block's. */
 export const BLOCK_COLUMNS = [
@@ -38,8 +45,8 @@ export type Description = {
 
 export function layoutsOf(streams: readonly StreamInfo[]): Map<number, StreamLayout> {
   const layouts = new Map<number, StreamLayout>();
-  for (const { id, channels } of streams) {
-    layouts.set(STREAM_NUMBER[id], { channelCount: channels.length, format: "float32" });
+  for (const [number, { channels }] of numberSignals(streams)) {
+    layouts.set(number, { channelCount: channels.length, format: "float32" });
   }
   return layouts
     .set(STREAM_NUMBER.labels, { channelCount: 1, format: "string" })
@@ -63,20 +70,27 @@ export const wordsOf = (values: Float32Array): Uint32Array =>
 /** A marker stored at a key press, before its text is known. The next marker at the same time replaces it. */
 export const isDraft = (marker: Marker): boolean => marker.data?.draft === true;
 
-const streamId = z.enum(["eeg", "motion", "contact"] satisfies StreamId[]);
+const streamId = z.string().min(1);
 const jsonObject = z.record(z.string(), z.any());
 
 export const descriptionSchema = z.object({
   origin: z.looseObject({ name: z.string(), simulated: z.boolean() }),
   streams: z
     .array(
-      z.looseObject({
-        id: streamId,
-        rateHz: z.number().positive(),
-        channels: z.array(z.looseObject({ name: z.string(), unit: z.string() })).max(MAX_CHANNELS),
-      }),
+      z
+        .looseObject({
+          id: streamId,
+          kind: z.string().optional(),
+          rateHz: z.number().nonnegative(),
+          channels: z.array(z.looseObject({ name: z.string(), unit: z.string() })).max(MAX_CHANNELS),
+        })
+        // Version 1 may lack the kind, which is then the id. A kind that this program does not know is read as "other".
+        .transform((stream) => ({
+          ...stream,
+          kind: STREAM_KINDS.find((kind) => kind === (stream.kind ?? stream.id)) ?? "other",
+        })),
     )
-    .refine((streams) => streams.some(({ id }) => id === "eeg")),
+    .min(1),
   clockZeroAt: z.string().optional(),
 });
 

@@ -1,6 +1,6 @@
 import type { ByteSource } from "../../core/bytes.ts";
 import type { Recording, TimeRange } from "../../core/recording.ts";
-import type { Origin, StreamEvent, StreamInfo } from "../../core/stream.ts";
+import { mainStream, type Origin, type StreamEvent, type StreamInfo } from "../../core/stream.ts";
 import { MAGIC, TAG } from "./chunks.ts";
 import { XdfDecoder } from "./decoder.ts";
 import { type Description, layoutsOf, STREAM_NUMBER } from "./layout.ts";
@@ -19,12 +19,13 @@ export async function openOwnRecording(source: ByteSource, description: Descript
 /** If the first samples are damaged, the time at which they were due. */
 async function firstSampleSec(source: ByteSource, streams: readonly StreamInfo[]): Promise<number> {
   const decoder = new XdfDecoder(streams, 0);
+  const { id } = mainStream(streams);
   let guessedSec: number | undefined;
   for await (const chunks of scanChunks(source, { layouts: layoutsOf(streams) })) {
     for (const chunk of chunks) {
       const events: StreamEvent[] = [];
       decoder.push(chunk, events);
-      const block = events.find((event) => event.kind === "samples" && event.streamId === "eeg");
+      const block = events.find((event) => event.kind === "samples" && event.streamId === id);
       if (block?.kind !== "samples") continue;
       if (!decoder.guessed) return block.timeSec - block.firstIndex * block.periodSec;
       guessedSec ??= block.timeSec;

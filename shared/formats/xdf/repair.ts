@@ -1,7 +1,8 @@
 import type { ByteSource } from "../../core/bytes.ts";
+import { mainStream } from "../../core/stream.ts";
 import { MAGIC, type StreamLayout, TAG } from "./chunks.ts";
 import { addTally, encodeFooters, readDescription, type Tally } from "./headers.ts";
-import { layoutsOf, STREAM_NUMBER } from "./layout.ts";
+import { layoutsOf, numberSignals, STREAM_NUMBER } from "./layout.ts";
 import { forEachSample, readTextSamples } from "./samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "./scan.ts";
 
@@ -23,7 +24,9 @@ export async function planRepair(source: ByteSource): Promise<Repair | undefined
       addTally(tallies, chunk.streamNumber, tallyOf(chunk, layouts.get(chunk.streamNumber) as StreamLayout));
     }
   }
-  const { firstSec = 0, lastSec = 0 } = tallies.get(STREAM_NUMBER.eeg) ?? {};
+  const main = mainStream(description.streams);
+  const [mainNumber] = [...numberSignals(description.streams)].find(([, stream]) => stream === main) ?? [0];
+  const { firstSec = 0, lastSec = 0 } = tallies.get(mainNumber) ?? {};
   const footers = encodeFooters(description.streams, tallies, source.byteCount - keptBytes);
   return { keptBytes, footers, durationSec: lastSec - firstSec };
 }

@@ -3,7 +3,7 @@ import type { TimeRange } from "../../core/recording.ts";
 import { type SampleBlock, type StreamEvent, type StreamInfo, streamOf } from "../../core/stream.ts";
 import { MAGIC, STAMP_BYTES, TAG } from "./chunks.ts";
 import { readRecords } from "./decoder.ts";
-import { layoutsOf, STREAM_NUMBER } from "./layout.ts";
+import { layoutsOf, numberSignals, STREAM_NUMBER } from "./layout.ts";
 import { readTextSamples } from "./samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "./scan.ts";
 
@@ -16,7 +16,7 @@ function eventEndSec(event: Timed, streams: readonly StreamInfo[]): number {
   if (event.kind === "samples") return event.timeSec + event.sampleCount * event.periodSec;
   if (event.kind === "marker") return event.timeSec + event.durationSec;
   if (event.kind !== "gap") return event.timeSec;
-  return event.timeSec + event.lostSampleCount / (streamOf(streams, event.streamId)?.rateHz ?? 1);
+  return event.timeSec + event.lostSampleCount / (streamOf(streams, event.streamId)?.rateHz || 1);
 }
 
 export const touches = (event: Timed, streams: readonly StreamInfo[], range: TimeRange): boolean =>
@@ -34,7 +34,11 @@ export class SeekIndexer {
   readonly spans = [spanFrom(MAGIC.length)];
   private isAfterDamage = false;
 
-  constructor(private readonly streams: readonly StreamInfo[]) {}
+  private readonly signals: ReadonlyMap<number, StreamInfo>;
+
+  constructor(private readonly streams: readonly StreamInfo[]) {
+    this.signals = numberSignals(streams);
+  }
 
   add(chunk: Chunk): void {
     const { spans } = this;
@@ -47,7 +51,8 @@ export class SeekIndexer {
     if (chunk.tag === DAMAGE || chunk.tag === TAG.boundary) this.isAfterDamage = chunk.tag === DAMAGE;
     const span = spans[spans.length - 1];
     span.endOffset = chunk.endOffset;
-    if (chunk.tag === TAG.samples && chunk.sampleCount > 0) cover(span, chunk, this.streams);
+    if (chunk.tag === TAG.samples && chunk.sampleCount > 0)
+      cover(span, chunk, this.signals.get(chunk.streamNumber), this.streams);
   }
 }
 
@@ -64,13 +69,12 @@ function widen(span: Span, startSec: number, endSec: number): void {
   if (endSec > span.endSec) span.endSec = endSec;
 }
 
-function cover(span: Span, chunk: Chunk, streams: readonly StreamInfo[]): void {
-  const stream = streams.find(({ id }) => STREAM_NUMBER[id] === chunk.streamNumber);
+function cover(span: Span, chunk: Chunk, stream: StreamInfo | undefined, streams: readonly StreamInfo[]): void {
   if (stream) {
     const lastAt = chunk.end - STAMP_BYTES - 4 * stream.channels.length;
     if (lastAt < chunk.start) return;
     const [firstSec, lastSec] = [chunk.start, lastAt].map((at) => chunk.view.getFloat64(at + 1, true));
-    widen(span, firstSec, lastSec + 2 / stream.rateHz);
+    widen(span, firstSec, lastSec + 2 / (stream.rateHz || 1));
   } else if (chunk.streamNumber === STREAM_NUMBER.events) {
     for (const event of readRecords(chunk)) if (event) widen(span, event.timeSec, eventEndSec(event, streams));
   } else if (chunk.streamNumber === STREAM_NUMBER.predictions) {

@@ -1,9 +1,18 @@
 import { concatBytes, viewOf } from "../../core/bytes.ts";
 import type { Recording } from "../../core/recording.ts";
-import { blockEndSec, type SampleBlock, type StreamEvent, type StreamId } from "../../core/stream.ts";
+import { blockEndSec, mainStream, type SampleBlock, type StreamEvent, type StreamId } from "../../core/stream.ts";
 import { BOUNDARY, encodeChunk, encodeStreamChunk, STAMP_BYTES, STAMPED, TAG, varlen } from "./chunks.ts";
 import { addTally, encodeFooters, encodeHeaders, type Tallies, type Tally } from "./headers.ts";
-import { BLOCK_COLUMNS, checkOf, type Description, isDraft, layoutsOf, STREAM_NUMBER, wordsOf } from "./layout.ts";
+import {
+  BLOCK_COLUMNS,
+  checkOf,
+  type Description,
+  isDraft,
+  layoutsOf,
+  numberSignals,
+  STREAM_NUMBER,
+  wordsOf,
+} from "./layout.ts";
 
 /** Bytes to append, and the footers' counts once they have been. */
 export type Appendage = { readonly bytes: Uint8Array; readonly tallies: Tallies };
@@ -13,8 +22,6 @@ type JsonEvent = Exclude<StreamEvent, SampleBlock>;
 
 const BOUNDARY_EVERY_SEC = 10;
 const BATCH_SEC = 1;
-/** Motion goes first, so that a reader has it by the time it meets the EEG of the same moment. */
-const STREAM_ORDER: readonly StreamId[] = ["contact", "motion", "eeg"];
 const utf8 = new TextEncoder();
 
 /** Turns events into the chunks of one file. In it, each stream's indices count from its first stored sample. */
@@ -59,10 +66,14 @@ export class XdfWriter {
     };
     addEach(STREAM_NUMBER.events, records.filter(({ kind }) => kind !== "estimate").map(jsonSample));
     addEach(STREAM_NUMBER.labels, records.flatMap(labelSample));
-    for (const id of STREAM_ORDER) {
+    // The EEG has the lowest number and goes last, so that a reader already has the motion of the same moment.
+    for (const [number, { id }] of [...numberSignals(this.description.streams)].sort(([a], [b]) => b - a)) {
       const own = blocks.filter(({ streamId }) => streamId === id);
-      addEach(STREAM_NUMBER.blocks, own.map(blockRow));
-      if (own.length > 0) add(STREAM_NUMBER[id], own.map(blockSamples), tallyOf(own));
+      addEach(
+        STREAM_NUMBER.blocks,
+        own.map((block) => blockRow(block, number)),
+      );
+      if (own.length > 0) add(number, own.map(blockSamples), tallyOf(own));
     }
     addEach(STREAM_NUMBER.predictions, records.filter(({ kind }) => kind === "estimate").map(jsonSample));
     return { bytes: concatBytes(chunks), tallies };
@@ -126,12 +137,12 @@ function jsonSample(event: JsonEvent): Stamped {
 const labelSample = (event: JsonEvent): Stamped[] =>
   event.kind === "marker" && !isDraft(event) ? [textSample(event.timeSec, [utf8.encode(event.label)])] : [];
 
-function blockRow(block: SampleBlock): Stamped {
+function blockRow(block: SampleBlock, streamNumber: number): Stamped {
   const { timeSec, segment, firstIndex, sampleCount, periodSec, arrivalTimeSec = Number.NaN } = block;
-  const [stream, valuesCheck] = [STREAM_NUMBER[block.streamId], checkOf(wordsOf(block.values))];
+  const valuesCheck = checkOf(wordsOf(block.values));
   const row = Float64Array.of(
     timeSec,
-    stream,
+    streamNumber,
     segment,
     firstIndex,
     sampleCount,
@@ -167,6 +178,7 @@ function blockSamples({ values, sampleCount, timeSec, periodSec }: SampleBlock):
 export async function* encodeXdf(recording: Recording): AsyncGenerator<Uint8Array> {
   const { origin, streams, startedAt } = recording;
   const writer = new XdfWriter({ origin, streams, clockZeroAt: startedAt });
+  const mainId = mainStream(streams).id;
   let tallies: Tallies = new Map();
   let batch: StreamEvent[] = [];
   let batchSec = 0;
@@ -178,7 +190,7 @@ export async function* encodeXdf(recording: Recording): AsyncGenerator<Uint8Arra
   yield writer.headers();
   for await (const event of recording.read()) {
     batch.push(event);
-    if (event.kind === "samples" && event.streamId === "eeg") batchSec += event.sampleCount * event.periodSec;
+    if (event.kind === "samples" && event.streamId === mainId) batchSec += event.sampleCount * event.periodSec;
     if (batchSec >= BATCH_SEC) yield flush();
   }
   yield flush();

@@ -67,7 +67,7 @@ export class WindowCutter {
       this.hearsFromSec ??= deafSec ? block.timeSec + deafSec + TICK_SHARE * block.periodSec : Number.NEGATIVE_INFINITY;
       this.eegUntilSec = block.timeSec + block.sampleCount * block.periodSec;
       for (const window of this.cutter.push(block)) this.waiting.push(window);
-    } else {
+    } else if (block.streamId === "motion" || block.streamId === "contact") {
       this[block.streamId]?.push(block);
     }
     const firstUnready = this.waiting.findIndex((window) => !this.isReady(window));

@@ -1,4 +1,4 @@
-// Files that version 1 wrote. They are never made again: every later release must read them as they are.
+// Files that released versions wrote. They are never made again: every later release must read them as they are.
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -8,7 +8,16 @@ import { Library } from "../../../electron/storage/library/library.ts";
 import { listRecordings } from "../../../electron/storage/library/recordings.ts";
 import { readAddedMarkers } from "../../../electron/storage/review/added-markers.ts";
 import { projectRoot } from "../../support/outside.ts";
-import { blockAt, eegStream, MOTION, markerAt, ORIGIN, readXdfFile } from "../../support/recorded-events.ts";
+import {
+  BODY_STREAMS,
+  blockAt,
+  eegStream,
+  MOTION,
+  markerAt,
+  ORIGIN,
+  readXdfFile,
+  secondOf,
+} from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
 const stored = (name: string) => join(projectRoot, "test/fixtures/stored", name);
@@ -84,4 +93,12 @@ it("a library of a later version is refused", async () => {
   writeFileSync(join(library.folder, "library.json"), '{ "version": 2 }');
   await expect(library.prepare()).rejects.toMatchObject({ code: "newer-version" });
   await expect(library.createStudy("New")).rejects.toMatchObject({ code: "newer-version" });
+});
+
+it("a recording of version 2 opens whole", async () => {
+  const { recording, blocks, warnings } = await readXdfFile(stored("recording-v2.xdf"));
+  expect(recording.streams).toEqual([eegStream(128, ["O1", "O2"]), ...BODY_STREAMS]);
+  expect(warnings).toEqual([]);
+  for (const stream of recording.streams)
+    expect(blocks.filter(({ streamId }) => streamId === stream.id)).toEqual(secondOf(stream, 0));
 });

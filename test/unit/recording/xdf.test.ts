@@ -99,7 +99,7 @@ describe("a recording read back", () => {
 
   it("is refused if a newer release wrote it", async () => {
     const header = Buffer.from(new XdfWriter({ origin: ORIGIN, streams: STREAMS }).headers()).toString("latin1");
-    const newer = Buffer.from(header.replaceAll("<format_version>1<", "<format_version>2<"), "latin1");
+    const newer = Buffer.from(header.replaceAll("<format_version>1<", "<format_version>3<"), "latin1");
     await expect(readXdfBytes(newer)).rejects.toMatchObject({ code: "newer-version" });
   });
 });

@@ -2,7 +2,7 @@
 import { electrodeName } from "../../../core/electrodes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { ReadOptions } from "../../../core/recording.ts";
-import { type Channel, MOTION_CHANNELS, type StreamId, type StreamInfo } from "../../../core/stream.ts";
+import { type Channel, MOTION_CHANNELS, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
 import { STANDARD_GRAVITY } from "../../bids/motion.ts";
 import { chooseChannels, microvoltsPer, UV_PER_UNIT } from "../../channels.ts";
 import type { ForeignStream } from "./inventory.ts";
@@ -37,7 +37,7 @@ export const isTriggerLine = ({ label, type }: ChannelHeader): boolean =>
 export const statedMicrovolts = ({ unit }: ChannelHeader): number | null =>
   /^(0|-[369])$/.test(unit) ? 10 ** (6 + Number(unit)) : microvoltsPer(unit);
 
-function signalOf(id: StreamId, stream: ForeignStream, columns: readonly Column[]): Signal {
+function signalOf(id: StreamKind, stream: ForeignStream, columns: readonly Column[]): Signal {
   const info = { id, kind: id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
   const inventedColumn = stream.channels.findIndex(({ label }) => /^interpolated?$/i.test(plainName(label)));
   return { stream, info, columns, inventedColumn };
