@@ -6,8 +6,8 @@ export type { ReadOptions, Recording, TimeRange } from "../../shared/core/record
 export type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 export type { ModelCard } from "../../shared/evaluation/card.ts";
 export type { Evaluation } from "../../shared/evaluation/results.ts";
+export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/index.ts";
 export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
-export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/learners.ts";
 export { type Table, tableOf } from "../../shared/learning/table.ts";
 export { type EvaluateOptions, evaluate } from "./evaluate.ts";
 export { type FeatureOptions, type Features, readFeatures } from "./features.ts";

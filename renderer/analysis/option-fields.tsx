@@ -1,6 +1,8 @@
 import type { ReactNode } from "react";
+import type { MethodName } from "../../shared/evaluation/names.ts";
+import { LEARNER_NAMES } from "../../shared/evaluation/names.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
-import { LEARNER_NAMES, type MethodName, type SettingsInput } from "../../shared/evaluation/settings.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { LEARNER_LABELS } from "../../shared/report/wording.ts";
 import { Checkbox, type Choice, NumberField, Select } from "../ui/fields.tsx";
 import { changeSettings, usesForest } from "./work.ts";

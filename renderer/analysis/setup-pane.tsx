@@ -1,13 +1,9 @@
 import { Boxes, Play, Trophy } from "lucide-react";
 import type { ReactNode } from "react";
+import type { LearnerName, MethodName } from "../../shared/evaluation/names.ts";
+import { METHOD_NAMES, SPLITS } from "../../shared/evaluation/names.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
-import {
-  type LearnerName,
-  METHOD_NAMES,
-  type MethodName,
-  type SettingsInput,
-  SPLITS,
-} from "../../shared/evaluation/settings.ts";
+import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { METHOD_LABELS, SPLIT_LABELS } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { LEARNER_NAMES, METHOD_NAMES, SPLITS } from "./settings.ts";
+import { LEARNER_NAMES, METHOD_NAMES, SPLITS } from "./names.ts";
 
 const scale = z.tuple([z.number(), z.number()]).readonly();
 

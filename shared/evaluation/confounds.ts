@@ -2,13 +2,13 @@
 import { indices, mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
+import type { Dataset } from "../methods/fitting/dataset.ts";
 import { plain } from "../methods/plain.ts";
 import { CONFOUND_COLUMNS } from "../pipelines/window-table.ts";
-import { crossValidate, type Run, refold } from "./cross-validation.ts";
-import type { Dataset } from "./dataset.ts";
+import { crossValidate, refold, type ValidationRun } from "./cross-validation.ts";
 import { portions } from "./portions.ts";
 import { type ConfoundCheck, headline, type Scored } from "./results.ts";
-import { judgeOutcome, trialScore } from "./scoring.ts";
+import { chanceVerdict, trialScore } from "./scoring.ts";
 
 type Confound = {
   readonly kind: ConfoundCheck["kind"];
@@ -16,7 +16,7 @@ type Confound = {
   readonly advice: string;
   readonly lacking: string;
   /** One row for each trial, or null if the study has no such measure. */
-  measure(run: Run): number[][] | null;
+  measure(run: ValidationRun): number[][] | null;
 };
 
 /** A measure explains the result if it gains at least this share of what the EEG gains over the baseline. */
@@ -49,7 +49,7 @@ const CONFOUNDS: readonly Confound[] = [
 ];
 
 /** Trial means; between people, also as departures from the person's own mean, which the EEG model may use too. */
-function measures({ data, plan, bench }: Run, groups: readonly string[]): number[][] | null {
+function measures({ data, plan, store }: ValidationRun, groups: readonly string[]): number[][] | null {
   const { confounds, trialRows } = data;
   if (!confounds) return null;
   const columns = CONFOUND_COLUMNS.flatMap(({ group }, column) => (groups.includes(group) ? column : []));
@@ -59,8 +59,8 @@ function measures({ data, plan, bench }: Run, groups: readonly string[]): number
   });
   if (plan.split !== "subject") return means;
   return means.map((row, trial) => {
-    const { subject } = bench.trials[trial];
-    const own = means.filter((_, other) => bench.trials[other].subject === subject && trialRows[other].length > 0);
+    const { subject } = store.trials[trial];
+    const own = means.filter((_, other) => store.trials[other].subject === subject && trialRows[other].length > 0);
     return [...row, ...row.map((value, column) => value - mean(own.map((other) => other[column])))];
   });
 }
@@ -85,16 +85,21 @@ function trialDataset(data: Dataset, rows: readonly number[][]): Dataset {
     sessions: [],
     timesSec: new Float64Array(rows.length),
     confounds: null,
-    surveys: undefined,
+    trialRanks: undefined,
   };
 }
 
-export function checkConfounds(run: Run, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck[]> {
+export function checkConfounds(run: ValidationRun, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck[]> {
   const reports = portions(report, CONFOUNDS.length);
   return Promise.all(CONFOUNDS.map((confound, index) => check(confound, run, eeg, reports[index])));
 }
 
-async function check(confound: Confound, run: Run, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck> {
+async function check(
+  confound: Confound,
+  run: ValidationRun,
+  eeg: Scored,
+  report: ReportProgress,
+): Promise<ConfoundCheck> {
   const { kind, subject, advice, lacking } = confound;
   const rows = confound.measure(run);
   if (!rows) {
@@ -102,19 +107,19 @@ async function check(confound: Confound, run: Run, eeg: Scored, report: ReportPr
   }
   // These measures are of whole trials, which the window split would put on both sides.
   const split = run.plan.split === "window" ? "trial" : run.plan.split;
-  const alone: Run = {
+  const alone: ValidationRun = {
     ...refold(run, { split }, trialDataset(run.data, rows)),
     method: plain,
     learner: "ridge",
     settings: { seed: run.settings.seed },
   };
   const { trials } = await crossValidate(alone, ({ doneShare }) => report({ label: "Checking confounds", doneShare }));
-  const score = trialScore(run.goal, trials);
-  const { verdict, test } = judgeOutcome(alone, trials);
-  const figures = `${run.goal.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
+  const score = trialScore(run.target, trials);
+  const { verdict, test } = chanceVerdict(alone, trials);
+  const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
   const explains = verdict === "above-chance" && test.gain >= EXPLAINING_SHARE * eeg.test.gain;
   const finding = explains
-    ? `predicts ${run.goal.name} better than chance (${figures}). ${advice}`
+    ? `predicts ${run.target.name} better than chance (${figures}). ${advice}`
     : verdict === "chance"
       ? `is no better than chance (${figures}).`
       : `is better than chance, but far behind the EEG (${figures}).`;

@@ -4,37 +4,39 @@ import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { rowOf } from "../learning/table.ts";
+import type { Dataset } from "../methods/fitting/dataset.ts";
+import { chooseSplit, makeFolds, type SplitPlan, subjectCountOf, type TrialFold } from "../methods/fitting/splits.ts";
+import type { Target, TrialLabel } from "../methods/fitting/target.ts";
 import type { Method, Variant } from "../methods/method.ts";
-import type { Dataset } from "./dataset.ts";
-import type { FoldOutcome, FoldTask } from "./fold.ts";
-import { casesOf, type Goal, type Labelled } from "./goal.ts";
+import type { FeatureStore } from "./feature-store.ts";
+import type { FoldOutput, FoldTask } from "./fold.ts";
+import { usableTrials } from "./labels.ts";
+import type { LearnerName } from "./names.ts";
 import { portions } from "./portions.ts";
 import { type CurvePoint, headline } from "./results.ts";
-import { baselineScore, type HeldTrial, trialScore } from "./scoring.ts";
-import type { LearnerName, Settings } from "./settings.ts";
-import { type CaseFold, chooseSplit, makeFolds, type SplitPlan, subjectCountOf } from "./splits.ts";
-import type { Workbench } from "./workbench.ts";
+import { baselineScore, type HeldOutTrial, trialScore } from "./scoring.ts";
+import type { Settings } from "./settings.ts";
 
 /** One method on one data set, with its folds. */
-export type Run = {
-  readonly bench: Workbench;
+export type ValidationRun = {
+  readonly store: FeatureStore;
   readonly method: Method;
   readonly learner: LearnerName;
   readonly settings: Settings;
   readonly variant: Variant;
-  readonly goal: Goal;
-  readonly labelled: readonly Labelled[];
+  readonly target: Target;
+  readonly labelled: readonly TrialLabel[];
   readonly data: Dataset;
   readonly plan: SplitPlan;
-  readonly folds: readonly CaseFold[];
+  readonly folds: readonly TrialFold[];
   /** Among how many models the best will be kept, which the verdict allows for. */
   readonly tryCount?: number;
 };
 
-export type Outcome = {
-  readonly folds: readonly (CaseFold & FoldOutcome)[];
+export type ValidationResult = {
+  readonly folds: readonly (TrialFold & FoldOutput)[];
   /** In the study's order. */
-  readonly trials: readonly HeldTrial[];
+  readonly trials: readonly HeldOutTrial[];
 };
 
 export function checkSettings(method: Method, { method: name, featureSet }: Settings): void {
@@ -45,10 +47,12 @@ export function checkSettings(method: Method, { method: name, featureSet }: Sett
   });
 }
 
-export function startRun(parts: Pick<Run, "bench" | "method" | "settings" | "goal" | "labelled" | "data">): Run {
-  const { method, settings, goal, labelled, data } = parts;
-  const cases = casesOf(labelled, data, goal);
-  const split = chooseSplit(cases, settings.split);
+export function startRun(
+  parts: Pick<ValidationRun, "store" | "method" | "settings" | "target" | "labelled" | "data">,
+): ValidationRun {
+  const { method, settings, target, labelled, data } = parts;
+  const usable = usableTrials(labelled, data, target);
+  const split = chooseSplit(usable, settings.split);
   const usual = split === "subject" && subjectCountOf(labelled) > (method.foldCount ?? Infinity);
   const foldCount = settings.foldCount ?? (usual ? method.foldCount : undefined);
   const plan = { split, seed: settings.seed, foldCount, holdout: settings.holdout };
@@ -57,28 +61,35 @@ export function startRun(parts: Pick<Run, "bench" | "method" | "settings" | "goa
 }
 
 /** The same run with other folds, or on another recipe's windows. */
-export function refold(run: Run, changes: Partial<SplitPlan>, data: Dataset = run.data): Run {
+export function refold(run: ValidationRun, changes: Partial<SplitPlan>, data: Dataset = run.data): ValidationRun {
   const plan = { ...run.plan, ...changes };
   return { ...run, data, plan, folds: makeFolds(run.labelled, data, plan) };
 }
 
-export async function crossValidate(run: Run, report: ReportProgress, wants?: FoldTask["wants"]): Promise<Outcome> {
-  const { bench, data, goal, settings, learner, variant } = run;
+export async function crossValidate(
+  run: ValidationRun,
+  report: ReportProgress,
+  wants?: FoldTask["wants"],
+): Promise<ValidationResult> {
+  const { store, data, target, settings, learner, variant } = run;
   const reports = portions(report, run.folds.length);
-  const label = `Fitting ${settings.method ?? learner} to ${goal.name}`;
+  const label = `Fitting ${settings.method ?? learner} to ${target.name}`;
   const folds = await Promise.all(
     run.folds.map(async (fold, index) => {
       const seed = deriveSeed(settings.seed, "fold", index);
-      const task = { ...fold, data, goal, settings, learner, variant, seed, wants };
-      return { ...fold, ...(await bench.fold(task, (doneShare) => reports[index]({ label, doneShare }))) };
+      const task = { ...fold, data, target, settings, learner, variant, seed, wants };
+      return { ...fold, ...(await store.fold(task, (doneShare) => reports[index]({ label, doneShare }))) };
     }),
   );
-  return { folds, trials: joinParts(folds.flatMap(heldParts)) };
+  return { folds, trials: joinParts(folds.flatMap(heldOutParts)) };
 }
 
-type HeldPart = HeldTrial & { readonly windowCount: number };
+type HeldOutPart = HeldOutTrial & { readonly windowCount: number };
 
-export const heldParts = ({ test, trials, baseline, halfWidth }: Outcome["folds"][number], fold: number): HeldPart[] =>
+export const heldOutParts = (
+  { test, trials, baseline, halfWidth }: ValidationResult["folds"][number],
+  fold: number,
+): HeldOutPart[] =>
   test.map(({ rows, ...labelled }, place) => ({
     ...labelled,
     fold,
@@ -89,7 +100,7 @@ export const heldParts = ({ test, trials, baseline, halfWidth }: Outcome["folds"
   }));
 
 /** Under the window split, a trial is held out in parts, whose outputs are averaged. */
-function joinParts(parts: readonly HeldPart[]): HeldTrial[] {
+function joinParts(parts: readonly HeldOutPart[]): HeldOutTrial[] {
   const joined = [...rowsByGroup(parts.map(({ trial }) => trial)).values()].map((places) => {
     const own = places.map((place) => parts[place]);
     if (own.length === 1) return own[0];
@@ -101,22 +112,22 @@ function joinParts(parts: readonly HeldPart[]): HeldTrial[] {
   return joined.sort((a, b) => a.trial - b.trial);
 }
 
-export const curvePoint = (x: number, goal: Goal, trials: readonly HeldTrial[]): CurvePoint => ({
+export const curvePoint = (x: number, target: Target, trials: readonly HeldOutTrial[]): CurvePoint => ({
   x,
-  value: headline(trialScore(goal, trials)),
-  baseline: headline(baselineScore(goal, trials)),
+  value: headline(trialScore(target, trials)),
+  baseline: headline(baselineScore(target, trials)),
 });
 
 export function curveOver(
   xs: readonly number[],
-  runAt: (x: number) => Run,
+  runAt: (x: number) => ValidationRun,
   report: ReportProgress,
 ): Promise<CurvePoint[]> {
   const reports = portions(report, xs);
   return Promise.all(
     xs.map(async (x, point) => {
       const run = runAt(x);
-      return curvePoint(x, run.goal, (await crossValidate(run, reports[point])).trials);
+      return curvePoint(x, run.target, (await crossValidate(run, reports[point])).trials);
     }),
   );
 }

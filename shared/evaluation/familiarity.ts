@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { indices, quantile } from "../core/numbers.ts";
 import { columnOf, rowOf, subTable } from "../learning/table.ts";
-import { columnsWhere, type Dataset } from "./dataset.ts";
+import { columnsWhere, type Dataset } from "../methods/fitting/dataset.ts";
 
 export const familiaritySchema = z
   .object({
@@ -35,11 +35,11 @@ export function fitFamiliarity(data: Dataset, rows: Int32Array): Familiarity {
     return [low - MARGIN_SHARE * (high - low), high + MARGIN_SHARE * (high - low)];
   });
   const fitted = { columns, low: ranges.map(([low]) => low), high: ranges.map(([, high]) => high), limit: 1 };
-  const shares = indices(sample.rowCount).map((row) => strangeShare(fitted, rowOf(sample, row)));
+  const shares = indices(sample.rowCount).map((row) => outOfRangeShare(fitted, rowOf(sample, row)));
   return { ...fitted, limit: Math.max(LEAST_LIMIT, quantile(shares, 1 - TAIL_SHARE)) };
 }
 
-export function strangeShare({ columns, low, high }: Familiarity, features: ArrayLike<number>): number {
-  const strange = columns.filter((column, place) => features[column] < low[place] || features[column] > high[place]);
-  return strange.length / Math.max(1, columns.length);
+export function outOfRangeShare({ columns, low, high }: Familiarity, features: ArrayLike<number>): number {
+  const outside = columns.filter((column, place) => features[column] < low[place] || features[column] > high[place]);
+  return outside.length / Math.max(1, columns.length);
 }

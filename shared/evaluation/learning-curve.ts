@@ -4,38 +4,38 @@ import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { compare } from "../learning/verdict.ts";
-import { crossValidate, curvePoint, type Run, refold } from "./cross-validation.ts";
-import { type Case, withRows } from "./goal.ts";
+import { makeFolds, subjectCountOf } from "../methods/fitting/splits.ts";
+import { type LabelledTrial, withRows } from "../methods/fitting/target.ts";
+import { crossValidate, curvePoint, refold, type ValidationRun } from "./cross-validation.ts";
 import { portions } from "./portions.ts";
 import type { CurvePoint, LearningCurve } from "./results.ts";
-import { type HeldTrial, heldOut, judgeOutcome } from "./scoring.ts";
-import { makeFolds, subjectCountOf } from "./splits.ts";
+import { chanceVerdict, type HeldOutTrial, heldOut } from "./scoring.ts";
 
 const SHARES = [0.25, 0.5, 0.75];
 const MOST_FOLDS = 5;
 const ORDER_COUNT = 3;
 
-type Thin = (train: readonly Case[], share: number, random: Random) => Case[];
-type Point = { readonly trainCounts: { people: number; trials: number }; readonly trials: readonly HeldTrial[] };
+type Thin = (train: readonly LabelledTrial[], share: number, random: Random) => LabelledTrial[];
+type Point = { readonly trainCounts: { people: number; trials: number }; readonly trials: readonly HeldOutTrial[] };
 
-const casesBySubject = (train: readonly Case[]): Case[][] =>
+const trialsBySubject = (train: readonly LabelledTrial[]): LabelledTrial[][] =>
   [...rowsByGroup(train.map(({ subject }) => subject)).values()].map((places) => places.map((place) => train[place]));
 
 const firstShare = <T>(items: T[], share: number): T[] => items.slice(0, Math.ceil(share * items.length));
 
-const fewerPeople: Thin = (train, share, random) => firstShare(random.shuffled(casesBySubject(train)), share).flat();
+const fewerPeople: Thin = (train, share, random) => firstShare(random.shuffled(trialsBySubject(train)), share).flat();
 
 const fewerTrials: Thin = (train, share, random) =>
-  casesBySubject(train).flatMap((own) => firstShare(random.shuffled(own), share));
+  trialsBySubject(train).flatMap((own) => firstShare(random.shuffled(own), share));
 
 /** In fits on a whole training set. */
-export const learningCurveCost = (run: Run): number =>
+export const learningCurveCost = (run: ValidationRun): number =>
   4 * Math.min(MOST_FOLDS, run.folds.length) + incrementalCost(run);
 
-const incrementalCost = ({ settings, labelled }: Run): number =>
+const incrementalCost = ({ settings, labelled }: ValidationRun): number =>
   settings.method === "garg" && subjectCountOf(labelled) > 1 ? 0.4 * ORDER_COUNT * subjectCountOf(labelled) : 0;
 
-export async function learningCurve(full: Run, report: ReportProgress): Promise<LearningCurve> {
+export async function learningCurve(full: ValidationRun, report: ReportProgress): Promise<LearningCurve> {
   const quick = { ...full, settings: { ...full.settings, topN: false } };
   const run = full.folds.length > MOST_FOLDS ? refold(quick, { foldCount: MOST_FOLDS }) : quick;
   const manyPeople = subjectCountOf(run.labelled) > 2;
@@ -49,7 +49,7 @@ export async function learningCurve(full: Run, report: ReportProgress): Promise<
   ]);
   const curve = (points: readonly Point[], unit: keyof Point["trainCounts"]): CurvePoint[] =>
     [...points, whole]
-      .map(({ trainCounts, trials }) => curvePoint(trainCounts[unit], run.goal, trials))
+      .map(({ trainCounts, trials }) => curvePoint(trainCounts[unit], run.target, trials))
       .filter(({ x }, place, all) => x !== all[place + 1]?.x);
   return {
     people: byPeople && curve(byPeople, "people"),
@@ -59,12 +59,12 @@ export async function learningCurve(full: Run, report: ReportProgress): Promise<
   };
 }
 
-function thinned(run: Run, thin: Thin, report: ReportProgress): Promise<Point[]> {
+function thinned(run: ValidationRun, thin: Thin, report: ReportProgress): Promise<Point[]> {
   const reports = portions(report, SHARES);
   return Promise.all(SHARES.map((share, point) => pointAt(run, thin, share, reports[point])));
 }
 
-async function pointAt(run: Run, thin: Thin, share: number, report: ReportProgress): Promise<Point> {
+async function pointAt(run: ValidationRun, thin: Thin, share: number, report: ReportProgress): Promise<Point> {
   // One seed a fold makes each smaller training set a part of the next larger one.
   const folds = run.folds.map(({ train, test }, fold) => ({
     train: thin(train, share, new Random(deriveSeed(run.plan.seed, "curve", fold))),
@@ -73,20 +73,20 @@ async function pointAt(run: Run, thin: Thin, share: number, report: ReportProgre
   const { trials } = await crossValidate({ ...run, folds }, ({ doneShare }) =>
     report({ label: "Drawing the learning curve", doneShare }),
   );
-  const usual = (count: (train: readonly Case[]) => number): number =>
+  const usual = (count: (train: readonly LabelledTrial[]) => number): number =>
     Math.round(mean(folds.map(({ train }) => count(train))));
   return { trainCounts: { people: usual(subjectCountOf), trials: usual(({ length }) => length) }, trials };
 }
 
-function advise(run: Run, whole: Point, halves: Readonly<Record<string, Point | undefined>>): string {
-  const { verdict } = judgeOutcome(run, whole.trials);
+function advise(run: ValidationRun, whole: Point, halves: Readonly<Record<string, Point | undefined>>): string {
+  const { verdict } = chanceVerdict(run, whole.trials);
   if (verdict === "leaky") return "The split leaks, so this curve says nothing about new trials or people.";
   if (verdict === "chance") {
     return "With all the data the model is still at chance, so nothing here suggests that a little more of the same will help. Look first at signal quality and at how strongly the stimuli work.";
   }
   const helpful = Object.entries(halves).flatMap(([what, half]) => {
     if (!half) return [];
-    const { interval } = compare(heldOut(run.goal, whole.trials), heldOut(run.goal, half.trials), run.plan.seed);
+    const { interval } = compare(heldOut(run.target, whole.trials), heldOut(run.target, half.trials), run.plan.seed);
     return interval[0] > 0 ? what : [];
   });
   return helpful.length > 0
@@ -95,7 +95,7 @@ function advise(run: Run, whole: Point, halves: Readonly<Record<string, Point | 
 }
 
 /** Garg's incremental learning. The paper takes one order of people and splits windows. */
-function incrementalCurve(run: Run, report: ReportProgress): Promise<CurvePoint[]> {
+function incrementalCurve(run: ValidationRun, report: ReportProgress): Promise<CurvePoint[]> {
   const usable = withRows(run.labelled, run.data);
   const subjects = [...new Set(usable.map(({ subject }) => subject))];
   const orders = indices(ORDER_COUNT).map((order) => new Random(deriveSeed(run.plan.seed, order)).shuffled(subjects));
@@ -107,14 +107,14 @@ function incrementalCurve(run: Run, report: ReportProgress): Promise<CurvePoint[
       .map((order) => usable.filter(({ subject }) => order.slice(0, count).includes(subject)))
       .filter((pool) => pool.length >= 3);
     const shares = portions(reports[point], pools.length);
-    const outcomes = await Promise.all(
+    const results = await Promise.all(
       pools.map((pool, order) => {
         const folds = makeFolds(pool, run.data, { split, seed: deriveSeed(run.plan.seed, order), holdout: true });
         return crossValidate({ ...run, folds }, shares[order]);
       }),
     );
-    const trials = outcomes.flatMap((outcome) => outcome.trials);
-    return trials.length > 0 ? [curvePoint(count, run.goal, trials)] : [];
+    const trials = results.flatMap((result) => result.trials);
+    return trials.length > 0 ? [curvePoint(count, run.target, trials)] : [];
   });
   return Promise.all(points).then((all) => all.flat());
 }

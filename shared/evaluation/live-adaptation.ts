@@ -1,14 +1,20 @@
 // A group model learns from one person's ratings as they arrive, as the score "after earlier ratings" does.
 import { groupMeans, tableOf } from "../learning/table.ts";
+import {
+  type Correction,
+  errorsOf,
+  fitCorrection,
+  MOST_RATED_TRIALS,
+  valueForModel,
+} from "../methods/fitting/adaptation.ts";
 import type { Rating } from "../pipelines/predictor.ts";
-import { type Correction, errorsOf, fitCorrection, MOST_RATED_TRIALS, valueForModel } from "./adaptation.ts";
 import type { TargetCard } from "./card.ts";
 
 /** Of a longer trial, the last part stands for the whole. */
 const REMEMBERED_SEC = 600;
 
-type Window = { readonly middleSec: number; readonly viewed: ArrayLike<number>; readonly outputs: ArrayLike<number> };
-type Rated = { readonly viewed: ArrayLike<number>; readonly errors: readonly number[] };
+type Window = { readonly middleSec: number; readonly inputs: ArrayLike<number>; readonly outputs: ArrayLike<number> };
+type Rated = { readonly inputs: ArrayLike<number>; readonly errors: readonly number[] };
 
 const meanOf = (rows: readonly ArrayLike<number>[]): ArrayLike<number> =>
   groupMeans(tableOf(rows), new Float64Array(rows.length), 1).values;
@@ -41,11 +47,11 @@ export class LiveAdaptation {
     if (value === null || windows.length === 0) return;
     const errors = errorsOf(value, this.target, meanOf(windows.map(({ outputs }) => outputs)));
     this.rated.delete(trial);
-    this.rated.set(trial, { viewed: meanOf(windows.map(({ viewed }) => viewed)), errors });
+    this.rated.set(trial, { inputs: meanOf(windows.map(({ inputs }) => inputs)), errors });
     for (const oldest of [...this.rated.keys()].slice(0, -MOST_RATED_TRIALS)) this.rated.delete(oldest);
     const rated = [...this.rated.values()];
     this.correction = fitCorrection(
-      tableOf(rated.map(({ viewed }) => viewed)),
+      tableOf(rated.map(({ inputs }) => inputs)),
       rated.map(({ errors }) => errors),
       this.personVariance,
     );

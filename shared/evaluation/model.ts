@@ -2,8 +2,8 @@
 import * as z from "zod";
 import { messageOf, refuseNewerVersion, UserError } from "../core/errors.ts";
 import { deriveSeed } from "../core/random.ts";
+import { correctionSchema } from "../methods/fitting/adaptation.ts";
 import { parseRecipe, type Recipe } from "../pipelines/recipe.ts";
-import { correctionSchema } from "./adaptation.ts";
 import { cardSchema, type ModelCard } from "./card.ts";
 import { familiaritySchema } from "./familiarity.ts";
 

@@ -1,7 +1,8 @@
 // What was done, in words that can go into a paper.
+
+import { subjectCountOf } from "../methods/fitting/splits.ts";
 import type { Recipe, Step } from "../pipelines/recipe.ts";
-import type { Outcome, Run } from "./cross-validation.ts";
-import { subjectCountOf } from "./splits.ts";
+import type { ValidationResult, ValidationRun } from "./cross-validation.ts";
 
 const MOTION_RULES = {
   absolute: "independent components correlated with an accelerometer axis (|r| ≥ 0.3) were high-passed at 3 Hz",
@@ -34,13 +35,13 @@ function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string 
   }
 }
 
-function describeSignal({ data: { recipe, hasMotion } }: Run): string {
+function describeSignal({ data: { recipe, hasMotion } }: ValidationRun): string {
   if (!recipe) return "Features were read from a table.";
   const steps = recipe.steps.flatMap((step) => describeStep(step, recipe, hasMotion) ?? []);
   return `EEG from ${recipe.channels.join(", ")} was analysed at ${recipe.rateHz} Hz in windows of ${recipe.windowSec} s without overlap: ${steps.join("; ")}.`;
 }
 
-function describeSplit({ plan, folds, labelled }: Run): string {
+function describeSplit({ plan, folds, labelled }: ValidationRun): string {
   const unit = plan.split === "subject" ? "participant" : plan.split;
   const leak = plan.split === "window" ? " (which leaks, as windows of one trial fall on both sides)" : "";
   if (plan.holdout) return `one 80:20 split by ${unit}${leak}`;
@@ -49,7 +50,7 @@ function describeSplit({ plan, folds, labelled }: Run): string {
 }
 
 /** Exactly which of the held-out data a score rests on. */
-export function dataUse({ data: { recipe }, method, plan }: Run): string {
+export function dataUse({ data: { recipe }, method, plan }: ValidationRun): string {
   if (plan.split === "window") return "Other windows of each held-out trial were trained on, with their label.";
   const labels = `No label of a held-out ${plan.split === "subject" ? "person" : "trial"} was used.`;
   const aligned =
@@ -64,20 +65,20 @@ export function dataUse({ data: { recipe }, method, plan }: Run): string {
   return `Offline: ${labels} Cleaning used the whole unlabelled recording${alignment}.`;
 }
 
-export function methodsParagraph(run: Run, { trials }: Outcome): string {
-  const { bench, goal, settings, method } = run;
+export function methodsParagraph(run: ValidationRun, { trials }: ValidationResult): string {
+  const { store, target, settings, method } = run;
   const people = subjectCountOf(trials);
-  const split = goal.threshold === undefined ? "" : ` (high if above ${goal.threshold}, otherwise low)`;
+  const split = target.threshold === undefined ? "" : ` (high if above ${target.threshold}, otherwise low)`;
   return [
-    `We ${goal.classes ? "classified" : "predicted"} ${goal.name}${split} in ${trials.length} trials of ${people} ${people === 1 ? "participant" : "participants"}${bench.study.simulated ? ", on simulated signal" : ""}.`,
+    `We ${target.classes ? "classified" : "predicted"} ${target.name}${split} in ${trials.length} trials of ${people} ${people === 1 ? "participant" : "participants"}${store.study.simulated ? ", on simulated signal" : ""}.`,
     settings.shuffleLabels ? "Labels were first shuffled between trials, as a control." : "",
     describeSignal(run),
     method.describe(run),
     `Scores come from ${describeSplit(run)}, with all scaling, selection and tuning inside the training set.`,
     dataUse(run),
     method.poolsTrials ? "" : "A trial's prediction is the mean over its windows.",
-    `The baseline always gives the training trials' ${goal.classes ? "commonest class" : "mean rating"}.`,
-    `The analysis used Circumplex ${bench.versions.circumplex} with seed ${settings.seed}.`,
+    `The baseline always gives the training trials' ${target.classes ? "commonest class" : "mean rating"}.`,
+    `The analysis used Circumplex ${store.versions.circumplex} with seed ${settings.seed}.`,
   ]
     .filter((sentence) => sentence !== "")
     .join(" ");

@@ -5,23 +5,25 @@ import type { ReportProgress } from "../core/progress.ts";
 import { methodNamed } from "../methods/index.ts";
 import { adaptModel } from "./adapt-model.ts";
 import type { ModelCard } from "./card.ts";
+import type { FeatureStore } from "./feature-store.ts";
 import type { Model } from "./model.ts";
+import type { MethodName } from "./names.ts";
+import { METHOD_NAMES } from "./names.ts";
 import { portions } from "./portions.ts";
 import type { Score } from "./results.ts";
-import { METHOD_NAMES, type MethodName, type Settings } from "./settings.ts";
+import type { Settings } from "./settings.ts";
 import { defaultTargets, type TrainedModel, type TrainOptions, train } from "./train.ts";
-import type { Workbench } from "./workbench.ts";
 
 /** The participant is waiting, so Garg's forests are smaller than the paper's. */
 const QUICKER: Partial<Record<MethodName, Partial<Settings>>> = { garg: { treeCount: 50, minLeafSize: 5 } };
 
 export async function personalModels(
-  bench: Workbench,
+  store: FeatureStore,
   options: Pick<TrainOptions, "targets" | "name">,
   groupModel: Model | undefined,
   report: ReportProgress,
 ): Promise<TrainedModel[]> {
-  const { study } = bench;
+  const { study } = store;
   const common: Settings = { split: "trial", seed: 1 };
   const targets = options.targets ?? defaultTargets(study, common);
   // Feedback needs ratings as numbers, which a method that only classifies cannot give.
@@ -33,14 +35,14 @@ export async function personalModels(
   const attempts = await Promise.allSettled([
     ...methods.map((method, index) =>
       train(
-        bench,
+        store,
         { targets, name: nameFor(method), tryCount },
         { ...common, ...QUICKER[method], method },
         reports[index],
       ),
     ),
     ...(groupModel
-      ? [adaptModel(bench, groupModel, { name: nameFor("adapted"), tryCount }, reports[methods.length])]
+      ? [adaptModel(store, groupModel, { name: nameFor("adapted"), tryCount }, reports[methods.length])]
       : []),
   ]);
   const errors = attempts.flatMap((attempt) => (attempt.status === "rejected" ? [attempt.reason] : []));

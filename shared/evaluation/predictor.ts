@@ -1,19 +1,19 @@
 import { UserError } from "../core/errors.ts";
 import type { TargetEstimate } from "../core/estimate.ts";
 import { argMax, clamp } from "../core/numbers.ts";
+import { loadFitted } from "../learning/index.ts";
 import type { Predicts } from "../learning/learner.ts";
-import { loadFitted } from "../learning/learners.ts";
+import { corrected } from "../methods/fitting/adaptation.ts";
+import { RunningMean, subtractReference } from "../methods/fitting/alignment.ts";
+import { type Estimator, estimate, Smoother } from "../methods/fitting/estimator.ts";
 import { featureColumns } from "../pipelines/features/index.ts";
 import type { Prediction, Predictor } from "../pipelines/predictor.ts";
-import { corrected } from "./adaptation.ts";
-import { RunningMean, subtractReference } from "./alignment.ts";
 import type { TargetCard } from "./card.ts";
-import { type Estimator, estimate, Smoother } from "./estimator.ts";
-import { strangeShare } from "./familiarity.ts";
+import { outOfRangeShare } from "./familiarity.ts";
 import { LiveAdaptation } from "./live-adaptation.ts";
 import { damagedModel, type Model, type StoredEstimator } from "./model.ts";
 
-const STRANGENESS_SMOOTHING_SEC = 2;
+const OUT_OF_RANGE_SMOOTHING_SEC = 2;
 
 export function loadEstimator(name: string, stored: StoredEstimator): Estimator<Predicts> {
   const members = stored.members.map(({ weight, fitted }) => ({ weight, fitted: loadFitted(fitted) }));
@@ -59,7 +59,7 @@ type Session = Required<Pick<Predictor, "predict" | "learn">>;
 function startSession(model: Model, estimators: readonly Estimator<Predicts>[]): Session {
   const { card, smoothing, familiarity } = model;
   const reference = new RunningMean(model.columnNames.length, model.reference);
-  const strangeness = new Smoother(STRANGENESS_SMOOTHING_SEC);
+  const outOfRange = new Smoother(OUT_OF_RANGE_SMOOTHING_SEC);
   const smoothers = estimators.map(() => new Smoother(smoothing.timeConstantSec));
   const adaptations = model.estimators.map((stored, index) =>
     adaptsLive(stored) ? new LiveAdaptation(card.targets[index], stored.personVariance) : null,
@@ -69,11 +69,11 @@ function startSession(model: Model, estimators: readonly Estimator<Predicts>[]):
   function outputsOf(index: number, row: Float32Array, elapsedSec: number): number[] {
     const estimator = estimators[index];
     const correction = model.estimators[index].correction ?? adaptations[index]?.correction;
-    const viewed = Float32Array.from(estimator.columns, (column) => row[column]);
-    subtractReference(viewed, reference.mean, estimator);
-    const values = smoothing.of === "features" ? smoothers[index].push(viewed, elapsedSec) : viewed;
+    const inputs = Float32Array.from(estimator.columns, (column) => row[column]);
+    subtractReference(inputs, reference.mean, estimator);
+    const values = smoothing.of === "features" ? smoothers[index].push(inputs, elapsedSec) : inputs;
     const raw = estimate(estimator, { rowCount: 1, columnCount: values.length, values }).values;
-    adaptations[index]?.remember({ middleSec: elapsedSec - halfWindowSec, viewed: values, outputs: raw });
+    adaptations[index]?.remember({ middleSec: elapsedSec - halfWindowSec, inputs: values, outputs: raw });
     const outputs = correction ? corrected(raw, correction, values) : raw;
     return Array.from(smoothing.of === "outputs" ? smoothers[index].push(outputs, elapsedSec) : outputs);
   }
@@ -86,7 +86,7 @@ function startSession(model: Model, estimators: readonly Estimator<Predicts>[]):
       target.name,
       describe(target, outputsOf(index, row, elapsedSec), estimators[index].halfWidth),
     ]);
-    const [share] = strangeness.push([strangeShare(familiarity, row)], elapsedSec);
+    const [share] = outOfRange.push([outOfRangeShare(familiarity, row)], elapsedSec);
     const adaptedTrials = Math.max(...adaptations.map((adaptation) => adaptation?.trialCount ?? 0));
     return {
       targets: Object.fromEntries(targets),

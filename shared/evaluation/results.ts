@@ -2,7 +2,8 @@
 
 import type { Scale } from "../core/ratings.ts";
 import type { RegressionScore } from "../learning/metrics.ts";
-import type { LearnerName, MethodName, Settings, Split } from "./settings.ts";
+import type { LearnerName, MethodName, Split } from "./names.ts";
+import type { Settings } from "./settings.ts";
 
 export type Task = "regression" | "classification";
 export type Verdict = "chance" | "above-chance" | "leaky";

@@ -4,21 +4,22 @@ import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
 import { conformalHalfWidth } from "../learning/conformal.ts";
 import { rowOf } from "../learning/table.ts";
+import { RunningMean } from "../methods/fitting/alignment.ts";
+import type { Dataset } from "../methods/fitting/dataset.ts";
+import { INTERVAL_LEVEL } from "../methods/fitting/estimator.ts";
+import { rowsOfTrials, type Target, withRows } from "../methods/fitting/target.ts";
 import { methodNamed } from "../methods/index.ts";
-import { RunningMean } from "./alignment.ts";
 import type { ModelCard, TargetCard } from "./card.ts";
-import { checkSettings, crossValidate, type Run, startRun } from "./cross-validation.ts";
-import type { Dataset } from "./dataset.ts";
-import { INTERVAL_LEVEL } from "./estimator.ts";
+import { checkSettings, crossValidate, startRun, type ValidationRun } from "./cross-validation.ts";
 import { extractionShare } from "./evaluate.ts";
 import { fitFamiliarity } from "./familiarity.ts";
-import { type Goal, goalFor, labelledTrials, rowsOfCases, validationObstacle, withRows } from "./goal.ts";
+import type { FeatureStore } from "./feature-store.ts";
+import { targetFor, trialLabels, validationError } from "./labels.ts";
 import { encodeModel, type Model, type StoredEstimator } from "./model.ts";
 import { portions } from "./portions.ts";
 import type { StudySummary } from "./results.ts";
-import { type HeldTrial, scoreOutcome } from "./scoring.ts";
+import { type HeldOutTrial, scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
-import type { Workbench } from "./workbench.ts";
 
 export type TrainOptions = {
   /** By default valence and arousal, or the study's only label. */
@@ -59,30 +60,30 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
 }
 
 export async function train(
-  bench: Workbench,
-  options: TrainOptions & Pick<Run, "tryCount">,
+  store: FeatureStore,
+  options: TrainOptions & Pick<ValidationRun, "tryCount">,
   settings: Settings,
   report: ReportProgress,
 ): Promise<TrainedModel> {
-  const { study } = bench;
+  const { study } = store;
   const method = methodNamed(settings.method);
   checkSettings(method, settings);
-  const tasks = [...new Set(options.targets ?? defaultTargets(study, settings))].map((target) => {
-    const goal = goalFor(study, target, settings, method.classifies ?? false);
-    return { goal, labelled: labelledTrials(bench.trials, goal, settings) };
+  const tasks = [...new Set(options.targets ?? defaultTargets(study, settings))].map((name) => {
+    const target = targetFor(study, name, settings, method.classifies ?? false);
+    return { target, labelled: trialLabels(store.trials, target, settings) };
   });
   const [extracting, ...fitting] = portions(report, [extractionShare(settings), ...tasks.map(() => 1)]);
-  const data = await bench.dataset(settings, options.offline ? "offline" : "causal", extracting);
+  const data = await store.dataset(settings, options.offline ? "offline" : "causal", extracting);
   const runs = tasks.map((task) =>
-    withBoundedTrees({ ...startRun({ bench, method, settings, data, ...task }), tryCount: options.tryCount }),
+    withBoundedTrees({ ...startRun({ store, method, settings, data, ...task }), tryCount: options.tryCount }),
   );
   const targets = await Promise.all(runs.map((run, index) => trainTarget(run, options, fitting[index])));
-  const cases = runs.flatMap(({ labelled }) => withRows(labelled, data));
-  const subjects = [...new Set(cases.map(({ trial }) => bench.trials[trial].subject))];
+  const usable = runs.flatMap(({ labelled }) => withRows(labelled, data));
+  const subjects = [...new Set(usable.map(({ trial }) => store.trials[trial].subject))];
   return encodeModel({
     card: {
       name: options.name ?? `${study.name} (${settings.method ?? runs[0].learner})`,
-      appVersion: bench.versions.circumplex,
+      appVersion: store.versions.circumplex,
       method: settings.method ?? null,
       learner: runs[0].learner,
       seed: settings.seed,
@@ -91,8 +92,8 @@ export async function train(
       live: data.recipe?.mode === "causal",
       study: study.name,
       subjects,
-      participants: bench.participants,
-      trials: new Set(cases.map(({ trial }) => trial)).size,
+      participants: store.participants,
+      trials: new Set(usable.map(({ trial }) => trial)).size,
       credit: options.credit ?? study.credit,
       simulated: data.simulated,
       ...cardOfTargets(targets, [...study.warnings, ...data.warnings]),
@@ -100,7 +101,7 @@ export async function train(
     recipe: data.recipe,
     columnNames: data.columns.map(({ name }) => name),
     smoothing: { of: method.poolsTrials ? "features" : "outputs", timeConstantSec: method.smoothingSec ?? 0 },
-    familiarity: fitFamiliarity(data, rowsOfCases(withRows(runs[0].labelled, data))),
+    familiarity: fitFamiliarity(data, rowsOfTrials(withRows(runs[0].labelled, data))),
     reference: method.adapts && subjects.length === 1 ? lastSessionReference(data) : null,
     estimators: targets.map(({ estimator }) => estimator),
   });
@@ -115,52 +116,66 @@ export const cardOfTargets = (
   warnings: [...new Set([...warnings, ...targets.flatMap((target) => target.warnings)])],
 });
 
-function withBoundedTrees(run: Run): Run {
+function withBoundedTrees(run: ValidationRun): ValidationRun {
   const { settings, labelled, data, method } = run;
   if (settings.minLeafSize !== undefined || run.learner !== "forest" || method.poolsTrials) return run;
-  const treeRows = rowsOfCases(withRows(labelled, data)).length * (settings.treeCount ?? 100);
+  const treeRows = rowsOfTrials(withRows(labelled, data)).length * (settings.treeCount ?? 100);
   if (treeRows <= MOST_TREE_ROWS) return run;
   return { ...run, settings: { ...settings, minLeafSize: Math.ceil(treeRows / MOST_TREE_ROWS) } };
 }
 
-const targetCard = ({ name, classes, scale, threshold }: Goal, validation: TargetCard["validation"]): TargetCard =>
+const targetCard = ({ name, classes, scale, threshold }: Target, validation: TargetCard["validation"]): TargetCard =>
   classes
     ? { name, task: "classification", classes, scale, threshold, validation }
     : { name, task: "regression", scale, validation };
 
 /** From the errors in trials that were held out. Null for classes. */
-export function calibratedHalfWidth(goal: Goal, trials: readonly HeldTrial[], by: "subject" | "trial"): number | null {
-  if (goal.classes) return null;
+export function calibratedHalfWidth(
+  target: Target,
+  trials: readonly HeldOutTrial[],
+  by: "subject" | "trial",
+): number | null {
+  if (target.classes) return null;
   const errors = trials.map(({ value, outputs }) => Math.abs(value - outputs[0]));
   const groups = trials.map((trial) => trial[by]);
   return conformalHalfWidth(errors, groups, INTERVAL_LEVEL);
 }
 
 async function trainTarget(
-  run: Run,
+  run: ValidationRun,
   { validate = true }: TrainOptions,
   report: ReportProgress,
 ): Promise<TrainedTarget> {
-  const { bench, data, goal, settings, learner, labelled, plan } = run;
-  const cases = withRows(labelled, data);
-  const obstacle = validate ? validationObstacle(cases, goal) : null;
+  const { store, data, target, settings, learner, labelled, plan } = run;
+  const usable = withRows(labelled, data);
+  const obstacle = validate ? validationError(usable, target) : null;
   const validates = validate && !obstacle;
   const [fitting, validating] = portions(report, [1, validates ? run.folds.length : 0]);
   const seed = deriveSeed(settings.seed, "final");
-  const task = { data, train: cases, test: [], goal, settings, learner, variant: {}, seed, wants: { estimator: true } };
-  const [{ estimator }, outcome] = await Promise.all([
-    bench.fold(task, (doneShare) => fitting({ label: `Training on ${goal.name}`, doneShare })),
+  const task = {
+    data,
+    train: usable,
+    test: [],
+    target,
+    settings,
+    learner,
+    variant: {},
+    seed,
+    wants: { estimator: true },
+  };
+  const [{ estimator }, result] = await Promise.all([
+    store.fold(task, (doneShare) => fitting({ label: `Training on ${target.name}`, doneShare })),
     validates ? crossValidate(run, validating) : null,
   ]);
   if (!estimator) throw new Error("The final fit returned no estimator");
-  if (!outcome) {
+  if (!result) {
     const warnings = obstacle ? [`The model was not validated. ${obstacle.problem}`] : [];
-    return { card: targetCard(goal, null), estimator, warnings };
+    return { card: targetCard(target, null), estimator, warnings };
   }
-  const { score, windowScore, baseline, verdict, test, dataUse } = scoreOutcome(run, outcome);
+  const { score, windowScore, baseline, verdict, test, dataUse } = scoreResult(run, result);
   const validation = { split: plan.split, score, windowScore, baseline, verdict, summary: test.summary, dataUse };
-  const halfWidth = plan.split === "window" ? null : calibratedHalfWidth(goal, outcome.trials, plan.split);
-  return { card: targetCard(goal, validation), estimator: { ...estimator, halfWidth }, warnings: [] };
+  const halfWidth = plan.split === "window" ? null : calibratedHalfWidth(target, result.trials, plan.split);
+  return { card: targetCard(target, validation), estimator: { ...estimator, halfWidth }, warnings: [] };
 }
 
 /** Lets the running mean carry on from the end of the latest session. */

@@ -1,13 +1,13 @@
 import { indices, mean, quantile } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { rowsByGroup } from "./folds.ts";
-import type { Target } from "./learner.ts";
+import type { TargetValues } from "./learner.ts";
 import { likeliestClasses } from "./metrics.ts";
 import type { Table } from "./table.ts";
 
 /** Predictions for trials that their model never saw, one row a trial. */
 export type HeldOut = {
-  readonly target: Target;
+  readonly target: TargetValues;
   readonly predicted: Table;
   /** What its fold's training labels alone suggest: their mean, or their class shares. */
   readonly baseline: Table;
@@ -18,17 +18,17 @@ export type HeldOut = {
 export type Metric = "rmse" | "balancedAccuracy";
 export type Interval = readonly [low: number, high: number];
 
-export const metricFor = (target: Target): Metric => (target.task === "regression" ? "rmse" : "balancedAccuracy");
+export const metricFor = (target: TargetValues): Metric => (target.task === "regression" ? "rmse" : "balancedAccuracy");
 
 /** Each trial's squared error, or 1 where its class was missed. */
-export function trialLosses({ task, values }: Target, outputs: Table): Float64Array {
+export function trialLosses({ task, values }: TargetValues, outputs: Table): Float64Array {
   return task === "regression"
     ? Float64Array.from(values, (rating, row) => (rating - outputs.values[row]) ** 2)
     : Float64Array.from(likeliestClasses(outputs), (label, row) => Number(label !== values[row]));
 }
 
 /** Over `rows`, which may repeat: the RMSE, or 1 − the balanced accuracy. */
-export function errorOver(target: Target, losses: Float64Array, rows: readonly number[]): number {
+export function errorOver(target: TargetValues, losses: Float64Array, rows: readonly number[]): number {
   if (target.task === "regression") return Math.sqrt(rows.reduce((total, row) => total + losses[row], 0) / rows.length);
   const [misses, sizes] = [new Float64Array(target.classCount), new Float64Array(target.classCount)];
   for (const row of rows) {

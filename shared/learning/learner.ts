@@ -3,13 +3,13 @@ import type { JsonObject } from "../core/json.ts";
 import { subTable, type Table } from "./table.ts";
 
 /** One value a row: a rating, or a class index in 0…classCount − 1. A class may be absent from the rows. */
-export type Target =
+export type TargetValues =
   | { readonly task: "regression"; readonly values: ArrayLike<number> }
   | { readonly task: "classification"; readonly values: ArrayLike<number>; readonly classCount: number };
 
 export type Examples = {
   readonly table: Table;
-  readonly target: Target;
+  readonly target: TargetValues;
   /** Rows with the same number (a person, a trial) stay together in any validation inside the fit. */
   readonly groups?: ArrayLike<number>;
 };
@@ -36,7 +36,7 @@ export interface Learner {
   fit(examples: Examples, seed: number, onProgress?: (doneShare: number) => void): Fitted;
 }
 
-export const outputCountOf = (target: Target): number => (target.task === "regression" ? 1 : target.classCount);
+export const outputCountOf = (target: TargetValues): number => (target.task === "regression" ? 1 : target.classCount);
 
 export const valuesAt = (values: ArrayLike<number>, rows: ArrayLike<number>): Float64Array =>
   Float64Array.from(rows, (row) => values[row]);

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Target } from "./learner.ts";
+import type { TargetValues } from "./learner.ts";
 import { emptyTable, type Table } from "./table.ts";
 
 /**
@@ -9,10 +9,10 @@ import { emptyTable, type Table } from "./table.ts";
 export const linkSchema = z.enum(["identity", "logistic", "softmax"]);
 export type Link = z.infer<typeof linkSchema>;
 
-export const linkFor = (target: Target): Link =>
+export const linkFor = (target: TargetValues): Link =>
   target.task === "regression" ? "identity" : target.classCount === 2 ? "logistic" : "softmax";
 
-export const scoreCountOf = (target: Target): number =>
+export const scoreCountOf = (target: TargetValues): number =>
   target.task === "classification" && target.classCount > 2 ? target.classCount : 1;
 
 export const suitsLink = (link: Link, scoreCount: number): boolean =>

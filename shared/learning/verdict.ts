@@ -18,7 +18,7 @@ export type { HeldOut };
 
 export const SIGNIFICANCE = 0.05;
 
-type Judgement = {
+type ChanceResult = {
   readonly verdict: "chance" | "above-chance";
   readonly pValue: number;
   readonly metric: Metric;
@@ -32,7 +32,7 @@ type Judgement = {
  * Above chance means both that the predictions follow the labels beyond noise and that they beat the baseline.
  * Where the best of `tryCount` models is kept, its p-value is multiplied by that count (Bonferroni).
  */
-export function judge(held: HeldOut, seed: number, tryCount: number = 1): Judgement {
+export function testAgainstChance(held: HeldOut, seed: number, tryCount: number = 1): ChanceResult {
   const { target } = held;
   const [losses, baselineLosses] = [trialLosses(target, held.predicted), trialLosses(target, held.baseline)];
   const gainOver = (rows: readonly number[]): number => {
@@ -64,7 +64,10 @@ const UNTESTABLE =
 
 const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
 
-function inWords({ verdict, pValue, metric, gain, interval }: Omit<Judgement, "summary">, trialCount: number): string {
+function inWords(
+  { verdict, pValue, metric, gain, interval }: Omit<ChanceResult, "summary">,
+  trialCount: number,
+): string {
   const amount = (value: number): string => (metric === "rmse" ? decimal(value) : decimal(100 * value, 1));
   const size = amount(Math.abs(gain));
   const relation = (gap: string): string => (Number(size) === 0 ? "about the same as" : `${size} ${gap}`);

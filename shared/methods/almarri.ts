@@ -1,20 +1,28 @@
 // Almarri, Rajasekaran & Huang (2021), PLoS ONE 16, e0253383.
 import { argMax, indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
-import { viewWindows } from "../evaluation/alignment.ts";
-import { type Dataset, electrodesOf } from "../evaluation/dataset.ts";
-import { type Case, targetOf } from "../evaluation/goal.ts";
-import { innerSplit, trialFolds } from "../evaluation/splits.ts";
+import { createLearner, type LearnerSpec } from "../learning/index.ts";
 import { type Examples, subExamples } from "../learning/learner.ts";
-import { createLearner, type LearnerSpec } from "../learning/learners.ts";
 import { classificationScore, likeliestClasses } from "../learning/metrics.ts";
 import { bestFirst } from "../learning/ranking.ts";
 import { KEPT_FEATURE_COUNT } from "../learning/selection/channel-selection.ts";
 import { mutualInformation } from "../learning/selection/mutual-information.ts";
 import { subTable } from "../learning/table.ts";
 import { almarriExtras, almarriExtrasCost } from "./almarri-extras.ts";
-import { bestByRank, surveyTrial, USUAL_CHANNEL_COUNT } from "./almarri-survey.ts";
-import { describeLearner, type Fit, fitOne, learnerSpec, type Method, type Training, trialMeans } from "./method.ts";
+import { bestByRank, rankTrial, USUAL_CHANNEL_COUNT } from "./almarri-ranking.ts";
+import { selectWindows } from "./fitting/alignment.ts";
+import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
+import { innerSplit, trialFolds } from "./fitting/splits.ts";
+import { type LabelledTrial, targetValues } from "./fitting/target.ts";
+import {
+  describeLearner,
+  type Fit,
+  fitLearner,
+  learnerSpec,
+  type Method,
+  type Training,
+  trialMeans,
+} from "./method.ts";
 
 type Choice = {
   readonly channelCount: number;
@@ -38,28 +46,28 @@ export const almarri: Method = {
   fewestElectrodes: 4,
   poolsTrials: true,
   smoothingSec: 10,
-  survey: surveyTrial,
+  rankTrial: rankTrial,
   fit,
   extrasCost: almarriExtrasCost,
   extras: almarriExtras,
   describe: (run) =>
     "Following Almarri et al. (2021), " +
-    (run.data.surveys
+    (run.data.trialRanks
       ? "54 features were computed for each electrode. Within each trial and without labels, features were ranked by Laplacian score and electrodes by affinity-propagation clusters weighted by scalp distance; " +
         `the ranks were averaged over the training trials to keep ${KEPT_FEATURE_COUNT} features and k electrodes. Then `
       : "") +
-    `each trial became the mean of its epochs, and the m columns of highest mutual information went to ${describeLearner(learnerSpec(run), run.goal)}. ` +
+    `each trial became the mean of its epochs, and the m columns of highest mutual information went to ${describeLearner(learnerSpec(run), run.target)}. ` +
     `Grouped inner folds chose k (4, 6, 8, 10, all), m (10, 20, 40)${run.learner === "svm" ? " and C (0.025 to 100)" : ""}.`,
 };
 
 function fit(training: Training): Fit {
-  const { data, train, goal, variant, seed } = training;
+  const { data, train, target, variant, seed } = training;
   const all = { columns: indices(data.columns.length), alignment: 0 };
   const values = train.map(({ value }) => value);
   const split = innerSplit(train);
   const examples = {
-    table: trialMeans(viewWindows(data, train, all, train), train),
-    target: targetOf(goal, values),
+    table: trialMeans(selectWindows(data, train, all, train), train),
+    target: targetValues(target, values),
     groups: train.map((one) => one[split]),
   };
   const choice = variant.electrodeCount
@@ -68,7 +76,7 @@ function fit(training: Training): Fit {
   const columns = columnRanker(data, train, examples, choice.channelCount, seed)(choice);
   const selected = subExamples(examples, indices(train.length), columns);
   return {
-    estimator: fitOne(training, { columns, alignment: 0 }, specFor(training, choice), selected),
+    estimator: fitLearner(training, { columns, alignment: 0 }, specFor(training, choice), selected),
     chosen: choice,
   };
 }
@@ -80,8 +88,8 @@ function specFor(training: Training, { c, gamma }: Choice): LearnerSpec {
 /** Gives the columns for any choice of up to `mostChannels`, from one pass of mutual information. */
 function columnRanker(
   data: Dataset,
-  train: readonly Case[],
-  { table, target }: Examples,
+  train: readonly LabelledTrial[],
+  examples: Examples,
   mostChannels: number,
   seed: number,
 ): (choice: Choice) => number[] {
@@ -89,10 +97,10 @@ function columnRanker(
   const isAmong = (column: number, channelCount: number): boolean => {
     const { key, channels: own } = data.columns[column];
     const place = channels.indexOf(own[0]);
-    return !data.surveys || (place < channelCount && features.indexOf(key) < KEPT_FEATURE_COUNT);
+    return !data.trialRanks || (place < channelCount && features.indexOf(key) < KEPT_FEATURE_COUNT);
   };
   const candidates = indices(data.columns.length).filter((column) => isAmong(column, mostChannels));
-  const information = mutualInformation(subTable(table, null, candidates), target.values, seed);
+  const information = mutualInformation(subTable(examples.table, null, candidates), examples.target.values, seed);
   const order = bestFirst(information);
   return ({ channelCount, columnCount }) => {
     const allowed = order.filter((place) => isAmong(candidates[place], channelCount));
@@ -113,7 +121,7 @@ function grid({ data, learner, settings }: Training): Choice[] {
 
 /** Repeats the whole selection in inner folds, and takes the choice of best balanced accuracy. */
 function chooseInside(training: Training, examples: Examples): Choice {
-  const { data, train, goal, seed, onProgress } = training;
+  const { data, train, target, seed, onProgress } = training;
   const choices = grid(training);
   const plan = { split: innerSplit(train), seed: deriveSeed(seed, "inner"), foldCount: INNER_FOLD_COUNT };
   const folds = trialFolds(train, plan).filter((fold) => new Set(fold.train.map((at) => train[at].value)).size > 1);
@@ -121,8 +129,8 @@ function chooseInside(training: Training, examples: Examples): Choice {
   const predicted = choices.map((): number[] => []);
   for (const [index, fold] of folds.entries()) {
     const inner = subExamples(examples, fold.train);
-    const cases = Array.from(fold.train, (place) => train[place]);
-    const columnsFor = columnRanker(data, cases, inner, Math.max(...CHANNEL_COUNTS), seed);
+    const usable = Array.from(fold.train, (place) => train[place]);
+    const columnsFor = columnRanker(data, usable, inner, Math.max(...CHANNEL_COUNTS), seed);
     for (const [place, choice] of choices.entries()) {
       const columns = columnsFor(choice);
       const fitted = createLearner(specFor(training, choice)).fit(subExamples(examples, fold.train, columns), seed);
@@ -131,6 +139,6 @@ function chooseInside(training: Training, examples: Examples): Choice {
     onProgress?.((index + 1) / (folds.length + 1));
   }
   const truth = folds.flatMap(({ test }) => Array.from(test, (place) => train[place].value));
-  const merits = predicted.map((own) => classificationScore(truth, own, goal.classes?.length ?? 0).balancedAccuracy);
-  return choices[argMax(merits)];
+  const scores = predicted.map((own) => classificationScore(truth, own, target.classes?.length ?? 0).balancedAccuracy);
+  return choices[argMax(scores)];
 }

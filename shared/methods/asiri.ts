@@ -1,16 +1,16 @@
 // Asiri et al. (2022): five emotions from one electrode.
 import { mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
-import { crossValidate, type Run } from "../evaluation/cross-validation.ts";
-import { columnsWhere, type Dataset } from "../evaluation/dataset.ts";
+import { crossValidate, type ValidationRun } from "../evaluation/cross-validation.ts";
 import { portions } from "../evaluation/portions.ts";
 import type { ComparisonRow } from "../evaluation/results.ts";
-import { confusionOf, judgeOutcome, trialScore } from "../evaluation/scoring.ts";
+import { chanceVerdict, confusionOf, trialScore } from "../evaluation/scoring.ts";
 import type { Settings } from "../evaluation/settings.ts";
-import type { LearnerSpec } from "../learning/learners.ts";
+import type { LearnerSpec } from "../learning/index.ts";
 import { holm, SIGNIFICANCE } from "../learning/verdict.ts";
 import { ASIRI_SETS } from "../signal/features/asiri.ts";
-import { describeLearner, fitOne, learnerSpec, type Method } from "./method.ts";
+import { columnsWhere, type Dataset } from "./fitting/dataset.ts";
+import { describeLearner, fitLearner, learnerSpec, type Method } from "./method.ts";
 
 const FOREST: LearnerSpec = { name: "forest", treeCount: 600 };
 const SETS: Readonly<Record<string, readonly string[]>> = ASIRI_SETS;
@@ -22,14 +22,14 @@ export const asiri: Method = {
   foldCount: 10,
   smoothingSec: 4,
   fit(training) {
-    const view = { columns: columnsOfSet(training.data, training.settings), alignment: 0 };
-    return { estimator: fitOne(training, view, learnerSpec(training, FOREST)) };
+    const selection = { columns: columnsOfSet(training.data, training.settings), alignment: 0 };
+    return { estimator: fitLearner(training, selection, learnerSpec(training, FOREST)) };
   },
   extrasCost: ({ settings }) => (settings.compare ? 8 : 0),
   extras: async (run, _, report) => (run.settings.compare ? { comparison: await compareSets(run, report) } : {}),
   describe: (run) =>
     `Following Asiri et al. (2022), the ${run.settings.featureSet ?? "hybrid"} set of ${columnsOfSet(run.data, run.settings).length} features was given to ` +
-    `${describeLearner(learnerSpec(run, FOREST), run.goal)}.`,
+    `${describeLearner(learnerSpec(run, FOREST), run.target)}.`,
 };
 
 /** A feature table's columns have other names, and are all used. */
@@ -37,25 +37,25 @@ const columnsOfSet = (data: Dataset, { featureSet = "hybrid" }: Settings): numbe
   columnsWhere(data.columns, ({ key }) => !data.recipe || SETS[featureSet].includes(key));
 
 /** The paper's table: each set with each of its two learners, on the same folds. Verdicts allow for the eight tries. */
-async function compareSets(run: Run, report: ReportProgress): Promise<ComparisonRow[]> {
+async function compareSets(run: ValidationRun, report: ReportProgress): Promise<ComparisonRow[]> {
   const cells = Object.keys(SETS).flatMap((featureSet) =>
     (["forest", "mlp"] as const).map((learner) => ({ featureSet, learner })),
   );
   const reports = portions(report, cells.length);
-  const outcomes = await Promise.all(
+  const results = await Promise.all(
     cells.map(({ featureSet, learner }, cell) =>
       crossValidate({ ...run, learner, settings: { ...run.settings, featureSet } }, reports[cell]),
     ),
   );
-  const judged = outcomes.map(({ trials }) => judgeOutcome(run, trials));
-  const adjusted = holm(judged.map(({ test }) => test.pValue));
-  return outcomes.map(({ trials, folds }, cell) => {
-    const { verdict } = judged[cell];
+  const verdicts = results.map(({ trials }) => chanceVerdict(run, trials));
+  const adjusted = holm(verdicts.map(({ test }) => test.pValue));
+  return results.map(({ trials, folds }, cell) => {
+    const { verdict } = verdicts[cell];
     return {
       ...cells[cell],
-      score: trialScore(run.goal, trials),
+      score: trialScore(run.target, trials),
       verdict: verdict === "above-chance" && adjusted[cell] >= SIGNIFICANCE ? "chance" : verdict,
-      confusion: confusionOf(run.goal, trials),
+      confusion: confusionOf(run.target, trials),
       trainingSec: mean(folds.map(({ fitSec }) => fitSec)),
     };
   });

@@ -1,17 +1,17 @@
-// Log band covariances aligned to each person, and a linear model that is trusted as far as its inner folds allow.
+// Log band covariances aligned to each person, and a linear model that is shrunk as far as its inner folds allow.
 import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
-import { personVarianceIn } from "../evaluation/adaptation.ts";
-import { columnsWhere } from "../evaluation/dataset.ts";
-import { INTERVAL_LEVEL } from "../evaluation/estimator.ts";
-import { baselineOutputs, outputCountOf, rowsOfCases } from "../evaluation/goal.ts";
 import { squaredLoss } from "../evaluation/scoring.ts";
-import { innerSplit } from "../evaluation/splits.ts";
 import { conformalHalfWidth } from "../learning/conformal.ts";
 import { groupedFolds } from "../learning/folds.ts";
+import { createLearner, type LearnerSpec } from "../learning/index.ts";
 import { type Examples, type Fitted, subExamples } from "../learning/learner.ts";
-import { createLearner, type LearnerSpec } from "../learning/learners.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
+import { personVarianceIn } from "./fitting/adaptation.ts";
+import { columnsWhere } from "./fitting/dataset.ts";
+import { INTERVAL_LEVEL } from "./fitting/estimator.ts";
+import { innerSplit } from "./fitting/splits.ts";
+import { baselineOutputs, outputCountOf, rowsOfTrials } from "./fitting/target.ts";
 import {
   describeLearner,
   type Fit,
@@ -27,7 +27,7 @@ const ALIGNMENTS = [1, 0.5, 0];
 const FOREST_SHARES = [0, 0.25, 0.5, 0.75];
 const BLENDED_FOREST: LearnerSpec = { name: "forest", treeCount: 50, minLeaf: 10 };
 const INNER_FOLD_COUNT = 4;
-const LEAST_TRUST = 0.1;
+const LEAST_SLOPE = 0.1;
 const MOST_WINDOWS = 20_000;
 const MOST_WINDOWS_TO_ALIGN = 1000;
 
@@ -44,64 +44,64 @@ export const circumplex: Method = {
       ? "Features were the differential entropies and the matrix logarithms of the shrunk covariances in five bands (the log-Euclidean tangent space). "
       : "") +
     "None, half or all of each session's mean was subtracted, as grouped inner folds favoured. " +
-    `The learner was ${describeLearner(learnerSpec(run), run.goal)}${run.settings.blend ? ", blended with a random forest in the share those folds favoured" : ""}.` +
-    (run.goal.classes
+    `The learner was ${describeLearner(learnerSpec(run), run.target)}${run.settings.blend ? ", blended with a random forest in the share those folds favoured" : ""}.` +
+    (run.target.classes
       ? ""
       : ` Predictions were shrunk towards the mean by their slope in the inner folds, whose errors also set ${100 * INTERVAL_LEVEL}% conformal intervals.`),
 };
 
 /** Every few windows of each trial, so that about `windowCount` are left. Neighbours say much the same. */
 function thinned(training: Training, windowCount: number): Training {
-  const stride = Math.ceil(rowsOfCases(training.train).length / windowCount);
+  const stride = Math.ceil(rowsOfTrials(training.train).length / windowCount);
   const train = training.train.map((one) => ({ ...one, rows: one.rows.filter((_, place) => place % stride === 0) }));
   return { ...training, train };
 }
 
 function fit(whole: Training): Fit {
   const training = thinned(whole, MOST_WINDOWS);
-  const { data, train, goal, settings } = training;
-  const view = {
+  const { data, train, target, settings } = training;
+  const selection = {
     columns: indices(data.columns.length),
     alignment: chooseAlignment(thinned(whole, MOST_WINDOWS_TO_ALIGN)),
   };
-  const examples = windowExamples(training, view);
+  const examples = windowExamples(training, selection);
   const main = fitMember(training, examples, learnerSpec(training));
   const members = settings.blend ? blend(training, main, fitMember(training, examples, BLENDED_FOREST)) : [main];
-  const chosen = { alignment: view.alignment, ...(settings.blend && { forestShare: members[1]?.weight ?? 0 }) };
+  const chosen = { alignment: selection.alignment, ...(settings.blend && { forestShare: members[1]?.weight ?? 0 }) };
   const heldOut = mixed(members);
-  if (goal.classes || !heldOut) {
-    const offset = new Array<number>(outputCountOf(goal)).fill(0);
+  if (target.classes || !heldOut) {
+    const offset = new Array<number>(outputCountOf(target)).fill(0);
     const people = heldOut ? { personVariance: personVarianceIn(training, (place) => rowOf(heldOut, place)) } : {};
-    return { estimator: { ...view, members, offset, halfWidth: null, ...people }, chosen };
+    return { estimator: { ...selection, members, offset, halfWidth: null, ...people }, chosen };
   }
-  const [centre] = baselineOutputs(train, goal);
-  const trust = trustIn(training, heldOut.values);
-  const trusted = (place: number): number => centre + trust * (heldOut.values[place] - centre);
-  const errors = train.map(({ value }, place) => Math.abs(value - trusted(place)));
+  const [centre] = baselineOutputs(train, target);
+  const trust = shrunkSlope(training, heldOut.values);
+  const shrunk = (place: number): number => centre + trust * (heldOut.values[place] - centre);
+  const errors = train.map(({ value }, place) => Math.abs(value - shrunk(place)));
   const split = innerSplit(train);
   const groups = train.map((one) => one[split]);
   const estimator = {
-    ...view,
+    ...selection,
     members: members.map(({ weight, fitted }) => ({ weight: trust * weight, fitted })),
     offset: [(1 - trust) * centre],
     halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
-    personVariance: personVarianceIn(training, (place) => [trusted(place)]),
+    personVariance: personVarianceIn(training, (place) => [shrunk(place)]),
   };
   return { estimator, chosen: { ...chosen, trust } };
 }
 
 /** Judged on the entropies alone, which are an eighth of the columns and shift with a person as the rest do. */
 function chooseAlignment(training: Training): number {
-  const { data, train, goal } = training;
+  const { data, train, target } = training;
   const sessionOf = (row: number): number => data.sessions.findIndex(({ end }) => row < end);
   if (new Set(train.map(({ rows }) => sessionOf(rows[0]))).size === 1) return ALIGNMENTS[0];
   const columns = columnsWhere(data.columns, ({ key }) => !data.recipe || key.startsWith("de_"));
-  const merits = ALIGNMENTS.map((alignment) => {
+  const scores = ALIGNMENTS.map((alignment) => {
     const examples = windowExamples(training, { columns, alignment });
     const { heldOut } = fitMember({ ...training, onProgress: undefined }, examples, { name: "ridge" });
-    return heldOut ? -squaredLoss(goal, train, heldOut) : 0;
+    return heldOut ? -squaredLoss(target, train, heldOut) : 0;
   });
-  return ALIGNMENTS[argMax(merits)];
+  return ALIGNMENTS[argMax(scores)];
 }
 
 function fitMember({ train, seed, onProgress }: Training, examples: Examples, spec: LearnerSpec): Member {
@@ -130,28 +130,28 @@ function mixed(members: readonly Member[]): Table | null {
   return { rowCount: parts[0].rowCount, columnCount: parts[0].columnCount, values };
 }
 
-function blend({ goal, train }: Training, main: Member, forest: Member): Member[] {
+function blend({ target, train }: Training, main: Member, forest: Member): Member[] {
   const blends = FOREST_SHARES.map((share) =>
     [
       { ...main, weight: 1 - share },
       { ...forest, weight: share },
     ].filter(({ weight }) => weight > 0),
   );
-  const merits = blends.map(mixed).map((heldOut) => (heldOut ? -squaredLoss(goal, train, heldOut) : -Infinity));
-  return blends[argMax(merits)];
+  const scores = blends.map(mixed).map((heldOut) => (heldOut ? -squaredLoss(target, train, heldOut) : -Infinity));
+  return blends[argMax(scores)];
 }
 
 /**
  * The slope of the ratings on their held-out predictions, shrunk by its own uncertainty (James–Stein). It keeps a
  * model that has found nothing close to the mean. It is never 0, so a weak effect can still be tested.
  */
-function trustIn({ train }: Training, predicted: ArrayLike<number>): number {
+function shrunkSlope({ train }: Training, predicted: ArrayLike<number>): number {
   const ratings = train.map(({ value }) => value);
   const [meanRating, meanPredicted] = [mean(ratings), mean(predicted)];
   const covariance = mean(ratings.map((rating, place) => (rating - meanRating) * (predicted[place] - meanPredicted)));
   const slope = safeRatio(covariance, variance(predicted));
   const explainedShare = safeRatio(slope * covariance, variance(ratings));
-  if (slope <= 0 || explainedShare <= 0) return LEAST_TRUST;
+  if (slope <= 0 || explainedShare <= 0) return LEAST_SLOPE;
   const tSquared = ((ratings.length - 2) * explainedShare) / Math.max(1 - explainedShare, 1e-12);
-  return clamp(slope * (1 - 1 / tSquared), LEAST_TRUST, 1);
+  return clamp(slope * (1 - 1 / tSquared), LEAST_SLOPE, 1);
 }

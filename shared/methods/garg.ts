@@ -2,21 +2,21 @@
 import { argMax, indices, mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
-import { viewWindows } from "../evaluation/alignment.ts";
-import { curveOver, type Outcome, type Run, refold } from "../evaluation/cross-validation.ts";
-import { type Dataset, electrodesOf } from "../evaluation/dataset.ts";
-import { estimate } from "../evaluation/estimator.ts";
+import { curveOver, refold, type ValidationResult, type ValidationRun } from "../evaluation/cross-validation.ts";
 import { portions } from "../evaluation/portions.ts";
 import type { Evaluation, Ranked } from "../evaluation/results.ts";
 import { squaredLoss } from "../evaluation/scoring.ts";
-import { innerSplit, trialFolds } from "../evaluation/splits.ts";
 import { fScores, rankOwners, varyingColumns } from "../learning/ranking.ts";
 import type { Table } from "../learning/table.ts";
 import { GARG_PAPER_FEATURES } from "../signal/features/garg.ts";
+import { selectWindows } from "./fitting/alignment.ts";
+import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
+import { estimate } from "./fitting/estimator.ts";
+import { innerSplit, trialFolds } from "./fitting/splits.ts";
 import {
   describeLearner,
   type Fit,
-  fitOne,
+  fitLearner,
   learnerSpec,
   type Method,
   type Training,
@@ -38,15 +38,15 @@ export const garg: Method = {
   },
   fitsOnce,
   extrasCost: (run) => (run.settings.topN ? 15 / run.folds.length : 0),
-  extras: async (run, outcome, report) => ({
-    rankings: rankings(run.data, outcome),
+  extras: async (run, result, report) => ({
+    rankings: rankings(run.data, result),
     topN: run.settings.topN ? await topCurves(run, report) : undefined,
   }),
   describe: (run) =>
     `Following Garg et al. (2022), ${featureKeys(run).length} features were computed for each electrode or mirrored pair. ` +
     "Columns constant in the training data were dropped, and features and electrodes were ranked by their best column's F statistic on training windows. " +
     (run.settings.topN ? "The number of features kept was chosen on a split inside each training set. " : "") +
-    `The learner was ${describeLearner(learnerSpec(run), run.goal)}.`,
+    `The learner was ${describeLearner(learnerSpec(run), run.target)}.`,
 };
 
 function fitsOnce({ settings, variant, train }: Pick<Training, "settings" | "variant" | "train">): boolean {
@@ -77,7 +77,7 @@ function fitBest(training: Training): Fit {
     .filter(amongBest(features, variant.featureCount))
     .filter(amongBest(electrodeOwners(data), variant.electrodeCount));
   const examples = { ...all, table: narrowInPlace(all.table, columns) };
-  return { estimator: fitOne(training, { columns, alignment: 0 }, learnerSpec(training), examples), columnScores };
+  return { estimator: fitLearner(training, { columns, alignment: 0 }, learnerSpec(training), examples), columnScores };
 }
 
 /** Keeps the columns, which must ascend, without a second copy of what may be hundreds of megabytes. */
@@ -91,7 +91,7 @@ function narrowInPlace({ values, rowCount, columnCount }: Table, columns: readon
 
 /** The paper takes the number that does best on its test set. Here the training trials are split once more. */
 function chooseFeatureCount(training: Training): number {
-  const { data, train, goal, settings, seed } = training;
+  const { data, train, target, settings, seed } = training;
   const [inner] = trialFolds(train, { split: innerSplit(train), seed: deriveSeed(seed, "top-n"), holdout: true });
   const [fitted, tested] = [inner.train, inner.test].map((places) => Array.from(places, (place) => train[place]));
   const total = featureKeys(training).length;
@@ -99,15 +99,15 @@ function chooseFeatureCount(training: Training): number {
   const counts = [...FEATURE_COUNTS.filter((count) => count < total), total];
   const treeCount = Math.min(SEARCH_TREE_COUNT, settings.treeCount ?? SEARCH_TREE_COUNT);
   const search = { ...training, train: fitted, settings: { ...settings, treeCount }, onProgress: undefined };
-  const merits = counts.map((featureCount) => {
+  const scores = counts.map((featureCount) => {
     const { estimator } = fitBest({ ...search, variant: { featureCount } });
-    const outputs = estimate(estimator, viewWindows(data, tested, estimator, fitted));
-    return -squaredLoss(goal, tested, trialMeans(outputs, tested));
+    const outputs = estimate(estimator, selectWindows(data, tested, estimator, fitted));
+    return -squaredLoss(target, tested, trialMeans(outputs, tested));
   });
-  return counts[argMax(merits)];
+  return counts[argMax(scores)];
 }
 
-function rankings(data: Dataset, { folds }: Outcome): Evaluation["rankings"] {
+function rankings(data: Dataset, { folds }: ValidationResult): Evaluation["rankings"] {
   const ranked = folds.flatMap(({ columnScores }) => (columnScores ? [columnScores] : []));
   if (ranked.length === 0) return undefined;
   const scores = data.columns.map((_, column) => mean(ranked.map((fold) => fold[column])));
@@ -117,7 +117,7 @@ function rankings(data: Dataset, { folds }: Outcome): Evaluation["rankings"] {
 }
 
 /** On one 80:20 split, as in the paper. The curves describe; nothing is chosen from them. */
-async function topCurves(run: Run, report: ReportProgress): Promise<Evaluation["topN"]> {
+async function topCurves(run: ValidationRun, report: ReportProgress): Promise<Evaluation["topN"]> {
   const once = refold(run, { holdout: true });
   const upTo = (count: number): number[] => indices(count).map((index) => index + 1);
   const [ofFeatures, ofElectrodes] = portions(report, [4, 1]);

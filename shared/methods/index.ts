@@ -1,4 +1,4 @@
-import type { MethodName } from "../evaluation/settings.ts";
+import type { MethodName } from "../evaluation/names.ts";
 import { almarri } from "./almarri.ts";
 import { asiri } from "./asiri.ts";
 import { circumplex } from "./circumplex.ts";

@@ -1,16 +1,17 @@
 import type { ReportProgress } from "../core/progress.ts";
-import { type View, viewWindows } from "../evaluation/alignment.ts";
-import type { Outcome, Run } from "../evaluation/cross-validation.ts";
-import type { Dataset } from "../evaluation/dataset.ts";
-import type { Estimator } from "../evaluation/estimator.ts";
-import { type Case, type Goal, outputCountOf, perWindow, targetOf } from "../evaluation/goal.ts";
+import type { ValidationResult, ValidationRun } from "../evaluation/cross-validation.ts";
+import type { LearnerName } from "../evaluation/names.ts";
 import type { Evaluation } from "../evaluation/results.ts";
-import type { LearnerName, Settings } from "../evaluation/settings.ts";
-import { innerSplit } from "../evaluation/splits.ts";
+import type { Settings } from "../evaluation/settings.ts";
 import type { TreeShare } from "../learning/forest/forest.ts";
+import { type LearnerSpec, sharingLearner } from "../learning/index.ts";
 import type { Examples } from "../learning/learner.ts";
-import { type LearnerSpec, sharingLearner } from "../learning/learners.ts";
 import { groupMeans, type Table } from "../learning/table.ts";
+import { type ColumnSelection, selectWindows } from "./fitting/alignment.ts";
+import type { Dataset } from "./fitting/dataset.ts";
+import type { Estimator } from "./fitting/estimator.ts";
+import { innerSplit } from "./fitting/splits.ts";
+import { type LabelledTrial, outputCountOf, perWindow, type Target, targetValues } from "./fitting/target.ts";
 
 /** Fixes what a fit would otherwise choose, for one point of a curve. */
 export type Variant = { readonly featureCount?: number; readonly electrodeCount?: number };
@@ -18,8 +19,8 @@ export type Variant = { readonly featureCount?: number; readonly electrodeCount?
 /** All that a fit may use. Of `data`, it reads the rows of `train` and no labels. */
 export type Training = {
   readonly data: Dataset;
-  readonly train: readonly Case[];
-  readonly goal: Goal;
+  readonly train: readonly LabelledTrial[];
+  readonly target: Target;
   readonly settings: Settings;
   readonly learner: LearnerName;
   readonly variant: Variant;
@@ -53,16 +54,16 @@ export interface Method {
   /** The time constant of live estimates. */
   readonly smoothingSec?: number;
   /** Looks at one trial's signal without its label, once for all folds. */
-  survey?(data: Dataset, rows: Int32Array): number[][];
+  rankTrial?(data: Dataset, rows: Int32Array): number[][];
   fit(training: Training): Fit;
-  /** Whether `fit` comes down to a single call of `fitOne`, so that idle threads can help to grow its forest. */
+  /** Whether `fit` comes down to a single call of `fitLearner`, so that idle threads can help to grow its forest. */
   fitsOnce?(task: Pick<Training, "settings" | "variant" | "train">): boolean;
   /** The work of `extras` as a multiple of that of the main run, for the time left. */
-  extrasCost?(run: Run): number;
+  extrasCost?(run: ValidationRun): number;
   /** The method's own parts of a report. */
-  extras?(run: Run, outcome: Outcome, report: ReportProgress): Promise<Partial<Evaluation>>;
+  extras?(run: ValidationRun, result: ValidationResult, report: ReportProgress): Promise<Partial<Evaluation>>;
   /** Its features, selection and learner, as sentences for a paper. */
-  describe(run: Run): string;
+  describe(run: ValidationRun): string;
 }
 
 type SpecSettings = Pick<Training, "settings" | "learner">;
@@ -80,41 +81,46 @@ export function learnerSpec({ settings, learner }: SpecSettings, usual?: Learner
   };
 }
 
-export function describeLearner(spec: LearnerSpec, goal: Goal): string {
+export function describeLearner(spec: LearnerSpec, target: Target): string {
   if (spec.name === "svm") return `a support vector machine (${spec.kernel ?? "linear"} kernel, z-scored inputs)`;
   if (spec.name === "mlp") return "a perceptron with two hidden layers (learning rate 0.6, momentum 0.3)";
   if (spec.name === "ridge") {
-    return `${goal.classes ? "ridge-penalised logistic regression" : "ridge regression"} with its penalty chosen by grouped inner folds`;
+    return `${target.classes ? "ridge-penalised logistic regression" : "ridge regression"} with its penalty chosen by grouped inner folds`;
   }
-  const usual = goal.classes ? "log₂(d) + 1 of the d" : "all";
+  const usual = target.classes ? "log₂(d) + 1 of the d" : "all";
   const tried = spec.columnShare ? `${Math.round(100 * spec.columnShare)}% of the` : usual;
   return `a random forest (${spec.treeCount ?? 100} trees, ${tried} columns tried at each split, smallest leaf ${spec.minLeaf ?? 1})`;
 }
 
-export const trialMeans = (windows: Table, cases: readonly Case[]): Table =>
+export const trialMeans = (windows: Table, trials: readonly LabelledTrial[]): Table =>
   groupMeans(
     windows,
-    perWindow(cases, (_, index) => index),
-    cases.length,
+    perWindow(trials, (_, index) => index),
+    trials.length,
   );
 
 /** One example for each training window. */
-export function windowExamples({ data, train, goal }: Training, view: View): Examples {
+export function windowExamples({ data, train, target }: Training, selection: ColumnSelection): Examples {
   const split = innerSplit(train);
   return {
-    table: viewWindows(data, train, view, train),
-    target: targetOf(
-      goal,
+    table: selectWindows(data, train, selection, train),
+    target: targetValues(
+      target,
       perWindow(train, ({ value }) => value),
     ),
     groups: perWindow(train, (one) => one[split]),
   };
 }
 
-/** An estimator that is one learner, fitted to `examples` of the view. */
-export function fitOne(training: Training, view: View, spec: LearnerSpec, examples?: Examples): Estimator {
-  const { goal, seed, onProgress, share } = training;
-  const fitted = sharingLearner(spec, share).fit(examples ?? windowExamples(training, view), seed, onProgress);
-  const offset = new Array<number>(outputCountOf(goal)).fill(0);
-  return { ...view, members: [{ weight: 1, fitted }], offset, halfWidth: null };
+/** An estimator that is one learner, fitted to `examples` of the selection. */
+export function fitLearner(
+  training: Training,
+  selection: ColumnSelection,
+  spec: LearnerSpec,
+  examples?: Examples,
+): Estimator {
+  const { target, seed, onProgress, share } = training;
+  const fitted = sharingLearner(spec, share).fit(examples ?? windowExamples(training, selection), seed, onProgress);
+  const offset = new Array<number>(outputCountOf(target)).fill(0);
+  return { ...selection, members: [{ weight: 1, fitted }], offset, halfWidth: null };
 }

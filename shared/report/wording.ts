@@ -1,6 +1,6 @@
 import { decimal, percent } from "../core/figures.ts";
+import type { LearnerName, MethodName, Split } from "../evaluation/names.ts";
 import { headline, type Score, type Task, type Verdict } from "../evaluation/results.ts";
-import type { LearnerName, MethodName, Split } from "../evaluation/settings.ts";
 
 export const METHOD_LABELS: Readonly<Record<MethodName | "baseline", string>> = {
   circumplex: "Circumplex",

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { indices } from "../../shared/core/numbers.ts";
 import { fitForest } from "../../shared/learning/forest/forest.ts";
-import { createLearner } from "../../shared/learning/learners.ts";
+import { createLearner } from "../../shared/learning/index.ts";
 import {
   classificationScore,
   likeliestClasses,

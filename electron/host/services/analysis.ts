@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
-import type { MethodName } from "../../../shared/evaluation/settings.ts";
+import type { MethodName } from "../../../shared/evaluation/names.ts";
 import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
 import { csvTables } from "../../../shared/report/tables.ts";
@@ -18,7 +18,7 @@ import {
   runAnalysis,
   type StudyRequest,
 } from "../../workers/analysis-job.ts";
-import { ModelShelf } from "../model-shelf.ts";
+import { ModelStore } from "../model-store.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
 
@@ -36,7 +36,7 @@ export interface AnalysisService extends Service<typeof analysisCommands> {
 
 export async function createAnalysisService(context: HostContext, library: LibraryService): Promise<AnalysisService> {
   const { files, jobs } = context;
-  const shelf = new ModelShelf(context);
+  const models = new ModelStore(context);
   let state: AnalysisState = { study: null, result: null };
   let opened: StudyRequest | null = null;
   let isRunning = false;
@@ -83,26 +83,26 @@ export async function createAnalysisService(context: HostContext, library: Libra
   }
 
   update({});
-  await shelf.start();
+  await models.start();
   library.onWithdrawn(() => {
     withdrawal.abort();
     withdrawal = new AbortController();
     opened = null;
     update({ study: null, result: null });
-    shelf.refresh().catch((error) => context.log.fault("models", error));
+    models.refresh().catch((error) => context.log.fault("models", error));
   });
 
   return {
-    goLive: (id) => shelf.goLive(id),
+    goLive: (id) => models.goLive(id),
     async trainPersonal({ method, ...request }) {
-      const { live } = shelf;
+      const { live } = models;
       const adaptPath = live && !live.starter && live.card.subjects.length > 1 ? live.path : undefined;
       const [best] = await jobs.run("personal", "Training a personal model", async (control) =>
         method
           ? [await runAnalysis("train", { ...request, settings: { method, split: "trial" } }, untilWithdrawal(control))]
           : runAnalysis("personal", { ...request, adaptPath }, untilWithdrawal(control)),
       );
-      return shelf.add(best.text);
+      return models.add(best.text);
     },
     handlers: {
       "analysis.libraryStudies": async () => (await library.store.studies()).map(({ name }) => name),
@@ -117,14 +117,14 @@ export async function createAnalysisService(context: HostContext, library: Libra
         update({ result: await run("evaluate", "Evaluating", { ...study(), ...input }) }),
       "analysis.leaderboard": async (input) =>
         update({ result: await run("leaderboard", "Comparing the methods", { ...study(), ...input }) }),
-      "analysis.train": async (input) => shelf.add((await run("train", "Training", { ...study(), ...input })).text),
+      "analysis.train": async (input) => models.add((await run("train", "Training", { ...study(), ...input })).text),
       "analysis.saveReport": ({ fileId }) => writeAtomically(files.pathOf(fileId), renderReport(result())),
       "analysis.saveTables": ({ folderId }) => saveTables(files.pathOf(folderId), result()),
-      "models.refresh": () => shelf.refresh(),
-      "models.goLive": ({ id }) => shelf.goLive(id),
-      "models.import": ({ fileId }) => shelf.import(files.pathOf(fileId)),
-      "models.export": ({ id, fileId }) => shelf.export(id, files.pathOf(fileId)),
-      "models.delete": ({ id }) => shelf.delete(id),
+      "models.refresh": () => models.refresh(),
+      "models.goLive": ({ id }) => models.goLive(id),
+      "models.import": ({ fileId }) => models.import(files.pathOf(fileId)),
+      "models.export": ({ id, fileId }) => models.export(id, files.pathOf(fileId)),
+      "models.delete": ({ id }) => models.delete(id),
     },
   };
 }

@@ -2,8 +2,8 @@
 import { basename } from "node:path";
 import { electrodeName } from "../../../shared/core/electrodes.ts";
 import { indices, sum } from "../../../shared/core/numbers.ts";
-import type { Dataset, RowRange } from "../../../shared/evaluation/dataset.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
+import type { Dataset, RowRange } from "../../../shared/methods/fitting/dataset.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { CONFOUND_COLUMNS, type FeatureColumn } from "../../../shared/pipelines/window-table.ts";

@@ -1,7 +1,8 @@
 // Everything that an analysis asks of its threads.
-import type { Dataset } from "../../../shared/evaluation/dataset.ts";
+
 import { runFold, type TaskContext } from "../../../shared/evaluation/fold.ts";
-import type { MethodName } from "../../../shared/evaluation/settings.ts";
+import type { MethodName } from "../../../shared/evaluation/names.ts";
+import type { Dataset } from "../../../shared/methods/fitting/dataset.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { extract, probe } from "./extraction.ts";
@@ -9,7 +10,7 @@ import { type Sharing, withTreeShare } from "./tree-share.ts";
 
 function survey({ method, data, trial }: { method?: MethodName; data: Dataset; trial: number }): number[][] {
   const rows = data.trialRows[trial];
-  return rows.length > 0 ? (methodNamed(method).survey?.(data, rows) ?? []) : [];
+  return rows.length > 0 ? (methodNamed(method).rankTrial?.(data, rows) ?? []) : [];
 }
 
 const TASKS = { probe, extract, survey, fold: runFold };

@@ -1,13 +1,13 @@
 // A study on disk and a pool of threads, as the engine's workbench.
 import { totalmem } from "node:os";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
-import type { Dataset, Trial } from "../../../shared/evaluation/dataset.ts";
-import type { FoldOutcome, FoldTask } from "../../../shared/evaluation/fold.ts";
-import { summariseTargets } from "../../../shared/evaluation/goal.ts";
+import type { FeatureStore } from "../../../shared/evaluation/feature-store.ts";
+import type { FoldOutput, FoldTask } from "../../../shared/evaluation/fold.ts";
+import { summariseTargets } from "../../../shared/evaluation/labels.ts";
 import { portions } from "../../../shared/evaluation/portions.ts";
 import type { StudySummary } from "../../../shared/evaluation/results.ts";
 import type { Settings } from "../../../shared/evaluation/settings.ts";
-import type { Workbench } from "../../../shared/evaluation/workbench.ts";
+import type { Dataset, Trial } from "../../../shared/methods/fitting/dataset.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
@@ -37,12 +37,12 @@ export async function openWorkbench(
   return new StudyBench(study, probed, pool);
 }
 
-export class StudyBench implements Workbench {
+export class StudyBench implements FeatureStore {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
   readonly participants: LoadedStudy["participants"];
   readonly versions = { circumplex: appVersion(), node: process.versions.node };
-  readonly scales: Workbench["scales"];
+  readonly scales: FeatureStore["scales"];
   readonly nowSec = nowSec;
   private readonly montage: Montage | null;
   private readonly spareBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
@@ -74,7 +74,7 @@ export class StudyBench implements Workbench {
     };
   }
 
-  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome> {
+  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput> {
     const fitBytes = COPIES_IN_A_FIT * task.data.table.values.byteLength;
     const mostAtOnce = Math.max(1, Math.floor(this.spareBytes / fitBytes));
     const canShare = task.learner === "forest" && methodNamed(task.settings.method).fitsOnce?.(task);
@@ -84,11 +84,11 @@ export class StudyBench implements Workbench {
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
     if (this.loaded.table) return assembleTable(this.loaded.table);
-    const { survey } = methodNamed(settings.method);
-    const [extracting, surveying] = portions(report, [3, survey ? 1 : 0]);
+    const { rankTrial } = methodNamed(settings.method);
+    const [extracting, surveying] = portions(report, [3, rankTrial ? 1 : 0]);
     const { recipe, parts } = await this.extractFor(settings, mode, extracting);
     const data = assemble(parts, recipe);
-    if (!survey) return data;
+    if (!rankTrial) return data;
     const reports = portions(surveying, data.trialRows.length);
     const surveys = reports.map((own, trial) =>
       this.pool.run(
@@ -97,7 +97,7 @@ export class StudyBench implements Workbench {
         { onProgress: (doneShare) => own({ label: "Ranking electrodes", doneShare }) },
       ),
     );
-    return { ...data, surveys: await Promise.all(surveys) };
+    return { ...data, trialRanks: await Promise.all(surveys) };
   }
 
   async datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset> {

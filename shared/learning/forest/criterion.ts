@@ -1,4 +1,4 @@
-import type { Target } from "../learner.ts";
+import type { TargetValues } from "../learner.ts";
 
 /** Judges the splits of one node at a time. Rows count as often as the bootstrap drew them. */
 export interface Criterion {
@@ -12,7 +12,7 @@ export interface Criterion {
   moveLeft(row: number): number;
 }
 
-export const criterionFor = (target: Target, weights: Uint8Array): Criterion =>
+export const criterionFor = (target: TargetValues, weights: Uint8Array): Criterion =>
   target.task === "regression"
     ? new SquaredError(Float64Array.from(target.values), weights)
     : new Entropy(Int32Array.from(target.values), target.classCount, weights);

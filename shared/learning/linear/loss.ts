@@ -1,4 +1,4 @@
-import type { Target } from "../learner.ts";
+import type { TargetValues } from "../learner.ts";
 import { linkFor } from "../link.ts";
 
 /**
@@ -8,7 +8,7 @@ import { linkFor } from "../link.ts";
 export type Loss = (scores: Float64Array, rowWeights: Float64Array, slopes: Float64Array) => number;
 
 /** Half the squared error for ratings; the negative log likelihood for classes. */
-export function lossFor(target: Target): Loss {
+export function lossFor(target: TargetValues): Loss {
   const truth = Float64Array.from(target.values);
   return { identity: squaredLoss, logistic: logisticLoss, softmax: softmaxLoss }[linkFor(target)](truth);
 }

@@ -1,6 +1,6 @@
 import { RandomForestRegression } from "ml-random-forest";
 import { indices } from "../../../shared/core/numbers.ts";
-import { createLearner } from "../../../shared/learning/learners.ts";
+import { createLearner } from "../../../shared/learning/index.ts";
 import { rowOf } from "../../../shared/learning/table.ts";
 import { hasShared } from "../../support/outside.ts";
 import { daspsExamples } from "../dasps-examples.ts";

@@ -1,4 +1,4 @@
-import { createLearner } from "../../../shared/learning/learners.ts";
+import { createLearner } from "../../../shared/learning/index.ts";
 import { regressionScore } from "../../../shared/learning/metrics.ts";
 import { hasPython, hasShared } from "../../support/outside.ts";
 import { daspsExamples } from "../dasps-examples.ts";

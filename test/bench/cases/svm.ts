@@ -1,6 +1,6 @@
 import { median } from "../../../shared/core/numbers.ts";
+import { createLearner } from "../../../shared/learning/index.ts";
 import type { Examples } from "../../../shared/learning/learner.ts";
-import { createLearner } from "../../../shared/learning/learners.ts";
 import { classificationScore, likeliestClasses } from "../../../shared/learning/metrics.ts";
 import { scaled, standardScaler } from "../../../shared/learning/scaler.ts";
 import { hasPython, hasShared } from "../../support/outside.ts";

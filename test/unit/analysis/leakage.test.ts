@@ -1,12 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { indices } from "../../../shared/core/numbers.ts";
-import { viewWindows } from "../../../shared/evaluation/alignment.ts";
-import { type Run, refold } from "../../../shared/evaluation/cross-validation.ts";
+import { refold, type ValidationRun } from "../../../shared/evaluation/cross-validation.ts";
 import { prepareRun } from "../../../shared/evaluation/evaluate.ts";
 import { runFold } from "../../../shared/evaluation/fold.ts";
-import { rowsOfCases } from "../../../shared/evaluation/goal.ts";
-import { LEARNER_NAMES, type Settings } from "../../../shared/evaluation/settings.ts";
+import { LEARNER_NAMES } from "../../../shared/evaluation/names.ts";
+import type { Settings } from "../../../shared/evaluation/settings.ts";
 import { rowOf } from "../../../shared/learning/table.ts";
+import { selectWindows } from "../../../shared/methods/fitting/alignment.ts";
+import { rowsOfTrials } from "../../../shared/methods/fitting/target.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -35,20 +36,20 @@ describe("40 trials, each with its own offset and a random label", () => {
 
 test.each(["subject", "trial"] as const)("a split by %s holds each trial out once, whole", async (split) => {
   const { folds } = await runOf(featureTable(), { split });
-  expect(folds.flatMap(({ test }) => [...rowsOfCases(test)]).sort((a, b) => a - b)).toEqual(indices(320));
+  expect(folds.flatMap(({ test }) => [...rowsOfTrials(test)]).sort((a, b) => a - b)).toEqual(indices(320));
   for (const { train, test } of folds) {
     expect(train.filter((one) => test.some((other) => other[split] === one[split]))).toEqual([]);
   }
 });
 
 /** The first fold's fitted values, after `spoil` has had its way with each held-out row. */
-function fittedAfter(run: Run, spoil: (value: number) => number) {
+function fittedAfter(run: ValidationRun, spoil: (value: number) => number) {
   const [{ train, test }] = run.folds;
   const table = { ...run.data.table, values: run.data.table.values.slice() };
-  for (const row of rowsOfCases(test)) rowOf(table, row).set(rowOf(table, row).map(spoil));
-  const { survey } = methodNamed(run.settings.method);
+  for (const row of rowsOfTrials(test)) rowOf(table, row).set(rowOf(table, row).map(spoil));
+  const { rankTrial } = methodNamed(run.settings.method);
   const spoilt = { ...run.data, table };
-  const data = { ...spoilt, surveys: survey && spoilt.trialRows.map((rows) => survey(spoilt, rows)) };
+  const data = { ...spoilt, trialRanks: rankTrial && spoilt.trialRows.map((rows) => rankTrial(spoilt, rows)) };
   const task = { ...run, data, train, test, seed: 1, wants: { estimator: true } };
   return runFold(task, { nowSec: () => 0, onProgress: quiet }).estimator;
 }
@@ -78,11 +79,15 @@ test("as live, no window is aligned on a later one", async () => {
   const offline = await runOf(planted, { method: "circumplex" });
   const { data, folds } = refold(offline, {}, await offline.bench.dataset(offline.settings, "causal", quiet));
   const [first, ...later] = folds[0].test;
-  const view = { columns: indices(data.columns.length), alignment: 1 };
+  const selection = { columns: indices(data.columns.length), alignment: 1 };
   const table = { ...data.table, values: data.table.values.slice() };
-  for (const row of rowsOfCases(later)) rowOf(table, row).fill(99);
-  expect(viewWindows({ ...data, table }, [first], view, [])).toEqual(viewWindows(data, [first], view, []));
-  expect(viewWindows({ ...data, table }, later, view, [])).not.toEqual(viewWindows(data, later, view, []));
+  for (const row of rowsOfTrials(later)) rowOf(table, row).fill(99);
+  expect(selectWindows({ ...data, table }, [first], selection, [])).toEqual(
+    selectWindows(data, [first], selection, []),
+  );
+  expect(selectWindows({ ...data, table }, later, selection, [])).not.toEqual(
+    selectWindows(data, later, selection, []),
+  );
 });
 
 test("of 200 shuffles of a real effect's labels, at most 7 % are called above chance", async () => {

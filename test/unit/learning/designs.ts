@@ -1,8 +1,8 @@
 import { indices, mean } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { groupedFolds, leaveOneGroupOut } from "../../../shared/learning/folds.ts";
+import { createLearner, type LearnerSpec } from "../../../shared/learning/index.ts";
 import { classSizes, outputCountOf, subExamples } from "../../../shared/learning/learner.ts";
-import { createLearner, type LearnerSpec } from "../../../shared/learning/learners.ts";
 import { emptyTable, rowOf, subTable } from "../../../shared/learning/table.ts";
 import type { HeldOut } from "../../../shared/learning/verdict.ts";
 import { classes, noise, ratings } from "./examples.ts";

@@ -8,7 +8,7 @@ import { fitForest } from "../../../shared/learning/forest/forest.ts";
 import { PresortedSplitter } from "../../../shared/learning/forest/presorted-splitter.ts";
 import { SortingSplitter } from "../../../shared/learning/forest/splitter.ts";
 import { growTree, type Tree } from "../../../shared/learning/forest/tree.ts";
-import { loadFitted } from "../../../shared/learning/learners.ts";
+import { loadFitted } from "../../../shared/learning/index.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
 import { expectClose } from "../../support/reference.ts";
 import { classes, noise, ratings } from "./examples.ts";

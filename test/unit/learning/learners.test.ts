@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { argMax, sum } from "../../../shared/core/numbers.ts";
-import { createLearner, type LearnerSpec, loadFitted } from "../../../shared/learning/learners.ts";
+import { createLearner, type LearnerSpec, loadFitted } from "../../../shared/learning/index.ts";
 import { classificationScore, likeliestClasses, regressionScore } from "../../../shared/learning/metrics.ts";
 import { emptyTable, rowOf, subTable } from "../../../shared/learning/table.ts";
 import { expectClose } from "../../support/reference.ts";

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { indices, sum } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
-import { createLearner } from "../../../shared/learning/learners.ts";
+import { createLearner } from "../../../shared/learning/index.ts";
 import { regressionScore } from "../../../shared/learning/metrics.ts";
 import { dot, productsOf } from "../../../shared/learning/products.ts";
 import { unitScaler } from "../../../shared/learning/scaler.ts";

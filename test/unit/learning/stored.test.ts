@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { it } from "vitest";
-import { loadFitted } from "../../../shared/learning/learners.ts";
+import { loadFitted } from "../../../shared/learning/index.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
 import { expectClose } from "../../support/reference.ts";
 

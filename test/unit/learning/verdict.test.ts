@@ -3,12 +3,14 @@ import { indices, mean } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { conformalHalfWidth } from "../../../shared/learning/conformal.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
-import { compare, holm, judge } from "../../../shared/learning/verdict.ts";
+import { compare, holm, testAgainstChance } from "../../../shared/learning/verdict.ts";
 import { normalTail, studentTails } from "../../../shared/statistics/distributions.ts";
 import { type Design, heldOut } from "./designs.ts";
 
 const aboveChanceShare = (design: Design, runCount: number) =>
-  mean(indices(runCount).map((seed) => Number(judge(heldOut(design, seed), seed).verdict === "above-chance")));
+  mean(
+    indices(runCount).map((seed) => Number(testAgainstChance(heldOut(design, seed), seed).verdict === "above-chance")),
+  );
 
 describe("the verdict", () => {
   it.each<Design>([
@@ -30,14 +32,17 @@ describe("the verdict", () => {
   });
 
   it("gives no credit for recognising people who each have one label", () => {
-    const found = judge(heldOut({ people: 6, trials: 10, split: "trial", personalRatings: Infinity }, 1), 1);
+    const found = testAgainstChance(
+      heldOut({ people: 6, trials: 10, split: "trial", personalRatings: Infinity }, 1),
+      1,
+    );
     expect(found.gain).toBeGreaterThan(0);
     expect(found).toMatchObject({ verdict: "chance", summary: expect.stringContaining("Split by subject") });
   });
 
   it("says in words that the baseline itself is no better than chance", () => {
     const held = heldOut({ people: 8, trials: 6, split: "subject" }, 1);
-    const found = judge({ ...held, predicted: held.baseline }, 1);
+    const found = testAgainstChance({ ...held, predicted: held.baseline }, 1);
     expect(found).toMatchObject({ verdict: "chance", gain: 0, interval: [0, 0], pValue: 1 });
     expect(found.summary).toMatch(/^No better than chance/);
   });

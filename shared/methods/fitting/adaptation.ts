@@ -1,16 +1,16 @@
 // Adapts a group model to one person's ratings, by Bayesian linear regression on its errors in their trials.
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import * as z from "zod";
-import { argMax, clamp, indices, sum, variance } from "../core/numbers.ts";
-import type { Labels, Scales } from "../core/ratings.ts";
-import { rowsByGroup } from "../learning/folds.ts";
-import { dot } from "../learning/products.ts";
-import { scaled, standardScaler } from "../learning/scaler.ts";
-import { rowOf, type Table } from "../learning/table.ts";
-import type { TargetCard } from "./card.ts";
-import { type Case, type Goal, trueOutputs } from "./goal.ts";
+import { argMax, clamp, indices, sum, variance } from "../../core/numbers.ts";
+import type { Labels, Scales } from "../../core/ratings.ts";
+import type { TargetCard } from "../../evaluation/card.ts";
+import { rowsByGroup } from "../../learning/folds.ts";
+import { dot } from "../../learning/products.ts";
+import { scaled, standardScaler } from "../../learning/scaler.ts";
+import { rowOf, type Table } from "../../learning/table.ts";
+import { type LabelledTrial, type Target, trueOutputs } from "./target.ts";
 
-/** Added to each output: its offset, plus its weights times the estimator's view of the features. */
+/** Added to each output: its offset, plus its weights times the estimator's selection of the features. */
 export const correctionSchema = z.array(z.object({ offset: z.number(), weights: z.array(z.number()) }));
 export type Correction = z.output<typeof correctionSchema>;
 
@@ -41,8 +41,8 @@ export function valueForModel(target: TargetCard, labels: Labels, scales: Scales
   return typeof label === "number" && Number.isFinite(label) ? label : null;
 }
 
-export const errorsOf = (value: number, goal: Goal, outputs: ArrayLike<number>): number[] =>
-  trueOutputs(value, goal).map((truth, output) => truth - outputs[output]);
+export const errorsOf = (value: number, target: Target, outputs: ArrayLike<number>): number[] =>
+  trueOutputs(value, target).map((truth, output) => truth - outputs[output]);
 
 /**
  * How far people's mean errors differ, as a multiple of the variance within a person (one-way random-effects ANOVA).
@@ -61,13 +61,13 @@ export function personVariance(errors: Errors, subjects: readonly number[]): num
   return clamp((between - within) / usualTrialCount / Math.max(within, 1e-12), ...OFFSET_VARIANCE_LIMITS);
 }
 
-/** From a model's outputs for each of the training cases. */
+/** From a model's outputs for each of the training trials. */
 export const personVarianceIn = (
-  { train, goal }: { readonly train: readonly Case[]; readonly goal: Goal },
+  { train, target }: { readonly train: readonly LabelledTrial[]; readonly target: Target },
   outputsOf: (place: number) => ArrayLike<number>,
 ): number | undefined =>
   personVariance(
-    train.map(({ value }, place) => errorsOf(value, goal, outputsOf(place))),
+    train.map(({ value }, place) => errorsOf(value, target, outputsOf(place))),
     train.map(({ subject }) => subject),
   );
 
@@ -117,8 +117,8 @@ function posterior(
 }
 
 /** Class probabilities stay probabilities. */
-export function corrected(outputs: ArrayLike<number>, correction: Correction, viewed: ArrayLike<number>): number[] {
-  const moved = correction.map(({ offset, weights }, output) => outputs[output] + offset + dot(weights, viewed));
+export function corrected(outputs: ArrayLike<number>, correction: Correction, inputs: ArrayLike<number>): number[] {
+  const moved = correction.map(({ offset, weights }, output) => outputs[output] + offset + dot(weights, inputs));
   if (moved.length === 1) return moved;
   const positive = moved.map((probability) => Math.max(probability, 1e-6));
   return positive.map((probability) => probability / sum(positive));

@@ -9,7 +9,7 @@ import { checkModel, storeModel } from "../workers/model-job.ts";
 import type { HostContext } from "./service.ts";
 
 /** The stored models, and which of them is live: the one last chosen, or else the starter. */
-export class ModelShelf {
+export class ModelStore {
   private readonly folder: string;
   private readonly remembered: SettingsSection<{ liveId: string | null }>;
   private inUse: ListedModel | null = null;

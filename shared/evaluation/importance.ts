@@ -3,22 +3,27 @@
 import { indices, sum } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { rowOf, subTable, type Table } from "../learning/table.ts";
+import { selectWindows } from "../methods/fitting/alignment.ts";
+import { columnsWhere, electrodesOf } from "../methods/fitting/dataset.ts";
+import { type Estimator, estimate } from "../methods/fitting/estimator.ts";
 import type { Training } from "../methods/method.ts";
-import { viewWindows } from "./alignment.ts";
-import { columnsWhere, electrodesOf } from "./dataset.ts";
-import { type Estimator, estimate } from "./estimator.ts";
 import type { Evaluation, Ranked } from "./results.ts";
 
 /** Mean squared movement of the outputs, by name. */
-export type Movements = Readonly<Record<"electrodes" | "bands", readonly Ranked[]>>;
+export type Importance = Readonly<Record<"electrodes" | "bands", readonly Ranked[]>>;
 
 const MOST_ROWS = 100;
 
-export function measureReliance(training: Training, estimator: Estimator, heldOut: Table, seed: number): Movements {
+export function permutationImportance(
+  training: Training,
+  estimator: Estimator,
+  heldOut: Table,
+  seed: number,
+): Importance {
   const { data, train } = training;
   const random = new Random(seed);
   const sample = subTable(heldOut, random.shuffled(indices(heldOut.rowCount)).slice(0, MOST_ROWS));
-  const donors = viewWindows(
+  const donors = selectWindows(
     data,
     train.map((one) => ({ ...one, rows: Int32Array.of(one.rows[random.integer(one.rows.length)]) })),
     estimator,
@@ -56,8 +61,8 @@ export function measureReliance(training: Training, estimator: Estimator, heldOu
 }
 
 /** Over the folds, as shares. Empty where the outputs never moved. */
-export function poolReliance(folds: readonly Movements[]): Evaluation["reliance"] {
-  const pool = (kind: keyof Movements): Ranked[] => {
+export function poolImportance(folds: readonly Importance[]): Evaluation["reliance"] {
+  const pool = (kind: keyof Importance): Ranked[] => {
     const totals = folds[0][kind].map((_, place) => sum(folds.map((fold) => fold[kind][place].value)));
     if (sum(totals) === 0) return [];
     const shares = totals.map((total, place) => ({ name: folds[0][kind][place].name, value: total / sum(totals) }));

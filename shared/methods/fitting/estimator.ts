@@ -1,11 +1,11 @@
-import { clamp } from "../core/numbers.ts";
-import type { Scale } from "../core/ratings.ts";
-import type { Fitted, Predicts } from "../learning/learner.ts";
-import { emptyTable, type Table } from "../learning/table.ts";
-import type { View } from "./alignment.ts";
+import { clamp } from "../../core/numbers.ts";
+import type { Scale } from "../../core/ratings.ts";
+import type { Fitted, Predicts } from "../../learning/learner.ts";
+import { emptyTable, type Table } from "../../learning/table.ts";
+import type { ColumnSelection } from "./alignment.ts";
 
 /** Everything fitted for one target: which columns, aligned how far, feed which learners. */
-export type Estimator<Member extends Predicts = Fitted> = View & {
+export type Estimator<Member extends Predicts = Fitted> = ColumnSelection & {
   /** The output is `offset` plus the weighted outputs of the members. Without members it is the baseline. */
   readonly members: readonly { readonly weight: number; readonly fitted: Member }[];
   readonly offset: readonly number[];
@@ -20,13 +20,13 @@ export type Estimator<Member extends Predicts = Fitted> = View & {
 /** The share of held-out trials that an interval is meant to hold. */
 export const INTERVAL_LEVEL = 0.8;
 
-/** One row of outputs for each row of the view. */
-export function estimate({ members, offset, range }: Estimator<Predicts>, viewed: Table): Table {
-  const outputs = emptyTable(viewed.rowCount, offset.length);
+/** One row of outputs for each row of the selection. */
+export function estimate({ members, offset, range }: Estimator<Predicts>, inputs: Table): Table {
+  const outputs = emptyTable(inputs.rowCount, offset.length);
   const { values } = outputs;
   for (let at = 0; at < values.length; at++) values[at] = offset[at % offset.length];
   for (const { weight, fitted } of members) {
-    const predicted = fitted.predict(viewed).values;
+    const predicted = fitted.predict(inputs).values;
     for (let at = 0; at < values.length; at++) values[at] += weight * predicted[at];
   }
   if (range) for (let at = 0; at < values.length; at++) values[at] = clamp(values[at], range[0], range[1]);

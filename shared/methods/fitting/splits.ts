@@ -1,12 +1,12 @@
-import { UserError } from "../core/errors.ts";
-import { indices } from "../core/numbers.ts";
-import { deriveSeed } from "../core/random.ts";
-import { type Fold, groupedFolds, groupedHoldOut, leaveOneGroupOut } from "../learning/folds.ts";
+import { UserError } from "../../core/errors.ts";
+import { indices } from "../../core/numbers.ts";
+import { deriveSeed } from "../../core/random.ts";
+import type { Split } from "../../evaluation/names.ts";
+import { type Fold, groupedFolds, groupedHoldOut, leaveOneGroupOut } from "../../learning/folds.ts";
 import type { Dataset } from "./dataset.ts";
-import { type Case, type Labelled, rowsOfCases, withRows } from "./goal.ts";
-import type { Split } from "./settings.ts";
+import { type LabelledTrial, rowsOfTrials, type TrialLabel, withRows } from "./target.ts";
 
-export type CaseFold = { readonly train: readonly Case[]; readonly test: readonly Case[] };
+export type TrialFold = { readonly train: readonly LabelledTrial[]; readonly test: readonly LabelledTrial[] };
 
 export type SplitPlan = {
   readonly split: Split;
@@ -20,10 +20,10 @@ export type SplitPlan = {
 const USUAL_FOLD_COUNT = 5;
 const TEST_SHARE = 0.2;
 
-export const subjectCountOf = (trials: readonly Labelled[]): number =>
+export const subjectCountOf = (trials: readonly TrialLabel[]): number =>
   new Set(trials.map(({ subject }) => subject)).size;
 
-export function chooseSplit(trials: readonly Labelled[], wanted: Split | undefined): Split {
+export function chooseSplit(trials: readonly TrialLabel[], wanted: Split | undefined): Split {
   if (subjectCountOf(trials) > 1) return wanted ?? "subject";
   if (wanted !== "subject") return wanted ?? "trial";
   throw new UserError("one-subject", {
@@ -33,13 +33,13 @@ export function chooseSplit(trials: readonly Labelled[], wanted: Split | undefin
 }
 
 /** What stays together in a validation inside a training set: people where there are enough, or else trials. */
-export const innerSplit = (cases: readonly Case[]): "subject" | "trial" =>
-  subjectCountOf(cases) >= 3 ? "subject" : "trial";
+export const innerSplit = (usable: readonly LabelledTrial[]): "subject" | "trial" =>
+  subjectCountOf(usable) >= 3 ? "subject" : "trial";
 
 /** The folds depend on the labels and the plan alone, so every method and recipe gets the same ones. */
-export function makeFolds(trials: readonly Labelled[], data: Dataset, plan: SplitPlan): CaseFold[] {
+export function makeFolds(trials: readonly TrialLabel[], data: Dataset, plan: SplitPlan): TrialFold[] {
   if (plan.split === "window") return windowFolds(withRows(trials, data), plan);
-  const pick = (places: Int32Array): Case[] =>
+  const pick = (places: Int32Array): LabelledTrial[] =>
     withRows(
       Array.from(places, (place) => trials[place]),
       data,
@@ -55,7 +55,7 @@ export function makeFolds(trials: readonly Labelled[], data: Dataset, plan: Spli
 }
 
 /** Folds of places in `trials`. */
-export function trialFolds(trials: readonly Labelled[], { split, seed, foldCount, holdout }: SplitPlan): Fold[] {
+export function trialFolds(trials: readonly TrialLabel[], { split, seed, foldCount, holdout }: SplitPlan): Fold[] {
   const groups = trials.map((trial) => (split === "subject" ? trial.subject : trial.trial));
   const foldSeed = deriveSeed(seed, "folds");
   if (holdout) return [groupedHoldOut(groups, TEST_SHARE, foldSeed)];
@@ -67,13 +67,16 @@ export function trialFolds(trials: readonly Labelled[], { split, seed, foldCount
 }
 
 /** Garg's published split. It leaks, as windows of one trial share a label and fall on both sides. */
-function windowFolds(cases: readonly Case[], { seed, foldCount = USUAL_FOLD_COUNT, holdout }: SplitPlan): CaseFold[] {
-  const rows = rowsOfCases(cases);
+function windowFolds(
+  usable: readonly LabelledTrial[],
+  { seed, foldCount = USUAL_FOLD_COUNT, holdout }: SplitPlan,
+): TrialFold[] {
+  const rows = rowsOfTrials(usable);
   const [windows, foldSeed] = [indices(rows.length), deriveSeed(seed, "folds")];
   const folds = holdout ? [groupedHoldOut(windows, TEST_SHARE, foldSeed)] : groupedFolds(windows, foldCount, foldSeed);
-  const pick = (places: Int32Array): Case[] => {
+  const pick = (places: Int32Array): LabelledTrial[] => {
     const kept = new Set(places.map((place) => rows[place]));
-    const parts = cases.map((one) => ({ ...one, rows: one.rows.filter((row) => kept.has(row)) }));
+    const parts = usable.map((one) => ({ ...one, rows: one.rows.filter((row) => kept.has(row)) }));
     return parts.filter((part) => part.rows.length > 0);
   };
   return folds.map(({ train, test }) => ({ train: pick(train), test: pick(test) }));

@@ -1,13 +1,13 @@
 import type { ReportProgress } from "../core/progress.ts";
 import type { Scales } from "../core/ratings.ts";
+import type { Dataset, Trial } from "../methods/fitting/dataset.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
-import type { Dataset, Trial } from "./dataset.ts";
-import type { FoldOutcome, FoldTask } from "./fold.ts";
+import type { FoldOutput, FoldTask } from "./fold.ts";
 import type { StudySummary } from "./results.ts";
 import type { Settings } from "./settings.ts";
 
 /** What an analysis needs from outside: one study's windows, and threads to fit on. */
-export interface Workbench {
+export interface FeatureStore {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
   /** The rating scales that the study itself states. */
@@ -15,10 +15,10 @@ export interface Workbench {
   readonly participants: readonly { readonly study: string; readonly code: string }[];
   readonly versions: Readonly<Record<string, string>>;
   nowSec(): number;
-  /** Cleans and measures the study by the recipe of `settings.method`, and runs the method's survey. */
+  /** Cleans and measures the study by the recipe of `settings.method`, and runs the method's rankTrial. */
   dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset>;
   /** The same by a model's recipe, with the unlabelled signal too. */
   datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset>;
   /** `runFold` on some thread. Any number may be asked for at once. */
-  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutcome>;
+  fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput>;
 }

@@ -1,12 +1,12 @@
 // Almarri's label-free ranking of one trial's electrodes and features, and its average over trials.
 import { indices, mean } from "../core/numbers.ts";
-import { type Dataset, electrodesOf } from "../evaluation/dataset.ts";
-import type { Labelled } from "../evaluation/goal.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { bestFirst } from "../learning/ranking.ts";
 import { selectChannels } from "../learning/selection/channel-selection.ts";
 import { scalpHops } from "../learning/selection/scalp-graph.ts";
 import { rowOf, tableOf } from "../learning/table.ts";
+import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
+import type { TrialLabel } from "./fitting/target.ts";
 
 export const USUAL_CHANNEL_COUNT = 6;
 
@@ -19,7 +19,7 @@ function ranksOf(scores: ArrayLike<number>): number[] {
 }
 
 /** The ranks of the electrodes, then those of the features. */
-export function surveyTrial(data: Dataset, rows: Int32Array): number[][] {
+export function rankTrial(data: Dataset, rows: Int32Array): number[][] {
   const columnsByChannel = [...rowsByGroup(data.columns.map(({ channels }) => channels[0])).values()];
   const epochs = Array.from(rows, (row) => {
     const values = rowOf(data.table, row);
@@ -30,13 +30,13 @@ export function surveyTrial(data: Dataset, rows: Int32Array): number[][] {
 }
 
 /** Best first, by mean rank with every person counting equally. Empty for a feature table. */
-export function bestByRank(data: Dataset, trials: readonly Labelled[]): { channels: string[]; features: string[] } {
-  const { surveys } = data;
-  if (!surveys) return { channels: [], features: [] };
+export function bestByRank(data: Dataset, trials: readonly TrialLabel[]): { channels: string[]; features: string[] } {
+  const { trialRanks } = data;
+  if (!trialRanks) return { channels: [], features: [] };
   const people = [...rowsByGroup(trials.map(({ subject }) => subject)).values()];
   const ordered = (names: string[], part: number): string[] => {
     const meanRanks = names.map((_, item) =>
-      mean(people.map((places) => mean(places.map((place) => surveys[trials[place].trial][part][item])))),
+      mean(people.map((places) => mean(places.map((place) => trialRanks[trials[place].trial][part][item])))),
     );
     return bestFirst(meanRanks.map((rank) => -rank)).map((item) => names[item]);
   };

@@ -1,0 +1,78 @@
+// The label to predict, and the trials that have it.
+import type { Scale } from "../../core/ratings.ts";
+import type { TargetValues } from "../../learning/learner.ts";
+import type { Dataset } from "./dataset.ts";
+
+export type Target = {
+  readonly name: string;
+  /** Absent for regression. */
+  readonly classes?: readonly string[];
+  readonly scale?: Scale;
+  /** Where ratings were split into low and high. */
+  readonly threshold?: number;
+};
+
+/** A labelled trial with its windows; under the leaky window split, with some of them. */
+export type LabelledTrial = {
+  /** Index among the study's trials. */
+  readonly trial: number;
+  /** Index among the study's subjects. */
+  readonly subject: number;
+  /** The rating, or the index of the class. */
+  readonly value: number;
+  readonly rows: Int32Array;
+};
+
+export type TrialLabel = Omit<LabelledTrial, "rows">;
+
+export const outputCountOf = (target: Target): number => target.classes?.length ?? 1;
+
+export const targetValues = ({ classes }: Target, values: ArrayLike<number>): TargetValues =>
+  classes ? { task: "classification", values, classCount: classes.length } : { task: "regression", values };
+
+export const rangeOf = (values: readonly number[]): Scale => [
+  values.reduce((a, b) => Math.min(a, b)),
+  values.reduce((a, b) => Math.max(a, b)),
+];
+
+export const withRows = (labelled: readonly TrialLabel[], data: Dataset): LabelledTrial[] =>
+  labelled.map((trial) => ({ ...trial, rows: data.trialRows[trial.trial] })).filter(({ rows }) => rows.length > 0);
+
+/** Every row of the usable, in their order. */
+export function rowsOfTrials(usable: readonly LabelledTrial[]): Int32Array {
+  const rows = new Int32Array(usable.reduce((count, { rows }) => count + rows.length, 0));
+  let at = 0;
+  for (const one of usable) {
+    rows.set(one.rows, at);
+    at += one.rows.length;
+  }
+  return rows;
+}
+
+/** A number for each case, repeated for each of its windows. */
+export function perWindow(
+  usable: readonly LabelledTrial[],
+  pick: (one: LabelledTrial, index: number) => number,
+): Float64Array {
+  const values = new Float64Array(usable.reduce((count, { rows }) => count + rows.length, 0));
+  let at = 0;
+  for (const [index, one] of usable.entries()) {
+    values.fill(pick(one, index), at, at + one.rows.length);
+    at += one.rows.length;
+  }
+  return values;
+}
+
+/** The output that ignores the EEG: the mean rating, or each class's share of the trials. */
+export function baselineOutputs(trials: readonly TrialLabel[], target: Target): number[] {
+  const totals = new Array<number>(outputCountOf(target)).fill(0);
+  for (const { value } of trials) {
+    if (target.classes) totals[value]++;
+    else totals[0] += value;
+  }
+  return totals.map((total) => total / trials.length);
+}
+
+/** The output of a model that is never wrong. */
+export const trueOutputs = (value: number, { classes }: Target): number[] =>
+  classes ? classes.map((_, label) => Number(label === value)) : [value];
