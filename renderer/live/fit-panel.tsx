@@ -1,9 +1,24 @@
 import "./live.css";
 import type { ReactNode } from "react";
+import { channelNames } from "../../shared/core/stream.ts";
+import { type Electrode, hintsFor, type Level } from "../../shared/quality/advice.ts";
+import { contactQualityOf } from "../../shared/quality/contact.ts";
 import { Panel } from "../ui/layout.tsx";
-import { type Electrode, hintsFor, type Level, useElectrodes } from "./electrodes.ts";
 import { HeadMap, LevelShape, SignalFlag } from "./head-map.tsx";
-import { useStream } from "./use-streams.ts";
+import { useLiveData } from "./live-data.ts";
+import { useCurrent, useStream } from "./use-streams.ts";
+
+function useElectrodes(): Electrode[] {
+  const [eeg, contactStream] = [useStream("eeg"), useStream("contact")];
+  const data = useLiveData();
+  const { contact, report } = useCurrent() ? data : { contact: null, report: null };
+  const graded = contactStream ? channelNames(contactStream) : [];
+  return (eeg ? channelNames(eeg) : []).map((name, channel) => ({
+    name,
+    contact: contactQualityOf(contact?.[graded.indexOf(name)]),
+    signal: report?.quality[channel] ?? "unknown",
+  }));
+}
 
 const Glyph = ({ children }: { children: ReactNode }): ReactNode => (
   <svg className="live-glyph" viewBox="-8 -8 16 16" aria-hidden="true">
@@ -39,7 +54,7 @@ function Legend({ flagsSignal }: { flagsSignal?: boolean }): ReactNode {
 
 function Hints({ electrodes }: { electrodes: readonly Electrode[] }): ReactNode {
   const hints = hintsFor(electrodes);
-  const known = electrodes.some(({ signal }) => signal.level !== "unknown");
+  const known = electrodes.some(({ signal }) => signal !== "unknown");
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it
     <ul className="live-hints" aria-label="Fitting hints" tabIndex={0}>
@@ -57,9 +72,9 @@ function Hints({ electrodes }: { electrodes: readonly Electrode[] }): ReactNode 
 }
 
 const goodCount = (electrodes: readonly Electrode[], of: "contact" | "signal"): string =>
-  electrodes.every((electrode) => electrode[of].level === "unknown")
+  electrodes.every((electrode) => electrode[of] === "unknown")
     ? "not known"
-    : `${electrodes.filter((electrode) => electrode[of].level === "good").length} of ${electrodes.length} good`;
+    : `${electrodes.filter((electrode) => electrode[of] === "good").length} of ${electrodes.length} good`;
 
 /** Two large heads, to be read from the participant's chair. */
 export function FitPanel(): ReactNode {

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { scalpPoint } from "../../shared/core/positions.ts";
-import type { Electrode, Level } from "./electrodes.ts";
+import { type Electrode, type Level, levelOf } from "../../shared/quality/advice.ts";
 
 const HEAD_RADIUS = 112;
 const LARGEST_RADIUS = 24;
@@ -35,7 +35,7 @@ type HeadMapProps = {
 /** The head from above, nose up. */
 export function HeadMap({ electrodes, shows, flagsSignal }: HeadMapProps): ReactNode {
   const { placed, radius } = place(electrodes);
-  const summary = electrodes.map((electrode) => `${electrode.name} ${electrode[shows].word}`).join(", ");
+  const summary = electrodes.map((electrode) => `${electrode.name} ${electrode[shows]}`).join(", ");
   return (
     <svg className="live-head" viewBox="-128 -130 256 246" role="img" aria-label={`Quality of ${shows}: ${summary}`}>
       <g className="live-head-outline">
@@ -52,12 +52,12 @@ export function HeadMap({ electrodes, shows, flagsSignal }: HeadMapProps): React
       </text>
       {placed.map(({ name, x, y, ...readings }) => (
         <g key={name} transform={`translate(${x} ${y})`}>
-          <title>{`${name}: contact ${readings.contact.word}, signal ${readings.signal.word}`}</title>
-          <LevelShape level={readings[shows].level} radius={radius} />
-          <text className={`live-head-name on-${readings[shows].level}`} fontSize={radius * 0.82}>
+          <title>{`${name}: contact ${readings.contact}, signal ${readings.signal}`}</title>
+          <LevelShape level={levelOf(readings[shows])} radius={radius} />
+          <text className={`live-head-name on-${levelOf(readings[shows])}`} fontSize={radius * 0.82}>
             {name}
           </text>
-          {flagsSignal && readings.signal.level === "bad" && (
+          {flagsSignal && levelOf(readings.signal) === "bad" && (
             <SignalFlag x={radius * (x < 0 ? 1.15 : -1.15)} y={radius * 0.7} />
           )}
         </g>

@@ -82,8 +82,8 @@ export async function* cleanedEvents(
   function* heldBefore(timeSec: number): Generator<StreamEvent> {
     for (const lane of lanes.values()) while (lane[0]?.timeSec < timeSec) yield* lane.splice(0, 1);
   }
-  const anchorsSec = startsOf(context.spans);
-  for await (const window of cleanOffline(readRawWindows(recording, { anchorsSec, onEvent: hold }), source, context)) {
+  const onsetsSec = startsOf(context.spans);
+  for await (const window of cleanOffline(readRawWindows(recording, { onsetsSec, onEvent: hold }), source, context)) {
     onWindow(window);
     for (const block of cleanedBlocks(window, context.recipe, source)) {
       yield* heldBefore(block.timeSec);
@@ -107,7 +107,7 @@ export async function* cleanRange(
 ): AsyncGenerator<CleanWindow> {
   const wide = { startSec: Math.max(0, range.startSec - RANGE_MARGIN_SEC), endSec: range.endSec + RANGE_MARGIN_SEC };
   const part = { streams: recording.streams, read: () => recording.read(wide) };
-  const windows = readRawWindows(part, { anchorsSec: startsOf(context.spans) });
+  const windows = readRawWindows(part, { onsetsSec: startsOf(context.spans) });
   for await (const window of cleanOffline(windows, eegOf(recording.streams), context)) {
     if (window.raw.startSec >= range.endSec) return;
     if (window.raw.endSec > range.startSec) yield window;

@@ -2,9 +2,10 @@ import { median } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
 import { channelNames, eegOf, type Marker, type StreamEvent } from "../core/stream.ts";
 import { addScaled } from "../core/vectors.ts";
+import { MOST_LOST_SHARE } from "../quality/window.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
 import { joinSamples } from "./cleaning/clean-window.ts";
-import { isLossy, MOST_FAULTY_SHARE, MOST_LOST_SHARE, shareWhere } from "./features/history.ts";
+import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { readWindows, type Window } from "./read-windows.ts";
 import type { Recipe } from "./recipe.ts";
 import { spansBetween } from "./spans.ts";
@@ -70,8 +71,8 @@ function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
     ...window,
     confounds,
     artefactUv: rejected ? Math.max(...parts.map(({ second }) => epochSizeUv(second.eeg))) : 0,
-    lossy: shareWhere(parts, isLossy) > MOST_FAULTY_SHARE,
-    silent: parts.every(({ second }) => second.raw.condition.silent),
+    lossy: shareWhere(parts, (second) => second.raw.quality.lossy) > MOST_FAULTY_SHARE,
+    silent: parts.every(({ second }) => second.raw.quality.silent),
     hasMotion: parts.some(({ second }) => second.motion.acceleration.length + second.motion.turning.length > 0),
   };
 }

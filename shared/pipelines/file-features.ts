@@ -1,6 +1,6 @@
 import type { Recording } from "../core/recording.ts";
 import { channelNames, eegOf } from "../core/stream.ts";
-import { isLossy, MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
+import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { featureColumns } from "./features/index.ts";
 import { electrodesOf, type RecipeOptions, recipeFor } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
@@ -39,7 +39,8 @@ export async function* featureRows(recording: Recording, recipe: Recipe): AsyncG
         : null,
     );
     const rejected = shareWhere(parts, (second) => second.rejected) > MOST_FAULTY_SHARE;
-    const fault = shareWhere(parts, isLossy) > MOST_FAULTY_SHARE ? "gap" : rejected ? "artefact" : null;
+    const lossy = shareWhere(parts, (second) => second.raw.quality.lossy) > MOST_FAULTY_SHARE;
+    const fault = lossy ? "gap" : rejected ? "artefact" : null;
     yield { startSec, values, emptyChannels, rebuiltChannels, fault };
   }
 }

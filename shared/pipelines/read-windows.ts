@@ -9,7 +9,7 @@ import { streamMismatch } from "./predictor.ts";
 import type { Recipe } from "./recipe.ts";
 import { startsOf } from "./spans.ts";
 import { type ReadHooks, readRawWindows } from "./windows/read-raw-windows.ts";
-import { LIVE_DEAF_SEC } from "./windows/window-cutter.ts";
+import { LIVE_IGNORE_FIRST_SEC } from "./windows/window-cutter.ts";
 
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
@@ -33,7 +33,7 @@ export async function* readWindows(
     recipe.channels.filter((_, channel) =>
       parts.some(
         ({ second }) =>
-          second.raw.condition.empty.includes(sourceChannels[channel]) && second.repaired.includes(channel) === rebuilt,
+          second.raw.quality.empty.includes(sourceChannels[channel]) && second.repaired.includes(channel) === rebuilt,
       ),
     );
   const withEmpty = (window: CutWindow): Window => ({
@@ -43,7 +43,7 @@ export async function* readWindows(
   });
   const cutter = new SpanCutter(recipe, spans);
   for await (const second of cleanWindows(recording, recipe, spans, hooks)) yield* cutter.push(second).map(withEmpty);
-  yield* cutter.endRun().map(withEmpty);
+  yield* cutter.endStretch().map(withEmpty);
 }
 
 async function* cleanWindows(
@@ -53,12 +53,12 @@ async function* cleanWindows(
   hooks: ReadHooks,
 ): AsyncGenerator<CleanWindow> {
   const source = eegOf(recording.streams);
-  const anchorsSec = startsOf(spans);
+  const onsetsSec = startsOf(spans);
   if (recipe.mode === "offline" && recipe.steps.length > 0) {
-    yield* cleanOffline(readRawWindows(recording, { anchorsSec, ...hooks }), source, { recipe, spans });
+    yield* cleanOffline(readRawWindows(recording, { onsetsSec, ...hooks }), source, { recipe, spans });
     return;
   }
   const cleaner = new CausalCleaner(recipe, source, fitInPlace);
-  for await (const second of readRawWindows(recording, { anchorsSec, deafSec: LIVE_DEAF_SEC, ...hooks }))
+  for await (const second of readRawWindows(recording, { onsetsSec, ignoreFirstSec: LIVE_IGNORE_FIRST_SEC, ...hooks }))
     yield cleaner.push(second);
 }

@@ -1,5 +1,7 @@
-import type { SignalQuality } from "../core/estimate.ts";
+// The check of the headset's fit at the start of a visit.
 import { channelNames, channelOf, type StreamEvent, type StreamInfo, streamOf } from "../core/stream.ts";
+import { CONTACT_GRADE } from "./contact.ts";
+import { isUsable } from "./signal.ts";
 
 export type GateState = {
   /** `settling`: too few seconds have been seen to judge. */
@@ -7,13 +9,11 @@ export type GateState = {
   readonly poorElectrodes: readonly string[];
 };
 
-const JUDGED_SEC = 4;
-/** A blink or a swallow may spoil one second without closing the gate. */
+const CHECKED_SEC = 4;
+/** A blink or a swallow may spoil one second without failing the check. */
 const MOST_POOR_SEC = 1;
-const LEAST_GRADE = 3;
-const GOOD_QUALITIES: readonly SignalQuality[] = ["good", "fair"];
 
-/** Whether every electrode has had both good contact and a sound signal over the last few seconds. */
+/** Whether every electrode has had both good contact and a usable signal over the last few seconds. */
 export class QualityGate {
   private readonly graded: readonly string[];
   private poorContacts: readonly string[] = [];
@@ -27,12 +27,11 @@ export class QualityGate {
   push(event: StreamEvent): void {
     if (event.kind === "samples" && event.streamId === "contact") {
       this.poorContacts = this.graded.filter(
-        (_, channel) => channelOf(event, channel)[event.sampleCount - 1] < LEAST_GRADE,
+        (_, channel) => channelOf(event, channel)[event.sampleCount - 1] < CONTACT_GRADE.good,
       );
     } else if (event.kind === "estimate") {
-      const isPoor = (name: string): boolean =>
-        !GOOD_QUALITIES.includes(event.quality[name]) || this.poorContacts.includes(name);
-      this.seconds = [...this.seconds, Object.keys(event.quality).filter(isPoor)].slice(-JUDGED_SEC);
+      const isPoor = (name: string): boolean => !isUsable(event.quality[name]) || this.poorContacts.includes(name);
+      this.seconds = [...this.seconds, Object.keys(event.quality).filter(isPoor)].slice(-CHECKED_SEC);
     }
   }
 
@@ -42,6 +41,6 @@ export class QualityGate {
       (name) => named.filter((other) => other === name).length > MOST_POOR_SEC,
     );
     if (poorElectrodes.length > 0) return { verdict: "poor", poorElectrodes };
-    return { verdict: this.seconds.length < JUDGED_SEC ? "settling" : "good", poorElectrodes };
+    return { verdict: this.seconds.length < CHECKED_SEC ? "settling" : "good", poorElectrodes };
   }
 }

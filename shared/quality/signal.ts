@@ -1,3 +1,4 @@
+// Signal quality is judged from the EEG itself, so every source has it.
 import type { SignalQuality } from "../core/estimate.ts";
 import { median } from "../core/numbers.ts";
 import type { Signals } from "../signal/signals.ts";
@@ -14,7 +15,7 @@ type ChannelMeasures = {
 
 /** An EPOC lying on a desk shows 1.5–2.2 µV on most electrodes; on a head the median electrode shows 3.5 µV or more. */
 const NOISE_FLOOR_UV = 2.5;
-/** An electrode at the noise floor is dead only if the others are this many times livelier. */
+/** An electrode at the noise floor is dead only if the others are this many times larger. */
 const FLAT_RATIO = 4;
 const SATURATED = { railShare: 0.08, spreadUv: 50 };
 /** A blink reaches a spread of about 90 µV at the forehead, and must not count as noise. */
@@ -52,12 +53,14 @@ function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures 
   };
 }
 
-export type SignalGrades = {
+type SignalGrades = {
   readonly measures: readonly ChannelMeasures[];
   readonly quality: readonly SignalQuality[];
   /** Most electrodes show only the amplifier's own noise, as when the headset is not worn. */
   readonly silent: boolean;
 };
+
+export const isUsable = (quality: SignalQuality): boolean => quality === "good" || quality === "fair";
 
 export function gradeSignals(signals: Signals, rateHz: number): SignalGrades {
   const measures = signals.map((samples) => measureChannel(samples, rateHz));

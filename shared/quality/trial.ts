@@ -1,12 +1,14 @@
+// Whether a trial can be used, and if not, why.
 import type { Estimate, WithheldCode } from "../core/estimate.ts";
 import { sum } from "../core/numbers.ts";
 import type { TimeRange } from "../core/recording.ts";
 import { blockEndSec, type StreamEvent } from "../core/stream.ts";
+import { MOST_LOST_SHARE } from "./window.ts";
 
 export const FAULTS = ["loss", "contact", "movement", "timing"] as const;
 export type Fault = (typeof FAULTS)[number];
 
-const MOST_LOST_SHARE = 0.1;
+/** A trial is faulty when poor contact or movement spoils more of it than this. */
 const MOST_SPOILT_SHARE = 0.4;
 const MOST_DURATION_ERROR_SEC = 0.5;
 const MOST_ONSET_UNCERTAINTY_SEC = 0.25;
@@ -17,7 +19,7 @@ const WINDOW_SEC = 1;
 /** Twice the longest step that a protocol may have. */
 const KEPT_SEC = 4 * 3600;
 
-/** Whether a stimulus stayed up for the wrong time, or its onset is too vague to cut epochs by. */
+/** Whether a stimulus stayed up for the wrong time, or its onset is too uncertain for an epoch. */
 export const isMistimed = (shownSec: number, plannedSec: number | undefined, uncertaintySec: number): boolean =>
   uncertaintySec > MOST_ONSET_UNCERTAINTY_SEC ||
   Math.abs(shownSec - (plannedSec ?? shownSec)) > MOST_DURATION_ERROR_SEC;
@@ -25,7 +27,7 @@ export const isMistimed = (shownSec: number, plannedSec: number | undefined, unc
 const overlapSec = (a: TimeRange, b: TimeRange): number =>
   Math.max(0, Math.min(a.endSec, b.endSec) - Math.max(a.startSec, b.startSec));
 
-/** Remembers when EEG arrived and why estimates were withheld, to judge a stretch of signal afterwards. */
+/** Remembers when EEG arrived and why estimates were withheld, so that a trial can be checked once it is over. */
 export class SignalLog {
   private readonly received: { startSec: number; endSec: number; nextIndex: number }[] = [];
   private readonly withheld: (TimeRange & { code: WithheldCode })[] = [];

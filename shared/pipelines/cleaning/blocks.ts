@@ -21,8 +21,8 @@ export function blocksOf(raw: RawWindow, signals: Signals): SampleBlock[] {
     periodSec: periodSecOf(raw),
     values: packSignals(signals),
   };
-  if (raw.bridged.length === 0) return [whole];
-  const edges = [-1, ...raw.bridged, whole.sampleCount];
+  if (raw.filled.length === 0) return [whole];
+  const edges = [-1, ...raw.filled, whole.sampleCount];
   return edges
     .slice(1)
     .flatMap((end, index) => (end > edges[index] + 1 ? sliceBlock(whole, edges[index] + 1, end) : []));

@@ -3,7 +3,7 @@ import { FilterBank } from "../../signal/filter-bank.ts";
 import { MotionCleaner } from "../../signal/motion/cleaner.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { Recipe, Step } from "../recipe.ts";
-import type { GradedWindow } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/raw-window.ts";
 import { CausalResampler } from "./causal-resampler.ts";
 import { type CleanWindow, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-window.ts";
 import { sectionsOf } from "./filters.ts";
@@ -27,7 +27,7 @@ export class CausalCleaner {
   }
 
   push(raw: GradedWindow): CleanWindow {
-    if (raw.startsRun) {
+    if (raw.startsStretch) {
       this.stages = [
         ...this.resampling(),
         ...this.recipe.steps.map((step) => causalStage(step, this.recipe, this.fitter)),

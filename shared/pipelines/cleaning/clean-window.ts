@@ -2,7 +2,7 @@ import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { Recipe } from "../recipe.ts";
-import type { GradedWindow } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/raw-window.ts";
 
 /** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
 export type CleanWindow = {
@@ -27,7 +27,7 @@ export function selectChannels(raw: GradedWindow, sourceChannels: readonly numbe
     raw,
     eeg: sourceChannels.map((channel) => raw.eeg[channel]),
     motion: raw.motion,
-    dead: sourceChannels.flatMap((source, channel) => (raw.condition.dead.includes(source) ? [channel] : [])),
+    dead: sourceChannels.flatMap((source, channel) => (raw.quality.dead.includes(source) ? [channel] : [])),
     repaired: [],
     rejected: false,
   };

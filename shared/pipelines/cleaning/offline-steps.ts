@@ -33,7 +33,7 @@ export function offlineStep(
   const { recipe } = context;
   if (isFilter(step)) {
     const sections = sectionsOf(step, recipe.rateHz);
-    return runsOf(windows).flatMap((run) =>
+    return stretchesOf(windows).flatMap((run) =>
       withSignals(
         run,
         run[0].eeg.map((_, channel) => zeroPhase(sections, joinSamples(run.map(({ eeg }) => eeg[channel])))),
@@ -46,7 +46,7 @@ export function offlineStep(
   if (step.kind === "motion" && step.rule !== "regression") return removeByIca(step.rule, windows, context);
   if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, windows, recipe);
   // The other steps gain nothing from hindsight.
-  return runsOf(windows).flatMap((run) => run.map(causalStage(step, recipe, fitInPlace)));
+  return stretchesOf(windows).flatMap((run) => run.map(causalStage(step, recipe, fitInPlace)));
 }
 
 function splitWhere(windows: readonly CleanWindow[], startsGroup: (index: number) => boolean): CleanWindow[][] {
@@ -55,8 +55,8 @@ function splitWhere(windows: readonly CleanWindow[], startsGroup: (index: number
 }
 
 /** The stretches between long gaps. */
-export const runsOf = (windows: readonly CleanWindow[]): CleanWindow[][] =>
-  splitWhere(windows, (index) => windows[index].raw.startsRun);
+export const stretchesOf = (windows: readonly CleanWindow[]): CleanWindow[][] =>
+  splitWhere(windows, (index) => windows[index].raw.startsStretch);
 
 /** Deals continuous signals back out to the windows that they were joined from. */
 function withSignals(windows: readonly CleanWindow[], signals: Signals): CleanWindow[] {
@@ -82,7 +82,10 @@ function removeByIca(target: IcaTarget, windows: readonly CleanWindow[], context
     return context.spans.findIndex(({ startSec, endSec }) => startSec <= middleSec && middleSec < endSec);
   });
   const outside = new Set(windows.filter((_, index) => spanIndices[index] < 0));
-  return splitWhere(windows, (index) => windows[index].raw.startsRun || spanIndices[index] !== spanIndices[index - 1])
+  return splitWhere(
+    windows,
+    (index) => windows[index].raw.startsStretch || spanIndices[index] !== spanIndices[index - 1],
+  )
     .flatMap((trial) => {
       const size = Math.ceil(trial.length / Math.ceil(trial.length / LONGEST_ICA_WINDOW_COUNT));
       return splitWhere(trial, (index) => index % size === 0);

@@ -1,7 +1,7 @@
 import type { StreamInfo } from "../../core/stream.ts";
 import { resample } from "../../signal/resample.ts";
 import { sampleCountOf, shifted, sliceSignals } from "../../signal/signals.ts";
-import type { GradedWindow } from "../windows/condition.ts";
+import type { GradedWindow } from "../windows/raw-window.ts";
 import {
   type CleanWindow,
   joinSamples,
@@ -11,10 +11,10 @@ import {
   withResampled,
 } from "./clean-window.ts";
 import { isFilter } from "./filters.ts";
-import { type OfflineContext, offlineStep, runsOf } from "./offline-steps.ts";
+import { type OfflineContext, offlineStep, stretchesOf } from "./offline-steps.ts";
 
 /** A recording up to 16 minutes long is cleaned in one piece. A longer one goes in stretches, which bounds memory. */
-const STRETCH_WINDOW_COUNT = 900;
+const CHUNK_WINDOW_COUNT = 900;
 /** Filtered with each stretch, on both sides. The ringing of a 0.1 Hz edge falls below a millionth within it. */
 const MARGIN_WINDOW_COUNT = 60;
 
@@ -29,16 +29,16 @@ export async function* cleanOffline(
   let doneCount = 0;
   for await (const raw of windows) {
     held.push(selectChannels(raw, sourceChannels));
-    const end = doneCount + STRETCH_WINDOW_COUNT;
+    const end = doneCount + CHUNK_WINDOW_COUNT;
     if (held.length <= end + MARGIN_WINDOW_COUNT) continue;
-    yield* cleanStretch(held, [doneCount, end], source, context);
+    yield* cleanChunk(held, [doneCount, end], source, context);
     held = held.slice(end - MARGIN_WINDOW_COUNT);
     doneCount = MARGIN_WINDOW_COUNT;
   }
-  if (held.length > doneCount) yield* cleanStretch(held, [doneCount, held.length], source, context);
+  if (held.length > doneCount) yield* cleanChunk(held, [doneCount, held.length], source, context);
 }
 
-function cleanStretch(
+function cleanChunk(
   withMargins: readonly CleanWindow[],
   [start, end]: readonly [start: number, end: number],
   source: StreamInfo,
@@ -48,14 +48,14 @@ function cleanStretch(
   const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
     steps.reduce((before, step) => offlineStep(step, before, context), windows);
   const resampled = needsResampling(recipe, source)
-    ? runsOf(withMargins).flatMap((run) => resampleRun(run, Math.round(source.rateHz), recipe.rateHz))
+    ? stretchesOf(withMargins).flatMap((run) => resampleStretch(run, Math.round(source.rateHz), recipe.rateHz))
     : withMargins;
   const filterCount = recipe.steps.findLastIndex(isFilter) + 1;
   const filtered = apply(recipe.steps.slice(0, filterCount), resampled);
   return apply(recipe.steps.slice(filterCount), filtered.slice(start, end));
 }
 
-function resampleRun(run: readonly CleanWindow[], fromHz: number, toHz: number): CleanWindow[] {
+function resampleStretch(run: readonly CleanWindow[], fromHz: number, toHz: number): CleanWindow[] {
   const signals = run[0].eeg.map(([offset], channel) => {
     const samples = joinSamples(run.map(({ eeg }) => eeg[channel]));
     return shifted(resample(shifted(samples, offset), fromHz, toHz), -offset);

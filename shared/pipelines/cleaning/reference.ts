@@ -7,7 +7,7 @@ import type { CleanWindow } from "./clean-window.ts";
 const WILD = { rmsUv: 100, timesMedian: 5 };
 
 /** The channels of a filtered window that must stay out of the average. */
-export function unfitForReference({ eeg, dead }: CleanWindow): number[] {
+export function badForReference({ eeg, dead }: CleanWindow): number[] {
   const rmsUv = eeg.map((signal) => Math.sqrt(dot(signal, signal) / signal.length));
   const limitUv = Math.max(WILD.rmsUv, WILD.timesMedian * median(rmsUv));
   return indices(eeg.length).filter((channel) => dead.includes(channel) || rmsUv[channel] > limitUv);
@@ -27,5 +27,5 @@ export function averageReference(eeg: Signals, leftOut: readonly number[]): Sign
 
 export const referenceWindow = (window: CleanWindow): CleanWindow => ({
   ...window,
-  eeg: averageReference(window.eeg, unfitForReference(window)),
+  eeg: averageReference(window.eeg, badForReference(window)),
 });

@@ -1,15 +1,13 @@
 import { indices, median } from "../../core/numbers.ts";
+import { MOST_BAD_SHARE } from "../../quality/estimate.ts";
 import { applyRejection, defaultRejection, type Rejection } from "../../signal/autoreject.ts";
 import type { Interpolator } from "../../signal/spline.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
 import type { CleanWindow } from "./clean-window.ts";
 
-/** With more of the electrodes dead than this, the rest cannot stand in for them. */
-export const MOST_DEAD_SHARE = 0.25;
-
 export function repairDead(window: CleanWindow, interpolator: Interpolator | undefined): CleanWindow {
   const { eeg, dead } = window;
-  if (!interpolator || dead.length === 0 || dead.length > MOST_DEAD_SHARE * eeg.length) return window;
+  if (!interpolator || dead.length === 0 || dead.length > MOST_BAD_SHARE * eeg.length) return window;
   return { ...window, eeg: interpolator.repair(eeg, dead), dead: [], repaired: dead };
 }
 

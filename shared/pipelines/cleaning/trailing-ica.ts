@@ -50,7 +50,7 @@ export class TrailingIca {
 
   /** Our motion rule leaves a still head alone. The paper's has no such test. */
   private applies({ raw }: CleanWindow): boolean {
-    return this.target !== "absolute" || raw.condition.accelerationSpread > STILL_SPREAD_G;
+    return this.target !== "absolute" || raw.quality.accelerationSpread > STILL_SPREAD_G;
   }
 
   private adopt(removal: SourceRemoval | null): void {

@@ -22,7 +22,7 @@ const REJECTED_SIZE_UV = 150;
 /** Kept beyond one window, as a window may start within a second. */
 const SPARE_SEC = 3;
 
-/** The latest cleaned signal of one run, from which windows are measured. Positions count samples from the run's start. */
+/** The latest cleaned signal of one stretch, from which windows are measured. Positions count samples from its start. */
 export class History {
   readonly windowCount: number;
   private readonly measurer: (window: Signals, bands: readonly Signals[]) => Float64Array;
@@ -39,7 +39,7 @@ export class History {
   }
 
   push(second: CleanWindow): void {
-    if (second.raw.startsRun) {
+    if (second.raw.startsStretch) {
       this.entries = [];
       this.splitter = FEATURE_SETS[this.recipe.featureSet].bandSplitter?.(this.recipe);
     }
@@ -104,8 +104,3 @@ export const shareWhere = (parts: readonly WindowPart[], test: (second: CleanWin
 
 /** A window is unusable when more of it than this is at fault. A window of one or two seconds tolerates none. */
 export const MOST_FAULTY_SHARE = 0.25;
-
-export const MOST_LOST_SHARE = 0.1;
-
-/** Too much of the second was lost and bridged. */
-export const isLossy = ({ raw }: CleanWindow): boolean => raw.bridged.length > MOST_LOST_SHARE * sampleCountOf(raw.eeg);

@@ -32,7 +32,7 @@ export class SpanCutter {
   }
 
   push(second: CleanWindow): CutWindow[] {
-    const windows = second.raw.startsRun ? this.endRun() : [];
+    const windows = second.raw.startsStretch ? this.endStretch() : [];
     this.history.push(second);
     const { endSec } = second.raw;
     while (this.ahead[0]?.startSec < endSec) this.open.push(...this.ahead.splice(0, 1));
@@ -44,7 +44,7 @@ export class SpanCutter {
     return windows;
   }
 
-  endRun(): CutWindow[] {
+  endStretch(): CutWindow[] {
     const windows = this.open.flatMap((span) => this.shortTrial(span));
     for (const span of this.open) span.cursor = null;
     return windows;

@@ -6,10 +6,10 @@ import { bandPower, welch } from "../../signal/spectrum.ts";
 import { blocksOf, packSignals } from "../cleaning/blocks.ts";
 import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import { isFilter, sectionsOf } from "../cleaning/filters.ts";
-import { averageReference, unfitForReference } from "../cleaning/reference.ts";
+import { averageReference, badForReference } from "../cleaning/reference.ts";
 import type { Recipe } from "../recipe.ts";
 import { ConfoundMeter } from "../windows/confounds.ts";
-import { continuesRun } from "../windows/eeg-cutter.ts";
+import { continuesStretch } from "../windows/eeg-cutter.ts";
 import type { ArtefactMark, CleanedBlock, WindowReport } from "./outputs.ts";
 
 const BLINK_UV = 80;
@@ -39,7 +39,7 @@ export class Display {
   /** Filters and references a block at once, so that the cleaned traces do not trail the raw ones by a second. */
   preview(block: SampleBlock): CleanedBlock {
     const { steps, rateHz } = this.recipe;
-    if (!this.lastBlock || !continuesRun(this.lastBlock, block, this.source)) {
+    if (!this.lastBlock || !continuesStretch(this.lastBlock, block, this.source)) {
       this.filters = steps
         .filter(isFilter)
         .map((step) => new FilterBank(sectionsOf(step, rateHz), this.source.channels.length));
@@ -54,33 +54,33 @@ export class Display {
     return { kind: "cleaned", final: false, block: { ...block, values: packSignals(signals) } };
   }
 
-  finish(window: CleanWindow, moving: boolean): (CleanedBlock | WindowReport)[] {
+  finish(window: CleanWindow): (CleanedBlock | WindowReport)[] {
     const { raw } = window;
     const signals = this.recipeChannels.map((channel) => window.eeg[channel]);
-    const unfit = [...unfitForReference(window), ...window.repaired.filter((channel) => this.isBad(window, channel))];
-    this.leftOut = [...new Set(unfit)].map((channel) => this.recipeChannels.indexOf(channel));
-    const recent = this.lastSignals && !raw.startsRun ? joinSignals([this.lastSignals, signals]) : signals;
+    const bad = [...badForReference(window), ...window.repaired.filter((channel) => this.isBad(window, channel))];
+    this.leftOut = [...new Set(bad)].map((channel) => this.recipeChannels.indexOf(channel));
+    const recent = this.lastSignals && !raw.startsStretch ? joinSignals([this.lastSignals, signals]) : signals;
     this.lastSignals = signals;
     const blocks = blocksOf(raw, signals).map((block): CleanedBlock => ({ kind: "cleaned", final: true, block }));
     if (!raw.whole) return blocks;
     const { startSec, endSec, firstIndex, endIndex } = raw;
-    const artefacts = this.marksOf(window, moving);
-    const report = { startSec, endSec, firstIndex, endIndex, quality: raw.condition.quality, artefacts };
+    const artefacts = this.marksOf(window);
+    const report = { startSec, endSec, firstIndex, endIndex, quality: raw.quality.channels, artefacts };
     return [...blocks, { kind: "report", ...report, ...spectraOf(recent, this.recipe.rateHz) }];
   }
 
-  private isBad({ raw: { condition } }: CleanWindow, channel: number): boolean {
+  private isBad({ raw: { quality } }: CleanWindow, channel: number): boolean {
     const source = this.recipeChannels.indexOf(channel);
-    return condition.dead.includes(source) || condition.quality[source] === "noisy";
+    return quality.dead.includes(source) || quality.channels[source] === "noisy";
   }
 
-  private marksOf(window: CleanWindow, moving: boolean): ArtefactMark[] {
+  private marksOf(window: CleanWindow): ArtefactMark[] {
     const marks: ArtefactMark[] = [];
     if (window.rejected) marks.push({ cause: "rejected", channels: [] });
     if (window.repaired.length > 0) {
       marks.push({ cause: "repaired", channels: window.repaired.map((channel) => this.recipe.channels[channel]) });
     }
-    if (moving) marks.push({ cause: "movement", channels: [] });
+    if (window.raw.quality.moving) marks.push({ cause: "movement", channels: [] });
     else if (!window.rejected && this.meter.blinkUv(window.raw) > BLINK_UV)
       marks.push({ cause: "blink", channels: [] });
     return marks;

@@ -1,9 +1,10 @@
 import { blockEndSec, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
 import type { TrialMarker } from "../../core/trial.ts";
 import type { Predictor } from "../predictor.ts";
+import { WINDOW_STREAMS } from "../windows/window-cutter.ts";
 import type { LiveOutput } from "./outputs.ts";
+import { CHANGE, type LiveSettings, Processor } from "./processor.ts";
 import { ratingChange } from "./ratings.ts";
-import { CHANGE, type LiveSettings, Session } from "./session.ts";
 
 const MOST_AHEAD_COUNT = 10_000;
 
@@ -12,8 +13,8 @@ const MOST_AHEAD_COUNT = 10_000;
  * resets and ratings fell; not on block sizes, or on the order in which the streams' blocks arrive.
  */
 export class LivePipeline {
-  private session: Session | null = null;
-  /** Motion and contact that have come ahead of their EEG, which a new session must not miss. */
+  private processor: Processor | null = null;
+  /** Motion and contact blocks that arrived before their EEG. They are given again to the processor after a reset. */
   private ahead: SampleBlock[] = [];
   private readonly trials: TrialMarker[] = [];
   private cause: { change: string; reason: string } = { change: CHANGE.reset, reason: "start" };
@@ -25,15 +26,16 @@ export class LivePipeline {
     private readonly emit: (output: LiveOutput) => void,
   ) {}
 
-  /** A replay passes the `ratings` that took effect within this block. */
+  /** Ignores the streams that it has no use for. A replay passes the `ratings` that took effect within this block. */
   push(block: SampleBlock, ratings: readonly Reconfigure[] = []): void {
+    if (!WINDOW_STREAMS.includes(block.streamId)) return;
     if (block.streamId === "eeg") {
-      if (!this.session) this.begin(block);
+      if (!this.processor) this.begin(block);
       const arrived = this.trials.splice(0).map((trial) => ratingChange(trial, block));
       for (const change of arrived) this.emit(change);
-      for (const change of [...ratings, ...arrived]) this.session?.rate(change);
+      for (const change of [...ratings, ...arrived]) this.processor?.rate(change);
     }
-    this.session?.push(block);
+    this.processor?.push(block);
     if (block.streamId === "eeg") this.ahead = this.ahead.filter((side) => blockEndSec(side) > blockEndSec(block));
     else if (this.ahead.push(block) > MOST_AHEAD_COUNT) this.ahead.shift();
   }
@@ -45,20 +47,20 @@ export class LivePipeline {
 
   /** Forgets all signal. The pipeline starts afresh at the next EEG sample, and says so with a `Reconfigure`. */
   reset(reason: string): void {
-    this.session = null;
+    this.processor = null;
     this.cause = { change: CHANGE.reset, reason };
   }
 
   setPredictor(predictor: Predictor | null): void {
     this.predictor = predictor;
-    this.session = null;
+    this.processor = null;
     this.cause = { change: CHANGE.model, reason: "model" };
   }
 
   /** Call when the signal is over. */
   end(): void {
-    this.session?.end();
-    this.session = null;
+    this.processor?.end();
+    this.processor = null;
   }
 
   private begin({ timeSec, firstIndex }: SampleBlock): void {
@@ -70,7 +72,7 @@ export class LivePipeline {
       effectiveIndex: firstIndex,
       data: { reason: cause.reason, modelId: predictor?.id ?? null, modelName: predictor?.name ?? null },
     });
-    this.session = new Session(this.settings, predictor, firstIndex, this.emit);
-    for (const side of this.ahead) this.session.push(side);
+    this.processor = new Processor(this.settings, predictor, firstIndex, this.emit);
+    for (const side of this.ahead) this.processor.push(side);
   }
 }

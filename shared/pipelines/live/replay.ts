@@ -3,10 +3,10 @@ import type { Recording } from "../../core/recording.ts";
 import { blockEndSec, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
 import type { Predictor } from "../predictor.ts";
-import { FILE_PATIENCE_SEC } from "../windows/window-cutter.ts";
+import { FILE_PATIENCE_SEC, WINDOW_STREAMS } from "../windows/window-cutter.ts";
 import { LivePipeline } from "./pipeline.ts";
+import { CHANGE, type LiveSettings } from "./processor.ts";
 import { RATING_CHANGE } from "./ratings.ts";
-import { CHANGE, type LiveSettings } from "./session.ts";
 
 type Changes = {
   /** Ascending. */
@@ -50,7 +50,7 @@ export async function* replayEstimates(recording: Recording, predictor: Predicto
   yield* estimates;
 }
 
-/** A change is written after the samples that it concerns, so all are read first. Only our own files hold any. */
+/** A change is stored after the samples that it concerns, so the changes are read in a pass of their own. */
 async function changesOf(recording: Recording): Promise<Changes> {
   const resetIndices: number[] = [];
   const missedIndices = new Set<number>();
@@ -65,12 +65,13 @@ async function changesOf(recording: Recording): Promise<Changes> {
   return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices, ratings };
 }
 
-/** Holds EEG back until the other streams have reached its end, so that a reset cuts no second off from its motion. */
+/** Holds each EEG block back until its motion and contact have been read, so that a reset cannot separate them. */
 async function* withEegLast(recording: Recording): AsyncGenerator<SampleBlock> {
-  const reachedSec = new Map(recording.streams.map(({ id }) => [id, Number.NEGATIVE_INFINITY]));
+  const used = recording.streams.filter(({ id }) => WINDOW_STREAMS.includes(id));
+  const reachedSec = new Map(used.map(({ id }) => [id, Number.NEGATIVE_INFINITY]));
   const held: SampleBlock[] = [];
   for await (const event of recording.read()) {
-    if (event.kind !== "samples") continue;
+    if (event.kind !== "samples" || !reachedSec.has(event.streamId)) continue;
     reachedSec.set(event.streamId, blockEndSec(event));
     if (event.streamId === "eeg") held.push(event);
     else yield event;

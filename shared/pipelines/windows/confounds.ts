@@ -1,7 +1,7 @@
 import { indices, mean } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
-import type { GradedWindow } from "./condition.ts";
+import type { GradedWindow } from "./raw-window.ts";
 
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
 const SMOOTHING_SEC = 0.1;
@@ -34,7 +34,7 @@ export class ConfoundMeter {
 
   /** In the order of `CONFOUND_COLUMNS`. Amplitudes are logarithms, so that one jolt does not outweigh the rest. */
   measure(window: GradedWindow): number[] {
-    const { accelerationSpread, turningSpread } = window.condition;
+    const { accelerationSpread, turningSpread } = window.quality;
     const muscle = window.eeg.map((signal) => Math.log1p(this.muscleUv(signal)));
     const [left, right] = this.besideEyes.map((channel) => window.eeg[channel]);
     return [

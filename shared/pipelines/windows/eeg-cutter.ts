@@ -3,18 +3,18 @@ import type { RawWindow } from "./raw-window.ts";
 
 export type EegWindow = Omit<RawWindow, "motion" | "contact">;
 
-/** A straight line stands in for a loss up to this long. A longer one ends the run. */
-const LONGEST_BRIDGE_SEC = 0.1;
-/** A window is stretched or shortened within these limits to end at an anchor. */
-const ANCHORED_SEC = { least: 0.25, most: 1.5 };
+/** A gap up to this long is filled with a straight line. A longer gap ends the stretch. */
+const LONGEST_FILLED_SEC = 0.1;
+/** The window before an onset is made longer or shorter, within these limits, so that it ends at the onset. */
+const BEFORE_ONSET_SEC = { least: 0.25, most: 1.5 };
 
-type Filling = {
+type OpenWindow = {
   readonly segment: number;
   readonly firstIndex: number;
   readonly startSec: number;
-  readonly startsRun: boolean;
+  readonly startsStretch: boolean;
   readonly eeg: Float64Array[];
-  readonly bridged: number[];
+  readonly filled: number[];
   readonly broken: Set<number>;
   count: number;
   endSec: number;
@@ -23,47 +23,46 @@ type Filling = {
 const lostBetween = (before: SampleBlock, after: SampleBlock): number =>
   after.firstIndex - before.firstIndex - before.sampleCount;
 
-export function continuesRun(before: SampleBlock, after: SampleBlock, stream: StreamInfo): boolean {
+export function continuesStretch(before: SampleBlock, after: SampleBlock, stream: StreamInfo): boolean {
   const lostCount = lostBetween(before, after);
-  return before.segment === after.segment && lostCount >= 0 && lostCount <= LONGEST_BRIDGE_SEC * stream.rateHz;
+  return before.segment === after.segment && lostCount >= 0 && lostCount <= LONGEST_FILLED_SEC * stream.rateHz;
 }
 
-/** Cuts EEG blocks of any size into seconds, counted in samples from the start of each run. */
+/** Cuts EEG blocks of any size into seconds, counted in samples from the start of each stretch. */
 export class EegCutter {
-  private filling: Filling | null = null;
+  private open: OpenWindow | null = null;
   private lastBlock: SampleBlock | null = null;
-  private startsRun = true;
-  private anchorIndex = 0;
+  private startsStretch = true;
+  private onsetIndex = 0;
   private readonly latest: Float64Array;
 
-  /** Windows start afresh at each of the ascending `anchorsSec`, so that a trial's windows are whole windows. */
   constructor(
     private readonly stream: StreamInfo,
-    private readonly anchorsSec: readonly number[] = [],
+    private readonly onsetsSec: readonly number[] = [],
   ) {
     this.latest = new Float64Array(stream.channels.length);
   }
 
   push(block: SampleBlock): EegWindow[] {
     if (block.sampleCount === 0) return [];
-    const before = this.lastBlock && continuesRun(this.lastBlock, block, this.stream) ? this.lastBlock : null;
-    const done = before ? [] : this.endRun();
+    const before = this.lastBlock && continuesStretch(this.lastBlock, block, this.stream) ? this.lastBlock : null;
+    const done = before ? [] : this.endStretch();
     const lostCount = before ? lostBetween(before, block) : 0;
-    if (lostCount > 0) this.take(this.bridge(block, lostCount), true, done);
-    this.take(block, false, done);
+    if (lostCount > 0) this.append(this.lineTo(block, lostCount), true, done);
+    this.append(block, false, done);
     this.lastBlock = block;
     return done;
   }
 
   /** Gives the unfinished window, if there is one. */
-  endRun(): EegWindow[] {
-    const done = this.filling ? [this.finish(this.filling)] : [];
+  endStretch(): EegWindow[] {
+    const done = this.open ? [this.finish(this.open)] : [];
     this.lastBlock = null;
-    this.startsRun = true;
+    this.startsStretch = true;
     return done;
   }
 
-  private bridge(next: SampleBlock, sampleCount: number): SampleBlock {
+  private lineTo(next: SampleBlock, sampleCount: number): SampleBlock {
     const values = new Float32Array(this.latest.length * sampleCount);
     for (const [channel, from] of this.latest.entries()) {
       const step = (channelOf(next, channel)[0] - from) / (sampleCount + 1);
@@ -74,63 +73,63 @@ export class EegCutter {
     return { ...next, firstIndex: next.firstIndex - sampleCount, sampleCount, timeSec, values };
   }
 
-  private take(block: SampleBlock, isBridge: boolean, done: EegWindow[]): void {
+  private append(block: SampleBlock, isFilled: boolean, done: EegWindow[]): void {
     for (let start = 0; start < block.sampleCount; ) {
-      const filling = this.filling ?? this.begin(block, start);
-      const count = Math.min(block.sampleCount - start, filling.eeg[0].length - filling.count);
-      for (let channel = 0; channel < this.latest.length; channel++) this.copy(block, channel, start, count, filling);
-      if (isBridge) for (let index = 0; index < count; index++) filling.bridged.push(filling.count + index);
+      const open = this.open ?? this.begin(block, start);
+      const count = Math.min(block.sampleCount - start, open.eeg[0].length - open.count);
+      for (let channel = 0; channel < this.latest.length; channel++) this.copy(block, channel, start, count, open);
+      if (isFilled) for (let index = 0; index < count; index++) open.filled.push(open.count + index);
       start += count;
-      filling.count += count;
-      filling.endSec = block.timeSec + start * block.periodSec;
-      if (filling.count === filling.eeg[0].length) done.push(this.finish(filling));
+      open.count += count;
+      open.endSec = block.timeSec + start * block.periodSec;
+      if (open.count === open.eeg[0].length) done.push(this.finish(open));
     }
   }
 
-  private copy(block: SampleBlock, channel: number, start: number, count: number, filling: Filling): void {
+  private copy(block: SampleBlock, channel: number, start: number, count: number, open: OpenWindow): void {
     const { values } = block;
     const from = channel * block.sampleCount + start;
-    const target = filling.eeg[channel];
+    const target = open.eeg[channel];
     let latest = this.latest[channel];
     for (let index = 0; index < count; index++) {
       const value = values[from + index];
       if (Number.isFinite(value)) latest = value;
-      else filling.broken.add(channel);
-      target[filling.count + index] = latest;
+      else open.broken.add(channel);
+      target[open.count + index] = latest;
     }
     this.latest[channel] = latest;
   }
 
-  private begin(block: SampleBlock, start: number): Filling {
+  private begin(block: SampleBlock, start: number): OpenWindow {
     const startSec = block.timeSec + start * block.periodSec;
     const length = this.lengthFrom(startSec, block.periodSec);
     const buffer = new Float64Array(length * this.latest.length);
-    this.filling = {
+    this.open = {
       segment: block.segment,
       firstIndex: block.firstIndex + start,
       startSec,
-      startsRun: this.startsRun,
+      startsStretch: this.startsStretch,
       eeg: this.stream.channels.map((_, channel) => buffer.subarray(channel * length, (channel + 1) * length)),
-      bridged: [],
+      filled: [],
       broken: new Set(),
       count: 0,
       endSec: startSec,
     };
-    this.startsRun = false;
-    return this.filling;
+    this.startsStretch = false;
+    return this.open;
   }
 
   private lengthFrom(startSec: number, periodSec: number): number {
-    while (this.anchorsSec[this.anchorIndex] < startSec + ANCHORED_SEC.least) this.anchorIndex++;
-    const untilAnchorSec = this.anchorsSec[this.anchorIndex] - startSec;
+    while (this.onsetsSec[this.onsetIndex] < startSec + BEFORE_ONSET_SEC.least) this.onsetIndex++;
+    const untilOnsetSec = this.onsetsSec[this.onsetIndex] - startSec;
     return Math.max(
       1,
-      Math.round(untilAnchorSec < ANCHORED_SEC.most ? untilAnchorSec / periodSec : this.stream.rateHz),
+      Math.round(untilOnsetSec < BEFORE_ONSET_SEC.most ? untilOnsetSec / periodSec : this.stream.rateHz),
     );
   }
 
-  private finish({ count, broken, eeg, ...rest }: Filling): EegWindow {
-    this.filling = null;
+  private finish({ count, broken, eeg, ...rest }: OpenWindow): EegWindow {
+    this.open = null;
     return {
       ...rest,
       endIndex: rest.firstIndex + count,

@@ -1,8 +1,6 @@
 import type { Recording } from "../../core/recording.ts";
 import type { StreamEvent } from "../../core/stream.ts";
-import { eegOf } from "../../core/stream.ts";
-import { type GradedWindow, judge } from "./condition.ts";
-import type { RawWindow } from "./raw-window.ts";
+import { type GradedWindow, type RawWindow, withQuality } from "./raw-window.ts";
 import { type CutterOptions, WindowCutter } from "./window-cutter.ts";
 
 export type ReadHooks = {
@@ -18,12 +16,10 @@ export async function* readRawWindows(
   options: CutterOptions & ReadHooks,
 ): AsyncGenerator<GradedWindow> {
   const cutter = new WindowCutter(recording.streams, options);
-  const { rateHz } = eegOf(recording.streams);
-  const finish = (window: RawWindow): GradedWindow =>
-    judge(
-      options.asWritten ? { ...window, eeg: window.eeg.map((signal) => signal.map(shortDecimal)) } : window,
-      rateHz,
-    );
+  const finish = (window: RawWindow): GradedWindow => {
+    const eeg = options.asWritten ? window.eeg.map((signal) => signal.map(shortDecimal)) : window.eeg;
+    return withQuality({ ...window, eeg }, recording.streams);
+  };
   for await (const event of recording.read()) {
     options.onEvent?.(event);
     if (event.kind === "samples") yield* cutter.push(event).map(finish);

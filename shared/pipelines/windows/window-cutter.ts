@@ -16,20 +16,24 @@ export type CutterOptions = {
   /** How far the EEG may run ahead of motion or contact before a window goes on without them. */
   readonly patienceSec?: number;
   /**
-   * Motion and contact this soon after the first EEG sample are ignored. Whether they came before or after a reset
-   * is an accident of arrival, which a replay could not repeat.
+   * Motion and contact this soon after the first EEG sample are ignored. Live, they may arrive just before or just
+   * after a reset, and a replay cannot know which.
    */
-  readonly deafSec?: number;
-  readonly anchorsSec?: readonly number[];
+  readonly ignoreFirstSec?: number;
+  /** A new window starts at each of these ascending times, so that a trial consists of whole windows. */
+  readonly onsetsSec?: readonly number[];
 };
 
-export const LIVE_DEAF_SEC = 0.5;
+/** The streams that windows are made of. The pipelines ignore all others. */
+export const WINDOW_STREAMS: readonly string[] = ["eeg", "motion", "contact"];
+
+export const LIVE_IGNORE_FIRST_SEC = 0.5;
 /** A file may give minutes of one stream before the same minutes of the next. */
 export const FILE_PATIENCE_SEC = 300;
 const MOTION_HOLD_SEC = 0.25;
 const CONTACT_HOLD_SEC = 5;
 /**
- * A side sample belongs to the EEG sample that it follows by less than this share of a period. Streams of one device
+ * A motion or contact sample belongs to the EEG sample that it follows by less than this share of a period. Streams of one device
  * often tick together or half a period apart, so an odd share keeps rounding in stored times from moving a sample.
  */
 const TICK_SHARE = 0.37;
@@ -44,7 +48,7 @@ export class WindowCutter {
   private readonly accelerationCount: number;
   private readonly turningInCounts: boolean;
   private eegUntilSec = Number.NEGATIVE_INFINITY;
-  private hearsFromSec: number | undefined;
+  private ignoreUntilSec: number | undefined;
 
   constructor(
     streams: readonly StreamInfo[],
@@ -54,7 +58,7 @@ export class WindowCutter {
     const sensed = (names: readonly string[]): string[] =>
       motion ? channelNames(motion).filter((name) => names.includes(name)) : [];
     const axes = [...sensed(MOTION_CHANNELS.acceleration), ...sensed(MOTION_CHANNELS.turning)];
-    this.cutter = new EegCutter(eeg, options.anchorsSec);
+    this.cutter = new EegCutter(eeg, options.onsetsSec);
     this.accelerationCount = sensed(MOTION_CHANNELS.acceleration).length;
     this.turningInCounts = motion?.channels.find(({ name }) => name === MOTION_CHANNELS.turning[0])?.unit !== "rad/s";
     this.motion = motion && axes.length > 0 ? new SideStream(motion, axes) : undefined;
@@ -63,8 +67,10 @@ export class WindowCutter {
 
   push(block: SampleBlock): RawWindow[] {
     if (block.streamId === "eeg") {
-      const { deafSec } = this.options;
-      this.hearsFromSec ??= deafSec ? block.timeSec + deafSec + TICK_SHARE * block.periodSec : Number.NEGATIVE_INFINITY;
+      const { ignoreFirstSec } = this.options;
+      this.ignoreUntilSec ??= ignoreFirstSec
+        ? block.timeSec + ignoreFirstSec + TICK_SHARE * block.periodSec
+        : Number.NEGATIVE_INFINITY;
       this.eegUntilSec = block.timeSec + block.sampleCount * block.periodSec;
       for (const window of this.cutter.push(block)) this.waiting.push(window);
     } else if (block.streamId === "motion" || block.streamId === "contact") {
@@ -78,7 +84,7 @@ export class WindowCutter {
 
   /** At the end of the signal, gives what is left. */
   flush(): RawWindow[] {
-    return [...this.waiting.splice(0), ...this.cutter.endRun()].map((window) => this.join(window));
+    return [...this.waiting.splice(0), ...this.cutter.endStretch()].map((window) => this.join(window));
   }
 
   private isReady(window: EegWindow): boolean {
@@ -92,7 +98,7 @@ export class WindowCutter {
   private join(window: EegWindow): RawWindow {
     const periodSec = periodSecOf(window);
     const tickSec = window.startSec + TICK_SHARE * periodSec;
-    const fromSec = (holdSec: number): number => Math.max(tickSec - holdSec, this.hearsFromSec ?? 0);
+    const fromSec = (holdSec: number): number => Math.max(tickSec - holdSec, this.ignoreUntilSec ?? 0);
     const grades = this.contact?.between(fromSec(CONTACT_HOLD_SEC), tickSec).at(-1);
     const moves =
       this.motion?.between(fromSec(MOTION_HOLD_SEC), tickSec + (sampleCountOf(window.eeg) - 1) * periodSec) ?? [];

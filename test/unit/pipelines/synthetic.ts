@@ -70,6 +70,7 @@ export const streamInfo = (
   unit: string,
 ): StreamInfo => ({
   id,
+  kind: id,
   rateHz,
   channels: names.map((name) => ({ name, unit })),
 });

@@ -1,55 +1,55 @@
 import type { Withheld } from "../../core/estimate.ts";
 import { indices } from "../../core/numbers.ts";
 import { channelNames, eegOf, type Reconfigure, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
+import { faultOf } from "../../quality/estimate.ts";
 import { CausalCleaner } from "../cleaning/causal.ts";
 import { needsResampling, selectChannels } from "../cleaning/clean-window.ts";
 import type { Fitter } from "../cleaning/trailing-ica.ts";
 import { monitorRecipe } from "../methods.ts";
 import { liveMismatch, type Predictor } from "../predictor.ts";
-import { type Condition, type GradedWindow, judge } from "../windows/condition.ts";
-import type { RawWindow } from "../windows/raw-window.ts";
-import { LIVE_DEAF_SEC, WindowCutter } from "../windows/window-cutter.ts";
+import { type GradedWindow, type RawWindow, withQuality } from "../windows/raw-window.ts";
+import { LIVE_IGNORE_FIRST_SEC, WindowCutter } from "../windows/window-cutter.ts";
 import { Display } from "./display.ts";
 import { Estimator, estimateOf, withheld } from "./estimator.ts";
 import type { LiveOutput } from "./outputs.ts";
 import { ratingOf } from "./ratings.ts";
-import { faultOf, movementTest } from "./withholding.ts";
 
 export type LiveSettings = {
   readonly streams: readonly StreamInfo[];
   readonly fitter: Fitter;
   /** Also gives cleaned traces and a report each second. */
   readonly display: boolean;
-  /** How far EEG may run ahead of motion and contact. Left out for a file, whose streams may come in long pieces. */
+  /** How long EEG waits for motion and contact. Leave it out for a file, whose streams may come in long pieces. */
   readonly patienceSec?: number;
 };
 
 export const CHANGE = { reset: "reset", model: "model", refit: "refit", refitMissed: "refit-missed" } as const;
 
-/** The live pipeline from one reset to the next. Nothing in it outlives a reset, which is what lets a replay match. */
-export class Session {
+/** All the state of the live pipeline. A reset replaces the whole object, so a replay can give the same numbers. */
+export class Processor {
   private readonly source: StreamInfo;
   private readonly cutter: WindowCutter;
-  private readonly isMoving: (condition: Condition) => boolean;
   private readonly model: { cleaner: CausalCleaner; estimator: Estimator } | null = null;
   private readonly ratings: Reconfigure[] = [];
   private readonly noModel: Withheld;
   private readonly monitor: { cleaner: CausalCleaner; display: Display } | null = null;
 
   constructor(
-    settings: LiveSettings,
+    private readonly settings: LiveSettings,
     private readonly predictor: Predictor | null,
     private readonly firstIndex: number,
     private readonly emit: (output: LiveOutput) => void,
   ) {
     const source = eegOf(settings.streams);
     this.source = source;
-    this.cutter = new WindowCutter(settings.streams, { patienceSec: settings.patienceSec, deafSec: LIVE_DEAF_SEC });
-    this.isMoving = movementTest(settings.streams);
+    this.cutter = new WindowCutter(settings.streams, {
+      patienceSec: settings.patienceSec,
+      ignoreFirstSec: LIVE_IGNORE_FIRST_SEC,
+    });
     const mismatch = predictor && liveMismatch(predictor, source);
     this.noModel = { code: "no-model", reason: mismatch?.message ?? "No model is chosen." };
     if (predictor && !mismatch) {
-      const cleaner = new CausalCleaner(predictor.recipe, source, this.announcing(settings.fitter));
+      const cleaner = new CausalCleaner(predictor.recipe, source, this.recordingRefits(settings.fitter));
       const used = { names: predictor.recipe.channels, sourceChannels: cleaner.sourceChannels };
       this.model = { cleaner, estimator: new Estimator(predictor, used) };
     }
@@ -67,7 +67,7 @@ export class Session {
     for (const window of this.cutter.push(block)) this.process(window);
   }
 
-  /** The model learns it after the estimate of the second in which it takes effect, so that no estimate waits for it. */
+  /** Queues a rating. The model learns from it just after the next estimate, so that learning delays no estimate. */
   rate(change: Reconfigure): void {
     this.ratings.push(change);
   }
@@ -79,20 +79,19 @@ export class Session {
     for (const window of windows) this.process(window);
   }
 
-  private process(unjudged: RawWindow): void {
+  private process(raw: RawWindow): void {
     const { model, monitor } = this;
-    const window = judge(unjudged, this.source.rateHz);
-    const moving = this.isMoving(window.condition);
+    const window = withQuality(raw, this.settings.streams);
     const cleaned = model?.cleaner.push(window);
-    const outcome =
+    const result =
       model && cleaned
-        ? model.estimator.push(cleaned, moving, this.elapsedSecAt(window.endIndex))
-        : withheld(this.faultOfSource(window, moving) ?? this.noModel);
-    this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, outcome));
+        ? model.estimator.push(cleaned, this.elapsedSecAt(window.endIndex))
+        : withheld(this.faultOfSource(window) ?? this.noModel);
+    this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, result));
     this.learnRatingsBefore(window.endIndex);
     if (!monitor) return;
     const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(window);
-    for (const output of monitor.display.finish(shown, moving)) this.emit(output);
+    for (const output of monitor.display.finish(shown)) this.emit(output);
   }
 
   private elapsedSecAt(index: number): number {
@@ -107,14 +106,14 @@ export class Session {
     }
   }
 
-  /** Without a model the signal's own faults are still told, as the verdicts on trials rest on them. */
-  private faultOfSource(window: GradedWindow, moving: boolean): Withheld | null {
+  /** Faults of the signal are reported even without a model, because the check of each trial reads them. */
+  private faultOfSource(window: GradedWindow): Withheld | null {
     const used = { names: channelNames(this.source), sourceChannels: indices(this.source.channels.length) };
-    return faultOf({ ...selectChannels(window, used.sourceChannels), dead: [] }, used, moving);
+    return faultOf({ ...selectChannels(window, used.sourceChannels), dead: [] }, used);
   }
 
-  /** Records each refit as it takes effect, or that it came too late to. */
-  private announcing(fitter: Fitter): Fitter {
+  /** Emits a `Reconfigure` when an ICA refit takes effect, and when one was not ready in time. */
+  private recordingRefits(fitter: Fitter): Fitter {
     return (job) => {
       const collect = fitter(job);
       return (due) => {
