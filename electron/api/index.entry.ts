@@ -9,6 +9,28 @@ export type { Evaluation } from "../../shared/evaluation/results.ts";
 export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/index.ts";
 export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
 export { type Table, tableOf } from "../../shared/learning/table.ts";
+export {
+  cutEpochs,
+  type DroppedEpoch,
+  type Epoch,
+  type EpochEvent,
+  type EpochOptions,
+  type Epochs,
+  epochChannel,
+  streamEpochs,
+  trialEvents,
+} from "../../shared/study/epochs.ts";
+export {
+  applyExclusions,
+  type Exclusion,
+  exclusionReason,
+  type Participant,
+  type Session,
+  type Study,
+  type StudyRecording,
+  type Trial,
+} from "../../shared/study/study.ts";
 export { type EvaluateOptions, evaluate } from "./evaluate.ts";
 export { type FeatureOptions, type Features, readFeatures } from "./features.ts";
 export { openRecording } from "./recordings.ts";
+export { loadStudy, openStudyRecording } from "./study.ts";

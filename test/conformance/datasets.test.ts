@@ -50,7 +50,7 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
     ["deap-matlab", 2],
   ])("reads %s in every protocol and order, and labels no baseline", async (name, count) => {
     const { study, open } = await load(name);
-    expect(study.recordings.map((recording) => recording.subject)).toEqual(
+    expect(study.recordings.map((recording) => recording.participant)).toEqual(
       indices(count).map((index) => `s0${index + 1}`),
     );
     for (const [index, recording] of study.recordings.entries()) {
@@ -103,7 +103,7 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
   it.each(["oasis", "oasis-compressed"])("reads %s without mixing samples and channels", async (name) => {
     const { study, open } = await load(name, "OASIS.npz");
     const second = study.recordings[1];
-    expect(study.recordings.map((recording) => recording.subject)).toEqual(["1", "2"]);
+    expect(study.recordings.map((recording) => recording.participant)).toEqual(["1", "2"]);
     expect(second.trials[1]).toMatchObject({ stimulus: "picture 11", labels: { valence: 5, arousal: 5.5 } });
     expectClose(await samplesOf(await open(second), second.trials[1].span, 6), planted(2, 1, 6, 0, 640), { abs: 5e-4 });
     const { motion, blocks } = await contentOf(await open(second));
@@ -113,7 +113,9 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
 
   it("takes MAHNOB-HCI's rated clips between their triggers, with the 32 electrodes alone", async () => {
     const { study, open } = await load("mahnob");
-    expect(study.recordings.map(({ subject, trials }) => [subject, trials[0].name, trials[0].labels.valence])).toEqual([
+    expect(
+      study.recordings.map(({ participant, trials }) => [participant, trials[0].name, trials[0].labels.valence]),
+    ).toEqual([
       ["1", "2", 7],
       ["2", "10", 2],
     ]);

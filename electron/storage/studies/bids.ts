@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
+import { messageOf, UserError } from "../../../shared/core/errors.ts";
 import { counted } from "../../../shared/core/figures.ts";
-import type { Scale } from "../../../shared/core/ratings.ts";
+import type { Labels, Scale } from "../../../shared/core/ratings.ts";
 import { streamOf } from "../../../shared/core/stream.ts";
 import { DESCRIPTION_FILE } from "../../../shared/formats/bids/descriptions.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
@@ -11,11 +11,12 @@ import { type BidsMotion, withBidsMotion } from "../../../shared/formats/bids/re
 import { MAX_RATE_HZ } from "../../../shared/formats/channels.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
 import { findColumn, readTable, type Table } from "../../../shared/formats/text/table.ts";
-import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
+import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
+import type { Exclusion } from "../../../shared/study/study.ts";
 import { openFileSource } from "../../platform/files.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
-import { isNumericLabel } from "./labels.ts";
+import { isNumericLabel, labelReader } from "./labels.ts";
 
 const EEG_ENDING = /_eeg\.[eb]df$/i;
 const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
@@ -33,8 +34,8 @@ const sidecarAt = (path: string): Promise<Sidecar> =>
 
 async function eegFiles(root: string, ending: RegExp): Promise<string[]> {
   const files: string[] = [];
-  for (const subject of await entriesOf(root, /^sub-/)) {
-    for (const folder of [subject, ...(await entriesOf(subject, /^ses-/))])
+  for (const participant of await entriesOf(root, /^sub-/)) {
+    for (const folder of [participant, ...(await entriesOf(participant, /^ses-/))])
       files.push(...(await entriesOf(join(folder, "eeg"), ending)));
   }
   return files;
@@ -102,45 +103,64 @@ async function motionFor(eegPath: string): Promise<BidsMotion | null> {
   };
 }
 
+/** The columns of `participants.tsv`. */
+async function attributesIn(root: string): Promise<Map<string, Labels>> {
+  const table = await tableAt(join(root, "participants.tsv"), "participant_id");
+  const id = table ? findColumn(table, "participant_id") : -1;
+  if (!table || id < 0) return new Map();
+  const columns = [...table.columns.keys()].filter((column) => column !== id);
+  const attributesOf = labelReader(table, columns, []);
+  return new Map(table.rows.map((row) => [row.cells[id].replace(/^sub-/, ""), attributesOf(row)]));
+}
+
 /** EEG as EDF or BDF, with trials and their ratings in the events files. */
-export const bidsStudy: StudyFormat = {
+export const bidsStudy: StudyLayout = {
   name: "BIDS",
   recognises: async (path) => existsSync(join(path, DESCRIPTION_FILE)),
   async load(root, { targets = [] }) {
-    const recordings: StudyRecording[] = [];
+    const recordings: ListedRecording[] = [];
     const scales: [string, Scale][] = [];
     const warnings: string[] = [];
-    const bad = new Set<string>();
+    const exclusions: Exclusion[] = [];
     for (const path of await entriesOf(root, /events\.json$/)) scales.push(...scalesIn(await sidecarAt(path)));
     for (const path of await eegFiles(root, EEG_ENDING)) {
       const table = await tableFor(path, "events", "onset", "duration");
       const trials = table ? trialsOfEvents(table, (column) => isNumericLabel(table, column, targets)) : [];
-      for (const name of (await eegChannels(path)).bad) bad.add(name);
+      const source = { participant: entityOf(path, "sub") ?? "", session: entityOf(path, "ses") };
+      for (const electrode of (await eegChannels(path)).bad)
+        exclusions.push({ ...source, recording: path, electrode, reason: "marked as bad in channels.tsv" });
       scales.push(...scalesIn(await sidecarAt(path.replace(EEG_ENDING, "_events.json"))));
-      if (trials.length > 0)
-        recordings.push({ path, subject: entityOf(path, "sub") ?? "", session: entityOf(path, "ses"), trials });
-      else warnings.push(`"${basename(path)}" has no labelled event with a duration, and was left out.`);
+      const excluded = trials.every((trial) => trial.excluded) ? "no labelled event with a duration" : undefined;
+      if (excluded) warnings.push(`"${basename(path)}" has ${excluded}, and was left out.`);
+      recordings.push({ path, ...source, trials, excluded });
     }
     const otherCount = (await eegFiles(root, OTHER_EEG_ENDING)).length;
     if (otherCount > 0)
       warnings.push(
         `Only EDF and BDF are read, which leaves out ${counted(otherCount, "BrainVision or EEGLAB recording")}.`,
       );
-    if (recordings.length === 0) {
+    if (recordings.every(({ excluded }) => excluded)) {
       throw new UserError("no-trials", {
         problem: `The BIDS data set "${root}" has no trials. ${warnings.at(-1) ?? "It holds no EEG."}`,
         remedy: "It needs EDF or BDF files whose events.tsv has rows with an onset, a duration and a label or rating.",
       });
     }
+    const bad = new Set(exclusions.map(({ electrode }) => electrode));
     if (bad.size > 0)
       warnings.push(
         `The data set marks ${[...bad].join(", ")} as bad in some recordings. They are analysed like the rest unless you choose other electrodes.`,
       );
+    const attributes = await attributesIn(root).catch((error) => {
+      warnings.push(`"participants.tsv" was not used, but the trials can still be analysed. ${messageOf(error)}`);
+      return undefined;
+    });
     const { Name } = await sidecarAt(join(root, DESCRIPTION_FILE));
     return {
       name: typeof Name === "string" && !/^\s*(\[unspecified\])?$/i.test(Name) ? Name : basename(resolve(root)),
       format: "BIDS",
       recordings,
+      attributes,
+      exclusions,
       scales: Object.fromEntries(scales),
       warnings,
     };

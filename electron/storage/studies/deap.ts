@@ -5,7 +5,7 @@ import { joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-t
 import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
-import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
+import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
 import { stemOf } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
@@ -16,7 +16,7 @@ const BASELINE_SEC = 3;
 const RATINGS = ["valence", "arousal", "dominance", "liking"];
 const PICKLE_START = 0x80;
 
-async function subjectFiles(path: string): Promise<string[]> {
+async function participantFiles(path: string): Promise<string[]> {
   if (!(await isFolder(path))) return [path];
   for (const folder of [path, ...(await entriesOf(path, /^data_preprocessed_(python|matlab)$/))]) {
     for (const pattern of [/^s\d\d\.dat$/, /^s\d\d\.mat$/]) {
@@ -55,7 +55,7 @@ async function arraysOf(source: ByteSource): Promise<{ data: LazyArray; labels: 
   return { data, labels: await labels.load() };
 }
 
-async function describe(path: string): Promise<StudyRecording> {
+async function describe(path: string): Promise<ListedRecording> {
   const { data, labels } = await withSource(path, arraysOf);
   const spans = joinedSpans(Array(data.shape[0]).fill(data.shape[2]), RATE_HZ);
   const trials = spans.map(({ startSec, endSec }, trial) => ({
@@ -64,20 +64,20 @@ async function describe(path: string): Promise<StudyRecording> {
     labels: ratingsOf(RATINGS.slice(0, labels.shape[1]), (rating) => valueAt(labels, trial, rating)),
     span: { startSec: startSec + BASELINE_SEC, endSec },
   }));
-  return { path, subject: stemOf(path), trials };
+  return { path, participant: stemOf(path), trials };
 }
 
-/** The preprocessed files of Koelstra et al. (2012), pickled or for MATLAB: one file a person. */
-export const deapStudy: StudyFormat = {
+/** The preprocessed files of Koelstra et al. (2012), pickled or for MATLAB: one file for each participant. */
+export const deapStudy: StudyLayout = {
   name: "DEAP",
   async recognises(path) {
-    if (await isFolder(path)) return (await subjectFiles(path)).length > 0;
+    if (await isFolder(path)) return (await participantFiles(path)).length > 0;
     const head = await headOf(path);
     return isMat(head) || head[0] === PICKLE_START || /\.dat$/i.test(path);
   },
   async load(path) {
-    const recordings: StudyRecording[] = [];
-    for (const file of await subjectFiles(path)) recordings.push(await describe(file));
+    const recordings: ListedRecording[] = [];
+    for (const file of await participantFiles(path)) recordings.push(await describe(file));
     return {
       name: "DEAP",
       format: "DEAP",

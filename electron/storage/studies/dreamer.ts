@@ -8,7 +8,7 @@ import { type CutTrial, joinedSpans, joinTrials } from "../../../shared/formats/
 import { fieldOf, isMat, type MatPath, type MatValue, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData } from "../../../shared/formats/arrays/numeric.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
-import type { StudyFormat } from "../../../shared/study/study.ts";
+import type { StudyLayout } from "../../../shared/study/layout.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, headOf, isFolder, numbersOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
@@ -50,8 +50,8 @@ function checkMontage(name: string, root: MatValue | undefined): void {
 }
 
 /**
- * The whole data set is one compressed variable of about 2 GB. It is read once, holding one person at a time, and each
- * person's films become an ordinary recording in `folder`. Baselines and ECG are passed over.
+ * The whole data set is one compressed variable of about 2 GB. It is read once, holding one participant at a time,
+ * and each participant's films become an ordinary recording in `folder`. Baselines and ECG are passed over.
  */
 async function unpack(path: string, folder: string): Promise<Subjects> {
   const name = basename(path);
@@ -96,8 +96,8 @@ async function unpackOnce(path: string, cacheFolder: string): Promise<{ folder: 
   return { folder, subjects };
 }
 
-/** Katsigiannis and Ramzan (2018): 23 people and 18 films in one MATLAB file. */
-export const dreamerStudy: StudyFormat = {
+/** Katsigiannis and Ramzan (2018): 23 participants and 18 films in one MATLAB file. */
+export const dreamerStudy: StudyLayout = {
   name: "DREAMER",
   async recognises(path) {
     const file = await matPath(path);
@@ -122,7 +122,7 @@ export const dreamerStudy: StudyFormat = {
       }));
       return {
         path: join(folder, `${subject}.xdf`),
-        subject,
+        participant: subject,
         trials: films.filter(({ span }) => span.endSec > span.startSec),
       };
     });

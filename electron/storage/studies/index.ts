@@ -2,36 +2,32 @@ import { mkdir, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
-import type { LoadOptions, Study, StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
-import { checkConsent, type Owner, ownerOf } from "../library/consent.ts";
+import { buildStudy, type LoadOptions, type StudyLayout, type StudyListing } from "../../../shared/study/layout.ts";
+import type { Study, StudyRecording } from "../../../shared/study/study.ts";
+import { checkConsent, ownerOf } from "../library/consent.ts";
 import { openRecording } from "../open-recording.ts";
 import { bidsStudy } from "./bids.ts";
 import { deapStudy } from "./deap.ts";
 import { dreamerStudy } from "./dreamer.ts";
 import { mahnobStudy } from "./mahnob.ts";
-import { tableFormat } from "./manifest.ts";
+import { tableStudy } from "./manifest.ts";
 import { oasisStudy } from "./oasis.ts";
-import { loadRecordings, recordingsFormat } from "./recordings.ts";
+import { loadRecordings, recordingsStudy } from "./recordings.ts";
 
 /** The first that recognises a path loads it. */
-const FORMATS: readonly StudyFormat[] = [
-  tableFormat,
+const LAYOUTS: readonly StudyLayout[] = [
+  tableStudy,
   bidsStudy,
   dreamerStudy,
   deapStudy,
   oasisStudy,
   mahnobStudy,
-  recordingsFormat,
+  recordingsStudy,
 ];
 
-export type LoadedStudy = Study & {
-  /** Those of its people who are in a library. */
-  readonly participants: readonly { readonly study: string; readonly code: string }[];
-};
-
-async function formatOf(path: string): Promise<StudyFormat> {
+async function layoutOf(path: string): Promise<StudyLayout> {
   await stat(path);
-  for (const format of FORMATS) if (await format.recognises(path)) return format;
+  for (const layout of LAYOUTS) if (await layout.recognises(path)) return layout;
   throw new UserError("not-a-study", {
     problem: `"${path}" is not a study that Circumplex knows.`,
     remedy:
@@ -39,15 +35,15 @@ async function formatOf(path: string): Promise<StudyFormat> {
   });
 }
 
-/** With `subjects`, only those people. Anyone who has not consented to training is left out. */
+/** With `participants`, only those are loaded. Anyone who has not consented to training is excluded. */
 export async function loadStudy(
   given: readonly string[],
   options: LoadOptions,
-  subjects?: readonly string[],
-): Promise<LoadedStudy> {
+  participants?: readonly string[],
+): Promise<Study> {
   const paths = given.map((path) => resolve(path));
-  const formats = await Promise.all(paths.map(formatOf));
-  if (paths.length !== 1 && (paths.length === 0 || formats.some((format) => format !== recordingsFormat))) {
+  const layouts = await Promise.all(paths.map(layoutOf));
+  if (paths.length !== 1 && (paths.length === 0 || layouts.some((layout) => layout !== recordingsStudy))) {
     throw new UserError("several-studies", {
       problem: `${paths.length} paths were given, and only Circumplex recordings can be joined into one study.`,
       remedy: "Give one study: its folder, or a trials.csv that lists every file.",
@@ -55,43 +51,64 @@ export async function loadStudy(
   }
   // A cache that cannot be made is reported where it is written.
   await mkdir(options.cacheFolder, { recursive: true }).catch(() => {});
-  const study = paths.length > 1 ? await loadRecordings(paths) : await formats[0].load(paths[0], options);
-  return withConsent(subjects ? onlySubjects(study, subjects) : study);
+  const listing = paths.length > 1 ? await loadRecordings(paths) : await layouts[0].load(paths[0], options);
+  return buildStudy(await withConsent(participants ? onlyParticipants(listing, participants) : listing));
 }
 
-function onlySubjects(study: Study, subjects: readonly string[]): Study {
-  const known = new Set((study.table?.trials ?? study.recordings).map(({ subject }) => subject));
-  const unknown = subjects.filter((subject) => !known.has(subject));
-  if (unknown.length > 0 || subjects.length === 0) {
+function onlyParticipants(listing: StudyListing, ids: readonly string[]): StudyListing {
+  const { name, recordings, table, exclusions } = listing;
+  const known = new Set((table?.trials ?? recordings).map(({ participant }) => participant));
+  const unknown = ids.filter((id) => !known.has(id));
+  if (unknown.length > 0 || ids.length === 0) {
     throw new UserError("no-such-subject", {
-      problem: `"${study.name}" has no subject "${unknown.join('", "')}".`,
+      problem: `"${name}" has no subject "${unknown.join('", "')}".`,
       remedy: `Choose among: ${[...known].join(", ")}.`,
     });
   }
-  const chosen = ({ subject }: { subject: string }): boolean => subjects.includes(subject);
-  const table = study.table && { ...study.table, trials: study.table.trials.filter(chosen) };
-  return { ...study, recordings: study.recordings.filter(chosen), table };
+  const chosen = ({ participant }: { participant: string }): boolean => ids.includes(participant);
+  return {
+    ...listing,
+    recordings: recordings.filter(chosen),
+    table: table && { ...table, trials: table.trials.filter(chosen) },
+    exclusions: exclusions?.filter(chosen),
+  };
 }
 
-async function withConsent(study: Study): Promise<LoadedStudy> {
-  const owners = await Promise.all(study.recordings.map(({ path, filedPath }) => ownerOf(filedPath ?? path)));
-  const people = [
-    ...new Map(owners.flatMap((owner): [string, Owner][] => (owner ? [[owner.folder, owner]] : []))).values(),
-  ];
-  const recordings = study.recordings.filter((_, index) => owners[index]?.consent.train ?? true);
-  const refusing = people.filter(({ consent }) => !consent.train);
-  if (recordings.length === 0 && refusing.length > 0) checkConsent(refusing[0], "train");
+/** Recordings without consent are not even listed, so that no analysis can read them by mistake. */
+async function withConsent(listing: StudyListing): Promise<StudyListing> {
+  const owned = await Promise.all(
+    listing.recordings.map(async (recording) => ({
+      recording,
+      owner: await ownerOf(recording.filedPath ?? recording.path),
+    })),
+  );
+  const recordings = owned
+    .filter(({ owner }) => owner?.consent.train ?? true)
+    .map(({ recording, owner }) => ({ ...recording, owner: owner && { study: owner.study, code: owner.code } }));
+  const refused = owned.flatMap(({ recording, owner }) => (owner && !owner.consent.train ? { recording, owner } : []));
+  if (refused.length > 0 && recordings.every(({ excluded }) => excluded)) checkConsent(refused[0].owner, "train");
+  const remaining = new Set(recordings.map(({ participant }) => participant));
+  const exclusions = refused.map(({ recording: { participant, path } }) => {
+    const exclusion = { participant, recording: remaining.has(participant) ? path : undefined, reason: "no consent" };
+    return [JSON.stringify(exclusion), exclusion] as const;
+  });
+  const codes = new Map(refused.map(({ owner }) => [owner.folder, owner.code])).values();
   return {
-    ...study,
+    ...listing,
     recordings,
-    participants: people.filter(({ consent }) => consent.train).map(({ study, code }) => ({ study, code })),
+    exclusions: [...(listing.exclusions ?? []), ...new Map(exclusions).values()],
     warnings: [
-      ...study.warnings,
-      ...refusing.map(({ code }) => `${code} has not consented to the training of models, and was left out.`),
+      ...listing.warnings,
+      ...[...codes].map((code) => `${code} has not consented to the training of models, and was left out.`),
     ],
   };
 }
 
-export function openStudyRecording(format: string, recording: StudyRecording, read: ReadOptions): Promise<Recording> {
-  return FORMATS.find(({ name }) => name === format)?.open?.(recording, read) ?? openRecording(recording.path, read);
+/** Opens one recording of a study whose `format` is given. The caller closes it. */
+export function openStudyRecording(
+  format: string,
+  recording: StudyRecording,
+  read: ReadOptions = {},
+): Promise<Recording> {
+  return LAYOUTS.find(({ name }) => name === format)?.open?.(recording, read) ?? openRecording(recording.path, read);
 }

@@ -10,7 +10,7 @@ const RATINGS = ["valence", "arousal", "dominance", "liking"];
 /** "none" is missing among numbers, but may well be a class. */
 const NO_TEXT = /^(|#?n\/?a|nan)$/i;
 
-export const SUBJECT_COLUMNS = ["subject", "participant", "subject_id", "participant_id"];
+export const PARTICIPANT_COLUMNS = ["subject", "participant", "subject_id", "participant_id"];
 
 /** Whether the column is a usual rating, or was asked for as a target. */
 export const isNamedLabel = (name: string, targets: readonly string[]): boolean =>
@@ -48,7 +48,7 @@ export function labelReader(
 /** The screens know the usual ratings by their names in lower case. */
 export const labelName = (name: string): string => (RATINGS.includes(name.toLowerCase()) ? name.toLowerCase() : name);
 
-/** "S01" beside "s1" would make two people of one, and put that person on both sides of a split. */
+/** "S01" beside "s1" would make two participants of one, who could then be on both sides of a split. */
 export function spellingWarnings(table: Table, columns: readonly number[]): string[] {
   return columns.flatMap((column) => {
     const spellings = new Map<string, string>();

@@ -8,7 +8,8 @@ import { readEdfHeader } from "../../../shared/formats/edf/header.ts";
 import { readTriggers } from "../../../shared/formats/edf/scan.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
 import { parseNumber } from "../../../shared/formats/text/numbers.ts";
-import type { StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
+import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
+import type { Exclusion } from "../../../shared/study/study.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
 
@@ -29,6 +30,7 @@ const EMOTIONS: Readonly<Record<number, string>> = {
 };
 /** Recorded before and after each clip, and never labelled. */
 const BASELINE_SEC = 30;
+const NO_TRIAL = "neutral, unrated or without EEG";
 
 const xml = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "", processEntities: false });
 
@@ -53,49 +55,53 @@ function clipSpan(path: string, warnings: string[]): Promise<TimeRange> {
   });
 }
 
-/** Null for a neutral clip, an unrated one, or one without EEG. */
-async function describe(folder: string, warnings: string[]): Promise<StudyRecording | null> {
-  const bytes = await withSource(join(folder, SESSION_FILE), (source) => source.read(0, MAX_XML_BYTE_COUNT));
-  const { session = {} } = xml.parse(decodeText(bytes));
-  const numberOf = (attribute: string): number => parseNumber(String(session[attribute] ?? ""));
-  const ratings = ratingsOf(RATINGS, (rating) => numberOf(RATING_ATTRIBUTES[rating]));
-  const [path] = await entriesOf(folder, /\.bdf$/i);
-  if (!path || numberOf("isStim") === 0 || Object.keys(ratings).length === 0) return null;
-  if (session.subject?.id === undefined) throw new Error(`Its ${SESSION_FILE} names no subject.`);
-  const emotion = EMOTIONS[numberOf("feltEmo")];
-  const trial = {
-    name: basename(folder),
-    stimulus: session.mediaFile && String(session.mediaFile),
-    labels: emotion ? { ...ratings, emotion } : ratings,
-    span: await clipSpan(path, warnings),
-  };
-  return { path, subject: String(session.subject.id), trials: [trial] };
+/** The folder's trial, or the reason why it has none. */
+async function describe(folder: string, warnings: string[]): Promise<ListedRecording | Exclusion> {
+  let participant = "";
+  try {
+    const bytes = await withSource(join(folder, SESSION_FILE), (source) => source.read(0, MAX_XML_BYTE_COUNT));
+    const { session = {} } = xml.parse(decodeText(bytes));
+    participant = String(session.subject?.id ?? "");
+    const numberOf = (attribute: string): number => parseNumber(String(session[attribute] ?? ""));
+    const ratings = ratingsOf(RATINGS, (rating) => numberOf(RATING_ATTRIBUTES[rating]));
+    const [path] = await entriesOf(folder, /\.bdf$/i);
+    if (!path || numberOf("isStim") === 0 || Object.keys(ratings).length === 0)
+      return { participant, trial: basename(folder), reason: NO_TRIAL };
+    if (session.subject?.id === undefined) throw new Error(`Its ${SESSION_FILE} names no subject.`);
+    const emotion = EMOTIONS[numberOf("feltEmo")];
+    const trial = {
+      name: basename(folder),
+      stimulus: session.mediaFile && String(session.mediaFile),
+      labels: emotion ? { ...ratings, emotion } : ratings,
+      span: await clipSpan(path, warnings),
+    };
+    return { path, participant, trials: [trial] };
+  } catch (error) {
+    warnings.push(`Session ${basename(folder)} was left out. ${messageOf(error)}`);
+    return { participant, trial: basename(folder), reason: messageOf(error) };
+  }
 }
 
 /** Soleymani et al. (2012): a folder for each trial, with a BioSemi file and its ratings in XML. */
-export const mahnobStudy: StudyFormat = {
+export const mahnobStudy: StudyLayout = {
   name: "MAHNOB-HCI",
   recognises: async (path) => (await sessionFolders(path)).length > 0,
   async load(path) {
     const folders = await sessionFolders(path);
-    const recordings: StudyRecording[] = [];
+    const recordings: ListedRecording[] = [];
     const warnings: string[] = [];
-    let passedCount = 0;
+    const exclusions: Exclusion[] = [];
     for (const folder of folders) {
-      try {
-        const recording = await describe(folder, warnings);
-        if (recording) recordings.push(recording);
-        else passedCount++;
-      } catch (error) {
-        warnings.push(`Session ${basename(folder)} was left out. ${messageOf(error)}`);
-      }
+      const found = await describe(folder, warnings);
+      if ("reason" in found) exclusions.push(found);
+      else recordings.push(found);
     }
-    if (passedCount > 0)
-      warnings.push(
-        `${passedCount} of ${folders.length} sessions are neutral, unrated or without EEG, and were left out.`,
-      );
+    const noTrialCount = exclusions.filter(({ reason }) => reason === NO_TRIAL).length;
+    if (noTrialCount > 0)
+      warnings.push(`${noTrialCount} of ${folders.length} sessions are ${NO_TRIAL}, and were left out.`);
+    const scales = scalesOf(RATINGS, 1, 9);
     const credit = "MAHNOB-HCI: Soleymani et al., IEEE Transactions on Affective Computing, 2012";
-    return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, scales: scalesOf(RATINGS, 1, 9), credit, warnings };
+    return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, exclusions, scales, credit, warnings };
   },
   open: ({ path }, read) => openRecording(path, { ...read, channels: read.channels ?? GENEVA_CHANNELS }),
 };

@@ -1,4 +1,4 @@
-// A trials.csv: one row for each trial, naming its file and subject.
+// A trials.csv: one row for each trial, naming its file and participant.
 import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
@@ -6,19 +6,27 @@ import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { Scale } from "../../../shared/core/ratings.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
+import { responseTimesOf } from "../../../shared/formats/bids/read-events.ts";
 import { EXCLUDED_COLUMN, SCALE_SUFFIXES } from "../../../shared/formats/export/trial-list.ts";
 import { isMissing } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { findColumn, numberAt, readTable, type Table } from "../../../shared/formats/text/table.ts";
-import type { LoadOptions, Study, StudyFormat, StudyRecording, StudyTrial } from "../../../shared/study/study.ts";
+import type {
+  ListedRecording,
+  ListedTrial,
+  LoadOptions,
+  StudyLayout,
+  StudyListing,
+} from "../../../shared/study/layout.ts";
+import type { Exclusion } from "../../../shared/study/study.ts";
 import { stemOf } from "../../platform/files.ts";
 import {
   badRow,
   labelName,
   labelReader,
+  PARTICIPANT_COLUMNS,
   requiredCell,
   requiredColumn,
-  SUBJECT_COLUMNS,
   spellingWarnings,
 } from "./labels.ts";
 import { featureTableStudy } from "./table.ts";
@@ -27,7 +35,7 @@ const MANIFEST_NAME = "trials.csv";
 const LAYOUT =
   'A list of trials needs the columns "file" and "subject"; a feature table needs "subject", "trial", the target and numeric features.';
 
-export const tableFormat: StudyFormat = {
+export const tableStudy: StudyLayout = {
   name: "Table",
   recognises: async (path) =>
     (await stat(path)).isDirectory() ? existsSync(join(path, MANIFEST_NAME)) : /\.(csv|tsv|txt)$/i.test(path),
@@ -38,32 +46,27 @@ export const tableFormat: StudyFormat = {
       throw new UserError("bad-study", { problem: `"${table.name}" has no rows.`, remedy: LAYOUT });
     }
     const name = basename(path) === MANIFEST_NAME ? basename(dirname(path)) : stemOf(path);
-    const subject = requiredColumn(table, SUBJECT_COLUMNS, LAYOUT);
+    const participant = requiredColumn(table, PARTICIPANT_COLUMNS, LAYOUT);
     if (findColumn(table, "file") < 0) {
-      return featureTableStudy(name, table, { subject, trial: requiredColumn(table, ["trial"], LAYOUT) }, options);
+      return featureTableStudy(name, table, { participant, trial: requiredColumn(table, ["trial"], LAYOUT) }, options);
     }
-    const excluded = findColumn(table, EXCLUDED_COLUMN);
-    const rows = table.rows.filter(
-      ({ cells }) => isMissing(cells[excluded] ?? "") || /^(0|no|false)$/i.test(cells[excluded]),
-    );
-    const study = manifestStudy(name, { ...table, rows }, dirname(path), options);
-    const excludedCount = table.rows.length - rows.length;
-    if (excludedCount === 0) return study;
-    return {
-      ...study,
-      warnings: [...study.warnings, `${excludedCount} trials are marked as excluded, and were left out.`],
-    };
+    return manifestStudy(name, table, dirname(path), options);
   },
 };
 
-function manifestStudy(name: string, table: Table, folder: string, { targets = [] }: LoadOptions): Study {
+function manifestStudy(name: string, whole: Table, folder: string, { targets = [] }: LoadOptions): StudyListing {
+  const excludedColumn = findColumn(whole, EXCLUDED_COLUMN);
+  const isExcluded = ({ cells }: Row): boolean =>
+    !isMissing(cells[excludedColumn] ?? "") && !/^(0|no|false)$/i.test(cells[excludedColumn]);
+  // Excluded rows have no say in how the columns are understood.
+  const table = { ...whole, rows: whole.rows.filter((row) => !isExcluded(row)) };
   const at = {
     file: findColumn(table, "file"),
-    subject: findColumn(table, ...SUBJECT_COLUMNS),
+    participant: findColumn(table, ...PARTICIPANT_COLUMNS),
     trial: findColumn(table, "trial"),
     onset: findColumn(table, "onset_s", "onset", "onset_sec"),
     duration: findColumn(table, "duration_s", "duration", "duration_sec"),
-    excluded: findColumn(table, EXCLUDED_COLUMN),
+    excluded: excludedColumn,
   };
   const isLabel = (column: number): boolean =>
     table.columns[column] !== "" &&
@@ -72,14 +75,33 @@ function manifestStudy(name: string, table: Table, folder: string, { targets = [
   const labels = indices(table.columns.length).filter(isLabel);
   const labelsOf = labelReader(table, labels, targets);
   const [session, stimulus] = [findColumn(table, "session"), findColumn(table, "stimulus")];
-  const recordings = new Map<string, StudyRecording & { trials: StudyTrial[] }>();
-  const taken = new Map<string, { row: Row; span?: TimeRange }[]>();
+  const recordings = new Map<string, Omit<ListedRecording, "trials"> & { trials: [line: number, ListedTrial][] }>();
+
+  function addTrial(row: Row, excluded?: string): { path: string; span?: TimeRange } {
+    const path = locate(table, row, folder, requiredCell(table, row, at.file));
+    const source = { path, participant: requiredCell(table, row, at.participant), session: row.cells[session] };
+    const span = spanOf(table, row, at.onset, at.duration);
+    const own = labelsOf(row);
+    const trial = {
+      name: row.cells[at.trial] || (span ? `${basename(path)} at ${span.startSec} s` : basename(path)),
+      labels: own,
+      stimulus: row.cells[stimulus] || undefined,
+      span,
+      responseTimesSec: responseTimesOf(Object.entries(own)),
+      excluded,
+    };
+    const key = JSON.stringify(source);
+    const recording = recordings.get(key) ?? { ...source, trials: [], excluded: excluded && "no trial left" };
+    recording.trials.push([row.line, trial]);
+    recordings.set(key, recording);
+    return { path, span };
+  }
+
+  const spansByPath = new Map<string, { row: Row; span?: TimeRange }[]>();
   const warnings: string[] = [];
   for (const row of table.rows) {
-    const path = locate(table, row, folder, requiredCell(table, row, at.file));
-    const owner = { path, subject: requiredCell(table, row, at.subject), session: row.cells[session] || undefined };
-    const span = spanOf(table, row, at.onset, at.duration);
-    const earlier = taken.get(path) ?? [];
+    const { path, span } = addTrial(row);
+    const earlier = spansByPath.get(path) ?? [];
     const overlapped = earlier.find((other) => overlap(other.span, span));
     if (overlapped && warnings.length === 0) {
       const advice = at.onset < 0 ? ' To use part of a file, give the columns "onset_s" and "duration_s".' : "";
@@ -88,18 +110,33 @@ function manifestStudy(name: string, table: Table, folder: string, { targets = [
       );
     }
     earlier.push({ row, span });
-    taken.set(path, earlier);
-    const key = JSON.stringify(owner);
-    const recording = recordings.get(key) ?? { ...owner, trials: [] };
-    const trialName = row.cells[at.trial] || (span ? `${basename(path)} at ${span.startSec} s` : basename(path));
-    recording.trials.push({ name: trialName, labels: labelsOf(row), stimulus: row.cells[stimulus] || undefined, span });
-    recordings.set(key, recording);
+    spansByPath.set(path, earlier);
   }
-  warnings.push(...spellingWarnings(table, [at.subject, ...labels]));
+  warnings.push(...spellingWarnings(table, [at.participant, ...labels]));
+
+  const excludedRows = whole.rows.filter(isExcluded);
+  const exclusions: Exclusion[] = [];
+  for (const row of excludedRows) {
+    const { cells, line } = row;
+    const reason = /^(1|y|yes|true|x)$/i.test(cells[at.excluded]) ? "marked as excluded" : cells[at.excluded];
+    try {
+      addTrial(row, reason);
+    } catch (error) {
+      // A row is often excluded because its file or its rating is missing.
+      if (!(error instanceof UserError)) throw error;
+      exclusions.push({ participant: cells[at.participant], session: cells[session], trial: `line ${line}`, reason });
+    }
+  }
+  if (excludedRows.length > 0)
+    warnings.push(`${excludedRows.length} trials are marked as excluded, and were left out.`);
   return {
     name,
     format: "List of trials",
-    recordings: [...recordings.values()],
+    recordings: [...recordings.values()].map((recording) => ({
+      ...recording,
+      trials: recording.trials.sort(([a], [b]) => a - b).map(([, trial]) => trial),
+    })),
+    exclusions,
     scales: scalesIn(table, labels),
     warnings,
   };
@@ -123,7 +160,7 @@ const ROUNDING_SEC = 0.01;
 const overlap = (a: TimeRange | undefined, b: TimeRange | undefined): boolean =>
   !a || !b || Math.min(a.endSec, b.endSec) - Math.max(a.startSec, b.startSec) > ROUNDING_SEC;
 
-/** A list made on Windows parts folders by backslashes. */
+/** A list made on Windows separates folders with backslashes. */
 function locate(table: Table, row: Row, folder: string, file: string): string {
   const found = [file, file.replaceAll("\\", "/")].map((name) => resolve(folder, name)).find(existsSync);
   if (found) return found;

@@ -5,14 +5,14 @@ import { MOTION_CHANNELS } from "../../../shared/core/stream.ts";
 import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arrays/joined-trials.ts";
 import { openNpz } from "../../../shared/formats/arrays/npz.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
-import type { StudyFormat } from "../../../shared/study/study.ts";
+import type { StudyLayout } from "../../../shared/study/layout.ts";
 import { inflate } from "../inflate.ts";
 import { entriesOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 
 const RATE_HZ = 128;
 const RATINGS = ["valence", "arousal"];
 const QUATERNION_COLUMN_COUNT = 4;
-const MAX_SUBJECT_COUNT = 1000;
+const MAX_PARTICIPANT_COUNT = 1000;
 
 type Arrays = { eeg: NumericArray; ratings: NumericArray; ids: NumericArray; motion?: NumericArray };
 
@@ -31,7 +31,7 @@ function slabOf(array: NumericArray, trial: number, firstChannel: number = 0): S
   return { values: array.values, first, channelStride, sampleStride, sampleCount: sampleCountOf(array) };
 }
 
-/** Checksums are verified when the study is loaded, and not again for each person. */
+/** Checksums are verified when the study is loaded, and not again for each participant. */
 function readArrays(path: string, verify: boolean): Promise<Arrays> {
   return withSource(path, async (source) => {
     const members = await openNpz(source, inflate, { verify });
@@ -57,19 +57,19 @@ function readArrays(path: string, verify: boolean): Promise<Arrays> {
 const trialsOf = ({ ids }: Arrays, participant: unknown): number[] =>
   indices(ids.shape[0]).filter((trial) => String(valueAt(ids, trial, 0)) === participant);
 
-/** The file that the code of Garg et al. (2022) loads: 15 people and 40 OASIS pictures. */
-export const oasisStudy: StudyFormat = {
+/** The file that the code of Garg et al. (2022) loads: 15 participants and 40 OASIS pictures. */
+export const oasisStudy: StudyLayout = {
   name: "OASIS EEG",
   recognises: async (path) => /\.npz$/i.test((await npzPath(path)) ?? ""),
   async load(given) {
     const path = (await npzPath(given)) ?? given;
     const arrays = await readArrays(path, true);
     const { eeg, ratings, ids, motion } = arrays;
-    const subjects = [...new Set(indices(ids.shape[0]).map((trial) => String(valueAt(ids, trial, 0))))];
-    if (subjects.length > MAX_SUBJECT_COUNT)
-      throw badData(basename(path), `the first column of Z names ${subjects.length} participants`);
-    const recordings = subjects.map((subject) => {
-      const own = trialsOf(arrays, subject);
+    const participants = [...new Set(indices(ids.shape[0]).map((trial) => String(valueAt(ids, trial, 0))))];
+    if (participants.length > MAX_PARTICIPANT_COUNT)
+      throw badData(basename(path), `the first column of Z names ${participants.length} participants`);
+    const recordings = participants.map((participant) => {
+      const own = trialsOf(arrays, participant);
       const spans = joinedSpans(
         own.map(() => sampleCountOf(eeg)),
         RATE_HZ,
@@ -80,7 +80,7 @@ export const oasisStudy: StudyFormat = {
         labels: ratingsOf(RATINGS, (rating) => valueAt(ratings, trial, rating)),
         span: spans[position],
       }));
-      return { path, part: subject, subject, trials };
+      return { path, part: participant, participant, trials };
     });
     return {
       name: "OASIS EEG",

@@ -1,15 +1,24 @@
 // Circumplex's own recordings, whose rated trials are markers: a file, or any folder of the library.
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import type { Scale } from "../../../shared/core/ratings.ts";
+import type { TimeRange } from "../../../shared/core/recording.ts";
+import type { Marker } from "../../../shared/core/stream.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
-import type { Study, StudyFormat, StudyRecording } from "../../../shared/study/study.ts";
+import type { ListedRecording, StudyLayout, StudyListing } from "../../../shared/study/layout.ts";
 import { stemOf } from "../../platform/files.ts";
 import { ownerOf } from "../library/consent.ts";
 import { wholeRecordingPath } from "../library/recordings.ts";
 import { openRecording } from "../open-recording.ts";
 
-type Visit = Omit<StudyRecording, "trials"> & { readonly markers: readonly TrialMarker[] };
+type RecordedFile = Omit<ListedRecording, "trials"> & {
+  readonly study?: string;
+  /** The same for all files of one visit. */
+  readonly sessionPath: string;
+  readonly startedAt: string;
+  readonly markers: readonly TrialMarker[];
+};
+
+const REST_LABEL = /^baseline/;
 
 const isXdfName = (path: string): boolean => /^[^.].*\.xdf$/i.test(basename(path));
 
@@ -20,73 +29,95 @@ async function filesUnder(path: string): Promise<string[]> {
   return inOrder.map((name) => join(path, name));
 }
 
-export const recordingsFormat: StudyFormat = {
+export const recordingsStudy: StudyLayout = {
   name: "Circumplex recordings",
   recognises: async (path) => (await filesUnder(path)).length > 0,
   load: (path) => loadRecordings([path]),
 };
 
-/** A file outside a library counts as a person of its own, under its name, or its path if `others` have that name. */
-async function readVisit(
-  filedPath: string,
-  others: readonly string[],
-): Promise<Visit & { readonly study?: string; readonly startedAt: string }> {
+const spanOf = ({ timeSec, durationSec }: Marker): TimeRange => ({ startSec: timeSec, endSec: timeSec + durationSec });
+
+/** A file outside a library counts as its own participant, under its name, or its path if `others` have that name. */
+async function readFileOfStudy(filedPath: string, others: readonly string[]): Promise<RecordedFile> {
   const [owner, path] = await Promise.all([ownerOf(filedPath), wholeRecordingPath(filedPath)]);
   const recording = await openRecording(path);
-  const markers: TrialMarker[] = [];
+  const markers: Marker[] = [];
   try {
-    for await (const event of recording.read())
-      if (event.kind === "marker" && isTrialMarker(event)) markers.push(event);
+    for await (const event of recording.read()) if (event.kind === "marker") markers.push(event);
   } finally {
     await recording.close();
   }
-  const isNamesake = others.some((other) => other !== filedPath && stemOf(other) === stemOf(filedPath));
-  const subject = owner?.code ?? (isNamesake ? filedPath : stemOf(filedPath));
-  const session = owner?.visit === undefined ? path : dirname(filedPath);
-  return { path, filedPath, subject, study: owner?.study, session, markers, startedAt: recording.startedAt ?? "" };
-}
-
-export async function loadRecordings(paths: readonly string[]): Promise<Study> {
-  const visits = [];
-  const files = (await Promise.all(paths.map(filesUnder))).flat();
-  for (const path of new Set(files)) visits.push(await readVisit(path, files));
-  const studies = new Set(visits.flatMap(({ study }) => study ?? []));
-  const sessions = visits.map(({ session }) => session);
-  const startOf = ({ startedAt }: { startedAt: string }): number => Date.parse(startedAt) || 0;
-  visits.sort((a, b) => sessions.indexOf(a.session) - sessions.indexOf(b.session) || startOf(a) - startOf(b));
-
-  // Of a repeated trial the last showing stands, even if the visit went on in another file.
-  const rated = visits.flatMap(({ session, markers }) =>
-    markers.filter(({ data }) => !data.practice).map((marker) => [`${session}/${marker.data.trial}`, marker] as const),
-  );
-  const standing = [...new Map(rated).values()];
-  const fit = new Set(standing.filter(({ data }) => !data.faults?.length));
-  const recordings = visits.map(({ path, filedPath, subject, study, session, markers }) => ({
+  const sharesName = others.some((other) => other !== filedPath && stemOf(other) === stemOf(filedPath));
+  return {
     path,
     filedPath,
-    subject: studies.size > 1 && study ? `${study}/${subject}` : subject,
-    session,
-    trials: markers
-      .filter((marker) => fit.has(marker))
-      .map(({ timeSec, durationSec, data }) => ({
-        name: String(data.trial),
-        labels: data.labels,
-        stimulus: data.stimulus,
-        span: { startSec: timeSec, endSec: timeSec + durationSec },
-      })),
-  }));
-  const looseCount = visits.filter(({ study, markers }) => !study && markers.length > 0).length;
-  const faultyCount = standing.length - fit.size;
-  const scales: Record<string, Scale> = Object.assign({}, ...[...fit].map(({ data }) => data.scales));
+    participant: owner?.code ?? (sharesName ? filedPath : stemOf(filedPath)),
+    session: String(owner?.visit ?? stemOf(filedPath)),
+    sessionPath: owner?.visit === undefined ? path : dirname(filedPath),
+    study: owner?.study,
+    startedAt: recording.startedAt ?? "",
+    markers: markers.filter(isTrialMarker),
+    restSpans: markers
+      .filter(({ label, durationSec }) => REST_LABEL.test(label) && durationSec > 0)
+      .map((marker) => ({ ...spanOf(marker), label: marker.label })),
+  };
+}
+
+export async function loadRecordings(paths: readonly string[]): Promise<StudyListing> {
+  const files: RecordedFile[] = [];
+  const filePaths = (await Promise.all(paths.map(filesUnder))).flat();
+  for (const path of new Set(filePaths)) files.push(await readFileOfStudy(path, filePaths));
+  const studies = new Set(files.flatMap(({ study }) => study ?? []));
+  const order = files.map(({ sessionPath }) => sessionPath);
+  const startOf = ({ startedAt }: RecordedFile): number => Date.parse(startedAt) || 0;
+  files.sort((a, b) => order.indexOf(a.sessionPath) - order.indexOf(b.sessionPath) || startOf(a) - startOf(b));
+
+  // If a trial was repeated, its last showing counts, even if the visit went on in another file.
+  const rated = files.flatMap(({ sessionPath, markers }) =>
+    markers
+      .filter(({ data }) => !data.practice)
+      .map((marker) => [`${sessionPath}/${marker.data.trial}`, marker] as const),
+  );
+  const lastShowings = new Set(new Map(rated).values());
+  const usable = [...lastShowings].filter(({ data }) => !data.faults?.length);
+  const exclusionOf = (marker: TrialMarker): string | undefined =>
+    marker.data.practice ? "practice" : lastShowings.has(marker) ? marker.data.faults?.join(", ") : "repeated";
+
+  const sessionPaths = new Map<string, string>();
+  const recordings = files.map(({ study, sessionPath, startedAt: _, markers, ...file }) => {
+    const participant = studies.size > 1 && study ? `${study}/${file.participant}` : file.participant;
+    // Copies of a library can each hold a first visit of the same participant.
+    const key = JSON.stringify([participant, file.session]);
+    if (!sessionPaths.has(key)) sessionPaths.set(key, sessionPath);
+    const trials = markers.map((marker) => {
+      const { trial, labels, stimulus, responseTimesSec } = marker.data;
+      return {
+        name: String(trial),
+        labels,
+        stimulus,
+        span: spanOf(marker),
+        responseTimesSec,
+        excluded: exclusionOf(marker),
+      };
+    });
+    return {
+      ...file,
+      participant,
+      session: sessionPaths.get(key) === sessionPath ? file.session : sessionPath,
+      trials,
+    };
+  });
+  const unownedCount = files.filter(({ study, markers }) => !study && markers.length > 0).length;
+  const faultyCount = lastShowings.size - usable.length;
   return {
     name: studies.size === 1 ? [...studies][0] : basename(paths[0], ".xdf"),
-    format: recordingsFormat.name,
+    format: recordingsStudy.name,
     recordings,
-    scales,
+    scales: Object.assign({}, ...usable.map(({ data }) => data.scales)),
     warnings: [
       faultyCount > 0 && `${faultyCount} trials were marked as faulty when recorded, and were left out.`,
-      looseCount > 1 &&
-        `${looseCount} recordings belong to no participant of a library, so each counts as a person of its own. If some are of one person, that flatters the score: import them under that participant.`,
+      unownedCount > 1 &&
+        `${unownedCount} recordings belong to no participant of a library, so each counts as a person of its own. If some are of one person, that flatters the score: import them under that participant.`,
     ].filter((warning) => warning !== false),
   };
 }

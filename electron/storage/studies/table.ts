@@ -6,46 +6,46 @@ import type { Labels } from "../../../shared/core/ratings.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
 import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
-import type { LoadOptions, Study } from "../../../shared/study/study.ts";
+import type { LoadOptions, StudyListing } from "../../../shared/study/layout.ts";
 import { badRow, isNamedLabel, labelReader, numericShare, requiredCell, spellingWarnings } from "./labels.ts";
 
-/** Columns that place a row, and say nothing of the brain. */
-const BOOKKEEPING =
+/** Columns that identify a row, and are not features. */
+const IDENTIFIER_COLUMN =
   /^(|unnamed0|id|index|row|(window|epoch|segment|session|run|block|stimulus|video|clip)(id|idx|index|number)?|(time|onset|duration|start|end)(s|sec)?)$/;
 /** As in `valence_class` or `emotionLabel`. */
 const LABEL_WORD = /valence|arousal|dominance|liking|familiarity|emotion|label|class|target|rating/i;
-const MOST_LABEL_VALUES = 10;
+const MAX_LABEL_VALUE_COUNT = 10;
 /** What NumPy and R write for the logarithm of 0. */
 const INFINITE = /^[-+]?inf(inity)?$/i;
 
 export function featureTableStudy(
   name: string,
   table: Table,
-  at: { readonly subject: number; readonly trial: number },
+  at: { readonly participant: number; readonly trial: number },
   { targets = [] }: LoadOptions,
-): Study {
+): StudyListing {
   // Trials are often numbered afresh in each session.
   const session = findColumn(table, "session");
   const owners = table.rows.map((row) =>
-    JSON.stringify([row.cells[session], ...[at.subject, at.trial].map((c) => requiredCell(table, row, c))]),
+    JSON.stringify([row.cells[session], ...[at.participant, at.trial].map((c) => requiredCell(table, row, c))]),
   );
   const groups = [...rowsByGroup(owners).values()].map((places) => places.map((place) => table.rows[place]));
-  const isSteady = (column: number): boolean =>
+  const isConstantInTrials = (column: number): boolean =>
     groups.every((rows) => rows.every(({ cells }) => cells[column] === rows[0].cells[column]));
   const isNamed = (column: number): boolean => isNamedLabel(table.columns[column], targets);
   const others = indices(table.columns.length).filter(
     (column) =>
-      column !== at.subject &&
+      column !== at.participant &&
       column !== at.trial &&
-      (isNamed(column) || !BOOKKEEPING.test(columnKey(table.columns[column]))),
+      (isNamed(column) || !IDENTIFIER_COLUMN.test(columnKey(table.columns[column]))),
   );
   const numeric = others.filter((column) => !isNamed(column) && numericShare(table, column) > 0.5);
   // A model that was given another form of its target would score perfectly.
   const otherLabels = numeric.filter(
     (column) =>
       LABEL_WORD.test(table.columns[column]) &&
-      isSteady(column) &&
-      new Set(table.rows.map(({ cells }) => cells[column])).size <= MOST_LABEL_VALUES,
+      isConstantInTrials(column) &&
+      new Set(table.rows.map(({ cells }) => cells[column])).size <= MAX_LABEL_VALUE_COUNT,
   );
   const features = numeric.filter((column) => !otherLabels.includes(column));
   if (features.length === 0) {
@@ -54,9 +54,11 @@ export function featureTableStudy(
       remedy: 'Add a "file" column that names the recordings, or the features.',
     });
   }
-  const steady = groups.length < table.rows.length ? features.filter(isSteady) : [];
-  const labels = others.filter((column) => isNamed(column) || (!features.includes(column) && isSteady(column)));
-  const labelsOf = labelReader(table, [...labels, ...steady], targets);
+  const constant = groups.length < table.rows.length ? features.filter(isConstantInTrials) : [];
+  const labels = others.filter(
+    (column) => isNamed(column) || (!features.includes(column) && isConstantInTrials(column)),
+  );
+  const labelsOf = labelReader(table, [...labels, ...constant], targets);
   const valueAt = (row: Row, column: number): number =>
     INFINITE.test(row.cells[column]) ? Number.NaN : (numberAt(table, row, column) ?? Number.NaN);
   const stimulus = findColumn(table, "stimulus");
@@ -65,14 +67,15 @@ export function featureTableStudy(
     const values = rows.map((row) => Float64Array.from(features, (column) => valueAt(row, column)));
     const { cells } = rows[0];
     return {
-      subject: cells[at.subject],
+      participant: cells[at.participant],
+      session: cells[session],
       name: cells[at.trial],
       stimulus: cells[stimulus] || undefined,
       labels: labelsOf(rows[0]),
-      rows: values.filter((row) => !row.some(Number.isNaN)),
+      featureRows: values.filter((row) => !row.some(Number.isNaN)),
     };
   });
-  const incompleteCount = table.rows.length - trials.reduce((count, { rows }) => count + rows.length, 0);
+  const incompleteCount = table.rows.length - trials.reduce((count, { featureRows }) => count + featureRows.length, 0);
   const lacking =
     incompleteCount > 0
       ? features.filter((column) => table.rows.some((row) => Number.isNaN(valueAt(row, column))))
@@ -87,9 +90,9 @@ export function featureTableStudy(
     incompleteCount > 0 && `${incompleteCount} rows lack a value under ${list(lacking)}, and were left out.`,
     otherLabels.length > 0 && `These columns look like labels, so they are not features: ${list(otherLabels)}.`,
     unused.length > 0 && `These columns are mostly not numbers, and were left out: ${list(unused)}.`,
-    steady.length > 0 &&
-      `These columns never change within a trial, yet count as features: ${list(steady)}. Remove any that is a label.`,
-    ...spellingWarnings(table, [at.subject, ...labels]),
+    constant.length > 0 &&
+      `These columns never change within a trial, yet count as features: ${list(constant)}. Remove any that is a label.`,
+    ...spellingWarnings(table, [at.participant, ...labels]),
   ].filter((warning) => typeof warning === "string");
   const columnNames = features.map((column) => table.columns[column]);
   return { name, format: "Feature table", recordings: [], table: { columnNames, trials }, scales: {}, warnings };

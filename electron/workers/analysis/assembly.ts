@@ -1,13 +1,13 @@
 // Joins a study's windows into one data set in shared memory.
 import { basename } from "node:path";
 import { electrodeName } from "../../../shared/core/electrodes.ts";
-import { indices, sum } from "../../../shared/core/numbers.ts";
+import { sum } from "../../../shared/core/numbers.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
 import type { Dataset, RowRange } from "../../../shared/methods/fitting/dataset.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { CONFOUND_COLUMNS, type FeatureColumn } from "../../../shared/pipelines/window-table.ts";
-import type { StudyRecording, StudyTable } from "../../../shared/study/study.ts";
+import type { StudyRecording, Trial } from "../../../shared/study/study.ts";
 import type { Extracted, Probe } from "./extraction.ts";
 
 /** `windows` is null for a recording that was not needed. */
@@ -30,7 +30,7 @@ function sharedRows(lists: readonly (readonly number[])[]): Int32Array[] {
 
 /** The places of each session's recordings: by their clocks if all have one, or else as listed. */
 function sessionsOf(parts: readonly Part[]): number[][] {
-  const keys = parts.map(({ recording }) => JSON.stringify([recording.subject, recording.session]));
+  const keys = parts.map(({ recording }) => JSON.stringify([recording.participant, recording.session]));
   const startOf = (place: number): number => Date.parse(parts[place].probe.startedAt ?? "");
   return [...rowsByGroup(keys).values()].map((places) =>
     places.map(startOf).some(Number.isNaN) ? places : places.sort((a, b) => startOf(a) - startOf(b)),
@@ -105,18 +105,18 @@ function columnNamed(name: string): FeatureColumn {
     : { name, key: name, channels: [], band };
 }
 
-export function assembleTable({ columnNames, trials }: StudyTable): Dataset {
-  const rowCount = sum(trials.map(({ rows }) => rows.length));
+export function assembleTable(columnNames: readonly string[], trials: readonly Trial[]): Dataset {
+  const rowCount = sum(trials.map(({ featureRows = [] }) => featureRows.length));
   const table = { rowCount, columnCount: columnNames.length, values: shared64(rowCount * columnNames.length) };
   const timesSec = shared64(rowCount);
   const trialRows = trials.map((): number[] => []);
   const sessions: RowRange[] = [];
   let row = 0;
-  for (const own of rowsByGroup(trials.map(({ subject }) => subject)).values()) {
+  for (const own of rowsByGroup(trials.map(({ participant }) => participant)).values()) {
     const start = row;
     for (const trial of own) {
-      for (const window of indices(trials[trial].rows.length)) {
-        table.values.set(trials[trial].rows[window], row * columnNames.length);
+      for (const features of trials[trial].featureRows ?? []) {
+        table.values.set(features, row * columnNames.length);
         timesSec[row] = row - start;
         trialRows[trial].push(row++);
       }

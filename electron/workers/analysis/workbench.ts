@@ -11,10 +11,11 @@ import type { Dataset, Trial } from "../../../shared/methods/fitting/dataset.ts"
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import { applyExclusions, type Study } from "../../../shared/study/study.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { defaultCacheFolder } from "../../storage/feature-cache.ts";
-import { type LoadedStudy, loadStudy } from "../../storage/studies/index.ts";
+import { loadStudy } from "../../storage/studies/index.ts";
 import type { StudyRequest } from "../analysis-job.ts";
 import { assemble, assembleTable, type Part } from "./assembly.ts";
 import type { Probe, RecordingTask } from "./extraction.ts";
@@ -31,7 +32,7 @@ export async function openWorkbench(
   targets: readonly string[] | undefined,
   pool: Pool,
 ): Promise<StudyBench> {
-  const study = await loadStudy(paths, { read, cacheFolder, targets }, subjects);
+  const study = applyExclusions(await loadStudy(paths, { read, cacheFolder, targets }, subjects));
   const tasks = study.recordings.map((recording) => ({ format: study.format, recording, read, cacheFolder }));
   const probed = await Promise.all(tasks.map(async (task) => ({ ...task, probe: await pool.run("probe", task) })));
   return new StudyBench(study, probed, pool);
@@ -40,7 +41,7 @@ export async function openWorkbench(
 export class StudyBench implements FeatureStore {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
-  readonly participants: LoadedStudy["participants"];
+  readonly participants: FeatureStore["participants"];
   readonly versions = { circumplex: appVersion(), node: process.versions.node };
   readonly scales: FeatureStore["scales"];
   readonly nowSec = nowSec;
@@ -48,22 +49,27 @@ export class StudyBench implements FeatureStore {
   private readonly spareBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
 
   constructor(
-    private readonly loaded: LoadedStudy,
+    private readonly loaded: Study,
     private readonly probed: readonly Probed[],
     private readonly pool: Pool,
   ) {
-    const { table, recordings } = loaded;
-    const trials =
-      table?.trials ?? recordings.flatMap(({ subject, trials }) => trials.map((one) => ({ ...one, subject })));
-    this.trials = trials.map(({ subject, name, labels, stimulus }) => ({ subject, name, labels, stimulus }));
-    this.participants = loaded.participants;
+    const { featureNames, recordings, trials } = loaded;
+    this.trials = trials.map(({ participant, name, labels, stimulus }) => ({
+      subject: participant,
+      name,
+      labels,
+      stimulus,
+    }));
+    this.participants = [
+      ...new Map(recordings.flatMap(({ owner }) => (owner ? [[JSON.stringify(owner), owner] as const] : []))).values(),
+    ];
     this.scales = loaded.scales;
     const relevant = probed.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
-    this.montage = table ? null : commonMontage(relevant.map(({ probe }) => probe));
+    this.montage = featureNames ? null : commonMontage(relevant.map(({ probe }) => probe));
     this.study = {
       name: loaded.name,
       format: loaded.format,
-      subjects: [...new Set((trials.length > 0 ? trials : recordings).map(({ subject }) => subject))],
+      subjects: [...new Set((trials.length > 0 ? trials : recordings).map(({ participant }) => participant))],
       trials: trials.length,
       targets: summariseTargets(this.trials, loaded.scales),
       channels: this.montage?.channels ?? [],
@@ -83,7 +89,7 @@ export class StudyBench implements FeatureStore {
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
-    if (this.loaded.table) return assembleTable(this.loaded.table);
+    if (this.loaded.featureNames) return assembleTable(this.loaded.featureNames, this.loaded.trials);
     const { rankTrial } = methodNamed(settings.method);
     const [extracting, surveying] = portions(report, [3, rankTrial ? 1 : 0]);
     const { recipe, parts } = await this.extractFor(settings, mode, extracting);

@@ -12,7 +12,22 @@ type EventTrial = {
   readonly stimulus?: string;
   readonly labels: Readonly<Record<string, number | string>>;
   readonly span: TimeRange;
+  readonly responseTimesSec?: Readonly<Record<string, number>>;
+  /** Why the trial is not to be analysed. */
+  readonly excluded?: string;
 };
+
+/** From a row's cells under `valence_response_time` and the like. BIDS's own `response_time` is that of "response". */
+export function responseTimesOf(
+  cells: readonly [column: string, value: unknown][],
+): Record<string, number> | undefined {
+  const times = cells.flatMap(([column, value]) =>
+    `_${column}`.endsWith(RESPONSE_TIME_SUFFIX) && typeof value === "number" && Number.isFinite(value)
+      ? [[column.slice(0, -RESPONSE_TIME_SUFFIX.length) || "response", value] as const]
+      : [],
+  );
+  return times.length > 0 ? Object.fromEntries(times) : undefined;
+}
 
 /**
  * The labelled stretches of an `events.tsv`. Where any row has ratings, only rated rows are trials; otherwise every
@@ -38,18 +53,23 @@ export function trialsOfEvents(table: Table, isRating: (column: number) => boole
     });
     const startSec = numberAt(table, row, onset) ?? Number.NaN;
     const span = { startSec, endSec: startSec + (numberAt(table, row, duration) ?? 0) };
-    const isFit =
-      span.endSec > startSec &&
-      !NO_TRIAL.test(text(type) ?? "") &&
-      !text(at("faults")) &&
-      !/^(1|true|yes)$/i.test(text(at("practice")) ?? "");
-    return { ratings, span, isFit, type: text(type), number: text(number), stimulus: text(at("stim_id", "stim_file")) };
+    const isTrial = span.endSec > startSec && !NO_TRIAL.test(text(type) ?? "");
+    const isPractice = /^(1|true|yes)$/i.test(text(at("practice")) ?? "");
+    const excluded = isPractice ? "practice" : text(at("faults"));
+    const stimulus = text(at("stim_id", "stim_file"));
+    return { row, ratings, span, isTrial, excluded, type: text(type), number: text(number), stimulus };
   });
   const hasRatings = candidates.some(({ ratings }) => ratings.length > 0);
+  let includedCount = 0;
   return candidates
-    .filter(({ isFit, ratings, type }) => isFit && (hasRatings ? ratings.length > 0 : type !== undefined))
-    .map(({ ratings, span, type, number, stimulus }, index) => ({
-      name: number ?? String(index + 1),
+    .filter(({ isTrial, ratings, type }) => isTrial && (hasRatings ? ratings.length > 0 : type !== undefined))
+    .map((trial) => ({ ...trial, fallbackName: trial.excluded ? `line ${trial.row.line}` : String(++includedCount) }))
+    .map(({ row, ratings, span, excluded, type, number, fallbackName, stimulus }) => ({
+      name: number ?? fallbackName,
+      excluded,
+      responseTimesSec: responseTimesOf(
+        table.columns.map((name, column) => [name, parseNumber(row.cells[column] ?? "", table.decimal)]),
+      ),
       stimulus,
       labels: {
         ...(type === undefined || type === TRIAL_MARKER ? {} : { trial_type: type }),

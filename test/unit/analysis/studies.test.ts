@@ -7,6 +7,7 @@ import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
+import { applyExclusions, exclusionReason } from "../../../shared/study/study.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { blockAt, eegStream, markerAt, writeBatches } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -26,7 +27,7 @@ describe("a list of trials", () => {
 
   test("gives each file its trials, and leaves a blank rating out", async () => {
     expect((await listed(clean)).recordings).toMatchObject([
-      { subject: "A", trials: [{ labels: { valence: 7.5 }, span: { startSec: 0.5, endSec: 2.5 } }] },
+      { participant: "A", trials: [{ labels: { valence: 7.5 }, span: { startSec: 0.5, endSec: 2.5 } }] },
       { path: join(folder, "1.csv"), trials: [{ labels: {} }] },
     ]);
   });
@@ -61,6 +62,37 @@ describe("a list of trials", () => {
     expect(warnings).toEqual([expect.stringMatching(/"S01" and "s1"/), expect.stringMatching(/"joy" and "Joy"/)]);
   });
 
+  test("lists its participants, sessions and exclusions, even where an excluded row cannot be read", async () => {
+    const study = await listed(
+      [
+        "file,subject,session,trial,group,valence,valence_response_time,onset_s,duration_s,excluded",
+        "0.csv,A,pre,t,control,1,0.5,0,1,blink",
+        "0.csv,A,pre,t,control,2,0.7,2,1,",
+        "1.csv,B,pre,t,patient,3,,0,1,no",
+        "2.csv,B,post,t,patient,4,,0,1,1",
+        "absent.csv,C,pre,t,patient,?,,0,1,file lost",
+      ].join("\n"),
+    );
+    expect(study.participants.map(({ id, attributes }) => [id, attributes.group, attributes.valence])).toEqual([
+      ["A", "control", undefined],
+      ["B", "patient", undefined],
+    ]);
+    expect(study.sessions.map(({ participant, id }) => participant + id)).toEqual(["Apre", "Bpre", "Bpost"]);
+    expect(study.exclusions).toEqual([
+      { participant: "C", session: "pre", trial: "line 6", reason: "file lost" },
+      { participant: "A", session: "pre", trial: "t", reason: "blink" },
+      { participant: "B", session: "post", recording: join(folder, "2.csv"), reason: "no trial left" },
+      { participant: "B", session: "post", trial: "t", reason: "marked as excluded" },
+    ]);
+    expect(applyExclusions(study)).toMatchObject({
+      recordings: { length: 2 },
+      trials: [{ id: "t (2)", responseTimesSec: { valence: 0.7 } }, { labels: { valence: 3 } }],
+    });
+    const narrowed = (exclusion: object) =>
+      applyExclusions({ ...study, exclusions: [{ participant: "B", reason: "asleep", ...exclusion }] }).trials.length;
+    expect([{}, { session: "post" }, { electrode: "O1" }].map(narrowed)).toEqual([2, 3, 4]);
+  });
+
   test("warns of trials that share signal", async () => {
     const { warnings } = await listed("file,subject,onset_s,duration_s\n0.csv,A,0,5\n0.csv,A,4,5");
     expect(warnings).toEqual([expect.stringContaining("Lines 2 and 3")]);
@@ -72,17 +104,17 @@ describe("a feature table", () => {
 
   test("never takes a rating, the target or the time for a feature", async () => {
     const path = writeCsv([header, ["A", 1, 0, 3, 4, 2, 0.5], ["A", 1, 1, 3, 4, 2, 0.7], ["B", 1, 0, 6, 1, 9, null]]);
-    const { table, warnings } = await load(path, ["workload"]);
-    expect(table?.columnNames).toEqual(["bandPower_alpha.O1"]);
-    expect(table?.trials.map(({ rows }) => rows.length)).toEqual([2, 0]);
+    const { featureNames, trials, warnings } = await load(path, ["workload"]);
+    expect(featureNames).toEqual(["bandPower_alpha.O1"]);
+    expect(trials.map(({ featureRows }) => featureRows.length)).toEqual([2, 0]);
     expect(warnings).toEqual([expect.stringContaining("1 rows lack")]);
   });
 
   test("takes no other form of a label, and no clip's number, for a feature, even with one row a trial", async () => {
     const rows = indices(12).map((trial) => ["A", trial, trial % 9, Number(trial % 9 > 4), trial % 9, trial / 7]);
     const path = writeCsv([["subject", "trial", "valence", "valence_class", "video_id", "arousal_index"], ...rows]);
-    const { table, warnings } = await load(path);
-    expect([table?.columnNames, warnings]).toEqual([["arousal_index"], [expect.stringContaining('"valence_class"')]]);
+    const { featureNames, warnings } = await load(path);
+    expect([featureNames, warnings]).toEqual([["arousal_index"], [expect.stringContaining('"valence_class"')]]);
   });
 
   test("keeps apart the trials of two sessions, and names the column that costs rows", async () => {
@@ -91,8 +123,10 @@ describe("a feature table", () => {
       ["A", 1, 1, 3, "-inf"],
       ["A", 2, 1, 7, 0.6],
     ];
-    const { table, warnings } = await load(writeCsv([["subject", "session", "trial", "valence", "logPower"], ...rows]));
-    expect(table?.trials.map(({ labels, rows }) => [labels.valence, rows.length])).toEqual([
+    const { trials, warnings } = await load(
+      writeCsv([["subject", "session", "trial", "valence", "logPower"], ...rows]),
+    );
+    expect(trials.map(({ labels, featureRows }) => [labels.valence, featureRows.length])).toEqual([
       [3, 1],
       [7, 1],
     ]);
@@ -124,17 +158,36 @@ describe("Circumplex recordings", () => {
 
   const study = join(scratchFolder(), "Pilot");
   const baseline = markerAt(0, "baseline", { durationSec: 1 });
-  const first = [baseline, trial(1, { trial: 1, practice: true }), trial(2, { trial: 2 }), trial(3, { trial: 3 })];
+  const first = [
+    baseline,
+    trial(1, { trial: 1, practice: true }),
+    trial(2, { trial: 2, responseTimesSec: { valence: 0.8 } }),
+    trial(3, { trial: 3 }),
+  ];
   const resumed = [trial(4, { trial: 3, scales: { valence: [1, 10] } }), trial(5, { trial: 4, faults: ["loss"] })];
   visit(study, "P001", true, [first, resumed]);
   visit(study, "P002", false, [first]);
 
   test("give rated trials only: no baseline, practice, faulty or superseded one, and no one without consent", async () => {
-    const { recordings, scales, participants, warnings } = await load(study);
+    const { recordings, scales, warnings } = applyExclusions(await load(study));
     expect(recordings.map(({ trials }) => trials.map(({ labels }) => labels.valence))).toEqual([[2], [4]]);
     expect(scales).toEqual({ valence: [1, 10] });
-    expect(participants).toEqual([{ study: "Pilot", code: "P001" }]);
+    expect(recordings.map(({ owner }) => owner)).toEqual(Array(2).fill({ study: "Pilot", code: "P001" }));
     expect(warnings.join()).toMatch(/1 trials were marked as faulty.*P002 has not consented/);
+  });
+
+  test("list what is left out with its reason, and nothing else of someone without consent", async () => {
+    const { participants, sessions, recordings, trials, exclusions } = await load(study);
+    expect([participants, sessions]).toEqual([[{ id: "P001", attributes: {} }], [{ participant: "P001", id: "1" }]]);
+    expect(trials.map(({ id }) => id)).toEqual(["1", "2", "3", "3 (2)", "4"]);
+    expect(trials[1].responseTimesSec).toEqual({ valence: 0.8 });
+    expect(recordings[0].restSpans).toEqual([{ label: "baseline", startSec: 0, endSec: 1 }]);
+    expect(exclusions).toEqual([
+      { participant: "P002", reason: "no consent" },
+      { participant: "P001", session: "1", trial: "1", reason: "practice" },
+      { participant: "P001", session: "1", trial: "3", reason: "repeated" },
+      { participant: "P001", session: "1", trial: "4", reason: "loss" },
+    ]);
   });
 
   test("that went on elsewhere after a full disk are read from there", async () => {
@@ -143,7 +196,7 @@ describe("Circumplex recordings", () => {
     visit(elsewhere, "P001", false, [[...first, trial(6, { trial: 4 })]]);
     const [path, continuedIn] = [filed, elsewhere].map((root) => join(root, "P001/visit-01/part-0.xdf"));
     await updateInfo(path, { continuedIn });
-    expect((await load(filed)).recordings).toMatchObject([{ path: continuedIn, trials: { length: 3 } }]);
+    expect(applyExclusions(await load(filed)).recordings).toMatchObject([{ path: continuedIn, trials: { length: 3 } }]);
   });
 
   test("outside a library are each a person, even under one name, and say so", async () => {
@@ -153,7 +206,7 @@ describe("Circumplex recordings", () => {
       copyFileSync(join(study, "P001/visit-01/part-0.xdf"), join(root, name, "eeg.xdf"));
     }
     const { recordings, warnings } = await load(root);
-    expect(new Set(recordings.map(({ subject }) => subject)).size).toBe(2);
+    expect(new Set(recordings.map(({ participant }) => participant)).size).toBe(2);
     expect(warnings).toEqual([expect.stringContaining("each counts as a person")]);
   });
 
@@ -175,6 +228,7 @@ describe("another lab's BIDS data set", () => {
       "dataset_description.json": '{"Name": "[Unspecified]"}',
       "task-film_events.tsv": `onset\tduration\tvalence\n${events}`,
       "task-film_run-10_events.tsv": "onset\tduration\tvalence\n",
+      "participants.tsv": "participant_id\tage\tgroup\nsub-01\t31\tcontrol\n",
       "sub-01/sub-01_channels.tsv": "name\ttype\tstatus\nO1\tEEG\tgood\nT7\tEEG\tbad\n",
       "sub-01/eeg/sub-01_task-film_run-1_eeg.edf": "",
     };
@@ -189,6 +243,17 @@ describe("another lab's BIDS data set", () => {
       recordings: [{ trials: [{ labels: { valence: 7 }, span: { startSec: 2, endSec: 5 } }] }],
       warnings: [expect.stringContaining("marks T7 as bad")],
     });
+  });
+
+  test("gives its participants' attributes, and lists a bad channel as an exclusion", async () => {
+    const { participants, recordings, exclusions } = await load(dataSet("2\t3\t7\n"));
+    expect(participants).toEqual([{ id: "01", attributes: { age: 31, group: "control" } }]);
+    const place = { participant: "01", session: "", recording: recordings[0].path };
+    expect([undefined, "O1", "T7"].map((electrode) => exclusionReason(exclusions, { ...place, electrode }))).toEqual([
+      undefined,
+      undefined,
+      "marked as bad in channels.tsv",
+    ]);
   });
 
   test("is refused where a slip would turn its ratings into classes", async () => {

@@ -14,6 +14,7 @@ import { loadStudy } from "../../../electron/storage/studies/index.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
 import { readTable } from "../../../shared/formats/text/table.ts";
+import { applyExclusions } from "../../../shared/study/study.ts";
 import exportKills from "../../soak/cases/export-kills.ts";
 import { blockAt, eegStream, MOTION, markerAt, valueAt } from "../../support/recorded-events.ts";
 import { contentOf, fileIn, recordingOf } from "../../support/recording-files.ts";
@@ -140,13 +141,13 @@ describe("converting", () => {
     ]);
 
     const [path, list] = (await writeRecording(recording, join(folder, "a.csv"))).paths;
-    expect(await loadStudy([list], { read: {}, cacheFolder: folder })).toMatchObject({
+    expect(applyExclusions(await loadStudy([list], { read: {}, cacheFolder: folder }))).toMatchObject({
       scales: { valence: [1, 10] },
       warnings: [expect.stringMatching(/^3 trials .* excluded/)],
       recordings: [
         {
           path,
-          subject: "a",
+          participant: "a",
           trials: [
             { stimulus: "=cat", labels: { valence: 8 }, span: { startSec: 2.5, endSec: 3.5 } },
             { labels: { valence: 3 }, span: { startSec: 3601, endSec: 3602 } },
@@ -261,10 +262,17 @@ describe("BIDS", () => {
     expect(readFileSync(join(folder, "participants.tsv"), "utf8")).toBe("participant_id\tsimulated\nsub-P01\tyes\n");
 
     const study = await bidsStudy.load(folder, { read: {}, cacheFolder: "" });
-    expect(study).toMatchObject({ scales: { valence: [1, 10] }, recordings: [{ subject: "P01", session: "01" }] });
-    expect(study.recordings[0].trials).toEqual([
+    expect(study).toMatchObject({ scales: { valence: [1, 10] }, recordings: [{ participant: "P01", session: "01" }] });
+    expect(study.recordings[0].trials.flatMap(({ excluded }) => excluded ?? [])).toContain("repeated");
+    expect(study.recordings[0].trials.filter(({ excluded }) => !excluded)).toEqual([
       { name: "1", stimulus: "I1", labels: { valence: 2 }, span: { startSec: 2, endSec: 3 } },
-      { name: "2", stimulus: "I2", labels: { valence: 8 }, span: { startSec: 4.5, endSec: 5.5 } },
+      {
+        name: "2",
+        stimulus: "I2",
+        labels: { valence: 8 },
+        span: { startSec: 4.5, endSec: 5.5 },
+        responseTimesSec: { valence: 1.25 },
+      },
     ]);
     const content = await contentOf(await bidsStudy.open(study.recordings[0], {}));
     expect([content.origin.simulated, content.streams[1]]).toEqual([true, MOTION]);
