@@ -4,7 +4,6 @@ import { codeOf, toProblem } from "../../shared/core/errors.ts";
 import { appVersion } from "../platform/paths.ts";
 import { addAnalysisCommands } from "./areas/analysis.ts";
 import { addAppCommands } from "./areas/app.ts";
-import { addDeviceCommands } from "./areas/devices.ts";
 import { addExperimentCommands } from "./areas/experiment.ts";
 import { addFileCommands } from "./areas/files.ts";
 import { addRecordingCommands } from "./areas/recording.ts";
@@ -22,8 +21,7 @@ const program = withOwnOptionsFirst(new Command("circumplex"))
   .exitOverride();
 
 // An area declares its commands and imports their code only when one runs, which keeps the start quick.
-addDeviceCommands(program.commandsGroup("Recording:"));
-addRecordingCommands(program);
+addRecordingCommands(program.commandsGroup("Recording:"));
 addFileCommands(program.commandsGroup("Files:"));
 addSignalCommands(program.commandsGroup("Signal:"));
 addAnalysisCommands(program.commandsGroup("Studies and models:"));

@@ -1,26 +1,49 @@
-import type { LiveState } from "../../shared/contract/areas/live.ts";
+import type { LinkState, LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
-import { type Marker, type StreamEvent, streamOf } from "../../shared/core/stream.ts";
+import { type Marker, type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
-import type { CleanedBlock, WindowReport } from "../../shared/pipelines/live/outputs.ts";
-import { liveMismatch } from "../../shared/pipelines/predictor.ts";
+import { parseModel } from "../../shared/evaluation/model.ts";
+import { createPredictor } from "../../shared/evaluation/predictor.ts";
+import { fitInPlace } from "../../shared/pipelines/cleaning/trailing-ica.ts";
+import type { CleanedBlock, LiveOutput, WindowReport } from "../../shared/pipelines/live/outputs.ts";
+import { LivePipeline } from "../../shared/pipelines/live/pipeline.ts";
+import { liveMismatch, type Predictor } from "../../shared/pipelines/predictor.ts";
+import { type OutletListener, Outlets } from "../outlets/outlets.ts";
 import { nowSec } from "../platform/clock.ts";
 import type { Log } from "../platform/log.ts";
+import type { Settings } from "../storage/settings.ts";
 import type { CheckedModel } from "../workers/model-job.ts";
 import { SignalThread } from "../workers/signal-thread.ts";
-import { LinkMeter } from "./link-meter.ts";
 import { Listeners } from "./listeners.ts";
 
-const NO_SIGNAL = { origin: null, streams: [], link: new LinkMeter().state };
+const NO_SAMPLES: LinkState = { receivedSampleCount: 0, lostSampleCount: 0, measuredRateHz: null };
+const NO_SIGNAL = { origin: null, streams: [], link: NO_SAMPLES };
+const LINK_UPDATE_SEC = 1;
 
-/** The one source of the app and its live pipeline. Events reach listeners first, and the signal thread after. */
+type AcquisitionOptions = {
+  /** Without a log, an error in a listener is thrown to the caller of `run`. */
+  readonly log?: Log;
+  /**
+   * For a simulation or replay that can wait: the pipeline runs in this thread, so nothing is skipped at any speed.
+   * Otherwise the pipeline has a thread of its own, and the source never waits for it.
+   */
+  readonly lockstep?: boolean;
+};
+
+type LiveModel = CheckedModel & { readonly predictor?: Predictor };
+type Pipeline = Pick<SignalThread, "push" | "setModel" | "rate" | "reset" | "finish" | "close">;
+
+/**
+ * Joins a source, the live pipeline and the outlets, for the app and for `live`, `record` and `rehearse`.
+ * Each event goes to the listeners (a recording, the outlets, the windows) first, and then to the pipeline.
+ */
 export class Acquisition {
   /** Samples, gaps, markers, pipeline changes and estimates: all that a recording holds. */
   readonly events: Listeners<[event: StreamEvent]>;
   /** Cleaned traces and each second's report, which are shown but not recorded. */
   readonly display: Listeners<[output: CleanedBlock | WindowReport]>;
-  /** `streams` is a new array whenever a source opens, and its indices start again. */
+  /** `streams` is a new array whenever a source opens, and sample indices then start again. */
   readonly changes: Listeners<[state: LiveState, previous: LiveState]>;
   readonly pipelineProblems: Listeners<[problem: Problem]>;
 
@@ -28,29 +51,78 @@ export class Acquisition {
   private controller = new AbortController();
   private running: Promise<void> = Promise.resolve();
   private opened: OpenSource | null = null;
-  private thread: SignalThread | null = null;
-  private modelText: string | null = null;
+  private pipeline: Pipeline | null = null;
+  private outlets: Outlets | null = null;
+  private model: LiveModel | null = null;
   private readonly holds = new Set<{ problem: string }>();
+  private readonly waits = new Set<(event: StreamEvent) => unknown>();
 
-  constructor(private readonly log: Log) {
-    const onError = (error: unknown): void => log.fault("acquisition", error);
+  constructor(readonly options: AcquisitionOptions = {}) {
+    const onError = (error: unknown): void => {
+      if (!options.log) throw error;
+      options.log.fault("acquisition", error);
+    };
     this.events = new Listeners(onError);
     this.display = new Listeners(onError);
     this.changes = new Listeners(onError);
     this.pipelineProblems = new Listeners(onError);
+    this.events.add((event) => this.outlets?.push(event));
   }
 
   get state(): LiveState {
     return this.current;
   }
 
-  /** Replaces the source. Resolves once it is being opened; how that goes shows in `state`. */
+  /** Opens the outlets that the settings switch on. They follow every source and model until `close`. */
+  openOutlets(settings: Settings, listener: OutletListener): Outlets {
+    this.outlets = new Outlets(settings, this, listener);
+    return this.outlets;
+  }
+
+  /** Replaces the source. Resolves once it is being opened; the outcome shows in `state`. */
   connect(source: Source, sourceName: string): Promise<void> {
-    return this.replace((stop) => this.run(source, sourceName, stop));
+    return this.replace(() =>
+      this.run(source, sourceName).catch((error) => {
+        if (!(error instanceof UserError)) this.options.log?.fault("source", error);
+      }),
+    );
   }
 
   disconnect(): Promise<void> {
     return this.replace(async () => this.update({ phase: "idle", sourceName: null, status: null, ...NO_SIGNAL }));
+  }
+
+  /**
+   * Runs a source until it ends or `stop` is called, and rejects if it fails. A source whose streams change is opened
+   * again. Each time that it opens, its first event waits for `onOpen`.
+   */
+  async run(source: Source, sourceName: string, onOpen?: (opened: OpenSource) => unknown): Promise<void> {
+    const { controller } = this;
+    const stop = controller.signal;
+    const report = (status: LiveState["status"]): void => void (stop.aborted || this.update({ status }));
+    try {
+      do {
+        this.update({ phase: "opening", sourceName, status: { state: "connecting" }, ...NO_SIGNAL });
+        await this.stream(await source.open({ stop, nowSec, report }), stop, onOpen);
+      } while (!source.finite && !stop.aborted);
+      if (!stop.aborted) this.update({ phase: "ended" });
+    } catch (error) {
+      if (stop.aborted) return;
+      controller.abort();
+      this.update({ phase: "failed", status: { state: "unavailable", problem: toProblem(error) } });
+      throw error;
+    }
+  }
+
+  /** Stops the source without waiting for it. */
+  stop(): void {
+    this.controller.abort();
+  }
+
+  /** In lockstep, the source waits for `listener` after each of its events. Returns the function that removes it. */
+  waitFor(listener: (event: StreamEvent) => unknown): () => void {
+    this.waits.add(listener);
+    return () => this.waits.delete(listener);
   }
 
   /** Refuses any change of source, with this sentence as the reason, until the returned function is called. */
@@ -64,17 +136,18 @@ export class Acquisition {
     this.events.emit(marker);
   }
 
-  /** Lets a group model adapt to the person who rated the trial, until the next reset. */
+  /** Lets a group model adapt to the participant who rated the trial, until the next reset. */
   learnFrom(trial: TrialMarker): void {
-    this.thread?.rate(trial);
+    this.pipeline?.rate(trial);
   }
 
   resetPipeline(reason: string): void {
-    this.thread?.reset(reason);
+    this.pipeline?.reset(reason);
   }
 
   /** A model that cannot run live, or not on the open source, is refused with the reason. */
-  setModel({ card, recipe, text }: CheckedModel): void {
+  setModel(model: LiveModel): void {
+    const { card, recipe } = model;
     if (!recipe) {
       throw new UserError("model-offline-only", {
         problem: `"${card.name}" was trained on a feature table, so it has no recipe for making features from a signal.`,
@@ -83,15 +156,11 @@ export class Acquisition {
     }
     const mismatch = liveMismatch({ name: card.name, recipe }, streamOf(this.current.streams, "eeg"));
     if (mismatch) throw mismatch;
-    this.modelText = text;
-    this.thread?.setModel(text);
-    this.update({ model: card });
+    this.changeModel(model);
   }
 
   clearModel(): void {
-    this.modelText = null;
-    this.thread?.setModel(null);
-    this.update({ model: null });
+    this.changeModel(null);
   }
 
   slept(durationSec: number): void {
@@ -99,69 +168,94 @@ export class Acquisition {
   }
 
   close(): Promise<void> {
-    this.controller.abort();
+    this.outlets?.close();
+    this.stop();
     return this.running;
   }
 
-  private async replace(next: (stop: AbortSignal) => Promise<void>): Promise<void> {
+  private changeModel(model: LiveModel | null): void {
+    this.model = model;
+    this.pipeline?.setModel(model?.text ?? null);
+    this.update({ model: model?.card ?? null });
+  }
+
+  private async replace(next: () => Promise<void>): Promise<void> {
     const [hold] = this.holds;
     if (hold)
       throw new UserError("source-in-use", { problem: hold.problem, remedy: "Stop it before you change the source." });
-    const previous = this.close();
+    this.stop();
+    const previous = this.running;
     this.controller = new AbortController();
     const stop = this.controller.signal;
-    this.running = previous.then(() => (stop.aborted ? undefined : next(stop)));
+    this.running = previous.then(() => (stop.aborted ? undefined : next()));
     await previous;
   }
 
-  private async run(source: Source, sourceName: string, stop: AbortSignal): Promise<void> {
+  private async stream(opened: OpenSource, stop: AbortSignal, onOpen?: (opened: OpenSource) => unknown): Promise<void> {
+    const pipeline = this.startPipeline(opened.streams);
+    [this.opened, this.pipeline] = [opened, pipeline];
+    // Stopping must not wait for a thread that is stuck on the end of the signal.
+    let closing: Promise<void> | undefined;
+    const closePipeline = (): Promise<void> => (closing ??= pipeline.close());
+    stop.addEventListener("abort", closePipeline);
+    let link = NO_SAMPLES;
+    let linkShownSec = Number.NEGATIVE_INFINITY;
     try {
-      do {
-        this.update({ phase: "opening", sourceName, status: { state: "connecting" }, ...NO_SIGNAL });
-        const report = (status: LiveState["status"]): void => void (stop.aborted || this.update({ status }));
-        await this.stream(await source.open({ stop, nowSec, report }), stop);
-      } while (!source.finite && !stop.aborted);
-      if (!stop.aborted) this.update({ phase: "ended" });
-    } catch (error) {
-      if (stop.aborted) return;
-      if (!(error instanceof UserError)) this.log.fault("source", error);
-      this.update({ phase: "failed", status: { state: "unavailable", problem: toProblem(error) } });
+      this.update({ phase: "open", origin: opened.origin, streams: [...opened.streams] });
+      await onOpen?.(opened);
+      for await (const event of opened.events) {
+        this.events.emit(event);
+        pipeline.push(event);
+        link = counted(link, event, opened.streams[0]);
+        if (link.receivedSampleCount > 0 && nowSec() - linkShownSec >= LINK_UPDATE_SEC) {
+          linkShownSec = nowSec();
+          this.update({ link });
+        }
+        if (!this.options.lockstep) continue;
+        for (const wait of this.waits) await wait(event);
+        if (stop.aborted) break;
+      }
+      if (!stop.aborted) await pipeline.finish();
+    } finally {
+      stop.removeEventListener("abort", closePipeline);
+      [this.opened, this.pipeline] = [null, null];
+      await closePipeline();
+      this.update({ link });
     }
   }
 
-  private async stream(opened: OpenSource, stop: AbortSignal): Promise<void> {
-    const meter = new LinkMeter();
-    const thread = new SignalThread({
-      streams: opened.streams,
-      model: this.modelText,
-      onOutput: (output) =>
-        output.kind === "cleaned" || output.kind === "report" ? this.display.emit(output) : this.events.emit(output),
-      onProblem: (problem) => this.pipelineProblems.emit(problem),
-    });
-    [this.opened, this.thread] = [opened, thread];
-    this.update({ phase: "open", origin: opened.origin, streams: [...opened.streams] });
-    // Stopping must not wait for a thread that is stuck on the end of the signal.
-    let closing: Promise<void> | undefined;
-    const closeThread = (): Promise<void> => (closing ??= thread.close());
-    stop.addEventListener("abort", closeThread);
-    try {
-      for await (const event of opened.events) {
-        this.events.emit(event);
-        thread.push(event);
-        if (meter.count(event, nowSec())) this.update({ link: meter.state });
-      }
-      if (!stop.aborted) await thread.finish();
-    } finally {
-      stop.removeEventListener("abort", closeThread);
-      [this.opened, this.thread] = [null, null];
-      await closeThread();
-      this.update({ link: meter.state });
+  private startPipeline(streams: readonly StreamInfo[]): Pipeline {
+    const onOutput = (output: LiveOutput): void =>
+      output.kind === "cleaned" || output.kind === "report" ? this.display.emit(output) : this.events.emit(output);
+    if (!this.options.lockstep) {
+      const onProblem = (problem: Problem): void => this.pipelineProblems.emit(problem);
+      return new SignalThread({ streams, model: this.model?.text ?? null, onOutput, onProblem });
     }
+    const predictor = (): Predictor | null =>
+      this.model && (this.model.predictor ?? createPredictor(parseModel(this.model.text)));
+    const pipeline = new LivePipeline({ streams, fitter: fitInPlace, display: false }, predictor(), onOutput);
+    return {
+      push: (event) => void (event.kind === "samples" && pipeline.push(event)),
+      setModel: () => pipeline.setPredictor(predictor()),
+      rate: (trial) => pipeline.rate(trial),
+      reset: (reason) => pipeline.reset(reason),
+      finish: async () => pipeline.end(),
+      close: async () => {},
+    };
   }
 
   private update(changes: Partial<LiveState>): void {
     const previous = this.current;
     this.current = { ...previous, ...changes };
+    if (changes.streams || changes.model !== undefined) this.outlets?.signalChanged();
     this.changes.emit(this.current, previous);
   }
+}
+
+/** Counts the samples that came and those that were lost, of a source's first stream: its EEG, if it has any. */
+function counted(link: LinkState, event: StreamEvent, { id }: StreamInfo): LinkState {
+  if (!("streamId" in event) || event.streamId !== id) return link;
+  if (event.kind === "gap") return { ...link, lostSampleCount: link.lostSampleCount + event.lostSampleCount };
+  const receivedSampleCount = link.receivedSampleCount + event.sampleCount;
+  return { ...link, receivedSampleCount, measuredRateHz: 1 / event.periodSec };
 }

@@ -45,7 +45,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
     files: new FileGrants(),
     jobs: new Jobs((jobs) => hub.publish("jobs", jobs)),
     alarms: new Alarms((alarms) => hub.publish("alarms", alarms), log),
-    acquisition: new Acquisition(log),
+    acquisition: new Acquisition({ log }),
     publish: hub.publish,
     onConnections: (listener) => void hub.connectionCounts.add(listener),
   };

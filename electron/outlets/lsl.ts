@@ -3,7 +3,13 @@ import { hostname } from "node:os";
 import type { LslChoice } from "../../shared/contract/areas/integrations.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import type { Problem } from "../../shared/core/errors.ts";
-import { publicMarker, type SampleBlock, type StreamEvent, type StreamId } from "../../shared/core/stream.ts";
+import {
+  publicMarker,
+  type SampleBlock,
+  type StreamEvent,
+  type StreamInfo,
+  type StreamKind,
+} from "../../shared/core/stream.ts";
 import type { OutletSpec } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
 import { isReliable, type PredictionChannel, predictionChannels, predictionValue } from "./prediction-values.ts";
@@ -11,17 +17,31 @@ import { isReliable, type PredictionChannel, predictionChannels, predictionValue
 /** Starts the source id of every outlet on this computer. It names neither the computer nor anyone at it. */
 export const OWN_SOURCE_PREFIX = `circumplex-${createHash("sha256").update(hostname()).digest("hex").slice(0, 8)}`;
 
-const SIGNALS: Readonly<Record<StreamId, { name: string; type: string; choice: keyof LslChoice }>> = {
-  eeg: { name: "Circumplex-EEG", type: "EEG", choice: "eeg" },
-  contact: { name: "Circumplex-Contact-Quality", type: "Quality", choice: "eeg" },
-  motion: { name: "Circumplex-Motion", type: "Mocap", choice: "motion" },
+type SignalOutlet = { readonly name: string; readonly type: string; readonly choice: keyof LslChoice };
+
+/** The types are those of XDF's meta-data conventions, where it has one. */
+const BY_KIND: Partial<Record<StreamKind, SignalOutlet>> = {
+  eeg: { name: "EEG", type: "EEG", choice: "eeg" },
+  contact: { name: "Contact-Quality", type: "Quality", choice: "eeg" },
+  motion: { name: "Motion", type: "Mocap", choice: "motion" },
 };
+
+/** The first stream of a kind has the kind as its id, and gets the kind's name. Any other is named by its id. */
+function outletOf({ id, kind }: StreamInfo): SignalOutlet {
+  const { name, ...rest } = BY_KIND[kind] ?? {
+    name: kind.toUpperCase(),
+    type: kind.toUpperCase(),
+    choice: "otherStreams",
+  };
+  return { ...rest, name: `Circumplex-${id === kind ? name : id}` };
+}
+
 const MARKERS = "Circumplex-Markers";
 const PREDICTIONS = "Circumplex-Predictions";
 
-type Live = Pick<LiveState, "origin" | "streams" | "model">;
+export type LiveSignal = Pick<LiveState, "origin" | "streams" | "model">;
 
-function outletSpecs(choice: LslChoice, { origin, streams, model }: Live): OutletSpec[] {
+function outletSpecs(choice: LslChoice, { origin, streams, model }: LiveSignal): OutletSpec[] {
   const acquisition = {
     manufacturer: origin?.manufacturer ?? "",
     model: origin?.model ?? "",
@@ -42,9 +62,10 @@ function outletSpecs(choice: LslChoice, { origin, streams, model }: Live): Outle
     channels: channels.map(({ name: label, unit }) => ({ label, unit: unit === "uV" ? "microvolts" : unit, type })),
     acquisition,
   });
-  const specs = streams
-    .filter(({ id }) => choice[SIGNALS[id].choice])
-    .map(({ id, rateHz, channels }) => spec(SIGNALS[id].name, SIGNALS[id].type, rateHz, channels));
+  const specs = streams.flatMap((stream) => {
+    const outlet = outletOf(stream);
+    return choice[outlet.choice] ? [spec(outlet.name, outlet.type, stream.rateHz, stream.channels)] : [];
+  });
   if (choice.markers) {
     const markers = spec(MARKERS, "Markers", 0, [{ name: "marker", unit: "" }]);
     specs.push({ ...markers, format: "string", sourceId: `${OWN_SOURCE_PREFIX}-${MARKERS}`, acquisition: {} });
@@ -76,6 +97,7 @@ function chunkOf({ values, sampleCount, timeSec, periodSec }: SampleBlock): {
 export class LslOutlets {
   private readonly lsl: LslProcess;
   private specs: readonly OutletSpec[] = [];
+  private nameById = new Map<string, string>();
   private predictions: readonly PredictionChannel[] = [];
 
   constructor(libraryPath: string | undefined, report: (problem: Problem | undefined) => void) {
@@ -90,18 +112,20 @@ export class LslOutlets {
     return this.specs.map(({ name }) => name);
   }
 
-  follow(choice: LslChoice, live: Live): void {
+  follow(choice: LslChoice, live: LiveSignal): void {
     this.specs = outletSpecs(choice, live);
+    this.nameById = new Map(live.streams.map((stream) => [stream.id, outletOf(stream).name]));
     this.predictions = live.model ? predictionChannels(live.model) : [];
     this.lsl.send({ kind: "offer", outlets: this.specs });
   }
 
   push(event: StreamEvent): void {
     const offered = (name: string): boolean => this.specs.some((spec) => spec.name === name);
-    if (event.kind === "samples" && offered(SIGNALS[event.streamId].name)) {
-      this.lsl.send({ kind: "push", name: SIGNALS[event.streamId].name, ...chunkOf(event) });
+    if (event.kind === "samples") {
+      const name = this.nameById.get(event.streamId) ?? "";
+      if (offered(name)) this.lsl.send({ kind: "push", name, ...chunkOf(event) });
     } else if (event.kind === "marker" && offered(MARKERS) && event.data?.clockOffsetSec === undefined) {
-      // One that came by LSL is on the network already.
+      // A marker that came by LSL has a clock offset, and is on the network already.
       this.lsl.send({ kind: "push-text", name: MARKERS, text: publicMarker(event).label, timeSec: event.timeSec });
     } else if (event.kind === "estimate" && offered(PREDICTIONS)) {
       const values = Float32Array.of(

@@ -12,6 +12,7 @@ import { FileSetting } from "./file-setting.tsx";
 const OUTLETS = [
   ["eeg", "Raw EEG and contact"],
   ["motion", "Motion"],
+  ["otherStreams", "Other streams"],
   ["markers", "Markers"],
   ["predictions", "Predictions"],
 ] as const;

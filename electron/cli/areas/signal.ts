@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { METHOD_NAMES, MOTION_RULES, REJECT_RULES } from "../../../shared/evaluation/names.ts";
-import { addCommand, commaList, positiveNumber, speed, withReadFlags } from "../options.ts";
+import { addCommand, commaList, positiveNumber, withReadFlags } from "../options.ts";
+import { addLiveCommand } from "./recording.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];
 const STEPS = [...GARG_STEPS, "blinks"];
@@ -29,12 +30,7 @@ const rejectOption = (rules: readonly string[]): Option =>
 const isRule = (name: string): boolean => name !== "none";
 
 export function addSignalCommands(program: Command): void {
-  withReadFlags(addCommand(program, "live", "Run the live pipeline and print a line each second"))
-    .requiredOption("--source <source>", "epoc, simulator, mindwave:PORT, cortex, lsl:NAME or a recording")
-    .option("--model <file>", "a trained model (default: the starter model)")
-    .option("--seconds <n>", "stop after this much signal", positiveNumber)
-    .option("--speed <n|max>", "of the simulator or a replay, as a multiple of real time", speed, 1)
-    .action(async (options) => (await import("../commands/live.ts")).live(options));
+  addLiveCommand(program);
 
   withReadFlags(addCommand(program, "predict <file>", "Run the live pipeline over a whole recording"))
     .option("--model <file>", "a trained model (default: the starter model)")

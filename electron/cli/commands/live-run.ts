@@ -1,160 +1,149 @@
-// What `live` and `record` share: a source run through the live pipeline until it ends or is stopped.
+// What `live` and `record` share: an acquisition that runs until Ctrl-C, `--seconds` or the end of its source.
 import { setImmediate } from "node:timers/promises";
-import { fromProblem, type UserError } from "../../../shared/core/errors.ts";
-import type { OpenSource, SourceStatus } from "../../../shared/core/source.ts";
-import { eegOf, type SampleBlock, type StreamEvent, type StreamInfo, sliceBlock } from "../../../shared/core/stream.ts";
+import { fromProblem, type Problem, toProblem } from "../../../shared/core/errors.ts";
+import type { OpenSource, Source, SourceStatus } from "../../../shared/core/source.ts";
+import { eegOf, type StreamEvent, sliceBlock } from "../../../shared/core/stream.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
-import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
-import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
-import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { liveMismatch } from "../../../shared/pipelines/predictor.ts";
-import { nowSec } from "../../platform/clock.ts";
+import { Acquisition } from "../../host/acquisition.ts";
+import { homeFolder } from "../../platform/paths.ts";
 import { createSource } from "../../sources/index.ts";
-import { SignalThread } from "../../workers/signal-thread.ts";
+import { Settings } from "../../storage/settings.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { interruption, warn } from "../output.ts";
-import { type LoadedModel, loadModel } from "./estimates.ts";
+import { loadModel } from "./estimates.ts";
 
 export type LiveOptions = CommonOptions &
-  ReadFlags & { readonly source: string; readonly model?: string; readonly seconds?: number; readonly speed: number };
+  ReadFlags & {
+    readonly source: string;
+    readonly model?: string;
+    readonly seconds?: number;
+    readonly speed: number;
+    readonly outlets: boolean;
+  };
 
-/** Takes all that a recording would hold. The source waits for what `push` returns. */
-export type Sink = { push(event: StreamEvent): unknown; end(): Promise<void> };
-
-export type Consumer = {
+type LiveCommand = {
   /** Signal to run on past `--seconds`. */
   readonly overrunSec: number;
-  /** Called each time the source opens. `isUsable` says whether the model can run on it. */
-  begin(source: OpenSource, model: { readonly card: ModelCard; readonly isUsable: boolean }): Promise<Sink>;
+  /** Called each time that the source opens. `isUsable` says whether the model can run on it. */
+  onOpen(source: OpenSource, model: { readonly card: ModelCard; readonly isUsable: boolean }): unknown;
 };
-
-type Runner = { push(block: SampleBlock): void; finish(): Promise<void> };
 
 /** With `--seconds`, a source that stays silent is given up on after that time, but no sooner than this. */
 const LEAST_WAIT_SEC = 5;
+const SILENT: Problem = {
+  code: "no-signal",
+  problem: "The source sent no signal.",
+  remedy: "Check that it is switched on.",
+};
 
-export async function runLive(options: LiveOptions, consumer: Consumer): Promise<void> {
+const warnOf = ({ problem, remedy }: Problem): void => warn(`${problem} ${remedy}`);
+
+/** In real time the pipeline has its own thread, as in the app. Any faster, the source waits for it. */
+export const acquisitionFor = ({ speed }: LiveOptions): Acquisition => new Acquisition({ lockstep: speed > 1 });
+
+export async function runLive(acquisition: Acquisition, options: LiveOptions, command: LiveCommand): Promise<void> {
   const model = await loadModel(options.model);
-  const offlineOnly = liveMismatch(model.predictor);
-  if (offlineOnly) throw offlineOnly;
+  acquisition.setModel({ ...model, recipe: model.predictor.recipe });
   const source = createSource(options.source, { speed: options.speed, seed: options.seed, read: readOptions(options) });
-  const run = new Run(options, model, consumer, source.finite);
-  try {
-    // A headset's events end when its rate or motion is switched, and it can then be opened again.
-    do await run.follow(await source.open({ stop: run.stop.signal, nowSec, report: (status) => run.report(status) }));
-    while (!source.finite && !run.stop.signal.aborted);
-  } catch (error) {
-    // Stopping makes the source reject, which is no failure. One of the sink's is, whenever it comes.
-    if (!run.stop.signal.aborted || error === run.sinkError) throw error;
-  } finally {
-    run.end();
+  const status = warnOfSource(acquisition);
+  acquisition.pipelineProblems.add(({ problem }) => warn(problem));
+  // At full speed nothing else would let Ctrl-C or a closed pipe be noticed.
+  if (options.speed === Number.POSITIVE_INFINITY) acquisition.waitFor(() => setImmediate());
+  if (options.outlets) await openOutlets(acquisition).catch((error) => warnOf(toProblem(error)));
+
+  const ending = new AbortController();
+  interruption().addEventListener("abort", () => ending.abort());
+  let failure: Problem | undefined;
+  let silence: NodeJS.Timeout | undefined;
+  if (options.seconds !== undefined && !source.finite) {
+    const waitMs = Math.min(2 ** 31 - 1, 1000 * Math.max(LEAST_WAIT_SEC, options.seconds));
+    silence = setTimeout(() => {
+      failure = status()?.problem ?? SILENT;
+      ending.abort();
+    }, waitMs);
+    acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && silence?.refresh());
   }
-  if (run.failure) throw run.failure;
+  const limitSec = (options.seconds ?? Number.POSITIVE_INFINITY) + command.overrunSec;
+  try {
+    await acquisition.run(endingAt(source, limitSec, ending), options.source, (opened) => {
+      const mismatch = liveMismatch(model.predictor, eegOf(opened.streams));
+      // Without a chosen model, the electrodes' quality is still worth having.
+      if (mismatch && options.model !== undefined) throw mismatch;
+      return command.onOpen(opened, { card: model.card, isUsable: !mismatch });
+    });
+  } catch (error) {
+    // A source that is ended while it opens rejects, which is no failure.
+    if (!ending.signal.aborted) throw error;
+  } finally {
+    clearTimeout(silence);
+    await acquisition.close();
+  }
+  if (failure) throw fromProblem(failure);
 }
 
-class Run {
-  readonly stop = new AbortController();
-  failure: UserError | undefined;
-  sinkError: unknown;
-  private readonly warned = new Set<string>();
-  private readonly silence: NodeJS.Timeout | undefined;
-  private status: SourceStatus | undefined;
-  private startSec: number | undefined;
-  private isOver = false;
-
-  constructor(
-    private readonly options: LiveOptions,
-    private readonly model: LoadedModel,
-    private readonly consumer: Consumer,
-    finite: boolean,
-  ) {
-    interruption().addEventListener("abort", () => this.stop.abort());
-    if (options.seconds === undefined || finite) return;
-    const waitMs = Math.min(2 ** 31 - 1, 1000 * Math.max(LEAST_WAIT_SEC, options.seconds));
-    this.silence = setTimeout(() => this.giveUp(), waitMs);
-  }
-
-  report(status: SourceStatus): void {
-    const { problem, detail } = status;
-    if (problem && problem.code !== this.status?.problem?.code) {
+/** Prints each of the source's problems and warnings once. Returns a getter of the source's latest status. */
+function warnOfSource(acquisition: Acquisition): () => SourceStatus | undefined {
+  const warned = new Set<string>();
+  let last: SourceStatus | undefined;
+  acquisition.changes.add(({ status, phase }) => {
+    if (!status || status === last || phase === "failed") return;
+    const { problem, detail, warnings = [] } = status;
+    if (problem && problem.code !== last?.problem?.code)
       warn([problem.problem, problem.remedy, detail].filter(Boolean).join(" "));
-    }
-    for (const warning of status.warnings ?? []) if (!this.warned.has(warning)) warn(warning);
-    for (const warning of status.warnings ?? []) this.warned.add(warning);
-    this.status = status;
-  }
+    for (const warning of warnings) if (!warned.has(warning)) warn(warning);
+    for (const warning of warnings) warned.add(warning);
+    last = status;
+  });
+  return () => last;
+}
 
-  async follow(source: OpenSource): Promise<void> {
-    const { options, model } = this;
-    const mismatch = liveMismatch(model.predictor, eegOf(source.streams));
-    // Without a chosen model, the electrodes' quality is still worth having.
-    if (mismatch && options.model !== undefined) throw mismatch;
-    const sink = await this.consumer.begin(source, { card: model.card, isUsable: !mismatch });
-    const runner = this.runnerFor(source.streams, (output) => {
-      if (output.kind === "estimate" || output.kind === "reconfigure") sink.push(output);
-    });
-    try {
-      for await (const whole of source.events) {
-        const event = this.withinTime(whole);
-        if (event) await sink.push(event);
-        if (event?.kind === "samples") runner.push(event);
-        if (this.isOver) break;
-        // At full speed nothing else would let Ctrl-C or a closed pipe be noticed.
-        if (options.speed === Number.POSITIVE_INFINITY) await setImmediate();
+async function openOutlets(acquisition: Acquisition): Promise<void> {
+  const settings = await Settings.open(homeFolder());
+  if (settings.problem) warnOf(settings.problem);
+  const told = new Set<string>();
+  const tell = (message: string): void => void (told.has(message) || (told.add(message) && warn(message)));
+  function onChange(): void {
+    const { lsl, osc } = outlets.state;
+    const targets = [
+      ...lsl.sending.map((name) => `LSL as ${name}`),
+      ...(osc.enabled ? [`OSC to ${osc.host}:${osc.port}`] : []),
+    ];
+    if (targets.length > 0 && acquisition.state.phase === "open")
+      tell(`As the app's settings ask, this is sent by ${targets.join(", ")}. Add --no-outlets to send nothing.`);
+    if (osc.problem) tell(`${osc.problem.problem} ${osc.problem.remedy}`);
+  }
+  const outlets = acquisition.openOutlets(settings, { warn: (_, problem) => problem && warnOf(problem), onChange });
+  acquisition.changes.add(({ phase }, previous) => phase !== previous.phase && onChange());
+}
+
+/**
+ * Ends the source when `ending` aborts, or after `limitSec` of EEG. Unlike `Acquisition.stop`, this lets the pipeline
+ * finish, so the last seconds get their estimates.
+ */
+function endingAt(source: Source, limitSec: number, ending: AbortController): Source {
+  let endSec: number | undefined;
+  async function* cut(events: AsyncIterable<StreamEvent>): AsyncGenerator<StreamEvent> {
+    for await (const event of events) {
+      if (event.kind === "samples" && event.streamId === "eeg") {
+        endSec ??= event.timeSec + limitSec;
+        const count = Math.round((endSec - event.timeSec) / event.periodSec);
+        if (count <= event.sampleCount) {
+          ending.abort();
+          if (count > 0) yield sliceBlock(event, 0, count);
+          return;
+        }
       }
-    } finally {
-      await runner.finish();
-      await sink.end().catch((error) => {
-        this.sinkError = error;
-        throw error;
-      });
+      yield event;
     }
   }
-
-  end(): void {
-    clearTimeout(this.silence);
-    this.stop.abort();
-  }
-
-  /** Cuts the EEG off at `--seconds`, and then stops the source. */
-  private withinTime(event: StreamEvent): StreamEvent | undefined {
-    if (event.kind !== "samples" || event.streamId !== "eeg") return event;
-    this.silence?.refresh();
-    this.startSec ??= event.timeSec;
-    const endSec = this.startSec + (this.options.seconds ?? Number.POSITIVE_INFINITY) + this.consumer.overrunSec;
-    const count = Math.round((endSec - event.timeSec) / event.periodSec);
-    if (count > event.sampleCount) return event;
-    this.isOver = true;
-    this.stop.abort();
-    return count > 0 ? sliceBlock(event, 0, count) : undefined;
-  }
-
-  private giveUp(): void {
-    const silent = {
-      code: "no-signal",
-      problem: "The source sent no signal.",
-      remedy: "Check that it is switched on.",
-    };
-    this.failure = fromProblem(this.status?.problem ?? silent);
-    this.stop.abort();
-  }
-
-  /** In real time the pipeline has its own thread, as in the app. Any faster, it sets the pace, so nothing is skipped. */
-  private runnerFor(streams: readonly StreamInfo[], onOutput: (output: LiveOutput) => void): Runner {
-    if (this.options.speed > 1) {
-      const pipeline = new LivePipeline(
-        { streams, fitter: fitInPlace, display: false },
-        this.model.predictor,
-        onOutput,
-      );
-      return { push: (block) => pipeline.push(block), finish: async () => pipeline.end() };
-    }
-    const thread = new SignalThread({
-      streams,
-      model: this.model.text,
-      onOutput,
-      onProblem: ({ problem }) => warn(problem),
-    });
-    return { push: (block) => thread.push(block), finish: () => thread.finish().then(() => thread.close()) };
-  }
+  return {
+    get finite() {
+      return source.finite || ending.signal.aborted;
+    },
+    async open(context) {
+      const opened = await source.open({ ...context, stop: AbortSignal.any([context.stop, ending.signal]) });
+      return { ...opened, events: cut(opened.events) };
+    },
+  };
 }

@@ -1,25 +1,75 @@
-import { extname, resolve } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
-import { checkOutput } from "../../platform/files.ts";
+import { existsSync } from "node:fs";
+import { dirname, extname, resolve } from "node:path";
+import { fromProblem, type Problem, UserError } from "../../../shared/core/errors.ts";
+import type { Acquisition } from "../../host/acquisition.ts";
+import { CONSENT_REVOKED, SOURCE_ENDED } from "../../host/recording/problems.ts";
+import { RecordingSession } from "../../host/recording/session.ts";
+import { checkOutput, stemOf } from "../../platform/files.ts";
+import { keepAwake } from "../../platform/keep-awake.ts";
 import { homeFolder } from "../../platform/paths.ts";
-import { ownerOf, requireConsent } from "../../storage/library/consent.ts";
+import { requireConsent } from "../../storage/library/consent.ts";
+import { freePath } from "../../storage/library/library.ts";
+import { removeRecordingFiles } from "../../storage/library/recordings.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
 import { recoverUnfinished } from "../../storage/recovery/recover.ts";
 import { listUnfinished } from "../../storage/recovery/unfinished.ts";
 import { printResult, warn } from "../output.ts";
-import { runLive } from "./live-run.ts";
-import { type RecordOptions, RecordSession } from "./record-session.ts";
+import { acquisitionFor, type LiveOptions, runLive } from "./live-run.ts";
+
+type RecordOptions = LiveOptions & { readonly out: string; readonly spare?: string };
+
+const MAY_SLEEP = "This system would not block sleep. Keep the computer awake, or the recording will have a gap.";
 
 export async function record(options: RecordOptions): Promise<void> {
   const out = resolve(options.out);
   await checkTarget(out, options);
   const recovering = reportRecoveries(out);
-  const session = new RecordSession(out, options, await ownerOf(out));
-  await runLive(options, { overrunSec: 0, begin: (source) => session.begin(source) }).finally(() => recovering);
-  const { files, counts, simulated, failure } = session;
-  if (failure) {
+  const acquisition = acquisitionFor(options);
+  const counts = countEvents(acquisition);
+  let session: RecordingSession | undefined;
+  let simulated = false;
+  /** Why the recording ended before its source did. */
+  let failure: Problem | undefined;
+
+  const start = (): Promise<RecordingSession> =>
+    RecordingSession.start({
+      acquisition,
+      homeFolder: homeFolder(),
+      unattended: { spareFolder: options.spare && resolve(options.spare) },
+      async nextPath() {
+        if (session) return freePath(dirname(out), stemOf(out), ".xdf");
+        if (options.force && existsSync(out)) await removeRecordingFiles([out]);
+        return out;
+      },
+      keepAwake: () => keepAwake(() => options.speed <= 1 && warn(MAY_SLEEP)),
+      onDisk(problem) {
+        if (problem || session?.status)
+          warn(problem ? `\u0007${problem.problem}` : "The recording is being saved again.");
+      },
+      notify(notice, level) {
+        if (level === "alarm" || notice.code === CONSENT_REVOKED) {
+          failure ??= notice;
+          acquisition.stop();
+        } else if (notice !== SOURCE_ENDED) warn(notice.problem);
+      },
+    });
+
+  await runLive(acquisition, options, {
+    overrunSec: 0,
+    async onOpen({ origin }) {
+      session ??= await start();
+      simulated = origin.simulated;
+      if (simulated) warn("The signal is simulated.");
+    },
+  })
+    .finally(() => session?.stop())
+    .finally(() => recovering);
+
+  if (failure) throw fromProblem(failure);
+  const files = session?.paths ?? [];
+  if (session?.rescuedFrom && options.spare === undefined) {
     const remedy = `The recording was saved in ${files.map((file) => `"${file}"`).join(" and ")}.`;
-    throw new UserError(failure.code, { problem: failure.problem, remedy });
+    throw fromProblem({ ...session.rescuedFrom, remedy });
   }
   const { durationSec, sampleCount, lostSampleCount, markerCount } = counts;
   printResult(options, { file: files[0] ?? null, files, simulated, ...counts }, () =>
@@ -27,6 +77,24 @@ export async function record(options: RecordOptions): Promise<void> {
       ? "Nothing was recorded."
       : `Recorded ${durationSec.toFixed(1)} s (${sampleCount} samples, ${lostSampleCount} lost, ${markerCount} markers) in ${files.join(", ")}`,
   );
+}
+
+type Counts = Record<"durationSec" | "sampleCount" | "lostSampleCount" | "markerCount" | "estimateCount", number>;
+
+/** The samples are those of the source's first stream. */
+function countEvents(acquisition: Acquisition): Counts {
+  const counts = { durationSec: 0, sampleCount: 0, lostSampleCount: 0, markerCount: 0, estimateCount: 0 };
+  acquisition.events.add((event) => {
+    const [stream] = acquisition.state.streams;
+    if (!stream) return;
+    if (event.kind === "marker") counts.markerCount++;
+    if (event.kind === "estimate") counts.estimateCount++;
+    if (!("streamId" in event) || event.streamId !== stream.id) return;
+    const count = event.kind === "gap" ? event.lostSampleCount : event.sampleCount;
+    counts[event.kind === "gap" ? "lostSampleCount" : "sampleCount"] += count;
+    counts.durationSec += count / stream.rateHz;
+  });
+  return counts;
 }
 
 async function checkTarget(out: string, options: RecordOptions): Promise<void> {

@@ -1,10 +1,8 @@
 import type { integrationsCommands } from "../../../shared/contract/areas/integrations.ts";
 import type { SourceOptions } from "../../sources/index.ts";
 import { eegDevices, findStreams, markerStreamNames } from "../../sources/lsl/streams.ts";
+import { CortexIntegration } from "../cortex-settings.ts";
 import type { HostContext, Service } from "../service.ts";
-import { CortexIntegration } from "./integrations/cortex.ts";
-import { LslIntegration } from "./integrations/lsl.ts";
-import { OscIntegration } from "./integrations/osc.ts";
 
 export interface IntegrationsService extends Service<typeof integrationsCommands> {
   /** What sources need of these settings. */
@@ -12,9 +10,12 @@ export interface IntegrationsService extends Service<typeof integrationsCommands
 }
 
 export async function createIntegrationsService(context: HostContext): Promise<IntegrationsService> {
-  const show = (): void => context.publish("integrations", { lsl: lsl.state, osc: osc.state, cortex: cortex.state });
-  const lsl = new LslIntegration(context, show);
-  const osc = new OscIntegration(context, show);
+  const { acquisition, alarms, settings } = context;
+  const show = (): void => context.publish("integrations", { ...outlets.state, cortex: cortex.state });
+  const outlets = acquisition.openOutlets(settings, {
+    warn: (key, problem) => (problem ? alarms.raise(key, problem, "warning") : alarms.clear(key)),
+    onChange: show,
+  });
   const cortex = new CortexIntegration(context);
   show();
 
@@ -23,24 +24,20 @@ export async function createIntegrationsService(context: HostContext): Promise<I
     fileId === undefined ? {} : { [key]: fileId === null ? undefined : context.files.pathOf(fileId) };
 
   return {
-    sourceOptions: () => ({ cortex: () => cortex.settings, liblslPath: lsl.libraryPath }),
+    sourceOptions: () => ({ cortex: () => cortex.settings, liblslPath: outlets.liblslPath }),
     handlers: {
       "integrations.setLsl": ({ libraryFileId, ...changes }) =>
-        lsl.update({ ...changes, ...pathChange("libraryPath", libraryFileId) }),
+        outlets.updateLsl({ ...changes, ...pathChange("libraryPath", libraryFileId) }),
       async "integrations.findStreams"() {
-        const streams = await findStreams(lsl.libraryPath);
-        const markers = markerStreamNames(streams).filter((name) => !lsl.state.sending.includes(name));
+        const streams = await findStreams(outlets.liblslPath);
+        const markers = markerStreamNames(streams).filter((name) => !outlets.state.lsl.sending.includes(name));
         return { eeg: eegDevices(streams), markers };
       },
-      "integrations.setOsc": (changes) => osc.update(changes),
+      "integrations.setOsc": (changes) => outlets.updateOsc(changes),
       async "integrations.setCortex"({ secret, caFileId, ...changes }) {
         await cortex.update({ ...changes, ...pathChange("caPath", caFileId) }, secret);
         show();
       },
-    },
-    close() {
-      lsl.close();
-      osc.close();
     },
   };
 }

@@ -6,16 +6,22 @@ import { command, returns, topic } from "../define.ts";
 const port = z.int().min(1).max(65535);
 
 export const lslChoiceSchema = z.object({
-  eeg: z.boolean(),
-  motion: z.boolean(),
-  markers: z.boolean(),
-  predictions: z.boolean(),
+  eeg: z.boolean().default(false),
+  motion: z.boolean().default(false),
+  /** Streams of every kind other than EEG, contact and motion. */
+  otherStreams: z.boolean().default(false),
+  markers: z.boolean().default(false),
+  predictions: z.boolean().default(false),
   /** Other programs' streams whose markers are recorded. */
-  markerStreams: z.array(z.string().min(1).max(300)).max(32).readonly(),
+  markerStreams: z.array(z.string().min(1).max(300)).max(32).readonly().default([]),
 });
 export type LslChoice = z.infer<typeof lslChoiceSchema>;
 
-export const oscChoiceSchema = z.object({ enabled: z.boolean(), host: z.string().trim().min(1).max(253), port });
+export const oscChoiceSchema = z.object({
+  enabled: z.boolean().default(false),
+  host: z.string().trim().min(1).max(253).default("127.0.0.1"),
+  port: port.default(9000),
+});
 export type OscChoice = z.infer<typeof oscChoiceSchema>;
 
 export const cortexChoiceSchema = z.object({
@@ -42,14 +48,24 @@ export type IntegrationsState = {
   };
 };
 
+/** For a change of some settings. `partial` alone would reset each of the others to its default. */
+const changeOf = <Shape extends Record<string, z.ZodDefault>>({ shape }: z.ZodObject<Shape>) =>
+  z
+    .object(
+      Object.fromEntries(Object.entries(shape).map(([key, field]) => [key, field.unwrap()])) as {
+        [Key in keyof Shape]: ReturnType<Shape[Key]["unwrap"]>;
+      },
+    )
+    .partial();
+
 /** Null forgets the file. */
 const fileChoice = z.string().nullable().optional();
 
 export const integrationsCommands = {
-  "integrations.setLsl": command(lslChoiceSchema.partial().extend({ libraryFileId: fileChoice }), returns()),
+  "integrations.setLsl": command(changeOf(lslChoiceSchema).extend({ libraryFileId: fileChoice }), returns()),
   /** Asks the local network, for about a second. */
   "integrations.findStreams": command(z.void(), returns<{ eeg: Device[]; markers: string[] }>()),
-  "integrations.setOsc": command(oscChoiceSchema.partial(), returns()),
+  "integrations.setOsc": command(changeOf(oscChoiceSchema), returns()),
   /** An empty secret forgets it. */
   "integrations.setCortex": command(
     cortexChoiceSchema.partial().extend({ secret: z.string().trim().max(500).optional(), caFileId: fileChoice }),

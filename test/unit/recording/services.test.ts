@@ -8,7 +8,7 @@ import { dirname, join } from "node:path";
 import { Readable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
-import { SpaceWatch } from "../../../electron/host/services/recording/space-watch.ts";
+import { SpaceWatch } from "../../../electron/host/recording/space-watch.ts";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { Uploads } from "../../../electron/server/uploads.ts";
 import { type Feed, feedSource } from "../../../electron/sources/feed.ts";

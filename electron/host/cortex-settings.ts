@@ -5,12 +5,12 @@ import {
   type CortexChoice,
   cortexChoiceSchema,
   type IntegrationsState,
-} from "../../../../shared/contract/areas/integrations.ts";
-import { UserError } from "../../../../shared/core/errors.ts";
-import { openFileSource } from "../../../platform/files.ts";
-import { CORTEX_PORT, type CortexSettings } from "../../../sources/cortex/settings.ts";
-import type { SettingsSection } from "../../../storage/settings.ts";
-import type { HostContext } from "../../service.ts";
+} from "../../shared/contract/areas/integrations.ts";
+import { UserError } from "../../shared/core/errors.ts";
+import { openFileSource } from "../platform/files.ts";
+import { CORTEX_PORT, type CortexSettings } from "../sources/cortex/settings.ts";
+import type { SettingsSection } from "../storage/settings.ts";
+import type { HostContext } from "./service.ts";
 
 const SECRET_NAME = "cortex";
 const CERTIFICATE_BYTE_LIMIT = 1 << 20;

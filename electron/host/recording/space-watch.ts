@@ -1,8 +1,8 @@
 import { dirname } from "node:path";
-import type { StreamInfo } from "../../../../shared/core/stream.ts";
-import { nowSec } from "../../../platform/clock.ts";
-import { freeHours } from "../../../storage/recorder/disk.ts";
-import type { Alarms } from "../../alarms.ts";
+import type { StreamInfo } from "../../../shared/core/stream.ts";
+import { nowSec } from "../../platform/clock.ts";
+import { freeHours } from "../../storage/recorder/disk.ts";
+import type { Alarms } from "../alarms.ts";
 
 const CHECK_EVERY_SEC = 5;
 const LOW_HOURS = 1;

@@ -1,0 +1,81 @@
+import type { Problem } from "../../shared/core/errors.ts";
+import type { Marker } from "../../shared/core/stream.ts";
+import type { LslReply, LslSamples } from "../sources/lsl/messages.ts";
+import { LslProcess } from "../sources/lsl/process.ts";
+import { liveStreams, markerStreamNames } from "../sources/lsl/streams.ts";
+import { OWN_SOURCE_PREFIX } from "./lsl.ts";
+
+const LABEL_LIMIT = 4096;
+
+const streamGone = (name: string): Problem => ({
+  code: "lsl-markers-gone",
+  problem: `The marker stream "${name}" has gone.`,
+  remedy: "If its program should be running, check it and the network. Circumplex reconnects by itself.",
+});
+
+const foreignClock = (name: string): Problem => ({
+  code: "lsl-foreign-clock",
+  problem: `The marker stream "${name}" does not stamp with LSL's clock, so its markers are placed at their arrival.`,
+  remedy: "For exact times, have its program stamp with local_clock(), or give no time stamp.",
+});
+
+/** One marker for each sample. Its data keeps the sender's own time stamp and the clock offset that was added. */
+export function markersOf({ name, values, timesSec, clockOffsetSec, uncertaintySec }: LslSamples): Marker[] {
+  const width = values.length / timesSec.length;
+  return Array.from(timesSec, (timeSec, at): Marker => {
+    const label = [...values.slice(at * width, (at + 1) * width)].join(" ").slice(0, LABEL_LIMIT);
+    const data = { stream: name, sourceTimeSec: timeSec - clockOffsetSec, clockOffsetSec };
+    return { kind: "marker", label, timeSec, durationSec: 0, uncertaintySec, data };
+  }).filter(({ timeSec }) => Number.isFinite(timeSec));
+}
+
+type InletListener = {
+  addMarker(marker: Marker): void;
+  /** Shows a warning, or withdraws the one with that key. */
+  warn(key: string, problem: Problem | undefined): void;
+  /** Called when the connected streams change or liblsl fails. */
+  report(problem: Problem | undefined): void;
+};
+
+/** Receives other programs' marker streams by name. */
+export class LslMarkerInlets {
+  connectedNames: string[] = [];
+  private readonly warnedNames = new Set<string>();
+  private readonly lsl: LslProcess;
+
+  constructor(
+    names: readonly string[],
+    libraryPath: string | undefined,
+    private readonly listener: InletListener,
+  ) {
+    const request = { kind: "receive", names, ignoredPrefix: OWN_SOURCE_PREFIX } as const;
+    this.lsl = new LslProcess(
+      libraryPath,
+      () => request,
+      (reply) => this.receive(reply),
+    );
+  }
+
+  close(): void {
+    this.lsl.close();
+  }
+
+  private receive(reply: LslReply): void {
+    const { addMarker, warn, report } = this.listener;
+    if (reply.kind === "samples") {
+      if (!this.connectedNames.includes(reply.name)) return;
+      for (const marker of markersOf(reply)) addMarker(marker);
+      if (reply.isTimedByArrival && !this.warnedNames.has(reply.name)) {
+        this.warnedNames.add(reply.name);
+        warn(`lsl-clock:${reply.name}`, foreignClock(reply.name));
+      }
+      return;
+    }
+    const before = this.connectedNames;
+    this.connectedNames = reply.kind === "opened" ? markerStreamNames(liveStreams(reply.streams)) : [];
+    for (const name of new Set([...before, ...this.connectedNames])) {
+      warn(`lsl:${name}`, this.connectedNames.includes(name) ? undefined : streamGone(name));
+    }
+    report(reply.kind === "failed" ? reply.problem : undefined);
+  }
+}
