@@ -1,6 +1,5 @@
 import { ChartScatter, FileText, Table } from "lucide-react";
-import { createElement, type ReactNode, useMemo } from "react";
-import type { Element } from "../../shared/report/markup.ts";
+import { type ReactNode, useMemo } from "react";
 import { type Result, sectionsOf, subtitleOf, titleOf } from "../../shared/report/sections.ts";
 import { RESULT_STYLE } from "../../shared/report/style.ts";
 import { call, useTopic } from "../connection/host.ts";
@@ -8,6 +7,7 @@ import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { JobProgress, useJob } from "../ui/job-progress.tsx";
 import { Tabs } from "../ui/layout.tsx";
+import { toReact } from "../ui/markup.ts";
 import { ReadWarnings } from "../ui/read-options.tsx";
 import { EmptyState, Notice, ProblemNotice } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
@@ -51,12 +51,6 @@ export function ResultPane(): ReactNode {
       )}
     </div>
   );
-}
-
-function toReact(node: Element | string): ReactNode {
-  if (typeof node === "string") return node;
-  const { class: className, tabindex: tabIndex, rowspan: rowSpan, colspan: colSpan, ...rest } = node.attributes;
-  return createElement(node.tag, { className, tabIndex, rowSpan, colSpan, ...rest }, ...node.children.map(toReact));
 }
 
 async function saveReport(): Promise<void> {

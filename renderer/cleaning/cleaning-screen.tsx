@@ -60,7 +60,7 @@ export function CleaningScreen(): ReactNode {
       {file ? (
         <>
           <OptionsBar />
-          <Outcome />
+          <Result />
         </>
       ) : (
         <EmptyState
@@ -80,7 +80,7 @@ export function CleaningScreen(): ReactNode {
   );
 }
 
-function Outcome(): ReactNode {
+function Result(): ReactNode {
   const { view, loading, problem, pageStartSec, read } = useCleaning();
   if (problem) return <ProblemNotice problem={problem} actions={<Button onPress={() => load({})}>Try again</Button>} />;
   if (!view) return <Loading label="Cleaning" />;

@@ -1,10 +1,12 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useMemo } from "react";
 import { argMax } from "../../shared/core/numbers.ts";
 import { FEWEST_ICA_CHANNELS } from "../../shared/pipelines/cleaning-options.ts";
 import type { CleaningView, Component, IcaBlock } from "../../shared/pipelines/cleaning-view.ts";
+import { scalpMap } from "../../shared/report/plots/scalp.ts";
+import { divergingScale } from "../../shared/report/scalp.ts";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge, Panel } from "../ui/layout.tsx";
-import { ScalpMap } from "./scalp-map.tsx";
+import { toReact } from "../ui/markup.ts";
 import { PAGE_SEC } from "./store.ts";
 
 export function ComponentsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
@@ -54,10 +56,15 @@ type CardProps = { component: Component; channels: readonly string[]; isMotion: 
 function Card({ component, channels, isMotion, number }: CardProps): ReactNode {
   const { pattern, correlations, varianceShare, removed } = component;
   const axis = argMax(correlations.map(Math.abs));
-  const strongest = channels[argMax(pattern.map(Math.abs))];
+  const map = useMemo(() => {
+    // A component's sign is arbitrary, so its strongest electrode is drawn as positive.
+    const strongest = argMax(pattern.map(Math.abs));
+    const electrodes = channels.map((name, channel) => ({ name, value: pattern[channel] / pattern[strongest] }));
+    return toReact(scalpMap(`Component ${number}, strongest at ${channels[strongest]}`, electrodes, divergingScale(1)));
+  }, [channels, pattern, number]);
   return (
     <li className={removed ? "cleaning-flagged" : undefined}>
-      <ScalpMap {...{ channels, pattern }} label={`Component ${number}, strongest at ${strongest}`} />
+      {map}
       <span className="muted number">
         {number} · {formatPercent(varianceShare)}
       </span>

@@ -58,12 +58,12 @@ export async function load(change: Partial<Request>): Promise<void> {
   if (!file) return;
   const request = ++latestRequest;
   const known = change.read ?? (change.file ? undefined : useCleaning.getState().read);
-  const outcome = await withReadOptions(
+  const result = await withReadOptions(
     async (read) => ({ read, view: await call("cleaning.view", { fileId: file.id, options, partIndex, read }) }),
     known,
   ).catch((error) => ({ view: null, read: known, problem: toProblem(error) }));
   if (request !== latestRequest) return;
-  if ("problem" in outcome && outcome.problem.code === "cancelled") return closeCleaning();
-  useCleaning.setState({ ...outcome, loading: false });
+  if ("problem" in result && result.problem.code === "cancelled") return closeCleaning();
+  useCleaning.setState({ ...result, loading: false });
   showPage(useCleaning.getState().pageStartSec);
 }

@@ -9,7 +9,7 @@ type PlaneProps = {
   readonly scales: { readonly valence: Scale; readonly arousal: Scale };
   /** Oldest first. */
   readonly trail: readonly Estimate[];
-  /** The last of the trail stands now, and is not withheld. */
+  /** The last estimate of the trail is up to date, so it is drawn as the present point. */
   readonly current: boolean;
 };
 

@@ -12,7 +12,7 @@ import { Badge, Panel } from "../ui/layout.tsx";
 import { EmptyState, ProgressBar } from "../ui/states.tsx";
 import { AffectPlane } from "./affect-plane.tsx";
 import { useLiveData } from "./live-data.ts";
-import { misfitOf } from "./misfit.ts";
+import { mismatchOf } from "./model-mismatch.ts";
 import { useCurrent, useStream } from "./use-streams.ts";
 
 const TRAIL_LENGTH = 20;
@@ -53,7 +53,7 @@ function caveat(latest: Estimate | undefined, current: boolean): string {
   return latest.unfamiliar ? "Unreliable: this signal is unlike the model's training data." : "";
 }
 
-function standing({ uncalibrated, simulated, targets }: ModelCard): string {
+function validationText({ uncalibrated, simulated, targets }: ModelCard): string {
   if (simulated) return "Trained on simulated signal: it says nothing about people.";
   if (targets.some(({ validation }) => !validation)) return "This model was never validated.";
   return uncalibrated
@@ -82,8 +82,8 @@ export function EstimatePanel(): ReactNode {
   const current = useCurrent();
   const eeg = useStream("eeg");
   if (!model) return <NoEstimate title="No model" text="Recording works without one." />;
-  const misfit = misfitOf(model, eeg);
-  if (misfit) return <NoEstimate title="The model does not fit" text={`${misfit} Recording is not affected.`} />;
+  const mismatch = mismatchOf(model, eeg);
+  if (mismatch) return <NoEstimate title="The model does not fit" text={`${mismatch} Recording is not affected.`} />;
   const latest = estimates.at(-1);
   const shown = current && latest?.modelId === model.id && !latest.withheld ? latest : undefined;
   const [valence, arousal] = [scaleOf(model, "valence"), scaleOf(model, "arousal")];
@@ -112,7 +112,7 @@ export function EstimatePanel(): ReactNode {
         ))}
       </div>
       <p className={`live-caveat ${warning ? "live-caveat-active" : "muted"}`}>
-        {warning || standing(model) + adaptation(shown)}
+        {warning || validationText(model) + adaptation(shown)}
       </p>
     </Panel>
   );

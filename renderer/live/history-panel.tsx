@@ -6,7 +6,7 @@ import { Panel } from "../ui/layout.tsx";
 import type { Palette } from "../ui/palette.ts";
 import { historyColumns, loneIndices, planFor } from "./history-lines.ts";
 import { useLiveData } from "./live-data.ts";
-import { misfitOf } from "./misfit.ts";
+import { mismatchOf } from "./model-mismatch.ts";
 import { eachFrame, pastAxis, pastScale, rightEdgeSec } from "./scrolling.ts";
 import { useRunning, useStream } from "./use-streams.ts";
 
@@ -76,7 +76,7 @@ export function HistoryPanel(): ReactNode {
   const eeg = useStream("eeg");
   return (
     <Panel title="Over time" className="live-history">
-      {model && !misfitOf(model, eeg) ? (
+      {model && !mismatchOf(model, eeg) ? (
         <History cardText={JSON.stringify(model)} />
       ) : (
         <p className="muted">Estimates appear here once a model that fits this source is live.</p>

@@ -13,10 +13,10 @@ import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
 import { onFeed } from "../connection/host.ts";
 import { TraceBuffer } from "./trace-buffer.ts";
 
-type TraceName = "raw" | "cleaned" | "motion";
 type Mark = Gap | Marker | WindowReport;
 
-export const traces = new Map<TraceName, TraceBuffer>();
+/** The recent samples of each stream by its id, and the cleaned EEG under "cleaned". */
+export const traces = new Map<string, TraceBuffer>();
 /** Gaps, markers and each second's artefacts, oldest first. */
 export const marks: Mark[] = [];
 
@@ -31,7 +31,7 @@ type LiveData = {
 const EMPTY: LiveData = { estimates: [], report: null, contact: null };
 export const useLiveData = create<LiveData>(() => EMPTY);
 
-function write(name: TraceName, block: SampleBlock): void {
+function write(name: string, block: SampleBlock): void {
   const buffer = traces.get(name) ?? new TraceBuffer(block, TRACE_HISTORY_SEC);
   traces.set(name, buffer);
   buffer.write(block);
@@ -44,13 +44,13 @@ function withContact(data: LiveData, block: SampleBlock): LiveData {
   return contact.every((grade, channel) => Object.is(grade, data.contact?.[channel])) ? data : { ...data, contact };
 }
 
-function take(data: LiveData, item: FeedItem): LiveData {
+function withItem(data: LiveData, item: FeedItem): LiveData {
   if (item.kind === "estimate") {
     const kept = data.estimates.filter(({ timeSec }) => timeSec > item.timeSec - ESTIMATE_HISTORY_SEC);
     return { ...data, estimates: [...kept, item] };
   }
   if (item.kind === "samples" && item.streamId === "contact") return withContact(data, item);
-  if (item.kind === "samples") write(item.streamId === "eeg" ? "raw" : "motion", item);
+  if (item.kind === "samples") write(item.streamId, item);
   else if (item.kind === "cleaned") write("cleaned", item.block);
   else keepRecent(marks, item, ESTIMATE_HISTORY_SEC);
   return item.kind === "report" ? { ...data, report: item } : data;
@@ -61,5 +61,5 @@ onFeed((items, restarts) => {
     traces.clear();
     marks.length = 0;
   }
-  useLiveData.setState(items.reduce(take, restarts ? EMPTY : useLiveData.getState()));
+  useLiveData.setState(items.reduce(withItem, restarts ? EMPTY : useLiveData.getState()));
 });

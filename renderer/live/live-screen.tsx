@@ -12,6 +12,7 @@ import { EstimatePanel } from "./estimate-panel.tsx";
 import { ElectrodesPanel, FitPanel } from "./fit-panel.tsx";
 import { HistoryPanel } from "./history-panel.tsx";
 import { MotionPanel } from "./motion-panel.tsx";
+import { OtherStreamsPanel } from "./other-streams-panel.tsx";
 import { SourceWaiting, SourceWarnings } from "./source-notices.tsx";
 import { SpectrumPanel } from "./spectrum-panel.tsx";
 import { TracesPanel } from "./traces-panel.tsx";
@@ -27,6 +28,7 @@ function Overview(): ReactNode {
       <div className="live-signals stack">
         <TracesPanel />
         <MotionPanel />
+        <OtherStreamsPanel />
       </div>
       <ElectrodesPanel />
       <EstimatePanel />

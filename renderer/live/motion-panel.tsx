@@ -1,23 +1,32 @@
 import { type ReactNode, useMemo } from "react";
 import type uPlot from "uplot";
 import { MOTION_CHANNELS, type StreamInfo } from "../../shared/core/stream.ts";
-import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
+import { Chart, type ChartOptions } from "../ui/chart.tsx";
 import { Panel } from "../ui/layout.tsx";
 import type { Palette } from "../ui/palette.ts";
 import { traces } from "./live-data.ts";
-import { eachFrame, hairline, intoLane, laneAxis, laneScale, pastAxis, pastScale, rightEdgeSec } from "./scrolling.ts";
-import { useTraceView } from "./trace-view.ts";
+import {
+  centreInRow,
+  eachFrame,
+  gridOnlyAxis,
+  hairline,
+  pastScale,
+  rightEdgeSec,
+  rowAxis,
+  rowScale,
+  useTraceView,
+} from "./scrolling.ts";
 import { useRunning, useStream } from "./use-streams.ts";
 
 const FRAME_INTERVAL_MS = 45;
 const AXIS_COLOURS = ["series-1", "series-2", "series-3"] as const;
 
-/** The height of a lane in each unit: about a brisk nod. */
-const LANE_HEIGHTS: Readonly<Record<string, number>> = { g: 0.5, "rad/s": 2, count: 1000 };
+/** The height of a row in each unit: about a brisk nod. */
+const ROW_HEIGHTS: Readonly<Record<string, number>> = { g: 0.5, "rad/s": 2, count: 1000 };
 
-type Lane = { readonly label: string; readonly unit: string; readonly channels: readonly number[] };
+type Row = { readonly label: string; readonly unit: string; readonly channels: readonly number[] };
 
-function lanesOf({ channels }: StreamInfo): Lane[] {
+function rowsOf({ channels }: StreamInfo): Row[] {
   const groups = { Accel: MOTION_CHANNELS.acceleration, Turn: MOTION_CHANNELS.turning };
   return Object.entries(groups).flatMap(([label, names]) => {
     const found = names
@@ -27,23 +36,23 @@ function lanesOf({ channels }: StreamInfo): Lane[] {
   });
 }
 
-const heightOf = ({ unit }: Lane): number => LANE_HEIGHTS[unit] ?? LANE_HEIGHTS.count;
+const heightOf = ({ unit }: Row): number => ROW_HEIGHTS[unit] ?? ROW_HEIGHTS.count;
 
-function MotionTraces({ lanes }: { lanes: readonly Lane[] }): ReactNode {
+function MotionTraces({ rows }: { rows: readonly Row[] }): ReactNode {
   const { spanSec } = useTraceView();
   const running = useRunning();
   const chart = useMemo(() => {
-    const lines = lanes.flatMap((lane, place) =>
-      lane.channels.map((channel, axis) => ({ channel, axis, place, height: heightOf(lane) })),
+    const lines = rows.flatMap((row, place) =>
+      row.channels.map((channel, axis) => ({ channel, axis, place, height: heightOf(row) })),
     );
     const options = (palette: Palette): ChartOptions => ({
       padding: [0, 36, 0, 0],
-      scales: { x: pastScale(spanSec), y: laneScale(lanes.length) },
+      scales: { x: pastScale(spanSec), y: rowScale(rows.length) },
       axes: [
-        themedAxis(palette, { ...pastAxis(palette), size: 0, values: () => [] }),
-        laneAxis(
+        gridOnlyAxis(palette),
+        rowAxis(
           palette,
-          lanes.map(({ label }) => label),
+          rows.map(({ label }) => label),
         ),
       ],
       series: [{}, ...lines.map(({ axis }) => hairline(palette[AXIS_COLOURS[axis]]))],
@@ -55,18 +64,18 @@ function MotionTraces({ lanes }: { lanes: readonly Lane[] }): ReactNode {
       if (!columns) return;
       plot.setData([
         columns.timesSec.map((timeSec) => timeSec - edgeSec),
-        ...lines.map(({ place, height }, line) => intoLane(columns.channels[line], -place, height)),
+        ...lines.map(({ place, height }, line) => centreInRow(columns.channels[line], -place, height)),
       ]);
     };
     return { options, attach: (plot: uPlot) => eachFrame(() => draw(plot), FRAME_INTERVAL_MS) };
-  }, [lanes, spanSec, running]);
+  }, [rows, spanSec, running]);
   return <Chart label="Head motion traces" {...chart} />;
 }
 
 export function MotionPanel(): ReactNode {
   const motion = useStream("motion");
-  const lanes = useMemo(() => (motion ? lanesOf(motion) : []), [motion]);
-  if (lanes.length === 0) {
+  const rows = useMemo(() => (motion ? rowsOf(motion) : []), [motion]);
+  if (rows.length === 0) {
     return (
       <Panel
         title="Motion"
@@ -80,7 +89,7 @@ export function MotionPanel(): ReactNode {
   const legend = (
     <ul className="live-legend">
       <li>
-        Row height {lanes.map((lane) => `${heightOf(lane)} ${lane.unit === "count" ? "counts" : lane.unit}`).join(", ")}
+        Row height {rows.map((row) => `${heightOf(row)} ${row.unit === "count" ? "counts" : row.unit}`).join(", ")}
       </li>
       {AXIS_COLOURS.map((colour, axis) => (
         <li key={colour}>
@@ -91,7 +100,7 @@ export function MotionPanel(): ReactNode {
   );
   return (
     <Panel title="Motion" className="live-motion" actions={legend}>
-      <MotionTraces lanes={lanes} />
+      <MotionTraces rows={rows} />
     </Panel>
   );
 }

@@ -1,5 +1,6 @@
 // Plots whose right edge is now.
 import type uPlot from "uplot";
+import { create } from "zustand";
 import { hostTimeSec } from "../connection/clock.ts";
 import { themedAxis } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
@@ -7,9 +8,14 @@ import { traces } from "./live-data.ts";
 
 const LABEL_WIDTH_PX = 46;
 
+type TraceView = { readonly trace: "raw" | "cleaned"; readonly rowUv: number; readonly spanSec: number };
+
+/** How the traces are shown. The EEG's scale is never automatic, because that would hide a dead channel. */
+export const useTraceView = create<TraceView>(() => ({ trace: "cleaned", rowUv: 100, spanSec: 10 }));
+
 /** While a source is open the edge follows the clock, so that a stalled trace slides away instead of looking alive. */
 export function rightEdgeSec(running: boolean): number {
-  const lastSec = traces.get("raw")?.endSec;
+  const lastSec = traces.get("eeg")?.endSec;
   return running ? Math.max(hostTimeSec(), lastSec ?? 0) : (lastSec ?? 0);
 }
 
@@ -17,7 +23,7 @@ const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 const REDUCED_MOTION_STEP_MS = 500;
 
 /**
- * Calls `draw` before each frame, or at most every `leastIntervalMs`. Returns what stops it.
+ * Calls `draw` before each frame, or at most every `leastIntervalMs`. Returns a function that stops the calls.
  * Where the system asks for reduced motion, plots move in steps instead of gliding.
  */
 export function eachFrame(draw: () => void, leastIntervalMs = 0): () => void {
@@ -40,6 +46,9 @@ export const pastAxis = (palette: Palette): uPlot.Axis =>
     values: (_plot, ticks) => ticks.map((sec) => (sec === 0 ? "now" : `−${-sec} s`)),
   });
 
+/** The time grid without its labels, for a plot under the EEG. */
+export const gridOnlyAxis = (palette: Palette): uPlot.Axis => ({ ...pastAxis(palette), size: 0, values: () => [] });
+
 /** One device pixel wide, which a computer without a graphics processor draws many times faster than wider lines. */
 export const hairline = (stroke: string): uPlot.Series => ({
   stroke,
@@ -49,8 +58,8 @@ export const hairline = (stroke: string): uPlot.Series => ({
   auto: false,
 });
 
-/** Takes each column's mean away, then places it in a lane one unit high, which it may overrun by half at most. */
-export function intoLane(column: (number | null)[], centre: number, unitsPerLane: number): (number | null)[] {
+/** Centres a trace on its mean in a row that is one unit high. The trace is clipped half a row beyond each edge. */
+export function centreInRow(column: (number | null)[], centre: number, unitsPerRow: number): (number | null)[] {
   let total = 0;
   let count = 0;
   for (const value of column) {
@@ -61,20 +70,20 @@ export function intoLane(column: (number | null)[], centre: number, unitsPerLane
   for (let index = 0; index < column.length; index++) {
     const value = column[index];
     if (value === null) continue;
-    const height = (value - total / count) / unitsPerLane;
+    const height = (value - total / count) / unitsPerRow;
     column[index] = Number.isNaN(height) ? null : centre + Math.max(-1, Math.min(1, height));
   }
   return column;
 }
 
-/** Lanes from the top down, each labelled at its middle. */
-export const laneScale = (laneCount: number): uPlot.Scale => ({ range: () => [0.3 - laneCount, 0.7] });
+/** Rows from the top down, each labelled at its middle. */
+export const rowScale = (rowCount: number): uPlot.Scale => ({ range: () => [0.3 - rowCount, 0.7] });
 
-export const laneAxis = (palette: Palette, labels: readonly string[]): uPlot.Axis =>
+export const rowAxis = (palette: Palette, labels: readonly string[]): uPlot.Axis =>
   themedAxis(palette, {
     size: LABEL_WIDTH_PX,
     stroke: palette.text,
     grid: { show: false },
-    splits: () => labels.map((_, lane) => -lane),
+    splits: () => labels.map((_, row) => -row),
     values: () => [...labels],
   });

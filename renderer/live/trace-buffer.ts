@@ -1,9 +1,14 @@
+import { decimal } from "../../shared/core/figures.ts";
+import { clamp } from "../../shared/core/numbers.ts";
 import { blockEndSec, channelOf, type SampleBlock } from "../../shared/core/stream.ts";
 
 /** Columns for uPlot, in which null breaks a line. */
 type TraceColumns = { readonly timesSec: number[]; readonly channels: (number | null)[][] };
 
-/** The last stretch of one stream, kept by sample index, so that a block can be written again and a gap stays empty. */
+/** An irregular stream has no rate to size its buffer by. This is ample for heartbeats. */
+const IRREGULAR_CAPACITY = 4096;
+
+/** The recent samples of one stream. They are kept by index, so a block can be written again and a gap stays empty. */
 export class TraceBuffer {
   readonly channelCount: number;
   periodSec: number;
@@ -18,7 +23,7 @@ export class TraceBuffer {
   constructor(first: SampleBlock, spanSec: number) {
     this.channelCount = first.values.length / first.sampleCount;
     this.periodSec = first.periodSec;
-    this.capacity = Math.ceil(spanSec / first.periodSec);
+    this.capacity = first.periodSec > 0 ? Math.ceil(spanSec / first.periodSec) : IRREGULAR_CAPACITY;
     this.heldIndex = new Float64Array(this.capacity).fill(-1);
     this.timesSec = new Float64Array(this.capacity);
     this.values = Array.from({ length: this.channelCount }, () => new Float32Array(this.capacity));
@@ -40,31 +45,35 @@ export class TraceBuffer {
   }
 
   /**
-   * The samples from `fromSec` on. Where more than two fall on a pixel, each run gives its least and greatest value,
-   * so a spike stays visible. Runs are aligned to the index, so that a scrolling trace does not shimmer.
+   * The samples from `fromSec` on. Where more than two fall on a pixel, each bin gives its least and greatest value,
+   * so a spike stays visible. Bins are aligned to the index, so that a scrolling trace does not shimmer.
    */
   columns(channels: readonly number[], fromSec: number, pixelsPerSec: number): TraceColumns {
     const samplesPerPixel = 1 / (this.periodSec * pixelsPerSec);
-    const runLength = samplesPerPixel > 2 ? Math.ceil(samplesPerPixel) : 1;
-    const wantedCount = Math.min(this.capacity, Math.ceil((this.endSec - fromSec) / this.periodSec));
+    const binLength = this.periodSec > 0 && samplesPerPixel > 2 ? Math.ceil(samplesPerPixel) : 1;
     const result: TraceColumns = { timesSec: [], channels: channels.map(() => []) };
-    let index = Math.max(0, this.endIndex - wantedCount);
+    let index = Math.max(0, this.endIndex - this.countSince(fromSec));
     while (index < this.endIndex) {
       const start = index;
       const held = this.holds(start);
       do index++;
-      while (index < this.endIndex && this.holds(index) === held && (!held || index % runLength !== 0));
-      if (held) this.appendRun(result, channels, start, index);
+      while (index < this.endIndex && this.holds(index) === held && (!held || index % binLength !== 0));
+      if (held) this.appendBin(result, channels, start, index);
       else if (result.timesSec.length > 0) appendBreak(result, this.periodSec);
     }
     return result;
+  }
+
+  private countSince(fromSec: number): number {
+    if (this.periodSec > 0) return Math.min(this.capacity, Math.ceil((this.endSec - fromSec) / this.periodSec));
+    return this.timesSec.filter((timeSec, slot) => this.heldIndex[slot] >= 0 && timeSec >= fromSec).length;
   }
 
   private holds(index: number): boolean {
     return this.heldIndex[index % this.capacity] === index;
   }
 
-  private appendRun(result: TraceColumns, channels: readonly number[], start: number, end: number): void {
+  private appendBin(result: TraceColumns, channels: readonly number[], start: number, end: number): void {
     const { capacity } = this;
     result.timesSec.push(this.timesSec[start % capacity]);
     if (end - start > 1) result.timesSec.push(this.timesSec[(end - 1) % capacity]);
@@ -91,4 +100,23 @@ export class TraceBuffer {
 function appendBreak({ timesSec, channels }: TraceColumns, periodSec: number): void {
   timesSec.push(timesSec[timesSec.length - 1] + periodSec);
   for (const column of channels) column.push(null);
+}
+
+/** Scales values to run from `bottom` to `bottom + height`, and describes their range. A flat trace runs in the middle. */
+export function fitToRow(
+  values: readonly (number | null)[],
+  bottom: number,
+  height: number,
+  unit: string,
+): { heights: (number | null)[]; range: string } {
+  const isKnown = (value: number | null): value is number => Number.isFinite(value);
+  const known = values.filter(isKnown);
+  const [low, high] = [Math.min(...known), Math.max(...known)];
+  const shareOf = (value: number): number => (high > low ? (value - low) / (high - low) : 0.5);
+  const digitCount = clamp(2 - Math.floor(Math.log10(high - low || Math.abs(high) || 100)), 0, 9);
+  const ends = (high > low ? [low, high] : [low]).map((end) => decimal(end, digitCount));
+  return {
+    heights: values.map((value) => (isKnown(value) ? bottom + height * shareOf(value) : null)),
+    range: known.length > 0 ? `${ends.join(" to ")} ${unit.replace(/^u(?=[A-Z])/, "µ")}` : "no samples",
+  };
 }

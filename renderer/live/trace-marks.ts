@@ -17,7 +17,7 @@ export class TraceMarks {
   constructor(
     private readonly palette: Palette,
     private readonly channels: readonly string[],
-    private readonly laneUv: number,
+    private readonly rowUv: number,
   ) {}
 
   readonly drawBehind = (plot: uPlot): void =>
@@ -25,7 +25,7 @@ export class TraceMarks {
       for (const mark of marks) {
         if (mark.kind === "report") this.artefacts(plot, mark);
         if (mark.kind !== "gap" || mark.streamId !== "eeg") continue;
-        const endSec = mark.timeSec + mark.lostSampleCount * (traces.get("raw")?.periodSec ?? 0);
+        const endSec = mark.timeSec + mark.lostSampleCount * (traces.get("eeg")?.periodSec ?? 0);
         this.span(plot, mark.timeSec, endSec, this.palette.line, `${mark.lostSampleCount} lost`);
       }
     });
@@ -63,9 +63,9 @@ export class TraceMarks {
     for (const { cause, channels } of artefacts) {
       ctx.fillStyle = this.palette[cause === "repaired" ? "accent-soft" : "warning-soft"];
       for (const channel of channels) {
-        const lane = this.channels.indexOf(channel);
-        const [x, y] = [this.xOf(plot, startSec), plot.valToPos(0.5 - lane, "y", true)];
-        ctx.fillRect(x, y, this.xOf(plot, endSec) - x, plot.valToPos(-0.5 - lane, "y", true) - y);
+        const row = this.channels.indexOf(channel);
+        const [x, y] = [this.xOf(plot, startSec), plot.valToPos(0.5 - row, "y", true)];
+        ctx.fillRect(x, y, this.xOf(plot, endSec) - x, plot.valToPos(-0.5 - row, "y", true) - y);
       }
     }
   }
@@ -83,14 +83,14 @@ export class TraceMarks {
 
   private scaleBar(plot: uPlot): void {
     const { ctx, bbox } = plot;
-    const lane = 1 - this.channels.length;
-    const [top, bottom] = [plot.valToPos(lane + 0.5, "y", true), plot.valToPos(lane - 0.5, "y", true)];
+    const row = 1 - this.channels.length;
+    const [top, bottom] = [plot.valToPos(row + 0.5, "y", true), plot.valToPos(row - 0.5, "y", true)];
     const x = bbox.left + bbox.width + 6 * devicePixelRatio;
     ctx.save();
     this.setFont(ctx);
     ctx.fillStyle = this.palette.text;
     ctx.fillRect(x, top, 2 * devicePixelRatio, bottom - top);
-    ctx.fillText(String(this.laneUv), x + 5 * devicePixelRatio, (top + bottom) / 2 - 11 * devicePixelRatio);
+    ctx.fillText(String(this.rowUv), x + 5 * devicePixelRatio, (top + bottom) / 2 - 11 * devicePixelRatio);
     ctx.fillText("µV", x + 5 * devicePixelRatio, (top + bottom) / 2 + devicePixelRatio);
     ctx.restore();
   }

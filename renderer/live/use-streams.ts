@@ -2,11 +2,13 @@ import { useMemo } from "react";
 import { type StreamId, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import { useTopic } from "../connection/host.ts";
 
-/** A stream of the open source. It stays the same object while the stream does, so plots are not made anew. */
-export function useStream(id: StreamId): StreamInfo | undefined {
-  const text = JSON.stringify(streamOf(useTopic("live")?.streams ?? [], id));
-  return useMemo(() => text && JSON.parse(text), [text]);
+/** The streams of the open source. They stay the same objects until the source changes them, so plots are kept. */
+export function useStreams(): readonly StreamInfo[] {
+  const text = JSON.stringify(useTopic("live")?.streams ?? []);
+  return useMemo(() => JSON.parse(text), [text]);
 }
+
+export const useStream = (id: StreamId): StreamInfo | undefined => streamOf(useStreams(), id);
 
 export const useRunning = (): boolean => useTopic("live")?.phase === "open";
 

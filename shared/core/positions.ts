@@ -112,18 +112,6 @@ const POSITIONS = new Map(Object.entries(DIRECTIONS).map(([name, at]) => [name.t
 /** The unit vector of an electrode, in any letter case; undefined for a name outside the 10-10 system. */
 export const positionOf = (name: string): Position | undefined => POSITIONS.get(name.toLowerCase());
 
-/**
- * Where to draw an electrode on a head seen from above: x to the right, y to the nose. Distance from the middle is the
- * angle from the vertex, so the ring through Fpz, T7 and T8 lies near radius 1 and the lowest sites reach 1.45.
- */
-export function scalpPoint(name: string): { x: number; y: number } | undefined {
-  const position = positionOf(name);
-  if (!position) return undefined;
-  const [x, y, z] = position;
-  const scale = Math.acos(z) / (Math.PI / 2) / Math.hypot(x, y);
-  return { x: x * scale, y: y * scale };
-}
-
 /** The same site on the other side of the head (F3 and F4); undefined on the midline and for unknown names. */
 export function mirrorOf(name: string): string | undefined {
   const [, letters, digits] = name.match(/^(\D+)(\d+)$/) ?? [];

@@ -43,7 +43,6 @@ ${[1, 2, 3, 4].map(shade).join("\n")}
 .plot text { fill: currentColor; dominant-baseline: central; }
 .plot .middle { text-anchor: middle; }
 .plot .end { text-anchor: end; }
-.plot .small { font-size: 10px; font-weight: 550; }
 .plot .grid { stroke: var(--line); }
 .plot .guide { stroke: var(--line-strong); stroke-dasharray: 5 4; }
 .plot .joint { stroke: var(--line-strong); stroke-width: 1.5; }
@@ -53,7 +52,7 @@ ${[1, 2, 3, 4].map(shade).join("\n")}
 .plot .curve { fill: none; }
 .plot .curve.model { stroke: var(--series-1); stroke-width: 2; }
 .plot .curve.baseline { stroke-dasharray: 5 4; }
-.plot .head { fill: none; stroke: var(--line-strong); stroke-width: 1.2; }
+.plot.scalp { max-width: 360px; font-weight: 550; }
 .plot .site { fill: var(--surface); stroke: var(--line-strong); stroke-opacity: 0.55; }
 .plot .amount { fill: var(--series-1); fill-opacity: 0.42; }
 `;

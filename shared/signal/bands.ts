@@ -2,7 +2,17 @@ import { FilterBank } from "./filter-bank.ts";
 import { butterworth } from "./filter-design.ts";
 import type { Signals } from "./signals.ts";
 
+/** The usual bands. Delta starts above the drift of wet electrodes. */
 export const BANDS = [
+  { name: "delta", lowHz: 1, highHz: 4 },
+  { name: "theta", lowHz: 4, highHz: 8 },
+  { name: "alpha", lowHz: 8, highHz: 13 },
+  { name: "beta", lowHz: 13, highHz: 30 },
+  { name: "gamma", lowHz: 30, highHz: 45 },
+] as const;
+
+/** The bands of Garg et al. (2022). */
+export const GARG_BANDS = [
   { name: "delta", lowHz: 0.5, highHz: 4 },
   { name: "theta", lowHz: 4, highHz: 8 },
   { name: "alpha", lowHz: 8, highHz: 12 },
@@ -13,14 +23,14 @@ export const BANDS = [
 const BAND_FILTER_ORDER = 7;
 
 /**
- * Splits a continuous signal into `BANDS`, causally. The bands lag by about 0.4 s below 12 Hz and 0.1 s above.
+ * Splits a continuous signal into `GARG_BANDS`, causally. The bands lag by about 0.4 s below 12 Hz and 0.1 s above.
  * Filtering each window afresh instead would lose about 40% of theta and alpha power.
  */
 export class BandFilters {
   private readonly banks: readonly FilterBank[];
 
   constructor(rateHz: number, channelCount: number) {
-    this.banks = BANDS.map(
+    this.banks = GARG_BANDS.map(
       ({ lowHz, highHz }) =>
         new FilterBank(butterworth({ order: BAND_FILTER_ORDER, rateHz, lowHz, highHz }), channelCount),
     );

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { mean, variance } from "../../shared/core/numbers.ts";
-import { BANDS, BandFilters, differentialEntropy } from "../../shared/signal/bands.ts";
+import { BandFilters, differentialEntropy, GARG_BANDS } from "../../shared/signal/bands.ts";
 import { ALMARRI_FEATURES, almarriFeatures } from "../../shared/signal/features/almarri.ts";
 import { ASIRI_FEATURES, asiriFeatures } from "../../shared/signal/features/asiri.ts";
 import { bandPassTaps } from "../../shared/signal/features/band-energy.ts";
@@ -34,7 +34,7 @@ describe("Garg's features agree with SciPy", () => {
       const entropies = bands.map((band) => band.map(variance).map(differentialEntropy));
       expectClose(
         entropies,
-        BANDS.map(({ name }) => want.differentialEntropy[name]),
+        GARG_BANDS.map(({ name }) => want.differentialEntropy[name]),
         tolerance,
       );
     }

@@ -1,5 +1,5 @@
 import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
-import { BANDS } from "../../signal/bands.ts";
+import { GARG_BANDS } from "../../signal/bands.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
@@ -97,7 +97,10 @@ function spectraOf(signals: Signals, rateHz: number): Pick<WindowReport, "spectr
       density: spectra.map(({ power }) => Array.from(power.subarray(0, SPECTRUM_TOP_HZ / binHz + 1))),
     },
     bandPowersUv2: Object.fromEntries(
-      BANDS.map(({ name, lowHz, highHz }) => [name, spectra.map((spectrum) => bandPower(spectrum, lowHz, highHz))]),
+      GARG_BANDS.map(({ name, lowHz, highHz }) => [
+        name,
+        spectra.map((spectrum) => bandPower(spectrum, lowHz, highHz)),
+      ]),
     ),
   };
 }

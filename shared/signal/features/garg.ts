@@ -2,7 +2,7 @@
 // constant and distorts others; docs/signal.md lists the differences.
 import { argMax, mean, safeRatio, variance } from "../../core/numbers.ts";
 import { mirrorOf, positionOf } from "../../core/positions.ts";
-import { BANDS, differentialEntropy } from "../bands.ts";
+import { differentialEntropy, GARG_BANDS } from "../bands.ts";
 import { emptySignals, type Signals, shifted } from "../signals.ts";
 import { envelope, medianBin, periodogram } from "../spectrum.ts";
 import { differenceVariances } from "../statistics.ts";
@@ -11,7 +11,7 @@ import { falseNeighbourShare } from "./false-neighbours.ts";
 import { histogramEntropy } from "./histogram-entropy.ts";
 import { findSpikes, type Spikes } from "./spikes.ts";
 
-/** What is measured once on a channel's window. Arrays follow `BANDS`. */
+/** What is measured once on a channel's window. Arrays follow `GARG_BANDS`. */
 type Measures = {
   readonly entropy: number;
   readonly bandEntropies: readonly number[];
@@ -50,14 +50,14 @@ const entropyRatio = (left: number, right: number): number =>
 
 const FEATURES: readonly Feature[] = [
   single("shannonEntropy", (own) => own.entropy),
-  ...BANDS.map(({ name }, band) => single(`siq_${name}`, (own) => own.bandEntropies[band])),
+  ...GARG_BANDS.map(({ name }, band) => single(`siq_${name}`, (own) => own.bandEntropies[band])),
   single("hjorthMobility", (own) => own.mobility),
   single("hjorthComplexity", (own) => own.complexity),
   single("falseNearestNeighbours", (own) => own.falseNeighbourShare),
-  ...BANDS.map(({ name }, band) => paired(`dasm_${name}`, band, (left, right) => left - right)),
-  ...BANDS.map(({ name }, band) => paired(`rasm_${name}`, band, entropyRatio)),
+  ...GARG_BANDS.map(({ name }, band) => paired(`dasm_${name}`, band, (left, right) => left - right)),
+  ...GARG_BANDS.map(({ name }, band) => paired(`rasm_${name}`, band, entropyRatio)),
   single("medianFrequency", (own) => own.medianHz),
-  ...BANDS.map(({ name }, band) => single(`bandPower_${name}`, (own) => own.bandPowersUv2[band])),
+  ...GARG_BANDS.map(({ name }, band) => single(`bandPower_${name}`, (own) => own.bandPowersUv2[band])),
   single("standardDeviation", (own) => own.sdUv),
   single("diffuseSlowing", (own) => (own.strongestHz < SLOWING_BELOW_HZ ? 1 : 0)),
   single("spikes", (own) => own.spikes.wideCount),

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { historyColumns, loneIndices, planFor } from "../../../renderer/live/history-lines.ts";
-import { misfitOf } from "../../../renderer/live/misfit.ts";
+import { mismatchOf } from "../../../renderer/live/model-mismatch.ts";
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import type { StreamInfo } from "../../../shared/core/stream.ts";
 
@@ -30,8 +30,8 @@ test("a model that does not fit the source is explained in a sentence", () => {
     ({ id: "eeg", kind: "eeg", rateHz, channels: names.map((name) => ({ name, unit: "uV" })) }) as StreamInfo;
   const channels = ["AF3", "F7", "F3", "FC5", "T7", "P7"];
   const model = { channels, rateHz: 128 };
-  expect(misfitOf(model, eeg(256, channels))).toBeNull();
-  expect(misfitOf(model, eeg(512, ["Fp1"]))).toBe("It needs 6 electrodes, and this source has only Fp1.");
-  expect(misfitOf(model, eeg(128, channels.slice(1)))).toBe("It needs AF3, which this source lacks.");
-  expect(misfitOf(model, eeg(100, channels))).toBe("It needs 128 Hz, and this source sends 100 Hz.");
+  expect(mismatchOf(model, eeg(256, channels))).toBeNull();
+  expect(mismatchOf(model, eeg(512, ["Fp1"]))).toBe("It needs 6 electrodes, and this source has only Fp1.");
+  expect(mismatchOf(model, eeg(128, channels.slice(1)))).toBe("It needs AF3, which this source lacks.");
+  expect(mismatchOf(model, eeg(100, channels))).toBe("It needs 128 Hz, and this source sends 100 Hz.");
 });

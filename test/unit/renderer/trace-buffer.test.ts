@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TraceBuffer } from "../../../renderer/live/trace-buffer.ts";
+import { fitToRow, TraceBuffer } from "../../../renderer/live/trace-buffer.ts";
 import type { SampleBlock } from "../../../shared/core/stream.ts";
 
 const block = (firstIndex: number, values: ArrayLike<number>): SampleBlock => ({
@@ -48,4 +48,22 @@ test("a one-sample spike survives any zoom", () => {
       },
     ),
   );
+});
+
+test("an irregular stream keeps each sample at its own time", () => {
+  const beats = [0.2, 1.1, 1.9, 2.8].map((timeSec, index) => ({
+    ...block(index, [800 + index]),
+    timeSec,
+    periodSec: 0,
+  }));
+  expect(filled(32, ...beats).columns([0], 1, 50)).toEqual({ timesSec: [1.1, 1.9, 2.8], channels: [[801, 802, 803]] });
+});
+
+test("a row that is scaled to fit states its range, also when it is flat or empty", () => {
+  expect(fitToRow([2, null, 2.5, Number.NaN, 4], -1, 2, "uS")).toEqual({
+    heights: [-1, null, -0.5, null, 1],
+    range: "2.00 to 4.00 µS",
+  });
+  expect(fitToRow([36.5, 36.5], 0, 1, "degC")).toEqual({ heights: [0.5, 0.5], range: "36.5 degC" });
+  expect(fitToRow([], 0, 1, "ms").range).toBe("no samples");
 });

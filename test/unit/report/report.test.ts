@@ -81,7 +81,7 @@ it("draws the head nose up, with left on the left", () => {
     ) ?? "",
   );
   const [frontLeft, backRight] = ["AF3", "O2"].map(
-    (name) => html.match(`x="([\\d.]+)" y="([\\d.]+)"[^>]*>${name}<`)?.slice(1).map(Number) ?? [],
+    (name) => html.match(`x="([-\\d.]+)" y="([-\\d.]+)"[^>]*>${name}<`)?.slice(1).map(Number) ?? [],
   );
   expect(frontLeft[0]).toBeLessThan(backRight[0]);
   expect(frontLeft[1]).toBeLessThan(backRight[1]);

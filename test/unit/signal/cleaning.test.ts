@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS, GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices, mean } from "../../../shared/core/numbers.ts";
-import { mirrorOf, positionOf, scalpPoint } from "../../../shared/core/positions.ts";
+import { mirrorOf, positionOf } from "../../../shared/core/positions.ts";
 import { blinkReference, findMotionSources } from "../../../shared/signal/artefacts.ts";
 import {
   applyRejection,
@@ -130,11 +130,6 @@ describe("positions", () => {
   it("pair each site with its mirror", () => {
     expect(EPOC_CHANNELS.map(mirrorOf)).toEqual(EPOC_CHANNELS.toReversed());
     expect(["F9", "T3", "Cz", "EXG1"].map(mirrorOf)).toEqual(["F10", "T4", undefined, undefined]);
-  });
-
-  it("are drawn with the nose up and the left ear on the left", () => {
-    const drawn = ["Fpz", "T7", "T8", "Cz"].map(scalpPoint).map(({ x, y }) => [x, y]);
-    expectClose(drawn, [0, 1, -1, 0, 1, 0, 0, 0], { abs: 0.1 });
   });
 
   it("let a smooth field be rebuilt on 32 channels", () => {

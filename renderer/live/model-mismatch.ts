@@ -6,7 +6,7 @@ import { streamMismatch } from "../../shared/pipelines/predictor.ts";
 const MOST_NAMED_COUNT = 4;
 
 /** Why a model cannot run on a source, short enough for a panel. Null if it can. */
-export function misfitOf(
+export function mismatchOf(
   { channels, rateHz }: Pick<ModelCard, "channels" | "rateHz">,
   eeg?: StreamInfo,
 ): string | null {
