@@ -1,19 +1,12 @@
 import { variance } from "../../core/numbers.ts";
-import { differentialEntropy } from "../../signal/bands.ts";
+import { BANDS, differentialEntropy } from "../../signal/bands.ts";
 import { shrunkCovariance, tangentVector } from "../../signal/covariance.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
 import { joinSamples } from "../cleaning/clean-window.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
 
-/** Gentler filters than Garg's, so the bands lag less; delta starts above the drift of wet electrodes. */
-const BANDS = [
-  { name: "delta", lowHz: 1, highHz: 4 },
-  { name: "theta", lowHz: 4, highHz: 8 },
-  { name: "alpha", lowHz: 8, highHz: 13 },
-  { name: "beta", lowHz: 13, highHz: 30 },
-  { name: "gamma", lowHz: 30, highHz: 45 },
-];
+/** Gentler filters than Garg's, so the bands lag less. */
 const ORDER = 4;
 
 /**
