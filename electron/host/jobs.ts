@@ -1,7 +1,7 @@
 import type { Job } from "../../shared/contract/areas/app.ts";
 import type { Progress } from "../../shared/core/progress.ts";
 import { nowSec } from "../platform/clock.ts";
-import type { JobControl } from "../platform/job.ts";
+import type { JobControl } from "../platform/worker.ts";
 
 /** Too early in a job, its pace says nothing of the time left. */
 const LEAST_SHARE_TO_EXTRAPOLATE = 0.03;

@@ -1,16 +1,17 @@
 // The host's and the command line's handle on the analysis process.
 
+import type { ReportProgress } from "../../shared/core/progress.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import type { Evaluation, Leaderboard, StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import type { TrainedModel, TrainOptions } from "../../shared/evaluation/train.ts";
-import { type JobControl, runJob } from "../platform/job.ts";
+import { type JobControl, jobsOf } from "../platform/worker.ts";
 
 export type StudyRequest = {
   /** One study of any kind, or several Circumplex recordings or folders of them. */
   readonly paths: readonly string[];
   readonly read?: ReadOptions;
-  /** Keep only these people. */
+  /** Keep only these participants. */
   readonly subjects?: readonly string[];
   /** By default, all cores. */
   readonly threads?: number;
@@ -23,7 +24,7 @@ type EvaluateRequest = StudyRequest & { readonly target: string; readonly settin
 type TrainRequest = StudyRequest &
   TrainOptions & {
     readonly settings: SettingsInput;
-    /** The file of a model to adapt to this study's one person, in place of fitting afresh. */
+    /** The file of a model to adapt to this study's one participant, in place of fitting afresh. */
     readonly adaptPath?: string;
   };
 
@@ -51,4 +52,9 @@ export const runAnalysis = <Kind extends AnalysisKind>(
   kind: Kind,
   request: AnalysisJobs[Kind]["request"],
   control?: JobControl,
-): Promise<AnalysisJobs[Kind]["result"]> => runJob("analysis", { kind, request }, control);
+): Promise<AnalysisJobs[Kind]["result"]> =>
+  jobsOf<{ analyse(asked: object, report: ReportProgress): AnalysisJobs[Kind]["result"] }>("analysis")(
+    "analyse",
+    { kind, request },
+    control,
+  );

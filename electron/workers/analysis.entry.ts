@@ -1,7 +1,7 @@
-import { serveJob } from "../platform/job.ts";
+import { serveJobs } from "../platform/worker.ts";
 import { analyse } from "./analysis/jobs.ts";
 import type { AnalysisJobs, AnalysisKind } from "./analysis-job.ts";
 
-serveJob(({ kind, request }: { kind: AnalysisKind; request: AnalysisJobs[AnalysisKind]["request"] }, report) =>
-  analyse(kind, request, report),
-);
+type Asked = { kind: AnalysisKind; request: AnalysisJobs[AnalysisKind]["request"] };
+
+serveJobs({ analyse: ({ kind, request }: Asked, report) => analyse(kind, request, report) });

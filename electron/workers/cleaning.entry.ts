@@ -1,14 +1,17 @@
+import type { ReportProgress } from "../../shared/core/progress.ts";
 import { viewCleaning } from "../../shared/pipelines/cleaning-view.ts";
-import { serveJob } from "../platform/job.ts";
+import { serveJobs } from "../platform/worker.ts";
 import { openRecording } from "../storage/open-recording.ts";
 import { type CleaningJob, cleanFile } from "./clean-file.ts";
 
-serveJob(async (job: CleaningJob, report) => {
-  if ("output" in job) return cleanFile(job, report);
-  const recording = await openRecording(job.input, job.read);
-  try {
-    return await viewCleaning(recording, job.options, job.partIndex, report);
-  } finally {
-    await recording.close();
-  }
-});
+export type CleaningFunctions = typeof functions;
+
+const functions = {
+  save: cleanFile,
+  async view(job: Exclude<CleaningJob, { output: string }>, report: ReportProgress) {
+    const recording = await openRecording(job.input, job.read);
+    return viewCleaning(recording, job.options, job.partIndex, report).finally(() => recording.close());
+  },
+};
+
+serveJobs(functions);

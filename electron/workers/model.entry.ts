@@ -1,4 +1,4 @@
-import { serveJob } from "../platform/job.ts";
-import { doModelTask } from "./model-job.ts";
+import { serveJobs } from "../platform/worker.ts";
+import { MODEL_FUNCTIONS } from "./model-job.ts";
 
-serveJob(doModelTask);
+serveJobs(MODEL_FUNCTIONS);

@@ -1,35 +1,33 @@
+import type { PageRequest, ReviewProgress } from "../../shared/contract/areas/review.ts";
 import { toProblem } from "../../shared/core/errors.ts";
-import { parentChannel } from "../platform/process.ts";
+import type { ReadOptions } from "../../shared/core/recording.ts";
+import { serve } from "../platform/worker.ts";
 import { openRecording } from "../storage/open-recording.ts";
 import { Reviewer } from "../storage/review/reviewer.ts";
-import type { FromReviewer, Question, Reading, ToReviewer } from "./review-process.ts";
+
+export type ReadProgress = Omit<ReviewProgress, "fileId">;
+export type ReviewFunctions = typeof functions;
 
 const REPORT_EVERY_MS = 400;
 
-const parent = parentChannel<FromReviewer, ToReviewer>();
 let reviewer: Reviewer;
 
-async function readAll(): Promise<void> {
-  const reading = (isComplete: boolean): Reading => ({ readSec: reviewer.survey.readSec, isComplete });
-  const timer = setInterval(() => parent.send({ reading: reading(false) }), REPORT_EVERY_MS);
-  const problem = await reviewer.readAll().then(() => undefined, toProblem);
-  clearInterval(timer);
-  parent.send({ reading: { ...reading(true), problem } });
-}
+const functions = {
+  async open({ path, read }: { path: string; read?: ReadOptions }) {
+    const recording = await openRecording(path, read);
+    reviewer = new Reviewer(recording);
+    const { format, origin, streams, startedAt } = recording;
+    return { format, origin, streams, startedAt };
+  },
+  async readAll(_: undefined, report: (progress: ReadProgress) => void) {
+    const progress = (isComplete: boolean): ReadProgress => ({ readSec: reviewer.survey.readSec, isComplete });
+    const timer = setInterval(() => report(progress(false)), REPORT_EVERY_MS);
+    const problem = await reviewer.readAll().then(() => undefined, toProblem);
+    clearInterval(timer);
+    report({ ...progress(true), problem });
+  },
+  page: (request: PageRequest) => reviewer.page(request),
+  outline: (_: undefined) => reviewer.outline(),
+};
 
-async function answer(question: Question): Promise<Extract<FromReviewer, { answer: unknown }>["answer"]> {
-  if (question.kind === "page") return reviewer.page(question.request);
-  if (question.kind === "outline") return reviewer.outline();
-  const recording = await openRecording(question.path, question.read);
-  reviewer = new Reviewer(recording);
-  void readAll();
-  const { format, origin, streams, startedAt } = recording;
-  return { format, origin, streams, startedAt };
-}
-
-parent.onMessage(({ serial, ...question }) =>
-  answer(question).then(
-    (answer) => parent.send({ serial, answer }),
-    (error) => parent.send({ serial, problem: toProblem(error) }),
-  ),
-);
+serve(functions);

@@ -8,7 +8,7 @@ import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
 import { csvTables } from "../../../shared/report/tables.ts";
 import { writeAtomically } from "../../platform/files.ts";
-import type { JobControl } from "../../platform/job.ts";
+import type { JobControl } from "../../platform/worker.ts";
 import { freePath } from "../../storage/library/library.ts";
 import { safeName } from "../../storage/library/names.ts";
 import {

@@ -1,7 +1,7 @@
 import type { reviewCommands } from "../../../shared/contract/areas/review.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
 import { readAddedMarkers, replaceAddedMarker } from "../../storage/review/added-markers.ts";
-import { ReviewProcess } from "../../workers/review-process.ts";
+import { type ReviewWorker, startReview } from "../../workers/review-job.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
 
@@ -13,7 +13,7 @@ export async function createReviewService(
   { files, publish }: HostContext,
   library: LibraryService,
 ): Promise<ReviewService> {
-  let current: { readonly key: string; readonly process: ReviewProcess } | undefined;
+  let current: { readonly key: string; readonly process: ReviewWorker } | undefined;
 
   function close(): void {
     current?.process.close();
@@ -21,14 +21,12 @@ export async function createReviewService(
   }
 
   /** Every command names its file, so a process that has ended is simply started again. */
-  async function processFor({ fileId, read }: Asked): Promise<ReviewProcess> {
+  async function processFor({ fileId, read }: Asked): Promise<ReviewWorker> {
     const key = JSON.stringify([fileId, read]);
-    if (current?.key !== key || current.process.hasEnded) {
+    if (current?.key !== key || current.process.hasEnded()) {
       close();
       publish("review", { fileId, readSec: 0, isComplete: false });
-      const process = new ReviewProcess(files.pathOf(fileId), read, (reading) =>
-        publish("review", { fileId, ...reading }),
-      );
+      const process = startReview(files.pathOf(fileId), read, (progress) => publish("review", { fileId, ...progress }));
       current = { key, process };
     }
     const { process } = current;
@@ -45,9 +43,8 @@ export async function createReviewService(
         const { opened } = await processFor(asked);
         return { ...(await opened), added: await readAddedMarkers(files.pathOf(asked.fileId)) };
       },
-      "review.page": async ({ fileId, read, ...request }) =>
-        (await processFor({ fileId, read })).ask({ kind: "page", request }),
-      "review.outline": async (asked) => (await processFor(asked)).ask({ kind: "outline" }),
+      "review.page": async ({ fileId, read, ...request }) => (await processFor({ fileId, read })).call("page", request),
+      "review.outline": async (asked) => (await processFor(asked)).call("outline", undefined),
       "review.saveMarker": ({ fileId, marker }) => replaceAddedMarker(files.pathOf(fileId), marker.id, marker),
       "review.removeMarker": ({ fileId, id }) => replaceAddedMarker(files.pathOf(fileId), id),
       "review.close": close,

@@ -1,8 +1,9 @@
-import { serveJob } from "../../platform/job.ts";
+import { serveJobs } from "../../platform/worker.ts";
 import { exportBids } from "./bids.ts";
 import { convertAll } from "./convert.ts";
-import type { ExportRequest, ExportResult } from "./job.ts";
+import type { ExportFunctions } from "./job.ts";
 
-serveJob<ExportRequest, ExportResult>((request, report) =>
-  request.format === "bids" ? exportBids(request, report) : convertAll(request, request.format, report),
-);
+serveJobs({
+  export: (request, report) =>
+    request.format === "bids" ? exportBids(request, report) : convertAll(request, request.format, report),
+} satisfies ExportFunctions);

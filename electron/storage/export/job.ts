@@ -1,5 +1,6 @@
 import type { Problem } from "../../../shared/core/errors.ts";
-import { type JobControl, runJob } from "../../platform/job.ts";
+import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { type JobControl, jobsOf } from "../../platform/worker.ts";
 import type { InputOptions } from "./inputs.ts";
 import type { FileFormat } from "./write.ts";
 
@@ -27,6 +28,8 @@ export type ExportResult = {
   readonly failures: readonly { readonly input: string; readonly problem: Problem }[];
 };
 
+export type ExportFunctions = { export(request: ExportRequest, report: ReportProgress): Promise<ExportResult> };
+
 /** Exports in a process of its own. */
 export const runExport = (request: ExportRequest, control?: JobControl): Promise<ExportResult> =>
-  runJob("export", request, control);
+  jobsOf<ExportFunctions>("export")("export", request, control);

@@ -10,7 +10,7 @@ import { personalModels } from "../../../shared/evaluation/personal.ts";
 import { portions } from "../../../shared/evaluation/portions.ts";
 import { type Settings, type SettingsInput, settingsSchema } from "../../../shared/evaluation/settings.ts";
 import { train } from "../../../shared/evaluation/train.ts";
-import { nowSec } from "../../platform/clock.ts";
+import { throttled } from "../../platform/clock.ts";
 import { readModel } from "../../storage/models.ts";
 import type { AnalysisJobs, AnalysisKind } from "../analysis-job.ts";
 import { Pool } from "./pool.ts";
@@ -75,17 +75,12 @@ export async function analyse<Kind extends AnalysisKind>(
   report: ReportProgress = () => {},
 ): Promise<AnalysisJobs[Kind]["result"]> {
   const pool = new Pool(request.threads ?? availableParallelism());
-  let reportedSec = Number.NEGATIVE_INFINITY;
   try {
     report({ label: "Reading the study", doneShare: 0 });
     const targets = "target" in request ? [request.target] : "targets" in request ? request.targets : undefined;
     const bench = await openWorkbench(request, targets, pool);
     if (bench.trials.length === 0 && !("adaptPath" in request && request.adaptPath)) throw noTrials(bench);
-    const result = await JOBS[kind](bench, request, (progress) => {
-      if (nowSec() - reportedSec < PROGRESS_EVERY_SEC) return;
-      reportedSec = nowSec();
-      report(progress);
-    });
+    const result = await JOBS[kind](bench, request, throttled(report, PROGRESS_EVERY_SEC));
     report({ label: "Done", doneShare: 1 });
     return result;
   } finally {

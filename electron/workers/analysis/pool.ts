@@ -1,104 +1,97 @@
+import pLimit, { type LimitFunction } from "p-limit";
 import { cancelled } from "../../../shared/core/progress.ts";
-import { type Lane, type OnProgress, threadLane } from "./lane.ts";
-import { runTask, type TaskInput, type TaskName, type TaskOutput, type TaskRequest } from "./tasks.ts";
+import type { FoldOutput, FoldTask } from "../../../shared/evaluation/fold.ts";
+import { type InputOf, type ResultOf, startWorkerThread, type WorkerHandle } from "../../platform/worker.ts";
+import { TASKS, type Tasks } from "./tasks.ts";
 import { newSharing } from "./tree-share.ts";
 
-type RunOptions<Name extends TaskName> = {
-  readonly onProgress?: OnProgress;
-  /** Holds the task back while that many are running, for tasks that need much memory. */
-  readonly mostAtOnce?: number;
-  /** What an idle thread runs to help grow the task's forest. */
-  readonly helperInput?: TaskInput<Name>;
-};
+type OnProgress = (doneShare: number) => void;
 
-/** A running task that idle threads may join. */
-type Joinable = {
-  readonly request: TaskRequest;
-  readonly mostAtOnce: number;
-  /** A helper that dies takes trees with it, for which the owner would wait for ever. */
+/** A forest that idle threads may help to grow. */
+type SharedFit = {
+  readonly helperInput: InputOf<Tasks["fold"]>;
+  /** Ends the fit when a helper dies, because the owner would wait for that helper's trees for ever. */
   fail(error: unknown): void;
   doneShare: number;
   threadCount: number;
 };
 
 /** A helper must first sort the columns for itself, so it joins only for at least this share of a forest. */
-const LEAST_HELPER_SHARE = 0.05;
+const MIN_HELPER_SHARE = 0.05;
 
-/** Runs tasks in order of asking, on threads started as they are needed. With one thread, that is the caller's. */
+/** Runs tasks in the order of asking, on threads that start when needed. A pool of one uses the caller's thread. */
 export class Pool {
-  private readonly lanes: Lane[] = [];
-  private readonly idle: Lane[] = [];
-  private readonly waiting: (() => void)[] = [];
-  private readonly joinable = new Set<Joinable>();
+  private readonly threads: WorkerHandle<Tasks>[] = [];
+  private readonly idle: WorkerHandle<Tasks>[] = [];
+  private readonly threadQueue: LimitFunction;
+  /** Limits how many fits are in memory at once. */
+  private readonly fitQueue = pLimit(Number.POSITIVE_INFINITY);
+  private readonly sharedFits = new Set<SharedFit>();
   private closed = false;
 
-  constructor(private readonly threadCount: number) {}
+  constructor(threadCount: number) {
+    this.threadQueue = pLimit(Math.max(1, Math.ceil(threadCount)));
+  }
 
-  async run<Name extends TaskName>(
+  async run<Name extends keyof Tasks>(
     name: Name,
-    input: TaskInput<Name>,
-    { onProgress = () => {}, mostAtOnce = this.threadCount, helperInput }: RunOptions<Name> = {},
-  ): Promise<TaskOutput<Name>> {
-    while (!this.hasRoom(mostAtOnce)) await new Promise<void>((resolve) => this.waiting.push(resolve));
-    const output = await (helperInput && this.threadCount > 1
-      ? this.withHelp({ name, input }, helperInput, onProgress, mostAtOnce)
-      : this.onLane({ name, input }, onProgress));
+    input: InputOf<Tasks[Name]>,
+    onProgress: OnProgress = () => {},
+  ): ResultOf<Tasks[Name]> {
+    const output = await this.threadQueue(() => this.call(name, input, onProgress)).finally(() => this.helpSoon());
     onProgress(1);
-    return output as TaskOutput<Name>;
+    return output as Awaited<ReturnType<Tasks[Name]>>;
+  }
+
+  /** `maxAtOnce` is how many such fits the memory holds. With `canShare`, idle threads help to grow the forest. */
+  fit(
+    task: FoldTask,
+    onProgress: OnProgress,
+    { maxAtOnce, canShare }: { maxAtOnce: number; canShare: boolean },
+  ): Promise<FoldOutput> {
+    this.fitQueue.concurrency = Math.min(this.fitQueue.concurrency, maxAtOnce);
+    if (!canShare || this.threadQueue.concurrency === 1)
+      return this.fitQueue(() => this.run("fold", { task }, onProgress));
+    const sharing = newSharing();
+    const helperInput = { task: { ...task, test: [], wants: {} }, sharing: { ...sharing, isOwner: false } };
+    return new Promise((resolve, fail) => {
+      const fit: SharedFit = { helperInput, fail, doneShare: 0, threadCount: 1 };
+      const report = (doneShare: number): void => {
+        fit.doneShare = doneShare;
+        onProgress(doneShare);
+      };
+      this.sharedFits.add(fit);
+      this.fitQueue(() => this.run("fold", { task, sharing }, report))
+        .then(resolve, fail)
+        .finally(() => this.sharedFits.delete(fit));
+      this.helpSoon();
+    });
   }
 
   close(): void {
     this.closed = true;
-    for (const lane of this.lanes) lane.close();
+    for (const thread of this.threads) thread.close();
   }
 
-  private hasRoom(mostAtOnce: number): boolean {
-    return this.lanes.length - this.idle.length < Math.min(mostAtOnce, this.threadCount);
+  private async call(name: keyof Tasks, input: InputOf<Tasks[keyof Tasks]>, onProgress: OnProgress): Promise<unknown> {
+    if (this.closed) throw cancelled();
+    if (this.threadQueue.concurrency === 1) return TASKS[name](input as never, onProgress);
+    const thread = this.idle.pop() ?? startWorkerThread<Tasks>("analysis-thread");
+    if (!this.threads.includes(thread)) this.threads.push(thread);
+    return thread.call(name, input, { onProgress }).finally(() => this.idle.push(thread));
   }
 
-  private async onLane(request: TaskRequest, onProgress: OnProgress): Promise<unknown> {
-    try {
-      if (this.closed) throw cancelled();
-      const lane = this.idle.pop() ?? this.newLane();
-      return await lane.run(request, onProgress).finally(() => this.idle.push(lane));
-    } finally {
-      this.waiting.shift()?.();
-      this.helpSoon();
-    }
-  }
-
-  private withHelp(own: TaskRequest, helperInput: unknown, report: OnProgress, mostAtOnce: number): Promise<unknown> {
-    const sharing = newSharing();
-    const request = { ...own, input: helperInput, sharing: { ...sharing, isOwner: false } };
-    return new Promise((resolve, fail) => {
-      const task: Joinable = { request, mostAtOnce, fail, doneShare: 0, threadCount: 1 };
-      this.joinable.add(task);
-      this.onLane({ ...own, sharing }, (doneShare) => {
-        task.doneShare = doneShare;
-        report(doneShare);
-      })
-        .then(resolve, fail)
-        .finally(() => this.joinable.delete(task));
-      this.helpSoon();
-    });
-  }
-
-  /** Later, so that tasks which are about to be asked for get the threads first. */
+  /** Waits a turn of the event loop, so that tasks which are about to be asked for get the threads first. */
   private helpSoon(): void {
     setImmediate(() => {
-      const offered = ({ doneShare, threadCount }: Joinable): number => (1 - doneShare) / (threadCount + 1);
-      while (!this.closed && this.waiting.length === 0) {
-        const [task] = [...this.joinable].sort((a, b) => offered(b) - offered(a));
-        if (!task || offered(task) < LEAST_HELPER_SHARE || !this.hasRoom(task.mostAtOnce)) return;
-        task.threadCount++;
-        this.onLane(task.request, () => {}).then(() => this.joinable.delete(task), task.fail);
-      }
+      const hasRoom = ({ activeCount, concurrency }: LimitFunction): boolean => activeCount < concurrency;
+      const shareOffered = ({ doneShare, threadCount }: SharedFit): number => (1 - doneShare) / (threadCount + 1);
+      const [fit] = [...this.sharedFits].sort((a, b) => shareOffered(b) - shareOffered(a));
+      if (this.closed || !fit || shareOffered(fit) < MIN_HELPER_SHARE) return;
+      if (!hasRoom(this.threadQueue) || !hasRoom(this.fitQueue)) return;
+      fit.threadCount++;
+      this.fitQueue(() => this.run("fold", fit.helperInput)).then(() => this.sharedFits.delete(fit), fit.fail);
+      this.helpSoon();
     });
-  }
-
-  private newLane(): Lane {
-    const lane = this.threadCount === 1 ? { run: runTask, close: () => {} } : threadLane();
-    this.lanes.push(lane);
-    return lane;
   }
 }

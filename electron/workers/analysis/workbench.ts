@@ -82,10 +82,9 @@ export class StudyBench implements FeatureStore {
 
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput> {
     const fitBytes = COPIES_IN_A_FIT * task.data.table.values.byteLength;
-    const mostAtOnce = Math.max(1, Math.floor(this.spareBytes / fitBytes));
+    const maxAtOnce = Math.max(1, Math.floor(this.spareBytes / fitBytes));
     const canShare = task.learner === "forest" && methodNamed(task.settings.method).fitsOnce?.(task);
-    const helperInput = canShare ? { ...task, test: [], wants: {} } : undefined;
-    return this.pool.run("fold", task, { onProgress, mostAtOnce, helperInput });
+    return this.pool.fit(task, onProgress, { maxAtOnce, canShare: Boolean(canShare) });
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
@@ -97,10 +96,8 @@ export class StudyBench implements FeatureStore {
     if (!rankTrial) return data;
     const reports = portions(surveying, data.trialRows.length);
     const surveys = reports.map((own, trial) =>
-      this.pool.run(
-        "survey",
-        { method: settings.method, data, trial },
-        { onProgress: (doneShare) => own({ label: "Ranking electrodes", doneShare }) },
+      this.pool.run("rankElectrodes", { method: settings.method, data, trial }, (doneShare) =>
+        own({ label: "Ranking electrodes", doneShare }),
       ),
     );
     return { ...data, trialRanks: await Promise.all(surveys) };
@@ -132,7 +129,7 @@ export class StudyBench implements FeatureStore {
         const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, probe));
         if (!needed) onProgress(1);
         const input = { ...task, shelf: probe.shelf, recipe, between };
-        return { recording, probe, windows: needed ? await this.pool.run("extract", input, { onProgress }) : null };
+        return { recording, probe, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
       }),
     );
   }

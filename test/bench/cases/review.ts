@@ -2,7 +2,7 @@
 import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { ReviewProcess } from "../../../electron/workers/review-process.ts";
+import { startReview } from "../../../electron/workers/review-job.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { channelOf, MOTION_CHANNELS, type StreamInfo } from "../../../shared/core/stream.ts";
 import { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
@@ -64,13 +64,10 @@ export default async function review(): Promise<Row[]> {
     const whenRead = new Promise<void>((resolve) => {
       onRead = resolve;
     });
-    const reviewer = new ReviewProcess(path, undefined, ({ isComplete }) => isComplete && onRead());
+    const reviewer = startReview(path, undefined, ({ isComplete }) => isComplete && onRead());
     const timedPage = async (startSec: number, durationSec: number) => {
       const askedMs = performance.now();
-      const page = await reviewer.ask({
-        kind: "page",
-        request: { startSec, durationSec, columnCount: 1500, cleaned: false },
-      });
+      const page = await reviewer.call("page", { startSec, durationSec, columnCount: 1500, cleaned: false });
       return { page, seconds: secondsSince(askedMs) };
     };
     await reviewer.opened;

@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
+import * as workers from "../../../electron/platform/worker.ts";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
-import * as lanes from "../../../electron/workers/analysis/lane.ts";
 import { featureTable, request } from "./support.ts";
 
 const table = featureTable({ trials: 20, windows: 10, columns: 20 });
@@ -9,13 +9,15 @@ const trained = (threads: number) =>
 
 /** Passes the helpers' runs through `meddle`. */
 function onHelpers(meddle: (run: () => Promise<unknown>) => Promise<unknown>) {
-  const { threadLane } = lanes;
-  return vi.spyOn(lanes, "threadLane").mockImplementation(() => {
-    const lane = threadLane();
+  const { startWorkerThread } = workers;
+  return vi.spyOn(workers, "startWorkerThread").mockImplementation((entry) => {
+    const thread = startWorkerThread(entry);
     return {
-      close: lane.close,
-      run: (task, report) =>
-        task.sharing?.isOwner === false ? meddle(() => lane.run(task, report)) : lane.run(task, report),
+      ...thread,
+      call: (name, input, control) =>
+        input.sharing?.isOwner === false
+          ? meddle(() => thread.call(name, input, control))
+          : thread.call(name, input, control),
     };
   });
 }

@@ -1,8 +1,8 @@
 import { expect, test, vi } from "vitest";
 import { Dispatcher } from "../../../electron/host/dispatcher.ts";
-import { runJob } from "../../../electron/platform/job.ts";
 import { openLog } from "../../../electron/platform/log.ts";
 import { setLauncher } from "../../../electron/platform/process.ts";
+import { jobsOf, startWorkerProcess } from "../../../electron/platform/worker.ts";
 import { startTestHost } from "../../support/host.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
@@ -32,18 +32,42 @@ test("any unfinished job is a reason to ask before quitting", async () => {
   await host.close();
 });
 
-test("a job that is stopped while its result is on the way gives no result", async () => {
-  const child = { reply(_message: unknown) {}, exit() {} };
+/** Stands in for the next process that is started. `answer` replies to the last request, as birpc would. */
+function fakeProcess() {
+  const child = { requests: [], kill: vi.fn(), reply(_message: unknown) {}, exit() {} };
   setLauncher(() => ({
-    send() {},
-    kill() {},
-    onMessage: (reply) => Object.assign(child, { reply }),
-    onExit: (exit) => Object.assign(child, { exit }),
+    send: (request) => void child.requests.push(request),
+    kill: child.kill,
+    onMessage: (reply) => void Object.assign(child, { reply }),
+    onExit: (exit) => void Object.assign(child, { exit }),
   }));
-  const controller = new AbortController();
-  const job = runJob("analysis", null, { stop: controller.signal });
+  return Object.assign(child, { answer: (fields) => child.reply({ t: "s", i: child.requests.at(-1).i, ...fields }) });
+}
+
+test("a job that is stopped while its result is on the way gives no result, and ends only when its process has", async () => {
+  const child = fakeProcess();
+  const [controller, ended] = [new AbortController(), vi.fn()];
+  const job = jobsOf("analysis")("analyse", null, { stop: controller.signal });
+  job.then(ended, ended);
   controller.abort();
-  child.reply({ result: "a model" });
+  child.answer({ r: "a model" });
+  await new Promise(setImmediate);
+  expect([child.kill.mock.calls.length, ended.mock.calls.length]).toEqual([1, 0]);
   child.exit();
   await expect(job).rejects.toMatchObject({ code: "cancelled" });
+});
+
+test("a worker goes on after a problem, and fails every call once it has died", async () => {
+  const child = fakeProcess();
+  const worker = startWorkerProcess("review");
+  const refused = worker.call("open", null);
+  child.answer({ e: { code: "not-found", problem: "It is gone.", remedy: "Look again." } });
+  await expect(refused).rejects.toMatchObject({ name: "UserError", code: "not-found", remedy: "Look again." });
+  const answered = worker.call("open", null);
+  child.answer({ r: 7 });
+  expect(await answered).toBe(7);
+  const unanswered = worker.call("page", null);
+  child.exit();
+  for (const call of [unanswered, worker.call("page", null)].map((one) => one.catch(({ code }) => code)))
+    expect(await call).toBe("job-died");
 });
