@@ -3,8 +3,8 @@ import type { Progress } from "../../shared/core/progress.ts";
 import { nowSec } from "../platform/clock.ts";
 import type { JobControl } from "../platform/worker.ts";
 
-/** Too early in a job, its pace says nothing of the time left. */
-const LEAST_SHARE_TO_EXTRAPOLATE = 0.03;
+/** Before this share of a job is done, the time left cannot be estimated. */
+const MIN_SHARE_TO_EXTRAPOLATE = 0.03;
 
 /** Long work that the operator can watch and cancel. */
 export class Jobs {
@@ -24,7 +24,7 @@ export class Jobs {
     const startSec = nowSec();
     const show = ({ label, doneShare }: Progress): void => {
       const remainingSec =
-        doneShare < LEAST_SHARE_TO_EXTRAPOLATE ? null : ((nowSec() - startSec) * (1 - doneShare)) / doneShare;
+        doneShare < MIN_SHARE_TO_EXTRAPOLATE ? null : ((nowSec() - startSec) * (1 - doneShare)) / doneShare;
       this.running.set(id, { controller, job: { id, title, label, doneShare, remainingSec } });
       this.changed();
     };
@@ -40,7 +40,7 @@ export class Jobs {
     }
   }
 
-  /** Why quitting now needs the operator's word. */
+  /** The reasons to ask the operator before quitting. */
   busy(): string[] {
     return [...this.running.values()].map(({ job }) => `${job.title} is not finished.`);
   }

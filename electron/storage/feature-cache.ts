@@ -1,20 +1,20 @@
-// Results by the content of the file they came from: <folder>/<hash of the file>/<hash of the question>.
+// Caches results by the content of their source file: <folder>/<hash of the file>/<hash of the key>.
 // Entries appear by an atomic rename and carry a checksum, so any number of processes may share the folder.
 import { createHash } from "node:crypto";
-import { createReadStream, existsSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { concatBytes } from "../../shared/core/bytes.ts";
 import { codeOf } from "../../shared/core/errors.ts";
-import { writeAtomically } from "../platform/files.ts";
+import { sha256Of, writeAtomically } from "../platform/files.ts";
 import { appVersion, homeFolder } from "../platform/paths.ts";
 
-/** Part of every key, with the release, so that entries of other versions are never met. */
+/** Part of every key, with the release, so that entries of other versions are never read. */
 const CACHE_VERSION = 1;
 const CHECKSUM_BYTES = 32;
 
 /** Where one file's entries are kept. */
-export type Shelf = { readonly folder: string; readonly sourcePath: string };
+export type FileCache = { readonly folder: string; readonly sourcePath: string };
 
 /** JSON beside arrays of numbers. */
 export type Entry<Facts> = { readonly facts: Facts; readonly arrays: readonly (Float32Array | Float64Array)[] };
@@ -23,30 +23,28 @@ export const defaultCacheFolder = (): string => process.env.CIRCUMPLEX_CACHE || 
 
 const shortHash = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 32);
 const checksum = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
-const shelvesOf = (cacheFolder: string): string => join(cacheFolder, "features");
+const featuresFolderOf = (cacheFolder: string): string => join(cacheFolder, "features");
 
-/** Marks a shelf with a path that led to it, so that it is found after the file has changed or gone. */
+/** An empty file of this name records the source's path, so that its entries are found after it changes or is deleted. */
 const sourceMark = (path: string): string => `from-${shortHash(resolve(path))}`;
 
-export async function shelfOf(path: string, cacheFolder: string): Promise<Shelf> {
-  const hash = createHash("sha256");
-  for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) hash.update(chunk);
-  return { folder: join(shelvesOf(cacheFolder), hash.digest("hex").slice(0, 32)), sourcePath: path };
+export async function fileCacheOf(path: string, cacheFolder: string): Promise<FileCache> {
+  return { folder: join(featuresFolderOf(cacheFolder), (await sha256Of(path)).slice(0, 32)), sourcePath: path };
 }
 
-/** The stored answer to `question`, or else a fresh one, which is stored if the folder allows. */
+/** The stored entry for `key`. A missing entry is computed, and stored if the folder can be written. */
 export async function cached<Facts>(
-  shelf: Shelf,
-  question: object,
+  cache: FileCache,
+  key: object,
   compute: () => Promise<Entry<Facts>>,
 ): Promise<Entry<Facts> & { readonly origin: "cache" | "computed" | "unsaved" }> {
-  const path = join(shelf.folder, shortHash(JSON.stringify([CACHE_VERSION, appVersion(), question])));
+  const path = join(cache.folder, shortHash(JSON.stringify([CACHE_VERSION, appVersion(), key])));
   const stored = await readFile(path).then(decode<Facts>, () => null);
   if (stored) return { ...stored, origin: "cache" };
   const entry = await compute();
   try {
-    await mkdir(shelf.folder, { recursive: true });
-    await writeFile(join(shelf.folder, sourceMark(shelf.sourcePath)), "");
+    await mkdir(cache.folder, { recursive: true });
+    await writeFile(join(cache.folder, sourceMark(cache.sourcePath)), "");
     await writeAtomically(path, encode(entry));
     return { ...entry, origin: "computed" };
   } catch {
@@ -80,19 +78,19 @@ export async function removeCachedFeatures(
   paths: readonly string[],
   cacheFolder: string = defaultCacheFolder(),
 ): Promise<string[]> {
-  const shelves = shelvesOf(cacheFolder);
-  if (!existsSync(shelves)) return [];
+  const featuresFolder = featuresFolderOf(cacheFolder);
+  if (!existsSync(featuresFolder)) return [];
   const byContent = new Set<string>();
   for (const path of paths) {
     try {
-      byContent.add((await shelfOf(path, cacheFolder)).folder);
+      byContent.add((await fileCacheOf(path, cacheFolder)).folder);
     } catch (error) {
       if (codeOf(error) !== "ENOENT" && codeOf(error) !== "EISDIR") throw error;
     }
   }
   const marks = paths.map(sourceMark);
-  const folders = (await readdir(shelves))
-    .map((name) => join(shelves, name))
+  const folders = (await readdir(featuresFolder))
+    .map((name) => join(featuresFolder, name))
     .filter((folder) => byContent.has(folder) || marks.some((mark) => existsSync(join(folder, mark))));
   for (const folder of folders) await rm(folder, { recursive: true, force: true });
   return folders;

@@ -1,5 +1,6 @@
 import { mkdir, readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import * as z from "zod";
 import { codeOf, type Problem, refuseNewerVersion } from "../../shared/core/errors.ts";
 import { writeAtomically } from "../platform/files.ts";
@@ -15,7 +16,7 @@ export interface SettingsSection<Value> {
 
 /** `settings.json`: a version, and a section for each part of the app. Keys that this release does not know are kept. */
 export class Settings {
-  private writing: Promise<void> = Promise.resolve();
+  private readonly writeQueue = pLimit(1);
 
   private constructor(
     private readonly folder: string,
@@ -44,7 +45,7 @@ export class Settings {
     return new Settings(folder, {}, { code: "bad-settings", problem, remedy: "Check your choices under Settings." });
   }
 
-  /** Every field needs a default or must be optional. A stored value that does not fit gives way to the default. */
+  /** Every field needs a default or must be optional. The default replaces a stored value that is not valid. */
   section<Shape extends Record<string, z.ZodType>>(
     name: string,
     { shape }: z.ZodObject<Shape>,
@@ -63,18 +64,17 @@ export class Settings {
     };
   }
 
-  /** Resolves when every write so far has ended, well or not. */
+  /** Resolves when every write so far has succeeded or failed. */
   settled(): Promise<void> {
-    return this.writing.catch(() => {});
+    return this.writeQueue(() => {});
   }
 
   private save(): Promise<void> {
-    this.writing = this.settled().then(async () => {
+    return this.writeQueue(async () => {
       await mkdir(this.folder, { recursive: true });
       const text = JSON.stringify({ version: SETTINGS_VERSION, ...this.sections }, null, 2);
       await writeAtomically(join(this.folder, "settings.json"), `${text}\n`);
     });
-    return this.writing;
   }
 }
 

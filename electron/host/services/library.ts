@@ -1,9 +1,10 @@
 import { basename, join, sep } from "node:path";
+import pLimit from "p-limit";
 import * as z from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";
-import { spreadConsent } from "../../storage/library/continuations.ts";
+import { updateConsentCopies } from "../../storage/library/continuations.ts";
 import { type Enrolment, Library } from "../../storage/library/library.ts";
 import {
   deleteRecording,
@@ -24,11 +25,11 @@ import { exportRecordings, importFiles } from "./library/transfers.ts";
 export interface LibraryService extends Service<typeof libraryCommands> {
   /** The library in the folder that is now chosen. */
   readonly store: Library;
-  /** Tells the windows that its listing has changed. */
+  /** Tells the windows that the listing has changed. */
   changed(): void;
   /** Calls back before recordings are moved or deleted. */
   onRemoval(listener: () => void): void;
-  /** Calls back before a withdrawal, so that no work on the data outlasts it, and after, when models may be gone. */
+  /** Calls back before a withdrawal, so that work on the data stops, and again after it, when models may be gone. */
   onWithdrawn(listener: () => void): void;
   /** Calls back once a participant's consent has been changed. */
   onConsent(listener: (enrolment: Enrolment) => void): void;
@@ -41,7 +42,8 @@ export async function createLibraryService(context: HostContext): Promise<Librar
   const settings = context.settings.section("library", settingsSchema);
   let store = new Library(settings.get().folder ?? join(homeFolder, "library"));
   let revision = 0;
-  let importing: Promise<unknown> = Promise.resolve();
+  // Two imports at once could choose the same free name.
+  const importQueue = pLimit(1);
   const changed = (): void => context.publish("library", { folder: store.folder, revision: ++revision });
   const summaries = new Summaries(changed);
   const onError = (error: unknown): void => context.log.fault("library", error);
@@ -71,19 +73,19 @@ export async function createLibraryService(context: HostContext): Promise<Librar
     return { studies, recordings, problems };
   }
 
-  const changing = <Result>(work: Promise<Result>): Promise<Result> => work.finally(changed);
+  const thenPublish = <Result>(work: Promise<Result>): Promise<Result> => work.finally(changed);
 
-  /** Lets go of every file before some are moved or deleted. */
-  async function release(): Promise<void> {
+  /** Closes every open recording, before some are moved or deleted. */
+  async function closeRecordings(): Promise<void> {
     removals.emit();
     await summaries.stop();
   }
 
-  async function forEachIdle(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
+  async function forEachFinished(ids: readonly string[], work: (id: string) => Promise<unknown>): Promise<void> {
     const running = await runningPaths();
     const paths = await Promise.all(ids.map(async (id) => (await findRecording(store, id)).path));
     if (paths.some((path) => running.includes(path))) throw stillRecording();
-    await release();
+    await closeRecordings();
     await removeCaches(paths, homeFolder);
     for (const id of ids) await work(id);
   }
@@ -91,7 +93,7 @@ export async function createLibraryService(context: HostContext): Promise<Librar
   async function changeConsent(enrolment: Enrolment): Promise<void> {
     await store.changeConsent(enrolment);
     consents.emit(enrolment);
-    await spreadConsent(store, enrolment, homeFolder);
+    await updateConsentCopies(store, enrolment, homeFolder);
   }
 
   async function setFolder(folder: string): Promise<void> {
@@ -115,31 +117,27 @@ export async function createLibraryService(context: HostContext): Promise<Librar
     onConsent: (listener) => void consents.add(listener),
     handlers: {
       "library.list": list,
-      "library.setFolder": ({ folderId }) => changing(setFolder(files.pathOf(folderId))),
-      "library.createStudy": ({ study }) => changing(store.createStudy(study)),
-      "library.deleteStudy": ({ study }) => changing(store.deleteStudy(study)),
-      "library.enrol": async (enrolment) => void (await changing(store.enrol(enrolment))),
-      "library.changeConsent": (enrolment) => changing(changeConsent(enrolment)),
+      "library.setFolder": ({ folderId }) => thenPublish(setFolder(files.pathOf(folderId))),
+      "library.createStudy": ({ study }) => thenPublish(store.createStudy(study)),
+      "library.deleteStudy": ({ study }) => thenPublish(store.deleteStudy(study)),
+      "library.enrol": async (enrolment) => void (await thenPublish(store.enrol(enrolment))),
+      "library.changeConsent": (enrolment) => thenPublish(changeConsent(enrolment)),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
       async "library.withdraw"(who) {
         withdrawals.emit();
-        await release();
-        return changing(runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })).finally(() =>
+        await closeRecordings();
+        return thenPublish(runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })).finally(() =>
           withdrawals.emit(),
         );
       },
-      "library.setNotes": async ({ id, notes }) => void (await changing(updateInfo(filedPath(store, id), { notes }))),
-      "library.file": ({ ids, who }) => changing(forEachIdle(ids, (id) => fileRecording(store, id, who))),
-      "library.delete": ({ ids }) => changing(forEachIdle(ids, (id) => deleteRecording(store, id))),
+      "library.setNotes": async ({ id, notes }) =>
+        void (await thenPublish(updateInfo(filedPath(store, id), { notes }))),
+      "library.file": ({ ids, who }) => thenPublish(forEachFinished(ids, (id) => fileRecording(store, id, who))),
+      "library.delete": ({ ids }) => thenPublish(forEachFinished(ids, (id) => deleteRecording(store, id))),
       "library.handle": async ({ id }) => files.grant((await findRecording(store, id)).path),
       "library.reveal": async ({ id }) =>
         shell.reveal(id === undefined ? store.folder : (await findRecording(store, id)).path),
-      "library.import"(request) {
-        // Two at once could choose the same free name.
-        const outcome = importing.then(() => importFiles(context, store, request));
-        importing = outcome.catch(() => {});
-        return changing(outcome);
-      },
+      "library.import": (request) => thenPublish(importQueue(() => importFiles(context, store, request))),
       "library.export": (request) => exportRecordings(context, store, request),
     },
     close: () => summaries.stop(),

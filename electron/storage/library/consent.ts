@@ -1,4 +1,4 @@
-// Consent travels with the files: it is found from a recording's path, in the library or in a copy of its folders.
+// Consent is found from a recording's path, so it also applies in a copy of the library's folders.
 import { appendFile, readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
@@ -18,7 +18,7 @@ export type Owner = Participant & { readonly folder: string; readonly visit?: nu
 
 const PURPOSES = { record: "being recorded", train: "the training of models", share: "the sharing of their data" };
 
-/** Undefined if the folder is no participant's. */
+/** Undefined if the folder does not belong to a participant. */
 export async function readParticipant(folder: string): Promise<Participant | undefined> {
   const stored = await readDocument(join(folder, PARTICIPANT_FILE), participantSchema);
   if (!stored) return undefined;

@@ -1,4 +1,4 @@
-// Recordings that went on outside the library because its disk failed.
+// A continuation is a recording that was continued outside the library, because the library's disk failed.
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
@@ -11,7 +11,7 @@ import { listRecordings, recordingPathsIn } from "./recordings.ts";
 
 export type Continuation = { readonly path: string; readonly participantFolder: string };
 
-/** A free path under `folder` for a recording to go on in, with its participant's folders and consent around it. */
+/** A free path under `folder` for a continuation. The participant's folders and consent are created there too. */
 export async function continuationPath(path: string, folder: string, owner?: Owner): Promise<string> {
   const ownerFolder = owner && join(folder, owner.study, owner.code);
   const inner = ownerFolder ? join(ownerFolder, basename(dirname(path))) : folder;
@@ -22,7 +22,7 @@ export async function continuationPath(path: string, folder: string, owner?: Own
   return freePath(inner, basename(path, ".xdf"), ".xdf");
 }
 
-/** Those of a participant that can be reached. The rescue folders are searched, as a failed disk takes no note of them. */
+/** A participant's reachable continuations. The rescue folders are searched too, since a failed disk cannot store a link. */
 export async function continuationsOf(library: Library, who: Who, homeFolder: string): Promise<Continuation[]> {
   const linked = (await listRecordings(library, who)).flatMap(({ continuedIn }) => continuedIn ?? []);
   const noted = (await listCopies(library.participantFolder(who))).filter(({ kind }) => kind === "continuation");
@@ -37,14 +37,14 @@ export async function continuationsOf(library: Library, who: Who, homeFolder: st
   return found;
 }
 
-export const foldersAround = (continuations: readonly Continuation[]): string[] => [
+export const participantFoldersOf = (continuations: readonly Continuation[]): string[] => [
   ...new Set(continuations.map(({ participantFolder }) => participantFolder)),
 ];
 
-/** A continuation carries a copy of the consent, which has to follow every change. */
-export async function spreadConsent(library: Library, who: Who, homeFolder: string): Promise<void> {
+/** Each continuation has a copy of the consent beside it. Call this after every change of consent. */
+export async function updateConsentCopies(library: Library, who: Who, homeFolder: string): Promise<void> {
   const { consent, exclusions } = await library.participant(who);
-  for (const folder of foldersAround(await continuationsOf(library, who, homeFolder))) {
+  for (const folder of participantFoldersOf(await continuationsOf(library, who, homeFolder))) {
     await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions });
   }
 }

@@ -1,5 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
+import pLimit, { type LimitFunction } from "p-limit";
 import * as z from "zod";
 import { codeOf, refuseNewerVersion, UserError } from "../../../shared/core/errors.ts";
 import { LIBRARY_VERSION } from "../../../shared/formats/library.ts";
@@ -7,7 +8,7 @@ import { writeAtomically } from "../../platform/files.ts";
 
 const MAX_DOCUMENT_BYTES = 16 * 2 ** 20;
 const versioned = z.object({ version: z.number().int().positive() });
-const updates = new Map<string, Promise<unknown>>();
+const queuesByPath = new Map<string, LimitFunction>();
 
 export const isMissing = (error: unknown): boolean => codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
 
@@ -32,19 +33,17 @@ export async function readDocument<Value>(path: string, schema: z.ZodType<Value>
 export const writeDocument = (path: string, value: object): Promise<void> =>
   writeAtomically(path, `${JSON.stringify({ version: LIBRARY_VERSION, ...value }, null, 2)}\n`);
 
-/** Changes to one file take turns, so that none undoes another. A missing file starts from the schema's defaults. */
+/** Changes to one file run one at a time, so that none is lost. A missing file starts from the schema's defaults. */
 export function updateDocument<Value extends object>(
   path: string,
   schema: z.ZodType<Value>,
   change: (value: Value) => Value,
 ): Promise<Value> {
-  const key = resolve(path);
-  const apply = async (): Promise<Value> => {
+  const queue = queuesByPath.get(resolve(path)) ?? pLimit(1);
+  queuesByPath.set(resolve(path), queue);
+  return queue(async () => {
     const changed = change((await readDocument(path, schema)) ?? schema.parse({}));
     await writeDocument(path, changed);
     return changed;
-  };
-  const update = (updates.get(key) ?? Promise.resolve()).then(apply, apply);
-  updates.set(key, update);
-  return update.finally(() => updates.get(key) === update && updates.delete(key));
+  });
 }

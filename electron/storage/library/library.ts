@@ -29,7 +29,7 @@ import {
 
 export type Who = { readonly study: string; readonly code: string };
 
-/** Whatever is kept in a visit's folder goes when its participant withdraws. */
+/** Everything in a visit's folder is deleted when its participant withdraws. */
 export type Visit = Who & { readonly number: number; readonly folder: string };
 
 export type Enrolment = Who & { readonly consent: Consent; readonly exclusions?: readonly string[] };
@@ -72,7 +72,7 @@ export class Library {
     return join(this.studyFolder(study), checkCode(code));
   }
 
-  /** `onUnreadable` is told of each file that cannot be read, and the rest are listed. */
+  /** `onUnreadable` is called for each file that cannot be read, and the rest are listed. */
   async studies(onUnreadable: (error: unknown) => void = () => {}): Promise<LibraryStudy[]> {
     const studies: LibraryStudy[] = [];
     for (const name of await namesIn(this.folder)) {
@@ -96,7 +96,7 @@ export class Library {
     await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => stored);
   }
 
-  /** Only an empty study: a participant's data goes by withdrawal, which also reaches the caches and models. */
+  /** Deletes only an empty study. A participant's data must be withdrawn, which also clears the caches and models. */
   async deleteStudy(study: string): Promise<void> {
     const folder = this.studyFolder(study);
     const [other] = (await namesIn(folder)).filter((name) => !name.endsWith(".json"));
@@ -135,7 +135,7 @@ export class Library {
     });
   }
 
-  /** Exclusions that are not given stay as they are. */
+  /** Without `exclusions`, the participant's excluded themes stay as they are. */
   async changeConsent({ consent, exclusions, ...who }: Enrolment): Promise<void> {
     await this.participant(who);
     await updateDocument(join(this.participantFolder(who), PARTICIPANT_FILE), participantSchema, (stored) => ({

@@ -66,7 +66,7 @@ export async function recordingPathsIn(folder: string, depth: number): Promise<s
   return (await Promise.all(found)).flat();
 }
 
-/** Those of one participant, or of the whole library. */
+/** The recordings of one participant, or of the whole library. */
 export async function listRecordings(
   library: Library,
   who?: Who,
@@ -81,7 +81,7 @@ export async function listRecordings(
   return recordings;
 }
 
-/** Those of the files that exist, each after its added markers and notes. */
+/** The recordings with their marker and note files, as far as they exist. Each recording comes after its other files. */
 export const withCompanions = (paths: readonly string[]): string[] =>
   [...new Set(paths)]
     .flatMap((path) => [path + MARKERS_SUFFIX, path + INFO_SUFFIX, path])
@@ -95,8 +95,8 @@ export async function deleteRecording(library: Library, id: string): Promise<voi
   await removeRecordingFiles([(await findRecording(library, id)).path, filedPath(library, id)]);
 }
 
-/** Left outside, a continuation would not come under its new owner's consent. */
-async function bringHome(filed: string, continuation: string): Promise<void> {
+/** If a continuation stayed outside the library, its new owner's consent would not apply to it. */
+async function moveIntoLibrary(filed: string, continuation: string): Promise<void> {
   for (const suffix of ["", MARKERS_SUFFIX].filter((each) => existsSync(continuation + each))) {
     await writeAtomically(filed + suffix, createReadStream(continuation + suffix));
   }
@@ -108,7 +108,7 @@ async function bringHome(filed: string, continuation: string): Promise<void> {
 export async function fileRecording(library: Library, id: string, who: Who): Promise<string> {
   const from = filedPath(library, id);
   const { importedFrom, continuedIn } = await readInfo(from);
-  if (continuedIn !== undefined && existsSync(continuedIn)) await bringHome(from, continuedIn);
+  if (continuedIn !== undefined && existsSync(continuedIn)) await moveIntoLibrary(from, continuedIn);
   const to = (await library.nextRecordingPath(await library.newVisit(who))).replace(/\.xdf$/, extname(from));
   for (const suffix of ["", INFO_SUFFIX, MARKERS_SUFFIX]) {
     if (existsSync(from + suffix)) await rename(from + suffix, to + suffix);

@@ -1,18 +1,11 @@
-import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { safeRatio, sum } from "../../../shared/core/numbers.ts";
 import { eegOf, streamOf } from "../../../shared/core/stream.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import type { QualitySummary } from "../../../shared/formats/library.ts";
+import { sha256Of } from "../../platform/files.ts";
 import { openRecording } from "../open-recording.ts";
 import { Survey } from "../review/survey.ts";
-
-async function sha256Of(path: string): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const bytes of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(bytes);
-  return hash.digest("hex");
-}
 
 /** Whether a recording is fit for use, from one pass over it. */
 export async function summariseQuality(path: string): Promise<QualitySummary> {

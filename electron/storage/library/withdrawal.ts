@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
-import { readdir, rm, rmdir, stat } from "node:fs/promises";
+import { readdir, rm, rmdir } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { studySchema, type Withdrawal } from "../../../shared/formats/library.ts";
-import { PARTIAL_SUFFIX } from "../../platform/files.ts";
+import { isFolder, PARTIAL_SUFFIX } from "../../platform/files.ts";
 import { isUpload } from "../../platform/uploads.ts";
 import { modelsTrainedOn } from "../models.ts";
 import { stillRecording } from "../recorder/problems.ts";
 import { listUnfinished, noteFinished } from "../recovery/unfinished.ts";
 import { removeCaches } from "./caches.ts";
 import { listCopies } from "./consent.ts";
-import { continuationsOf, foldersAround } from "./continuations.ts";
+import { continuationsOf, participantFoldersOf } from "./continuations.ts";
 import { updateDocument } from "./documents.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
 import { COPIES_FILE, codeNumber, PARTICIPANT_FILE, STUDY_FILE } from "./names.ts";
@@ -17,18 +17,11 @@ import { filedPath, listRecordings, withCompanions } from "./recordings.ts";
 
 async function filesUnder(folder: string): Promise<string[]> {
   const paths = (await readdir(folder, { recursive: true })).map((name) => join(folder, name));
-  const areFolders = await Promise.all(
-    paths.map((path) =>
-      stat(path).then(
-        (found) => found.isDirectory(),
-        () => false,
-      ),
-    ),
-  );
+  const areFolders = await Promise.all(paths.map(isFolder));
   return paths.filter((_, index) => !areFolders[index]).sort();
 }
 
-/** Left by a save that was killed. A part of a model may not say whose data shaped it, and is of use to no one. */
+/** Files left by a save that was killed. They may not say whose data they hold, and are useless, so all are removed. */
 const partialModels = async (folder: string): Promise<string[]> =>
   (await namesIn(folder)).filter((name) => name.endsWith(PARTIAL_SUFFIX)).map((name) => join(folder, name));
 
@@ -41,7 +34,7 @@ export async function planWithdrawal(library: Library, who: Who, homeFolder: str
   const modelFolder = join(homeFolder, "models");
   const files = new Set([...(await filesUnder(folder)), ...continued, ...(await partialModels(modelFolder))]);
   const models = await modelsTrainedOn(modelFolder, who.study, who.code);
-  const copies = await Promise.all([folder, ...foldersAround(continuations)].map(listCopies));
+  const copies = await Promise.all([folder, ...participantFoldersOf(continuations)].map(listCopies));
   const date = new Date().toISOString();
   const unplugged = recordings.flatMap(({ continuedIn }) =>
     continuedIn === undefined || existsSync(continuedIn)
@@ -68,7 +61,7 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
   const folder = library.participantFolder(who);
   const filed = recordings.flatMap(({ id, path }) => [path, filedPath(library, id)]);
   const paths = [...new Set([...filed, ...continuations.map(({ path }) => path)])];
-  // A note names the participant even when its file has gone.
+  // The note of an unfinished recording names the participant, even if the recording itself is gone.
   const named = [...paths, ...plan.unreachable.map(({ path }) => path)];
   const unfinished = (await listUnfinished(homeFolder)).filter(
     ({ path }) => named.includes(path) || path.startsWith(folder + sep),
@@ -77,9 +70,9 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
   const caches = await removeCaches(paths, homeFolder);
   for (const { path } of plan.models) await rm(path, { force: true });
   for (const { path } of unfinished) await noteFinished(homeFolder, path);
-  // What leads to the other files goes last: the continuations before their notes, the consent after all else.
+  // A second run needs the links and the consent file to find the rest, so those are deleted last.
   for (const file of plan.files.filter((path) => !path.startsWith(folder + sep))) await rm(file, { force: true });
-  for (const outer of foldersAround(continuations)) await removeIfSpent(outer);
+  for (const outer of participantFoldersOf(continuations)) await removeIfEmpty(outer);
   for (const file of plan.files.filter((path) => basename(path) !== PARTICIPANT_FILE)) await rm(file, { force: true });
   await rm(folder, { recursive: true, force: true });
   const record = {
@@ -95,8 +88,8 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
   return { ...plan, caches };
 }
 
-/** The folders made for a continuation, unless someone has put other files there. */
-async function removeIfSpent(folder: string): Promise<void> {
+/** Removes the folders made for a continuation, unless someone has put other files there. */
+async function removeIfEmpty(folder: string): Promise<void> {
   if ((await filesUnder(folder)).some((path) => ![PARTICIPANT_FILE, COPIES_FILE].includes(basename(path)))) return;
   await rm(folder, { recursive: true, force: true });
   await rmdir(dirname(folder)).catch(() => {});

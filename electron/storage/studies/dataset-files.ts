@@ -1,16 +1,10 @@
-import { readdir, stat } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { ByteSource } from "../../../shared/core/bytes.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import type { MatValue } from "../../../shared/formats/arrays/mat.ts";
 import { withChosenChannels, withStatedRate } from "../../../shared/formats/read-options.ts";
-import { openFileSource } from "../../platform/files.ts";
-
-export const isFolder = (path: string): Promise<boolean> =>
-  stat(path).then(
-    (stats) => stats.isDirectory(),
-    () => false,
-  );
+import { isFolder, openFileSource } from "../../platform/files.ts";
 
 /** The paths of a folder's entries whose names match, in natural order. None if it is no folder. */
 export async function entriesOf(folder: string, pattern: RegExp): Promise<string[]> {

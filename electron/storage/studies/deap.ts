@@ -6,9 +6,9 @@ import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
 import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
-import { stemOf } from "../../platform/files.ts";
+import { isFolder, stemOf } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
-import { entriesOf, headOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
+import { entriesOf, headOf, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 
 const RATE_HZ = 128;
 /** Each trial starts with this much rest, which settles the filters and is never labelled. */

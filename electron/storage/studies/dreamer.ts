@@ -9,9 +9,9 @@ import { fieldOf, isMat, type MatPath, type MatValue, readMat } from "../../../s
 import { badData } from "../../../shared/formats/arrays/numeric.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import type { StudyLayout } from "../../../shared/study/layout.ts";
-import { writeAtomically } from "../../platform/files.ts";
+import { isFolder, writeAtomically } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
-import { entriesOf, headOf, isFolder, numbersOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
+import { entriesOf, headOf, numbersOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
 
 const VARIABLE = "DREAMER";
 const RATE_HZ = 128;

@@ -6,8 +6,9 @@ import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arra
 import { openNpz } from "../../../shared/formats/arrays/npz.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import type { StudyLayout } from "../../../shared/study/layout.ts";
+import { isFolder } from "../../platform/files.ts";
 import { inflate } from "../inflate.ts";
-import { entriesOf, isFolder, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
+import { entriesOf, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 
 const RATE_HZ = 128;
 const RATINGS = ["valence", "arousal"];

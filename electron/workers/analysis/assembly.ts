@@ -8,12 +8,16 @@ import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { CONFOUND_COLUMNS, type FeatureColumn } from "../../../shared/pipelines/window-table.ts";
 import type { StudyRecording, Trial } from "../../../shared/study/study.ts";
-import type { Extracted, Probe } from "./extraction.ts";
+import type { ExtractedWindows, RecordingHeader } from "./extraction.ts";
 
 /** `windows` is null for a recording that was not needed. */
-export type Part = { readonly recording: StudyRecording; readonly probe: Probe; readonly windows: Extracted | null };
+export type RecordingFeatures = {
+  readonly recording: StudyRecording;
+  readonly header: RecordingHeader;
+  readonly windows: ExtractedWindows | null;
+};
 
-const MOST_WARNINGS = 12;
+const MAX_WARNINGS = 12;
 
 const shared32 = (count: number): Float32Array => new Float32Array(new SharedArrayBuffer(4 * count));
 const shared64 = (count: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * count));
@@ -28,16 +32,16 @@ function sharedRows(lists: readonly (readonly number[])[]): Int32Array[] {
   });
 }
 
-/** The places of each session's recordings: by their clocks if all have one, or else as listed. */
-function sessionsOf(parts: readonly Part[]): number[][] {
+/** The indices of each session's recordings, ordered by start time if all have one, and otherwise as listed. */
+function sessionsOf(parts: readonly RecordingFeatures[]): number[][] {
   const keys = parts.map(({ recording }) => JSON.stringify([recording.participant, recording.session]));
-  const startOf = (place: number): number => Date.parse(parts[place].probe.startedAt ?? "");
-  return [...rowsByGroup(keys).values()].map((places) =>
-    places.map(startOf).some(Number.isNaN) ? places : places.sort((a, b) => startOf(a) - startOf(b)),
+  const startOf = (partIndex: number): number => Date.parse(parts[partIndex].header.startedAt ?? "");
+  return [...rowsByGroup(keys).values()].map((partIndices) =>
+    partIndices.map(startOf).some(Number.isNaN) ? partIndices : partIndices.sort((a, b) => startOf(a) - startOf(b)),
   );
 }
 
-export function assemble(parts: readonly Part[], recipe: Recipe): Dataset {
+export function assemble(parts: readonly RecordingFeatures[], recipe: Recipe): Dataset {
   const columns = featureColumns(recipe);
   const rowCount = sum(parts.map(({ windows }) => windows?.startsSec.length ?? 0));
   const table = { rowCount, columnCount: columns.length, values: shared32(rowCount * columns.length) };
@@ -47,16 +51,16 @@ export function assemble(parts: readonly Part[], recipe: Recipe): Dataset {
   const trialRows = parts.map(({ recording }) => recording.trials.map((): number[] => []));
   const sessions: RowRange[] = [];
   let row = 0;
-  for (const places of sessionsOf(parts)) {
+  for (const partIndices of sessionsOf(parts)) {
     const start = row;
-    for (const place of places) {
-      const { windows } = parts[place];
+    for (const partIndex of partIndices) {
+      const { windows } = parts[partIndex];
       if (!windows) continue;
       table.values.set(windows.values, row * columns.length);
       confounds.values.set(windows.confounds, row * confoundCount);
       const offsetSec = row > start ? timesSec[row - 1] + recipe.windowSec : 0;
       for (const [window, trial] of windows.trialIndices.entries()) {
-        if (trial >= 0) trialRows[place][trial].push(row);
+        if (trial >= 0) trialRows[partIndex][trial].push(row);
         timesSec[row++] = offsetSec + windows.startsSec[window];
       }
     }
@@ -72,13 +76,13 @@ export function assemble(parts: readonly Part[], recipe: Recipe): Dataset {
     timesSec,
     confounds,
     hasMotion: used.some(({ windows }) => windows?.hasMotion),
-    simulated: used.some(({ probe }) => probe.simulated),
+    simulated: used.some(({ header }) => header.simulated),
     warnings: warningsOf(used),
   };
 }
 
-/** What several files have in common is said once. */
-function warningsOf(parts: readonly Part[]): string[] {
+/** A warning that several files share is given once. */
+function warningsOf(parts: readonly RecordingFeatures[]): string[] {
   const all = parts.flatMap(({ recording, windows }) => {
     const name = basename(recording.path);
     const unsaved =
@@ -86,13 +90,13 @@ function warningsOf(parts: readonly Part[]): string[] {
     return [...(windows?.warnings ?? []), ...unsaved].map((text) => ({ name, text }));
   });
   const kinds = all.map(({ name, text }) => text.replaceAll(name, "").replace(/\d+/g, "0"));
-  const told = [...rowsByGroup(kinds).values()].map(([first, ...others]) => {
+  const warnings = [...rowsByGroup(kinds).values()].map(([first, ...others]) => {
     const { name, text } = all[first];
     const likewise = others.length > 0 ? ` (Likewise in ${others.length} more.)` : "";
     return `${text.includes(name) ? "" : `${name}: `}${text}${likewise}`;
   });
-  const untoldCount = told.length - MOST_WARNINGS;
-  return untoldCount > 0 ? [...told.slice(0, MOST_WARNINGS), `And ${untoldCount} more warnings.`] : told;
+  const omittedCount = warnings.length - MAX_WARNINGS;
+  return omittedCount > 0 ? [...warnings.slice(0, MAX_WARNINGS), `And ${omittedCount} more warnings.`] : warnings;
 }
 
 /** Names such as `bandPower_alpha.O1` tell a column's feature, band and electrodes. */

@@ -1,4 +1,4 @@
-// Reads one recording of a study, through the cache. These run on any thread.
+// Reads the header or the features of one recording, through the cache. These functions run on any thread.
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
@@ -7,7 +7,7 @@ import { channelNames, eegOf } from "../../../shared/core/stream.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { StudyRecording } from "../../../shared/study/study.ts";
-import { cached, type Shelf, shelfOf } from "../../storage/feature-cache.ts";
+import { cached, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { openStudyRecording } from "../../storage/studies/index.ts";
 
@@ -18,25 +18,25 @@ export type RecordingTask = {
   readonly cacheFolder: string;
 };
 
-export type Probe = {
+export type RecordingHeader = {
   readonly channels: readonly string[];
   readonly rateHz: number;
   readonly simulated: boolean;
   readonly startedAt?: string;
-  readonly shelf: Shelf;
+  readonly cache: FileCache;
 };
 
 type ExtractTask = RecordingTask & {
-  readonly shelf: Shelf;
+  readonly cache: FileCache;
   readonly recipe: Recipe;
   readonly between: boolean;
 };
 
-export type Extracted = {
+export type ExtractedWindows = {
   readonly values: Float32Array | Float64Array;
   readonly confounds: Float32Array | Float64Array;
   readonly startsSec: Float32Array | Float64Array;
-  /** Among the recording's trials, or −1. */
+  /** Each window's index among the recording's trials, or −1 between trials. */
   readonly trialIndices: Float32Array | Float64Array;
   readonly hasMotion: boolean;
   readonly warnings: readonly string[];
@@ -45,7 +45,10 @@ export type Extracted = {
 
 const WHOLE = { startSec: 0, endSec: Number.POSITIVE_INFINITY };
 
-async function using<Result>(task: RecordingTask, use: (recording: Recording) => Promise<Result>): Promise<Result> {
+async function withRecording<Result>(
+  task: RecordingTask,
+  use: (recording: Recording) => Promise<Result>,
+): Promise<Result> {
   const name = basename(task.recording.path);
   try {
     const recording = await openStudyRecording(task.format, task.recording, task.read);
@@ -56,34 +59,34 @@ async function using<Result>(task: RecordingTask, use: (recording: Recording) =>
   }
 }
 
-/** A file that holds many people is hashed once. */
-let lastHashed: { readonly key: string; readonly shelf: Shelf } | undefined;
+/** A file that holds many participants is hashed once. */
+let lastHashed: { readonly key: string; readonly cache: FileCache } | undefined;
 
-async function shelfFor({ recording: { path }, cacheFolder }: RecordingTask): Promise<Shelf> {
+async function recordingCacheOf({ recording: { path }, cacheFolder }: RecordingTask): Promise<FileCache> {
   const { size, mtimeMs, ctimeMs } = await stat(path);
   const key = JSON.stringify([path, size, mtimeMs, ctimeMs, cacheFolder]);
-  if (lastHashed?.key !== key) lastHashed = { key, shelf: await shelfOf(path, cacheFolder) };
-  return lastHashed.shelf;
+  if (lastHashed?.key !== key) lastHashed = { key, cache: await fileCacheOf(path, cacheFolder) };
+  return lastHashed.cache;
 }
 
-export async function probe(task: RecordingTask): Promise<Probe> {
-  const shelf = await shelfFor(task);
-  const facts = await using(task, async ({ streams, origin, startedAt }) => {
+export async function readHeader(task: RecordingTask): Promise<RecordingHeader> {
+  const cache = await recordingCacheOf(task);
+  const facts = await withRecording(task, async ({ streams, origin, startedAt }) => {
     const eeg = eegOf(streams);
     return { channels: channelNames(eeg), rateHz: eeg.rateHz, simulated: origin.simulated, startedAt };
   });
-  return { ...facts, shelf };
+  return { ...facts, cache };
 }
 
-/** Labels are no part of the question, so one entry serves every target and every shuffle. */
-export async function extract(task: ExtractTask): Promise<Extracted> {
+/** Labels are not part of the cache key, so one entry serves every target and every permutation. */
+export async function extract(task: ExtractTask): Promise<ExtractedWindows> {
   const { recording, recipe, between, read } = task;
   const spans = recording.trials.map(({ span }) => span ?? WHOLE);
   const markers = await readAddedMarkers(recording.path);
-  const question = { part: recording.part, read, recipe, spans, between, markers };
-  const { facts, arrays, origin } = await cached(task.shelf, question, () =>
-    using(task, async (opened) => {
-      const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, question);
+  const cacheKey = { part: recording.part, read, recipe, spans, between, markers };
+  const { facts, arrays, origin } = await cached(task.cache, cacheKey, () =>
+    withRecording(task, async (opened) => {
+      const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, cacheKey);
       return {
         facts: { hasMotion: found.hasMotion, warnings: [...opened.warnings, ...found.warnings] },
         arrays: [Float32Array.from(values), Float32Array.from(confounds), startsSec, Float64Array.from(spanIndices)],

@@ -14,17 +14,17 @@ import { throttled } from "../../platform/clock.ts";
 import { readModel } from "../../storage/models.ts";
 import type { AnalysisJobs, AnalysisKind } from "../analysis-job.ts";
 import { Pool } from "./pool.ts";
-import { openWorkbench, type StudyBench } from "./workbench.ts";
+import { openStudyFeatures, type StudyFeatures } from "./study-features.ts";
 
 type Jobs = {
   [Kind in AnalysisKind]: (
-    bench: StudyBench,
+    store: StudyFeatures,
     request: AnalysisJobs[Kind]["request"],
     report: ReportProgress,
   ) => Promise<AnalysisJobs[Kind]["result"]>;
 };
 
-function checked(settings: SettingsInput): Settings {
+function parseSettings(settings: SettingsInput): Settings {
   const { data, error } = settingsSchema.safeParse(settings);
   if (data) return data;
   const [{ path, message }] = error.issues;
@@ -37,25 +37,25 @@ function checked(settings: SettingsInput): Settings {
 const modelAt = async (path: string): Promise<Model> => (await readModel(path)).model;
 
 const JOBS: Jobs = {
-  describe: async (bench) => bench.study,
-  evaluate: (bench, { target, settings }, report) => evaluate(bench, target, checked(settings), report),
-  leaderboard: (bench, { target, settings }, report) => leaderboard(bench, target, checked(settings), report),
-  train: async (bench, request, report) =>
+  describe: async (store) => store.study,
+  evaluate: (store, { target, settings }, report) => evaluate(store, target, parseSettings(settings), report),
+  leaderboard: (store, { target, settings }, report) => leaderboard(store, target, parseSettings(settings), report),
+  train: async (store, request, report) =>
     request.adaptPath
-      ? adaptModel(bench, await modelAt(request.adaptPath), request, report)
-      : train(bench, request, checked(request.settings), report),
-  personal: async (bench, request, report) =>
-    personalModels(bench, request, request.adaptPath ? await modelAt(request.adaptPath) : undefined, report),
-  async cache(bench, { settings }, report) {
-    if (bench.study.rateHz === null) {
+      ? adaptModel(store, await modelAt(request.adaptPath), request, report)
+      : train(store, request, parseSettings(request.settings), report),
+  personal: async (store, request, report) =>
+    personalModels(store, request, request.adaptPath ? await modelAt(request.adaptPath) : undefined, report),
+  async cache(store, { settings }, report) {
+    if (store.study.rateHz === null) {
       throw new UserError("nothing-to-extract", {
-        problem: `"${bench.study.name}" is a table of features already.`,
+        problem: `"${store.study.name}" is a table of features already.`,
         remedy: "Evaluate it as it is.",
       });
     }
     const [first, second] = portions(report, 2);
-    const offline = (await bench.extractFor(checked(settings), "offline", first)).parts;
-    const causal = (await bench.extractFor(checked(settings), "causal", second)).parts;
+    const offline = (await store.extractFor(parseSettings(settings), "offline", first)).parts;
+    const causal = (await store.extractFor(parseSettings(settings), "causal", second)).parts;
     const origins = offline.map(({ windows }, index) => [windows?.origin, causal[index].windows?.origin]);
     if (origins.flat().includes("unsaved")) {
       throw new UserError("cache-unwritable", {
@@ -78,9 +78,9 @@ export async function analyse<Kind extends AnalysisKind>(
   try {
     report({ label: "Reading the study", doneShare: 0 });
     const targets = "target" in request ? [request.target] : "targets" in request ? request.targets : undefined;
-    const bench = await openWorkbench(request, targets, pool);
-    if (bench.trials.length === 0 && !("adaptPath" in request && request.adaptPath)) throw noTrials(bench);
-    const result = await JOBS[kind](bench, request, throttled(report, PROGRESS_EVERY_SEC));
+    const store = await openStudyFeatures(request, targets, pool);
+    if (store.trials.length === 0 && !("adaptPath" in request && request.adaptPath)) throw noTrials(store);
+    const result = await JOBS[kind](store, request, throttled(report, PROGRESS_EVERY_SEC));
     report({ label: "Done", doneShare: 1 });
     return result;
   } finally {
@@ -88,7 +88,7 @@ export async function analyse<Kind extends AnalysisKind>(
   }
 }
 
-const noTrials = ({ study }: StudyBench): UserError =>
+const noTrials = ({ study }: StudyFeatures): UserError =>
   new UserError("too-few-trials", {
     problem: [`"${study.name}" has no rated trials to use.`, ...study.warnings].join(" "),
     remedy: "Record a visit with ratings, or list the recordings and their labels in a trials.csv.",

@@ -7,15 +7,15 @@ import type { Settings } from "../../../shared/evaluation/settings.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { recipeFor } from "../../../shared/pipelines/methods.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
-import type { Probe } from "./extraction.ts";
+import type { RecordingHeader } from "./extraction.ts";
 
 export type Montage = { readonly channels: string[]; readonly rateHz: number; readonly warnings: string[] };
 
-/** In a standard order where there is one, so that the cache serves any choice of subjects. */
-export function commonMontage(probes: readonly Probe[]): Montage {
-  const all = [...new Set(probes.flatMap(({ channels }) => channels))];
+/** In a standard order where there is one, so that the cache serves any choice of participants. */
+export function commonMontage(headers: readonly RecordingHeader[]): Montage {
+  const all = [...new Set(headers.flatMap(({ channels }) => channels))];
   const electrodes = all.some(electrodeName) ? all.filter(electrodeName) : all;
-  const common = electrodes.filter((name) => probes.every(({ channels }) => channels.includes(name)));
+  const common = electrodes.filter((name) => headers.every(({ channels }) => channels.includes(name)));
   if (common.length === 0) {
     throw new UserError("no-common-channel", {
       problem: `The study's recordings have no channel in common (among them: ${electrodes.slice(0, 20).join(", ")}).`,
@@ -26,7 +26,7 @@ export function commonMontage(probes: readonly Probe[]): Montage {
   const partial = electrodes.filter((name) => !common.includes(name));
   return {
     channels: standard?.filter((name) => common.includes(name)) ?? common,
-    rateHz: probes.reduce((least, { rateHz }) => Math.min(least, rateHz), Number.POSITIVE_INFINITY),
+    rateHz: headers.reduce((least, { rateHz }) => Math.min(least, rateHz), Number.POSITIVE_INFINITY),
     warnings: partial.length > 0 ? [`Not every recording has ${partial.join(", ")}, so they were left out.`] : [],
   };
 }

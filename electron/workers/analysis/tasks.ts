@@ -5,7 +5,7 @@ import type { MethodName } from "../../../shared/evaluation/names.ts";
 import type { Dataset } from "../../../shared/methods/fitting/dataset.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { nowSec, throttled } from "../../platform/clock.ts";
-import { extract, probe } from "./extraction.ts";
+import { extract, readHeader } from "./extraction.ts";
 import { type Sharing, withTreeShare } from "./tree-share.ts";
 
 function rankElectrodes({ method, data, trial }: { method?: MethodName; data: Dataset; trial: number }): number[][] {
@@ -26,5 +26,5 @@ function fold(
 }
 
 /** To run a function on the pool's threads, add it here. It gets its input and a function that reports progress. */
-export const TASKS = { probe, extract, rankElectrodes, fold };
+export const TASKS = { readHeader, extract, rankElectrodes, fold };
 export type Tasks = typeof TASKS;

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { Pool } from "../../../electron/workers/analysis/pool.ts";
-import { openWorkbench } from "../../../electron/workers/analysis/workbench.ts";
+import { openStudyFeatures } from "../../../electron/workers/analysis/study-features.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import type { SettingsInput } from "../../../shared/evaluation/settings.ts";
@@ -16,7 +16,7 @@ export const request = (path: string) => ({ paths: [path], threads: 1, cacheFold
 export const evaluated = (path: string, settings: SettingsInput, target = "valence") =>
   analyse("evaluate", { ...request(path), target, settings });
 
-export const benchOf = (path: string) => openWorkbench(request(path), undefined, new Pool(1));
+export const benchOf = (path: string) => openStudyFeatures(request(path), undefined, new Pool(1));
 
 export function writeCsv(rows: Cell[][], name = "table.csv", folder = scratchFolder()) {
   writeFileSync(join(folder, name), csvText(rows));

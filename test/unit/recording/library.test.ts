@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statS
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
+import { cached, fileCacheOf } from "../../../electron/storage/feature-cache.ts";
 import { noteCopy, ownerOf, requireConsent } from "../../../electron/storage/library/consent.ts";
 import { continuationPath, spreadConsent } from "../../../electron/storage/library/continuations.ts";
 import { importablePaths, importRecording } from "../../../electron/storage/library/import.ts";
@@ -242,7 +242,7 @@ describe("withdrawal", () => {
     await noteUnfinished(home, paths[0]);
     await noteAbandoned(home, paths[0]);
     for (const [index, path] of [continuedIn, paths[1]].entries()) {
-      await cached(await shelfOf(path, join(home, "cache")), {}, async () => ({
+      await cached(await fileCacheOf(path, join(home, "cache")), {}, async () => ({
         facts: ["P017", "P002"][index],
         arrays: [],
       }));

@@ -12,7 +12,7 @@ import { SpaceWatch } from "../../../electron/host/recording/space-watch.ts";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { Uploads } from "../../../electron/server/uploads.ts";
 import { type Feed, feedSource } from "../../../electron/sources/feed.ts";
-import { cached, shelfOf } from "../../../electron/storage/feature-cache.ts";
+import { cached, fileCacheOf } from "../../../electron/storage/feature-cache.ts";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -394,7 +394,7 @@ it("deleting a recording takes its cached features, which a later withdrawal cou
   await send(8);
   await operator.call("recording.stop");
   const [{ id }] = await list();
-  const shelf = await shelfOf(await pathOf(id), join(home, "cache"));
+  const shelf = await fileCacheOf(await pathOf(id), join(home, "cache"));
   expect((await cached(shelf, {}, async () => ({ facts: 1, arrays: [] }))).origin).toBe("computed");
   await operator.call("library.delete", { ids: [id] });
   expect([existsSync(shelf.folder), readdirSync(join(home, "library/Unfiled"))]).toEqual([false, []]);

@@ -1,4 +1,4 @@
-// A study on disk and a pool of threads, as the engine's workbench.
+// The `FeatureStore` of a study on disk. It extracts features and fits folds on a pool of threads.
 import { totalmem } from "node:os";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import type { FeatureStore } from "../../../shared/evaluation/feature-store.ts";
@@ -17,28 +17,30 @@ import { appVersion } from "../../platform/paths.ts";
 import { defaultCacheFolder } from "../../storage/feature-cache.ts";
 import { loadStudy } from "../../storage/studies/index.ts";
 import type { StudyRequest } from "../analysis-job.ts";
-import { assemble, assembleTable, type Part } from "./assembly.ts";
-import type { Probe, RecordingTask } from "./extraction.ts";
+import { assemble, assembleTable, type RecordingFeatures } from "./assembly.ts";
+import type { RecordingHeader, RecordingTask } from "./extraction.ts";
 import { commonMontage, type Montage, studyRecipe } from "./montage.ts";
 import type { Pool } from "./pool.ts";
 
-type Probed = RecordingTask & { readonly probe: Probe };
+type TaskWithHeader = RecordingTask & { readonly header: RecordingHeader };
 
 /** A fit needs about this many times the memory of the feature table, which limits how many run at once. */
 const COPIES_IN_A_FIT = 5;
 
-export async function openWorkbench(
+export async function openStudyFeatures(
   { paths, read = {}, subjects, cacheFolder = defaultCacheFolder() }: StudyRequest,
   targets: readonly string[] | undefined,
   pool: Pool,
-): Promise<StudyBench> {
+): Promise<StudyFeatures> {
   const study = applyExclusions(await loadStudy(paths, { read, cacheFolder, targets }, subjects));
-  const tasks = study.recordings.map((recording) => ({ format: study.format, recording, read, cacheFolder }));
-  const probed = await Promise.all(tasks.map(async (task) => ({ ...task, probe: await pool.run("probe", task) })));
-  return new StudyBench(study, probed, pool);
+  const tasks = study.recordings.map(async (recording) => {
+    const task = { format: study.format, recording, read, cacheFolder };
+    return { ...task, header: await pool.run("readHeader", task) };
+  });
+  return new StudyFeatures(study, await Promise.all(tasks), pool);
 }
 
-export class StudyBench implements FeatureStore {
+export class StudyFeatures implements FeatureStore {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
   readonly participants: FeatureStore["participants"];
@@ -50,7 +52,7 @@ export class StudyBench implements FeatureStore {
 
   constructor(
     private readonly loaded: Study,
-    private readonly probed: readonly Probed[],
+    private readonly tasks: readonly TaskWithHeader[],
     private readonly pool: Pool,
   ) {
     const { featureNames, recordings, trials } = loaded;
@@ -64,8 +66,8 @@ export class StudyBench implements FeatureStore {
       ...new Map(recordings.flatMap(({ owner }) => (owner ? [[JSON.stringify(owner), owner] as const] : []))).values(),
     ];
     this.scales = loaded.scales;
-    const relevant = probed.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
-    this.montage = featureNames ? null : commonMontage(relevant.map(({ probe }) => probe));
+    const relevant = tasks.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
+    this.montage = featureNames ? null : commonMontage(relevant.map(({ header }) => header));
     this.study = {
       name: loaded.name,
       format: loaded.format,
@@ -74,7 +76,7 @@ export class StudyBench implements FeatureStore {
       targets: summariseTargets(this.trials, loaded.scales),
       channels: this.montage?.channels ?? [],
       rateHz: this.montage?.rateHz ?? null,
-      simulated: relevant.some(({ probe }) => probe.simulated),
+      simulated: relevant.some(({ header }) => header.simulated),
       credit: loaded.credit,
       warnings: [...loaded.warnings, ...(this.montage?.warnings ?? [])],
     };
@@ -90,17 +92,17 @@ export class StudyBench implements FeatureStore {
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
     if (this.loaded.featureNames) return assembleTable(this.loaded.featureNames, this.loaded.trials);
     const { rankTrial } = methodNamed(settings.method);
-    const [extracting, surveying] = portions(report, [3, rankTrial ? 1 : 0]);
+    const [extracting, ranking] = portions(report, [3, rankTrial ? 1 : 0]);
     const { recipe, parts } = await this.extractFor(settings, mode, extracting);
     const data = assemble(parts, recipe);
     if (!rankTrial) return data;
-    const reports = portions(surveying, data.trialRows.length);
-    const surveys = reports.map((own, trial) =>
+    const reports = portions(ranking, data.trialRows.length);
+    const ranks = reports.map((own, trial) =>
       this.pool.run("rankElectrodes", { method: settings.method, data, trial }, (doneShare) =>
         own({ label: "Ranking electrodes", doneShare }),
       ),
     );
-    return { ...data, trialRanks: await Promise.all(surveys) };
+    return { ...data, trialRanks: await Promise.all(ranks) };
   }
 
   async datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset> {
@@ -114,28 +116,28 @@ export class StudyBench implements FeatureStore {
     settings: Settings,
     mode: Recipe["mode"],
     report: ReportProgress,
-  ): Promise<{ recipe: Recipe; parts: Part[] }> {
+  ): Promise<{ recipe: Recipe; parts: RecordingFeatures[] }> {
     const recipe = studyRecipe(this.montage ?? commonMontage([]), settings, mode, this.loaded.cleaned ?? false);
     const between = mode === "causal" && (methodNamed(settings.method).adapts ?? false);
     return { recipe, parts: await this.extract(recipe, between, report) };
   }
 
-  private extract(recipe: Recipe, between: boolean, report: ReportProgress): Promise<Part[]> {
-    const reports = portions(report, this.probed.length);
+  private extract(recipe: Recipe, between: boolean, report: ReportProgress): Promise<RecordingFeatures[]> {
+    const reports = portions(report, this.tasks.length);
     return Promise.all(
-      this.probed.map(async ({ probe, ...task }, index) => {
+      this.tasks.map(async ({ header, ...task }, index) => {
         const { recording } = task;
         const onProgress = (doneShare: number): void => reports[index]({ label: "Extracting features", doneShare });
-        const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, probe));
+        const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, header));
         if (!needed) onProgress(1);
-        const input = { ...task, shelf: probe.shelf, recipe, between };
-        return { recording, probe, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
+        const input = { ...task, cache: header.cache, recipe, between };
+        return { recording, header, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
       }),
     );
   }
 }
 
-const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<Probe, "channels" | "rateHz">): Error | null =>
+const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<RecordingHeader, "channels" | "rateHz">): Error | null =>
   streamMismatch("The model", recipe, {
     id: "eeg",
     kind: "eeg",
