@@ -15,7 +15,7 @@ const dueSec = (event: StreamEvent): number =>
   event.kind === "samples" ? event.timeSec + (event.sampleCount - 1) * event.periodSec : event.timeSec;
 
 function pieces(event: StreamEvent, pieceSec: number): StreamEvent[] {
-  if (event.kind !== "samples") return [event];
+  if (event.kind !== "samples" || event.periodSec === 0) return [event];
   const size = Math.max(1, Math.round(pieceSec / event.periodSec));
   return Array.from({ length: Math.ceil(event.sampleCount / size) }, (_, at) =>
     sliceBlock(event, at * size, Math.min(event.sampleCount, (at + 1) * size)),
