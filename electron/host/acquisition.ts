@@ -1,7 +1,7 @@
 import type { LinkState, LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
-import { type Marker, type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
+import { type Marker, mainStream, type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
 import { parseModel } from "../../shared/evaluation/model.ts";
 import { createPredictor } from "../../shared/evaluation/predictor.ts";
@@ -206,7 +206,7 @@ export class Acquisition {
       for await (const event of opened.events) {
         this.events.emit(event);
         pipeline.push(event);
-        link = counted(link, event, opened.streams[0]);
+        link = counted(link, event, mainStream(opened.streams));
         if (link.receivedSampleCount > 0 && nowSec() - linkShownSec >= LINK_UPDATE_SEC) {
           linkShownSec = nowSec();
           this.update({ link });
@@ -252,7 +252,7 @@ export class Acquisition {
   }
 }
 
-/** Counts the samples that came and those that were lost, of a source's first stream: its EEG, if it has any. */
+/** Counts the samples that came and those that were lost, of one stream. */
 function counted(link: LinkState, event: StreamEvent, { id }: StreamInfo): LinkState {
   if (!("streamId" in event) || event.streamId !== id) return link;
   if (event.kind === "gap") return { ...link, lostSampleCount: link.lostSampleCount + event.lostSampleCount };

@@ -1,77 +1,68 @@
 import { existsSync } from "node:fs";
+import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
-import type { Device, DeviceKind, DeviceList } from "../../shared/devices/listing.ts";
+import type { DeviceList } from "../../shared/devices/listing.ts";
 import { openRecording } from "../storage/open-recording.ts";
-import { cortexSettingsFromEnvironment } from "./cortex/settings.ts";
-import { cortexSource } from "./cortex/source.ts";
-import { listReceivers } from "./epoc/receivers.ts";
-import { epocSource } from "./epoc/source.ts";
-import { lslSource } from "./lsl/source.ts";
-import { eegDevices, findStreams } from "./lsl/streams.ts";
-import { listSerialPorts } from "./mindwave/serial.ts";
-import { mindWaveSource } from "./mindwave/source.ts";
-import type { LiveSource, SourceOptions } from "./options.ts";
+import { cortex } from "./cortex/source.ts";
+import { epoc } from "./epoc/source.ts";
+import { lsl } from "./lsl/source.ts";
+import { mindWave } from "./mindwave/source.ts";
 import { replaySource } from "./replay.ts";
-import { simulatorSource } from "./simulator.ts";
+import { simulator } from "./simulator.ts";
+import type { LiveSource, SourceSettings, SourceType } from "./source-type.ts";
 
-export type { LiveSource, SourceOptions };
+export const SOURCES: readonly SourceType[] = [
+  // One line for each source.
+  epoc,
+  mindWave,
+  cortex,
+  lsl,
+  simulator,
+];
 
-type Kind = {
-  readonly name: string;
-  /** `argument` is what follows the colon in `kind:argument`. */
-  create(argument: string | undefined, options: SourceOptions): LiveSource;
-  list?(options: SourceOptions): Promise<Device[]>;
-};
+/** Such as "epoc, mindwave:PORT, cortex". */
+export const SOURCE_SYNTAX: string = SOURCES.map(({ name, argument }) =>
+  argument?.isRequired ? `${name}:${argument.name}` : name,
+).join(", ");
 
-const SIMULATOR: Device = {
-  kind: "simulator",
-  source: "simulator",
-  name: "Simulator",
-  description: "A simulated EPOC X and wearer",
-};
-
-const KINDS: Readonly<Record<string, Kind>> = {
-  epoc: { name: "Emotiv headset", create: (serial) => epocSource(serial), list: listReceivers },
-  mindwave: { name: "MindWave", create: mindWaveSource, list: listSerialPorts },
-  cortex: {
-    name: "Emotiv Cortex",
-    create: (id, { cortex = cortexSettingsFromEnvironment }) => cortexSource(id, cortex),
-  },
-  lsl: {
-    name: "LSL stream",
-    create: (name, { liblslPath }) => lslSource(name, liblslPath),
-    list: async ({ liblslPath }) => eegDevices(await findStreams(liblslPath)),
-  },
-  simulator: { name: "Simulator", create: (_, options) => simulatorSource(options), list: async () => [SIMULATOR] },
-};
-
-function parse(spec: string): { kind?: Kind; argument?: string } {
-  const [, name, argument] = spec.match(/^([a-z]+)(?::(.*))?$/s) ?? [];
-  return Object.hasOwn(KINDS, name) ? { kind: KINDS[name], argument: argument || undefined } : {};
+/** Splits `name` or `name:argument`. The type is undefined if no source has that name. */
+export function parseSource(spec: string): { type?: SourceType; argument?: string } {
+  const [, name, argument] = spec.match(/^([^:]+)(?::(.*))?$/s) ?? [];
+  return { type: SOURCES.find((type) => type.name === name), argument: argument || undefined };
 }
 
-/** `spec` is a kind of source, such as `epoc` or `mindwave:COM3`, or else the path of a recording to replay. */
-export function createSource(spec: string, options: SourceOptions = {}): LiveSource {
-  const { kind, argument } = parse(spec);
-  if (kind) return kind.create(argument, options);
-  const isPath = existsSync(spec) || /[./\\]/.test(spec);
-  if (isPath) return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
-  throw new UserError("unknown-source", {
+export const unknownSource = (spec: string): UserError =>
+  new UserError("unknown-source", {
     problem: `"${spec}" is neither a source nor a file.`,
-    remedy: "Give epoc, simulator, mindwave:PORT, cortex, lsl:NAME or the path of a recording.",
+    remedy: `Give ${SOURCE_SYNTAX} or the path of a recording.`,
+  });
+
+/** The values that are options of this source, checked, with the defaults filled in. */
+export function sourceOptions({ options, label }: SourceType, values: object): Record<string, unknown> {
+  const { data = {}, error } = options?.safeParse(values) ?? {};
+  if (!error) return data;
+  throw new UserError("bad-input", {
+    problem: `${label}: ${z.prettifyError(error)}`,
+    remedy: "Correct it and try again.",
   });
 }
 
-/** For people. */
-export const sourceName = (spec: string): string => parse(spec).kind?.name ?? spec;
+/** `spec` names a source, such as `epoc` or `mindwave:COM3`, or else is the path of a recording to replay. */
+export function createSource(spec: string, options: SourceSettings & Record<string, unknown> = {}): LiveSource {
+  const { type, argument } = parseSource(spec);
+  if (type) return type.create(argument, { ...options, ...sourceOptions(type, options) });
+  if (!existsSync(spec) && !/[./\\]/.test(spec)) throw unknownSource(spec);
+  return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
+}
 
-export async function listDevices(
-  kinds: readonly DeviceKind[] = ["epoc", "mindwave", "lsl", "simulator"],
-  options: SourceOptions = {},
-): Promise<DeviceList> {
-  const searches = kinds.map(async (kind): Promise<DeviceList> => {
+/** Searches for the devices of the named sources, or of all. */
+export async function listDevices(names?: readonly string[], settings: SourceSettings = {}): Promise<DeviceList> {
+  const types = SOURCES.filter(({ name }) => names?.includes(name) ?? true);
+  const searches = types.map(async (type): Promise<DeviceList> => {
+    const kind = type.name;
     try {
-      return { devices: (await KINDS[kind].list?.(options)) ?? [], unavailable: [] };
+      const devices = (await type.list?.(settings)) ?? [];
+      return { devices: devices.map((device) => ({ kind, ...device })), unavailable: [] };
     } catch (error) {
       return { devices: [], unavailable: [{ kind, ...toProblem(error) }] };
     }

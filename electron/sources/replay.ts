@@ -2,9 +2,9 @@ import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
 import { cancelled } from "../../shared/core/progress.ts";
 import type { Recording } from "../../shared/core/recording.ts";
 import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
-import { type StreamEvent, sliceBlock } from "../../shared/core/stream.ts";
-import type { LiveSource } from "./options.ts";
+import { mainStream, type StreamEvent, sliceBlock } from "../../shared/core/stream.ts";
 import { Pace } from "./pace.ts";
+import type { LiveSource } from "./source-type.ts";
 
 /** A file's streams are only roughly in step, so this much is read ahead to put them in order. */
 const LOOK_AHEAD_SEC = 20;
@@ -15,7 +15,7 @@ const dueSec = (event: StreamEvent): number =>
   event.kind === "samples" ? event.timeSec + (event.sampleCount - 1) * event.periodSec : event.timeSec;
 
 function pieces(event: StreamEvent, pieceSec: number): StreamEvent[] {
-  if (event.kind !== "samples" || event.periodSec === 0) return [event];
+  if (event.kind !== "samples" || event.sampleCount === 1) return [event];
   const size = Math.max(1, Math.round(pieceSec / event.periodSec));
   return Array.from({ length: Math.ceil(event.sampleCount / size) }, (_, at) =>
     sliceBlock(event, at * size, Math.min(event.sampleCount, (at + 1) * size)),
@@ -24,12 +24,13 @@ function pieces(event: StreamEvent, pieceSec: number): StreamEvent[] {
 
 /** The recording's events cut as small as a headset's and merged by time. Each stream keeps its own order. */
 async function* inLiveOrder(recording: Recording, pieceSec: number): AsyncGenerator<StreamEvent> {
-  const lanes = new Map<string, StreamEvent[]>();
+  const mainId = mainStream(recording.streams).id;
+  const queues = new Map<string, StreamEvent[]>();
   function* takeUntil(limitSec: number): Generator<StreamEvent> {
     for (;;) {
       let next: StreamEvent[] | undefined;
-      for (const lane of lanes.values())
-        if (lane.length > 0 && (!next || dueSec(lane[0]) < dueSec(next[0]))) next = lane;
+      for (const queue of queues.values())
+        if (queue.length > 0 && (!next || dueSec(queue[0]) < dueSec(next[0]))) next = queue;
       if (!next || dueSec(next[0]) > limitSec) return;
       yield* next.splice(0, 1);
     }
@@ -38,11 +39,11 @@ async function* inLiveOrder(recording: Recording, pieceSec: number): AsyncGenera
     // The live pipeline makes its own estimates.
     if (event.kind === "estimate") continue;
     const name = "streamId" in event ? event.streamId : event.kind;
-    const lane = lanes.get(name) ?? [];
-    lanes.set(name, lane);
-    for (const piece of pieces(event, pieceSec)) lane.push(piece);
-    if (event.kind === "marker") lane.sort((a, b) => a.timeSec - b.timeSec);
-    if (name === "eeg") yield* takeUntil(event.timeSec - LOOK_AHEAD_SEC);
+    const queue = queues.get(name) ?? [];
+    queues.set(name, queue);
+    for (const piece of pieces(event, pieceSec)) queue.push(piece);
+    if (event.kind === "marker") queue.sort((a, b) => a.timeSec - b.timeSec);
+    if (name === mainId) yield* takeUntil(event.timeSec - LOOK_AHEAD_SEC);
   }
   yield* takeUntil(Number.POSITIVE_INFINITY);
 }

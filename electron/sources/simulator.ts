@@ -1,5 +1,5 @@
+import * as z from "zod";
 import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
-import { UserError } from "../../shared/core/errors.ts";
 import { cancelled } from "../../shared/core/progress.ts";
 import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
 import type { StreamEvent } from "../../shared/core/stream.ts";
@@ -7,18 +7,28 @@ import { SimulatedHeadset } from "../../shared/devices/simulator/headset.ts";
 import { Wearer } from "../../shared/devices/simulator/wearer.ts";
 import { nodeCrypto } from "./crypto.ts";
 import { onChange } from "./feed.ts";
-import type { LiveSource, SourceOptions } from "./options.ts";
 import { Pace } from "./pace.ts";
+import type { LiveSource, SourceType } from "./source-type.ts";
 
 const RECEIVER_STEP_SEC = 1 / 128;
 
-export function simulatorSource({ speed = 1, seed = 1, rateHz = 128 }: SourceOptions): LiveSource {
-  if (rateHz !== 128 && rateHz !== 256) {
-    throw new UserError("bad-rate", {
-      problem: `The simulator cannot run at ${rateHz} Hz.`,
-      remedy: "Choose 128 or 256 Hz, as on a real headset.",
-    });
-  }
+const options = z.object({
+  // On the command line, --rate belongs to replayed files.
+  rateHz: z.literal([128, 256]).default(128).meta({ label: "Simulated rate", unit: "Hz", flag: false }),
+});
+
+export const simulator: SourceType<typeof options> = {
+  name: "simulator",
+  label: "Simulator",
+  description:
+    "Try everything without a headset. You steer the simulated wearer, and all that it produces is labelled as simulated.",
+  isMain: true,
+  options,
+  create: (_, { speed = 1, seed = 1, rateHz }) => simulatorSource(speed, seed, rateHz),
+  list: async () => [{ source: "simulator", name: "Simulator", description: "A simulated EPOC X and wearer" }],
+};
+
+function simulatorSource(speed: number, seed: number, rateHz: 128 | 256): LiveSource {
   const wearer = new Wearer(seed, rateHz);
   // In real time reports trickle in as from a receiver; in bursts they would hold each block back by up to another.
   const stepSampleCount = Math.round((speed === 1 ? RECEIVER_STEP_SEC : LIVE_BLOCK_SEC) * rateHz);

@@ -1,19 +1,16 @@
 import { KeyRound } from "lucide-react";
 import type { ReactNode } from "react";
+import type { SourceChoice } from "../../shared/contract/areas/sources.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { SourceCard } from "./source-card.tsx";
 
-export function CortexCard(): ReactNode {
+export function CortexCard({ source }: { source: SourceChoice }): ReactNode {
   const action = useTopic("integrations")?.cortex.hasSecret ? (
-    <Button onPress={() => call("sources.connect", { source: "cortex" })}>Connect through Cortex</Button>
+    <Button onPress={() => call("sources.connect", { source: source.name })}>Connect through Cortex</Button>
   ) : (
     <Button onPress={() => navigate("settings")}>Set up in Settings</Button>
   );
-  return (
-    <SourceCard icon={KeyRound} title="Emotiv Cortex" actions={action}>
-      <p className="muted">Emotiv's official route, for any firmware. It needs their licence for raw EEG.</p>
-    </SourceCard>
-  );
+  return <SourceCard icon={KeyRound} source={source} actions={action} />;
 }

@@ -1,42 +1,48 @@
 import { RefreshCw } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Problem } from "../../shared/core/errors.ts";
+import type { SourceChoice } from "../../shared/contract/areas/sources.ts";
 import type { Device } from "../../shared/devices/listing.ts";
 import { call } from "../connection/host.ts";
+import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { Loading, ProblemNotice } from "../ui/states.tsx";
 
 type DeviceDialogProps = {
-  readonly title: string;
-  readonly search: {
-    readonly devices?: readonly Device[];
-    readonly problem?: Problem;
-    readonly loading: boolean;
-    reload(): void;
-  };
-  /** Said when the search finds nothing. */
-  readonly noneFound: string;
+  readonly source: SourceChoice;
+  /** The values of the source's options. */
+  readonly options?: Record<string, unknown>;
   readonly children?: ReactNode;
   onClose(): void;
 };
 
-export function DeviceRow({ source, name, description }: Omit<Device, "kind">): ReactNode {
+export function DeviceRow({
+  source,
+  name,
+  description,
+  options,
+}: Omit<Device, "kind"> & Pick<DeviceDialogProps, "options">): ReactNode {
   return (
     <div className="row">
       <div className="grow">
         <strong>{name}</strong>
         <div className="muted">{description}</div>
       </div>
-      <Button aria-label={`Connect to ${name}, ${description}`} onPress={() => call("sources.connect", { source })}>
+      <Button
+        aria-label={`Connect to ${name}, ${description}`}
+        onPress={() => call("sources.connect", { ...options, source })}
+      >
         Connect
       </Button>
     </div>
   );
 }
 
-export function DeviceDialog({ title, search, noneFound, children, onClose }: DeviceDialogProps): ReactNode {
-  const { devices, problem, loading, reload } = search;
+export function DeviceDialog({ source, options, children, onClose }: DeviceDialogProps): ReactNode {
+  const { result, loading, reload, ...query } = useQuery("sources.list", { kind: source.name });
+  const devices = result?.devices;
+  const problem = query.problem ?? result?.unavailable[0];
+  const noneFound = `No ${source.deviceNoun ?? "device"} was found. ${source.searchHint ?? ""}`;
   const actions = (
     <>
       <Button icon={RefreshCw} isPending={loading} onPress={reload}>
@@ -46,13 +52,13 @@ export function DeviceDialog({ title, search, noneFound, children, onClose }: De
     </>
   );
   return (
-    <Dialog {...{ title, actions, onClose }}>
+    <Dialog title={`Connect: ${source.title ?? source.label}`} {...{ actions, onClose }}>
       <div className="source-choices">
         {problem && <ProblemNotice tone="warning" problem={problem} />}
         {!problem && !devices && <Loading label="Searching" />}
         {!problem && devices?.length === 0 && <p className="muted">{noneFound}</p>}
         {devices?.map((device) => (
-          <DeviceRow key={device.source + device.description} {...device} />
+          <DeviceRow key={device.source + device.description} {...device} options={options} />
         ))}
         {children}
       </div>

@@ -1,19 +1,16 @@
 import { Bluetooth } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import type { SourceChoice } from "../../shared/contract/areas/sources.ts";
 import { call } from "../connection/host.ts";
-import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { TextField } from "../ui/fields.tsx";
 import { DeviceDialog, DeviceRow } from "./device-dialog.tsx";
 import { SourceCard } from "./source-card.tsx";
 
-function PortDialog({ onClose }: { onClose(): void }): ReactNode {
-  const { result, problem, ...query } = useQuery("sources.listPorts");
+function PortDialog({ source, onClose }: { source: SourceChoice; onClose(): void }): ReactNode {
   const [port, setPort] = useState("");
-  const search = { ...query, devices: result?.devices, problem: problem ?? result?.unavailable[0] };
-  const noneFound = "No serial port was found. Plug the dongle in, or pair the headset over Bluetooth.";
   return (
-    <DeviceDialog title="Connect a MindWave" {...{ search, noneFound, onClose }}>
+    <DeviceDialog {...{ source, onClose }}>
       <DeviceRow
         source="mindwave:connector"
         name="ThinkGear Connector"
@@ -34,16 +31,15 @@ function PortDialog({ onClose }: { onClose(): void }): ReactNode {
   );
 }
 
-export function MindWaveCard(): ReactNode {
+export function MindWaveCard({ source }: { source: SourceChoice }): ReactNode {
   const [choosing, setChoosing] = useState(false);
   return (
     <SourceCard
       icon={Bluetooth}
-      title="NeuroSky MindWave"
+      source={source}
       actions={<Button onPress={() => setChoosing(true)}>Choose a port…</Button>}
     >
-      <p className="muted">One forehead electrode, by its dongle, Bluetooth or ThinkGear Connector.</p>
-      {choosing && <PortDialog onClose={() => setChoosing(false)} />}
+      {choosing && <PortDialog source={source} onClose={() => setChoosing(false)} />}
     </SourceCard>
   );
 }

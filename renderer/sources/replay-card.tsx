@@ -8,6 +8,10 @@ import { describeFirst, withReadOptions } from "../ui/read-options.tsx";
 import { SourceCard } from "./source-card.tsx";
 
 const EXTENSIONS = ["xdf", "edf", "bdf", "csv", "tsv", "txt", "gz", "arff"];
+const REPLAY = {
+  label: "Replay",
+  description: "Play a recording as if it were live: XDF, EDF, BDF, or CSV from EmotivPRO and others.",
+};
 const SPEEDS = ["1", "2", "4"].map((id) => ({ id, label: `${id}×` }));
 
 async function replay(speed: number, isDescribed: boolean): Promise<void> {
@@ -23,7 +27,7 @@ export function ReplayCard(): ReactNode {
   return (
     <SourceCard
       icon={FileClock}
-      title="Replay"
+      source={REPLAY}
       actions={
         <>
           <Button onPress={() => replay(Number(speed), isDescribed)}>Replay a file…</Button>
@@ -31,7 +35,6 @@ export function ReplayCard(): ReactNode {
         </>
       }
     >
-      <p className="muted">Play a recording as if it were live: XDF, EDF, BDF, or CSV from EmotivPRO and others.</p>
       <Checkbox label="Give its rate or unit" value={isDescribed} onChange={setDescribed} />
     </SourceCard>
   );

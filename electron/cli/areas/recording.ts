@@ -1,12 +1,20 @@
 import type { Command } from "commander";
 import { addCommand, positiveNumber, speed, withReadFlags } from "../options.ts";
+import { addSchemaOptions } from "../schema-options.ts";
 
-const withSourceOptions = (command: Command): Command =>
+// Loading every driver would slow the start of the other commands, and of the list of commands.
+const sources = process.argv.some((word) => word === "live" || word === "record")
+  ? await import("../../sources/index.ts")
+  : undefined;
+
+function withSourceOptions(command: Command): Command {
   withReadFlags(command)
-    .requiredOption("--source <source>", "epoc, simulator, mindwave:PORT, cortex, lsl:NAME or a recording")
+    .requiredOption("--source <source>", `${sources?.SOURCE_SYNTAX} or a recording`)
     .option("--seconds <n>", "stop after this much signal", positiveNumber)
     .option("--speed <n|max>", "of the simulator or a replay, as a multiple of real time", speed, 1)
     .option("--no-outlets", "leave LSL and OSC off, whatever the app's settings say");
+  return addSchemaOptions(command, ...(sources?.SOURCES.flatMap(({ options }) => options ?? []) ?? []));
+}
 
 export function addLiveCommand(program: Command): void {
   withSourceOptions(addCommand(program, "live", "Run the live pipeline and print a line each second"))

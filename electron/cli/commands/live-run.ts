@@ -45,7 +45,7 @@ export const acquisitionFor = ({ speed }: LiveOptions): Acquisition => new Acqui
 export async function runLive(acquisition: Acquisition, options: LiveOptions, command: LiveCommand): Promise<void> {
   const model = await loadModel(options.model);
   acquisition.setModel({ ...model, recipe: model.predictor.recipe });
-  const source = createSource(options.source, { speed: options.speed, seed: options.seed, read: readOptions(options) });
+  const source = createSource(options.source, { ...options, read: readOptions(options) });
   const status = warnOfSource(acquisition);
   acquisition.pipelineProblems.add(({ problem }) => warn(problem));
   // At full speed nothing else would let Ctrl-C or a closed pipe be noticed.

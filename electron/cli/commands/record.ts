@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
 import { fromProblem, type Problem, UserError } from "../../../shared/core/errors.ts";
+import { mainStream } from "../../../shared/core/stream.ts";
 import type { Acquisition } from "../../host/acquisition.ts";
 import { CONSENT_REVOKED, SOURCE_ENDED } from "../../host/recording/problems.ts";
 import { RecordingSession } from "../../host/recording/session.ts";
@@ -81,11 +82,11 @@ export async function record(options: RecordOptions): Promise<void> {
 
 type Counts = Record<"durationSec" | "sampleCount" | "lostSampleCount" | "markerCount" | "estimateCount", number>;
 
-/** The samples are those of the source's first stream. */
+/** The samples are those of the EEG, or of the first stream if there is no EEG. */
 function countEvents(acquisition: Acquisition): Counts {
   const counts = { durationSec: 0, sampleCount: 0, lostSampleCount: 0, markerCount: 0, estimateCount: 0 };
   acquisition.events.add((event) => {
-    const [stream] = acquisition.state.streams;
+    const stream = mainStream(acquisition.state.streams);
     if (!stream) return;
     if (event.kind === "marker") counts.markerCount++;
     if (event.kind === "estimate") counts.estimateCount++;

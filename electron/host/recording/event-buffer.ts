@@ -1,4 +1,4 @@
-import type { Origin, StreamEvent, StreamInfo } from "../../../shared/core/stream.ts";
+import { mainStream, type Origin, type StreamEvent, type StreamInfo } from "../../../shared/core/stream.ts";
 import { Backlog } from "../../storage/recorder/backlog.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
 import type { Acquisition } from "../acquisition.ts";
@@ -6,7 +6,7 @@ import type { Acquisition } from "../acquisition.ts";
 /** Collects the events of the open streams from this moment on, and keeps them until their file has been created. */
 export class EventBuffer {
   readonly streams: readonly StreamInfo[];
-  private readonly kept = new Backlog();
+  private readonly kept: Backlog;
   private readonly releases: readonly (() => void)[];
   private isClosed = false;
   private pass = (event: StreamEvent): void => {
@@ -20,6 +20,7 @@ export class EventBuffer {
   ) {
     const { streams, link } = acquisition.state;
     this.streams = streams;
+    this.kept = new Backlog(mainStream(streams).id);
     // The pipeline starts afresh at the first recorded sample, so that the file alone gives the same estimates again.
     if (link.receivedSampleCount > 0) acquisition.resetPipeline("recording");
     this.releases = [

@@ -1,12 +1,12 @@
 import type { integrationsCommands } from "../../../shared/contract/areas/integrations.ts";
-import type { SourceOptions } from "../../sources/index.ts";
 import { eegDevices, findStreams, markerStreamNames } from "../../sources/lsl/streams.ts";
+import type { SourceSettings } from "../../sources/source-type.ts";
 import { CortexIntegration } from "../cortex-settings.ts";
 import type { HostContext, Service } from "../service.ts";
 
 export interface IntegrationsService extends Service<typeof integrationsCommands> {
   /** What sources need of these settings. */
-  sourceOptions(): SourceOptions;
+  sourceSettings(): SourceSettings;
 }
 
 export async function createIntegrationsService(context: HostContext): Promise<IntegrationsService> {
@@ -24,7 +24,7 @@ export async function createIntegrationsService(context: HostContext): Promise<I
     fileId === undefined ? {} : { [key]: fileId === null ? undefined : context.files.pathOf(fileId) };
 
   return {
-    sourceOptions: () => ({ cortex: () => cortex.settings, liblslPath: outlets.liblslPath }),
+    sourceSettings: () => ({ cortex: () => cortex.settings, liblslPath: outlets.liblslPath }),
     handlers: {
       "integrations.setLsl": ({ libraryFileId, ...changes }) =>
         outlets.updateLsl({ ...changes, ...pathChange("libraryPath", libraryFileId) }),

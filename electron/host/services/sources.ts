@@ -1,8 +1,10 @@
 import { basename } from "node:path";
 import type { sourcesCommands } from "../../../shared/contract/areas/sources.ts";
 import { UserError } from "../../../shared/core/errors.ts";
+import { optionFields } from "../../../shared/core/option-fields.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
-import { createSource, type LiveSource, listDevices, sourceName } from "../../sources/index.ts";
+import { createSource, listDevices, parseSource, SOURCES, sourceOptions, unknownSource } from "../../sources/index.ts";
+import type { LiveSource } from "../../sources/source-type.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { IntegrationsService } from "./integrations.ts";
@@ -22,6 +24,14 @@ export async function createSourcesService(
   let speed = 1;
   const showSimulator = (): void => publish("simulator", simulator?.state ?? null);
   showSimulator();
+  publish(
+    "sources",
+    SOURCES.map(({ options, create, list, ...description }) => ({
+      ...description,
+      fields: options ? optionFields(options) : [],
+      canList: list !== undefined,
+    })),
+  );
   // The link's figures change every second, which is often enough to show the hidden state as it wanders.
   acquisition.changes.add(({ phase }) => {
     if (!simulator) return;
@@ -44,10 +54,15 @@ export async function createSourcesService(
     simulator: () => simulator,
     isFastReplay: () => speed > 1 && acquisition.state.phase === "open",
     handlers: {
-      "sources.list": () => listDevices(["epoc"]),
+      "sources.list": ({ kind }) => listDevices([kind], integrations.sourceSettings()),
       "sources.listPorts": () => listDevices(["mindwave"]),
-      "sources.connect": ({ source, ...options }) =>
-        connect(createSource(source, { ...integrations.sourceOptions(), ...options }), sourceName(source)),
+      "sources.connect"({ source, seed, ...values }) {
+        // A window names a file only by its identifier, so a path is no source here.
+        const { type } = parseSource(source);
+        if (!type) throw unknownSource(source);
+        const options = { ...integrations.sourceSettings(), seed, ...sourceOptions(type, values) };
+        return connect(createSource(source, options), type.label);
+      },
       async "sources.replay"({ fileId, ...options }) {
         const path = files.pathOf(fileId);
         // A file that will not open is refused before the present source is given up.

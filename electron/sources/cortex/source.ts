@@ -1,13 +1,13 @@
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { cancelled } from "../../../shared/core/progress.ts";
-import type { Source } from "../../../shared/core/source.ts";
 import { CortexDecoder, type Subscription } from "../../../shared/devices/cortex/decoder.ts";
 import type { Envelope } from "../../../shared/devices/cortex/messages.ts";
 import { CORTEX_ERRORS, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
 import { type Feed, feedSource } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
+import type { SourceType } from "../source-type.ts";
 import { closeSession, connectHeadset, logIn, openSession, subscribe } from "./handshake.ts";
-import type { CortexSettings } from "./settings.ts";
+import { type CortexSettings, cortexSettingsFromEnvironment } from "./settings.ts";
 import { CortexError, CortexSocket } from "./socket.ts";
 
 const RETRY_SEC = 1;
@@ -139,6 +139,11 @@ class CortexDriver {
 }
 
 /** An Emotiv headset through Emotiv's own service. Settings are read anew at each attempt to connect. */
-export function cortexSource(headsetId: string | undefined, getSettings: () => CortexSettings): Source {
-  return feedSource((feed) => new CortexDriver(headsetId, getSettings, feed).run());
-}
+export const cortex: SourceType = {
+  name: "cortex",
+  label: "Emotiv Cortex",
+  description: "Emotiv's official route, for any firmware. It needs their licence for raw EEG.",
+  argument: { name: "HEADSET-ID", label: "Headset ID" },
+  create: (headsetId, { cortex: getSettings = cortexSettingsFromEnvironment }) =>
+    feedSource((feed) => new CortexDriver(headsetId, getSettings, feed).run()),
+};

@@ -97,11 +97,11 @@ export function whyNotOpened({ paths }: Receiver, error: unknown): SourceStatus 
   };
 }
 
-export async function listReceivers(): Promise<Device[]> {
+export async function listReceivers(): Promise<Omit<Device, "kind">[]> {
   const receivers = findReceivers(await (await loadHid()).list());
   return receivers.map(({ serial, paths }) => {
     const { problem, detail } = paths.some(isForbidden) ? noPermission() : ({} as Partial<SourceStatus>);
     const source = receivers.length > 1 ? `epoc:${serial}` : "epoc";
-    return { kind: "epoc", source, name: "Emotiv USB receiver", description: serial, problem, detail };
+    return { source, name: "Emotiv USB receiver", description: serial, problem, detail };
   });
 }

@@ -6,10 +6,29 @@ import { NO_RECEIVER, otherReceiver } from "../../../shared/devices/emotiv/probl
 import { nodeCrypto } from "../crypto.ts";
 import { type Feed, feedSource } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
-import { findReceivers, type Hid, type HidHandle, loadHid, type Receiver, whyNotOpened } from "./receivers.ts";
+import type { SourceType } from "../source-type.ts";
+import {
+  findReceivers,
+  type Hid,
+  type HidHandle,
+  listReceivers,
+  loadHid,
+  type Receiver,
+  whyNotOpened,
+} from "./receivers.ts";
 
 const SEARCH_INTERVAL_SEC = 0.5;
 const FEATURE_INTERVAL_SEC = 0.5;
+
+export const epoc: SourceType = {
+  name: "epoc",
+  label: "Emotiv headset",
+  description: "EPOC X, EPOC+ or EPOC through its USB receiver.",
+  argument: { name: "SERIAL", label: "Receiver's serial number" },
+  isMain: true,
+  create: (serial) => epocSource(serial),
+  list: listReceivers,
+};
 
 /** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first found. */
 export function epocSource(serial: string | undefined, getHid: () => Promise<Hid> = loadHid): Source {

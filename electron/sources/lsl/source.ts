@@ -2,10 +2,11 @@ import { fromProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Source, SourceStatus } from "../../../shared/core/source.ts";
 import { type Feed, feedSource } from "../feed.ts";
 import { watch } from "../pause.ts";
+import type { SourceType } from "../source-type.ts";
 import { LslDecoder } from "./decoder.ts";
 import type { LslReply } from "./messages.ts";
 import { isCrash, LslProcess } from "./process.ts";
-import { type LiveStream, liveStreams, signalsOf } from "./streams.ts";
+import { eegDevices, findStreams, type LiveStream, liveStreams, signalsOf } from "./streams.ts";
 
 /** How long a search runs before a stream is said to be missing. */
 const SEARCH_SEC = 4;
@@ -58,9 +59,9 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
     else if (reply.kind === "failed" && !(decoder && isCrash(reply.problem))) throw fromProblem(reply.problem);
   }
 
-  let lsl: LslProcess | undefined;
+  let receiver: LslProcess | undefined;
   const failed = new Promise((_, reject) => {
-    lsl = new LslProcess(
+    receiver = new LslProcess(
       libraryPath,
       () => ({ kind: "receive", names: withCompanions(name), headset: { hostname } }),
       (reply) => {
@@ -78,13 +79,13 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
       else if (feed.nowSec() - startSec > SEARCH_SEC) feed.report(notFound(address));
     });
   } finally {
-    lsl?.close();
+    receiver?.close();
     decoder?.flush();
   }
 }
 
 /** `spec` is `NAME`, or `NAME@COMPUTER`. */
-export function lslSource(spec: string | undefined, libraryPath: string | undefined): Source {
+function lslSource(spec: string | undefined, libraryPath: string | undefined): Source {
   const [, name = spec, hostname] = spec?.match(/^(.+)@([^@]+)$/s) ?? [];
   if (!name) {
     throw new UserError("lsl-no-name", {
@@ -94,3 +95,15 @@ export function lslSource(spec: string | undefined, libraryPath: string | undefi
   }
   return feedSource((feed) => drive({ name, hostname }, libraryPath, feed));
 }
+
+export const lsl: SourceType = {
+  name: "lsl",
+  label: "LSL stream",
+  title: "Lab Streaming Layer",
+  description: "Any EEG stream on the lab's network, EmotivPRO's included.",
+  argument: { name: "NAME", label: "Stream name", isRequired: true },
+  deviceNoun: "stream",
+  searchHint: "Start the program that sends the EEG, and check the firewall.",
+  create: (spec, { liblslPath }) => lslSource(spec, liblslPath),
+  list: async ({ liblslPath }) => eegDevices(await findStreams(liblslPath)),
+};

@@ -85,12 +85,11 @@ export async function readSerialPort(
 }
 
 /** A MindWave has no identity of its own, so this is every USB or Bluetooth serial port. */
-export async function listSerialPorts(): Promise<Device[]> {
+export async function listSerialPorts(): Promise<Omit<Device, "kind">[]> {
   const ports = await (await loadSerialPort()).list().catch(() => []);
   return ports
     .filter(({ path }) => !/^\/dev\/ttyS\d+$|Bluetooth-Incoming|debug-console/.test(path))
     .map(({ path, manufacturer }) => ({
-      kind: "mindwave",
       source: `mindwave:${path}`,
       name: "Serial port",
       description: [path, manufacturer].filter(Boolean).join(", "),

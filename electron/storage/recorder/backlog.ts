@@ -2,17 +2,20 @@ import type { Gap, SampleBlock, StreamEvent, StreamId } from "../../../shared/co
 
 /** The events that are not yet safe on disk, oldest first. Some at the front may have been written without a sync. */
 export class Backlog {
-  /** EEG that had to be let go because no disk would take it. */
+  /** Signal that was dropped because no disk would take it. */
   droppedSec = 0;
   private events: StreamEvent[] = [];
   private writtenCount = 0;
+
+  /** Durations are those of this stream. */
+  constructor(private readonly mainId: StreamId) {}
 
   get isEmpty(): boolean {
     return this.events.length === 0;
   }
 
-  get eegSec(): number {
-    return this.events.reduce((total, event) => total + eegSecOf(event), 0);
+  get durationSec(): number {
+    return this.events.reduce((total, event) => total + this.secOf(event), 0);
   }
 
   add(event: StreamEvent): void {
@@ -37,29 +40,34 @@ export class Backlog {
     return this.events.splice(0, count);
   }
 
-  /** Turns the oldest unwritten samples into gaps until `limitSec` of EEG is left. Nothing else is ever dropped. */
+  /** Turns the oldest unwritten samples into gaps until `limitSec` is left. Markers and estimates are never dropped. */
   trim(limitSec: number): void {
-    let excessSec = this.eegSec - limitSec;
+    let excessSec = this.durationSec - limitSec;
     if (excessSec <= 0) return;
     const kept = this.events.slice(0, this.writtenCount);
     const openGaps = new Map<StreamId, number>();
     for (const event of this.events.slice(this.writtenCount)) {
-      if (excessSec <= 0 || (event.kind !== "samples" && event.kind !== "gap")) {
+      if (excessSec <= 0 || !isRegular(event)) {
         kept.push(event);
         continue;
       }
-      excessSec -= eegSecOf(event);
-      this.droppedSec += eegSecOf(event);
+      excessSec -= this.secOf(event);
+      this.droppedSec += this.secOf(event);
       const place = openGaps.get(event.streamId) ?? kept.length;
       openGaps.set(event.streamId, place);
       kept[place] = gapOver((kept[place] as Gap | undefined) ?? event, event);
     }
     this.events = kept;
   }
+
+  private secOf(event: StreamEvent): number {
+    return event.kind === "samples" && event.streamId === this.mainId ? event.sampleCount * event.periodSec : 0;
+  }
 }
 
-const eegSecOf = (event: StreamEvent): number =>
-  event.kind === "samples" && event.streamId === "eeg" ? event.sampleCount * event.periodSec : 0;
+/** An irregular stream, such as heartbeats, is small and cannot express a gap, so it is kept like markers. */
+export const isRegular = (event: StreamEvent): event is SampleBlock | Gap =>
+  event.kind === "gap" || (event.kind === "samples" && event.periodSec > 0);
 
 function gapOver({ streamId, firstIndex, timeSec }: Gap | SampleBlock, last: Gap | SampleBlock): Gap {
   const endIndex = last.firstIndex + (last.kind === "gap" ? last.lostSampleCount : last.sampleCount);

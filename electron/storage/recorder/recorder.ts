@@ -1,5 +1,12 @@
 import { fromProblem, type Problem, type UserError } from "../../../shared/core/errors.ts";
-import type { Marker, Origin, StreamEvent, StreamInfo } from "../../../shared/core/stream.ts";
+import {
+  type Marker,
+  mainStream,
+  type Origin,
+  type StreamEvent,
+  type StreamId,
+  type StreamInfo,
+} from "../../../shared/core/stream.ts";
 import { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
 import { nowSec as hostNowSec } from "../../platform/clock.ts";
 import { noteAbandoned, noteFinished } from "../recovery/unfinished.ts";
@@ -53,8 +60,9 @@ type Target = {
 
 /** Writes a stream of events to an XDF file: appended four times a second, synced every second, never overwriting. */
 export class Recorder {
-  private readonly backlog = new Backlog();
-  private readonly sleepClock = new SleepClock();
+  private readonly mainId: StreamId;
+  private readonly backlog: Backlog;
+  private readonly sleepClock: SleepClock;
   private readonly waiters = new Map<StreamEvent, Waiter>();
   /** Pipeline events refer to EEG indices, which the file counts from its first sample; so they wait for that. */
   private early: StreamEvent[] | undefined = [];
@@ -71,6 +79,9 @@ export class Recorder {
     private readonly startSec: number,
     file: RecordingFile,
   ) {
+    this.mainId = mainStream(options.streams).id;
+    this.backlog = new Backlog(this.mainId);
+    this.sleepClock = new SleepClock(this.mainId);
     this.savedSec = startSec;
     this.target = { file, unsyncedCount: 0 };
   }
@@ -86,7 +97,7 @@ export class Recorder {
   }
 
   get status(): RecorderStatus {
-    const [nowSec, bufferedSec] = [this.options.nowSec(), this.backlog.eegSec];
+    const [nowSec, bufferedSec] = [this.options.nowSec(), this.backlog.durationSec];
     const { path } = this.target.file;
     const failure =
       this.failure ?? (bufferedSec > STALL_SEC && nowSec - this.savedSec > STALL_SEC ? stalled(path) : null);
@@ -107,7 +118,7 @@ export class Recorder {
     const event = this.sleepClock.adjust(given);
     if (this.early && (event.kind === "estimate" || event.kind === "reconfigure")) this.early.push(event);
     else this.backlog.add(event);
-    if (this.early && event.kind === "samples" && event.streamId === "eeg") {
+    if (this.early && event.kind === "samples" && event.streamId === this.mainId) {
       for (const waiting of this.early) this.backlog.add(waiting);
       this.early = undefined;
     }

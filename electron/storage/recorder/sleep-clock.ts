@@ -1,4 +1,5 @@
 import type { Gap, SampleBlock, StreamEvent, StreamId } from "../../../shared/core/stream.ts";
+import { isRegular } from "./backlog.ts";
 
 type Sleep = { fromSec: number; readonly missedSec: number };
 type Progress = { sleepCount: number; gap?: Gap };
@@ -14,8 +15,11 @@ export class SleepClock {
   private readonly sleeps: Sleep[] = [];
   private readonly streams = new Map<StreamId, Progress>();
 
+  /** Markers and irregular streams count as after a sleep from the start of this stream's gap. */
+  constructor(private readonly mainId: StreamId) {}
+
   adjust(event: StreamEvent): StreamEvent {
-    const sleepCount = event.kind === "samples" || event.kind === "gap" ? this.follow(event) : undefined;
+    const sleepCount = isRegular(event) ? this.follow(event) : undefined;
     const passed = this.sleeps.filter(({ fromSec }, index) =>
       sleepCount === undefined ? event.timeSec > fromSec : index < sleepCount,
     );
@@ -38,7 +42,7 @@ export class SleepClock {
       const missedSec = gap.timeSec + (event.firstIndex - gap.firstIndex) * event.periodSec - event.timeSec;
       this.sleeps.push({ fromSec: gap.timeSec, missedSec: missedSec < LEAST_MISSED_SEC ? 0 : missedSec });
     }
-    if (event.streamId === "eeg") this.sleeps[this.sleeps.length - 1].fromSec = gap.timeSec;
+    if (event.streamId === this.mainId) this.sleeps[this.sleeps.length - 1].fromSec = gap.timeSec;
     Object.assign(progress, { sleepCount: this.sleeps.length, gap: undefined });
     return progress.sleepCount;
   }

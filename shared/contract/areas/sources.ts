@@ -1,13 +1,11 @@
 import * as z from "zod";
-import type { DeviceList } from "../../devices/listing.ts";
+import type { OptionField } from "../../core/option-fields.ts";
+import type { DeviceList, SourceDescription } from "../../devices/listing.ts";
 import { SIMULATOR_LINKS, type SimulatorState } from "../../devices/simulator/state.ts";
 import { command, returns, topic } from "../define.ts";
 
-/** A device, never a path: files are replayed by their identifiers. */
-const deviceSpec = z
-  .string()
-  .max(300)
-  .regex(/^(simulator|cortex|epoc|mindwave|lsl)(:.+)?$/);
+/** A kind of source, as the chooser shows it. */
+export type SourceChoice = SourceDescription & { readonly fields: readonly OptionField[]; readonly canList: boolean };
 
 const readOptions = z.object({
   rateHz: z.number().positive().optional(),
@@ -29,11 +27,12 @@ const steering = z
   .partial();
 
 export const sourcesCommands = {
-  /** The Emotiv receivers, which is quick enough to ask again and again. */
-  "sources.list": command(z.void(), returns<DeviceList>()),
+  /** Searches for one source's devices. The default, the Emotiv receivers, is quick enough to poll. */
+  "sources.list": command(z.object({ kind: z.string() }).default({ kind: "epoc" }), returns<DeviceList>()),
   "sources.listPorts": command(z.void(), returns<DeviceList>()),
+  /** Any further key is an option of the source, and is checked by the source's own schema. */
   "sources.connect": command(
-    z.object({ source: deviceSpec, rateHz: z.literal([128, 256]).optional(), seed: z.int().min(0).optional() }),
+    z.looseObject({ source: z.string().max(300), seed: z.int().min(0).optional() }),
     returns(),
   ),
   "sources.replay": command(
@@ -45,6 +44,7 @@ export const sourcesCommands = {
 };
 
 export const sourcesTopics = {
+  sources: topic<readonly SourceChoice[]>(),
   /** Null unless the simulator is the source. */
   simulator: topic<SimulatorState | null>(),
 };

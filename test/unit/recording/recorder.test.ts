@@ -310,7 +310,7 @@ it("a recording from before the computer's start is not taken to be running beca
 });
 
 it("a sleep counts once, even for a stream that had sent nothing before it", () => {
-  const clock = new SleepClock();
+  const clock = new SleepClock("eeg");
   clock.adjust(blockAt(EEG, 0, 128));
   for (const stream of streams) {
     const [firstIndex, lostSampleCount] = [stream.rateHz, 300 * stream.rateHz];
