@@ -1,5 +1,11 @@
 import type { CSSProperties, ReactNode } from "react";
-import { type Axis, GOAL_POSITIONS, GOAL_RADIUS, isOnGoal, type Reading } from "../../shared/protocols/feedback.ts";
+import {
+  type Axis,
+  type FeedbackReading,
+  GOAL_POSITIONS,
+  GOAL_RADIUS,
+  isOnGoal,
+} from "../../shared/protocols/feedback.ts";
 import type { FeedbackContent } from "../../shared/protocols/screen.ts";
 
 const AXIS_ENDS: Readonly<Record<string, readonly [string, string]>> = {
@@ -25,7 +31,7 @@ function planeAxes(axes: readonly Axis[]): [across: Axis, up: Axis] {
   return first.name === "arousal" ? [second, first] : [first, second];
 }
 
-function Plane({ content, last }: { content: FeedbackContent; last: Reading }): ReactNode {
+function Plane({ content, last }: { content: FeedbackContent; last: FeedbackReading }): ReactNode {
   const [across, up] = planeAxes(last.axes);
   const ends = ({ name }: Axis): readonly string[] => AXIS_ENDS[name] ?? (name ? [`Low ${name}`, `High ${name}`] : []);
   const { goal, reading } = content;
@@ -58,7 +64,7 @@ function Plane({ content, last }: { content: FeedbackContent; last: Reading }): 
   );
 }
 
-function Bars({ classes }: Pick<Reading, "classes">): ReactNode {
+function Bars({ classes }: Pick<FeedbackReading, "classes">): ReactNode {
   return (
     <dl className="feedback-bars">
       {classes.map(({ label, probability }) => (

@@ -3,17 +3,17 @@ export type FrameStamp = { readonly timeMs: number; readonly uncertaintyMs: numb
 
 /** Chromium rounds presentation times to this. */
 const ROUNDING_MS = 4;
-const PATIENCE_MS = 1000;
+const TIMEOUT_MS = 1000;
 
 export const nextFrame = (): Promise<number> => new Promise((resolve) => requestAnimationFrame(resolve));
 
 /**
  * The Element Timing API tells when the frame that first held some text was put on the display. So a speck of text,
- * too faint to see, goes into the frame. Null if no word of it comes.
+ * too faint to see, goes into the frame. Resolves to null if the browser does not report it in time.
  */
 function presentationOf(parent: HTMLElement): Promise<number | null> {
   const speck = Object.assign(document.createElement("span"), {
-    className: "stage-speck",
+    className: "participant-speck",
     textContent: ".",
     ariaHidden: "true",
   });
@@ -24,7 +24,7 @@ function presentationOf(parent: HTMLElement): Promise<number | null> {
       const entry = list.getEntries().find((one) => "element" in one && one.element === speck);
       if (entry) finish(entry.startTime);
     });
-    const timer = setTimeout(() => finish(null), PATIENCE_MS);
+    const timer = setTimeout(() => finish(null), TIMEOUT_MS);
     function finish(timeMs: number | null): void {
       observer.disconnect();
       clearTimeout(timer);
@@ -37,11 +37,11 @@ function presentationOf(parent: HTMLElement): Promise<number | null> {
 
 /**
  * When the frame that is being drawn reaches the display. Call it from the animation frame that began at `drawnMs`.
- * Where the browser will not say, the start of the next frame stands in, which is too early on a busy computer.
+ * Without Element Timing the start of the next frame is used, which is too early on a busy computer.
  */
 export async function stampFrame(parent: HTMLElement, drawnMs: number): Promise<FrameStamp> {
-  const isTold = PerformanceObserver.supportedEntryTypes.includes("element");
-  const [presentedMs, nextMs] = await Promise.all([isTold ? presentationOf(parent) : null, nextFrame()]);
+  const hasElementTiming = PerformanceObserver.supportedEntryTypes.includes("element");
+  const [presentedMs, nextMs] = await Promise.all([hasElementTiming ? presentationOf(parent) : null, nextFrame()]);
   if (presentedMs !== null) return { timeMs: presentedMs, uncertaintyMs: ROUNDING_MS };
-  return { timeMs: nextMs, uncertaintyMs: isTold ? PATIENCE_MS : nextMs - drawnMs };
+  return { timeMs: nextMs, uncertaintyMs: hasElementTiming ? TIMEOUT_MS : nextMs - drawnMs };
 }

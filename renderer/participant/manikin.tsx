@@ -20,7 +20,7 @@ function ValenceFace({ level }: { level: number }): ReactNode {
   );
 }
 
-/** The eyes open and the line across the chest swings higher and faster. */
+/** As arousal rises, the eyes open wider and the line across the chest swings higher and faster. */
 function ArousalFace({ level }: { level: number }): ReactNode {
   const swingCount = 2 + Math.round(level * 6);
   const swings = Array.from({ length: swingCount }, (_, index) => {

@@ -1,13 +1,13 @@
 import { type ReactNode, useEffect } from "react";
 import { clockUncertaintySec, hostTimeSec } from "../connection/clock.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
-import type { StageListener } from "./projector.ts";
-import { Stage } from "./stage.tsx";
+import type { ScreenListener } from "./screen-switcher.ts";
+import { ScreenView } from "./screen-view.tsx";
 
 /** Stands for the infinite uncertainty of a clock that is not yet set, which a message cannot carry. */
 const UNKNOWN_SEC = 60;
 
-const listener: StageListener = {
+const listener: ScreenListener = {
   onOnset(screenId, timeMs, uncertaintyMs) {
     const uncertaintySec = Math.min(UNKNOWN_SEC, uncertaintyMs / 1000 + clockUncertaintySec());
     call("participant.onset", { screenId, timeSec: hostTimeSec(timeMs), uncertaintySec }).catch(() => {});
@@ -40,11 +40,11 @@ export function ParticipantApp(): ReactNode {
   const screen = useTopic("screen");
   const { connected, welcome } = useConnection();
   useBrowserFullScreen(welcome?.shell === "browser");
-  // Without a host nothing would ever take a picture down again, so the stage starts afresh and empty.
+  // Without a host nothing would ever take a picture down again, so the screen is emptied.
   return (
     <main className="participant" aria-label="Experiment">
       <title>Circumplex: participant's window</title>
-      <Stage key={String(connected)} screen={connected ? screen : UNCONNECTED} listener={listener} />
+      <ScreenView key={String(connected)} screen={connected ? screen : UNCONNECTED} listener={listener} />
     </main>
   );
 }

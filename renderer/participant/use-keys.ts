@@ -1,10 +1,10 @@
 import { useEffect, useEffectEvent } from "react";
 
-/** Hears keys wherever the focus is, as a participant has nothing to click first. Return true to consume the key. */
+/** Receives keys wherever the focus is, so that a participant need not click first. Return true to consume the key. */
 export function useKeys(onKey: (event: KeyboardEvent) => boolean): void {
   const handle = useEffectEvent((event: KeyboardEvent) => {
-    // In the editor's preview, the buttons around the stage keep their keys.
-    const isOutside = event.target instanceof HTMLButtonElement && !event.target.closest(".stage");
+    // In the editor's preview, the buttons around the screen keep their keys.
+    const isOutside = event.target instanceof HTMLButtonElement && !event.target.closest(".participant-screen");
     if (
       (isOutside && (event.key === "Enter" || event.key === " ")) ||
       event.ctrlKey ||

@@ -1,13 +1,14 @@
 // biome-ignore-all lint/suspicious/noArrayIndexKey: steps and stimuli have no identity but their place
 import { FolderOpen, Plus } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import { type Block, isDemonstration, type Stimulus } from "../../shared/protocols/schema.ts";
+import type { Stimulus } from "../../shared/protocols/fields.ts";
+import { type Block, isDemonstration } from "../../shared/protocols/schema.ts";
 import type { Media } from "../../shared/protocols/screen.ts";
+import { STEP_TYPES, showsStimulus, stepTypeOf } from "../../shared/protocols/steps/index.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
-import { capitalised } from "../ui/format.ts";
 import { ItemActions, ListField } from "./lists.tsx";
-import { type AddFiles, NEW_STEPS, StepFields } from "./step-editor.tsx";
+import { type AddFiles, StepFields } from "./step-editor.tsx";
 import { Thumbnail } from "./thumbnail.tsx";
 
 type BlockProps = {
@@ -17,7 +18,7 @@ type BlockProps = {
   mediaOf(file: string): Media | undefined;
 };
 
-/** `emotion=anger` is a label; so is a bare `anger`, under the name `class`. */
+/** Reads labels such as `emotion=anger`. A value without a name gets the name `class`. */
 function labelsOf(items: readonly string[]): Stimulus["labels"] {
   const entries = items.map((item) => {
     const [, name = "class", value = ""] = /^(?:([^=]*)=)?(.*)$/s.exec(item) ?? [];
@@ -116,7 +117,7 @@ export function BlockEditor({
 }: BlockProps & { actions: ReactNode; number: number }): ReactNode {
   const { block, onChange, addFiles } = props;
   const { steps } = block;
-  const hasStimuli = steps.some(({ type }) => type === "stimulus") || Boolean(block.stimuli?.length);
+  const hasStimuli = steps.some(showsStimulus) || Boolean(block.stimuli?.length);
   return (
     <section className="panel protocol-block" aria-label={`Block ${number}`}>
       <div className="row">
@@ -147,7 +148,7 @@ export function BlockEditor({
       <ol className="protocol-steps">
         {steps.map((step, index) => (
           <li key={index}>
-            <strong>{capitalised(step.type)}</strong>
+            <strong>{stepTypeOf(step).label}</strong>
             <div className="protocol-step-fields">
               <StepFields
                 step={step}
@@ -165,14 +166,14 @@ export function BlockEditor({
         ))}
       </ol>
       <div className="row protocol-adding">
-        {Object.values(NEW_STEPS).map((step) => (
+        {STEP_TYPES.map(({ label, defaults }) => (
           <Button
-            key={step.type}
+            key={label}
             tone="quiet"
             icon={Plus}
-            onPress={() => onChange({ ...block, steps: [...steps, { ...step }] })}
+            onPress={() => onChange({ ...block, steps: [...steps, { ...defaults }] })}
           >
-            {capitalised(step.type)}
+            {label}
           </Button>
         ))}
       </div>

@@ -3,8 +3,9 @@ import { type ReactNode, useMemo, useState } from "react";
 import { create } from "zustand";
 import type { ProtocolMedia } from "../../shared/contract/areas/experiment.ts";
 import { MEDIA_EXTENSIONS } from "../../shared/protocols/media.ts";
-import { protocolFaults } from "../../shared/protocols/parse.ts";
+import { protocolProblems } from "../../shared/protocols/parse.ts";
 import type { Protocol } from "../../shared/protocols/schema.ts";
+import { instructions } from "../../shared/protocols/steps/instructions.ts";
 import { call, useConnection } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
@@ -15,7 +16,7 @@ import { Notice } from "../ui/states.tsx";
 import { BlockEditor } from "./block-editor.tsx";
 import { ItemActions, ListField } from "./lists.tsx";
 import { Preview } from "./preview.tsx";
-import { type AddFiles, NEW_STEPS } from "./step-editor.tsx";
+import type { AddFiles } from "./step-editor.tsx";
 import { extentOf, StimulusStatus } from "./stimulus-status.tsx";
 import { useStimulusCheck } from "./use-stimulus-check.ts";
 
@@ -28,7 +29,8 @@ type EditorProps = { id: string; stored: Protocol; builtIn: boolean; onStored(se
 
 function fileAdder(id: string): AddFiles {
   return async (what) => {
-    const extensions = what === "sound" ? [...MEDIA_EXTENSIONS.sound] : Object.values(MEDIA_EXTENSIONS).flat();
+    const extensions =
+      what === "stimulus" || what === "stimuli" ? Object.values(MEDIA_EXTENSIONS).flat() : [...MEDIA_EXTENSIONS[what]];
     const chosen = await chooseFiles({
       title: `Choose the ${what}`,
       mode: what === "stimuli" ? "files" : "file",
@@ -70,7 +72,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
   const [previewing, setPreviewing] = useState(false);
   const check = useStimulusCheck(id, revision);
   const protocol = draft?.protocol ?? stored;
-  const faults = useMemo(() => protocolFaults(protocol), [protocol]);
+  const problems = useMemo(() => protocolProblems(protocol), [protocol]);
   const media = new Map([...check.media, ...(draft?.added ?? [])].map((one) => [one.file, one]));
 
   const edit = (changed: Protocol): void =>
@@ -98,7 +100,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
     <div className="protocol-editor">
       <div className="row">
         <h2>{stored.name}</h2>
-        <span className="muted">{faults.length === 0 && extentOf(protocol, check.mediaSec)}</span>
+        <span className="muted">{problems.length === 0 && extentOf(protocol, check.mediaSec)}</span>
         {draft?.protocol && <Badge tone="warning">Not saved</Badge>}
         <span className="grow" />
         {!builtIn && <Button tone="quiet" icon={Trash2} aria-label="Delete the protocol" onPress={remove} />}
@@ -115,7 +117,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
             Discard
           </Button>
         )}
-        <Button icon={Eye} isDisabled={faults.length > 0 || check.doneShare < 1} onPress={() => setPreviewing(true)}>
+        <Button icon={Eye} isDisabled={problems.length > 0 || check.doneShare < 1} onPress={() => setPreviewing(true)}>
           Preview
         </Button>
         <Button
@@ -126,16 +128,16 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
           {builtIn ? "Copy to edit" : "Copy"}
         </Button>
         {!builtIn && (
-          <Button tone="primary" icon={Save} isDisabled={!draft?.protocol || faults.length > 0} onPress={save}>
+          <Button tone="primary" icon={Save} isDisabled={!draft?.protocol || problems.length > 0} onPress={save}>
             Save
           </Button>
         )}
       </div>
-      {faults.length > 0 ? (
+      {problems.length > 0 ? (
         <Notice tone="warning" title="It cannot be saved yet.">
           <ul className="protocol-faults">
-            {[...new Set(faults)].map((fault) => (
-              <li key={fault}>{fault}</li>
+            {[...new Set(problems)].map((problem) => (
+              <li key={problem}>{problem}</li>
             ))}
           </ul>
         </Notice>
@@ -163,7 +165,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
           <div className="row protocol-adding">
             <Button
               icon={Plus}
-              onPress={() => setBlocks([...protocol.blocks, { name: "New block", steps: [NEW_STEPS.instructions] }])}
+              onPress={() => setBlocks([...protocol.blocks, { name: "New block", steps: [instructions.defaults] }])}
             >
               Add a block
             </Button>

@@ -1,5 +1,6 @@
 import { ArrowDown, ArrowUp, Trash2 } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { commaList } from "../../shared/core/option-fields.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
 
@@ -42,12 +43,12 @@ type ListFieldProps = {
   onChange(items: string[]): void;
 };
 
-/** Items between commas. What is typed stays as it is until the field is left. */
+/** A list that is typed with commas. The typed text is not tidied until the field loses the focus. */
 export function ListField({ value, onChange, ...rest }: ListFieldProps): ReactNode {
   const [typed, setTyped] = useState<string | null>(null);
   function change(text: string): void {
     setTyped(text);
-    onChange(text.split(",").flatMap((item) => item.trim() || []));
+    onChange(commaList(text));
   }
   return <TextField {...rest} value={typed ?? value.join(", ")} onChange={change} onBlur={() => setTyped(null)} />;
 }

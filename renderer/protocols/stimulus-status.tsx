@@ -1,19 +1,18 @@
 import type { ReactNode } from "react";
-import { sum } from "../../shared/core/numbers.ts";
-import { expectedSec, isMainTrial, planProtocol } from "../../shared/protocols/plan.ts";
+import { isMainTrial, planProtocol, totalExpectedSec } from "../../shared/protocols/plan.ts";
 import { isDemonstration, type Protocol } from "../../shared/protocols/schema.ts";
 import { Button } from "../ui/button.tsx";
 import { Notice, ProgressBar } from "../ui/states.tsx";
 import type { StimulusCheck } from "./use-stimulus-check.ts";
 
-/** "40 trials, about 9 min". */
+/** Describes the length of a protocol, such as "40 trials, about 9 min". */
 export function extentOf(
   protocol: Protocol,
   mediaSec: StimulusCheck["mediaSec"],
   excludedTags?: readonly string[],
 ): string {
   const plan = planProtocol(protocol, { seed: 0, excludedTags });
-  const minutes = Math.max(1, Math.round(sum(plan.map((part) => expectedSec(part, mediaSec))) / 60));
+  const minutes = Math.max(1, Math.round(totalExpectedSec(plan, mediaSec) / 60));
   return `${plan.filter(isMainTrial).length} trials, about ${minutes} min`;
 }
 

@@ -26,7 +26,7 @@ async function* checking(id: string): AsyncGenerator<StimulusCheck> {
   yield { ...check, doneShare: 1 };
 }
 
-/** Has the host read every file of a stored protocol, and decodes each here. Runs again when `revision` changes. */
+/** Checks that the host can read, and this window can decode, every file. A new `revision` checks again. */
 export function useStimulusCheck(id: string | null, revision: number): StimulusCheck {
   const key = JSON.stringify([id, revision]);
   const [state, setState] = useState({ key, check: UNCHECKED });

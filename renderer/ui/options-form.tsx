@@ -44,7 +44,8 @@ function OptionControl({ field, value, isDisabled, onChange }: ControlProps): Re
   if (type === "boolean") return <Checkbox {...common} value={shown === true} onChange={onChange} />;
   if (choices && !field.isList) {
     const options = choices.map((choice, id) => ({ id, label: field.choiceLabels?.[choice] ?? String(choice) }));
-    if (!field.isRequired && field.default === undefined) options.unshift({ id: UNSET, label: "Default" });
+    if (!field.isRequired && field.default === undefined)
+      options.unshift({ id: UNSET, label: field.unsetLabel ?? "Default" });
     const chosen = choices.indexOf(shown as string);
     return <Select {...common} options={options} value={chosen} onChange={(id) => onChange(choices[id])} />;
   }
@@ -68,6 +69,7 @@ function TextControl({ field, value, onChange, ...common }: ControlProps & { rea
   return (
     <TextField
       {...common}
+      rows={field.multiline ? Math.max(2, textOf(value).split("\n").length) : undefined}
       placeholder={textOf(field.default)}
       value={typed ?? textOf(value)}
       onBlur={() => setTyped(undefined)}

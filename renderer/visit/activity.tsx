@@ -1,8 +1,8 @@
 import { EyeOff, Pause, Play, SkipForward, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Activity, VisitState } from "../../shared/contract/areas/experiment.ts";
-import type { PauseReason } from "../../shared/protocols/run.ts";
-import type { StepContent } from "../../shared/protocols/screen.ts";
+import type { PauseReason } from "../../shared/protocols/runner.ts";
+import { showsStimulus, stepTypeOf } from "../../shared/protocols/steps/index.ts";
 import { call } from "../connection/host.ts";
 import { ElectrodesPanel } from "../live/fit-panel.tsx";
 import { TracesPanel } from "../live/traces-panel.tsx";
@@ -23,25 +23,21 @@ const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   storage: ["Paused: the recording could not be saved.", "See to the disk, then go on."],
 };
 
-function describe({ step, media }: StepContent): string {
-  if (step.type === "stimulus") return `A ${media?.kind}`;
-  if (step.type === "rating" || step.type === "question") return step.prompt;
-  if (step.type === "instructions") return "Instructions, until they continue";
-  return (step.type === "rest" && step.text) || "The fixation cross";
-}
-
 /** What is on the participant's display. */
 export function Mirror({ content }: { content: VisitState["mirror"] }): ReactNode {
   if (content?.kind === "feedback") {
     return (
       <div className="visit-mirror" aria-hidden>
-        <div className="stage">
+        <div className="participant-screen">
           <Feedback content={content} />
         </div>
       </div>
     );
   }
-  const words = content?.kind === "step" ? describe(content) : content?.text || "A blank screen";
+  const words =
+    content?.kind === "step"
+      ? stepTypeOf(content.step).describe(content.step, content.media?.kind)
+      : content?.text || "A blank screen";
   return (
     <p className="visit-sees">
       <span className="muted">They see</span>
@@ -52,7 +48,7 @@ export function Mirror({ content }: { content: VisitState["mirror"] }): ReactNod
           <EyeOff aria-hidden /> Feedback, hidden from you while it is blinded
         </span>
       )}
-      {content?.kind === "step" && content.step.type === "stimulus" && <Thumbnail media={content.media} blurred />}
+      {content?.kind === "step" && showsStimulus(content.step) && <Thumbnail media={content.media} blurred />}
     </p>
   );
 }
@@ -105,7 +101,7 @@ export function ActivityControls({
   );
 }
 
-/** The step's own panels, beside the live signal. */
+/** The stage's own panels, beside the live signal. */
 export function BesideSignal({ children }: { children: ReactNode }): ReactNode {
   return (
     <div className="visit-beside">

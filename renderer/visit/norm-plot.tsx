@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { indices } from "../../shared/core/numbers.ts";
-import { type NormAgreement, rescale } from "../../shared/protocols/summary.ts";
+import { rescale } from "../../shared/protocols/selection.ts";
+import type { NormAgreement } from "../../shared/protocols/summary.ts";
 import { capitalised } from "../ui/format.ts";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [34, 234, 6, 206];

@@ -27,6 +27,6 @@ function ReasonDialog({ title, text, action, answer }: Question & { answer(reaso
   );
 }
 
-/** Null if the operator thinks better of it. */
+/** Resolves to null if the operator cancels. */
 export const askReason = (question: Question): Promise<string | null> =>
   ask((answer) => <ReasonDialog {...question} answer={answer} />);

@@ -25,7 +25,7 @@ function Verdict({ row: { outcome, pending } }: { row: TrialRow }): ReactNode {
   );
 }
 
-/** The trials that have been reached, each with its verdict. If it `follows`, the newest stays in view. */
+/** The trials that have been reached, each with its verdict. With `follows`, the list scrolls to the newest trial. */
 export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; follows?: boolean }): ReactNode {
   const reached = trials.filter(({ outcome }) => outcome);
   const scroller = useRef<HTMLDivElement>(null);

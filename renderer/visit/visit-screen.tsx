@@ -2,7 +2,7 @@ import "./visit.css";
 import { Check, LogOut } from "lucide-react";
 import type { ComponentType, ReactNode } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
-import { STAGES, type Stage } from "../../shared/protocols/visit.ts";
+import { STAGES, type VisitStage } from "../../shared/protocols/visit.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { SourceControls } from "../sources/source-controls.tsx";
 import { Button } from "../ui/button.tsx";
@@ -10,30 +10,34 @@ import { ask, Dialog } from "../ui/dialog.tsx";
 import { Badge, Screen } from "../ui/layout.tsx";
 import { Loading } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { EnrolStep } from "./enrol-step.tsx";
-import { FeedbackStep } from "./feedback-step.tsx";
-import { FitStep } from "./fit-step.tsx";
-import { ModelStep } from "./model-step.tsx";
-import { ProtocolStep } from "./protocol-step.tsx";
-import { BaselineStep, CheckStep } from "./routine-steps.tsx";
-import { SummaryStep } from "./summary-step.tsx";
+import { EnrolStage } from "./enrol-stage.tsx";
+import { FeedbackStage } from "./feedback-stage.tsx";
+import { FitStage } from "./fit-stage.tsx";
+import { ModelStage } from "./model-stage.tsx";
+import { ProtocolStage } from "./protocol-stage.tsx";
+import { BaselineStage, CheckStage } from "./routine-stages.tsx";
+import { SummaryStage } from "./summary-stage.tsx";
 import { WindowButton } from "./window-dialog.tsx";
 
-const STEPS: Record<
-  Stage,
+const STAGE_VIEWS: Record<
+  VisitStage,
   { title: string; View: ComponentType<{ visit: VisitState }>; isDone(visit: VisitState): boolean }
 > = {
-  fit: { title: "Fit", View: FitStep, isDone: ({ gate }) => gate.passed },
-  check: { title: "Check", View: CheckStep, isDone: ({ checks }) => checks !== null },
-  baseline: { title: "Baseline", View: BaselineStep, isDone: ({ baseline }) => baseline !== null },
-  protocol: { title: "Protocol", View: ProtocolStep, isDone: ({ protocolFinished }) => protocolFinished },
-  summary: { title: "Summary", View: SummaryStep, isDone: (visit) => visit.protocolFinished && visit.modelId !== null },
-  model: { title: "Model", View: ModelStep, isDone: ({ modelId }) => modelId !== null },
-  feedback: { title: "Feedback", View: FeedbackStep, isDone: () => false },
+  fit: { title: "Fit", View: FitStage, isDone: ({ gate }) => gate.passed },
+  check: { title: "Check", View: CheckStage, isDone: ({ checks }) => checks !== null },
+  baseline: { title: "Baseline", View: BaselineStage, isDone: ({ baseline }) => baseline !== null },
+  protocol: { title: "Protocol", View: ProtocolStage, isDone: ({ protocolFinished }) => protocolFinished },
+  summary: {
+    title: "Summary",
+    View: SummaryStage,
+    isDone: (visit) => visit.protocolFinished && visit.modelId !== null,
+  },
+  model: { title: "Model", View: ModelStage, isDone: ({ modelId }) => modelId !== null },
+  feedback: { title: "Feedback", View: FeedbackStage, isDone: () => false },
 };
 
 /** A visit that is opened again has to pass the fit before it returns to where it was. */
-const stageOf = (visit: VisitState): Stage => (visit.gate.passed ? visit.stage : "fit");
+const stageOf = (visit: VisitState): VisitStage => (visit.gate.passed ? visit.stage : "fit");
 
 function Stepper({ visit }: { visit: VisitState | null }): ReactNode {
   const isLocked = !visit?.gate.passed || visit.feedback !== null || visit.activity?.pauseReason === null;
@@ -50,7 +54,7 @@ function Stepper({ visit }: { visit: VisitState | null }): ReactNode {
       {STAGES.map((stage, index) => (
         <li key={stage} aria-current={visit && stageOf(visit) === stage ? "step" : undefined}>
           <Button tone="quiet" isDisabled={isLocked} onPress={() => call("visit.goTo", stage)}>
-            {mark(visit !== null && STEPS[stage].isDone(visit), index + 2)} {STEPS[stage].title}
+            {mark(visit !== null && STAGE_VIEWS[stage].isDone(visit), index + 2)} {STAGE_VIEWS[stage].title}
           </Button>
         </li>
       ))}
@@ -90,7 +94,7 @@ async function leave({ code, protocolFinished, blinding }: VisitState): Promise<
 export function VisitScreen(): ReactNode {
   const visit = useTopic("visit");
   if (visit === undefined) return <Loading label="Starting" />;
-  const View = visit && STEPS[stageOf(visit)].View;
+  const View = visit && STAGE_VIEWS[stageOf(visit)].View;
   const actions = (
     <>
       {visit && (
@@ -111,7 +115,7 @@ export function VisitScreen(): ReactNode {
   return (
     <Screen title={visit ? `${visit.code}, visit ${visit.number}` : "Visit"} className="visit-body" actions={actions}>
       <Stepper visit={visit} />
-      {visit && View ? <View visit={visit} /> : <EnrolStep />}
+      {visit && View ? <View visit={visit} /> : <EnrolStage />}
     </Screen>
   );
 }

@@ -90,7 +90,7 @@ export function WindowButton(): ReactNode {
   );
 }
 
-/** Shown wherever something is about to be put before the participant. */
+/** Warns, in each stage that shows the participant something, if the participant's window is not ready. */
 export function WindowNotice(): ReactNode {
   const count = useTopic("presentation")?.connectedCount ?? 0;
   if (count === 1) return null;

@@ -3,15 +3,11 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { indices } from "../../shared/core/numbers.ts";
 import { Random } from "../../shared/core/random.ts";
+import type { Stimulus } from "../../shared/protocols/fields.ts";
 import { checkProtocol } from "../../shared/protocols/parse.ts";
 import { AFFECT_RATINGS } from "../../shared/protocols/routines.ts";
-import {
-  PROTOCOL_FORMAT,
-  PROTOCOL_VERSION,
-  type Protocol,
-  type Step,
-  type Stimulus,
-} from "../../shared/protocols/schema.ts";
+import { PROTOCOL_FORMAT, PROTOCOL_VERSION, type Protocol } from "../../shared/protocols/schema.ts";
+import type { Step } from "../../shared/protocols/steps/index.ts";
 import { drawPicture, type Mood, makeCalmSound, makeClip } from "./demonstration-media.ts";
 
 const FOLDER = "resources/protocols";

@@ -14,6 +14,10 @@ type OptionMeta = {
   flag?: string | false;
   /** With false, the option has no form field. */
   form?: false;
+  /** Text that may have several lines. */
+  multiline?: boolean;
+  /** What the form calls the choice that leaves the option unset. The default is "Default". */
+  unsetLabel?: string;
   /** What the form calls each choice. The default is the choice itself. */
   choiceLabels?: Readonly<Record<string, string>>;
 };
@@ -34,6 +38,7 @@ export type OptionField = Readonly<OptionMeta> & {
   readonly default?: unknown;
   readonly min?: number;
   readonly max?: number;
+  readonly maxLength?: number;
 };
 
 type JsonSchema = z.core.JSONSchema.JSONSchema & OptionMeta;
@@ -44,19 +49,20 @@ const FIELD_TYPES = ["number", "integer", "string", "boolean"] as const;
 export function optionFields(schema: z.ZodObject): OptionField[] {
   const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
   return Object.entries(properties as Record<string, JsonSchema>).flatMap(([key, property]) => {
-    const { label, help, unit, flag, form, choiceLabels } = property;
+    const { label, help, unit, flag, form, multiline, unsetLabel, choiceLabels } = property;
     if (label === undefined) return [];
     const isList = property.type === "array";
     const item = isList ? (property.items as JsonSchema) : property;
     const type = FIELD_TYPES.find((known) => known === item.type);
     if (!type) throw new Error(`The option "${key}" must be a number, choice, boolean or text, or a list of these.`);
     return {
-      ...{ key, label, help, unit, flag, form, choiceLabels, type, isList },
+      ...{ key, label, help, unit, flag, form, multiline, unsetLabel, choiceLabels, type, isList },
       isRequired: required.includes(key),
       choices: item.enum as OptionField["choices"],
       default: property.default,
       min: item.minimum,
       max: item.maximum,
+      maxLength: item.maxLength,
     };
   });
 }

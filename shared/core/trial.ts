@@ -3,9 +3,9 @@ import type { Marker } from "./stream.ts";
 /** The labelled stretches of a recording are stored as markers with this label. */
 export const TRIAL_MARKER = "trial";
 
-/** The `data` of a trial marker, whose time and duration are those of the stimulus. Written once it is rated. */
+/** The `data` of a trial marker, whose time and duration are those of the stimulus. The marker is written when the trial ends. */
 export type TrialData = {
-  /** Counts from 1 within a visit. Of a repeated trial, the last marker stands. */
+  /** Counts from 1 within a visit. If a trial was repeated, its last marker counts. */
   readonly trial: number;
   readonly stimulus?: string;
   /** Ratings and classes by name, such as `valence` or `emotion`. */

@@ -26,25 +26,25 @@ export const blinkChannels = (channels: readonly string[]): number[] => siteIndi
 export const alphaChannels = (channels: readonly string[]): number[] => siteIndices(ALPHA_SITES, channels);
 
 export const ASKED_BLINK_COUNT = 5;
-const LEAST_BLINK_COUNT = 3;
-const MOST_BLINK_COUNT = 15;
-const LEAST_BLINK_UV = 40;
+const MIN_BLINK_COUNT = 3;
+const MAX_BLINK_COUNT = 15;
+const MIN_BLINK_UV = 40;
 const BLINK_SPACING_SEC = 0.5;
 
-function movingMean(values: readonly number[], reachCount: number): number[] {
-  return values.map((_, index) => mean(values.slice(Math.max(0, index - reachCount), index + reachCount + 1)));
+function movingMean(values: readonly number[], halfWidthCount: number): number[] {
+  return values.map((_, index) => mean(values.slice(Math.max(0, index - halfWidthCount), index + halfWidthCount + 1)));
 }
 
-/** Counts swings of 0.1–0.5 s that stand well clear of the rest, in either direction, as polarity differs by headset. */
+/** Counts large deflections of 0.1–0.5 s. Both directions count, because the polarity differs between headsets. */
 function countBlinks(frontalUv: readonly number[], rateHz: number): number {
   const slow = movingMean(frontalUv, Math.round(0.5 * rateHz));
   const swingUv = movingMean(frontalUv, Math.round(0.05 * rateHz)).map((value, index) => Math.abs(value - slow[index]));
-  const thresholdUv = Math.max(LEAST_BLINK_UV, 2.5 * median(swingUv));
-  const reachCount = Math.round(BLINK_SPACING_SEC * rateHz);
+  const thresholdUv = Math.max(MIN_BLINK_UV, 2.5 * median(swingUv));
+  const halfWidthCount = Math.round(BLINK_SPACING_SEC * rateHz);
   const isPeak = (value: number, index: number): boolean =>
     value > thresholdUv &&
-    swingUv.slice(Math.max(0, index - reachCount), index).every((other) => other < value) &&
-    swingUv.slice(index, index + reachCount).every((other) => other <= value);
+    swingUv.slice(Math.max(0, index - halfWidthCount), index).every((other) => other < value) &&
+    swingUv.slice(index, index + halfWidthCount).every((other) => other <= value);
   return swingUv.filter(isPeak).length;
 }
 
@@ -53,21 +53,21 @@ export function checkBlinks(frontalUv: readonly number[] | null, rateHz: number)
   if (!frontalUv) return { verdict: "absent", finding: "This headset has no electrode near the eyes." };
   const count = countBlinks(frontalUv, rateHz);
   const seen = `${count} ${count === 1 ? "blink" : "blinks"} seen, ${ASKED_BLINK_COUNT} asked for.`;
-  if (count >= LEAST_BLINK_COUNT && count <= MOST_BLINK_COUNT) return { verdict: "passed", finding: seen };
+  if (count >= MIN_BLINK_COUNT && count <= MAX_BLINK_COUNT) return { verdict: "passed", finding: seen };
   return { verdict: "failed", finding: `${seen} Reseat the front sensors and try again.` };
 }
 
-const LEAST_ALPHA_RATIO = 1.3;
-const LEAST_WINDOW_COUNT = 3;
+const MIN_ALPHA_RATIO = 1.3;
+const MIN_WINDOW_COUNT = 3;
 
 /** Each list holds the alpha power of the `alphaChannels`, one value a second. Medians ignore a stray artefact. */
 export function checkAlpha(powersUv2: { readonly open: number[]; readonly closed: number[] } | null): CheckResult {
   if (!powersUv2) return { verdict: "absent", finding: "This headset has no electrode at the back of the head." };
   const ratio = median(powersUv2.closed) / median(powersUv2.open);
-  if (Math.min(powersUv2.open.length, powersUv2.closed.length) < LEAST_WINDOW_COUNT || !Number.isFinite(ratio)) {
+  if (Math.min(powersUv2.open.length, powersUv2.closed.length) < MIN_WINDOW_COUNT || !Number.isFinite(ratio)) {
     return { verdict: "failed", finding: "Too little signal arrived to compare. Check the headset and try again." };
   }
   const seen = `Alpha with eyes closed is ${ratio.toFixed(1)} times that with eyes open.`;
-  if (ratio >= LEAST_ALPHA_RATIO) return { verdict: "passed", finding: seen };
+  if (ratio >= MIN_ALPHA_RATIO) return { verdict: "passed", finding: seen };
   return { verdict: "failed", finding: `${seen} Reseat the rear sensors; some people simply have little alpha.` };
 }

@@ -2,10 +2,7 @@ import * as z from "zod";
 import type { Estimate } from "../core/estimate.ts";
 import { clamp } from "../core/numbers.ts";
 import type { Scale } from "../core/ratings.ts";
-import { rescale } from "./summary.ts";
-
-/** The label of the markers that record each reading as it was shown. */
-export const FEEDBACK_MARKER = "feedback";
+import { rescale } from "./selection.ts";
 
 /** A position and its interval, from 0 at the scale's low end to 1 at its high end. */
 const axisSchema = z.object({ name: z.string(), value: z.number(), low: z.number(), high: z.number() });
@@ -15,7 +12,7 @@ const classSchema = z.object({ label: z.string(), probability: z.number() });
 export const readingSchema = z.object({ axes: z.array(axisSchema), classes: z.array(classSchema) });
 
 export type Axis = z.infer<typeof axisSchema>;
-export type Reading = z.infer<typeof readingSchema>;
+export type FeedbackReading = z.infer<typeof readingSchema>;
 
 export const GOALS = ["calm", "excited"] as const;
 export type Goal = (typeof GOALS)[number];
@@ -27,7 +24,7 @@ export const GOAL_POSITIONS: Readonly<Record<Goal, { readonly valence: number; r
 };
 export const GOAL_RADIUS = 0.2;
 
-export function isOnGoal({ axes }: Reading, goal: Goal): boolean {
+export function isOnGoal({ axes }: FeedbackReading, goal: Goal): boolean {
   const position: Readonly<Record<string, number>> = GOAL_POSITIONS[goal];
   return axes.length > 0 && Math.hypot(...axes.map(({ name, value }) => value - position[name])) <= GOAL_RADIUS;
 }
@@ -36,7 +33,7 @@ export type FeedbackTarget = {
   readonly name: string;
   readonly scale?: Scale;
   readonly classes?: readonly string[];
-  /** Stands in for an interval where the model gives none. Without either, the region spans the scale. */
+  /** Half the width of the interval, for a model that gives none. Without it, the interval spans the scale. */
   readonly halfWidth?: number;
 };
 
@@ -60,7 +57,7 @@ const onPlane = (targets: readonly FeedbackTarget[]): FeedbackTarget[] =>
     .sort((a, b) => Number(b.name === "valence") - Number(a.name === "valence"))
     .slice(0, 2);
 
-const classesOf = (targets: readonly FeedbackTarget[], estimate?: Estimate): Reading["classes"] =>
+const classesOf = (targets: readonly FeedbackTarget[], estimate?: Estimate): FeedbackReading["classes"] =>
   targets.flatMap(({ name, classes = [] }) => {
     const found = estimate?.targets[name];
     return classes.map((label) => ({
@@ -69,18 +66,18 @@ const classesOf = (targets: readonly FeedbackTarget[], estimate?: Estimate): Rea
     }));
   });
 
-/** The axes and classes that a model's readings will have, with nothing known about them. */
-export const outlineOf = (targets: readonly FeedbackTarget[]): Reading => ({
+/** The axes and classes that a model's readings will have, before there is any estimate. */
+export const outlineOf = (targets: readonly FeedbackTarget[]): FeedbackReading => ({
   axes: onPlane(targets).map(({ name }) => ({ name, value: 0.5, low: 0, high: 1 })),
   classes: classesOf(targets),
 });
 
-/** The next reading of a slow display, or null when there is no reliable estimate. */
+/** Moves the last reading part of the way to the new estimate. Null if the estimate is not reliable. */
 export function followEstimate(
-  last: Reading | null,
+  last: FeedbackReading | null,
   estimate: Estimate,
   targets: readonly FeedbackTarget[],
-): Reading | null {
+): FeedbackReading | null {
   if (estimate.withheld || estimate.unfamiliar || targets.some(({ name }) => !estimate.targets[name])) return null;
   const axes = onPlane(targets).flatMap((target) => axisOf(target, estimate));
   const classes = classesOf(targets, estimate);
@@ -97,3 +94,5 @@ export function followEstimate(
     })),
   };
 }
+
+export { FEEDBACK_MARKER } from "./markers.ts";

@@ -3,7 +3,7 @@ import type { Scale } from "../core/ratings.ts";
 import { stemOf } from "./media.ts";
 import { type Affect, type Picture, themeOf } from "./selection.ts";
 
-/** A row of a table of norms, with every name that it might give its picture by. */
+/** A row of a table of norms, with every cell that might be the name of its picture. */
 export type NormRow = { readonly names: readonly string[]; readonly theme?: string; readonly norms: Affect };
 
 const COMMON_SCALES: readonly Scale[] = [

@@ -1,18 +1,10 @@
 import type { z } from "zod";
 import { messageOf, refuseNewerVersion, UserError } from "../core/errors.ts";
-import { mediaKindOf } from "./media.ts";
-import {
-  asksAnswer,
-  type Block,
-  PROTOCOL_FORMAT,
-  PROTOCOL_LIMITS,
-  PROTOCOL_VERSION,
-  type Protocol,
-  protocolSchema,
-  stimuliOf,
-} from "./schema.ts";
+import { PROTOCOL_LIMITS } from "./fields.ts";
+import { type Block, PROTOCOL_FORMAT, PROTOCOL_VERSION, type Protocol, protocolSchema, stimuliOf } from "./schema.ts";
+import { answersAskedBy, showsStimulus, stepTypeOf } from "./steps/index.ts";
 
-const SHOWN_FAULT_COUNT = 3;
+const SHOWN_PROBLEM_COUNT = 3;
 const ITEM_NAMES: Readonly<Record<string, string>> = { blocks: "block", steps: "step", stimuli: "stimulus" };
 
 /** `["blocks", 1, "steps", 0, "text"]` reads as `block 2, step 1, "text"`. */
@@ -31,19 +23,18 @@ function describeIssue(issue: z.core.$ZodIssue): string {
   return `${placeOf(issue.path)}: ${message.replace(/^Invalid input: /, "").slice(0, 200)}`;
 }
 
-function blockFaults({ steps, stimuli = [] }: Block): string[] {
-  const shown = steps.filter((step) => step.type === "stimulus");
-  const answerNames = steps.filter(asksAnswer).map(({ name }) => name);
+function blockProblems({ steps, stimuli = [] }: Block): string[] {
+  const hasStimulusStep = steps.some(showsStimulus);
+  const answerNames = answersAskedBy(steps).map(({ name }) => name);
   const labelNames = new Set(stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})));
   const twice = answerNames.find((name, index) => answerNames.indexOf(name) < index || labelNames.has(name));
-  const hasPicture = stimuli.some(({ file }) => mediaKindOf(file) === "picture");
-  return [
-    shown.length > 1 && "has more than one stimulus step",
-    shown.length > 0 && stimuli.length === 0 && "has a stimulus step but no stimuli",
-    shown.length === 0 && stimuli.length > 0 && "has stimuli but no stimulus step to show them",
-    hasPicture && shown.some((step) => !step.durationSec) && "shows pictures, so its stimulus step needs a duration",
+  const problems = [
+    ...steps.flatMap((step) => stepTypeOf(step).check?.(step, { steps, stimuli }) ?? []),
+    hasStimulusStep && stimuli.length === 0 && "has a stimulus step but no stimuli",
+    !hasStimulusStep && stimuli.length > 0 && "has stimuli but no stimulus step to show them",
     twice !== undefined && `uses the name "${twice}" twice`,
-  ].filter((fault) => fault !== false);
+  ];
+  return [...new Set(problems.filter((problem) => problem !== false))];
 }
 
 /** The names under which trials store a rating, an answer or a stimulus's label. */
@@ -52,12 +43,12 @@ function labelNamesOf({ blocks }: Protocol): string[] {
     .filter((block) => !block.practice && block.stimuli?.length)
     .flatMap(({ steps, stimuli = [] }) => [
       ...stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})),
-      ...steps.filter(asksAnswer).map(({ name }) => name),
+      ...answersAskedBy(steps).map(({ name }) => name),
     ]);
   return [...new Set(names)];
 }
 
-function relationFaults(protocol: Protocol): string[] {
+function crossFieldProblems(protocol: Protocol): string[] {
   const stimuli = stimuliOf(protocol);
   const names = labelNamesOf(protocol);
   const [low, high] = protocol.normScale ?? [Number.NaN, Number.NaN];
@@ -65,7 +56,9 @@ function relationFaults(protocol: Protocol): string[] {
     Object.values(norms ?? {}).some((norm) => !(norm >= low && norm <= high)),
   );
   return [
-    ...protocol.blocks.flatMap((block, index) => blockFaults(block).map((fault) => `block ${index + 1} ${fault}`)),
+    ...protocol.blocks.flatMap((block, index) =>
+      blockProblems(block).map((problem) => `block ${index + 1} ${problem}`),
+    ),
     ...(stimuli.length > PROTOCOL_LIMITS.trialCount ? [`it has more than ${PROTOCOL_LIMITS.trialCount} trials`] : []),
     ...(offScale ? [`the norms of "${offScale.file}" need a "normScale" that holds them`] : []),
     ...(protocol.training?.targets ?? [])
@@ -74,23 +67,23 @@ function relationFaults(protocol: Protocol): string[] {
   ];
 }
 
-/** Everything that is wrong with a protocol, each with its place. Empty if it can run. */
-export function protocolFaults(candidate: unknown): string[] {
+/** Lists each problem of a protocol with its place. The list is empty if the protocol can run. */
+export function protocolProblems(candidate: unknown): string[] {
   const parsed = protocolSchema.safeParse(candidate);
-  return parsed.success ? relationFaults(parsed.data) : parsed.error.issues.map(describeIssue);
+  return parsed.success ? crossFieldProblems(parsed.data) : parsed.error.issues.map(describeIssue);
 }
 
 export function checkProtocol(candidate: unknown, name: string): Protocol {
-  const faults = protocolFaults(candidate);
-  if (faults.length === 0) return protocolSchema.parse(candidate);
-  const more = faults.length > SHOWN_FAULT_COUNT ? `; and ${faults.length - SHOWN_FAULT_COUNT} more` : "";
+  const problems = protocolProblems(candidate);
+  if (problems.length === 0) return protocolSchema.parse(candidate);
+  const more = problems.length > SHOWN_PROBLEM_COUNT ? `; and ${problems.length - SHOWN_PROBLEM_COUNT} more` : "";
   throw new UserError("bad-protocol", {
-    problem: `The protocol "${name}" cannot run: ${faults.slice(0, SHOWN_FAULT_COUNT).join("; ")}${more}.`,
+    problem: `The protocol "${name}" cannot run: ${problems.slice(0, SHOWN_PROBLEM_COUNT).join("; ")}${more}.`,
     remedy: "Correct it; docs/protocols.md describes the format.",
   });
 }
 
-/** Checked first, as the schema would list a fault for every item of a huge list. */
+/** The size is checked before the schema, which would list a problem for every item of a huge list. */
 function isOversized(value: unknown, depthLeft: number, budget: { valueCount: number }): boolean {
   if (typeof value !== "object" || value === null) return false;
   const items = Object.values(value);

@@ -1,6 +1,7 @@
 import type { Scale } from "../core/ratings.ts";
+import type { Stimulus } from "./fields.ts";
 import { checkProtocol } from "./parse.ts";
-import type { Protocol, Stimulus } from "./schema.ts";
+import type { Protocol } from "./schema.ts";
 import type { Picture, Selection } from "./selection.ts";
 
 const asStimulus = ({ file, theme, norms }: Picture): Stimulus => ({ file, norms, tags: [theme.slice(0, 120)] });

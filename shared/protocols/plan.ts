@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { sum } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
-import { type Block, type Protocol, type Step, stepSchema, stimulusSchema } from "./schema.ts";
+import { stimulusSchema } from "./fields.ts";
+import type { Block, Protocol } from "./schema.ts";
+import { type Step, stepSchema, stepTypeOf } from "./steps/index.ts";
 
 /** A trial, or a block without stimuli. Pausing, skipping and resuming all work on whole parts. */
 export const partSchema = z.object({
@@ -18,18 +20,10 @@ export type Part = z.infer<typeof partSchema>;
 /** A protocol with every random choice made. */
 export type Plan = readonly Part[];
 
-export type PlanOptions = { readonly seed: number; readonly excludedTags?: readonly string[] };
-
-function drawJitter(step: Step, random: Random): Step {
-  if (step.type !== "fixation" || !step.jitterSec) return step;
-  return {
-    type: "fixation",
-    durationSec: step.durationSec + Math.round(random.uniform() * step.jitterSec * 1000) / 1000,
-  };
-}
+type PlanOptions = { readonly seed: number; readonly excludedTags?: readonly string[] };
 
 function planBlock(block: Block, random: Random, excludedTags: readonly string[]): Part[] {
-  const steps = (): Step[] => block.steps.map((step) => drawJitter(step, random));
+  const steps = (): Step[] => block.steps.map((step) => stepTypeOf(step).randomise?.(step, random) ?? step);
   if (!block.stimuli?.length) return [{ block: block.name, steps: steps() }];
   const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag.toLowerCase())));
   return (block.order === "shuffled" ? random.shuffled(allowed) : allowed).map((stimulus) => ({
@@ -54,20 +48,24 @@ export function planProtocol(protocol: Protocol, { seed, excludedTags = [] }: Pl
 
 /** Every file that the parts play, once each. */
 export function filesOf(parts: Plan): string[] {
-  const sounds = parts.flatMap(({ steps }) => steps.flatMap((step) => (step.type === "rest" && step.sound) || []));
-  return [...new Set([...parts.flatMap(({ stimulus }) => stimulus?.file ?? []), ...sounds])];
+  const played = parts.flatMap((part) => part.steps.map((step) => stepTypeOf(step).playback?.(step, part).file));
+  return [...new Set(played.filter((file) => file !== undefined))];
 }
 
 export const mediaFilesOf = (protocol: Protocol): string[] => filesOf(planProtocol(protocol, { seed: 0 })).sort();
 
-/** What people usually take, for the estimate of time left. */
-const SELF_PACED_SEC = { instructions: 15, rating: 3, question: 4 } as const;
+/** The length of each video and sound, by file. */
+export type MediaSec = Readonly<Record<string, number>>;
 
-/** `mediaSec` holds the lengths of videos and sounds by file. */
-export function expectedSec(part: Part, mediaSec: Readonly<Record<string, number>>, firstStepIndex = 0): number {
+/** How long a part usually takes, from one of its steps to its end. */
+export function expectedSec(part: Part, mediaSec: MediaSec, firstStepIndex = 0): number {
+  const clipSec = mediaSec[part.stimulus?.file ?? ""] ?? 0;
   const stepSec = (step: Step): number => {
-    if (step.type === "stimulus") return step.durationSec ?? mediaSec[part.stimulus?.file ?? ""] ?? 0;
-    return "durationSec" in step ? step.durationSec : SELF_PACED_SEC[step.type];
+    const stepType = stepTypeOf(step);
+    return stepType.durationSec?.(step) ?? stepType.usualSec?.(step, clipSec) ?? 0;
   };
   return sum(part.steps.slice(firstStepIndex).map(stepSec));
 }
+
+export const totalExpectedSec = (parts: Plan, mediaSec: MediaSec): number =>
+  sum(parts.map((part) => expectedSec(part, mediaSec)));

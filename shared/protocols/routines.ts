@@ -1,15 +1,9 @@
-// The short plans that every visit shares, run by the same machine as a protocol.
+// The short, fixed plans around a protocol: the signal check, the baseline and the questions during feedback.
 import { ASKED_BLINK_COUNT } from "./checks.ts";
+import { SPAN_MARKERS } from "./markers.ts";
 import type { Plan } from "./plan.ts";
-import type { Step, StepOf } from "./schema.ts";
-
-export const SPAN_MARKERS = {
-  blinks: "check-blinks",
-  checkOpen: "check-eyes-open",
-  checkClosed: "check-eyes-closed",
-  baselineOpen: "baseline-eyes-open",
-  baselineClosed: "baseline-eyes-closed",
-} as const;
+import type { Step, StepOf } from "./steps/index.ts";
+import { rating } from "./steps/rating.ts";
 
 const CUE_SEC = 4;
 const CHECK_SEC = 8;
@@ -49,16 +43,7 @@ export const baselinePlan = (durationSec: number): Plan =>
   eyesOpenThenClosed("Baseline", durationSec, SPAN_MARKERS.baselineOpen, SPAN_MARKERS.baselineClosed);
 
 export const AFFECT_RATINGS: readonly StepOf<"rating">[] = [
-  {
-    type: "rating",
-    name: "valence",
-    prompt: "How pleasant do you feel?",
-    low: 1,
-    high: 10,
-    lowLabel: "Very unpleasant",
-    highLabel: "Very pleasant",
-    manikin: "valence",
-  },
+  rating.defaults,
   {
     type: "rating",
     name: "arousal",

@@ -1,16 +1,19 @@
-import type { Goal, Reading } from "./feedback.ts";
+import type { FeedbackReading, Goal } from "./feedback.ts";
 import { type MediaKind, mediaKindOf } from "./media.ts";
-import type { Showing } from "./run.ts";
-import { isDemonstration, type Step } from "./schema.ts";
+import type { Part } from "./plan.ts";
+import { isDemonstration } from "./schema.ts";
+import { type Step, showsStimulus, stepTypeOf } from "./steps/index.ts";
 
 export type Media = { readonly address: string; readonly kind: MediaKind };
 
 export type StepContent = {
   readonly kind: "step";
   readonly step: Step;
-  /** The stimulus, or a rest's sound. */
+  /** The picture, video or sound that plays during the step. */
   readonly media?: Media;
-  /** The stimulus of a step to come, to load ahead. */
+  readonly loops?: boolean;
+  readonly endsWithTone?: boolean;
+  /** The stimulus of a later step, which the window loads ahead. */
   readonly upcoming?: Media;
   readonly caption?: string;
 };
@@ -18,36 +21,37 @@ export type StepContent = {
 export type FeedbackContent = {
   readonly kind: "feedback";
   /** Null when there is no reliable estimate. */
-  readonly reading: Reading | null;
-  /** The axes or classes to draw, empty, while there is no reading. */
-  readonly outline: Reading;
+  readonly reading: FeedbackReading | null;
+  /** The empty axes or classes, which are drawn while there is no reading. */
+  readonly outline: FeedbackReading;
   readonly goal: Goal | null;
   readonly onGoalSec: number;
   readonly caption: string;
 };
 
-/** All that a participant's window is ever told. An empty message is a blank screen. */
+/** The participant's window receives nothing but this. An empty message is a blank screen. */
 export type ScreenContent = StepContent | FeedbackContent | { readonly kind: "message"; readonly text: string };
 
 export type Screen = { readonly id: number; readonly content: ScreenContent; readonly photodiode: boolean };
 
-export function contentOf({ part, step }: Showing, addressOf: (file: string) => string): StepContent {
+export function contentOf(step: Step, part: Part, addressOf: (file: string) => string): StepContent {
   const mediaOf = (file: string | undefined): Media | undefined => {
     const kind = file === undefined ? undefined : mediaKindOf(file);
     return file && kind ? { address: addressOf(file), kind } : undefined;
   };
-  const file = part.stimulus?.file;
-  const isStimulus = step.type === "stimulus";
-  const isAhead = part.steps.indexOf(step) < part.steps.findIndex(({ type }) => type === "stimulus");
+  const { file, loops, endsWithTone } = stepTypeOf(step).playback?.(step, part) ?? {};
+  const nextStimulus = part.steps.slice(part.steps.indexOf(step) + 1).find(showsStimulus);
   const captions = [
     part.practice && "Practice",
-    isStimulus && isDemonstration(file ?? "") && "Generated for demonstration",
+    showsStimulus(step) && isDemonstration(file ?? "") && "Generated for demonstration",
   ];
   return {
     kind: "step",
     step,
-    media: mediaOf(step.type === "rest" ? step.sound : isStimulus ? file : undefined),
-    upcoming: isAhead ? mediaOf(file) : undefined,
+    media: mediaOf(file),
+    loops,
+    endsWithTone,
+    upcoming: nextStimulus && mediaOf(stepTypeOf(nextStimulus).playback?.(nextStimulus, part).file),
     caption: captions.filter(Boolean).join(" · ") || undefined,
   };
 }

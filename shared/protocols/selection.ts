@@ -4,6 +4,10 @@ import type { Scale } from "../core/ratings.ts";
 
 export type Affect = { readonly valence: number; readonly arousal: number };
 
+/** The same position on another scale. */
+export const rescale = (value: number, from: Scale, to: Scale): number =>
+  to[0] + ((value - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
+
 export type Picture = { readonly file: string; readonly theme: string; readonly norms?: Affect };
 
 export const QUADRANTS = ["unpleasant, calm", "unpleasant, aroused", "pleasant, calm", "pleasant, aroused"] as const;
@@ -61,7 +65,7 @@ function variedFirst(pictures: readonly Picture[]): Picture[] {
   return turns.sort((a, b) => a.turn - b.turn).map(({ picture }) => picture);
 }
 
-/** How far a picture is from the nearer axis, so how surely it belongs to its quadrant. */
+/** The distance of a picture from the nearer axis. The larger it is, the more clearly the picture is in its quadrant. */
 const clearness = ({ norms }: Picture, [low, high]: Scale): number =>
   norms ? Math.min(Math.abs(norms.valence - (low + high) / 2), Math.abs(norms.arousal - (low + high) / 2)) : 0;
 
@@ -78,7 +82,7 @@ function overQuadrants(pictures: readonly Picture[], count: number, scale: Scale
   });
 }
 
-/** As many pictures from each quadrant, and for practice the most neutral of those left over. */
+/** Takes equally many pictures from each quadrant. The most neutral of the remaining pictures are used for practice. */
 export function selectPictures(pictures: readonly Picture[], options: SelectionOptions): Selection {
   const { count, practiceCount, seed, normScale } = options;
   const random = new Random(seed);

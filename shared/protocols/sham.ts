@@ -1,5 +1,5 @@
 import { deriveSeed, Random } from "../core/random.ts";
-import type { Reading } from "./feedback.ts";
+import type { FeedbackReading } from "./feedback.ts";
 
 export type Condition = "real" | "sham";
 
@@ -9,15 +9,15 @@ const BLOCK: readonly Condition[] = ["real", "real", "sham", "sham"];
 export const allocate = (seed: number, place: number): Condition =>
   new Random(deriveSeed(seed, "sham", Math.floor(place / BLOCK.length))).shuffled(BLOCK)[place % BLOCK.length];
 
-/** Whether two readings draw the same axes and classes, so that one could pass for the other. */
-export function looksAlike(a: Reading, b: Reading): boolean {
-  const names = ({ axes, classes }: Reading): string =>
+/** Whether two readings draw the same axes and classes, so that a participant could not tell them apart. */
+export function looksAlike(a: FeedbackReading, b: FeedbackReading): boolean {
+  const names = ({ axes, classes }: FeedbackReading): string =>
     JSON.stringify([axes.map(({ name }) => name), classes.map(({ label }) => label)]);
   return names(a) === names(b);
 }
 
 /** Plays earlier feedback forward, then backward, and so on, so that it never jumps where it runs out. */
-export function yokedReading(earlier: readonly Reading[], shownCount: number): Reading {
+export function yokedReading(earlier: readonly FeedbackReading[], shownCount: number): FeedbackReading {
   const place = shownCount % (2 * earlier.length);
   return earlier[place < earlier.length ? place : 2 * earlier.length - 1 - place];
 }

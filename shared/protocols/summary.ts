@@ -1,25 +1,23 @@
 import { correlation, mean, variance } from "../core/numbers.ts";
 import type { Scale } from "../core/ratings.ts";
 import { FAULTS, type Fault } from "../quality/trial.ts";
-import type { Outcome } from "./attempt.ts";
 import { isMainTrial, type Part, type Plan } from "./plan.ts";
-import { QUADRANTS, quadrantOf } from "./selection.ts";
+import type { TrialOutcome } from "./progress.ts";
+import { QUADRANTS, quadrantOf, rescale } from "./selection.ts";
+import { scalesOf } from "./steps/index.ts";
 
-export type RatedRun = { readonly plan: Plan; readonly outcomes: readonly Outcome[]; readonly normScale?: Scale };
+export type RatedTrials = {
+  readonly plan: Plan;
+  readonly outcomes: readonly TrialOutcome[];
+  readonly normScale?: Scale;
+};
 
-export const isUsable = ({ status, faults }: Outcome): boolean => status === "done" && faults.length === 0;
+export const isUsable = ({ status, faults }: TrialOutcome): boolean => status === "done" && faults.length === 0;
 
-/** The same position on another scale. */
-export const rescale = (value: number, from: Scale, to: Scale): number =>
-  to[0] + ((value - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
+const ratingScales = (plan: Plan): Map<string, Scale> =>
+  scalesOf(plan.filter(isMainTrial).flatMap(({ steps }) => steps));
 
-/** The scale of each rating that the trials ask for. */
-function ratingScales(plan: Plan): Map<string, Scale> {
-  const ratings = plan.filter(isMainTrial).flatMap(({ steps }) => steps.filter((step) => step.type === "rating"));
-  return new Map(ratings.map(({ name, low, high }) => [name, [low, high]]));
-}
-
-function mainTrials({ plan, outcomes }: RatedRun): (Outcome & { part: Part })[] {
+function mainTrials({ plan, outcomes }: RatedTrials): (TrialOutcome & { part: Part })[] {
   const byTrial = new Map(outcomes.map((outcome) => [outcome.trial, outcome]));
   return plan.filter(isMainTrial).flatMap((part) => {
     const outcome = byTrial.get(part.trial ?? 0);
@@ -36,14 +34,15 @@ export type NormAgreement = {
   readonly correlation: number;
 };
 
-function agreementOn(name: string, scale: Scale, runs: readonly RatedRun[]): NormAgreement {
+function agreementOn(name: string, scale: Scale, visits: readonly RatedTrials[]): NormAgreement {
   const byStimulus = new Map<string, { norm: number; ratings: number[] }>();
-  for (const run of runs) {
-    const ratedScale = ratingScales(run.plan).get(name);
-    for (const { part, labels } of mainTrials(run)) {
+  for (const visit of visits) {
+    const ratedScale = ratingScales(visit.plan).get(name);
+    for (const { part, labels } of mainTrials(visit)) {
       const [norm, rating] = [part.stimulus?.norms?.[name], labels[name]];
-      if (!part.stimulus || !run.normScale || !ratedScale || norm === undefined || typeof rating !== "number") continue;
-      const entry = byStimulus.get(part.stimulus.file) ?? { norm: rescale(norm, run.normScale, scale), ratings: [] };
+      if (!part.stimulus || !visit.normScale || !ratedScale || norm === undefined || typeof rating !== "number")
+        continue;
+      const entry = byStimulus.get(part.stimulus.file) ?? { norm: rescale(norm, visit.normScale, scale), ratings: [] };
       entry.ratings.push(rescale(rating, ratedScale, scale));
       byStimulus.set(part.stimulus.file, entry);
     }
@@ -62,12 +61,12 @@ function agreementOn(name: string, scale: Scale, runs: readonly RatedRun[]): Nor
 }
 
 /** Compares the mean ratings of one or more visits with the norms. A rating counts whatever its EEG was like. */
-export function compareWithNorms(runs: readonly RatedRun[]): NormAgreement[] {
-  const scales = new Map(runs.flatMap(({ plan }) => [...ratingScales(plan)]));
-  return [...scales].map(([name, scale]) => agreementOn(name, scale, runs)).filter(({ points }) => points.length > 0);
+export function compareWithNorms(visits: readonly RatedTrials[]): NormAgreement[] {
+  const scales = new Map(visits.flatMap(({ plan }) => [...ratingScales(plan)]));
+  return [...scales].map(([name, scale]) => agreementOn(name, scale, visits)).filter(({ points }) => points.length > 0);
 }
 
-export type RunSummary = {
+export type TrialSummary = {
   readonly plannedCount: number;
   readonly usableCount: number;
   /** Trials that were skipped, cut short or have a fault. */
@@ -83,12 +82,12 @@ export type RunSummary = {
   }[];
 };
 
-function countClasses(plan: Plan, usable: readonly (Outcome & { part: Part })[]): RunSummary["classCounts"] {
+function countClasses(plan: Plan, usable: readonly (TrialOutcome & { part: Part })[]): TrialSummary["classCounts"] {
   const classOf = ({ stimulus }: Part): string[] =>
     Object.values(stimulus?.labels ?? {})
       .filter((label) => typeof label === "string")
       .slice(0, 1);
-  const count = (labels: readonly string[], found: readonly string[]): RunSummary["classCounts"] =>
+  const count = (labels: readonly string[], found: readonly string[]): TrialSummary["classCounts"] =>
     labels.map((label) => ({ label, count: found.filter((other) => other === label).length }));
   const classes = [...new Set(plan.filter(isMainTrial).flatMap(classOf))].sort();
   if (classes.length > 0)
@@ -106,19 +105,19 @@ function countClasses(plan: Plan, usable: readonly (Outcome & { part: Part })[])
   return count(QUADRANTS, quadrants);
 }
 
-export function summariseRun(run: RatedRun): RunSummary {
-  const trials = mainTrials(run);
+export function summariseTrials(visit: RatedTrials): TrialSummary {
+  const trials = mainTrials(visit);
   const usable = trials.filter(isUsable);
   return {
-    plannedCount: run.plan.filter(isMainTrial).length,
+    plannedCount: visit.plan.filter(isMainTrial).length,
     usableCount: usable.length,
     unusable: trials.filter((trial) => !isUsable(trial)).map(({ trial }) => trial),
     faultCounts: FAULTS.map((fault) => ({
       fault,
       count: trials.filter(({ faults }) => faults.includes(fault)).length,
     })),
-    classCounts: countClasses(run.plan, usable),
-    spreads: [...ratingScales(run.plan)].flatMap(([name, scale]) => {
+    classCounts: countClasses(visit.plan, usable),
+    spreads: [...ratingScales(visit.plan)].flatMap(([name, scale]) => {
       const values = usable.map(({ labels }) => labels[name]).filter((value) => typeof value === "number");
       return values.length > 0 ? [{ name, scale, mean: mean(values), sd: Math.sqrt(variance(values)) }] : [];
     }),

@@ -1,12 +1,17 @@
 import * as z from "zod";
+import type { Marker } from "../core/stream.ts";
+import { isTrialMarker } from "../core/trial.ts";
 import { GOALS, readingSchema } from "./feedback.ts";
+import { VISIT_MARKER } from "./markers.ts";
 import { partSchema } from "./plan.ts";
-import { progressSchema } from "./run.ts";
+import { applyMarker, freshProgress, isDone, type ProtocolProgress, progressSchema } from "./progress.ts";
 import { scaleSchema, trainingSchema } from "./schema.ts";
 
-/** What follows enrolment, in order. */
+export const VISIT_VERSION = 2;
+
+/** The stages of a visit after enrolment, in order. */
 export const STAGES = ["fit", "check", "baseline", "protocol", "summary", "model", "feedback"] as const;
-export type Stage = (typeof STAGES)[number];
+export type VisitStage = (typeof STAGES)[number];
 
 const checkResult = z.object({ verdict: z.enum(["passed", "failed", "absent"]), finding: z.string() });
 
@@ -17,7 +22,7 @@ const feedbackSession = z.object({
   readings: z.array(readingSchema),
 });
 
-/** One participant's visit: all that is needed to go on with it after a crash, and to account for it later. */
+/** The visit file holds the plan and the decisions of one visit. The protocol's progress is in the recordings. */
 export const visitSchema = z
   .object({
     startedAt: z.string(),
@@ -36,7 +41,8 @@ export const visitSchema = z
     plan: z.array(partSchema),
     /** By file. Videos and sounds have a duration. */
     media: z.record(z.string(), z.object({ sha256: z.string(), durationSec: z.number().optional() })),
-    progress: progressSchema,
+    /** Only in a visit that version 1 began: its progress when version 1 last saved it. It never changes. */
+    progress: progressSchema.optional(),
     /** The reasons for which the operator went on with a poor fit. */
     gateOverrides: z.array(z.string()),
     checks: z.object({ blinks: checkResult, alpha: checkResult }).nullable(),
@@ -54,8 +60,26 @@ export const visitSchema = z
       .nullable(),
   })
   .refine(
-    ({ plan, progress }) => progress.pending.every((index) => index < plan.length),
+    ({ plan, progress }) => !progress?.pending.some((index) => index >= plan.length),
     "its progress does not fit its plan",
   );
 
 export type VisitRecord = z.infer<typeof visitSchema>;
+
+/**
+ * The protocol's progress, from the markers of each of the visit's recordings, oldest first.
+ *
+ * Version 1 did not mark ended blocks or queued repeats, and kept the progress in the visit file. Its recordings
+ * therefore add only a trial that a crash kept out of that file.
+ */
+export function progressOf(visit: VisitRecord, recordings: readonly (readonly Marker[])[]): ProtocolProgress {
+  let progress = visit.progress ?? freshProgress(visit.plan);
+  for (const markers of recordings) {
+    const isVersion1 = visit.progress && !markers.some(({ label, data }) => label === VISIT_MARKER && data?.version);
+    for (const marker of markers) {
+      if (isVersion1 && (!isTrialMarker(marker) || isDone(progress, marker.data.trial))) continue;
+      progress = applyMarker(visit.plan, progress, marker);
+    }
+  }
+  return progress;
+}

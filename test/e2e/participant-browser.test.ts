@@ -56,9 +56,9 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("a part
       }, selector);
     await operator.call("visit.runProtocol");
     await playing("audio");
-    expect(await page.locator('.stage-patch[data-lit="false"]').count()).toBe(1);
+    expect(await page.locator('.participant-patch[data-lit="false"]').count()).toBe(1);
     const clip = await playing("video.shown");
-    expect(await page.locator('.stage-patch[data-lit="true"]').count()).toBe(1);
+    expect(await page.locator('.participant-patch[data-lit="true"]').count()).toBe(1);
     await page.keyboard.press("Escape");
     expect(await clip.evaluate(({ paused, isConnected }) => ({ paused, isConnected }))).toEqual({
       paused: true,

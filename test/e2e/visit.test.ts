@@ -14,10 +14,10 @@ const PATIENCE = { timeout: 60_000 };
 describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
   const home = scratchFolder();
   let app: App;
-  let stage: Page;
+  let participantPage: Page;
   const given = new Map<string, string[]>();
   const press = (name: string | RegExp) => app.page.getByRole("button", { name, exact: true }).click();
-  const showing = (what: string) => stage.locator(`.stage[data-showing="${what}"]`);
+  const showing = (what: string) => participantPage.locator(`.participant-screen[data-showing="${what}"]`);
   const folder = storeShortProtocol(home, TRIAL_COUNT, 3, 1);
 
   async function choose(label: string, option: string | RegExp) {
@@ -94,7 +94,7 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     const refusal = app.page.getByRole("alert").getByText("window is not open");
     await refusal.waitFor();
     await press("Participant's window");
-    [stage] = await Promise.all([app.electron.waitForEvent("window"), press("Open the window")]);
+    [participantPage] = await Promise.all([app.electron.waitForEvent("window"), press("Open the window")]);
     await showing("message").waitFor();
     await refusal.waitFor({ state: "detached" });
     await press("Leave it out");
@@ -102,8 +102,8 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     await press("Leave it out");
     await app.page.getByText(`${TRIAL_COUNT} of ${TRIAL_COUNT} trials to go`).waitFor();
     await press("Start");
-    await stage.locator("img.shown").waitFor();
-    const leftAfterKey = await stage.evaluate(() => {
+    await participantPage.locator("img.shown").waitFor();
+    const leftAfterKey = await participantPage.evaluate(() => {
       window.dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
       return document.querySelectorAll("img").length;
     });
@@ -121,14 +121,14 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
       );
       given.set(stimulus.file, ratings);
       for (const [at, prompt] of ["How pleasant", "How stirred up"].entries()) {
-        await stage.getByRole("heading", { name: prompt }).waitFor();
+        await participantPage.getByRole("heading", { name: prompt }).waitFor();
         if (index === 0) {
-          await stage.keyboard.press("Enter");
-          expect(await stage.locator(":checked").count()).toBe(0);
-          expect(await axeViolations(stage)).toEqual([]);
+          await participantPage.keyboard.press("Enter");
+          expect(await participantPage.locator(":checked").count()).toBe(0);
+          expect(await axeViolations(participantPage)).toEqual([]);
         }
-        await stage.keyboard.press(ratings[at].slice(-1));
-        await stage.keyboard.press("Enter");
+        await participantPage.keyboard.press(ratings[at].slice(-1));
+        await participantPage.keyboard.press("Enter");
       }
     }
     await app.page.getByText(`of ${TRIAL_COUNT} trials are usable`).waitFor();
@@ -144,7 +144,7 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     await press("Start feedback");
     await showing("feedback").waitFor();
     const place = () =>
-      stage.evaluate(() => {
+      participantPage.evaluate(() => {
         const dot = document.querySelector<HTMLElement>('[data-reliable="true"] .feedback-centre');
         return dot && [Number.parseFloat(dot.style.left) > 50, Number.parseFloat(dot.style.top) < 50];
       });
@@ -158,13 +158,13 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
       await expect.poll(place, { ...PATIENCE, interval: 300 }).toEqual([pleasant, aroused]);
     }
     await app.page.keyboard.press("Escape");
-    expect([await operatorViolations(), await axeViolations(stage)]).toEqual([[], []]);
+    expect([await operatorViolations(), await axeViolations(participantPage)]).toEqual([[], []]);
   });
 
   test("the visit's BIDS export holds every rating", async () => {
     await press("End visit");
     await press("Finish the visit");
-    await stage.getByText("Thank you").waitFor();
+    await participantPage.getByText("Thank you").waitFor();
     const out = join(scratchFolder(), "bids");
     await cliJson(["export-bids", join(home, "library/Pilot/P001/visit-01/P001_visit-01_run-1.xdf"), "--out", out]);
     const events = readdirSync(out, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith("_events.tsv"));

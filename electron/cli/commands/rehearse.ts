@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import { extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
-import { compareWithNorms, summariseRun } from "../../../shared/protocols/summary.ts";
+import { compareWithNorms, summariseTrials } from "../../../shared/protocols/summary.ts";
 import { rehearse } from "../../host/visit/rehearsal.ts";
 import { checkOutput } from "../../platform/files.ts";
 import { homeFolder } from "../../platform/paths.ts";
@@ -15,7 +15,7 @@ import {
   readProtocolFile,
 } from "../../storage/protocols/store.ts";
 import type { CommonOptions } from "../options.ts";
-import { clearProgress, interruption, printResult, showProgress } from "../output.ts";
+import { clearProgress, interruption, printResult, showProgress, warn } from "../output.ts";
 
 function openProtocol(name: string): Promise<PlacedProtocol> {
   if (BUILT_IN_PROTOCOLS.includes(name)) return readBuiltIn(name);
@@ -43,24 +43,25 @@ export async function rehearseCommand(
   await rm(out, { force: true });
 
   const onProgress = (doneShare: number): void => showProgress(protocol.name, doneShare);
-  const run = await rehearse(protocol, {
+  const rehearsal = await rehearse(protocol, {
     path: out,
     homeFolder: homeFolder(),
     seed,
     speed,
     stop: interruption(),
     onProgress,
+    onNotice: ({ problem, remedy }) => warn(`${problem} ${remedy}`),
   });
   clearProgress();
 
-  const { plannedCount, usableCount } = summariseRun(run);
-  const trials = run.outcomes.filter(({ trial }) => trial <= plannedCount).length;
-  const normErrors = Object.fromEntries(compareWithNorms([run]).map((one) => [one.name, one.meanSquaredError]));
-  const { durationSec } = run;
+  const { plannedCount, usableCount } = summariseTrials(rehearsal);
+  const trials = rehearsal.outcomes.filter(({ trial }) => trial <= plannedCount).length;
+  const normErrors = Object.fromEntries(compareWithNorms([rehearsal]).map((one) => [one.name, one.meanSquaredError]));
+  const { path, durationSec } = rehearsal;
   printResult(
     options,
     {
-      out,
+      out: path,
       protocol: protocol.name,
       simulated: true,
       seed,
@@ -72,6 +73,6 @@ export async function rehearseCommand(
     },
     () =>
       `Rehearsed "${protocol.name}": ${trials} of ${plannedCount} trials, ${usableCount} usable, in ${Math.round(durationSec)} s of signal.\n` +
-      `Wrote ${out}. Its signal is simulated and its answers are made up.`,
+      `Wrote ${path}. Its signal is simulated and its answers are made up.`,
   );
 }

@@ -1,17 +1,17 @@
 import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
+import { type ProtocolRunner, staleAnswer } from "../../../shared/protocols/runner.ts";
 import { compareWithNorms } from "../../../shared/protocols/summary.ts";
 import { ProtocolStore } from "../../storage/protocols/store.ts";
-import { listVisits } from "../../storage/protocols/visits.ts";
+import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
 import type { HostContext, Service } from "../service.ts";
 import { ActiveVisit } from "../visit/active-visit.ts";
 import { modelHandlers } from "../visit/model-handlers.ts";
-import { beginVisit, type OpenedVisit, reopenVisit, unfinishedVisits } from "../visit/new-visit.ts";
-import type { Player } from "../visit/player.ts";
-import { Presenter } from "../visit/presenter.ts";
+import { beginVisit, type OpenedVisit, reopenVisit, unfinishedVisits } from "../visit/open-visit.ts";
+import { BLANK, ParticipantWindow } from "../visit/participant-window.ts";
 import { protocolHandlers } from "../visit/protocol-handlers.ts";
-import { ratedRunOf, visitState } from "../visit/visit-state.ts";
+import { ratedTrialsOf, visitState } from "../visit/visit-state.ts";
 import type { AnalysisService } from "./analysis.ts";
 import type { LibraryService } from "./library.ts";
 import type { RecordingService } from "./recording.ts";
@@ -28,42 +28,41 @@ type Services = {
 
 /** Runs guided visits. Windows only show them, so a window that closes or reloads loses nothing. */
 export async function createExperimentService(context: HostContext, services: Services): Promise<ExperimentService> {
-  const { acquisition, files, log, publish } = context;
+  const { acquisition, files, log, publish, shell } = context;
   const { library, recording, analysis, sources } = services;
   const protocols = new ProtocolStore(context.homeFolder);
   let visit: ActiveVisit | null = null;
   let isOpening = false;
   let isPublishing = false;
 
-  /** Later, so that the participant's next screen goes out first and many changes make one update. */
+  /** Publishes the visit a moment later, so that the participant's screen goes out first and changes are batched. */
   function changed(): void {
     if (isPublishing) return;
     isPublishing = true;
     setImmediate(() => {
       isPublishing = false;
-      publish("visit", visit && visitState(visit, presenter.content));
+      publish("visit", visit && visitState(visit, participantWindow.content));
     });
   }
 
-  const presenter = new Presenter(context, (cause) => {
-    visit?.interrupt(cause);
-    changed();
-  });
+  const participantWindow = new ParticipantWindow(context, () => visit?.interrupt("window"));
+
+  const isOnScreen = ({ screenId }: { screenId: number }): boolean => screenId === participantWindow.screenId;
 
   function current(): ActiveVisit {
     if (visit) return visit;
     throw new UserError("no-visit", { problem: "No visit is open.", remedy: "Begin one." });
   }
 
-  function player(): Player {
-    const found = current().player;
+  function runner(): ProtocolRunner {
+    const found = current().activity?.runner;
     if (found) return found;
     throw new UserError("nothing-running", { problem: "Nothing is running.", remedy: "Start the protocol first." });
   }
 
-  /** After something that the operator does while the participant goes on. */
-  function handBack(done: Promise<void>): Promise<void> {
-    if (visit?.player?.run.showing) presenter.giveKeys();
+  /** The operator's click took the keyboard focus, which a participant who is still responding needs back. */
+  function refocus(done: Promise<void>): Promise<void> {
+    if (visit?.activity?.runner.isRunning) participantWindow.focus();
     return done;
   }
 
@@ -72,10 +71,10 @@ export async function createExperimentService(context: HostContext, services: Se
       throw new UserError("visit-busy", { problem: "A visit is open.", remedy: "Finish it first." });
     isOpening = true;
     try {
-      const { place, record, stimuli } = await read();
-      visit = new ActiveVisit(place, record, {
+      const { place, record, progress, stimuli } = await read();
+      visit = new ActiveVisit(place, record, progress, {
         acquisition,
-        presenter,
+        participantWindow,
         recording,
         simulator: sources.simulator,
         addressOf: (file) => files.mediaAddress(stimuli.get(file)?.path ?? ""),
@@ -99,7 +98,7 @@ export async function createExperimentService(context: HostContext, services: Se
     }
     if (visit && event.kind === "estimate") changed();
   });
-  acquisition.display.add((output) => output.kind === "report" && visit?.pushReport(output));
+  acquisition.display.add((output) => output.kind === "report" && visit?.activity?.check?.pushReport(output));
   acquisition.changes.add(({ status, streams }, previous) => {
     if (!visit || (streams === previous.streams && status?.state === previous.status?.state)) return;
     visit.resetGate();
@@ -110,7 +109,20 @@ export async function createExperimentService(context: HostContext, services: Se
 
   return {
     handlers: {
-      ...presenter.handlers,
+      "participant.answer": (report) => (visit ? visit.answer(report) : Promise.reject(staleAnswer())),
+      "participant.onset": (report) => (isOnScreen(report) ? visit?.onset(report) : undefined),
+      "participant.failure"(report) {
+        if (isOnScreen(report) && participantWindow.content.kind === "step") visit?.interrupt("stimulus");
+      },
+      "participant.stop"() {
+        const blankId = participantWindow.show(BLANK);
+        visit?.interrupt("stop-key");
+        return blankId;
+      },
+      "presentation.displays": () => shell.displays(),
+      "presentation.open": () => participantWindow.open(),
+      "presentation.close": () => shell.closeParticipantWindow(),
+      "presentation.set": (presentation) => participantWindow.configure(presentation),
       ...protocolHandlers(context, protocols),
       ...modelHandlers(context, analysis, () => library.store, current),
       "visit.unfinished": () => unfinishedVisits(library.store),
@@ -121,22 +133,23 @@ export async function createExperimentService(context: HostContext, services: Se
       "visit.runCheck": () => current().runCheck(),
       "visit.runBaseline": ({ durationSec }) => current().runBaseline(durationSec),
       "visit.runProtocol": () => current().runProtocol(),
-      "visit.pause": () => player().pause("operator"),
+      "visit.pause": () => runner().pause("operator"),
       "visit.resume": () => current().resume().finally(changed),
-      "visit.skip": () => handBack(player().act((run, nowSec) => run.skip(nowSec))),
-      "visit.repeat": ({ trials }) => handBack(current().repeat(trials)),
+      "visit.skip": () => refocus(runner().skip()),
+      "visit.repeat": ({ trials }) => refocus(current().repeat(trials)),
       "visit.endActivity": () => current().endActivity().finally(changed),
       "visit.ask": (kind) => current().ask(kind),
       async "visit.norms"() {
-        const { place, record } = current();
-        const alike = (await listVisits(library.store, place.study))
-          .map((other) => other.record)
-          .filter(({ protocol, simulated }) => protocol.id === record.protocol.id && simulated === record.simulated)
-          .filter(({ progress }) => progress.outcomes.length > 0);
+        const own = current();
+        const { protocol, simulated } = own.record;
+        const alike = (await listVisits(library.store, own.place.study)).filter(
+          ({ record }) => record.protocol.id === protocol.id && record.simulated === simulated,
+        );
+        const begun = (await withProgress(alike)).filter(({ progress }) => progress.outcomes.length > 0);
         return {
-          own: compareWithNorms([ratedRunOf(record)]),
-          study: compareWithNorms(alike.map(ratedRunOf)),
-          visitCount: alike.length,
+          own: compareWithNorms([ratedTrialsOf(own)]),
+          study: compareWithNorms(begun.map(ratedTrialsOf)),
+          visitCount: begun.length,
         };
       },
       async "visit.leave"({ finished }) {
@@ -146,12 +159,12 @@ export async function createExperimentService(context: HostContext, services: Se
         } finally {
           // A visit whose folder has gone can never be saved, and must not keep the next from beginning.
           visit = null;
-          presenter.show({ kind: "message", text: finished ? "Thank you for taking part." : "" });
+          participantWindow.show({ kind: "message", text: finished ? "Thank you for taking part." : "" });
           changed();
         }
       },
     },
-    busy: () => (visit?.player ? "A participant is in the middle of a visit." : null),
+    busy: () => (visit?.activity ? "A participant is in the middle of a visit." : null),
     close: () => visit?.leave(false),
   };
 }

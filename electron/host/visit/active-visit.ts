@@ -1,29 +1,44 @@
-import type { ActivityKind } from "../../../shared/contract/areas/experiment.ts";
+// The road of a rating to the disk:
+//
+//   participant's window → ActiveVisit.answer → ProtocolRunner.answer → recording.saveMarker
+//
+// `answer` below hands the rating to the runner, and `startRunner` gives the runner the recording to save it in. The
+// window gets its reply, and its next screen, only when the marker is on disk. Nothing else is written for a rating.
+import pLimit from "p-limit";
+import type { ActivityKind, ScreenReport } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { JsonObject } from "../../../shared/core/json.ts";
 import { type Marker, type StreamEvent, streamOf } from "../../../shared/core/stream.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
-import type { WindowReport } from "../../../shared/pipelines/live/outputs.ts";
-import { instantMarker } from "../../../shared/protocols/attempt.ts";
+import {
+  instantMarker,
+  PROGRESS_MARKERS,
+  SPAN_MARKERS,
+  spanOf,
+  VISIT_MARKER,
+} from "../../../shared/protocols/markers.ts";
 import type { Plan } from "../../../shared/protocols/plan.ts";
-import { freshProgress, type PauseReason, Run, type RunProgress } from "../../../shared/protocols/run.ts";
-import type { Stage, VisitRecord } from "../../../shared/protocols/visit.ts";
+import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
+import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
+import { type PauseReason, ProtocolRunner, type RunnerOptions, staleAnswer } from "../../../shared/protocols/runner.ts";
+import { contentOf } from "../../../shared/protocols/screen.ts";
+import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts";
+import { VISIT_VERSION, type VisitRecord, type VisitStage } from "../../../shared/protocols/visit.ts";
 import { QualityGate } from "../../../shared/quality/gate.ts";
 import { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { saveVisit } from "../../storage/protocols/visits.ts";
-import { actOut } from "./acting.ts";
+import type { HostContext } from "../service.ts";
+import type { RecordingService } from "../services/recording.ts";
 import { type FeedbackOptions, FeedbackSession } from "./feedback-session.ts";
-import { Gathered } from "./gathered.ts";
-import { Player, type PlayerPorts } from "./player.ts";
-import { type Presenter, WAITING } from "./presenter.ts";
-import { baselineRoutine, checkRoutine, questionRoutine, type Routine } from "./routines.ts";
-import type { SignalCheck } from "./signal-check.ts";
-import { type RecordingPorts, VisitRecording } from "./visit-recording.ts";
+import { BLANK, type ParticipantWindow, WAITING } from "./participant-window.ts";
+import { SignalCheck } from "./signal-check.ts";
+import { steerSimulator } from "./steer-simulator.ts";
 
-export type VisitPorts = RecordingPorts & {
-  readonly presenter: Presenter;
+type VisitContext = Pick<HostContext, "acquisition"> & {
+  readonly recording: Pick<RecordingService, "fileOf" | "start" | "saveMarker" | "stop">;
+  readonly participantWindow: ParticipantWindow;
   simulator(): SimulatorControls | undefined;
   addressOf(file: string): string;
   onChange(): void;
@@ -32,63 +47,206 @@ export type VisitPorts = RecordingPorts & {
 
 const refuse = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
 
-/** The visit in hand. One thing at a time has the participant's window: a routine, the protocol or feedback. */
+/** The open visit. The participant's window shows one thing at a time: a routine, the protocol or feedback. */
 export class ActiveVisit {
   gate: QualityGate;
   gatePassed = false;
-  player: Player | null = null;
+  activity: { readonly kind: ActivityKind; readonly runner: ProtocolRunner; check?: SignalCheck } | null = null;
   feedback: FeedbackSession | null = null;
   private readonly signal = new SignalLog();
-  private check: SignalCheck | null = null;
-  private readonly recording: VisitRecording;
-  private saving: Promise<void> = Promise.resolve();
+  /** The operator may end this file at any time, and a change of rate begins another. */
+  private recordingPath: string | null = null;
+  private readonly saveQueue = pLimit(1);
 
   constructor(
     readonly place: Visit,
     public record: VisitRecord,
-    private readonly ports: VisitPorts,
+    /** Where the protocol stood when it last stopped. */
+    private stoppedProgress: ProtocolProgress,
+    private readonly context: VisitContext,
   ) {
-    this.recording = new VisitRecording(place, ports);
-    this.gate = new QualityGate(ports.acquisition.state.streams);
+    this.gate = new QualityGate(context.acquisition.state.streams);
   }
 
-  /** Takes effect at once, and resolves when it is on disk. */
-  update(changes: Partial<VisitRecord>): Promise<void> {
-    this.record = { ...this.record, ...changes };
-    this.ports.onChange();
-    this.saving = this.saving.catch(() => {}).then(() => saveVisit(this.place, this.record));
-    return this.saving;
+  get progress(): ProtocolProgress {
+    return this.activity?.kind === "protocol" ? this.activity.runner.progress : this.stoppedProgress;
   }
 
-  /** Logs something that the operator did, in the recording. */
-  note(label: string, data?: JsonObject): Promise<void> {
-    return this.ports.recording.saveMarker(instantMarker(label, nowSec(), data));
+  get isBlinded(): boolean {
+    return this.record.blinding !== null && !this.record.blinding.unblinded;
+  }
+
+  /** Resolves once the answer is on disk. */
+  answer({ screenId, value, timeSec }: ScreenReport & { value: StepResponse }): Promise<void> {
+    if (!this.activity) throw staleAnswer();
+    return this.activity.runner.answer(screenId, value, this.context.participantWindow.clampTime(timeSec));
+  }
+
+  async onset(report: ScreenReport & { uncertaintySec: number }): Promise<void> {
+    const onset = this.context.participantWindow.correctOnset(report);
+    this.feedback?.onset(report.screenId, onset);
+    await this.activity?.runner.onset(report.screenId, onset);
+  }
+
+  /** Replaces whatever is running with a runner that waits to be resumed. `resultOf` is asked when it has finished. */
+  private startRunner(
+    kind: ActivityKind,
+    options: Pick<RunnerOptions, "plan" | "progress" | "saveMarker">,
+    resultOf: () => Partial<VisitRecord>,
+  ): ProtocolRunner {
+    void this.closeRunner();
+    this.feedback?.hide();
+    const { participantWindow, addressOf, simulator, onChange, onFault } = this.context;
+    const runner = new ProtocolRunner({
+      ...options,
+      nowSec,
+      faultsIn: (range, atSec) => this.signal.faultsIn(range, atSec),
+      showStep: (step, part) => {
+        const screenId = participantWindow.show(contentOf(step, part, addressOf));
+        steerSimulator(simulator(), step, part, this.record.protocol.normScale);
+        return screenId;
+      },
+      hideStep: (reason) => {
+        participantWindow.show(reason === "stop-key" ? BLANK : WAITING);
+        simulator()?.steer({ eyesClosed: false });
+      },
+      onChange,
+      onFinished: () => void Promise.all([this.update(resultOf()), this.endActivity()]).catch(onFault),
+    });
+    this.activity = { kind, runner };
+    return runner;
+  }
+
+  private protocolRunner(): ProtocolRunner {
+    if (this.activity?.kind === "protocol") return this.activity.runner;
+    const options = { plan: this.record.plan, progress: this.progress, saveMarker: this.context.recording.saveMarker };
+    return this.startRunner("protocol", options, () => ({ stage: "summary" }));
+  }
+
+  /** Runs one of the short plans around the protocol. `resultOf` turns its markers into a change to the visit file. */
+  private runRoutine(
+    kind: ActivityKind,
+    plan: Plan,
+    resultOf: (markers: Marker[]) => Partial<VisitRecord>,
+  ): Promise<void> {
+    const markers: Marker[] = [];
+    const saveMarker = async (marker: Marker): Promise<void> => {
+      // In the recording, this marker would count as the end of one of the protocol's blocks.
+      if (marker.label === PROGRESS_MARKERS.blockEnded) return;
+      markers.push(marker);
+      await this.context.recording.saveMarker(marker);
+    };
+    return this.startRunner(kind, { plan, saveMarker }, () => resultOf(markers)).resume();
+  }
+
+  private closeRunner(): Promise<void> | undefined {
+    const closed = this.activity?.runner.close();
+    [this.stoppedProgress, this.activity] = [this.progress, null];
+    return closed;
+  }
+
+  async runProtocol(): Promise<void> {
+    await this.prepare();
+    await this.protocolRunner().resume();
+  }
+
+  /** Queues trials to be shown again. If the protocol is not running, it waits for the operator to resume it. */
+  async repeat(trials: readonly number[]): Promise<void> {
+    if (this.feedback) throw refuse("visit-busy", "Feedback is running.", "Stop it first.");
+    if (!this.context.recording.fileOf(this.place)) await this.ensureRecording();
+    await this.protocolRunner().repeat(trials);
+    await this.update({ stage: "protocol" });
+  }
+
+  async runCheck(): Promise<void> {
+    await this.prepare();
+    const eeg = streamOf(this.context.acquisition.state.streams, "eeg");
+    const check = eeg && new SignalCheck(eeg);
+    const started = this.runRoutine("check", CHECK_PLAN, (markers) => ({ checks: check?.results(markers) ?? null }));
+    if (this.activity) this.activity.check = check;
+    await started;
+  }
+
+  async runBaseline(durationSec: number): Promise<void> {
+    await this.prepare();
+    await this.runRoutine("baseline", baselinePlan(durationSec), (markers) => {
+      const [openCleanSec, closedCleanSec] = [SPAN_MARKERS.baselineOpen, SPAN_MARKERS.baselineClosed]
+        .map((label) => spanOf(markers, label))
+        .map((span) => (span ? this.signal.cleanSec(span, nowSec()) : 0));
+      return { baseline: { durationSec, openCleanSec, closedCleanSec } };
+    });
+  }
+
+  async ask(kind: "feeling" | "guess"): Promise<void> {
+    await this.prepare();
+    await this.runRoutine(kind, kind === "guess" ? GUESS_PLAN : FEELING_PLAN, (markers) => {
+      const { blinding } = this.record;
+      const guess = markers.find(({ data }) => data?.name === "guess")?.data?.value;
+      return blinding && typeof guess === "string" ? { blinding: { ...blinding, guess } } : {};
+    });
+  }
+
+  async resume(): Promise<void> {
+    await this.prepare();
+    if (this.activity) await this.activity.runner.resume();
+    else this.feedback?.reveal();
+  }
+
+  interrupt(reason: PauseReason): void {
+    void this.activity?.runner.pause(reason);
+    this.context.onChange();
+    // Feedback continues through a loss of signal, and shows "no reliable estimate".
+    if (reason === "dropout" || reason === "sleep" || !this.feedback || this.feedback.isHidden) return;
+    this.feedback.hide();
+    if (reason !== "stop-key") this.context.participantWindow.show(WAITING);
+  }
+
+  /** The protocol keeps its place, but a routine is abandoned. Feedback that the activity had hidden comes back. */
+  async endActivity(): Promise<void> {
+    const closed = this.closeRunner();
+    if (!closed) return;
+    if (this.feedback) this.feedback.reveal();
+    else this.context.participantWindow.show(WAITING);
+    await closed;
+  }
+
+  async startFeedback(options: Omit<FeedbackOptions, "simulated">): Promise<void> {
+    await this.stopFeedback();
+    await this.endActivity();
+    await this.note("feedback-started", { modelId: options.model.id, blinded: this.isBlinded, goal: options.goal });
+    const { participantWindow, acquisition } = this.context;
+    const addMarker = (marker: Marker): void => acquisition.addMarker(marker);
+    this.feedback = new FeedbackSession({ ...options, simulated: this.record.simulated }, participantWindow, addMarker);
+    this.feedback.reveal();
+  }
+
+  async stopFeedback(): Promise<void> {
+    const { feedback } = this;
+    if (!feedback) return;
+    this.feedback = null;
+    feedback.hide();
+    if (!this.activity) this.context.participantWindow.show(WAITING);
+    const { model, goal } = feedback.options;
+    await this.update({
+      feedback: [...this.record.feedback, { modelId: model.id, goal, readings: feedback.ownReadings }],
+    });
   }
 
   push(event: StreamEvent): void {
-    if (this.recording.noticeEnd()) this.interrupt("storage");
+    if (this.recordingPath && this.recordingPath !== this.context.recording.fileOf(this.place)) {
+      this.recordingPath = null;
+      this.interrupt("storage");
+    }
     this.gate.push(event);
     this.signal.push(event);
-    if (event.kind === "samples" && event.streamId === "eeg") this.check?.pushEeg(event);
+    if (event.kind === "samples" && event.streamId === "eeg") this.activity?.check?.pushEeg(event);
     if (event.kind === "gap" && event.cause === "sleep") this.interrupt("sleep");
     if (event.kind === "estimate") this.feedback?.push(event);
   }
 
-  pushReport(report: WindowReport): void {
-    this.check?.pushReport(report);
-  }
-
-  /** The source has stopped, started again or changed, so the fit has to show itself anew. */
+  /** The source has stopped, restarted or changed, so the fit has to be judged again. */
   resetGate(): void {
-    this.gate = new QualityGate(this.ports.acquisition.state.streams);
-  }
-
-  interrupt(reason: PauseReason): void {
-    void this.player?.pause(reason);
-    // Feedback answers a loss of signal by itself, with "no reliable estimate".
-    if (reason === "dropout" || reason === "sleep" || !this.feedback || this.feedback.hidden) return;
-    this.feedback.hide(nowSec());
-    if (reason !== "stop-key") this.ports.presenter.show(WAITING);
+    this.gate = new QualityGate(this.context.acquisition.state.streams);
   }
 
   async passGate(overrideReason: string | undefined): Promise<void> {
@@ -100,7 +258,7 @@ export class ActiveVisit {
         "Follow the hints, or give a reason to go on as it is.",
       );
     }
-    await this.startRecording();
+    await this.ensureRecording();
     const reasons = verdict !== "good" && overrideReason ? [overrideReason] : [];
     await this.note(reasons.length > 0 ? "fit-overridden" : "fit-passed", { poorElectrodes, note: reasons[0] });
     this.gatePassed = true;
@@ -108,85 +266,12 @@ export class ActiveVisit {
     await this.update({ stage: stage === "fit" ? "check" : stage, gateOverrides: [...gateOverrides, ...reasons] });
   }
 
-  async goTo(stage: Stage): Promise<void> {
-    if (this.player?.run.showing || this.feedback) {
+  async goTo(stage: VisitStage): Promise<void> {
+    if (this.activity?.runner.isRunning || this.feedback) {
       throw refuse("visit-busy", "The participant is in the middle of something.", "Pause or stop it first.");
     }
     await this.endActivity();
     await this.update({ stage });
-  }
-
-  async runCheck(): Promise<void> {
-    await this.prepare();
-    await this.playRoutine(checkRoutine(streamOf(this.ports.acquisition.state.streams, "eeg")));
-  }
-
-  async runBaseline(durationSec: number): Promise<void> {
-    await this.prepare();
-    await this.playRoutine(baselineRoutine(durationSec, this.signal));
-  }
-
-  async runProtocol(): Promise<void> {
-    await this.prepare();
-    await this.playProtocol().act((run, atSec) => run.resume(atSec));
-  }
-
-  /** Queues trials again. With nothing running, the protocol waits for the operator to go on. */
-  async repeat(trials: readonly number[]): Promise<void> {
-    if (this.feedback) throw refuse("visit-busy", "Feedback is running.", "Stop it first.");
-    const player = this.player?.kind === "protocol" ? this.player : this.playProtocol();
-    await player.act((run) => {
-      run.repeat(trials);
-      return [];
-    });
-    await this.update({ stage: "protocol" });
-  }
-
-  async ask(kind: "feeling" | "guess"): Promise<void> {
-    await this.prepare();
-    await this.playRoutine(questionRoutine(kind));
-  }
-
-  async resume(): Promise<void> {
-    await this.prepare();
-    if (this.player) await this.player.act((run, atSec) => run.resume(atSec));
-    else this.feedback?.reveal();
-  }
-
-  /** A protocol keeps its place; a routine is given up. Feedback that it had hidden comes back. */
-  async endActivity(): Promise<void> {
-    const closed = this.player?.close();
-    if (!closed) return;
-    [this.player, this.check] = [null, null];
-    if (this.feedback) this.feedback.reveal();
-    else this.ports.presenter.show(WAITING);
-    await closed;
-  }
-
-  async startFeedback(options: Omit<FeedbackOptions, "simulated">): Promise<void> {
-    await this.stopFeedback();
-    await this.endActivity();
-    await this.note("feedback-started", { modelId: options.model.id, blinded: this.isBlinded, goal: options.goal });
-    const { presenter, acquisition } = this.ports;
-    const mark = (marker: Marker): void => acquisition.addMarker(marker);
-    this.feedback = new FeedbackSession({ ...options, simulated: this.record.simulated }, presenter, mark);
-    this.feedback.reveal();
-  }
-
-  async stopFeedback(): Promise<void> {
-    const { feedback } = this;
-    if (!feedback) return;
-    this.feedback = null;
-    feedback.hide(nowSec());
-    if (!this.player) this.ports.presenter.show(WAITING);
-    const { model, goal } = feedback.options;
-    await this.update({
-      feedback: [...this.record.feedback, { modelId: model.id, goal, readings: feedback.ownReadings }],
-    });
-  }
-
-  get isBlinded(): boolean {
-    return this.record.blinding !== null && !this.record.blinding.unblinded;
   }
 
   /** Ends whatever is running, and the recording. Unless it is `closed`, the visit can be opened again. */
@@ -195,71 +280,44 @@ export class ActiveVisit {
       await this.stopFeedback();
     } finally {
       await this.endActivity();
-      await this.recording.stop();
+      await this.context.recording.stop(this.place);
     }
     await this.update({ closed });
   }
 
-  /** Nothing is shown to a participant unless it is being recorded. */
+  /** Changes the visit file. The change takes effect at once, and the promise resolves when it is on disk. */
+  update(changes: Partial<VisitRecord>): Promise<void> {
+    this.record = { ...this.record, ...changes };
+    this.context.onChange();
+    return this.saveQueue(() => saveVisit(this.place, this.record));
+  }
+
+  /** Marks something that the operator did in the recording. */
+  note(label: string, data?: JsonObject): Promise<void> {
+    return this.context.recording.saveMarker(instantMarker(label, nowSec(), data));
+  }
+
+  /** Call this before showing the participant anything. Nothing is shown unless it is being recorded. */
   async prepare(): Promise<void> {
     if (!this.gatePassed) throw refuse("poor-fit", "The headset has not been fitted.", "Go back to fitting it.");
-    this.ports.presenter.requireWindow();
-    await this.startRecording();
-    this.ports.presenter.giveKeys();
+    this.context.participantWindow.requireExactlyOne();
+    await this.ensureRecording();
+    this.context.participantWindow.focus();
   }
 
-  private async startRecording(): Promise<void> {
-    if (!(await this.recording.ensure())) return;
+  private async ensureRecording(): Promise<void> {
+    const { acquisition, recording, participantWindow } = this.context;
+    if (acquisition.state.phase !== "open" || acquisition.state.status?.state !== "streaming") {
+      throw refuse("no-signal", "No signal is arriving.", "Check the headset, and go on when its traces move.");
+    }
+    const path = recording.fileOf(this.place) ?? (await recording.start(this.place));
+    if (path === this.recordingPath) return;
+    this.recordingPath = path;
     // Ratings are of no use in a file that lacks their stimulus.
-    this.player?.run.restartPart();
-    const { acquisition, presenter } = this.ports;
+    this.activity?.runner.restartPart();
     if (acquisition.state.origin?.simulated) await this.update({ simulated: true });
     const { protocol, seed } = this.record;
-    await this.note("visit", { protocol: protocol.name, seed, displayOffsetMs: presenter.displayOffsetMs });
-  }
-
-  private playProtocol(): Player {
-    const save = (progress: RunProgress): Promise<void> => this.update({ progress });
-    const mark = (marker: Marker): Promise<void> => this.ports.recording.saveMarker(marker);
-    // A run that is being replaced may be ahead of the record.
-    const progress = this.player?.kind === "protocol" ? this.player.run.progress : this.record.progress;
-    return this.play("protocol", this.record.plan, progress, { mark, save }, () => ({ stage: "summary" }));
-  }
-
-  private playRoutine({ kind, plan, check, conclude }: Routine): Promise<void> {
-    const gathered = new Gathered();
-    const mark = (marker: Marker): Promise<void> => {
-      gathered.add(marker);
-      return this.ports.recording.saveMarker(marker);
-    };
-    const player = this.play(kind, plan, freshProgress(plan), { mark }, () => conclude(gathered, this.record));
-    this.check = check ?? null;
-    return player.act((run, atSec) => run.resume(atSec));
-  }
-
-  private play(
-    kind: ActivityKind,
-    plan: Plan,
-    progress: RunProgress,
-    storage: Pick<PlayerPorts, "mark" | "save">,
-    conclude: () => Partial<VisitRecord>,
-  ): Player {
-    void this.player?.close();
-    this.feedback?.hide(nowSec());
-    const { presenter, addressOf, simulator, onChange, onFault } = this.ports;
-    const run = new Run(plan, progress, (range, atSec) => this.signal.faultsIn(range, atSec));
-    this.check = null;
-    this.player = new Player(kind, run, {
-      ...storage,
-      presenter,
-      addressOf,
-      onShowing: (showing) => {
-        const wearer = simulator();
-        if (wearer) actOut(wearer, showing, this.record.protocol.normScale);
-      },
-      onChange,
-      onFinished: () => void Promise.all([this.update(conclude()), this.endActivity()]).catch(onFault),
-    });
-    return this.player;
+    const { displayOffsetMs } = participantWindow;
+    await this.note(VISIT_MARKER, { version: VISIT_VERSION, protocol: protocol.name, seed, displayOffsetMs });
   }
 }

@@ -1,21 +1,22 @@
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import type { ModelCard, TargetCard } from "../../../shared/evaluation/card.ts";
-import { instantMarker } from "../../../shared/protocols/attempt.ts";
 import {
-  FEEDBACK_MARKER,
+  type FeedbackReading,
   type FeedbackTarget,
   followEstimate,
   type Goal,
   isOnGoal,
   outlineOf,
-  type Reading,
 } from "../../../shared/protocols/feedback.ts";
+import { FEEDBACK_MARKER, instantMarker } from "../../../shared/protocols/markers.ts";
+import type { Onset } from "../../../shared/protocols/runner.ts";
 import { yokedReading } from "../../../shared/protocols/sham.ts";
-import type { Presenter } from "./presenter.ts";
+import { nowSec } from "../../platform/clock.ts";
+import type { ParticipantWindow } from "./participant-window.ts";
 
 const STALE_AFTER_MS = 2500;
-/** The normal quantile that makes an 80% interval of a held-out error. */
+/** The held-out error times this normal quantile is half of an 80% interval. */
 const Z_80 = 1.2816;
 
 function targetOf({ name, task, scale, classes, validation }: TargetCard): FeedbackTarget {
@@ -24,7 +25,7 @@ function targetOf({ name, task, scale, classes, validation }: TargetCard): Feedb
   return { name, scale, halfWidth: score && "rmse" in score ? Z_80 * score.rmse : undefined };
 }
 
-export const outlineFor = (model: ModelCard): Reading => outlineOf(model.targets.map(targetOf));
+export const outlineFor = (model: ModelCard): FeedbackReading => outlineOf(model.targets.map(targetOf));
 
 function captionOf(model: ModelCard, simulated: boolean): string {
   const kind = model.uncalibrated
@@ -38,39 +39,41 @@ export type FeedbackOptions = {
   readonly simulated: boolean;
   readonly goal: Goal | null;
   /** Shown in place of the participant's own readings, in the sham condition. */
-  readonly replay: readonly Reading[] | null;
+  readonly replay: readonly FeedbackReading[] | null;
 };
 
 /** Turns estimates into the participant's display, and records each one as its first frame is shown. */
 export class FeedbackSession {
-  readonly ownReadings: Reading[] = [];
+  readonly ownReadings: FeedbackReading[] = [];
   shownSec = 0;
   reliableSec = 0;
-  /** While the participant rates, or after their stop key. */
-  private isHidden = true;
+  /** Feedback is hidden while the participant gives ratings, and after they press the stop key. */
+  isHidden = true;
   private onGoalSec = 0;
-  private smoothed: Reading | null = null;
+  private smoothed: FeedbackReading | null = null;
+  private lastScreen?: { readonly id: number; readonly data: Marker["data"] };
   private staleTimer?: NodeJS.Timeout;
 
   constructor(
     readonly options: FeedbackOptions,
-    private readonly presenter: Presenter,
-    private readonly mark: (marker: Marker) => void,
+    private readonly participantWindow: ParticipantWindow,
+    private readonly addMarker: (marker: Marker) => void,
   ) {}
-
-  get hidden(): boolean {
-    return this.isHidden;
-  }
 
   reveal(): void {
     this.isHidden = false;
     this.show(null);
   }
 
-  hide(atSec: number): void {
-    if (!this.isHidden) this.mark(instantMarker("feedback-hidden", atSec));
+  hide(): void {
+    if (!this.isHidden) this.addMarker(instantMarker("feedback-hidden", nowSec()));
     this.isHidden = true;
     clearTimeout(this.staleTimer);
+  }
+
+  onset(screenId: number, onset: Onset): void {
+    if (screenId !== this.lastScreen?.id) return;
+    this.addMarker({ ...instantMarker(FEEDBACK_MARKER, onset.timeSec, this.lastScreen.data), ...onset });
   }
 
   push(estimate: Estimate): void {
@@ -88,24 +91,19 @@ export class FeedbackSession {
     this.show(reading);
   }
 
-  private show(reading: Reading | null): void {
+  private show(reading: FeedbackReading | null): void {
     const { model, simulated, goal } = this.options;
     clearTimeout(this.staleTimer);
     if (reading) this.staleTimer = setTimeout(() => this.show(null), STALE_AFTER_MS);
     const data = { modelId: model.id, shown: reading, goal, demonstration: model.uncalibrated };
-    this.presenter.show(
-      {
-        kind: "feedback",
-        reading,
-        outline: outlineFor(model),
-        goal,
-        onGoalSec: this.onGoalSec,
-        caption: captionOf(model, simulated),
-      },
-      {
-        onOnset: ({ timeSec, uncertaintySec }) =>
-          this.mark({ ...instantMarker(FEEDBACK_MARKER, timeSec, data), uncertaintySec }),
-      },
-    );
+    const id = this.participantWindow.show({
+      kind: "feedback",
+      reading,
+      outline: outlineFor(model),
+      goal,
+      onGoalSec: this.onGoalSec,
+      caption: captionOf(model, simulated),
+    });
+    this.lastScreen = { id, data };
   }
 }

@@ -5,7 +5,7 @@ import { isUsable } from "../../../shared/protocols/summary.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library } from "../../storage/library/library.ts";
 import { listRecordings } from "../../storage/library/recordings.ts";
-import { listVisits } from "../../storage/protocols/visits.ts";
+import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
 import type { Handlers, HostContext } from "../service.ts";
 import type { AnalysisService } from "../services/analysis.ts";
 import type { ActiveVisit } from "./active-visit.ts";
@@ -17,9 +17,11 @@ type Commands = Pick<typeof experimentCommands, `visit.${"train" | "startFeedbac
 /** The recordings of the participant's visits that have usable trials. Real and simulated visits are never mixed. */
 async function trainingPaths(library: Library, { place, record }: ActiveVisit): Promise<string[]> {
   checkConsent(await library.participant(place), "train");
-  const numbers = (await listVisits(library, place.study))
-    .filter((other) => other.place.code === place.code && other.record.simulated === record.simulated)
-    .filter((other) => other.record.progress.outcomes.some(isUsable))
+  const own = (await listVisits(library, place.study)).filter(
+    (other) => other.place.code === place.code && other.record.simulated === record.simulated,
+  );
+  const numbers = (await withProgress(own))
+    .filter((other) => other.progress.outcomes.some(isUsable))
     .map((other) => other.place.number);
   const paths = (await listRecordings(library, place))
     .filter(({ visit = 0 }) => numbers.includes(visit))
@@ -44,7 +46,7 @@ function requireFeedbackModel(model: ModelCard | null, asDemonstration: boolean)
   });
 }
 
-/** From the personal model to feedback. */
+/** The commands that train the participant's personal model and give feedback from it. */
 export function modelHandlers(
   { acquisition }: HostContext,
   analysis: AnalysisService,

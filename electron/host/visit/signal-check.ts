@@ -1,9 +1,15 @@
 import { indices, mean } from "../../../shared/core/numbers.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
-import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../../shared/core/stream.ts";
+import {
+  channelNames,
+  channelOf,
+  type Marker,
+  type SampleBlock,
+  type StreamInfo,
+} from "../../../shared/core/stream.ts";
 import type { WindowReport } from "../../../shared/pipelines/live/outputs.ts";
 import { alphaChannels, blinkChannels, checkAlpha, checkBlinks } from "../../../shared/protocols/checks.ts";
-import { SPAN_MARKERS } from "../../../shared/protocols/routines.ts";
+import { SPAN_MARKERS, spanOf } from "../../../shared/protocols/markers.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
 
 type Timed = { readonly timeSec: number; readonly value: number };
@@ -45,10 +51,10 @@ export class SignalCheck {
     add(this.alphaUv2, [{ timeSec: startSec, value: mean(this.back.map((channel) => bandPowersUv2.alpha[channel])) }]);
   }
 
-  judge(spans: ReadonlyMap<string, TimeRange>): VisitRecord["checks"] {
-    const alphaIn = (label: string): number[] => within(this.alphaUv2, spans.get(label));
+  results(markers: readonly Marker[]): VisitRecord["checks"] {
+    const alphaIn = (label: string): number[] => within(this.alphaUv2, spanOf(markers, label));
     const alpha = { open: alphaIn(SPAN_MARKERS.checkOpen), closed: alphaIn(SPAN_MARKERS.checkClosed) };
-    const frontalUv = within(this.frontalUv, spans.get(SPAN_MARKERS.blinks));
+    const frontalUv = within(this.frontalUv, spanOf(markers, SPAN_MARKERS.blinks));
     return {
       blinks: checkBlinks(this.front.length > 0 ? frontalUv : null, this.eeg.rateHz),
       alpha: checkAlpha(this.back.length > 0 ? alpha : null),

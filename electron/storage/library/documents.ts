@@ -13,11 +13,15 @@ const queuesByPath = new Map<string, LimitFunction>();
 export const isMissing = (error: unknown): boolean => codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
 
 /** One of the library's versioned JSON files; undefined if it does not exist. */
-export async function readDocument<Value>(path: string, schema: z.ZodType<Value>): Promise<Value | undefined> {
+export async function readDocument<Value>(
+  path: string,
+  schema: z.ZodType<Value>,
+  newestVersion = LIBRARY_VERSION,
+): Promise<Value | undefined> {
   try {
     if ((await stat(path)).size > MAX_DOCUMENT_BYTES) throw new SyntaxError("it is too large");
     const json: unknown = JSON.parse((await readFile(path, "utf8")).replace(/^\uFEFF/, ""));
-    refuseNewerVersion(`"${path}"`, versioned.parse(json).version, LIBRARY_VERSION);
+    refuseNewerVersion(`"${path}"`, versioned.parse(json).version, newestVersion);
     return schema.parse(json);
   } catch (error) {
     if (isMissing(error)) return undefined;

@@ -9,7 +9,7 @@ import { withPictures } from "../../../shared/protocols/pictures.ts";
 import { type Picture, type SelectionOptions, selectPictures } from "../../../shared/protocols/selection.ts";
 import { type ProtocolStore, readBuiltIn } from "./store.ts";
 
-const MOST_NORM_BYTES = 20e6;
+const MAX_NORM_BYTES = 20e6;
 const FOLDER_DEPTH = 2;
 const NORM_FILE = /^(oasis|.*norms.*)\.(csv|tsv|txt)$/i;
 const NAME_COLUMNS = ["file", "filename", "image", "picture", "stimulus", "theme", "name", "id", "iaps", ""];
@@ -24,7 +24,7 @@ const badNorms = (problem: string, remedy: string): UserError => new UserError("
 
 async function readNorms(path: string): Promise<NormRow[]> {
   const name = basename(path);
-  if ((await stat(path)).size > MOST_NORM_BYTES)
+  if ((await stat(path)).size > MAX_NORM_BYTES)
     throw badNorms(`"${name}" is over 20 MB.`, "Choose the table of norms.");
   const table = readTable(name, await readFile(path), ["theme", ...meanColumns("valence"), ...meanColumns("arousal")]);
   const [valenceAt, arousalAt] = ["valence", "arousal"].map((rating) => findColumn(table, ...meanColumns(rating)));

@@ -7,7 +7,7 @@ import { codeOf, UserError } from "../../../shared/core/errors.ts";
 export type StimulusFault = { readonly file: string; readonly problem: string };
 
 export type StimulusCheck = {
-  /** Of the files without a fault. */
+  /** The files that have no fault. */
   readonly found: ReadonlyMap<string, { readonly path: string; readonly sha256: string }>;
   readonly faults: readonly StimulusFault[];
 };
@@ -15,7 +15,7 @@ export type StimulusCheck = {
 const HEAD_BYTE_COUNT = 1024;
 const NAMED_FAULT_COUNT = 10;
 
-/** The first bytes of each kind of file that Chromium opens. It goes by these, not by the extension. */
+/** The first bytes of each kind of file that Chromium opens. Chromium goes by these bytes and ignores the extension. */
 const SIGNATURES =
   /^(\xFF[\xD8\xE0-\xFF]|\x89PNG|GIF8|BM|RIFF|RF64|OggS|fLaC|ID3|.E\xDF\xA3|.{4}(ftyp|moov|mdat|wide|free|skip))|<svg[\s>]/s;
 
@@ -34,7 +34,7 @@ async function inspect(folder: string, file: string): Promise<{ path: string; sh
   return SIGNATURES.test(head) ? { path, sha256: hash.digest("hex") } : "is not a picture, video or sound";
 }
 
-/** Reads every file to its end. Whether it also decodes is for a window to say. */
+/** Reads every file to its end. Only a window can tell whether a file also decodes. */
 export async function checkStimuli(folder: string, files: readonly string[]): Promise<StimulusCheck> {
   const found = new Map<string, { path: string; sha256: string }>();
   const faults: StimulusFault[] = [];

@@ -3,10 +3,11 @@ import { copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm, stat } from "n
 import { basename, dirname, extname, join } from "node:path";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
+import { PROTOCOL_LIMITS } from "../../../shared/protocols/fields.ts";
 import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { checkProtocol, parseProtocol } from "../../../shared/protocols/parse.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
-import { PROTOCOL_LIMITS, type Protocol } from "../../../shared/protocols/schema.ts";
+import type { Protocol } from "../../../shared/protocols/schema.ts";
 import { PARTIAL_SUFFIX, stemOf, writeAtomically } from "../../platform/files.ts";
 import { resourcePath } from "../../platform/paths.ts";
 import { requireStimuli } from "./stimuli.ts";
@@ -14,7 +15,7 @@ import { requireStimuli } from "./stimuli.ts";
 export const BUILT_IN_PROTOCOLS: readonly string[] = ["pictures", "videos"];
 const FILE_NAME = "protocol.json";
 
-/** A protocol, and the folder that its paths count from. */
+/** A protocol, and the folder to which its paths are relative. */
 export type PlacedProtocol = { readonly protocol: Protocol; readonly folder: string };
 
 export async function readProtocolFile(path: string): Promise<PlacedProtocol> {
@@ -42,7 +43,7 @@ function freeName(name: string, ending: string, isTaken: (candidate: string) => 
   }
 }
 
-/** The built-in protocols and the lab's own. Each of those is a folder that holds its stimuli and can be copied whole. */
+/** The built-in protocols and the lab's own. Each of the lab's is a folder that also holds its stimuli. */
 export class ProtocolStore {
   private readonly root: string;
 
@@ -99,7 +100,7 @@ export class ProtocolStore {
   }
 
   async save(id: string, candidate: unknown): Promise<void> {
-    // Parsing the text, not the value, holds it to every limit that it will meet when it is opened again.
+    // The protocol is checked as text, so that it meets the same limits as when it is opened again.
     const protocol = parseProtocol(JSON.stringify(candidate ?? null), id);
     await writeAtomically(join(this.folderOf(id), FILE_NAME), asText(protocol));
   }

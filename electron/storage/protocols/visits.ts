@@ -1,11 +1,18 @@
 // The library's files for guided visits: one in each visit's folder, and each study's blinded allocation.
 import { randomInt } from "node:crypto";
+import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
+import type { Marker } from "../../../shared/core/stream.ts";
+import { openXdf } from "../../../shared/formats/xdf/index.ts";
+import { FEEDBACK_MARKER } from "../../../shared/protocols/markers.ts";
+import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { allocate, type Condition } from "../../../shared/protocols/sham.ts";
-import { type VisitRecord, visitSchema } from "../../../shared/protocols/visit.ts";
+import { progressOf, VISIT_VERSION, type VisitRecord, visitSchema } from "../../../shared/protocols/visit.ts";
+import { openFileSource } from "../../platform/files.ts";
 import { readDocument, updateDocument, writeDocument } from "../library/documents.ts";
 import type { Library, Visit } from "../library/library.ts";
+import { recordingPathsIn, wholeRecordingPath } from "../library/recordings.ts";
 
 const VISIT_FILE = "visit.json";
 const ALLOCATION_FILE = "allocation.json";
@@ -13,11 +20,11 @@ const ALLOCATION_FILE = "allocation.json";
 export type StoredVisit = { readonly place: Visit; readonly record: VisitRecord };
 
 export const saveVisit = ({ folder }: Visit, record: VisitRecord): Promise<void> =>
-  writeDocument(join(folder, VISIT_FILE), record);
+  writeDocument(join(folder, VISIT_FILE), { version: VISIT_VERSION, ...record });
 
 /** Undefined for a visit that was only recorded, without a protocol. */
 export const readVisit = ({ folder }: Pick<Visit, "folder">): Promise<VisitRecord | undefined> =>
-  readDocument(join(folder, VISIT_FILE), visitSchema);
+  readDocument(join(folder, VISIT_FILE), visitSchema, VISIT_VERSION);
 
 /** The guided visits of one study, or of all. A damaged file is reported and does not hide the others. */
 export async function listVisits(
@@ -36,7 +43,57 @@ export async function listVisits(
   return visits;
 }
 
-/** It names nobody. A lab that wants its own list writes the seed before the first allocation. */
+/** Comparing a study with its norms needs the markers of all its recordings, so each file is read once for each size. */
+const markerCache = new Map<string, { readonly stamp: string; readonly markers: readonly Marker[] }>();
+
+/** The markers in the order in which they were written, without those that were added in Review. */
+async function readMarkers(path: string): Promise<readonly Marker[]> {
+  const { size, mtimeMs } = await stat(path);
+  const stamp = `${size} ${mtimeMs}`;
+  const cached = markerCache.get(path);
+  if (cached?.stamp === stamp) return cached.markers;
+  const markers: Marker[] = [];
+  const source = await openFileSource(path);
+  try {
+    for await (const event of (await openXdf(source)).read()) {
+      if (event.kind === "marker" && event.label !== FEEDBACK_MARKER) markers.push(event);
+    }
+  } finally {
+    await source.close();
+  }
+  markerCache.set(path, { stamp, markers });
+  return markers;
+}
+
+/** Derives the protocol's progress from the visit's recordings. */
+export async function readProgress({ place, record }: StoredVisit): Promise<ProtocolProgress> {
+  const paths = (await recordingPathsIn(place.folder, 0))
+    .filter((path) => path.endsWith(".xdf"))
+    .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  const recordings: (readonly Marker[])[] = [];
+  for (const path of paths) {
+    // A recording that went on in another folder may have lost its start there. Markers that are in both do no harm.
+    const wholePath = await wholeRecordingPath(path);
+    const start = wholePath === path ? [] : await readMarkers(path).catch(() => []);
+    recordings.push([...start, ...(await readMarkers(wholePath))]);
+  }
+  return progressOf(record, recordings);
+}
+
+/** Adds its progress to each visit. A visit with an unreadable recording is left out if `onUnreadable` is given. */
+export async function withProgress(
+  visits: readonly StoredVisit[],
+  onUnreadable?: (error: unknown) => void,
+): Promise<(StoredVisit & { readonly progress: ProtocolProgress })[]> {
+  const found = [];
+  for (const visit of visits) {
+    const progress = await readProgress(visit).catch(onUnreadable);
+    if (progress) found.push({ ...visit, progress });
+  }
+  return found;
+}
+
+/** The allocation file names nobody. A lab that wants its own list writes the seed before the first allocation. */
 const allocationSchema = z.looseObject({
   seed: z.int().default(() => randomInt(2 ** 31)),
   allocatedCount: z.int().min(0).default(0),

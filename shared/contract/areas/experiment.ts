@@ -1,13 +1,15 @@
 import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
-import type { Outcome } from "../../protocols/attempt.ts";
 import { GOALS } from "../../protocols/feedback.ts";
-import type { PauseReason } from "../../protocols/run.ts";
-import { PROTOCOL_LIMITS, type Protocol, scaleSchema } from "../../protocols/schema.ts";
+import { PROTOCOL_LIMITS } from "../../protocols/fields.ts";
+import type { TrialOutcome } from "../../protocols/progress.ts";
+import type { PauseReason } from "../../protocols/runner.ts";
+import { type Protocol, scaleSchema } from "../../protocols/schema.ts";
 import type { Media, Screen, ScreenContent } from "../../protocols/screen.ts";
 import type { Condition } from "../../protocols/sham.ts";
-import type { NormAgreement, RunSummary } from "../../protocols/summary.ts";
+import { responseSchema } from "../../protocols/steps/step-type.ts";
+import type { NormAgreement, TrialSummary } from "../../protocols/summary.ts";
 import { STAGES, type VisitRecord } from "../../protocols/visit.ts";
 import type { GateState } from "../../quality/gate.ts";
 import { command, PARTICIPANT, returns, topic } from "../define.ts";
@@ -17,7 +19,7 @@ export type ProtocolListing = { readonly id: string; readonly builtIn: boolean }
   | { readonly protocol?: undefined; readonly problem: Problem }
 );
 
-/** The host has read each file; whether those in `media` also decode is for the window to find out. */
+/** The host has read each file. The window still has to check that the files in `media` decode. */
 export type ProtocolMedia = {
   readonly media: readonly (Media & { readonly file: string })[];
   readonly faults: readonly { readonly file: string; readonly problem: string }[];
@@ -57,7 +59,7 @@ export type TrialRow = {
   readonly stimulus: string;
   readonly practice: boolean;
   readonly pending: boolean;
-  readonly outcome?: Outcome;
+  readonly outcome?: TrialOutcome;
 };
 
 export type VisitState = Pick<VisitRecord, "stage" | "simulated" | "seed" | "checks" | "baseline" | "modelId"> & {
@@ -70,8 +72,8 @@ export type VisitState = Pick<VisitRecord, "stage" | "simulated" | "seed" | "che
   readonly trials: readonly TrialRow[];
   readonly protocolLeftSec: number;
   readonly protocolFinished: boolean;
-  readonly summary: RunSummary;
-  /** What the participant sees. Null during blinded feedback, which it would give away. */
+  readonly summary: TrialSummary;
+  /** What the participant sees. Null during blinded feedback, because it would reveal the condition. */
   readonly mirror: ScreenContent | null;
   readonly feedback: { readonly shownSec: number; readonly reliableSec: number; readonly stopped: boolean } | null;
   /** `condition` is absent until it is unblinded. */
@@ -88,7 +90,10 @@ export const presentationSchema = z.object({
 
 export type Presentation = z.output<typeof presentationSchema>;
 
-export type ParticipantWindow = Presentation & { readonly connectedCount: number };
+export type PresentationState = Presentation & { readonly connectedCount: number };
+
+/** What the participant's window says about a screen. The time is on the host's clock. */
+export type ScreenReport = { readonly screenId: number; readonly timeSec: number };
 
 const id = z.string().max(255);
 const protocolId = z.object({ id });
@@ -167,11 +172,7 @@ export const experimentCommands = {
 
   "participant.onset": command(z.object({ ...report, uncertaintySec: z.number().min(0) }), returns(), PARTICIPANT),
   /** Resolves once the answer is on disk. */
-  "participant.answer": command(
-    z.object({ ...report, value: z.union([z.number(), z.string().max(200), z.null()]) }),
-    returns(),
-    PARTICIPANT,
-  ),
+  "participant.answer": command(z.object({ ...report, value: responseSchema }), returns(), PARTICIPANT),
   "participant.failure": command(z.object({ screenId: z.int() }), returns(), PARTICIPANT),
   /** Returns the id of the blank screen that follows. */
   "participant.stop": command(z.void(), returns<number>(), PARTICIPANT),
@@ -179,6 +180,6 @@ export const experimentCommands = {
 
 export const experimentTopics = {
   visit: topic<VisitState | null>(),
-  presentation: topic<ParticipantWindow>(),
+  presentation: topic<PresentationState>(),
   screen: topic<Screen>(PARTICIPANT),
 };

@@ -1,7 +1,7 @@
 import { posix, win32 } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseProtocol, protocolFaults } from "../../../shared/protocols/parse.ts";
+import { parseProtocol, protocolProblems } from "../../../shared/protocols/parse.ts";
 import { isMainTrial, planProtocol } from "../../../shared/protocols/plan.ts";
 import { AFFECT_RATINGS } from "../../../shared/protocols/routines.ts";
 import { quadrantOf } from "../../../shared/protocols/selection.ts";
@@ -31,7 +31,7 @@ describe("the protocol format", () => {
     fc.assert(
       fc.property(fc.array(piece, { maxLength: 7 }), (pieces) => {
         const candidate = draft({ stimuli: [{ file: `${pieces.join("")}x.png` }] });
-        if (protocolFaults(candidate).length > 0) return;
+        if (protocolProblems(candidate).length > 0) return;
         const { file } = parse(candidate).blocks[0].stimuli[0];
         acceptedCount++;
         expect(posix.resolve("/in", file)).toMatch(/^\/in\//);

@@ -6,7 +6,7 @@ import { followEstimate, isOnGoal } from "../../../shared/protocols/feedback.ts"
 import { checkProtocol } from "../../../shared/protocols/parse.ts";
 import { planProtocol } from "../../../shared/protocols/plan.ts";
 import { allocate, yokedReading } from "../../../shared/protocols/sham.ts";
-import { compareWithNorms, summariseRun } from "../../../shared/protocols/summary.ts";
+import { compareWithNorms, summariseTrials } from "../../../shared/protocols/summary.ts";
 import { SignalLog } from "../../../shared/quality/trial.ts";
 import { draft } from "./support.ts";
 
@@ -115,8 +115,8 @@ describe("the summary", () => {
   });
 
   test("counts usable trials by quadrant and lists the others", () => {
-    expect(summariseRun(first)).toMatchObject({ plannedCount: 3, usableCount: 1, unusable: [2, 3] });
-    expect(summariseRun(first).classCounts.filter(({ count }) => count > 0)).toEqual([
+    expect(summariseTrials(first)).toMatchObject({ plannedCount: 3, usableCount: 1, unusable: [2, 3] });
+    expect(summariseTrials(first).classCounts.filter(({ count }) => count > 0)).toEqual([
       { label: "unpleasant, aroused", count: 1 },
     ]);
   });

@@ -4,9 +4,8 @@ import { describe, expect, test } from "vitest";
 import { readPictureFolder } from "../../../electron/storage/protocols/picture-folder.ts";
 import { checkStimuli } from "../../../electron/storage/protocols/stimuli.ts";
 import { ProtocolStore, readBuiltIn, readProtocolFile } from "../../../electron/storage/protocols/store.ts";
-import { allocateNext, readVisit } from "../../../electron/storage/protocols/visits.ts";
+import { allocateNext, readProgress, readVisit } from "../../../electron/storage/protocols/visits.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
-import { Run } from "../../../shared/protocols/run.ts";
 import { quadrantOf, selectPictures } from "../../../shared/protocols/selection.ts";
 import { cliJson, runCli } from "../../support/cli.ts";
 import { hasShared, projectRoot, sharedPath } from "../../support/outside.ts";
@@ -81,11 +80,13 @@ describe("files of version 1", () => {
   });
 
   test("a visit opens whole and goes on, and a newer one is refused", async () => {
-    const { version, ...content } = whole("visit-v1.json");
-    const visit = await readVisit({ folder: folderWith({ "visit.json": readFileSync(stored("visit-v1.json")) }) });
+    const { version: _, ...content } = whole("visit-v1.json");
+    const place = { folder: folderWith({ "visit.json": readFileSync(stored("visit-v1.json")) }) };
+    const visit = await readVisit(place);
     expect(visit).toEqual(content);
-    expect(new Run(visit.plan, visit.progress, () => []).part.trial).toBe(2);
-    const newer = folderWith({ "visit.json": JSON.stringify({ ...content, version: version + 1 }) });
+    const progress = await readProgress({ place, record: visit });
+    expect([progress, visit.plan[progress.pending[0]].trial]).toEqual([content.progress, 2]);
+    const newer = folderWith({ "visit.json": JSON.stringify({ ...content, version: 3 }) });
     await expect(readVisit({ folder: newer })).rejects.toThrow("Update Circumplex");
   });
 

@@ -2,17 +2,27 @@ import type { UnfinishedVisit } from "../../../shared/contract/areas/experiment.
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { deriveSeed } from "../../../shared/core/random.ts";
 import { filesOf, isMainTrial, mediaFilesOf, planProtocol } from "../../../shared/protocols/plan.ts";
-import { freshProgress } from "../../../shared/protocols/run.ts";
+import { freshProgress, type ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library, Who } from "../../storage/library/library.ts";
 import { requireStimuli, type StimulusCheck } from "../../storage/protocols/stimuli.ts";
 import type { ProtocolStore } from "../../storage/protocols/store.ts";
-import { listVisits, readVisit, type StoredVisit, saveVisit } from "../../storage/protocols/visits.ts";
+import {
+  listVisits,
+  readProgress,
+  readVisit,
+  type StoredVisit,
+  saveVisit,
+  withProgress,
+} from "../../storage/protocols/visits.ts";
 
-export type OpenedVisit = StoredVisit & { readonly stimuli: StimulusCheck["found"] };
+export type OpenedVisit = StoredVisit & {
+  readonly progress: ProtocolProgress;
+  readonly stimuli: StimulusCheck["found"];
+};
 
-type Beginning = Who & {
+type VisitRequest = Who & {
   readonly protocolId: string;
   readonly seed?: number;
   readonly exclusions?: string[];
@@ -20,7 +30,11 @@ type Beginning = Who & {
 };
 
 /** Makes every random choice and stores it, so that a visit goes on in the same order whatever happens. */
-export async function beginVisit(library: Library, protocols: ProtocolStore, request: Beginning): Promise<OpenedVisit> {
+export async function beginVisit(
+  library: Library,
+  protocols: ProtocolStore,
+  request: VisitRequest,
+): Promise<OpenedVisit> {
   const { protocol, folder } = await protocols.open(request.protocolId);
   const stimuli = await requireStimuli(folder, mediaFilesOf(protocol));
   const participant = await library.participant(request);
@@ -47,7 +61,6 @@ export async function beginVisit(library: Library, protocols: ProtocolStore, req
     excludedTags,
     plan: [...plan],
     media: Object.fromEntries(media),
-    progress: freshProgress(plan),
     gateOverrides: [],
     checks: null,
     baseline: null,
@@ -56,7 +69,7 @@ export async function beginVisit(library: Library, protocols: ProtocolStore, req
     blinding: null,
   };
   await saveVisit(place, record);
-  return { place, record, stimuli };
+  return { place, record, progress: freshProgress(plan), stimuli };
 }
 
 export async function reopenVisit(
@@ -81,21 +94,23 @@ export async function reopenVisit(
       remedy: "Put the earlier file back, or begin a new visit.",
     });
   }
-  return { place, record, stimuli };
+  return { place, record, progress: await readProgress({ place, record }), stimuli };
 }
 
 export async function unfinishedVisits(library: Library): Promise<{ visits: UnfinishedVisit[]; problems: Problem[] }> {
   const problems: Problem[] = [];
-  const stored = await listVisits(library, undefined, (error) => void problems.push(toProblem(error)));
-  const visits = stored
+  const report = (error: unknown): void => void problems.push(toProblem(error));
+  const unfinished = (await listVisits(library, undefined, report))
     .filter(({ record }) => !record.closed)
-    .sort((a, b) => b.record.startedAt.localeCompare(a.record.startedAt))
-    .map(({ place: { study, code, number }, record: { protocol, plan, progress } }) => {
-      const plannedCount = plan.filter(isMainTrial).length;
+    .sort((a, b) => b.record.startedAt.localeCompare(a.record.startedAt));
+  const visits = (await withProgress(unfinished, report)).map(
+    ({ place: { study, code, number }, record, progress }) => {
+      const plannedCount = record.plan.filter(isMainTrial).length;
       const doneCount = progress.outcomes.filter(
         ({ trial, status }) => status === "done" && trial <= plannedCount,
       ).length;
-      return { study, code, number, protocolName: protocol.name, doneCount, plannedCount };
-    });
+      return { study, code, number, protocolName: record.protocol.name, doneCount, plannedCount };
+    },
+  );
   return { visits, problems };
 }

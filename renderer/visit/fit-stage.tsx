@@ -53,7 +53,7 @@ function Gate({
   );
 }
 
-export function FitStep({ visit }: { visit: VisitState }): ReactNode {
+export function FitStage({ visit }: { visit: VisitState }): ReactNode {
   const live = useTopic("live");
   if (!live || live.phase === "idle") return <SourceChooser />;
   if (live.streams.length === 0 || live.phase !== "open") {

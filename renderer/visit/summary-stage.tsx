@@ -94,7 +94,7 @@ function Norms({ visit }: { visit: VisitState }): ReactNode {
   );
 }
 
-export function SummaryStep({ visit }: { visit: VisitState }): ReactNode {
+export function SummaryStage({ visit }: { visit: VisitState }): ReactNode {
   return (
     <div className="visit-summary">
       <Usable visit={visit} />

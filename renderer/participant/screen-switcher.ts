@@ -1,13 +1,14 @@
 import type { Media, Screen } from "../../shared/protocols/screen.ts";
+import type { StepResponse } from "../../shared/protocols/steps/step-type.ts";
 import { nextFrame, stampFrame } from "./frame-stamp.ts";
 import { loadMedia, type MediaElement, playChime, releaseMedia } from "./media.ts";
 
 /** Times are on the window's own clock, `performance.now()`. */
-export interface StageListener {
+export interface ScreenListener {
   onOnset(screenId: number, timeMs: number, uncertaintyMs: number): void;
-  onAnswer(screenId: number, value: number | string | null, timeMs: number): Promise<void>;
+  onAnswer(screenId: number, value: StepResponse, timeMs: number): Promise<void>;
   onFailure(screenId: number): void;
-  /** Resolves to the id of the first screen that was made in knowledge of the stop. */
+  /** Resolves to the id of the first screen that the host sent after it learned of the stop. */
   onStop(): Promise<number>;
 }
 
@@ -25,13 +26,13 @@ async function startPlaying(element: HTMLMediaElement): Promise<void> {
  * Puts screens up and stamps their first frames. The last screen stays until the next is decoded and ready, and then
  * both change within one frame.
  */
-export class Projector {
+export class ScreenSwitcher {
   private latest: Screen | null = null;
   private shown: Screen | null = null;
-  private leastId = 0;
+  private firstAllowedId = 0;
   private stamping: Promise<void> = Promise.resolve();
-  /** Rises whenever work on a screen is overtaken. */
-  private turn = 0;
+  /** Incremented to cancel the work on a screen that is still loading. */
+  private generation = 0;
   private ahead: { address: string; element: Promise<MediaElement> } | null = null;
   private readonly mounted = new Set<MediaElement>();
 
@@ -39,37 +40,37 @@ export class Projector {
     private readonly mediaLayer: HTMLElement,
     /** Must change the page before it returns. */
     private readonly draw: (screen: Screen | null) => void,
-    private readonly listener: StageListener,
+    private readonly listener: ScreenListener,
   ) {}
 
   present(screen: Screen): void {
     this.latest = screen;
-    if (screen.id < this.leastId) return;
-    const turn = ++this.turn;
+    if (screen.id < this.firstAllowedId) return;
+    const generation = ++this.generation;
     // A hidden window gets no frames, and must fall silent all the same.
     if (screen.content.kind === "message") for (const element of this.mounted) this.mute(element);
-    this.show(screen, () => turn === this.turn).catch(() => {
-      if (turn === this.turn) this.listener.onFailure(screen.id);
+    this.show(screen, () => generation === this.generation).catch(() => {
+      if (generation === this.generation) this.listener.onFailure(screen.id);
     });
   }
 
   /** Blanks picture and sound without waiting for the host, and ignores screens that were already on their way. */
   async stop(): Promise<void> {
-    this.leastId = Number.POSITIVE_INFINITY;
+    this.firstAllowedId = Number.POSITIVE_INFINITY;
     this.clear();
     this.draw(null);
-    this.leastId = await this.listener.onStop();
+    this.firstAllowedId = await this.listener.onStop();
     if (this.latest) this.present(this.latest);
   }
 
-  /** A quick answer waits for its screen's onset to be reported, from which its response time counts. */
-  async answer(screenId: number, value: number | string | null, timeMs: number): Promise<void> {
+  /** An answer waits until its screen's onset has been reported, because the response time counts from that onset. */
+  async answer(screenId: number, value: StepResponse, timeMs: number): Promise<void> {
     await this.stamping;
     await this.listener.onAnswer(screenId, value, timeMs);
   }
 
   clear(): void {
-    this.turn++;
+    this.generation++;
     this.shown = null;
     this.keepOnly(undefined);
   }
@@ -82,7 +83,7 @@ export class Projector {
     const drawnMs = await nextFrame();
     if (!isCurrent()) return;
     const left = this.shown?.content;
-    if (left?.kind === "step" && left.step.type === "rest" && left.step.chime) playChime();
+    if (left?.kind === "step" && left.endsWithTone) playChime();
     this.keepOnly(element);
     element?.classList.add("shown");
     this.shown = screen;
@@ -98,7 +99,7 @@ export class Projector {
     this.mounted.add(element);
     this.mediaLayer.append(element);
     if (element instanceof HTMLImageElement) return;
-    element.loop = content.kind === "step" && content.step.type === "rest";
+    element.loop = content.kind === "step" && content.loops === true;
     element.onerror = () => this.listener.onFailure(id);
     element.onended = ({ timeStamp }) => void this.answer(id, null, timeStamp).catch(() => {});
     await startPlaying(element);

@@ -28,7 +28,7 @@ function Verdict({ model }: { model: ModelCard }): ReactNode {
   );
 }
 
-export function ModelStep({ visit }: { visit: VisitState }): ReactNode {
+export function ModelStage({ visit }: { visit: VisitState }): ReactNode {
   const job = useJob("personal");
   const live = useTopic("live")?.model;
   const model = live?.id === visit.modelId ? live : null;

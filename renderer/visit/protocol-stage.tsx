@@ -48,7 +48,7 @@ function Waiting({
   );
 }
 
-export function ProtocolStep({ visit }: { visit: VisitState }): ReactNode {
+export function ProtocolStage({ visit }: { visit: VisitState }): ReactNode {
   const { activity, trials, summary } = visit;
   return (
     <BesideSignal>

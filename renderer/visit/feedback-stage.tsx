@@ -142,7 +142,7 @@ function Controls({ visit }: { visit: VisitState }): ReactNode {
   return <Notice title="No model is live.">Train one, or choose one under Analysis.</Notice>;
 }
 
-export function FeedbackStep({ visit }: { visit: VisitState }): ReactNode {
+export function FeedbackStage({ visit }: { visit: VisitState }): ReactNode {
   return (
     <BesideSignal>
       <WindowNotice />

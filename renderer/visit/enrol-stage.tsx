@@ -160,12 +160,12 @@ function EnrolForm({ studies, protocols, onEnrolled }: FormProps): ReactNode {
   );
 }
 
-export function EnrolStep(): ReactNode {
+export function EnrolStage(): ReactNode {
   const library = useQuery("library.list");
   const protocols = useQuery("protocols.list");
   const problem = library.problem ?? protocols.problem;
   if (problem) return <ProblemNotice problem={problem} />;
-  if (!library.result || !protocols.result) return <Loading label="Reading the library" />;
+  if (!library.result || !protocols.result) return <Loading label="FeedbackReading the library" />;
   return (
     <>
       <Unfinished />

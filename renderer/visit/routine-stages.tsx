@@ -2,7 +2,7 @@ import { ArrowRight, Play, RotateCcw } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import type { CheckResult } from "../../shared/protocols/checks.ts";
-import type { Stage } from "../../shared/protocols/visit.ts";
+import type { VisitStage } from "../../shared/protocols/visit.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { NumberField } from "../ui/fields.tsx";
@@ -15,7 +15,7 @@ type RoutineProps = {
   visit: VisitState;
   title: string;
   isDone: boolean;
-  next: Stage;
+  next: VisitStage;
   run(): Promise<void>;
   children: ReactNode;
 };
@@ -54,7 +54,7 @@ const Finding = ({ name, result }: { name: string; result: CheckResult }): React
   </Notice>
 );
 
-export function CheckStep({ visit }: { visit: VisitState }): ReactNode {
+export function CheckStage({ visit }: { visit: VisitState }): ReactNode {
   const { checks } = visit;
   return (
     <Routine
@@ -95,7 +95,7 @@ function CleanSeconds({
   );
 }
 
-export function BaselineStep({ visit }: { visit: VisitState }): ReactNode {
+export function BaselineStage({ visit }: { visit: VisitState }): ReactNode {
   const { baseline } = visit;
   const [durationSec, setDurationSec] = useState(baseline?.durationSec ?? USUAL_BASELINE_SEC);
   return (

@@ -1,0 +1,39 @@
+// The labels of the markers that the program reads back. docs/protocols.md lists all the markers of a visit.
+import type { TimeRange } from "../core/recording.ts";
+import type { Marker } from "../core/stream.ts";
+
+export const ANSWER_MARKER = "answer";
+/** Records a feedback reading as it was shown. */
+export const FEEDBACK_MARKER = "feedback";
+/** The first marker that a visit writes to each of its recordings. */
+export const VISIT_MARKER = "visit";
+
+/** With the trial markers, these determine a protocol's progress. */
+export const PROGRESS_MARKERS = {
+  interrupted: "trial-interrupted",
+  skipped: "skipped",
+  queued: "trials-queued",
+  blockEnded: "block-ended",
+} as const;
+
+export const SPAN_MARKERS = {
+  blinks: "check-blinks",
+  checkOpen: "check-eyes-open",
+  checkClosed: "check-eyes-closed",
+  baselineOpen: "baseline-eyes-open",
+  baselineClosed: "baseline-eyes-closed",
+} as const;
+
+export const instantMarker = (label: string, timeSec: number, data?: Marker["data"]): Marker => ({
+  kind: "marker",
+  label,
+  timeSec,
+  durationSec: 0,
+  data,
+});
+
+/** The span of the last marker that has this label. */
+export function spanOf(markers: readonly Marker[], label: string): TimeRange | undefined {
+  const found = markers.findLast((marker) => marker.label === label);
+  return found && { startSec: found.timeSec, endSec: found.timeSec + found.durationSec };
+}

@@ -1,0 +1,21 @@
+import * as z from "zod";
+import { seconds } from "../fields.ts";
+import { defineStep } from "./step-type.ts";
+
+export const fixation = defineStep({
+  schema: z.strictObject({
+    type: z.literal("fixation"),
+    durationSec: seconds.meta({ label: "Seconds" }),
+    /** Up to this many seconds are added at random. */
+    jitterSec: z.number().min(0).max(60).optional().meta({ label: "Random extra" }),
+  }),
+  label: "Fixation",
+  defaults: { type: "fixation", durationSec: 1 },
+  describe: () => "The fixation cross",
+  randomise(step, random) {
+    const { type, durationSec, jitterSec } = step;
+    if (!jitterSec) return step;
+    return { type, durationSec: durationSec + Math.round(random.uniform() * jitterSec * 1000) / 1000 };
+  },
+  durationSec: (step) => step.durationSec,
+});

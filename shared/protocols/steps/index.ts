@@ -1,0 +1,39 @@
+import * as z from "zod";
+import type { Scale } from "../../core/ratings.ts";
+import { fixation } from "./fixation.ts";
+import { instructions } from "./instructions.ts";
+import { question } from "./question.ts";
+import { rating } from "./rating.ts";
+import { rest } from "./rest.ts";
+import type { AskedAnswer, StepType } from "./step-type.ts";
+import { stimulus } from "./stimulus.ts";
+
+/** Every type of step, in the order in which the editor offers them. */
+export const STEP_TYPES = [
+  instructions,
+  fixation,
+  stimulus,
+  rest,
+  rating,
+  question,
+  // Add a step type here, and its view in renderer/participant/steps.
+];
+
+const [firstSchema, ...otherSchemas] = STEP_TYPES.map(({ schema }) => schema);
+export const stepSchema = z.discriminatedUnion("type", [firstSchema, ...otherSchemas]);
+
+export type Step = z.infer<typeof stepSchema>;
+export type StepOf<Type extends Step["type"]> = Extract<Step, { type: Type }>;
+
+export const stepTypeOf = ({ type }: Step): StepType<Step> =>
+  STEP_TYPES.find(({ defaults }) => defaults.type === type) as StepType<Step>;
+
+export const showsStimulus = (step: Step): boolean => stepTypeOf(step).showsStimulus === true;
+
+/** The answers that the steps record: each one's name and, for a rating, its scale. */
+export const answersAskedBy = (steps: readonly Step[]): AskedAnswer[] =>
+  steps.flatMap((step) => stepTypeOf(step).asks?.(step) ?? []);
+
+/** The scale of each rating that the steps ask for, by name. */
+export const scalesOf = (steps: readonly Step[]): Map<string, Scale> =>
+  new Map(answersAskedBy(steps).flatMap(({ name, scale }) => (scale ? [[name, scale]] : [])));
