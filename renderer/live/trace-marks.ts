@@ -1,8 +1,7 @@
 // What is drawn behind and over the EEG traces: gaps, artefacts, markers and the µV scale.
 import type uPlot from "uplot";
 import type { WindowReport } from "../../shared/pipelines/live/outputs.ts";
-import { ANSWER_MARKER } from "../../shared/protocols/attempt.ts";
-import { FEEDBACK_MARKER } from "../../shared/protocols/feedback.ts";
+import { ANSWER_MARKER, FEEDBACK_MARKER } from "../../shared/protocols/markers.ts";
 import type { Palette } from "../ui/palette.ts";
 import { marks, traces } from "./live-data.ts";
 

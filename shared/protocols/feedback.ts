@@ -94,5 +94,3 @@ export function followEstimate(
     })),
   };
 }
-
-export { FEEDBACK_MARKER } from "./markers.ts";

@@ -1,1 +1,0 @@
-export { ANSWER_MARKER } from "./markers.ts";
