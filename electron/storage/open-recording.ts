@@ -3,10 +3,11 @@ import { dirname, join } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { UserError } from "../../shared/core/errors.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
-import { streamOf } from "../../shared/core/stream.ts";
+import { streamLabel, streamOf } from "../../shared/core/stream.ts";
 import { chunksOf, type InputFile, type RecordingFile } from "../../shared/formats/format.ts";
-import { openInput } from "../../shared/formats/registry.ts";
+import { openInput } from "../../shared/formats/open.ts";
 import { openFileSource, PARTIAL_SUFFIX } from "../platform/files.ts";
+import { withCompanionStreams } from "./companion-files.ts";
 import { inflate } from "./inflate.ts";
 import { MARKERS_SUFFIX } from "./library/names.ts";
 
@@ -37,23 +38,34 @@ export async function openRecordingFile(path: string, options: ReadOptions = {})
   }
   const source = await openFileSource(path);
   try {
-    const file = await openInput(await inputFile(source, dirname(path)), options);
+    const file = await withCompanionStreams(await openInput(await inputFile(source, dirname(path)), options), path);
     if (!existsSync(path + MARKERS_SUFFIX)) return file;
     const { withAddedMarkers } = await import("./review/added-markers.ts");
-    return Object.assign(await withAddedMarkers(file, path), { otherRates: file.otherRates, triggers: file.triggers });
+    return await withAddedMarkers(file, path);
   } catch (error) {
     await source.close();
     throw error;
   }
 }
 
-/** Opens a recording of any known format, which is told by its content. The caller closes it. */
-export async function openRecording(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
+/** Opens a recording that holds any signal at all, EEG or not. The caller closes it. */
+export async function openAnyRecording(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
   const recording = await openRecordingFile(path, options);
-  if (streamOf(recording.streams, "eeg")?.channels.length) return recording;
+  if (recording.streams.some(({ channels }) => channels.length > 0)) return recording;
   await recording.close();
   throw new UserError("no-eeg", {
     problem: `"${path}" holds no signal, only annotations.`,
     remedy: "Open the recording that they belong to.",
+  });
+}
+
+/** Opens a recording that holds EEG. The file's content tells its format. The caller closes it. */
+export async function openRecording(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
+  const recording = await openAnyRecording(path, options);
+  if (streamOf(recording.streams, "eeg")?.channels.length) return recording;
+  await recording.close();
+  throw new UserError("no-eeg", {
+    problem: `"${path}" holds no EEG, only ${recording.streams.map(streamLabel).join(", ")}.`,
+    remedy: "You can review and convert it. To treat some of its signals as EEG, name them (--channels).",
   });
 }

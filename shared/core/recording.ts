@@ -2,7 +2,7 @@ import type { Origin, StreamEvent, StreamInfo } from "./stream.ts";
 
 export type TimeRange = { readonly startSec: number; readonly endSec: number };
 
-/** A stored recording of any format. Times count from the first EEG sample. */
+/** A stored recording of any format. Times count from the first sample of the EEG, or of the first stream if there is no EEG. */
 export interface Recording {
   /** For people: "EDF (Emotiv TestBench)". */
   readonly format: string;
@@ -20,9 +20,11 @@ export interface Recording {
   close(): Promise<void>;
 }
 
+export const READ_UNITS = ["uv", "v", "neurosky"] as const;
+
 /** What the user supplies when a file does not say. */
 export type ReadOptions = {
   readonly rateHz?: number;
   readonly channels?: readonly string[];
-  readonly units?: "uv" | "v" | "neurosky";
+  readonly units?: (typeof READ_UNITS)[number];
 };

@@ -135,6 +135,9 @@ export const mainStream = (streams: readonly StreamInfo[]): StreamInfo => stream
 
 export const channelNames = (stream: StreamInfo): string[] => stream.channels.map((channel) => channel.name);
 
+/** How a stream is named to people. */
+export const streamLabel = (stream: StreamInfo): string => stream.name ?? channelNames(stream).join(", ");
+
 /** A view of one channel, not a copy. */
 export const channelOf = (block: SampleBlock, channelIndex: number): Float32Array =>
   block.values.subarray(channelIndex * block.sampleCount, (channelIndex + 1) * block.sampleCount);

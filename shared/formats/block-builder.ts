@@ -1,3 +1,4 @@
+import { clamp } from "../core/numbers.ts";
 import type { Gap, SampleBlock, StreamId } from "../core/stream.ts";
 import { BLOCK_SEC } from "./channels.ts";
 
@@ -20,7 +21,7 @@ export class BlockBuilder {
     private readonly rateHz: number,
     private readonly emit: (event: SampleBlock | Gap) => void,
   ) {
-    this.capacity = Math.min(MAX_BLOCK_SAMPLE_COUNT, Math.ceil(BLOCK_SEC * rateHz));
+    this.capacity = clamp(Math.ceil(BLOCK_SEC * rateHz), 1, MAX_BLOCK_SAMPLE_COUNT);
     this.values = new Float32Array(channelCount * this.capacity);
   }
 
@@ -50,7 +51,7 @@ export class BlockBuilder {
     for (let channel = 0; channel < this.channelCount; channel++) {
       values.set(this.values.subarray(channel * capacity, channel * capacity + sampleCount), channel * sampleCount);
     }
-    const [firstIndex, periodSec] = [this.nextIndex - sampleCount, 1 / this.rateHz];
+    const [firstIndex, periodSec] = [this.nextIndex - sampleCount, this.rateHz > 0 ? 1 / this.rateHz : 0];
     this.emit({ kind: "samples", streamId, segment: 0, firstIndex, sampleCount, timeSec, periodSec, values });
     this.count = 0;
   }

@@ -23,24 +23,72 @@ export interface InputFile {
   sibling(name: string): Promise<ByteSource | null>;
 }
 
-/** A change of a trigger line to a code other than 0. */
+/** A change of a trigger channel to a code other than 0. */
 export type Trigger = { readonly timeSec: number; readonly code: number };
 
-/** A recording, with the parts of its file that are not among its streams. */
+/** A recording that was opened from a file. */
 export type RecordingFile = Recording & {
-  /** Signals at another rate than the EEG's, as one recording for each rate. */
-  readonly otherRates?: readonly Recording[];
+  /** Whether a range can be read without reading everything before it. */
+  readonly isSeekable?: boolean;
   /** The events of a BioSemi `Status` signal. */
   triggers?(): Promise<readonly Trigger[]>;
 };
 
-/** A kind of file that can be read. Each is listed in `registry.ts`. */
+/** A file for a writer to put beside the one asked for. Null content removes a file that an earlier export left. */
+export type OutputFile = {
+  readonly name: string;
+  readonly content: string | Uint8Array | AsyncIterable<string | Uint8Array> | null;
+};
+
+export type WriteRequest = {
+  /** The name of the file that was asked for, without its folder. */
+  readonly name: string;
+  /** The participant's code. */
+  readonly subject?: string;
+  warn(warning: string): void;
+};
+
+/**
+ * A file format, which `index.ts` lists. The help and the app's forms load every format, so a large reader or writer
+ * is imported only when it is called.
+ */
 export interface Format {
-  /** Quick, and by content: names are not to be trusted. */
+  /** For people: "EDF+". */
+  readonly label: string;
+  /** In lower case, without the dot. A writer uses the first, which is also the format's name in `convert --to`. */
+  readonly endings: readonly string[];
+  /** Endings that many files other than recordings have. Dialogs offer them, but converting a folder skips them. */
+  readonly genericEndings?: readonly string[];
+  /** A text file may be gzipped. */
+  readonly isText?: boolean;
+  /** Set for a format that accepts almost any file, and so is tried after all the others. */
+  readonly isFallback?: boolean;
+  /** Decides quickly, and by the file's content, because a file's name may be wrong. */
   recognises(file: InputFile): boolean;
   /** Closing the result closes the file's source. */
   open(file: InputFile, options: ReadOptions): Promise<RecordingFile>;
+  readonly writer?: {
+    /** What the format keeps, for the export form. */
+    readonly description: string;
+    /** The file asked for comes first. A stream that the format cannot hold needs a file of its own or a warning. */
+    write(recording: Recording, request: WriteRequest): Promise<OutputFile[]>;
+  };
 }
+
+/** A copy of a recording with some changes. Spreading would lose a class's methods and any later warnings. */
+export const withChanges = (
+  file: RecordingFile,
+  changes: Partial<RecordingFile>,
+  addedWarnings: readonly string[] = [],
+): RecordingFile => ({
+  ...file,
+  read: (range) => file.read(range),
+  close: () => file.close(),
+  ...changes,
+  get warnings() {
+    return [...addedWarnings, ...file.warnings];
+  },
+});
 
 /** Adds to a recording's warnings, which every pass over its file would otherwise repeat. */
 export const warnOnce =

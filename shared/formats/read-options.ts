@@ -3,7 +3,7 @@ import { UserError } from "../core/errors.ts";
 import type { ReadOptions, TimeRange } from "../core/recording.ts";
 import { channelNames, channelOf, type StreamEvent, streamOf } from "../core/stream.ts";
 import { chooseChannels, UV_PER_UNIT } from "./channels.ts";
-import type { RecordingFile } from "./format.ts";
+import { type RecordingFile, withChanges } from "./format.ts";
 
 /** `statedFactors` has each channel's µV to the unit that the file gives it, or null where it gives none. */
 export function unusedUnits(statedFactors: readonly (number | null)[], { units }: ReadOptions): string[] {
@@ -11,22 +11,13 @@ export function unusedUnits(statedFactors: readonly (number | null)[], { units }
   return isOverruled ? ["The file states its unit, so the one you gave (--units) was not used."] : [];
 }
 
-/** A recording's methods may lie on its prototype, and its warnings grow as it is read. */
-const amended = (file: RecordingFile, changes: Partial<RecordingFile>, added: readonly string[]): RecordingFile => ({
-  ...file,
-  read: (range) => file.read(range),
-  close: () => file.close(),
-  ...changes,
-  get warnings() {
-    return [...added, ...file.warnings];
-  },
-});
-
 /** The file's rate wins, and the user is told. */
 export function withStatedRate(file: RecordingFile, { rateHz }: ReadOptions): RecordingFile {
   const statedHz = streamOf(file.streams, "eeg")?.rateHz;
   if (!rateHz || !statedHz || rateHz === statedHz) return file;
-  return amended(file, {}, [`The file states its rate, ${statedHz} Hz, so the one you gave (--rate) was not used.`]);
+  return withChanges(file, {}, [
+    `The file states its rate, ${statedHz} Hz, so the one you gave (--rate) was not used.`,
+  ]);
 }
 
 /**
@@ -40,7 +31,7 @@ export function withChosenChannels(name: string, file: RecordingFile, options: R
   const picks = chooseChannels(name, found, options.channels);
   const warnings = unusedUnits([1], options);
   if (picks.length === found.length && picks.every((pick, position) => pick === found[position]))
-    return warnings.length > 0 ? amended(file, {}, warnings) : file;
+    return warnings.length > 0 ? withChanges(file, {}, warnings) : file;
 
   async function* read(range?: TimeRange): AsyncIterable<StreamEvent> {
     for await (const event of file.read(range)) {
@@ -54,7 +45,7 @@ export function withChosenChannels(name: string, file: RecordingFile, options: R
   }
   const channels = picks.map(({ name, index }) => ({ ...eeg.channels[index], name }));
   const streams = file.streams.map((stream) => (stream === eeg ? { ...eeg, channels } : stream));
-  return amended(file, { streams, read }, warnings);
+  return withChanges(file, { streams, read }, warnings);
 }
 
 export const rateUnknown = (name: string): UserError =>

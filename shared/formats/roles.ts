@@ -1,5 +1,5 @@
 import { electrodeName } from "../core/electrodes.ts";
-import { MOTION_CHANNELS } from "../core/stream.ts";
+import { type Channel, MOTION_CHANNELS, STREAM_KINDS, type StreamKind } from "../core/stream.ts";
 import { columnKey } from "./text/table.ts";
 
 const SIMPLE_ROLES = {
@@ -58,3 +58,31 @@ export const picksOf = (roles: readonly Role[], kind: "electrode" | "contact" | 
 /** The index of the first column with a role, or −1. */
 export const indexOfRole = (roles: readonly Role[], kind: Role["kind"]): number =>
   roles.findIndex((role) => role.kind === kind);
+
+const SIGNAL_KINDS: readonly (readonly [StreamKind, RegExp])[] = [
+  ["ecg", /\b(ecg|ekg)/],
+  ["ppg", /\b(ppg|bvp|pleth?\b|plethysmo|pulse ?(wave|ox))/],
+  ["eda", /\b(eda\b|gsr|scl\b|skin ?conduct|electrodermal)/],
+  ["heartbeats", /\b(rr|ibi|ppi|heartbeats?)\b/],
+  ["other", /\b(resp(iration|iratory)?|temp(erature)?|spo|sao|hr|heart ?rate)\b/],
+];
+
+/** The kind of body signal that a channel's label or a stream's type names, if it names one. */
+export function signalKindOf(label: string): StreamKind | undefined {
+  const words = label.toLowerCase().replace(/[^a-z]+/g, " ");
+  return SIGNAL_KINDS.find(([, pattern]) => pattern.test(words))?.[0];
+}
+
+/** Splits a column's name such as `EDA (uS)` into the channel's name and unit. */
+export function channelOfColumn(column: string): Channel {
+  const [, name = column, unit = ""] = /^(.+?)\s*[([]([^()[\]]*)[)\]]$/.exec(column) ?? [];
+  return { name, unit };
+}
+
+/** The reverse of `channelOfColumn`. */
+export const columnOfChannel = ({ name, unit }: Channel): string =>
+  unit || /[)\]]$/.test(name) ? `${name} (${unit})` : name;
+
+/** The kind in a stream id such as "ecg-2". */
+export const kindOfId = (id: string): StreamKind | undefined =>
+  STREAM_KINDS.find((kind) => kind === id.replace(/-?\d+$/, ""));

@@ -1,13 +1,13 @@
-import type { Recording } from "../core/recording.ts";
 import {
+  blockEndSec,
   channelNames,
   channelOf,
   type GapCause,
   type Marker,
+  mainStream,
   type Origin,
   type SampleBlock,
   type StreamInfo,
-  streamOf,
 } from "../core/stream.ts";
 import { INTERPOLATED_LABEL } from "./emotiv/markers.ts";
 import type { RecordingFile, Trigger } from "./format.ts";
@@ -24,7 +24,7 @@ export type RecordingSummary = {
   readonly durationSec: number;
   readonly eeg: {
     readonly channels: readonly string[];
-    /** Null in a file of annotations alone. */
+    /** Null in a file without EEG. */
     readonly rateHz: number | null;
     readonly sampleCount: number;
     readonly meanUv: readonly number[];
@@ -34,6 +34,13 @@ export type RecordingSummary = {
   };
   readonly motion: (StreamSummary & { readonly units: readonly string[]; readonly means: readonly number[] }) | null;
   readonly contact: (StreamSummary & { readonly meanGrades: readonly number[] }) | null;
+  /** Every stream, including the three above. A rate of 0 means irregular samples. */
+  readonly streams: readonly (StreamSummary &
+    Pick<StreamInfo, "id" | "kind" | "name"> & {
+      readonly units: readonly string[];
+      readonly means: readonly number[];
+      readonly sds: readonly number[];
+    })[];
   readonly markers: readonly Pick<Marker, "timeSec" | "label" | "durationSec" | "data">[];
   readonly triggers: readonly Trigger[];
   readonly gaps: readonly { readonly timeSec: number; readonly lostSamples: number; readonly cause: GapCause }[];
@@ -80,36 +87,28 @@ class Moments {
   }
 }
 
-type Pass = {
-  readonly moments: Record<string, Moments>;
-  readonly markers: Marker[];
-  readonly gaps: RecordingSummary["gaps"][number][];
-  durationSec: number;
-};
-
-async function readThrough(recording: Recording): Promise<Pass> {
-  const moments = Object.fromEntries(recording.streams.map((stream) => [stream.id, new Moments(stream)]));
-  const pass: Pass = { moments, markers: [], gaps: [], durationSec: 0 };
-  for await (const event of recording.read()) {
-    if (event.kind === "marker") pass.markers.push(event);
-    if (event.kind === "gap" && event.streamId === "eeg") {
-      pass.gaps.push({ timeSec: event.timeSec, lostSamples: event.lostSampleCount, cause: event.cause });
-    }
-    if (event.kind !== "samples") continue;
-    moments[event.streamId].add(event);
-    if (event.streamId === "eeg") pass.durationSec = event.timeSec + event.sampleCount * event.periodSec;
-  }
-  pass.markers.sort((a, b) => a.timeSec - b.timeSec);
-  return pass;
-}
-
 /** Reads a recording to its end and describes it. */
 export async function summarise(recording: RecordingFile): Promise<RecordingSummary> {
-  const { moments, markers, gaps, durationSec } = await readThrough(recording);
-  const { eeg, motion, contact } = moments;
-  const groups = eeg ? [eeg] : [];
-  for (const other of recording.otherRates ?? []) groups.push(...Object.values((await readThrough(other)).moments));
-  const rateHz = streamOf(recording.streams, "eeg")?.rateHz ?? null;
+  const moments = new Map(recording.streams.map((stream) => [stream.id, new Moments(stream)]));
+  const mainId = mainStream(recording.streams)?.id;
+  const markers: Marker[] = [];
+  const gaps: RecordingSummary["gaps"][number][] = [];
+  let durationSec = 0;
+  for await (const event of recording.read()) {
+    if (event.kind === "marker") markers.push(event);
+    if (event.kind === "gap" && event.streamId === mainId)
+      gaps.push({ timeSec: event.timeSec, lostSamples: event.lostSampleCount, cause: event.cause });
+    if (event.kind !== "samples") continue;
+    moments.get(event.streamId)?.add(event);
+    if (event.streamId === mainId) durationSec = blockEndSec(event);
+  }
+  markers.sort((a, b) => a.timeSec - b.timeSec);
+  const [eeg, motion, contact] = ["eeg", "motion", "contact"].map((id) => moments.get(id));
+  // A further EEG stream that has a name is another device. One without a name is the same device at another rate.
+  const groups = [...moments.values()].filter(
+    ({ stream }) => stream.id === "eeg" || (stream.kind === "eeg" && !stream.name),
+  );
+  const rateHz = eeg?.stream.rateHz ?? null;
   return {
     format: recording.format,
     origin: recording.origin,
@@ -128,6 +127,15 @@ export async function summarise(recording: RecordingFile): Promise<RecordingSumm
       ? { ...motion.summary, units: motion.stream.channels.map(({ unit }) => unit), means: motion.means }
       : null,
     contact: contact ? { ...contact.summary, meanGrades: contact.means } : null,
+    streams: [...moments.values()].map(({ stream: { id, kind, name, channels }, summary, means, sds }) => ({
+      id,
+      kind,
+      name,
+      ...summary,
+      units: channels.map(({ unit }) => unit),
+      means,
+      sds,
+    })),
     markers: markers
       .filter((marker) => marker.label !== INTERPOLATED_LABEL)
       .map(({ timeSec, label, durationSec, data }) => ({ timeSec, label, durationSec, data })),

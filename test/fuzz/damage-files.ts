@@ -17,7 +17,7 @@ import { trialsOfEvents } from "../../shared/formats/bids/read-events.ts";
 import { encodeEdf } from "../../shared/formats/edf/write.ts";
 import { partsOf, surveyOf } from "../../shared/formats/export/survey.ts";
 import { chunksOf } from "../../shared/formats/format.ts";
-import { openInput } from "../../shared/formats/registry.ts";
+import { openInput } from "../../shared/formats/open.ts";
 import { readTable } from "../../shared/formats/text/table.ts";
 import { memorySource } from "../support/memory-source.ts";
 import { blockAt, eegStream, markerAt } from "../support/recorded-events.ts";

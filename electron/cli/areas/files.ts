@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { WRITERS, WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { addCommand, withReadFlags } from "../options.ts";
 
 const STRIP_HELP = "leave out dates, serial numbers and notes";
@@ -8,13 +9,9 @@ export function addFileCommands(program: Command): void {
     (await import("../commands/info.ts")).info(file, options),
   );
 
-  withReadFlags(
-    addCommand(program, "convert <paths...>", "Write a recording as .xdf, .edf, .bdf or .csv, by OUT's ending"),
-  )
+  withReadFlags(addCommand(program, "convert <paths...>", `Write a recording as ${WRITTEN_ENDINGS}, by OUT's ending`))
     .usage("[options] IN OUT\n       circumplex convert [options] --to FORMAT IN... FOLDER")
-    .addOption(
-      new Option("--to <format>", "convert many files or folders into FOLDER").choices(["xdf", "edf", "bdf", "csv"]),
-    )
+    .addOption(new Option("--to <format>", "convert many files or folders into FOLDER").choices([...WRITERS.keys()]))
     .option("--strip", STRIP_HELP)
     .action(async (paths: string[], options, command: Command) => {
       if (paths.length < 2 || (paths.length > 2 && !options.to)) {
@@ -24,7 +21,11 @@ export function addFileCommands(program: Command): void {
     });
 
   withReadFlags(
-    addCommand(program, "export-bids <recordings...>", "Write a BIDS data set with EEG, motion, events and ratings"),
+    addCommand(
+      program,
+      "export-bids <recordings...>",
+      "Write a BIDS data set with EEG, motion, body signals, events and ratings",
+    ),
   )
     .requiredOption("--out <folder>", "a new or empty folder")
     .addOption(new Option("--mains <hz>", "mains frequency where the recordings were made").choices(["50", "60"]))

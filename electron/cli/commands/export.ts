@@ -3,7 +3,6 @@ import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { exportBids } from "../../storage/export/bids.ts";
 import { convertAll, convertFile } from "../../storage/export/convert.ts";
 import type { ExportResult } from "../../storage/export/job.ts";
-import type { FileFormat } from "../../storage/export/write.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, printResult, showProgress, warn } from "../output.ts";
 
@@ -27,7 +26,7 @@ function print(result: ExportResult, options: CommonOptions): void {
 export async function convert(
   inputs: readonly string[],
   output: string,
-  options: ExportFlags & { readonly to?: FileFormat },
+  options: ExportFlags & { readonly to?: string },
 ): Promise<void> {
   const { to: format, force, strip } = options;
   const settings = { force, strip, read: readOptions(options) };

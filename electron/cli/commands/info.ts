@@ -9,7 +9,7 @@ const LISTED_MARKER_COUNT = 20;
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 function describe(summary: RecordingSummary): string {
-  const { format, origin, startedAt, durationSec, eeg, motion, markers, triggers, gaps } = summary;
+  const { format, origin, startedAt, durationSec, eeg, motion, streams, markers, triggers, gaps } = summary;
   const lostCount = gaps.reduce((total, gap) => total + gap.lostSamples, 0);
   const facts = [
     ["Format", format],
@@ -18,6 +18,13 @@ function describe(summary: RecordingSummary): string {
     ["Length", `${durationSec.toFixed(2)} s`],
     ["EEG", eeg.rateHz ? `${eeg.channels.length} × ${eeg.sampleCount} samples at ${eeg.rateHz} Hz` : "none"],
     ["Motion", motion ? `${motion.channels.join(" ")}: ${motion.sampleCount} samples at ${motion.rateHz} Hz` : "none"],
+    ...streams
+      .filter(({ id }) => !["eeg", "motion", "contact"].includes(id))
+      .map(({ id, name, channels, units, sampleCount, rateHz }) => {
+        const listed = channels.map((channel, index) => (units[index] ? `${channel} (${units[index]})` : channel));
+        const pace = rateHz > 0 ? `at ${rateHz} Hz` : "at irregular times";
+        return [`Stream ${id}`, `${name ? `${name}, ` : ""}${listed.join(" ")}: ${sampleCount} samples ${pace}`];
+      }),
     ["Gaps", gaps.length > 0 ? `${gaps.length}, of ${lostCount} samples in all` : "none"],
     ["Markers", String(markers.length)],
     ...(triggers.length > 0 ? [["Triggers", String(triggers.length)]] : []),

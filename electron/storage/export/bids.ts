@@ -19,7 +19,7 @@ import { type Scan, writeJson, writeRuns } from "./bids-run.ts";
 import { listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 
-type Session = Sitting & { readonly scans: Scan[]; simulated: boolean };
+type Session = Sitting & { readonly scans: Scan[]; runCount: number; simulated: boolean };
 
 const sessionFolder = ({ subject, session }: Sitting): string => join(`sub-${subject}`, `ses-${session}`);
 
@@ -90,14 +90,15 @@ async function writeDataset(
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
     const folder = sessionFolder(sittings[index]);
-    const session = sessions.get(folder) ?? { ...sittings[index], scans: [], simulated: false };
+    const session = sessions.get(folder) ?? { ...sittings[index], scans: [], runCount: 0, simulated: false };
     sessions.set(folder, session);
-    const firstRun = session.scans.filter((scan) => scan.filename.startsWith("eeg")).length + 1;
+    const firstRun = session.runCount + 1;
     const settings = { ...sittings[index], task, mainsHz: request.mainsHz, firstRun };
     const written = await withExportable(input, request, (recording) =>
       writeRuns(recording, join(root, folder), settings),
     );
     session.scans.push(...written.scans);
+    session.runCount += written.runCount;
     session.simulated ||= written.simulated;
     exported.push({ input, output: join(request.folder, folder, written.scans[0].filename) });
     warnings.push(...written.warnings.map((warning) => `${basename(input)}: ${warning}`));

@@ -2,12 +2,13 @@ import { mkdir, realpath } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { toProblem } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
+import { RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { checkOutput } from "../../platform/files.ts";
 import { noteCopy, type Owner, ownerOf } from "../library/consent.ts";
 import { refuseSameFile, replacesRecording } from "../same-file.ts";
-import { type InputOptions, listInputs, RECORDING_ENDING, withExportable } from "./inputs.ts";
+import { type InputOptions, listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
-import { type FileFormat, formatOfPath, type Written, writeRecording } from "./write.ts";
+import { formatOfPath, type Written, writeRecording } from "./write.ts";
 
 /** Converts one recording to the format of `output`'s ending. */
 export async function convertFile(
@@ -35,7 +36,7 @@ function stemFor(input: string, owner: Owner | undefined, strip: boolean | undef
 /** Converts many recordings into a folder. One that fails does not stop the rest. */
 export async function convertAll(
   request: ExportRequest,
-  format: FileFormat,
+  format: string,
   report: ReportProgress,
 ): Promise<ExportResult> {
   const inputs = await listInputs(request.inputs);

@@ -3,12 +3,11 @@ import { join, resolve, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { stripped } from "../../../shared/formats/export/strip.ts";
+import { FORMAT_LABELS, RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { PARTIAL_SUFFIX } from "../../platform/files.ts";
 import { isCompanionFile } from "../companion-files.ts";
 import { requireConsent } from "../library/consent.ts";
-import { openRecording } from "../open-recording.ts";
-
-export const RECORDING_ENDING = /\.(?:xdf|edf|bdf|arff|csv)(?:\.gz)?$/i;
+import { openAnyRecording } from "../open-recording.ts";
 
 export type InputOptions = {
   readonly read?: ReadOptions;
@@ -32,7 +31,7 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
     if (names.length === 0) {
       throw new UserError("no-recordings", {
         problem: `"${path}" holds no recordings.`,
-        remedy: "Name XDF, EDF, BDF or CSV files, or a folder of them.",
+        remedy: `Name ${FORMAT_LABELS} files, or a folder of them.`,
       });
     }
     files.push(...names.sort().map((name) => join(path, name)));
@@ -47,7 +46,7 @@ export async function withExportable<Result extends { readonly warnings: readonl
   work: (recording: Recording) => Promise<Result>,
 ): Promise<Result> {
   await requireConsent(path, "share");
-  const recording = await openRecording(path, read);
+  const recording = await openAnyRecording(path, read);
   try {
     const result = await work(strip ? stripped(recording) : recording);
     return { ...result, warnings: [...recording.warnings, ...result.warnings] };

@@ -2,10 +2,10 @@ import type { Problem } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { type JobControl, jobsOf } from "../../platform/worker.ts";
 import type { InputOptions } from "./inputs.ts";
-import type { FileFormat } from "./write.ts";
 
 export type ExportRequest = InputOptions & {
-  readonly format: FileFormat | "bids";
+  /** The file ending of a format that can be written, or "bids". */
+  readonly format: string;
   /** Recordings, or folders of them. */
   readonly inputs: readonly string[];
   /** For BIDS, the data set's own folder, which must be new or empty unless `force` is set. */

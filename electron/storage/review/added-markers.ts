@@ -1,6 +1,7 @@
 // Markers and bad spans added in review. They lie beside the recording, whose own bytes never change.
-import type { Recording, TimeRange } from "../../../shared/core/recording.ts";
+import type { TimeRange } from "../../../shared/core/recording.ts";
 import { blockEndSec, type Marker, type StreamEvent } from "../../../shared/core/stream.ts";
+import { type RecordingFile, withChanges } from "../../../shared/formats/format.ts";
 import { type AddedMarker, addedMarkersSchema } from "../../../shared/formats/library.ts";
 import { readDocument, updateDocument } from "../library/documents.ts";
 import { MARKERS_SUFFIX } from "../library/names.ts";
@@ -27,7 +28,7 @@ const fromSidecars = new WeakSet<Marker>();
 export const isAddedMarker = (marker: Marker): boolean => fromSidecars.has(marker);
 
 /** The recording at `path` with its added markers among its events. Their labels are free text, so they are notes. */
-export async function withAddedMarkers(recording: Recording, path: string): Promise<Recording> {
+export async function withAddedMarkers(recording: RecordingFile, path: string): Promise<RecordingFile> {
   const added = (await readAddedMarkers(path))
     .map(
       ({ label, timeSec, durationSec }): Marker => ({
@@ -53,15 +54,5 @@ export async function withAddedMarkers(recording: Recording, path: string): Prom
     }
     yield* due.slice(next);
   }
-  return {
-    format: recording.format,
-    origin: recording.origin,
-    streams: recording.streams,
-    startedAt: recording.startedAt,
-    get warnings() {
-      return recording.warnings;
-    },
-    read,
-    close: () => recording.close(),
-  };
+  return withChanges(recording, { read });
 }

@@ -1,9 +1,9 @@
 // NumPy's .npy arrays, and .npz files, which are zip archives of them. Nothing is ever unpacked to disk.
+import CRC32 from "crc-32";
 import { type ByteSource, viewOf } from "../../core/bytes.ts";
 import { chunksOf, type Inflate } from "../format.ts";
 import { decodeNarrow } from "../text/encoding.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { crc32 } from "./crc.ts";
 import { badData, byteCountOf, MAX_DIMENSION_COUNT, type NumericArray, numberType, numericArray } from "./numeric.ts";
 
 const MAX_NPY_HEADER_BYTE_COUNT = 65_536;
@@ -87,10 +87,10 @@ async function* checked(
 ): AsyncIterable<Uint8Array> {
   let crc = 0;
   for await (const chunk of chunks) {
-    crc = crc32(chunk, crc);
+    crc = CRC32.buf(chunk, crc);
     yield chunk;
   }
-  if (crc !== expectedCrc) throw badData(name, "an array fails its checksum");
+  if (crc >>> 0 !== expectedCrc) throw badData(name, "an array fails its checksum");
 }
 
 /** The arrays of an .npz file by name, each read when it is asked for. Verifying takes longer than reading. */

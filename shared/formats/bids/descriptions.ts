@@ -86,7 +86,7 @@ export const readmeText = (name: string, simulated: boolean): string =>
     `# ${name}`,
     simulated && "Some or all of this data is SIMULATED; participants.tsv says whose.",
     "EEG recordings exported by Circumplex, as recorded: no filter was applied and any offset is still there.",
-    "Lost samples and the end of the last data record repeat the value before them, and are annotated BAD_ACQ_SKIP in the EEG file. Motion, where there is any, starts at the first EEG sample. Markers and ratings are in the events files.",
+    "Lost samples and the end of the last data record repeat the value before them, and are annotated BAD_ACQ_SKIP in the EEG file. Motion, where there is any, starts at the first EEG sample. Any other signals, such as ECG or skin conductance, are in the physio files. Markers and ratings are in the events files.",
     "Participants are named by code. The data is pseudonymous, not anonymous. Add Authors and License to dataset_description.json before you publish it.",
   ]
     .filter(Boolean)

@@ -1,7 +1,8 @@
 import type { JsonObject } from "../../core/json.ts";
 import { MOTION_CHANNELS, type StreamInfo } from "../../core/stream.ts";
 import type { Span, Track } from "../export/survey.ts";
-import { float32Text, tsvLine } from "../text/csv-writer.ts";
+import { tsvLine } from "../text/csv-writer.ts";
+import { sampleTable } from "./physio.ts";
 
 const AXES = ["x", "y", "z"];
 
@@ -56,22 +57,10 @@ export function motionSidecar(stream: StreamInfo): JsonObject {
   };
 }
 
-/** `motion.tsv`: no header, and a row for each period from the first EEG sample on, `n/a` where one was lost. */
-export async function* motionTable(track: Track, { start, end }: Span): AsyncIterable<string> {
-  const factors = track.stream.channels.map(({ unit }) => (unit === "g" ? STANDARD_GRAVITY : 1));
-  const missingRow = tsvLine(factors.map(() => null));
-  let reached = start;
-  for await (const { firstIndex, sampleCount, values } of track.blocks()) {
-    if (firstIndex >= end) break;
-    let text = missingRow.repeat(Math.max(0, firstIndex - reached));
-    for (reached = Math.max(reached, firstIndex); reached < Math.min(end, firstIndex + sampleCount); reached++) {
-      const at = reached - firstIndex;
-      const cells = factors.map((factor, channel) =>
-        float32Text(Math.fround(values[channel * sampleCount + at] * factor)),
-      );
-      text += `${cells.map((cell) => cell || "n/a").join("\t")}\n`;
-    }
-    yield text;
-  }
-  if (reached === start) yield missingRow;
-}
+/** `motion.tsv`, with acceleration in m/s². */
+export const motionTable = (track: Track, span: Span): AsyncIterable<string> =>
+  sampleTable(
+    track,
+    span,
+    track.stream.channels.map(({ unit }) => (unit === "g" ? STANDARD_GRAVITY : 1)),
+  );

@@ -11,7 +11,7 @@ import type { Pick } from "../roles.ts";
 import { LossCounter } from "./clock.ts";
 import type { CsvLayout } from "./layout.ts";
 import { RowMarkers } from "./markers.ts";
-import { NUMBER, type RowScanner, TEXT } from "./scanner.ts";
+import { NUMBER, OPTIONAL_NUMBER, type RowScanner, TEXT } from "./scanner.ts";
 
 const MAX_GAP_SEC = 7 * 86_400;
 
@@ -24,11 +24,33 @@ function areFilled(numbers: Float64Array, columns: Int32Array): boolean {
   return columns.length > 0;
 }
 
+/** Collects a stream whose samples fill only some rows, such as motion or skin conductance. */
+class SparseStream {
+  private lastRowIndex = Number.NaN;
+
+  constructor(
+    readonly builder: BlockBuilder,
+    readonly columns: Int32Array,
+    private readonly samplesPerRow: number,
+  ) {}
+
+  push(numbers: Float64Array, rowIndex: number, timeSec: number): void {
+    const { builder, columns } = this;
+    if (!areFilled(numbers, columns)) return;
+    // A sample may sit a row early or late.
+    const lostCount = Math.max(0, Math.floor((rowIndex - this.lastRowIndex) * this.samplesPerRow - 0.75)) || 0;
+    this.lastRowIndex = rowIndex;
+    const at = builder.add(builder.nextIndex + lostCount, timeSec);
+    for (let channel = 0; channel < columns.length; channel++)
+      builder.values[channel * builder.capacity + at] = numbers[columns[channel]];
+  }
+}
+
 /** Turns one pass over a table's rows into events. */
 export class RowAssembler {
   private events: FileEvent[] = [];
   private readonly eeg: BlockBuilder;
-  private readonly motion: BlockBuilder;
+  private readonly sparse: SparseStream[];
   private readonly contact: BlockBuilder;
   private readonly eegColumns: Int32Array;
   private readonly motionColumns: Int32Array;
@@ -37,7 +59,6 @@ export class RowAssembler {
   private readonly loss: LossCounter;
   /** Of the latest row; −1 before the first. */
   private index = -1;
-  private lastMotionIndex = Number.NaN;
   private readonly incomplete = { count: 0, line: 0 };
   private readonly backward = { count: 0, line: 0 };
 
@@ -51,10 +72,21 @@ export class RowAssembler {
     this.eegColumns = columnsOf(eeg);
     this.motionColumns = columnsOf(motion?.picks ?? []);
     this.contactColumns = columnsOf(contact);
-    this.eeg = new BlockBuilder("eeg", eeg.length, timing.rateHz, emit);
-    this.motion = new BlockBuilder("motion", this.motionColumns.length, motion?.rateHz ?? 1, (event) =>
-      emit(convert && event.kind === "samples" ? convert(event) : event),
+    this.eeg = new BlockBuilder(layout.main.id, eeg.length, timing.rateHz, emit);
+    this.sparse = layout.extra.map(
+      ({ stream: { id, rateHz }, columns }) =>
+        new SparseStream(
+          new BlockBuilder(id, columns.length, rateHz, emit),
+          Int32Array.from(columns),
+          rateHz / timing.rateHz,
+        ),
     );
+    if (motion && convert) {
+      const builder = new BlockBuilder("motion", motion.picks.length, motion.rateHz, (event) =>
+        emit(event.kind === "samples" ? convert(event) : event),
+      );
+      this.sparse.push(new SparseStream(builder, this.motionColumns, motion.rateHz / timing.rateHz));
+    }
     this.contact = new BlockBuilder("contact", contact.length, CONTACT_RATE_HZ, emit);
     this.markers = new RowMarkers(layout, listed, emit);
     this.loss = new LossCounter(timing.rateHz, timing.highestCounter);
@@ -64,6 +96,7 @@ export class RowAssembler {
   wantedColumns(): Uint8Array {
     const { roles, timing } = this.layout;
     const wanted = new Uint8Array(roles.length);
+    for (const column of this.layout.extra.flatMap(({ columns }) => columns)) wanted[column] = OPTIONAL_NUMBER;
     const streams = [...this.eegColumns, ...this.motionColumns, ...this.contactColumns];
     for (const column of [...streams, ...this.markers.numberColumns, timing.timeColumn, timing.counterColumn]) {
       if (column >= 0) wanted[column] = NUMBER;
@@ -101,7 +134,7 @@ export class RowAssembler {
         values[channel * capacity + at] = numbers[this.eegColumns[channel]] * uvPerUnit[channel];
       }
     }
-    if (areFilled(numbers, this.motionColumns)) this.addMotion(numbers, timeSec);
+    for (const stream of this.sparse) stream.push(numbers, this.index, timeSec);
     if (timeSec * CONTACT_RATE_HZ >= this.contact.nextIndex && areFilled(numbers, this.contactColumns)) {
       this.addContact(numbers, timeSec);
     }
@@ -132,19 +165,6 @@ export class RowAssembler {
     ].filter((warning) => warning !== false);
   }
 
-  private addMotion(numbers: Float64Array, timeSec: number): void {
-    const { motion, timing } = this.layout;
-    const stepCount = ((this.index - this.lastMotionIndex) * (motion?.rateHz ?? 1)) / timing.rateHz;
-    // A motion sample may sit a row early or late.
-    const lostCount = Math.max(0, Math.floor(stepCount - 0.75)) || 0;
-    this.lastMotionIndex = this.index;
-    const { values, capacity } = this.motion;
-    const at = this.motion.add(this.motion.nextIndex + lostCount, timeSec);
-    for (let channel = 0; channel < this.motionColumns.length; channel++) {
-      values[channel * capacity + at] = numbers[this.motionColumns[channel]];
-    }
-  }
-
   private addContact(numbers: Float64Array, timeSec: number): void {
     const index = Math.floor(timeSec * CONTACT_RATE_HZ);
     const at = this.contact.add(index, index / CONTACT_RATE_HZ);
@@ -157,7 +177,7 @@ export class RowAssembler {
 
   /** The slower streams go first, so that whoever takes the EEG already has them. */
   private flush(): void {
-    for (const builder of [this.contact, this.motion, this.eeg]) builder.flush();
+    for (const builder of [this.contact, ...this.sparse.map(({ builder }) => builder), this.eeg]) builder.flush();
     for (const marker of this.markers.tracker.take()) this.events.push(marker);
   }
 

@@ -5,7 +5,7 @@ import { NEUROSKY_CHANNEL } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
-import { indexOfRole, type Pick, type Role, roleOf } from "../roles.ts";
+import { indexOfRole, type Pick, type Role, roleOf, signalKindOf } from "../roles.ts";
 import { filledWidth } from "../text/rows.ts";
 import { columnKey, findColumn } from "../text/table.ts";
 import { countsSamples } from "./clock.ts";
@@ -85,13 +85,18 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   );
 }
 
-/** Electrodes, with any column of unknown name that lies among them or is asked for. In our own layout, every column if none is. */
+/**
+ * The electrodes' columns, and any column of unknown name that lies between them or is asked for. In a file of our own
+ * that names no electrode, every column of unknown name counts.
+ */
 function signalColumns(head: Head, roles: readonly Role[], wanted: readonly string[] = []): number[] {
   const first = indexOfRole(roles, "electrode");
   const last = roles.findLastIndex((role) => role.kind === "electrode");
   const isWanted = (column: number): boolean => wanted.map(columnKey).includes(columnKey(head.columns?.[column] ?? ""));
   const isAmong = (column: number): boolean =>
-    first < 0 ? hasColumn(head, "timesec") : (column > first && column < last) || isWanted(column);
+    first < 0
+      ? hasColumn(head, "timesec")
+      : (column > first && column < last && !signalKindOf(head.columns?.[column] ?? "")) || isWanted(column);
   return indices(roles.length).filter(
     (column) => roles[column].kind === "electrode" || (roles[column].kind === "unknown" && isAmong(column)),
   );

@@ -1,13 +1,14 @@
 import { NEUROSKY_ORIGIN } from "../../core/neurosky.ts";
 import { indices } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
-import type { Origin } from "../../core/stream.ts";
+import type { Origin, StreamInfo } from "../../core/stream.ts";
 import { BEST_CONTACT_GRADE, looksLikeVolts, microvoltsPer, READ_AS_VOLTS, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { unusedUnits } from "../read-options.ts";
-import { indexOfRole, type Pick, picksOf, type Role } from "../roles.ts";
+import { channelOfColumn, indexOfRole, type Pick, picksOf, type Role, signalKindOf } from "../roles.ts";
 import { isMissing } from "../text/numbers.ts";
 import { type Columns, columnsOf, hasColumn, hasEmotivNames } from "./columns.ts";
+import { type ExtraColumns, extraColumnsOf } from "./extra-columns.ts";
 import { type Head, headValues } from "./head.ts";
 import { type CsvMotion, motionOf } from "./motion.ts";
 import { type Timing, timingOf } from "./timing.ts";
@@ -19,7 +20,11 @@ export type CsvLayout = {
   readonly origin: Origin;
   readonly roles: readonly Role[];
   readonly timing: Timing;
+  /** The stream that has a sample in every row. It is the EEG, unless the file holds only body signals. */
+  readonly main: StreamInfo;
+  /** The main stream's columns. */
   readonly eeg: readonly Pick[];
+  readonly extra: readonly ExtraColumns[];
   readonly uvPerUnit: readonly number[];
   readonly motion?: CsvMotion;
   /** Grades, or NeuroSky's poor-signal value. */
@@ -101,13 +106,16 @@ function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
   const unknown = indices(roles.length).filter((column) => roles[column].kind === "unknown");
   const taken = eeg.filter((pick) => unknown.includes(pick.index)).map((pick) => pick.name);
   const varies = (column: number): boolean => new Set(headValues(head, column)).size > head.rows.length / 4;
-  const left = unknown.filter((column) => !eeg.some((pick) => pick.index === column) && varies(column));
+  const left = unknown.filter(
+    (column) =>
+      !eeg.some((pick) => pick.index === column) && varies(column) && !signalKindOf(head.columns?.[column] ?? ""),
+  );
   return [
     taken.length > 0 &&
       taken.length < eeg.length &&
       `${taken.join(", ")}: not a 10-20 name. Rename the column in the file, or give the channels their names (--channels).`,
     left.length > 0 &&
-      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so left out. To read any as EEG, rename its column, or list all the channels (--channels).`,
+      `${left.map((column) => head.columns?.[column]).join(", ")}: not a 10-20 name, so kept beside the EEG and left out of analysis. To read any as EEG, rename its column, or list all the channels (--channels).`,
   ].filter((warning) => warning !== false);
 }
 
@@ -119,8 +127,20 @@ export async function layoutOf(file: InputFile, head: Head, options: ReadOptions
   const isPartlyEmpty = empty.length > 0 && empty.length < found.eeg.length;
   if (isPartlyEmpty)
     warnings.push(`${empty.map((pick) => pick.name).join(", ")}: no values at the start, so left out.`);
-  const columns = isPartlyEmpty ? { ...found, eeg: found.eeg.filter((pick) => !empty.includes(pick)) } : found;
+  const filled = isPartlyEmpty ? found.eeg.filter((pick) => !empty.includes(pick)) : found.eeg;
+  const kinds = filled.map(({ name }) => signalKindOf(name));
+  const bodyKind = !options.channels && kinds.every(Boolean) ? kinds[0] : undefined;
+  const columns = { ...found, eeg: bodyKind ? filled.filter((_, at) => kinds[at] === bodyKind) : filled };
   const { roles, eeg } = columns;
+  const channels = eeg.map(({ name }) => (bodyKind ? channelOfColumn(name) : { name, unit: "uV" }));
+  const main: StreamInfo = { id: bodyKind ?? "eeg", kind: bodyKind ?? "eeg", rateHz: timing.rateHz, channels };
+  // Whoever lists the channels has chosen among the columns of unknown name, so only named body signals are added.
+  const unused = indices(head.columns ? roles.length : 0).filter(
+    (column) =>
+      roles[column].kind === "unknown" &&
+      !eeg.some(({ index }) => index === column) &&
+      (!options.channels || signalKindOf(head.columns?.[column] ?? "")),
+  );
   if (head.columns && !options.channels && !columns.neurosky) warnings.push(...unknownColumnWarnings(head, columns));
   const marker = indexOfRole(roles, "marker");
   const usual = indices(roles.length).filter((column) => column !== marker && filledShare(head, column) > 0.9);
@@ -130,8 +150,10 @@ export async function layoutOf(file: InputFile, head: Head, options: ReadOptions
     origin: originOf(head, columns),
     roles,
     timing,
+    main,
     eeg,
-    uvPerUnit: scalesOf(head, columns, options, warnings),
+    extra: await extraColumnsOf(file, head, unused, main),
+    uvPerUnit: bodyKind ? eeg.map(() => 1) : scalesOf(head, columns, options, warnings),
     motion: await motionOf(file, head, roles, timing.rateHz),
     contact: contactOf(head, columns),
     leastWidth: Math.max(...usual, ...eeg.map((pick) => pick.index)) + 1,

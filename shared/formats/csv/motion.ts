@@ -12,6 +12,9 @@ export type CsvMotion = { readonly picks: readonly Pick[]; readonly rateHz: numb
 /** Some rows of one column, with NaN for an empty cell. */
 type Excerpt = { readonly pick: Pick; readonly values: number[] };
 
+export const filledRows = (values: readonly number[]): number[] =>
+  values.flatMap((value, row) => (Number.isNaN(value) ? [] : [row]));
+
 const hasValue = ({ values }: Excerpt): boolean => values.some(Number.isFinite);
 
 /** The first rows that hold motion, which may start long after the EEG. */
@@ -30,9 +33,8 @@ async function firstExcerpts(file: InputFile, head: Head, roles: readonly Role[]
   return later;
 }
 
-/** From how often the rows hold a motion sample. */
-function measuredRate({ values }: Excerpt, eegRateHz: number): number {
-  const rows = values.flatMap((value, row) => (Number.isNaN(value) ? [] : [row]));
+/** The rate of a column, from the numbers of the rows that hold its samples. */
+export function measuredRate(rows: readonly number[], eegRateHz: number): number {
   const steps = rows.slice(1).map((row, index) => row - rows[index]);
   const usual = median(steps);
   const near = steps.filter((step) => Math.abs(step - usual) <= 1);
@@ -54,7 +56,7 @@ export async function motionOf(
   const stored = used.map(({ pick, values }) => ({ name: pick.name, typicalValue: values.find(Number.isFinite) ?? 0 }));
   return {
     picks: used.map(({ pick }) => pick),
-    rateHz: Math.min(eegRateHz, statedHz || measuredRate(used[0], eegRateHz)),
+    rateHz: Math.min(eegRateHz, statedHz || measuredRate(filledRows(used[0].values), eegRateHz)),
     scale: new MotionScale(stored),
   };
 }

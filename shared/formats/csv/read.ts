@@ -2,9 +2,8 @@ import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts"
 import type { StreamEvent, StreamInfo } from "../../core/stream.ts";
 import { CONTACT_RATE_HZ } from "../channels.ts";
 import { type ListedMarker, readCompanions } from "../emotiv/companions.ts";
-import { type Format, type InputFile, warnOnce } from "../format.ts";
+import { type InputFile, warnOnce } from "../format.ts";
 import { touches, WHOLE } from "../range.ts";
-import { looksBinary } from "../text/encoding.ts";
 import { RowAssembler } from "./assembler.ts";
 import { holdsBareNumbers, openBareNumbers } from "./bare-numbers.ts";
 import { readHead } from "./head.ts";
@@ -12,10 +11,8 @@ import { type CsvLayout, layoutOf } from "./layout.ts";
 import { scanRows } from "./rows.ts";
 import { isSynapseRaw, openSynapseRaw } from "./synapse.ts";
 
-function streamsOf({ eeg, motion, contact, timing }: CsvLayout): StreamInfo[] {
-  const streams: StreamInfo[] = [
-    { id: "eeg", kind: "eeg", rateHz: timing.rateHz, channels: eeg.map(({ name }) => ({ name, unit: "uV" })) },
-  ];
+function streamsOf({ main, motion, contact, extra }: CsvLayout): StreamInfo[] {
+  const streams: StreamInfo[] = [main];
   if (motion) streams.push({ id: "motion", kind: "motion", rateHz: motion.rateHz, channels: motion.scale.channels });
   if (contact.length > 0) {
     streams.push({
@@ -25,7 +22,7 @@ function streamsOf({ eeg, motion, contact, timing }: CsvLayout): StreamInfo[] {
       channels: contact.map(({ name }) => ({ name, unit: "grade" })),
     });
   }
-  return streams;
+  return [...streams, ...extra.map(({ stream }) => stream)];
 }
 
 async function* readEvents(
@@ -45,7 +42,7 @@ async function* readEvents(
   if (assembler.reachedSec < range.endSec) assembler.warnings().forEach(warn);
 }
 
-async function openText(file: InputFile, options: ReadOptions): Promise<Recording> {
+export async function openCsv(file: InputFile, options: ReadOptions): Promise<Recording> {
   const head = await readHead(file);
   if (isSynapseRaw(head)) return openSynapseRaw(file, head, options);
   if (holdsBareNumbers(head, options)) return openBareNumbers(file, head, options);
@@ -64,6 +61,3 @@ async function openText(file: InputFile, options: ReadOptions): Promise<Recordin
     close: () => file.source.close(),
   };
 }
-
-/** Any text table with a row for each sample. What the columns are is worked out from their names. */
-export const delimitedText: Format = { recognises: (file) => !looksBinary(file.head), open: openText };

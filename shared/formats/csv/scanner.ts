@@ -11,6 +11,8 @@ const [LF, CR, SPACE, QUOTE, COMMA, MINUS, DOT, ZERO] = [...'\n\r ",-.0'].map((c
 const SKIP = 0;
 export const NUMBER = 1;
 export const TEXT = 2;
+/** A number, in a column where any other text counts as a missing value. */
+export const OPTIONAL_NUMBER = 3;
 
 /**
  * Walks delimited text row by row without making strings, which is what makes an hour of EmotivPRO's 165 columns
@@ -189,7 +191,8 @@ export class RowScanner {
       return;
     }
     this.numbers[column] = parseNumber(text, this.dialect.decimal);
-    if (Number.isNaN(this.numbers[column]) && !isMissing(text)) this.fault ??= { column, text };
+    if (this.wanted[column] === NUMBER && Number.isNaN(this.numbers[column]) && !isMissing(text))
+      this.fault ??= { column, text };
   }
 
   private endlessLine(): UserError {

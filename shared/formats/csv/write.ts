@@ -1,7 +1,12 @@
+import type { Recording } from "../../core/recording.ts";
 import { channelNames, type Marker, MOTION_CHANNELS, streamOf } from "../../core/stream.ts";
-import type { Survey } from "../export/survey.ts";
+import { extraStreams, type Survey, surveyOf } from "../export/survey.ts";
+import { trialListFile } from "../export/trial-list.ts";
+import type { OutputFile, WriteRequest } from "../format.ts";
+import { columnOfChannel } from "../roles.ts";
 import { csvCell, csvLine, float32Text } from "../text/csv-writer.ts";
 import { joinLabels } from "./markers.ts";
+import { streamFile } from "./stream-file.ts";
 
 const BATCH_LENGTH = 1 << 17;
 
@@ -33,30 +38,30 @@ function markerCells(markers: readonly Marker[], withDurations: boolean): string
 }
 
 /** Plain CSV: a row for each stored sample. A marker within a gap goes on the row after it. */
-export async function* encodeCsv(survey: Survey): AsyncIterable<string> {
-  const { recording, eeg, markers } = survey;
-  const { rateHz, channels } = eeg.stream;
+async function* encodeCsv(survey: Survey): AsyncIterable<string> {
+  const { recording, main, markers } = survey;
+  const { rateHz, channels } = main.stream;
   const motionStream = streamOf(recording.streams, "motion");
   const axes = MOTION_CHANNELS.acceleration.map((axis) =>
     motionStream ? channelNames(motionStream).indexOf(axis) : -1,
   );
-  const motion = axes.includes(-1) ? null : motionRows(survey, axes);
+  const motion = axes.includes(-1) || motionStream === main.stream ? null : motionRows(survey, axes);
   const withDurations = markers.some((marker) => marker.durationSec > 0);
   const { simulated } = recording.origin;
   let text = csvLine([
     "timeSec",
-    ...channelNames(eeg.stream),
+    ...(main.stream.kind === "eeg" ? channelNames(main.stream) : channels.map(columnOfChannel)),
     ...(motion ? MOTION_CHANNELS.acceleration : []),
     ...(markers.length > 0 ? ["marker"] : []),
     ...(withDurations ? ["markerDurationSec"] : []),
     ...(simulated ? ["simulated"] : []),
   ]);
   const noMarker = markers.length > 0 ? markerCells([], withDurations) : "";
-  const lastIndex = eeg.spans[eeg.spans.length - 1].end - 1;
+  const lastIndex = main.spans[main.spans.length - 1].end - 1;
   const waiting = new Map<number, string>();
   let [motionIndex, markerCount] = [-1, 0];
 
-  for await (const { firstIndex, sampleCount, values } of eeg.blocks()) {
+  for await (const { firstIndex, sampleCount, values } of main.blocks()) {
     while (motion && motionIndex < firstIndex + sampleCount) {
       const { value: rows, done } = await motion.next();
       for (const row of done ? [] : rows) waiting.set(row.index, row.cells);
@@ -82,4 +87,14 @@ export async function* encodeCsv(survey: Survey): AsyncIterable<string> {
     text = "";
   }
   yield text;
+}
+
+export async function csvFiles(recording: Recording, request: WriteRequest): Promise<OutputFile[]> {
+  const { name } = request;
+  const survey = await surveyOf(recording);
+  return [
+    { name, content: encodeCsv(survey) },
+    trialListFile([{ name, markers: survey.markers }], request),
+    ...[...extraStreams(survey)].map(([id, stream]) => streamFile(survey, name, id, stream)),
+  ];
 }

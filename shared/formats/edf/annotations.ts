@@ -5,6 +5,8 @@ import { decodeNarrow, encodeText } from "../text/encoding.ts";
 
 /** Marks samples that only fill a gap or the last record. MNE uses the same word. */
 export const FILL_LABEL = "BAD_ACQ_SKIP";
+/** Followed by a label, this marks the same for one signal alone. MNE reads `@@` as "of this channel". */
+export const SIGNAL_FILL_PREFIX = "ACQ_SKIP@@";
 
 /** A record's own time stamp takes no more than this in our files. */
 export const STAMP_BYTE_COUNT = 20;

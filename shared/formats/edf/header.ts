@@ -41,6 +41,7 @@ export type SignalFields = Record<keyof typeof SIGNAL_FIELDS, string>;
 export type EdfSignal = {
   readonly label: string;
   readonly unit: string;
+  readonly transducer: string;
   readonly samplesPerRecord: number;
   /** Where its samples start within a record. */
   readonly byteOffset: number;
@@ -97,16 +98,6 @@ function readFields<Key extends string>(
 
 const fieldNumber = (text: string): number => (text === "" ? Number.NaN : Number(text.replace(",", ".")));
 
-/** The version is `0`, BioSemi's mark, or in old Emotiv files a date. */
-export function looksLikeEdf(head: Uint8Array): boolean {
-  const start = String.fromCharCode(...head.subarray(0, HEADER_UNIT));
-  if (start.startsWith("\xffBIOSEMI")) return true;
-  const isOneLine = !/[\r\n]/.test(start);
-  return (
-    isOneLine && (/^0[ \0]{7}/.test(start) || (/^\d{8}/.test(start) && /^\d\d\.\d\d\.\d{4}\./.test(start.slice(168))))
-  );
-}
-
 function toSignals(name: string, sets: readonly SignalFields[], bytesPerSample: number): EdfSignal[] {
   let byteOffset = 0;
   return sets.map((set) => {
@@ -118,10 +109,11 @@ function toSignals(name: string, sets: readonly SignalFields[], bytesPerSample: 
       fieldNumber,
     );
     const gain = (high - low) / (digitalMax - digitalMin);
-    const { label, unit } = set;
+    const { label, unit, transducer } = set;
     const signal = {
       label,
       unit,
+      transducer,
       samplesPerRecord,
       byteOffset,
       stride: 1,

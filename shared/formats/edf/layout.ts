@@ -1,6 +1,6 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions } from "../../core/recording.ts";
-import type { Origin } from "../../core/stream.ts";
+import { nextStreamId, type Origin, type StreamId, type StreamKind } from "../../core/stream.ts";
 import {
   channelNamesFor,
   chooseChannels,
@@ -10,15 +10,25 @@ import {
   UV_PER_UNIT,
 } from "../channels.ts";
 import { unusedUnits } from "../read-options.ts";
-import { indexOfRole, type Pick, picksOf, type Role, roleOf } from "../roles.ts";
+import { indexOfRole, kindOfId, type Pick, picksOf, type Role, roleOf, signalKindOf } from "../roles.ts";
 import { quoted } from "../text/table.ts";
+import { FILL_LABEL, SIGNAL_FILL_PREFIX } from "./annotations.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
 
 /** Ends the recording field of a file whose signal is simulated. */
 export const SIMULATED_WORD = "SIMULATED";
+/** In our own files, the transducer field of each signal that is not EEG has this before its stream's id. */
+export const STREAM_TAG = "Circumplex stream ";
 
 /** Signals of one rate that make up a stream. Each `label` is the channel's name. */
 export type SignalGroup = { readonly rateHz: number; readonly signals: readonly EdfSignal[] };
+
+export type StreamGroup = SignalGroup & {
+  readonly id: StreamId;
+  readonly kind: StreamKind;
+  /** The annotation that marks the group's filled samples. */
+  readonly fillLabel: string;
+};
 
 /** What each signal of a file is for. */
 export type EdfLayout = {
@@ -26,8 +36,8 @@ export type EdfLayout = {
   readonly origin: Origin;
   readonly roles: readonly Role[];
   readonly emotiv: boolean;
-  /** The EEG first, then the signals of other rates. Empty in a file without signals. */
-  readonly groups: readonly SignalGroup[];
+  /** The EEG first, then every other stream but motion and contact. Empty in a file without signals. */
+  readonly groups: readonly StreamGroup[];
   readonly motion?: SignalGroup;
   readonly contact?: SignalGroup;
   readonly annotations: readonly EdfSignal[];
@@ -67,25 +77,65 @@ function originOf({ fields }: EdfHeader, emotiv: boolean): Origin {
   return { name: equipment ?? "Unknown device", simulated: words.includes(SIMULATED_WORD) };
 }
 
-/** Emotiv's files mix electrodes with dozens of other signals. In anyone else's, every ordinary signal is a channel. */
-function eegPicks(header: EdfHeader, roles: readonly Role[], emotiv: boolean): Pick[] {
-  const isChannel = (index: number): boolean =>
-    emotiv
-      ? roles[index].kind === "electrode"
-      : !isAnnotation(header.signals[index]) && !["motion", "contact", "status"].includes(roles[index].kind);
-  const indexes = [...roles.keys()].filter(isChannel);
-  const names = channelNamesFor(indexes.map((index) => header.signals[index].label));
-  return indexes.map((index, position) => ({ index, name: names[position] }));
+const streamTagOf = ({ transducer }: EdfSignal): string =>
+  transducer.startsWith(STREAM_TAG) ? transducer.slice(STREAM_TAG.length) : "";
+
+/**
+ * The kind of each signal, or undefined for annotations, motion, contact, triggers and Emotiv's housekeeping.
+ * A signal of unknown name is EEG unless its unit or rate sets it apart from the electrodes.
+ */
+function kindsOf({ signals }: EdfHeader, roles: readonly Role[], emotiv: boolean): (StreamKind | undefined)[] {
+  const isData = (signal: EdfSignal, index: number): boolean =>
+    !isAnnotation(signal) &&
+    (emotiv
+      ? ["electrode", "unknown"].includes(roles[index].kind)
+      : !["motion", "contact", "status"].includes(roles[index].kind));
+  const data = signals.filter(isData);
+  const untagged = data.filter((signal) => !streamTagOf(signal));
+  const electrodes = untagged.filter(
+    ({ label }) => roleOf(label).kind === "electrode" || (!emotiv && /^eeg/i.test(label)),
+  );
+  const unnamed = untagged.filter(({ label }) => !signalKindOf(label));
+  const resembles = (signal: EdfSignal, others: readonly EdfSignal[]): boolean =>
+    (signal.unit === "" || microvoltsPer(signal.unit) !== null) &&
+    others.some((other) => other.samplesPerRecord === signal.samplesPerRecord);
+  return signals.map((signal) => {
+    if (!data.includes(signal)) return undefined;
+    if (streamTagOf(signal)) return kindOfId(streamTagOf(signal)) ?? "other";
+    if (electrodes.includes(signal)) return "eeg";
+    const named = signalKindOf(signal.label);
+    // Where no label names an electrode, the labels are not relied on to split signals that look alike.
+    if (electrodes.length === 0) return named && !resembles(signal, unnamed) ? named : "eeg";
+    return named ?? (!emotiv && resembles(signal, electrodes) ? "eeg" : "other");
+  });
 }
 
-function warningsFor(header: EdfHeader, groups: readonly SignalGroup[]): string[] {
+/** The EEG's signals. `--channels` may choose or rename any data signal, whatever its label suggests. */
+function eegPicks(
+  name: string,
+  { signals }: EdfHeader,
+  kinds: readonly (StreamKind | undefined)[],
+  wanted?: readonly string[],
+): Pick[] {
+  const picksAt = (indexes: readonly number[]): Pick[] =>
+    channelNamesFor(indexes.map((index) => signals[index].label)).map((name, at) => ({ index: indexes[at], name }));
+  const data = [...kinds.keys()].filter((index) => kinds[index]);
+  const eeg = data.filter((index) => kinds[index] === "eeg" && !streamTagOf(signals[index]));
+  const isWanted = (index: number): boolean =>
+    wanted?.some((label) => label.toLowerCase() === signals[index].label.toLowerCase()) ?? false;
+  const reachesBeyond = wanted?.length === data.length || data.some((index) => !eeg.includes(index) && isWanted(index));
+  const found = picksAt(reachesBeyond ? data : eeg);
+  return found.length > 0 ? chooseChannels(name, found, wanted) : [];
+}
+
+function warningsFor(header: EdfHeader, groups: readonly StreamGroup[]): string[] {
   const list = (signals: readonly EdfSignal[]): string => signals.map((signal) => signal.label).join(", ");
-  const [eeg, ...others] = groups;
+  const [eeg, ...others] = groups.filter(({ kind }) => kind === "eeg");
   const limit = 2 ** (8 * header.bytesPerSample - 1);
   const overflowing = eeg?.signals.filter((signal) => signal.digitalMax > 2 * limit) ?? [];
   const warnings = others.map(
     ({ rateHz, signals }) =>
-      `Analysis and export leave out ${list(signals)}, sampled at ${rateHz} Hz beside EEG at ${eeg.rateHz} Hz.`,
+      `Analysis leaves out ${list(signals)}, sampled at ${rateHz} Hz beside EEG at ${eeg.rateHz} Hz. Exports keep them.`,
   );
   if (overflowing.length > 0) {
     const boundUv = Math.round(limit * Math.abs(overflowing[0].gain));
@@ -97,31 +147,55 @@ function warningsFor(header: EdfHeader, groups: readonly SignalGroup[]): string[
 }
 
 export function layoutOf(name: string, header: EdfHeader, options: ReadOptions): EdfLayout {
-  const roles = header.signals.map((signal) => roleOf(signal.label));
+  const { signals } = header;
+  const roles = signals.map((signal): Role => (streamTagOf(signal) ? { kind: "unknown" } : roleOf(signal.label)));
   const has = (kind: Role["kind"]): boolean => indexOfRole(roles, kind) >= 0;
-  const hasMems = header.signals.some((signal) => /counter_?mems/i.test(signal.label));
+  const hasMems = signals.some((signal) => !streamTagOf(signal) && /counter_?mems/i.test(signal.label));
   const emotiv = hasMems || (has("counter") && has("electrode"));
   const named = (picks: readonly Pick[]): EdfSignal[] =>
-    picks.map(({ index, name: label }) => ({ ...header.signals[index], label }));
+    picks.map(({ index, name: label }) => ({ ...signals[index], label }));
 
-  const found = eegPicks(header, roles, emotiv);
-  const picks = found.length > 0 ? chooseChannels(name, found, options.channels) : [];
-  const groups = groupByRate(
+  const kinds = kindsOf(header, roles, emotiv);
+  const picks = eegPicks(name, header, kinds, options.channels);
+  const eeg = groupByRate(
     name,
     header,
     named(picks).map((signal) => inMicrovolts(signal, options)),
   );
-  const main = groups.findIndex((group) => group.signals.some((signal) => roleOf(signal.label).kind === "electrode"));
-  if (main > 0) groups.unshift(...groups.splice(main, 1));
+  const main = eeg.findIndex((group) => group.signals.some((signal) => roleOf(signal.label).kind === "electrode"));
+  if (main > 0) eeg.unshift(...eeg.splice(main, 1));
+  const [motion] = groupByRate(name, header, named(picksOf(roles, "motion")));
+  const [contact] = groupByRate(name, header, named(picksOf(roles, "contact")));
+
+  const groups: StreamGroup[] = [];
+  const addGroup = (group: SignalGroup, kind: StreamKind): void => {
+    const [first] = group.signals;
+    const fillLabel = streamTagOf(first) ? SIGNAL_FILL_PREFIX + first.label : FILL_LABEL;
+    // The ids "motion" and "contact" belong to the headset.
+    groups.push({
+      ...group,
+      kind,
+      fillLabel,
+      id: nextStreamId([...groups, { id: "motion" }, { id: "contact" }], kind),
+    });
+  };
+  for (const group of eeg) addGroup(group, "eeg");
+  const streamKeys = signals.map((signal, index) =>
+    picks.some((pick) => pick.index === index) ? "" : streamTagOf(signal) || (kinds[index] !== "eeg" && kinds[index]),
+  );
+  for (const key of new Set(streamKeys.filter(Boolean))) {
+    const own = signals.filter((_, index) => streamKeys[index] === key);
+    for (const group of groupByRate(name, header, own)) addGroup(group, kinds[streamKeys.indexOf(key)] ?? "other");
+  }
   return {
     format: formatName(header, roles, emotiv),
     origin: originOf(header, emotiv),
     roles,
     emotiv,
     groups,
-    motion: groupByRate(name, header, named(picksOf(roles, "motion")))[0],
-    contact: groupByRate(name, header, named(picksOf(roles, "contact")))[0],
-    annotations: header.signals.filter(isAnnotation),
+    motion,
+    contact,
+    annotations: signals.filter(isAnnotation),
     warnings: [
       ...warningsFor(header, groups),
       ...unusedUnits(

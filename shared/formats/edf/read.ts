@@ -1,16 +1,17 @@
 import type { ByteSource } from "../../core/bytes.ts";
 import { messageOf } from "../../core/errors.ts";
-import type { ReadOptions, Recording, TimeRange } from "../../core/recording.ts";
-import type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo, StreamKind } from "../../core/stream.ts";
+import type { ReadOptions, TimeRange } from "../../core/recording.ts";
+import type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../core/stream.ts";
 import { emotivBaseName, type ListedMarker, readCompanions } from "../emotiv/companions.ts";
-import { type Format, type InputFile, type RecordingFile, warnOnce } from "../format.ts";
+import { type InputFile, type RecordingFile, warnOnce } from "../format.ts";
 import { MotionScale } from "../motion.ts";
 import { touches, WHOLE } from "../range.ts";
 import { indexOfRole } from "../roles.ts";
+import { FILL_LABEL } from "./annotations.ts";
 import { GroupReader, type Run, runsOf, thinnedContact } from "./blocks.ts";
 import { EmotivEvents } from "./emotiv-events.ts";
-import { type EdfHeader, localStartOf, looksLikeEdf, readEdfHeader, startOf } from "./header.ts";
-import { type EdfLayout, layoutOf, motionOnly, type SignalGroup } from "./layout.ts";
+import { type EdfHeader, localStartOf, readEdfHeader, startOf } from "./header.ts";
+import { type EdfLayout, layoutOf, motionOnly, type SignalGroup, type StreamGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
 import { type EdfScan, readTriggers, scanEdf, startFractionSec } from "./scan.ts";
 
@@ -26,12 +27,14 @@ type Track = {
   readonly file: ScannedFile;
   readonly group: SignalGroup;
   readonly stream: StreamInfo;
+  readonly fillLabel: string;
   readonly converter?: () => (block: SampleBlock) => SampleBlock;
 };
 
-function plainTrack(file: ScannedFile, id: StreamKind, group: SignalGroup): Track {
-  const channels = group.signals.map(({ label, unit }) => ({ name: label, unit: id === "contact" ? "grade" : unit }));
-  return { file, group, stream: { id, kind: id, rateHz: group.rateHz, channels } };
+function plainTrack(file: ScannedFile, group: StreamGroup): Track {
+  const { id, kind, rateHz, signals, fillLabel } = group;
+  const channels = signals.map(({ label, unit }) => ({ name: label, unit: id === "contact" ? "grade" : unit }));
+  return { file, group, fillLabel, stream: { id, kind, rateHz, channels } };
 }
 
 async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track> {
@@ -44,13 +47,17 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
     group.signals.map(({ label, unit }, index) => ({ name: label, unit, typicalValue: typicalValues[index] })),
   );
   const stream: StreamInfo = { id: "motion", kind: "motion", rateHz: group.rateHz, channels: scale.channels };
-  return { file, group, stream, converter: () => scale.converter() };
+  return { file, group, stream, fillLabel: FILL_LABEL, converter: () => scale.converter() };
 }
 
 /** Decodes the tracks that share a file. The slower streams go first, so that whoever takes the EEG already has them. */
 function runDecoder(tracks: readonly Track[], { fills }: EdfScan): (run: Run) => (SampleBlock | Gap)[] {
-  const readers = tracks.toReversed().map(({ stream, group, converter }) => ({
-    reader: new GroupReader(stream.id, group, fills),
+  const readers = tracks.toReversed().map(({ stream, group, fillLabel, converter }) => ({
+    reader: new GroupReader(
+      stream.id,
+      group,
+      fills.filter(({ label }) => label === fillLabel),
+    ),
     convert: converter?.(),
   }));
   return (run) => {
@@ -78,7 +85,8 @@ async function* readEvents(main: MainFile, tracks: readonly Track[], range: Time
     tracks.filter((track) => track.file === main),
     scan,
   );
-  const emotiv = layout.emotiv && tracks.length > 0 ? new EmotivEvents(header, layout, listed, scan.markers) : null;
+  const emotiv =
+    layout.emotiv && layout.groups.length > 0 ? new EmotivEvents(header, layout, listed, scan.markers) : null;
   const other = tracks.find((track) => track.file !== main);
   const beside = other && eventsBeside(other, range);
   let waiting = await beside?.next();
@@ -122,41 +130,38 @@ async function openMotionFile(input: InputFile, main: OpenFile, warnings: string
   return null;
 }
 
-async function openEdf(input: InputFile, options: ReadOptions): Promise<RecordingFile> {
+/** Opens EDF, EDF+, BDF and BDF+. */
+export async function openEdf(input: InputFile, options: ReadOptions): Promise<RecordingFile> {
   const { source } = input;
   const header = await readEdfHeader(source);
   const layout = layoutOf(source.name, header, options);
-  if (layout.motion && layout.groups.length === 0) throw motionOnly(source.name);
+  if (layout.motion && layout.groups.every(({ kind }) => kind === "other")) throw motionOnly(source.name);
   const warnings = [...header.warnings, ...layout.warnings];
   const startedAt = startOf(header, await startFractionSec(source, header, layout));
   const warn = warnOnce(warnings);
   const listed = layout.emotiv ? await readCompanions(input, startedAt, warn) : [];
   const main: MainFile = { ...withScan({ source, header, layout }), listed, warn };
 
-  const [eeg, ...others] = layout.groups.map((group) => plainTrack(main, "eeg", group));
+  const tracks = layout.groups.map((group) => plainTrack(main, group));
   const motionFile = layout.motion ? main : await openMotionFile(input, main, warnings);
-  const tracks = eeg ? [eeg] : [];
-  if (motionFile?.layout.motion) tracks.push(await motionTrack(motionFile, motionFile.layout.motion));
-  if (layout.contact) tracks.push(plainTrack(main, "contact", thinnedContact(layout.contact)));
-  const recordingOf = (chosen: readonly Track[]): Recording => ({
+  if (layout.contact) {
+    const group = { ...thinnedContact(layout.contact), id: "contact", kind: "contact", fillLabel: FILL_LABEL } as const;
+    tracks.splice(1, 0, plainTrack(main, group));
+  }
+  if (motionFile?.layout.motion) tracks.splice(1, 0, await motionTrack(motionFile, motionFile.layout.motion));
+  const status = header.signals[indexOfRole(layout.roles, "status")];
+  return {
     format: layout.format,
     origin: layout.origin,
     startedAt,
     warnings,
-    streams: chosen.map((track) => track.stream),
-    read: (range = WHOLE) => readEvents(main, chosen, range),
+    streams: tracks.map((track) => track.stream),
+    isSeekable: true,
+    read: (range = WHOLE) => readEvents(main, tracks, range),
+    triggers: status ? () => readTriggers(source, header, status) : undefined,
     async close() {
       if (motionFile !== main) await motionFile?.source.close();
       await source.close();
     },
-  });
-  const status = header.signals[indexOfRole(layout.roles, "status")];
-  return {
-    ...recordingOf(tracks),
-    otherRates: others.map((track) => recordingOf([track])),
-    triggers: status ? () => readTriggers(source, header, status) : undefined,
   };
 }
-
-/** EDF, EDF+, BDF and BDF+. */
-export const edf: Format = { recognises: (file) => !file.gzipped && looksLikeEdf(file.head), open: openEdf };

@@ -2,7 +2,8 @@ import type { ByteSource } from "../../core/bytes.ts";
 import { counted } from "../../core/figures.ts";
 import type { Marker } from "../../core/stream.ts";
 import type { Trigger } from "../format.ts";
-import { FILL_LABEL, parseAnnotations, STAMP_BYTE_COUNT } from "./annotations.ts";
+import { TriggerChannel } from "../triggers.ts";
+import { FILL_LABEL, parseAnnotations, SIGNAL_FILL_PREFIX, STAMP_BYTE_COUNT } from "./annotations.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
 import type { EdfLayout } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
@@ -15,7 +16,7 @@ export type EdfScan = {
   readonly onsetsSec: Float64Array;
   /** In order of time. */
   readonly markers: readonly Marker[];
-  /** Stretches whose samples are filling, in order of time. */
+  /** Spans whose samples only fill a gap, in order of time. */
   readonly fills: readonly Marker[];
   readonly warnings: readonly string[];
 };
@@ -56,7 +57,8 @@ export async function scanEdf(source: ByteSource, header: EdfHeader, layout: Edf
 
   const warnings = damagedCount > 0 ? [`${counted(damagedCount, "damaged annotation")} could not be read.`] : [];
   found.sort((a, b) => a.timeSec - b.timeSec);
-  const isFill = (marker: Marker): boolean => marker.label === FILL_LABEL;
+  const isFill = (marker: Marker): boolean =>
+    marker.label === FILL_LABEL || marker.label.startsWith(SIGNAL_FILL_PREFIX);
   return { onsetsSec, markers: found.filter((marker) => !isFill(marker)), fills: found.filter(isFill), warnings };
 }
 
@@ -71,23 +73,16 @@ export async function startFractionSec(
   return Number(/^\+0(\.\d+)/.exec(String.fromCharCode(...bytes))?.[1] ?? 0);
 }
 
-/** BioSemi keeps trigger codes in the low 16 bits of `Status`, and the amplifier's state above them. */
+/** The events in the digital values of a BioSemi `Status` signal. */
 export async function readTriggers(source: ByteSource, header: EdfHeader, status: EdfSignal): Promise<Trigger[]> {
-  const raw = { ...status, gain: 1, offset: 0 };
-  const triggers: Trigger[] = [];
-  let last: number | undefined;
+  const channel = new TriggerChannel("Status");
   for await (const batch of recordBatches(source, header)) {
     const decoder = new BatchDecoder(header, batch);
-    for (let record = batch.firstRecord; record < batch.firstRecord + batch.recordCount; record++) {
-      const values = decoder.decode(raw, record, 1);
-      for (let at = 0; at < values.length; at++) {
-        const code = values[at] & 0xffff;
-        if (last !== undefined && code !== last && code !== 0) {
-          triggers.push({ timeSec: (record + at / values.length) * header.recordSec, code });
-        }
-        last = code;
-      }
-    }
+    for (const value of decoder.decode({ ...status, gain: 1, offset: 0 }, batch.firstRecord, batch.recordCount))
+      channel.push(value);
   }
-  return triggers;
+  return channel.events.map(({ sampleIndex, code }) => ({
+    timeSec: (sampleIndex / status.samplesPerRecord) * header.recordSec,
+    code,
+  }));
 }

@@ -13,7 +13,7 @@ function strippedMarker(marker: Marker, serial: string | undefined): Marker {
 }
 
 /**
- * The recording without its date, serial number, notes, and details of markers other than trials. Changes to the live
+ * The recording without its date, serial number, stream names, notes, and details of markers other than trials. Changes to the live
  * pipeline go too, since they describe the lab's own models.
  */
 export function stripped(recording: Recording): Recording {
@@ -24,7 +24,7 @@ export function stripped(recording: Recording): Recording {
   return {
     format: recording.format,
     origin,
-    streams: recording.streams,
+    streams: recording.streams.map(({ name: _name, ...stream }) => stream),
     warnings: [],
     async *read(range?: TimeRange): AsyncIterable<StreamEvent> {
       for await (const event of recording.read(range)) {

@@ -1,12 +1,22 @@
 import { UserError } from "../../core/errors.ts";
-import { quantile } from "../../core/numbers.ts";
+import { counted } from "../../core/figures.ts";
+import { quantile, sum } from "../../core/numbers.ts";
 import type { Recording } from "../../core/recording.ts";
-import { channelOf, type Marker, type SampleBlock, type StreamInfo, streamOf } from "../../core/stream.ts";
+import {
+  channelOf,
+  type Marker,
+  mainStream,
+  nextStreamId,
+  type SampleBlock,
+  type StreamInfo,
+  streamLabel,
+  streamOf,
+} from "../../core/stream.ts";
 import { gridBlocks, Timeline } from "./timeline.ts";
 
 const KEPT_SAMPLE_COUNT = 2048;
 /** A gap longer than this starts a new file, in formats that must fill their gaps. */
-const LONGEST_FILLED_GAP_SEC = 600;
+export const LONGEST_FILLED_GAP_SEC = 600;
 
 /** Samples from `start` up to, but not including, `end`. */
 export type Span = { readonly start: number; readonly end: number };
@@ -31,7 +41,8 @@ export type Track = {
 export type Survey = {
   readonly recording: Recording;
   readonly timeline: Timeline;
-  readonly eeg: Track;
+  /** The EEG, or the first stream with a sample rate if there is no EEG. */
+  readonly main: Track;
   /** In order of time. */
   readonly markers: readonly Marker[];
 };
@@ -81,46 +92,88 @@ class TrackSurveyor {
 }
 
 const noSamples = (): UserError =>
-  new UserError("no-samples", { problem: "The recording holds no EEG samples.", remedy: "Choose another recording." });
+  new UserError("no-samples", {
+    problem: "The recording holds no signal with a sample rate.",
+    remedy: "Choose another recording.",
+  });
 
 /** Reads a recording once through. */
 export async function surveyOf(recording: Recording): Promise<Survey> {
-  const stream = streamOf(recording.streams, "eeg");
+  const stream = mainStream(recording.streams.filter(({ rateHz }) => rateHz > 0));
   if (!stream) throw noSamples();
-  const timeline = new Timeline(stream.rateHz);
+  const timeline = new Timeline(stream);
   const surveyor = new TrackSurveyor(stream);
   const found: Marker[] = [];
   for await (const event of recording.read()) {
     if (event.kind === "marker") found.push(event);
-    if (event.kind !== "samples" || event.streamId !== "eeg") continue;
+    if (event.kind !== "samples" || event.streamId !== stream.id) continue;
     timeline.add(event);
     surveyor.add(event, event.firstIndex - timeline.firstIndex);
   }
-  const eeg = surveyor.track(() => gridBlocks(recording, stream, timeline));
-  if (eeg.spans.length === 0) throw noSamples();
+  const main = surveyor.track(() => gridBlocks(recording, stream, timeline));
+  if (main.spans.length === 0) throw noSamples();
   const markers = found.map((marker) => timeline.nominalMarker(marker)).sort((a, b) => a.timeSec - b.timeSec);
-  return { recording, timeline, eeg, markers };
+  return { recording, timeline, main, markers };
 }
 
-/** Reads the recording once more. Null if it has no motion. */
-export async function motionTrackOf({ recording, timeline }: Survey): Promise<Track | null> {
-  const stream = streamOf(recording.streams, "motion");
-  if (!stream) return null;
-  const blocks = (): AsyncIterable<SampleBlock> => gridBlocks(recording, stream, timeline);
+/** A stream beside the main one. */
+export type SideTrack = Track & {
+  /** How many samples the recording holds, of which the track may leave out a few to keep pace with the main stream. */
+  readonly storedCount: number;
+  /** How long after its place on the timeline the first sample was taken. This is at most half a period. */
+  readonly offsetSec: number;
+};
+
+/** Reads the recording once more, to place a stream with a sample rate. Null if the stream has no samples. */
+export async function sideTrackOf({ recording, timeline }: Survey, stream: StreamInfo): Promise<SideTrack | null> {
   const surveyor = new TrackSurveyor(stream);
-  for await (const block of blocks()) surveyor.add(block, block.firstIndex);
-  const track = surveyor.track(blocks);
-  return track.spans.length > 0 ? track : null;
+  let storedCount = 0;
+  let offsetSec: number | undefined;
+  for await (const block of gridBlocks(recording, stream, timeline, (stored) => (storedCount += stored.sampleCount))) {
+    offsetSec ??= timeline.nominalSec(block.timeSec) - block.firstIndex / stream.rateHz;
+    surveyor.add(block, block.firstIndex);
+  }
+  if (offsetSec === undefined) return null;
+  return { ...surveyor.track(() => gridBlocks(recording, stream, timeline)), storedCount, offsetSec };
+}
+
+export async function motionTrackOf(survey: Survey): Promise<Track | null> {
+  const stream = streamOf(survey.recording.streams, "motion");
+  return stream && stream !== survey.main.stream ? sideTrackOf(survey, stream) : null;
+}
+
+/** The streams other than the main one and the headset's motion and contact, by ids that are safe in a file name. */
+export function extraStreams({ recording, main }: Survey): Map<string, StreamInfo> {
+  const taken = [main.stream, { id: "motion" }, { id: "contact" }];
+  const extra = new Map<string, StreamInfo>();
+  for (const stream of recording.streams.filter((stream) => !taken.some(({ id }) => id === stream.id))) {
+    const id = nextStreamId(taken, stream.kind);
+    taken.push({ id });
+    extra.set(id, stream);
+  }
+  return extra;
+}
+
+/** A warning if the spans that were written hold fewer samples than the recording does. */
+export function leftOutWarning(track: SideTrack, written: readonly Span[]): string[] {
+  const overlaps = written.flatMap((span) =>
+    track.spans.map(({ start, end }) => Math.max(0, Math.min(end, span.end) - Math.max(start, span.start))),
+  );
+  const lostCount = track.storedCount - sum(overlaps);
+  if (lostCount <= 0) return [];
+  return [
+    `${counted(lostCount, "sample")} of ${streamLabel(track.stream)} fell outside the exported time or ran ahead of its clock, and did not fit. The rest can be used. XDF and CSV keep every sample.`,
+  ];
 }
 
 /** A stretch of a recording that goes into one file. Its markers' times count from its own start. */
 export type Part = { readonly startSec: number; readonly endSec: number; readonly markers: readonly Marker[] };
 
 /** The whole recording, unless it has gaps too long to fill. A marker in such a gap goes with the part before. */
-export function partsOf({ eeg, markers }: Survey): Part[] {
-  const { rateHz } = eeg.stream;
+export function partsOf({ main, markers }: Survey): Part[] {
+  const { rateHz } = main.stream;
   const stretches: { startSec: number; endSec: number }[] = [];
-  for (const { start, end } of eeg.spans) {
+  for (const { start, end } of main.spans) {
     const last = stretches.at(-1);
     if (last && start / rateHz - last.endSec <= LONGEST_FILLED_GAP_SEC) last.endSec = end / rateHz;
     else stretches.push({ startSec: start / rateHz, endSec: end / rateHz });

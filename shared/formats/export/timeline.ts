@@ -6,7 +6,7 @@ type Anchor = { readonly index: number; readonly timeSec: number; readonly perio
 
 /** How far, in samples, a block may stray from its anchor's pace before it gets an anchor of its own. */
 const TOLERANCE = 0.05;
-/** How far, in samples, motion may drift from the EEG before a sample is dropped or left out. */
+/** How far, in samples, another stream may drift from the EEG before a sample is dropped or left out. */
 const MAX_DRIFT = 1.5;
 
 /**
@@ -16,7 +16,12 @@ const MAX_DRIFT = 1.5;
 export class Timeline {
   private readonly anchors: Anchor[] = [];
 
-  constructor(readonly rateHz: number) {}
+  readonly rateHz: number;
+
+  /** `stream` sets the pace. It is the EEG, if the recording has any. */
+  constructor(readonly stream: StreamInfo) {
+    this.rateHz = stream.rateHz;
+  }
 
   /** Of the first EEG sample. */
   get firstIndex(): number {
@@ -70,13 +75,16 @@ export async function* gridBlocks(
   recording: Recording,
   stream: StreamInfo,
   timeline: Timeline,
+  onBlock?: (stored: SampleBlock) => void,
 ): AsyncIterable<SampleBlock> {
-  let shift = stream.id === "eeg" ? -timeline.firstIndex : Number.NaN;
-  let nextIndex = 0;
+  const setsPace = stream === timeline.stream;
+  let shift = setsPace ? -timeline.firstIndex : Number.NaN;
+  let nextIndex = Number.NEGATIVE_INFINITY;
   for await (const block of recording.read()) {
     if (block.kind !== "samples" || block.streamId !== stream.id) continue;
+    onBlock?.(block);
     const exactShift = timeline.nominalSec(block.timeSec) * stream.rateHz - block.firstIndex;
-    if (stream.id !== "eeg" && !(Math.abs(exactShift - shift) <= MAX_DRIFT)) shift = Math.round(exactShift);
+    if (!setsPace && !(Math.abs(exactShift - shift) <= MAX_DRIFT)) shift = Math.round(exactShift);
     const placed = { ...block, firstIndex: block.firstIndex + shift };
     const overlap = nextIndex - placed.firstIndex;
     if (overlap >= block.sampleCount) continue;

@@ -1,6 +1,7 @@
 // EDF and CSV have no place for ratings, so these go beside them as a list of trials, which is a study of its own.
 import { isTrialMarker, type TrialData } from "../../core/trial.ts";
 import { faultsAmong, RESPONSE_TIME_SUFFIX, seconds } from "../bids/events.ts";
+import type { OutputFile, WriteRequest } from "../format.ts";
 import { type Cell, csvText } from "../text/csv-writer.ts";
 import { columnKey } from "../text/table.ts";
 import type { Part } from "./survey.ts";
@@ -26,21 +27,22 @@ function labelColumns(label: string): Column[] {
   ];
 }
 
-/** The trials of a recording's files. Null if there are none. */
-export function trialList(
+/** The list of the trials in a recording's files. Its content is null if there are none. */
+export function trialListFile(
   files: readonly (Pick<Part, "markers"> & { name: string })[],
-  subject: string,
-): string | null {
+  { name, subject = name.replace(/\.[^.]*$/, "") }: WriteRequest,
+): OutputFile {
+  const listName = name + TRIAL_LIST_SUFFIX;
   const rows = files.flatMap(({ name, markers }) =>
     markers.filter(isTrialMarker).map((marker) => ({ name, ...marker })),
   );
-  if (rows.length === 0) return null;
+  if (rows.length === 0) return { name: listName, content: null };
   const trials = rows.map(({ data }) => data);
   const faultsOf = faultsAmong(trials);
   const columns = [...new Set(trials.flatMap(({ labels }) => Object.keys(labels)))]
     .flatMap(labelColumns)
     .filter(({ cell }) => trials.some((trial) => cell(trial) !== undefined));
-  return csvText([
+  const content = csvText([
     [...OWN_COLUMNS, ...columns.map(({ name }) => name)],
     ...rows.map(({ name, timeSec, durationSec, data }) => [
       name,
@@ -53,4 +55,5 @@ export function trialList(
       ...columns.map(({ cell }) => cell(data)),
     ]),
   ]);
+  return { name: listName, content };
 }

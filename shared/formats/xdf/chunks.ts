@@ -3,6 +3,8 @@ import { concatBytes, viewOf } from "../../core/bytes.ts";
 
 export const MAGIC: Uint8Array = new TextEncoder().encode("XDF:");
 
+export const isXdf = (start: Uint8Array): boolean => MAGIC.every((byte, at) => start[at] === byte);
+
 export const TAG = {
   fileHeader: 1,
   streamHeader: 2,

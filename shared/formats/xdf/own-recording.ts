@@ -43,6 +43,7 @@ function later(moment: string | undefined, seconds: number): string | undefined 
 
 class OwnRecording implements Recording {
   readonly format = "XDF (Circumplex)";
+  readonly isSeekable = true;
   readonly origin: Origin;
   readonly streams: readonly StreamInfo[];
   readonly startedAt: string | undefined;

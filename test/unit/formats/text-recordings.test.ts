@@ -5,7 +5,7 @@ import { convertFile } from "../../../electron/storage/export/convert.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { channelNames } from "../../../shared/core/stream.ts";
-import { openInput } from "../../../shared/formats/registry.ts";
+import { openInput } from "../../../shared/formats/open.ts";
 import { memorySource } from "../../support/memory-source.ts";
 import { valueAt } from "../../support/recorded-events.ts";
 import { contentOf, fileIn, summaryOf } from "../../support/recording-files.ts";

@@ -1,9 +1,11 @@
 // XDF files of LabRecorder and other programs.
 import type { ByteSource } from "../../../core/bytes.ts";
-import type { ReadOptions, Recording, TimeRange } from "../../../core/recording.ts";
+import type { ReadOptions } from "../../../core/recording.ts";
 import type { Gap, Marker, SampleBlock, StreamEvent } from "../../../core/stream.ts";
 import { looksLikeVolts, READ_AS_VOLTS, UV_PER_UNIT } from "../../channels.ts";
+import type { RecordingFile } from "../../format.ts";
 import { MotionScale } from "../../motion.ts";
+import { WHOLE } from "../../range.ts";
 import { rateUnknown, unusedUnits } from "../../read-options.ts";
 import { forEachSample, readNumber } from "../samples.ts";
 import { type Chunk, describeDamage, scanChunks } from "../scan.ts";
@@ -23,9 +25,7 @@ type Slice = Omit<SampleBlock, "values"> & {
 type Entry = Slice | Gap | Marker;
 type Loaded = { readonly place: ChunkPlace; readonly chunk: Chunk; readonly valuesAt: Int32Array };
 
-const EVERYTHING: TimeRange = { startSec: Number.NEGATIVE_INFINITY, endSec: Number.POSITIVE_INFINITY };
-
-export async function openForeignRecording(source: ByteSource, options: ReadOptions): Promise<Recording> {
+export async function openForeignRecording(source: ByteSource, options: ReadOptions): Promise<RecordingFile> {
   const inventory = await takeInventory(source);
   const rated = new Map([...inventory.streams].map(([number, stream]) => [number, withRate(stream, options)]));
   const found = [...rated.values()];
@@ -51,6 +51,7 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
   const started = new Date(inventory.datetime);
   return {
     format: "XDF",
+    isSeekable: true,
     origin: {
       name: name || "LSL stream",
       simulated,
@@ -61,7 +62,7 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
     streams,
     startedAt: Number.isNaN(started.getTime()) ? undefined : started.toISOString(),
     warnings: [...describeDamage(inventory.damage, source.byteCount), ...warnings, ...signalWarnings(found, signals)],
-    async *read(range = EVERYTHING): AsyncGenerator<StreamEvent> {
+    async *read(range = WHOLE): AsyncGenerator<StreamEvent> {
       const loaded = new Map<TimedSignal, Loaded>();
       const convert = scale?.converter();
       for (const entry of entries) {
@@ -104,6 +105,7 @@ async function inMicrovolts(
   eeg: TimedSignal,
   options: ReadOptions,
 ): Promise<{ eeg: TimedSignal; warnings: string[] }> {
+  if (eeg.info.id !== "eeg") return { eeg, warnings: [] };
   const stated = eeg.columns.map(({ column }) => statedMicrovolts(eeg.stream.channels[column]));
   const isUnsaid = !options.units && stated.every((factor) => factor === null);
   if (!isUnsaid || !looksLikeVolts((await firstValues(source, eeg)).flat()))
@@ -187,12 +189,15 @@ function blockOf({ signal, place: _place, firstSample, ...block }: Slice, { chun
 
 function signalWarnings(found: readonly ForeignStream[], signals: readonly TimedSignal[]): string[] {
   const warnings: string[] = [];
-  const [{ stream: eeg, pieces }] = signals;
+  const [{ stream: eeg, info, pieces }] = signals;
   const unread = found.filter(
     (stream) => stream.sampleCount > 0 && !holdsMarkers(stream) && !signals.some((signal) => signal.stream === stream),
   );
-  if (!saysItIsEeg(eeg)) warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
+  if (info.id === "eeg" && !saysItIsEeg(eeg))
+    warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
   if (unread.length > 0) warnings.push(`Streams left unread: ${unread.map(({ name }) => `"${name}"`).join(", ")}.`);
+  for (const { info: second } of signals.slice(1).filter(({ info }) => info.kind === "eeg"))
+    warnings.push(`"${second.name}" is a further EEG stream. Analysis leaves it out, and exports keep it.`);
   const total = (of: (piece: Piece) => number): number => pieces.reduce((sum, piece) => sum + of(piece), 0);
   const measuredHz = total((piece) => piece.sampleCount) / total((piece) => piece.sampleCount * piece.periodSec);
   if (Math.abs(measuredHz / eeg.rateHz - 1) > 0.02) {

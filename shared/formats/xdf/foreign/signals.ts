@@ -1,10 +1,11 @@
-// Which of another program's streams and channels are the EEG, the motion and the contact quality.
+// Which of another program's streams and channels are the EEG, the motion, the contact quality and other signals.
 import { electrodeName } from "../../../core/electrodes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { ReadOptions } from "../../../core/recording.ts";
-import { type Channel, MOTION_CHANNELS, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
+import { type Channel, MOTION_CHANNELS, nextStreamId, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
 import { STANDARD_GRAVITY } from "../../bids/motion.ts";
 import { chooseChannels, microvoltsPer, UV_PER_UNIT } from "../../channels.ts";
+import { signalKindOf } from "../../roles.ts";
 import type { ForeignStream } from "./inventory.ts";
 import type { ChannelHeader } from "./stream-header.ts";
 
@@ -20,6 +21,7 @@ export type Signal = {
 
 const TRIGGERS = /^((hardware)?markers?|markerhardware|trig(ger)?\d*|status|stim)$/i;
 const BOOKKEEPING = /^(time ?stamp|time|counter|interpolated?|battery(percent)?|overall|signal)$/i;
+const TIME_STAMP = /^(time ?stamp|time)$/i;
 const NOT_EEG_TYPES = /^(aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
 const MOTION_UNITS = { acceleration: "g", turning: "count", orientation: "quaternion", field: "uT" } as const;
 
@@ -37,18 +39,77 @@ export const isTriggerLine = ({ label, type }: ChannelHeader): boolean =>
 export const statedMicrovolts = ({ unit }: ChannelHeader): number | null =>
   /^(0|-[369])$/.test(unit) ? 10 ** (6 + Number(unit)) : microvoltsPer(unit);
 
-function signalOf(id: StreamKind, stream: ForeignStream, columns: readonly Column[]): Signal {
-  const info = { id, kind: id, rateHz: stream.rateHz, channels: columns.map(({ name, unit }) => ({ name, unit })) };
+function signalOf(
+  id: string,
+  kind: StreamKind,
+  stream: ForeignStream,
+  columns: readonly Column[],
+  name?: string,
+): Signal {
+  const channels = columns.map(({ name, unit }) => ({ name, unit }));
   const inventedColumn = stream.channels.findIndex(({ label }) => /^interpolated?$/i.test(plainName(label)));
-  return { stream, info, columns, inventedColumn };
+  return {
+    stream,
+    info: { id, kind, ...(name ? { name } : {}), rateHz: stream.rateHz, channels },
+    columns,
+    inventedColumn,
+  };
 }
 
-function electrodeColumns(stream: ForeignStream, unit: string, scaleOf: (channel: ChannelHeader) => number): Column[] {
+const UNIT_SYMBOLS: ReadonlyMap<string, string> = new Map([
+  ["microvolts", "uV"],
+  ["millivolts", "mV"],
+  ["volts", "V"],
+  ["microsiemens", "uS"],
+  ["milliseconds", "ms"],
+]);
+
+const channelKind = ({ label, type }: ChannelHeader): StreamKind | undefined =>
+  signalKindOf(label) ?? signalKindOf(type);
+
+/** What a stream says that it holds, by its type, else by its name. */
+const streamKind = (stream: ForeignStream): StreamKind | undefined =>
+  saysItIsEeg(stream) ? undefined : (signalKindOf(stream.type) ?? signalKindOf(stream.name));
+
+/** The channels of a stream that no signal in `taken` holds, as one signal for each kind, in their own units. */
+function addRemainingSignals(taken: Signal[], stream: ForeignStream): void {
+  const own = taken.filter((signal) => signal.stream === stream);
+  const isEegStream = own.some(({ info }) => info.id === "eeg");
+  const isSecondEeg = own.length === 0 && saysItIsEeg(stream) && stream.rateHz > 0;
+  const electrodes =
+    isEegStream || isSecondEeg ? electrodeColumns(stream, "uV", (channel) => statedMicrovolts(channel) ?? 1) : [];
+  const byKind = new Map<StreamKind, Column[]>(isSecondEeg && electrodes.length > 0 ? [["eeg", electrodes]] : []);
+  const usedColumns = new Set([...electrodes, ...own.flatMap(({ columns }) => columns)].map(({ column }) => column));
+  for (const [column, channel] of stream.channels.entries()) {
+    const isHousekeeping = (own.length > 0 || isSecondEeg ? BOOKKEEPING : TIME_STAMP).test(plainName(channel.label));
+    if (usedColumns.has(column) || isHousekeeping || (isEegStream && isTriggerLine(channel))) continue;
+    const kind = channelKind(channel) ?? streamKind(stream) ?? "other";
+    const name = channel.label || `${stream.type || stream.name}${stream.channelCount > 1 ? ` #${column + 1}` : ""}`;
+    const unit = UNIT_SYMBOLS.get(channel.unit.toLowerCase()) ?? channel.unit;
+    byKind.set(kind, [...(byKind.get(kind) ?? []), { name, unit, column, scale: 1 }]);
+  }
+  for (const [kind, columns] of byKind) {
+    const id = nextStreamId(
+      taken.map(({ info }) => info),
+      kind,
+    );
+    taken.push(signalOf(id, kind, stream, columns, own.length > 0 && kind !== "eeg" ? undefined : stream.name || id));
+  }
+}
+
+/** A channel whose label names a body signal counts as an electrode only if it is among the `wanted`. */
+function electrodeColumns(
+  stream: ForeignStream,
+  unit: string,
+  scaleOf: (channel: ChannelHeader) => number,
+  wanted: readonly string[] = [],
+): Column[] {
   const seen = new Set<string>();
   return stream.channels.flatMap((channel, column) => {
     const label = electrodeName(plainName(channel.label)) ?? plainName(channel.label);
     if (BOOKKEEPING.test(label) || isTriggerLine(channel) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label))
       return [];
+    if (channelKind(channel) && !wanted.some((name) => name.toLowerCase() === label.toLowerCase())) return [];
     const name = label === "" || seen.has(label) ? `${label}#${column + 1}` : label;
     seen.add(name);
     return [{ name, unit, column, scale: scaleOf(channel) }];
@@ -76,12 +137,20 @@ function motionColumns(stream: ForeignStream): Column[] {
 }
 
 function eegColumns(stream: ForeignStream, fileName: string, { channels, units = "uv" }: ReadOptions): Column[] {
-  const columns = electrodeColumns(stream, "uV", (channel) => statedMicrovolts(channel) ?? UV_PER_UNIT[units]);
+  const columns = electrodeColumns(
+    stream,
+    "uV",
+    (channel) => statedMicrovolts(channel) ?? UV_PER_UNIT[units],
+    channels,
+  );
   const found = columns.map(({ name }, index) => ({ name, index }));
   return chooseChannels(fileName, found, channels).map(({ name, index }) => ({ ...columns[index], name }));
 }
 
-/** The EEG is the stream that says so, or else the one with the most values. It comes first. */
+/**
+ * Every signal in the file, with the EEG first. The EEG is the stream that says so, or else the largest stream that
+ * does not name another kind of signal.
+ */
 export function chooseSignals(streams: readonly ForeignStream[], fileName: string, options: ReadOptions): Signal[] {
   const says = (stream: ForeignStream, pattern: RegExp): boolean => pattern.test(`${stream.type} ${stream.name}`);
   const size = ({ sampleCount, channelCount }: ForeignStream): number => sampleCount * channelCount;
@@ -90,21 +159,28 @@ export function chooseSignals(streams: readonly ForeignStream[], fileName: strin
     (stream) =>
       !says(stream, /quality|contact|metrics|band-?power/i) &&
       (saysItIsEeg(stream) || !says(stream, /marker/i)) &&
-      electrodeColumns(stream, "uV", () => 1).length > 0,
+      (options.channels !== undefined || !streamKind(stream)) &&
+      electrodeColumns(stream, "uV", () => 1, options.channels).length > 0,
   );
   const eeg = voltages.find(saysItIsEeg) ?? voltages[0];
-  if (!eeg) {
+  const body = candidates.find((stream) => streamKind(stream) ?? stream.channels.some(channelKind));
+  if (!eeg && !body) {
     throw new UserError("no-eeg", {
       problem: `"${fileName}" holds no EEG: none of its ${streams.length} streams has a sample rate and samples of a signal.`,
       remedy: "Check that the EEG stream was selected when it was recorded, and that the file is whole.",
     });
   }
-  const signals = [signalOf("eeg", eeg, eegColumns(eeg, fileName, options))];
-  const motion = candidates.find((stream) => stream !== eeg && motionColumns(stream).length > 0);
-  if (motion) signals.push(signalOf("motion", motion, motionColumns(motion)));
+  const signals = eeg ? [signalOf("eeg", "eeg", eeg, eegColumns(eeg, fileName, options))] : [];
+  if (!eeg && body) addRemainingSignals(signals, body);
+  const motion = candidates.find((stream) => stream !== (eeg ?? body) && motionColumns(stream).length > 0);
+  if (motion) signals.push(signalOf("motion", "motion", motion, motionColumns(motion)));
   const contact = candidates.find((stream) => stream !== motion && says(stream, /contact/i));
   const graded = contact ? electrodeColumns(contact, "grade", () => 1) : [];
-  if (contact && graded.length > 0) signals.push(signalOf("contact", contact, graded));
+  if (contact && graded.length > 0) signals.push(signalOf("contact", "contact", contact, graded));
+  // EmotivPRO's own grades of the EEG are left out, as they are from its CSV and EDF files.
+  const isKept = (stream: ForeignStream): boolean =>
+    stream.sampleCount > 0 && !holdsMarkers(stream) && !says(stream, /EEG-Quality/);
+  for (const stream of streams.filter(isKept)) addRemainingSignals(signals, stream);
   return signals;
 }
 

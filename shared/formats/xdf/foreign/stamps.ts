@@ -1,6 +1,7 @@
 import type { ByteSource } from "../../../core/bytes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { Marker } from "../../../core/stream.ts";
+import { TriggerChannel } from "../../triggers.ts";
 import { TAG } from "../chunks.ts";
 import { forEachSample, readNumber, readTextSamples } from "../samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "../scan.ts";
@@ -8,9 +9,9 @@ import { fitClock } from "./clock-sync.ts";
 import type { ForeignStream } from "./inventory.ts";
 import { holdsMarkers, isTriggerLine, type Signal } from "./signals.ts";
 import { fitTimeline, type Piece } from "./timeline.ts";
-import { TriggerLine } from "./triggers.ts";
 
 const MAX_MARKERS = 1_000_000;
+const MAX_TRIGGER_COUNT = 100_000;
 
 /** Where a chunk of a signal lies, and which of the stream's stored samples it holds. */
 export type ChunkPlace = Pick<Chunk, "offset" | "endOffset" | "sampleCount"> & { readonly firstOrdinal: number };
@@ -33,20 +34,38 @@ function clockOf(stream: ForeignStream): (stampSec: number, chunkOffset: number)
   };
 }
 
+/** A marker on the sample of each trigger. */
+function triggerMarkers({ events }: TriggerChannel, pieces: readonly Piece[]): Marker[] {
+  if (pieces.length === 0) return [];
+  let at = 0;
+  return events.map(({ sampleIndex, code }) => {
+    while (at + 1 < pieces.length && pieces[at + 1].firstOrdinal <= sampleIndex) at++;
+    const { timeSec, firstOrdinal, periodSec } = pieces[at];
+    return {
+      kind: "marker",
+      label: String(code),
+      timeSec: timeSec + (sampleIndex - firstOrdinal) * periodSec,
+      durationSec: 0,
+    };
+  });
+}
+
 class SignalStamps {
   private readonly timesSec: Float64Array;
   private readonly clock: ReturnType<typeof clockOf>;
   private readonly places: ChunkPlace[] = [];
   private readonly afterDamage = new Set<number>();
   private readonly invented: number[] = [];
-  private readonly lines: readonly TriggerLine[];
+  private readonly lines: readonly { readonly column: number; readonly channel: TriggerChannel }[];
   private count = 0;
 
   constructor(readonly signal: Signal) {
     this.timesSec = new Float64Array(signal.stream.sampleCount);
     this.clock = clockOf(signal.stream);
     this.lines = signal.stream.channels.flatMap((channel, column) =>
-      signal.info.id === "eeg" && isTriggerLine(channel) ? new TriggerLine(column, channel.label) : [],
+      signal.info.id === "eeg" && isTriggerLine(channel)
+        ? { column, channel: new TriggerChannel(channel.label, MAX_TRIGGER_COUNT) }
+        : [],
     );
   }
 
@@ -61,8 +80,7 @@ class SignalStamps {
       this.timesSec[this.count + sample] = this.clock(stampSec, offset);
       const isInvented = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
       if (isInvented) this.invented.push(this.count + sample);
-      for (const line of this.lines)
-        line.push(this.count + sample, readNumber(view, valuesAt, line.column, stream.format));
+      for (const line of this.lines) line.channel.push(readNumber(view, valuesAt, line.column, stream.format));
     });
     this.places.push({ offset, endOffset, sampleCount, firstOrdinal: this.count });
     this.count += sampleCount;
@@ -72,7 +90,7 @@ class SignalStamps {
     const { timesSec, afterDamage, invented, places, signal } = this;
     const { rateHz, stampsAreExact: areExact } = signal.stream;
     const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, invented });
-    return { ...signal, places, pieces, triggers: this.lines.flatMap((line) => line.markers(pieces)) };
+    return { ...signal, places, pieces, triggers: this.lines.flatMap((line) => triggerMarkers(line.channel, pieces)) };
   }
 }
 
@@ -100,7 +118,7 @@ export async function readStamps(
       if (chunk.tag === DAMAGE) for (const collector of collectors) collector.noteDamage();
       if (stream?.headerOffset === chunk.offset) layouts.set(stream.number, stream);
       if (chunk.tag !== TAG.samples || !stream) continue;
-      collectors.find(({ signal }) => signal.stream === stream)?.add(chunk);
+      for (const collector of collectors) if (collector.signal.stream === stream) collector.add(chunk);
       const clock = markerClocks.get(stream.number);
       if (!clock) continue;
       for (const { stampSec, label } of labelsIn(chunk, stream)) {

@@ -31,9 +31,13 @@ const OUTAGE_SEC = 1;
 const STALL_SEC = 0.1;
 const STEP_SAMPLE_COUNT = 20_000;
 
-/** Smooths the jitter out of a stream's stamps, but never across a dropout. */
+/** Smooths the jitter out of a stream's stamps, but never across a dropout. An irregular stream keeps its stamps. */
 export function fitTimeline(stamps: Stamps): Piece[] {
   const { timesSec, rateHz, afterDamage } = stamps;
+  if (rateHz === 0) {
+    const lone = { sampleCount: 1, segment: 0, periodSec: 0, cause: "packet-loss" } as const;
+    return Array.from(timesSec, (timeSec, index) => ({ ...lone, timeSec, firstOrdinal: index, firstIndex: index }));
+  }
   const pieces: Piece[] = [];
   const starts = runStarts(stamps);
   let segment = 0;

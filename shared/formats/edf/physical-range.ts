@@ -10,7 +10,12 @@ const KEPT_SPREADS = 20;
 const LARGEST_FIELD_VALUE = 9_999_999;
 
 /** A channel's physical range, as written in the header and as a reader will parse it. */
-export type Scale = { readonly minText: string; readonly maxText: string; readonly min: number; readonly max: number };
+export type PhysicalRange = {
+  readonly minText: string;
+  readonly maxText: string;
+  readonly min: number;
+  readonly max: number;
+};
 
 /** Rounds outward to what a header's field can hold, never with an exponent. */
 function fieldText(value: number, round: (value: number) => number): string {
@@ -21,12 +26,16 @@ function fieldText(value: number, round: (value: number) => number): string {
 }
 
 /** The channel's whole extent, unless a few wild values would then flatten the rest. Never of zero width. */
-export function scaleFor({ min, max, median, spread }: ChannelExtent, unit: Unit, bytesPerSample: number): Scale {
+export function physicalRangeOf(
+  { min, max, median, spread }: ChannelExtent,
+  unit: Unit,
+  bytesPerSample: number,
+): PhysicalRange {
   const widest = Math.max(COARSEST_STEP_UV * 2 ** (8 * bytesPerSample), 2 * KEPT_SPREADS * spread);
   const clips = unit === "uV" && max - min > widest;
   const low = clips ? clamp(median - widest / 2, min, max - widest) : min;
   const high = clips ? low + widest : max;
-  const margin = high - low < 1e-3 ? 1 : 0;
+  const margin = high - low < (unit === "uV" ? 1e-3 : 1e-9) ? 1 : 0;
   const minText = fieldText(clamp(low - margin, -LARGEST_FIELD_VALUE, LARGEST_FIELD_VALUE - 1), Math.floor);
   const maxText = fieldText(clamp(high + margin, 1 - LARGEST_FIELD_VALUE, LARGEST_FIELD_VALUE), Math.ceil);
   return { minText, maxText, min: Number(minText), max: Number(maxText) };

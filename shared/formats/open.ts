@@ -1,0 +1,39 @@
+import { UserError } from "../core/errors.ts";
+import type { ReadOptions } from "../core/recording.ts";
+import type { InputFile, RecordingFile } from "./format.ts";
+import { FORMAT_LABELS, FORMATS } from "./index.ts";
+import { withStatedRate } from "./read-options.ts";
+
+/** Files that people often mistake for recordings, told apart by how they start. */
+const COMMON_MISTAKES: readonly (readonly [start: RegExp, problem: string, remedy: string])[] = [
+  [/^$/, "is empty", "Copy or export it again."],
+  [
+    /^MATLAB 7\.3/,
+    "is a MATLAB 7.3 (HDF5) file, which Circumplex does not read",
+    "Use the data set's EDF or CSV files, or save it again in MATLAB with -v7.",
+  ],
+  [
+    /^MATLAB 5/,
+    "is a MATLAB file, not a single recording",
+    "DEAP and DREAMER open as studies, on the Analysis screen or with the evaluate command.",
+  ],
+  [/^(PK|ÐÏ)/, "is an archive or a workbook", "Unpack it, or save the sheet as CSV. OASIS.npz opens as a study."],
+  [
+    /^(ï»¿)?\s*\{\s*"/,
+    "is JSON, not a recording",
+    "If it holds EmotivPRO's markers, keep it beside its EDF or CSV file and open that.",
+  ],
+];
+
+/** Reads a file by the format that its content shows. */
+export async function openInput(file: InputFile, options: ReadOptions): Promise<RecordingFile> {
+  const start = String.fromCharCode(...file.head.subarray(0, 64));
+  const mistake = COMMON_MISTAKES.find(([pattern]) => pattern.test(start));
+  const candidates = FORMATS.filter((format) => format.recognises(file));
+  const format = candidates.find(({ isFallback }) => !isFallback) ?? (mistake ? undefined : candidates[0]);
+  if (format) return withStatedRate(await format.open(file, options), options);
+  throw new UserError("unknown-format", {
+    problem: `"${file.source.name}" ${mistake?.[1] ?? "is not a recording of a kind that Circumplex reads"}.`,
+    remedy: mistake?.[2] ?? `Export it as ${FORMAT_LABELS}. Only text files may be gzipped.`,
+  });
+}
