@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { commaList } from "../../shared/core/option-fields.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
+import { READ_UNITS } from "../../shared/core/recording.ts";
 import { underHeading } from "./help.ts";
 
 export type CommonOptions = {
@@ -55,7 +56,7 @@ export const withReadFlags = (command: Command): Command =>
       .option("--channels <names>", 'channel names (A,B,… or "epoc"), for a file that has none', (text) =>
         text.toLowerCase() === "epoc" ? EPOC_CHANNELS : commaList(text),
       )
-      .addOption(new Option("--units <unit>", "unit of the values").choices(["uv", "v", "neurosky"])),
+      .addOption(new Option("--units <unit>", "unit of the values").choices(READ_UNITS)),
   );
 
 export const readOptions = ({ rate, channels, units }: ReadFlags): ReadOptions => ({ rateHz: rate, channels, units });

@@ -2,7 +2,7 @@ import type { PageRequest, ReviewProgress } from "../../shared/contract/areas/re
 import { toProblem } from "../../shared/core/errors.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { serve } from "../platform/worker.ts";
-import { openRecording } from "../storage/open-recording.ts";
+import { openAnyRecording } from "../storage/open-recording.ts";
 import { Reviewer } from "../storage/review/reviewer.ts";
 
 export type ReadProgress = Omit<ReviewProgress, "fileId">;
@@ -14,7 +14,7 @@ let reviewer: Reviewer;
 
 const functions = {
   async open({ path, read }: { path: string; read?: ReadOptions }) {
-    const recording = await openRecording(path, read);
+    const recording = await openAnyRecording(path, read);
     reviewer = new Reviewer(recording);
     const { format, origin, streams, startedAt } = recording;
     return { format, origin, streams, startedAt };

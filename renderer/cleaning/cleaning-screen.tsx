@@ -1,3 +1,4 @@
+import { RECORDING_ENDINGS } from "../../shared/formats/index.ts";
 import "./cleaning.css";
 import { FolderOpen, Funnel, Save } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
@@ -26,7 +27,7 @@ async function save(): Promise<void> {
   const [output] = await chooseFiles({
     title: "Save a cleaned copy",
     mode: "save",
-    extensions: ["edf", "bdf", "xdf", "csv"],
+    extensions: RECORDING_ENDINGS,
     suggestedName: `${file.name.replace(/\.\w+(\.gz)?$/, "")}-cleaned.edf`,
   });
   if (!output) return;

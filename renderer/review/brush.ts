@@ -16,7 +16,7 @@ export function levelOf({ low, high }: Envelope, row: number, columnCount: numbe
   );
 }
 
-/** The strokes that a page is drawn with, placed by time, column and lane. */
+/** The strokes that a page is drawn with, placed by time, column and row. */
 export class Brush {
   private readonly ctx: CanvasRenderingContext2D;
 
@@ -31,8 +31,8 @@ export class Brush {
     return this.plot.valToPos(timeSec, "x", true);
   }
 
-  y(lanes: number): number {
-    return this.plot.valToPos(lanes, "y", true);
+  y(rows: number): number {
+    return this.plot.valToPos(rows, "y", true);
   }
 
   columnX(column: number): number {

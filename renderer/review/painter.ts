@@ -4,11 +4,11 @@ import { clamp } from "../../shared/core/numbers.ts";
 import { CHART_FONT } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
 import { Brush, levelOf } from "./brush.ts";
-import type { Lane, Lanes } from "./lanes.ts";
+import { allRows, type Row, type Rows } from "./rows.ts";
 import type { View } from "./view.ts";
 
-/** A trace may run this many lanes into its neighbours before it is cut off. */
-const OVERSHOOT_LANES = 2.5;
+/** A trace may run this many rows into its neighbours before it is cut off. */
+const OVERSHOOT_ROWS = 2.5;
 const LABEL_PIXELS = 18;
 /** Markers closer than this on average are drawn as ticks, so that they hide no spike. */
 const CROWDED_PIXELS = 25;
@@ -24,20 +24,20 @@ export class Painter {
   constructor(
     private readonly plot: uPlot,
     private readonly palette: Palette,
-    private readonly lanes: Lanes,
+    private readonly rows: Rows,
     private readonly page: Page,
   ) {
     this.ctx = plot.ctx;
     this.brush = new Brush(plot, page);
   }
 
-  paint({ laneUv, trace, selection }: View, added: readonly ShownMarker[]): void {
+  paint({ rowUv, trace, selection }: View, added: readonly ShownMarker[]): void {
     const { ctx, page, palette, plot } = this;
     const markers = [...page.markers, ...added].sort((a, b) => a.timeSec - b.timeSec);
     ctx.save();
     ctx.font = CHART_FONT.replace(/^\d+/, (size) => String(Number(size) * devicePixelRatio));
     Object.assign(ctx, { textAlign: "left", textBaseline: "top", lineJoin: "bevel" });
-    this.scaleBar(laneUv);
+    if (this.rows.eeg.length > 0) this.scaleBar(rowUv);
     ctx.beginPath();
     ctx.rect(plot.bbox.left, plot.bbox.top, plot.bbox.width, plot.bbox.height);
     ctx.clip();
@@ -46,8 +46,9 @@ export class Painter {
     for (const marker of markers.filter(({ durationSec }) => durationSec > 0)) this.markedSpan(marker);
     for (const gap of page.gaps) this.brush.band(gap, palette["line-strong"], 0.45);
     const cleaned = trace === "raw" ? undefined : page.cleaned;
-    if (!cleaned || trace === "both") this.eeg(page.raw, laneUv, cleaned ? palette["series-2"] : palette.trace);
-    if (cleaned) this.eeg(cleaned, laneUv, palette.trace);
+    if (!cleaned || trace === "both") this.eeg(page.raw, rowUv, cleaned ? palette["series-2"] : palette.trace);
+    if (cleaned) this.eeg(cleaned, rowUv, palette.trace);
+    this.others();
     this.motion();
     this.predictions();
     this.markers(markers);
@@ -64,11 +65,11 @@ export class Painter {
     );
   }
 
-  /** A poor signal tints its lane. Poor contact, which the headset reports, is a bar along the lane's foot. */
+  /** A poor signal tints its row. Poor contact, which the headset reports, is a bar along the row's foot. */
   private quality(): void {
     const { poorShare, contact, columnCount, startSec, endSec } = this.page;
     const contactColumns = Math.ceil(((contact?.stepSec ?? 0) * columnCount) / (endSec - startSec));
-    for (const [row, { label, top, height }] of this.lanes.eeg.entries()) {
+    for (const [row, { label, top, height }] of this.rows.eeg.entries()) {
       const [upper, lower] = [Math.round(this.brush.y(top)), Math.round(this.brush.y(top + height))];
       const contactRow = contact?.names.indexOf(label) ?? -1;
       for (let column = 0; column < columnCount; column++) {
@@ -100,27 +101,27 @@ export class Painter {
     }
   }
 
-  private eeg(envelope: Envelope, laneUv: number, colour: string): void {
-    for (const [row, { top, height }] of this.lanes.eeg.entries()) {
+  private eeg(envelope: Envelope, rowUv: number, colour: string): void {
+    for (const [row, { top, height }] of this.rows.eeg.entries()) {
       const level = levelOf(envelope, row, this.page.columnCount);
       const [middle, pixels] = [this.brush.y(top + height / 2), this.brush.y(top + height) - this.brush.y(top)];
       this.brush.trace(
         envelope,
         row,
         colour,
-        (value) => middle - pixels * clamp((value - level) / laneUv, -OVERSHOOT_LANES, OVERSHOOT_LANES),
+        (value) => middle - pixels * clamp((value - level) / rowUv, -OVERSHOOT_ROWS, OVERSHOOT_ROWS),
       );
     }
   }
 
-  private sideLane(
-    lane: Lane,
+  private sideRow(
+    row: Row,
     envelope: Envelope,
     shareOf: (row: number) => (value: number) => number,
     width: number,
   ): void {
     const { bbox } = this.plot;
-    const [upper, lower] = [this.brush.y(lane.top), this.brush.y(lane.top + lane.height)];
+    const [upper, lower] = [this.brush.y(row.top), this.brush.y(row.top + row.height)];
     this.brush.fill(this.palette.line, 1, bbox.left, Math.round(upper), bbox.width, devicePixelRatio);
     let labelX = bbox.left + 4;
     for (const [row, name] of envelope.names.entries()) {
@@ -138,9 +139,32 @@ export class Painter {
     }
   }
 
+  /** Each further channel fills its own row, whose caption gives the values at the bottom and the top. */
+  private others(): void {
+    const { bbox } = this.plot;
+    const { columnCount } = this.page;
+    for (const [stream, envelope] of this.page.others.entries()) {
+      for (const [channel, row] of (this.rows.others[stream] ?? []).entries()) {
+        const [upper, lower] = [this.brush.y(row.top), this.brush.y(row.top + row.height)];
+        this.brush.fill(this.palette.line, 1, bbox.left, Math.round(upper), bbox.width, devicePixelRatio);
+        const [lows, highs] = [envelope.low, envelope.high].map((values) =>
+          values.subarray(channel * columnCount, (channel + 1) * columnCount).filter(Number.isFinite),
+        );
+        const [low, high] = [Math.min(...lows), Math.max(...highs)];
+        const hasCaption = lower - upper > 1.5 * LABEL_PIXELS * devicePixelRatio;
+        const pixels = lower - upper - (hasCaption ? LABEL_PIXELS * devicePixelRatio : 4);
+        const yOf = (value: number): number => lower - 2 - pixels * (high > low ? (value - low) / (high - low) : 0.5);
+        this.brush.trace(envelope, channel, this.palette["series-1"], yOf, devicePixelRatio);
+        const range = [...new Set([low, high].map((value) => Number(value.toPrecision(4))))].join(" to ");
+        if (hasCaption)
+          this.caption(row, lows.length > 0 ? `${range} ${row.unit.replace(/^u(?=[VS]$)/, "µ")}` : "no samples");
+      }
+    }
+  }
+
   private motion(): void {
     const { motion, columnCount } = this.page;
-    if (!motion || !this.lanes.motion) return;
+    if (!motion || !this.rows.motion) return;
     const levels = motion.names.map((_, row) => levelOf(motion, row, columnCount));
     const swings = [motion.low, motion.high].map((values) =>
       values.reduce(
@@ -151,24 +175,24 @@ export class Painter {
     const isAcceleration = motion.names[0]?.startsWith("acc");
     // A still head must look still, so the scale never closes in on the sensor's noise.
     const reach = Math.max(isAcceleration ? 0.2 : 20, ...swings);
-    this.sideLane(this.lanes.motion, motion, (row) => (value) => 0.5 + (value - levels[row]) / (2 * reach), 1);
-    this.caption(this.lanes.motion, `±${Number(reach.toPrecision(2))}${isAcceleration ? " g" : ""}`);
+    this.sideRow(this.rows.motion, motion, (row) => (value) => 0.5 + (value - levels[row]) / (2 * reach), 1);
+    this.caption(this.rows.motion, `±${Number(reach.toPrecision(2))}${isAcceleration ? " g" : ""}`);
   }
 
   private predictions(): void {
     const { predictions } = this.page;
-    if (!predictions || !this.lanes.predictions) return;
+    if (!predictions || !this.rows.predictions) return;
     const [low, high] = predictions.scale;
-    this.sideLane(
-      this.lanes.predictions,
+    this.sideRow(
+      this.rows.predictions,
       predictions,
       () => (value) => (value - low) / (high - low),
       2 * devicePixelRatio,
     );
-    this.caption(this.lanes.predictions, `${low} to ${high}, as shown live`);
+    this.caption(this.rows.predictions, `${low} to ${high}, as shown live`);
   }
 
-  private caption({ top }: Lane, text: string): void {
+  private caption({ top }: Row, text: string): void {
     const { ctx, plot } = this;
     ctx.fillStyle = this.palette["text-muted"];
     ctx.fillText(
@@ -183,7 +207,7 @@ export class Painter {
     const { ctx, plot } = this;
     const visible = markers.filter(({ timeSec, durationSec }) => this.brush.x(timeSec + durationSec) >= plot.bbox.left);
     const isCrowded = visible.length * CROWDED_PIXELS * devicePixelRatio > plot.bbox.width;
-    const length = isCrowded ? this.brush.y(this.lanes.eeg[0].top) - plot.bbox.top : plot.bbox.height;
+    const length = isCrowded ? this.brush.y(allRows(this.rows)[0].top) - plot.bbox.top : plot.bbox.height;
     for (const [index, { label, timeSec }] of visible.entries()) {
       const colour = this.palette[label.startsWith("BAD") ? "danger" : "accent"];
       this.brush.fill(colour, 0.7, Math.round(this.brush.x(timeSec)), plot.bbox.top, devicePixelRatio, length);
@@ -196,12 +220,12 @@ export class Painter {
     }
   }
 
-  private scaleBar(laneUv: number): void {
-    const { top, height } = this.lanes.eeg[this.lanes.eeg.length - 1];
+  private scaleBar(rowUv: number): void {
+    const { top, height } = this.rows.eeg[this.rows.eeg.length - 1];
     const [upper, lower] = [this.brush.y(top), this.brush.y(top + height)];
     const left = this.plot.bbox.left + this.plot.bbox.width + 5 * devicePixelRatio;
     this.brush.fill(this.palette.text, 1, left, upper, 2 * devicePixelRatio, lower - upper);
-    this.ctx.fillText(String(laneUv), left + 5 * devicePixelRatio, (upper + lower) / 2 - 12 * devicePixelRatio);
+    this.ctx.fillText(String(rowUv), left + 5 * devicePixelRatio, (upper + lower) / 2 - 12 * devicePixelRatio);
     this.ctx.fillText("µV", left + 5 * devicePixelRatio, (upper + lower) / 2);
   }
 }

@@ -4,8 +4,8 @@ import type { Page, ShownMarker } from "../../shared/contract/areas/review.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
-import type { Lanes } from "./lanes.ts";
 import { Painter } from "./painter.ts";
+import { allRows, type Rows } from "./rows.ts";
 import { formatTime, onViewKey, scrollBy, useView, zoomBy } from "./view.ts";
 
 const TICK_STEPS_SEC = [
@@ -14,7 +14,7 @@ const TICK_STEPS_SEC = [
 const LEAST_DRAG_PIXELS = 4;
 
 type Props = {
-  readonly lanes: Lanes;
+  readonly rows: Rows;
   readonly page?: Page;
   readonly added: readonly ShownMarker[];
   onWidth(pixels: number): void;
@@ -58,16 +58,16 @@ function listen(plot: uPlot): () => void {
   return () => controller.abort();
 }
 
-export function Plot({ lanes, page, added, onWidth }: Props): ReactNode {
+export function Plot({ rows, page, added, onWidth }: Props): ReactNode {
   const shown = useRef({ page, added });
   const plotRef = useRef<uPlot>(undefined);
   const options = useMemo(() => {
-    const all = [...lanes.eeg, ...[lanes.motion, lanes.predictions].flatMap((lane) => lane ?? [])];
+    const all = allRows(rows);
     const last = all[all.length - 1];
     const draw = (plot: uPlot, palette: Palette): void => {
       const { page, added } = shown.current;
       if (!page) return;
-      new Painter(plot, palette, lanes, page).paint(useView.getState(), added);
+      new Painter(plot, palette, rows, page).paint(useView.getState(), added);
       // What has been drawn, for the tests.
       plot.root.dataset.page = `${page.startSec}-${page.endSec}${page.cleaned ? " cleaned" : ""}`;
     };
@@ -92,7 +92,7 @@ export function Plot({ lanes, page, added, onWidth }: Props): ReactNode {
       ],
       hooks: { draw: [(plot) => draw(plot, palette)], setSize: [(plot) => onWidth(plot.bbox.width)] },
     });
-  }, [lanes, onWidth]);
+  }, [rows, onWidth]);
   const attach = useCallback((plot: uPlot) => {
     const follow = (): void => {
       const { startSec, spanSec } = useView.getState();

@@ -4,7 +4,8 @@ import { FolderOpen, Funnel, Library, ScanSearch } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
 import type { ReviewedFile } from "../../shared/contract/areas/review.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
-import { streamOf } from "../../shared/core/stream.ts";
+import { mainStream, streamOf } from "../../shared/core/stream.ts";
+import { FORMAT_LABELS } from "../../shared/formats/index.ts";
 import { load as loadCleaning } from "../cleaning/store.ts";
 import { call } from "../connection/host.ts";
 import { navigate, useNavigation } from "../connection/navigation.ts";
@@ -60,7 +61,7 @@ function About({ about: { format, origin, streams } }: { about: ReviewedFile }):
     <>
       {origin.simulated && <Badge tone="warning">Simulated</Badge>}
       <span className="muted">
-        {format} · {origin.name} · {streamOf(streams, "eeg")?.rateHz} Hz
+        {format} · {origin.name} · {mainStream(streams).rateHz} Hz
       </span>
     </>
   );
@@ -98,7 +99,7 @@ export function ReviewScreen(): ReactNode {
             </>
           }
         >
-          Scroll through any EDF, BDF, CSV or XDF recording, compare raw with cleaned, and mark bad spans.
+          Scroll through any {FORMAT_LABELS} recording, compare raw with cleaned, and mark bad spans.
         </EmptyState>
       </Screen>
     );
@@ -106,7 +107,7 @@ export function ReviewScreen(): ReactNode {
   const actions = (
     <>
       {about && <About about={about} />}
-      <Button icon={Funnel} isDisabled={!about} onPress={() => clean(file, name)}>
+      <Button icon={Funnel} isDisabled={!about || !streamOf(about.streams, "eeg")} onPress={() => clean(file, name)}>
         Clean
       </Button>
       {open}

@@ -9,7 +9,7 @@ export type View = {
   readonly spanSec: number;
   /** Of the recording, as far as it has been read. */
   readonly lengthSec: number;
-  readonly laneUv: number;
+  readonly rowUv: number;
   readonly trace: "raw" | "cleaned" | "both";
   /** A moment, if its ends are equal. */
   readonly selection: TimeRange | null;
@@ -19,7 +19,7 @@ export const SCALES_UV = [20, 50, 100, 200, 500, 1000, 5000];
 export const OPENING_VIEW = { startSec: 0, spanSec: 10, lengthSec: 0, selection: null };
 const SHORTEST_SPAN_SEC = 0.25;
 
-export const useView = create<View>(() => ({ ...OPENING_VIEW, laneUv: 100, trace: "raw" }));
+export const useView = create<View>(() => ({ ...OPENING_VIEW, rowUv: 100, trace: "raw" }));
 
 /** Keeps the view within the recording. */
 export function show(startSec: number, wantedSpanSec: number = useView.getState().spanSec): void {
@@ -43,8 +43,8 @@ export function zoomBy(factor: number, pageShare = 0.5): void {
 export const centreOn = (timeSec: number): void => show(timeSec - useView.getState().spanSec / 2);
 
 function stepScale(steps: number): void {
-  const index = SCALES_UV.indexOf(useView.getState().laneUv) + steps;
-  useView.setState({ laneUv: SCALES_UV[clamp(index, 0, SCALES_UV.length - 1)] });
+  const index = SCALES_UV.indexOf(useView.getState().rowUv) + steps;
+  useView.setState({ rowUv: SCALES_UV[clamp(index, 0, SCALES_UV.length - 1)] });
 }
 
 const VIEW_KEYS: Readonly<Record<string, (() => void) | undefined>> = {

@@ -1,7 +1,7 @@
 import { LoaderCircle, Maximize2, ZoomIn, ZoomOut } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
 import { LONGEST_DETAIL_SEC, type Page, type ReviewedFile } from "../../shared/contract/areas/review.ts";
-import { channelNames, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
+import { streamOf } from "../../shared/core/stream.ts";
 import { useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
@@ -12,8 +12,8 @@ import { ReadWarnings } from "../ui/read-options.tsx";
 import { ProblemNotice } from "../ui/states.tsx";
 import { choose } from "./chosen.ts";
 import { EventsPanel } from "./events-panel.tsx";
-import { lanesFor } from "./lanes.ts";
 import { Plot } from "./plot.tsx";
+import { rowsFor } from "./rows.ts";
 import { Strip } from "./strip.tsx";
 import { type Opened, usePage } from "./use-page.ts";
 import { formatTime, SCALES_UV, show, useView, zoomBy } from "./view.ts";
@@ -26,25 +26,29 @@ const TRACES = [
 ] as const;
 const SCALES = SCALES_UV.map((id) => ({ id, label: `${id} µV` }));
 
-function Controls({ isLoading }: { isLoading: boolean }): ReactNode {
-  const { trace, laneUv, lengthSec } = useView();
+function Controls({ isLoading, hasEeg }: { isLoading: boolean; hasEeg: boolean }): ReactNode {
+  const { trace, rowUv, lengthSec } = useView();
   return (
     <>
-      {isLoading && trace !== "raw" && <LoaderCircle className="spinning" aria-label="Cleaning" />}
-      <Segmented
-        label="Signal"
-        hideLabel
-        options={TRACES}
-        value={trace}
-        onChange={(trace) => useView.setState({ trace })}
-      />
-      <Select
-        label="Scale"
-        hideLabel
-        options={SCALES}
-        value={laneUv}
-        onChange={(laneUv) => useView.setState({ laneUv })}
-      />
+      {hasEeg && isLoading && trace !== "raw" && <LoaderCircle className="spinning" aria-label="Cleaning" />}
+      {hasEeg && (
+        <>
+          <Segmented
+            label="Signal"
+            hideLabel
+            options={TRACES}
+            value={trace}
+            onChange={(trace) => useView.setState({ trace })}
+          />
+          <Select
+            label="Scale"
+            hideLabel
+            options={SCALES}
+            value={rowUv}
+            onChange={(rowUv) => useView.setState({ rowUv })}
+          />
+        </>
+      )}
       <Button icon={ZoomIn} aria-label="Zoom in" onPress={() => zoomBy(0.5)} />
       <Button icon={ZoomOut} aria-label="Zoom out" onPress={() => zoomBy(2)} />
       <Button icon={Maximize2} aria-label="Show all" onPress={() => show(0, lengthSec)} />
@@ -70,7 +74,7 @@ function Legend({ page }: { page?: Page }): ReactNode {
           <i style={{ background }} /> {name}
         </li>
       ))}
-      <li>Offsets removed</li>
+      {page?.raw.names.length !== 0 && <li>Offsets removed</li>}
       <li className="grow number" style={{ textAlign: "right" }}>
         {trace !== "raw" && spanSec > LONGEST_DETAIL_SEC ? (
           <strong>Raw is shown: zoom in to {LONGEST_DETAIL_SEC / 60} minutes for cleaned</strong>
@@ -98,10 +102,8 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
   const { page, problem, isLoading } = usePage(file, Math.min(MOST_COLUMNS, Math.max(0, Math.round(width))));
   const { result: outline } = useQuery("review.outline", isComplete ? file : null);
   const hasPredictions = page?.predictions !== undefined;
-  const lanes = useMemo(() => {
-    const names = channelNames(streamOf(about.streams, "eeg") as StreamInfo);
-    return lanesFor(names, streamOf(about.streams, "motion") !== undefined, hasPredictions);
-  }, [about, hasPredictions]);
+  const rows = useMemo(() => rowsFor(about.streams, hasPredictions), [about, hasPredictions]);
+  const hasEeg = streamOf(about.streams, "eeg") !== undefined;
   useEffect(() => reading && useView.setState({ lengthSec: reading.readSec }), [reading]);
   const failure = reading?.problem ?? problem;
   return (
@@ -113,8 +115,8 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
         onDescribed={(read) => choose({ ...file, read }, name)}
       />
       <div className="review">
-        <Panel title={name} actions={<Controls isLoading={isLoading} />}>
-          <Plot lanes={lanes} page={page} added={added} onWidth={setWidth} />
+        <Panel title={name} actions={<Controls isLoading={isLoading} hasEeg={hasEeg} />}>
+          <Plot rows={rows} page={page} added={added} onWidth={setWidth} />
           <div className="row">
             <Strip outline={outline} added={added} />
             <Length isComplete={isComplete} />

@@ -1,5 +1,6 @@
 import { FileClock } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { FORMAT_LABELS, RECORDING_ENDINGS } from "../../shared/formats/index.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
@@ -7,15 +8,14 @@ import { chooseFiles } from "../ui/files.tsx";
 import { describeFirst, withReadOptions } from "../ui/read-options.tsx";
 import { SourceCard } from "./source-card.tsx";
 
-const EXTENSIONS = ["xdf", "edf", "bdf", "csv", "tsv", "txt", "gz", "arff"];
 const REPLAY = {
   label: "Replay",
-  description: "Play a recording as if it were live: XDF, EDF, BDF, or CSV from EmotivPRO and others.",
+  description: "Play a recording as if it were live: {FORMAT_LABELS} from EmotivPRO and others.",
 };
 const SPEEDS = ["1", "2", "4"].map((id) => ({ id, label: `${id}×` }));
 
 async function replay(speed: number, isDescribed: boolean): Promise<void> {
-  const [file] = await chooseFiles({ title: "Replay a recording", mode: "file", extensions: EXTENSIONS });
+  const [file] = await chooseFiles({ title: "Replay a recording", mode: "file", extensions: RECORDING_ENDINGS });
   if (!file) return;
   const known = isDescribed ? await describeFirst() : undefined;
   await withReadOptions((read) => call("sources.replay", { fileId: file.id, read, speed }), known);

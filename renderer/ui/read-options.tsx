@@ -1,10 +1,10 @@
 // The app's stand-in for --rate, --channels and --units: what a file does not say of itself.
 import { type ReactNode, useState } from "react";
 import type { z } from "zod";
-import type { readOptionsSchema } from "../../shared/contract/areas/library.ts";
 import { toProblem } from "../../shared/core/errors.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { cancelled } from "../../shared/core/progress.ts";
+import type { readOptionsSchema } from "../../shared/formats/read-options-schema.ts";
 import { Button } from "./button.tsx";
 import { ask } from "./dialog.tsx";
 import { NumberField, Segmented, TextField } from "./fields.tsx";

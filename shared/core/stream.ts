@@ -135,6 +135,10 @@ export const mainStream = (streams: readonly StreamInfo[]): StreamInfo => stream
 
 export const channelNames = (stream: StreamInfo): string[] => stream.channels.map((channel) => channel.name);
 
+/** Every stream but the headset's EEG, motion and contact. */
+export const otherStreams = <Stream extends Pick<StreamInfo, "id">>(streams: readonly Stream[]): Stream[] =>
+  streams.filter(({ id }) => id !== "eeg" && id !== "motion" && id !== "contact");
+
 /** How a stream is named to people. */
 export const streamLabel = (stream: StreamInfo): string => stream.name ?? channelNames(stream).join(", ");
 

@@ -9,7 +9,7 @@ import { writeRecording } from "../../electron/storage/export/write.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { indices } from "../../shared/core/numbers.ts";
 import { available, hasPython, hasShared, runPython, sharedPath } from "../support/outside.ts";
-import { blockAt, eegStream, MOTION, markerAt, valueAt } from "../support/recorded-events.ts";
+import { BODY_STREAMS, blockAt, eegStream, MOTION, markerAt, valueAt } from "../support/recorded-events.ts";
 import { contentOf, recordingOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -38,6 +38,8 @@ const rated = (trial, timeSec, valence) =>
     data: { trial, stimulus: `I${trial}`, labels: { valence }, scales: { valence: [1, 10] } },
   });
 
+const body = BODY_STREAMS.filter(({ rateHz }) => rateHz > 0);
+
 const CASES = {
   padded: recordingOf(
     [eeg],
@@ -49,6 +51,10 @@ const CASES = {
   crowded: recordingOf([one], [blockAt(one, 0, 60 * 128), ...crowd]),
   dropout: recordingOf([one], [blockAt(one, 0, 300), blockAt(one, 940, 340), markerAt(8, "late")]),
   drift: recordingOf([one], [...drifting, markerAt(460_700 / TRUE_RATE_HZ, "last")]),
+  body: recordingOf(
+    [one, ...body],
+    [one, ...body].map((stream) => blockAt(stream, 0, 4 * stream.rateHz)),
+  ),
   visit: recordingOf(
     [eeg, MOTION],
     [blockAt(MOTION, 0, 320), blockAt(eeg, 0, 1280), rated(1, 1, 3), markerAt(4, "=note"), rated(2, 5, 9)],
@@ -72,8 +78,12 @@ beforeAll(async () => {
   for (const [code, name] of [
     ["P01", "visit"],
     ["P02", "spike"],
+    ["P03", "body"],
   ])
     inputs.push(...(await writeRecording(CASES[name], join(folder, `${code}.xdf`))).paths);
+  inputs.push(
+    ...(await writeRecording(recordingOf([body[0]], [blockAt(body[0], 0, 130)]), join(folder, "P04.xdf"))).paths,
+  );
   if (hasShared) inputs.push(...REAL.map((name) => sharedPath("data", name)));
   await exportBids({ format: "bids", inputs, folder: bidsRoot, mainsHz: 50 }, () => {});
   if (hasShared) await convertFile(sharedPath("data", REAL[1]), join(folder, "real.edf"), {});
@@ -154,6 +164,27 @@ describe.skipIf(!hasPython)("our exports in other people's readers", () => {
     });
   });
 
+  it.each(["edf", "bdf"])("keeps body signals at their own rates in .%s", (ending) => {
+    const { pyedflib, mne } = readings[join(folder, `body.${ending}`)];
+    expect([pyedflib.ratesHz, pyedflib.units]).toEqual([
+      [128, 130, 256, 4, 1],
+      ["uV", "uV", "mV", "uS", "degC"],
+    ]);
+    for (const [at, rateHz] of pyedflib.ratesHz.entries())
+      expectClose(
+        pyedflib.signals[at],
+        indices(4 * rateHz).map((index) => valueAt(0, index)),
+        { abs: 1e-3 },
+      );
+    // MNE resamples every signal to the highest rate, and gives volts, which the script multiplies by a million.
+    expect(mne.labels).toEqual(["T7", "ECG", "ECG II", "EDA", "Temp"]);
+    expectClose(
+      mne.signals[2],
+      indices(1024).map((index) => 1000 * valueAt(0, index)),
+      { abs: 1 },
+    );
+  });
+
   it("writes a header that a strict reader takes, with motion in a file of its own", () => {
     const header = readFileSync(join(folder, "padded.edf")).toString("latin1", 0, 256);
     expect(header).toMatch(
@@ -209,5 +240,5 @@ it.skipIf(!hasValidator)("passes the BIDS validator", () => {
   });
   const { issues, summary } = JSON.parse(output);
   expect(issues.errors).toEqual([]);
-  expect(summary.subjects).toEqual(expect.arrayContaining(["P01", "P02"]));
+  expect(summary.subjects).toEqual(expect.arrayContaining(["P01", "P02", "P03", "P04"]));
 });

@@ -1,3 +1,4 @@
+import { otherStreams } from "../../../shared/core/stream.ts";
 import { type RecordingSummary, summarise } from "../../../shared/formats/summary.ts";
 import { openRecordingFile } from "../../storage/open-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
@@ -18,13 +19,11 @@ function describe(summary: RecordingSummary): string {
     ["Length", `${durationSec.toFixed(2)} s`],
     ["EEG", eeg.rateHz ? `${eeg.channels.length} × ${eeg.sampleCount} samples at ${eeg.rateHz} Hz` : "none"],
     ["Motion", motion ? `${motion.channels.join(" ")}: ${motion.sampleCount} samples at ${motion.rateHz} Hz` : "none"],
-    ...streams
-      .filter(({ id }) => !["eeg", "motion", "contact"].includes(id))
-      .map(({ id, name, channels, units, sampleCount, rateHz }) => {
-        const listed = channels.map((channel, index) => (units[index] ? `${channel} (${units[index]})` : channel));
-        const pace = rateHz > 0 ? `at ${rateHz} Hz` : "at irregular times";
-        return [`Stream ${id}`, `${name ? `${name}, ` : ""}${listed.join(" ")}: ${sampleCount} samples ${pace}`];
-      }),
+    ...otherStreams(streams).map(({ id, name, channels, units, sampleCount, rateHz }) => {
+      const listed = channels.map((channel, index) => (units[index] ? `${channel} (${units[index]})` : channel));
+      const pace = rateHz > 0 ? `at ${rateHz} Hz` : "at irregular times";
+      return [`Stream ${id}`, `${name ? `${name}, ` : ""}${listed.join(" ")}: ${sampleCount} samples ${pace}`];
+    }),
     ["Gaps", gaps.length > 0 ? `${gaps.length}, of ${lostCount} samples in all` : "none"],
     ["Markers", String(markers.length)],
     ...(triggers.length > 0 ? [["Triggers", String(triggers.length)]] : []),

@@ -1,23 +1,22 @@
 import { rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
+import { POSSIBLE_RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { isUpload } from "../../platform/uploads.ts";
 import { isCompanionFile } from "../companion-files.ts";
-import { openRecording } from "../open-recording.ts";
+import { openAnyRecording } from "../open-recording.ts";
 import { noteCopy } from "./consent.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
 import { updateInfo } from "./recordings.ts";
-
-const RECORDING_FILE = /\.(xdf|edf|bdf|csv|tsv|txt|arff)(\.gz)?$/i;
 
 /** The recordings among some chosen files and in the top level of chosen folders. */
 export async function importablePaths(chosen: readonly string[]): Promise<string[]> {
   const paths: string[] = [];
   for (const path of chosen) {
     const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
-    const names = isFolder ? (await namesIn(path)).filter((name) => RECORDING_FILE.test(name)) : [];
+    const names = isFolder ? (await namesIn(path)).filter((name) => POSSIBLE_RECORDING_ENDING.test(name)) : [];
     paths.push(...(isFolder ? names.map((name) => join(path, name)) : [path]));
   }
   const recordings = paths.filter((path) => !isCompanionFile(path));
@@ -41,10 +40,10 @@ export async function importRecording(
   path: string,
   { who, read }: { readonly who?: Who; readonly read?: ReadOptions },
 ): Promise<readonly string[]> {
-  const recording = await openRecording(path, read);
+  const recording = await openAnyRecording(path, read);
   try {
     const visit = who && (await library.newVisit(who));
-    const stem = basename(path).replace(RECORDING_FILE, "");
+    const stem = basename(path).replace(POSSIBLE_RECORDING_ENDING, "");
     const target = await (visit ? library.nextRecordingPath(visit) : library.unfiledPath(stem));
     await writeAtomically(target, encodeXdf(recording)).catch(async (error) => {
       if (visit) await rmdir(visit.folder).catch(() => {});

@@ -1,5 +1,7 @@
 // The library's folders and files are named after what they hold, so every name must be safe on every system.
+
 import { UserError } from "../../../shared/core/errors.ts";
+import { FORMATS } from "../../../shared/formats/index.ts";
 
 export const UNFILED_FOLDER = "Unfiled";
 export const LIBRARY_FILE = "library.json";
@@ -12,7 +14,10 @@ export const MARKERS_SUFFIX = ".markers.json";
 const UNSAFE = /[<>:"/\\|?*\p{Cc}]/gu;
 const RESERVED = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
-export const isRecordingName = (name: string): boolean => /^[^.].*\.(xdf|edf|bdf)$/i.test(name);
+/** Text files in the library are tables of results, not recordings. */
+export const isRecordingName = (name: string): boolean =>
+  !name.startsWith(".") &&
+  FORMATS.some(({ endings, isText }) => !isText && endings.some((ending) => name.toLowerCase().endsWith(`.${ending}`)));
 
 export const visitFolderName = (number: number): string => `visit-${String(number).padStart(2, "0")}`;
 

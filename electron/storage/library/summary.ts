@@ -1,17 +1,17 @@
 import { stat } from "node:fs/promises";
 import { safeRatio, sum } from "../../../shared/core/numbers.ts";
-import { eegOf, streamOf } from "../../../shared/core/stream.ts";
+import { streamOf } from "../../../shared/core/stream.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import type { QualitySummary } from "../../../shared/formats/library.ts";
 import { sha256Of } from "../../platform/files.ts";
-import { openRecording } from "../open-recording.ts";
+import { openAnyRecording } from "../open-recording.ts";
 import { Survey } from "../review/survey.ts";
 
 /** Whether a recording is fit for use, from one pass over it. */
 export async function summariseQuality(path: string): Promise<QualitySummary> {
   const { size: byteCount } = await stat(path);
-  const recording = await openRecording(path);
-  const survey = new Survey(eegOf(recording.streams));
+  const recording = await openAnyRecording(path);
+  const survey = new Survey(recording.streams);
   try {
     for await (const event of recording.read()) survey.add(event);
   } finally {

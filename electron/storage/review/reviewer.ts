@@ -9,13 +9,14 @@ import { indices } from "../../../shared/core/numbers.ts";
 import type { Recording, TimeRange } from "../../../shared/core/recording.ts";
 import {
   channelNames,
-  eegOf,
   MOTION_CHANNELS,
+  otherStreams,
   type StreamEvent,
   type StreamId,
   type StreamInfo,
 } from "../../../shared/core/stream.ts";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
+import type { RecordingFile } from "../../../shared/formats/format.ts";
 import { cleanedBlocks, cleaningRecipe, cleanRange } from "../../../shared/pipelines/clean-recording.ts";
 import type { CleanWindow } from "../../../shared/pipelines/cleaning/clean-window.ts";
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
@@ -34,12 +35,17 @@ const OVERVIEW_GRAIN_SEC = 0.125;
 /** Cleaning is done and kept in stretches that start and end at multiples of this, so that scrolling reuses it. */
 const CLEANING_GRAIN_SEC = 30;
 
+/** The samples of an irregular stream, such as heartbeats, are joined by a line if they come about this often. */
+const IRREGULAR_STEP_SEC = 2;
+
+const stepSecOf = ({ rateHz }: StreamInfo): number => (rateHz > 0 ? 1 / rateHz : IRREGULAR_STEP_SEC);
+
 function trackOf(stream: StreamInfo): Track {
   const all = channelNames(stream);
   const among = (wanted: readonly string[]): number[] => indices(all.length).filter((at) => wanted.includes(all[at]));
   const motion = [MOTION_CHANNELS.acceleration, MOTION_CHANNELS.turning, all.slice(0, 3)].map(among);
   const channels = stream.id === "motion" ? (motion.find(({ length }) => length > 0) ?? []) : indices(all.length);
-  const grainSec = Math.max(OVERVIEW_GRAIN_SEC * Math.ceil(channels.length / 32), 1 / stream.rateHz);
+  const grainSec = Math.max(OVERVIEW_GRAIN_SEC * Math.ceil(channels.length / 32), 1 / (stream.rateHz || 1));
   return { stream, names: channels.map((channel) => all[channel]), overview: new Overview(channels, grainSec) };
 }
 
@@ -47,16 +53,16 @@ function trackOf(stream: StreamInfo): Track {
 export class Reviewer {
   readonly survey: Survey;
   private readonly tracks: ReadonlyMap<StreamId, Track>;
-  private readonly recipe: Recipe;
+  private readonly recipe: Recipe | undefined;
   private isRead = false;
   private seekable: Recording;
   private cleaning: { readonly range: TimeRange; readonly windows: readonly CleanWindow[] } | undefined;
 
-  constructor(private readonly recording: Recording) {
-    this.survey = new Survey(eegOf(recording.streams));
+  constructor(private readonly recording: RecordingFile) {
+    this.survey = new Survey(recording.streams);
     this.tracks = new Map(recording.streams.map((stream) => [stream.id, trackOf(stream)]));
     this.seekable = recording;
-    this.recipe = cleaningRecipe(this.survey.eeg, DEFAULT_CLEANING);
+    this.recipe = this.tracks.has("eeg") ? cleaningRecipe(this.survey.eeg, DEFAULT_CLEANING) : undefined;
   }
 
   /** The one pass that builds the overview. Pages can be asked for meanwhile. */
@@ -72,7 +78,7 @@ export class Reviewer {
         yield event;
       }
     }
-    if (/^(XDF|EDF|BDF)/.test(recording.format)) for await (const event of recording.read()) take(event);
+    if (recording.isSeekable) for await (const event of recording.read()) take(event);
     else this.seekable = (await spool({ ...recording, read })) ?? recording;
     this.isRead = true;
     this.cleaning = undefined;
@@ -92,16 +98,18 @@ export class Reviewer {
     const envelopeOf = (id: StreamId): Envelope | undefined => {
       const track = this.tracks.get(id);
       return (
-        track && drawn.get(id)?.envelope(track.names, isDetail ? 1 / track.stream.rateHz : track.overview.columnSec)
+        track &&
+        drawn.get(id)?.envelope(track.names, Math.max(isDetail ? 0 : track.overview.columnSec, stepSecOf(track.stream)))
       );
     };
     return {
       ...range,
       columnCount,
-      raw: envelopeOf("eeg") as Envelope,
+      raw: envelopeOf("eeg") ?? new Extremes(grid, 0).envelope([], 1),
+      others: otherStreams(this.recording.streams).flatMap(({ id }) => envelopeOf(id) ?? []),
       motion: envelopeOf("motion"),
       contact: envelopeOf("contact"),
-      ...(cleaned && isDetail ? await this.drawCleaned(range, grid) : { rejected: [] }),
+      ...(cleaned && isDetail && this.recipe ? await this.drawCleaned(range, grid, this.recipe) : { rejected: [] }),
       ...annotationsOn(this.survey, grid),
     };
   }
@@ -111,16 +119,16 @@ export class Reviewer {
     const fromStart = !this.isRead && range.startSec < LONGEST_DETAIL_SEC;
     for await (const event of this.seekable.read(fromStart ? undefined : range)) {
       if (event.kind !== "samples") continue;
-      if (fromStart && event.streamId === "eeg" && event.timeSec > range.endSec + 1) return;
+      if (fromStart && event.streamId === this.survey.eeg.id && event.timeSec > range.endSec + 1) return;
       drawn.get(event.streamId)?.addBlock(event, this.tracks.get(event.streamId)?.overview.channels ?? []);
     }
   }
 
-  private async drawCleaned(range: TimeRange, grid: Grid): Promise<Pick<Page, "cleaned" | "rejected">> {
+  private async drawCleaned(range: TimeRange, grid: Grid, recipe: Recipe): Promise<Pick<Page, "cleaned" | "rejected">> {
     const { eeg } = this.survey;
-    const windows = await this.cleanedWindows(range);
+    const windows = await this.cleanedWindows(range, recipe);
     const extremes = new Extremes(grid, eeg.channels.length);
-    for (const block of windows.flatMap((window) => cleanedBlocks(window, this.recipe, eeg))) {
+    for (const block of windows.flatMap((window) => cleanedBlocks(window, recipe, eeg))) {
       extremes.addBlock(block, indices(eeg.channels.length));
     }
     const rejected = windows.flatMap(({ rejected, raw: { startSec, endSec } }) =>
@@ -129,7 +137,7 @@ export class Reviewer {
     return { cleaned: extremes.envelope(channelNames(eeg), 1 / eeg.rateHz), rejected };
   }
 
-  private async cleanedWindows({ startSec, endSec }: TimeRange): Promise<readonly CleanWindow[]> {
+  private async cleanedWindows({ startSec, endSec }: TimeRange, recipe: Recipe): Promise<readonly CleanWindow[]> {
     const kept = this.cleaning;
     if (kept && kept.range.startSec <= startSec && kept.range.endSec >= endSec) return kept.windows;
     const range = {
@@ -139,7 +147,7 @@ export class Reviewer {
     const trials = this.survey.markers
       .filter(isTrialMarker)
       .map(({ timeSec, durationSec }) => ({ startSec: timeSec, endSec: timeSec + durationSec }));
-    const context = { recipe: this.recipe, spans: [...trials, ...spansBetween(trials)] };
+    const context = { recipe, spans: [...trials, ...spansBetween(trials)] };
     const windows: CleanWindow[] = [];
     for await (const window of cleanRange(this.seekable, range, context)) windows.push(window);
     this.cleaning = { range, windows };

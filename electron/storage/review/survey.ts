@@ -1,5 +1,12 @@
 import type { Estimate } from "../../../shared/core/estimate.ts";
-import { blockEndSec, type Gap, type Marker, type StreamEvent, type StreamInfo } from "../../../shared/core/stream.ts";
+import {
+  blockEndSec,
+  type Gap,
+  type Marker,
+  mainStream,
+  type StreamEvent,
+  type StreamInfo,
+} from "../../../shared/core/stream.ts";
 import { EegCutter, type EegWindow } from "../../../shared/pipelines/windows/eeg-cutter.ts";
 import { gradeSignals } from "../../../shared/quality/signal.ts";
 import { isAddedMarker } from "./added-markers.ts";
@@ -20,20 +27,25 @@ export class Survey {
   sampleCount = 0;
   windowCount = 0;
   estimatedCount = 0;
-  private readonly cutter: EegCutter;
+  private readonly cutter: EegCutter | undefined;
 
-  constructor(readonly eeg: StreamInfo) {
-    this.cutter = new EegCutter(eeg);
+  /** In a recording without EEG, this is the main stream without its channels. It then gives only length and gaps. */
+  readonly eeg: StreamInfo;
+
+  constructor(streams: readonly StreamInfo[]) {
+    const main = mainStream(streams);
+    this.eeg = main.id === "eeg" ? main : { ...main, channels: [] };
+    this.cutter = main.id === "eeg" ? new EegCutter(main) : undefined;
   }
 
   add(event: StreamEvent): void {
     if (event.kind === "marker" && !isAddedMarker(event)) this.markers.push(event);
     else if (event.kind === "estimate") this.addEstimate(event);
-    else if (event.kind === "gap" && event.streamId === "eeg") this.gaps.push(event);
-    else if (event.kind === "samples" && event.streamId === "eeg") {
+    else if (event.kind === "gap" && event.streamId === this.eeg.id) this.gaps.push(event);
+    else if (event.kind === "samples" && event.streamId === this.eeg.id) {
       this.sampleCount += event.sampleCount;
       this.readSec = Math.max(this.readSec, blockEndSec(event));
-      for (const window of this.cutter.push(event)) this.grade(window);
+      for (const window of this.cutter?.push(event) ?? []) this.grade(window);
     }
   }
 

@@ -2,9 +2,9 @@ import * as z from "zod";
 import type { ModelCard } from "../../evaluation/card.ts";
 import type { StudySummary } from "../../evaluation/results.ts";
 import { settingsSchema } from "../../evaluation/settings.ts";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import type { Result } from "../../report/sections.ts";
 import { command, returns, topic } from "../define.ts";
-import { readOptionsSchema } from "./library.ts";
 
 const studyChoice = z.union([
   z.object({ libraryStudy: z.string() }),

@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import { cleaningOptionsSchema } from "../../pipelines/cleaning-options.ts";
 import type { CleaningView } from "../../pipelines/cleaning-view.ts";
 import { command, returns } from "../define.ts";
-import { readOptionsSchema } from "./library.ts";
 
 const request = z.object({ fileId: z.string(), options: cleaningOptionsSchema, read: readOptionsSchema.optional() });
 

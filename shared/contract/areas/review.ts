@@ -3,8 +3,8 @@ import type { Problem } from "../../core/errors.ts";
 import type { TimeRange } from "../../core/recording.ts";
 import type { Origin, StreamInfo } from "../../core/stream.ts";
 import { type AddedMarker, addedMarkerSchema } from "../../formats/library.ts";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import { command, returns, topic } from "../define.ts";
-import { readOptionsSchema } from "./library.ts";
 
 /** A page up to this long is drawn from the samples, and can be cleaned. A longer one comes from the overview. */
 export const LONGEST_DETAIL_SEC = 120;
@@ -36,6 +36,8 @@ export type Page = TimeRange & {
   readonly rejected: readonly TimeRange[];
   readonly motion?: Envelope;
   readonly contact?: Envelope;
+  /** Every further stream, in the order of the recording's streams. */
+  readonly others: readonly Envelope[];
   /** As they were shown live, with the ends of the scale on which they all fit. */
   readonly predictions?: Envelope & { readonly scale: readonly [low: number, high: number] };
   /** For each electrode and column, the share of seconds in which it was noisy, flat or saturated. */

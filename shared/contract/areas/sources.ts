@@ -2,16 +2,11 @@ import * as z from "zod";
 import type { OptionField } from "../../core/option-fields.ts";
 import type { DeviceList, SourceDescription } from "../../devices/listing.ts";
 import { SIMULATOR_LINKS, type SimulatorState } from "../../devices/simulator/state.ts";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import { command, returns, topic } from "../define.ts";
 
 /** A kind of source, as the chooser shows it. */
 export type SourceChoice = SourceDescription & { readonly fields: readonly OptionField[]; readonly canList: boolean };
-
-const readOptions = z.object({
-  rateHz: z.number().positive().optional(),
-  channels: z.array(z.string().max(100)).max(1024).optional(),
-  units: z.enum(["uv", "v", "neurosky"]).optional(),
-});
 
 const steering = z
   .object({
@@ -36,7 +31,7 @@ export const sourcesCommands = {
     returns(),
   ),
   "sources.replay": command(
-    z.object({ fileId: z.string(), read: readOptions.optional(), speed: z.number().min(1).max(8).default(1) }),
+    z.object({ fileId: z.string(), read: readOptionsSchema.optional(), speed: z.number().min(1).max(8).default(1) }),
     returns(),
   ),
   "sources.steer": command(steering, returns()),

@@ -7,6 +7,7 @@ import {
   type Marker,
   mainStream,
   nextStreamId,
+  otherStreams,
   type SampleBlock,
   type StreamInfo,
   streamLabel,
@@ -146,7 +147,7 @@ export async function motionTrackOf(survey: Survey): Promise<Track | null> {
 export function extraStreams({ recording, main }: Survey): Map<string, StreamInfo> {
   const taken = [main.stream, { id: "motion" }, { id: "contact" }];
   const extra = new Map<string, StreamInfo>();
-  for (const stream of recording.streams.filter((stream) => !taken.some(({ id }) => id === stream.id))) {
+  for (const stream of otherStreams(recording.streams).filter((stream) => stream !== main.stream)) {
     const id = nextStreamId(taken, stream.kind);
     taken.push({ id });
     extra.set(id, stream);

@@ -23,6 +23,8 @@ def by_pyedflib(path):
     with pyedflib.EdfReader(path, check_file_size=pyedflib.CHECK_FILE_SIZE) as file:
         onsets, durations, texts = file.readAnnotations()
         return {"labels": file.getSignalLabels(), "rateHz": file.getSampleFrequency(0),
+                "ratesHz": file.getSampleFrequencies().tolist(),
+                "units": [header["dimension"] for header in file.getSignalHeaders()],
                 "sampleCount": int(file.getNSamples()[0]), "recordCount": file.datarecords_in_file,
                 "signals": [file.readSignal(index)[:MOST_SAMPLES].tolist() for index in range(file.signals_in_file)],
                 "annotations": list(zip(onsets.tolist(), durations.clip(0).tolist(), texts.tolist())),

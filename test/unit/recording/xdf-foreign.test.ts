@@ -62,6 +62,50 @@ describe("another program's XDF", () => {
     expect(read.warnings).toEqual(['Streams left unread: "EmotivDataStream-EEG-Quality".']);
   });
 
+  it("keeps body signals and unknown streams at their own rates, and does not take them for the EEG", async () => {
+    const body = [
+      streamHeader(2, { name: "Strap", type: "ECG", rateHz: 500, labels: ["Lead I"], unit: "millivolts" }),
+      streamHeader(3, { name: "Beats", type: "RR", rateHz: 0, labels: ["RR"], unit: "ms" }),
+      streamHeader(4, { name: "Tracker", type: "Gaze", rateHz: 0, labels: ["x", "y"] }),
+      samples(
+        2,
+        indices(500).map((at) => [10 + at / 500, [at]]),
+      ),
+      samples(3, [
+        [10.25, [800]],
+        [11, [750]],
+      ]),
+      samples(4, [[10.5, [1, 2]]]),
+    ];
+    const eeg = [
+      streamHeader(1, { name: "Amp", type: "EEG", rateHz: 100, labels: ["Cz", "GSR"] }),
+      samples(
+        1,
+        indices(100).map((at) => [10 + at / 100, [1, 2]]),
+      ),
+    ];
+    const { recording, blocks, warnings } = await readXdfBytes(xdfFile(...eeg, ...body));
+    expect(recording.streams.map((stream) => [stream.id, stream.rateHz, ...channelNames(stream)])).toEqual([
+      ["eeg", 100, "Cz"],
+      ["eda", 100, "GSR"],
+      ["ecg", 500, "Lead I"],
+      ["heartbeats", 0, "RR"],
+      ["other", 0, "x", "y"],
+    ]);
+    const own = (id) => blocks.filter(({ streamId }) => streamId === id);
+    expect(own("ecg").flatMap(({ values }) => [...values])).toEqual(indices(500));
+    expect(own("heartbeats").map(({ timeSec, values }) => [timeSec, ...values])).toEqual([
+      [expect.closeTo(0.25), 800],
+      [expect.closeTo(1), 750],
+    ]);
+    expect([recording.streams[2].channels[0].unit, warnings]).toEqual(["mV", []]);
+    expect((await readXdfBytes(xdfFile(...body))).recording.streams.map(({ id }) => id)).toEqual([
+      "ecg",
+      "heartbeats",
+      "other",
+    ]);
+  });
+
   it("has its jitter smoothed, but not across a dropout, and its markers not at all", async () => {
     const random = new Random(1);
     const kept = indices(6000).filter((number) => number < 3000 || number >= 3200);
