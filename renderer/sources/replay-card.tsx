@@ -1,6 +1,6 @@
 import { FileClock } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import { FORMAT_LABELS, RECORDING_ENDINGS } from "../../shared/formats/index.ts";
+import { RECORDING_ENDINGS } from "../../shared/formats/index.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";

@@ -123,8 +123,9 @@ function eegPicks(
   const eeg = data.filter((index) => kinds[index] === "eeg" && !streamTagOf(signals[index]));
   const isWanted = (index: number): boolean =>
     wanted?.some((label) => label.toLowerCase() === signals[index].label.toLowerCase()) ?? false;
-  const reachesBeyond = wanted?.length === data.length || data.some((index) => !eeg.includes(index) && isWanted(index));
-  const found = picksAt(reachesBeyond ? data : eeg);
+  const staysInEeg =
+    !wanted || (wanted.length === eeg.length && data.every((index) => eeg.includes(index) || !isWanted(index)));
+  const found = picksAt(staysInEeg ? eeg : data);
   return found.length > 0 ? chooseChannels(name, found, wanted) : [];
 }
 
