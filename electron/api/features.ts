@@ -1,14 +1,15 @@
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import type { Table } from "../../shared/learning/table.ts";
+import { templateForSet } from "../../shared/methods/index.ts";
 import { extractWindows } from "../../shared/pipelines/extract.ts";
+import type { FeatureSetName } from "../../shared/pipelines/features/index.ts";
 import { featureColumns } from "../../shared/pipelines/features/index.ts";
 import { fileRecipe } from "../../shared/pipelines/file-features.ts";
-import type { Method } from "../../shared/pipelines/recipe.ts";
 import { WHOLE_RECORDING } from "../../shared/pipelines/spans.ts";
 import { openRecording } from "./recordings.ts";
 
 export type FeatureOptions = {
-  readonly set: Method;
+  readonly set: FeatureSetName;
   /** Skips the method's cleaning. */
   readonly raw?: boolean;
   readonly windowSec?: number;
@@ -31,7 +32,7 @@ export async function readFeatures(
 ): Promise<Features> {
   const recording = await openRecording(path, read);
   try {
-    const recipe = fileRecipe(recording, set, { mode: "offline", raw, windowSec });
+    const recipe = fileRecipe(recording, templateForSet(set), { mode: "offline", raw, windowSec });
     const columns = featureColumns(recipe).map(({ name }) => name);
     const { rowCount, values, startsSec, warnings } = await extractWindows(recording, recipe, {
       spans: [WHOLE_RECORDING],

@@ -24,7 +24,7 @@ const program = withOwnOptionsFirst(new Command("circumplex"))
 addRecordingCommands(program.commandsGroup("Recording:"));
 addFileCommands(program.commandsGroup("Files:"));
 addSignalCommands(program.commandsGroup("Signal:"));
-addAnalysisCommands(program.commandsGroup("Studies and models:"));
+await addAnalysisCommands(program.commandsGroup("Studies and models:"), process.argv);
 addExperimentCommands(program.commandsGroup("Protocols:"));
 // Last, since commands inherit the settings that the program has when they are added.
 addAppCommands(program.commandsGroup("The app:"));

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { z } from "zod";
-import { type OptionField, optionFields, valueOfText } from "../../shared/core/option-fields.ts";
+import { asPhrase, type OptionField, optionFields, valueOfText } from "../../shared/core/option-fields.ts";
 
 /** A flag whose value commander stores under the schema's key, whatever the flag's spelling. */
 class SchemaOption extends Option {
@@ -23,7 +23,7 @@ function defaultFlag({ key, type, isList, choices, default: fallback }: OptionFi
 }
 
 function helpText({ label, help, unit, type, default: fallback }: OptionField): string {
-  const text = (help ?? label).replace(/^[A-Z](?=[a-z ])/, (capital) => capital.toLowerCase()).replace(/\.$/, "");
+  const text = asPhrase(help ?? label);
   const showsDefault = fallback !== undefined && type !== "boolean";
   return `${text}${unit ? `, in ${unit}` : ""}${showsDefault ? ` (default: ${fallback})` : ""}`;
 }

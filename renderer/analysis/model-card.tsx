@@ -4,9 +4,9 @@ import { counted } from "../../shared/core/figures.ts";
 import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
 import {
   headlineText,
-  LEARNER_LABELS,
+  learnerLabel,
   MEASURES,
-  METHOD_LABELS,
+  methodLabel,
   SPLIT_LABELS,
   VERDICT_LABELS,
 } from "../../shared/report/wording.ts";
@@ -16,7 +16,7 @@ import { Badge, Facts } from "../ui/layout.tsx";
 export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
   const signal = card.channels.length > 4 ? counted(card.channels.length, "electrode") : card.channels.join(", ");
   const facts: [string, ReactNode][] = [
-    ["Method", [card.method && METHOD_LABELS[card.method], LEARNER_LABELS[card.learner]].filter(Boolean).join(" · ")],
+    ["Method", [card.method && methodLabel(card.method), learnerLabel(card.learner)].filter(Boolean).join(" · ")],
     [
       "Trained on",
       `${card.study}: ${counted(card.subjects.length, "person", "people")}, ${counted(card.trials, "trial")}`,

@@ -1,25 +1,20 @@
 import { Boxes, Play, Trophy } from "lucide-react";
 import type { ReactNode } from "react";
-import type { LearnerName, MethodName } from "../../shared/evaluation/names.ts";
-import { METHOD_NAMES, SPLITS } from "../../shared/evaluation/names.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
-import { METHOD_LABELS, SPLIT_LABELS } from "../../shared/report/wording.ts";
+import { learnerOf } from "../../shared/evaluation/settings.ts";
+import { LEARNERS, learnerNamed } from "../../shared/learning/index.ts";
+import { SPLITS } from "../../shared/methods/fitting/splits.ts";
+import { METHOD_NAMES, methodNamed } from "../../shared/methods/index.ts";
+import { methodLabel, SPLIT_LABELS } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
 import { useJob } from "../ui/job-progress.tsx";
-import { LEARNERS, METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
+import { METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
 import { StudyChooser } from "./study-chooser.tsx";
 import { trainModel } from "./train-dialog.tsx";
-import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, usesForest, useWork } from "./work.ts";
-
-const METHOD_NOTES: Readonly<Record<MethodName, string>> = {
-  circumplex: "Band covariances aligned to each person, with a linear model.",
-  garg: "36 features a second, with a random forest.",
-  asiri: "12 features of one electrode. Classifies.",
-  almarri: "Selects channels for an SVM. Classifies.",
-};
+import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, useWork } from "./work.ts";
 
 export function SetupPane(): ReactNode {
   const study = useTopic("analysis")?.study ?? null;
@@ -42,7 +37,10 @@ export function SetupPane(): ReactNode {
           icon={Play}
           isDisabled={isDisabled}
           onPress={() =>
-            score("analysis.evaluate", { ...settings, learningCurve: settings.learningCurve ?? !usesForest(settings) })
+            score("analysis.evaluate", {
+              ...settings,
+              learningCurve: settings.learningCurve ?? !learnerNamed(learnerOf(settings)).isSlow,
+            })
           }
         >
           Evaluate
@@ -55,7 +53,7 @@ export function SetupPane(): ReactNode {
               ...settings,
               ...METHOD_DEFAULTS,
               method: undefined,
-              asLive: settings.asLive ?? settings.method === "circumplex",
+              asLive: settings.asLive ?? methodNamed(settings.method).adapts ?? false,
             })
           }
         >
@@ -81,17 +79,17 @@ function MethodFields({ study, target }: { study: StudySummary; target: string |
       {settings.method ? (
         <Select
           label="Method"
-          description={METHOD_NOTES[settings.method]}
-          options={METHOD_NAMES.map((id) => ({ id, label: METHOD_LABELS[id] }))}
+          description={methodNamed(settings.method).summary}
+          options={METHOD_NAMES.map((id) => ({ id, label: methodLabel(id) }))}
           value={settings.method}
           onChange={(method) => changeSettings({ ...METHOD_DEFAULTS, method })}
         />
       ) : (
         <Select
           label="Learner"
-          options={LEARNERS}
+          options={LEARNERS.map(({ name, label }) => ({ id: name, label }))}
           value={settings.learner ?? null}
-          onChange={(id) => changeSettings({ learner: id as LearnerName })}
+          onChange={(learner) => changeSettings({ learner })}
         />
       )}
       <div className="analysis-pair">

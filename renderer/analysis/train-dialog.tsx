@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from "react";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
-import { METHOD_LABELS } from "../../shared/report/wording.ts";
+import { methodLabel } from "../../shared/report/wording.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
@@ -22,7 +22,7 @@ const PLANE = ["valence", "arousal"];
 export async function trainModel(study: StudySummary, target: string, settings: SettingsInput): Promise<void> {
   const names = study.targets.map(({ name }) => name);
   const suggested: Training = {
-    name: [study.name, settings.method && METHOD_LABELS[settings.method]]
+    name: [study.name, settings.method && methodLabel(settings.method)]
       .filter(Boolean)
       .join(", ")
       .slice(0, MOST_NAME_LENGTH),

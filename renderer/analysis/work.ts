@@ -1,9 +1,11 @@
 // What the operator has chosen and what came of it. It lies outside React, so that it outlasts a change of screen.
+
 import { create } from "zustand";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
+import { METHOD_NAMES } from "../../shared/methods/index.ts";
 import { call } from "../connection/host.ts";
 import { type Description, withReadOptions } from "../ui/read-options.tsx";
 
@@ -20,7 +22,7 @@ export const useWork = create<Work>(() => ({
   tab: "studies",
   choice: null,
   target: null,
-  settings: { method: "circumplex" },
+  settings: { method: METHOD_NAMES[0] },
   problem: null,
 }));
 
@@ -60,6 +62,3 @@ export const targetIn = ({ targets }: StudySummary, chosen: string | null): stri
 /** A feature table has its features already, so it takes a learner and no method. */
 export const settingsFor = (study: StudySummary, settings: SettingsInput): SettingsInput =>
   isFeatureTable(study) ? { ...settings, method: undefined, learner: settings.learner ?? "ridge" } : settings;
-
-export const usesForest = ({ method, learner }: SettingsInput): boolean =>
-  learner ? learner === "forest" : method === "garg" || method === "asiri";

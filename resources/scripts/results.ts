@@ -3,9 +3,11 @@ import { join, resolve } from "node:path";
 import { packageRoot } from "../../electron/platform/paths.ts";
 import { analyse } from "../../electron/workers/analysis/jobs.ts";
 import { indices } from "../../shared/core/numbers.ts";
-import { SPLITS } from "../../shared/evaluation/names.ts";
-import { type CurvePoint, type Evaluation, headline, type Score } from "../../shared/evaluation/results.ts";
+import type { Evaluation } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
+import type { CurvePoint, Score } from "../../shared/methods/fitting/scores.ts";
+import { headline } from "../../shared/methods/fitting/scores.ts";
+import { SPLITS } from "../../shared/methods/fitting/splits.ts";
 
 const DATA_FOLDER = join(process.env.CIRCUMPLEX_SHARED ?? resolve(packageRoot, "../shared"), "data");
 const RATED = ["dasps", "gameemo"].flatMap((study) => ["valence", "arousal"].map((target) => [study, target]));

@@ -79,3 +79,13 @@ export function valueOfText({ type, isList }: OptionField, text: string): unknow
   const itemOf = (item: string): unknown => (type === "string" ? item : item.trim() === "" ? Number.NaN : Number(item));
   return isList ? commaList(text).map(itemOf) : itemOf(text);
 }
+
+type KeysOf<Union> = Union extends unknown ? keyof Union : never;
+type ValueOf<Union, Key> = Union extends unknown ? (Key extends keyof Union ? Union[Key] : never) : never;
+
+/** One object type with every field of the union's members, each optional. */
+export type Merged<Union> = { readonly [Key in KeysOf<Union>]?: ValueOf<Union, Key> };
+
+/** A label or a sentence of help as `--help` prints it: without its capital and full stop. */
+export const asPhrase = (text: string): string =>
+  text.replace(/^[A-Z](?=[a-z ])/, (capital) => capital.toLowerCase()).replace(/\.$/, "");

@@ -7,15 +7,16 @@ import { type Correction, corrected, errorsOf, fitCorrection, valueForModel } fr
 import { selectWindows } from "../methods/fitting/alignment.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import { estimate } from "../methods/fitting/estimator.ts";
+import type { HeldOutTrial } from "../methods/fitting/scores.ts";
+import { baselineScore, chanceVerdict, scoreOf, trialScore } from "../methods/fitting/scores.ts";
 import { trialFolds } from "../methods/fitting/splits.ts";
 import { baselineOutputs, type LabelledTrial, perWindow, withRows } from "../methods/fitting/target.ts";
-import { trialMeans } from "../methods/method.ts";
+import { trialMeans } from "../methods/fitting/training.ts";
 import type { TargetCard } from "./card.ts";
 import type { FeatureStore } from "./feature-store.ts";
 import { validationError } from "./labels.ts";
 import { encodeModel, type Model } from "./model.ts";
 import { loadEstimator } from "./predictor.ts";
-import { baselineScore, chanceVerdict, type HeldOutTrial, scoreOf, trialScore } from "./scoring.ts";
 import {
   calibratedHalfWidth,
   cardOfTargets,

@@ -1,5 +1,7 @@
 import * as z from "zod";
-import { LEARNER_NAMES, METHOD_NAMES, SPLITS } from "./names.ts";
+import { LEARNER_NAMES } from "../learning/index.ts";
+import { SPLITS } from "../methods/fitting/splits.ts";
+import { METHOD_NAMES } from "../methods/index.ts";
 
 const scale = z.tuple([z.number(), z.number()]).readonly();
 

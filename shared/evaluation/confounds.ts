@@ -1,14 +1,12 @@
 // Is it the brain? The same folds are scored from measures that are not, each alone.
 import { indices, mean } from "../core/numbers.ts";
-import type { ReportProgress } from "../core/progress.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
+import { chanceVerdict, headline, trialScore } from "../methods/fitting/scores.ts";
 import { plain } from "../methods/plain.ts";
 import { CONFOUND_COLUMNS } from "../pipelines/window-table.ts";
 import { crossValidate, refold, type ValidationRun } from "./cross-validation.ts";
-import { portions } from "./portions.ts";
-import { type ConfoundCheck, headline, type Scored } from "./results.ts";
-import { chanceVerdict, trialScore } from "./scoring.ts";
+import type { ConfoundCheck, Scored } from "./results.ts";
 
 type Confound = {
   readonly kind: ConfoundCheck["kind"];
@@ -89,17 +87,11 @@ function trialDataset(data: Dataset, rows: readonly number[][]): Dataset {
   };
 }
 
-export function checkConfounds(run: ValidationRun, eeg: Scored, report: ReportProgress): Promise<ConfoundCheck[]> {
-  const reports = portions(report, CONFOUNDS.length);
-  return Promise.all(CONFOUNDS.map((confound, index) => check(confound, run, eeg, reports[index])));
+export function checkConfounds(run: ValidationRun, eeg: Scored): Promise<ConfoundCheck[]> {
+  return Promise.all(CONFOUNDS.map((confound) => check(confound, run, eeg)));
 }
 
-async function check(
-  confound: Confound,
-  run: ValidationRun,
-  eeg: Scored,
-  report: ReportProgress,
-): Promise<ConfoundCheck> {
+async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promise<ConfoundCheck> {
   const { kind, subject, advice, lacking } = confound;
   const rows = confound.measure(run);
   if (!rows) {
@@ -111,9 +103,10 @@ async function check(
     ...refold(run, { split }, trialDataset(run.data, rows)),
     method: plain,
     learner: "ridge",
+    purpose: "confounds",
     settings: { seed: run.settings.seed },
   };
-  const { trials } = await crossValidate(alone, ({ doneShare }) => report({ label: "Checking confounds", doneShare }));
+  const { trials } = await crossValidate(alone);
   const score = trialScore(run.target, trials);
   const { verdict, test } = chanceVerdict(alone, trials);
   const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;

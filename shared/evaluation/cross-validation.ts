@@ -1,36 +1,24 @@
-import { UserError } from "../core/errors.ts";
 import { sum } from "../core/numbers.ts";
-import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { rowOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
+import type { HeldOutTrial } from "../methods/fitting/scores.ts";
 import { chooseSplit, makeFolds, type SplitPlan, subjectCountOf, type TrialFold } from "../methods/fitting/splits.ts";
-import type { Target, TrialLabel } from "../methods/fitting/target.ts";
-import type { Method, Variant } from "../methods/method.ts";
-import type { FeatureStore } from "./feature-store.ts";
+import type { Method, MethodRun } from "../methods/method.ts";
 import type { FoldOutput, FoldTask } from "./fold.ts";
 import { usableTrials } from "./labels.ts";
-import type { LearnerName } from "./names.ts";
-import { portions } from "./portions.ts";
-import { type CurvePoint, headline } from "./results.ts";
-import { baselineScore, type HeldOutTrial, trialScore } from "./scoring.ts";
+import type { Purpose, TrackedStore } from "./progress.ts";
 import type { Settings } from "./settings.ts";
+import { learnerOf } from "./settings.ts";
 
-/** One method on one data set, with its folds. */
-export type ValidationRun = {
-  readonly store: FeatureStore;
+/** A method's run, with the store that makes its fits. */
+export type ValidationRun = MethodRun<Settings> & {
+  readonly store: TrackedStore;
   readonly method: Method;
-  readonly learner: LearnerName;
-  readonly settings: Settings;
-  readonly variant: Variant;
-  readonly target: Target;
-  readonly labelled: readonly TrialLabel[];
-  readonly data: Dataset;
-  readonly plan: SplitPlan;
-  readonly folds: readonly TrialFold[];
-  /** Among how many models the best will be kept, which the verdict allows for. */
+  /** How many models are tried before the best is kept. The verdict corrects for that. */
   readonly tryCount?: number;
+  readonly purpose?: Purpose;
 };
 
 export type ValidationResult = {
@@ -38,14 +26,6 @@ export type ValidationResult = {
   /** In the study's order. */
   readonly trials: readonly HeldOutTrial[];
 };
-
-export function checkSettings(method: Method, { method: name, featureSet }: Settings): void {
-  if (featureSet === undefined || method.featureSets?.includes(featureSet)) return;
-  throw new UserError("no-such-feature-set", {
-    problem: `The method ${name ?? "for feature tables"} has no feature set "${featureSet}".`,
-    remedy: method.featureSets ? `Choose one of: ${method.featureSets.join(", ")}.` : "Leave the set out.",
-  });
-}
 
 export function startRun(
   parts: Pick<ValidationRun, "store" | "method" | "settings" | "target" | "labelled" | "data">,
@@ -56,7 +36,7 @@ export function startRun(
   const usual = split === "subject" && subjectCountOf(labelled) > (method.foldCount ?? Infinity);
   const foldCount = settings.foldCount ?? (usual ? method.foldCount : undefined);
   const plan = { split, seed: settings.seed, foldCount, holdout: settings.holdout };
-  const learner = settings.learner ?? method.learner;
+  const learner = learnerOf(settings);
   return { ...parts, learner, variant: {}, plan, folds: makeFolds(labelled, data, plan) };
 }
 
@@ -66,19 +46,13 @@ export function refold(run: ValidationRun, changes: Partial<SplitPlan>, data: Da
   return { ...run, data, plan, folds: makeFolds(run.labelled, data, plan) };
 }
 
-export async function crossValidate(
-  run: ValidationRun,
-  report: ReportProgress,
-  wants?: FoldTask["wants"],
-): Promise<ValidationResult> {
+export async function crossValidate(run: ValidationRun, wants?: FoldTask["wants"]): Promise<ValidationResult> {
   const { store, data, target, settings, learner, variant } = run;
-  const reports = portions(report, run.folds.length);
-  const label = `Fitting ${settings.method ?? learner} to ${target.name}`;
   const folds = await Promise.all(
     run.folds.map(async (fold, index) => {
       const seed = deriveSeed(settings.seed, "fold", index);
       const task = { ...fold, data, target, settings, learner, variant, seed, wants };
-      return { ...fold, ...(await store.fold(task, (doneShare) => reports[index]({ label, doneShare }))) };
+      return { ...fold, ...(await store.fold(task, run.purpose ?? "validation")) };
     }),
   );
   return { folds, trials: joinParts(folds.flatMap(heldOutParts)) };
@@ -110,24 +84,4 @@ function joinParts(parts: readonly HeldOutPart[]): HeldOutTrial[] {
     return { ...own[0], outputs: average("outputs"), baseline: average("baseline") };
   });
   return joined.sort((a, b) => a.trial - b.trial);
-}
-
-export const curvePoint = (x: number, target: Target, trials: readonly HeldOutTrial[]): CurvePoint => ({
-  x,
-  value: headline(trialScore(target, trials)),
-  baseline: headline(baselineScore(target, trials)),
-});
-
-export function curveOver(
-  xs: readonly number[],
-  runAt: (x: number) => ValidationRun,
-  report: ReportProgress,
-): Promise<CurvePoint[]> {
-  const reports = portions(report, xs);
-  return Promise.all(
-    xs.map(async (x, point) => {
-      const run = runAt(x);
-      return curvePoint(x, run.target, (await crossValidate(run, reports[point])).trials);
-    }),
-  );
 }

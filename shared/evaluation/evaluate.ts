@@ -1,12 +1,13 @@
 // One method on one target, with everything that a report shows.
+
 import { argMax, sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowsByGroup } from "../learning/folds.ts";
+import { baselineScore, confusionOf, trialScore } from "../methods/fitting/scores.ts";
 import { chooseSplit } from "../methods/fitting/splits.ts";
 import { methodNamed } from "../methods/index.ts";
 import { checkConfounds } from "./confounds.ts";
 import {
-  checkSettings,
   crossValidate,
   heldOutParts,
   refold,
@@ -17,77 +18,66 @@ import {
 import type { FeatureStore } from "./feature-store.ts";
 import { poolImportance } from "./importance.ts";
 import { targetFor, trialLabels, validationError } from "./labels.ts";
-import { learningCurve, learningCurveCost } from "./learning-curve.ts";
+import { learningCurve } from "./learning-curve.ts";
 import { methodsParagraph } from "./paragraph.ts";
-import { portions } from "./portions.ts";
+import type { TrackedStore } from "./progress.ts";
+import { trackProgress } from "./progress.ts";
 import type { Evaluation, FoldResult, SubjectResult, TrialPrediction } from "./results.ts";
-import { baselineScore, confusionOf, scoreResult, trialScore } from "./scoring.ts";
+import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
+import { withPartOptions } from "./settings.ts";
 
 /** Refuses what cannot be validated before any signal is read, then extracts the offline windows. */
-export async function prepareRun(
-  store: FeatureStore,
-  targetName: string,
-  settings: Settings,
-  report: ReportProgress,
-): Promise<ValidationRun> {
+export async function prepareRun(store: TrackedStore, targetName: string, given: Settings): Promise<ValidationRun> {
+  const settings = withPartOptions(given);
   const method = methodNamed(settings.method);
-  checkSettings(method, settings);
   const target = targetFor(store.study, targetName, settings, method.classifies ?? false);
   const labelled = trialLabels(store.trials, target, settings);
   const obstacle = validationError(labelled, target);
   if (obstacle) throw obstacle;
   chooseSplit(labelled, settings.split);
-  const data = await store.dataset(settings, "offline", report);
+  const data = await store.dataset(settings, "offline");
   return startRun({ store, method, settings, target, labelled, data });
 }
 
-export const scoresAsLive = ({ settings, method, data }: ValidationRun): boolean =>
-  data.recipe !== null && (settings.asLive ?? method.adapts ?? false);
+/** Whether the causal recipe is scored too. A feature table has none. */
+export const scoresAsLive = ({ study }: Pick<FeatureStore, "study">, { asLive, method }: Settings): boolean =>
+  study.rateHz !== null && (asLive ?? methodNamed(method).adapts ?? false);
 
 /** The same folds on the causal recipe's windows. */
-export async function runAsLive(
-  offline: ValidationRun,
-  report: ReportProgress,
-): Promise<{ run: ValidationRun; result: ValidationResult }> {
-  const [extracting, fitting] = portions(report, [extractionShare(offline.settings), 1]);
-  const run = refold(offline, {}, await offline.store.dataset(offline.settings, "causal", extracting));
-  return { run, result: await crossValidate(run, fitting, { adapted: adaptsToRatings(run) }) };
+export async function runAsLive(offline: ValidationRun): Promise<{ run: ValidationRun; result: ValidationResult }> {
+  const run = refold(offline, {}, await offline.store.dataset(offline.settings, "causal"));
+  return { run, result: await crossValidate(run, { adapted: adaptsToRatings(run) }) };
 }
-
-/** Roughly how long extraction takes beside the fits, for the time left. */
-export const extractionShare = ({ method, learner }: Settings): number =>
-  method === "garg" && (learner ?? "forest") === "forest" ? 0.1 : 0.7;
 
 const adaptsToRatings = ({ method, plan }: ValidationRun): boolean =>
   (method.adapts ?? false) && plan.split === "subject";
 
 export async function evaluate(
-  store: FeatureStore,
+  features: FeatureStore,
   targetName: string,
-  settings: Settings,
+  given: Settings,
   report: ReportProgress,
 ): Promise<Evaluation> {
-  const startSec = store.nowSec();
-  const hasMore = settings.topN || settings.compare || settings.learningCurve;
-  const [extracting, rest] = portions(report, [extractionShare(settings), hasMore ? 4 : settings.asLive ? 2 : 1]);
-  const run = await prepareRun(store, targetName, settings, extracting);
-  const { method, target } = run;
-  const [fitting, checking, living, extending, curving] = portions(rest, [
-    1,
-    0.02,
-    scoresAsLive(run) ? 1 + extractionShare(settings) : 0,
-    method.extrasCost?.(run) ?? 0,
-    settings.learningCurve ? learningCurveCost(run) / run.folds.length : 0,
-  ]);
-  const result = await crossValidate(run, fitting, {
-    reliance: true,
-    adapted: adaptsToRatings(run) && !scoresAsLive(run),
-  });
+  const startSec = features.nowSec();
+  const isAlsoLive = scoresAsLive(features, given);
+  const modeCount = isAlsoLive ? 2 : 1;
+  const store = trackProgress(
+    features,
+    [{ settings: given, validationCount: modeCount, extractionCount: modeCount, hasReport: true }],
+    report,
+  );
+  const run = await prepareRun(store, targetName, given);
+  const { method, target, settings } = run;
+  const result = await crossValidate(run, { importance: true, adapted: adaptsToRatings(run) && !isAlsoLive });
   const scored = scoreResult(run, result);
-  const confounds = await checkConfounds(run, scored, checking);
-  const live = scoresAsLive(run) ? await runAsLive(run, living) : undefined;
-  const extras = await method.extras?.(run, result, extending);
+  const confounds = await checkConfounds(run, scored);
+  const live = isAlsoLive ? await runAsLive(run) : undefined;
+  const extras = await method.extras?.(run, result, {
+    trials: store.trials,
+    crossValidate: (changes) => crossValidate({ ...run, ...changes, settings: { ...settings, ...changes.settings } }),
+    datasetWith: (windowSec) => store.dataset({ ...settings, windowSec }, "offline"),
+  });
   return {
     method: settings.method ?? null,
     learner: run.learner,
@@ -106,9 +96,9 @@ export async function evaluate(
     subjects: subjectResults(run, result),
     confusion: confusionOf(target, result.trials),
     confounds,
-    reliance: poolImportance(result.folds.flatMap(({ reliance }) => reliance ?? [])),
+    reliance: poolImportance(result.folds.flatMap(({ importance }) => importance ?? [])),
     ...extras,
-    learningCurve: settings.learningCurve ? await learningCurve(run, curving) : undefined,
+    learningCurve: settings.learningCurve ? await learningCurve(run) : undefined,
     study: store.study,
     settings,
     methodsParagraph: methodsParagraph(run, result),

@@ -1,4 +1,5 @@
 // One fit and its predictions: the unit of work that threads share.
+
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowOf, type Table, tableOf } from "../learning/table.ts";
@@ -12,15 +13,17 @@ import {
 import { selectWindows } from "../methods/fitting/alignment.ts";
 import { type Estimator, estimate } from "../methods/fitting/estimator.ts";
 import { baselineOutputs, type LabelledTrial, rangeOf } from "../methods/fitting/target.ts";
+import type { Fit, Training } from "../methods/fitting/training.ts";
+import { trialMeans } from "../methods/fitting/training.ts";
 import { methodNamed } from "../methods/index.ts";
-import { type Fit, type Training, trialMeans } from "../methods/method.ts";
 import { type Importance, permutationImportance } from "./importance.ts";
 import type { StoredEstimator } from "./model.ts";
+import type { Settings } from "./settings.ts";
 
-export type FoldTask = Omit<Training, "onProgress" | "share"> & {
+export type FoldTask = Omit<Training<Settings>, "onProgress" | "share"> & {
   readonly test: readonly LabelledTrial[];
   /** What to return besides the predictions. */
-  readonly wants?: { readonly reliance?: boolean; readonly adapted?: boolean; readonly estimator?: boolean };
+  readonly wants?: { readonly importance?: boolean; readonly adapted?: boolean; readonly estimator?: boolean };
 };
 
 export type FoldOutput = Omit<Fit, "estimator"> & {
@@ -33,7 +36,7 @@ export type FoldOutput = Omit<Fit, "estimator"> & {
   /** The training trials had a single class, so the baseline stood in for a model. */
   readonly unlearnable: boolean;
   readonly fitSec: number;
-  readonly reliance?: Importance;
+  readonly importance?: Importance;
   /** For each held-out case, after that person's earlier ratings: the model's outputs, and the baseline's. */
   readonly adapted?: { readonly trials: Table; readonly baseline: Table };
   readonly estimator?: StoredEstimator;
@@ -71,7 +74,7 @@ export function runFold(task: FoldTask, { nowSec, onProgress, share }: TaskConte
     halfWidth: estimator.halfWidth,
     unlearnable,
     fitSec,
-    reliance: wants.reliance
+    importance: wants.importance
       ? permutationImportance(task, estimator, inputs, deriveSeed(task.seed, "reliance"))
       : undefined,
     adapted: wants.adapted

@@ -6,8 +6,9 @@ import { rowOf, subTable, type Table } from "../learning/table.ts";
 import { selectWindows } from "../methods/fitting/alignment.ts";
 import { columnsWhere, electrodesOf } from "../methods/fitting/dataset.ts";
 import { type Estimator, estimate } from "../methods/fitting/estimator.ts";
-import type { Training } from "../methods/method.ts";
-import type { Evaluation, Ranked } from "./results.ts";
+import type { Ranked } from "../methods/fitting/scores.ts";
+import type { Training } from "../methods/fitting/training.ts";
+import type { Evaluation } from "./results.ts";
 
 /** Mean squared movement of the outputs, by name. */
 export type Importance = Readonly<Record<"electrodes" | "bands", readonly Ranked[]>>;

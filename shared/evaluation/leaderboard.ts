@@ -1,16 +1,19 @@
 // Every method and the baseline on the same folds and trials.
+
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
 import { compare, holm, SIGNIFICANCE } from "../learning/verdict.ts";
+import type { HeldOutTrial } from "../methods/fitting/scores.ts";
+import { asBaseline, chanceVerdict, headline, heldOut, trialScore } from "../methods/fitting/scores.ts";
+import type { MethodName } from "../methods/index.ts";
+import { METHOD_NAMES } from "../methods/index.ts";
 import { crossValidate, type ValidationResult, type ValidationRun } from "./cross-validation.ts";
-import { extractionShare, prepareRun, runAsLive, runWarnings, scoresAsLive } from "./evaluate.ts";
+import { prepareRun, runAsLive, runWarnings, scoresAsLive } from "./evaluate.ts";
 import type { FeatureStore } from "./feature-store.ts";
-import type { MethodName } from "./names.ts";
-import { METHOD_NAMES } from "./names.ts";
-import { portions } from "./portions.ts";
-import { type Difference, headline, type Leaderboard, type LeaderboardEntry } from "./results.ts";
-import { asBaseline, chanceVerdict, type HeldOutTrial, heldOut, trialScore, windowScores } from "./scoring.ts";
+import { trackProgress } from "./progress.ts";
+import type { Difference, Leaderboard, LeaderboardEntry } from "./results.ts";
+import { windowScores } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
 
 type Result = { readonly run: ValidationRun; readonly result: ValidationResult };
@@ -54,24 +57,24 @@ export async function leaderboard(
 
 /** A method that does not suit the study is skipped with its reason, unless none does. */
 async function runMethods(
-  store: FeatureStore,
+  features: FeatureStore,
   targetName: string,
   settings: Settings,
   report: ReportProgress,
 ): Promise<{ methodResults: MethodResult[]; skipped: Leaderboard["skipped"] }> {
-  const reports = portions(
-    report,
-    METHOD_NAMES.map((method) => 1 / extractionShare({ ...settings, method })),
-  );
+  const workloads = METHOD_NAMES.map((method) => {
+    const modeCount = scoresAsLive(features, { ...settings, method }) ? 2 : 1;
+    return { settings: { ...settings, method }, validationCount: modeCount, extractionCount: modeCount };
+  });
+  const store = trackProgress(features, workloads, report);
   const methodResults: MethodResult[] = [];
   const refusals: { method: MethodName; error: UserError }[] = [];
-  for (const [index, method] of METHOD_NAMES.entries()) {
+  for (const method of METHOD_NAMES) {
     const own = { ...settings, method };
-    const [extracting, fitting, living] = portions(reports[index], [extractionShare(own), 1, own.asLive ? 1 : 0.1]);
     try {
-      const run = await prepareRun(store, targetName, own, extracting);
-      const result = await crossValidate(run, fitting);
-      methodResults.push({ method, run, result, live: scoresAsLive(run) ? await runAsLive(run, living) : undefined });
+      const run = await prepareRun(store, targetName, own);
+      const result = await crossValidate(run);
+      methodResults.push({ method, run, result, live: scoresAsLive(store, own) ? await runAsLive(run) : undefined });
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       refusals.push({ method, error });

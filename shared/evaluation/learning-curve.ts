@@ -1,15 +1,14 @@
 // Would more data help? The same held-out trials are predicted from less and less training data.
 import { indices, mean } from "../core/numbers.ts";
-import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import { rowsByGroup } from "../learning/folds.ts";
 import { compare } from "../learning/verdict.ts";
+import type { CurvePoint, HeldOutTrial } from "../methods/fitting/scores.ts";
+import { chanceVerdict, curvePoint, heldOut } from "../methods/fitting/scores.ts";
 import { makeFolds, subjectCountOf } from "../methods/fitting/splits.ts";
 import { type LabelledTrial, withRows } from "../methods/fitting/target.ts";
-import { crossValidate, curvePoint, refold, type ValidationRun } from "./cross-validation.ts";
-import { portions } from "./portions.ts";
-import type { CurvePoint, LearningCurve } from "./results.ts";
-import { chanceVerdict, type HeldOutTrial, heldOut } from "./scoring.ts";
+import { crossValidate, refold, type ValidationRun } from "./cross-validation.ts";
+import type { LearningCurve } from "./results.ts";
 
 const SHARES = [0.25, 0.5, 0.75];
 const MOST_FOLDS = 5;
@@ -28,24 +27,19 @@ const fewerPeople: Thin = (train, share, random) => firstShare(random.shuffled(t
 const fewerTrials: Thin = (train, share, random) =>
   trialsBySubject(train).flatMap((own) => firstShare(random.shuffled(own), share));
 
-/** In fits on a whole training set. */
-export const learningCurveCost = (run: ValidationRun): number =>
-  4 * Math.min(MOST_FOLDS, run.folds.length) + incrementalCost(run);
-
-const incrementalCost = ({ settings, labelled }: ValidationRun): number =>
-  settings.method === "garg" && subjectCountOf(labelled) > 1 ? 0.4 * ORDER_COUNT * subjectCountOf(labelled) : 0;
-
-export async function learningCurve(full: ValidationRun, report: ReportProgress): Promise<LearningCurve> {
-  const quick = { ...full, settings: { ...full.settings, topN: false } };
+export async function learningCurve(full: ValidationRun): Promise<LearningCurve> {
+  const quick: ValidationRun = {
+    ...full,
+    purpose: "learning-curve",
+    settings: { ...full.settings, ...full.method.curveSettings },
+  };
   const run = full.folds.length > MOST_FOLDS ? refold(quick, { foldCount: MOST_FOLDS }) : quick;
   const manyPeople = subjectCountOf(run.labelled) > 2;
-  const count = run.folds.length;
-  const reports = portions(report, [count, 1.5 * count, manyPeople ? 1.5 * count : 0, incrementalCost(run)]);
   const [whole, byTrials, byPeople, incremental] = await Promise.all([
-    pointAt(run, (train) => [...train], 1, reports[0]),
-    thinned(run, fewerTrials, reports[1]),
-    manyPeople ? thinned(run, fewerPeople, reports[2]) : undefined,
-    incrementalCost(run) > 0 ? incrementalCurve(run, reports[3]) : undefined,
+    pointAt(run, (train) => [...train], 1),
+    thinned(run, fewerTrials),
+    manyPeople ? thinned(run, fewerPeople) : undefined,
+    run.method.hasIncrementalCurve && subjectCountOf(run.labelled) > 1 ? incrementalCurve(run) : undefined,
   ]);
   const curve = (points: readonly Point[], unit: keyof Point["trainCounts"]): CurvePoint[] =>
     [...points, whole]
@@ -59,20 +53,17 @@ export async function learningCurve(full: ValidationRun, report: ReportProgress)
   };
 }
 
-function thinned(run: ValidationRun, thin: Thin, report: ReportProgress): Promise<Point[]> {
-  const reports = portions(report, SHARES);
-  return Promise.all(SHARES.map((share, point) => pointAt(run, thin, share, reports[point])));
+function thinned(run: ValidationRun, thin: Thin): Promise<Point[]> {
+  return Promise.all(SHARES.map((share) => pointAt(run, thin, share)));
 }
 
-async function pointAt(run: ValidationRun, thin: Thin, share: number, report: ReportProgress): Promise<Point> {
+async function pointAt(run: ValidationRun, thin: Thin, share: number): Promise<Point> {
   // One seed a fold makes each smaller training set a part of the next larger one.
   const folds = run.folds.map(({ train, test }, fold) => ({
     train: thin(train, share, new Random(deriveSeed(run.plan.seed, "curve", fold))),
     test,
   }));
-  const { trials } = await crossValidate({ ...run, folds }, ({ doneShare }) =>
-    report({ label: "Drawing the learning curve", doneShare }),
-  );
+  const { trials } = await crossValidate({ ...run, folds });
   const usual = (count: (train: readonly LabelledTrial[]) => number): number =>
     Math.round(mean(folds.map(({ train }) => count(train))));
   return { trainCounts: { people: usual(subjectCountOf), trials: usual(({ length }) => length) }, trials };
@@ -95,22 +86,20 @@ function advise(run: ValidationRun, whole: Point, halves: Readonly<Record<string
 }
 
 /** Garg's incremental learning. The paper takes one order of people and splits windows. */
-function incrementalCurve(run: ValidationRun, report: ReportProgress): Promise<CurvePoint[]> {
+function incrementalCurve(run: ValidationRun): Promise<CurvePoint[]> {
   const usable = withRows(run.labelled, run.data);
   const subjects = [...new Set(usable.map(({ subject }) => subject))];
   const orders = indices(ORDER_COUNT).map((order) => new Random(deriveSeed(run.plan.seed, order)).shuffled(subjects));
   const split = run.plan.split === "window" ? "window" : "trial";
   const counts = subjects.map((_, index) => index + 1);
-  const reports = portions(report, counts);
-  const points = counts.map(async (count, point) => {
+  const points = counts.map(async (count) => {
     const pools = orders
       .map((order) => usable.filter(({ subject }) => order.slice(0, count).includes(subject)))
       .filter((pool) => pool.length >= 3);
-    const shares = portions(reports[point], pools.length);
     const results = await Promise.all(
       pools.map((pool, order) => {
         const folds = makeFolds(pool, run.data, { split, seed: deriveSeed(run.plan.seed, order), holdout: true });
-        return crossValidate({ ...run, folds }, shares[order]);
+        return crossValidate({ ...run, folds });
       }),
     );
     const trials = results.flatMap((result) => result.trials);

@@ -1,21 +1,17 @@
 // One participant's own model: each method that suits their labels, validated by trial, the best first.
+
 import { UserError } from "../core/errors.ts";
 import { mean } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
-import { methodNamed } from "../methods/index.ts";
+import type { Score } from "../methods/fitting/scores.ts";
+import { METHOD_NAMES, methodNamed } from "../methods/index.ts";
 import { adaptModel } from "./adapt-model.ts";
 import type { ModelCard } from "./card.ts";
 import type { FeatureStore } from "./feature-store.ts";
 import type { Model } from "./model.ts";
-import type { MethodName } from "./names.ts";
-import { METHOD_NAMES } from "./names.ts";
-import { portions } from "./portions.ts";
-import type { Score } from "./results.ts";
+import { trackProgress } from "./progress.ts";
 import type { Settings } from "./settings.ts";
-import { defaultTargets, type TrainedModel, type TrainOptions, train } from "./train.ts";
-
-/** The participant is waiting, so Garg's forests are smaller than the paper's. */
-const QUICKER: Partial<Record<MethodName, Partial<Settings>>> = { garg: { treeCount: 50, minLeafSize: 5 } };
+import { defaultTargets, type TrainedModel, type TrainOptions, trainModel } from "./train.ts";
 
 export async function personalModels(
   store: FeatureStore,
@@ -30,20 +26,19 @@ export async function personalModels(
   const hasRatings = study.targets.some(({ name, scale }) => scale && targets.includes(name));
   const methods = METHOD_NAMES.filter((method) => !(hasRatings && methodNamed(method).classifies));
   const tryCount = methods.length + Number(groupModel !== undefined);
-  const reports = portions(report, tryCount);
+  const workloads = methods.map((method) => ({
+    settings: { ...common, ...methodNamed(method).personalSettings, method },
+    validationCount: targets.length,
+    extractionCount: 1,
+  }));
+  const tracked = trackProgress(store, workloads, report);
   const nameFor = (kind: string): string => `${options.name ?? study.subjects.join(", ")} (${kind})`;
   const attempts = await Promise.allSettled([
-    ...methods.map((method, index) =>
-      train(
-        store,
-        { targets, name: nameFor(method), tryCount },
-        { ...common, ...QUICKER[method], method },
-        reports[index],
-      ),
+    ...workloads.map(({ settings }) =>
+      trainModel(tracked, { targets, name: nameFor(settings.method), tryCount }, settings),
     ),
-    ...(groupModel
-      ? [adaptModel(store, groupModel, { name: nameFor("adapted"), tryCount }, reports[methods.length])]
-      : []),
+    // Adapting is quick beside training, so it is not counted in the progress.
+    ...(groupModel ? [adaptModel(store, groupModel, { name: nameFor("adapted"), tryCount }, () => {})] : []),
   ]);
   const errors = attempts.flatMap((attempt) => (attempt.status === "rejected" ? [attempt.reason] : []));
   const fault = errors.find((error) => !(error instanceof UserError));

@@ -1,38 +1,11 @@
 // What the engine reports. All of it is plain JSON, and the command line prints it as it stands.
 
 import type { Scale } from "../core/ratings.ts";
-import type { RegressionScore } from "../learning/metrics.ts";
-import type { LearnerName, MethodName, Split } from "./names.ts";
+import type { LearnerName } from "../learning/index.ts";
+import type { ChanceTest, Confusion, CurvePoint, Ranked, Score, Task, Verdict } from "../methods/fitting/scores.ts";
+import type { Split } from "../methods/fitting/splits.ts";
+import type { MethodExtras, MethodName } from "../methods/index.ts";
 import type { Settings } from "./settings.ts";
-
-export type Task = "regression" | "classification";
-export type Verdict = "chance" | "above-chance" | "leaky";
-
-type ClassScore = {
-  readonly accuracy: number;
-  readonly balancedAccuracy: number;
-  readonly f1Macro: number;
-  readonly f1Weighted: number;
-  readonly kappa: number;
-  /** The mean distance of the class probabilities from the truth. */
-  readonly mae: number;
-};
-
-export type Score = RegressionScore | ClassScore;
-
-/** The one figure that curves and comparisons show: RMSE (lower is better) or balanced accuracy. */
-export const headline = (score: Score): number => ("rmse" in score ? score.rmse : score.balancedAccuracy);
-
-/** Whether the model beats the baseline, by a test that respects trials and subjects. */
-type ChanceTest = {
-  readonly pValue: number;
-  /** How much better than the baseline the headline figure is; positive is better. */
-  readonly gain: number;
-  /** 95 % interval of the gain. */
-  readonly interval: Scale;
-  /** The verdict in plain words. */
-  readonly summary: string;
-};
 
 export type Scored = {
   /** Per trial. */
@@ -80,12 +53,6 @@ export type SubjectResult = {
   readonly baseline: Score;
 };
 
-/** Lists of these come best first. */
-export type Ranked = { readonly name: string; readonly value: number };
-
-/** Headline figures at `x` features, electrodes, people, trials or seconds. */
-export type CurvePoint = { readonly x: number; readonly value: number; readonly baseline: number };
-
 export type LearningCurve = {
   /** Absent for one subject. */
   readonly people?: readonly CurvePoint[];
@@ -106,30 +73,6 @@ export type ConfoundCheck = {
   readonly explains: boolean;
   /** In plain words; a warning if it `explains`. */
   readonly summary: string;
-};
-
-export type ChannelSelection = {
-  /** Each person's best electrodes, from their own unlabelled signal. */
-  readonly bySubject: readonly { readonly subject: string; readonly channels: readonly string[] }[];
-  /** The share of folds whose model used each feature, and each electrode. */
-  readonly featureShares: readonly Ranked[];
-  readonly channelShares: readonly Ranked[];
-  readonly byChannelCount: readonly CurvePoint[];
-  /** With `compare`. */
-  readonly byEpochSec?: readonly CurvePoint[];
-};
-
-/** Rows are true classes and columns predicted ones, in the order of `classes`. Counts trials. */
-export type Confusion = readonly (readonly number[])[];
-
-export type ComparisonRow = {
-  readonly featureSet: string;
-  readonly learner: LearnerName;
-  readonly score: Score;
-  readonly verdict: Verdict;
-  readonly confusion?: Confusion;
-  /** The mean time of one fit. */
-  readonly trainingSec: number;
 };
 
 export type TargetSummary = {
@@ -154,45 +97,39 @@ export type StudySummary = {
   readonly warnings: readonly string[];
 };
 
-export type Evaluation = Scored & {
-  /** Null for a feature table scored by a learner alone. */
-  readonly method: MethodName | null;
-  readonly learner: LearnerName;
-  readonly target: string;
-  readonly split: Split;
-  readonly task: Task;
-  /** Counts of what was scored. */
-  readonly trials: number;
-  readonly windows: number;
-  readonly classes?: readonly string[];
-  readonly scale?: Scale;
-  readonly folds: readonly FoldResult[];
-  /** The causal recipe, where it was run. Everything else is offline. */
-  readonly asLive?: Scored;
-  readonly predictions: readonly TrialPrediction[];
-  readonly subjects: readonly SubjectResult[];
-  readonly confusion?: Confusion;
-  readonly confounds: readonly ConfoundCheck[];
-  /** Each one's share of how far held-out predictions move when it is scrambled. */
-  readonly reliance: { readonly electrodes: readonly Ranked[]; readonly bands: readonly Ranked[] };
-  /** F scores on training rows, averaged over the folds. */
-  readonly rankings?: { readonly features: readonly Ranked[]; readonly electrodes: readonly Ranked[] };
-  readonly topN?: { readonly features: readonly CurvePoint[]; readonly electrodes: readonly CurvePoint[] };
-  readonly learningCurve?: LearningCurve;
-  /** Each held-out trial predicted after that person's earlier ratings, beside those ratings alone. */
-  readonly adapted?: { readonly score: Score; readonly baseline: Score };
-  readonly channelSelection?: ChannelSelection;
-  readonly comparison?: readonly ComparisonRow[];
-  /** One model for each stimulus, beside the majority label of that stimulus. */
-  readonly perStimulus?: { readonly stimuli: number; readonly score: Score; readonly baseline: Score };
-  readonly study: StudySummary;
-  /** With the seed. */
-  readonly settings: Settings;
-  readonly methodsParagraph: string;
-  readonly versions: Readonly<Record<string, string>>;
-  readonly elapsedSec: number;
-  readonly warnings: readonly string[];
-};
+export type Evaluation = Scored &
+  MethodExtras & {
+    /** Null for a feature table scored by a learner alone. */
+    readonly method: MethodName | null;
+    readonly learner: LearnerName;
+    readonly target: string;
+    readonly split: Split;
+    readonly task: Task;
+    /** Counts of what was scored. */
+    readonly trials: number;
+    readonly windows: number;
+    readonly classes?: readonly string[];
+    readonly scale?: Scale;
+    readonly folds: readonly FoldResult[];
+    /** The causal recipe, where it was run. Everything else is offline. */
+    readonly asLive?: Scored;
+    readonly predictions: readonly TrialPrediction[];
+    readonly subjects: readonly SubjectResult[];
+    readonly confusion?: Confusion;
+    readonly confounds: readonly ConfoundCheck[];
+    /** Permutation importance: each one's share of how far held-out predictions move when its values are replaced. */
+    readonly reliance: { readonly electrodes: readonly Ranked[]; readonly bands: readonly Ranked[] };
+    readonly learningCurve?: LearningCurve;
+    /** Each held-out trial predicted after that person's earlier ratings, beside those ratings alone. */
+    readonly adapted?: { readonly score: Score; readonly baseline: Score };
+    readonly study: StudySummary;
+    /** With the seed. */
+    readonly settings: Settings;
+    readonly methodsParagraph: string;
+    readonly versions: Readonly<Record<string, string>>;
+    readonly elapsedSec: number;
+    readonly warnings: readonly string[];
+  };
 
 export type LeaderboardEntry = {
   readonly method: MethodName | "baseline";

@@ -1,25 +1,29 @@
 // From a study to a model file, with the scores that its card shows.
+
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
 import { conformalHalfWidth } from "../learning/conformal.ts";
+import { learnerNamed } from "../learning/index.ts";
 import { rowOf } from "../learning/table.ts";
 import { RunningMean } from "../methods/fitting/alignment.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "../methods/fitting/estimator.ts";
+import type { HeldOutTrial } from "../methods/fitting/scores.ts";
 import { rowsOfTrials, type Target, withRows } from "../methods/fitting/target.ts";
 import { methodNamed } from "../methods/index.ts";
 import type { ModelCard, TargetCard } from "./card.ts";
-import { checkSettings, crossValidate, startRun, type ValidationRun } from "./cross-validation.ts";
-import { extractionShare } from "./evaluate.ts";
+import { crossValidate, startRun, type ValidationRun } from "./cross-validation.ts";
 import { fitFamiliarity } from "./familiarity.ts";
 import type { FeatureStore } from "./feature-store.ts";
 import { targetFor, trialLabels, validationError } from "./labels.ts";
 import { encodeModel, type Model, type StoredEstimator } from "./model.ts";
-import { portions } from "./portions.ts";
+import type { TrackedStore } from "./progress.ts";
+import { trackProgress } from "./progress.ts";
 import type { StudySummary } from "./results.ts";
-import { type HeldOutTrial, scoreResult } from "./scoring.ts";
+import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
+import { withPartOptions } from "./settings.ts";
 
 export type TrainOptions = {
   /** By default valence and arousal, or the study's only label. */
@@ -41,8 +45,6 @@ export type TrainedTarget = {
   readonly warnings: readonly string[];
 };
 
-/** Leaves grow once windows × trees pass this, which keeps a forest's file to tens of megabytes. */
-const MOST_TREE_ROWS = 400_000;
 /** The weight, in windows, of the last session's mean when a person's own model starts. */
 const CARRIED_WINDOW_COUNT = 300;
 
@@ -50,7 +52,7 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
   const texts = targets.filter(({ classes }) => classes);
   const emotion = texts.filter((target) => target.name.toLowerCase() === "emotion");
   const ratings = targets.filter((target) => /^(valence|arousal)$/i.test(target.name));
-  const choices = settings.method === "asiri" ? [emotion, ratings] : [ratings, emotion];
+  const choices = methodNamed(settings.method).prefersEmotions ? [emotion, ratings] : [ratings, emotion];
   const chosen = [...choices, targets.length === 1 ? targets : []].find((choice) => choice.length > 0);
   if (chosen) return chosen.map((target) => target.name);
   throw new UserError("no-target", {
@@ -59,25 +61,34 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
   });
 }
 
-export async function train(
+export function train(
   store: FeatureStore,
-  options: TrainOptions & Pick<ValidationRun, "tryCount">,
+  options: TrainOptions,
   settings: Settings,
   report: ReportProgress,
 ): Promise<TrainedModel> {
+  const targetCount = (options.targets ?? defaultTargets(store.study, settings)).length;
+  const workload = { settings, validationCount: options.validate === false ? 0 : targetCount, extractionCount: 1 };
+  return trainModel(trackProgress(store, [workload], report), options, settings);
+}
+
+export async function trainModel(
+  store: TrackedStore,
+  options: TrainOptions & Pick<ValidationRun, "tryCount">,
+  given: Settings,
+): Promise<TrainedModel> {
   const { study } = store;
+  const settings = withPartOptions(given);
   const method = methodNamed(settings.method);
-  checkSettings(method, settings);
   const tasks = [...new Set(options.targets ?? defaultTargets(study, settings))].map((name) => {
     const target = targetFor(study, name, settings, method.classifies ?? false);
     return { target, labelled: trialLabels(store.trials, target, settings) };
   });
-  const [extracting, ...fitting] = portions(report, [extractionShare(settings), ...tasks.map(() => 1)]);
-  const data = await store.dataset(settings, options.offline ? "offline" : "causal", extracting);
+  const data = await store.dataset(settings, options.offline ? "offline" : "causal");
   const runs = tasks.map((task) =>
-    withBoundedTrees({ ...startRun({ store, method, settings, data, ...task }), tryCount: options.tryCount }),
+    withLimitedSize({ ...startRun({ store, method, settings, data, ...task }), tryCount: options.tryCount }),
   );
-  const targets = await Promise.all(runs.map((run, index) => trainTarget(run, options, fitting[index])));
+  const targets = await Promise.all(runs.map((run) => trainTarget(run, options)));
   const usable = runs.flatMap(({ labelled }) => withRows(labelled, data));
   const subjects = [...new Set(usable.map(({ trial }) => store.trials[trial].subject))];
   return encodeModel({
@@ -116,12 +127,11 @@ export const cardOfTargets = (
   warnings: [...new Set([...warnings, ...targets.flatMap((target) => target.warnings)])],
 });
 
-function withBoundedTrees(run: ValidationRun): ValidationRun {
-  const { settings, labelled, data, method } = run;
-  if (settings.minLeafSize !== undefined || run.learner !== "forest" || method.poolsTrials) return run;
-  const treeRows = rowsOfTrials(withRows(labelled, data)).length * (settings.treeCount ?? 100);
-  if (treeRows <= MOST_TREE_ROWS) return run;
-  return { ...run, settings: { ...settings, minLeafSize: Math.ceil(treeRows / MOST_TREE_ROWS) } };
+function withLimitedSize(run: ValidationRun): ValidationRun {
+  const { settings, labelled, data, method, learner } = run;
+  if (method.poolsTrials) return run;
+  const limits = learnerNamed(learner).limitSize?.(settings, rowsOfTrials(withRows(labelled, data)).length);
+  return { ...run, settings: { ...settings, ...limits } };
 }
 
 const targetCard = ({ name, classes, scale, threshold }: Target, validation: TargetCard["validation"]): TargetCard =>
@@ -141,16 +151,11 @@ export function calibratedHalfWidth(
   return conformalHalfWidth(errors, groups, INTERVAL_LEVEL);
 }
 
-async function trainTarget(
-  run: ValidationRun,
-  { validate = true }: TrainOptions,
-  report: ReportProgress,
-): Promise<TrainedTarget> {
+async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions): Promise<TrainedTarget> {
   const { store, data, target, settings, learner, labelled, plan } = run;
   const usable = withRows(labelled, data);
   const obstacle = validate ? validationError(usable, target) : null;
   const validates = validate && !obstacle;
-  const [fitting, validating] = portions(report, [1, validates ? run.folds.length : 0]);
   const seed = deriveSeed(settings.seed, "final");
   const task = {
     data,
@@ -164,8 +169,8 @@ async function trainTarget(
     wants: { estimator: true },
   };
   const [{ estimator }, result] = await Promise.all([
-    store.fold(task, (doneShare) => fitting({ label: `Training on ${target.name}`, doneShare })),
-    validates ? crossValidate(run, validating) : null,
+    store.fold(task, "training"),
+    validates ? crossValidate(run) : null,
   ]);
   if (!estimator) throw new Error("The final fit returned no estimator");
   if (!result) {

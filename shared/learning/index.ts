@@ -1,64 +1,57 @@
 import * as z from "zod";
 import { UserError } from "../core/errors.ts";
-import { type ForestSettings, fitForest, type TreeShare } from "./forest/forest.ts";
-import { loadForest, storedForestSchema } from "./forest/stored.ts";
+import type { Merged } from "../core/option-fields.ts";
+import type { LearnerDefinition } from "./definition.ts";
+import { forest } from "./forest/forest.ts";
+import type { TreeShare } from "./forest/tree.ts";
 import { checkExamples, type Learner, type Predicts } from "./learner.ts";
-import { linearModelSchema, loadLinear } from "./linear/model.ts";
-import { fitRidge, type RidgeSettings } from "./linear/ridge.ts";
-import { fitPerceptron, loadPerceptron, type PerceptronSettings, perceptronModelSchema } from "./perceptron.ts";
-import { loadRbf, rbfModelSchema } from "./svm/rbf-model.ts";
-import { fitSvm, type SvmSettings } from "./svm/svm.ts";
+import { ridge } from "./linear/ridge.ts";
+import { perceptron } from "./perceptron.ts";
+import { svm } from "./svm/svm.ts";
 
-export type LearnerSpec =
-  | ({ readonly name: "forest" } & ForestSettings)
-  | ({ readonly name: "svm" } & SvmSettings)
-  | ({ readonly name: "mlp" } & PerceptronSettings)
-  | ({ readonly name: "ridge" } & RidgeSettings);
+export const LEARNERS = [forest, svm, perceptron, ridge];
+
+type Listed = (typeof LEARNERS)[number];
+type SpecOf<Each> =
+  Each extends LearnerDefinition<infer Name, infer Parameters, infer _> ? { readonly name: Name } & Parameters : never;
+type OptionsOf<Each> = Each extends LearnerDefinition<string, infer _, infer Options> ? Options : never;
+
+export type LearnerName = Listed["name"];
+/** A learner's name with its parameters. */
+export type LearnerSpec = SpecOf<Listed>;
+/** What a user may set, for all learners together. */
+export type LearnerOptions = Merged<OptionsOf<Listed>>;
+
+export const LEARNER_NAMES = LEARNERS.map(({ name }) => name);
+
+export const learnerNamed = (name: LearnerName): LearnerDefinition => LEARNERS[LEARNER_NAMES.indexOf(name)];
 
 export const createLearner = (spec: LearnerSpec): Learner => sharingLearner(spec, undefined);
 
-/** Only a forest can share its work. */
+/** A learner whose fits other threads may help with. */
 export const sharingLearner = (spec: LearnerSpec, share: TreeShare | undefined): Learner => ({
   fit(examples, seed, onProgress) {
     checkExamples(examples);
-    switch (spec.name) {
-      case "forest":
-        return fitForest(examples, spec, seed, onProgress, share);
-      case "svm":
-        return fitSvm(examples, spec);
-      case "mlp":
-        return fitPerceptron(examples, spec, seed, onProgress);
-      case "ridge":
-        return fitRidge(examples, spec, seed, onProgress);
-    }
+    return learnerNamed(spec.name).fit(examples, spec, { seed, onProgress, share });
   },
 });
 
-const fittedSchema = z.discriminatedUnion("name", [
-  storedForestSchema,
-  linearModelSchema,
-  rbfModelSchema,
-  perceptronModelSchema,
-]);
+const STORED_MODELS = [...new Set(LEARNERS.flatMap(({ storedModels }) => storedModels))];
+const [firstSchema, ...otherSchemas] = STORED_MODELS.map(({ schema, load }) =>
+  z.pipe(
+    schema,
+    z.transform((checked) => () => load(checked as never)),
+  ),
+);
+const loaderSchema = z.discriminatedUnion("name", [firstSchema, ...otherSchemas]);
 
 /** Reads what `Fitted.toJSON` wrote, and refuses anything else. */
 export function loadFitted(json: unknown): Predicts {
-  const { data, error } = fittedSchema.safeParse(json);
-  if (!data) {
-    const [{ path, message }] = error.issues;
-    throw new UserError("bad-model", {
-      problem: `The model's fitted values are damaged (${[path.join("."), message].filter(Boolean).join(": ")}).`,
-      remedy: "Use another copy of the file, or train the model again.",
-    });
-  }
-  switch (data.name) {
-    case "linear":
-      return loadLinear(data);
-    case "rbf":
-      return loadRbf(data);
-    case "perceptron":
-      return loadPerceptron(data);
-    default:
-      return loadForest(data);
-  }
+  const { data: load, error } = loaderSchema.safeParse(json);
+  if (load) return load();
+  const [{ path, message }] = error.issues;
+  throw new UserError("bad-model", {
+    problem: `The model's fitted values are damaged (${[path.join("."), message].filter(Boolean).join(": ")}).`,
+    remedy: "Use another copy of the file, or train the model again.",
+  });
 }

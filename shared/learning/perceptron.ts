@@ -1,7 +1,9 @@
 // Asiri's network, with Weka's defaults where the paper is silent.
+
 import * as z from "zod";
 import { indices, mean, variance } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
+import type { LearnerDefinition } from "./definition.ts";
 import { type Examples, type Fitted, outputCountOf, toShares } from "./learner.ts";
 import { logistic } from "./link.ts";
 import { rangeScaler, scaled, scalerSchema } from "./scaler.ts";
@@ -168,3 +170,11 @@ export function loadPerceptron(model: PerceptronModel): Fitted {
     toJSON: () => model,
   };
 }
+
+export const perceptron: LearnerDefinition<"mlp", PerceptronSettings> = {
+  name: "mlp",
+  label: "Perceptron",
+  fit: (examples, settings, { seed, onProgress }) => fitPerceptron(examples, settings, seed, onProgress),
+  storedModels: [{ schema: perceptronModelSchema, load: loadPerceptron }],
+  describe: () => `a perceptron with two hidden layers (learning rate ${LEARNING_RATE}, momentum ${MOMENTUM})`,
+};

@@ -1,4 +1,5 @@
 // Almarri, Rajasekaran & Huang (2021), PLoS ONE 16, e0253383.
+
 import { argMax, indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { createLearner, type LearnerSpec } from "../learning/index.ts";
@@ -8,21 +9,17 @@ import { bestFirst } from "../learning/ranking.ts";
 import { KEPT_FEATURE_COUNT } from "../learning/selection/channel-selection.ts";
 import { mutualInformation } from "../learning/selection/mutual-information.ts";
 import { subTable } from "../learning/table.ts";
-import { almarriExtras, almarriExtrasCost } from "./almarri-extras.ts";
+import { bandpass, notches } from "../pipelines/methods.ts";
+import type { AlmarriExtras, AlmarriOptions } from "./almarri-extras.ts";
+import { almarriExtras, almarriFigures, almarriOptions } from "./almarri-extras.ts";
 import { bestByRank, rankTrial, USUAL_CHANNEL_COUNT } from "./almarri-ranking.ts";
 import { selectWindows } from "./fitting/alignment.ts";
 import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
 import { innerSplit, trialFolds } from "./fitting/splits.ts";
 import { type LabelledTrial, targetValues } from "./fitting/target.ts";
-import {
-  describeLearner,
-  type Fit,
-  fitLearner,
-  learnerSpec,
-  type Method,
-  type Training,
-  trialMeans,
-} from "./method.ts";
+import type { Fit, Training } from "./fitting/training.ts";
+import { describeLearner, fitLearner, learnerSpec, trialMeans } from "./fitting/training.ts";
+import type { Method } from "./method.ts";
 
 type Choice = {
   readonly channelCount: number;
@@ -40,16 +37,34 @@ const CS = [1, 0.025, 0.5, 10, 100];
 const GAMMAS = [undefined, 0.001, 2, 10, 50, 100];
 const INNER_FOLD_COUNT = 5;
 
-export const almarri: Method = {
+export const almarri: Method<"almarri", AlmarriOptions, AlmarriExtras> = {
+  name: "almarri",
+  label: "Almarri 2021",
+  summary: "Selects channels for an SVM. Classifies.",
+  recipe: {
+    featureSet: "almarri",
+    windowSec: 2,
+    highestRateHz: 128,
+    steps: ({ mainsHz = 50, rateHz }) => [
+      ...notches([mainsHz], rateHz),
+      bandpass(0.5, 40),
+      { kind: "repair" },
+      { kind: "blinks" },
+    ],
+  },
   learner: "svm",
+  options: almarriOptions,
   classifies: true,
   fewestElectrodes: 4,
   poolsTrials: true,
   smoothingSec: 10,
-  rankTrial: rankTrial,
+  rankTrial,
   fit,
-  extrasCost: almarriExtrasCost,
+  // With a fixed number of electrodes, a fit skips the grid search.
+  fitCost: ({ variant }) => (variant.electrodeCount ? 0.015 : 1),
+  extraFitCount: ({ compare }, foldCount) => (compare ? 4 : 0.1) * foldCount,
   extras: almarriExtras,
+  figures: almarriFigures,
   describe: (run) =>
     "Following Almarri et al. (2021), " +
     (run.data.trialRanks
@@ -57,7 +72,7 @@ export const almarri: Method = {
         `the ranks were averaged over the training trials to keep ${KEPT_FEATURE_COUNT} features and k electrodes. Then `
       : "") +
     `each trial became the mean of its epochs, and the m columns of highest mutual information went to ${describeLearner(learnerSpec(run), run.target)}. ` +
-    `Grouped inner folds chose k (4, 6, 8, 10, all), m (10, 20, 40)${run.learner === "svm" ? " and C (0.025 to 100)" : ""}.`,
+    `Grouped inner folds chose k (4, 6, 8, 10, all), m (10, 20, 40)${run.learner === almarri.learner ? " and C (0.025 to 100)" : ""}.`,
 };
 
 function fit(training: Training): Fit {
@@ -113,7 +128,8 @@ function grid({ data, learner, settings }: Training): Choice[] {
   const electrodeCount = Math.max(1, electrodesOf(data.columns).length);
   const channelCounts = new Set(CHANNEL_COUNTS.map((count) => Math.min(count, electrodeCount)));
   const gammas = settings.kernel === "rbf" ? GAMMAS : [undefined];
-  const svms = learner === "svm" ? CS.flatMap((c) => gammas.map((gamma) => (gamma ? { c, gamma } : { c }))) : [{}];
+  const svms =
+    learner === almarri.learner ? CS.flatMap((c) => gammas.map((gamma) => (gamma ? { c, gamma } : { c }))) : [{}];
   return [...channelCounts].flatMap((channelCount) =>
     COLUMN_COUNTS.flatMap((columnCount) => svms.map((svm) => ({ channelCount, columnCount, ...svm }))),
   );

@@ -1,26 +1,23 @@
-// Log band covariances aligned to each person, and a linear model that is shrunk as far as its inner folds allow.
+// Log band covariances aligned to each person, and a linear model whose predictions are shrunk towards the mean.
+
+import * as z from "zod";
 import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
-import { squaredLoss } from "../evaluation/scoring.ts";
 import { conformalHalfWidth } from "../learning/conformal.ts";
 import { groupedFolds } from "../learning/folds.ts";
 import { createLearner, type LearnerSpec } from "../learning/index.ts";
 import { type Examples, type Fitted, subExamples } from "../learning/learner.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
+import { bandpass, standardSteps } from "../pipelines/methods.ts";
 import { personVarianceIn } from "./fitting/adaptation.ts";
 import { columnsWhere } from "./fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "./fitting/estimator.ts";
+import { squaredLoss } from "./fitting/scores.ts";
 import { innerSplit } from "./fitting/splits.ts";
 import { baselineOutputs, outputCountOf, rowsOfTrials } from "./fitting/target.ts";
-import {
-  describeLearner,
-  type Fit,
-  learnerSpec,
-  type Method,
-  type Training,
-  trialMeans,
-  windowExamples,
-} from "./method.ts";
+import type { Fit, Training } from "./fitting/training.ts";
+import { describeLearner, learnerSpec, trialMeans, windowExamples } from "./fitting/training.ts";
+import type { Method } from "./method.ts";
 
 /** On a tie the first wins. Within one session a full alignment costs nothing, and it is what suits a new day. */
 const ALIGNMENTS = [1, 0.5, 0];
@@ -34,8 +31,21 @@ const MOST_WINDOWS_TO_ALIGN = 1000;
 /** A learner fitted to all the training windows, and its outputs for each training trial while that was held out. */
 type Member = { readonly weight: number; readonly fitted: Fitted; readonly heldOut: Table | null };
 
-export const circumplex: Method = {
+const options = z.object({ blend: z.boolean().optional().meta({ label: "Blend with a forest" }) });
+type Options = z.output<typeof options>;
+
+export const circumplex: Method<"circumplex", Options> = {
+  name: "circumplex",
+  label: "Circumplex",
+  summary: "Band covariances aligned to each person, with a linear model.",
+  recipe: {
+    featureSet: "circumplex",
+    windowSec: 1,
+    highestRateHz: 128,
+    steps: (given) => standardSteps(bandpass(0.5, 45), { motion: "regression", reject: "adaptive" }, given),
+  },
   learner: "ridge",
+  options,
   adapts: true,
   smoothingSec: 4,
   fit,
@@ -57,9 +67,10 @@ function thinned(training: Training, windowCount: number): Training {
   return { ...training, train };
 }
 
-function fit(whole: Training): Fit {
+function fit(whole: Training<Options>): Fit {
   const training = thinned(whole, MOST_WINDOWS);
-  const { data, train, target, settings } = training;
+  const { data, train, target } = training;
+  const { settings } = whole;
   const selection = {
     columns: indices(data.columns.length),
     alignment: chooseAlignment(thinned(whole, MOST_WINDOWS_TO_ALIGN)),
@@ -75,19 +86,19 @@ function fit(whole: Training): Fit {
     return { estimator: { ...selection, members, offset, halfWidth: null, ...people }, chosen };
   }
   const [centre] = baselineOutputs(train, target);
-  const trust = shrunkSlope(training, heldOut.values);
-  const shrunk = (place: number): number => centre + trust * (heldOut.values[place] - centre);
+  const slope = shrunkSlope(training, heldOut.values);
+  const shrunk = (place: number): number => centre + slope * (heldOut.values[place] - centre);
   const errors = train.map(({ value }, place) => Math.abs(value - shrunk(place)));
   const split = innerSplit(train);
   const groups = train.map((one) => one[split]);
   const estimator = {
     ...selection,
-    members: members.map(({ weight, fitted }) => ({ weight: trust * weight, fitted })),
-    offset: [(1 - trust) * centre],
+    members: members.map(({ weight, fitted }) => ({ weight: slope * weight, fitted })),
+    offset: [(1 - slope) * centre],
     halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
     personVariance: personVarianceIn(training, (place) => [shrunk(place)]),
   };
-  return { estimator, chosen: { ...chosen, trust } };
+  return { estimator, chosen: { ...chosen, trust: slope } };
 }
 
 /** Judged on the entropies alone, which are an eighth of the columns and shift with a person as the rest do. */

@@ -1,47 +1,76 @@
 // Garg, Garg, Anand & Baths (2022), Frontiers in Human Neuroscience 16, 1051463.
+
+import * as z from "zod";
 import { argMax, indices, mean } from "../core/numbers.ts";
-import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
-import { curveOver, refold, type ValidationResult, type ValidationRun } from "../evaluation/cross-validation.ts";
-import { portions } from "../evaluation/portions.ts";
-import type { Evaluation, Ranked } from "../evaluation/results.ts";
-import { squaredLoss } from "../evaluation/scoring.ts";
+import { learnerNamed } from "../learning/index.ts";
 import { fScores, rankOwners, varyingColumns } from "../learning/ranking.ts";
 import type { Table } from "../learning/table.ts";
+import { bandpass, standardSteps } from "../pipelines/methods.ts";
 import { GARG_PAPER_FEATURES } from "../signal/features/garg.ts";
 import { selectWindows } from "./fitting/alignment.ts";
 import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
 import { estimate } from "./fitting/estimator.ts";
-import { innerSplit, trialFolds } from "./fitting/splits.ts";
-import {
-  describeLearner,
-  type Fit,
-  fitLearner,
-  learnerSpec,
-  type Method,
-  type Training,
-  trialMeans,
-  windowExamples,
-} from "./method.ts";
+import type { CurvePoint, Ranked } from "./fitting/scores.ts";
+import { squaredLoss } from "./fitting/scores.ts";
+import { innerSplit, makeFolds, trialFolds } from "./fitting/splits.ts";
+import type { Fit, Training, Variant } from "./fitting/training.ts";
+import { describeLearner, fitLearner, learnerSpec, trialMeans, windowExamples } from "./fitting/training.ts";
+import type { CrossValidated, Evaluator, Figure, MethodRun } from "./method.ts";
+import { curveOver, type Method } from "./method.ts";
 
 /** The numbers of features tried inside a fold, besides all of them, and the size of the forests that try them. */
 const FEATURE_COUNTS = [1, 2, 3, 5, 8, 13, 21];
 const SEARCH_TREE_COUNT = 25;
 
-export const garg: Method = {
+const options = z.object({
+  featureSet: z
+    .enum(["all", "paper"])
+    .optional()
+    .meta({ label: "Feature set", choiceLabels: { all: "All 36", paper: "The paper's 25" } }),
+  topN: z.boolean().optional().meta({
+    label: "Top-N features and electrodes",
+    help: "Choose the number of features inside each fold, and draw both top-N curves.",
+  }),
+});
+type Options = z.output<typeof options>;
+
+type ByFeatureAndElectrode<Item> = { readonly features: readonly Item[]; readonly electrodes: readonly Item[] };
+type Extras = {
+  /** F scores on training rows, averaged over the folds. */
+  readonly rankings?: ByFeatureAndElectrode<Ranked>;
+  readonly topN?: ByFeatureAndElectrode<CurvePoint>;
+};
+
+export const garg: Method<"garg", Options, Extras> = {
+  name: "garg",
+  label: "Garg 2022",
+  summary: "36 features a second, with a random forest.",
+  recipe: {
+    featureSet: "garg",
+    windowSec: 1,
+    highestRateHz: 128,
+    steps: (given) => standardSteps(bandpass(0.1, 40), { motion: "absolute", reject: "local" }, given),
+  },
   learner: "forest",
-  featureSets: ["all", "paper"],
+  options,
+  curveSettings: { topN: false },
+  hasIncrementalCurve: true,
+  personalSettings: { treeCount: 50, minLeafSize: 5 },
   fit(training) {
     if (fitsOnce(training)) return fitBest(training);
     const featureCount = chooseFeatureCount(training);
     return { ...fitBest({ ...training, variant: { featureCount } }), chosen: { featureCount } };
   },
   fitsOnce,
-  extrasCost: (run) => (run.settings.topN ? 15 / run.folds.length : 0),
-  extras: async (run, result, report) => ({
+  fitCost: ({ learner, variant }) =>
+    (learnerNamed(learner).isSlow ? 7 : 1) * (Object.keys(variant).length > 0 ? 0.3 : 1),
+  extraFitCount: ({ topN }) => (topN ? 15 : 0),
+  extras: async (run, result, evaluator) => ({
     rankings: rankings(run.data, result),
-    topN: run.settings.topN ? await topCurves(run, report) : undefined,
+    topN: run.settings.topN ? await topCurves(run, evaluator) : undefined,
   }),
+  figures,
   describe: (run) =>
     `Following Garg et al. (2022), ${featureKeys(run).length} features were computed for each electrode or mirrored pair. ` +
     "Columns constant in the training data were dropped, and features and electrodes were ranked by their best column's F statistic on training windows. " +
@@ -49,11 +78,11 @@ export const garg: Method = {
     `The learner was ${describeLearner(learnerSpec(run), run.target)}.`,
 };
 
-function fitsOnce({ settings, variant, train }: Pick<Training, "settings" | "variant" | "train">): boolean {
+function fitsOnce({ settings, variant, train }: Pick<Training<Options>, "settings" | "variant" | "train">): boolean {
   return !settings.topN || Boolean(variant.featureCount || variant.electrodeCount) || train.length < 4;
 }
 
-function featureKeys({ data, settings }: Pick<Training, "data" | "settings">): string[] {
+function featureKeys({ data, settings }: Pick<Training<Options>, "data" | "settings">): string[] {
   const keys = [...new Set(data.columns.map(({ key }) => key))];
   return settings.featureSet === "paper" ? keys.filter((key) => GARG_PAPER_FEATURES.includes(key)) : keys;
 }
@@ -62,7 +91,7 @@ function featureKeys({ data, settings }: Pick<Training, "data" | "settings">): s
 const electrodeOwners = (data: Dataset): (string | null)[] =>
   data.columns.map(({ channels }) => (channels.length === 1 ? channels[0] : null));
 
-function fitBest(training: Training): Fit {
+function fitBest(training: Training<Options>): Fit {
   const { data, variant } = training;
   const all = windowExamples(training, { columns: indices(data.columns.length), alignment: 0 });
   const keys = featureKeys(training);
@@ -90,7 +119,7 @@ function narrowInPlace({ values, rowCount, columnCount }: Table, columns: readon
 }
 
 /** The paper takes the number that does best on its test set. Here the training trials are split once more. */
-function chooseFeatureCount(training: Training): number {
+function chooseFeatureCount(training: Training<Options>): number {
   const { data, train, target, settings, seed } = training;
   const [inner] = trialFolds(train, { split: innerSplit(train), seed: deriveSeed(seed, "top-n"), holdout: true });
   const [fitted, tested] = [inner.train, inner.test].map((places) => Array.from(places, (place) => train[place]));
@@ -107,7 +136,7 @@ function chooseFeatureCount(training: Training): number {
   return counts[argMax(scores)];
 }
 
-function rankings(data: Dataset, { folds }: ValidationResult): Evaluation["rankings"] {
+function rankings(data: Dataset, { folds }: CrossValidated): Extras["rankings"] {
   const ranked = folds.flatMap(({ columnScores }) => (columnScores ? [columnScores] : []));
   if (ranked.length === 0) return undefined;
   const scores = data.columns.map((_, column) => mean(ranked.map((fold) => fold[column])));
@@ -116,18 +145,69 @@ function rankings(data: Dataset, { folds }: ValidationResult): Evaluation["ranki
   return { features: rank(data.columns.map(({ key }) => key)), electrodes: rank(electrodeOwners(data)) };
 }
 
-/** On one 80:20 split, as in the paper. The curves describe; nothing is chosen from them. */
-async function topCurves(run: ValidationRun, report: ReportProgress): Promise<Evaluation["topN"]> {
-  const once = refold(run, { holdout: true });
-  const upTo = (count: number): number[] => indices(count).map((index) => index + 1);
-  const [ofFeatures, ofElectrodes] = portions(report, [4, 1]);
-  const [features, electrodes] = await Promise.all([
-    curveOver(upTo(featureKeys(run).length), (featureCount) => ({ ...once, variant: { featureCount } }), ofFeatures),
+/** On one 80:20 split, as in the paper. The curves only describe the data: nothing is chosen from them. */
+async function topCurves(run: MethodRun<Options>, evaluator: Evaluator<Options>): Promise<Extras["topN"]> {
+  const folds = makeFolds(run.labelled, run.data, { ...run.plan, holdout: true });
+  const curve = (count: number, variantAt: (x: number) => Variant): Promise<CurvePoint[]> =>
     curveOver(
-      upTo(electrodesOf(run.data.columns).length),
-      (electrodeCount) => ({ ...once, variant: { electrodeCount } }),
-      ofElectrodes,
-    ),
+      indices(count).map((index) => index + 1),
+      (x) => ({ folds, variant: variantAt(x) }),
+      run,
+      evaluator,
+    );
+  const [features, electrodes] = await Promise.all([
+    curve(featureKeys(run).length, (featureCount) => ({ featureCount })),
+    curve(electrodesOf(run.data.columns).length, (electrodeCount) => ({ electrodeCount })),
   ]);
   return { features, electrodes };
+}
+
+function figures({ rankings, topN }: Extras): Figure[] {
+  const section = "Features";
+  const ranking = {
+    section,
+    kind: "bars",
+    axis: "F score",
+    caption: "By the F score of its best column on training rows.",
+  } as const;
+  const curve = { section, kind: "curve", caption: "One 80:20 split, ranked on its training part." } as const;
+  return [
+    {
+      ...ranking,
+      title: "Feature ranking",
+      data: rankings?.features,
+      csv: { name: "feature-ranking", heading: "Feature" },
+      line: "Best features",
+    },
+    {
+      ...ranking,
+      title: "Electrode ranking",
+      data: rankings?.electrodes,
+      csv: { name: "electrode-ranking", heading: "Electrode" },
+      line: "Best electrodes",
+    },
+    {
+      ...ranking,
+      kind: "scalp",
+      title: "Electrode ranking on the scalp",
+      caption: "Area shows the F score.",
+      data: rankings?.electrodes,
+    },
+    {
+      ...curve,
+      title: "Top features",
+      axis: "Features used",
+      data: topN?.features,
+      csv: { name: "top-features", heading: "Features" },
+      line: "By number of features",
+    },
+    {
+      ...curve,
+      title: "Top electrodes",
+      axis: "Electrodes used",
+      data: topN?.electrodes,
+      csv: { name: "top-electrodes", heading: "Electrodes" },
+      line: "By number of electrodes",
+    },
+  ];
 }

@@ -1,126 +1,128 @@
-import type { ReportProgress } from "../core/progress.ts";
-import type { ValidationResult, ValidationRun } from "../evaluation/cross-validation.ts";
-import type { LearnerName } from "../evaluation/names.ts";
-import type { Evaluation } from "../evaluation/results.ts";
-import type { Settings } from "../evaluation/settings.ts";
-import type { TreeShare } from "../learning/forest/forest.ts";
-import { type LearnerSpec, sharingLearner } from "../learning/index.ts";
-import type { Examples } from "../learning/learner.ts";
-import { groupMeans, type Table } from "../learning/table.ts";
-import { type ColumnSelection, selectWindows } from "./fitting/alignment.ts";
-import type { Dataset } from "./fitting/dataset.ts";
-import type { Estimator } from "./fitting/estimator.ts";
-import { innerSplit } from "./fitting/splits.ts";
-import { type LabelledTrial, outputCountOf, perWindow, type Target, targetValues } from "./fitting/target.ts";
+import type * as z from "zod";
+import type { LearnerName, LearnerOptions } from "../learning/index.ts";
+import type { RecipeTemplate } from "../pipelines/methods.ts";
+import type { Dataset, Trial } from "./fitting/dataset.ts";
+import type { ComparisonRow, CurvePoint, HeldOutTrial, Ranked, Score } from "./fitting/scores.ts";
+import { curvePoint } from "./fitting/scores.ts";
+import type { SplitPlan, TrialFold } from "./fitting/splits.ts";
+import type { TrialLabel } from "./fitting/target.ts";
+import type { Fit, Training } from "./fitting/training.ts";
 
-/** Fixes what a fit would otherwise choose, for one point of a curve. */
-export type Variant = { readonly featureCount?: number; readonly electrodeCount?: number };
-
-/** All that a fit may use. Of `data`, it reads the rows of `train` and no labels. */
-export type Training = {
-  readonly data: Dataset;
-  readonly train: readonly LabelledTrial[];
-  readonly target: Target;
-  readonly settings: Settings;
+/**
+ * A way to predict a label from EEG: cleaning, features, selection and learner. To add one, define it in a module of
+ * its own and list it in index.ts. Its flags, help, form fields and report sections follow from this object.
+ */
+export interface Method<Name extends string = string, Options = object, Extras = object> {
+  /** Lower-case letters, digits and hyphens. It is stored in model files. */
+  readonly name: Name;
+  readonly label: string;
+  /** One line for the Analysis form. */
+  readonly summary: string;
+  readonly recipe: RecipeTemplate;
+  /** The default learner. */
   readonly learner: LearnerName;
-  readonly variant: Variant;
-  readonly seed: number;
-  readonly onProgress?: (doneShare: number) => void;
-  /** Given only where the method `fitsOnce`. */
-  readonly share?: TreeShare;
-};
+  /** Its own options. One with `evaluateOnly` in its `.meta()` is not offered for training. */
+  readonly options?: z.ZodObject & z.ZodType<Options>;
+  fit(training: Training<Options>): Fit;
+  /** Its features, selection and learner, as sentences for a paper. */
+  describe(run: MethodRun<Options>): string;
 
-export type Fit = {
-  readonly estimator: Estimator;
-  readonly chosen?: Readonly<Record<string, number | string>>;
-  /** Each column's F score on the training rows, for methods that rank. */
-  readonly columnScores?: Float64Array;
-};
+  /** Further analyses after the cross-validation. Their fields join the result's JSON. */
+  extras?(run: MethodRun<Options>, result: CrossValidated, evaluator: Evaluator<Options>): Promise<Extras>;
+  /** How the report, its CSV tables and the terminal show those fields. Any of the fields may be absent. */
+  figures?(extras: Partial<Extras>): Figure[];
+  /** Quicker settings for the many fits of a learning curve. */
+  readonly curveSettings?: Partial<Options>;
+  /** The learning curve also scores growing pools of people. */
+  readonly hasIncrementalCurve?: boolean;
 
-/** Selection and learner. A method's cleaning and features are the recipe of the same name. */
-export interface Method {
-  readonly learner: LearnerName;
-  /** Splits ratings into high and low. */
+  /** It only classifies, so ratings are split into high and low. */
   readonly classifies?: boolean;
+  /** By default it is trained on a study's "emotion" label in preference to valence and arousal. */
+  readonly prefersEmotions?: boolean;
   readonly fewestElectrodes?: number;
-  /** The values that the `featureSet` setting may take. */
-  readonly featureSets?: readonly string[];
   /** A split by subject has at most this many folds. */
   readonly foldCount?: number;
-  /** Learns from each trial's mean features, not from its windows. */
+  /** It learns from each trial's mean features, not from its windows. */
   readonly poolsTrials?: boolean;
-  /** Aligns to each person. It is then given unlabelled signal too, and scored as live and as ratings arrive. */
+  /** It aligns to each person. It is then given unlabelled signal too, and is also scored in real time. */
   readonly adapts?: boolean;
   /** The time constant of live estimates. */
   readonly smoothingSec?: number;
-  /** Looks at one trial's signal without its label, once for all folds. */
+  /** Quicker settings for a personal model, which is trained while the participant waits. */
+  readonly personalSettings?: LearnerOptions;
+  /** Ranks one trial's electrodes and features without its label. It runs once for all folds. */
   rankTrial?(data: Dataset, rows: Int32Array): number[][];
-  fit(training: Training): Fit;
-  /** Whether `fit` comes down to a single call of `fitLearner`, so that idle threads can help to grow its forest. */
-  fitsOnce?(task: Pick<Training, "settings" | "variant" | "train">): boolean;
-  /** The work of `extras` as a multiple of that of the main run, for the time left. */
-  extrasCost?(run: ValidationRun): number;
-  /** The method's own parts of a report. */
-  extras?(run: ValidationRun, result: ValidationResult, report: ReportProgress): Promise<Partial<Evaluation>>;
-  /** Its features, selection and learner, as sentences for a paper. */
-  describe(run: ValidationRun): string;
+  /** Whether `fit` makes a single call of `fitLearner`, so that idle threads can help with it. */
+  fitsOnce?(task: Pick<Training<Options>, "settings" | "variant" | "train">): boolean;
+
+  /** For the progress bar: how long a fit takes, where 1 is usual. */
+  fitCost?(task: Pick<Training, "learner" | "variant">): number;
+  /** For the progress bar: about how many whole fits `extras` makes. */
+  extraFitCount?(settings: Options, foldCount: number): number;
 }
 
-type SpecSettings = Pick<Training, "settings" | "learner">;
+/** One method on one data set, with its folds. */
+export type MethodRun<Options = object> = Pick<
+  Training<Options>,
+  "data" | "target" | "settings" | "learner" | "variant"
+> & {
+  readonly labelled: readonly TrialLabel[];
+  readonly plan: SplitPlan;
+  readonly folds: readonly TrialFold[];
+};
 
-/** The learner with the user's settings over the method's. */
-export function learnerSpec({ settings, learner }: SpecSettings, usual?: LearnerSpec): LearnerSpec {
-  const spec = usual?.name === learner ? usual : ({ name: learner } as LearnerSpec);
-  if (spec.name === "svm") return { ...spec, kernel: settings.kernel ?? spec.kernel };
-  if (spec.name !== "forest") return spec;
-  return {
-    ...spec,
-    treeCount: settings.treeCount ?? spec.treeCount,
-    minLeaf: settings.minLeafSize ?? spec.minLeaf,
-    columnShare: settings.columnShare ?? spec.columnShare,
-  };
-}
+export type CrossValidated = {
+  readonly folds: readonly (Omit<Fit, "estimator"> & {
+    readonly columns: readonly number[];
+    readonly fitSec: number;
+  })[];
+  /** In the study's order. */
+  readonly trials: readonly HeldOutTrial[];
+};
 
-export function describeLearner(spec: LearnerSpec, target: Target): string {
-  if (spec.name === "svm") return `a support vector machine (${spec.kernel ?? "linear"} kernel, z-scored inputs)`;
-  if (spec.name === "mlp") return "a perceptron with two hidden layers (learning rate 0.6, momentum 0.3)";
-  if (spec.name === "ridge") {
-    return `${target.classes ? "ridge-penalised logistic regression" : "ridge regression"} with its penalty chosen by grouped inner folds`;
-  }
-  const usual = target.classes ? "log₂(d) + 1 of the d" : "all";
-  const tried = spec.columnShare ? `${Math.round(100 * spec.columnShare)}% of the` : usual;
-  return `a random forest (${spec.treeCount ?? 100} trees, ${tried} columns tried at each split, smallest leaf ${spec.minLeaf ?? 1})`;
-}
+/** What the evaluation does for a method's further analyses. */
+export type Evaluator<Options> = {
+  /** All the study's trials. */
+  readonly trials: readonly Trial[];
+  /** Repeats the cross-validation with some things changed. */
+  crossValidate(changes: Partial<MethodRun<Options>>): Promise<CrossValidated>;
+  /** The study's features in windows of another length. */
+  datasetWith(windowSec: number): Promise<Dataset>;
+};
 
-export const trialMeans = (windows: Table, trials: readonly LabelledTrial[]): Table =>
-  groupMeans(
-    windows,
-    perWindow(trials, (_, index) => index),
-    trials.length,
-  );
+/** One finding as data, which shared/report draws. A figure without data is left out. */
+export type Figure = {
+  /** The title of the report's section. "Features" and "Scores" exist already, and any other title makes a new one. */
+  readonly section: string;
+  readonly title: string;
+  readonly caption?: string;
+  /** With this, the data is also a CSV table. */
+  readonly csv?: { readonly name: string; readonly heading: string };
+  /** With this, the data is also a line in the terminal that starts with these words. */
+  readonly line?: string;
+} & (
+  | {
+      readonly kind: "bars" | "scalp";
+      readonly data?: readonly Ranked[];
+      readonly axis: string;
+      readonly isShare?: boolean;
+    }
+  | { readonly kind: "curve"; readonly data?: readonly CurvePoint[]; readonly axis: string }
+  | {
+      readonly kind: "electrodes";
+      readonly data?: readonly { readonly subject: string; readonly channels: readonly string[] }[];
+    }
+  | { readonly kind: "comparison"; readonly data?: readonly ComparisonRow[] }
+  /** Further rows for the table of scores. The figure's title says what was scored. */
+  | { readonly kind: "scores"; readonly data?: readonly { readonly predictor: string; readonly score: Score }[] }
+);
 
-/** One example for each training window. */
-export function windowExamples({ data, train, target }: Training, selection: ColumnSelection): Examples {
-  const split = innerSplit(train);
-  return {
-    table: selectWindows(data, train, selection, train),
-    target: targetValues(
-      target,
-      perWindow(train, ({ value }) => value),
-    ),
-    groups: perWindow(train, (one) => one[split]),
-  };
-}
-
-/** An estimator that is one learner, fitted to `examples` of the selection. */
-export function fitLearner(
-  training: Training,
-  selection: ColumnSelection,
-  spec: LearnerSpec,
-  examples?: Examples,
-): Estimator {
-  const { target, seed, onProgress, share } = training;
-  const fitted = sharingLearner(spec, share).fit(examples ?? windowExamples(training, selection), seed, onProgress);
-  const offset = new Array<number>(outputCountOf(target)).fill(0);
-  return { ...selection, members: [{ weight: 1, fitted }], offset, halfWidth: null };
-}
+/** The score for each `x`, with the run changed by `changesAt`. */
+export const curveOver = <Options>(
+  xs: readonly number[],
+  changesAt: (x: number) => Partial<MethodRun<Options>>,
+  { target }: MethodRun<Options>,
+  evaluator: Evaluator<Options>,
+): Promise<CurvePoint[]> =>
+  Promise.all(xs.map(async (x) => curvePoint(x, target, (await evaluator.crossValidate(changesAt(x))).trials)));

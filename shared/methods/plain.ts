@@ -1,8 +1,15 @@
 import { indices } from "../core/numbers.ts";
-import { describeLearner, fitLearner, learnerSpec, type Method } from "./method.ts";
+import { defaultTemplate } from "../pipelines/methods.ts";
+import { describeLearner, fitLearner, learnerSpec } from "./fitting/training.ts";
+import type { Method } from "./method.ts";
 
 /** A learner on every column, for tables of features that were computed elsewhere. */
 export const plain: Method = {
+  name: "plain",
+  label: "All columns",
+  summary: "A learner on every column of a feature table.",
+  // Never used, since a feature table has no signal.
+  recipe: defaultTemplate("circumplex"),
   learner: "forest",
   fit(training) {
     const selection = { columns: indices(training.data.columns.length), alignment: 0 };

@@ -2,20 +2,24 @@ import type { Recording } from "../core/recording.ts";
 import { channelNames, eegOf } from "../core/stream.ts";
 import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { featureColumns } from "./features/index.ts";
-import { electrodesOf, type RecipeOptions, recipeFor } from "./methods.ts";
+import { electrodesOf, type RecipeOptions, buildRecipe, type RecipeTemplate } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
-import { type Method, makeRecipe, type Recipe } from "./recipe.ts";
+import { makeRecipe, type Recipe } from "./recipe.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
 
 type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };
 
 /** A method's recipe for every channel of a file. Raw, it has no steps, and keeps the file's rate where the set allows. */
-export function fileRecipe(recording: Recording, method: Method, options: FileFeatureOptions): Recipe {
+export function fileRecipe(recording: Recording, template: RecipeTemplate, options: FileFeatureOptions): Recipe {
   const eeg = eegOf(recording.streams);
   const channels = options.raw ? channelNames(eeg) : electrodesOf(eeg);
-  const recipe = { ...recipeFor(method, { ...options, channels, rateHz: eeg.rateHz }), channels };
+  const recipe = { ...buildRecipe(template, { ...options, channels, rateHz: eeg.rateHz }), channels };
   if (!options.raw) return recipe;
-  return makeRecipe({ ...recipe, steps: [], rateHz: method === "almarri" ? recipe.rateHz : Math.round(eeg.rateHz) });
+  return makeRecipe({
+    ...recipe,
+    steps: [],
+    rateHz: featureSetNamed(recipe.featureSet).rateHz ?? Math.round(eeg.rateHz),
+  });
 }
 
 type FeatureRow = {

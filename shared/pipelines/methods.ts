@@ -1,11 +1,12 @@
 import { UserError } from "../core/errors.ts";
 import { positionOf } from "../core/positions.ts";
 import { channelNames, type StreamInfo } from "../core/stream.ts";
-import { ALMARRI_RATE_HZ } from "../signal/features/almarri.ts";
-import { type Method, type MotionRule, makeRecipe, type Recipe, type RejectRule, type Step } from "./recipe.ts";
+import type { FeatureSetName } from "./features/index.ts";
+import { featureSetNamed } from "./features/index.ts";
+import { type MotionRule, makeRecipe, type Recipe, type RejectRule, type Step } from "./recipe.ts";
 
 export type RecipeOptions = {
-  /** The electrodes to use. Given several, Asiri's method takes the one nearest Fp1. */
+  /** The electrodes to use, or to pick one from. */
   readonly channels: readonly string[];
   /** Of the recordings; the lowest, if they differ. */
   readonly rateHz: number;
@@ -17,12 +18,14 @@ export type RecipeOptions = {
   readonly seed?: number;
 };
 
-type MethodRecipe = {
+/** The cleaning and features to use, before the electrodes and the rate are known. */
+export type RecipeTemplate = {
+  readonly featureSet: FeatureSetName;
   readonly windowSec: number;
-  readonly lowestRateHz?: number;
   /** Faster signals are resampled to this, so one model serves a headset at either of its rates. */
   readonly highestRateHz: number;
-  readonly pickChannels?: (channels: readonly string[]) => string[];
+  /** For a method that uses a single electrode. */
+  readonly pickChannel?: (channels: readonly string[]) => string;
   readonly steps: (options: RecipeOptions) => Step[];
 };
 
@@ -30,11 +33,10 @@ type MethodRecipe = {
 const LOWEST_RATE_HZ = 100;
 /** An average over fewer electrodes than this removes much of each one's own signal. */
 const FEWEST_FOR_REFERENCE = 4;
-const NEAREST_TO_FP1 = ["Fp1", "Fpz", "AF7", "AF3", "Fp2", "AF8", "AF4", "F3", "F7", "Fz"];
 
-const bandpass = (lowHz: number, highHz: number): Step => ({ kind: "bandpass", lowHz, highHz, order: 4 });
+export const bandpass = (lowHz: number, highHz: number): Step => ({ kind: "bandpass", lowHz, highHz, order: 4 });
 
-const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
+export const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
   centresHz.filter((centreHz) => centreHz < rateHz / 2).map((centreHz) => ({ kind: "notch", centreHz }));
 
 const reference = ({ channels }: RecipeOptions): Step[] =>
@@ -49,46 +51,31 @@ export function aroundMotion(rule: MotionRule | "none", steps: readonly Step[]):
 const reject = (rule: RejectRule | "none", { mode }: RecipeOptions): Step[] =>
   rule === "none" ? [] : [{ kind: "reject", rule: mode === "causal" ? "adaptive" : rule }];
 
-// Filtering comes before the reference. The two commute, and this way an electrode can leave the average without
-// its offset making a step in all the others.
-const METHOD_RECIPES: Readonly<Record<Method, MethodRecipe>> = {
-  garg: {
-    windowSec: 1,
-    highestRateHz: 128,
-    steps: (options) => [
-      ...aroundMotion(options.motion ?? "absolute", [bandpass(0.1, 40), ...reference(options)]),
-      ...reject(options.reject ?? "local", options),
-    ],
-  },
-  asiri: {
-    windowSec: 4,
-    highestRateHz: 512,
-    pickChannels: (channels) => [NEAREST_TO_FP1.find((name) => channels.includes(name)) ?? channels[0]],
-    steps: ({ mainsHz = 50, rateHz }) => [
-      ...notches([mainsHz, 2 * mainsHz], rateHz),
-      bandpass(1, Math.min(100, 0.45 * rateHz)),
-    ],
-  },
-  almarri: {
-    windowSec: 2,
-    lowestRateHz: ALMARRI_RATE_HZ,
-    highestRateHz: ALMARRI_RATE_HZ,
-    steps: ({ mainsHz = 50, rateHz }) => [
-      ...notches([mainsHz], rateHz),
-      bandpass(0.5, 40),
-      { kind: "repair" },
-      { kind: "blinks" },
-    ],
-  },
-  circumplex: {
-    windowSec: 1,
-    highestRateHz: 128,
-    steps: (options) => [
-      ...aroundMotion(options.motion ?? "regression", [bandpass(0.5, 45), ...reference(options)]),
-      ...reject(options.reject ?? "adaptive", options),
-    ],
-  },
-};
+/**
+ * Motion removal, a band-pass, the average reference and artefact rejection. The filter and the reference commute.
+ * The filter comes first so that an electrode can leave the average without its offset making a step in the others.
+ */
+export const standardSteps = (
+  band: Step,
+  defaults: Required<Pick<RecipeOptions, "motion" | "reject">>,
+  options: RecipeOptions,
+): Step[] => [
+  ...aroundMotion(options.motion ?? defaults.motion, [band, ...reference(options)]),
+  ...reject(options.reject ?? defaults.reject, options),
+];
+
+/** The cleaning for a feature set that no method uses, and for the operator's traces. */
+export const defaultTemplate = (featureSet: FeatureSetName): RecipeTemplate => ({
+  featureSet,
+  windowSec: 1,
+  highestRateHz: featureSetNamed(featureSet).rateHz ?? Infinity,
+  steps: (options) =>
+    standardSteps(
+      bandpass(0.5, Math.min(40, 0.45 * options.rateHz)),
+      { motion: "regression", reject: "adaptive" },
+      options,
+    ),
+});
 
 /** The channels on the scalp, without the likes of EXG1. Where most names are unknown, all count. */
 export function electrodesOf(source: StreamInfo): string[] {
@@ -101,20 +88,18 @@ export function electrodesOf(source: StreamInfo): string[] {
 export function monitorRecipe(source: StreamInfo): Recipe {
   const rateHz = Math.round(source.rateHz);
   const options: RecipeOptions = { channels: channelNames(source), rateHz, mode: "causal" };
+  const { featureSet, windowSec, steps } = defaultTemplate("garg");
   return makeRecipe({
     ...options,
     channels: [...options.channels],
-    steps: [
-      ...aroundMotion("regression", [bandpass(0.5, Math.min(40, 0.45 * rateHz)), ...reference(options)]),
-      ...reject("adaptive", options),
-    ],
-    featureSet: "garg",
-    windowSec: 1,
+    steps: steps(options),
+    featureSet,
+    windowSec,
     seed: 1,
   });
 }
 
-type CleaningChoices = Pick<RecipeOptions, "motion" | "reject" | "mainsHz">;
+export type CleaningChoices = Pick<RecipeOptions, "motion" | "reject" | "mainsHz">;
 
 /** A warning for each option that was given and has no part in a recipe. */
 export function unusedCleaningOptions(
@@ -134,29 +119,28 @@ export function unusedCleaningOptions(
   ].filter((warning) => warning !== false);
 }
 
-/** The same for a method's offline cleaning, before any recording is known. */
-export function unusedMethodOptions(method: Method, choices: CleaningChoices): string[] {
-  const { steps, highestRateHz: rateHz } = METHOD_RECIPES[method];
-  return unusedCleaningOptions({ steps: steps({ ...choices, channels: [], rateHz, mode: "offline" }) }, choices);
-}
+/** A template's offline steps, before any recording is known. */
+export const templateSteps = ({ steps, highestRateHz }: RecipeTemplate, choices: CleaningChoices = {}): Step[] =>
+  steps({ ...choices, channels: [], rateHz: highestRateHz, mode: "offline" });
 
-/** A method's cleaning and features for one montage and rate. */
-export function recipeFor(method: Method, options: RecipeOptions): Recipe {
-  const { windowSec, lowestRateHz = LOWEST_RATE_HZ, highestRateHz, pickChannels, steps } = METHOD_RECIPES[method];
+/** Fills in a template for one montage and rate. */
+export function buildRecipe(template: RecipeTemplate, options: RecipeOptions): Recipe {
+  const { featureSet, windowSec, highestRateHz, pickChannel, steps } = template;
+  const { label, rateHz: lowestRateHz = LOWEST_RATE_HZ } = featureSetNamed(featureSet);
   if (Math.round(options.rateHz) < lowestRateHz) {
     throw new UserError("rate-too-low", {
-      problem: `The signal is sampled at ${options.rateHz} Hz, which is too slow for the bands of the method "${method}".`,
+      problem: `The signal is sampled at ${options.rateHz} Hz, which is too slow for the bands that are measured (${label}).`,
       remedy: `Use a recording of ${lowestRateHz} Hz or more, or check the rate that was given.`,
     });
   }
-  const channels = pickChannels?.(options.channels) ?? [...options.channels];
+  const channels = pickChannel ? [pickChannel(options.channels)] : [...options.channels];
   const rateHz = Math.min(Math.round(options.rateHz), highestRateHz);
   return makeRecipe({
     mode: options.mode,
     channels,
     rateHz,
     steps: steps({ ...options, channels, rateHz }),
-    featureSet: method,
+    featureSet,
     windowSec: options.windowSec ?? windowSec,
     seed: options.seed ?? 1,
   });

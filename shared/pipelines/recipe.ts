@@ -1,10 +1,9 @@
 import * as z from "zod";
 import { refuseNewerVersion, UserError } from "../core/errors.ts";
-import { METHODS, MOTION_RULES, REJECT_RULES } from "./names.ts";
+import { FEATURE_SET_NAMES, featureSetNamed } from "./features/index.ts";
+import { MOTION_RULES, REJECT_RULES } from "./names.ts";
 
 const RECIPE_VERSION = 1;
-
-export type Method = (typeof METHODS)[number];
 
 const frequencyHz = z.number().positive().max(10_000);
 
@@ -38,17 +37,19 @@ const recipeSchema = z
     /** A faster source is resampled to this before the steps. */
     rateHz: z.int().min(1).max(100_000),
     steps: z.array(stepSchema).max(16),
-    featureSet: z.enum(METHODS),
+    featureSet: z.enum(FEATURE_SET_NAMES),
     windowSec: z.number().min(0.25).max(600),
     /** Of ICA's starting point. */
     seed: z.int().min(0),
   })
   .refine(({ steps, rateHz }) => steps.every((step) => fitsRate(step, rateHz)), "a filter does not fit the rate")
-  .refine(({ featureSet, rateHz }) => featureSet !== "almarri" || rateHz === 128, "Almarri's features need 128 Hz")
-  .refine(
-    ({ featureSet, windowSec }) => featureSet !== "almarri" || (windowSec >= 1 && windowSec <= 60),
-    "Almarri's features need a window of 1 s or more, up to 60 s",
-  );
+  .superRefine(({ featureSet, rateHz, windowSec }, context) => {
+    const set = featureSetNamed(featureSet);
+    const [shortestSec, longestSec] = set.windowRangeSec ?? [0, Infinity];
+    if (set.rateHz && rateHz !== set.rateHz) context.addIssue(`${set.label} need ${set.rateHz} Hz`);
+    if (windowSec < shortestSec || windowSec > longestSec)
+      context.addIssue(`${set.label} need a window of ${shortestSec} s or more, up to ${longestSec} s`);
+  });
 
 export type Recipe = z.infer<typeof recipeSchema>;
 

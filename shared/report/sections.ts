@@ -3,12 +3,12 @@
 import { counted, decimal } from "../core/figures.ts";
 import type { Evaluation, Leaderboard } from "../evaluation/results.ts";
 import { type Content, element } from "./markup.ts";
-import { channelSection, featureSection } from "./sections/features.ts";
+import { figureSections } from "./sections/figures.ts";
 import { leaderboardSection } from "./sections/leaderboard.ts";
 import { card, note, type Section, section, table, wideCard } from "./sections/parts.ts";
-import { comparisonSection, confoundSection, learningSection, overview } from "./sections/scores.ts";
+import { confoundSection, overview } from "./sections/scores.ts";
 import { foldSheet } from "./sheets.ts";
-import { LEARNER_LABELS, METHOD_LABELS, SPLIT_LABELS } from "./wording.ts";
+import { learnerLabel, methodLabel, SPLIT_LABELS } from "./wording.ts";
 
 export type Result = Evaluation | Leaderboard;
 
@@ -18,8 +18,8 @@ export function titleOf(result: Result): string {
   const what = isLeaderboard(result)
     ? "Leaderboard"
     : result.method
-      ? METHOD_LABELS[result.method]
-      : LEARNER_LABELS[result.learner];
+      ? methodLabel(result.method)
+      : learnerLabel(result.learner);
   return `${what}: ${result.target} in ${result.study.name}`;
 }
 
@@ -27,7 +27,7 @@ export const subtitleOf = (result: Result): string =>
   [
     counted(result.study.subjects.length, "person", "people"),
     counted(result.trials, "trial"),
-    ...(isLeaderboard(result) ? [] : [counted(result.windows, "window"), LEARNER_LABELS[result.learner]]),
+    ...(isLeaderboard(result) ? [] : [counted(result.windows, "window"), learnerLabel(result.learner)]),
     `split ${SPLIT_LABELS[result.split].toLowerCase()}`,
   ].join(" · ");
 
@@ -38,10 +38,7 @@ export function sectionsOf(result: Result, medium: "screen" | "page"): Section[]
   return [
     ...overview(result, warnings),
     ...confoundSection(result),
-    ...featureSection(result),
-    ...channelSection(result),
-    ...comparisonSection(result),
-    ...learningSection(result),
+    ...figureSections(result),
     ...section(
       "Methods",
       wideCard("For a paper", "", element("p", { class: "prose" }, result.methodsParagraph)),

@@ -1,8 +1,12 @@
 // The tables of a result, which the page shows rounded and the CSV files hold in full.
 
 import { decimal, percent } from "../core/figures.ts";
-import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score, Scored, Task } from "../evaluation/results.ts";
-import { baselineName, LEARNER_LABELS, MEASURES, METHOD_LABELS } from "./wording.ts";
+import type { Evaluation, Leaderboard, Scored } from "../evaluation/results.ts";
+import type { ComparisonRow, Score, Task } from "../methods/fitting/scores.ts";
+import { figuresOf } from "../methods/index.ts";
+import type { Figure } from "../methods/method.ts";
+import { allFigures } from "./figures.ts";
+import { baselineName, learnerLabel, MEASURES, methodLabel } from "./wording.ts";
 
 /** A column of numbers has a format. */
 export type Column = { readonly label: string; readonly format?: (value: number) => string };
@@ -23,7 +27,7 @@ const headlineColumn = (task: Task, label: string): Column => ({ label, format: 
 const headlineCell = (task: Task, score?: Score): Cell => score && measured(task, score)[0];
 
 export function scoreSheet(result: Evaluation): Sheet {
-  const { task, asLive, adapted, perStimulus } = result;
+  const { task, asLive, adapted } = result;
   const row = (unit: string, model: string, score?: Score): Cell[][] =>
     score ? [[unit, model, ...measured(task, score)]] : [];
   const modelRows = (unit: string, pick: (scored: Scored) => Score | undefined, suffix = ""): Cell[][] => [
@@ -41,8 +45,11 @@ export function scoreSheet(result: Evaluation): Sheet {
       ...row("Window", baselineName(task), result.windowBaseline),
       ...row("Trial, after the person's earlier ratings", "Adapted model", adapted?.score),
       ...row("Trial, after the person's earlier ratings", "Those ratings alone", adapted?.baseline),
-      ...row("Trial, within one stimulus", "One model a stimulus", perStimulus?.score),
-      ...row("Trial, within one stimulus", "That stimulus's commonest class", perStimulus?.baseline),
+      ...figuresOf(result).flatMap((figure) =>
+        figure.kind === "scores"
+          ? (figure.data ?? []).flatMap(({ predictor, score }) => row(figure.title, predictor, score))
+          : [],
+      ),
     ],
   };
 }
@@ -68,7 +75,7 @@ export function foldSheet({ task, folds }: Evaluation): Sheet {
   };
 }
 
-export const comparisonSheet = ({ task, comparison = [], baseline }: Evaluation): Sheet => ({
+export const comparisonSheet = ({ task, baseline }: Evaluation, comparison: readonly ComparisonRow[]): Sheet => ({
   name: "comparison",
   columns: [
     ...words("Features", "Learner"),
@@ -79,12 +86,12 @@ export const comparisonSheet = ({ task, comparison = [], baseline }: Evaluation)
   rows: [
     ...comparison.map(({ featureSet, learner, score, trainingSec, verdict }) => [
       featureSet,
-      LEARNER_LABELS[learner],
+      learnerLabel(learner),
       ...measured(task, score),
       trainingSec,
       verdict,
     ]),
-    ["none", METHOD_LABELS.baseline, ...measured(task, baseline), undefined, undefined],
+    ["none", methodLabel("baseline"), ...measured(task, baseline), undefined, undefined],
   ],
 });
 
@@ -122,19 +129,36 @@ function predictionSheet({ predictions, classes }: Evaluation): Sheet {
   };
 }
 
-const rankedSheet = (name: string, labels: [string, string], ranked: readonly Ranked[] = []): Sheet => ({
-  name,
-  columns: words(...labels),
-  rows: ranked.map((each) => [each.name, each.value]),
-});
+function figureSheet(figure: Figure, result: Evaluation): Sheet[] {
+  if (!figure.csv || !figure.data) return [];
+  const { name, heading } = figure.csv;
+  const sheet = (headings: string[], rows: Cell[][]): Sheet[] => [{ name, columns: words(heading, ...headings), rows }];
+  switch (figure.kind) {
+    case "bars":
+    case "scalp":
+      return sheet(
+        [figure.axis],
+        figure.data.map((each) => [each.name, each.value]),
+      );
+    case "curve":
+      return sheet(
+        [MEASURES[result.task][0].label, "Baseline"],
+        figure.data.map(({ x, value, baseline }) => [x, value, baseline]),
+      );
+    case "electrodes":
+      return sheet(
+        ["Electrodes"],
+        figure.data.map(({ subject, channels }) => [subject, channels.join(" ")]),
+      );
+    case "comparison":
+      return [{ ...comparisonSheet(result, figure.data), name }];
+    case "scores":
+      return [];
+  }
+}
 
 export function evaluationSheets(result: Evaluation): Sheet[] {
-  const { task, rankings, reliance, topN, learningCurve, channelSelection: selection, classes = [] } = result;
-  const curve = (name: string, x: string, points: readonly CurvePoint[] = []): Sheet => ({
-    name,
-    columns: words(x, MEASURES[task][0].label, "Baseline"),
-    rows: points.map((point) => [point.x, point.value, point.baseline]),
-  });
+  const { task, classes = [] } = result;
   const sheets: Sheet[] = [
     scoreSheet(result),
     predictionSheet(result),
@@ -150,25 +174,7 @@ export function evaluationSheets(result: Evaluation): Sheet[] {
       columns: [...words("Scored from"), ...MEASURES[task], ...words("Finding")],
       rows: result.confounds.map(({ kind, score, summary }) => [kind, ...measured(task, score), summary]),
     },
-    rankedSheet("feature-ranking", ["Feature", "F score"], rankings?.features),
-    rankedSheet("electrode-ranking", ["Electrode", "F score"], rankings?.electrodes),
-    rankedSheet("electrode-reliance", ["Electrode", "Share"], reliance.electrodes),
-    rankedSheet("band-reliance", ["Band", "Share"], reliance.bands),
-    rankedSheet("features-chosen", ["Feature", "Share of folds"], selection?.featureShares),
-    rankedSheet("electrodes-chosen", ["Electrode", "Share of folds"], selection?.channelShares),
-    {
-      name: "electrodes-by-person",
-      columns: words("Subject", "Electrodes"),
-      rows: selection?.bySubject.map(({ subject, channels }) => [subject, channels.join(" ")]) ?? [],
-    },
-    curve("top-features", "Features", topN?.features),
-    curve("top-electrodes", "Electrodes", topN?.electrodes),
-    curve("by-people", "People", learningCurve?.people),
-    curve("by-trials", "Trials", learningCurve?.trials),
-    curve("incremental", "People", learningCurve?.incremental),
-    curve("by-channel-count", "Electrodes", selection?.byChannelCount),
-    curve("by-epoch-length", "Epoch (s)", selection?.byEpochSec),
-    ...(result.comparison ? [comparisonSheet(result)] : []),
+    ...allFigures(result).flatMap((figure) => figureSheet(figure, result)),
   ];
   return sheets.filter(({ rows }) => rows.length > 0);
 }
@@ -185,8 +191,8 @@ export function leaderboardSheets({ task, entries, differences }: Leaderboard): 
         ...words("Verdict"),
       ],
       rows: entries.map(({ method, learner, score, windowScore, asLive, verdict }) => [
-        METHOD_LABELS[method],
-        learner ? LEARNER_LABELS[learner] : undefined,
+        methodLabel(method),
+        learner ? learnerLabel(learner) : undefined,
         ...measured(task, score).slice(0, 2),
         ...[windowScore, asLive?.score, asLive?.windowScore].map((each) => headlineCell(task, each)),
         learner ? verdict : undefined,
@@ -201,8 +207,8 @@ export function leaderboardSheets({ task, entries, differences }: Leaderboard): 
         ...words("Beyond noise"),
       ],
       rows: differences.map((each) => [
-        METHOD_LABELS[each.better],
-        METHOD_LABELS[each.worse],
+        methodLabel(each.better),
+        methodLabel(each.worse),
         each.gain,
         ...each.interval,
         each.pValue,

@@ -1,21 +1,16 @@
 import { decimal, percent } from "../core/figures.ts";
-import type { LearnerName, MethodName, Split } from "../evaluation/names.ts";
-import { headline, type Score, type Task, type Verdict } from "../evaluation/results.ts";
+import type { LearnerName } from "../learning/index.ts";
+import { learnerNamed } from "../learning/index.ts";
+import type { Score, Task, Verdict } from "../methods/fitting/scores.ts";
+import { headline } from "../methods/fitting/scores.ts";
+import type { Split } from "../methods/fitting/splits.ts";
+import type { MethodName } from "../methods/index.ts";
+import { methodNamed } from "../methods/index.ts";
 
-export const METHOD_LABELS: Readonly<Record<MethodName | "baseline", string>> = {
-  circumplex: "Circumplex",
-  garg: "Garg 2022",
-  asiri: "Asiri 2022",
-  almarri: "Almarri 2021",
-  baseline: "Baseline",
-};
+export const methodLabel = (name: MethodName | "baseline"): string =>
+  name === "baseline" ? "Baseline" : methodNamed(name).label;
 
-export const LEARNER_LABELS: Readonly<Record<LearnerName, string>> = {
-  forest: "Random forest",
-  svm: "SVM",
-  mlp: "Perceptron",
-  ridge: "Ridge",
-};
+export const learnerLabel = (name: LearnerName): string => learnerNamed(name).label;
 
 export const SPLIT_LABELS: Readonly<Record<Split, string>> = {
   subject: "By person",

@@ -7,8 +7,8 @@ import { rowsByGroup } from "../../shared/learning/folds.ts";
 import { type Examples, subExamples } from "../../shared/learning/learner.ts";
 import { varyingColumns } from "../../shared/learning/ranking.ts";
 import { tableOf } from "../../shared/learning/table.ts";
+import { recipeFor } from "../../shared/methods/index.ts";
 import { extractWindows } from "../../shared/pipelines/extract.ts";
-import { recipeFor } from "../../shared/pipelines/methods.ts";
 import { sharedPath } from "../support/outside.ts";
 
 /** Garg's features of every second of DASPS, with the trial's arousal rating. */

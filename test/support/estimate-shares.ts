@@ -2,9 +2,9 @@
 import { readdirSync } from "node:fs";
 import { openRecording } from "../../electron/storage/open-recording.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { recipeFor } from "../../shared/methods/index.ts";
+import type { Method } from "../../shared/methods/method.ts";
 import { replayEstimates } from "../../shared/pipelines/live/replay.ts";
-import { recipeFor } from "../../shared/pipelines/methods.ts";
-import type { Method } from "../../shared/pipelines/recipe.ts";
 import { sharedPath } from "./outside.ts";
 
 export const filesOf = (set: string, pattern: RegExp) =>

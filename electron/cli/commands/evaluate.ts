@@ -1,8 +1,9 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
-import { methodNamed } from "../../../shared/methods/index.ts";
-import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
+import { learnerOf } from "../../../shared/evaluation/settings.ts";
+import { learnerNamed } from "../../../shared/learning/index.ts";
+import { unusedMethodOptions } from "../../../shared/methods/index.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, warn } from "../output.ts";
 import { evaluationText, leaderboardText } from "./evaluation-text.ts";
@@ -12,7 +13,7 @@ type ReportFlags = StudyFlags & { readonly target: string; readonly report?: str
 
 export async function evaluateCommand(paths: readonly string[], flags: ReportFlags): Promise<void> {
   checkOutputs(flags);
-  const isQuick = (flags.learner ?? methodNamed(flags.method).learner) !== "forest";
+  const isQuick = !learnerNamed(learnerOf(flags)).isSlow;
   const learningCurve = flags.learningCurve ?? (flags.report !== undefined && isQuick ? true : undefined);
   const request = { ...studyRequest(paths, { ...flags, learningCurve }), target: flags.target };
   if (flags.method) unusedMethodOptions(flags.method, request.settings).forEach(warn);

@@ -1,5 +1,9 @@
 // Results for a terminal. The HTML report has the plots.
-import type { CurvePoint, Evaluation, Leaderboard, Ranked, Score } from "../../../shared/evaluation/results.ts";
+
+import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
+import type { Score } from "../../../shared/methods/fitting/scores.ts";
+import type { Figure } from "../../../shared/methods/method.ts";
+import { allFigures } from "../../../shared/report/figures.ts";
 import { textTable } from "../output.ts";
 import { scoreCells, scoreHeadings } from "./study-flags.ts";
 
@@ -15,18 +19,24 @@ function scoreTable(rows: readonly (readonly [name: string, score: Score | undef
   return textTable([["", ...scoreHeadings(present[0].score)], ...body]);
 }
 
-const best = (title: string, ranked: readonly Ranked[] = []): Line =>
-  ranked.length > 0 &&
-  `${title}: ${ranked
-    .slice(0, TOP_COUNT)
-    .map(({ name }) => name)
-    .join(", ")}`;
-
-const curve = (title: string, points: readonly CurvePoint[] | undefined): Line =>
-  points && `By ${title}: ${points.map(({ x, value }) => `${x} → ${value.toFixed(3)}`).join(", ")}`;
+/** A figure as one line or a small table, where it has such a form. */
+function figureText(figure: Figure): Line {
+  if (figure.kind === "comparison")
+    return figure.data && scoreTable(figure.data.map((row) => [`${row.featureSet}, ${row.learner}`, row.score]));
+  if (!figure.line) return undefined;
+  if (figure.kind === "curve")
+    return `${figure.line}: ${figure.data?.map(({ x, value }) => `${x} → ${value.toFixed(3)}`).join(", ")}`;
+  if (figure.kind !== "bars" && figure.kind !== "scalp") return undefined;
+  const best = figure.data?.slice(0, TOP_COUNT).map(({ name }) => name);
+  return `${figure.line}: ${best?.join(", ")}`;
+}
 
 export function evaluationText(result: Evaluation): string {
-  const { asLive, adapted, perStimulus, intervals, learningCurve, channelSelection, rankings, topN } = result;
+  const { asLive, adapted, intervals, learningCurve } = result;
+  const figures = allFigures(result);
+  const figureLines = (...kinds: Figure["kind"][]): Line[] =>
+    figures.filter(({ kind }) => kinds.includes(kind)).map(figureText);
+  const furtherScores = figures.flatMap((figure) => (figure.kind === "scores" && figure.data) || []);
   const scores = scoreTable([
     ["per trial", result.score],
     ["  baseline", result.baseline],
@@ -37,8 +47,7 @@ export function evaluationText(result: Evaluation): string {
     ["as live, per window", asLive?.windowScore],
     [`${asLive ? "as live, " : ""}after earlier ratings`, adapted?.score],
     ["  those ratings alone", adapted?.baseline],
-    ["one model a stimulus", perStimulus?.score],
-    ["  the stimulus's majority", perStimulus?.baseline],
+    ...furtherScores.map(({ predictor, score }) => [predictor.toLowerCase(), score] as const),
   ]);
   return lines(
     [
@@ -47,24 +56,10 @@ export function evaluationText(result: Evaluation): string {
       lines([result.dataUse, result.test.summary]),
       asLive && lines([asLive.dataUse, asLive.test.summary]),
       intervals && `${100 * intervals.level}% intervals held ${(100 * intervals.coverage).toFixed(0)}% of the ratings.`,
-      result.comparison && scoreTable(result.comparison.map((row) => [`${row.featureSet}, ${row.learner}`, row.score])),
+      ...figureLines("comparison"),
       lines(result.confounds.map(({ summary }) => summary)),
-      lines([
-        best("Best features", rankings?.features),
-        best("Best electrodes", rankings?.electrodes),
-        best("Most chosen features", channelSelection?.featureShares),
-        best("Electrodes relied on", result.reliance.electrodes),
-        best("Bands relied on", result.reliance.bands),
-      ]),
-      lines([
-        curve("number of features", topN?.features),
-        curve("number of electrodes", topN?.electrodes ?? channelSelection?.byChannelCount),
-        curve("epoch length in seconds", channelSelection?.byEpochSec),
-        curve("people pooled", learningCurve?.incremental),
-        curve("people trained on", learningCurve?.people),
-        curve("trials trained on", learningCurve?.trials),
-        learningCurve?.advice,
-      ]),
+      lines(figureLines("bars", "scalp")),
+      lines([...figureLines("curve"), learningCurve?.advice]),
     ],
     "\n\n",
   );

@@ -1,29 +1,30 @@
 import { UserError } from "../../../shared/core/errors.ts";
 import type { Recording } from "../../../shared/core/recording.ts";
 import { csvLine } from "../../../shared/formats/text/csv-writer.ts";
+import { METHODS, templateForSet, unusedMethodOptions } from "../../../shared/methods/index.ts";
+import type { FeatureSetName } from "../../../shared/pipelines/features/index.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import { featureRows, fileRecipe } from "../../../shared/pipelines/file-features.ts";
 import { unusedCleaningOptions } from "../../../shared/pipelines/methods.ts";
-import type { Method, MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
+import type { MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import { refuseSameFile } from "../../storage/same-file.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { printResult, warn } from "../output.ts";
+import { analyseWithBar, type StudyFlags, studyRequest } from "./study-flags.ts";
 
 type Options = CommonOptions &
   ReadFlags & {
-    readonly set: Method;
+    readonly set: FeatureSetName;
     readonly out: string;
     readonly raw?: boolean;
     readonly causal?: boolean;
-    readonly window?: number;
-    readonly mains?: "50" | "60";
+    readonly windowSec?: number;
+    readonly mainsHz?: 50 | 60;
     readonly motion?: MotionRule | "none";
     readonly reject?: RejectRule | "none";
   };
-
-const MAINS_HZ = { "50": 50, "60": 60 } as const;
 
 type Tally = {
   rowCount: number;
@@ -34,17 +35,15 @@ type Tally = {
 };
 
 export async function features(path: string, options: Options): Promise<void> {
-  const { set, out, motion, reject, seed } = options;
-  const mainsHz = options.mains && MAINS_HZ[options.mains];
+  const { set, out, motion, reject, mainsHz, windowSec, seed } = options;
   checkOutput(out, options);
   await refuseSameFile(path, out);
   const recording = await openRecording(path, readOptions(options));
   try {
-    const recipe = fileRecipe(recording, set, {
+    const recipe = fileRecipe(recording, templateForSet(set), {
       raw: options.raw ?? false,
       mode: options.causal ? "causal" : "offline",
-      windowSec: options.window,
-      ...{ mainsHz, motion, reject, seed },
+      ...{ windowSec, mainsHz, motion, reject, seed },
     });
     const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set(), rebuilt: new Set() };
     await writeAtomically(out, lines(recording, recipe, tally));
@@ -93,4 +92,18 @@ function warningsOf({ rowCount, artefact, gap, flat, rebuilt }: Tally): string[]
     rebuilt.size > 0 && `Flat electrodes were interpolated from the others (${[...rebuilt].join(", ")}).`,
     flat.size > 0 && `Cells are empty where an electrode is flat (${[...flat].join(", ")}).`,
   ].filter((warning) => warning !== false);
+}
+
+/** Fills the cache with the offline and the causal features, so that `evaluate` and `train` find theirs. */
+export async function cacheFeatures(path: string, flags: StudyFlags & { readonly set: FeatureSetName }): Promise<void> {
+  const method = METHODS.find(({ recipe }) => recipe.featureSet === flags.set)?.name;
+  if (!method) {
+    throw new UserError("no-method", {
+      problem: `No method uses the feature set "${flags.set}", so there is nothing to cache for a study.`,
+      remedy: "Name one recording and give --out to write its features.",
+    });
+  }
+  unusedMethodOptions(method, flags).forEach(warn);
+  const result = await analyseWithBar("cache", studyRequest([path], { ...flags, method }));
+  printResult(flags, result, () => `Recordings in the cache: ${result.recordings} (${result.computed} computed now).`);
 }

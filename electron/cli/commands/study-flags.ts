@@ -1,46 +1,29 @@
 // The options of the commands that read a study, as requests to the engine.
 
 import type { ReportProgress } from "../../../shared/core/progress.ts";
-import type { Score } from "../../../shared/evaluation/results.ts";
 import type { Settings, SettingsInput } from "../../../shared/evaluation/settings.ts";
+import type { Score } from "../../../shared/methods/fitting/scores.ts";
 import { analyse } from "../../workers/analysis/jobs.ts";
 import type { AnalysisJobs, AnalysisKind, StudyRequest } from "../../workers/analysis-job.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, showProgress } from "../output.ts";
 
-type Renamed = "foldCount" | "windowSec" | "mainsHz" | "treeCount" | "minLeafSize";
-
 export type StudyFlags = CommonOptions &
   ReadFlags &
-  Omit<Settings, Renamed> & {
-    readonly subjects?: readonly string[];
-    readonly cache?: string;
-    readonly folds?: number;
-    readonly window?: number;
-    readonly mains?: string | number;
-    readonly trees?: number;
-    readonly minLeaf?: number;
-  };
+  Settings & { readonly subjects?: readonly string[]; readonly cache?: string };
 
-/** Flags that are no settings are dropped when the settings are checked. */
-export function studyRequest(paths: readonly string[], flags: StudyFlags): StudyRequest & { settings: SettingsInput } {
-  const mainsHz = flags.mains === undefined ? undefined : Number(flags.mains) === 60 ? 60 : 50;
-  return {
-    paths,
-    read: readOptions(flags),
-    subjects: flags.subjects,
-    threads: flags.threads,
-    cacheFolder: flags.cache,
-    settings: {
-      ...flags,
-      foldCount: flags.folds,
-      windowSec: flags.window,
-      mainsHz,
-      treeCount: flags.trees,
-      minLeafSize: flags.minLeaf,
-    },
-  };
-}
+/** Flags that are not settings are dropped when the settings are checked. */
+export const studyRequest = (
+  paths: readonly string[],
+  flags: StudyFlags,
+): StudyRequest & { settings: SettingsInput } => ({
+  paths,
+  read: readOptions(flags),
+  subjects: flags.subjects,
+  threads: flags.threads,
+  cacheFolder: flags.cache,
+  settings: flags,
+});
 
 const toBar: ReportProgress = ({ label, doneShare }) => showProgress(label, doneShare);
 

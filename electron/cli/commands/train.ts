@@ -1,5 +1,5 @@
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
-import { unusedMethodOptions } from "../../../shared/pipelines/methods.ts";
+import { unusedMethodOptions } from "../../../shared/methods/index.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { printResult, textTable, warn } from "../output.ts";
 import { analyseWithBar, type StudyFlags, scoreCells, scoreHeadings, studyRequest } from "./study-flags.ts";

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
-import type { MethodName } from "../../../shared/evaluation/names.ts";
+import type { MethodName } from "../../../shared/methods/index.ts";
 import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
 import { csvTables } from "../../../shared/report/tables.ts";

@@ -7,7 +7,7 @@ import { evaluate } from "../../../shared/evaluation/evaluate.ts";
 import { leaderboard } from "../../../shared/evaluation/leaderboard.ts";
 import type { Model } from "../../../shared/evaluation/model.ts";
 import { personalModels } from "../../../shared/evaluation/personal.ts";
-import { portions } from "../../../shared/evaluation/portions.ts";
+import { splitProgress } from "../../../shared/evaluation/progress.ts";
 import { type Settings, type SettingsInput, settingsSchema } from "../../../shared/evaluation/settings.ts";
 import { train } from "../../../shared/evaluation/train.ts";
 import { throttled } from "../../platform/clock.ts";
@@ -53,7 +53,7 @@ const JOBS: Jobs = {
         remedy: "Evaluate it as it is.",
       });
     }
-    const [first, second] = portions(report, 2);
+    const [first, second] = splitProgress(report, 2);
     const offline = (await store.extractFor(parseSettings(settings), "offline", first)).parts;
     const causal = (await store.extractFor(parseSettings(settings), "causal", second)).parts;
     const origins = offline.map(({ windows }, index) => [windows?.origin, causal[index].windows?.origin]);

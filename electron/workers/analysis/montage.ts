@@ -4,8 +4,7 @@ import { electrodeName } from "../../../shared/core/electrodes.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { EPOC_CHANNELS, GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import type { Settings } from "../../../shared/evaluation/settings.ts";
-import { methodNamed } from "../../../shared/methods/index.ts";
-import { recipeFor } from "../../../shared/pipelines/methods.ts";
+import { METHOD_NAMES, methodNamed, recipeFor } from "../../../shared/methods/index.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { RecordingHeader } from "./extraction.ts";
 
@@ -46,7 +45,7 @@ export function studyRecipe(montage: Montage, settings: Settings, mode: Recipe["
   if (!method) {
     throw new UserError("no-method", {
       problem: "A study of recordings needs a method, which says how to get features from them.",
-      remedy: "Give --method with one of: circumplex, garg, asiri, almarri.",
+      remedy: `Give --method with one of: ${METHOD_NAMES.join(", ")}.`,
     });
   }
   const channels = chosenChannels(montage, settings.electrodes);

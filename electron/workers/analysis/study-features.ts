@@ -4,9 +4,10 @@ import type { ReportProgress } from "../../../shared/core/progress.ts";
 import type { FeatureStore } from "../../../shared/evaluation/feature-store.ts";
 import type { FoldOutput, FoldTask } from "../../../shared/evaluation/fold.ts";
 import { summariseTargets } from "../../../shared/evaluation/labels.ts";
-import { portions } from "../../../shared/evaluation/portions.ts";
+import { splitProgress } from "../../../shared/evaluation/progress.ts";
 import type { StudySummary } from "../../../shared/evaluation/results.ts";
 import type { Settings } from "../../../shared/evaluation/settings.ts";
+import { learnerNamed } from "../../../shared/learning/index.ts";
 import type { Dataset, Trial } from "../../../shared/methods/fitting/dataset.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
@@ -85,18 +86,18 @@ export class StudyFeatures implements FeatureStore {
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput> {
     const fitBytes = COPIES_IN_A_FIT * task.data.table.values.byteLength;
     const maxAtOnce = Math.max(1, Math.floor(this.spareBytes / fitBytes));
-    const canShare = task.learner === "forest" && methodNamed(task.settings.method).fitsOnce?.(task);
+    const canShare = learnerNamed(task.learner).sharesWork && methodNamed(task.settings.method).fitsOnce?.(task);
     return this.pool.fit(task, onProgress, { maxAtOnce, canShare: Boolean(canShare) });
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
     if (this.loaded.featureNames) return assembleTable(this.loaded.featureNames, this.loaded.trials);
     const { rankTrial } = methodNamed(settings.method);
-    const [extracting, ranking] = portions(report, [3, rankTrial ? 1 : 0]);
+    const [extracting, ranking] = splitProgress(report, [3, rankTrial ? 1 : 0]);
     const { recipe, parts } = await this.extractFor(settings, mode, extracting);
     const data = assemble(parts, recipe);
     if (!rankTrial) return data;
-    const reports = portions(ranking, data.trialRows.length);
+    const reports = splitProgress(ranking, data.trialRows.length);
     const ranks = reports.map((own, trial) =>
       this.pool.run("rankElectrodes", { method: settings.method, data, trial }, (doneShare) =>
         own({ label: "Ranking electrodes", doneShare }),
@@ -123,7 +124,7 @@ export class StudyFeatures implements FeatureStore {
   }
 
   private extract(recipe: Recipe, between: boolean, report: ReportProgress): Promise<RecordingFeatures[]> {
-    const reports = portions(report, this.tasks.length);
+    const reports = splitProgress(report, this.tasks.length);
     return Promise.all(
       this.tasks.map(async ({ header, ...task }, index) => {
         const { recording } = task;

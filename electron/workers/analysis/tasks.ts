@@ -1,8 +1,8 @@
 // Everything that an analysis asks of its threads.
 
 import { type FoldOutput, type FoldTask, runFold, type TaskContext } from "../../../shared/evaluation/fold.ts";
-import type { MethodName } from "../../../shared/evaluation/names.ts";
 import type { Dataset } from "../../../shared/methods/fitting/dataset.ts";
+import type { MethodName } from "../../../shared/methods/index.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { nowSec, throttled } from "../../platform/clock.ts";
 import { extract, readHeader } from "./extraction.ts";

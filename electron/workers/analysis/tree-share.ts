@@ -1,7 +1,7 @@
 // One forest grown by several threads: they claim trees from a shared counter, and helpers post theirs to the owner.
 import { randomUUID } from "node:crypto";
 import { BroadcastChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import type { Grown, TreeShare } from "../../../shared/learning/forest/forest.ts";
+import type { GrownTree, TreeShare } from "../../../shared/learning/forest/tree.ts";
 
 export type Sharing = { readonly channel: string; readonly counters: Int32Array; readonly isOwner: boolean };
 
@@ -22,7 +22,7 @@ export function withTreeShare<Result>(sharing: Sharing, work: (share: TreeShare)
     Atomics.notify(counters, LISTENING);
   }
 
-  function post(own: readonly Grown[]): readonly Grown[] {
+  function post(own: readonly GrownTree[]): readonly GrownTree[] {
     Atomics.wait(counters, LISTENING, 0);
     channel.postMessage(own);
     Atomics.add(counters, POSTED, 1);
@@ -30,7 +30,7 @@ export function withTreeShare<Result>(sharing: Sharing, work: (share: TreeShare)
     return own;
   }
 
-  function collect(own: readonly Grown[], treeCount: number): readonly Grown[] {
+  function collect(own: readonly GrownTree[], treeCount: number): readonly GrownTree[] {
     const all = [...own];
     for (let readCount = 0; all.length < treeCount; readCount++) {
       while (Atomics.load(counters, POSTED) === readCount) Atomics.wait(counters, POSTED, readCount);

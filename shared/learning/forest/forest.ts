@@ -1,12 +1,14 @@
+import * as z from "zod";
 import { sum } from "../../core/numbers.ts";
 import { deriveSeed, Random } from "../../core/random.ts";
+import type { LearnerDefinition } from "../definition.ts";
 import { type Examples, type Fitted, outputCountOf, toShares } from "../learner.ts";
 import { emptyTable, type Table } from "../table.ts";
 import { criterionFor, SquaredError } from "./criterion.ts";
 import { PresortedSplitter } from "./presorted-splitter.ts";
 import { SortingSplitter } from "./splitter.ts";
-import { MAX_TREE_DEPTH, storedForest } from "./stored.ts";
-import { addLeafValues, growTree, type Nursery, type Tree } from "./tree.ts";
+import { loadForest, MAX_TREE_DEPTH, storedForest, storedForestSchema } from "./stored.ts";
+import { addLeafValues, type GrownTree, growTree, type Nursery, type Tree, type TreeShare } from "./tree.ts";
 
 export type ForestSettings = {
   /** 100 unless given. */
@@ -20,16 +22,38 @@ export type ForestSettings = {
   readonly bootstrap?: boolean;
 };
 
-/** A tree and its place in the forest. */
-export type Grown = { readonly index: number; readonly tree: Tree };
+const options = z.object({
+  treeCount: z.int().min(1).max(5000).optional().meta({ label: "Trees", flag: "--trees <n>" }),
+  minLeafSize: z.int().min(1).optional().meta({ label: "Least leaf size", flag: "--min-leaf <n>" }),
+  columnShare: z.number().gt(0).max(1).optional().meta({
+    label: "Share of the columns that a tree tries at each split",
+    flag: "--column-share <share>",
+    form: false,
+  }),
+});
 
-/** Lets several threads, each given the same examples and seed, grow one forest between them. */
-export interface TreeShare {
-  /** The next place that no thread has taken. */
-  claim(): number;
-  /** Hands in this thread's trees. The thread that owns the forest gets back all `treeCount` of them. */
-  gather(own: readonly Grown[], treeCount: number): readonly Grown[];
-}
+/** Leaves grow once rows × trees pass this, which keeps a forest's file to tens of megabytes. */
+const MOST_TREE_ROWS = 400_000;
+
+export const forest: LearnerDefinition<"forest", ForestSettings, z.output<typeof options>> = {
+  name: "forest",
+  label: "Random forest",
+  options,
+  parametersOf: ({ minLeafSize, ...rest }) => ({ ...rest, minLeaf: minLeafSize }),
+  fit: (examples, settings, { seed, onProgress, share }) => fitForest(examples, settings, seed, onProgress, share),
+  storedModels: [{ schema: storedForestSchema, load: loadForest }],
+  describe({ treeCount = 100, minLeaf = 1, columnShare }, task) {
+    const usual = task === "classification" ? "log₂(d) + 1 of the d" : "all";
+    const tried = columnShare ? `${Math.round(100 * columnShare)}% of the` : usual;
+    return `a random forest (${treeCount} trees, ${tried} columns tried at each split, smallest leaf ${minLeaf})`;
+  },
+  isSlow: true,
+  sharesWork: true,
+  limitSize({ treeCount = 100, minLeafSize }, rowCount) {
+    const fitting = Math.ceil((rowCount * treeCount) / MOST_TREE_ROWS);
+    return minLeafSize === undefined && fitting > 1 ? { minLeafSize: fitting } : {};
+  },
+};
 
 function alone(): TreeShare {
   let next = 0;
@@ -49,7 +73,7 @@ export function fitForest(
   const weights = new Uint8Array(rowCount);
   const nursery = nurseryFor(examples, settings, weights);
   const allRows = Uint32Array.from(weights, (_, row) => row);
-  const own: Grown[] = [];
+  const own: GrownTree[] = [];
   for (let index = share.claim(); index < treeCount; index = share.claim()) {
     const random = new Random(deriveSeed(seed, "tree", index));
     weights.fill(0);

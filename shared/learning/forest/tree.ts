@@ -84,3 +84,14 @@ export function addLeafValues({ column, threshold, right, values }: Tree, table:
     }
   }
 }
+
+/** A tree and its place in the forest. */
+export type GrownTree = { readonly index: number; readonly tree: Tree };
+
+/** Lets several threads, each given the same examples and seed, grow one forest between them. */
+export interface TreeShare {
+  /** The next place that no thread has taken. */
+  claim(): number;
+  /** Hands in this thread's trees. The thread that owns the forest gets back all `treeCount` of them. */
+  gather(own: readonly GrownTree[], treeCount: number): readonly GrownTree[];
+}

@@ -46,3 +46,6 @@ export function unscaledLinear(model: LinearModel, { centre, factor }: Scaler): 
   );
   return { ...loadLinear({ ...model, scores }), importance: toShares(squares) };
 }
+
+/** Ridge and the linear SVM store their models in the same way. */
+export const LINEAR_MODEL = { schema: linearModelSchema, load: loadLinear };

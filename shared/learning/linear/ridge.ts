@@ -1,4 +1,5 @@
 import { indices, mean } from "../../core/numbers.ts";
+import type { LearnerDefinition } from "../definition.ts";
 import { groupedFolds } from "../folds.ts";
 import { balancedWeights, type Examples, type Fitted, valuesAt } from "../learner.ts";
 import { linked, linkFor, scoreCountOf } from "../link.ts";
@@ -6,7 +7,7 @@ import { type Products, productsOf } from "../products.ts";
 import { type Scaler, standardScaler } from "../scaler.ts";
 import { Descent } from "./descent.ts";
 import { lossFor } from "./loss.ts";
-import { unscaledLinear } from "./model.ts";
+import { LINEAR_MODEL, unscaledLinear } from "./model.ts";
 
 export type RidgeSettings = {
   /** Candidates for scikit-learn's `alpha` (1/C for classes). Unless given, 1,000 to 0.0001 times the row count. */
@@ -17,11 +18,20 @@ export type RidgeSettings = {
   readonly standardise?: boolean;
 };
 
+export const ridge: LearnerDefinition<"ridge", RidgeSettings> = {
+  name: "ridge",
+  label: "Ridge",
+  fit: (examples, settings, { seed, onProgress }) => fitRidge(examples, settings, seed, onProgress),
+  storedModels: [LINEAR_MODEL],
+  describe: (_, task) =>
+    `${task === "classification" ? "ridge-penalised logistic regression" : "ridge regression"} with its penalty chosen by grouped inner folds`,
+};
+
 const PENALTIES_PER_ROW = [1000, 100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0.01, 0.001, 0.0001];
 const INNER_FOLD_COUNT = 4;
 
 /** Ridge regression of ratings, or logistic regression of classes, with the penalty chosen by inner folds of groups. */
-export function fitRidge(
+function fitRidge(
   examples: Examples,
   { penalties, balanced = true, standardise = true }: RidgeSettings,
   seed: number,

@@ -1,12 +1,14 @@
+import * as z from "zod";
 import { UserError } from "../../core/errors.ts";
 import { indices, mean, variance } from "../../core/numbers.ts";
+import type { LearnerDefinition } from "../definition.ts";
 import { balancedWeights, type Examples, type Fitted } from "../learner.ts";
-import { unscaledLinear } from "../linear/model.ts";
+import { LINEAR_MODEL, unscaledLinear } from "../linear/model.ts";
 import { linkFor } from "../link.ts";
 import { productsOf } from "../products.ts";
 import { standardScaler, unitScaler } from "../scaler.ts";
 import { type KernelRows, kernelRows } from "./kernel-rows.ts";
-import { loadRbf } from "./rbf-model.ts";
+import { loadRbf, rbfModelSchema } from "./rbf-model.ts";
 import { type DualSolution, solveDual } from "./smo.ts";
 
 export type SvmSettings = {
@@ -22,6 +24,22 @@ export type SvmSettings = {
   readonly standardise?: boolean;
 };
 
+const options = z.object({
+  kernel: z
+    .enum(["linear", "rbf"])
+    .optional()
+    .meta({ label: "Kernel", choiceLabels: { linear: "Linear", rbf: "RBF" } }),
+});
+
+export const svm: LearnerDefinition<"svm", SvmSettings, z.output<typeof options>> = {
+  name: "svm",
+  label: "SVM",
+  options,
+  fit: fitSvm,
+  storedModels: [LINEAR_MODEL, { schema: rbfModelSchema, load: loadRbf }],
+  describe: ({ kernel = "linear" }) => `a support vector machine (${kernel} kernel, z-scored inputs)`,
+};
+
 /** Time grows with the square of the row count or faster, and beyond this a fit takes hours. */
 const MAX_ROWS = 20_000;
 
@@ -32,7 +50,7 @@ const EPSILON = 0.1;
  * A support-vector machine. More than two classes are fitted one against the rest. The probabilities are the
  * logistic function (or softmax) of the decision values: they order the classes rightly but are not calibrated.
  */
-export function fitSvm({ table, target }: Examples, settings: SvmSettings): Fitted {
+function fitSvm({ table, target }: Examples, settings: SvmSettings): Fitted {
   const { c = 1, gamma = 1 / table.columnCount, balanced = true, standardise = true } = settings;
   if (table.rowCount > MAX_ROWS) {
     throw new UserError("too-many-rows", {

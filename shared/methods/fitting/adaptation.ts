@@ -3,7 +3,6 @@ import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import * as z from "zod";
 import { argMax, clamp, indices, sum, variance } from "../../core/numbers.ts";
 import type { Labels, Scales } from "../../core/ratings.ts";
-import type { TargetCard } from "../../evaluation/card.ts";
 import { rowsByGroup } from "../../learning/folds.ts";
 import { dot } from "../../learning/products.ts";
 import { scaled, standardScaler } from "../../learning/scaler.ts";
@@ -29,7 +28,7 @@ const FEWEST_PEOPLE = 3;
 export const MOST_RATED_TRIALS = 100;
 
 /** A trial's label in a model's terms: a rating on its scale, or the index of a class. Null if it has none that the model knows. */
-export function valueForModel(target: TargetCard, labels: Labels, scales: Scales = {}): number | null {
+export function valueForModel(target: Target, labels: Labels, scales: Scales = {}): number | null {
   const { name, classes, threshold, scale } = target;
   let label = Object.hasOwn(labels, name) ? labels[name] : undefined;
   if (typeof label === "number" && scale && Object.hasOwn(scales, name)) {

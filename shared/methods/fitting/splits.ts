@@ -1,10 +1,12 @@
 import { UserError } from "../../core/errors.ts";
 import { indices } from "../../core/numbers.ts";
 import { deriveSeed } from "../../core/random.ts";
-import type { Split } from "../../evaluation/names.ts";
 import { type Fold, groupedFolds, groupedHoldOut, leaveOneGroupOut } from "../../learning/folds.ts";
 import type { Dataset } from "./dataset.ts";
 import { type LabelledTrial, rowsOfTrials, type TrialLabel, withRows } from "./target.ts";
+
+export const SPLITS = ["subject", "trial", "window"] as const;
+export type Split = (typeof SPLITS)[number];
 
 export type TrialFold = { readonly train: readonly LabelledTrial[]; readonly test: readonly LabelledTrial[] };
 

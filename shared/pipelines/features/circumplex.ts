@@ -3,7 +3,6 @@ import { BANDS, differentialEntropy } from "../../signal/bands.ts";
 import { shrunkCovariance, tangentVector } from "../../signal/covariance.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
-import { joinSamples } from "../cleaning/clean-window.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
 
 /** Gentler filters than Garg's, so the bands lag less. */
@@ -15,7 +14,9 @@ const ORDER = 4;
  *
  * @see Arsigny, Fillard, Pennec & Ayache (2007), SIAM Journal on Matrix Analysis and Applications 29, 328–347.
  */
-export const circumplexSet: FeatureSet = {
+export const circumplexSet: FeatureSet<"circumplex"> = {
+  name: "circumplex",
+  label: "Band covariances",
   columns: ({ channels }) => [
     ...BANDS.flatMap(({ name }) => channels.map((channel) => columnOf(`de_${name}`, [channel]))),
     ...BANDS.flatMap(({ name }) =>
@@ -33,9 +34,9 @@ export const circumplexSet: FeatureSet = {
   measurer({ channels: { length: size } }) {
     const identity = new Float64Array(size * size).map((_, index) => (index % (size + 1) === 0 ? 1 : 0));
     return (_, bands) =>
-      joinSamples([
-        Float64Array.from(bands.flat(), (signal) => differentialEntropy(variance(signal))),
-        ...bands.map((band) => tangentVector(shrunkCovariance(band), identity)),
+      Float64Array.from([
+        ...bands.flat().map((signal) => differentialEntropy(variance(signal))),
+        ...bands.flatMap((band) => Array.from(tangentVector(shrunkCovariance(band), identity))),
       ]);
   },
 };

@@ -1,13 +1,19 @@
 import type { Signals } from "../../signal/signals.ts";
-import type { Recipe } from "../recipe.ts";
 import type { FeatureColumn } from "../window-table.ts";
 
-export type Shape = Pick<Recipe, "channels" | "rateHz">;
+export type Shape = { readonly channels: readonly string[]; readonly rateHz: number };
 
 export type BandSplitter = { push(signals: Signals): Signals[] };
 
-/** A way to describe a window by numbers. A new one takes a file beside this and a line in index.ts. */
-export type FeatureSet = {
+/** A way to describe a window by numbers. To add one, define it in a module of its own and list it in index.ts. */
+export type FeatureSet<Name extends string = string> = {
+  /** Stored in recipes, and so in model files. */
+  readonly name: Name;
+  /** A plural, such as "Garg's features". */
+  readonly label: string;
+  /** The only rate at which the features are defined, if there is one. */
+  readonly rateHz?: number;
+  readonly windowRangeSec?: readonly [shortest: number, longest: number];
   columns(shape: Shape): FeatureColumn[];
   /** Filters that run over the continuous signal. `measurer` gets their output for the same samples as the window. */
   bandSplitter?(shape: Shape): BandSplitter;
@@ -25,7 +31,7 @@ export function columnOf(key: string, channels: readonly string[]): FeatureColum
 export function perChannelSet(
   keys: readonly string[],
   measure: (signal: Float64Array, rateHz: number) => Float64Array,
-): FeatureSet {
+): Pick<FeatureSet, "columns" | "measurer"> {
   return {
     columns: ({ channels }) => keys.flatMap((key) => channels.map((channel) => columnOf(key, [channel]))),
     measurer:

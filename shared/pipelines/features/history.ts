@@ -4,7 +4,7 @@ import { peakToPeak } from "../../signal/statistics.ts";
 import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
 import type { BandSplitter } from "./feature-set.ts";
-import { FEATURE_SETS } from "./index.ts";
+import { featureSetNamed } from "./index.ts";
 
 type Entry = {
   readonly second: CleanWindow;
@@ -31,7 +31,7 @@ export class History {
 
   constructor(private readonly recipe: Recipe) {
     this.windowCount = Math.round(recipe.windowSec * recipe.rateHz);
-    this.measurer = FEATURE_SETS[recipe.featureSet].measurer(recipe);
+    this.measurer = featureSetNamed(recipe.featureSet).measurer(recipe);
   }
 
   get end(): number {
@@ -41,7 +41,7 @@ export class History {
   push(second: CleanWindow): void {
     if (second.raw.startsStretch) {
       this.entries = [];
-      this.splitter = FEATURE_SETS[this.recipe.featureSet].bandSplitter?.(this.recipe);
+      this.splitter = featureSetNamed(this.recipe.featureSet).bandSplitter?.(this.recipe);
     }
     const count = sampleCountOf(second.eeg);
     if (count === 0) return;

@@ -1,16 +1,17 @@
-import { ALMARRI_FEATURES, almarriFeatures } from "../../signal/features/almarri.ts";
-import { ASIRI_FEATURES, asiriFeatures } from "../../signal/features/asiri.ts";
-import type { Recipe } from "../recipe.ts";
 import type { FeatureColumn } from "../window-table.ts";
+import { almarriSet } from "./almarri.ts";
+import { asiriSet } from "./asiri.ts";
 import { circumplexSet } from "./circumplex.ts";
-import { type FeatureSet, perChannelSet } from "./feature-set.ts";
+import type { FeatureSet, Shape } from "./feature-set.ts";
 import { gargSet } from "./garg.ts";
 
-export const FEATURE_SETS: Readonly<Record<Recipe["featureSet"], FeatureSet>> = {
-  garg: gargSet,
-  asiri: { ...perChannelSet(ASIRI_FEATURES, asiriFeatures), shortestTrialSec: 1 },
-  almarri: perChannelSet(ALMARRI_FEATURES, (signal) => almarriFeatures(signal)),
-  circumplex: circumplexSet,
-};
+const FEATURE_SETS = [circumplexSet, gargSet, asiriSet, almarriSet];
 
-export const featureColumns = (recipe: Recipe): FeatureColumn[] => FEATURE_SETS[recipe.featureSet].columns(recipe);
+export type FeatureSetName = (typeof FEATURE_SETS)[number]["name"];
+
+export const FEATURE_SET_NAMES = FEATURE_SETS.map(({ name }) => name);
+
+export const featureSetNamed = (name: FeatureSetName): FeatureSet => FEATURE_SETS[FEATURE_SET_NAMES.indexOf(name)];
+
+export const featureColumns = (recipe: Shape & { readonly featureSet: FeatureSetName }): FeatureColumn[] =>
+  featureSetNamed(recipe.featureSet).columns(recipe);

@@ -2,7 +2,7 @@ import type { TimeRange } from "../../core/recording.ts";
 import type { CleanWindow } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
 import { History, type WindowPart } from "./history.ts";
-import { FEATURE_SETS } from "./index.ts";
+import { featureSetNamed } from "./index.ts";
 
 export type CutWindow = TimeRange & {
   /** The position of its span in the list that the cutter was given. */
@@ -25,7 +25,8 @@ export class SpanCutter {
 
   constructor(recipe: Recipe, spans: readonly TimeRange[]) {
     this.history = new History(recipe);
-    this.shortestCount = (FEATURE_SETS[recipe.featureSet].shortestTrialSec ?? Number.POSITIVE_INFINITY) * recipe.rateHz;
+    this.shortestCount =
+      (featureSetNamed(recipe.featureSet).shortestTrialSec ?? Number.POSITIVE_INFINITY) * recipe.rateHz;
     this.ahead = spans
       .map(({ startSec, endSec }, spanIndex) => ({ startSec, endSec, spanIndex, cursor: null, windowCount: 0 }))
       .sort((a, b) => a.startSec - b.startSec);

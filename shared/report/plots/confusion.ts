@@ -1,5 +1,5 @@
 import { safeRatio, sum } from "../../core/numbers.ts";
-import type { Confusion } from "../../evaluation/results.ts";
+import type { Confusion } from "../../methods/fitting/scores.ts";
 import { type Element, element } from "../markup.ts";
 
 /** Counts of trials, shaded by their share of the true class. */

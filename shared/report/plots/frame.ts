@@ -1,10 +1,10 @@
 // What all plots share. They are SVG of one width, coloured by the classes of style.ts.
 
-import { decimal, percent } from "../../core/figures.ts";
-import { indices } from "../../core/numbers.ts";
+import { scaleLinear } from "d3-scale";
 import { type Content, type Element, element } from "../markup.ts";
 
 export const WIDTH = 420;
+const TICK_COUNT = 5;
 
 /** `description` stands in for the plot for those who cannot see it. */
 export const plot = (description: string, height: number, ...content: Content[]): Element =>
@@ -38,22 +38,13 @@ export function axis(values: readonly number[], from: number, to: number, unit: 
   const finite = values.filter(Number.isFinite);
   const least = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
   const most = finite.reduce((a, b) => Math.max(a, b), least);
-  const rough = Math.max((most - least) / 6, Math.abs(most) / 200, unit === "count" ? 1 : 0) || 0.2;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
-  const first = Math.floor(least / step + 1e-9);
-  const stepCount = Math.max(1, Math.ceil(most / step - 1e-9) - first);
-  const at = (value: number): number => from + ((value / step - first) / stepCount) * (to - from);
-  const digitCount = Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
-  const label = (value: number): string =>
-    unit === "share" ? percent(value, Math.max(0, digitCount - 2)) : decimal(value, digitCount);
-  return {
-    at,
-    ticks: indices(stepCount + 1).map((tick) => ({
-      at: at((first + tick) * step),
-      label: label((first + tick) * step),
-    })),
-  };
+  // Values that hardly differ get a range around them, and counts get whole-number ticks.
+  const leastSpan = Math.max(Math.abs(most) / 100, unit === "count" ? 1 : 0) || 0.2;
+  const span = Math.max(most - least, leastSpan);
+  const tickCount = unit === "count" ? Math.min(TICK_COUNT, Math.floor(span)) : TICK_COUNT;
+  const at = scaleLinear([least, least + span], [from, to]).nice(tickCount);
+  const format = at.tickFormat(tickCount, unit === "share" ? "%" : "f");
+  return { at, ticks: at.ticks(tickCount).map((tick) => ({ at: at(tick), label: format(tick) })) };
 }
 
 export function bottomAxis({ ticks }: Axis, top: number, bottom: number, title: string): Element[] {

@@ -1,5 +1,5 @@
 // Plots of one number against another.
-import type { CurvePoint } from "../../evaluation/results.ts";
+import type { CurvePoint } from "../../methods/fitting/scores.ts";
 import { type Element, element } from "../markup.ts";
 import { areKnown, axis, bottomAxis, leftAxis, legend, line, plot, point, type Unit, WIDTH } from "./frame.ts";
 

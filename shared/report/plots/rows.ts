@@ -1,7 +1,7 @@
 // Plots with one named row for each thing.
 
 import { clamp } from "../../core/numbers.ts";
-import type { Ranked } from "../../evaluation/results.ts";
+import type { Ranked } from "../../methods/fitting/scores.ts";
 import { type Element, element } from "../markup.ts";
 import { areKnown, axis, bottomAxis, legend, line, plot, point, text, type Unit, WIDTH } from "./frame.ts";
 

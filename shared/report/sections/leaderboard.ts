@@ -1,8 +1,9 @@
-import { headline, type Leaderboard } from "../../evaluation/results.ts";
+import type { Leaderboard } from "../../evaluation/results.ts";
+import { headline } from "../../methods/fitting/scores.ts";
 import type { Content } from "../markup.ts";
 import { intervalPlot, pairPlot } from "../plots/rows.ts";
 import { leaderboardSheets } from "../sheets.ts";
-import { baselineName, headlineAxis, MEASURES, METHOD_LABELS } from "../wording.ts";
+import { baselineName, headlineAxis, MEASURES, methodLabel } from "../wording.ts";
 import { card, headlineUnit, note, type Section, section, table, wideCard } from "./parts.ts";
 
 export function leaderboardSection(board: Leaderboard, warnings: Content): Section[] {
@@ -11,11 +12,11 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
   const baseline = entries.find(({ method }) => method === "baseline");
   const pairs = entries.flatMap(({ method, score }) =>
     baseline && method !== "baseline"
-      ? { name: METHOD_LABELS[method], value: headline(score), baseline: headline(baseline.score) }
+      ? { name: methodLabel(method), value: headline(score), baseline: headline(baseline.score) }
       : [],
   );
   const leads = differences.map(({ better, worse, gain, interval, beyondNoise }) => ({
-    name: `${METHOD_LABELS[better]} over ${METHOD_LABELS[worse]}`,
+    name: `${methodLabel(better)} over ${methodLabel(worse)}`,
     value: gain,
     interval,
     clear: beyondNoise,
@@ -24,7 +25,7 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
     "Leaderboard",
     note("plain", "", board.summary),
     warnings,
-    board.skipped.map(({ method, reason }) => note("warning", `${METHOD_LABELS[method]} was left out.`, reason)),
+    board.skipped.map(({ method, reason }) => note("warning", `${methodLabel(method)} was left out.`, reason)),
     wideCard(
       "Every method on the same folds",
       `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise. The baseline is ${baselineName(task).toLowerCase()}.`,

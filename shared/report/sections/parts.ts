@@ -1,4 +1,4 @@
-import type { CurvePoint, Task } from "../../evaluation/results.ts";
+import type { CurvePoint, Task } from "../../methods/fitting/scores.ts";
 import { type Content, type Element, element } from "../markup.ts";
 import type { Unit } from "../plots/frame.ts";
 import { curvePlot } from "../plots/points.ts";

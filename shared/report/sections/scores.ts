@@ -1,14 +1,16 @@
 // How well the model did, and whether to believe it.
 
 import { decimal, percent } from "../../core/figures.ts";
-import { type Evaluation, headline, type Scored } from "../../evaluation/results.ts";
+import type { Evaluation, Scored } from "../../evaluation/results.ts";
+import { headline } from "../../methods/fitting/scores.ts";
 import { type Content, element } from "../markup.ts";
 import { confusionMatrix } from "../plots/confusion.ts";
 import { predictionPlot } from "../plots/points.ts";
 import { pairPlot } from "../plots/rows.ts";
-import { comparisonSheet, scoreSheet } from "../sheets.ts";
-import { baselineName, headlineAxis, LEARNER_LABELS } from "../wording.ts";
-import { card, headlineUnit, note, type Section, scoreCurve, section, table, wideCard } from "./parts.ts";
+import { scoreSheet } from "../sheets.ts";
+import { baselineName, headlineAxis } from "../wording.ts";
+import { figuresIn } from "./figures.ts";
+import { card, headlineUnit, note, type Section, section, table, wideCard } from "./parts.ts";
 
 function verdictNote({ verdict, test }: Scored, prefix: string): Content {
   const [, finding, evidence] = test.summary.match(/^([^:.]*[:.]) ?(.*)$/s) ?? ["", "", test.summary];
@@ -67,6 +69,7 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
       pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
     wideCard("Held-out scores", "", [table(scoreSheet(result)), dataUse(result), asLive && dataUse(asLive)]),
+    figuresIn("Scores", result),
   );
 }
 
@@ -90,37 +93,6 @@ export function confoundSection({ task, confounds, score, baseline }: Evaluation
       "The same folds without the EEG",
       "If one of these does as well as the EEG, the model may be reading it.",
       pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
-    ),
-  );
-}
-
-export function learningSection({ task, learningCurve: curve }: Evaluation): Section[] {
-  if (!curve) return [];
-  return section(
-    "Learning curve",
-    note("plain", "", curve.advice),
-    card("More people", "Scored on people who were held out.", scoreCurve(task, "People in training", curve.people)),
-    card("More trials", "Scored on the same held-out trials.", scoreCurve(task, "Trials in training", curve.trials)),
-    card(
-      "Incremental learning",
-      "People pooled, then split 80:20 by trial.",
-      scoreCurve(task, "People pooled", curve.incremental),
-    ),
-  );
-}
-
-export function comparisonSection(result: Evaluation): Section[] {
-  const { comparison, classes = [] } = result;
-  if (!comparison) return [];
-  return section(
-    "Comparison",
-    wideCard(
-      "Feature sets and learners",
-      "Per trial, on the same folds. The best of several is flattered by being chosen.",
-      table(comparisonSheet(result)),
-    ),
-    comparison.map(({ featureSet, learner, confusion }) =>
-      card(`${LEARNER_LABELS[learner]}, ${featureSet} features`, "", confusion && confusionMatrix(confusion, classes)),
     ),
   );
 }

@@ -3,8 +3,9 @@ import { indices } from "../../../shared/core/numbers.ts";
 import { refold, type ValidationRun } from "../../../shared/evaluation/cross-validation.ts";
 import { prepareRun } from "../../../shared/evaluation/evaluate.ts";
 import { runFold } from "../../../shared/evaluation/fold.ts";
-import { LEARNER_NAMES } from "../../../shared/evaluation/names.ts";
+import { trackProgress } from "../../../shared/evaluation/progress.ts";
 import type { Settings } from "../../../shared/evaluation/settings.ts";
+import { LEARNER_NAMES } from "../../../shared/learning/index.ts";
 import { rowOf } from "../../../shared/learning/table.ts";
 import { selectWindows } from "../../../shared/methods/fitting/alignment.ts";
 import { rowsOfTrials } from "../../../shared/methods/fitting/target.ts";
@@ -16,7 +17,7 @@ import { benchOf, evaluated, featureTable } from "./support.ts";
 const planted = writePlantedStudy(scratchFolder());
 const quiet = () => {};
 const runOf = async (path: string, settings: Partial<Settings>) =>
-  prepareRun(await benchOf(path), "valence", { seed: 1, ...settings }, quiet);
+  prepareRun(trackProgress(await benchOf(path), [], quiet), "valence", { seed: 1, ...settings });
 
 describe("40 trials, each with its own offset and a random label", () => {
   const table = featureTable({ subjects: 1, trials: 40 });

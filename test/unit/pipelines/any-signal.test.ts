@@ -2,11 +2,11 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import type { SampleBlock } from "../../../shared/core/stream.ts";
+import { METHOD_NAMES, recipeFor } from "../../../shared/methods/index.ts";
 import { cleanedEvents, cleaningRecipe } from "../../../shared/pipelines/clean-recording.ts";
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
-import { recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS, MOTION_RULES } from "../../../shared/pipelines/names.ts";
+import { MOTION_RULES } from "../../../shared/pipelines/names.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { noiseSignals } from "../../support/signals.ts";
 import { blockOf, ofKind, recordingOf, runLive, spyOn, streamInfo } from "./synthetic.ts";
@@ -22,7 +22,7 @@ const awkward = fc.record({
   pieces: fc.array(piece, { minLength: 1, maxLength: 5 }),
   rateHz: fc.constantFrom(128, 127.9, 200, 250, 500),
   channels: fc.constantFrom(["Fp1"], ["left", "right"], ["a", "b", "c", "d", "e"], EPOC_CHANNELS),
-  method: fc.constantFrom(...METHODS),
+  method: fc.constantFrom(...METHOD_NAMES),
   motion: fc.constantFrom(...MOTION_RULES),
 });
 

@@ -1,11 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { mean } from "../../../shared/core/numbers.ts";
+import { METHOD_NAMES, recipeFor } from "../../../shared/methods/index.ts";
+import type { Method } from "../../../shared/methods/method.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
-import { type RecipeOptions, recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS } from "../../../shared/pipelines/names.ts";
-import { type Method, parseRecipe } from "../../../shared/pipelines/recipe.ts";
+import type { RecipeOptions } from "../../../shared/pipelines/methods.ts";
+import { parseRecipe } from "../../../shared/pipelines/recipe.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { CONFOUND_COLUMNS } from "../../../shared/pipelines/window-table.ts";
 import { recordingOf, scene, within } from "./synthetic.ts";
@@ -52,7 +53,7 @@ describe.each(["causal", "offline"] as const)("%s windows", (mode) => {
     expect(windows.warnings).toEqual([expect.stringMatching(/^1 of 2 trials are mostly artefact/)]);
   });
 
-  it.each(METHODS)("of %s are finite from 256 Hz with a dead electrode", async (method) => {
+  it.each(METHOD_NAMES)("of %s are finite from 256 Hz with a dead electrode", async (method) => {
     const recording = scene({ seconds: 8, rateHz: 256, edit: (value, _, name) => (name === "P7" ? 0 : value) });
     const chosen = recipe(method, { mode });
     const { values, rowCount, warnings } = await extractWindows(recording, chosen, { spans: [WHOLE_RECORDING] });
@@ -118,7 +119,7 @@ it("measures motion, muscle and blinks each in its own columns", async () => {
 });
 
 describe("a recipe", () => {
-  it.each(METHODS)("of %s survives JSON", (method) => {
+  it.each(METHOD_NAMES)("of %s survives JSON", (method) => {
     expect(parseRecipe(JSON.parse(JSON.stringify(recipe(method))))).toEqual(recipe(method));
   });
 

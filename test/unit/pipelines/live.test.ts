@@ -2,11 +2,11 @@ import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS, GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import { correlation, median, variance } from "../../../shared/core/numbers.ts";
 import { channelOf } from "../../../shared/core/stream.ts";
+import { METHOD_NAMES, recipeFor } from "../../../shared/methods/index.ts";
+import type { Method } from "../../../shared/methods/method.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
-import { type RecipeOptions, recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS } from "../../../shared/pipelines/names.ts";
-import type { Method } from "../../../shared/pipelines/recipe.ts";
+import type { RecipeOptions } from "../../../shared/pipelines/methods.ts";
 import { ofKind, runLive, type Scene, scene, shuffled, spyOn, within } from "./synthetic.ts";
 
 const model = (method: Method = "garg", options: Partial<RecipeOptions> = {}) =>
@@ -108,7 +108,7 @@ describe("estimates", () => {
     expect(ofKind(kinds.slice(0, sixth), "cleaned").at(-1)?.block.timeSec).toBeCloseTo(6.5, 1);
   });
 
-  it.each(METHODS)("of %s work on a cap of 32 electrodes at 512 Hz", (method) => {
+  it.each(METHOD_NAMES)("of %s work on a cap of 32 electrodes at 512 Hz", (method) => {
     const spy = model(method, { channels: GENEVA_CHANNELS, rateHz: 512 });
     expect(codes(runLive(scene({ seconds: 4, rateHz: 512, channels: GENEVA_CHANNELS }), spy)).at(-1)).toBe("ok");
     expect(spy.seen[0].features.length).toBe(featureColumns(spy.recipe).length);

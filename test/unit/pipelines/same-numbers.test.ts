@@ -4,14 +4,13 @@ import { concatBytes } from "../../../shared/core/bytes.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import { encodeXdf, openXdf } from "../../../shared/formats/xdf/index.ts";
+import { METHOD_NAMES, recipeFor } from "../../../shared/methods/index.ts";
+import type { Method } from "../../../shared/methods/method.ts";
 import { type Fitter, fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
-import { recipeFor } from "../../../shared/pipelines/methods.ts";
-import { METHODS } from "../../../shared/pipelines/names.ts";
-import type { Method } from "../../../shared/pipelines/recipe.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { memorySource } from "../../support/memory-source.ts";
 import { ofKind, recordingOf, runLive, scene, shuffled, spyOn, within } from "./synthetic.ts";
@@ -34,7 +33,7 @@ const eventful = (rateHz: number) =>
   });
 
 describe("a run with gaps, motion and a bad electrode", () => {
-  const cases = [...METHODS.map((method) => [method, 128] as const), ["garg", 256] as const];
+  const cases = [...METHOD_NAMES.map((method) => [method, 128] as const), ["garg", 256] as const];
   it.each(cases)("gives %s identical features at %i Hz, whatever the blocks and their order", (method, rateHz) => {
     const recording = eventful(rateHz);
     const first = spyOn(causal(method));
@@ -57,7 +56,7 @@ describe("a run with gaps, motion and a bad electrode", () => {
     );
   });
 
-  it.each(METHODS)("gives %s the same features in training as live", async (method) => {
+  it.each(METHOD_NAMES)("gives %s the same features in training as live", async (method) => {
     const recording = eventful(128);
     const recipe = causal(method);
     const spy = spyOn(recipe);
@@ -74,7 +73,7 @@ describe("a run with gaps, motion and a bad electrode", () => {
     expect(comparedCount).toBeGreaterThanOrEqual(Math.floor(18 / recipe.windowSec));
   });
 
-  it.each(METHODS)("gives %s features that no later sample changes", (method) => {
+  it.each(METHOD_NAMES)("gives %s features that no later sample changes", (method) => {
     const [calm, upset] = [spyOn(causal(method)), spyOn(causal(method))];
     runLive(scene({ seconds: 18, tilt: nodding }), calm);
     runLive(
