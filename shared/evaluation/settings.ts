@@ -12,27 +12,21 @@ import { MOTION_RULES, REJECT_RULES } from "../pipelines/names.ts";
 
 /** Settings of every analysis. */
 export const studyOptions = z.object({
-  split: z
-    .enum(SPLITS)
-    .optional()
-    .meta({
-      label: "Split",
-      help: "What is held out (default: subject, or trial for one subject).",
-      flag: "--split <unit>",
-    }),
+  split: z.enum(SPLITS).optional().meta({
+    label: "Split",
+    help: "What is held out (default: subject, or trial for one subject).",
+    flag: "--split <unit>",
+  }),
   foldCount: z
     .int()
     .min(2)
     .optional()
     .meta({ label: "Folds", help: "Number of folds (default: one a subject, or 5).", flag: "--folds <n>" }),
-  threshold: z
-    .number()
-    .optional()
-    .meta({
-      label: "High is above",
-      help: "Ratings above it are high (default: the middle of the scale).",
-      flag: "--threshold <rating>",
-    }),
+  threshold: z.number().optional().meta({
+    label: "High is above",
+    help: "Ratings above it are high (default: the middle of the scale).",
+    flag: "--threshold <rating>",
+  }),
   seed: z.int().min(0).default(1).meta({ label: "Seed" }),
   electrodes: z
     .array(z.string())
@@ -87,25 +81,19 @@ export const oneMethodOptions = z.object({
 
 /** Settings of an analysis that gives a report. */
 export const reportOptions = z.object({
-  asLive: z
-    .boolean()
-    .optional()
-    .meta({
-      label: "Also score as live",
-      help: "Also score the causal recipe (the default for a method that adapts).",
-    }),
+  asLive: z.boolean().optional().meta({
+    label: "Also score as live",
+    help: "Also score the causal recipe (the default for a method that adapts).",
+  }),
   holdout: z.boolean().optional().meta({ label: "One 80:20 split only" }),
   shuffleLabels: z.boolean().optional().meta({ label: "Shuffle the labels (leak check)" }),
 });
 
 export const learningCurveOption = z.object({
-  learningCurve: z
-    .boolean()
-    .optional()
-    .meta({
-      label: "Learning curve",
-      help: "Score with fewer people and trials too (a report does, unless the learner is slow).",
-    }),
+  learningCurve: z.boolean().optional().meta({
+    label: "Learning curve",
+    help: "Score with fewer people and trials too (a report does, unless the learner is slow).",
+  }),
 });
 
 type ShapeOf<Options> = { -readonly [Key in keyof Options]-?: z.ZodOptional<z.ZodType<Options[Key], Options[Key]>> };
@@ -116,9 +104,7 @@ type Part = { readonly name: string; readonly options?: z.ZodObject };
  * The options of several parts as one schema without defaults, whose help names the part that takes each option.
  * Where parts offer different choices under one key, any text passes here and `withPartOptions` checks it.
  */
-function mergedOptions<Options>(
-  parts: readonly Part[],
-): z.ZodObject<ShapeOf<Options>> {
+function mergedOptions<Options>(parts: readonly Part[]): z.ZodObject<ShapeOf<Options>> {
   const all = parts.flatMap(({ name, options }) =>
     options ? optionFields(options).map((field) => ({ ...field, part: name, schema: options.shape[field.key] })) : [],
   );

@@ -1,8 +1,8 @@
 import type { Recording } from "../core/recording.ts";
 import { channelNames, eegOf } from "../core/stream.ts";
 import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
-import { featureColumns } from "./features/index.ts";
-import { electrodesOf, type RecipeOptions, buildRecipe, type RecipeTemplate } from "./methods.ts";
+import { featureColumns, featureSetNamed } from "./features/index.ts";
+import { buildRecipe, electrodesOf, type RecipeOptions, type RecipeTemplate } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
 import { makeRecipe, type Recipe } from "./recipe.ts";
 import { WHOLE_RECORDING } from "./spans.ts";

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { MOTION_RULES, REJECT_RULES } from "../../../shared/pipelines/names.ts";
-import { addCommand, commaList, positiveNumber, withReadFlags } from "../options.ts";
+import { addCommand, commaList, withReadFlags } from "../options.ts";
 import { addLiveCommand } from "./recording.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];

@@ -1,11 +1,11 @@
 import { expect, it } from "vitest";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices } from "../../../shared/core/numbers.ts";
+import { recipeFor } from "../../../shared/methods/index.ts";
 import { cleanedEvents, cleaningRecipe } from "../../../shared/pipelines/clean-recording.ts";
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
-import { recipeFor } from "../../../shared/pipelines/methods.ts";
 import { WHOLE_RECORDING } from "../../../shared/pipelines/spans.ts";
 import { BODY_STREAMS, secondOf } from "../../support/recorded-events.ts";
 import { ofKind, recordingOf, runLive, scene, shuffled, spyOn } from "./synthetic.ts";

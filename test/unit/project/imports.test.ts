@@ -29,7 +29,6 @@ const LAYERS: Record<string, string[][]> = {
 };
 
 function isBelow(top: string, folder: string, importer: string) {
-  if (importer === "methods" && folder === "evaluation") return true;
   const [layer, importerLayer] = [folder, importer].map((name) => LAYERS[top].findIndex((row) => row.includes(name)));
   return layer >= 0 && layer < importerLayer;
 }
