@@ -39,6 +39,8 @@ async function buildWindows(): Promise<void> {
       minify: true,
       format: "esm",
       target: "es2023",
+      // The forest library asks for this module only when it runs under Node.
+      external: ["crypto"],
       loader: { ".woff2": "file", ".svg": "file" },
       define: { "process.env.NODE_ENV": '"production"' },
       logLevel: "warning",

@@ -21,7 +21,7 @@ const MAX_HIDDEN_UNITS = 32;
 /** A rating is fitted as 0.5 ± this for each standard deviation, well inside the logistic output's range. */
 const OUTPUT_PER_SD = 0.125;
 
-export const perceptronModelSchema = z
+const perceptronModelSchema = z
   .object({
     name: z.literal("perceptron"),
     scaler: scalerSchema,
@@ -111,7 +111,7 @@ export class Network {
   }
 }
 
-export function fitPerceptron(
+function fitPerceptron(
   { table, target }: Examples,
   { epochCount = 500 }: PerceptronSettings,
   seed: number,

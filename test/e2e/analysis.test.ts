@@ -43,7 +43,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     expect(await result().innerText()).not.toMatch(/Offline\. Offline|As live\. As live/);
     await result().getByRole("tab", { name: "Features" }).click();
     await result()
-      .getByRole("img", { name: /Reliance on the scalp, largest first: O1,/ })
+      .getByRole("img", { name: /Share on the scalp, largest first: O1,/ })
       .waitFor();
   });
 

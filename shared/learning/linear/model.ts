@@ -6,7 +6,7 @@ import type { Scaler } from "../scaler.ts";
 import { rowOf } from "../table.ts";
 
 /** Ridge and logistic regression and the linear SVM. The weights apply to unscaled columns. */
-export const linearModelSchema = z
+const linearModelSchema = z
   .object({
     name: z.literal("linear"),
     link: linkSchema,
@@ -21,7 +21,7 @@ export const linearModelSchema = z
   );
 type LinearModel = z.infer<typeof linearModelSchema>;
 
-export function loadLinear(model: LinearModel): Fitted {
+function loadLinear(model: LinearModel): Fitted {
   const { link, scores } = model;
   return {
     columnCount: scores[0].weights.length,
