@@ -78,7 +78,7 @@ test("aligning does not give away a trial whose person's only other trial has th
 
 test("as live, no window is aligned on a later one", async () => {
   const offline = await runOf(planted, { method: "circumplex" });
-  const { data, folds } = refold(offline, {}, await offline.bench.dataset(offline.settings, "causal", quiet));
+  const { data, folds } = refold(offline, {}, await offline.store.dataset(offline.settings, "causal"));
   const [first, ...later] = folds[0].test;
   const selection = { columns: indices(data.columns.length), alignment: 1 };
   const table = { ...data.table, values: data.table.values.slice() };
