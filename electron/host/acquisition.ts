@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import type { LinkState, LiveState } from "../../shared/contract/areas/live.ts";
 import { type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
 import type { OpenSource, Source } from "../../shared/core/source.ts";
@@ -49,7 +50,8 @@ export class Acquisition {
 
   private current: LiveState = { phase: "idle", sourceName: null, status: null, model: null, ...NO_SIGNAL };
   private controller = new AbortController();
-  private running: Promise<void> = Promise.resolve();
+  /** A source is opened only once the one before it has closed. */
+  private readonly queue = pLimit(1);
   private opened: OpenSource | null = null;
   private pipeline: Pipeline | null = null;
   private outlets: Outlets | null = null;
@@ -170,7 +172,7 @@ export class Acquisition {
   close(): Promise<void> {
     this.outlets?.close();
     this.stop();
-    return this.running;
+    return this.queue(() => {});
   }
 
   private changeModel(model: LiveModel | null): void {
@@ -184,10 +186,10 @@ export class Acquisition {
     if (hold)
       throw new UserError("source-in-use", { problem: hold.problem, remedy: "Stop it before you change the source." });
     this.stop();
-    const previous = this.running;
+    const previous = this.queue(() => {});
     this.controller = new AbortController();
     const stop = this.controller.signal;
-    this.running = previous.then(() => (stop.aborted ? undefined : next()));
+    void this.queue(() => (stop.aborted ? undefined : next()));
     await previous;
   }
 

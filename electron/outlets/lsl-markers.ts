@@ -20,7 +20,7 @@ const foreignClock = (name: string): Problem => ({
 });
 
 /** One marker for each sample. Its data keeps the sender's own time stamp and the clock offset that was added. */
-export function markersOf({ name, values, timesSec, clockOffsetSec, uncertaintySec }: LslSamples): Marker[] {
+function markersOf({ name, values, timesSec, clockOffsetSec, uncertaintySec }: LslSamples): Marker[] {
   const width = values.length / timesSec.length;
   return Array.from(timesSec, (timeSec, at): Marker => {
     const label = [...values.slice(at * width, (at + 1) * width)].join(" ").slice(0, LABEL_LIMIT);

@@ -3,6 +3,7 @@ import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
 import { cancelled } from "../../shared/core/progress.ts";
 import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
 import type { StreamEvent } from "../../shared/core/stream.ts";
+import { EPOC } from "../../shared/devices/profiles.ts";
 import { SimulatedHeadset } from "../../shared/devices/simulator/headset.ts";
 import { Wearer } from "../../shared/devices/simulator/wearer.ts";
 import { nodeCrypto } from "./crypto.ts";
@@ -14,7 +15,7 @@ const RECEIVER_STEP_SEC = 1 / 128;
 
 const options = z.object({
   // On the command line, --rate belongs to replayed files.
-  rateHz: z.literal([128, 256]).default(128).meta({ label: "Simulated rate", unit: "Hz", flag: false }),
+  rateHz: z.literal(EPOC.ratesHz).default(EPOC.ratesHz[0]).meta({ label: "Simulated rate", unit: "Hz", flag: false }),
 });
 
 export const simulator: SourceType<typeof options> = {
@@ -28,7 +29,7 @@ export const simulator: SourceType<typeof options> = {
   list: async () => [{ source: "simulator", name: "Simulator", description: "A simulated EPOC X and wearer" }],
 };
 
-function simulatorSource(speed: number, seed: number, rateHz: 128 | 256): LiveSource {
+function simulatorSource(speed: number, seed: number, rateHz: number): LiveSource {
   const wearer = new Wearer(seed, rateHz);
   // In real time reports trickle in as from a receiver; in bursts they would hold each block back by up to another.
   const stepSampleCount = Math.round((speed === 1 ? RECEIVER_STEP_SEC : LIVE_BLOCK_SEC) * rateHz);

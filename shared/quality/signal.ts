@@ -1,6 +1,7 @@
 // Signal quality is judged from the EEG itself, so every source has it.
 import type { SignalQuality } from "../core/estimate.ts";
 import { median } from "../core/numbers.ts";
+import { EPOC, type NoiseLimits } from "../devices/profiles.ts";
 import type { Signals } from "../signal/signals.ts";
 
 /** One electrode over about a second, unfiltered. */
@@ -13,14 +14,9 @@ type ChannelMeasures = {
   readonly railShare: number;
 };
 
-/** An EPOC lying on a desk shows 1.5–2.2 µV on most electrodes; on a head the median electrode shows 3.5 µV or more. */
-const NOISE_FLOOR_UV = 2.5;
 /** An electrode at the noise floor is dead only if the others are this many times larger. */
 const FLAT_RATIO = 4;
 const SATURATED = { railShare: 0.08, spreadUv: 50 };
-/** A blink reaches a spread of about 90 µV at the forehead, and must not count as noise. */
-const NOISY = { spreadUv: 150, roughnessUv: 50 };
-const FAIR = { spreadUv: 50, roughnessUv: 25 };
 
 function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures {
   const count = samples.length;
@@ -62,17 +58,21 @@ type SignalGrades = {
 
 export const isUsable = (quality: SignalQuality): boolean => quality === "good" || quality === "fair";
 
-export function gradeSignals(signals: Signals, rateHz: number): SignalGrades {
+export function gradeSignals(signals: Signals, rateHz: number, limits: NoiseLimits = EPOC.noise): SignalGrades {
   const measures = signals.map((samples) => measureChannel(samples, rateHz));
   const usualUv = median(measures.map(({ spreadUv }) => spreadUv));
-  const silent = usualUv < NOISE_FLOOR_UV;
-  const flatUv = silent ? NOISE_FLOOR_UV : Math.min(NOISE_FLOOR_UV, usualUv / FLAT_RATIO);
-  return { measures, quality: measures.map((channel) => grade(channel, flatUv)), silent };
+  const silent = usualUv < limits.floorUv;
+  const flatUv = silent ? limits.floorUv : Math.min(limits.floorUv, usualUv / FLAT_RATIO);
+  return { measures, quality: measures.map((channel) => grade(channel, flatUv, limits)), silent };
 }
 
-function grade({ spreadUv, roughnessUv, railShare }: ChannelMeasures, flatUv: number): SignalQuality {
+function grade(
+  { spreadUv, roughnessUv, railShare }: ChannelMeasures,
+  flatUv: number,
+  { fair, noisy }: NoiseLimits,
+): SignalQuality {
   if (spreadUv < flatUv) return "flat";
   if (railShare >= SATURATED.railShare && spreadUv > SATURATED.spreadUv) return "saturated";
-  if (spreadUv > NOISY.spreadUv || roughnessUv > NOISY.roughnessUv) return "noisy";
-  return spreadUv > FAIR.spreadUv || roughnessUv > FAIR.roughnessUv ? "fair" : "good";
+  if (spreadUv > noisy.spreadUv || roughnessUv > noisy.roughnessUv) return "noisy";
+  return spreadUv > fair.spreadUv || roughnessUv > fair.roughnessUv ? "fair" : "good";
 }

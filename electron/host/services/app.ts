@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import * as z from "zod";
 import { type appCommands, themeSchema } from "../../../shared/contract/areas/app.ts";
 import { nowSec } from "../../platform/clock.ts";
@@ -13,19 +14,18 @@ export function createAppService(context: HostContext): Service<typeof appComman
   const publishApp = (): void => publish("app", { theme: appearance.get().theme, homeFolder });
 
   // The monitor is never remembered: opening it to other machines is a choice for each launch.
-  let monitor: Promise<MonitorServer | undefined> = Promise.resolve(undefined);
-  async function setMonitor(enabled: boolean, otherMachines: boolean): Promise<void> {
-    const next = monitor.then(async (previous) => {
+  let monitor: MonitorServer | undefined;
+  const queue = pLimit(1);
+  const setMonitor = (enabled: boolean, otherMachines: boolean): Promise<void> =>
+    queue(async () => {
+      const previous = monitor;
+      monitor = undefined;
       await previous?.close();
       publish("monitor", { enabled: false, otherMachines: false, addresses: [] });
-      if (!enabled) return undefined;
-      const server = await shell.serveMonitor({ otherMachines });
-      publish("monitor", { enabled, otherMachines, addresses: server.addresses });
-      return server;
+      if (!enabled) return;
+      monitor = await shell.serveMonitor({ otherMachines });
+      publish("monitor", { enabled, otherMachines, addresses: monitor.addresses });
     });
-    monitor = next.catch(() => undefined);
-    await next;
-  }
 
   publishApp();
   if (settings.problem) alarms.raise("settings", settings.problem, "warning");

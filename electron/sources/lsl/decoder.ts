@@ -32,8 +32,8 @@ const TIMED_BY_ARRIVAL = "The stream's time stamps are not on LSL's clock, so it
 const counterColumn = ({ stream, inventedColumn }: Signal): number =>
   inventedColumn < 0 ? -1 : stream.channels.findIndex(({ label }) => /^counter$/i.test(label));
 
-/** One numeric stream on its timeline. The sender's time stamps stand in for arrivals, so network delay is no matter. */
-class Lane {
+/** Puts one signal on its timeline. The sender's time stamps serve as arrival times, so network delay has no effect. */
+class SignalDecoder {
   readonly timeline: Timeline;
   /** The channel whose lack of a number made the latest sample useless. */
   emptyChannel: string | undefined;
@@ -53,7 +53,8 @@ class Lane {
   }
 
   /** Whether the sample could be used. */
-  push(row: Float64Array, stampSec: number): boolean {
+  push(row: Float64Array, stampSec: number, isTimedByArrival: boolean): boolean {
+    this.isTimedByArrival = isTimedByArrival;
     const values = valuesOf(this.signal, row);
     this.emptyChannel = this.signal.columns[values.findIndex((value) => !Number.isFinite(value))]?.name;
     if (row[this.signal.inventedColumn] > 0 || this.emptyChannel !== undefined) {
@@ -76,9 +77,26 @@ class Lane {
 const valuesOf = ({ columns }: Signal, row: Float64Array): number[] =>
   columns.map(({ column, scale }) => row[column] * scale);
 
-/** Turns an LSL stream of EEG, and any companions with motion and contact, into the streams of a source. */
+/** A stream without a rate, such as heartbeats, has no timeline: each sample is a block at the sender's time stamp. */
+function irregularDecoder(signal: Signal, emit: (event: StreamEvent) => void): Decoder {
+  let firstIndex = 0;
+  return {
+    signal,
+    push(row, timeSec) {
+      const values = Float32Array.from(valuesOf(signal, row));
+      const block = { kind: "samples", streamId: signal.info.id, segment: 0, sampleCount: 1, periodSec: 0 } as const;
+      emit({ ...block, firstIndex: firstIndex++, timeSec, values });
+      return true;
+    },
+  };
+}
+
+type Decoder = Pick<SignalDecoder, "signal" | "push"> & { readonly timeline?: Timeline };
+
+/** Turns an LSL stream of EEG, and its companions of any kind, into the streams of a source. */
 export class LslDecoder {
-  private readonly lanes: Lane[];
+  private readonly eeg: SignalDecoder;
+  private readonly decoders: Decoder[];
   private readonly contact: Signal | undefined;
   private grades: number[] | undefined;
 
@@ -88,12 +106,12 @@ export class LslDecoder {
     private lastSampleSec: number,
   ) {
     const [eeg] = signals;
-    const motion = signals.filter(({ info }) => info.id === "motion");
+    const motion = signals.find(({ info }) => info.id === "motion");
     this.contact = signals.find(({ info }) => info.id === "contact");
     const { name, simulated, manufacturer, model, stampsAreExact } = eeg.stream;
     const lossIsEstimated = !stampsAreExact && counterColumn(eeg) < 0;
     // Nothing is known of its values yet, so acceleration is taken to be in g.
-    const scale = new MotionScale(motion[0]?.info.channels.map((channel) => ({ ...channel, typicalValue: 0 })) ?? []);
+    const scale = new MotionScale(motion?.info.channels.map((channel) => ({ ...channel, typicalValue: 0 })) ?? []);
     const streams = signals.map(({ info }) => {
       if (info.id === "contact") return contactStream(channelNames(info));
       return info.id === "motion" ? { ...info, channels: scale.channels } : info;
@@ -104,23 +122,32 @@ export class LslDecoder {
       streams,
     );
     const emit = (event: StreamEvent): void => sink.emit(event);
-    this.lanes = [
-      new Lane(
-        eeg,
-        withContact(eeg.info.rateHz, () => this.grades, emit),
+    const emitMotion = (event: StreamEvent): void => emit(event.kind === "samples" ? convert(event) : event);
+    this.eeg = new SignalDecoder(
+      eeg,
+      withContact(eeg.info.rateHz, () => this.grades, emit),
+    );
+    const others = signals.filter((signal) => signal !== eeg && signal !== this.contact);
+    this.decoders = [
+      this.eeg,
+      ...others.map((signal) =>
+        signal.info.rateHz > 0
+          ? new SignalDecoder(signal, signal === motion ? emitMotion : emit)
+          : irregularDecoder(signal, emit),
       ),
-      ...motion.map((signal) => new Lane(signal, (event) => emit(event.kind === "samples" ? convert(event) : event))),
     ];
   }
 
-  /** Whether streams that have been opened again can go on as these. Companions that are new are left out. */
+  /** Whether streams that have been opened again are the same as before. Companions that are new are left out. */
   fits(signals: readonly Signal[]): boolean {
     return this.signals.every(({ info, stream }) => {
-      const again = signals.find((signal) => signal.info.id === info.id);
+      const again = signals.find((signal) => signal.stream.name === stream.name && signal.info.kind === info.kind);
       if (!again) return true;
       const { channelCount, simulated } = again.stream;
       return (
-        sameStreams([again.info], [info]) && channelCount === stream.channelCount && simulated === stream.simulated
+        sameStreams([{ ...again.info, id: info.id }], [info]) &&
+        channelCount === stream.channelCount &&
+        simulated === stream.simulated
       );
     });
   }
@@ -130,17 +157,17 @@ export class LslDecoder {
     const width = values.length / timesSec.length;
     const rowAt = (at: number): Float64Array => values.subarray(at * width, (at + 1) * width);
     if (name === this.contact?.stream.name) this.grades = valuesOf(this.contact, rowAt(timesSec.length - 1));
-    const lane = this.lanes.find(({ signal }) => signal.stream.name === name);
-    if (!lane) return;
-    lane.isTimedByArrival = isTimedByArrival;
-    for (const [at, stampSec] of timesSec.entries()) {
-      if (Number.isFinite(stampSec) && lane.push(rowAt(at), stampSec) && lane === this.lanes[0])
-        this.lastSampleSec = nowSec;
+    // One LSL stream may hold several signals, such as EEG with an ECG channel.
+    for (const decoder of this.decoders.filter(({ signal }) => signal.stream.name === name)) {
+      for (const [at, stampSec] of timesSec.entries()) {
+        const isUsed = Number.isFinite(stampSec) && decoder.push(rowAt(at), stampSec, isTimedByArrival);
+        if (isUsed && decoder === this.eeg) this.lastSampleSec = nowSec;
+      }
     }
   }
 
   tick(nowSec: number): void {
-    const [{ signal, timeline, emptyChannel, isTimedByArrival }] = this.lanes;
+    const { signal, timeline, emptyChannel, isTimedByArrival } = this.eeg;
     const { name } = signal.stream;
     // Some senders push a whole second at a time.
     if (nowSec - this.lastSampleSec >= 1.5 * SILENCE_SEC) {
@@ -153,10 +180,10 @@ export class LslDecoder {
   }
 
   slept(durationSec: number): void {
-    for (const { timeline } of this.lanes) timeline.interrupt("sleep", durationSec);
+    for (const { timeline } of this.decoders) timeline?.interrupt("sleep", durationSec);
   }
 
   flush(): void {
-    for (const { timeline } of this.lanes) timeline.flush();
+    for (const { timeline } of this.decoders) timeline?.flush();
   }
 }

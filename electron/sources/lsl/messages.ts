@@ -17,8 +17,11 @@ export type Wanted = {
   readonly names: readonly string[];
   /** Streams whose source id starts with this are passed over. */
   readonly ignoredPrefix?: string;
-  /** The streams are one headset's: the others open with the first, and only from its computer, which may be named. */
-  readonly headset?: { readonly hostname?: string };
+  /**
+   * The named stream is a headset's, on the named computer if one is given. The streams of that computer whose names
+   * start with `companionPrefix` are opened with it.
+   */
+  readonly headset?: { readonly hostname?: string; readonly companionPrefix?: string };
 };
 
 export type LslRequest =

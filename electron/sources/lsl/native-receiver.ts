@@ -46,18 +46,20 @@ export function receiveStreams(
   let knownUids: string[] = [];
   let firstFoundSec: number | undefined;
   let hostname = headset?.hostname;
+  const prefix = headset?.companionPrefix;
+  const isCompanion = (info: Pointer): boolean => prefix !== undefined && lsl.getName(info).startsWith(prefix);
   const isWanted = (info: Pointer): boolean =>
-    names.includes(lsl.getName(info)) &&
+    (names.includes(lsl.getName(info)) || isCompanion(info)) &&
     lsl.getChannelCount(info) <= CHANNEL_LIMIT &&
     !(ignoredPrefix && lsl.getSourceId(info).startsWith(ignoredPrefix));
 
-  /** None until all have been found, or have had their time. */
+  /** Empty until the headset's companion streams have had time to be found. */
   function headsetStreams(found: Pointer[]): Pointer[] {
     const first = found.find((info) => lsl.getName(info) === names[0]);
     if (first) hostname ??= lsl.getHostname(first);
     const own = found.filter((info) => lsl.getHostname(info) === hostname);
     if (own.length > 0) firstFoundSec ??= nowSec();
-    return own.length < names.length && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
+    return prefix !== undefined && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
   }
 
   function forward(inlet: Inlet): void {

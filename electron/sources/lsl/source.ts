@@ -28,11 +28,8 @@ const notEeg = (name: string): UserError =>
     remedy: "Choose another stream. Marker streams are recorded beside a source; name them in Settings.",
   });
 
-/** EmotivPRO and Circumplex send motion and contact beside `…-EEG`, under these names. */
-const withCompanions = (name: string): string[] => [
-  name,
-  ...(name.endsWith("-EEG") ? ["Motion", "Contact-Quality"].map((suffix) => name.replace(/EEG$/, suffix)) : []),
-];
+/** Beside `X-EEG`, EmotivPRO and Circumplex send a headset's other signals as `X-Motion`, `X-Contact-Quality` and so on. */
+const companionPrefix = (name: string): string | undefined => name.match(/^(.*-)EEG$/s)?.[1];
 
 async function drive(address: Address, libraryPath: string | undefined, feed: Feed): Promise<void> {
   const { name } = address;
@@ -46,7 +43,9 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
     if (!eeg) return;
     // A stream of this name on another computer is another person's, and a recording must not move to it.
     hostname = eeg.hostname;
-    const signals = signalsOf(streams);
+    // A model's estimates are no signal. The named stream is given the most samples, so that it is chosen as the EEG.
+    const companions = streams.filter((stream) => stream !== eeg && stream.type !== "Predictions");
+    const signals = signalsOf([{ ...eeg, sampleCount: Number.MAX_SAFE_INTEGER }, ...companions]);
     if (signals[0]?.stream.name !== name) throw notEeg(name);
     if (decoder?.fits(signals)) return;
     decoder?.flush();
@@ -63,7 +62,7 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
   const failed = new Promise((_, reject) => {
     receiver = new LslProcess(
       libraryPath,
-      () => ({ kind: "receive", names: withCompanions(name), headset: { hostname } }),
+      () => ({ kind: "receive", names: [name], headset: { hostname, companionPrefix: companionPrefix(name) } }),
       (reply) => {
         try {
           hear(reply);

@@ -14,7 +14,7 @@ export const liveStreams = (found: readonly FoundStream[]): LiveStream[] =>
     return header ? [{ ...header, hostname, number, headerOffset: 0, clockReadings: [], sampleCount: 1 }] : [];
   });
 
-/** The EEG, then any motion and contact; empty if the streams hold no EEG. */
+/** The EEG, then the other signals; empty if the streams hold no EEG. */
 export function signalsOf(streams: readonly LiveStream[]): Signal[] {
   try {
     return chooseSignals(streams, "", {});

@@ -1,7 +1,7 @@
 import { counterStep, Timeline } from "../../core/clock-timeline.ts";
-import { EPOC_CHANNELS } from "../../core/montage.ts";
 import { type Channel, MOTION_CHANNELS, type StreamEvent, type StreamInfo } from "../../core/stream.ts";
 import { contactStream, withContact } from "../contact.ts";
+import { EPOC } from "../profiles.ts";
 import { channels } from "../sink.ts";
 import { Turning } from "../turning.ts";
 import type { Format, MotionFormat, Received } from "./format.ts";
@@ -28,11 +28,11 @@ function motionChannels(motion: MotionFormat): Channel[] {
 
 export function streamsOf({ eegRateHz, motion }: Format): StreamInfo[] {
   return [
-    { id: "eeg", kind: "eeg", rateHz: eegRateHz, channels: channels(EPOC_CHANNELS, "uV") },
+    { id: "eeg", kind: "eeg", rateHz: eegRateHz, channels: channels(EPOC.electrodes, "uV") },
     ...(motion
       ? [{ id: "motion", kind: "motion", rateHz: motion.rateHz, channels: motionChannels(motion) } as const]
       : []),
-    contactStream(EPOC_CHANNELS),
+    contactStream(EPOC.electrodes),
   ];
 }
 

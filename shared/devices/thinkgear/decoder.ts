@@ -1,22 +1,17 @@
 import { Timeline } from "../../core/clock-timeline.ts";
-import {
-  NEUROSKY_CHANNEL,
-  NEUROSKY_ORIGIN,
-  NEUROSKY_RATE_HZ,
-  NEUROSKY_UV_PER_COUNT,
-  neuroskyContactGrade,
-} from "../../core/neurosky.ts";
+import { NEUROSKY_ORIGIN, NEUROSKY_UV_PER_COUNT, neuroskyContactGrade } from "../../core/neurosky.ts";
 import type { SourceStatus } from "../../core/source.ts";
 import type { StreamInfo } from "../../core/stream.ts";
 import { contactStream, withContact } from "../contact.ts";
-import { type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC } from "../sink.ts";
+import { MINDWAVE } from "../profiles.ts";
+import { channels, type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC } from "../sink.ts";
 import type { Reading } from "./readings.ts";
 
 const EEG: StreamInfo = {
   id: "eeg",
   kind: "eeg",
-  rateHz: NEUROSKY_RATE_HZ,
-  channels: [{ name: NEUROSKY_CHANNEL, unit: "uV" }],
+  rateHz: MINDWAVE.ratesHz[0],
+  channels: channels(MINDWAVE.electrodes, "uV"),
 };
 /** After a longer pause the timeline measures the loss by the clock. */
 const TIMED_PAUSE_SEC = 0.4;
@@ -89,7 +84,7 @@ export class MindWaveDecoder {
   }
 
   private pushSample(count: number, arrivalSec: number): void {
-    if (!this.started) this.sink.announce(NEUROSKY_ORIGIN, [EEG, contactStream([NEUROSKY_CHANNEL])]);
+    if (!this.started) this.sink.announce(NEUROSKY_ORIGIN, [EEG, contactStream(MINDWAVE.electrodes)]);
     this.started = true;
     if (arrivalSec - this.lastSampleSec > TIMED_PAUSE_SEC) this.samplesSinceSummary = undefined;
     if (this.samplesSinceSummary !== undefined) this.samplesSinceSummary++;

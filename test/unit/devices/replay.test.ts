@@ -26,7 +26,13 @@ function eightSeconds() {
   async function* read() {
     yield* [block("eeg", 128, 0), block("motion", 32, 0), block("motion", 32, 4), block("eeg", 128, 4), marker];
   }
-  return { origin: { name: "Test", simulated: true }, streams: [{ id: "eeg" }, { id: "motion" }], warnings: [], read, close };
+  return {
+    origin: { name: "Test", simulated: true },
+    streams: [{ id: "eeg" }, { id: "motion" }],
+    warnings: [],
+    read,
+    close,
+  };
 }
 
 test.each([1, 4])("at speed %d, streams and markers arrive together when they are due", async (speed) => {
