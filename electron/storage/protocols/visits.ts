@@ -3,8 +3,9 @@ import { randomInt } from "node:crypto";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
+import { UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
-import { openXdf } from "../../../shared/formats/xdf/index.ts";
+import { readOwnMarkers } from "../../../shared/formats/xdf/markers.ts";
 import { FEEDBACK_MARKER } from "../../../shared/protocols/markers.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { allocate, type Condition } from "../../../shared/protocols/sham.ts";
@@ -43,24 +44,23 @@ export async function listVisits(
   return visits;
 }
 
-/** Comparing a study with its norms needs the markers of all its recordings, so each file is read once for each size. */
+/** Comparing a study with its norms needs the markers of all its recordings, so a file is read again only if it changed. */
 const markerCache = new Map<string, { readonly stamp: string; readonly markers: readonly Marker[] }>();
 
-/** The markers in the order in which they were written, without those that were added in Review. */
 async function readMarkers(path: string): Promise<readonly Marker[]> {
   const { size, mtimeMs } = await stat(path);
   const stamp = `${size} ${mtimeMs}`;
   const cached = markerCache.get(path);
   if (cached?.stamp === stamp) return cached.markers;
-  const markers: Marker[] = [];
   const source = await openFileSource(path);
-  try {
-    for await (const event of (await openXdf(source)).read()) {
-      if (event.kind === "marker" && event.label !== FEEDBACK_MARKER) markers.push(event);
-    }
-  } finally {
-    await source.close();
+  const all = await readOwnMarkers(source).finally(() => source.close());
+  if (!all) {
+    throw new UserError("damaged-file", {
+      problem: `"${path}" cannot be read as a Circumplex recording, so the visit's progress is unknown.`,
+      remedy: "Restore the file from a copy. Or move it out of the visit's folder, and its trials will be shown again.",
+    });
   }
+  const markers = all.filter(({ label }) => label !== FEEDBACK_MARKER);
   markerCache.set(path, { stamp, markers });
   return markers;
 }
