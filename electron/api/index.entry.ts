@@ -16,6 +16,7 @@ export {
   type EpochEvent,
   type EpochOptions,
   type Epochs,
+  epochAxes,
   epochChannel,
   streamEpochs,
   trialEvents,

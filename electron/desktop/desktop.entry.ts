@@ -42,7 +42,7 @@ function failToStart(error: unknown): undefined {
   return undefined;
 }
 
-// The lock belongs to this folder, so there is one instance for each home.
+// The lock belongs to this folder, so the app runs once for each home folder.
 app.setPath("userData", join(homeFolder(), ".desktop"));
 if (app.requestSingleInstanceLock()) {
   restrictWindows();

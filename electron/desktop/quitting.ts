@@ -37,7 +37,7 @@ export function guardQuitting(host: Host, operator: BrowserWindow): void {
 
   operator.on("close", intercept);
   app.on("before-quit", intercept);
-  // The window's place is saved as it closes, after the host has.
+  // The window saves its position as it closes, which is after the host has closed.
   app.once("will-quit", (event) => {
     event.preventDefault();
     void host.context.settings.settled().then(() => app.exit());

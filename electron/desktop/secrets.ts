@@ -10,7 +10,7 @@ const hasKeychain = (): boolean =>
   safeStorage.isEncryptionAvailable() &&
   (process.platform !== "linux" || safeStorage.getSelectedStorageBackend() !== "basic_text");
 
-/** Secrets encrypted by the system's keychain, a file each. The keychain is not touched until a secret is. */
+/** Stores each secret in a file, encrypted by the system's keychain. The keychain is first opened when a secret is used. */
 export function keychainSecrets(folder: string): SecretStore {
   const memory = memorySecrets();
   const pathOf = (name: string): string => join(folder, `${name}.secret`);

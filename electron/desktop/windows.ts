@@ -99,7 +99,7 @@ export class Windows {
   }
 }
 
-/** A remembered place may be on a display that has since been unplugged. */
+/** A remembered position may be on a display that has since been unplugged. */
 function isOnScreen(bounds: Electron.Rectangle): boolean {
   const { x, y, width, height } = screen.getDisplayMatching(bounds).workArea;
   return bounds.x < x + width && bounds.x + bounds.width > x && bounds.y < y + height && bounds.y + bounds.height > y;

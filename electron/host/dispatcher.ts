@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { CommandSpec, Role } from "../../shared/contract/define.ts";
 import { commands } from "../../shared/contract/index.ts";
-import type { Outcome } from "../../shared/contract/messages.ts";
+import type { CommandReply } from "../../shared/contract/messages.ts";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { Log } from "../platform/log.ts";
 import type { Handlers } from "./service.ts";
@@ -13,8 +13,8 @@ export type Request = { readonly id: number; readonly name: string; readonly inp
 
 /** Checks a request's role and input, and runs it once however often it is sent. */
 export class Dispatcher {
-  private readonly running = new Map<string, Promise<Outcome>>();
-  private readonly ended: Record<Role, Map<string, Outcome>> = {
+  private readonly running = new Map<string, Promise<CommandReply>>();
+  private readonly ended: Record<Role, Map<string, CommandReply>> = {
     operator: new Map(),
     participant: new Map(),
     viewer: new Map(),
@@ -25,7 +25,7 @@ export class Dispatcher {
     private readonly log: Log,
   ) {}
 
-  async dispatch(role: Role, clientId: string, request: Request): Promise<Outcome> {
+  async dispatch(role: Role, clientId: string, request: Request): Promise<CommandReply> {
     const ended = this.ended[role];
     const key = `${role}/${clientId}/${request.id}`;
     const known = ended.get(key) ?? this.running.get(key);
@@ -39,7 +39,7 @@ export class Dispatcher {
     return outcome;
   }
 
-  private async run(role: Role, { name, input }: Request): Promise<Outcome> {
+  private async run(role: Role, { name, input }: Request): Promise<CommandReply> {
     try {
       const parsed = validated(role, name, input);
       return { result: await (this.handlers as Record<string, (input: unknown) => unknown>)[name](parsed) };

@@ -86,7 +86,7 @@ export async function startServer(
   };
 }
 
-/** A server that knows only the viewer's role, so that no token of it can reach an operator's command. */
+/** The remote monitor's server. It has a token for the viewer's role only, so it cannot run an operator's command. */
 export async function serveMonitor(gateway: Gateway, otherMachines: boolean): Promise<MonitorServer> {
   const server = await startServer(gateway, { roles: ["viewer"], otherMachines });
   return { addresses: server.addresses("viewer"), close: server.close };

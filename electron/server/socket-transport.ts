@@ -1,7 +1,7 @@
 import type { WebSocket } from "ws";
 import type { Transport } from "../../shared/contract/messages.ts";
 
-/** Updates wait for acknowledgement, so only a peer that asks without reading can fill this. It is cut off. */
+/** Updates wait for acknowledgement, so only a client that never reads its replies gets this far. It is disconnected. */
 const MAX_UNSENT_BYTES = 64 * 2 ** 20;
 
 export function socketTransport(socket: WebSocket): Transport {

@@ -11,7 +11,7 @@ const isPlainName = (name: string): boolean => /^[^/\\:\0]{1,255}$/.test(name) &
 /** The files dropped on a browser's page. They are kept until the library has imported them, or the server stops. */
 export class Uploads {
   private root?: Promise<string>;
-  private readonly sweeping = removeOrphanedUploads();
+  private readonly orphanRemoval = removeOrphanedUploads();
 
   /** Files of one drop share a folder, so that a recording finds its marker file. Returns the path. */
   async receive(drop: string, name: string, body: Readable): Promise<string> {
@@ -26,7 +26,7 @@ export class Uploads {
   }
 
   async remove(): Promise<void> {
-    await this.sweeping;
+    await this.orphanRemoval;
     if (this.root) await rm(await this.root, { recursive: true, force: true });
   }
 }

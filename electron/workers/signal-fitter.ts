@@ -1,43 +1,32 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { Fitter } from "../../shared/pipelines/cleaning/trailing-ica.ts";
 import type { SourceRemoval } from "../../shared/signal/source-removal.ts";
 import { entryPath } from "../platform/paths.ts";
 
 /** Beyond this many unanswered fits the machine is too slow for them, and further ones count as missed. */
-const MOST_UNANSWERED_COUNT = 3;
+const MAX_UNANSWERED_COUNT = 3;
 
-/** Fits on a thread of its own, which ends with the thread that calls this. If it fails, so does the caller's. */
+/**
+ * Fits ICAs on a second thread, which ends with the calling thread. If the second thread fails, so does the caller's.
+ * The pipeline asks for a result in the middle of a block and cannot await, so this polls in place of using `worker.ts`.
+ */
 export function fitterOnThread(): Fitter {
   const { port1, port2 } = new MessageChannel();
   new Worker(entryPath("signal-fit"), { workerData: port2, transferList: [port2], execArgv: [] });
-  const results = new Results(port1);
+  let results: { id: number; removal: SourceRemoval }[] = [];
   let lastId = 0;
+
+  function latestResults(): typeof results {
+    for (let next = receiveMessageOnPort(port1); next; next = receiveMessageOnPort(port1)) {
+      results = [...results.slice(-MAX_UNANSWERED_COUNT), next.message];
+    }
+    return results;
+  }
+
   return (job) => {
-    if (lastId - results.latestId() >= MOST_UNANSWERED_COUNT) return () => null;
+    if (lastId - (latestResults().at(-1)?.id ?? 0) >= MAX_UNANSWERED_COUNT) return () => null;
     const id = ++lastId;
     port1.postMessage({ id, job });
-    return () => results.find(id);
+    return () => latestResults().find((result) => result.id === id)?.removal ?? null;
   };
-}
-
-class Results {
-  private latest: { id: number; removal: SourceRemoval }[] = [];
-
-  constructor(private readonly port: MessagePort) {}
-
-  latestId(): number {
-    this.receive();
-    return this.latest.at(-1)?.id ?? 0;
-  }
-
-  find(id: number): SourceRemoval | null {
-    this.receive();
-    return this.latest.find((result) => result.id === id)?.removal ?? null;
-  }
-
-  private receive(): void {
-    for (let next = receiveMessageOnPort(this.port); next; next = receiveMessageOnPort(this.port)) {
-      this.latest = [...this.latest.slice(-MOST_UNANSWERED_COUNT), next.message];
-    }
-  }
 }

@@ -20,11 +20,11 @@ type SignalThreadOptions = {
 };
 
 /** When the worker is further behind than this, its backlog is discarded and it starts afresh from the present. */
-const MOST_BACKLOG_SEC = 5;
-/** A worker that has work and says nothing for this long is stuck. */
+const MAX_BACKLOG_SEC = 5;
+/** A worker that has work and sends no message for this long is stuck. */
 const STUCK_SEC = 15;
 /** Keeps a worker that fails at once from using up the processor. */
-const LEAST_RESTART_INTERVAL_SEC = 2;
+const MIN_RESTART_INTERVAL_SEC = 2;
 
 const startBuiltWorker = (workerData: SignalWorkerData): Worker =>
   new Worker(entryPath("signal-worker"), { workerData, execArgv: [] });
@@ -32,17 +32,17 @@ const startBuiltWorker = (workerData: SignalWorkerData): Worker =>
 /** The host's handle on the live pipeline. No call waits for the worker, so acquisition never does. */
 export class SignalThread {
   private readonly generation = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  private readonly mostBacklogCount: number;
+  private readonly maxBacklogCount: number;
   private readonly nowSec: () => number;
   private worker: Worker | null = null;
   private modelText: string | null;
   private backlogCount = 0;
   private startedSec = 0;
-  private heardSec = 0;
+  private lastMessageSec = 0;
   private closed = false;
 
   constructor(private readonly options: SignalThreadOptions) {
-    this.mostBacklogCount = MOST_BACKLOG_SEC * eegOf(options.streams).rateHz;
+    this.maxBacklogCount = MAX_BACKLOG_SEC * eegOf(options.streams).rateHz;
     this.nowSec = options.nowSec ?? nowSec;
     this.modelText = options.model;
     this.start("start");
@@ -71,7 +71,7 @@ export class SignalThread {
     this.send({ kind: "reset", reason });
   }
 
-  /** Resolves when everything pushed so far has given its outputs. For the end of a signal: the pipeline starts afresh. */
+  /** Resolves when everything pushed so far has given its outputs. Call it at the end of a signal, as it resets the pipeline. */
   finish(): Promise<void> {
     const { worker } = this;
     if (!worker) return Promise.resolve();
@@ -90,10 +90,10 @@ export class SignalThread {
 
   private supervise(): void {
     const timeSec = this.nowSec();
-    if (this.backlogCount === 0) this.heardSec = timeSec;
-    if (this.worker && timeSec - this.heardSec > STUCK_SEC) this.fail(this.worker, "it stopped answering");
-    if (!this.worker && timeSec - this.startedSec >= LEAST_RESTART_INTERVAL_SEC) this.start("restart");
-    if (this.backlogCount > this.mostBacklogCount) {
+    if (this.backlogCount === 0) this.lastMessageSec = timeSec;
+    if (this.worker && timeSec - this.lastMessageSec > STUCK_SEC) this.fail(this.worker, "it stopped answering");
+    if (!this.worker && timeSec - this.startedSec >= MIN_RESTART_INTERVAL_SEC) this.start("restart");
+    if (this.backlogCount > this.maxBacklogCount) {
       Atomics.add(this.generation, 0, 1);
       this.backlogCount = 0;
       this.reset("backlog");
@@ -108,13 +108,13 @@ export class SignalThread {
     worker.on("exit", () => this.fail(worker, "it was ended"));
     this.worker = worker;
     this.backlogCount = 0;
-    this.startedSec = this.heardSec = this.nowSec();
+    this.startedSec = this.lastMessageSec = this.nowSec();
     this.setModel(this.modelText);
     this.reset(reason);
   }
 
   private receive(message: FromSignalWorker): void {
-    this.heardSec = this.nowSec();
+    this.lastMessageSec = this.nowSec();
     if (message.kind === "done") {
       if (message.generation === this.generation[0]) this.backlogCount -= message.sampleCount;
     } else if (message.kind === "problem") this.options.onProblem(message.problem);

@@ -15,17 +15,17 @@ import { Panel, Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading, ProblemNotice, Warnings } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
 import { openIn } from "./opened.ts";
-import { askNewStudy } from "./people-dialogs.tsx";
+import { askNewStudy } from "./participant-dialogs.tsx";
 import { PlacePanel } from "./place-panel.tsx";
-import { EVERYWHERE, liesIn, type Place, PlaceList, placesOf } from "./places.tsx";
-import { momentOf, RecordingTable } from "./recording-table.tsx";
+import { isInPlace, type Place, PlaceList, placesOf, WHOLE_LIBRARY } from "./places.tsx";
+import { RecordingTable, recordedAt } from "./recording-table.tsx";
 import { SelectionPanel } from "./selection-panel.tsx";
 import { importInto } from "./transfers.tsx";
 
 type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[] };
 
 /** Outlives the screen, so that coming back from Review finds the same place. */
-const useView = create<View>(() => ({ placeId: EVERYWHERE.id, query: "", selectedIds: [] }));
+const useView = create<View>(() => ({ placeId: WHOLE_LIBRARY.id, query: "", selectedIds: [] }));
 
 const goTo = (placeId?: string): void => void (placeId && useView.setState({ placeId, selectedIds: [] }));
 
@@ -63,7 +63,10 @@ function Browser({
   const { studies } = listing;
   const found = useMemo(() => listing.recordings.filter((one) => matchesSearch(one, query)), [listing, query]);
   const recordings = useMemo(
-    () => found.filter((one) => liesIn(one, place)).sort((a, b) => Date.parse(momentOf(b)) - Date.parse(momentOf(a))),
+    () =>
+      found
+        .filter((one) => isInPlace(one, place))
+        .sort((a, b) => Date.parse(recordedAt(b)) - Date.parse(recordedAt(a))),
     [found, place],
   );
   const selected = recordings.filter(({ id }) => selectedIds.includes(id));
@@ -115,7 +118,7 @@ export function LibraryScreen(): ReactNode {
   const { placeId, query } = useView();
   const job = useJob("library");
   const places = useMemo(() => (listing ? placesOf(listing) : []), [listing]);
-  const place = places.find(({ id }) => id === placeId) ?? EVERYWHERE;
+  const place = places.find(({ id }) => id === placeId) ?? WHOLE_LIBRARY;
   useEffect(() => void (revision && reload()), [revision, reload]);
   useEffect(() => {
     // Folders may have been copied in meanwhile.

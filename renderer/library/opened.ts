@@ -13,9 +13,9 @@ export async function openIn(screen: "review" | "cleaning", id: string): Promise
   navigate(screen, { fileId, name });
 }
 
-/** Takes recordings that were deleted or moved off the other screens. Without `ids`, whatever is open there. */
+/** Closes deleted or moved recordings on the other screens. Without `ids`, it closes whatever is open there. */
 export function closeOpened(ids?: readonly string[]): void {
-  const isMeant = (fileId = ""): boolean => ids?.includes(recordingIdOfFile.get(fileId) ?? "") ?? true;
-  if (isMeant(useChosen.getState().file?.fileId)) choose(undefined);
-  if (isMeant(useCleaning.getState().file?.id)) closeCleaning();
+  const shouldClose = (fileId = ""): boolean => ids?.includes(recordingIdOfFile.get(fileId) ?? "") ?? true;
+  if (shouldClose(useChosen.getState().file?.fileId)) choose(undefined);
+  if (shouldClose(useCleaning.getState().file?.id)) closeCleaning();
 }

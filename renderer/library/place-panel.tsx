@@ -7,7 +7,7 @@ import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { Facts, Panel } from "../ui/layout.tsx";
-import { askConsent, askEnrolment } from "./people-dialogs.tsx";
+import { askConsent, askEnrolment } from "./participant-dialogs.tsx";
 import type { Place } from "./places.tsx";
 import { withdrawParticipant } from "./withdrawal.tsx";
 

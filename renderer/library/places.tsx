@@ -13,13 +13,13 @@ export type Place = {
   readonly code?: string;
 };
 
-export const EVERYWHERE: Place = { id: "/all", label: "All recordings", icon: Library };
+export const WHOLE_LIBRARY: Place = { id: "/all", label: "All recordings", icon: Library };
 const UNFILED: Place = { id: "/unfiled", label: "Unfiled", icon: Inbox };
 
 export const placeId = (study: string, code?: string): string => (code ? `${study}/${code}` : study);
 
 export const placesOf = ({ studies }: LibraryListing): Place[] => [
-  EVERYWHERE,
+  WHOLE_LIBRARY,
   UNFILED,
   ...studies.flatMap(({ name: study, participants }) => [
     { id: placeId(study), label: study, icon: FlaskConical, study },
@@ -27,8 +27,8 @@ export const placesOf = ({ studies }: LibraryListing): Place[] => [
   ]),
 ];
 
-export const liesIn = (recording: RecordingEntry, place: Place): boolean =>
-  place === EVERYWHERE || (recording.study === place.study && (!place.code || recording.code === place.code));
+export const isInPlace = (recording: RecordingEntry, place: Place): boolean =>
+  place === WHOLE_LIBRARY || (recording.study === place.study && (!place.code || recording.code === place.code));
 
 type Props = {
   readonly places: readonly Place[];
@@ -57,7 +57,7 @@ export function PlaceList({ places, recordings, value, onChange }: Props): React
         >
           <place.icon aria-hidden />
           <span className="grow">{place.label}</span>
-          <span className="muted number">{recordings.filter((recording) => liesIn(recording, place)).length}</span>
+          <span className="muted number">{recordings.filter((recording) => isInPlace(recording, place)).length}</span>
         </ListBoxItem>
       ))}
     </ListBox>

@@ -12,14 +12,14 @@ const toneOf = (usableShare: number): Tone => (usableShare >= 0.8 ? "good" : usa
 
 const ICONS = { good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert, neutral: undefined };
 
-/** Of all the electrodes' seconds, lost ones included. */
+/** The usable share of the signal over all electrodes. Lost samples count as unusable. */
 const usableShareOf = ({ electrodes, lostShare }: QualitySummary): number =>
   mean(electrodes.map(({ usableShare }) => usableShare)) * (1 - lostShare);
 
 /** Rounded down, so that 100% means all of it. */
 const formatUsable = (share: number): string => formatPercent(Math.floor(100 * share + 1e-9) / 100);
 
-export const formatMoment = (iso: string): string =>
+export const formatDateTime = (iso: string): string =>
   new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" });
 
 export function QualityBadge({

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Cell, Checkbox, Column, Row, Table, TableBody, TableHeader } from "react-aria-components";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
 import { formatClock } from "../ui/format.ts";
-import { formatMoment, QualityBadge } from "./quality.tsx";
+import { formatDateTime, QualityBadge } from "./quality.tsx";
 
 type Props = {
   readonly recordings: readonly ListedRecording[];
@@ -12,7 +12,7 @@ type Props = {
   onOpen(id: string): void;
 };
 
-export const momentOf = ({ summary, modifiedAt }: ListedRecording): string => summary?.startedAt ?? modifiedAt;
+export const recordedAt = ({ summary, modifiedAt }: ListedRecording): string => summary?.startedAt ?? modifiedAt;
 
 const Tick = (): ReactNode => (
   <Checkbox slot="selection" className="checkbox">
@@ -62,7 +62,7 @@ export function RecordingTable({ recordings, selectedIds, onSelect, onOpen }: Pr
               <div className="library-name">{recording.name}</div>
               <div className="library-name field-description">{caption(recording)}</div>
             </Cell>
-            <Cell>{formatMoment(momentOf(recording))}</Cell>
+            <Cell>{formatDateTime(recordedAt(recording))}</Cell>
             <Cell className="number">
               {recording.summary && formatClock(Math.round(recording.summary.durationSec))}
             </Cell>

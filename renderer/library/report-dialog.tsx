@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { Button } from "../ui/button.tsx";
 import { ask, Dialog } from "../ui/dialog.tsx";
 
-/** Nothing is shown for no items. */
+/** An empty list shows nothing. */
 export function Listing({ title, items }: { title: string; items: readonly string[] }): ReactNode {
   if (items.length === 0) return null;
   return (
@@ -18,7 +18,7 @@ export function Listing({ title, items }: { title: string; items: readonly strin
   );
 }
 
-/** Resolves once it has been read. */
+/** Resolves when the operator closes the dialog. */
 export const showReport = (title: string, body: ReactNode, moreActions?: ReactNode): Promise<void> =>
   ask((close) => (
     <Dialog

@@ -14,7 +14,7 @@ import { Facts, Panel } from "../ui/layout.tsx";
 import { Notice, ProblemNotice } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
 import { closeOpened, openIn } from "./opened.ts";
-import { askFiling } from "./people-dialogs.tsx";
+import { askFiling } from "./participant-dialogs.tsx";
 import { QualityReport } from "./quality.tsx";
 import { exportRecordings } from "./transfers.tsx";
 
@@ -29,7 +29,7 @@ async function deleteRecordings(recordings: readonly ListedRecording[]): Promise
   closeOpened(ids);
 }
 
-/** Saves itself at a pause in the typing, and when it is left. */
+/** The notes are saved at each pause in typing, and when the operator leaves the field. */
 function Notes({ recording: { id, notes } }: { recording: ListedRecording }): ReactNode {
   const [text, setText] = useState(notes);
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined);

@@ -1,9 +1,9 @@
-// Importing and exporting, from the first question to the outcome.
+// The dialogs for importing and exporting recordings.
 
 import { type ReactNode, useState } from "react";
 import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
-import type { BatchOutcome, ExportChoices } from "../../shared/contract/areas/library.ts";
+import type { BatchResult, ExportChoices } from "../../shared/contract/areas/library.ts";
 import { fromProblem, toProblem } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { call } from "../connection/host.ts";
@@ -32,11 +32,11 @@ const MAINS = [
   { id: "60", label: "60 Hz" },
 ] as const;
 
-type Failure = BatchOutcome["failures"][number];
+type Failure = BatchResult["failures"][number];
 
 const useLastChoices = create<ExportChoices>(() => ({ format: "edf", strip: false, mainsHz: 50 }));
 
-async function showOutcome(verb: string, { doneCount, folder, warnings, failures }: BatchOutcome): Promise<void> {
+async function showBatchResult(verb: string, { doneCount, folder, warnings, failures }: BatchResult): Promise<void> {
   const title = `${verb} ${counted(doneCount, "recording")}`;
   if (warnings.length + failures.length === 0) return showDone(`${title}${folder ? ` to ${folder}` : ""}.`);
   const reasons = failures.map(
@@ -60,17 +60,17 @@ export async function importInto(
 ): Promise<void> {
   if (files.length === 0) return;
   const who = study && code ? { study, code } : undefined;
-  const outcome = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
+  const result = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
   let unclear: Failure[] = [];
   try {
-    // Each round takes the files that the last one could not make out.
+    // Each round retries the files that could not be read without a description.
     await withReadOptions(async (read) => {
       const fileIds = unclear.length > 0 ? unclear.flatMap(({ fileId }) => fileId ?? []) : files.map(({ id }) => id);
       const { doneCount, warnings, failures } = await call("library.import", { fileIds, who, read });
       unclear = failures.filter(({ problem }) => asksForDescription(problem.remedy));
-      outcome.doneCount += doneCount;
-      outcome.warnings.push(...warnings);
-      outcome.failures.push(...failures.filter((failure) => !unclear.includes(failure)));
+      result.doneCount += doneCount;
+      result.warnings.push(...warnings);
+      result.failures.push(...failures.filter((failure) => !unclear.includes(failure)));
       if (unclear.length > 0) throw fromProblem(unclear[0].problem);
     }, known);
   } catch (error) {
@@ -80,7 +80,7 @@ export async function importInto(
     ...failure,
     problem: { ...failure.problem, remedy: "Import it again, and describe it." },
   }));
-  await showOutcome("Imported", { ...outcome, failures: [...outcome.failures, ...undescribed] });
+  await showBatchResult("Imported", { ...result, failures: [...result.failures, ...undescribed] });
 }
 
 function ExportForm({ count, answer }: { count: number; answer(choices?: ExportChoices): void }): ReactNode {
@@ -124,5 +124,5 @@ export async function exportRecordings(ids: string[]): Promise<void> {
   if (!choices) return;
   useLastChoices.setState(choices);
   const [folder] = await chooseFiles({ title: "Export to", mode: "folder" });
-  if (folder) await showOutcome("Exported", await call("library.export", { ...choices, ids, folderId: folder.id }));
+  if (folder) await showBatchResult("Exported", await call("library.export", { ...choices, ids, folderId: folder.id }));
 }

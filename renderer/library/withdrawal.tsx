@@ -53,7 +53,7 @@ function Confirmation({ participant: { study, code }, plan, answer }: Props): Re
   );
 }
 
-/** Shows what would go, asks, and then lists what went. */
+/** Shows what would be deleted, asks for confirmation, and then lists what was deleted. */
 export async function withdrawParticipant(participant: Participant): Promise<void> {
   const { study, code } = participant;
   const plan = await call("library.planWithdrawal", { study, code });

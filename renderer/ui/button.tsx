@@ -10,8 +10,8 @@ type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> &
   /** A button with only an icon needs an `aria-label`, which is also its tooltip. */
   readonly children?: ReactNode;
   /**
-   * While a returned promise is pending the button is busy. If it rejects the problem is shown, and if it resolves
-   * the problems from before the press go, since the operator has moved on.
+   * While a returned promise is pending the button is busy. If the promise rejects, the problem is shown. If it
+   * resolves, the problems from before the press are dismissed.
    */
   readonly onPress?: (event: PressEvent) => unknown;
 };

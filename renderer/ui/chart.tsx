@@ -23,7 +23,7 @@ type ChartProps = {
   readonly label: string;
   /** Memoise it: the plot is made anew when this function or the theme changes. */
   options(palette: Palette): ChartOptions;
-  /** Memoise it: called for each new plot to give it data, and may return what undoes that. */
+  /** Gives each new plot its data, and may return a clean-up function. Memoise it. */
   attach(plot: uPlot): (() => void) | undefined;
 };
 

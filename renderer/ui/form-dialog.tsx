@@ -15,7 +15,7 @@ type Props = {
   onCancel(): void;
 };
 
-/** A dialog whose fields Enter submits. */
+/** A dialog with a form, which the Enter key submits. */
 export function FormDialog({ title, action, danger, isReady = true, children, onSubmit, onCancel }: Props): ReactNode {
   const formId = useId();
   const [problem, setProblem] = useState<Problem>();

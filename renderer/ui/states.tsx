@@ -1,4 +1,4 @@
-// What a screen shows when it has nothing, is waiting, or has something to say.
+// A screen's empty, loading, warning and error states.
 import "./states.css";
 import { CircleCheck, Info, LoaderCircle, type LucideIcon, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
@@ -48,7 +48,7 @@ export function ProblemNotice({
 
 const OPEN_WARNING_COUNT = 2;
 
-/** The first few stand open and the others fold away. Nothing is shown for none. */
+/** Shows the first few warnings and collapses the rest. An empty list shows nothing. */
 export function Warnings({
   warnings,
   actions,

@@ -20,13 +20,13 @@ const add = (toast: Toast): void =>
     toasts: [...toasts.filter(({ title }) => title !== toast.title), toast].slice(-MOST_SHOWN),
   }));
 
-/** Gives a function that takes down the failures which are showing now, and spares any that come later. */
+/** Returns a function that dismisses the problems which are showing now, but none that appear later. */
 export function outdateProblems(): () => void {
   const showing = useToasts.getState().toasts.filter(({ tone }) => tone === "danger");
   return () => showing.forEach(remove);
 }
 
-/** Shows a failure until it is dismissed or outdated. A cancelled job is no failure. */
+/** Shows a failure until it is dismissed or outdated. A cancelled job is not shown. */
 export function showProblem(error: unknown): void {
   const { code, problem, remedy } = toProblem(error);
   if (code !== "cancelled") add({ tone: "danger", title: problem, text: remedy });

@@ -30,6 +30,6 @@ type TopicSpec<Value = unknown> = Typed<Value> & { readonly roles: readonly Role
 /** State that the host publishes whole. A window that falls behind gets only the latest value. */
 export const topic = <Value>(roles: readonly Role[] = OPERATOR): TopicSpec<Value> => ({ roles });
 
-type Carried<T> = T extends Typed<infer Value> ? Value : never;
-export type ResultOf<Spec extends CommandSpec> = Carried<Spec["result"]>;
-export type ValueOf<Spec extends TopicSpec> = Carried<Spec>;
+type TypeOf<T> = T extends Typed<infer Value> ? Value : never;
+export type ResultOf<Spec extends CommandSpec> = TypeOf<Spec["result"]>;
+export type ValueOf<Spec extends TopicSpec> = TypeOf<Spec>;

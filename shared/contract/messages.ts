@@ -29,14 +29,14 @@ export type Welcome = { readonly role: Role; readonly shell: "desktop" | "browse
 export type Update = {
   readonly topics: TopicValues;
   readonly feed: readonly FeedItem[];
-  /** The feed is a snapshot that replaces what the window holds: it is new, or fell behind. */
+  /** True if the window is new or fell behind. The feed is then a snapshot that replaces what the window holds. */
   readonly feedRestarts: boolean;
 };
 
-export type Outcome = { readonly result?: unknown; readonly problem?: Problem };
+export type CommandReply = { readonly result?: unknown; readonly problem?: Problem };
 
 export type HostMessage =
   | ({ readonly type: "welcome" } & Welcome)
   | { readonly type: "refused"; readonly problem: Problem }
   | ({ readonly type: "update" } & Update)
-  | ({ readonly type: "reply"; readonly id: number } & Outcome);
+  | ({ readonly type: "reply"; readonly id: number } & CommandReply);

@@ -1,6 +1,6 @@
 // A trials.csv: one row for each trial, naming its file and participant.
 import { existsSync } from "node:fs";
-import { readFile, stat } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -19,7 +19,7 @@ import type {
   StudyListing,
 } from "../../../shared/study/layout.ts";
 import type { Exclusion } from "../../../shared/study/study.ts";
-import { stemOf } from "../../platform/files.ts";
+import { isFolder, stemOf } from "../../platform/files.ts";
 import {
   badRow,
   labelName,
@@ -38,9 +38,9 @@ const LAYOUT =
 export const tableStudy: StudyLayout = {
   name: "Table",
   recognises: async (path) =>
-    (await stat(path)).isDirectory() ? existsSync(join(path, MANIFEST_NAME)) : /\.(csv|tsv|txt)$/i.test(path),
+    (await isFolder(path)) ? existsSync(join(path, MANIFEST_NAME)) : /\.(csv|tsv|txt)$/i.test(path),
   async load(given, options) {
-    const path = (await stat(given)).isDirectory() ? join(given, MANIFEST_NAME) : given;
+    const path = (await isFolder(given)) ? join(given, MANIFEST_NAME) : given;
     const table = readTable(basename(path), await readFile(path), ["file", "subject", "trial"]);
     if (table.rows.length === 0) {
       throw new UserError("bad-study", { problem: `"${table.name}" has no rows.`, remedy: LAYOUT });

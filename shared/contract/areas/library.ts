@@ -28,7 +28,7 @@ export type ExportChoices = z.infer<typeof exportChoicesSchema>;
 
 export type ListedRecording = RecordingEntry & {
   readonly isRunning: boolean;
-  /** Why it has no summary and will get none. */
+  /** Why the recording's quality could not be summarised. */
   readonly problem?: Problem;
 };
 
@@ -40,7 +40,7 @@ export type LibraryListing = {
 };
 
 /** How an import or export of several files went. One that fails does not stop the others. */
-export type BatchOutcome = {
+export type BatchResult = {
   readonly doneCount: number;
   /** Where an export went. */
   readonly folder?: string;
@@ -66,15 +66,15 @@ export const libraryCommands = {
   /** Moves recordings to a participant, each as a new visit. */
   "library.file": command(z.object({ ids, who: whoSchema }), returns()),
   "library.delete": command(z.object({ ids }), returns()),
-  /** For the screens that open a file. */
+  /** Gives the recording's file to the screens that open one. */
   "library.handle": command(recording, returns<FileHandle>()),
   /** Shows a recording, or else the library, in the system's file manager. */
   "library.reveal": command(recording.partial(), returns()),
   "library.import": command(
     z.object({ fileIds: ids, who: whoSchema.optional(), read: readOptionsSchema.optional() }),
-    returns<BatchOutcome>(),
+    returns<BatchResult>(),
   ),
-  "library.export": command(exportChoicesSchema.extend({ ids, folderId: z.string() }), returns<BatchOutcome>()),
+  "library.export": command(exportChoicesSchema.extend({ ids, folderId: z.string() }), returns<BatchResult>()),
 };
 
 export const libraryTopics = {

@@ -81,10 +81,10 @@ function ChangeConsent({ participant, answer }: Answer & { participant: Particip
 }
 
 function FileUnder({ ids, studies, answer }: Answer & { ids: string[]; studies: readonly LibraryStudy[] }): ReactNode {
-  const people = studies.flatMap(({ participants }) => participants);
+  const participants = studies.flatMap((study) => study.participants);
   const [index, setIndex] = useState<number | null>(null);
   async function move(): Promise<void> {
-    const { study, code } = people[index as number];
+    const { study, code } = participants[index as number];
     await call("library.file", { ids, who: { study, code } });
     closeOpened(ids);
     answer(placeId(study, code));
@@ -100,11 +100,11 @@ function FileUnder({ ids, studies, answer }: Answer & { ids: string[]; studies: 
       <Select
         label="Participant"
         description={
-          people.length > 0
+          participants.length > 0
             ? "Each recording becomes a visit, named by the code."
             : "Create a study and enrol someone first."
         }
-        options={people.map(({ study, code }, id) => ({ id, label: `${study} / ${code}` }))}
+        options={participants.map(({ study, code }, id) => ({ id, label: `${study} / ${code}` }))}
         value={index}
         onChange={setIndex}
       />
