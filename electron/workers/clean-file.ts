@@ -15,6 +15,7 @@ import { refuseSameFile } from "../storage/same-file.ts";
 export type CleaningSummary = {
   /** The output, then any file beside it that holds motion. */
   readonly paths: readonly string[];
+  /** The number of one-second windows. */
   readonly epochCount: number;
   readonly rejectedCount: number;
   /** By electrode, the number of windows in which it was interpolated. */
@@ -45,13 +46,13 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
   return withExportable(input, { read }, async (recording) => {
     const recipe = cleaningRecipe(eegOf(recording.streams), options);
     const spans = await icaSpansOf(recording);
-    let finished = new Tally(recipe);
+    let finished = new CleaningCounter(recipe);
     async function* cleanPass(): AsyncGenerator<StreamEvent> {
-      const tally = new Tally(recipe, report);
-      yield* cleanedEvents(recording, { recipe, spans, onSources: tally.onSources }, (window) =>
-        tally.onWindow(window),
+      const counter = new CleaningCounter(recipe, report);
+      yield* cleanedEvents(recording, { recipe, spans, onComponents: counter.onComponents }, (window) =>
+        counter.onWindow(window),
       );
-      finished = tally;
+      finished = counter;
     }
     const { format, origin, streams, startedAt } = recording;
     const cleaned = {
@@ -60,7 +61,7 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
       streams,
       startedAt,
       warnings: [],
-      read: remembering(cleanPass),
+      read: cachedPass(cleanPass),
       close: async () => {},
     };
     const { paths, warnings } = await writeRecording(cleaned, output, { force });
@@ -76,7 +77,7 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
   });
 }
 
-function remembering(pass: () => AsyncIterable<StreamEvent>): () => AsyncIterable<StreamEvent> {
+function cachedPass(pass: () => AsyncIterable<StreamEvent>): () => AsyncIterable<StreamEvent> {
   let whole: StreamEvent[] | undefined;
   return async function* () {
     if (whole) {
@@ -94,7 +95,7 @@ function remembering(pass: () => AsyncIterable<StreamEvent>): () => AsyncIterabl
   };
 }
 
-class Tally {
+class CleaningCounter {
   readonly counts = { epochCount: 0, rejectedCount: 0, icaBlockCount: 0, removedSourceCount: 0 };
   readonly repairedCounts: Record<string, number>;
   private hadMotion = false;
@@ -114,13 +115,13 @@ class Tally {
     this.hadMotion ||= motion.acceleration.length > 0;
   }
 
-  readonly onSources: OfflineContext["onSources"] = (_block, _target, { flagged }) => {
+  readonly onComponents: OfflineContext["onComponents"] = (_block, _target, { flagged }) => {
     this.counts.icaBlockCount++;
     this.counts.removedSourceCount += flagged.length;
   };
 
   warnings({ steps, motion }: CleaningOptions, streams: readonly StreamInfo[]): string[] {
-    // Regression makes do with turning speed alone.
+    // Regression can work from turning speed alone.
     const canCorrect = motion === "regression" ? streamOf(streams, "motion") : this.hadMotion;
     return [
       steps.includes("motion") && !canCorrect && "The recording has no accelerometer, so motion was not corrected.",

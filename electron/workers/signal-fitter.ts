@@ -1,6 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { Fitter } from "../../shared/pipelines/cleaning/trailing-ica.ts";
-import type { SourceRemoval } from "../../shared/signal/source-removal.ts";
+import type { ComponentRemoval } from "../../shared/signal/component-removal.ts";
 import { entryPath } from "../platform/paths.ts";
 
 /** Beyond this many unanswered fits the machine is too slow for them, and further ones count as missed. */
@@ -13,7 +13,7 @@ const MAX_UNANSWERED_COUNT = 3;
 export function fitterOnThread(): Fitter {
   const { port1, port2 } = new MessageChannel();
   new Worker(entryPath("signal-fit"), { workerData: port2, transferList: [port2], execArgv: [] });
-  let results: { id: number; removal: SourceRemoval }[] = [];
+  let results: { id: number; removal: ComponentRemoval }[] = [];
   let lastId = 0;
 
   function latestResults(): typeof results {

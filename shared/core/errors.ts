@@ -6,7 +6,7 @@ export type Problem = {
   readonly remedy: string;
 };
 
-/** A failure that the user can mend. It is shown without a stack trace. */
+/** A failure that the user can put right. It is shown without a stack trace. */
 export class UserError extends Error implements Problem {
   override readonly name = "UserError";
   readonly code: string;

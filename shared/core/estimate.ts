@@ -18,7 +18,7 @@ export type WithheldCode = "settling" | "gap" | "not-worn" | "poor-contact" | "m
 
 export type Withheld = { readonly code: WithheldCode; readonly reason: string };
 
-/** The outcome of one window of the live pipeline. */
+/** What the live pipeline gives each second. */
 export type Estimate = {
   readonly kind: "estimate";
   /** When the window ends. */
@@ -31,7 +31,7 @@ export type Estimate = {
   readonly withheld: Withheld | null;
   /** The signal is unlike the model's training data, so the estimate is not to be trusted. */
   readonly unfamiliar: boolean;
-  /** How many of this person's rated trials a group model has learnt from since the last reset, if any. */
+  /** How many of this participant's rated trials a group model has learnt from since the last reset, if any. */
   readonly adaptedTrials?: number;
   /** By electrode name. */
   readonly quality: Readonly<Record<string, SignalQuality>>;

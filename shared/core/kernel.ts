@@ -3,7 +3,7 @@ import { UserError } from "./errors.ts";
 const PAGE_BYTES = 65536;
 const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
 
-/** A module's functions, and its memory with a stretch of each size asked for at `addresses`. */
+/** A module's functions and memory. `addresses` gives the start of each area of memory that was asked for. */
 type Workspace<Functions> = {
   readonly functions: Functions;
   readonly buffer: ArrayBuffer;
@@ -12,7 +12,7 @@ type Workspace<Functions> = {
 
 /**
  * A WebAssembly module with one instance for the thread, so that fit after fit reuses its memory rather than
- * waiting for the garbage collector. Each call ends the last workspace, and its memory is not cleared.
+ * waiting for the garbage collector. Each call reuses the previous workspace's memory without clearing it.
  */
 export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly number[]) => Workspace<Functions> {
   let instance: WebAssembly.Instance | undefined;

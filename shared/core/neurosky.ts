@@ -16,7 +16,7 @@ export const NEUROSKY_ORIGIN: Origin = {
 const OFF_SKIN_LEVEL = 200;
 const FAIR_LEVEL = 50;
 
-/** From the headset's poor-signal value, in which 0 is best. */
+/** The contact grade, from 0 to 4, for the headset's poor-signal value, in which 0 is best. */
 export function neuroskyContactGrade(poorSignalLevel: number): number {
   if (poorSignalLevel <= 0) return 4;
   if (poorSignalLevel <= FAIR_LEVEL) return 2;

@@ -1,4 +1,4 @@
-// For inner loops. They take Float64Array alone, because a function that has seen many kinds of array runs slower.
+// These functions are for inner loops. They take only Float64Array, because a function that has seen many kinds of array runs slower.
 
 /** `target += weight · source`. */
 export function addScaled(target: Float64Array, source: Float64Array, weight: number): void {

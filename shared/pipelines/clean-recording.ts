@@ -2,8 +2,7 @@ import type { Recording, TimeRange } from "../core/recording.ts";
 import type { SampleBlock, StreamEvent, StreamInfo } from "../core/stream.ts";
 import { eegOf } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
-import { blocksOf } from "./cleaning/blocks.ts";
-import { type CleanWindow, sourceChannelsOf } from "./cleaning/clean-window.ts";
+import { blocksOf, type CleanWindow, sourceChannelsOf } from "./cleaning/clean-window.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import type { OfflineContext } from "./cleaning/offline-steps.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
@@ -50,7 +49,7 @@ export async function icaSpansOf(recording: Recording): Promise<TimeRange[]> {
   return [...trials, ...spansBetween(trials)];
 }
 
-/** With every channel of the source. Those that the recipe does not use are as they were. */
+/** A cleaned window as blocks with every channel of the source. Channels outside the recipe are unchanged. */
 export function cleanedBlocks({ raw, eeg }: CleanWindow, recipe: Recipe, source: StreamInfo): SampleBlock[] {
   const used = sourceChannelsOf(recipe, source);
   return blocksOf(
@@ -71,16 +70,16 @@ export async function* cleanedEvents(
   onWindow: (window: CleanWindow) => void,
 ): AsyncGenerator<StreamEvent> {
   const source = eegOf(recording.streams);
-  const lanes = new Map<string, StreamEvent[]>();
+  const queues = new Map<string, StreamEvent[]>();
   const hold = (event: StreamEvent): void => {
-    // What the live pipeline did concerned the raw signal.
+    // These events describe the raw signal, so they would be wrong in a cleaned copy.
     if (event.kind === "estimate" || event.kind === "reconfigure") return;
     if (event.kind === "samples" && event.streamId === "eeg") return;
     const name = event.kind === "marker" ? event.kind : event.streamId;
-    if (!lanes.get(name)?.push(event)) lanes.set(name, [event]);
+    if (!queues.get(name)?.push(event)) queues.set(name, [event]);
   };
   function* heldBefore(timeSec: number): Generator<StreamEvent> {
-    for (const lane of lanes.values()) while (lane[0]?.timeSec < timeSec) yield* lane.splice(0, 1);
+    for (const queue of queues.values()) while (queue[0]?.timeSec < timeSec) yield* queue.splice(0, 1);
   }
   const onsetsSec = startsOf(context.spans);
   for await (const window of cleanOffline(readRawWindows(recording, { onsetsSec, onEvent: hold }), source, context)) {
@@ -96,7 +95,7 @@ export async function* cleanedEvents(
   yield* heldBefore(Number.POSITIVE_INFINITY);
 }
 
-/** Read on each side of a range, for the filters to settle and the thresholds to have something to learn from. */
+/** This much is also read on each side of a range, so that the filters settle and the thresholds can be fitted. */
 const RANGE_MARGIN_SEC = 30;
 
 /** Cleans part of a recording without reading the rest. The windows may reach up to a second past the range. */

@@ -12,7 +12,7 @@ export const cleaningOptionsSchema = z.object({
 
 export type CleaningOptions = z.infer<typeof cleaningOptionsSchema>;
 
-/** Garg's. */
+/** The cleaning of Garg et al. (2022). */
 export const DEFAULT_CLEANING: CleaningOptions = {
   steps: ["reference", "filter", "motion", "reject"],
   motion: "absolute",

@@ -2,15 +2,14 @@ import { sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
 import { blockEndSec, channelOf, eegOf, MOTION_CHANNELS, type SampleBlock, streamOf } from "../core/stream.ts";
-import type { ArtefactSources } from "../signal/artefacts.ts";
+import type { ArtefactComponents } from "../signal/artefacts.ts";
 import { cleaningRecipe, cleanRange, icaSpansOf } from "./clean-recording.ts";
-import { blocksOf } from "./cleaning/blocks.ts";
-import { sourceChannelsOf } from "./cleaning/clean-window.ts";
-import type { IcaTarget } from "./cleaning/source-fit.ts";
+import { blocksOf, sourceChannelsOf } from "./cleaning/clean-window.ts";
+import type { IcaTarget } from "./cleaning/ica-fit.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
 
 export type Component = {
-  /** Its weight at each electrode. Sign and size are arbitrary. */
+  /** The component's weight at each electrode. Sign and size are arbitrary. */
   readonly pattern: readonly number[];
   /** Pearson's r with each axis of the accelerometer, or with the blink reference. */
   readonly correlations: readonly number[];
@@ -40,7 +39,7 @@ export type CleaningView = TimeRange & {
   readonly warnings: readonly string[];
 };
 
-/** A part is a quarter of an hour, or less where that would be more values than a window should be sent. */
+/** A part is a quarter of an hour, or less if that would be too many values to send to the screen. */
 const LONGEST_PART_SEC = 900;
 const MOST_VALUE_COUNT = 3_300_000;
 
@@ -56,21 +55,17 @@ export async function viewCleaning(
   const partSec = Math.min(LONGEST_PART_SEC, Math.ceil(MOST_VALUE_COUNT / recipe.channels.length / recipe.rateHz));
   const range = { startSec: partIndex * partSec, endSec: (partIndex + 1) * partSec };
   const blocks: IcaBlock[] = [];
-  const onSources = (block: TimeRange, target: IcaTarget, sources: ArtefactSources): void => {
-    blocks.push({ ...block, target, components: componentsOf(sources) });
-    report({ label: `Separating sources, ${Math.round(block.endSec - range.startSec)} s done`, doneShare: 0 });
+  const onComponents = (block: TimeRange, target: IcaTarget, found: ArtefactComponents): void => {
+    blocks.push({ ...block, target, components: componentsOf(found) });
+    report({ label: `Fitting ICA, ${Math.round(block.endSec - range.startSec)} s done`, doneShare: 0 });
   };
   report({ label: "Reading and filtering", doneShare: 0 });
   const [before, after]: SampleBlock[][] = [[], []];
   const seconds: CleanedSecond[] = [];
-  const context = { recipe, spans: await icaSpansOf(recording), onSources };
+  const context = { recipe, spans: await icaSpansOf(recording), onComponents };
   for await (const { raw, eeg, repaired, rejected } of cleanRange(recording, range, context)) {
-    before.push(
-      ...blocksOf(
-        raw,
-        sourceChannels.map((channel) => raw.eeg[channel]),
-      ),
-    );
+    const unchanged = sourceChannels.map((channel) => raw.eeg[channel]);
+    before.push(...blocksOf(raw, unchanged));
     after.push(...blocksOf(raw, eeg));
     seconds.push({ startSec: raw.startSec, endSec: raw.endSec, repaired, rejected });
   }
@@ -115,16 +110,16 @@ function joinChannel(blocks: readonly SampleBlock[], channel: number): Float32Ar
   return joined;
 }
 
-/** The largest first. Sources have unit variance, so a pattern's squared length is the variance that it explains. */
-function componentsOf({ ica, correlations, flagged }: ArtefactSources): Component[] {
-  const patterns = correlations.map((_, source) => ica.mixing.map((row) => row[source]));
+/** Sorted by variance. A component has unit variance, so its pattern's squared length is the variance it explains. */
+function componentsOf({ ica, correlations, flagged }: ArtefactComponents): Component[] {
+  const patterns = correlations.map((_, index) => ica.mixing.map((row) => row[index]));
   const variances = patterns.map((pattern) => sum(pattern.map((weight) => weight ** 2)));
   return patterns
-    .map((pattern, source) => ({
+    .map((pattern, index) => ({
       pattern,
-      correlations: correlations[source],
-      varianceShare: variances[source] / sum(variances),
-      removed: flagged.includes(source),
+      correlations: correlations[index],
+      varianceShare: variances[index] / sum(variances),
+      removed: flagged.includes(index),
     }))
     .sort((a, b) => b.varianceShare - a.varianceShare);
 }

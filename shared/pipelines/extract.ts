@@ -16,7 +16,7 @@ type Row = TimeRange & {
   readonly spanIndex: number;
   readonly features: Float64Array;
   readonly confounds: Float64Array;
-  /** Its size if it was rejected as an artefact, else 0. */
+  /** The window's peak-to-peak size if it was rejected as an artefact, else 0. */
   readonly artefactUv: number;
   readonly lossy: boolean;
   readonly silent: boolean;
@@ -87,7 +87,7 @@ function isMarkedBad({ startSec, endSec }: TimeRange, marked: readonly Marker[])
     if (label !== "BAD_interpolated") return true;
     interpolatedSec += Math.min(endSec, timeSec + durationSec) - Math.max(startSec, timeSec);
   }
-  // Samples that Emotiv's software filled in are borne like those that we bridge.
+  // Samples that Emotiv's software filled in are tolerated up to the same share as those that we fill in.
   return interpolatedSec > MOST_LOST_SHARE * (endSec - startSec);
 }
 

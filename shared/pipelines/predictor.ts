@@ -20,7 +20,7 @@ export interface Predictor {
    * feature set. `elapsedSec` counts from the last reset and is the same live and in a replay.
    */
   predict(features: Float64Array, elapsedSec: number): Prediction;
-  /** Only of a model that adapts to the person as their ratings arrive. */
+  /** Only a model that adapts to the participant's ratings has this method. */
   learn?(rating: Rating): void;
   /** Forgets every window and rating seen so far. */
   reset(): void;

@@ -14,7 +14,7 @@ import { LIVE_IGNORE_FIRST_SEC } from "./windows/window-cutter.ts";
 export type Window = CutWindow & {
   /** The recipe's channels that never change or hold no numbers in part of the window, and were not repaired. */
   readonly emptyChannels: readonly string[];
-  /** Those that were, by interpolation. */
+  /** The empty channels that were repaired by interpolation. */
   readonly rebuiltChannels: readonly string[];
 };
 

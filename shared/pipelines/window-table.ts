@@ -40,7 +40,7 @@ export type FeatureWindows = {
   readonly warnings: readonly string[];
 };
 
-/** Measures of what is not the brain, taken before cleaning. */
+/** Measures of movement, muscle and eye activity, taken before cleaning. */
 export const CONFOUND_COLUMNS: readonly { readonly name: string; readonly group: "motion" | "muscle" | "blink" }[] = [
   { name: "accelerationSpread", group: "motion" },
   { name: "turningSpread", group: "motion" },

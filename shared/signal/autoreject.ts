@@ -18,7 +18,7 @@ export type Rejection = {
 /** 0 good, 1 bad, 2 bad and interpolated. */
 type ChannelLabel = 0 | 1 | 2;
 
-export type JudgedEpoch = { readonly signals: Signals; readonly labels: ChannelLabel[]; readonly dropped: boolean };
+export type LabelledEpoch = { readonly signals: Signals; readonly labels: ChannelLabel[]; readonly dropped: boolean };
 
 /** Without a strong evoked response the search goes so low that 10–25% of clean signal would be "repaired". */
 const FLOOR_UV = 100;
@@ -27,7 +27,7 @@ const MIN_EPOCH_COUNT = 20;
 const REPAIR_COUNTS = [1, 2, 4];
 const DROP_COUNTS = [2, 3, 5, 6, 7];
 
-/** For when there are too few epochs to search. */
+/** The settings used when there are too few epochs to search for better ones. */
 export const defaultRejection = (channelCount: number): Rejection => ({
   thresholdsUv: new Array(channelCount).fill(DEFAULT_THRESHOLD_UV),
   repairCount: 2,
@@ -65,7 +65,7 @@ export function fitRejection(allEpochs: readonly Signals[], interpolator: Interp
  * Labels an epoch's channels and repairs the worst. It is dropped if too many are bad, if any is bad and there is no
  * interpolator, if none is good, or if one that is not finite would remain. A dropped epoch's signals come back as they were.
  */
-export function applyRejection(epoch: Signals, rejection: Rejection, interpolator?: Interpolator): JudgedEpoch {
+export function applyRejection(epoch: Signals, rejection: Rejection, interpolator?: Interpolator): LabelledEpoch {
   const bad = badChannels(epoch, rejection.thresholdsUv);
   const worst = interpolator ? worstOf(bad, rejection.repairCount) : [];
   const labels = epoch.map((_, channel): ChannelLabel => (worst.includes(channel) ? 2 : bad.includes(channel) ? 1 : 0));

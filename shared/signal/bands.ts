@@ -42,6 +42,6 @@ export class BandFilters {
   }
 }
 
-/** Of a Gaussian signal with this variance, in nats (Duan, Zhu & Lu 2013). */
+/** The differential entropy of a Gaussian signal with this variance, in nats (Duan, Zhu & Lu 2013). */
 export const differentialEntropy = (varianceUv2: number): number =>
   0.5 * Math.log(2 * Math.PI * Math.E * Math.max(varianceUv2, 1e-12));

@@ -6,7 +6,7 @@ const SHRINKAGE = 0.05;
 /** Keeps the logarithm and inverse of a flat signal's covariance finite. */
 const MIN_EIGENVALUE = 1e-12;
 
-/** Between demeaned channels, divided by N. */
+/** The covariance between channels, divided by N. */
 export function covariance(signals: Signals): Square {
   const centred = packCentred(signals);
   const result = timesTransposed(centred, centred, signals.length);
@@ -15,7 +15,7 @@ export function covariance(signals: Signals): Square {
   return result;
 }
 
-/** The covariance drawn 5% towards a sphere of equal power. It has full rank even after an average reference. */
+/** The covariance, shrunk by 5% towards a scaled identity matrix. It has full rank even after an average reference. */
 export function shrunkCovariance(signals: Signals): Square {
   const size = signals.length;
   const result = covariance(signals);
@@ -27,7 +27,7 @@ export function shrunkCovariance(signals: Signals): Square {
 }
 
 /**
- * The inverse square root. That of a person's mean covariance aligns them with other people.
+ * The inverse square root of a covariance. Whitening each participant by their own mean aligns the participants.
  *
  * @see He & Wu (2020), IEEE Transactions on Biomedical Engineering 67, 399–410.
  */
@@ -36,7 +36,7 @@ export const whitenerOf = (meanCovariance: Square): Square =>
 
 /**
  * The logarithm of the aligned covariance `W·C·W`: its upper triangle by rows, with the elements off the diagonal
- * times √2 so that the vector's length is the Riemannian distance from the person's mean.
+ * times √2 so that the vector's length is the Riemannian distance from the participant's mean.
  */
 export function tangentVector(windowCovariance: Square, whitener: Square): Float64Array {
   const size = sizeOf(whitener);

@@ -19,7 +19,7 @@ function decomposed(matrix: Square): ReturnType<typeof workspace> {
   return space;
 }
 
-/** Of a symmetric matrix. One that is not finite gives NaN. */
+/** The eigenvalues and eigenvectors of a symmetric matrix. A matrix that is not finite gives NaN. */
 export function symmetricEigen(matrix: Square): Eigen {
   const { buffer, addresses } = decomposed(matrix);
   return {

@@ -10,7 +10,7 @@ export type Section = {
 };
 
 type Passband = {
-  /** Of the low-pass prototype: a band-pass has twice as many poles. */
+  /** The order of the low-pass prototype. A band-pass has twice as many poles. */
   readonly order: number;
   readonly rateHz: number;
   /** Leave out for a low-pass. */

@@ -7,7 +7,7 @@ const PASS_THROUGH: Section = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 };
  * It starts as if the first sample had always been present, so a headset's offset of 4200 µV causes no swing.
  */
 export class Filter {
-  /** Of even length, as they are run in pairs. */
+  /** The count is even, because sections are run in pairs. */
   private readonly sections: readonly Section[];
   /** Two delays for each section. */
   private readonly state: Float64Array;
@@ -28,7 +28,7 @@ export class Filter {
     return output;
   }
 
-  /** Transposed direct form II. One section waits on its own last output, so two take no longer than one. */
+  /** Transposed direct form II. The processor overlaps the two sections, so a pair takes no longer than one. */
   private runPair(first: number, signal: Float64Array): void {
     const { b0, b1, b2, a1, a2 } = this.sections[first];
     const { b0: d0, b1: d1, b2: d2, a1: c1, a2: c2 } = this.sections[first + 1];

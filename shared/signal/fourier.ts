@@ -28,7 +28,7 @@ export const fourierOf = cached(
   (length: number): Fourier => (length === nextPowerOfTwo(length) ? fastFourierOf(length) : new ChirpFourier(length)),
 );
 
-/** For a power of two. Each has a WebAssembly memory of its own, which holds its twiddles and results. */
+/** The transform for a length that is a power of two. Its own WebAssembly memory holds its twiddles and results. */
 class FastFourier implements Fourier {
   private readonly functions: FourierKernel;
   private readonly input: Complexes;
@@ -76,7 +76,7 @@ class FastFourier implements Fourier {
   }
 }
 
-/** For any length, as a convolution with a chirp (Bluestein 1970). */
+/** The transform for any length, computed as a convolution with a chirp (Bluestein 1970). */
 class ChirpFourier implements Fourier {
   private readonly fast: FastFourier;
   private readonly chirp: Complexes;

@@ -24,7 +24,7 @@ export function rowsOf(values: Float64Array, columnCount: number): Float64Array[
   return rows;
 }
 
-function holding(a: Float64Array, b: Float64Array, resultCount: number): ReturnType<typeof workspace> {
+function workspaceWith(a: Float64Array, b: Float64Array, resultCount: number): ReturnType<typeof workspace> {
   const space = workspace([a.byteLength, b.byteLength, 8 * resultCount]);
   const memory = new Float64Array(space.buffer);
   memory.set(a, space.addresses[0] / 8);
@@ -35,7 +35,7 @@ function holding(a: Float64Array, b: Float64Array, resultCount: number): ReturnT
 /** `a·b` for matrices stored row after row, where a has `innerCount` columns and b as many rows. */
 export function times(a: Float64Array, b: Float64Array, innerCount: number): Float64Array {
   const [rowCount, columnCount] = [a.length / innerCount, b.length / innerCount];
-  const { functions, buffer, addresses } = holding(a, b, rowCount * columnCount);
+  const { functions, buffer, addresses } = workspaceWith(a, b, rowCount * columnCount);
   functions.multiply(addresses[0], addresses[1], addresses[2], rowCount, innerCount, columnCount);
   return new Float64Array(buffer, addresses[2], rowCount * columnCount).slice();
 }
@@ -65,7 +65,7 @@ export function timesRows(a: ArrayLike<number>, rows: readonly Float64Array[]): 
 
 /** `a·bᵀ` for two matrices of the same shape, with `rowCount` rows. */
 export function timesTransposed(a: Float64Array, b: Float64Array, rowCount: number): Square {
-  const { functions, buffer, addresses } = holding(a, b, rowCount * rowCount);
+  const { functions, buffer, addresses } = workspaceWith(a, b, rowCount * rowCount);
   functions.multiplyTransposed(addresses[0], addresses[1], addresses[2], rowCount, a.length / rowCount);
   return new Float64Array(buffer, addresses[2], rowCount * rowCount).slice();
 }

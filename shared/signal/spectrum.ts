@@ -50,7 +50,7 @@ export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0
 export const periodogram = (signal: Float64Array, rateHz: number): Spectrum =>
   welch(signal, { rateHz, segmentLength: signal.length, window: "boxcar" });
 
-/** In µV², over `lowHz ≤ f < highHz`, so that neighbouring bands share no bin. */
+/** The power in µV² over `lowHz ≤ f < highHz`, so that neighbouring bands share no bin. */
 export const bandPower = ({ binHz, power }: Spectrum, lowHz: number, highHz: number): number =>
   binHz * sum(power.subarray(Math.ceil(lowHz / binHz - 1e-9), Math.ceil(highHz / binHz - 1e-9)));
 

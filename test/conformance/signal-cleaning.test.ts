@@ -1,7 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { correlation, indices, median } from "../../shared/core/numbers.ts";
-import { blinkReference, findBlinkSources, findMotionSources, flagMotion } from "../../shared/signal/artefacts.ts";
+import {
+  blinkReference,
+  findBlinkComponents,
+  findMotionComponents,
+  flagMotion,
+} from "../../shared/signal/artefacts.ts";
 import {
   applyRejection,
   epochSizeUv,
@@ -10,10 +15,10 @@ import {
   repairGrid,
 } from "../../shared/signal/autoreject.ts";
 import { errorCurve, foldMedians, foldsOf } from "../../shared/signal/autoreject-search.ts";
+import { removeComponents } from "../../shared/signal/component-removal.ts";
 import { fastIca, icaRounds, orthonormalised } from "../../shared/signal/ica.ts";
 import { times } from "../../shared/signal/matrix.ts";
 import { mix, packCentred } from "../../shared/signal/signals.ts";
-import { removeSources } from "../../shared/signal/source-removal.ts";
 import { interpolatorFor } from "../../shared/signal/spline.ts";
 import { expectClose, reference } from "../support/reference.ts";
 import { rmsOf, toSignals } from "../support/signals.ts";
@@ -42,16 +47,16 @@ describe("ICA cleaning leaves no more than scikit-learn's", () => {
   const { motion, blink, rule, fs, channels } = reference("artifacts");
   const medianError = ({ contaminated, clean }, find) => {
     const eeg = toSignals(contaminated);
-    return median([1, 2, 3].map((seed) => rmsOf(removeSources(eeg, find(eeg, seed).removal, fs), toSignals(clean))));
+    return median([1, 2, 3].map((seed) => rmsOf(removeComponents(eeg, find(eeg, seed).removal, fs), toSignals(clean))));
   };
 
   it.each(motion)("of $name", (block) => {
-    const find = (eeg, seed) => findMotionSources(eeg, toSignals(block.accelerometer), { rule: "absolute", seed });
+    const find = (eeg, seed) => findMotionComponents(eeg, toSignals(block.accelerometer), { rule: "absolute", seed });
     expect(medianError(block, find)).toBeLessThanOrEqual(block.maxRmsErrorAfter);
   });
 
   it("of blinks", () => {
-    const find = (eeg, seed) => findBlinkSources(eeg, blinkReference(eeg, channels), seed);
+    const find = (eeg, seed) => findBlinkComponents(eeg, blinkReference(eeg, channels), seed);
     expect(medianError(blink, find)).toBeLessThanOrEqual(blink.maxRmsErrorAfter);
   });
 

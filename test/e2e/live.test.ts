@@ -1,9 +1,14 @@
+import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { writeRecording } from "../../electron/storage/export/write.ts";
+import { indices } from "../../shared/core/numbers.ts";
 import { type App, axeViolations, electronPath, hasElectron, launchApp } from "../support/app.ts";
 import { expectLiveScreen } from "../support/live-screen.ts";
 import { hasShared, sharedPath } from "../support/outside.ts";
+import { BODY_STREAMS, secondOf } from "../support/recorded-events.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { EPOC_X_SCHEMES, hasVirtualDongle, virtualDongle } from "../support/virtual-dongle.ts";
+import { recordingOf, scene } from "../unit/pipelines/synthetic.ts";
 
 const TASTE = sharedPath("data/epocx-taste/P01_water.edf");
 const motionFile = (name: string) => sharedPath("data/emotivpro-motion", name);
@@ -50,6 +55,27 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
   test("an EPOC X EDF shows traces, quality and estimates", async () => {
     await replay(TASTE);
     await expectLiveScreen(app.page);
+  });
+
+  test("further streams get rows of their own, and are not drawn as motion", async () => {
+    const path = join(scratchFolder(), "body.xdf");
+    const { streams, blocks } = scene({ seconds: 20 });
+    const body = indices(20).flatMap((second) => BODY_STREAMS.flatMap((stream) => secondOf(stream, second)));
+    await writeRecording(recordingOf([...streams, ...BODY_STREAMS], [...body, ...blocks]), path);
+    await replay(path);
+    for (const { channels } of BODY_STREAMS) {
+      const canvas = app.page
+        .getByRole("img", { name: `Traces of ${channels[0].name}`, exact: true })
+        .locator("canvas");
+      const hasTrace = (element: HTMLCanvasElement) =>
+        element
+          .getContext("2d")
+          .getImageData(element.width / 2, 0, element.width / 2, element.height)
+          .data.some((red, at, data) => at % 4 === 0 && red < 100 && data[at + 3] > 100);
+      await expect.poll(() => canvas.evaluate(hasTrace), { timeout: 15_000 }).toBe(true);
+    }
+    await app.page.getByText("This source sends none").waitFor();
+    expect(await axeViolations(app.page)).toEqual([]);
   });
 
   test("a headset on a desk gets a reason and hints in place of an estimate", async () => {

@@ -5,13 +5,13 @@ import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { variance } from "../../shared/core/numbers.ts";
 import { Random } from "../../shared/core/random.ts";
 import { channelNames, channelOf, streamOf } from "../../shared/core/stream.ts";
-import { findMotionSources, type MotionRule } from "../../shared/signal/artefacts.ts";
+import { findMotionComponents, type MotionRule } from "../../shared/signal/artefacts.ts";
+import { removeComponents } from "../../shared/signal/component-removal.ts";
 import { Filter, zeroPhase } from "../../shared/signal/filter.ts";
 import { butterworth } from "../../shared/signal/filter-design.ts";
 import { MotionCleaner } from "../../shared/signal/motion/cleaner.ts";
 import type { HeadMotion } from "../../shared/signal/motion/terms.ts";
 import { mix, type Signals, sampleCountOf } from "../../shared/signal/signals.ts";
-import { removeSources } from "../../shared/signal/source-removal.ts";
 import { averageReferenced, inBlocks, rmsOf } from "./signals.ts";
 
 const RATE_HZ = 128;
@@ -122,5 +122,5 @@ export function cleanedByRegression(eeg: Signals, { acceleration, turning }: Hea
 export const cleanedByIca = (eeg: Signals, acceleration: Signals, rule: MotionRule, blockSec: number, seed: number) =>
   inBlocks([...eeg, ...acceleration], [blockSec * RATE_HZ], (block) => {
     const own = block.slice(0, eeg.length);
-    return removeSources(own, findMotionSources(own, block.slice(eeg.length), { rule, seed }).removal, RATE_HZ);
+    return removeComponents(own, findMotionComponents(own, block.slice(eeg.length), { rule, seed }).removal, RATE_HZ);
   });

@@ -5,7 +5,7 @@ import { joinSamples } from "./clean-window.ts";
 /** The anti-alias filter looks this many output samples ahead, plus one for rounding. */
 const DELAY_COUNT = 11;
 
-/** Lowers the rate of a run. Each input gives its full share of output, at the cost of a fixed delay (86 ms at 128 Hz). */
+/** Lowers the sample rate. Each call returns as much time as it was given, delayed by a fixed 86 ms at 128 Hz. */
 export class CausalResampler {
   private channels: { resampler: Resampler; offset: number; ready: Float64Array }[] | undefined;
   private inputCount = 0;

@@ -11,7 +11,7 @@ import { referenceWindow } from "./reference.ts";
 import { AdaptiveRejection, repairDead } from "./repair.ts";
 import { type Fitter, TrailingIca } from "./trailing-ica.ts";
 
-export type Stage = (window: CleanWindow) => CleanWindow;
+type Stage = (window: CleanWindow) => CleanWindow;
 
 /** Runs a recipe's steps a window at a time, from past signal alone. Training and live use share it. */
 export class CausalCleaner {
@@ -43,12 +43,9 @@ export class CausalCleaner {
   }
 }
 
-/** A step in its starting state, for one run. */
+/** A step in its starting state, for one stretch of signal. */
 export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
-  const stageOf =
-    (state: { push: Stage }): Stage =>
-    (window) =>
-      state.push(window);
+  const stageOf = (state: { push: Stage }): Stage => state.push.bind(state);
   switch (step.kind) {
     case "notch":
     case "bandpass": {

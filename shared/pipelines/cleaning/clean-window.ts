@@ -1,8 +1,8 @@
-import { channelNames, type StreamInfo } from "../../core/stream.ts";
+import { channelNames, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { Recipe } from "../recipe.ts";
-import type { GradedWindow } from "../windows/raw-window.ts";
+import { type GradedWindow, periodSecOf, type RawWindow } from "../windows/raw-window.ts";
 
 /** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
 export type CleanWindow = {
@@ -12,7 +12,7 @@ export type CleanWindow = {
   /** Channels that carry no EEG and have not been repaired. */
   readonly dead: readonly number[];
   readonly repaired: readonly number[];
-  /** Too disturbed to repair. Its signal is left as it was. */
+  /** The window is too disturbed to repair, and its signal is left as it was. */
   readonly rejected: boolean;
 };
 
@@ -56,6 +56,32 @@ export function joinSamples(parts: readonly Float64Array[]): Float64Array {
   return joined;
 }
 
-/** One after the other in time. */
+/** Joins the parts one after the other in time. */
 export const joinSignals = (parts: readonly Signals[]): Signals =>
   parts[0].map((_, channel) => joinSamples(parts.map((part) => part[channel])));
+
+export function packSignals(signals: Signals): Float32Array {
+  const sampleCount = sampleCountOf(signals);
+  const values = new Float32Array(signals.length * sampleCount);
+  for (const [channel, signal] of signals.entries()) values.set(signal, channel * sampleCount);
+  return values;
+}
+
+/** A window's cleaned signals, at the source's rate, as blocks. Samples that were lost are left out again. */
+export function blocksOf(raw: RawWindow, signals: Signals): SampleBlock[] {
+  const whole: SampleBlock = {
+    kind: "samples",
+    streamId: "eeg",
+    segment: raw.segment,
+    firstIndex: raw.firstIndex,
+    sampleCount: sampleCountOf(signals),
+    timeSec: raw.startSec,
+    periodSec: periodSecOf(raw),
+    values: packSignals(signals),
+  };
+  if (raw.filled.length === 0) return [whole];
+  const edges = [-1, ...raw.filled, whole.sampleCount];
+  return edges
+    .slice(1)
+    .flatMap((end, index) => (end > edges[index] + 1 ? sliceBlock(whole, edges[index] + 1, end) : []));
+}

@@ -1,25 +1,25 @@
 import { indices } from "../../core/numbers.ts";
 import type { TimeRange } from "../../core/recording.ts";
-import type { ArtefactSources } from "../../signal/artefacts.ts";
+import type { ArtefactComponents } from "../../signal/artefacts.ts";
 import { epochSizeUv, fitGlobalThreshold, fitRejection } from "../../signal/autoreject.ts";
+import { removeComponents } from "../../signal/component-removal.ts";
 import { zeroPhase } from "../../signal/filter.ts";
 import { type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
-import { removeSources } from "../../signal/source-removal.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { Recipe, Step } from "../recipe.ts";
 import { causalStage } from "./causal.ts";
 import { type CleanWindow, joinSamples, joinSignals } from "./clean-window.ts";
 import { isFilter, sectionsOf } from "./filters.ts";
+import { fitComponents, fitJobFor, type IcaTarget } from "./ica-fit.ts";
 import { averageReference } from "./reference.ts";
 import { repairOrReject } from "./repair.ts";
-import { fitJobFor, fitSources, type IcaTarget } from "./source-fit.ts";
 import { fitInPlace } from "./trailing-ica.ts";
 
 export type OfflineContext = {
   readonly recipe: Recipe;
-  /** ICA is fitted on each by itself. Signal outside them is left without ICA. */
+  /** ICA is fitted on each span separately. Signal outside them is left without ICA. */
   readonly spans: readonly TimeRange[];
-  readonly onSources?: (block: TimeRange, target: IcaTarget, sources: ArtefactSources) => void;
+  readonly onComponents?: (block: TimeRange, target: IcaTarget, found: ArtefactComponents) => void;
 };
 
 /** A longer trial is fitted in equal parts of at most this, as artefacts change their pattern. */
@@ -33,10 +33,10 @@ export function offlineStep(
   const { recipe } = context;
   if (isFilter(step)) {
     const sections = sectionsOf(step, recipe.rateHz);
-    return stretchesOf(windows).flatMap((run) =>
+    return stretchesOf(windows).flatMap((stretch) =>
       withSignals(
-        run,
-        run[0].eeg.map((_, channel) => zeroPhase(sections, joinSamples(run.map(({ eeg }) => eeg[channel])))),
+        stretch,
+        stretch[0].eeg.map((_, channel) => zeroPhase(sections, joinSamples(stretch.map(({ eeg }) => eeg[channel])))),
       ),
     );
   }
@@ -45,8 +45,8 @@ export function offlineStep(
   if (step.kind === "blinks") return removeByIca("blinks", windows, context);
   if (step.kind === "motion" && step.rule !== "regression") return removeByIca(step.rule, windows, context);
   if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, windows, recipe);
-  // The other steps gain nothing from hindsight.
-  return stretchesOf(windows).flatMap((run) => run.map(causalStage(step, recipe, fitInPlace)));
+  // The other steps are the same offline as live.
+  return stretchesOf(windows).flatMap((stretch) => stretch.map(causalStage(step, recipe, fitInPlace)));
 }
 
 function splitWhere(windows: readonly CleanWindow[], startsGroup: (index: number) => boolean): CleanWindow[][] {
@@ -58,7 +58,7 @@ function splitWhere(windows: readonly CleanWindow[], startsGroup: (index: number
 export const stretchesOf = (windows: readonly CleanWindow[]): CleanWindow[][] =>
   splitWhere(windows, (index) => windows[index].raw.startsStretch);
 
-/** Deals continuous signals back out to the windows that they were joined from. */
+/** Cuts continuous signals back into the windows that they were joined from. */
 function withSignals(windows: readonly CleanWindow[], signals: Signals): CleanWindow[] {
   let end = 0;
   return windows.map((window) => {
@@ -68,7 +68,7 @@ function withSignals(windows: readonly CleanWindow[], signals: Signals): CleanWi
   });
 }
 
-/** Unfiltered channels differ in offset, so a change of the average's members would make a step. One set serves all. */
+/** Averages the same channels in every window. Unfiltered channels differ in offset, so a change would make a step. */
 function steadyReference(windows: readonly CleanWindow[]): CleanWindow[] {
   const leftOut = indices(windows[0].eeg.length).filter(
     (channel) => windows.filter(({ dead }) => dead.includes(channel)).length > windows.length / 4,
@@ -93,17 +93,17 @@ function removeByIca(target: IcaTarget, windows: readonly CleanWindow[], context
     .flatMap((block) => (outside.has(block[0]) ? block : cleanBlock(target, block, context)));
 }
 
-function cleanBlock(target: IcaTarget, block: CleanWindow[], { recipe, onSources }: OfflineContext): CleanWindow[] {
+function cleanBlock(target: IcaTarget, block: CleanWindow[], { recipe, onComponents }: OfflineContext): CleanWindow[] {
   const job = fitJobFor(target, block, recipe);
   if (!job) return block;
-  const sources = fitSources(job);
-  onSources?.({ startSec: block[0].raw.startSec, endSec: block[block.length - 1].raw.endSec }, target, sources);
-  if (sources.flagged.length === 0) return block;
-  return withSignals(block, removeSources(joinSignals(block.map(({ eeg }) => eeg)), sources.removal, recipe.rateHz));
+  const found = fitComponents(job);
+  onComponents?.({ startSec: block[0].raw.startSec, endSec: block[block.length - 1].raw.endSec }, target, found);
+  if (found.flagged.length === 0) return block;
+  return withSignals(block, removeComponents(joinSignals(block.map(({ eeg }) => eeg)), found.removal, recipe.rateHz));
 }
 
 function autoreject(rule: "global" | "local", windows: readonly CleanWindow[], recipe: Recipe): readonly CleanWindow[] {
-  // The search averages windows, so it takes those of the usual length. Its thresholds then judge all.
+  // The search averages windows, so it takes only those of the usual length. Its thresholds apply to all.
   const equal = windows.map(({ eeg }) => eeg).filter((eeg) => sampleCountOf(eeg) === recipe.rateHz);
   const interpolator = interpolatorFor(recipe.channels);
   if (rule === "global" || !interpolator || equal.length === 0) {

@@ -13,12 +13,12 @@ import {
 import { isFilter } from "./filters.ts";
 import { type OfflineContext, offlineStep, stretchesOf } from "./offline-steps.ts";
 
-/** A recording up to 16 minutes long is cleaned in one piece. A longer one goes in stretches, which bounds memory. */
+/** A recording up to 16 minutes long is cleaned in one piece. A longer one is cleaned in chunks, to bound memory. */
 const CHUNK_WINDOW_COUNT = 900;
-/** Filtered with each stretch, on both sides. The ringing of a 0.1 Hz edge falls below a millionth within it. */
+/** Each chunk is filtered with this margin on both sides, within which a 0.1 Hz edge rings down to a millionth. */
 const MARGIN_WINDOW_COUNT = 60;
 
-/** Runs a recipe's steps with hindsight: zero-phase filters, ICA on whole trials, thresholds from the whole stretch. */
+/** Runs a recipe's steps offline: zero-phase filters, ICA on whole trials, and thresholds from the whole chunk. */
 export async function* cleanOffline(
   windows: AsyncIterable<GradedWindow>,
   source: StreamInfo,
@@ -48,21 +48,21 @@ function cleanChunk(
   const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
     steps.reduce((before, step) => offlineStep(step, before, context), windows);
   const resampled = needsResampling(recipe, source)
-    ? stretchesOf(withMargins).flatMap((run) => resampleStretch(run, Math.round(source.rateHz), recipe.rateHz))
+    ? stretchesOf(withMargins).flatMap((stretch) => resampleStretch(stretch, Math.round(source.rateHz), recipe.rateHz))
     : withMargins;
   const filterCount = recipe.steps.findLastIndex(isFilter) + 1;
   const filtered = apply(recipe.steps.slice(0, filterCount), resampled);
   return apply(recipe.steps.slice(filterCount), filtered.slice(start, end));
 }
 
-function resampleStretch(run: readonly CleanWindow[], fromHz: number, toHz: number): CleanWindow[] {
-  const signals = run[0].eeg.map(([offset], channel) => {
-    const samples = joinSamples(run.map(({ eeg }) => eeg[channel]));
+function resampleStretch(stretch: readonly CleanWindow[], fromHz: number, toHz: number): CleanWindow[] {
+  const signals = stretch[0].eeg.map(([offset], channel) => {
+    const samples = joinSamples(stretch.map(({ eeg }) => eeg[channel]));
     return shifted(resample(shifted(samples, offset), fromHz, toHz), -offset);
   });
   let inputCount = 0;
   const position = (): number => Math.round((inputCount * toHz) / fromHz);
-  return run.map((window) => {
+  return stretch.map((window) => {
     const start = position();
     inputCount += sampleCountOf(window.eeg);
     return withResampled(window, sliceSignals(signals, start, position()));

@@ -3,13 +3,13 @@ import { addScaled, dot } from "../../core/vectors.ts";
 import { emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
 import type { CleanWindow } from "./clean-window.ts";
 
-/** A filtered channel is left out of the average when its RMS passes both: it is popping or has come loose. */
-const WILD = { rmsUv: 100, timesMedian: 5 };
+/** A filtered channel is left out of the average when its RMS exceeds both limits: it is popping or has come loose. */
+const EXTREME = { rmsUv: 100, timesMedian: 5 };
 
 /** The channels of a filtered window that must stay out of the average. */
 export function badForReference({ eeg, dead }: CleanWindow): number[] {
   const rmsUv = eeg.map((signal) => Math.sqrt(dot(signal, signal) / signal.length));
-  const limitUv = Math.max(WILD.rmsUv, WILD.timesMedian * median(rmsUv));
+  const limitUv = Math.max(EXTREME.rmsUv, EXTREME.timesMedian * median(rmsUv));
   return indices(eeg.length).filter((channel) => dead.includes(channel) || rmsUv[channel] > limitUv);
 }
 

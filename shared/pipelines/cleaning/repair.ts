@@ -24,7 +24,7 @@ const REMEMBERED_WINDOW_COUNT = 60;
 const FEWEST_WINDOW_COUNT = 5;
 /** Clean EEG rarely passes this many times its median size. */
 const TIMES_MEDIAN = 3;
-/** An electrode that is always this large is faulty, not lively. */
+/** An electrode that is always this large is faulty, so its threshold rises no further. */
 const CEILING_UV = 500;
 
 /**

@@ -1,34 +1,34 @@
-import { type SourceRemoval, SourceRemover } from "../../signal/source-removal.ts";
+import { type ComponentRemoval, ComponentRemover } from "../../signal/component-removal.ts";
 import type { Recipe } from "../recipe.ts";
 import type { CleanWindow } from "./clean-window.ts";
-import { type FitJob, fitJobFor, fitSources, type IcaTarget } from "./source-fit.ts";
+import { type FitJob, fitComponents, fitJobFor, type IcaTarget } from "./ica-fit.ts";
 
 /**
  * Starts a fit and returns how to collect it. The pipeline collects at the window where the fit is due, and gets null
  * if it is not ready. It never waits.
  */
-export type Fitter = (job: FitJob) => (due: CleanWindow) => SourceRemoval | null;
+export type Fitter = (job: FitJob) => (due: CleanWindow) => ComponentRemoval | null;
 
-/** For files, where nothing is kept waiting. */
-export const fitInPlace: Fitter = (job) => () => fitSources(job).removal;
+/** Fits in the calling thread. This suits files, for which a delay does no harm. */
+export const fitInPlace: Fitter = (job) => () => fitComponents(job).removal;
 
-/** In windows. A blink's pattern on the scalp hardly changes; that of a moving electrode does. */
+/** Counts of windows. Motion is refitted more often, because its scalp pattern changes and a blink's does not. */
 const SCHEDULES = {
   blinks: { first: 10, every: 60, trailing: 30 },
   motion: { first: 10, every: 5, trailing: 15 },
 };
-/** A fit started after one window applies from the next but one, which gives it two seconds. */
+/** A fit started after one window takes effect two windows later, so it has two seconds to finish. */
 const LEAD_WINDOW_COUNT = 2;
 /** The accelerometers' own noise on a still head stays under this, in g. */
 const STILL_SPREAD_G = 0.02;
 
-/** Removes motion or blink sources with an ICA of the trailing signal, refitted on a fixed schedule. */
+/** Removes motion or blink components with an ICA of the trailing signal, refitted on a fixed schedule. */
 export class TrailingIca {
   private readonly schedule: (typeof SCHEDULES)["motion"];
   private readonly recent: CleanWindow[] = [];
   private windowCount = 0;
   private pending: { dueCount: number; collect: ReturnType<Fitter> } | null = null;
-  private remover: SourceRemover | null = null;
+  private remover: ComponentRemover | null = null;
 
   constructor(
     private readonly target: IcaTarget,
@@ -53,9 +53,9 @@ export class TrailingIca {
     return this.target !== "absolute" || raw.quality.accelerationSpread > STILL_SPREAD_G;
   }
 
-  private adopt(removal: SourceRemoval | null): void {
+  private adopt(removal: ComponentRemoval | null): void {
     if (!removal) return;
-    this.remover = new SourceRemover(removal, this.recipe.rateHz);
+    this.remover = new ComponentRemover(removal, this.recipe.rateHz);
     // Settles the remover's filter before its output is used.
     for (const { eeg } of this.recent.slice(-1)) this.remover.push(eeg);
   }

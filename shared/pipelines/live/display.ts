@@ -3,8 +3,7 @@ import { GARG_BANDS } from "../../signal/bands.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
-import { blocksOf, packSignals } from "../cleaning/blocks.ts";
-import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
+import { blocksOf, type CleanWindow, joinSignals, packSignals } from "../cleaning/clean-window.ts";
 import { isFilter, sectionsOf } from "../cleaning/filters.ts";
 import { averageReference, badForReference } from "../cleaning/reference.ts";
 import type { Recipe } from "../recipe.ts";
@@ -15,7 +14,7 @@ import type { ArtefactMark, CleanedBlock, WindowReport } from "./outputs.ts";
 const BLINK_UV = 80;
 const SPECTRUM_TOP_HZ = 64;
 
-/** Makes what the operator sees from a recipe that covers every channel of the source, at its rate. */
+/** Makes the cleaned traces and the report of each second. The recipe must cover every channel of the source, at its rate. */
 export class Display {
   private readonly meter: ConfoundMeter;
   /** The position in the recipe of each of the source's channels. */

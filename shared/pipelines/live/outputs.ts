@@ -23,7 +23,7 @@ export type WindowReport = {
   readonly endIndex: number;
   readonly quality: readonly SignalQuality[];
   readonly artefacts: readonly ArtefactMark[];
-  /** Of the cleaned signal's last two seconds: a row for each channel, bin k at k · binHz, in µV²/Hz. */
+  /** The spectrum of the last two cleaned seconds: a row for each channel, bin k at k · binHz, in µV²/Hz. */
   readonly spectrum: { readonly binHz: number; readonly density: readonly (readonly number[])[] };
   /** By band name (delta … gamma), a value for each channel. */
   readonly bandPowersUv2: Readonly<Record<string, readonly number[]>>;

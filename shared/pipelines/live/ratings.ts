@@ -6,7 +6,7 @@ import type { Rating } from "../predictor.ts";
 
 export const RATING_CHANGE = "rating";
 
-/** The offsets count from `effectiveIndex`, since a file renumbers that alone. */
+/** The offsets count from `effectiveIndex`, because that is the only index which a file renumbers. */
 const dataSchema = z.object({
   trial: z.number(),
   startOffset: z.number(),
@@ -28,7 +28,7 @@ export function ratingChange({ timeSec, durationSec, data }: TrialMarker, block:
   };
 }
 
-/** Null if the change was damaged in its file. */
+/** The rating that a change holds, or null if the change was damaged in its file. */
 export function ratingOf({ data, effectiveIndex }: Reconfigure, secAt: (index: number) => number): Rating | null {
   const parsed = dataSchema.safeParse(data);
   if (!parsed.success) return null;

@@ -11,7 +11,7 @@ const MUSCLE_HZ = [25, 45] as const;
 const SIDE_MIN_X = 0.75;
 const BESIDE_EYE_MIN_Y = 0.5;
 
-/** Measures what is not the brain in the raw signal of one montage. */
+/** Measures movement, muscle and eye activity in the raw signal. */
 export class ConfoundMeter {
   private readonly frontal: readonly number[];
   private readonly temporal: readonly number[];

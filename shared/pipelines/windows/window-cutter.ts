@@ -82,7 +82,7 @@ export class WindowCutter {
       .map((window) => this.join(window));
   }
 
-  /** At the end of the signal, gives what is left. */
+  /** Call at the end of the signal to get the remaining windows. */
   flush(): RawWindow[] {
     return [...this.waiting.splice(0), ...this.cutter.endStretch()].map((window) => this.join(window));
   }

@@ -48,7 +48,10 @@ function frequencyFeatures(segment: Float64Array, rateHz: number): number[] {
   return [frequencyHz(medianBin(power)), expected((hz) => (hz - meanHz) ** 2), frequencyHz(argMax(power))];
 }
 
-/** Over the bands 0–4, 4–8, 8–16, 16–32 and 32–64 Hz. ALREE is the absolute logarithm of a band's share of energy. */
+/**
+ * Wavelet features of the bands 0–4, 4–8, 8–16, 16–32 and 32–64 Hz.
+ * ALREE is the absolute logarithm of a band's share of energy.
+ */
 function waveletFeatures(segment: Float64Array, rateHz: number): number[] {
   const bands = waveletTransform(segment, Math.round(Math.log2(rateHz / 8))).slice(0, WAVELET_BAND_COUNT);
   const squares = bands.map((band) => band.map((coefficient) => coefficient * coefficient));

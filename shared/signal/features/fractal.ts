@@ -93,7 +93,7 @@ function meanRescaledRange(signal: Float64Array, blockLength: number): number {
   return total / count;
 }
 
-/** Of white noise (Anis & Lloyd 1976, with Peters' factor). */
+/** The expected rescaled range of white noise (Anis & Lloyd 1976, with Peters' factor). */
 function expectedRescaledRange(length: number): number {
   const peters = (length - 0.5) / length;
   // Γ((n − 1)/2) / Γ(n/2), by its recurrence from n = 2.

@@ -30,7 +30,7 @@ type Measures = {
 
 type Feature = {
   readonly name: string;
-  /** Of a left electrode and its mirror, instead of one electrode. */
+  /** The feature compares a left electrode with its mirror on the right. */
   readonly paired: boolean;
   readonly value: (own: Measures, right: Measures) => number;
 };

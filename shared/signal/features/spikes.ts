@@ -36,7 +36,7 @@ export function findSpikes(centred: Float64Array, delta: Float64Array, sdUv: num
 const meanSize = (signal: Float64Array, start: number, end: number): number =>
   mean(signal.subarray(start, end).map(Math.abs));
 
-/** In samples, at half the peak's prominence. */
+/** The width of a peak at half its prominence, in samples. */
 function peakWidth(signal: Float64Array, peak: number): number {
   const level = (Math.abs(signal[peak]) + Math.max(valley(signal, peak, -1), valley(signal, peak, 1))) / 2;
   return crossing(signal, peak, 1, level) - crossing(signal, peak, -1, level);

@@ -4,7 +4,7 @@ import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { timesTransposed } from "../matrix.ts";
 import { mix, pack, packCentred, type Signals, sampleCountOf, type Weights } from "../signals.ts";
-import { type Evidence, fitArtefact } from "./fit.ts";
+import { type CrossProducts, fitArtefact } from "./fit.ts";
 import { type HeadMotion, MotionTerms } from "./terms.ts";
 
 /**
@@ -13,15 +13,15 @@ import { type HeadMotion, MotionTerms } from "./terms.ts";
  */
 const STILL = { accelerationG: 0.025, turningRadPerSec: 0.2 };
 /**
- * The fit sees both sides through this gentle band-pass. It evens out the EEG's falling spectrum, so that drift does
- * not pass for evidence, and it ignores offsets and mains hum.
+ * EEG and motion are both filtered to this band for the fit. It evens out the EEG's falling spectrum, so that drift does
+ * not dominate the fit, and it ignores offsets and mains hum.
  */
 const FITTING_BAND = { lowHz: 2, highHz: 16, independentSamplesPerSec: 25 };
-/** Older movement counts less, by this time constant. Stillness does not age it. */
+/** Older movement counts less, by this time constant. Time during which the head is still is not counted. */
 const MEMORY_SEC = 60;
 /** A sample whose unexplained power is above this many medians, such as a blink's, is weighted down. */
 const OUTLIER_MEDIANS = 2;
-/** One window's fit gives way to the next over this time, so that no step appears. */
+/** The fits of two windows are cross-faded over this time, so that no step appears in the signal. */
 const FADE_SEC = 0.06;
 
 /**
@@ -35,7 +35,7 @@ export class MotionCleaner {
   private terms: MotionTerms | undefined;
   /** How many axes each sensor has given. */
   private layout = "";
-  private evidence: Evidence | undefined;
+  private sums: CrossProducts | undefined;
   private latestFit: Weights | undefined;
   /** The fit that was subtracted from the last window, if any was. */
   private applied: Weights | undefined;
@@ -78,7 +78,7 @@ export class MotionCleaner {
     const layout = `${acceleration.length}+${turning.length}`;
     if (this.terms && layout === this.layout) return this.terms;
     this.layout = layout;
-    this.evidence = undefined;
+    this.sums = undefined;
     this.latestFit = undefined;
     this.applied = undefined;
     this.terms = new MotionTerms(this.rateHz, acceleration.length + turning.length, this.band);
@@ -86,19 +86,19 @@ export class MotionCleaner {
   }
 
   private learn(regressors: Signals, eeg: Signals): void {
-    const trust = sampleWeights(eeg, this.latestFit && mix(this.latestFit, regressors));
+    const rootWeights = sampleWeights(eeg, this.latestFit && mix(this.latestFit, regressors));
     const weighted = pack([...regressors, ...eeg]);
-    for (let start = 0; start < weighted.length; start += trust.length) {
-      for (let index = 0; index < trust.length; index++) weighted[start + index] *= trust[index];
+    for (let start = 0; start < weighted.length; start += rootWeights.length) {
+      for (let index = 0; index < rootWeights.length; index++) weighted[start + index] *= rootWeights[index];
     }
     const products = timesTransposed(weighted, weighted, regressors.length + eeg.length);
-    const durationSec = trust.length / this.rateHz;
+    const durationSec = rootWeights.length / this.rateHz;
     const keptShare = Math.exp(-durationSec / MEMORY_SEC);
-    if (this.evidence) addScaled(products, this.evidence.products, keptShare);
+    if (this.sums) addScaled(products, this.sums.products, keptShare);
     const independentCount =
-      keptShare * (this.evidence?.independentCount ?? 0) + durationSec * FITTING_BAND.independentSamplesPerSec;
-    this.evidence = { products, regressorCount: regressors.length, independentCount };
-    this.latestFit = fitArtefact(this.evidence);
+      keptShare * (this.sums?.independentCount ?? 0) + durationSec * FITTING_BAND.independentSamplesPerSec;
+    this.sums = { products, regressorCount: regressors.length, independentCount };
+    this.latestFit = fitArtefact(this.sums);
   }
 
   private subtract(eeg: Signals, outgoing: Signals | undefined, incoming: Signals | undefined): Signals {

@@ -8,7 +8,7 @@ import { symmetricEigen } from "../eigen.ts";
 import { rowsOf, type Square, sizeOf, times, timesTransposed } from "../matrix.ts";
 import { mix, pack, type Weights } from "../signals.ts";
 
-export type Evidence = {
+export type CrossProducts = {
   /** Sums of products between all regressors and EEG channels, regressors first. */
   readonly products: Square;
   readonly regressorCount: number;
@@ -16,12 +16,12 @@ export type Evidence = {
   readonly independentCount: number;
 };
 
-/** A chosen regressor, less what the earlier ones explain of it, and scaled to length 1. */
+/** A chosen regressor, made orthogonal to those chosen before it and scaled to length 1. */
 type Direction = {
-  /** Its product with every regressor and channel. */
+  /** The dot product of the direction with every regressor and channel. */
   readonly overlaps: Float64Array;
-  /** Its make-up from the regressors. */
-  readonly recipe: Float64Array;
+  /** The direction as a linear combination of the regressors. */
+  readonly coefficients: Float64Array;
 };
 
 const MAX_DIRECTION_COUNT = 30;
@@ -35,31 +35,31 @@ const DIAGONAL_LOADING = 0.2;
 const MIN_ENERGY_SHARE = 1e-6;
 
 /** The weights, `[channel][regressor]`, that give the artefact; undefined if the EEG does not follow the motion. */
-export function fitArtefact(evidence: Evidence): Weights | undefined {
-  const { directions, whitener } = selectDirections(evidence);
+export function fitArtefact(sums: CrossProducts): Weights | undefined {
+  const { directions, whitener } = selectDirections(sums);
   if (directions.length === 0) return undefined;
   const channelCount = sizeOf(whitener);
-  const loadings = directions.map(({ overlaps }) => overlaps.subarray(evidence.regressorCount));
+  const loadings = directions.map(({ overlaps }) => overlaps.subarray(sums.regressorCount));
   const white = times(pack(loadings), whitener, channelCount);
   const { values, vectors } = symmetricEigen(timesTransposed(white, white, directions.length));
   const chance = (Math.sqrt(directions.length) + Math.sqrt(channelCount)) ** 2;
   const kept = rowsOf(vectors, directions.length).filter(
-    (_, index) => evidence.independentCount * Math.log1p(values[index]) > PATTERN_MARGIN * chance,
+    (_, index) => sums.independentCount * Math.log1p(values[index]) > PATTERN_MARGIN * chance,
   );
   if (kept.length === 0) return undefined;
   const patterns = mix(kept, loadings);
-  const recipes = mix(
+  const coefficients = mix(
     kept,
-    directions.map(({ recipe }) => recipe),
+    directions.map(({ coefficients }) => coefficients),
   );
   return mix(
     indices(channelCount).map((channel) => patterns.map((pattern) => pattern[channel])),
-    recipes,
+    coefficients,
   );
 }
 
-/** Takes, one by one, the regressor that the unexplained EEG follows best. The whitener is that of what is left. */
-function selectDirections({ products, regressorCount, independentCount }: Evidence): {
+/** Takes, one by one, the regressor that the unexplained EEG follows best. Also returns the residual's whitener. */
+function selectDirections({ products, regressorCount, independentCount }: CrossProducts): {
   directions: Direction[];
   whitener: Square;
 } {
@@ -104,12 +104,15 @@ function newDirection(
   regressorCount: number,
 ): Direction {
   const overlaps = products.slice();
-  const recipe = new Float64Array(regressorCount);
-  recipe[regressor] = 1;
+  const coefficients = new Float64Array(regressorCount);
+  coefficients[regressor] = 1;
   for (const other of earlier) {
     addScaled(overlaps, other.overlaps, -other.overlaps[regressor]);
-    addScaled(recipe, other.recipe, -other.overlaps[regressor]);
+    addScaled(coefficients, other.coefficients, -other.overlaps[regressor]);
   }
   const length = Math.sqrt(overlaps[regressor]);
-  return { overlaps: overlaps.map((value) => value / length), recipe: recipe.map((value) => value / length) };
+  return {
+    overlaps: overlaps.map((value) => value / length),
+    coefficients: coefficients.map((value) => value / length),
+  };
 }

@@ -4,7 +4,7 @@ import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { emptySignals, type Signals, sampleCountOf } from "../signals.ts";
 
-/** At the EEG's samples. A headset that lacks a sensor gives no axes. */
+/** The motion sensors' axes, resampled to the times of the EEG. A headset that lacks a sensor gives no axes. */
 export type HeadMotion = {
   /** In g. */
   readonly acceleration: Signals;

@@ -4,7 +4,7 @@ import { positionOf } from "../../../shared/core/positions.ts";
 import { Random } from "../../../shared/core/random.ts";
 import type { Recording } from "../../../shared/core/recording.ts";
 import { type SampleBlock, type StreamEvent, type StreamInfo, sliceBlock } from "../../../shared/core/stream.ts";
-import { packSignals } from "../../../shared/pipelines/cleaning/blocks.ts";
+import { packSignals } from "../../../shared/pipelines/cleaning/clean-window.ts";
 import { fitInPlace } from "../../../shared/pipelines/cleaning/trailing-ica.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../../shared/pipelines/live/pipeline.ts";

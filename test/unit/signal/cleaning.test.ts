@@ -2,16 +2,16 @@ import { describe, expect, it } from "vitest";
 import { EPOC_CHANNELS, GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import { indices, mean } from "../../../shared/core/numbers.ts";
 import { mirrorOf, positionOf } from "../../../shared/core/positions.ts";
-import { blinkReference, findMotionSources } from "../../../shared/signal/artefacts.ts";
+import { blinkReference, findMotionComponents } from "../../../shared/signal/artefacts.ts";
 import {
   applyRejection,
   defaultRejection,
   fitGlobalThreshold,
   fitRejection,
 } from "../../../shared/signal/autoreject.ts";
+import { ComponentRemover, componentsToRemove, removeComponents } from "../../../shared/signal/component-removal.ts";
 import { fastIca } from "../../../shared/signal/ica.ts";
 import { mix, pack } from "../../../shared/signal/signals.ts";
-import { removeSources, SourceRemover, sourcesToRemove } from "../../../shared/signal/source-removal.ts";
 import { interpolatorFor } from "../../../shared/signal/spline.ts";
 import { expectClose, reference } from "../../support/reference.ts";
 import { averageReferenced, inBlocks, noiseSignals, rmsOf, toSignals } from "../../support/signals.ts";
@@ -25,7 +25,7 @@ describe("ICA", () => {
   it("finds 13 sources after an average reference, and removing none returns the input", () => {
     const ica = fastIca(eeg, { seed: 1 });
     expect(ica.sources).toHaveLength(13);
-    expect(removeSources(eeg, { sources: sourcesToRemove(ica, []) }, 128)).toEqual(eeg);
+    expect(removeComponents(eeg, { sources: componentsToRemove(ica, []) }, 128)).toEqual(eeg);
     const rebuilt = mix(ica.mixing, ica.sources).map((signal, channel) =>
       signal.map((value) => value + ica.means[channel]),
     );
@@ -39,10 +39,10 @@ describe("ICA", () => {
 
   it("leaves only the means when every source is removed", () => {
     const offset = noiseSignals(3, 300, 2).map((signal) => signal.map((value) => value + 4200));
-    const sources = sourcesToRemove(fastIca(offset, { seed: 1 }), [0, 1, 2]);
+    const sources = componentsToRemove(fastIca(offset, { seed: 1 }), [0, 1, 2]);
     expect(
       rmsOf(
-        removeSources(offset, { sources }, 128),
+        removeComponents(offset, { sources }, 128),
         offset.map((signal) => flat(mean(signal), 300)),
       ),
     ).toBeLessThan(1e-8);
@@ -58,16 +58,16 @@ describe("ICA", () => {
     ["broken", [flat(NaN), noiseSignals(1, 128, 1)[0]]],
     ["empty", [flat(0, 0), flat(0, 0)]],
   ])("finds nothing to remove in a block that is %s", (_, block) => {
-    expect(findMotionSources(block, [block[1]], { rule: "paper", seed: 1 }).removal.sources).toEqual([]);
+    expect(findMotionComponents(block, [block[1]], { rule: "paper", seed: 1 }).removal.sources).toEqual([]);
   });
 
   it("removes motion causally, the same in any blocks, from a fit that went through JSON", () => {
     const { contaminated, clean, accelerometer } = reference("artifacts").motion[1];
     const dirty = toSignals(contaminated);
-    const found = findMotionSources(dirty, toSignals(accelerometer), { rule: "absolute", seed: 1 });
-    const remover = new SourceRemover(JSON.parse(JSON.stringify(found.removal)), 128);
+    const found = findMotionComponents(dirty, toSignals(accelerometer), { rule: "absolute", seed: 1 });
+    const remover = new ComponentRemover(JSON.parse(JSON.stringify(found.removal)), 128);
     const cleaned = inBlocks(dirty, [1, 7, 128], (block) => remover.push(block));
-    expect(rmsOf(cleaned, new SourceRemover(found.removal, 128).push(dirty))).toBe(0);
+    expect(rmsOf(cleaned, new ComponentRemover(found.removal, 128).push(dirty))).toBe(0);
     expect(rmsOf(cleaned, toSignals(clean))).toBeLessThan(0.8 * rmsOf(dirty, toSignals(clean)));
   });
 });

@@ -1,8 +1,15 @@
-import { type ArtefactSources, blinkReference, findBlinkSources, findMotionSources } from "../../signal/artefacts.ts";
+import {
+  type ArtefactComponents,
+  blinkReference,
+  findBlinkComponents,
+  findMotionComponents,
+} from "../../signal/artefacts.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { FEWEST_ICA_CHANNELS } from "../cleaning-options.ts";
 import type { Recipe } from "../recipe.ts";
 import { type CleanWindow, joinSignals } from "./clean-window.ts";
+
+const FEWEST_SECONDS = 2;
 
 export type IcaTarget = "blinks" | "absolute" | "paper";
 
@@ -15,7 +22,7 @@ export type FitJob = {
   readonly seed: number;
 };
 
-/** Null if the windows lack what the target is recognised by, or are too few channels to separate. */
+/** Null if there are too few channels or seconds, or no accelerometer or frontal electrode to compare with. */
 export function fitJobFor(target: IcaTarget, windows: readonly CleanWindow[], recipe: Recipe): FitJob | null {
   const usable = windows.filter(({ motion }) => target === "blinks" || motion.acceleration.length > 0);
   if (usable.length === 0 || recipe.channels.length < FEWEST_ICA_CHANNELS) return null;
@@ -28,9 +35,7 @@ export function fitJobFor(target: IcaTarget, windows: readonly CleanWindow[], re
   return reference ? { target, eeg, references: [reference], seed: recipe.seed } : null;
 }
 
-const FEWEST_SECONDS = 2;
-
-export const fitSources = ({ target, eeg, references, seed }: FitJob): ArtefactSources =>
+export const fitComponents = ({ target, eeg, references, seed }: FitJob): ArtefactComponents =>
   target === "blinks"
-    ? findBlinkSources(eeg, references[0], seed)
-    : findMotionSources(eeg, references, { rule: target, seed });
+    ? findBlinkComponents(eeg, references[0], seed)
+    : findMotionComponents(eeg, references, { rule: target, seed });

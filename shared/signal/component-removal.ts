@@ -4,43 +4,43 @@ import { butterworth, type Section } from "./filter-design.ts";
 import type { Ica } from "./ica.ts";
 import { mix, type Signals } from "./signals.ts";
 
-/** Sources to take out of the EEG, as plain data. With none, the EEG comes back unchanged. */
-export type SourceRemoval = {
+/** ICA components to take out of the EEG, as plain data that recordings store. With none, the EEG comes back unchanged. */
+export type ComponentRemoval = {
   readonly sources: readonly {
-    /** The source is `weights · channels − offset`. */
+    /** The component is `weights · channels − offset`. */
     readonly weights: readonly number[];
     readonly offset: number;
-    /** How much of it each channel holds. */
+    /** The weight of the component in each channel. */
     readonly pattern: readonly number[];
   }[];
-  /** What the sources hold above this frequency stays in the EEG. Absent, they go whole. */
+  /** What the components hold above this frequency stays in the EEG. Without it, they are removed completely. */
   readonly keepAboveHz?: number;
 };
 
 const HIGH_PASS_ORDER = 4;
 
-export const sourcesToRemove = (
+export const componentsToRemove = (
   { unmixing, mixing, means }: Ica,
   flagged: readonly number[],
-): SourceRemoval["sources"] =>
-  flagged.map((source) => ({
-    weights: unmixing[source],
-    offset: unmixing[source].reduce((total, weight, channel) => total + weight * means[channel], 0),
-    pattern: mixing.map((row) => row[source]),
+): ComponentRemoval["sources"] =>
+  flagged.map((component) => ({
+    weights: unmixing[component],
+    offset: unmixing[component].reduce((total, weight, channel) => total + weight * means[channel], 0),
+    pattern: mixing.map((row) => row[component]),
   }));
 
-/** For a whole block, with no delay. */
-export function removeSources(eeg: Signals, removal: SourceRemoval, rateHz: number): Signals {
+/** Removes the components from a whole block, with zero-phase filters. */
+export function removeComponents(eeg: Signals, removal: ComponentRemoval, rateHz: number): Signals {
   const sections = highPass(removal, rateHz);
-  return subtract(eeg, removal, sections && ((source) => zeroPhase(sections, source)));
+  return subtract(eeg, removal, sections && ((component) => zeroPhase(sections, component)));
 }
 
-/** The causal form of `removeSources`, for blocks of any size. */
-export class SourceRemover {
+/** The causal form of `removeComponents`, for blocks of any size. */
+export class ComponentRemover {
   private readonly filters: readonly Filter[] | undefined;
 
   constructor(
-    private readonly removal: SourceRemoval,
+    private readonly removal: ComponentRemoval,
     rateHz: number,
   ) {
     const sections = highPass(removal, rateHz);
@@ -49,17 +49,17 @@ export class SourceRemover {
 
   push(eeg: Signals): Signals {
     const { filters } = this;
-    return subtract(eeg, this.removal, filters && ((source, index) => filters[index].push(source)));
+    return subtract(eeg, this.removal, filters && ((component, index) => filters[index].push(component)));
   }
 }
 
-const highPass = ({ keepAboveHz }: SourceRemoval, rateHz: number): Section[] | undefined =>
+const highPass = ({ keepAboveHz }: ComponentRemoval, rateHz: number): Section[] | undefined =>
   keepAboveHz === undefined ? undefined : butterworth({ order: HIGH_PASS_ORDER, rateHz, lowHz: keepAboveHz });
 
 function subtract(
   eeg: Signals,
-  { sources }: SourceRemoval,
-  partToKeep: ((source: Float64Array, index: number) => Float64Array) | undefined,
+  { sources }: ComponentRemoval,
+  partToKeep: ((component: Float64Array, index: number) => Float64Array) | undefined,
 ): Signals {
   if (sources.length === 0) return eeg;
   const cleaned = eeg.map((channel) => channel.slice());
