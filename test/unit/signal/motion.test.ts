@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { indices, mean } from "../../../shared/core/numbers.ts";
-import { readEpochs } from "../../../shared/pipelines/windows/read-raw-windows.ts";
+import { readRawWindows } from "../../../shared/pipelines/windows/read-raw-windows.ts";
 import { MotionCleaner } from "../../../shared/signal/motion/cleaner.ts";
 import { sliceSignals } from "../../../shared/signal/signals.ts";
 import {
@@ -93,8 +93,8 @@ describe("the motion cleaner", () => {
     const recording = await openRecording(sharedPath("data/emotivpro-motion/nback 1_27.11.20_18.01.15.md.bp.csv"), {});
     const cleaner = new MotionCleaner(128, 14);
     const changes = [];
-    for await (const epoch of readEpochs(recording, {}))
-      changes.push(rmsOf(cleaner.push(epoch.eeg, epoch.motion), epoch.eeg));
+    for await (const window of readRawWindows(recording, {}))
+      changes.push(rmsOf(cleaner.push(window.eeg, window.motion), window.eeg));
     await recording.close();
     expect(changes.slice(10)).toEqual(Array(47).fill(0));
   });
