@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import pLimit from "p-limit";
 import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
@@ -13,7 +14,8 @@ export class ModelStore {
   private readonly folder: string;
   private readonly remembered: SettingsSection<{ liveId: string | null }>;
   private inUse: ListedModel | null = null;
-  private turn: Promise<unknown> = Promise.resolve();
+  /** One change at a time, so that a model that is slow to load cannot go live after a later choice or its own removal. */
+  private readonly inTurn = pLimit(1);
 
   constructor(private readonly context: HostContext) {
     this.folder = join(context.homeFolder, "models");
@@ -37,7 +39,7 @@ export class ModelStore {
     await this.fallBack();
   }
 
-  /** Publishes what the folder holds now. A live model whose file has gone gives way to the starter. */
+  /** Publishes what the folder holds now. If the live model's file has gone, the starter model goes live. */
   async refresh(): Promise<void> {
     await this.inTurn(() => this.list());
   }
@@ -55,7 +57,7 @@ export class ModelStore {
     return this.inTurn(() => this.store(text));
   }
 
-  /** A model that is here already is left as it is. */
+  /** Importing a model that is already stored changes nothing. */
   import(path: string): Promise<ModelCard> {
     return this.inTurn(async () => {
       const { card, text } = await checkModel(path);
@@ -73,13 +75,6 @@ export class ModelStore {
       await deleteModel(this.folder, id);
       await this.list();
     });
-  }
-
-  /** A model that is slow to load must not go live after a later choice, or after its own removal. */
-  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const done = this.turn.then(work);
-    this.turn = done.catch(() => {});
-    return done;
   }
 
   private async list(): Promise<readonly ListedModel[]> {

@@ -75,7 +75,7 @@ export async function deleteModel(folder: string, id: string): Promise<void> {
   for (const { card, path, starter } of models) if (card.id === id && !starter) await rm(path);
 }
 
-/** The user's models that a library participant's data shaped. */
+/** The user's models that were trained on a library participant's data. */
 export async function modelsTrainedOn(folder: string, study: string, subject: string): Promise<ListedModel[]> {
   const { models } = await listModels(folder);
   const names = ({ card }: ListedModel): boolean =>

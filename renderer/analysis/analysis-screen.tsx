@@ -3,10 +3,10 @@ import { type ReactNode, useEffect } from "react";
 import { useNavigation } from "../connection/navigation.ts";
 import { Segmented } from "../ui/fields.tsx";
 import { Screen } from "../ui/layout.tsx";
+import { useAnalysisState } from "./analysis-state.ts";
 import { ModelsView } from "./models-view.tsx";
 import { ResultPane } from "./result-pane.tsx";
 import { SetupPane } from "./setup-pane.tsx";
-import { useWork } from "./work.ts";
 
 const VIEWS = [
   { id: "studies", label: "Studies" },
@@ -14,13 +14,19 @@ const VIEWS = [
 ] as const;
 
 export function AnalysisScreen(): ReactNode {
-  const { tab } = useWork();
+  const { tab } = useAnalysisState();
   const { params } = useNavigation();
   useEffect(() => {
-    if (params?.tab === "models") useWork.setState({ tab: "models" });
+    if (params?.tab === "models") useAnalysisState.setState({ tab: "models" });
   }, [params]);
   const views = (
-    <Segmented label="View" hideLabel options={VIEWS} value={tab} onChange={(id) => useWork.setState({ tab: id })} />
+    <Segmented
+      label="View"
+      hideLabel
+      options={VIEWS}
+      value={tab}
+      onChange={(id) => useAnalysisState.setState({ tab: id })}
+    />
   );
   return (
     <Screen title="Analysis" actions={views} className={tab === "studies" ? "analysis-studies" : ""}>

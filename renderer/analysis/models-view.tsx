@@ -37,9 +37,9 @@ async function deleteModel({ id, name }: ModelCard, isLive: boolean): Promise<vo
 
 export function ModelsView(): ReactNode {
   const { problem } = useQuery("models.refresh");
-  const shelf = useTopic("models");
+  const stored = useTopic("models");
   const liveId = useTopic("live")?.model?.id;
-  if (!shelf) return problem ? <ProblemNotice problem={problem} /> : <Loading label="Reading the models" />;
+  if (!stored) return problem ? <ProblemNotice problem={problem} /> : <Loading label="Reading the models" />;
   return (
     <>
       <div className="row">
@@ -51,9 +51,9 @@ export function ModelsView(): ReactNode {
           Import…
         </Button>
       </div>
-      <Warnings warnings={shelf.problems} />
+      <Warnings warnings={stored.problems} />
       <div className="analysis-models">
-        {shelf.models.map(({ card, starter }) => (
+        {stored.models.map(({ card, starter }) => (
           <ModelPanel key={`${card.id} ${card.createdAt}`} {...{ card, starter }} isLive={card.id === liveId} />
         ))}
       </div>

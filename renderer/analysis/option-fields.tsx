@@ -11,7 +11,7 @@ import { templateSteps } from "../../shared/pipelines/methods.ts";
 import type { Step } from "../../shared/pipelines/recipe.ts";
 import { Select } from "../ui/fields.tsx";
 import { OptionsForm } from "../ui/options-form.tsx";
-import { changeSettings } from "./work.ts";
+import { changeSettings } from "./analysis-state.ts";
 
 type Key = keyof SettingsInput;
 

@@ -11,11 +11,11 @@ import { toReact } from "../ui/markup.ts";
 import { ReadWarnings } from "../ui/read-options.tsx";
 import { EmptyState, Notice, ProblemNotice } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { descriptionIn, openStudy, useWork } from "./work.ts";
+import { descriptionIn, openStudy, useAnalysisState } from "./analysis-state.ts";
 
 export function ResultPane(): ReactNode {
   const { study, result } = useTopic("analysis") ?? {};
-  const { problem, choice } = useWork();
+  const { problem, choice } = useAnalysisState();
   const isOfAnother = study && result && (study.name !== result.study.name || study.trials !== result.study.trials);
   const job = useJob("analysis");
   return (

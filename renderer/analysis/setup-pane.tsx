@@ -11,20 +11,27 @@ import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
 import { useJob } from "../ui/job-progress.tsx";
+import {
+  changeSettings,
+  isFeatureTable,
+  settingsFor,
+  showingProblems,
+  targetIn,
+  useAnalysisState,
+} from "./analysis-state.ts";
 import { METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
 import { StudyChooser } from "./study-chooser.tsx";
 import { trainModel } from "./train-dialog.tsx";
-import { attempt, changeSettings, isFeatureTable, settingsFor, targetIn, useWork } from "./work.ts";
 
 export function SetupPane(): ReactNode {
   const study = useTopic("analysis")?.study ?? null;
   const isBusy = useJob("analysis") !== undefined;
-  const work = useWork();
+  const work = useAnalysisState();
   const target = study && targetIn(study, work.target);
   const settings = study ? settingsFor(study, work.settings) : work.settings;
   const isDisabled = isBusy || target === null;
   const score = (command: "analysis.evaluate" | "analysis.leaderboard", chosen: SettingsInput): void =>
-    void (target !== null && attempt(() => call(command, { target, settings: chosen })));
+    void (target !== null && showingProblems(() => call(command, { target, settings: chosen })));
   return (
     <section className="panel analysis-setup" aria-label="Set-up">
       <div className="stack analysis-fields">
@@ -72,7 +79,7 @@ export function SetupPane(): ReactNode {
 }
 
 function MethodFields({ study, target }: { study: StudySummary; target: string | null }): ReactNode {
-  const settings = settingsFor(study, useWork().settings);
+  const settings = settingsFor(study, useAnalysisState().settings);
   const isOnePerson = study.subjects.length < 2;
   return (
     <>
@@ -98,7 +105,7 @@ function MethodFields({ study, target }: { study: StudySummary; target: string |
           placeholder="No labels"
           options={study.targets.map(({ name }) => ({ id: name, label: name }))}
           value={target}
-          onChange={(name) => useWork.setState({ target: name })}
+          onChange={(name) => useAnalysisState.setState({ target: name })}
         />
         <Select
           label="Split"

@@ -7,7 +7,7 @@ import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge } from "../ui/layout.tsx";
-import { isFeatureTable, openStudy, useWork } from "./work.ts";
+import { isFeatureTable, openStudy, useAnalysisState } from "./analysis-state.ts";
 
 async function choose(mode: "files" | "folder"): Promise<void> {
   const handles = await chooseFiles({ title: "Choose a study", mode });
@@ -15,7 +15,7 @@ async function choose(mode: "files" | "folder"): Promise<void> {
 }
 
 export function StudyChooser({ study, isDisabled }: { study: StudySummary | null; isDisabled: boolean }): ReactNode {
-  const { choice } = useWork();
+  const { choice } = useAnalysisState();
   const names = useQuery("analysis.libraryStudies").result ?? [];
   return (
     <>

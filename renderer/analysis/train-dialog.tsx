@@ -7,7 +7,7 @@ import { ask } from "../ui/dialog.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { attempt, useWork } from "./work.ts";
+import { showingProblems, useAnalysisState } from "./analysis-state.ts";
 
 type Training = {
   readonly name: string;
@@ -32,15 +32,15 @@ export async function trainModel(study: StudySummary, target: string, settings: 
   };
   const training = await ask<Training | null>((answer) => <TrainDialog {...{ names, suggested, answer }} />);
   if (!training) return;
-  await attempt(async () => {
-    // A leak check is for looking at, and must not be carried into a model by a box left ticked.
+  await showingProblems(async () => {
+    // Shuffled labels and the window split are only checks. A box that was left ticked must not affect a saved model.
     const split = settings.split === "window" ? undefined : settings.split;
     const card = await call("analysis.train", {
       ...training,
       settings: { ...settings, split, shuffleLabels: undefined },
     });
     showDone(`Trained "${card.name}".`);
-    useWork.setState({ tab: "models" });
+    useAnalysisState.setState({ tab: "models" });
   });
 }
 

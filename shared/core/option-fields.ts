@@ -1,7 +1,7 @@
 // A part (a source, method, learner or protocol step) states its options once, as a zod object. The command line's
 // flags (electron/cli/schema-options.ts) and the app's forms (renderer/ui/options-form.tsx) are generated from it.
 
-import { z } from "zod";
+import * as z from "zod";
 
 /** What `.meta()` says about an option. An option without a label gets neither a flag nor a form field. */
 type OptionMeta = {

@@ -39,7 +39,7 @@ export async function adaptModel(
   const { subjects } = store.study;
   if (!recipe || !card.live || subjects.length !== 1) {
     throw new UserError("cannot-adapt", {
-      problem: `Adapting takes a live model and one person, but "${card.name}" is ${card.live ? "" : "not "}live and the study has ${subjects.length} people.`,
+      problem: `AdaptationInputs takes a live model and one person, but "${card.name}" is ${card.live ? "" : "not "}live and the study has ${subjects.length} people.`,
       remedy: "Train the model on recordings without the offline option, and name one subject.",
     });
   }
@@ -102,12 +102,12 @@ function adaptTarget(
   const trainedOnThem = model.card.participants.some((known) =>
     store.participants.some(({ study, code }) => study === known.study && code === known.code),
   );
-  const obstacle =
+  const refusal =
     trainedOnThem || model.card.subjects.includes(store.study.subjects[0])
       ? "the model was trained on a person of the same code, so none of their trials is sure to be new to it"
       : (usable.length < FEWEST_TO_VALIDATE || validationError(usable, target)) && "there are too few rated trials";
-  if (obstacle) {
-    const warnings = [`The adapted "${target.name}" was not validated, as ${obstacle}.`];
+  if (refusal) {
+    const warnings = [`The adapted "${target.name}" was not validated, as ${refusal}.`];
     return { card: { ...target, validation: null }, estimator: adapted, warnings };
   }
 

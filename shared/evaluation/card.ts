@@ -17,7 +17,7 @@ const score = z.union([
   }),
 ]);
 
-/** Cross-validated with the model's own recipe, so a live model's scores are as live. */
+/** Cross-validated with the model's own recipe, so a live model has real-time scores. */
 const validation = z.object({
   split: z.enum(SPLITS),
   score,
@@ -59,7 +59,7 @@ export const cardSchema = z.object({
   study: z.string(),
   /** Everyone whose data shaped it, including those of a group model that it was adapted from. */
   subjects: z.array(z.string()).readonly(),
-  /** Those of them who are in a library, so that a withdrawal finds the model. */
+  /** The subjects who are in a library. When one of them withdraws, the model is found by this list. */
   participants: z.array(z.object({ study: z.string(), code: z.string() })).readonly(),
   trials: z.int(),
   credit: z.string().optional(),

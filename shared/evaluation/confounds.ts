@@ -1,4 +1,4 @@
-// Is it the brain? The same folds are scored from measures that are not, each alone.
+// Validity checks: the same folds are scored from head motion, muscle activity or time alone, without the EEG.
 import { indices, mean } from "../core/numbers.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
@@ -18,7 +18,7 @@ type Confound = {
 };
 
 /** A measure explains the result if it gains at least this share of what the EEG gains over the baseline. */
-const EXPLAINING_SHARE = 0.5;
+const LEAST_GAIN_SHARE = 0.5;
 const TIME_BUMP_COUNT = 8;
 
 const CONFOUNDS: readonly Confound[] = [
@@ -46,7 +46,7 @@ const CONFOUNDS: readonly Confound[] = [
   },
 ];
 
-/** Trial means; between people, also as departures from the person's own mean, which the EEG model may use too. */
+/** Trial means. A split by subject adds their differences from the person's own mean, as an aligned model has those too. */
 function measures({ data, plan, store }: ValidationRun, groups: readonly string[]): number[][] | null {
   const { confounds, trialRows } = data;
   if (!confounds) return null;
@@ -63,7 +63,7 @@ function measures({ data, plan, store }: ValidationRun, groups: readonly string[
   });
 }
 
-/** A trend and smooth bumps, so that a label which comes and goes with time is caught too. */
+/** A linear trend and Gaussian basis functions of time, which also catch a label that rises and falls. */
 function timeBumps({ trialRows, timesSec }: Dataset): number[][] {
   const middlesSec = trialRows.map((rows) => (rows.length > 0 ? timesSec[rows[rows.length >> 1]] : 0));
   const lastSec = middlesSec.reduce((a, b) => Math.max(a, b), 1);
@@ -110,7 +110,7 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
   const score = trialScore(run.target, trials);
   const { verdict, test } = chanceVerdict(alone, trials);
   const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
-  const explains = verdict === "above-chance" && test.gain >= EXPLAINING_SHARE * eeg.test.gain;
+  const explains = verdict === "above-chance" && test.gain >= LEAST_GAIN_SHARE * eeg.test.gain;
   const finding = explains
     ? `predicts ${run.target.name} better than chance (${figures}). ${advice}`
     : verdict === "chance"

@@ -25,16 +25,16 @@ import { trackProgress } from "./progress.ts";
 import type { Evaluation, FoldResult, SubjectResult, TrialPrediction } from "./results.ts";
 import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
-import { withPartOptions } from "./settings.ts";
+import { withMethodOptions } from "./settings.ts";
 
 /** Refuses what cannot be validated before any signal is read, then extracts the offline windows. */
 export async function prepareRun(store: TrackedStore, targetName: string, given: Settings): Promise<ValidationRun> {
-  const settings = withPartOptions(given);
+  const settings = withMethodOptions(given);
   const method = methodNamed(settings.method);
   const target = targetFor(store.study, targetName, settings, method.classifies ?? false);
   const labelled = trialLabels(store.trials, target, settings);
-  const obstacle = validationError(labelled, target);
-  if (obstacle) throw obstacle;
+  const refusal = validationError(labelled, target);
+  if (refusal) throw refusal;
   chooseSplit(labelled, settings.split);
   const data = await store.dataset(settings, "offline");
   return startRun({ store, method, settings, target, labelled, data });

@@ -1,4 +1,4 @@
-// Tells signal that is unlike the training data by how many of its features leave the range seen in training.
+// Detects signal that is unlike the training data, from the share of its features outside their training range.
 import * as z from "zod";
 import { indices, quantile } from "../core/numbers.ts";
 import { columnOf, rowOf, subTable } from "../learning/table.ts";

@@ -15,10 +15,10 @@ export interface FeatureStore {
   readonly participants: readonly { readonly study: string; readonly code: string }[];
   readonly versions: Readonly<Record<string, string>>;
   nowSec(): number;
-  /** Cleans and measures the study by the recipe of `settings.method`, and runs the method's rankTrial. */
+  /** Cleans and measures the study by the recipe of `settings.method`, and applies the method's `rankTrial`. */
   dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset>;
-  /** The same by a model's recipe, with the unlabelled signal too. */
+  /** Cleans and measures the study, including its unlabelled signal, by a model's recipe. */
   datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset>;
-  /** `runFold` on some thread. Any number may be asked for at once. */
+  /** Runs `runFold` on a free thread. Any number of calls may be waiting at once. */
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput>;
 }

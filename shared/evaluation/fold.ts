@@ -1,4 +1,4 @@
-// One fit and its predictions: the unit of work that threads share.
+// One fit and its predictions. Each is a task for one thread.
 
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
@@ -8,7 +8,7 @@ import {
   errorsOf,
   fitCorrection,
   MOST_RATED_TRIALS,
-  personVarianceIn,
+  trainingPersonVariance,
 } from "../methods/fitting/adaptation.ts";
 import { selectWindows } from "../methods/fitting/alignment.ts";
 import { type Estimator, estimate } from "../methods/fitting/estimator.ts";
@@ -27,17 +27,17 @@ export type FoldTask = Omit<Training<Settings>, "onProgress" | "share"> & {
 };
 
 export type FoldOutput = Omit<Fit, "estimator"> & {
-  /** Outputs for each held-out window, and for each held-out case. */
+  /** Outputs for each held-out window, and for each held-out trial. */
   readonly windows: Table;
   readonly trials: Table;
   readonly baseline: readonly number[];
   readonly columns: readonly number[];
   readonly halfWidth: number | null;
-  /** The training trials had a single class, so the baseline stood in for a model. */
+  /** The training trials had a single class, so the baseline was used in place of a model. */
   readonly unlearnable: boolean;
   readonly fitSec: number;
   readonly importance?: Importance;
-  /** For each held-out case, after that person's earlier ratings: the model's outputs, and the baseline's. */
+  /** For each held-out trial, after that person's earlier ratings: the model's outputs, and the baseline's. */
   readonly adapted?: { readonly trials: Table; readonly baseline: Table };
   readonly estimator?: StoredEstimator;
 };
@@ -60,7 +60,7 @@ export function runFold(task: FoldTask, { nowSec, onProgress, share }: TaskConte
   const means = trialMeans(inputs, test);
   const windows = estimate(estimator, inputs);
   const trials = method.poolsTrials ? estimate(estimator, means) : trialMeans(windows, test);
-  const adapting: Adapting = {
+  const adaptation: AdaptationInputs = {
     outputsOf: (place) => rowOf(trials, place),
     featuresOf: (place) => rowOf(means, place),
     personVariance: estimator.personVariance,
@@ -78,7 +78,10 @@ export function runFold(task: FoldTask, { nowSec, onProgress, share }: TaskConte
       ? permutationImportance(task, estimator, inputs, deriveSeed(task.seed, "reliance"))
       : undefined,
     adapted: wants.adapted
-      ? { trials: adaptInTurn(task, adapting), baseline: adaptInTurn(task, adaptingBaseline(task, baseline)) }
+      ? {
+          trials: adaptSequentially(task, adaptation),
+          baseline: adaptSequentially(task, baselineAdaptation(task, baseline)),
+        }
       : undefined,
     estimator: wants.estimator ? stored(estimator) : undefined,
   };
@@ -90,14 +93,17 @@ const stored = ({ members, ...rest }: Estimator): StoredEstimator => ({
   correction: null,
 });
 
-type Adapting = {
+type AdaptationInputs = {
   readonly outputsOf: (place: number) => ArrayLike<number>;
   readonly featuresOf: (place: number) => ArrayLike<number>;
   readonly personVariance?: number;
 };
 
 /** Each held-out trial's outputs, corrected by that person's earlier trials. */
-function adaptInTurn({ test, target }: FoldTask, { outputsOf, featuresOf, personVariance }: Adapting): Table {
+function adaptSequentially(
+  { test, target }: FoldTask,
+  { outputsOf, featuresOf, personVariance }: AdaptationInputs,
+): Table {
   return tableOf(
     test.map((one, place) => {
       const earlier = indices(test.length)
@@ -111,8 +117,8 @@ function adaptInTurn({ test, target }: FoldTask, { outputsOf, featuresOf, person
   );
 }
 
-const adaptingBaseline = (task: FoldTask, baseline: readonly number[]): Adapting => ({
+const baselineAdaptation = (task: FoldTask, baseline: readonly number[]): AdaptationInputs => ({
   outputsOf: () => baseline,
   featuresOf: () => [],
-  personVariance: personVarianceIn(task, () => baseline),
+  personVariance: trainingPersonVariance(task, () => baseline),
 });

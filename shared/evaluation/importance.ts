@@ -1,5 +1,5 @@
-// Which electrodes and bands a model leans on, found the same way for every learner: give held-out windows the
-// values of a random training window in those columns, and see how far the outputs move.
+// Permutation importance of electrodes and bands, which works for every learner. In held-out windows, their columns
+// take the values of a random training window, and the change in the outputs is measured.
 import { indices, sum } from "../core/numbers.ts";
 import { Random } from "../core/random.ts";
 import { rowOf, subTable, type Table } from "../learning/table.ts";
@@ -10,7 +10,7 @@ import type { Ranked } from "../methods/fitting/scores.ts";
 import type { Training } from "../methods/fitting/training.ts";
 import type { Evaluation } from "./results.ts";
 
-/** Mean squared movement of the outputs, by name. */
+/** The mean squared change in the outputs, by name. */
 export type Importance = Readonly<Record<"electrodes" | "bands", readonly Ranked[]>>;
 
 const MOST_ROWS = 100;
@@ -34,7 +34,7 @@ export function permutationImportance(
   const before = estimate(estimator, sample).values;
   const used = estimator.columns.map((column) => data.columns[column]);
 
-  function movement(name: string, places: readonly number[]): Ranked {
+  function importanceOf(name: string, places: readonly number[]): Ranked {
     if (places.length === 0) return { name, value: 0 };
     const scrambled = subTable(sample, null);
     for (const [row, donor] of donorRows.entries()) {
@@ -47,13 +47,13 @@ export function permutationImportance(
   const bands = [...new Set(data.columns.flatMap(({ band }) => band ?? []))];
   return {
     electrodes: electrodesOf(data.columns).map((name) =>
-      movement(
+      importanceOf(
         name,
         columnsWhere(used, ({ channels }) => channels.includes(name)),
       ),
     ),
     bands: bands.map((name) =>
-      movement(
+      importanceOf(
         name,
         columnsWhere(used, ({ band }) => band === name),
       ),
@@ -61,7 +61,7 @@ export function permutationImportance(
   };
 }
 
-/** Over the folds, as shares. Empty where the outputs never moved. */
+/** Sums the folds and gives shares of the total. The list is empty if the outputs never changed. */
 export function poolImportance(folds: readonly Importance[]): Evaluation["reliance"] {
   const pool = (kind: keyof Importance): Ranked[] => {
     const totals = folds[0][kind].map((_, place) => sum(folds.map((fold) => fold[kind][place].value)));

@@ -1,4 +1,4 @@
-// Every method and the baseline on the same folds and trials.
+// Compares every method and the baseline on the same folds and trials.
 
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
@@ -18,7 +18,7 @@ import type { Settings } from "./settings.ts";
 
 type Result = { readonly run: ValidationRun; readonly result: ValidationResult };
 type MethodResult = Result & { readonly method: MethodName; readonly live?: Result };
-type Standing = { readonly entry: LeaderboardEntry; readonly trials: readonly HeldOutTrial[] };
+type RankedEntry = { readonly entry: LeaderboardEntry; readonly trials: readonly HeldOutTrial[] };
 
 export async function leaderboard(
   store: FeatureStore,
@@ -28,7 +28,7 @@ export async function leaderboard(
 ): Promise<Leaderboard> {
   const startSec = store.nowSec();
   const bySubject = store.study.subjects.length > 1 && (given.split ?? "subject") === "subject";
-  // Two of the methods only classify, so ratings are split into high and low for all.
+  // Some methods only classify, so ratings are split into high and low for all.
   const settings = {
     ...given,
     classify: true,
@@ -36,17 +36,17 @@ export async function leaderboard(
   };
   const { methodResults, skipped } = await runMethods(store, targetName, settings, report);
   const [{ run }] = methodResults;
-  const standings = rank(methodResults);
-  const differences = compareAll(run, standings);
+  const ranking = rank(methodResults);
+  const differences = compareAll(run, ranking);
   return {
     target: run.target.name,
     split: run.plan.split,
     task: "classification",
-    trials: standings[0].trials.length,
-    entries: standings.map(({ entry }) => entry),
+    trials: ranking[0].trials.length,
+    entries: ranking.map(({ entry }) => entry),
     skipped,
     differences,
-    summary: summarise(run, standings, differences),
+    summary: summarise(run, ranking, differences),
     study: store.study,
     settings,
     versions: store.versions,
@@ -55,7 +55,7 @@ export async function leaderboard(
   };
 }
 
-/** A method that does not suit the study is skipped with its reason, unless none does. */
+/** A method that does not suit the study is skipped with its reason. If none suits, the first reason is thrown. */
 async function runMethods(
   features: FeatureStore,
   targetName: string,
@@ -84,8 +84,8 @@ async function runMethods(
   return { methodResults, skipped: refusals.map(({ method, error }) => ({ method, reason: error.problem })) };
 }
 
-/** On the trials that every method could use. */
-function rank(methodResults: readonly MethodResult[]): Standing[] {
+/** Ranks the methods on the trials that every method could use. */
+function rank(methodResults: readonly MethodResult[]): RankedEntry[] {
   const scoredBy = methodResults.map(({ result }) => new Set(result.trials.map(({ trial }) => trial)));
   const isCommon = (trial: number): boolean => scoredBy.every((scored) => scored.has(trial));
   const common = ({ result }: Result): HeldOutTrial[] => result.trials.filter(({ trial }) => isCommon(trial));
@@ -93,26 +93,26 @@ function rank(methodResults: readonly MethodResult[]): Standing[] {
     score: trialScore(result.run.target, common(result)),
     windowScore: windowScores(result.run, result.result, isCommon).windowScore,
   });
-  const standings = methodResults.map((methodResult): Standing => {
+  const ranking = methodResults.map((methodResult): RankedEntry => {
     const { method, run, live } = methodResult;
     const { verdict } = chanceVerdict(run, common(methodResult));
     const entry = { method, learner: run.learner, ...scores(methodResult), asLive: live && scores(live), verdict };
     return { entry, trials: common(methodResult) };
   });
   const [{ run, result }] = methodResults;
-  const trials = asBaseline(standings[0].trials);
+  const trials = asBaseline(ranking[0].trials);
   const windowScore = windowScores(run, result, isCommon).windowBaseline;
   const score = trialScore(run.target, trials);
-  standings.push({ entry: { method: "baseline", learner: null, score, windowScore, verdict: "chance" }, trials });
-  return standings.sort(
+  ranking.push({ entry: { method: "baseline", learner: null, score, windowScore, verdict: "chance" }, trials });
+  return ranking.sort(
     ({ entry: a }, { entry: b }) =>
       headline(b.score) - headline(a.score) || headline(b.windowScore) - headline(a.windowScore),
   );
 }
 
-function compareAll({ target, plan }: ValidationRun, standings: readonly Standing[]): Difference[] {
-  const pairs = standings.flatMap((better, place) =>
-    standings.slice(place + 1).map((worse) => {
+function compareAll({ target, plan }: ValidationRun, ranking: readonly RankedEntry[]): Difference[] {
+  const pairs = ranking.flatMap((better, place) =>
+    ranking.slice(place + 1).map((worse) => {
       const [a, b] = [better.entry.method, worse.entry.method];
       const found = compare(heldOut(target, better.trials), heldOut(target, worse.trials), deriveSeed(plan.seed, a, b));
       return { better: a, worse: b, gain: found.difference, interval: found.interval, pValue: found.pValue };
@@ -128,24 +128,24 @@ function compareAll({ target, plan }: ValidationRun, standings: readonly Standin
 
 function summarise(
   { plan }: ValidationRun,
-  standings: readonly Standing[],
+  ranking: readonly RankedEntry[],
   differences: readonly Difference[],
 ): string {
   if (plan.split === "window") return "The window split leaks, so this order says nothing about new trials or people.";
-  const entries = standings.map(({ entry }) => entry);
+  const entries = ranking.map(({ entry }) => entry);
   if (entries.every(({ verdict }) => verdict === "chance")) {
     return "No method is better than chance, so their order means nothing.";
   }
   const { method } = entries[0];
-  const rivals = (beyondNoise: boolean): string =>
+  const others = (beyondNoise: boolean): string =>
     differences
       .filter((pair) => pair.better === method && pair.beyondNoise === beyondNoise)
       .map(({ worse }) => (worse === "baseline" ? "the baseline" : worse))
       .join(", ");
   return [
     `The best score is that of ${method}.`,
-    rivals(true) && `It is ahead beyond noise of: ${rivals(true)}.`,
-    rivals(false) && `Its lead could be noise over: ${rivals(false)}.`,
+    others(true) && `It scores significantly higher than ${others(true)}.`,
+    others(false) && `Its lead over ${others(false)} is not significant.`,
   ]
     .filter((sentence) => sentence !== "")
     .join(" ");

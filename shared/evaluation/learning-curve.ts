@@ -1,4 +1,4 @@
-// Would more data help? The same held-out trials are predicted from less and less training data.
+// The learning curve, which shows whether more data would help. The same held-out trials are predicted from less and less training data.
 import { indices, mean } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import { rowsByGroup } from "../learning/folds.ts";
@@ -14,7 +14,7 @@ const SHARES = [0.25, 0.5, 0.75];
 const MOST_FOLDS = 5;
 const ORDER_COUNT = 3;
 
-type Thin = (train: readonly LabelledTrial[], share: number, random: Random) => LabelledTrial[];
+type Subsample = (train: readonly LabelledTrial[], share: number, random: Random) => LabelledTrial[];
 type Point = { readonly trainCounts: { people: number; trials: number }; readonly trials: readonly HeldOutTrial[] };
 
 const trialsBySubject = (train: readonly LabelledTrial[]): LabelledTrial[][] =>
@@ -22,9 +22,10 @@ const trialsBySubject = (train: readonly LabelledTrial[]): LabelledTrial[][] =>
 
 const firstShare = <T>(items: T[], share: number): T[] => items.slice(0, Math.ceil(share * items.length));
 
-const fewerPeople: Thin = (train, share, random) => firstShare(random.shuffled(trialsBySubject(train)), share).flat();
+const fewerPeople: Subsample = (train, share, random) =>
+  firstShare(random.shuffled(trialsBySubject(train)), share).flat();
 
-const fewerTrials: Thin = (train, share, random) =>
+const fewerTrials: Subsample = (train, share, random) =>
   trialsBySubject(train).flatMap((own) => firstShare(random.shuffled(own), share));
 
 export async function learningCurve(full: ValidationRun): Promise<LearningCurve> {
@@ -37,8 +38,8 @@ export async function learningCurve(full: ValidationRun): Promise<LearningCurve>
   const manyPeople = subjectCountOf(run.labelled) > 2;
   const [whole, byTrials, byPeople, incremental] = await Promise.all([
     pointAt(run, (train) => [...train], 1),
-    thinned(run, fewerTrials),
-    manyPeople ? thinned(run, fewerPeople) : undefined,
+    subsampled(run, fewerTrials),
+    manyPeople ? subsampled(run, fewerPeople) : undefined,
     run.method.hasIncrementalCurve && subjectCountOf(run.labelled) > 1 ? incrementalCurve(run) : undefined,
   ]);
   const curve = (points: readonly Point[], unit: keyof Point["trainCounts"]): CurvePoint[] =>
@@ -53,14 +54,14 @@ export async function learningCurve(full: ValidationRun): Promise<LearningCurve>
   };
 }
 
-function thinned(run: ValidationRun, thin: Thin): Promise<Point[]> {
-  return Promise.all(SHARES.map((share) => pointAt(run, thin, share)));
+function subsampled(run: ValidationRun, subsample: Subsample): Promise<Point[]> {
+  return Promise.all(SHARES.map((share) => pointAt(run, subsample, share)));
 }
 
-async function pointAt(run: ValidationRun, thin: Thin, share: number): Promise<Point> {
+async function pointAt(run: ValidationRun, subsample: Subsample, share: number): Promise<Point> {
   // One seed a fold makes each smaller training set a part of the next larger one.
   const folds = run.folds.map(({ train, test }, fold) => ({
-    train: thin(train, share, new Random(deriveSeed(run.plan.seed, "curve", fold))),
+    train: subsample(train, share, new Random(deriveSeed(run.plan.seed, "curve", fold))),
     test,
   }));
   const { trials } = await crossValidate({ ...run, folds });

@@ -1,4 +1,4 @@
-// A group model learns from one person's ratings as they arrive, as the score "after earlier ratings" does.
+// Adapts a group model to one person's ratings as they arrive. The `adapted` score of an evaluation measures this.
 import { groupMeans, tableOf } from "../learning/table.ts";
 import {
   type Correction,
@@ -10,7 +10,7 @@ import {
 import type { Rating } from "../pipelines/predictor.ts";
 import type { TargetCard } from "./card.ts";
 
-/** Of a longer trial, the last part stands for the whole. */
+/** If a trial is longer than this, only its last part is used. */
 const REMEMBERED_SEC = 600;
 
 type Window = { readonly middleSec: number; readonly inputs: ArrayLike<number>; readonly outputs: ArrayLike<number> };
@@ -40,7 +40,7 @@ export class LiveAdaptation {
     while (this.windows[0].middleSec < window.middleSec - REMEMBERED_SEC) this.windows.shift();
   }
 
-  /** A trial that had no estimate teaches nothing. Of a repeated trial, the last rating stands. */
+  /** A trial without estimates is ignored. If a trial is repeated, its last rating counts. */
   learn({ trial, startSec, endSec, labels, scales }: Rating): void {
     const value = valueForModel(this.target, labels, scales);
     const windows = this.windows.filter(({ middleSec }) => middleSec >= startSec && middleSec < endSec);

@@ -1,4 +1,4 @@
-// What was done, in words that can go into a paper.
+// The methods paragraph of a report, which can go into a paper.
 
 import { subjectCountOf } from "../methods/fitting/splits.ts";
 import type { Recipe, Step } from "../pipelines/recipe.ts";
@@ -49,7 +49,7 @@ function describeSplit({ plan, folds, labelled }: ValidationRun): string {
   return `${folds.length}-fold cross-validation by ${unit}${leak}`;
 }
 
-/** Exactly which of the held-out data a score rests on. */
+/** States which of the held-out data a score used. */
 export function dataUse({ data: { recipe }, method, plan }: ValidationRun): string {
   if (plan.split === "window") return "Other windows of each held-out trial were trained on, with their label.";
   const labels = `No label of a held-out ${plan.split === "subject" ? "person" : "trial"} was used.`;

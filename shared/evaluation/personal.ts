@@ -1,4 +1,4 @@
-// One participant's own model: each method that suits their labels, validated by trial, the best first.
+// Trains one participant's models, with each method that suits their labels. The best by cross-validation comes first.
 
 import { UserError } from "../core/errors.ts";
 import { mean } from "../core/numbers.ts";
@@ -37,7 +37,7 @@ export async function personalModels(
     ...workloads.map(({ settings }) =>
       trainModel(tracked, { targets, name: nameFor(settings.method), tryCount }, settings),
     ),
-    // Adapting is quick beside training, so it is not counted in the progress.
+    // AdaptationInputs is quick beside training, so it is not counted in the progress.
     ...(groupModel ? [adaptModel(store, groupModel, { name: nameFor("adapted"), tryCount }, () => {})] : []),
   ]);
   const errors = attempts.flatMap((attempt) => (attempt.status === "rejected" ? [attempt.reason] : []));
@@ -45,12 +45,13 @@ export async function personalModels(
   if (fault || errors.length === attempts.length) throw fault ?? errors[0];
   const models = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? attempt.value : []));
   return models.sort(
-    (a, b) => Number(a.card.uncalibrated) - Number(b.card.uncalibrated) || merit(b.card) - merit(a.card),
+    (a, b) =>
+      Number(a.card.uncalibrated) - Number(b.card.uncalibrated) || errorReduction(b.card) - errorReduction(a.card),
   );
 }
 
 /** How much of the baseline's error a model removed, on average over its targets. */
-function merit({ targets }: ModelCard): number {
+function errorReduction({ targets }: ModelCard): number {
   const error = (score: Score): number => ("rmse" in score ? score.rmse : 1 - score.balancedAccuracy);
   return mean(
     targets.map(({ validation }) =>

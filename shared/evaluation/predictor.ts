@@ -37,15 +37,15 @@ export function createPredictor(model: Model): Predictor {
     throw damagedModel(`"${card.name}"`, "its features are not those of its recipe");
   }
   const estimators = model.estimators.map((stored) => loadEstimator(card.name, stored));
-  let session = startSession(model, estimators);
+  let state = initialState(model, estimators);
   return {
     id: card.id,
     name: card.name,
     recipe,
-    predict: (features, elapsedSec) => session.predict(features, elapsedSec),
-    learn: model.estimators.some(adaptsLive) ? (rating) => session.learn(rating) : undefined,
+    predict: (features, elapsedSec) => state.predict(features, elapsedSec),
+    learn: model.estimators.some(adaptsLive) ? (rating) => state.learn(rating) : undefined,
     reset() {
-      session = startSession(model, estimators);
+      state = initialState(model, estimators);
     },
   };
 }
@@ -54,9 +54,9 @@ export function createPredictor(model: Model): Predictor {
 const adaptsLive = (stored: StoredEstimator): stored is StoredEstimator & { personVariance: number } =>
   stored.personVariance !== undefined && !stored.correction;
 
-type Session = Required<Pick<Predictor, "predict" | "learn">>;
+type PredictorState = Required<Pick<Predictor, "predict" | "learn">>;
 
-function startSession(model: Model, estimators: readonly Estimator<Predicts>[]): Session {
+function initialState(model: Model, estimators: readonly Estimator<Predicts>[]): PredictorState {
   const { card, smoothing, familiarity } = model;
   const reference = new RunningMean(model.columnNames.length, model.reference);
   const outOfRange = new Smoother(OUT_OF_RANGE_SMOOTHING_SEC);

@@ -1,4 +1,4 @@
-// What the engine reports. All of it is plain JSON, and the command line prints it as it stands.
+// The results of an analysis. They are plain JSON, which `--json` prints unchanged.
 
 import type { Scale } from "../core/ratings.ts";
 import type { LearnerName } from "../learning/index.ts";
@@ -63,13 +63,13 @@ export type LearningCurve = {
   readonly advice: string;
 };
 
-/** The same folds scored from something that is not the brain. */
+/** The score of the same folds when predicted from a possible confound instead of the EEG. */
 export type ConfoundCheck = {
   readonly kind: "motion" | "muscle" | "time";
   /** Null when the study lacks the measure. */
   readonly score: Score | null;
   readonly verdict: Verdict | null;
-  /** It beats chance, and does about as well as the EEG. */
+  /** The confound beats chance and does about as well as the EEG. */
   readonly explains: boolean;
   /** In plain words; a warning if it `explains`. */
   readonly summary: string;
@@ -120,10 +120,10 @@ export type Evaluation = Scored &
     /** Permutation importance: each one's share of how far held-out predictions move when its values are replaced. */
     readonly reliance: { readonly electrodes: readonly Ranked[]; readonly bands: readonly Ranked[] };
     readonly learningCurve?: LearningCurve;
-    /** Each held-out trial predicted after that person's earlier ratings, beside those ratings alone. */
+    /** The score after adapting to each person's earlier ratings. The baseline uses those ratings without the EEG. */
     readonly adapted?: { readonly score: Score; readonly baseline: Score };
     readonly study: StudySummary;
-    /** With the seed. */
+    /** They always include the seed. */
     readonly settings: Settings;
     readonly methodsParagraph: string;
     readonly versions: Readonly<Record<string, string>>;
@@ -143,7 +143,7 @@ export type LeaderboardEntry = {
 export type Difference = {
   readonly better: LeaderboardEntry["method"];
   readonly worse: LeaderboardEntry["method"];
-  /** In the headline figure, with its 95 % interval. */
+  /** In the main metric, with its 95 % interval. */
   readonly gain: number;
   readonly interval: Scale;
   /** Adjusted for the number of pairs. */

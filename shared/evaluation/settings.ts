@@ -102,7 +102,7 @@ type Part = { readonly name: string; readonly options?: z.ZodObject };
 
 /**
  * The options of several parts as one schema without defaults, whose help names the part that takes each option.
- * Where parts offer different choices under one key, any text passes here and `withPartOptions` checks it.
+ * Where parts offer different choices under one key, any text passes here and `withMethodOptions` checks it.
  */
 function mergedOptions<Options>(parts: readonly Part[]): z.ZodObject<ShapeOf<Options>> {
   const all = parts.flatMap(({ name, options }) =>
@@ -139,7 +139,7 @@ export type SettingsInput = z.input<typeof settingsSchema>;
 export const learnerOf = ({ method, learner }: SettingsInput): LearnerName => learner ?? methodNamed(method).learner;
 
 /** Refuses a choice that the method does not offer, and fills in the defaults of the method's own options. */
-export function withPartOptions(settings: Settings): Settings {
+export function withMethodOptions(settings: Settings): Settings {
   const { options = z.object({}) } = methodNamed(settings.method);
   for (const { key, label, type } of optionFields(methodOptions)) {
     const value = settings[key as keyof Settings];

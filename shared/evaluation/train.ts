@@ -1,4 +1,4 @@
-// From a study to a model file, with the scores that its card shows.
+// Trains a model on a study, and cross-validates it for the model's card.
 
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
@@ -23,7 +23,7 @@ import { trackProgress } from "./progress.ts";
 import type { StudySummary } from "./results.ts";
 import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
-import { withPartOptions } from "./settings.ts";
+import { withMethodOptions } from "./settings.ts";
 
 export type TrainOptions = {
   /** By default valence and arousal, or the study's only label. */
@@ -78,7 +78,7 @@ export async function trainModel(
   given: Settings,
 ): Promise<TrainedModel> {
   const { study } = store;
-  const settings = withPartOptions(given);
+  const settings = withMethodOptions(given);
   const method = methodNamed(settings.method);
   const tasks = [...new Set(options.targets ?? defaultTargets(study, settings))].map((name) => {
     const target = targetFor(study, name, settings, method.classifies ?? false);
@@ -139,7 +139,7 @@ const targetCard = ({ name, classes, scale, threshold }: Target, validation: Tar
     ? { name, task: "classification", classes, scale, threshold, validation }
     : { name, task: "regression", scale, validation };
 
-/** From the errors in trials that were held out. Null for classes. */
+/** Half the width of the conformal interval, from held-out errors. It is null for classification. */
 export function calibratedHalfWidth(
   target: Target,
   trials: readonly HeldOutTrial[],
@@ -154,8 +154,8 @@ export function calibratedHalfWidth(
 async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions): Promise<TrainedTarget> {
   const { store, data, target, settings, learner, labelled, plan } = run;
   const usable = withRows(labelled, data);
-  const obstacle = validate ? validationError(usable, target) : null;
-  const validates = validate && !obstacle;
+  const refusal = validate ? validationError(usable, target) : null;
+  const validates = validate && !refusal;
   const seed = deriveSeed(settings.seed, "final");
   const task = {
     data,
@@ -174,7 +174,7 @@ async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions
   ]);
   if (!estimator) throw new Error("The final fit returned no estimator");
   if (!result) {
-    const warnings = obstacle ? [`The model was not validated. ${obstacle.problem}`] : [];
+    const warnings = refusal ? [`The model was not validated. ${refusal.problem}`] : [];
     return { card: targetCard(target, null), estimator, warnings };
   }
   const { score, windowScore, baseline, verdict, test, dataUse } = scoreResult(run, result);

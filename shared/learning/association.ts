@@ -15,10 +15,10 @@ type Agreement = { readonly total: number; readonly shuffledVariance: number };
 /**
  * The one-sided p-value that held-out predictions follow the labels; null where the design cannot show it.
  *
- * - Labels are compared within each person, so recognising the person earns nothing. Where most people have a single
+ * - Labels are compared within each person, so recognising the person does not help. Where most people have a single
  *   label, people are compared with each other instead, which means something only if each was held out whole.
  * - The variance is that of shuffling the labels, or that seen between people if there are enough of them and it is
- *   larger, so one person's effect does not speak for all.
+ *   larger, so one person's effect cannot make the whole group significant.
  * - In cross-validation each pair of trials meets twice, as each helps to predict the other. That doubles the variance
  *   for a linear model (and at most doubles it otherwise); ignoring it turns a 5 % test into a 12 % one.
  */
@@ -56,8 +56,8 @@ function truthVectors({ target }: HeldOut): Vectors {
 }
 
 /**
- * A training mean runs opposite to the ratings left out of it, so it is taken off. Class shares are not: a balanced
- * classifier does not follow them, and taking them off would credit it with knowing the label.
+ * A training mean is negatively correlated with the held-out ratings, so it is subtracted. Class shares are not
+ * subtracted: a balanced classifier ignores them, so that would add information about the label.
  */
 function predictionVectors({ target, predicted, baseline }: HeldOut): Vectors {
   return indices(predicted.rowCount).map((row) =>

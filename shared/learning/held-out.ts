@@ -38,7 +38,7 @@ export function errorOver(target: TargetValues, losses: Float64Array, rows: read
   return mean(misses.map((count, label) => count / sizes[label]).filter((share) => !Number.isNaN(share)));
 }
 
-/** Fewer people say too little of how people vary, so results then speak for those people alone. */
+/** With fewer people, the variance between people cannot be estimated, so a result holds only for those people. */
 export const LEAST_PEOPLE = 6;
 
 /** The independent units of a study, each as its rows: people where there are enough of them, otherwise trials. */

@@ -21,7 +21,7 @@ import type { Fit, Training } from "./fitting/training.ts";
 import { describeLearner, fitLearner, learnerSpec, trialMeans } from "./fitting/training.ts";
 import type { Method } from "./method.ts";
 
-type Choice = {
+type GridPoint = {
   readonly channelCount: number;
   readonly columnCount: number;
   readonly c?: number;
@@ -87,7 +87,7 @@ function fit(training: Training): Fit {
   };
   const choice = variant.electrodeCount
     ? { channelCount: variant.electrodeCount, columnCount: COLUMN_COUNTS[0] }
-    : chooseInside(training, examples);
+    : gridSearch(training, examples);
   const columns = columnRanker(data, train, examples, choice.channelCount, seed)(choice);
   const selected = subExamples(examples, indices(train.length), columns);
   return {
@@ -96,7 +96,7 @@ function fit(training: Training): Fit {
   };
 }
 
-function specFor(training: Training, { c, gamma }: Choice): LearnerSpec {
+function specFor(training: Training, { c, gamma }: GridPoint): LearnerSpec {
   return learnerSpec(training, { name: "svm", c, gamma });
 }
 
@@ -107,7 +107,7 @@ function columnRanker(
   examples: Examples,
   mostChannels: number,
   seed: number,
-): (choice: Choice) => number[] {
+): (choice: GridPoint) => number[] {
   const { channels, features } = bestByRank(data, train);
   const isAmong = (column: number, channelCount: number): boolean => {
     const { key, channels: own } = data.columns[column];
@@ -124,7 +124,7 @@ function columnRanker(
   };
 }
 
-function grid({ data, learner, settings }: Training): Choice[] {
+function grid({ data, learner, settings }: Training): GridPoint[] {
   const electrodeCount = Math.max(1, electrodesOf(data.columns).length);
   const channelCounts = new Set(CHANNEL_COUNTS.map((count) => Math.min(count, electrodeCount)));
   const gammas = settings.kernel === "rbf" ? GAMMAS : [undefined];
@@ -136,7 +136,7 @@ function grid({ data, learner, settings }: Training): Choice[] {
 }
 
 /** Repeats the whole selection in inner folds, and takes the choice of best balanced accuracy. */
-function chooseInside(training: Training, examples: Examples): Choice {
+function gridSearch(training: Training, examples: Examples): GridPoint {
   const { data, train, target, seed, onProgress } = training;
   const choices = grid(training);
   const plan = { split: innerSplit(train), seed: deriveSeed(seed, "inner"), foldCount: INNER_FOLD_COUNT };

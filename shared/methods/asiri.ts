@@ -73,7 +73,7 @@ export const asiri: Method<"asiri", Options, { readonly comparison?: readonly Co
 const columnsOfSet = (data: Dataset, { featureSet = "hybrid" }: Options): number[] =>
   columnsWhere(data.columns, ({ key }) => !data.recipe || SETS[featureSet].includes(key));
 
-/** The paper's table: each set with each of its two learners, on the same folds. Verdicts allow for the eight tries. */
+/** The paper's table: each set with each of its two learners, on the same folds. Holm's method corrects for the eight tests. */
 async function compareSets(run: MethodRun<Options>, evaluator: Evaluator<Options>): Promise<ComparisonRow[]> {
   const cells = (Object.keys(SETS) as (keyof typeof ASIRI_SETS)[]).flatMap((featureSet) =>
     (["forest", "mlp"] as const).map((learner) => ({ featureSet, learner })),

@@ -9,7 +9,7 @@ import { createLearner, type LearnerSpec } from "../learning/index.ts";
 import { type Examples, type Fitted, subExamples } from "../learning/learner.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
 import { bandpass, standardSteps } from "../pipelines/methods.ts";
-import { personVarianceIn } from "./fitting/adaptation.ts";
+import { trainingPersonVariance } from "./fitting/adaptation.ts";
 import { columnsWhere } from "./fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "./fitting/estimator.ts";
 import { squaredLoss } from "./fitting/scores.ts";
@@ -19,7 +19,7 @@ import type { Fit, Training } from "./fitting/training.ts";
 import { describeLearner, learnerSpec, trialMeans, windowExamples } from "./fitting/training.ts";
 import type { Method } from "./method.ts";
 
-/** On a tie the first wins. Within one session a full alignment costs nothing, and it is what suits a new day. */
+/** On a tie the first wins. Full alignment makes no difference within one session, and helps on a new day. */
 const ALIGNMENTS = [1, 0.5, 0];
 const FOREST_SHARES = [0, 0.25, 0.5, 0.75];
 const BLENDED_FOREST: LearnerSpec = { name: "forest", treeCount: 50, minLeaf: 10 };
@@ -60,20 +60,20 @@ export const circumplex: Method<"circumplex", Options> = {
       : ` Predictions were shrunk towards the mean by their slope in the inner folds, whose errors also set ${100 * INTERVAL_LEVEL}% conformal intervals.`),
 };
 
-/** Every few windows of each trial, so that about `windowCount` are left. Neighbours say much the same. */
-function thinned(training: Training, windowCount: number): Training {
+/** Keeps every nth window of each trial, so that about `windowCount` are left. Neighbouring windows are similar. */
+function subsampled(training: Training, windowCount: number): Training {
   const stride = Math.ceil(rowsOfTrials(training.train).length / windowCount);
   const train = training.train.map((one) => ({ ...one, rows: one.rows.filter((_, place) => place % stride === 0) }));
   return { ...training, train };
 }
 
 function fit(whole: Training<Options>): Fit {
-  const training = thinned(whole, MOST_WINDOWS);
+  const training = subsampled(whole, MOST_WINDOWS);
   const { data, train, target } = training;
   const { settings } = whole;
   const selection = {
     columns: indices(data.columns.length),
-    alignment: chooseAlignment(thinned(whole, MOST_WINDOWS_TO_ALIGN)),
+    alignment: chooseAlignment(subsampled(whole, MOST_WINDOWS_TO_ALIGN)),
   };
   const examples = windowExamples(training, selection);
   const main = fitMember(training, examples, learnerSpec(training));
@@ -82,7 +82,9 @@ function fit(whole: Training<Options>): Fit {
   const heldOut = mixed(members);
   if (target.classes || !heldOut) {
     const offset = new Array<number>(outputCountOf(target)).fill(0);
-    const people = heldOut ? { personVariance: personVarianceIn(training, (place) => rowOf(heldOut, place)) } : {};
+    const people = heldOut
+      ? { personVariance: trainingPersonVariance(training, (place) => rowOf(heldOut, place)) }
+      : {};
     return { estimator: { ...selection, members, offset, halfWidth: null, ...people }, chosen };
   }
   const [centre] = baselineOutputs(train, target);
@@ -96,12 +98,12 @@ function fit(whole: Training<Options>): Fit {
     members: members.map(({ weight, fitted }) => ({ weight: slope * weight, fitted })),
     offset: [(1 - slope) * centre],
     halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
-    personVariance: personVarianceIn(training, (place) => [shrunk(place)]),
+    personVariance: trainingPersonVariance(training, (place) => [shrunk(place)]),
   };
   return { estimator, chosen: { ...chosen, trust: slope } };
 }
 
-/** Judged on the entropies alone, which are an eighth of the columns and shift with a person as the rest do. */
+/** For speed, this uses only the entropies. They are an eighth of the columns, and differ between people as the rest do. */
 function chooseAlignment(training: Training): number {
   const { data, train, target } = training;
   const sessionOf = (row: number): number => data.sessions.findIndex(({ end }) => row < end);

@@ -58,9 +58,9 @@ export const garg: Method<"garg", Options, Extras> = {
   hasIncrementalCurve: true,
   personalSettings: { treeCount: 50, minLeafSize: 5 },
   fit(training) {
-    if (fitsOnce(training)) return fitBest(training);
+    if (fitsOnce(training)) return fitTopRanked(training);
     const featureCount = chooseFeatureCount(training);
-    return { ...fitBest({ ...training, variant: { featureCount } }), chosen: { featureCount } };
+    return { ...fitTopRanked({ ...training, variant: { featureCount } }), chosen: { featureCount } };
   },
   fitsOnce,
   fitCost: ({ learner, variant }) =>
@@ -91,7 +91,7 @@ function featureKeys({ data, settings }: Pick<Training<Options>, "data" | "setti
 const electrodeOwners = (data: Dataset): (string | null)[] =>
   data.columns.map(({ channels }) => (channels.length === 1 ? channels[0] : null));
 
-function fitBest(training: Training<Options>): Fit {
+function fitTopRanked(training: Training<Options>): Fit {
   const { data, variant } = training;
   const all = windowExamples(training, { columns: indices(data.columns.length), alignment: 0 });
   const keys = featureKeys(training);
@@ -109,7 +109,7 @@ function fitBest(training: Training<Options>): Fit {
   return { estimator: fitLearner(training, { columns, alignment: 0 }, learnerSpec(training), examples), columnScores };
 }
 
-/** Keeps the columns, which must ascend, without a second copy of what may be hundreds of megabytes. */
+/** Keeps the given columns, which must ascend. It works in place, since the table may be hundreds of megabytes. */
 function narrowInPlace({ values, rowCount, columnCount }: Table, columns: readonly number[]): Table {
   let at = 0;
   for (let row = 0; row < rowCount; row++) {
@@ -129,7 +129,7 @@ function chooseFeatureCount(training: Training<Options>): number {
   const treeCount = Math.min(SEARCH_TREE_COUNT, settings.treeCount ?? SEARCH_TREE_COUNT);
   const search = { ...training, train: fitted, settings: { ...settings, treeCount }, onProgress: undefined };
   const scores = counts.map((featureCount) => {
-    const { estimator } = fitBest({ ...search, variant: { featureCount } });
+    const { estimator } = fitTopRanked({ ...search, variant: { featureCount } });
     const outputs = estimate(estimator, selectWindows(data, tested, estimator, fitted));
     return -squaredLoss(target, tested, trialMeans(outputs, tested));
   });

@@ -31,7 +31,7 @@ export const subtitleOf = (result: Result): string =>
     `split ${SPLIT_LABELS[result.split].toLowerCase()}`,
   ].join(" · ");
 
-/** A page that may be printed folds nothing away. */
+/** On a page, which may be printed, nothing is collapsed. */
 export function sectionsOf(result: Result, medium: "screen" | "page"): Section[] {
   const warnings = warningsOf(result, medium === "page");
   if (isLeaderboard(result)) return [...leaderboardSection(result, warnings), ...section("Settings", recordOf(result))];
@@ -48,7 +48,7 @@ export function sectionsOf(result: Result, medium: "screen" | "page"): Section[]
   ];
 }
 
-/** Those that change what the result means stand open; other remarks are folded. */
+/** Warnings that change the meaning of the result are always visible. The others are in a collapsed list. */
 function warningsOf(result: Result, unfolded: boolean): Content {
   const confounded = isLeaderboard(result)
     ? []
@@ -87,7 +87,7 @@ const facts = (entries: readonly (readonly [string, unknown])[]): Content =>
     ),
   );
 
-/** What it takes to repeat the result. */
+/** The study, settings and versions that are needed to repeat the result. */
 function recordOf(result: Result): Content {
   const { study } = result;
   return [

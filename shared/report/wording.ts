@@ -26,7 +26,7 @@ export const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
 
 type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
 
-/** The first of each task is its headline figure. */
+/** The first of each task is its main metric. */
 export const MEASURES: Readonly<Record<Task, readonly Measure[]>> = {
   regression: [
     { key: "rmse", label: "RMSE", format: decimal },

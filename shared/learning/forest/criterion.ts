@@ -1,8 +1,8 @@
 import type { TargetValues } from "../learner.ts";
 
-/** Judges the splits of one node at a time. Rows count as often as the bootstrap drew them. */
+/** Scores the splits of one node at a time. Rows count as often as the bootstrap drew them. */
 export interface Criterion {
-  /** Takes up a node, and appends its mean or its class shares to `values`. */
+  /** Starts on a node, and appends its mean or its class shares to `values`. */
   enter(rows: Uint32Array, values: number[]): void;
   /** Of the node entered: the sum of squared deviations, or the entropy times the row count. 0 when it is pure. */
   readonly impurity: number;

@@ -8,7 +8,7 @@ import { criterionFor, SquaredError } from "./criterion.ts";
 import { PresortedSplitter } from "./presorted-splitter.ts";
 import { SortingSplitter } from "./splitter.ts";
 import { loadForest, MAX_TREE_DEPTH, storedForest, storedForestSchema } from "./stored.ts";
-import { addLeafValues, type GrownTree, growTree, type Nursery, type Tree, type TreeShare } from "./tree.ts";
+import { addLeafValues, type GrownTree, growTree, type Tree, type TreeContext, type TreeShare } from "./tree.ts";
 
 export type ForestSettings = {
   /** 100 unless given. */
@@ -55,7 +55,7 @@ export const forest: LearnerDefinition<"forest", ForestSettings, z.output<typeof
   },
 };
 
-function alone(): TreeShare {
+function singleThread(): TreeShare {
   let next = 0;
   return { claim: () => next++, gather: (own) => own };
 }
@@ -66,12 +66,12 @@ export function fitForest(
   settings: ForestSettings,
   seed: number,
   onProgress?: (doneShare: number) => void,
-  share: TreeShare = alone(),
+  share: TreeShare = singleThread(),
 ): Fitted & { readonly trees: readonly Tree[] } {
   const { treeCount = 100, bootstrap = true } = settings;
   const { rowCount, columnCount } = examples.table;
   const weights = new Uint8Array(rowCount);
-  const nursery = nurseryFor(examples, settings, weights);
+  const context = contextFor(examples, settings, weights);
   const allRows = Uint32Array.from(weights, (_, row) => row);
   const own: GrownTree[] = [];
   for (let index = share.claim(); index < treeCount; index = share.claim()) {
@@ -79,7 +79,7 @@ export function fitForest(
     weights.fill(0);
     for (let draw = 0; draw < rowCount; draw++) weights[bootstrap ? random.integer(rowCount) : draw]++;
     const drawnRows = allRows.filter((row) => weights[row] > 0);
-    own.push({ index, tree: growTree(nursery, drawnRows, random) });
+    own.push({ index, tree: growTree(context, drawnRows, random) });
     onProgress?.((index + 1) / treeCount);
   }
   const grown = [...share.gather(own, treeCount)].sort((a, b) => a.index - b.index);
@@ -87,7 +87,7 @@ export function fitForest(
   return { trees, ...fittedForest(trees, columnCount, outputCountOf(examples.target)) };
 }
 
-function nurseryFor({ table, target }: Examples, settings: ForestSettings, weights: Uint8Array): Nursery {
+function contextFor({ table, target }: Examples, settings: ForestSettings, weights: Uint8Array): TreeContext {
   const { minLeaf = 1, maxDepth = Infinity, columnShare = target.task === "regression" ? 1 : null } = settings;
   const criterion = criterionFor(target, weights);
   const triedCount = columnShare
@@ -106,7 +106,7 @@ function nurseryFor({ table, target }: Examples, settings: ForestSettings, weigh
   };
 }
 
-/** Apart from `fitForest`, so that the result keeps no hold on the training table. */
+/** This is outside `fitForest` so that the fitted forest does not keep the training table in memory. */
 function fittedForest(trees: readonly Tree[], columnCount: number, outputCount: number): Fitted {
   const gains = new Float64Array(columnCount).map((_, column) => sum(trees.map((tree) => tree.gains[column])));
   return {

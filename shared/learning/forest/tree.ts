@@ -17,7 +17,7 @@ export type Tree = {
 };
 
 /** What the trees of one forest share. */
-export type Nursery = {
+export type TreeContext = {
   readonly table: Table;
   readonly ratingsOrClasses: Float64Array;
   readonly criterion: Criterion;
@@ -27,8 +27,8 @@ export type Nursery = {
 };
 
 /** Grows a tree on `drawnRows`, each listed once, which it reorders. */
-export function growTree(nursery: Nursery, drawnRows: Uint32Array, random: Random): Tree {
-  const { table, ratingsOrClasses, criterion, splitter, minLeaf, maxDepth } = nursery;
+export function growTree(context: TreeContext, drawnRows: Uint32Array, random: Random): Tree {
+  const { table, ratingsOrClasses, criterion, splitter, minLeaf, maxDepth } = context;
   const gains = new Float64Array(table.columnCount);
   const column: number[] = [];
   const threshold: number[] = [];
@@ -85,12 +85,12 @@ export function addLeafValues({ column, threshold, right, values }: Tree, table:
   }
 }
 
-/** A tree and its place in the forest. */
+/** A tree and its index in the forest. */
 export type GrownTree = { readonly index: number; readonly tree: Tree };
 
 /** Lets several threads, each given the same examples and seed, grow one forest between them. */
 export interface TreeShare {
-  /** The next place that no thread has taken. */
+  /** The next tree index that no thread has taken. */
   claim(): number;
   /** Hands in this thread's trees. The thread that owns the forest gets back all `treeCount` of them. */
   gather(own: readonly GrownTree[], treeCount: number): readonly GrownTree[];

@@ -120,7 +120,7 @@ function bestPenalty(
   return { penalty: path[best.place], heldOutScores: best.heldOutScores };
 }
 
-/** Without two groups to tell apart, stretches of neighbouring rows stand in, as neighbours resemble each other. */
+/** With fewer than two groups, blocks of neighbouring rows serve as groups, since neighbouring rows are similar. */
 function innerGroups({ groups, table }: Examples): ArrayLike<number> {
   if (groups && new Set(Array.from(groups)).size > 1) return groups;
   return indices(table.rowCount).map((row) => Math.floor((row * 5 * INNER_FOLD_COUNT) / table.rowCount));

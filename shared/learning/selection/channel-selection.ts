@@ -6,7 +6,7 @@ import { affinityPropagation } from "./affinity.ts";
 import { laplacianScores } from "./laplacian.ts";
 
 export const KEPT_FEATURE_COUNT = 18;
-/** Electrodes this many steps apart or more count in full; nearer ones resemble each other for no better reason. */
+/** Electrodes this many steps apart or more count in full; nearer ones are similar merely because they are close. */
 const FAR_HOPS = 3;
 
 export type ChannelSelection = {

@@ -47,7 +47,7 @@ export class ActiveSet {
     this.rows = new Int32Array(variableCount);
   }
 
-  /** Makes every variable active. Call `setFreedom` for each, then `survey`. */
+  /** Makes every variable active. Call `setFreedom` for each, then `findExtremes`. */
   reset(pulls: Float64Array): void {
     this.pulls.set(pulls);
     for (let place = 0; place < pulls.length; place++) {
@@ -101,7 +101,7 @@ export class ActiveSet {
   }
 
   /** Finds the extreme pulls afresh. */
-  survey(): void {
+  findExtremes(): void {
     this.update(this.diagonal.byteOffset, this.diagonal.byteOffset, 0);
   }
 

@@ -25,9 +25,9 @@ const SHRINK_EVERY = 200;
 export function solveDual(problem: DualProblem): DualSolution {
   const solver = new Solver(problem);
   const { active } = solver;
-  // Variables set aside early may have been misjudged, so all are looked at once before the slow final approach.
+  // Variables set aside early may be needed after all, so all are checked once before the slow final iterations.
   let nextCheck = 10 * TOLERANCE;
-  // An easy problem ends within about a round a variable, before shrinking could repay the restoring it calls for.
+  // An easy problem ends after about one iteration for each variable, too soon for shrinking to save time.
   const firstShrink = 2 * problem.signs.length;
   for (let round = 1; round <= MAX_ROUNDS; round++) {
     if (active.highest - active.lowest < nextCheck) {
@@ -65,7 +65,7 @@ class Solver {
     const decisions = kernel.times(this.coefficients());
     this.active.reset(linear.map((term, index) => -signs[index] * term - decisions[index % decisions.length]));
     for (let place = 0; place < signs.length; place++) this.move(place, 0);
-    this.active.survey();
+    this.active.findExtremes();
   }
 
   /** Raises the variable pulled hardest, and lowers the partner with which that gains most. */

@@ -9,7 +9,7 @@ import { scaled, standardScaler } from "../../learning/scaler.ts";
 import { rowOf, type Table } from "../../learning/table.ts";
 import { type LabelledTrial, type Target, trueOutputs } from "./target.ts";
 
-/** Added to each output: its offset, plus its weights times the estimator's selection of the features. */
+/** Added to each output: its offset, plus its weights times the estimator's inputs. */
 export const correctionSchema = z.array(z.object({ offset: z.number(), weights: z.array(z.number()) }));
 export type Correction = z.output<typeof correctionSchema>;
 
@@ -18,7 +18,7 @@ type Errors = readonly (readonly number[])[];
 // Prior variances, as multiples of the noise. That of the weights is chosen by marginal likelihood.
 const USUAL_OFFSET_VARIANCE = 0.5;
 const OFFSET_VARIANCE_LIMITS = [0.05, 2] as const;
-/** Someone whose errors keep to one side gets the upper limit, however alike the training people were. */
+/** The prior odds that a person needs the largest offset variance, however alike the training people were. */
 const ODDS_OF_AN_UNUSUAL_PERSON = 0.1;
 const WEIGHT_VARIANCES = [0, 0.3, 1, 3, 10];
 const FEWEST_FOR_WEIGHTS = 6;
@@ -60,8 +60,8 @@ export function personVariance(errors: Errors, subjects: readonly number[]): num
   return clamp((between - within) / usualTrialCount / Math.max(within, 1e-12), ...OFFSET_VARIANCE_LIMITS);
 }
 
-/** From a model's outputs for each of the training trials. */
-export const personVarianceIn = (
+/** `personVariance` of a model's errors in the training trials. */
+export const trainingPersonVariance = (
   { train, target }: { readonly train: readonly LabelledTrial[]; readonly target: Target },
   outputsOf: (place: number) => ArrayLike<number>,
 ): number | undefined =>

@@ -20,9 +20,9 @@ export type Dataset = {
   readonly columns: readonly FeatureColumn[];
   /** One row a window. Rows that belong to no trial are unlabelled signal. */
   readonly table: Table;
-  /** The rows of each of the study's trials, in order of time; none if nothing of it was usable. */
+  /** The rows of each of the study's trials, in order of time. A trial without usable signal has none. */
   readonly trialRows: readonly Int32Array[];
-  /** The rows of each fitting of the headset, in order of time. */
+  /** The rows of each session, in order of time. A session is one fitting of the headset. */
   readonly sessions: readonly RowRange[];
   /** From the start of the session. A feature table counts rows instead. */
   readonly timesSec: Float64Array;

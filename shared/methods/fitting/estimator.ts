@@ -4,23 +4,23 @@ import type { Fitted, Predicts } from "../../learning/learner.ts";
 import { emptyTable, type Table } from "../../learning/table.ts";
 import type { ColumnSelection } from "./alignment.ts";
 
-/** Everything fitted for one target: which columns, aligned how far, feed which learners. */
+/** Everything fitted for one target: the columns, how strongly they are aligned, and the learners that take them. */
 export type Estimator<Member extends Predicts = Fitted> = ColumnSelection & {
   /** The output is `offset` plus the weighted outputs of the members. Without members it is the baseline. */
   readonly members: readonly { readonly weight: number; readonly fitted: Member }[];
   readonly offset: readonly number[];
-  /** The training ratings' ends. Outputs stay within them, so that one wild window cannot carry off a trial. */
+  /** The range of the training ratings. Outputs are clamped to it, so that one outlying window cannot dominate a trial. */
   readonly range?: Scale;
   /** Half the width of the calibrated interval. */
   readonly halfWidth: number | null;
-  /** How far the training people's errors differed. A model that has it adapts to ratings live. */
+  /** The between-person variance of the training errors. A model that has it adapts to ratings in real time. */
   readonly personVariance?: number;
 };
 
 /** The share of held-out trials that an interval is meant to hold. */
 export const INTERVAL_LEVEL = 0.8;
 
-/** One row of outputs for each row of the selection. */
+/** One row of outputs for each row of `inputs`. */
 export function estimate({ members, offset, range }: Estimator<Predicts>, inputs: Table): Table {
   const outputs = emptyTable(inputs.rowCount, offset.length);
   const { values } = outputs;
@@ -33,7 +33,7 @@ export function estimate({ members, offset, range }: Estimator<Predicts>, inputs
   return outputs;
 }
 
-/** A causal exponential average that is unbiased from its first value, and forgets through gaps. */
+/** A causal exponential average without start-up bias. Its weights decay with time, also during a gap. */
 export class Smoother {
   private average = new Float64Array(0);
   private weight = 0;

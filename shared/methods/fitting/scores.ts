@@ -34,13 +34,13 @@ type ClassScore = {
 
 export type Score = RegressionScore | ClassScore;
 
-/** The one figure that curves and comparisons show: RMSE (lower is better) or balanced accuracy. */
+/** The main metric, which curves and comparisons show: RMSE (lower is better) or balanced accuracy. */
 export const headline = (score: Score): number => ("rmse" in score ? score.rmse : score.balancedAccuracy);
 
 /** Whether the model beats the baseline, by a test that respects trials and subjects. */
 export type ChanceTest = {
   readonly pValue: number;
-  /** How much better than the baseline the headline figure is; positive is better. */
+  /** How much better than the baseline the main metric is; positive is better. */
   readonly gain: number;
   /** 95 % interval of the gain. */
   readonly interval: Scale;
@@ -51,7 +51,7 @@ export type ChanceTest = {
 /** Lists of these come best first. */
 export type Ranked = { readonly name: string; readonly value: number };
 
-/** Headline figures at `x` features, electrodes, people, trials or seconds. */
+/** The main metric at `x` features, electrodes, people, trials or seconds. */
 export type CurvePoint = { readonly x: number; readonly value: number; readonly baseline: number };
 
 /** Rows are true classes and columns predicted ones, in the order of `classes`. Counts trials. */

@@ -34,7 +34,7 @@ export function chooseSplit(trials: readonly TrialLabel[], wanted: Split | undef
   });
 }
 
-/** What stays together in a validation inside a training set: people where there are enough, or else trials. */
+/** The unit that inner cross-validation holds out: people if there are enough, or else trials. */
 export const innerSplit = (usable: readonly LabelledTrial[]): "subject" | "trial" =>
   subjectCountOf(usable) >= 3 ? "subject" : "trial";
 
@@ -56,7 +56,7 @@ export function makeFolds(trials: readonly TrialLabel[], data: Dataset, plan: Sp
   });
 }
 
-/** Folds of places in `trials`. */
+/** Folds of indices into `trials`. */
 export function trialFolds(trials: readonly TrialLabel[], { split, seed, foldCount, holdout }: SplitPlan): Fold[] {
   const groups = trials.map((trial) => (split === "subject" ? trial.subject : trial.trial));
   const foldSeed = deriveSeed(seed, "folds");

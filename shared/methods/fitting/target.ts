@@ -12,7 +12,7 @@ export type Target = {
   readonly threshold?: number;
 };
 
-/** A labelled trial with its windows; under the leaky window split, with some of them. */
+/** A labelled trial with the rows of its windows. Under the window split, it has only some of them. */
 export type LabelledTrial = {
   /** Index among the study's trials. */
   readonly trial: number;
@@ -38,25 +38,25 @@ export const rangeOf = (values: readonly number[]): Scale => [
 export const withRows = (labelled: readonly TrialLabel[], data: Dataset): LabelledTrial[] =>
   labelled.map((trial) => ({ ...trial, rows: data.trialRows[trial.trial] })).filter(({ rows }) => rows.length > 0);
 
-/** Every row of the usable, in their order. */
-export function rowsOfTrials(usable: readonly LabelledTrial[]): Int32Array {
-  const rows = new Int32Array(usable.reduce((count, { rows }) => count + rows.length, 0));
+/** Every row of the trials, in their order. */
+export function rowsOfTrials(trials: readonly LabelledTrial[]): Int32Array {
+  const rows = new Int32Array(trials.reduce((count, { rows }) => count + rows.length, 0));
   let at = 0;
-  for (const one of usable) {
+  for (const one of trials) {
     rows.set(one.rows, at);
     at += one.rows.length;
   }
   return rows;
 }
 
-/** A number for each case, repeated for each of its windows. */
+/** A number for each trial, repeated for each of its windows. */
 export function perWindow(
-  usable: readonly LabelledTrial[],
+  trials: readonly LabelledTrial[],
   pick: (one: LabelledTrial, index: number) => number,
 ): Float64Array {
-  const values = new Float64Array(usable.reduce((count, { rows }) => count + rows.length, 0));
+  const values = new Float64Array(trials.reduce((count, { rows }) => count + rows.length, 0));
   let at = 0;
-  for (const [index, one] of usable.entries()) {
+  for (const [index, one] of trials.entries()) {
     values.fill(pick(one, index), at, at + one.rows.length);
     at += one.rows.length;
   }

@@ -74,7 +74,7 @@ export function windowExamples({ data, train, target }: Training, selection: Col
   };
 }
 
-/** An estimator that is one learner, fitted to `examples` of the selection. */
+/** An estimator that is one learner, fitted to `examples` or else to the selected columns of the training windows. */
 export function fitLearner(
   training: Training,
   selection: ColumnSelection,

@@ -102,5 +102,5 @@ function limited(signal: Float64Array): Float64Array {
 export const shareWhere = (parts: readonly WindowPart[], test: (second: CleanWindow) => boolean): number =>
   parts.reduce((total, { second, share }) => total + (test(second) ? share : 0), 0);
 
-/** A window is unusable when more of it than this is at fault. A window of one or two seconds tolerates none. */
+/** A window is dropped if a larger share of it has artefacts or gaps. One faulty second thus drops a window under 4 s. */
 export const MOST_FAULTY_SHARE = 0.25;

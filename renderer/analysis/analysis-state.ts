@@ -1,4 +1,4 @@
-// What the operator has chosen and what came of it. It lies outside React, so that it outlasts a change of screen.
+// The operator's choices on the Analysis screen. They are kept outside React, so that they outlast a change of screen.
 
 import { create } from "zustand";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
@@ -9,7 +9,7 @@ import { METHOD_NAMES } from "../../shared/methods/index.ts";
 import { call } from "../connection/host.ts";
 import { type Description, withReadOptions } from "../ui/read-options.tsx";
 
-type Work = {
+type AnalysisChoices = {
   readonly tab: "studies" | "models";
   /** The study that is open. */
   readonly choice: StudyChoice | null;
@@ -18,7 +18,7 @@ type Work = {
   readonly problem: Problem | null;
 };
 
-export const useWork = create<Work>(() => ({
+export const useAnalysisState = create<AnalysisChoices>(() => ({
   tab: "studies",
   choice: null,
   target: null,
@@ -27,16 +27,16 @@ export const useWork = create<Work>(() => ({
 }));
 
 export const changeSettings = (changes: SettingsInput): void =>
-  useWork.setState(({ settings }) => ({ settings: { ...settings, ...changes } }));
+  useAnalysisState.setState(({ settings }) => ({ settings: { ...settings, ...changes } }));
 
-/** Keeps a failure on the screen, beside the settings that can mend it. */
-export async function attempt(work: () => Promise<unknown>): Promise<void> {
-  useWork.setState({ problem: null });
+/** Runs an action. A failure stays on the screen, beside the settings that can correct it. */
+export async function showingProblems(work: () => Promise<unknown>): Promise<void> {
+  useAnalysisState.setState({ problem: null });
   try {
     await work();
   } catch (error) {
     const problem = toProblem(error);
-    if (problem.code !== "cancelled") useWork.setState({ problem });
+    if (problem.code !== "cancelled") useAnalysisState.setState({ problem });
   }
 }
 
@@ -44,10 +44,10 @@ export const descriptionIn = (choice: StudyChoice | null): Description | undefin
   choice && "read" in choice ? choice.read : undefined;
 
 export function openStudy(choice: StudyChoice): Promise<void> {
-  return attempt(async () => {
+  return showingProblems(async () => {
     await withReadOptions(async (read) => {
       await call("analysis.open", { ...choice, read });
-      useWork.setState({ choice: { ...choice, ...(read && { read }) } });
+      useAnalysisState.setState({ choice: { ...choice, ...(read && { read }) } });
     }, descriptionIn(choice));
     changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
   });
