@@ -58,13 +58,19 @@ export const oneMethodOptions = z.object({
       help: "The learner (default: the method's own).",
       choiceLabels: Object.fromEntries(LEARNERS.map(({ name, label }) => [name, label])),
     }),
-  classify: z.boolean().optional().meta({ label: "Classify as high or low" }),
-  windowSec: z.number().min(0.5).max(60).optional().meta({ label: "Window", unit: "s", flag: "--window <seconds>" }),
+  classify: z.boolean().optional().meta({ label: "Classify as high or low", help: "Split ratings into high and low." }),
+  windowSec: z
+    .number()
+    .min(0.5)
+    .max(60)
+    .optional()
+    .meta({ label: "Window (s)", help: "Length of a window (default: the method's own).", flag: "--window <seconds>" }),
   motion: z
     .enum([...MOTION_RULES, "none"])
     .optional()
     .meta({
       label: "Motion removal",
+      help: "How head motion is removed.",
       flag: "--motion <rule>",
       choiceLabels: { regression: "Regression", absolute: "ICA", paper: "ICA, Garg's published rule", none: "None" },
     }),
@@ -85,7 +91,10 @@ export const reportOptions = z.object({
     label: "Also score as live",
     help: "Also score the causal recipe (the default for a method that adapts).",
   }),
-  holdout: z.boolean().optional().meta({ label: "One 80:20 split only" }),
+  holdout: z
+    .boolean()
+    .optional()
+    .meta({ label: "One 80:20 split only", help: "Score one 80:20 split in place of every fold." }),
   shuffleLabels: z.boolean().optional().meta({ label: "Shuffle the labels (leak check)" }),
 });
 

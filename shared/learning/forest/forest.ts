@@ -23,8 +23,17 @@ export type ForestSettings = {
 };
 
 const options = z.object({
-  treeCount: z.int().min(1).max(5000).optional().meta({ label: "Trees", flag: "--trees <n>" }),
-  minLeafSize: z.int().min(1).optional().meta({ label: "Least leaf size", flag: "--min-leaf <n>" }),
+  treeCount: z
+    .int()
+    .min(1)
+    .max(5000)
+    .optional()
+    .meta({ label: "Trees", help: "Number of trees.", flag: "--trees <n>" }),
+  minLeafSize: z
+    .int()
+    .min(1)
+    .optional()
+    .meta({ label: "Least leaf size", help: "Fewest windows in a leaf.", flag: "--min-leaf <n>" }),
   columnShare: z.number().gt(0).max(1).optional().meta({
     label: "Share of the columns that a tree tries at each split",
     flag: "--column-share <share>",

@@ -12,12 +12,12 @@ import { rowsOfTrials } from "../../../shared/methods/fitting/target.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { scratchFolder } from "../../support/scratch.ts";
-import { benchOf, evaluated, featureTable } from "./support.ts";
+import { evaluated, featureTable, storeOf } from "./support.ts";
 
 const planted = writePlantedStudy(scratchFolder());
 const quiet = () => {};
 const runOf = async (path: string, settings: Partial<Settings>) =>
-  prepareRun(trackProgress(await benchOf(path), [], quiet), "valence", { seed: 1, ...settings });
+  prepareRun(trackProgress(await storeOf(path), [], quiet), "valence", { seed: 1, ...settings });
 
 describe("40 trials, each with its own offset and a random label", () => {
   const table = featureTable({ subjects: 1, trials: 40 });

@@ -16,7 +16,7 @@ import { writePlantedStudy } from "../../support/planted-study.ts";
 import { eegStream } from "../../support/recorded-events.ts";
 import { expectClose } from "../../support/reference.ts";
 import { scratchFolder } from "../../support/scratch.ts";
-import { benchOf, evaluated, featureTable, request, writeCsv } from "./support.ts";
+import { evaluated, featureTable, request, storeOf, writeCsv } from "./support.ts";
 
 const study = writePlantedStudy(scratchFolder(), ["A", "B", "C", "D"]);
 const trained = (settings: SettingsInput, more = {}) =>
@@ -26,7 +26,7 @@ const trained = (settings: SettingsInput, more = {}) =>
 async function liveOnD(text: string, change = (value: number) => value) {
   const model = parseModel(text);
   const predictor = createPredictor(model);
-  const bench = await benchOf(study);
+  const bench = await storeOf(study);
   const data = await bench.datasetOf(predictor.recipe, () => {});
   const { start, end } = data.sessions[3];
   const rows = Int32Array.from(indices(end - start), (place) => start + place);

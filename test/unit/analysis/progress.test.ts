@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { evaluate } from "../../../shared/evaluation/evaluate.ts";
-import { benchOf, featureTable } from "./support.ts";
+import { featureTable, storeOf } from "./support.ts";
 
 test.each([{}, { learningCurve: true }, { split: "trial" }] as const)(
   "the expected work is close to the work that is done: %o",
   async (settings) => {
-    const store = await benchOf(featureTable({ subjects: 6 }));
+    const store = await storeOf(featureTable({ subjects: 6 }));
     const shares: number[] = [];
     await evaluate(store, "valence", { seed: 1, learner: "ridge", ...settings }, ({ doneShare }) =>
       shares.push(doneShare),

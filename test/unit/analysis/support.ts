@@ -16,7 +16,7 @@ export const request = (path: string) => ({ paths: [path], threads: 1, cacheFold
 export const evaluated = (path: string, settings: SettingsInput, target = "valence") =>
   analyse("evaluate", { ...request(path), target, settings });
 
-export const benchOf = (path: string) => openStudyFeatures(request(path), undefined, new Pool(1));
+export const storeOf = (path: string) => openStudyFeatures(request(path), undefined, new Pool(1));
 
 export function writeCsv(rows: Cell[][], name = "table.csv", folder = scratchFolder()) {
   writeFileSync(join(folder, name), csvText(rows));
