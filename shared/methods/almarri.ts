@@ -9,7 +9,7 @@ import { bestFirst } from "../learning/ranking.ts";
 import { KEPT_FEATURE_COUNT } from "../learning/selection/channel-selection.ts";
 import { mutualInformation } from "../learning/selection/mutual-information.ts";
 import { subTable } from "../learning/table.ts";
-import { bandpass, notches } from "../pipelines/methods.ts";
+import { bandpass, notches } from "../pipelines/recipe-template.ts";
 import type { AlmarriExtras, AlmarriOptions } from "./almarri-extras.ts";
 import { almarriExtras, almarriFigures, almarriOptions } from "./almarri-extras.ts";
 import { bestByRank, rankTrial, USUAL_CHANNEL_COUNT } from "./almarri-ranking.ts";

@@ -8,7 +8,7 @@ import { groupedFolds } from "../learning/folds.ts";
 import { createLearner, type LearnerSpec } from "../learning/index.ts";
 import { type Examples, type Fitted, subExamples } from "../learning/learner.ts";
 import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
-import { bandpass, standardSteps } from "../pipelines/methods.ts";
+import { bandpass, standardSteps } from "../pipelines/recipe-template.ts";
 import { trainingPersonVariance } from "./fitting/adaptation.ts";
 import { columnsWhere } from "./fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "./fitting/estimator.ts";

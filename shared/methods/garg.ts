@@ -6,7 +6,7 @@ import { deriveSeed } from "../core/random.ts";
 import { learnerNamed } from "../learning/index.ts";
 import { fScores, rankOwners, varyingColumns } from "../learning/ranking.ts";
 import type { Table } from "../learning/table.ts";
-import { bandpass, standardSteps } from "../pipelines/methods.ts";
+import { bandpass, standardSteps } from "../pipelines/recipe-template.ts";
 import { GARG_PAPER_FEATURES } from "../signal/features/garg.ts";
 import { selectWindows } from "./fitting/alignment.ts";
 import { type Dataset, electrodesOf } from "./fitting/dataset.ts";

@@ -1,8 +1,8 @@
 import type { Merged } from "../core/option-fields.ts";
 import type { FeatureSetName } from "../pipelines/features/index.ts";
-import type { CleaningChoices, RecipeOptions, RecipeTemplate } from "../pipelines/methods.ts";
-import { buildRecipe, defaultTemplate, templateSteps, unusedCleaningOptions } from "../pipelines/methods.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
+import type { CleaningChoices, RecipeOptions, RecipeTemplate } from "../pipelines/recipe-template.ts";
+import { buildRecipe, defaultTemplate, templateSteps, unusedCleaningOptions } from "../pipelines/recipe-template.ts";
 import { almarri } from "./almarri.ts";
 import { asiri } from "./asiri.ts";
 import { circumplex } from "./circumplex.ts";

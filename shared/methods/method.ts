@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import type { LearnerName, LearnerOptions } from "../learning/index.ts";
-import type { RecipeTemplate } from "../pipelines/methods.ts";
+import type { RecipeTemplate } from "../pipelines/recipe-template.ts";
 import type { Dataset, Trial } from "./fitting/dataset.ts";
 import type { ComparisonRow, CurvePoint, HeldOutTrial, Ranked, Score } from "./fitting/scores.ts";
 import { curvePoint } from "./fitting/scores.ts";

@@ -1,5 +1,5 @@
 import { indices } from "../core/numbers.ts";
-import { defaultTemplate } from "../pipelines/methods.ts";
+import { defaultTemplate } from "../pipelines/recipe-template.ts";
 import { describeLearner, fitLearner, learnerSpec } from "./fitting/training.ts";
 import type { Method } from "./method.ts";
 

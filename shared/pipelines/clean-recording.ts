@@ -6,8 +6,8 @@ import { blocksOf, type CleanWindow, sourceChannelsOf } from "./cleaning/clean-w
 import { cleanOffline } from "./cleaning/offline.ts";
 import type { OfflineContext } from "./cleaning/offline-steps.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
-import { aroundMotion, electrodesOf } from "./methods.ts";
 import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
+import { aroundMotion, electrodesOf } from "./recipe-template.ts";
 import { spansBetween, startsOf } from "./spans.ts";
 import { readRawWindows } from "./windows/read-raw-windows.ts";
 

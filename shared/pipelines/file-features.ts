@@ -2,9 +2,9 @@ import type { Recording } from "../core/recording.ts";
 import { channelNames, eegOf } from "../core/stream.ts";
 import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { featureColumns, featureSetNamed } from "./features/index.ts";
-import { buildRecipe, electrodesOf, type RecipeOptions, type RecipeTemplate } from "./methods.ts";
 import { readWindows } from "./read-windows.ts";
 import { makeRecipe, type Recipe } from "./recipe.ts";
+import { buildRecipe, electrodesOf, type RecipeOptions, type RecipeTemplate } from "./recipe-template.ts";
 import { WHOLE_RECORDING } from "./spans.ts";
 
 type FileFeatureOptions = Omit<RecipeOptions, "channels" | "rateHz"> & { readonly raw: boolean };

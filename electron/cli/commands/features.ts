@@ -5,8 +5,8 @@ import { METHODS, templateForSet, unusedMethodOptions } from "../../../shared/me
 import type { FeatureSetName } from "../../../shared/pipelines/features/index.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import { featureRows, fileRecipe } from "../../../shared/pipelines/file-features.ts";
-import { unusedCleaningOptions } from "../../../shared/pipelines/methods.ts";
 import type { MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
+import { unusedCleaningOptions } from "../../../shared/pipelines/recipe-template.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import { refuseSameFile } from "../../storage/same-file.ts";

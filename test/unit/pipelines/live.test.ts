@@ -6,7 +6,7 @@ import { METHOD_NAMES, recipeFor } from "../../../shared/methods/index.ts";
 import type { Method } from "../../../shared/methods/method.ts";
 import { featureColumns } from "../../../shared/pipelines/features/index.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
-import type { RecipeOptions } from "../../../shared/pipelines/methods.ts";
+import type { RecipeOptions } from "../../../shared/pipelines/recipe-template.ts";
 import { ofKind, runLive, type Scene, scene, shuffled, spyOn, within } from "./synthetic.ts";
 
 const model = (method: Method = "garg", options: Partial<RecipeOptions> = {}) =>
