@@ -13,10 +13,10 @@ export interface Published {
   feedSnapshot(): readonly FeedItem[];
 }
 
-/** What is owed to one window. At most one update is unacknowledged, so a stalled window costs bounded memory. */
+/** The updates that wait for one window. At most one update is unacknowledged, so a stalled window costs bounded memory. */
 export class Connection {
   private readonly changedTopics = new Set<TopicName>();
-  /** Null while the window is due a snapshot. */
+  /** Null when the window's next update must be a snapshot. */
   private feed: FeedItem[] | null = null;
   private awaitingAck = false;
   private flushScheduled = false;

@@ -39,7 +39,7 @@ async function requireCertificate(path: string): Promise<void> {
   }
 }
 
-/** What the Cortex source needs. The secret is in the shell's keeping, apart from the settings. */
+/** The settings of the Cortex source. The secret is in the shell's secret store, not in the settings file. */
 export class CortexIntegration {
   private readonly stored: SettingsSection<Stored>;
 

@@ -28,7 +28,7 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** Stands between windows and paths: a window can name only what the operator or the host chose. */
+/** Maps identifiers to paths, so that a window can name only what the operator or the host chose. */
 export class FileGrants {
   private readonly chosen = new PathIds();
   private readonly media = new PathIds();

@@ -26,7 +26,7 @@ import type { Gateway, Shell } from "./shell.ts";
 /** Everything the app does, without any window: devices, time, files and the contract. */
 export interface Host extends Gateway {
   readonly context: HostContext;
-  /** Why quitting now needs the operator's word. */
+  /** The reasons to ask the operator before quitting. */
   busy(): string[];
   navigate(target: ScreenTarget): void;
   /** Reports an error that nothing caught. The host goes on, since a recording may be running. */

@@ -50,7 +50,7 @@ export function oscMessages({ sequence, model, estimate }: OscState): OscMessage
   ];
 }
 
-/** Sends the latest estimate to a feedback program, and goes on saying so when there is none. */
+/** Sends the latest estimate to a feedback program, and keeps sending, marked invalid, when there is none. */
 export class OscOutlet {
   private readonly socket: Socket;
   private readonly timer = setInterval(() => this.send(), 1000 / SEND_RATE_HZ);

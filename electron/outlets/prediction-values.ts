@@ -19,5 +19,5 @@ export function predictionValue({ targets }: Estimate, { target, className = "" 
   return (found?.task === "regression" ? found.value : found?.probabilities[className]) ?? Number.NaN;
 }
 
-/** Fit to drive feedback. */
+/** Whether the estimate may drive feedback. */
 export const isReliable = ({ withheld, unfamiliar }: Estimate): boolean => !withheld && !unfamiliar;

@@ -17,22 +17,22 @@ export function onChange(report: SourceContext["report"]): SourceContext["report
 export interface Feed extends DeviceSink {
   readonly stop: AbortSignal;
   nowSec(): number;
-  /** Set by the driver, to hear that the computer slept. */
+  /** The driver sets this to be told that the computer slept. */
   onSleep?: (durationSec: number) => void;
 }
 
 type Drive = (feed: Feed) => Promise<void>;
-type Shape = Pick<OpenSource, "origin" | "streams">;
+type Layout = Pick<OpenSource, "origin" | "streams">;
 
-/** One run of a driver. It outlasts a change of streams, so that what comes before the next opening waits for it. */
+/** One run of a driver. It keeps running when the streams change, and queues their events until the source is opened again. */
 class QueuedFeed implements Feed {
   onSleep?: (durationSec: number) => void;
   private readonly stopper = new AbortController();
   readonly stop = this.stopper.signal;
   private reportChange: SourceContext["report"];
-  /** Status waits its turn, so that a silence is never reported ahead of the samples before it. */
-  private readonly queue: (StreamEvent | SourceStatus | Shape)[] = [];
-  private hasShape = false;
+  /** Status is queued with the events, so that a silence is never reported ahead of the samples before it. */
+  private readonly queue: (StreamEvent | SourceStatus | Layout)[] = [];
+  private hasLayout = false;
   private wake = (): void => {};
   private readonly driving: Promise<void>;
   private ended = false;
@@ -50,7 +50,7 @@ class QueuedFeed implements Feed {
       this.ended = true;
       this.wake();
     });
-    // A failure is thrown to whoever waits: from `open`, or from the events.
+    // A failure is thrown later, from `open` or from the events.
     this.driving.catch(() => {});
   }
 
@@ -59,7 +59,7 @@ class QueuedFeed implements Feed {
   }
 
   announce(origin: Origin, streams: readonly StreamInfo[]): void {
-    this.hasShape = true;
+    this.hasLayout = true;
     this.add({ origin, streams });
   }
 
@@ -69,47 +69,47 @@ class QueuedFeed implements Feed {
 
   report(status: SourceStatus): void {
     if (this.stop.aborted) return;
-    if (this.hasShape) this.add(status);
+    if (this.hasLayout) this.add(status);
     else this.reportChange(status);
   }
 
   async open(context: SourceContext): Promise<OpenSource> {
-    if (this.hasShape) this.reportChange = onChange((status) => context.report(status));
-    while (this.queue.length === 0 && !this.ended) await this.news();
-    const shape = this.queue.shift();
-    if (!shape || !("streams" in shape) || this.stop.aborted) {
+    if (this.hasLayout) this.reportChange = onChange((status) => context.report(status));
+    while (this.queue.length === 0 && !this.ended) await this.nextItem();
+    const layout = this.queue.shift();
+    if (!layout || !("streams" in layout) || this.stop.aborted) {
       this.stopper.abort();
       await this.driving;
       throw cancelled();
     }
-    return { ...shape, events: this.events(), slept: (durationSec) => this.onSleep?.(durationSec) };
+    return { ...layout, events: this.events(), slept: (durationSec) => this.onSleep?.(durationSec) };
   }
 
-  private add(item: StreamEvent | SourceStatus | Shape): void {
+  private add(item: StreamEvent | SourceStatus | Layout): void {
     this.queue.push(item);
     this.wake();
   }
 
-  private news(): Promise<void> {
+  private nextItem(): Promise<void> {
     return new Promise((resolve) => {
       this.wake = resolve;
     });
   }
 
   private async *events(): AsyncGenerator<StreamEvent> {
-    let isReshaped = false;
+    let hasChanged = false;
     try {
-      while (!isReshaped && (this.queue.length > 0 || !this.ended)) {
-        if (this.queue.length === 0) await this.news();
-        const shapeAt = this.queue.findIndex((item) => "streams" in item);
-        for (const item of this.queue.splice(0, shapeAt < 0 ? this.queue.length : shapeAt)) {
+      while (!hasChanged && (this.queue.length > 0 || !this.ended)) {
+        if (this.queue.length === 0) await this.nextItem();
+        const layoutAt = this.queue.findIndex((item) => "streams" in item);
+        for (const item of this.queue.splice(0, layoutAt < 0 ? this.queue.length : layoutAt)) {
           if ("kind" in item) yield item;
           else if ("state" in item) this.reportChange(item);
         }
-        isReshaped = shapeAt >= 0;
+        hasChanged = layoutAt >= 0;
       }
     } finally {
-      if (!isReshaped || this.stop.aborted) {
+      if (!hasChanged || this.stop.aborted) {
         this.stopper.abort();
         await this.driving;
       }
@@ -117,7 +117,7 @@ class QueuedFeed implements Feed {
   }
 }
 
-/** A source whose device cannot wait: `drive` pushes, and when it is stopped the events end once it has let go. */
+/** A source for a device that sends at its own pace. `drive` pushes events, which end once it has closed the device. */
 export function feedSource(drive: Drive): Source {
   let feed: QueuedFeed | undefined;
   return {

@@ -2,17 +2,17 @@ import { setImmediate } from "node:timers/promises";
 import type { SourceContext } from "../../shared/core/source.ts";
 import { pause } from "./pause.ts";
 
-/** When behind, timers and sockets still get a turn this often. */
-const BREATH_SEC = 0.01;
+/** A source that is behind still yields to timers and sockets this often. */
+const YIELD_EVERY_SEC = 0.01;
 
 /**
  * Ties the clock of a simulation or replay to the host's. Both start together; then it runs `speed` times as fast.
- * At infinite speed it stands at whatever time was last waited for.
+ * At infinite speed its time is the last one that was waited for.
  */
 export class Pace {
   readonly startSec: number;
   private reachedSec: number;
-  private breathSec = performance.now() / 1000;
+  private yieldedSec = performance.now() / 1000;
 
   constructor(
     private readonly speed: number,
@@ -31,8 +31,8 @@ export class Pace {
     this.reachedSec = Math.max(this.reachedSec, timeSec);
     const waitSec = (timeSec - this.nowSec()) / this.speed;
     if (waitSec > 0) await pause(waitSec, this.context.stop);
-    else if (performance.now() / 1000 - this.breathSec > BREATH_SEC) await setImmediate();
+    else if (performance.now() / 1000 - this.yieldedSec > YIELD_EVERY_SEC) await setImmediate();
     else return;
-    this.breathSec = performance.now() / 1000;
+    this.yieldedSec = performance.now() / 1000;
   }
 }

@@ -15,16 +15,16 @@ export function pause(durationSec: number, stop: AbortSignal): Promise<void> {
 const WATCHDOG_SEC = 0.2;
 
 /**
- * Calls `tick` several times a second until `ended` settles or `stop` aborts. After a stall of this process one turn
- * is passed over, so that the data which piled up is read before the device is judged silent.
+ * Calls `tick` several times a second until `ended` settles or `stop` aborts. After a stall of this process one tick
+ * is skipped, so that the data which piled up is read before the device is judged silent.
  */
 export async function watch(stop: AbortSignal, ended: Promise<unknown>, tick: () => void): Promise<void> {
   let lastMs = performance.now();
-  let passedOver = false;
+  let isSkipped = false;
   const timer = setInterval(() => {
-    passedOver = !passedOver && performance.now() - lastMs > 3 * WATCHDOG_SEC * 1000;
+    isSkipped = !isSkipped && performance.now() - lastMs > 3 * WATCHDOG_SEC * 1000;
     lastMs = performance.now();
-    if (!passedOver) tick();
+    if (!isSkipped) tick();
   }, WATCHDOG_SEC * 1000);
   let finish = (): void => {};
   try {

@@ -6,7 +6,7 @@ import { mainStream, type StreamEvent, sliceBlock } from "../../shared/core/stre
 import { Pace } from "./pace.ts";
 import type { LiveSource } from "./source-type.ts";
 
-/** A file's streams are only roughly in step, so this much is read ahead to put them in order. */
+/** A file's streams are only roughly in time order, so this much is read ahead to put them in order. */
 const LOOK_AHEAD_SEC = 20;
 const LONGEST_PIECE_SEC = 0.5;
 

@@ -31,7 +31,7 @@ export const simulator: SourceType<typeof options> = {
 
 function simulatorSource(speed: number, seed: number, rateHz: number): LiveSource {
   const wearer = new Wearer(seed, rateHz);
-  // In real time reports trickle in as from a receiver; in bursts they would hold each block back by up to another.
+  // In real time, reports come one by one as from a receiver. Bursts would delay each block by up to one more block.
   const stepSampleCount = Math.round((speed === 1 ? RECEIVER_STEP_SEC : LIVE_BLOCK_SEC) * rateHz);
   let pace: Pace | undefined;
 

@@ -2,33 +2,34 @@
 
 const PING_COUNT = 8;
 const RESYNCHRONISE_MS = 10_000;
-/** The quickest ping of this many rounds stands, so that one round under load does not spoil the offset. */
+/** The quickest ping of this many rounds is used, so that one round under load does not spoil the offset. */
 const KEPT_ROUND_COUNT = 3;
 
-type Fix = { readonly offsetSec: number; readonly uncertaintySec: number };
+type Measurement = { readonly offsetSec: number; readonly uncertaintySec: number };
 
-let rounds: Fix[] = [];
-let best: Fix = { offsetSec: 0, uncertaintySec: Number.POSITIVE_INFINITY };
+let rounds: Measurement[] = [];
+let best: Measurement = { offsetSec: 0, uncertaintySec: Number.POSITIVE_INFINITY };
 let timer: ReturnType<typeof setInterval> | undefined;
 
-const quickest = (fixes: readonly Fix[]): Fix => fixes.reduce((a, b) => (b.uncertaintySec < a.uncertaintySec ? b : a));
+const quickest = (measurements: readonly Measurement[]): Measurement =>
+  measurements.reduce((a, b) => (b.uncertaintySec < a.uncertaintySec ? b : a));
 
 async function measure(ping: () => Promise<number>): Promise<void> {
-  const fixes: Fix[] = [];
+  const measurements: Measurement[] = [];
   for (let count = 0; count < PING_COUNT; count++) {
     const sentMs = performance.now();
     const hostSec = await ping();
     const uncertaintySec = (performance.now() - sentMs) / 2000;
-    const fix = { offsetSec: hostSec - sentMs / 1000 - uncertaintySec, uncertaintySec };
-    // Two fixes that cannot both hold mean that a clock jumped, as after sleep.
-    if (Math.abs(fix.offsetSec - best.offsetSec) > uncertaintySec + best.uncertaintySec + 0.005) {
+    const measurement = { offsetSec: hostSec - sentMs / 1000 - uncertaintySec, uncertaintySec };
+    // Two measurements that contradict each other mean that a clock jumped, as after sleep.
+    if (Math.abs(measurement.offsetSec - best.offsetSec) > uncertaintySec + best.uncertaintySec + 0.005) {
       rounds = [];
-      fixes.length = 0;
+      measurements.length = 0;
     }
-    fixes.push(fix);
-    best = quickest([...rounds, ...fixes]);
+    measurements.push(measurement);
+    best = quickest([...rounds, ...measurements]);
   }
-  rounds = [...rounds, quickest(fixes)].slice(1 - KEPT_ROUND_COUNT);
+  rounds = [...rounds, quickest(measurements)].slice(1 - KEPT_ROUND_COUNT);
 }
 
 export function synchroniseClock(ping: () => Promise<number>): void {

@@ -9,20 +9,20 @@ export type Arrival = {
   readonly arrivalSec: number;
   /** How far the device's counter moved since the sample before: 1 unless some were lost. */
   readonly step: number;
-  /** Stamped with this sample's time. */
+  /** A marker that gets this sample's time. */
   readonly marker?: Pick<Marker, "label" | "durationSec">;
 };
 
 /** About one frame of the screen: a sample waits this long at most before it moves on. */
 export const LIVE_BLOCK_SEC = 0.016;
-/** Times close their distance from the fit over about this long, so they never jump or step back. */
+/** Times converge on the fit over about this long, so they never jump or step back. */
 const SLEW_SEC = 2;
 const SLEW_LIMIT = 0.1;
 
-/** Gathers samples whose place is known into blocks and gaps with even, rising times. */
+/** Gathers samples whose index is known into blocks and gaps with even, rising times. */
 export class BlockClock {
   readonly fit: ClockFit;
-  /** Of the latest sample. */
+  /** The index of the latest sample. */
   index = -1;
   private segment = 0;
   private nextSec = Number.NEGATIVE_INFINITY;
@@ -53,7 +53,7 @@ export class BlockClock {
     if (!this.realign) this.nextSec += lostSampleCount * this.fit.periodSec;
   }
 
-  /** What follows takes its time straight from the fit. */
+  /** The next block takes its time from the fit at once, without slewing. */
   startSegment(): void {
     this.flush();
     this.segment++;

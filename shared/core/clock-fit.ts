@@ -5,7 +5,7 @@ type Point = { readonly index: number; readonly arrivalSec: number };
 /** The quickest arrival of each half second is kept, for two minutes. */
 const POINT_SEC = 0.5;
 const POINT_LIMIT = 240;
-/** With fewer points, a slope is believed only if ignoring it would cost more than jitter does. */
+/** With fewer points, a new slope is used only if the drift that it implies exceeds the jitter. */
 const SURE_POINT_COUNT = 20;
 const LEAST_POINT_COUNT = 6;
 const JITTER_SEC = 0.015;

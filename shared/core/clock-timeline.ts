@@ -1,12 +1,12 @@
 import { type Arrival, BlockClock } from "./clock-blocks.ts";
 import type { GapCause, StreamEvent, StreamInfo } from "./stream.ts";
 
-/** How far a counter moved, from 1 to a whole cycle. Blind to whole cycles, which only time can reveal. */
+/** How far a counter moved, from 1 to a whole cycle. Whole lost cycles show only in the arrival times. */
 export const counterStep = (previous: number, counter: number, cycleLength: number): number =>
   ((((counter - previous - 1) % cycleLength) + cycleLength) % cycleLength) + 1;
 
-/** A sample this much later or earlier than its counter implies casts doubt on the counter. */
-const DOUBT_SEC = 0.45;
+/** A sample this much later or earlier than its counter implies suggests that the counter missed an outage. */
+const SUSPECT_SEC = 0.45;
 /** Lateness below this is delay, not loss. */
 const CAUGHT_UP_SEC = 0.25;
 /** A backlog is over when, for this long, samples have gained no more than `GAIN_SEC` on the clock. */
@@ -21,7 +21,7 @@ const FIRST_HOLD_SEC = 2;
 
 type Held = {
   readonly sample: Arrival;
-  /** When the last placed sample was taken, if this one came without delay and the counter missed nothing. */
+  /** The time that this sample implies for the last emitted one, assuming no delay and no loss beyond the counter's. */
   readonly impliedSec: number;
 };
 
@@ -61,8 +61,8 @@ export class Timeline {
   }
 
   push(sample: Arrival): void {
-    const surpriseSec = sample.arrivalSec - this.lastArrivalSec - sample.step * this.periodSec;
-    if (this.hold || this.interruption || !(Math.abs(surpriseSec) < DOUBT_SEC)) {
+    const deviationSec = sample.arrivalSec - this.lastArrivalSec - sample.step * this.periodSec;
+    if (this.hold || this.interruption || !(Math.abs(deviationSec) < SUSPECT_SEC)) {
       this.keep(sample);
       return;
     }
@@ -82,7 +82,7 @@ export class Timeline {
     };
   }
 
-  /** Gives out everything that is waiting. Call when the device falls silent or the stream ends. */
+  /** Emits every sample that is waiting. Call when the device falls silent or the stream ends. */
   flush(): void {
     if (this.hold) this.release(this.hold);
     this.blocks.flush();
@@ -162,7 +162,7 @@ export class Timeline {
     return position;
   }
 
-  /** Where the counter ran on through the outage, the old fit is surer than a new one from a few arrivals. */
+  /** Where the counter ran on through the outage, the old fit is more accurate than a new one from a few arrivals. */
   private startSegment(hold: Hold, uncountedCount: number): void {
     const { fit, index } = this.blocks;
     const counterRanOn = this.cycleLength !== undefined && uncountedCount % this.cycleLength === 0;

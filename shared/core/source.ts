@@ -34,8 +34,8 @@ export interface OpenSource {
   readonly origin: Origin;
   readonly streams: readonly StreamInfo[];
   /**
-   * Goes on through silences and reconnections. Ends when stopped, when a replay is over, or when the streams
-   * change shape, in which case a source that is not `finite` can be opened again.
+   * Goes on through silences and reconnections. Ends when stopped, when a replay is over, or when the streams'
+   * rates or channels change, in which case a source that is not `finite` can be opened again.
    */
   readonly events: AsyncIterable<StreamEvent>;
   /** Tells the source that the computer slept, which its monotonic clock did not count. */
@@ -44,7 +44,8 @@ export interface OpenSource {
 
 /** A headset, a simulator or a replay. */
 export interface Source {
+  /** The source ends by itself, as a replay does. */
   readonly finite: boolean;
-  /** Resolves once the streams are known, and reports why not until then. Rejects when stopped. */
+  /** Resolves once the streams are known. Until then it reports what it waits for. Rejects when stopped. */
   open(context: SourceContext): Promise<OpenSource>;
 }

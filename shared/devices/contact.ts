@@ -11,7 +11,7 @@ export const contactStream = (electrodes: readonly string[]): StreamInfo => ({
 });
 
 /**
- * Wraps `emit` so that the EEG passing through it is joined by a contact stream on the same timeline: the latest
+ * Wraps `emit` and adds a contact stream on the EEG's timeline: the latest
  * grades, twice a second. `gradesNow` returns undefined until the headset has graded every electrode.
  */
 export function withContact(

@@ -3,7 +3,7 @@ import type { Channel, Origin, StreamEvent, StreamInfo, Unit } from "../core/str
 
 /** Where a decoder puts what it finds. */
 export interface DeviceSink {
-  /** Comes before any event. A second call means that the streams have changed shape, and ends the first ones. */
+  /** Comes before any event. A second call means that the rate or channels have changed, and ends the earlier streams. */
   announce(origin: Origin, streams: readonly StreamInfo[]): void;
   emit(event: StreamEvent): void;
   /** May repeat a status that has not changed. */

@@ -1,4 +1,6 @@
-import { readdirSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
@@ -8,10 +10,11 @@ import { openRecording } from "../../electron/storage/open-recording.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { indices } from "../../shared/core/numbers.ts";
 import { channelNames } from "../../shared/core/stream.ts";
+import { cliPath } from "../support/cli.ts";
 import { Collector, PATIENTLY, runSource } from "../support/devices.ts";
 import { startTestHost } from "../support/host.ts";
 import { hasLiblsl, loopbackLsl, lslPeer } from "../support/lsl.ts";
-import { readXdfFile } from "../support/recorded-events.ts";
+import { BODY_STREAMS, eegStream, readXdfFile, secondOf, valueAt, writeBatches } from "../support/recorded-events.ts";
 import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -98,6 +101,39 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       onTestFinished(echo.close);
       await until(() => expect(Math.min(echo.count("motion"), echo.count("contact"))).toBeGreaterThan(0));
       expect(echo.shapes[0]).toMatchObject({ origin: { simulated: true }, streams: operator.topics.live.streams });
+    });
+
+    test("`record` sends every stream of a replay, which it and our LSL source receive, and records them all", async () => {
+      const home = scratchFolder();
+      const [input, out] = [join(home, "body.xdf"), join(home, "out.xdf")];
+      const streams = [eegStream(), ...BODY_STREAMS];
+      const seconds = indices(100).map((at) => streams.flatMap((stream) => secondOf(stream, at)));
+      writeFileSync(input, writeBatches(streams, seconds).bytes);
+      writeFileSync(
+        join(home, "settings.json"),
+        JSON.stringify({ version: 1, lsl: { eeg: true, otherStreams: true } }),
+      );
+      const child = spawn(process.execPath, [cliPath, "record", "--source", input, "--out", out], {
+        env: { ...process.env, CIRCUMPLEX_HOME: home },
+        stdio: "ignore",
+      });
+      onTestFinished(() => void child.kill("SIGKILL"));
+      const ecg = peer("receive", "Circumplex-ECG", "50");
+      const echo = runSource(createSource("lsl:Circumplex-EEG"));
+      onTestFinished(echo.close);
+      await until(() => expect(ecg.said).toHaveLength(51));
+      await until(() => expect(Math.min(...streams.map(({ id }) => echo.count(id)))).toBeGreaterThan(0));
+      child.kill("SIGINT");
+      expect(await once(child, "exit")).toEqual([0, null]);
+
+      const received = ecg.said.slice(1).map(({ row }) => row[0]);
+      const first = indices(101).find((index) => valueAt(0, index) === received[0]);
+      expect(received).toEqual(indices(50).map((at) => valueAt(0, first + at)));
+      const layout = ({ kind, rateHz, channels }) => JSON.stringify([kind, rateHz, channels]);
+      expect(echo.shapes[0].streams.map(layout).sort()).toEqual(streams.map(layout).sort());
+      const { recording, blocks } = await readXdfFile(out);
+      expect(recording.streams).toEqual(streams);
+      expect(new Set(blocks.map(({ streamId }) => streamId))).toEqual(new Set(streams.map(({ id }) => id)));
     });
 
     test("its markers, sent 200 ms late, land within 2 ms of their stamps in our recording", async () => {

@@ -82,7 +82,7 @@ export async function record(options: RecordOptions): Promise<void> {
 
 type Counts = Record<"durationSec" | "sampleCount" | "lostSampleCount" | "markerCount" | "estimateCount", number>;
 
-/** The samples are those of the EEG, or of the first stream if there is no EEG. */
+/** The samples are those of the main stream. */
 function countEvents(acquisition: Acquisition): Counts {
   const counts = { durationSec: 0, sampleCount: 0, lostSampleCount: 0, markerCount: 0, estimateCount: 0 };
   acquisition.events.add((event) => {

@@ -7,9 +7,9 @@ import { checkConsent, noteCopy, type Owner, ownerOf } from "../../storage/libra
 import { continuationPath } from "../../storage/library/continuations.ts";
 import { updateInfo } from "../../storage/library/recordings.ts";
 import { rescueFolders } from "../../storage/recorder/disk.ts";
-import { orNothing } from "../../storage/recorder/patience.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC, Recorder, type RecorderStatus } from "../../storage/recorder/recorder.ts";
+import { orNothing } from "../../storage/recorder/timeout.ts";
 import type { Acquisition } from "../acquisition.ts";
 import { EventBuffer } from "./event-buffer.ts";
 import * as problems from "./problems.ts";

@@ -7,7 +7,7 @@ import type { Alarms } from "../alarms.ts";
 const CHECK_EVERY_SEC = 5;
 const LOW_HOURS = 1;
 
-/** Free space in hours. Systems misreport it, so it only ever warns: a recording stops for nothing but the operator. */
+/** Free space in hours. Systems misreport it, so a low figure gives a warning and never stops a recording. */
 export class SpaceWatch {
   freeHours: number | null = null;
   private checkedSec = Number.NEGATIVE_INFINITY;
@@ -20,7 +20,7 @@ export class SpaceWatch {
     private readonly everySec = CHECK_EVERY_SEC,
   ) {}
 
-  /** Returns at once; the figure follows. */
+  /** Returns at once, and updates `freeHours` later. */
   check(folder: string, streams: readonly StreamInfo[], isRecording: boolean): void {
     if (this.isChecking || streams.length === 0 || nowSec() - this.checkedSec < this.everySec) return;
     this.isChecking = true;

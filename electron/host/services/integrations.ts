@@ -5,7 +5,7 @@ import { CortexIntegration } from "../cortex-settings.ts";
 import type { HostContext, Service } from "../service.ts";
 
 export interface IntegrationsService extends Service<typeof integrationsCommands> {
-  /** What sources need of these settings. */
+  /** The settings that sources need. */
   sourceSettings(): SourceSettings;
 }
 

@@ -3,7 +3,7 @@ import type { Problem } from "../../../shared/core/errors.ts";
 import type { Hub } from "../hub.ts";
 import type { HostContext, Service } from "../service.ts";
 
-/** A source that never delivered is being set up, which the Live screen explains; one that stops is an alarm. */
+/** The alarm for a source that has stopped sending. One that has not sent yet is explained on the Live screen instead. */
 function interruption({ phase, status, link }: LiveState): Problem | undefined {
   if (link.receivedSampleCount === 0 || phase === "ended" || status?.state === "streaming") return undefined;
   return status?.problem;

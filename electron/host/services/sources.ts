@@ -12,7 +12,7 @@ import type { IntegrationsService } from "./integrations.ts";
 export interface SourcesService extends Service<typeof sourcesCommands> {
   /** Undefined unless the simulator is the source. */
   simulator(): SimulatorControls | undefined;
-  /** The samples' times then run ahead of the host's clock. */
+  /** In a fast replay the samples' times run ahead of the host's clock. */
   isFastReplay(): boolean;
 }
 

@@ -33,7 +33,7 @@ export async function logIn(socket: CortexSocket, settings: CortexSettings, wait
   return authorize(socket, settings);
 }
 
-/** A scan takes Cortex about 20 s, which is this many looks. */
+/** A scan takes Cortex about 20 s, which is this many polls. */
 const LOOKS_PER_SCAN = 20;
 
 /** Resolves once a headset is connected: the one with this id, or else any. */
@@ -68,7 +68,7 @@ export async function openSession(
   });
 }
 
-/** A refused stream comes inside a normal result. Only EEG cannot be done without. */
+/** Cortex reports a refused stream inside a normal result. Only a refusal of the EEG is an error. */
 export async function subscribe(socket: CortexSocket, session: Session, { settings }: Headset): Promise<Subscription> {
   const streams = ["eeg", ...(settings?.memsRate ? ["mot"] : []), "dev", "eq"];
   const { success, failure } = await socket.call("subscribe", { ...session, streams });
@@ -79,7 +79,7 @@ export async function subscribe(socket: CortexSocket, session: Session, { settin
   );
 }
 
-/** The session may be gone already, which is as good. */
+/** Errors are ignored, since the session may be gone already. */
 export async function closeSession(socket: CortexSocket, session: Session, streams: readonly string[]): Promise<void> {
   if (streams.length > 0) await socket.call("unsubscribe", { ...session, streams }).catch(() => {});
   await socket.call("updateSession", { ...session, status: "close" }).catch(() => {});

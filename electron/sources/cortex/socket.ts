@@ -10,29 +10,29 @@ import {
   RESULTS,
   type ResultOf,
 } from "../../../shared/devices/cortex/messages.ts";
-import { type Course, cortexError } from "../../../shared/devices/cortex/problems.ts";
+import { cortexError, type ErrorAction } from "../../../shared/devices/cortex/problems.ts";
 import type { CortexSettings } from "./settings.ts";
 
 const MESSAGE_BYTE_LIMIT = 1 << 20;
-/** Authorising goes by way of Emotiv's servers. */
+/** Long, because Cortex asks Emotiv's servers to authorise. */
 const REPLY_LIMIT_SEC = 30;
 
 export class CortexError extends UserError {
-  readonly course: Course;
+  readonly action: ErrorAction;
 
   constructor(
-    { code, course, ...text }: Problem & { readonly course: Course },
+    { code, action, ...text }: Problem & { readonly action: ErrorAction },
     readonly facts: { readonly number?: number; readonly detail?: string } = {},
   ) {
     super(code, text);
-    this.course = course;
+    this.action = action;
   }
 }
 
 const unreachable = (): CortexError =>
   new CortexError({
     code: "cortex-unreachable",
-    course: "retry",
+    action: "retry",
     problem: "Emotiv Cortex is not answering on this computer.",
     remedy: "Start EMOTIV Launcher and log in. Circumplex connects by itself.",
   });
@@ -43,7 +43,7 @@ function untrusted(fingerprint: string, { fingerprint: before }: CortexSettings)
     : "Cortex's certificate is not trusted yet, so the secret was not sent.";
   const remedy =
     "Choose Emotiv's root certificate in Settings, or confirm this fingerprint if EMOTIV Launcher is running. On the command line, set CIRCUMPLEX_CORTEX_CA or CIRCUMPLEX_CORTEX_FINGERPRINT.";
-  return new CortexError({ code: "cortex-untrusted", course: "retry", problem, remedy }, { detail: fingerprint });
+  return new CortexError({ code: "cortex-untrusted", action: "retry", problem, remedy }, { detail: fingerprint });
 }
 
 const bareHex = (fingerprint = ""): string => fingerprint.replace(/[\s:]/g, "").toUpperCase();
@@ -65,7 +65,7 @@ export class CortexSocket {
     });
   }
 
-  /** Trust is decided here, for this socket alone, before any request is sent. */
+  /** Checks the certificate, for this socket alone, before any request is sent. */
   static async open(settings: CortexSettings, stop: AbortSignal): Promise<CortexSocket> {
     const socket = new WebSocket(`wss://localhost:${settings.port}`, {
       ca: settings.caPath ? await readFile(settings.caPath) : undefined,
@@ -106,7 +106,7 @@ export class CortexSocket {
     const problem = `Cortex's answer to ${method} is not in the documented form.`;
     throw new CortexError({
       code: "cortex-protocol",
-      course: "stop",
+      action: "stop",
       problem,
       remedy: "Update EMOTIV Launcher and Circumplex.",
     });

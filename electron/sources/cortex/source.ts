@@ -13,7 +13,7 @@ import { CortexError, CortexSocket } from "./socket.ts";
 const RETRY_SEC = 1;
 const LONGEST_RETRY_SEC = 60;
 /** How long Cortex is given to close its session when the source stops. */
-const FAREWELL_SEC = 1;
+const CLOSE_TIMEOUT_SEC = 1;
 
 function requireComplete(settings: CortexSettings): CortexSettings {
   if (!(Number.isInteger(settings.port) && settings.port > 0 && settings.port < 2 ** 16)) {
@@ -33,7 +33,7 @@ class CortexDriver {
   /** The latest warning that does not end the session. */
   private notice: Problem | undefined;
   /** Sessions in a row that brought no sample. Each has cost one of the licence's activations. */
-  private barrenCount = 0;
+  private emptySessionCount = 0;
 
   constructor(
     private headsetId: string | undefined,
@@ -50,10 +50,10 @@ class CortexDriver {
         await this.visit(requireComplete(this.getSettings()));
       } catch (error) {
         if (this.feed.stop.aborted) return;
-        if (!(error instanceof CortexError) || error.course === "stop") throw error;
+        if (!(error instanceof CortexError) || error.action === "stop") throw error;
         this.explain(error);
       }
-      await pause(Math.min(LONGEST_RETRY_SEC, RETRY_SEC * 2 ** this.barrenCount), this.feed.stop);
+      await pause(Math.min(LONGEST_RETRY_SEC, RETRY_SEC * 2 ** this.emptySessionCount), this.feed.stop);
     }
   }
 
@@ -64,11 +64,11 @@ class CortexDriver {
     else this.feed.report({ state: "headset-off", problem: this.notice ?? toProblem(error) });
   }
 
-  /** One socket, and one session on it. */
+  /** Opens a socket and a session, and streams until either ends. */
   private async visit(settings: CortexSettings): Promise<void> {
     const { stop } = this.feed;
     const socket = await CortexSocket.open(settings, stop);
-    const cutOff = (): void => void setTimeout(() => socket.close(), FAREWELL_SEC * 1000).unref();
+    const cutOff = (): void => void setTimeout(() => socket.close(), CLOSE_TIMEOUT_SEC * 1000).unref();
     stop.addEventListener("abort", cutOff);
     const wait = async (cause: CortexError): Promise<void> => {
       this.explain(cause);
@@ -84,14 +84,14 @@ class CortexDriver {
       this.notice = undefined;
       const session = await openSession(socket, settings, token, headset);
       let subscription: Subscription = {};
-      this.barrenCount++;
+      this.emptySessionCount++;
       try {
         const early: Envelope[] = [];
         socket.onNotice = (message) => early.push(message);
         subscription = await subscribe(socket, session, headset);
         this.decoder.connect(headset, subscription, this.feed.nowSec());
         await this.stream(socket, session.session, early);
-        if (this.decoder.hasStreamed) this.barrenCount = 0;
+        if (this.decoder.hasStreamed) this.emptySessionCount = 0;
       } finally {
         socket.onNotice = () => {};
         this.decoder.flush();

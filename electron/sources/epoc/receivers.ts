@@ -39,7 +39,7 @@ const RECEIVER_IDS = [
   { vendorId: 0x21a1, productId: 0x0001 },
 ];
 
-/** From the surest sign of the EEG interface to the weakest. Each system leaves some of them out. */
+/** Tests for the interface that carries the EEG, most reliable first. Each system omits some of these fields. */
 const EEG_INTERFACE_SIGNS: readonly ((device: HidDevice) => boolean)[] = [
   (device) => device.usagePage === 0xffff && device.usage === 2,
   (device) => device.interface === 1,

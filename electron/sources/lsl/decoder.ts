@@ -28,14 +28,14 @@ const notNumbers = (name: string, channel: string): SourceStatus => ({
 
 const TIMED_BY_ARRIVAL = "The stream's time stamps are not on LSL's clock, so its samples are timed by their arrival.";
 
-/** Only Emotiv's streams, which flag made-up samples, are known to have a counter that wraps each second. */
+/** Only Emotiv's streams, which flag interpolated samples, are known to have a counter that wraps each second. */
 const counterColumn = ({ stream, inventedColumn }: Signal): number =>
   inventedColumn < 0 ? -1 : stream.channels.findIndex(({ label }) => /^counter$/i.test(label));
 
 /** Puts one signal on its timeline. The sender's time stamps serve as arrival times, so network delay has no effect. */
 class SignalDecoder {
   readonly timeline: Timeline;
-  /** The channel whose lack of a number made the latest sample useless. */
+  /** The channel that held no number in the latest sample, which was therefore skipped. */
   emptyChannel: string | undefined;
   isTimedByArrival = false;
   private readonly counter: EmotivCounter;

@@ -71,7 +71,7 @@ function missingRuntime(path: string, error: unknown): string | undefined {
   return wouldHelp && !process.env.LD_PRELOAD?.includes(runtime) ? runtime : undefined;
 }
 
-/** From `chosenPath`, else from `CIRCUMPLEX_LIBLSL`, else from wherever it is usually installed. */
+/** Loads liblsl from `chosenPath`, else from `CIRCUMPLEX_LIBLSL`, else from wherever it is usually installed. */
 export async function loadLiblsl(chosenPath: string | undefined): Promise<Liblsl | { preloadPath: string }> {
   const { default: koffi } = await loadNative("koffi", "LSL", () => import("koffi"));
   const named = chosenPath || process.env.CIRCUMPLEX_LIBLSL;
@@ -104,7 +104,7 @@ export async function loadLiblsl(chosenPath: string | undefined): Promise<Liblsl
 
 const CLOCK_READING_COUNT = 3;
 
-/** The host's clock less liblsl's, from the quickest of a few readings. */
+/** The host's clock minus liblsl's, from the quickest of a few readings. */
 export function hostOffsetSec(lsl: Liblsl): number {
   const readings = Array.from({ length: CLOCK_READING_COUNT }, () => {
     const [beforeSec, lslSec, afterSec] = [nowSec(), lsl.localClock(), nowSec()];

@@ -41,7 +41,7 @@ export type LslSamples = {
   /** Sample by sample. */
   readonly values: Float64Array | readonly string[];
   readonly timesSec: Float64Array;
-  /** What was added to the sender's time stamps, and how far that may be off. */
+  /** The offset that was added to the sender's time stamps, and its uncertainty. */
   readonly clockOffsetSec: number;
   readonly uncertaintySec: number;
   /** The sender stamps by some other clock than LSL's, so the offset is the one that puts the last sample at its arrival. */

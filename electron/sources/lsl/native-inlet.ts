@@ -12,13 +12,13 @@ export const describe = (lsl: Liblsl, info: Pointer): FoundStream => ({
   hostname: lsl.getHostname(info),
 });
 
-/** An inlet that recovers is reconnected by liblsl to a stream with the same source id and shape; no other is. */
+/** What makes two streams the same. With `recovers`, liblsl reconnects to a stream with the same source id and shape. */
 export function identityOf(lsl: Liblsl, info: Pointer, recovers: boolean): string {
   const id = (recovers && lsl.getSourceId(info)) || lsl.getUid(info);
   return [lsl.getName(info), id, lsl.getChannelCount(info), lsl.getFormat(info)].join("\n");
 }
 
-/** Asks the stream itself, as a search goes on listing one that has closed. */
+/** Whether the stream is still there. The stream itself is asked, because a search keeps listing one that has closed. */
 export function answers(lsl: Liblsl, info: Pointer): boolean {
   const handle = lsl.createInlet(info, 1, 0, 0);
   if (!handle) return false;
@@ -63,7 +63,7 @@ export class Inlet {
     this.values = new Float64Array(CHUNK_SAMPLE_COUNT * this.channelCount);
     this.handle = lsl.createInlet(info, BUFFER_SEC, 0, Number(recovers));
     if (!this.handle) return;
-    // What a search finds lacks the channels' names.
+    // The description from a search lacks the channels' names.
     const full = lsl.getFullInfo(this.handle, REPLY_LIMIT_SEC, this.error);
     if (!full) return;
     const stream = describe(lsl, full);

@@ -10,7 +10,7 @@ const GATHER_SEC = 1.5;
 const FORGET_SEC = 5;
 const SEARCH_INTERVAL_MS = 250;
 
-/** Lends `use` the descriptions that `fill` finds, and frees them. */
+/** Passes the stream descriptions that `fill` finds to `use`, and then frees them. */
 function withInfos<Result>(
   lsl: Liblsl,
   fill: (buffer: unknown[]) => number,
@@ -69,14 +69,14 @@ export function receiveStreams(
 
   /** A stream that is restarted can leave its old connection open and silent, which liblsl does not report. */
   function followRestart(inlet: Inlet, wanted: Pointer[]): Inlet {
-    const namesakes = wanted.filter(
+    const sameNamed = wanted.filter(
       (info) => lsl.getName(info) === inlet.name && lsl.getHostname(info) === inlet.hostname,
     );
-    const own = namesakes.find((info) => lsl.getUid(info) === inlet.uid);
-    const newcomer = namesakes.find((info) => info !== own && !knownUids.includes(lsl.getUid(info)));
-    if (!newcomer || (own && answers(lsl, own))) return inlet;
+    const own = sameNamed.find((info) => lsl.getUid(info) === inlet.uid);
+    const restarted = sameNamed.find((info) => info !== own && !knownUids.includes(lsl.getUid(info)));
+    if (!restarted || (own && answers(lsl, own))) return inlet;
     forward(inlet);
-    const next = new Inlet(lsl, newcomer, recovers);
+    const next = new Inlet(lsl, restarted, recovers);
     if (next.stream && recovers) inlet.uid = next.uid;
     // liblsl may have recovered the old inlet meanwhile. Whichever connected first then holds all that the other does.
     const keepsOld = !next.stream || inlet.peekTimeSec() < next.peekTimeSec();

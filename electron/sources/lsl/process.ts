@@ -10,7 +10,7 @@ const CRASHED: Problem = {
   remedy: "If this recurs, install another build of liblsl.",
 };
 
-/** The host's end of a process with liblsl. After a crash it starts again, and `greeting` tells it what to do. */
+/** The host's end of a process with liblsl. After a crash the process is started again and sent `firstRequest`. */
 export class LslProcess {
   private child: Child<LslRequest, LslReply> | undefined;
   private env: Record<string, string> | undefined;
@@ -18,7 +18,7 @@ export class LslProcess {
 
   constructor(
     private readonly libraryPath: string | undefined,
-    private readonly greeting: () => LslRequest,
+    private readonly firstRequest: () => LslRequest,
     private readonly onReply: (reply: LslReply) => void,
   ) {
     this.start();
@@ -52,13 +52,13 @@ export class LslProcess {
       this.onReply({ kind: "failed", problem: CRASHED });
     });
     child.send({ kind: "load", libraryPath: this.libraryPath });
-    child.send(this.greeting());
+    child.send(this.firstRequest());
   }
 }
 
 export const isCrash = (problem: Problem): boolean => problem.code === CRASHED.code;
 
-/** Asks one thing of a new process, and resolves to the first reply that `pick` makes something of. */
+/** Sends one request to a new process, and resolves to the first result of `pick` that is not undefined. */
 export function askLsl<Result>(
   libraryPath: string | undefined,
   request: LslRequest,

@@ -17,7 +17,8 @@ export const liveStreams = (found: readonly FoundStream[]): LiveStream[] =>
 /** The EEG, then the other signals; empty if the streams hold no EEG. */
 export function signalsOf(streams: readonly LiveStream[]): Signal[] {
   try {
-    return chooseSignals(streams, "", {});
+    const signals = chooseSignals(streams, "", {});
+    return signals[0].info.kind === "eeg" ? signals : [];
   } catch {
     return [];
   }

@@ -84,7 +84,7 @@ export async function readSerialPort(
   if (port.isOpen) await new Promise((resolve) => port.close(resolve));
 }
 
-/** A MindWave has no identity of its own, so this is every USB or Bluetooth serial port. */
+/** A port does not show whether a MindWave is on it, so this lists every USB or Bluetooth serial port. */
 export async function listSerialPorts(): Promise<Omit<Device, "kind">[]> {
   const ports = await (await loadSerialPort()).list().catch(() => []);
   return ports

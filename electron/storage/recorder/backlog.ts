@@ -22,19 +22,19 @@ export class Backlog {
     this.events.push(event);
   }
 
-  /** What is yet to be written. It then counts as being written, and nothing of it is dropped. */
+  /** The events that are yet to be written. They then count as written, and `trim` leaves them alone. */
   take(): StreamEvent[] {
     const taken = this.events.slice(this.writtenCount);
     this.writtenCount = this.events.length;
     return taken;
   }
 
-  /** The last `count` that were taken did not reach the file; by default, none did. */
+  /** Marks the last `count` taken events as unwritten again; by default, all of them. */
   putBack(count: number = this.writtenCount): void {
     this.writtenCount -= count;
   }
 
-  /** The first `count` are safe. */
+  /** Removes the first `count` events, which have been synced. */
   release(count: number): StreamEvent[] {
     this.writtenCount -= count;
     return this.events.splice(0, count);

@@ -55,7 +55,7 @@ export const rescueFolders = (homeFolder: string): string[] => [
   join(tmpdir(), "circumplex-rescued"),
 ];
 
-/** A stamp for each sample, a row for each block, and a prediction each second. */
+/** The file holds a time stamp for each sample, a row for each block, and a prediction each second. */
 function bytesPerSecond(streams: readonly StreamInfo[]): number {
   const each = streams.map(
     ({ rateHz, channels }) => rateHz * (9 + 4 * channels.length) + 73 * Math.min(rateHz, 1 / LIVE_BLOCK_SEC),
@@ -63,7 +63,7 @@ function bytesPerSecond(streams: readonly StreamInfo[]): number {
   return each.reduce((total, bytes) => total + bytes, 700);
 }
 
-/** How long these streams can be recorded in a folder; null if the system will not say. Only ever a guide. */
+/** How long these streams can be recorded in a folder; null if the system will not say. It is an estimate. */
 export async function freeHours(folder: string, streams: readonly StreamInfo[]): Promise<number | null> {
   const space = await statfs(folder).catch(() => undefined);
   return space ? (space.bavail * space.bsize) / bytesPerSecond(streams) / 3600 : null;

@@ -11,12 +11,11 @@ import { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
 import { nowSec as hostNowSec } from "../../platform/clock.ts";
 import { noteAbandoned, noteFinished } from "../recovery/unfinished.ts";
 import { Backlog } from "./backlog.ts";
-import { createRecordingFile } from "./create-file.ts";
 import { type CreateFile, createDiskFile } from "./disk.ts";
-import { orNothing, succeeds } from "./patience.ts";
 import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
-import type { RecordingFile } from "./recording-file.ts";
+import { createRecordingFile, type RecordingFile } from "./recording-file.ts";
 import { SleepClock } from "./sleep-clock.ts";
+import { orNothing, succeeds } from "./timeout.ts";
 
 const APPEND_EVERY_MS = 250;
 export const BUFFER_SEC = 60;
@@ -47,7 +46,7 @@ export type RecorderStatus = {
 
 type Waiter = { readonly resolve: () => void; readonly reject: (error: UserError) => void };
 
-/** The work in hand on one file. It is replaced whole when the recording moves, since a failed disk may never answer. */
+/** The writes in progress on one file. It is replaced whole when the recording moves, since a failed disk may never answer. */
 type Target = {
   readonly file: RecordingFile;
   appending?: Promise<void>;
@@ -64,7 +63,7 @@ export class Recorder {
   private readonly backlog: Backlog;
   private readonly sleepClock: SleepClock;
   private readonly waiters = new Map<StreamEvent, Waiter>();
-  /** Pipeline events refer to EEG indices, which the file counts from its first sample; so they wait for that. */
+  /** Pipeline events refer to EEG indices, which the file counts from its first sample. They wait here for that sample. */
   private early: StreamEvent[] | undefined = [];
   private failure: Problem | null = null;
   private savedSec: number;
@@ -135,7 +134,7 @@ export class Recorder {
     return saved;
   }
 
-  /** Appends, and syncs if that is due. The recorder's own timer calls it; so must a caller that runs ahead of time. */
+  /** Appends, and syncs if that is due. The recorder's timer calls this, and so must a caller that runs faster than real time. */
   async tick(): Promise<void> {
     const { target } = this;
     const { failure } = this.status;
@@ -148,7 +147,7 @@ export class Recorder {
     if (failure || this.options.nowSec() - this.savedSec >= SYNC_EVERY_SEC) await this.sync(target);
   }
 
-  /** Resolves when all that was pushed before is safe, or the disk has failed. */
+  /** Resolves when every event pushed so far is synced, or the disk has failed. */
   async flush(): Promise<void> {
     const { target } = this;
     await target.appending;
@@ -157,7 +156,7 @@ export class Recorder {
     await this.sync(target);
   }
 
-  /** Goes on in a new file, which starts as a copy of the old one if that can still be read. Resolves to whether it could. */
+  /** Continues in a new file, which starts as a copy of the old one if that can still be read. Resolves to whether it could. */
   async continueIn(path: string): Promise<boolean> {
     if (this.stopped || this.moving) throw notRecording();
     const old = this.target;
@@ -192,7 +191,7 @@ export class Recorder {
     clearInterval(this.timer);
     await this.flushOrFail();
     const { file } = this.target;
-    // Without its footers the file is whole all the same, and the next start adds them.
+    // A file without footers still holds all its data, and the next start adds them.
     if (this.failure || !(await succeeds(file.finish(), STALL_SEC))) return this.abandon();
     await orNothing(file.close());
     await noteFinished(this.options.homeFolder, file.path);
@@ -207,7 +206,7 @@ export class Recorder {
     await noteAbandoned(this.options.homeFolder, this.target.file.path);
   }
 
-  /** A disk that hangs must not hold up the moving or quitting that waits behind this. */
+  /** A disk that hangs must not keep the recording from being moved, or the app from quitting. */
   private async flushOrFail(): Promise<void> {
     const hasAnswered = await succeeds(this.flush(), this.status.failure ? undefined : STALL_SEC);
     if (!hasAnswered) this.fail(this.failure ?? stalled(this.target.file.path));

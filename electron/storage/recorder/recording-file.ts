@@ -1,8 +1,12 @@
+import { rm } from "node:fs/promises";
+import { fromProblem } from "../../../shared/core/errors.ts";
 import type { StreamEvent } from "../../../shared/core/stream.ts";
 import type { Tallies } from "../../../shared/formats/xdf/headers.ts";
 import type { XdfWriter } from "../../../shared/formats/xdf/writer.ts";
-import type { DiskFile } from "./disk.ts";
-import { orNothing } from "./patience.ts";
+import { noteFinished, noteUnfinished } from "../recovery/unfinished.ts";
+import type { CreateFile, DiskFile } from "./disk.ts";
+import { diskProblem } from "./problems.ts";
+import { orNothing } from "./timeout.ts";
 
 /** The file up to the end of some chunk. */
 type Extent = { readonly byteCount: number; readonly tallies: Tallies };
@@ -47,7 +51,7 @@ export class RecordingFile {
     await this.write(bytes, tallies);
   }
 
-  /** Makes safe all that had been appended when it was called, and says whether the file is still at its path. */
+  /** Syncs everything that had been appended when it was called, and says whether the file is still at its path. */
   async sync(): Promise<{ isInPlace: boolean }> {
     const extent = this.written;
     await this.file.sync();
@@ -77,5 +81,25 @@ export class RecordingFile {
     await this.file.write(bytes, this.written.byteCount);
     this.hasStrayBytes = false;
     this.written = { byteCount: this.written.byteCount + bytes.length, tallies };
+  }
+}
+
+/** Creates a file and notes it for recovery after a crash. If `begin` fails, the file is removed again. */
+export async function createRecordingFile(
+  path: string,
+  { createFile, homeFolder }: { readonly createFile: CreateFile; readonly homeFolder: string },
+  writer: XdfWriter,
+  begin: (file: RecordingFile) => Promise<void>,
+): Promise<RecordingFile> {
+  const file = new RecordingFile(path, await createFile(path), writer);
+  try {
+    await noteUnfinished(homeFolder, path);
+    await begin(file);
+    return file;
+  } catch (error) {
+    await file.close();
+    await rm(path, { force: true }).catch(() => {});
+    await noteFinished(homeFolder, path);
+    throw fromProblem(diskProblem(error, path));
   }
 }

@@ -4,7 +4,7 @@ import { isRegular } from "./backlog.ts";
 type Sleep = { fromSec: number; readonly missedSec: number };
 type Progress = { sleepCount: number; gap?: Gap };
 
-/** Less than this is the rounding of a gap's length, on a system whose clock ran on. */
+/** A smaller difference is only the rounding of a gap's length, on a system whose clock ran during the sleep. */
 const LEAST_MISSED_SEC = 1;
 
 /**
@@ -30,9 +30,9 @@ export class SleepClock {
     return { ...event, ...arrival, timeSec: event.timeSec + missedSec };
   }
 
-  /** How many sleeps lie before this event of its stream. The first stream to wake measures each for all. */
+  /** How many sleeps lie before this event of its stream. The first stream to resume measures the sleep for all streams. */
   private follow(event: SampleBlock | Gap): number {
-    // A slow stream may first be heard of by its gap for a sleep that another has measured already.
+    // A slow stream's first event may be its gap for a sleep that another stream has already measured.
     const progress = this.streams.get(event.streamId) ?? { sleepCount: event.kind === "gap" ? 0 : this.sleeps.length };
     this.streams.set(event.streamId, progress);
     const { gap } = progress;

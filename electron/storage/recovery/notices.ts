@@ -1,4 +1,4 @@
-// What the operator could not be told of a recording that ended at quitting, kept for the next start.
+// Notices about a recording that ended while the app quit. They are stored, and shown at the next start.
 import { createHash } from "node:crypto";
 import { mkdir, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
@@ -6,7 +6,7 @@ import * as z from "zod";
 import type { Problem } from "../../../shared/core/errors.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { rescueFolders } from "../recorder/disk.ts";
-import { orNothing, succeeds } from "../recorder/patience.ts";
+import { orNothing, succeeds } from "../recorder/timeout.ts";
 
 const fileSchema = z.object({
   notices: z.array(z.object({ code: z.string(), problem: z.string(), remedy: z.string() })),
@@ -25,7 +25,7 @@ export async function leaveNotices(homeFolder: string, notices: readonly Problem
   }
 }
 
-/** Each is given once. */
+/** Returns the stored notices and deletes them. */
 export async function takeNotices(homeFolder: string): Promise<Problem[]> {
   const notices: Problem[] = [];
   for (const path of noticePaths(homeFolder)) {

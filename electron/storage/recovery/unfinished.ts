@@ -7,13 +7,13 @@ import * as z from "zod";
 import { isRunning } from "../../platform/process.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { namesIn } from "../library/library.ts";
-import { orNothing } from "../recorder/patience.ts";
+import { orNothing } from "../recorder/timeout.ts";
 
 const noteSchema = z.object({ path: z.string(), pid: z.number().int().positive(), uptimeSec: z.number() });
 
 export type Unfinished = { readonly path: string; readonly isBeingWritten: boolean };
 
-/** The ending of a note whose file has been let go. A rename, unlike a write, works on a full disk. */
+/** The ending of a note whose recording was abandoned. A rename, unlike a write, works on a full disk. */
 const ABANDONED = ".abandoned.json";
 
 const writtenHere = new Set<string>();
@@ -23,7 +23,7 @@ const notesFolder = (homeFolder: string): string => join(homeFolder, "unfinished
 const notePath = (homeFolder: string, path: string, ending = ".json"): string =>
   join(notesFolder(homeFolder), `${createHash("sha256").update(resolve(path)).digest("hex").slice(0, 16)}${ending}`);
 
-/** A recording does not wait on its note: without one it is still readable, only not finished by itself. */
+/** A failure here is ignored: a recording without a note is still readable, but is not recovered automatically. */
 export async function noteUnfinished(homeFolder: string, path: string): Promise<void> {
   await noteFinished(homeFolder, path);
   writtenHere.add(resolve(path));
@@ -33,7 +33,7 @@ export async function noteUnfinished(homeFolder: string, path: string): Promise<
     .catch(() => {});
 }
 
-/** This process has let go of the file without ending it, and other processes may now recover or remove it. */
+/** This process has closed the file without finishing it, and other processes may now recover or remove it. */
 export async function noteAbandoned(homeFolder: string, path: string): Promise<void> {
   writtenHere.delete(resolve(path));
   await orNothing(rename(notePath(homeFolder, path), notePath(homeFolder, path, ABANDONED)));
@@ -65,7 +65,7 @@ async function isOlderThanBoot(path: string): Promise<boolean> {
 
 async function writerLives({ path, pid, uptimeSec }: z.infer<typeof noteSchema>, noteFile: string): Promise<boolean> {
   if (pid === process.pid) return writtenHere.has(path);
-  // After a restart the number may be another program's. A changed clock ages the note alone, not the file.
+  // After a reboot another program may have the same process id. A clock change makes the note look old, but not a file that is still written.
   if (uptime() < uptimeSec || ((await isOlderThanBoot(noteFile)) && (await isOlderThanBoot(path)))) return false;
   return isRunning(pid);
 }

@@ -19,9 +19,9 @@ const GYRO = ["GYROX", "GYROY", "GYROZ"];
 /** Headsets with a gyroscope report raw counts. */
 const RAW_MOTION = { centre: 8192, countsPerG: 4096 };
 const BATTERY_LEVEL_COUNT = 4;
-const SOUND_RATE_QUALITY = 0.9;
+const GOOD_RATE_QUALITY = 0.9;
 
-/** By name; `dev` nests the electrodes' grades in an array of their own. */
+/** A row's values by column name. The stream `dev` nests the electrodes' grades in an array of their own. */
 function cellsOf(columns: Columns | undefined, row: unknown): Cells | undefined {
   if (!columns || !Array.isArray(row)) return undefined;
   const pairs = columns.flatMap((column, at): [string, unknown][] =>
@@ -30,7 +30,7 @@ function cellsOf(columns: Columns | undefined, row: unknown): Cells | undefined 
   return new Map(pairs);
 }
 
-/** Undefined unless every one is a number. */
+/** The named cells' values, or undefined if any is not a number. */
 function numbers(cells: Cells, names: readonly string[]): number[] | undefined {
   const values = names.map((name) => cells.get(name));
   return values.every((value): value is number => Number.isFinite(value)) ? values : undefined;
@@ -59,34 +59,34 @@ function streamsOf({ sensors, settings }: Headset, { eeg = [], mot, dev }: Subsc
     : streams;
 }
 
-type Lane = { readonly timeline: Timeline; readonly counter: EmotivCounter; readonly rateHz: number };
+type CountedStream = { readonly timeline: Timeline; readonly counter: EmotivCounter; readonly rateHz: number };
 
-const laneOf = (stream: StreamInfo, emit: (event: StreamEvent) => void): Lane => ({
+const countedStream = (stream: StreamInfo, emit: (event: StreamEvent) => void): CountedStream => ({
   timeline: new Timeline(stream, stream.rateHz, emit),
   counter: new EmotivCounter(stream.rateHz),
   rateHz: stream.rateHz,
 });
 
-/** Turns Cortex's samples into streams. Those that Cortex made up to fill a loss become the gap that they hide. */
+/** Turns Cortex's samples into streams. Samples that Cortex interpolated to fill a loss are turned back into a gap. */
 export class CortexDecoder {
   private subscription: Subscription = {};
   private headsetId = "";
   private streams: readonly StreamInfo[] = [];
   private electrodes: readonly string[] = [];
-  private eeg: Lane | undefined;
-  private motion: Lane | undefined;
+  private eeg: CountedStream | undefined;
+  private motion: CountedStream | undefined;
   private readonly turning = new Turning();
   private grades: number[] | undefined;
   private batteryPercent: number | undefined;
-  private rateIsSound = true;
+  private isRadioGood = true;
   private lastSampleSec = 0;
   private hasSample = false;
-  /** Markers on samples that Cortex made up, until a real sample gives them a time. */
-  private readonly strandedMarkers: { readonly counter: number; readonly label: string }[] = [];
+  /** Markers on interpolated samples, which wait for a real sample to give them a time. */
+  private readonly untimedMarkers: { readonly counter: number; readonly label: string }[] = [];
 
   constructor(private readonly sink: DeviceSink) {}
 
-  /** Since the last connection. */
+  /** Whether a sample has come since the last connection. */
   get hasStreamed(): boolean {
     return this.hasSample;
   }
@@ -106,11 +106,11 @@ export class CortexDecoder {
     this.headsetId = headset.id;
     this.streams = streams;
     this.electrodes = eeg.channels.map(({ name }) => name);
-    this.eeg = laneOf(
+    this.eeg = countedStream(
       eeg,
       withContact(eeg.rateHz, () => this.grades, emit),
     );
-    this.motion = second?.id === "motion" ? laneOf(second, emit) : undefined;
+    this.motion = second?.id === "motion" ? countedStream(second, emit) : undefined;
   }
 
   push(message: Envelope, arrivalSec: number): void {
@@ -124,7 +124,7 @@ export class CortexDecoder {
       const level = numbers(device, ["Battery"])?.[0];
       this.batteryPercent = numbers(device, ["BatteryPercent"])?.[0] ?? (level && (100 * level) / BATTERY_LEVEL_COUNT);
     }
-    if (quality) this.rateIsSound = (numbers(quality, ["sampleRateQuality"])?.[0] ?? 1) >= SOUND_RATE_QUALITY;
+    if (quality) this.isRadioGood = (numbers(quality, ["sampleRateQuality"])?.[0] ?? 1) >= GOOD_RATE_QUALITY;
   }
 
   status(nowSec: number): SourceStatus {
@@ -134,7 +134,7 @@ export class CortexDecoder {
     }
     if (!this.hasSample) return { state: "connecting" };
     const warnings = rateWarnings(this.eeg.rateHz, this.eeg.timeline.measuredRateHz);
-    if (!this.rateIsSound) warnings.push("Cortex reports that the radio is losing samples. Move the receiver nearer.");
+    if (!this.isRadioGood) warnings.push("Cortex reports that the radio is losing samples. Move the receiver nearer.");
     return { state: "streaming", batteryPercent: this.batteryPercent, warnings };
   }
 
@@ -147,7 +147,7 @@ export class CortexDecoder {
   }
 
   private get timelines(): Timeline[] {
-    return [this.eeg, this.motion].flatMap((lane) => lane?.timeline ?? []);
+    return [this.eeg, this.motion].flatMap((stream) => stream?.timeline ?? []);
   }
 
   private pushEeg(cells: Cells, arrivalSec: number): void {
@@ -155,12 +155,12 @@ export class CortexDecoder {
     if (!this.eeg || counter === undefined) return;
     const marker = markerOf(cells);
     if (cells.get("INTERPOLATED")) {
-      if (marker) this.strandedMarkers.push({ counter, label: marker.label });
+      if (marker) this.untimedMarkers.push({ counter, label: marker.label });
       return;
     }
-    for (const stranded of this.strandedMarkers.splice(0)) {
-      const earlierSec = counterStep(stranded.counter, counter, this.eeg.rateHz) / this.eeg.rateHz;
-      this.sink.emit({ kind: "marker", label: stranded.label, timeSec: arrivalSec - earlierSec, durationSec: 0 });
+    for (const untimed of this.untimedMarkers.splice(0)) {
+      const earlierSec = counterStep(untimed.counter, counter, this.eeg.rateHz) / this.eeg.rateHz;
+      this.sink.emit({ kind: "marker", label: untimed.label, timeSec: arrivalSec - earlierSec, durationSec: 0 });
     }
     this.lastSampleSec = arrivalSec;
     this.hasSample = true;

@@ -1,9 +1,9 @@
 import type { Problem } from "../../core/errors.ts";
 
 /** `retry`: the cause may pass. `stop`: trying again would only use up the licence's activations, or the user's time. */
-export type Course = "retry" | "stop";
+export type ErrorAction = "retry" | "stop";
 
-type Entry = readonly [codes: readonly number[], course: Course, problem: string, remedy: string];
+type Entry = readonly [codes: readonly number[], action: ErrorAction, problem: string, remedy: string];
 
 const NEEDS_LICENCE =
   "Raw EEG through Cortex needs a paid licence with the EEG scope; a student licence is not enough.";
@@ -49,20 +49,20 @@ export const CORTEX_ERRORS = {
 };
 
 /** Emotiv's list is incomplete, so Cortex's own words are always given too. */
-export function cortexError(code: number, message: string): Problem & { readonly course: Course } {
-  const [, course, problem, remedy] = ERRORS.find(([codes]) => codes.includes(code)) ?? [
+export function cortexError(code: number, message: string): Problem & { readonly action: ErrorAction } {
+  const [, action, problem, remedy] = ERRORS.find(([codes]) => codes.includes(code)) ?? [
     [],
     "stop",
     "Cortex refused a request.",
     "Look the code up in Emotiv's Cortex documentation.",
   ];
   const quoted = message ? ` Cortex says: "${message}" (${code}).` : "";
-  return { code: `cortex${code}`, problem: problem + quoted, remedy, course };
+  return { code: `cortex${code}`, problem: problem + quoted, remedy, action };
 }
 
 type Warning = readonly [codes: readonly number[], endsSession: boolean, problem: string, remedy: string];
 
-// The others (2, 9, 17, 18, 30, 104, 110, 142) are good news, which polling finds out as well.
+// The others (2, 9, 17, 18, 30, 104, 110, 142) report progress, which polling also detects.
 const WARNINGS: readonly Warning[] = [
   [[0], true, "Cortex stopped sending, most likely because it lost the headset.", `${MOVE_NEARER} ${RECONNECTS}`],
   [[1], true, "Cortex closed the session.", RECONNECTS],

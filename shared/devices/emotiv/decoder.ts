@@ -1,9 +1,9 @@
 import type { SourceStatus } from "../../core/source.ts";
 import type { Origin } from "../../core/stream.ts";
 import { type DeviceSink, rateWarnings, SIGNAL_LOST, SILENCE_SEC, sameStreams } from "../sink.ts";
+import { CounterCheck } from "./counter-check.ts";
 import type { HeadsetInfo } from "./feature-report.ts";
 import { detectFormat, type Format, type Received } from "./format.ts";
-import { CounterGate } from "./gate.ts";
 import { type Packet, splitReports } from "./packets.ts";
 import { HEADSET_OFF, undecodable } from "./problems.ts";
 import { candidateReaders, PROOF_REPORT_COUNT, proveKey, type Reader } from "./prove-key.ts";
@@ -22,7 +22,7 @@ const UNDECODABLE_SEC = 3;
 /**
  * Everything between an Emotiv receiver's encrypted reports and timed samples. It has no clock or I/O: its owner
  * passes in reads, feature reports and the time. Nothing comes out until the key and the rate are proven, and both
- * are proven again after each silence, since another headset may be speaking.
+ * are proven again after each silence, since another headset may be sending.
  */
 export class EmotivDecoder {
   private source: KeySource = { serial: "" };
@@ -30,7 +30,7 @@ export class EmotivDecoder {
   private unproven: Report[] = [];
   private unprovenCount = 0;
   private failingSinceSec: number | undefined;
-  private proven: { readonly reader: Reader; readonly gate: CounterGate } | undefined;
+  private proven: { readonly reader: Reader; readonly check: CounterCheck } | undefined;
   private streams: HeadsetStreams | undefined;
   private last: Report | undefined;
   private lastHeardSec = 0;
@@ -87,10 +87,10 @@ export class EmotivDecoder {
     this.streams?.interrupt("sleep", durationSec);
   }
 
-  /** Gives out all that is held back. What comes next must be proven anew. */
+  /** Emits every sample that is held back. The key and rate are then checked again. */
   flush(): void {
     if (!this.proven) this.prove(true);
-    this.proven?.gate.flush();
+    this.proven?.check.flush();
     this.streams?.flush();
     this.proven = undefined;
     this.unproven = [];
@@ -110,7 +110,7 @@ export class EmotivDecoder {
       if (++this.unprovenCount % PROOF_INTERVAL === 0 && described) this.prove(false);
       return;
     }
-    const { reader, gate } = this.proven;
+    const { reader, check } = this.proven;
     const packet = reader.read(report.bytes);
     if (this.wrapsTooSoon(packet)) {
       this.statedRateIsWrong = true;
@@ -118,8 +118,8 @@ export class EmotivDecoder {
       this.accept(report);
       return;
     }
-    gate.push(packet, report.arrivalSec);
-    if (gate.broken) this.proven = undefined;
+    check.push(packet, report.arrivalSec);
+    if (check.broken) this.proven = undefined;
   }
 
   private wrapsTooSoon(packet: Packet | undefined): boolean {
@@ -144,11 +144,11 @@ export class EmotivDecoder {
     // What precedes a power-on is left over from before it.
     const powerOn = reports.findIndex(({ packet }) => packet?.type === "eeg" && isPowerOn(packet, format));
     const streams = this.streamsFor(format);
-    const gate = new CounterGate(format.cycleLength, (item) => streams.push(item));
+    const check = new CounterCheck(format.cycleLength, (item) => streams.push(item));
     for (const { packet, arrivalSec } of reports.slice(powerOn < PROOF_INTERVAL ? Math.max(0, powerOn) : 0)) {
-      gate.push(packet, arrivalSec);
+      check.push(packet, arrivalSec);
     }
-    this.proven = { reader, gate };
+    this.proven = { reader, check };
     this.unproven = [];
     this.failingSinceSec = undefined;
     this.lastEegCounter = undefined;

@@ -23,7 +23,7 @@ export type EncoderSetup = KeySource & {
 };
 
 const BATTERY = { percent: 87, packedByte: 243 };
-/** Well clear of the threshold of good contact. */
+/** Well above the threshold of good contact. */
 const FULL_CONTACT_SHARE = 1.3;
 
 /** Makes the encrypted reports that a headset would send, under any scheme. Counters follow from sample indices. */

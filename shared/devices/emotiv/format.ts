@@ -39,8 +39,8 @@ const PACE_TOLERANCE = 0.2;
 const isEeg = (item: Received): item is Received<EegPacket> => item.packet.type === "eeg";
 
 /**
- * Undefined until the packets settle the rate. What the receiver states is believed only when the pace of arrivals
- * bears it out, or when the headset has fallen `silent` and no more evidence will come.
+ * Undefined until the packets show the rate. The rate that the receiver states is used only when the arrival times
+ * confirm it, or when the headset has fallen `silent` and no more evidence will come.
  */
 export function detectFormat(
   { scheme, layout }: Reader,
@@ -62,7 +62,7 @@ export function detectFormat(
   const countsPerUv = COUNTS_PER_UV[bitCount(eeg, settings?.eegBitCount)];
   const expectedMotionHz = settings?.motionRateHz ?? earlier?.motion?.rateHz;
   const motion = motionFormat(model, received, eegRateHz, expectedMotionHz);
-  // A few lost packets must not pass for motion having been switched off.
+  // A few lost packets must not be mistaken for motion being switched off.
   if (expectedMotionHz && !motion && !silent && eeg.length < eegRateHz / 2) return undefined;
   return { model, layout, eegRateHz, cycleLength: eegRateHz, countsPerUv, motion };
 }
@@ -81,7 +81,7 @@ function rateFromCounter(eeg: readonly Received<EegPacket>[]): number | undefine
 const paceHz = (eeg: readonly Received[]): number =>
   (eeg.length - 1) / (eeg[eeg.length - 1].arrivalSec - eeg[0].arrivalSec);
 
-/** The signal rests near the middle of its range, which tells the range where the receiver does not, or errs. */
+/** The signal rests near the middle of its range, which gives the range even if the receiver states none or a wrong one. */
 function bitCount(eeg: readonly Received<EegPacket>[], stated: number | undefined): 14 | 16 {
   const middle = median(eeg.flatMap(({ packet }) => packet.counts));
   if (middle >= 2 ** 14) return 16;
@@ -108,7 +108,7 @@ function motionFormat(
   return { kind: "quaternion", rateHz, hasField: packets.every((packet) => quaternionMotion(packet).fieldUt) };
 }
 
-/** By the two counters, so that lost packets do not bias it. NaN without two motion packets in a row. */
+/** Measured by the two counters, so that lost packets do not bias it. NaN without two motion packets in a row. */
 function eegSamplesPerMotionSample(received: readonly Received[], eegRateHz: number): number {
   let eegCounter: number | undefined;
   let previous: { counter: number; eegCounter: number } | undefined;

@@ -12,7 +12,7 @@ import {
 export const PROOF_REPORT_COUNT = 32;
 const PASSING_SCORE = 16;
 
-/** One way of reading reports. */
+/** A key and a packet layout with which to decode reports. */
 export type Reader = {
   readonly scheme: SchemeName;
   readonly layout: Layout;

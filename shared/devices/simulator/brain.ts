@@ -3,14 +3,14 @@ import { indices } from "../../core/numbers.ts";
 import type { Random } from "../../core/random.ts";
 import { type Noise, pinkNoise, rhythm } from "./noise.ts";
 
-export type Mind = { readonly valence: number; readonly arousal: number; readonly eyesClosedShare: number };
+export type MentalState = { readonly valence: number; readonly arousal: number; readonly eyesClosedShare: number };
 
 type Component = {
   readonly noise: (random: Random, rateHz: number) => Noise;
   /** RMS at AF3, F7, F3, FC5, T7, P7 and O1, and at their mirror images. */
   readonly amplitudesUv: readonly number[];
   /** Log gain for a state of mind. `side` is −1 on the left and 1 on the right; `row` indexes the amplitudes. */
-  readonly logGain: (mind: Mind, side: number, row: number) => number;
+  readonly logGain: (mind: MentalState, side: number, row: number) => number;
 };
 
 const FRONTAL_ROW_COUNT = 4;
@@ -57,7 +57,7 @@ export class Brain {
     this.sources = COMPONENTS.map(({ noise }) => indices(CHANNEL_COUNT).map(() => noise(random, rateHz)));
   }
 
-  setMind(mind: Mind): void {
+  setMind(mind: MentalState): void {
     this.gains = COMPONENTS.map(({ amplitudesUv, logGain }) =>
       indices(CHANNEL_COUNT).map((channel) => {
         const row = mirroredRow(channel);

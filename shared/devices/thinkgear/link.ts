@@ -10,7 +10,7 @@ const CONVINCING_PACKET_COUNT = 3;
 const COMMANDS = { connectTo: 0xc0, disconnect: 0xc1, connectToAny: 0xc2 };
 const COMMAND_INTERVAL_SEC = 4;
 
-/** Outlasts each opening of the port. Any other headset is another person's, and a recording must not move to it. */
+/** The headset that was first connected, kept when the port is opened again. Any other headset is another person's, and a recording must not move to it. */
 export type Pairing = { headsetId?: readonly number[] };
 
 export interface SerialControl {
@@ -20,7 +20,7 @@ export interface SerialControl {
 
 /**
  * Finds a serial port's baud rate, and asks a MindWave dongle to connect. A bare module may take stray bytes for
- * configuration, so commands go only to a port that has spoken as a dongle, or has been mute, which no module is.
+ * configuration, so commands go only to a port that has answered as a dongle, or has sent nothing. A bare module always sends.
  */
 export class SerialLink {
   private baudRate: number = BAUD_RATES[0];

@@ -18,7 +18,7 @@ import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { SampleBlock } from "../../../shared/core/stream.ts";
 import { startTestHost } from "../../support/host.ts";
-import { blockAt, eegStream, ORIGIN, readEvents, readXdfFile, valueAt } from "../../support/recorded-events.ts";
+import { BODY_STREAMS, blockAt, eegStream, ORIGIN, readEvents, readXdfFile, secondOf, valueAt } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
 const PATIENT = { timeout: 120_000, interval: 50 };
@@ -139,6 +139,42 @@ describe("recording in the app", () => {
       ["sleep", 300],
     ]);
     expect(eeg.map(({ timeSec }) => Math.round(timeSec))).toEqual([0, 11, 312]);
+  });
+
+  it("shows and stores streams of any kind, regular or not, and keeps them in step through a sleep", async () => {
+    const { operator, list, pathOf, feed, state, host } = await rig();
+    const [ecg, , , beats] = BODY_STREAMS;
+    const streams = [state.eeg, ecg, beats];
+    feed.announce(ORIGIN, streams);
+    await vi.waitUntil(() => host.context.acquisition.state.streams.length === 3, PATIENT);
+    await operator.call("recording.start", {});
+    const regular = streams.slice(0, 2);
+    for (const stream of regular) feed.emit(blockAt(stream, 0, stream.rateHz));
+    feed.emit(secondOf(beats, 0)[0]);
+    // The host's clock stands still during the 300 s of sleep.
+    for (const stream of regular) {
+      const { id: streamId, rateHz } = stream;
+      feed.emit({
+        kind: "gap",
+        streamId,
+        cause: "sleep",
+        timeSec: 1,
+        firstIndex: rateHz,
+        lostSampleCount: 300 * rateHz,
+      });
+      feed.emit(blockAt(stream, 301 * rateHz, rateHz, -300));
+    }
+    feed.emit(secondOf(beats, 1)[0]);
+    const shown = () => operator.feed.flatMap((item) => (item.kind === "samples" ? item.streamId : []));
+    await vi.waitFor(() => expect(shown()).toEqual([...streams, ...streams].map(({ id }) => id)), PATIENT);
+    await operator.call("recording.stop");
+    const { blocks } = await readXdfFile(await pathOf((await list())[0].id));
+    const timesOf = (id) => blocks.flatMap(({ streamId, timeSec }) => (streamId === id ? +timeSec.toFixed(3) : []));
+    expect(streams.map(({ id }) => timesOf(id))).toEqual([
+      [0, 301],
+      [0, 301],
+      [0.25, 301.375],
+    ]);
   });
 
   it("stores the samples that come while its file is being created, also across changes of rate", async () => {

@@ -4,15 +4,15 @@ import type { EegPacket, Packet } from "./packets.ts";
 
 /** This many counters in a row prove that the key still holds. */
 const RUN_LENGTH = 3;
-/** A packet whose counter is further than this from both its neighbours' is not believed. */
+/** A packet whose counter is further than this from both its neighbours' is discarded. */
 const NEAR_STEP = 16;
 const DOUBTFUL_LIMIT = 64;
 
 /**
- * Keeps noise out of a proven stream. Packets pass at once while the counter counts up. After a jump or an unknown
+ * Discards corrupt packets once the key is known. Packets pass at once while the counter counts up. After a jump or an unknown
  * packet they wait until it counts up again, which takes two more samples if the cause was only loss.
  */
-export class CounterGate {
+export class CounterCheck {
   private lastPassed: number | undefined;
   private lastSeen: number | undefined;
   private runLength = 0;
@@ -44,10 +44,10 @@ export class CounterGate {
     if (this.runLength >= RUN_LENGTH) this.flush();
   }
 
-  /** Passes on those that are waiting and believable. */
+  /** Passes on the waiting packets whose counters are plausible. */
   flush(): void {
-    const believable = this.runLength > RUN_LENGTH ? this.waiting : this.believable();
-    for (const received of believable) {
+    const plausible = this.runLength > RUN_LENGTH ? this.waiting : this.plausible();
+    for (const received of plausible) {
       if (received.packet.type === "eeg") this.lastPassed = received.packet.counter;
       this.pass(received);
     }
@@ -55,7 +55,7 @@ export class CounterGate {
     this.unknownCount = 0;
   }
 
-  private believable(): Received[] {
+  private plausible(): Received[] {
     const eeg = this.waiting.flatMap(({ packet }) => (packet.type === "eeg" ? [packet] : []));
     const near = (from: number | undefined, to: number | undefined): boolean =>
       from !== undefined &&
