@@ -18,7 +18,16 @@ import { Recorder } from "../../../electron/storage/recorder/recorder.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import type { SampleBlock } from "../../../shared/core/stream.ts";
 import { startTestHost } from "../../support/host.ts";
-import { BODY_STREAMS, blockAt, eegStream, ORIGIN, readEvents, readXdfFile, secondOf, valueAt } from "../../support/recorded-events.ts";
+import {
+  BODY_STREAMS,
+  blockAt,
+  eegStream,
+  ORIGIN,
+  readEvents,
+  readXdfFile,
+  secondOf,
+  valueAt,
+} from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
 const PATIENT = { timeout: 120_000, interval: 50 };
