@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { sum } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
-import { stimulusSchema } from "./fields.ts";
+import { type Stimulus, stimulusSchema } from "./fields.ts";
 import type { Block, Protocol } from "./schema.ts";
 import { type Step, stepSchema, stepTypeOf } from "./steps/index.ts";
 
@@ -23,14 +23,15 @@ export type Plan = readonly Part[];
 type PlanOptions = { readonly seed: number; readonly excludedTags?: readonly string[] };
 
 function planBlock(block: Block, random: Random, excludedTags: readonly string[]): Part[] {
-  const steps = (): Step[] => block.steps.map((step) => stepTypeOf(step).randomise?.(step, random) ?? step);
+  const steps = (stimulus?: Stimulus): Step[] =>
+    block.steps.map((step) => stepTypeOf(step).plan?.(step, { random, stimulus }) ?? step);
   if (!block.stimuli?.length) return [{ block: block.name, steps: steps() }];
   const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag.toLowerCase())));
   return (block.order === "shuffled" ? random.shuffled(allowed) : allowed).map((stimulus) => ({
     block: block.name,
     practice: block.practice,
     stimulus,
-    steps: steps(),
+    steps: steps(stimulus),
   }));
 }
 

@@ -18,8 +18,8 @@ export const scaleSchema = z.tuple([z.number(), z.number()]).refine(([low, high]
 
 /** What a personal model learns from the trials. */
 export const trainingSchema = z.strictObject({
-  /** By default every method that suits the data is tried, and the best is offered first. */
-  method: z.enum(["circumplex", "garg", "asiri", "almarri"]).optional(),
+  /** By default every method that suits the data is tried, and the best is offered first. `trainingMethodOf` checks the name. */
+  method: title.optional(),
   targets: z.array(labelName).min(1).max(4),
 });
 

@@ -5,6 +5,7 @@ import { isUsable } from "../../../shared/protocols/summary.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library } from "../../storage/library/library.ts";
 import { listRecordings } from "../../storage/library/recordings.ts";
+import { trainingMethodOf } from "../../storage/protocols/store.ts";
 import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
 import type { Handlers, HostContext } from "../service.ts";
 import type { AnalysisService } from "../services/analysis.ts";
@@ -61,7 +62,8 @@ export function modelHandlers(
       const model = await analysis.trainPersonal({
         paths: await trainingPaths(library(), visit),
         name: `${place.code}, visit ${place.number}`,
-        ...record.protocol.training,
+        targets: record.protocol.training?.targets,
+        method: trainingMethodOf(record.protocol),
       });
       await visit.update({ modelId: model.id });
       await analysis.goLive(model.id);

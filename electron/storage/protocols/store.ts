@@ -3,6 +3,7 @@ import { copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm, stat } from "n
 import { basename, dirname, extname, join } from "node:path";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
+import { METHOD_NAMES, type MethodName } from "../../../shared/methods/index.ts";
 import { PROTOCOL_LIMITS } from "../../../shared/protocols/fields.ts";
 import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { checkProtocol, parseProtocol } from "../../../shared/protocols/parse.ts";
@@ -18,6 +19,22 @@ const FILE_NAME = "protocol.json";
 /** A protocol, and the folder to which its paths are relative. */
 export type PlacedProtocol = { readonly protocol: Protocol; readonly folder: string };
 
+/** The method that a protocol names for its personal model, if it names one. */
+export function trainingMethodOf({ name, training }: Pick<Protocol, "name" | "training">): MethodName | undefined {
+  const method = METHOD_NAMES.find((known) => known === training?.method);
+  if (method || !training?.method) return method;
+  throw new UserError("bad-protocol", {
+    problem: `The protocol "${name}" cannot run: there is no training method "${training.method}".`,
+    remedy: `Give one of ${METHOD_NAMES.join(", ")}, or leave the method out.`,
+  });
+}
+
+function parseAndCheck(text: string, name: string): Protocol {
+  const protocol = parseProtocol(text, name);
+  trainingMethodOf(protocol);
+  return protocol;
+}
+
 export async function readProtocolFile(path: string): Promise<PlacedProtocol> {
   const stats = await stat(path);
   if (stats.isDirectory()) return readProtocolFile(join(path, FILE_NAME));
@@ -27,7 +44,7 @@ export async function readProtocolFile(path: string): Promise<PlacedProtocol> {
       remedy: "Choose the protocol's JSON file.",
     });
   }
-  return { protocol: parseProtocol(decodeText(await readFile(path)), basename(path)), folder: dirname(path) };
+  return { protocol: parseAndCheck(decodeText(await readFile(path)), basename(path)), folder: dirname(path) };
 }
 
 export const readBuiltIn = (id: string): Promise<PlacedProtocol> =>
@@ -101,7 +118,7 @@ export class ProtocolStore {
 
   async save(id: string, candidate: unknown): Promise<void> {
     // The protocol is checked as text, so that it meets the same limits as when it is opened again.
-    const protocol = parseProtocol(JSON.stringify(candidate ?? null), id);
+    const protocol = parseAndCheck(JSON.stringify(candidate ?? null), id);
     await writeAtomically(join(this.folderOf(id), FILE_NAME), asText(protocol));
   }
 

@@ -12,7 +12,7 @@ export const fixation = defineStep({
   label: "Fixation",
   defaults: { type: "fixation", durationSec: 1 },
   describe: () => "The fixation cross",
-  randomise(step, random) {
+  plan(step, { random }) {
     const { type, durationSec, jitterSec } = step;
     if (!jitterSec) return step;
     return { type, durationSec: durationSec + Math.round(random.uniform() * jitterSec * 1000) / 1000 };

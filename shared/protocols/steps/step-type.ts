@@ -40,8 +40,8 @@ export interface StepType<Step> {
   describe(step: Step, mediaKind?: MediaKind): string;
   /** Mistakes that involve the rest of the block. Each one completes the sentence "Block 2 …". */
   check?(step: Step, block: { steps: StepContext["steps"]; stimuli: readonly Stimulus[] }): (string | false)[];
-  /** Makes the step's random choices, once for each trial, when the visit is planned. */
-  randomise?(step: Step, random: Random): Step;
+  /** Fixes the step for one trial when the visit is planned: makes its random choices, or fills it in from the stimulus. */
+  plan?(step: Step, context: { random: Random; stimulus?: Stimulus }): Step;
 
   /** The step ends this long after its first frame. Without a duration, only a response ends it. */
   durationSec?(step: Step): number | undefined;

@@ -1,8 +1,9 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { isTrialMarker } from "../../../shared/core/trial.ts";
 import { planProtocol } from "../../../shared/protocols/plan.ts";
 import { ProtocolRunner } from "../../../shared/protocols/runner.ts";
+import { STEP_TYPES } from "../../../shared/protocols/steps/index.ts";
 import { progressOf } from "../../../shared/protocols/visit.ts";
 import { trialsProtocol } from "./support.ts";
 
@@ -133,6 +134,28 @@ describe("the protocol runner", () => {
     await visit.runner.resume();
     await visit.steps(4);
     expect(visit.trials().map(({ data }) => data.trial)).toEqual([1, 1, 3, 2]);
+  });
+
+  test("a new type of step can show a word from its stimulus, and take several answers while it runs", async () => {
+    STEP_TYPES.push({
+      defaults: { type: "word" },
+      showsStimulus: true,
+      plan: (step, { stimulus }) => ({ ...step, text: stimulus.labels.word }),
+      durationSec: () => 2,
+      respond: (step, key) => ({ answers: { key, correct: Number(key === step.text[0]) }, continues: true }),
+    });
+    onTestFinished(() => void STEP_TYPES.pop());
+    const block = { name: "Words", steps: [{ type: "word" }], stimuli: [{ file: "a.png", labels: { word: "joy" } }] };
+    const visit = await running(planProtocol({ blocks: [block] }, { seed: 1 }));
+    await visit.show(0);
+    await visit.runner.answer(visit.screen.id, "x", 100.25);
+    await visit.runner.answer(visit.screen.id, "j", 100.5);
+    expect(visit.screen.step.text).toBe("joy");
+    await visit.runner.tick(102);
+    expect(visit.markers.map(({ data }) => data.value)).toEqual(["x", 0, "j", 1, undefined]);
+    expect(visit.trials()).toMatchObject([
+      { durationSec: 2, data: { labels: { word: "joy", key: "j", correct: 1 }, responseTimesSec: { key: 0.5 } } },
+    ]);
   });
 
   test("counts down the time left", async () => {

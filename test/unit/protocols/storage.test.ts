@@ -98,6 +98,12 @@ describe("files of version 1", () => {
   });
 });
 
+test("a protocol file that names an unknown training method is refused", async () => {
+  const protocol = { ...(await readBuiltIn("pictures")).protocol, training: { method: "gargg", targets: ["valence"] } };
+  const folder = folderWith({ "protocol.json": JSON.stringify(protocol) });
+  await expect(readProtocolFile(folder)).rejects.toThrow('no training method "gargg"');
+});
+
 describe("norms", () => {
   test.each([
     ["plain", "file,valence,arousal\nGrüße 1.jpg,2.5,6\n"],
