@@ -1,3 +1,4 @@
+import { FORMAT_LABELS } from "../../shared/formats/index.ts";
 import { describeFirst } from "../ui/read-options.tsx";
 import "./library.css";
 import { FileCog, FolderOpen, Plus, SearchX, Upload } from "lucide-react";
@@ -40,7 +41,7 @@ async function describeAndImport(place: Place): Promise<void> {
 function NoRecordings({ query }: { query: string }): ReactNode {
   return query.trim() === "" ? (
     <EmptyState icon={FolderOpen} title="No recordings here yet">
-      Record from the Live screen, run a visit, or drop EDF, BDF, CSV or XDF files here.
+      Record from the Live screen, run a visit, or drop {FORMAT_LABELS} files here.
     </EmptyState>
   ) : (
     <EmptyState icon={SearchX} title="Nothing matches">

@@ -6,6 +6,7 @@ import type { FileHandle } from "../../shared/contract/areas/files.ts";
 import type { BatchResult, ExportChoices } from "../../shared/contract/areas/library.ts";
 import { fromProblem, toProblem } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
+import { WRITERS } from "../../shared/formats/index.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
@@ -17,16 +18,13 @@ import type { Place } from "./places.tsx";
 import { Listing, showReport } from "./report-dialog.tsx";
 
 const FORMATS = [
-  { id: "edf", label: "EDF+", about: "Opens almost anywhere. 16 bits; motion and ratings go in files of their own." },
-  { id: "bdf", label: "BDF+", about: "As EDF+, with 24 bits." },
+  ...[...WRITERS].map(([id, { label, description }]) => ({ id, label, about: description })),
   {
-    id: "csv",
-    label: "CSV",
-    about: "A row for each sample, with acceleration and markers. Ratings go in a file of their own.",
+    id: "bids",
+    label: "BIDS",
+    about: "One data set with EEG, motion, body signals, events and ratings, in a new folder.",
   },
-  { id: "xdf", label: "XDF", about: "Everything: gaps, contact, ratings and predictions too." },
-  { id: "bids", label: "BIDS", about: "One data set with EEG, motion, events and ratings, in a new folder." },
-] as const;
+];
 const MAINS = [
   { id: "50", label: "50 Hz" },
   { id: "60", label: "60 Hz" },

@@ -11,12 +11,11 @@ import {
   reportOptions,
   studyOptions,
 } from "../../../shared/evaluation/settings.ts";
+import { RECORDING_ENDING, WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { templateForSet } from "../../../shared/methods/index.ts";
 import { FEATURE_SET_NAMES } from "../../../shared/pipelines/features/index.ts";
 import { STUDY_HELP } from "../help.ts";
 import { addSchemaOptions } from "../schema-options.ts";
-
-const RECORDING_NAME = /\.(csv|edf|bdf|xdf|gz)$/i;
 
 const withStudyOptions = (command: Command, ...schemas: z.ZodObject[]): Command =>
   addSchemaOptions(command, ...schemas, studyOptions, learnerOptions)
@@ -90,7 +89,8 @@ export const features = (command: Command): Command =>
     .action(async (path, options) => {
       const { features, cacheFeatures } = await import("../commands/features.ts");
       if (options.out) return features(path, options);
-      const namesStudy = options.subjects || options.cache || !RECORDING_NAME.test(path) || /trials\.csv$/i.test(path);
+      const namesStudy =
+        options.subjects || options.cache || !RECORDING_ENDING.test(path) || /trials\.csv$/i.test(path);
       if (!namesStudy || options.raw || options.causal)
         command.error("error: a recording's features need '--out <file>'");
       return cacheFeatures(path, options);

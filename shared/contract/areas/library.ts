@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
+import { WRITERS } from "../../formats/index.ts";
 import {
   consentSchema,
   type LibraryStudy,
@@ -7,20 +8,14 @@ import {
   type RecordingEntry,
   type Withdrawal,
 } from "../../formats/library.ts";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import { command, returns, topic } from "../define.ts";
 import type { FileHandle } from "./files.ts";
 
 export const whoSchema = z.object({ study: z.string().max(200), code: z.string().max(200) });
 
-/** What the operator supplies when a file does not say. */
-export const readOptionsSchema = z.object({
-  rateHz: z.number().positive().optional(),
-  channels: z.array(z.string().max(100)).max(4096).optional(),
-  units: z.enum(["uv", "v", "neurosky"]).optional(),
-});
-
 const exportChoicesSchema = z.object({
-  format: z.enum(["edf", "bdf", "csv", "xdf", "bids"]),
+  format: z.enum([...WRITERS.keys(), "bids"]),
   strip: z.boolean(),
   mainsHz: z.literal([50, 60]),
 });
