@@ -5,7 +5,7 @@ import type { Compression } from "../../shared/formats/format.ts";
 
 const CREATE = { gzip: createGunzip, zlib: createInflate, raw: createInflateRaw };
 
-// Signals shrink 2 to 30 times. Deflate reaches 1000 only on repetition, which is how small files exhaust a reader.
+// Real signals compress 2 to 30 times. A far higher ratio means a file that could exhaust the memory.
 const MAX_RATIO = 200;
 const FREE_BYTE_COUNT = 256 * 2 ** 20;
 

@@ -6,7 +6,7 @@ import type { TimeRange } from "../../shared/core/recording.ts";
 const rowOf = (values: Float32Array, row: number, count: number): Float32Array =>
   values.subarray(row * count, (row + 1) * count);
 
-/** The level that a row mostly sits at, which removes its offset without being moved by a spike. */
+/** A channel's median level. Subtracting it removes the offset, and a spike does not move it. */
 export function levelOf({ low, high }: Envelope, row: number, columnCount: number): number {
   const highs = rowOf(high, row, columnCount);
   return median(

@@ -2,7 +2,7 @@ import { create } from "zustand";
 import type { Opened } from "./use-page.ts";
 import { OPENING_VIEW, useView } from "./view.ts";
 
-/** Outlives the screen, so that coming back finds the same recording at the same place. */
+/** This state outlives the screen, so that the operator returns to the same recording at the same place. */
 export const useChosen = create<{ readonly file?: Opened; readonly name: string }>(() => ({ name: "" }));
 
 export function choose(file: Opened | undefined, name = ""): void {

@@ -173,7 +173,7 @@ export class Painter {
       ),
     );
     const isAcceleration = motion.names[0]?.startsWith("acc");
-    // A still head must look still, so the scale never closes in on the sensor's noise.
+    // The scale has a minimum, so that the sensor's noise does not look like movement.
     const reach = Math.max(isAcceleration ? 0.2 : 20, ...swings);
     this.sideRow(this.rows.motion, motion, (row) => (value) => 0.5 + (value - levels[row]) / (2 * reach), 1);
     this.caption(this.rows.motion, `±${Number(reach.toPrecision(2))}${isAcceleration ? " g" : ""}`);

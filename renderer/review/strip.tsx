@@ -3,7 +3,7 @@ import type { Outline, ShownMarker } from "../../shared/contract/areas/review.ts
 import { usePalette } from "../ui/palette.ts";
 import { centreOn, formatTime, onViewKey, useView } from "./view.ts";
 
-/** The whole recording in a line, with the page's place in it. It is the scroll bar. */
+/** The scroll bar: an overview of the whole recording that shows where the page lies. */
 export function Strip({ outline, added }: { outline?: Outline; added: readonly ShownMarker[] }): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const palette = usePalette();

@@ -1,4 +1,4 @@
-// The app's stand-in for --rate, --channels and --units: what a file does not say of itself.
+// The dialog that asks for a file's rate, channels and units, as --rate, --channels and --units do.
 import { type ReactNode, useState } from "react";
 import type { z } from "zod";
 import { toProblem } from "../../shared/core/errors.ts";
@@ -26,14 +26,14 @@ export const asksForDescription = (text: string): boolean => /--(rate|channels|u
 const askDescription = (problem: string, last?: Description): Promise<Description | null> =>
   ask((answer) => <DescribeFile {...{ problem, last, answer }} />);
 
-/** For a file that would open, but on a wrong assumption. */
+/** Asks before opening, for a file that would otherwise be read with a wrong rate or unit. */
 export async function describeFirst(): Promise<Description> {
   const read = await askDescription("A file that states no rate or unit is read with the usual ones for its headset.");
   if (read) return read;
   throw cancelled();
 }
 
-/** Runs `open`, and for as long as it fails for want of a rate, channels or units, asks for them and runs it again. */
+/** Runs `open`. Each time it fails because a rate, channels or units are missing, asks for them and tries again. */
 export async function withReadOptions<Result>(
   open: (read?: Description) => Promise<Result>,
   known?: Description,

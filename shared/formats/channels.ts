@@ -2,7 +2,7 @@ import { electrodeName } from "../core/electrodes.ts";
 import { UserError } from "../core/errors.ts";
 import { NEUROSKY_UV_PER_COUNT } from "../core/neurosky.ts";
 import type { ReadOptions } from "../core/recording.ts";
-import type { Pick } from "./roles.ts";
+import type { ChannelPick } from "./roles.ts";
 
 export const MAX_CHANNEL_COUNT = 1024;
 export const MAX_RATE_HZ = 100_000;
@@ -38,7 +38,7 @@ export function microvoltsPer(unit: string): number | null {
 /** EEG whose largest value is below this is in volts: Emotiv's offset is 0.0042 V. */
 const LARGEST_VOLTS = 0.02;
 
-/** For values of no stated unit. */
+/** Guesses whether values without a stated unit are volts. */
 export const looksLikeVolts = (values: readonly number[]): boolean =>
   values.some(Boolean) && values.every((value) => Math.abs(value) < LARGEST_VOLTS);
 
@@ -58,7 +58,11 @@ export function channelNamesFor(labels: readonly string[]): string[] {
 }
 
 /** Applies `--channels` to a file that names its own: it selects channels that the file has, or renames them all. */
-export function chooseChannels(fileName: string, found: readonly Pick[], wanted?: readonly string[]): Pick[] {
+export function chooseChannels(
+  fileName: string,
+  found: readonly ChannelPick[],
+  wanted?: readonly string[],
+): ChannelPick[] {
   if (!wanted) return [...found];
   const names = channelNamesFor(wanted);
   const matches = names.map((name) => found.find((pick) => pick.name.toLowerCase() === name.toLowerCase()));

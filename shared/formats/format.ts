@@ -90,7 +90,7 @@ export const withChanges = (
   },
 });
 
-/** Adds to a recording's warnings, which every pass over its file would otherwise repeat. */
+/** Adds a warning unless it is already there, because every pass over a file finds the same problems. */
 export const warnOnce =
   (warnings: string[]) =>
   (warning: string): void => {

@@ -1,17 +1,17 @@
-// How `--rate`, `--channels` and `--units` meet what a file states itself.
+// Reconciles `--rate`, `--channels` and `--units` with what a file states.
 import { UserError } from "../core/errors.ts";
 import type { ReadOptions, TimeRange } from "../core/recording.ts";
 import { channelNames, channelOf, type StreamEvent, streamOf } from "../core/stream.ts";
 import { chooseChannels, UV_PER_UNIT } from "./channels.ts";
 import { type RecordingFile, withChanges } from "./format.ts";
 
-/** `statedFactors` has each channel's µV to the unit that the file gives it, or null where it gives none. */
+/** `statedFactors` has each channel's factor from its stated unit to µV, or null where the file states no unit. */
 export function unusedUnits(statedFactors: readonly (number | null)[], { units }: ReadOptions): string[] {
   const isOverruled = units && statedFactors.some((factor) => factor !== null && factor !== UV_PER_UNIT[units]);
   return isOverruled ? ["The file states its unit, so the one you gave (--units) was not used."] : [];
 }
 
-/** The file's rate wins, and the user is told. */
+/** Adds a warning if the rate that the user gave differs from the file's, which is the one used. */
 export function withStatedRate(file: RecordingFile, { rateHz }: ReadOptions): RecordingFile {
   const statedHz = streamOf(file.streams, "eeg")?.rateHz;
   if (!rateHz || !statedHz || rateHz === statedHz) return file;
@@ -22,7 +22,7 @@ export function withStatedRate(file: RecordingFile, { rateHz }: ReadOptions): Re
 
 /**
  * Chooses among the channels of a recording that is in µV already. Stored estimates and changes to the live pipeline
- * belong to the channels as recorded, so they go with any other choice.
+ * belong to the channels as recorded, so they are left out when the choice differs.
  */
 export function withChosenChannels(name: string, file: RecordingFile, options: ReadOptions): RecordingFile {
   const eeg = streamOf(file.streams, "eeg");

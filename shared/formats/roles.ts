@@ -35,7 +35,7 @@ const MOTION_NAMES: ReadonlyMap<string, string> = new Map([
   ["yvalue", "gyroY"],
 ]);
 
-/** Goes by the label alone, in any letter case: Emotiv's files give every signal the unit µV. */
+/** Decides by the label alone, in any letter case, because Emotiv's files give every signal the unit µV. */
 export function roleOf(label: string): Role {
   const electrode = electrodeName(label);
   if (electrode) return { kind: "electrode", name: electrode };
@@ -50,9 +50,9 @@ export function roleOf(label: string): Role {
 }
 
 /** A column or signal that goes into a stream. */
-export type Pick = { readonly index: number; readonly name: string };
+export type ChannelPick = { readonly index: number; readonly name: string };
 
-export const picksOf = (roles: readonly Role[], kind: "electrode" | "contact" | "motion"): Pick[] =>
+export const picksOf = (roles: readonly Role[], kind: "electrode" | "contact" | "motion"): ChannelPick[] =>
   roles.flatMap((role, index) => (role.kind === kind ? [{ index, name: role.name }] : []));
 
 /** The index of the first column with a role, or −1. */

@@ -15,7 +15,7 @@ import { openNpz } from "../../shared/formats/arrays/npz.ts";
 import { openPickledArrays } from "../../shared/formats/arrays/pickled-arrays.ts";
 import { trialsOfEvents } from "../../shared/formats/bids/read-events.ts";
 import { encodeEdf } from "../../shared/formats/edf/write.ts";
-import { partsOf, surveyOf } from "../../shared/formats/export/survey.ts";
+import { partsOf, planExport } from "../../shared/formats/export/plan.ts";
 import { chunksOf } from "../../shared/formats/format.ts";
 import { openInput } from "../../shared/formats/open.ts";
 import { readTable } from "../../shared/formats/text/table.ts";
@@ -94,11 +94,11 @@ async function edfPlus(bytesPerSample: 2 | 3) {
     [eeg],
     [blockAt(eeg, 0, 20), blockAt(eeg, 30, 25), markerAt(1, "go", { durationSec: 1 })],
   );
-  const survey = await surveyOf(recording);
+  const plan = await planExport(recording);
   const parts = [];
   for await (const part of encodeEdf(
-    survey.eeg,
-    partsOf(survey)[0],
+    [plan.main],
+    partsOf(plan)[0],
     { bytesPerSample, origin: recording.origin },
     () => {},
   ))

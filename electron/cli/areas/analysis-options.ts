@@ -11,7 +11,7 @@ import {
   reportOptions,
   studyOptions,
 } from "../../../shared/evaluation/settings.ts";
-import { RECORDING_ENDING, WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
+import { RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { templateForSet } from "../../../shared/methods/index.ts";
 import { FEATURE_SET_NAMES } from "../../../shared/pipelines/features/index.ts";
 import { STUDY_HELP } from "../help.ts";

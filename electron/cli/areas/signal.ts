@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { MOTION_RULES, REJECT_RULES } from "../../../shared/pipelines/names.ts";
 import { addCommand, commaList, withReadFlags } from "../options.ts";
 import { addLiveCommand } from "./recording.ts";
@@ -26,9 +27,7 @@ export function addSignalCommands(program: Command): void {
     .option("--offline", "allow a model that was trained with --offline")
     .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
 
-  withReadFlags(
-    addCommand(program, "clean <in> <out>", "Write a cleaned copy of a recording (.xdf, .edf, .bdf or .csv)"),
-  )
+  withReadFlags(addCommand(program, "clean <in> <out>", `Write a cleaned copy of a recording (${WRITTEN_ENDINGS})`))
     .addOption(
       new Option("--steps <names>", `any of ${STEPS.join(", ")}`)
         .argParser(stepList)

@@ -3,7 +3,7 @@ import { UserError } from "../../../shared/core/errors.ts";
 import { ownerOf } from "../library/consent.ts";
 
 /** Labels as they follow `sub-` and `ses-`. */
-export type Sitting = { readonly subject: string; readonly session: string };
+export type BidsSession = { readonly subject: string; readonly session: string };
 
 /** BIDS labels hold letters and digits alone. */
 export function bidsLabel(text: string): string {
@@ -21,8 +21,11 @@ const twoDigits = (number: number): string => String(number).padStart(2, "0");
 const codeInName = (path: string): string | undefined =>
   /^sub-([a-z\d]+)|^([a-z]{1,3}-?\d{1,4})(?!\d)/i.exec(basename(path))?.slice(1).find(Boolean);
 
-/** Whose each recording is: by the library, else `subject`, else a code in its name, else a number of its own. */
-export async function sittingsOf(inputs: readonly string[], subject: string | undefined): Promise<Sitting[]> {
+/**
+ * Finds each recording's participant: from the library, else from `subject`, else from a code in its name, else a new
+ * number.
+ */
+export async function bidsSessionsOf(inputs: readonly string[], subject: string | undefined): Promise<BidsSession[]> {
   const owners = await Promise.all(inputs.map(ownerOf));
   const people = new Map<string, string>();
   const labels = inputs.map((input, index) => {

@@ -13,21 +13,21 @@ import { edfContent } from "../../../shared/formats/edf/files.ts";
 import { physicalRangeOf } from "../../../shared/formats/edf/physical-range.ts";
 import { planRecords } from "../../../shared/formats/edf/write.ts";
 import {
+  type ExportPlan,
   extraStreams,
   leftOutWarning,
   motionTrackOf,
   type Part,
   partsOf,
+  planExport,
   type SideTrack,
-  type Survey,
   sideTrackOf,
   spanOf,
-  surveyOf,
   type Track,
-} from "../../../shared/formats/export/survey.ts";
+} from "../../../shared/formats/export/plan.ts";
 import { wallClock } from "../../../shared/formats/export/wall-clock.ts";
 import { writeAtomically } from "../../platform/files.ts";
-import type { Sitting } from "./bids-names.ts";
+import type { BidsSession } from "./bids-names.ts";
 
 /** BIDS marks a hidden date by a year of 1925 or earlier. */
 const HIDDEN_START = "1920-01-01T00:00:00";
@@ -35,7 +35,7 @@ const HIDDEN_START = "1920-01-01T00:00:00";
 /** A data file, by its path within the session's folder. */
 export type Scan = { readonly filename: string; readonly acquiredAt: string };
 
-type RunSettings = Sitting & { readonly task: string; readonly mainsHz?: number; readonly firstRun: number };
+type RunSettings = BidsSession & { readonly task: string; readonly mainsHz?: number; readonly firstRun: number };
 
 export const writeJson = (path: string, content: JsonObject): Promise<void> =>
   writeAtomically(path, `${JSON.stringify(content, null, 2)}\n`);
@@ -52,20 +52,20 @@ const gzipped = (text: AsyncIterable<string>): AsyncIterable<Uint8Array> =>
 
 /** The tracks for physio files, by their `recording` labels. */
 async function physioTracks(
-  survey: Survey,
+  plan: ExportPlan,
   parts: readonly Part[],
   warnings: string[],
 ): Promise<Map<string, SideTrack>> {
-  const { stream: main } = survey.main;
+  const { stream: main } = plan.main;
   const tracks = new Map<string, SideTrack>();
-  for (const [id, stream] of [...(main.id === "eeg" ? [] : [[main.kind, main] as const]), ...extraStreams(survey)]) {
+  for (const [id, stream] of [...(main.id === "eeg" ? [] : [[main.kind, main] as const]), ...extraStreams(plan)]) {
     if (stream.rateHz === 0) {
       warnings.push(
         `${streamLabel(stream)} has no sample rate, which BIDS requires, and was left out. XDF and CSV keep it.`,
       );
       continue;
     }
-    const track = await sideTrackOf(survey, stream);
+    const track = await sideTrackOf(plan, stream);
     if (!track) continue;
     tracks.set(id.replace(/[^a-z\d]/g, ""), track);
     warnings.push(
@@ -84,13 +84,13 @@ export async function writeRuns(
   folder: string,
   { subject, session, task, mainsHz, firstRun }: RunSettings,
 ): Promise<{ scans: Scan[]; runCount: number; simulated: boolean; warnings: string[] }> {
-  const survey = await surveyOf(recording);
-  const eeg = survey.main.stream.id === "eeg" ? survey.main : null;
-  const parts = partsOf(survey);
+  const plan = await planExport(recording);
+  const eeg = plan.main.stream.id === "eeg" ? plan.main : null;
+  const parts = partsOf(plan);
   const scans: Scan[] = [];
   const warnings: string[] = [];
-  const motion = await motionTrackOf(survey);
-  const physio = await physioTracks(survey, parts, warnings);
+  const motion = await motionTrackOf(plan);
+  const physio = await physioTracks(plan, parts, warnings);
   const device = deviceSidecar(recording.origin, task);
   for (const [index, part] of parts.entries()) {
     const acquiredAt = `${wallClock(recording.startedAt, part.startSec) ?? wallClock(HIDDEN_START, part.startSec)}000`;

@@ -14,19 +14,19 @@ import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { noteCopy, ownerOf, requireConsent } from "../library/consent.ts";
-import { bidsLabel, type Sitting, sittingsOf } from "./bids-names.ts";
+import { type BidsSession, bidsLabel, bidsSessionsOf } from "./bids-names.ts";
 import { type Scan, writeJson, writeRuns } from "./bids-run.ts";
 import { listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 
-type Session = Sitting & { readonly scans: Scan[]; runCount: number; simulated: boolean };
+type SessionFiles = BidsSession & { readonly scans: Scan[]; runCount: number; simulated: boolean };
 
-const sessionFolder = ({ subject, session }: Sitting): string => join(`sub-${subject}`, `ses-${session}`);
+const sessionFolder = ({ subject, session }: BidsSession): string => join(`sub-${subject}`, `ses-${session}`);
 
-/** Of `sub-…/ses-…/eeg/<file>`. It holds the person's events and ratings too. */
+/** The participant's folder, from the path `sub-…/ses-…/eeg/<file>`. That folder holds their events and ratings too. */
 const subjectFolderOf = (eegPath: string): string => resolve(eegPath, "../../..");
 
-/** Even `force` replaces nothing but a BIDS data set, and never one that holds the inputs. */
+/** With `force`, only a BIDS data set is replaced, and never one that holds the inputs. */
 async function checkFolder(folder: string, inputs: readonly string[], force: boolean | undefined): Promise<void> {
   if (!existsSync(folder) || (await readdir(folder)).length === 0) return;
   const refusal = (problem: string, remedy: string): UserError =>
@@ -45,7 +45,7 @@ async function checkFolder(folder: string, inputs: readonly string[], force: boo
   }
 }
 
-async function writeSummaries(root: string, name: string, sessions: readonly Session[]): Promise<void> {
+async function writeSummaries(root: string, name: string, sessions: readonly SessionFiles[]): Promise<void> {
   for (const session of sessions) {
     const rows = [["filename", "acq_time"], ...session.scans.map((scan) => [scan.filename, scan.acquiredAt])];
     const path = join(root, sessionFolder(session), `sub-${session.subject}_ses-${session.session}_scans.tsv`);
@@ -80,20 +80,20 @@ async function writeDataset(
   request: ExportRequest,
   report: ReportProgress,
 ): Promise<Pick<ExportResult, "exported" | "warnings">> {
-  const sittings = await sittingsOf(inputs, request.subject);
+  const inputSessions = await bidsSessionsOf(inputs, request.subject);
   const task = bidsLabel(request.task ?? "emotion");
-  const sessions = new Map<string, Session>();
+  const sessions = new Map<string, SessionFiles>();
   const exported: ExportResult["exported"][number][] = [];
   const warnings = request.mainsHz
     ? []
     : ["The mains frequency was not given (--mains 50 or 60), so the data set says n/a."];
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
-    const folder = sessionFolder(sittings[index]);
-    const session = sessions.get(folder) ?? { ...sittings[index], scans: [], runCount: 0, simulated: false };
+    const folder = sessionFolder(inputSessions[index]);
+    const session = sessions.get(folder) ?? { ...inputSessions[index], scans: [], runCount: 0, simulated: false };
     sessions.set(folder, session);
     const firstRun = session.runCount + 1;
-    const settings = { ...sittings[index], task, mainsHz: request.mainsHz, firstRun };
+    const settings = { ...inputSessions[index], task, mainsHz: request.mainsHz, firstRun };
     const written = await withExportable(input, request, (recording) =>
       writeRuns(recording, join(root, folder), settings),
     );

@@ -39,7 +39,10 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
   return [...new Map(files.map((file) => [resolve(file), file])).values()];
 }
 
-/** Opens a recording that may leave the lab, for the length of `work`. The reader's warnings join the result's. */
+/**
+ * Checks consent to sharing, then keeps the recording open while `work` runs. The reader's warnings are added to the
+ * result.
+ */
 export async function withExportable<Result extends { readonly warnings: readonly string[] }>(
   path: string,
   { read, strip }: InputOptions,

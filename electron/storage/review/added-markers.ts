@@ -1,4 +1,4 @@
-// Markers and bad spans added in review. They lie beside the recording, whose own bytes never change.
+// Markers and bad spans added in Review. They are stored in a file beside the recording, which is never changed.
 import type { TimeRange } from "../../../shared/core/recording.ts";
 import { blockEndSec, type Marker, type StreamEvent } from "../../../shared/core/stream.ts";
 import { type RecordingFile, withChanges } from "../../../shared/formats/format.ts";

@@ -1,4 +1,4 @@
-// What a survey found, laid out on a page or over the whole recording.
+// Lays out markers, gaps, signal quality and estimates on a page or over the whole recording.
 import type { Outline, Page, ShownMarker } from "../../../shared/contract/areas/review.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
 import type { Gap, Marker } from "../../../shared/core/stream.ts";

@@ -57,7 +57,10 @@ export class Extremes {
 
 const TILE_COLUMN_COUNT = 1024;
 
-/** The extremes of a whole stream at a fixed grain. Tiles are made as samples fall in them, so a long gap costs nothing. */
+/**
+ * The extremes of a whole stream at a fixed resolution. A tile is created when a sample falls in it, so a long gap
+ * takes no memory.
+ */
 export class Overview {
   private readonly tiles = new Map<number, Extremes>();
   private readonly tileSec: number;

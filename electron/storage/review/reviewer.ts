@@ -24,13 +24,13 @@ import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { spansBetween } from "../../../shared/pipelines/spans.ts";
 import { annotationsOn, outlineOf } from "./annotations.ts";
 import { Extremes, type Grid, Overview } from "./envelope.ts";
-import { spool } from "./spool.ts";
+import { seekableCopy } from "./seekable-copy.ts";
 import { Survey } from "./survey.ts";
 
 /** A stream's channels that are drawn. */
-type Track = { readonly stream: StreamInfo; readonly names: readonly string[]; readonly overview: Overview };
+type DrawnStream = { readonly stream: StreamInfo; readonly names: readonly string[]; readonly overview: Overview };
 
-/** Eight hours of 14 channels then take 26 MB. More channels get a coarser grain. */
+/** Eight hours of 14 channels then take 26 MB. More channels get a coarser resolution. */
 const OVERVIEW_GRAIN_SEC = 0.125;
 /** Cleaning is done and kept in stretches that start and end at multiples of this, so that scrolling reuses it. */
 const CLEANING_GRAIN_SEC = 30;
@@ -40,7 +40,7 @@ const IRREGULAR_STEP_SEC = 2;
 
 const stepSecOf = ({ rateHz }: StreamInfo): number => (rateHz > 0 ? 1 / rateHz : IRREGULAR_STEP_SEC);
 
-function trackOf(stream: StreamInfo): Track {
+function trackOf(stream: StreamInfo): DrawnStream {
   const all = channelNames(stream);
   const among = (wanted: readonly string[]): number[] => indices(all.length).filter((at) => wanted.includes(all[at]));
   const motion = [MOTION_CHANNELS.acceleration, MOTION_CHANNELS.turning, all.slice(0, 3)].map(among);
@@ -52,7 +52,7 @@ function trackOf(stream: StreamInfo): Track {
 /** Gives pages of a recording of any length in bounded memory, from the moment it is opened. */
 export class Reviewer {
   readonly survey: Survey;
-  private readonly tracks: ReadonlyMap<StreamId, Track>;
+  private readonly tracks: ReadonlyMap<StreamId, DrawnStream>;
   private readonly recipe: Recipe | undefined;
   private isRead = false;
   private seekable: Recording;
@@ -79,7 +79,7 @@ export class Reviewer {
       }
     }
     if (recording.isSeekable) for await (const event of recording.read()) take(event);
-    else this.seekable = (await spool({ ...recording, read })) ?? recording;
+    else this.seekable = (await seekableCopy({ ...recording, read })) ?? recording;
     this.isRead = true;
     this.cleaning = undefined;
   }

@@ -1,7 +1,10 @@
 import { concatBytes } from "../../core/bytes.ts";
 import { badData, MAX_ARRAY_BYTE_COUNT } from "./numeric.ts";
 
-/** Takes exact numbers of bytes from a stream. Memory follows what has arrived, never what a header claims. */
+/**
+ * Takes exact numbers of bytes from a stream. Memory is allocated for the bytes that arrive, never for the size that a
+ * header claims.
+ */
 export class ByteReader {
   /** The bytes taken so far. */
   position = 0;

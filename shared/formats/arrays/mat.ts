@@ -52,7 +52,7 @@ export type MatValue =
 export type MatPath = readonly (string | number)[];
 
 type MatVisitor = {
-  /** What is not wanted is passed over, as are sparse, complex and object arrays. */
+  /** Values that are not wanted are skipped, as are sparse, complex and object arrays. */
   wants?(path: MatPath): boolean;
   /** Sees each value once it is whole, and returns what to keep in its place. This is what bounds memory. */
   keep?(path: MatPath, value: MatValue): Promise<MatValue>;

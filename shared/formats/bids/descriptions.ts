@@ -2,7 +2,7 @@ import { electrodeName } from "../../core/electrodes.ts";
 import type { JsonObject } from "../../core/json.ts";
 import { channelNames, type Origin } from "../../core/stream.ts";
 import { edfLabels } from "../edf/write-header.ts";
-import type { Track } from "../export/survey.ts";
+import type { Track } from "../export/plan.ts";
 import { tsvLine } from "../text/csv-writer.ts";
 
 // https://bids-specification.readthedocs.io, "Electroencephalography" and "Motion"

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../core/json.ts";
 import { MOTION_CHANNELS, type StreamInfo } from "../../core/stream.ts";
-import type { Span, Track } from "../export/survey.ts";
+import type { Span, Track } from "../export/plan.ts";
 import { tsvLine } from "../text/csv-writer.ts";
 import { sampleTable } from "./physio.ts";
 

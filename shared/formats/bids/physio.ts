@@ -2,7 +2,7 @@
 import type { JsonObject } from "../../core/json.ts";
 import { channelNames } from "../../core/stream.ts";
 import { channelNamesFor } from "../channels.ts";
-import { LONGEST_FILLED_GAP_SEC, type Part, type SideTrack, type Span, spanOf, type Track } from "../export/survey.ts";
+import { LONGEST_FILLED_GAP_SEC, type Part, type SideTrack, type Span, spanOf, type Track } from "../export/plan.ts";
 import { float32Text, tsvLine } from "../text/csv-writer.ts";
 
 /** A table without a header that has a row for each period, with `n/a` where a sample was lost. */

@@ -7,7 +7,7 @@ import { BlockBuilder } from "../block-builder.ts";
 import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ, MAX_AMPLITUDE } from "../channels.ts";
 import type { ListedMarker } from "../emotiv/companions.ts";
 import { interpolationWarning } from "../emotiv/markers.ts";
-import type { Pick } from "../roles.ts";
+import type { ChannelPick } from "../roles.ts";
 import { LossCounter } from "./clock.ts";
 import type { CsvLayout } from "./layout.ts";
 import { RowMarkers } from "./markers.ts";
@@ -17,7 +17,7 @@ const MAX_GAP_SEC = 7 * 86_400;
 
 type FileEvent = SampleBlock | Gap | Marker;
 
-const columnsOf = (picks: readonly Pick[]): Int32Array => Int32Array.from(picks, (pick) => pick.index);
+const columnsOf = (picks: readonly ChannelPick[]): Int32Array => Int32Array.from(picks, (pick) => pick.index);
 
 function areFilled(numbers: Float64Array, columns: Int32Array): boolean {
   for (let at = 0; at < columns.length; at++) if (!(Math.abs(numbers[columns[at]]) < MAX_AMPLITUDE)) return false;
@@ -117,7 +117,7 @@ export class RowAssembler {
     if (!complete && this.incomplete.count++ === 0) this.incomplete.line = row.line;
     const fileTimeSec = timing.timeColumn < 0 ? Number.NaN : numbers[timing.timeColumn] * timing.secPerTimeUnit;
     const counter = timing.counterColumn < 0 ? Number.NaN : numbers[timing.counterColumn];
-    // Without a value or a place in time, a lone channel's row is no sample at all.
+    // In a file of one channel, a row without a value, time or counter does not count as a sample.
     const isNoSample = this.eegColumns.length === 1 && Number.isNaN(fileTimeSec) && Number.isNaN(counter);
     if (!complete && (this.index < 0 || isNoSample)) return;
 
@@ -175,7 +175,7 @@ export class RowAssembler {
     }
   }
 
-  /** The slower streams go first, so that whoever takes the EEG already has them. */
+  /** The other streams go first, so that a pipeline already has them when the EEG arrives. */
   private flush(): void {
     for (const builder of [this.contact, ...this.sparse.map(({ builder }) => builder), this.eeg]) builder.flush();
     for (const marker of this.markers.tracker.take()) this.events.push(marker);

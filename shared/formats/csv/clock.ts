@@ -9,7 +9,7 @@ export const countsSamples = (values: readonly number[]): boolean =>
   values.length > 1 && stepsOf(values).filter((step) => step === 1).length >= 0.5 * (values.length - 1);
 
 /**
- * The step of a time column that ticks once a sample, apart from gaps. Null for times of arrival, which bunch, and
+ * The step of a time column that ticks once a sample, apart from gaps. Null for arrival times, which come in bursts, and
  * for times too coarse to tell samples apart.
  */
 export function regularStep(times: readonly number[]): number | null {
@@ -58,7 +58,7 @@ export class LossCounter {
     const cycle = this.cycle();
     const byCounter = counterStep > 0 ? counterStep - 1 : counterStep < 0 && cycle ? counterStep - 1 + cycle : 0;
     if (Number.isNaN(byTime) || !cycle) return Math.max(0, byCounter);
-    // Time tells how many whole cycles passed, and overrules a counter that it contradicts.
+    // The time column gives the number of whole counter cycles. If time and counter disagree, the time is used.
     const combined = byCounter + cycle * Math.round((byTime - byCounter) / cycle);
     return combined >= 0 && Math.abs(combined - byTime) <= cycle / 4 ? combined : byTime;
   }

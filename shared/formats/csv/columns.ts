@@ -5,7 +5,7 @@ import { NEUROSKY_CHANNEL } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
-import { indexOfRole, type Pick, type Role, roleOf, signalKindOf } from "../roles.ts";
+import { type ChannelPick, indexOfRole, type Role, roleOf, signalKindOf } from "../roles.ts";
 import { filledWidth } from "../text/rows.ts";
 import { columnKey, findColumn } from "../text/table.ts";
 import { countsSamples } from "./clock.ts";
@@ -15,9 +15,13 @@ const INSIGHT_CHANNELS = ["AF3", "T7", "Pz", "T8", "AF4"];
 const EMOTIV_OFFSET_UV = { low: 1000, high: 8400 };
 
 /** What each column of a text recording is for. */
-export type Columns = { readonly roles: readonly Role[]; readonly eeg: readonly Pick[]; readonly neurosky: boolean };
+export type Columns = {
+  readonly roles: readonly Role[];
+  readonly eeg: readonly ChannelPick[];
+  readonly neurosky: boolean;
+};
 
-export const hasEmotivNames = (eeg: readonly Pick[]): boolean => {
+export const hasEmotivNames = (eeg: readonly ChannelPick[]): boolean => {
   const countOf = (names: readonly string[]): number => eeg.filter((pick) => names.includes(pick.name)).length;
   const isEpoc = eeg.length <= EPOC_CHANNELS.length && countOf(EPOC_CHANNELS) >= Math.max(4, eeg.length - 2);
   return isEpoc || (eeg.length === INSIGHT_CHANNELS.length && countOf(INSIGHT_CHANNELS) === eeg.length);
@@ -52,7 +56,7 @@ function cortexDump(head: Head, width: number, wanted?: readonly string[]): Colu
   return { roles, eeg: picksAt(columnsFrom(first, names.length), names), neurosky: false };
 }
 
-const picksAt = (columns: readonly number[], names: readonly string[]): Pick[] =>
+const picksAt = (columns: readonly number[], names: readonly string[]): ChannelPick[] =>
   channelNamesFor(names).map((name, position) => ({ index: columns[position], name }));
 
 const unnamedChannels = (head: Head, finding: string): UserError =>

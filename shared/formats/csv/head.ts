@@ -100,7 +100,7 @@ function withUnits(columns: readonly string[], below: Row | undefined): string[]
 export async function readHead(file: InputFile): Promise<Head> {
   const text = await headText(file);
   const declared = declaredColumns(text);
-  // Declarations are blanked, so that they have no say in which separator the data uses.
+  // Declarations are blanked, so that they do not affect the guess of the separator.
   const lines = declared ? text.split(/\r\r\n|\r\n?|\n/) : [];
   const body = declared ? "\n".repeat(declared.endLine) + lines.slice(declared.endLine).join("\n") : text;
   const { separator, decimal, rows } = splitRows(body, HEAD_ROW_COUNT);

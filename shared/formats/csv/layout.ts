@@ -5,7 +5,7 @@ import type { Origin, StreamInfo } from "../../core/stream.ts";
 import { BEST_CONTACT_GRADE, looksLikeVolts, microvoltsPer, READ_AS_VOLTS, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
 import { unusedUnits } from "../read-options.ts";
-import { channelOfColumn, indexOfRole, type Pick, picksOf, type Role, signalKindOf } from "../roles.ts";
+import { type ChannelPick, channelOfColumn, indexOfRole, picksOf, type Role, signalKindOf } from "../roles.ts";
 import { isMissing } from "../text/numbers.ts";
 import { type Columns, columnsOf, hasColumn, hasEmotivNames } from "./columns.ts";
 import { type ExtraColumns, extraColumnsOf } from "./extra-columns.ts";
@@ -23,12 +23,12 @@ export type CsvLayout = {
   /** The stream that has a sample in every row. It is the EEG, unless the file holds only body signals. */
   readonly main: StreamInfo;
   /** The main stream's columns. */
-  readonly eeg: readonly Pick[];
+  readonly eeg: readonly ChannelPick[];
   readonly extra: readonly ExtraColumns[];
   readonly uvPerUnit: readonly number[];
   readonly motion?: CsvMotion;
   /** Grades, or NeuroSky's poor-signal value. */
-  readonly contact: readonly Pick[];
+  readonly contact: readonly ChannelPick[];
   /** A row may leave off cells that are usually empty, but none before this many. */
   readonly leastWidth: number;
   /** The marker column has a number on every row, 0 for none, and not text on a few rows. */
@@ -87,7 +87,7 @@ function scalesOf(head: Head, { eeg, neurosky }: Columns, options: ReadOptions, 
   return stated.map((factor) => factor ?? UV_PER_UNIT[units ?? "uv"]);
 }
 
-function contactOf(head: Head, { roles, eeg, neurosky }: Columns): Pick[] {
+function contactOf(head: Head, { roles, eeg, neurosky }: Columns): ChannelPick[] {
   const poorSignal = indexOfRole(roles, "poorSignal");
   if (neurosky) return poorSignal < 0 ? [] : [{ index: poorSignal, name: eeg[0].name }];
   const picks = picksOf(roles, "contact");

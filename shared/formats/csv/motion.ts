@@ -1,16 +1,20 @@
 import { median } from "../../core/numbers.ts";
 import type { InputFile } from "../format.ts";
 import { MotionScale } from "../motion.ts";
-import { type Pick, picksOf, type Role } from "../roles.ts";
+import { type ChannelPick, picksOf, type Role } from "../roles.ts";
 import { nominalRate } from "./clock.ts";
 import { HEAD_ROW_COUNT, type Head, headColumn } from "./head.ts";
 import { scanRows } from "./rows.ts";
 import { NUMBER, type RowScanner } from "./scanner.ts";
 
-export type CsvMotion = { readonly picks: readonly Pick[]; readonly rateHz: number; readonly scale: MotionScale };
+export type CsvMotion = {
+  readonly picks: readonly ChannelPick[];
+  readonly rateHz: number;
+  readonly scale: MotionScale;
+};
 
 /** Some rows of one column, with NaN for an empty cell. */
-type Excerpt = { readonly pick: Pick; readonly values: number[] };
+type Excerpt = { readonly pick: ChannelPick; readonly values: number[] };
 
 export const filledRows = (values: readonly number[]): number[] =>
   values.flatMap((value, row) => (Number.isNaN(value) ? [] : [row]));

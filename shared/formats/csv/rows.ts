@@ -29,7 +29,7 @@ function faultOf(row: RowScanner, { head, wanted, leastWidth }: RowShape): UserE
 }
 
 /** A comment, or the header again where files were joined. */
-function isAside(row: RowScanner, head: Head): boolean {
+function isCommentOrHeader(row: RowScanner, head: Head): boolean {
   const text = row.rowText();
   const names = head.columns?.filter(Boolean).slice(0, 4) ?? [];
   return (
@@ -40,7 +40,7 @@ function isAside(row: RowScanner, head: Head): boolean {
 }
 
 /**
- * Passes each sound row of data to `onRow`, and yields after each piece of the file.
+ * Passes each valid row of data to `onRow`, and yields after each piece of the file.
  * A faulty row is refused by its line, unless it is among the very last.
  */
 export async function* scanRows(
@@ -52,19 +52,19 @@ export async function* scanRows(
   const { head, wanted } = shape;
   const row = new RowScanner(head.name, head, wanted, head.rows[0].line);
   const trailing: { line: number; error: UserError }[] = [];
-  let soundCount = 0;
+  let validCount = 0;
   const scan = (chunk: Uint8Array | null): void => {
     row.feed(chunk);
     while (row.next()) {
       const error = faultOf(row, shape);
-      if (error && isAside(row, head)) continue;
+      if (error && isCommentOrHeader(row, head)) continue;
       if (error) trailing.push({ line: row.line, error });
       const isTooWide = error && row.filledCount > wanted.length && !row.fault;
       if (trailing.length > 0 && (!error || isTooWide || trailing.length > MAX_TRAILING_LINE_COUNT))
         throw trailing[0].error;
       if (error) continue;
       onRow(row);
-      soundCount++;
+      validCount++;
     }
   };
   for await (const chunk of narrowChunks(file.chunks({ reuse: true }))) {
@@ -74,6 +74,6 @@ export async function* scanRows(
   scan(null);
   row.finish();
   if (trailing.length === 0) return;
-  if (soundCount <= trailing.length) throw trailing[0].error;
+  if (validCount <= trailing.length) throw trailing[0].error;
   warn(`The file's end, from line ${trailing[0].line}, is cut off or is not data, and was left out.`);
 }

@@ -92,7 +92,7 @@ export class RowScanner {
     if (this.position < this.bytes.length) throw this.endlessLine();
   }
 
-  /** Quick, for rows that need a closer look. */
+  /** A quick test for rows that may hold text, such as a row of totals. */
   startsWithWord(): boolean {
     return this.bytes[this.rowStart + (this.bytes[this.rowStart] === QUOTE ? 1 : 0)] > ZERO + 9;
   }

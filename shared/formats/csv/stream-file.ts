@@ -1,12 +1,15 @@
 // A stream that the exported format cannot hold goes beside the recording as a CSV file, such as `visit.csv.ecg.csv`.
 // Its columns are `timeSec`, the channels with their units, `rateHz` and, for simulated data, `simulated`.
 import type { StreamInfo } from "../../core/stream.ts";
-import type { Survey } from "../export/survey.ts";
+import type { ExportPlan } from "../export/plan.ts";
 import type { OutputFile } from "../format.ts";
 import { columnOfChannel } from "../roles.ts";
 import { csvLine, float32Text } from "../text/csv-writer.ts";
 
-async function* rowsOf({ recording, timeline }: Survey, { id, channels, rateHz }: StreamInfo): AsyncIterable<string> {
+async function* rowsOf(
+  { recording, timeline }: ExportPlan,
+  { id, channels, rateHz }: StreamInfo,
+): AsyncIterable<string> {
   const { simulated } = recording.origin;
   yield csvLine(["timeSec", ...channels.map(columnOfChannel), "rateHz", ...(simulated ? ["simulated"] : [])]);
   const rowEnd = `,${rateHz}${simulated ? ",1" : ""}\n`;
@@ -21,7 +24,7 @@ async function* rowsOf({ recording, timeline }: Survey, { id, channels, rateHz }
   }
 }
 
-export const streamFile = (survey: Survey, recordingName: string, id: string, stream: StreamInfo): OutputFile => ({
+export const streamFile = (plan: ExportPlan, recordingName: string, id: string, stream: StreamInfo): OutputFile => ({
   name: `${recordingName}.${id}.csv`,
-  content: rowsOf(survey, stream),
+  content: rowsOf(plan, stream),
 });

@@ -19,7 +19,7 @@ const COLUMN_KEYS = ["date", "time", "raweeg"];
 export const isSynapseRaw = (head: Head): boolean =>
   head.rows.length > 0 && COLUMN_KEYS.every((key) => hasColumn(head, key));
 
-/** A spreadsheet may have respelled the date, which matters only where it changes. */
+/** A spreadsheet may have changed the date's format. That matters only if the recording passes midnight. */
 function secondsOf(date: string, time: string, firstDate: string): number {
   const clock = /^(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)/.exec(time);
   const isIso = /^\d{4}-\d\d-\d\d$/.test(date);

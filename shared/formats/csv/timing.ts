@@ -53,17 +53,17 @@ function startOf(head: Head, firstTime: number): string | undefined {
 }
 
 /** Rows for each unit of time, or 0 if no time passes. */
-function paceOf(times: readonly number[]): number {
+function rowRateOf(times: readonly number[]): number {
   const span = times[times.length - 1] - times[0];
   return span > 0 ? (times.length - 1) / span : 0;
 }
 
-/** 128 Hz, unless the counter runs to 255 or coarse time stamps keep twice that pace. */
+/** 128 Hz, or 256 Hz if the counter runs to 255 or the time stamps show about that rate. */
 function emotivRate(times: readonly number[], counters: readonly number[]): number {
   const fastHz = 2 * EMOTIV_RATE_HZ;
   const wrapsAt256 = counters.some((counter, row) => counter === 0 && counters[row - 1] === 255);
-  const paceHz = times.length > fastHz ? paceOf(times) : 0;
-  return wrapsAt256 || Math.abs(paceHz / fastHz - 1) < 0.1 ? fastHz : EMOTIV_RATE_HZ;
+  const rowRateHz = times.length > fastHz ? rowRateOf(times) : 0;
+  return wrapsAt256 || Math.abs(rowRateHz / fastHz - 1) < 0.1 ? fastHz : EMOTIV_RATE_HZ;
 }
 
 export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options: ReadOptions): Timing {
@@ -89,9 +89,9 @@ export function timingOf(head: Head, { roles, eeg, neurosky }: Columns, options:
       remedy: "Check its time column and header, and any rate that you gave (--rate).",
     });
   }
-  if (step === null && !counts && hasColumn(head, "timesec") && paceOf(times) > 0) {
+  if (step === null && !counts && hasColumn(head, "timesec") && rowRateOf(times) > 0) {
     warnings.push(
-      `Its times are too coarse or uneven to show lost samples. They pass at about ${Math.round(paceOf(times))} rows a second.`,
+      `Its times are too coarse or uneven to show lost samples. They pass at about ${Math.round(rowRateOf(times))} rows a second.`,
     );
   }
   const timeAgrees = measuredHz !== undefined && Math.abs(measuredHz / rateHz - 1) < 0.05;

@@ -1,6 +1,6 @@
 import type { Recording } from "../../core/recording.ts";
 import { channelNames, type Marker, MOTION_CHANNELS, streamOf } from "../../core/stream.ts";
-import { extraStreams, type Survey, surveyOf } from "../export/survey.ts";
+import { type ExportPlan, extraStreams, planExport } from "../export/plan.ts";
 import { trialListFile } from "../export/trial-list.ts";
 import type { OutputFile, WriteRequest } from "../format.ts";
 import { columnOfChannel } from "../roles.ts";
@@ -13,7 +13,7 @@ const BATCH_LENGTH = 1 << 17;
 /** Acceleration samples as CSV cells, each with the index of the EEG sample nearest to it. */
 type MotionRow = { readonly index: number; readonly cells: string };
 
-async function* motionRows({ recording, timeline }: Survey, axes: readonly number[]): AsyncGenerator<MotionRow[]> {
+async function* motionRows({ recording, timeline }: ExportPlan, axes: readonly number[]): AsyncGenerator<MotionRow[]> {
   let lastIndex = -1;
   for await (const block of recording.read()) {
     if (block.kind !== "samples" || block.streamId !== "motion") continue;
@@ -38,14 +38,14 @@ function markerCells(markers: readonly Marker[], withDurations: boolean): string
 }
 
 /** Plain CSV: a row for each stored sample. A marker within a gap goes on the row after it. */
-async function* encodeCsv(survey: Survey): AsyncIterable<string> {
-  const { recording, main, markers } = survey;
+async function* encodeCsv(plan: ExportPlan): AsyncIterable<string> {
+  const { recording, main, markers } = plan;
   const { rateHz, channels } = main.stream;
   const motionStream = streamOf(recording.streams, "motion");
   const axes = MOTION_CHANNELS.acceleration.map((axis) =>
     motionStream ? channelNames(motionStream).indexOf(axis) : -1,
   );
-  const motion = axes.includes(-1) || motionStream === main.stream ? null : motionRows(survey, axes);
+  const motion = axes.includes(-1) || motionStream === main.stream ? null : motionRows(plan, axes);
   const withDurations = markers.some((marker) => marker.durationSec > 0);
   const { simulated } = recording.origin;
   let text = csvLine([
@@ -91,10 +91,10 @@ async function* encodeCsv(survey: Survey): AsyncIterable<string> {
 
 export async function csvFiles(recording: Recording, request: WriteRequest): Promise<OutputFile[]> {
   const { name } = request;
-  const survey = await surveyOf(recording);
+  const plan = await planExport(recording);
   return [
-    { name, content: encodeCsv(survey) },
-    trialListFile([{ name, markers: survey.markers }], request),
-    ...[...extraStreams(survey)].map(([id, stream]) => streamFile(survey, name, id, stream)),
+    { name, content: encodeCsv(plan) },
+    trialListFile([{ name, markers: plan.markers }], request),
+    ...[...extraStreams(plan)].map(([id, stream]) => streamFile(plan, name, id, stream)),
   ];
 }

@@ -16,7 +16,9 @@ export class EmotivEvents {
   private readonly signals: readonly (EdfSignal | undefined)[];
   private readonly counter: EdfSignal | undefined;
   private readonly samplesPerRecord: number;
-  /** Hundredths of a second at which an annotation stands, since an EDF+ file may hold a marker both ways. */
+  /**
+   * The annotations' times in hundredths of a second. An EDF+ file may hold a marker as an annotation and in a signal.
+   */
   private readonly annotatedTicks: ReadonlySet<number>;
   private lastCounter = Number.NaN;
   private skipCount = 0;
@@ -49,11 +51,11 @@ export class EmotivEvents {
     else this.readSamples(run);
     this.countSkips(run);
     this.endSec = onsetSec + recordCount * this.header.recordSec;
-    return this.withoutEchoes(this.tracker.take());
+    return this.withoutDuplicates(this.tracker.take());
   }
 
   finish(): Marker[] {
-    return this.withoutEchoes(this.tracker.finish(this.endSec));
+    return this.withoutDuplicates(this.tracker.finish(this.endSec));
   }
 
   warnings(): string[] {
@@ -91,7 +93,7 @@ export class EmotivEvents {
     this.lastCounter = last;
   }
 
-  private withoutEchoes(markers: Marker[]): Marker[] {
+  private withoutDuplicates(markers: Marker[]): Marker[] {
     return markers.filter(
       ({ label, timeSec }) => label.startsWith("BAD") || !this.annotatedTicks.has(Math.round(timeSec * 100)),
     );

@@ -9,11 +9,11 @@ import {
   motionTrackOf,
   type Part,
   partsOf,
+  planExport,
   type SideTrack,
   sideTrackOf,
-  surveyOf,
   type Track,
-} from "../export/survey.ts";
+} from "../export/plan.ts";
 import { trialListFile } from "../export/trial-list.ts";
 import { wallClock } from "../export/wall-clock.ts";
 import type { OutputFile, WriteRequest } from "../format.ts";
@@ -42,33 +42,33 @@ export async function edfFiles(
   bytesPerSample: 2 | 3,
 ): Promise<OutputFile[]> {
   const { name, warn } = request;
-  const survey = await surveyOf(recording);
-  const motion = await motionTrackOf(survey);
-  const parts = partsOf(survey);
+  const plan = await planExport(recording);
+  const motion = await motionTrackOf(plan);
+  const parts = partsOf(plan);
   if (parts.length > 1) warn(`Gaps of over 10 minutes split the recording into ${parts.length} files.`);
 
-  const extra = extraStreams(survey);
-  const { fitting } = recordShape(survey.main.stream, [...extra.values()], bytesPerSample);
+  const extra = extraStreams(plan);
+  const { fitting } = recordShape(plan.main.stream, [...extra.values()], bytesPerSample);
   const sideTracks: SideTrack[] = [];
   const streamFiles: OutputFile[] = [];
   for (const [id, stream] of extra) {
     if (fitting.includes(stream)) {
-      const track = await sideTrackOf(survey, stream);
+      const track = await sideTrackOf(plan, stream);
       if (track) sideTracks.push(track);
       continue;
     }
-    const file = streamFile(survey, name, id, stream);
+    const file = streamFile(plan, name, id, stream);
     streamFiles.push(file);
     warn(
       `The rate of ${streamLabel(stream)} does not fit this format, so that stream is in "${file.name}". Keep the files together.`,
     );
   }
-  const tracks = [survey.main, ...sideTracks];
-  const plans = parts.map((part) => planRecords(tracks, part, bytesPerSample));
+  const tracks = [plan.main, ...sideTracks];
+  const recordPlans = parts.map((part) => planRecords(tracks, part, bytesPerSample));
   for (const [index, track] of sideTracks.entries())
     leftOutWarning(
       track,
-      plans.map(({ placed }) => placed[index + 1].span),
+      recordPlans.map(({ placed }) => placed[index + 1].span),
     ).forEach(warn);
 
   const ending = name.slice(name.lastIndexOf("."));

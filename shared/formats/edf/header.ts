@@ -126,7 +126,7 @@ function toSignals(name: string, sets: readonly SignalFields[], bytesPerSample: 
   });
 }
 
-/** The header's record count is trusted only as far as the file's size bears it out. */
+/** Counts the records from the file's size, and warns if the header states another number. */
 function countRecords(stated: number, dataByteCount: number, recordByteCount: number, warnings: string[]): number {
   const present = Math.floor(dataByteCount / recordByteCount);
   if (stated === present) return present;

@@ -10,7 +10,7 @@ import {
   UV_PER_UNIT,
 } from "../channels.ts";
 import { unusedUnits } from "../read-options.ts";
-import { indexOfRole, kindOfId, type Pick, picksOf, type Role, roleOf, signalKindOf } from "../roles.ts";
+import { type ChannelPick, indexOfRole, kindOfId, picksOf, type Role, roleOf, signalKindOf } from "../roles.ts";
 import { quoted } from "../text/table.ts";
 import { FILL_LABEL, SIGNAL_FILL_PREFIX } from "./annotations.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
@@ -104,7 +104,7 @@ function kindsOf({ signals }: EdfHeader, roles: readonly Role[], emotiv: boolean
     if (streamTagOf(signal)) return kindOfId(streamTagOf(signal)) ?? "other";
     if (electrodes.includes(signal)) return "eeg";
     const named = signalKindOf(signal.label);
-    // Where no label names an electrode, the labels are not relied on to split signals that look alike.
+    // If no label names an electrode, a voltage at the same rate as the unnamed channels stays with them.
     if (electrodes.length === 0) return named && !resembles(signal, unnamed) ? named : "eeg";
     return named ?? (!emotiv && resembles(signal, electrodes) ? "eeg" : "other");
   });
@@ -116,8 +116,8 @@ function eegPicks(
   { signals }: EdfHeader,
   kinds: readonly (StreamKind | undefined)[],
   wanted?: readonly string[],
-): Pick[] {
-  const picksAt = (indexes: readonly number[]): Pick[] =>
+): ChannelPick[] {
+  const picksAt = (indexes: readonly number[]): ChannelPick[] =>
     channelNamesFor(indexes.map((index) => signals[index].label)).map((name, at) => ({ index: indexes[at], name }));
   const data = [...kinds.keys()].filter((index) => kinds[index]);
   const eeg = data.filter((index) => kinds[index] === "eeg" && !streamTagOf(signals[index]));
@@ -153,7 +153,7 @@ export function layoutOf(name: string, header: EdfHeader, options: ReadOptions):
   const has = (kind: Role["kind"]): boolean => indexOfRole(roles, kind) >= 0;
   const hasMems = signals.some((signal) => !streamTagOf(signal) && /counter_?mems/i.test(signal.label));
   const emotiv = hasMems || (has("counter") && has("electrode"));
-  const named = (picks: readonly Pick[]): EdfSignal[] =>
+  const named = (picks: readonly ChannelPick[]): EdfSignal[] =>
     picks.map(({ index, name: label }) => ({ ...signals[index], label }));
 
   const kinds = kindsOf(header, roles, emotiv);

@@ -1,9 +1,12 @@
 import { clamp } from "../../core/numbers.ts";
 import type { Unit } from "../../core/stream.ts";
-import type { ChannelExtent } from "../export/survey.ts";
+import type { ChannelExtent } from "../export/plan.ts";
 import { SIGNAL_FIELDS } from "./header.ts";
 
-/** A step may be this coarse before wild values are clipped. In 16 bits it spans twice an Emotiv headset's range. */
+/**
+ * Outliers are clipped if one digital step would be larger than this. With 16 bits, that covers twice an Emotiv
+ * headset's range.
+ */
 const COARSEST_STEP_UV = 0.26;
 /** A signal that is large throughout keeps this many times its usual spread. */
 const KEPT_SPREADS = 20;
@@ -25,7 +28,9 @@ function fieldText(value: number, round: (value: number) => number): string {
   }
 }
 
-/** The channel's whole extent, unless a few wild values would then flatten the rest. Never of zero width. */
+/**
+ * Covers all of a channel's values, unless a few outliers would make the steps too coarse. The range is never empty.
+ */
 export function physicalRangeOf(
   { min, max, median, spread }: ChannelExtent,
   unit: Unit,

@@ -23,7 +23,7 @@ type ScannedFile = OpenFile & { readonly scan: () => Promise<EdfScan> };
 type MainFile = ScannedFile & { readonly listed: readonly ListedMarker[]; readonly warn: (warning: string) => void };
 
 /** One stream of a recording, and the file that it comes from. */
-type Track = {
+type FileStream = {
   readonly file: ScannedFile;
   readonly group: SignalGroup;
   readonly stream: StreamInfo;
@@ -31,13 +31,13 @@ type Track = {
   readonly converter?: () => (block: SampleBlock) => SampleBlock;
 };
 
-function plainTrack(file: ScannedFile, group: StreamGroup): Track {
+function plainStream(file: ScannedFile, group: StreamGroup): FileStream {
   const { id, kind, rateHz, signals, fillLabel } = group;
   const channels = signals.map(({ label, unit }) => ({ name: label, unit: id === "contact" ? "grade" : unit }));
   return { file, group, fillLabel, stream: { id, kind, rateHz, channels } };
 }
 
-async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track> {
+async function motionStream(file: ScannedFile, group: SignalGroup): Promise<FileStream> {
   const typicalValues: number[] = [];
   for await (const batch of recordBatches(file.source, file.header, 0, 1)) {
     const decoder = new BatchDecoder(file.header, batch);
@@ -50,8 +50,11 @@ async function motionTrack(file: ScannedFile, group: SignalGroup): Promise<Track
   return { file, group, stream, fillLabel: FILL_LABEL, converter: () => scale.converter() };
 }
 
-/** Decodes the tracks that share a file. The slower streams go first, so that whoever takes the EEG already has them. */
-function runDecoder(tracks: readonly Track[], { fills }: EdfScan): (run: Run) => (SampleBlock | Gap)[] {
+/**
+ * Decodes the tracks that share a file. The other streams go first, so that a pipeline already has them when the EEG
+ * arrives.
+ */
+function runDecoder(tracks: readonly FileStream[], { fills }: EdfScan): (run: Run) => (SampleBlock | Gap)[] {
   const readers = tracks.toReversed().map(({ stream, group, fillLabel, converter }) => ({
     reader: new GroupReader(
       stream.id,
@@ -69,13 +72,17 @@ function runDecoder(tracks: readonly Track[], { fills }: EdfScan): (run: Run) =>
   };
 }
 
-async function* eventsBeside(track: Track, range: TimeRange): AsyncGenerator<SampleBlock | Gap> {
+async function* eventsBeside(track: FileStream, range: TimeRange): AsyncGenerator<SampleBlock | Gap> {
   const scan = await track.file.scan();
   const decode = runDecoder([track], scan);
   for await (const runs of runsOf(track.file.source, track.file.header, scan, range)) yield* runs.flatMap(decode);
 }
 
-async function* readEvents(main: MainFile, tracks: readonly Track[], range: TimeRange): AsyncIterable<StreamEvent> {
+async function* readEvents(
+  main: MainFile,
+  tracks: readonly FileStream[],
+  range: TimeRange,
+): AsyncIterable<StreamEvent> {
   const { source, header, layout, listed, warn } = main;
   const scan = await main.scan();
   scan.warnings.forEach(warn);
@@ -142,13 +149,13 @@ export async function openEdf(input: InputFile, options: ReadOptions): Promise<R
   const listed = layout.emotiv ? await readCompanions(input, startedAt, warn) : [];
   const main: MainFile = { ...withScan({ source, header, layout }), listed, warn };
 
-  const tracks = layout.groups.map((group) => plainTrack(main, group));
+  const tracks = layout.groups.map((group) => plainStream(main, group));
   const motionFile = layout.motion ? main : await openMotionFile(input, main, warnings);
   if (layout.contact) {
     const group = { ...thinnedContact(layout.contact), id: "contact", kind: "contact", fillLabel: FILL_LABEL } as const;
-    tracks.splice(1, 0, plainTrack(main, group));
+    tracks.splice(1, 0, plainStream(main, group));
   }
-  if (motionFile?.layout.motion) tracks.splice(1, 0, await motionTrack(motionFile, motionFile.layout.motion));
+  if (motionFile?.layout.motion) tracks.splice(1, 0, await motionStream(motionFile, motionFile.layout.motion));
   const status = header.signals[indexOfRole(layout.roles, "status")];
   return {
     format: layout.format,

@@ -23,7 +23,9 @@ type Loops = {
   countLeaps(values: number, count: number, before: number, step: number): number;
 };
 
-/** Whole records at address 0 of a kernel's memory, which the next batch takes over, and room for a signal's values. */
+/**
+ * Whole records at address 0 of a kernel's memory, with room for one signal's values. The next batch overwrites both.
+ */
 type Batch = {
   readonly bytes: Uint8Array;
   readonly firstRecord: number;
@@ -32,7 +34,7 @@ type Batch = {
   readonly values: Float32Array;
 };
 
-/** A pass reads straight into a kernel's memory, so it needs one to itself. It leaves it here for the next. */
+/** Each pass reads into the memory of its own WebAssembly kernel. A finished pass leaves its kernel here for reuse. */
 let spare: ReturnType<typeof kernel<Loops>> | undefined;
 
 export async function* recordBatches(
@@ -75,7 +77,7 @@ export class BatchDecoder {
     return this.batch.bytes.subarray(start, start + signal.samplesPerRecord * this.header.bytesPerSample);
   }
 
-  /** Quick. True only if a signal is 0 throughout some records. */
+  /** A quick test that is true only if the signal is 0 throughout these records. */
   isZero(signal: EdfSignal, record: number, recordCount: number): boolean {
     if (signal.offset !== 0) return false;
     const { recordByteCount, bytesPerSample } = this.header;
@@ -110,7 +112,9 @@ export class BatchDecoder {
     return values;
   }
 
-  /** How often a packet counter that last stood at `before` skips in some records, and where it then stands. */
+  /**
+   * Counts the packet counter's skips in these records, starting from the value `before`, and returns its last value.
+   */
   followCounter(
     counter: EdfSignal,
     record: number,

@@ -4,7 +4,7 @@ import { SIMULATED_WORD } from "./layout.ts";
 
 const MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split(" ");
 
-export type HeaderFacts = {
+export type HeaderInfo = {
   readonly bytesPerSample: 2 | 3;
   readonly origin: Origin;
   /** The participant's code. */
@@ -55,7 +55,7 @@ function fieldsText<Key extends string>(
 }
 
 export function encodeHeader(
-  { bytesPerSample, origin, subject, start }: HeaderFacts,
+  { bytesPerSample, origin, subject, start }: HeaderInfo,
   signals: readonly Partial<SignalFields>[],
   recordCount: number,
   recordSec: number,

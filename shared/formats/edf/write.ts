@@ -1,12 +1,12 @@
 import { concatBytes } from "../../core/bytes.ts";
 import { sum } from "../../core/numbers.ts";
 import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
-import { type Part, type Span, spanOf, type Track } from "../export/survey.ts";
+import { type Part, type Span, spanOf, type Track } from "../export/plan.ts";
 import { encodeAnnotation, FILL_LABEL, SIGNAL_FILL_PREFIX, STAMP_BYTE_COUNT } from "./annotations.ts";
 import type { SignalFields } from "./header.ts";
 import { STREAM_TAG } from "./layout.ts";
 import { type PhysicalRange, physicalRangeOf } from "./physical-range.ts";
-import { edfLabels, encodeHeader, type HeaderFacts, isWritableStart } from "./write-header.ts";
+import { edfLabels, encodeHeader, type HeaderInfo, isWritableStart } from "./write-header.ts";
 
 /** The standard advises records of at most this size. */
 const MAX_RECORD_BYTE_COUNT = 61_440;
@@ -14,7 +14,9 @@ const MAX_RECORD_BYTE_COUNT = 61_440;
 const MAX_RECORD_STRETCH = 10;
 const BATCH_BYTE_COUNT = 1 << 18;
 
-/** A track as it lies in one file. `span` is what it may fill with samples, and `frameCount` its samples in a record. */
+/**
+ * A track as it lies in one file. `span` is what it may fill with samples, and `frameCount` its samples in a record.
+ */
 type Placed = {
   readonly track: Track;
   readonly span: Span;
@@ -210,10 +212,10 @@ function signalFields(
 export async function* encodeEdf(
   tracks: readonly Track[],
   part: Part,
-  facts: HeaderFacts,
+  info: HeaderInfo,
   onClipped: (sampleCount: number) => void,
 ): AsyncIterable<Uint8Array> {
-  const { bytesPerSample, start } = facts;
+  const { bytesPerSample, start } = info;
   const { placed, recordCount, recordSec } = planRecords(tracks, part, bytesPerSample);
   const fractionSec = isWritableStart(start) ? Number(start.slice(19)) : 0;
   const fills = placed.flatMap((one) => fillsOf(one, one.span.start + recordCount * one.frameCount));
@@ -224,7 +226,7 @@ export async function* encodeEdf(
   const longest = annotations.reduce((most, { length }) => Math.max(most, length), 0);
   const share = sum(annotations.map(({ length }) => length)) / recordCount;
   const annotationSampleCount = Math.ceil((STAMP_BYTE_COUNT + longest + share) / bytesPerSample);
-  yield encodeHeader(facts, signalFields(placed, bytesPerSample, annotationSampleCount), recordCount, recordSec);
+  yield encodeHeader(info, signalFields(placed, bytesPerSample, annotationSampleCount), recordCount, recordSec);
 
   const signals = placed.map((one) => recordsOf(one, recordCount, bytesPerSample, onClipped));
   const batch: Uint8Array[] = [];

@@ -51,7 +51,7 @@ function parseMarkerJson(bytes: Uint8Array, startUnixSec: number): ListedMarker[
   });
 }
 
-/** The markers listed beside a recording. A list that cannot be read costs a warning, not the recording. */
+/** The markers listed beside a recording. A list that cannot be read gives a warning, and the recording still opens. */
 export async function readCompanions(
   file: InputFile,
   startedAt: string | undefined,

@@ -29,7 +29,7 @@ const marker = (label: string, timeSec: number, durationSec: number = 0, value?:
 /** Turns event columns into markers, named from the list beside the recording where there is one. */
 export class MarkerTracker {
   private readonly unseen: Map<number, ListedMarker>;
-  /** For each unseen marker just before a seen one, the clock offset there. */
+  /** The clock offset for each listed marker that no sample carried, taken from the next marker that one did carry. */
   private readonly offsetsSec = new Map<number, number>();
   private readonly open = new Map<number, Marker>();
   private ready: Marker[] = [];
@@ -37,7 +37,7 @@ export class MarkerTracker {
   private lastCode = 0;
   private hardwareHigh = false;
   private filledSinceSec: number | null = null;
-  /** The sample clock less the computer's, at the latest marker that both have. */
+  /** The sample clock minus the computer's clock, at the latest marker that has a time on both. */
   private clockOffsetSec = 0;
   filledCount = 0;
 
@@ -69,7 +69,10 @@ export class MarkerTracker {
     return taken;
   }
 
-  /** The rest, with listed markers that no sample carries: a sample holds only one, and a lost sample none. */
+  /**
+   * The remaining markers. This includes listed ones that no sample carries, because a sample was lost or held
+   * another.
+   */
   finish(endSec: number): Marker[] {
     this.endFilled(endSec);
     for (const pending of this.open.values()) this.ready.push(pending);

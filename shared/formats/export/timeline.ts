@@ -1,10 +1,10 @@
 import type { Recording } from "../../core/recording.ts";
 import { type Marker, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 
-/** A stretch of EEG samples at an even pace. */
+/** A stretch of evenly spaced samples of the main stream. */
 type Anchor = { readonly index: number; readonly timeSec: number; readonly periodSec: number; endIndex: number };
 
-/** How far, in samples, a block may stray from its anchor's pace before it gets an anchor of its own. */
+/** How far, in samples, a block may deviate from its anchor's timing before it gets an anchor of its own. */
 const TOLERANCE = 0.05;
 /** How far, in samples, another stream may drift from the EEG before a sample is dropped or left out. */
 const MAX_DRIFT = 1.5;

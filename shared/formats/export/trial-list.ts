@@ -4,7 +4,7 @@ import { faultsAmong, RESPONSE_TIME_SUFFIX, seconds } from "../bids/events.ts";
 import type { OutputFile, WriteRequest } from "../format.ts";
 import { type Cell, csvText } from "../text/csv-writer.ts";
 import { columnKey } from "../text/table.ts";
-import type { Part } from "./survey.ts";
+import type { Part } from "./plan.ts";
 
 /** Follows the whole name of the recording's file, so that its EDF and CSV exports each have their own. */
 export const TRIAL_LIST_SUFFIX = ".trials.csv";

@@ -1,5 +1,5 @@
 /**
- * What a clock on the lab's wall showed, `laterSec` after a recording's start, as `YYYY-MM-DDThh:mm:ss.fff`.
+ * The local time `laterSec` after a recording's start, as `YYYY-MM-DDThh:mm:ss.fff`.
  * A start given in UTC is taken to this computer's zone. Undefined if the start is unknown.
  */
 export function wallClock(startedAt: string | undefined, laterSec: number): string | undefined {

@@ -38,7 +38,10 @@ export function decodeText(bytes: Uint8Array): string {
 const encoder = new TextEncoder();
 export const encodeText = (text: string): Uint8Array => encoder.encode(text);
 
-/** Passes text on with one byte for each ASCII character, which a byte scanner needs. The mark is dropped. */
+/**
+ * Re-encodes text so that each ASCII character takes one byte, as the row scanner needs. The byte-order mark is
+ * dropped.
+ */
 export async function* narrowChunks(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   let wide: TextDecoder | null | undefined;
   for await (let chunk of chunks) {

@@ -65,7 +65,7 @@ function split(text: string, separator: string, maxRowCount: number): { rows: Ro
   return { rows, openQuoteLine };
 }
 
-/** A named single column of decimal commas would otherwise pass for two columns. */
+/** Detects one named column of numbers with decimal commas, which would otherwise be read as two columns. */
 function isOneColumn(text: string): boolean {
   const [first, ...rest] = text.trim().split(/\n+/, SNIFFED_ROW_COUNT);
   return /^[^,;\t|\d-][^,;\t|]*$/.test(first) && rest.length > 0 && rest.every((line) => /^-?\d+(,\d+)?$/.test(line));

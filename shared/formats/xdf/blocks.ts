@@ -1,4 +1,4 @@
-// The numeric chunks of a Circumplex recording, in which every sample is stamped and so has a fixed size.
+// The numeric chunks of a Circumplex recording. Every sample has a time stamp, so all samples have the same size.
 import type { StreamInfo } from "../../core/stream.ts";
 import { STAMP_BYTES, STAMPED } from "./chunks.ts";
 import { BLOCK_COLUMNS, checkOf } from "./layout.ts";
@@ -39,15 +39,15 @@ export function readBlockRows(chunk: Chunk): BlockRow[] | undefined {
       arrivalSec: view.getFloat64(at + 49, true),
       valuesCheck: view.getFloat64(at + 57, true),
     };
-    const sound = Number.isInteger(row.sampleCount) && row.sampleCount > 0 && Number.isSafeInteger(row.firstIndex);
-    if (!sound || checkOf(bytes, at, at + ROW_BYTES - 8) !== view.getFloat64(at + ROW_BYTES - 8, true))
+    const isValid = Number.isInteger(row.sampleCount) && row.sampleCount > 0 && Number.isSafeInteger(row.firstIndex);
+    if (!isValid || checkOf(bytes, at, at + ROW_BYTES - 8) !== view.getFloat64(at + ROW_BYTES - 8, true))
       return undefined;
     rows.push(row);
   }
   return rows;
 }
 
-/** For a whole samples chunk whose rows were damaged: its indices follow from its own time stamps. */
+/** Rebuilds the rows of an intact samples chunk from its time stamps, for when the stored rows are damaged. */
 export function guessBlockRows(
   chunk: Chunk,
   { channels, rateHz }: StreamInfo,
@@ -75,7 +75,10 @@ export function guessBlockRows(
   return rows;
 }
 
-/** Each row's values from the float32 chunk that the rows describe, channel by channel; undefined where they are damaged. */
+/**
+ * Each row's values from the float32 chunk that the rows describe, channel by channel; undefined where they are
+ * damaged.
+ */
 export function readValues(
   chunk: Chunk,
   channelCount: number,

@@ -24,14 +24,14 @@ export const VALUE_BYTES = { int8: 1, int16: 2, int32: 4, int64: 8, float32: 4, 
 
 export type ValueFormat = keyof typeof VALUE_BYTES;
 
-/** What it takes to walk a stream's samples. */
+/** What is needed to step from one sample of a stream to the next. */
 export type StreamLayout = { readonly channelCount: number; readonly format: ValueFormat };
 
 /** A sample's first byte is this when a float64 time follows, and 0 when none does. */
 export const STAMPED = 8;
 export const STAMP_BYTES = 9;
 
-/** A whole number behind a byte that gives its width. */
+/** Encodes a whole number as one byte that gives its width, followed by the number. */
 export function varlen(value: number): Uint8Array {
   if (value < 256) return Uint8Array.of(1, value);
   const bytes = Uint8Array.of(4, 0, 0, 0, 0);

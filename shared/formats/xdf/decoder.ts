@@ -15,7 +15,7 @@ import { type Chunk, DAMAGE } from "./scan.ts";
 
 type JsonEvent = Exclude<StreamEvent, SampleBlock>;
 type Stretch = { offset: number; endOffset: number };
-/** Where a stream stands: its next sample, and the stored gaps that wait for the block after them. */
+/** A stream's position: its next sample, and the stored gaps that are held back until the following block is read. */
 type Cursor = { nextIndex?: number; nextSec: number; segment: number; gaps: Gap[] };
 
 const utf8 = new TextDecoder();
@@ -125,9 +125,9 @@ export class XdfDecoder {
     return { kind: "samples", streamId, segment, firstIndex, sampleCount, timeSec, periodSec, arrivalTimeSec, values };
   }
 
-  /** Whatever the stored gaps do not explain of a jump in the index was lost to damage. */
+  /** Any part of a jump in the index that no stored gap explains is reported as damage. */
   private pushBlock(block: SampleBlock, cursor: Cursor, events: StreamEvent[]): void {
-    // Only a guessed index can overshoot. The samples that it covers have been given already.
+    // After a guessed index ran too high, a block may overlap samples that were already returned.
     if (block.firstIndex < (cursor.nextIndex ?? 0)) return;
     const fillUpTo = (firstIndex: number, timeSec: number): void => {
       const lostSampleCount = firstIndex - (cursor.nextIndex ?? firstIndex);

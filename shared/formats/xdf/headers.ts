@@ -1,4 +1,4 @@
-// The start and end of a Circumplex recording.
+// The headers and footers of a Circumplex recording.
 import { type ByteSource, concatBytes } from "../../core/bytes.ts";
 import { refuseNewerVersion, UserError } from "../../core/errors.ts";
 import type { StreamInfo, StreamKind } from "../../core/stream.ts";

@@ -55,7 +55,10 @@ export function layoutsOf(streams: readonly StreamInfo[]): Map<number, StreamLay
     .set(STREAM_NUMBER.blocks, { channelCount: BLOCK_COLUMNS.length, format: "double64" });
 }
 
-/** XDF has no checksums, so ours travel as values. Each step is reversible: one changed word always shows. */
+/**
+ * XDF has no checksums, so ours are stored as channel values. Each step is reversible, so one changed word always
+ * changes the result.
+ */
 export function checkOf(words: Uint8Array | Uint32Array, start = 0, end: number = words.length): number {
   let check = 0x811c9dc5 | 0;
   for (let index = start; index < end; index++) {

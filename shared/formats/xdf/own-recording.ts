@@ -11,12 +11,15 @@ import { parseInfo, textOf } from "./xml.ts";
 const UNFINISHED = "The recording has no end: it is still being written, or was interrupted.";
 const RECOVERED = "The recording was interrupted, and recovered up to its last whole chunk.";
 
-/** Opening reads only as far as the first EEG sample. The seek index comes from the first whole read, or is built for the first range. */
+/**
+ * Opening reads only as far as the first EEG sample. The seek index comes from the first whole read, or is built for
+ * the first range.
+ */
 export async function openOwnRecording(source: ByteSource, description: Description): Promise<Recording> {
   return new OwnRecording(source, description, await firstSampleSec(source, description.streams));
 }
 
-/** If the first samples are damaged, the time at which they were due. */
+/** The time of the main stream's first sample. If that sample is damaged, the time at which it was due. */
 async function firstSampleSec(source: ByteSource, streams: readonly StreamInfo[]): Promise<number> {
   const decoder = new XdfDecoder(streams, 0);
   const { id } = mainStream(streams);

@@ -2,7 +2,7 @@ import { type ByteSource, viewOf } from "../../core/bytes.ts";
 import { UserError } from "../../core/errors.ts";
 import { BOUNDARY, MAGIC, readVarlen, STAMP_BYTES, STAMPED, type StreamLayout, TAG, VALUE_BYTES } from "./chunks.ts";
 
-/** Stands as the tag of a stretch of bytes in which no whole chunk starts. */
+/** The tag given to a stretch of bytes in which no whole chunk starts. */
 export const DAMAGE = -1;
 
 export type Chunk = {
@@ -21,7 +21,7 @@ export type Chunk = {
 export type ScanOptions = {
   /** By stream number. The caller may add to it on seeing a stream header. */
   readonly layouts: ReadonlyMap<number, StreamLayout>;
-  /** Takes a chunk of a kind that XDF 1.0 lacks for an extension rather than for damage. */
+  /** Treats a chunk with a tag that XDF 1.0 lacks as an extension, not as damage. */
   readonly allowUnknownTags?: boolean;
   readonly offset?: number;
   readonly endOffset?: number;
@@ -47,8 +47,9 @@ export async function* scanChunks(source: ByteSource, options: ScanOptions): Asy
   let found: Chunk[] = [];
   let wantedBytes = HEAD_BYTES;
   let damageOffset = -1;
-  // False starts cost time. Without a bound, a file made of them would take time quadratic in its size.
-  let patienceBytes = MAX_SAMPLES_CHUNK_BYTES + 4 * source.byteCount;
+  // Checking bytes that only look like a chunk takes time. Without a budget, a file full of them would take quadratic
+  // time.
+  let retryBudgetBytes = MAX_SAMPLES_CHUNK_BYTES + 4 * source.byteCount;
   while (offset < endOffset) {
     if (Math.min(offset + wantedBytes, endOffset) > viewOffset + view.byteLength) {
       if (found.length > 0) yield found;
@@ -71,8 +72,8 @@ export async function* scanChunks(source: ByteSource, options: ScanOptions): Asy
       offset = chunk.endOffset;
       if (chunk.tag === TAG.streamHeader) yield found.splice(0);
     } else {
-      if (fits) patienceBytes -= chunk.endOffset - offset;
-      if (patienceBytes < 0) throw beyondRepair(source.name, offset);
+      if (fits) retryBudgetBytes -= chunk.endOffset - offset;
+      if (retryBudgetBytes < 0) throw tooDamaged(source.name, offset);
       if (damageOffset < 0) damageOffset = offset;
       offset++;
     }
@@ -85,7 +86,7 @@ function damage(offset: number, endOffset: number): Chunk {
   return { tag: DAMAGE, streamNumber: 0, sampleCount: 0, offset, endOffset, view: NO_BYTES, start: 0, end: 0 };
 }
 
-const beyondRepair = (name: string, offset: number): UserError =>
+const tooDamaged = (name: string, offset: number): UserError =>
   new UserError("damaged-file", {
     problem: `"${name}" is damaged in too many places to be read (the last tried is at byte ${offset}).`,
     remedy: "Restore it from a copy.",
@@ -139,7 +140,7 @@ function isWhole(chunk: Chunk, layouts: ScanOptions["layouts"]): boolean {
   }
 }
 
-/** XML has no control characters below the tab, and every chunk's head has some. One closing NUL is let through. */
+/** XML has no control characters below the tab, while binary chunks do. One final NUL is allowed. */
 const isText = (bytes: Uint8Array): boolean => bytes.subarray(0, -1).every((byte) => byte >= 9);
 
 /** Walks the samples, which must end exactly where the chunk does. */

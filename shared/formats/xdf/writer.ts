@@ -49,7 +49,7 @@ export class XdfWriter {
       if (event.kind === "samples" && !this.firstBlocks.has(event.streamId))
         this.firstBlocks.set(event.streamId, event);
     }
-    const stored = events.flatMap((event) => this.inFileTerms(event) ?? []);
+    const stored = events.flatMap((event) => this.relativeToFile(event) ?? []);
     const records = stored.filter((event) => event.kind !== "samples");
     const blocks = stored.filter((event) => event.kind === "samples");
     const tallies = new Map(before);
@@ -79,8 +79,11 @@ export class XdfWriter {
     return { bytes: concatBytes(chunks), tallies };
   }
 
-  /** Undefined for what lies wholly before the first stored sample. */
-  private inFileTerms(event: StreamEvent): StreamEvent | undefined {
+  /**
+   * Counts an event's time and index from the file's start. Undefined if the event ends before the first stored
+   * sample.
+   */
+  private relativeToFile(event: StreamEvent): StreamEvent | undefined {
     const timeSec = event.timeSec - this.clockZeroSec;
     if (event.kind === "marker") return { ...event, timeSec };
     const first = this.firstBlocks.get("streamId" in event ? event.streamId : "eeg");
@@ -101,7 +104,9 @@ export class XdfWriter {
     }
   }
 
-  /** A place for other readers to resume after damage, with the clock offsets (always 0) that they look for. */
+  /**
+   * A boundary chunk lets other readers resume after damage. They also expect clock offsets, which are always 0 here.
+   */
   private boundaryIfDue(timeSec: number | undefined): Uint8Array[] {
     if (timeSec === undefined || timeSec < this.boundarySec + BOUNDARY_EVERY_SEC) return [];
     this.boundarySec = timeSec;

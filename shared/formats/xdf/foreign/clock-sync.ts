@@ -1,6 +1,9 @@
 import { median } from "../../../core/numbers.ts";
 
-/** At `sourceSec` on a stream's own clock, the recorder's clock was `offsetSec` ahead. `offset` is its place in the file. */
+/**
+ * At `sourceSec` on a stream's own clock, the recorder's clock was `offsetSec` ahead. `offset` is its place in the
+ * file.
+ */
 export type ClockReading = { readonly sourceSec: number; readonly offsetSec: number; readonly offset: number };
 
 /** The time of a sample on the recorder's clock, from its stamp and the place of its chunk in the file. */
@@ -23,7 +26,8 @@ export function fitClock(readings: readonly ClockReading[]): ClockSync {
   let current = 0;
   return (stampSec, chunkOffset) => {
     while (current + 1 < lines.length && lines[current + 1].first.offset < chunkOffset) current++;
-    // Samples and readings reach the file out of step, so near a reset the stamp says which clock it is from.
+    // Samples and clock readings are not written in order, so near a reset a sample takes the line closest to its
+    // stamp.
     let line = lines[current];
     for (let other = Math.max(0, current - 1); other <= current + 1 && other < lines.length; other++) {
       const adjoins = other < current || chunkOffset > lines[current].last.offset;

@@ -107,8 +107,8 @@ async function inMicrovolts(
 ): Promise<{ eeg: TimedSignal; warnings: string[] }> {
   if (eeg.info.id !== "eeg") return { eeg, warnings: [] };
   const stated = eeg.columns.map(({ column }) => statedMicrovolts(eeg.stream.channels[column]));
-  const isUnsaid = !options.units && stated.every((factor) => factor === null);
-  if (!isUnsaid || !looksLikeVolts((await firstValues(source, eeg)).flat()))
+  const hasNoUnit = !options.units && stated.every((factor) => factor === null);
+  if (!hasNoUnit || !looksLikeVolts((await firstValues(source, eeg)).flat()))
     return { eeg, warnings: unusedUnits(stated, options) };
   const columns = eeg.columns.map((column) => ({ ...column, scale: UV_PER_UNIT.v }));
   return { eeg: { ...eeg, columns }, warnings: [READ_AS_VOLTS] };

@@ -15,7 +15,7 @@ export type Signal = {
   readonly stream: ForeignStream;
   readonly info: StreamInfo;
   readonly columns: readonly Column[];
-  /** EmotivPRO's flag on the samples that it made up; -1 if there is none. */
+  /** The column in which EmotivPRO flags interpolated samples, or -1 if there is none. */
   readonly inventedColumn: number;
 };
 
@@ -35,7 +35,10 @@ const plainName = (label: string): string => label.replace(/^(EEG|MOT|CQ)[. ]/i,
 export const isTriggerLine = ({ label, type }: ChannelHeader): boolean =>
   TRIGGERS.test(plainName(label)) || TRIGGERS.test(type);
 
-/** µV to a channel's unit, or null if it states no unit of voltage. MNE-LSL writes a power of ten: -6 for µV. */
+/**
+ * The factor from a channel's unit to µV, or null if it states no unit of voltage. MNE-LSL writes a power of ten: -6
+ * for µV.
+ */
 export const statedMicrovolts = ({ unit }: ChannelHeader): number | null =>
   /^(0|-[369])$/.test(unit) ? 10 ** (6 + Number(unit)) : microvoltsPer(unit);
 
@@ -137,12 +140,14 @@ function motionColumns(stream: ForeignStream): Column[] {
 }
 
 function eegColumns(stream: ForeignStream, fileName: string, { channels, units = "uv" }: ReadOptions): Column[] {
-  const columns = electrodeColumns(
+  const scaleOf = (channel: ChannelHeader): number => statedMicrovolts(channel) ?? UV_PER_UNIT[units];
+  const withBody = electrodeColumns(
     stream,
     "uV",
-    (channel) => statedMicrovolts(channel) ?? UV_PER_UNIT[units],
-    channels,
+    scaleOf,
+    stream.channels.map(({ label }) => plainName(label)),
   );
+  const columns = channels?.length === withBody.length ? withBody : electrodeColumns(stream, "uV", scaleOf, channels);
   const found = columns.map(({ name }, index) => ({ name, index }));
   return chooseChannels(fileName, found, channels).map(({ name, index }) => ({ ...columns[index], name }));
 }

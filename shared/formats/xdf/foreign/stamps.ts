@@ -55,7 +55,7 @@ class SignalStamps {
   private readonly clock: ReturnType<typeof clockOf>;
   private readonly places: ChunkPlace[] = [];
   private readonly afterDamage = new Set<number>();
-  private readonly invented: number[] = [];
+  private readonly interpolated: number[] = [];
   private readonly lines: readonly { readonly column: number; readonly channel: TriggerChannel }[];
   private count = 0;
 
@@ -78,8 +78,8 @@ class SignalStamps {
     const { offset, endOffset, sampleCount, view } = chunk;
     forEachSample(chunk, stream, (sample, stampSec, valuesAt) => {
       this.timesSec[this.count + sample] = this.clock(stampSec, offset);
-      const isInvented = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
-      if (isInvented) this.invented.push(this.count + sample);
+      const isInterpolated = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
+      if (isInterpolated) this.interpolated.push(this.count + sample);
       for (const line of this.lines) line.channel.push(readNumber(view, valuesAt, line.column, stream.format));
     });
     this.places.push({ offset, endOffset, sampleCount, firstOrdinal: this.count });
@@ -87,9 +87,9 @@ class SignalStamps {
   }
 
   finish(): TimedSignal {
-    const { timesSec, afterDamage, invented, places, signal } = this;
+    const { timesSec, afterDamage, interpolated, places, signal } = this;
     const { rateHz, stampsAreExact: areExact } = signal.stream;
-    const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, invented });
+    const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, interpolated });
     return { ...signal, places, pieces, triggers: this.lines.flatMap((line) => triggerMarkers(line.channel, pieces)) };
   }
 }

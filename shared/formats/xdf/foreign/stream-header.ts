@@ -18,14 +18,14 @@ export type StreamHeader = StreamLayout & {
   readonly stampsAreExact: boolean;
 };
 
-/** Undefined if the XML is broken or lacks what it takes to read the samples. */
+/** Undefined if the XML is broken, or lacks a field that is needed to read the samples. */
 export function parseStreamHeader(xml: string): StreamHeader | undefined {
   const info = parseInfo(xml);
   const format = textOf(info, "channel_format");
   const channelCount = Number(textOf(info, "channel_count"));
   const rateHz = Number(textOf(info, "nominal_srate").replace(",", "."));
-  const countIsSound = Number.isInteger(channelCount) && channelCount >= 1 && channelCount <= MAX_CHANNELS;
-  if (!Object.hasOwn(VALUE_BYTES, format) || !countIsSound || !(rateHz >= 0 && rateHz < 1e7)) return undefined;
+  const isCountValid = Number.isInteger(channelCount) && channelCount >= 1 && channelCount <= MAX_CHANNELS;
+  if (!Object.hasOwn(VALUE_BYTES, format) || !isCountValid || !(rateHz >= 0 && rateHz < 1e7)) return undefined;
   const listed = childrenOf(info, "desc", "channels", "channel");
   const channels = Array.from({ length: channelCount }, (_, index) => {
     const channel = listed.length === channelCount ? listed[index] : {};

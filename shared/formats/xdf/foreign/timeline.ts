@@ -20,8 +20,8 @@ export type Stamps = {
   readonly areExact: boolean;
   /** Ordinals of the first samples after damage. */
   readonly afterDamage: ReadonlySet<number>;
-  /** Rising ordinals of the samples that the sender made up. */
-  readonly invented: readonly number[];
+  /** The ordinals, in rising order, of the samples that the sender interpolated. */
+  readonly interpolated: readonly number[];
 };
 
 const PIECE_SEC = 10;
@@ -65,10 +65,12 @@ export function fitTimeline(stamps: Stamps): Piece[] {
       });
     }
   }
-  return leaveOut(pieces, stamps.invented);
+  return leaveOut(pieces, stamps.interpolated);
 }
 
-/** A step counts as a dropout when it stands well clear of the stream's ordinary jitter. */
+/**
+ * Finds where runs of samples start. A step counts as a dropout when it is much larger than the stream's usual jitter.
+ */
 function runStarts({ timesSec, rateHz, areExact, afterDamage }: Stamps): number[] {
   const periodSec = 1 / rateHz;
   const sampled = timesSec.subarray(0, STEP_SAMPLE_COUNT);
@@ -86,7 +88,10 @@ function runStarts({ timesSec, rateHz, areExact, afterDamage }: Stamps): number[
 
 type Knot = { readonly at: number; readonly timeSec: number };
 
-/** A broken line through the mean stamp of each ten seconds, from the run's first sample to the one after its last. */
+/**
+ * A piecewise linear fit through the mean stamp of each ten seconds, from the run's first sample to the one after its
+ * last.
+ */
 function fitRun(timesSec: Float64Array, rateHz: number): Knot[] {
   const count = timesSec.length;
   const partCount = Math.min(count, Math.max(2, Math.round(count / (PIECE_SEC * rateHz))));

@@ -6,10 +6,10 @@ import type { Recording } from "../../../shared/core/recording.ts";
 import { encodeXdf, openXdf } from "../../../shared/formats/xdf/index.ts";
 
 /**
- * Reads a recording once into a copy that can be sought in, as a text file cannot. The copy has no name from the
- * start, so nothing of it outlives this process. Undefined if the disk has no room for it; it is read all the same.
+ * Reads a recording once into a temporary XDF file, because a text file cannot be read by range. The copy is unlinked at
+ * once, so it vanishes with this process. If the disk is full, the recording is still read and the result is undefined.
  */
-export async function spool(recording: Recording): Promise<Recording | undefined> {
+export async function seekableCopy(recording: Recording): Promise<Recording | undefined> {
   const path = join(tmpdir(), `circumplex-${randomUUID()}`);
   let file = await open(path, "wx+", 0o600).catch(() => undefined);
   await rm(path, { force: true }).catch(() => {});

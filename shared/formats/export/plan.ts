@@ -38,8 +38,8 @@ export type Track = {
   blocks(): AsyncIterable<SampleBlock>;
 };
 
-/** What a writer must know before its first byte. All times are nominal. */
-export type Survey = {
+/** What a writer must know before it writes its first byte. All times are nominal: a sample's index over the rate. */
+export type ExportPlan = {
   readonly recording: Recording;
   readonly timeline: Timeline;
   /** The EEG, or the first stream with a sample rate if there is no EEG. */
@@ -49,7 +49,7 @@ export type Survey = {
 };
 
 /** Gathers spans and each channel's extent, in memory that does not grow with the recording. */
-class TrackSurveyor {
+class TrackBuilder {
   private readonly spans: { start: number; end: number }[] = [];
   private readonly channels: { min: number; max: number; kept: number[] }[];
   private stride = 1;
@@ -99,19 +99,19 @@ const noSamples = (): UserError =>
   });
 
 /** Reads a recording once through. */
-export async function surveyOf(recording: Recording): Promise<Survey> {
+export async function planExport(recording: Recording): Promise<ExportPlan> {
   const stream = mainStream(recording.streams.filter(({ rateHz }) => rateHz > 0));
   if (!stream) throw noSamples();
   const timeline = new Timeline(stream);
-  const surveyor = new TrackSurveyor(stream);
+  const builder = new TrackBuilder(stream);
   const found: Marker[] = [];
   for await (const event of recording.read()) {
     if (event.kind === "marker") found.push(event);
     if (event.kind !== "samples" || event.streamId !== stream.id) continue;
     timeline.add(event);
-    surveyor.add(event, event.firstIndex - timeline.firstIndex);
+    builder.add(event, event.firstIndex - timeline.firstIndex);
   }
-  const main = surveyor.track(() => gridBlocks(recording, stream, timeline));
+  const main = builder.track(() => gridBlocks(recording, stream, timeline));
   if (main.spans.length === 0) throw noSamples();
   const markers = found.map((marker) => timeline.nominalMarker(marker)).sort((a, b) => a.timeSec - b.timeSec);
   return { recording, timeline, main, markers };
@@ -126,25 +126,25 @@ export type SideTrack = Track & {
 };
 
 /** Reads the recording once more, to place a stream with a sample rate. Null if the stream has no samples. */
-export async function sideTrackOf({ recording, timeline }: Survey, stream: StreamInfo): Promise<SideTrack | null> {
-  const surveyor = new TrackSurveyor(stream);
+export async function sideTrackOf({ recording, timeline }: ExportPlan, stream: StreamInfo): Promise<SideTrack | null> {
+  const builder = new TrackBuilder(stream);
   let storedCount = 0;
   let offsetSec: number | undefined;
   for await (const block of gridBlocks(recording, stream, timeline, (stored) => (storedCount += stored.sampleCount))) {
     offsetSec ??= timeline.nominalSec(block.timeSec) - block.firstIndex / stream.rateHz;
-    surveyor.add(block, block.firstIndex);
+    builder.add(block, block.firstIndex);
   }
   if (offsetSec === undefined) return null;
-  return { ...surveyor.track(() => gridBlocks(recording, stream, timeline)), storedCount, offsetSec };
+  return { ...builder.track(() => gridBlocks(recording, stream, timeline)), storedCount, offsetSec };
 }
 
-export async function motionTrackOf(survey: Survey): Promise<Track | null> {
-  const stream = streamOf(survey.recording.streams, "motion");
-  return stream && stream !== survey.main.stream ? sideTrackOf(survey, stream) : null;
+export async function motionTrackOf(plan: ExportPlan): Promise<Track | null> {
+  const stream = streamOf(plan.recording.streams, "motion");
+  return stream && stream !== plan.main.stream ? sideTrackOf(plan, stream) : null;
 }
 
 /** The streams other than the main one and the headset's motion and contact, by ids that are safe in a file name. */
-export function extraStreams({ recording, main }: Survey): Map<string, StreamInfo> {
+export function extraStreams({ recording, main }: ExportPlan): Map<string, StreamInfo> {
   const taken = [main.stream, { id: "motion" }, { id: "contact" }];
   const extra = new Map<string, StreamInfo>();
   for (const stream of otherStreams(recording.streams).filter((stream) => stream !== main.stream)) {
@@ -171,7 +171,7 @@ export function leftOutWarning(track: SideTrack, written: readonly Span[]): stri
 export type Part = { readonly startSec: number; readonly endSec: number; readonly markers: readonly Marker[] };
 
 /** The whole recording, unless it has gaps too long to fill. A marker in such a gap goes with the part before. */
-export function partsOf({ main, markers }: Survey): Part[] {
+export function partsOf({ main, markers }: ExportPlan): Part[] {
   const { rateHz } = main.stream;
   const stretches: { startSec: number; endSec: number }[] = [];
   for (const { start, end } of main.spans) {
