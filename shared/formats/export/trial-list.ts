@@ -7,7 +7,7 @@ import { columnKey } from "../text/table.ts";
 import type { Part } from "./plan.ts";
 
 /** Follows the whole name of the recording's file, so that its EDF and CSV exports each have their own. */
-export const TRIAL_LIST_SUFFIX = ".trials.csv";
+const TRIAL_LIST_SUFFIX = ".trials.csv";
 /** Holds the reason why a row is not to be analysed. */
 export const EXCLUDED_COLUMN = "excluded";
 export const SCALE_SUFFIXES = ["_scale_min", "_scale_max"] as const;
