@@ -77,7 +77,9 @@ export class Acquisition {
 
   /** Opens the outlets that the settings switch on. They follow every source and model until `close`. */
   openOutlets(settings: Settings, listener: OutletListener): Outlets {
-    this.outlets = new Outlets(settings, this, listener);
+    // In lockstep the samples run ahead of the clock that other programs stamp their markers with.
+    const addMarker = this.options.lockstep ? undefined : (marker: Marker): void => this.addMarker(marker);
+    this.outlets = new Outlets(settings, { state: () => this.current, addMarker }, listener);
     return this.outlets;
   }
 

@@ -24,7 +24,8 @@ export type OutletListener = {
   onChange(): void;
 };
 
-type Signal = { readonly state: LiveSignal; addMarker(marker: Marker): void };
+/** Without `addMarker`, no marker stream is received. */
+type Signal = { state(): LiveSignal; readonly addMarker?: (marker: Marker) => void };
 
 /** The LSL outlets, LSL marker inlets and OSC outlet that the settings switch on. Until then no socket is opened. */
 export class Outlets {
@@ -106,7 +107,7 @@ export class Outlets {
     const choice = this.lslSettings.get();
     if (choice.eeg || choice.motion || choice.otherStreams || choice.markers || choice.predictions) {
       this.lsl ??= new LslOutlets(choice.libraryPath, (problem) => this.reportLsl(problem));
-      this.lsl.follow(choice, this.signal.state);
+      this.lsl.follow(choice, this.signal.state());
     } else this.closeLslOutlets();
   }
 
@@ -119,9 +120,10 @@ export class Outlets {
     const { markerStreams, libraryPath } = this.lslSettings.get();
     this.inlets?.close();
     this.inlets = undefined;
-    if (markerStreams.length === 0) return;
+    const { addMarker } = this.signal;
+    if (!addMarker || markerStreams.length === 0) return;
     this.inlets = new LslMarkerInlets(markerStreams, libraryPath, {
-      addMarker: (marker) => this.signal.addMarker(marker),
+      addMarker,
       warn: this.listener.warn,
       report: (problem) => this.reportLsl(problem),
     });
@@ -139,7 +141,7 @@ export class Outlets {
     [this.osc, this.oscProblem] = [undefined, undefined];
     if (!enabled) return;
     const outlet = new OscOutlet(target, {
-      model: () => this.signal.state.model,
+      model: () => this.signal.state().model,
       nowSec,
       report: (problem) => {
         if (outlet !== this.osc || problem?.problem === this.oscProblem?.problem) return;

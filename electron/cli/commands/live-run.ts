@@ -102,7 +102,10 @@ async function openOutlets(acquisition: Acquisition): Promise<void> {
   const settings = await Settings.open(homeFolder());
   if (settings.problem) warnOf(settings.problem);
   const told = new Set<string>();
-  const tell = (message: string): void => void (told.has(message) || (told.add(message) && warn(message)));
+  function tell(message: string): void {
+    if (!told.has(message)) warn(message);
+    told.add(message);
+  }
   function onChange(): void {
     const { lsl, osc } = outlets.state;
     const targets = [
