@@ -1,6 +1,6 @@
 import { FileClock } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import { RECORDING_ENDINGS } from "../../shared/formats/index.ts";
+import { FORMAT_LABELS, RECORDING_ENDINGS } from "../../shared/formats/index.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, Segmented } from "../ui/fields.tsx";
@@ -10,7 +10,7 @@ import { SourceCard } from "./source-card.tsx";
 
 const REPLAY = {
   label: "Replay",
-  description: "Play a recording as if it were live: {FORMAT_LABELS} from EmotivPRO and others.",
+  description: `Play a recording as if it were live: ${FORMAT_LABELS} from EmotivPRO and others.`,
 };
 const SPEEDS = ["1", "2", "4"].map((id) => ({ id, label: `${id}×` }));
 

@@ -10,10 +10,6 @@ export class Backlog {
   /** Durations are those of this stream. */
   constructor(private readonly mainId: StreamId) {}
 
-  get isEmpty(): boolean {
-    return this.events.length === 0;
-  }
-
   get durationSec(): number {
     return this.events.reduce((total, event) => total + this.secOf(event), 0);
   }
