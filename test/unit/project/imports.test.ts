@@ -60,12 +60,39 @@ test("the rules refuse what they are meant to", () => {
   expect(mayImport("electron/storage/a.ts", "../host/b.ts")).toBe(false);
 });
 
+const imports = sources.flatMap(({ file, text }) =>
+  [...text.matchAll(/(?:^import |^(?:import|export|\})[^"\n]* from |\bimport\()"([^"]+)"/gm)].map(([, specifier]) => ({
+    file,
+    specifier,
+  })),
+);
+
+/** Each circle as the list of its files. Imports of types count too. */
+function circlesIn(edges: { file: string; specifier: string }[]) {
+  const circles: string[][] = [];
+  const visited = new Set<string>();
+  const visit = (file: string, path: string[]) => {
+    if (path.includes(file)) circles.push(path.slice(path.indexOf(file)));
+    if (visited.has(file)) return;
+    visited.add(file);
+    for (const { specifier } of edges.filter((edge) => edge.file === file && edge.specifier.startsWith("."))) {
+      visit(posix.join(posix.dirname(file), specifier), [...path, file]);
+    }
+  };
+  for (const { file } of edges) visit(file, []);
+  return circles;
+}
+
+test("no files import each other in a circle", () => {
+  const circle = [
+    { file: "x/a.ts", specifier: "../y/b.ts" },
+    { file: "y/b.ts", specifier: "../x/a.ts" },
+  ];
+  expect(circlesIn(circle)).toEqual([["x/a.ts", "y/b.ts"]]);
+  expect(circlesIn(imports)).toEqual([]);
+});
+
 test("every import points downward", () => {
-  const imports = sources.flatMap(({ file, text }) =>
-    [...text.matchAll(/(?:^import |^(?:import|export|\})[^"\n]* from |\bimport\()"([^"]+)"/gm)].map(
-      ([, specifier]) => ({ file, specifier }),
-    ),
-  );
   expect(imports.length).toBeGreaterThan(sources.length);
   expect(imports.filter(({ file, specifier }) => !mayImport(file, specifier))).toEqual([]);
 });
