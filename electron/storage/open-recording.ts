@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { UserError } from "../../shared/core/errors.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { streamLabel, streamOf } from "../../shared/core/stream.ts";
+import { EMPATICA_FILES } from "../../shared/formats/empatica.ts";
 import { chunksOf, type InputFile, type RecordingFile } from "../../shared/formats/format.ts";
 import { openInput } from "../../shared/formats/open.ts";
 import { openFileSource, PARTIAL_SUFFIX } from "../platform/files.ts";
@@ -25,11 +26,23 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
       break;
     }
   }
-  return { source, gzipped, head, chunks, sibling: (name) => openFileSource(join(folder, name)).catch(() => null) };
+  return {
+    source,
+    gzipped,
+    head,
+    chunks,
+    folderName: basename(resolve(folder)),
+    sibling: (name) => openFileSource(join(folder, name)).catch(() => null),
+  };
 }
 
+/** An Empatica session is a folder, which any of its files stands for. Any other path is returned as it is. */
+export const fileOfRecording = (path: string): string =>
+  EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) ?? path;
+
 /** Opens a file of any known format, even one that holds only annotations. */
-export async function openRecordingFile(path: string, options: ReadOptions = {}): Promise<RecordingFile> {
+export async function openRecordingFile(given: string, options: ReadOptions = {}): Promise<RecordingFile> {
+  const path = fileOfRecording(given);
   if (path.endsWith(PARTIAL_SUFFIX)) {
     throw new UserError("partial-file", {
       problem: `"${path}" is what an interrupted export left behind.`,

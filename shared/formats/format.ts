@@ -19,6 +19,7 @@ export interface InputFile {
   readonly head: Uint8Array;
   /** The whole content from its start. May be called again. With `reuse`, each piece may overwrite the one before. */
   chunks(options?: { readonly reuse: boolean }): AsyncIterable<Uint8Array>;
+  readonly folderName: string;
   /** Another file of the same folder, or null if there is none. The caller closes it. */
   sibling(name: string): Promise<ByteSource | null>;
 }

@@ -1,7 +1,8 @@
 import type { ByteSource } from "../../../shared/core/bytes.ts";
 import { GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
-import { indices } from "../../../shared/core/numbers.ts";
-import { joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-trials.ts";
+import { indices, median } from "../../../shared/core/numbers.ts";
+import type { StreamInfo, StreamKind } from "../../../shared/core/stream.ts";
+import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arrays/joined-trials.ts";
 import { isMat, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData, type NumericArray, stridesOf, valueAt } from "../../../shared/formats/arrays/numeric.ts";
 import { type LazyArray, openPickledArrays } from "../../../shared/formats/arrays/pickled-arrays.ts";
@@ -15,6 +16,35 @@ const RATE_HZ = 128;
 const BASELINE_SEC = 3;
 const RATINGS = ["valence", "arousal", "dominance", "liking"];
 const PICKLE_START = 0x80;
+const CHANNEL_COUNT = 40;
+const SKIN_CHANNEL = 36;
+/** No conductance in µS is above this, and no resistance in ohms is below it. */
+const LEAST_OHMS = 1000;
+
+/** The channels from `SKIN_CHANNEL` on. Those of the eyes and muscles, which come before, are not read. */
+function bodyStreamsOf(skinUnit: string): StreamInfo[] {
+  const stream = (id: string, kind: StreamKind, name: string, unit = ""): StreamInfo => ({
+    id,
+    kind,
+    rateHz: RATE_HZ,
+    channels: [{ name, unit }],
+  });
+  return [
+    stream("eda", "eda", "GSR", skinUnit),
+    stream("other", "other", "Respiration"),
+    stream("ppg", "ppg", "Plethysmograph"),
+    stream("other-2", "other", "Temperature"),
+  ];
+}
+
+/** The files state no unit. A signal that falls below zero has lost its level, and cannot be turned into µS. */
+function skinUnitOf(array: NumericArray): string {
+  const [trialCount, , sampleCount] = array.shape;
+  const values = indices(trialCount).flatMap((trial) =>
+    indices(Math.ceil(sampleCount / RATE_HZ)).map((second) => valueAt(array, trial, SKIN_CHANNEL, second * RATE_HZ)),
+  );
+  return values.some((value) => value < 0) ? "relative" : median(values) < LEAST_OHMS ? "uS" : "Ohm";
+}
 
 async function participantFiles(path: string): Promise<string[]> {
   if (!(await isFolder(path))) return [path];
@@ -91,10 +121,16 @@ export const deapStudy: StudyLayout = {
   async open({ path }, read) {
     const array = await withSource(path, async (source) => (await arraysOf(source)).data.load());
     const [trialStride, channelStride, sampleStride] = stridesOf(array);
-    const [trialCount, , sampleCount] = array.shape;
-    const trials = indices(trialCount).map((trial) => ({
-      eeg: { values: array.values, first: trial * trialStride, channelStride, sampleStride, sampleCount },
-    }));
-    return withReadOptions(joinTrials({ format: "DEAP", rateHz: RATE_HZ, channels: GENEVA_CHANNELS, trials }), read);
+    const [trialCount, channelCount, sampleCount] = array.shape;
+    const bodyStreams = channelCount === CHANNEL_COUNT ? bodyStreamsOf(skinUnitOf(array)) : [];
+    const trials = indices(trialCount).map((trial) => {
+      const slabFrom = (channel: number): Slab => {
+        const first = trial * trialStride + channel * channelStride;
+        return { values: array.values, first, channelStride, sampleStride, sampleCount };
+      };
+      return { eeg: slabFrom(0), body: bodyStreams.map((_, at) => slabFrom(SKIN_CHANNEL + at)) };
+    });
+    const joined = joinTrials({ format: "DEAP", rateHz: RATE_HZ, channels: GENEVA_CHANNELS, bodyStreams, trials });
+    return withReadOptions(joined, read);
   },
 };

@@ -4,7 +4,8 @@ import { mkdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import * as z from "zod";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
-import { type CutTrial, joinedSpans, joinTrials } from "../../../shared/formats/arrays/joined-trials.ts";
+import type { StreamInfo } from "../../../shared/core/stream.ts";
+import { joinedSpans, joinTrials, type Slab } from "../../../shared/formats/arrays/joined-trials.ts";
 import { fieldOf, isMat, type MatPath, type MatValue, readMat } from "../../../shared/formats/arrays/mat.ts";
 import { badData } from "../../../shared/formats/arrays/numeric.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
@@ -15,10 +16,16 @@ import { entriesOf, headOf, numbersOf, ratingsOf, scalesOf, withSource } from ".
 
 const VARIABLE = "DREAMER";
 const RATE_HZ = 128;
+const ECG: StreamInfo = {
+  id: "ecg",
+  kind: "ecg",
+  rateHz: 256,
+  channels: ["ECG1", "ECG2"].map((name) => ({ name, unit: "" })),
+};
 const RATINGS = ["valence", "arousal", "dominance"];
 const SCORE_FIELDS = ["ScoreValence", "ScoreArousal", "ScoreDominance"];
 /** Part of the cache's key, so that a change to what is unpacked starts afresh. */
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 
 const subjectsSchema = z.array(
   z.object({
@@ -31,17 +38,22 @@ type Subjects = z.infer<typeof subjectsSchema>;
 const matPath = async (path: string): Promise<string | undefined> =>
   (await isFolder(path)) ? (await entriesOf(path, /^DREAMER\.mat$/i))[0] : path;
 
-function toTrial(name: string, clip: MatValue): CutTrial {
+function slabOf(name: string, clip: MatValue, signal: string, expectedCount: number): Slab {
   const [sampleCount, channelCount] = clip.shape;
-  if (clip.kind !== "numeric" || (sampleCount > 0 && channelCount !== EPOC_CHANNELS.length)) {
-    throw badData(name, `a film's EEG is ${clip.shape.join(" × ")}, where DREAMER has samples × 14`);
+  if (clip.kind !== "numeric" || (sampleCount > 0 && channelCount !== expectedCount)) {
+    throw badData(
+      name,
+      `a film's ${signal} is ${clip.shape.join(" × ")}, where DREAMER has samples × ${expectedCount}`,
+    );
   }
-  return { eeg: { values: clip.values, first: 0, channelStride: sampleCount, sampleStride: 1, sampleCount } };
+  return { values: clip.values, first: 0, channelStride: sampleCount, sampleStride: 1, sampleCount };
 }
 
 /** The rate and electrodes come after the signals in the file, so they are assumed and then checked. */
 function checkMontage(name: string, root: MatValue | undefined): void {
   const rateHz = numbersOf(fieldOf(root, "EEG_SamplingRate"))[0] ?? RATE_HZ;
+  const ecgHz = numbersOf(fieldOf(root, "ECG_SamplingRate"))[0] ?? ECG.rateHz;
+  if (ecgHz !== ECG.rateHz) throw badData(name, `its ECG is at ${ecgHz} Hz, where DREAMER's is at ${ECG.rateHz} Hz`);
   const listed = fieldOf(root, "EEG_Electrodes");
   const names =
     listed?.kind === "cell" ? listed.items.flatMap((item) => (item.kind === "text" ? item.rows : [])) : EPOC_CHANNELS;
@@ -51,19 +63,25 @@ function checkMontage(name: string, root: MatValue | undefined): void {
 
 /**
  * The whole data set is one compressed variable of about 2 GB. It is read once, holding one participant at a time,
- * and each participant's films become an ordinary recording in `folder`. Baselines and ECG are passed over.
+ * and each participant's films become an ordinary recording in `folder`. Baselines are passed over.
  */
 async function unpack(path: string, folder: string): Promise<Subjects> {
   const name = basename(path);
   const subjects: Subjects = [];
-  const wants = (at: MatPath): boolean => at[0] === VARIABLE && !at.includes("ECG") && !at.includes("baseline");
+  const wants = (at: MatPath): boolean => at[0] === VARIABLE && !at.includes("baseline");
   const keep = async (at: MatPath, value: MatValue): Promise<MatValue> => {
     if (at.length !== 3 || at[1] !== "Data") return value;
     const clips = fieldOf(value, "EEG", "stimuli");
     if (clips?.kind !== "cell") throw badData(name, `person ${subjects.length + 1} has no cell EEG.stimuli`);
-    const trials = clips.items.map((clip) => toTrial(name, clip));
+    const ecg = fieldOf(value, "ECG", "stimuli");
+    const ecgClips = ecg?.kind === "cell" ? ecg.items : [];
+    const trials = clips.items.map((clip, film) => ({
+      eeg: slabOf(name, clip, "EEG", EPOC_CHANNELS.length),
+      body: [ecgClips[film] && slabOf(name, ecgClips[film], "ECG", ECG.channels.length)],
+    }));
+    const bodyStreams = ecgClips.length > 0 ? [ECG] : [];
     const subject = `S${String(subjects.length + 1).padStart(2, "0")}`;
-    const recording = joinTrials({ format: VARIABLE, rateHz: RATE_HZ, channels: EPOC_CHANNELS, trials });
+    const recording = joinTrials({ format: VARIABLE, rateHz: RATE_HZ, channels: EPOC_CHANNELS, bodyStreams, trials });
     await writeAtomically(join(folder, `${subject}.xdf`), encodeXdf(recording));
     const scores = SCORE_FIELDS.map((field) => numbersOf(fieldOf(value, field)));
     const labelsOf = (film: number): Record<string, number> => ratingsOf(RATINGS, (rating) => scores[rating][film]);

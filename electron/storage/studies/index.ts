@@ -5,7 +5,7 @@ import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { buildStudy, type LoadOptions, type StudyLayout, type StudyListing } from "../../../shared/study/layout.ts";
 import type { Study, StudyRecording } from "../../../shared/study/study.ts";
 import { checkConsent, ownerOf } from "../library/consent.ts";
-import { openRecording } from "../open-recording.ts";
+import { openAnyRecording } from "../open-recording.ts";
 import { bidsStudy } from "./bids.ts";
 import { deapStudy } from "./deap.ts";
 import { dreamerStudy } from "./dreamer.ts";
@@ -110,5 +110,5 @@ export function openStudyRecording(
   recording: StudyRecording,
   read: ReadOptions = {},
 ): Promise<Recording> {
-  return LAYOUTS.find(({ name }) => name === format)?.open?.(recording, read) ?? openRecording(recording.path, read);
+  return LAYOUTS.find(({ name }) => name === format)?.open?.(recording, read) ?? openAnyRecording(recording.path, read);
 }

@@ -8,7 +8,7 @@ import type { ListedRecording, StudyLayout, StudyListing } from "../../../shared
 import { stemOf } from "../../platform/files.ts";
 import { ownerOf } from "../library/consent.ts";
 import { wholeRecordingPath } from "../library/recordings.ts";
-import { openRecording } from "../open-recording.ts";
+import { openAnyRecording } from "../open-recording.ts";
 
 type RecordedFile = Omit<ListedRecording, "trials"> & {
   readonly study?: string;
@@ -40,7 +40,7 @@ const spanOf = ({ timeSec, durationSec }: Marker): TimeRange => ({ startSec: tim
 /** A file outside a library counts as its own participant, under its name, or its path if `others` have that name. */
 async function readFileOfStudy(filedPath: string, others: readonly string[]): Promise<RecordedFile> {
   const [owner, path] = await Promise.all([ownerOf(filedPath), wholeRecordingPath(filedPath)]);
-  const recording = await openRecording(path);
+  const recording = await openAnyRecording(path);
   const markers: Marker[] = [];
   try {
     for await (const event of recording.read()) if (event.kind === "marker") markers.push(event);

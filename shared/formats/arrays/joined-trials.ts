@@ -16,7 +16,12 @@ export type Slab = {
   readonly sampleCount: number;
 };
 
-export type CutTrial = { readonly eeg: Slab; readonly motion?: Slab };
+export type CutTrial = {
+  readonly eeg: Slab;
+  readonly motion?: Slab;
+  /** One for each of the `bodyStreams`, or none where the trial lacks it. */
+  readonly body?: readonly (Slab | undefined)[];
+};
 
 type JoinedTrials = {
   readonly format: string;
@@ -24,6 +29,8 @@ type JoinedTrials = {
   readonly channels: readonly string[];
   /** At the EEG's rate. */
   readonly motionChannels?: readonly string[];
+  /** Heart, skin and the like. Each starts with its trial, at its own rate. */
+  readonly bodyStreams?: readonly StreamInfo[];
   readonly trials: readonly CutTrial[];
 };
 
@@ -56,7 +63,14 @@ function cut(
 }
 
 /** Trials that a data set holds cut apart, as one recording with a segment for each. */
-export function joinTrials({ format, rateHz, channels, motionChannels, trials }: JoinedTrials): Recording {
+export function joinTrials({
+  format,
+  rateHz,
+  channels,
+  motionChannels,
+  bodyStreams = [],
+  trials,
+}: JoinedTrials): Recording {
   const spans = joinedSpans(
     trials.map((trial) => trial.eeg.sampleCount),
     rateHz,
@@ -74,16 +88,22 @@ export function joinTrials({ format, rateHz, channels, motionChannels, trials }:
     { id: "eeg", kind: "eeg", rateHz, channels: channels.map((name) => ({ name, unit: "uV" })) },
   ];
   if (scale) streams.push({ id: "motion", kind: "motion", rateHz, channels: scale.channels });
+  streams.push(...bodyStreams);
 
   function* blocksOf(
-    streamId: StreamId,
+    { id: streamId, rateHz }: Pick<StreamInfo, "id" | "rateHz">,
     slab: Slab,
     channelCount: number,
     segment: number,
-    from: number,
+    blockIndex: number,
   ): Iterable<SampleBlock> {
-    const sampleCount = Math.min(Math.round(BLOCK_SEC * rateHz), slab.sampleCount - from);
-    const firstIndex = Math.round(spans[segment].startSec * rateHz) + from;
+    const { startSec, endSec } = spans[segment];
+    const blockLength = Math.round(BLOCK_SEC * rateHz);
+    const from = blockIndex * blockLength;
+    const trialLength = Math.min(slab.sampleCount, Math.round((endSec - startSec) * rateHz));
+    const sampleCount = Math.min(blockLength, trialLength - from);
+    if (sampleCount <= 0) return;
+    const firstIndex = Math.round(startSec * rateHz) + from;
     const values = cut(slab, channelCount, from, sampleCount);
     if (values)
       yield {
@@ -100,12 +120,14 @@ export function joinTrials({ format, rateHz, channels, motionChannels, trials }:
 
   function* events(): Iterable<SampleBlock> {
     const convert = scale?.converter();
-    for (const [segment, { eeg, motion }] of trials.entries()) {
-      for (let from = 0; from < eeg.sampleCount; from += Math.round(BLOCK_SEC * rateHz)) {
+    for (const [segment, { eeg, motion, body = [] }] of trials.entries()) {
+      for (let at = 0; at * Math.round(BLOCK_SEC * rateHz) < eeg.sampleCount; at++) {
         if (motion && convert)
-          for (const block of blocksOf("motion", motion, motionChannels?.length ?? 0, segment, from))
+          for (const block of blocksOf({ id: "motion", rateHz }, motion, motionChannels?.length ?? 0, segment, at))
             yield convert(block);
-        yield* blocksOf("eeg", eeg, channels.length, segment, from);
+        yield* blocksOf(streams[0], eeg, channels.length, segment, at);
+        for (const [index, slab] of body.entries())
+          if (slab) yield* blocksOf(bodyStreams[index], slab, bodyStreams[index].channels.length, segment, at);
       }
     }
   }
@@ -118,7 +140,14 @@ export function joinTrials({ format, rateHz, channels, motionChannels, trials }:
       const firstIndex = nextIndexes.get(streamId) ?? block.firstIndex;
       const lostSampleCount = block.firstIndex - firstIndex;
       if (lostSampleCount > 0)
-        yield { kind: "gap", streamId, firstIndex, timeSec: firstIndex / rateHz, lostSampleCount, cause: "restart" };
+        yield {
+          kind: "gap",
+          streamId,
+          firstIndex,
+          timeSec: firstIndex * block.periodSec,
+          lostSampleCount,
+          cause: "restart",
+        };
       nextIndexes.set(streamId, block.firstIndex + block.sampleCount);
       yield block;
     }
