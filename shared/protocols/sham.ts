@@ -1,7 +1,11 @@
+import * as z from "zod";
 import { deriveSeed, Random } from "../core/random.ts";
 import type { FeedbackReading } from "./feedback.ts";
 
 export type Condition = "real" | "sham";
+
+/** When and why a blinding was lifted. */
+export const unblindingSchema = z.object({ at: z.string(), reason: z.string() });
 
 const BLOCK: readonly Condition[] = ["real", "real", "sham", "sham"];
 

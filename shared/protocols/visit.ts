@@ -3,9 +3,11 @@ import type { Marker } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
 import { GOALS, readingSchema } from "./feedback.ts";
 import { VISIT_MARKER } from "./markers.ts";
+import { storedRunSchema } from "./neurofeedback-runs.ts";
 import { partSchema } from "./plan.ts";
 import { applyMarker, freshProgress, isDone, type ProtocolProgress, progressSchema } from "./progress.ts";
 import { scaleSchema, trainingSchema } from "./schema.ts";
+import { unblindingSchema } from "./sham.ts";
 
 export const VISIT_VERSION = 2;
 
@@ -36,6 +38,10 @@ export const visitSchema = z
       normScale: scaleSchema.optional(),
       training: trainingSchema.optional(),
     }),
+    /** The session of the study's plan. A visit outside the plan has none. */
+    session: z.string().optional(),
+    /** The blocks that the plan's Latin square ordered, in the order shown. */
+    blockOrder: z.array(z.string()).optional(),
     seed: z.number(),
     excludedTags: z.array(z.string()),
     plan: z.array(partSchema),
@@ -50,12 +56,13 @@ export const visitSchema = z
     /** The personal model that was last trained. */
     modelId: z.string().nullable(),
     feedback: z.array(feedbackSession),
+    neurofeedback: z.array(storedRunSchema).default([]),
     /** Set when blinded feedback first starts. No window is sent `condition` before `unblinded` is set. */
     blinding: z
       .object({
         condition: z.enum(["real", "sham"]),
         guess: z.string().optional(),
-        unblinded: z.object({ at: z.string(), reason: z.string() }).optional(),
+        unblinded: unblindingSchema.optional(),
       })
       .nullable(),
   })

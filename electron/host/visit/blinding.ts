@@ -3,7 +3,8 @@ import { Random } from "../../../shared/core/random.ts";
 import type { FeedbackReading, Goal } from "../../../shared/protocols/feedback.ts";
 import { type Condition, looksAlike } from "../../../shared/protocols/sham.ts";
 import type { Library } from "../../storage/library/library.ts";
-import { allocateNext, listVisits, type StoredVisit } from "../../storage/protocols/visits.ts";
+import { allocateNext } from "../../storage/protocols/study-plans.ts";
+import { listVisits, type StoredVisit } from "../../storage/protocols/visits.ts";
 
 const MIN_REPLAY_SEC = 10;
 

@@ -66,6 +66,7 @@ export async function beginVisit(
     baseline: null,
     modelId: null,
     feedback: [],
+    neurofeedback: [],
     blinding: null,
   };
   await saveVisit(place, record);

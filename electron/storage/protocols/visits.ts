@@ -1,22 +1,18 @@
-// The library's files for guided visits: one in each visit's folder, and each study's blinded allocation.
-import { randomInt } from "node:crypto";
+// The file in each guided visit's folder, and the progress that its recordings show.
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import * as z from "zod";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import { readOwnMarkers } from "../../../shared/formats/xdf/markers.ts";
 import { FEEDBACK_MARKER } from "../../../shared/protocols/markers.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
-import { allocate, type Condition } from "../../../shared/protocols/sham.ts";
 import { progressOf, VISIT_VERSION, type VisitRecord, visitSchema } from "../../../shared/protocols/visit.ts";
 import { openFileSource } from "../../platform/files.ts";
-import { readDocument, updateDocument, writeDocument } from "../library/documents.ts";
+import { readDocument, writeDocument } from "../library/documents.ts";
 import type { Library, Visit } from "../library/library.ts";
 import { recordingPathsIn, wholeRecordingPath } from "../library/recordings.ts";
 
 const VISIT_FILE = "visit.json";
-const ALLOCATION_FILE = "allocation.json";
 
 export type StoredVisit = { readonly place: Visit; readonly record: VisitRecord };
 
@@ -91,23 +87,4 @@ export async function withProgress(
     if (progress) found.push({ ...visit, progress });
   }
   return found;
-}
-
-/** The allocation file names nobody. A lab that wants its own list writes the seed before the first allocation. */
-const allocationSchema = z.looseObject({
-  seed: z.int().default(() => randomInt(2 ** 31)),
-  allocatedCount: z.int().min(0).default(0),
-});
-
-/** Takes the next place in the study's hidden list. */
-export async function allocateNext(studyFolder: string): Promise<Condition> {
-  const { seed, allocatedCount } = await updateDocument(
-    join(studyFolder, ALLOCATION_FILE),
-    allocationSchema,
-    (stored) => ({
-      ...stored,
-      allocatedCount: stored.allocatedCount + 1,
-    }),
-  );
-  return allocate(seed, allocatedCount - 1);
 }
