@@ -9,6 +9,7 @@ export type { Evaluation } from "../../shared/evaluation/results.ts";
 export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/index.ts";
 export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
 export { type Table, tableOf } from "../../shared/learning/table.ts";
+export type { CompareResult, ErpResult, SpectrumResult, TimeFrequencyResult } from "../../shared/measures/results.ts";
 export {
   cutEpochs,
   type DroppedEpoch,
@@ -34,4 +35,5 @@ export {
 export { type EvaluateOptions, evaluate } from "./evaluate.ts";
 export { type FeatureOptions, type Features, readFeatures } from "./features.ts";
 export { openRecording } from "./recordings.ts";
+export { compare, erp, measure, type StudyOptions, spectrum, timeFrequency, writeMeasures } from "./results.ts";
 export { loadStudy, openStudyRecording } from "./study.ts";

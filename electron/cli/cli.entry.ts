@@ -7,6 +7,7 @@ import { addAppCommands } from "./areas/app.ts";
 import { addExperimentCommands } from "./areas/experiment.ts";
 import { addFileCommands } from "./areas/files.ts";
 import { addRecordingCommands } from "./areas/recording.ts";
+import { addResultCommands } from "./areas/results.ts";
 import { addSignalCommands } from "./areas/signal.ts";
 import { EXAMPLES, withOwnOptionsFirst } from "./help.ts";
 
@@ -24,6 +25,7 @@ const program = withOwnOptionsFirst(new Command("circumplex"))
 addRecordingCommands(program.commandsGroup("Recording:"));
 addFileCommands(program.commandsGroup("Files:"));
 addSignalCommands(program.commandsGroup("Signal:"));
+await addResultCommands(program.commandsGroup("Results of a study:"), process.argv);
 await addAnalysisCommands(program.commandsGroup("Studies and models:"), process.argv);
 addExperimentCommands(program.commandsGroup("Protocols:"));
 // Last, since commands inherit the settings that the program has when they are added.

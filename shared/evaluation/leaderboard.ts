@@ -3,11 +3,12 @@
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { deriveSeed } from "../core/random.ts";
-import { compare, holm, SIGNIFICANCE } from "../learning/verdict.ts";
+import { compare, SIGNIFICANCE } from "../learning/verdict.ts";
 import type { HeldOutTrial } from "../methods/fitting/scores.ts";
 import { asBaseline, chanceVerdict, headline, heldOut, trialScore } from "../methods/fitting/scores.ts";
 import type { MethodName } from "../methods/index.ts";
 import { METHOD_NAMES } from "../methods/index.ts";
+import { holm } from "../statistics/corrections.ts";
 import { crossValidate, type ValidationResult, type ValidationRun } from "./cross-validation.ts";
 import { prepareRun, runAsLive, runWarnings, scoresAsLive } from "./evaluate.ts";
 import type { FeatureStore } from "./feature-store.ts";

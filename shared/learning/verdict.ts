@@ -113,16 +113,3 @@ export function compare(first: HeldOut, second: HeldOut, seed: number): Comparis
     pValue: Number.isNaN(t) ? 1 : studentTails(t, degrees),
   };
 }
-
-/** Holm's adjustment for having made several tests, in the order given. */
-export function holm(pValues: readonly number[]): number[] {
-  const adjusted = [...pValues];
-  let floor = 0;
-  for (const [place, test] of indices(pValues.length)
-    .sort((a, b) => pValues[a] - pValues[b])
-    .entries()) {
-    floor = Math.max(floor, Math.min(1, (pValues.length - place) * pValues[test]));
-    adjusted[test] = floor;
-  }
-  return adjusted;
-}

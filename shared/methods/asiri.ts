@@ -3,9 +3,10 @@
 import * as z from "zod";
 import { mean } from "../core/numbers.ts";
 import type { LearnerSpec } from "../learning/index.ts";
-import { holm, SIGNIFICANCE } from "../learning/verdict.ts";
+import { SIGNIFICANCE } from "../learning/verdict.ts";
 import { bandpass, notches } from "../pipelines/recipe-template.ts";
 import { ASIRI_SETS } from "../signal/features/asiri.ts";
+import { holm } from "../statistics/corrections.ts";
 import { columnsWhere, type Dataset } from "./fitting/dataset.ts";
 import type { ComparisonRow } from "./fitting/scores.ts";
 import { chanceVerdict, confusionOf, trialScore } from "./fitting/scores.ts";

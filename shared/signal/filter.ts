@@ -72,12 +72,17 @@ export function settledDelays(sections: readonly Section[], level: number): numb
 export function zeroPhase(sections: readonly Section[], signal: ArrayLike<number>): Float64Array {
   const count = signal.length;
   if (count === 0) return new Float64Array(0);
-  const poleCount = sections.reduce((total, { a2, b2 }) => total + (a2 === 0 && b2 === 0 ? 1 : 2), 0);
-  const padCount = Math.min(3 * (poleCount + 1), count - 1);
+  const padCount = zeroPhasePadCount(sections, count);
   const padded = pointReflected(signal, padCount);
   new Filter(sections).push(padded, padded).reverse();
   new Filter(sections).push(padded, padded).reverse();
   return padded.subarray(padCount, padCount + count);
+}
+
+/** The samples that SciPy adds at each end of a signal of this length. */
+export function zeroPhasePadCount(sections: readonly Section[], sampleCount: number): number {
+  const poleCount = sections.reduce((total, { a2, b2 }) => total + (a2 === 0 && b2 === 0 ? 1 : 2), 0);
+  return Math.min(3 * (poleCount + 1), sampleCount - 1);
 }
 
 /** The signal, continued for `padCount` samples on each side by turning it about its end points. */

@@ -15,6 +15,7 @@ type FourierKernel = {
 export interface Fourier {
   /** All bins of a real signal, which is padded with zeros if short. */
   forward(signal: Float64Array): Complexes;
+  forwardComplex(signal: Complexes): Complexes;
   /** The signal that has these bins. */
   inverse(bins: Complexes): Complexes;
 }
@@ -102,7 +103,7 @@ class ChirpFourier implements Fourier {
   forward(signal: Float64Array): Complexes {
     this.values.fill(0);
     for (let index = 0; index < signal.length; index++) this.values[2 * index] = signal[index];
-    return this.transform(this.values);
+    return this.forwardComplex(this.values);
   }
 
   inverse(bins: Complexes): Complexes {
@@ -111,10 +112,10 @@ class ChirpFourier implements Fourier {
       for (let at = 0; at < from.length; at++) this.values[at] = (at % 2 === 0 ? scale : -scale) * from[at];
       return this.values;
     };
-    return conjugate(this.transform(conjugate(bins, 1)), 1 / this.length);
+    return conjugate(this.forwardComplex(conjugate(bins, 1)), 1 / this.length);
   }
 
-  private transform(signal: Complexes): Complexes {
+  forwardComplex(signal: Complexes): Complexes {
     this.timesChirp(signal, this.padded);
     return this.timesChirp(this.fast.inverse(this.fast.forwardComplex(this.padded), this.chirpBins), this.values);
   }

@@ -26,7 +26,7 @@ const cosineWindow = (level: number): ((length: number) => Window) =>
     return { weights, energy: dot(weights, weights), segment: new Float64Array(length) };
   });
 
-const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
+export const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
 
 /** The mean spectrum of demeaned, windowed segments, as SciPy's `welch`. Samples left over at the end are not used. */
 export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {

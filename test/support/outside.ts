@@ -36,3 +36,10 @@ export const runPython = (script: string, ...args: string[]) =>
     maxBuffer: 1 << 28,
     env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", PYTHONDONTWRITEBYTECODE: "1" },
   });
+
+const rPath = join(peersRoot, "bin", "Rscript");
+export const hasR = available("R", existsSync(rPath));
+
+/** Runs an R script and returns what it prints. */
+export const runR = (script: string, ...args: string[]) =>
+  execFileSync(rPath, [script, ...args], { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });

@@ -5,6 +5,7 @@ import type { Dataset } from "../../../shared/methods/fitting/dataset.ts";
 import type { MethodName } from "../../../shared/methods/index.ts";
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { nowSec, throttled } from "../../platform/clock.ts";
+import { readMeasures, readWaves } from "../results/recording-tasks.ts";
 import { extract, readHeader } from "./extraction.ts";
 import { type Sharing, withTreeShare } from "./tree-share.ts";
 
@@ -26,5 +27,5 @@ function fold(
 }
 
 /** To run a function on the pool's threads, add it here. It gets its input and a function that reports progress. */
-export const TASKS = { readHeader, extract, rankElectrodes, fold };
+export const TASKS = { readHeader, extract, rankElectrodes, fold, readMeasures, readWaves };
 export type Tasks = typeof TASKS;

@@ -6,15 +6,15 @@ import type { GradedWindow } from "./raw-window.ts";
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
 const SMOOTHING_SEC = 0.1;
 /** Above the rhythms of the brain that are strong, and below the mains. */
-const MUSCLE_HZ = [25, 45] as const;
+export const MUSCLE_HZ = [25, 45] as const;
 /** Sites this far to the side lie over the jaw muscles, and those also this far forward lie beside the eyes. */
 const SIDE_MIN_X = 0.75;
 const BESIDE_EYE_MIN_Y = 0.5;
 
 /** Measures movement, muscle and eye activity in the raw signal. */
 export class ConfoundMeter {
-  private readonly frontal: readonly number[];
-  private readonly temporal: readonly number[];
+  readonly frontal: readonly number[];
+  readonly temporal: readonly number[];
   private readonly besideEyes: readonly [left: number, right: number];
 
   constructor(
@@ -50,7 +50,7 @@ export class ConfoundMeter {
   }
 
   /** The slow swing at the forehead; 0 without a frontal electrode. */
-  blinkUv({ eeg }: GradedWindow): number {
+  blinkUv({ eeg }: Pick<GradedWindow, "eeg">): number {
     const [first, second = first] = this.frontal;
     return this.frontal.length > 0 ? this.slowSwingUv(eeg[first], eeg[second], 1) / 2 : 0;
   }

@@ -3,7 +3,8 @@ import { indices, mean } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { conformalHalfWidth } from "../../../shared/learning/conformal.ts";
 import { tableOf } from "../../../shared/learning/table.ts";
-import { compare, holm, testAgainstChance } from "../../../shared/learning/verdict.ts";
+import { compare, testAgainstChance } from "../../../shared/learning/verdict.ts";
+import { holm } from "../../../shared/statistics/corrections.ts";
 import { normalTail, studentTails } from "../../../shared/statistics/distributions.ts";
 import { type Design, heldOut } from "./designs.ts";
 

@@ -8,7 +8,8 @@ import { projectRoot } from "../../support/outside.ts";
 const LAYERS: Record<string, string[][]> = {
   shared: [
     ["core"],
-    ["devices", "formats", "signal", "statistics"],
+    ["devices", "formats", "signal"],
+    ["statistics"],
     ["quality", "learning", "study"],
     ["pipelines", "protocols"],
     ["measures"],

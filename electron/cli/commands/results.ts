@@ -1,0 +1,56 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { counted } from "../../../shared/core/figures.ts";
+import { csvText } from "../../../shared/formats/text/csv-writer.ts";
+import { RESULT_TABLE_NAMES, resultTables } from "../../../shared/measures/group/result-tables.ts";
+import type { QuestionKind } from "../../../shared/measures/settings.ts";
+import { checkOutput, writeAtomically } from "../../platform/files.ts";
+import type { StudyRequest } from "../../workers/analysis-job.ts";
+import { answer, type QuestionRequest, type ResultProgress, writeMeasureTable } from "../../workers/results/answer.ts";
+import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
+import { clearProgress, printResult, showProgress, warn } from "../output.ts";
+import { resultText } from "./results-text.ts";
+
+type Flags = CommonOptions & ReadFlags & { readonly subjects?: readonly string[]; readonly cache?: string };
+
+const studyRequest = (paths: readonly string[], flags: Flags): StudyRequest => ({
+  paths,
+  read: readOptions(flags),
+  subjects: flags.subjects,
+  threads: flags.threads,
+  cacheFolder: flags.cache,
+});
+
+const toBar = ({ label, doneShare }: ResultProgress): void => showProgress(label, doneShare);
+
+export async function measureCommand(paths: readonly string[], flags: Flags & { readonly out: string }): Promise<void> {
+  const request = { ...studyRequest(paths, flags), settings: flags as object, out: flags.out, force: flags.force };
+  const written = await writeMeasureTable(request, toBar).finally(clearProgress);
+  for (const warning of written.warnings) warn(warning);
+  printResult(flags, written, () =>
+    [
+      `Wrote ${counted(written.rows, "row")} for ${counted(written.trials, "trial")} of ${counted(written.participants, "participant")} to ${written.out}`,
+      `Rows marked as excluded: ${written.excludedRows}`,
+      `Data dictionary: ${written.dictionary}`,
+      `Mixed-effects model for R: ${written.script}`,
+    ].join("\n"),
+  );
+}
+
+export async function questionCommand(
+  kind: QuestionKind,
+  paths: readonly string[],
+  flags: Flags & QuestionRequest["settings"] & { readonly tables?: string },
+): Promise<void> {
+  const { tables } = flags;
+  if (tables && existsSync(tables))
+    for (const name of RESULT_TABLE_NAMES) checkOutput(join(tables, `${name}.csv`), flags);
+  const result = await answer({ ...studyRequest(paths, flags), kind, settings: flags }, toBar).finally(clearProgress);
+  if (tables) {
+    await mkdir(tables, { recursive: true });
+    for (const [name, rows] of resultTables(result)) await writeAtomically(join(tables, `${name}.csv`), csvText(rows));
+  }
+  for (const warning of result.warnings) warn(warning);
+  printResult(flags, result, () => resultText(result));
+}
