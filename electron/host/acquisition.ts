@@ -7,6 +7,7 @@ import type { TrialMarker } from "../../shared/core/trial.ts";
 import { parseModel } from "../../shared/evaluation/model.ts";
 import { createPredictor } from "../../shared/evaluation/predictor.ts";
 import { fitInPlace } from "../../shared/pipelines/cleaning/trailing-ica.ts";
+import type { RestChange } from "../../shared/pipelines/live/measurements.ts";
 import type { CleanedBlock, LiveOutput, WindowReport } from "../../shared/pipelines/live/outputs.ts";
 import { LivePipeline } from "../../shared/pipelines/live/pipeline.ts";
 import { liveMismatch, type Predictor } from "../../shared/pipelines/predictor.ts";
@@ -33,7 +34,7 @@ type AcquisitionOptions = {
 };
 
 type LiveModel = CheckedModel & { readonly predictor?: Predictor };
-type Pipeline = Pick<SignalThread, "push" | "setModel" | "rate" | "reset" | "finish" | "close">;
+type Pipeline = Pick<SignalThread, "push" | "setModel" | "rate" | "changeRest" | "reset" | "finish" | "close">;
 
 /**
  * Joins a source, the live pipeline and the outlets, for the app and for `live`, `record` and `rehearse`.
@@ -138,6 +139,12 @@ export class Acquisition {
 
   addMarker(marker: Marker): void {
     this.events.emit(marker);
+    this.pipeline?.push(marker);
+  }
+
+  /** Supplies or starts to measure the rest that activation is compared with. It lasts until the source changes. */
+  changeRest(change: RestChange): void {
+    this.pipeline?.changeRest(change);
   }
 
   /** Lets a group model adapt to the participant who rated the trial, until the next reset. */
@@ -239,7 +246,11 @@ export class Acquisition {
       this.model && (this.model.predictor ?? createPredictor(parseModel(this.model.text)));
     const pipeline = new LivePipeline({ streams, fitter: fitInPlace, display: false }, predictor(), onOutput);
     return {
-      push: (event) => void (event.kind === "samples" && pipeline.push(event)),
+      push(event) {
+        if (event.kind === "samples") pipeline.push(event);
+        else if (event.kind === "marker") pipeline.noteMarker(event);
+      },
+      changeRest: (change) => pipeline.changeRest(change),
       setModel: () => pipeline.setPredictor(predictor()),
       rate: (trial) => pipeline.rate(trial),
       reset: (reason) => pipeline.reset(reason),

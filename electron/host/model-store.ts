@@ -49,7 +49,7 @@ export class ModelStore {
       const listed = await this.find(id);
       await this.load(listed);
       this.context.alarms.clear("model");
-      await this.remembered.update({ liveId: listed.starter ? null : id });
+      await this.remembered.update({ liveId: listed.path === STARTER_MODEL_PATH ? null : id });
     });
   }
 

@@ -3,16 +3,25 @@ import { hostname } from "node:os";
 import type { LslChoice } from "../../shared/contract/areas/integrations.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import type { Problem } from "../../shared/core/errors.ts";
+import { indexValue } from "../../shared/core/estimate.ts";
 import {
   publicMarker,
   type SampleBlock,
   type StreamEvent,
   type StreamInfo,
   type StreamKind,
+  streamOf,
 } from "../../shared/core/stream.ts";
+import { BANDS } from "../../shared/signal/bands.ts";
 import type { OutletSpec } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
-import { isReliable, type PredictionChannel, predictionChannels, predictionValue } from "./prediction-values.ts";
+import {
+  isReliable,
+  MEASURED_CHANNELS,
+  type PredictionChannel,
+  predictionChannels,
+  predictionValue,
+} from "./prediction-values.ts";
 
 /** Starts the source id of every outlet on this computer. It names neither the computer nor anyone at it. */
 export const OWN_SOURCE_PREFIX = `circumplex-${createHash("sha256").update(hostname()).digest("hex").slice(0, 8)}`;
@@ -38,6 +47,8 @@ function outletOf({ id, kind }: StreamInfo): SignalOutlet {
 
 const MARKERS = "Circumplex-Markers";
 const PREDICTIONS = "Circumplex-Predictions";
+const INDICES = "Circumplex-Indices";
+const BAND_POWER = "Circumplex-Band-Power";
 
 export type LiveSignal = Pick<LiveState, "origin" | "streams" | "model">;
 
@@ -77,6 +88,16 @@ function outletSpecs(choice: LslChoice, { origin, streams, model }: LiveSignal):
         : { name: `${target}.${className}`, unit: "probability" },
     );
     specs.push(spec(PREDICTIONS, "Predictions", 0, [...channels, { name: "valid", unit: "flag" }]));
+  }
+  const eeg = streamOf(streams, "eeg");
+  if (choice.indices && eeg) {
+    const powers = BANDS.flatMap((band) =>
+      eeg.channels.map(({ name }) => ({ name: `${name}.${band.name}`, unit: "µV²" })),
+    );
+    specs.push(
+      spec(INDICES, "Indices", 0, [...MEASURED_CHANNELS, { name: "artefact", unit: "flag" }]),
+      spec(BAND_POWER, "BandPower", 0, powers),
+    );
   }
   return specs;
 }
@@ -127,12 +148,21 @@ export class LslOutlets {
     } else if (event.kind === "marker" && offered(MARKERS) && event.data?.clockOffsetSec === undefined) {
       // A marker that came by LSL has a clock offset, and is on the network already.
       this.lsl.send({ kind: "push-text", name: MARKERS, text: publicMarker(event).label, timeSec: event.timeSec });
-    } else if (event.kind === "estimate" && offered(PREDICTIONS)) {
-      const values = Float32Array.of(
+    } else if (event.kind === "estimate") {
+      const send = (name: string, row: readonly (number | null)[]): void => {
+        const channels = this.specs.find((spec) => spec.name === name)?.channels;
+        const values = channels && Float32Array.from(channels, (_, at) => row[at] ?? Number.NaN);
+        if (values) this.lsl.send({ kind: "push", name, values, timesSec: Float64Array.of(event.timeSec) });
+      };
+      send(PREDICTIONS, [
         ...this.predictions.map((channel) => predictionValue(event, channel)),
         Number(isReliable(event)),
+      ]);
+      send(INDICES, [...MEASURED_CHANNELS.map(({ name }) => indexValue(event, name)), Number(event.artefact !== null)]);
+      send(
+        BAND_POWER,
+        BANDS.flatMap(({ name }) => event.bandPowersUv2?.[name] ?? []),
       );
-      this.lsl.send({ kind: "push", name: PREDICTIONS, values, timesSec: Float64Array.of(event.timeSec) });
     }
   }
 

@@ -2,10 +2,16 @@ import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { type OscMessageInput, toBuffer } from "osc-min";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
-import type { Estimate } from "../../shared/core/estimate.ts";
+import { type Estimate, indexValue } from "../../shared/core/estimate.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
-import { isReliable, type PredictionChannel, predictionChannels, predictionValue } from "./prediction-values.ts";
+import {
+  isReliable,
+  MEASURED_CHANNELS,
+  type PredictionChannel,
+  predictionChannels,
+  predictionValue,
+} from "./prediction-values.ts";
 
 /** Estimates come once a second. Each is repeated, as UDP may lose any packet. */
 const SEND_RATE_HZ = 5;
@@ -47,6 +53,10 @@ export function oscMessages({ sequence, model, estimate }: OscState): OscMessage
         values[at],
       ]),
     ),
+    ...MEASURED_CHANNELS.map(({ name }) =>
+      message(`index/${name}`, [(estimate && indexValue(estimate, name)) ?? Number.NaN]),
+    ),
+    message("artefact", [estimate ? Number(estimate.artefact !== null) : Number.NaN]),
   ];
 }
 

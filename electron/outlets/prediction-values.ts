@@ -1,4 +1,5 @@
 import type { Estimate } from "../../shared/core/estimate.ts";
+import { INDICES } from "../../shared/core/indices.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
 
 /** One number of a model's output: a rating, or the probability of one class. */
@@ -21,3 +22,6 @@ export function predictionValue({ targets }: Estimate, { target, className = "" 
 
 /** Whether the estimate may drive feedback. */
 export const isReliable = ({ withheld, unfamiliar }: Estimate): boolean => !withheld && !unfamiliar;
+
+/** What is sent every second with or without a model. */
+export const MEASURED_CHANNELS = [{ name: "activation", unit: "SD" } as const, ...INDICES];

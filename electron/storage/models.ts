@@ -1,4 +1,4 @@
-// A folder of model files, each named by its card's id, and the starter model that ships with the app.
+// A folder of model files, each named by its card's id, and the two models that ship with the app.
 import { existsSync } from "node:fs";
 import { mkdir, open, readdir, readFile, rm, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
@@ -9,11 +9,15 @@ import { writeAtomically } from "../platform/files.ts";
 import { resourcePath } from "../platform/paths.ts";
 
 export const STARTER_MODEL_PATH: string = resourcePath("models", "starter.json");
+/** Garg's live chain: ICA, features of 1 s and a forest. */
+export const GARG_MODEL_PATH: string = resourcePath("models", "garg.json");
+const SHIPPED_PATHS = [STARTER_MODEL_PATH, GARG_MODEL_PATH];
 
+/** `starter` is true of both models that ship with the app. */
 export type ListedModel = { readonly card: ModelCard; readonly path: string; readonly starter: boolean };
 
 type ModelList = {
-  /** The starter model, then the newest first. */
+  /** The models that ship with the app, then the newest first. */
   readonly models: readonly ListedModel[];
   readonly unreadable: readonly { readonly path: string; readonly problem: string }[];
 };
@@ -48,9 +52,9 @@ export async function listModels(folder: string): Promise<ModelList> {
   const paths = names.filter((name) => name.endsWith(".json")).map((name) => join(folder, name));
   const models: ListedModel[] = [];
   const unreadable: { path: string; problem: string }[] = [];
-  for (const path of [STARTER_MODEL_PATH, ...paths]) {
+  for (const path of [...SHIPPED_PATHS, ...paths]) {
     try {
-      const starter = path === STARTER_MODEL_PATH;
+      const starter = SHIPPED_PATHS.includes(path);
       const createdAt = starter ? undefined : (await stat(path)).mtime.toISOString();
       models.push({ card: { ...(await readCard(path)), createdAt }, path, starter });
     } catch (error) {

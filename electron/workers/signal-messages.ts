@@ -1,6 +1,7 @@
 import type { Problem } from "../../shared/core/errors.ts";
-import type { SampleBlock, StreamInfo } from "../../shared/core/stream.ts";
+import type { Marker, SampleBlock, StreamInfo } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
+import type { RestChange } from "../../shared/pipelines/live/measurements.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
 
 export type SignalWorkerData = {
@@ -13,6 +14,8 @@ export type ToSignalWorker =
   | { readonly kind: "block"; readonly block: SampleBlock; readonly generation: number }
   | { readonly kind: "model"; readonly modelText: string | null }
   | { readonly kind: "trial"; readonly trial: TrialMarker }
+  | { readonly kind: "rest"; readonly change: RestChange }
+  | { readonly kind: "marker"; readonly marker: Marker }
   | { readonly kind: "reset"; readonly reason: string }
   | { readonly kind: "end" };
 

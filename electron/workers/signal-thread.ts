@@ -1,8 +1,10 @@
 import { Worker } from "node:worker_threads";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
+import { BASELINE_MARKER } from "../../shared/core/indices.ts";
 import type { StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 import { eegOf } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
+import type { RestChange } from "../../shared/pipelines/live/measurements.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
 import { nowSec } from "../platform/clock.ts";
 import { entryPath } from "../platform/paths.ts";
@@ -36,6 +38,8 @@ export class SignalThread {
   private readonly nowSec: () => number;
   private worker: Worker | null = null;
   private modelText: string | null;
+  /** A measured rest is lost with a worker that fails, but one that was supplied can be sent again. */
+  private suppliedRest: RestChange | null = null;
   private backlogCount = 0;
   private startedSec = 0;
   private lastMessageSec = 0;
@@ -49,6 +53,7 @@ export class SignalThread {
   }
 
   push(event: StreamEvent): void {
+    if (event.kind === "marker" && event.label === BASELINE_MARKER) this.send({ kind: "marker", marker: event });
     if (event.kind !== "samples" || this.closed) return;
     if (event.streamId === "eeg") {
       this.supervise();
@@ -64,6 +69,11 @@ export class SignalThread {
 
   rate(trial: TrialMarker): void {
     this.send({ kind: "trial", trial });
+  }
+
+  changeRest(change: RestChange): void {
+    this.suppliedRest = change.rest ? change : null;
+    this.send({ kind: "rest", change });
   }
 
   /** Takes effect at the next EEG sample pushed. */
@@ -111,6 +121,7 @@ export class SignalThread {
     this.startedSec = this.lastMessageSec = this.nowSec();
     this.setModel(this.modelText);
     this.reset(reason);
+    if (this.suppliedRest) this.changeRest(this.suppliedRest);
   }
 
   private receive(message: FromSignalWorker): void {

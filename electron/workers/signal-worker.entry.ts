@@ -31,6 +31,8 @@ function predictorOf(modelText: string | null): Predictor | null {
 parentPort?.on("message", (message: ToSignalWorker) => {
   if (message.kind === "model") pipeline.setPredictor(predictorOf(message.modelText));
   else if (message.kind === "trial") pipeline.rate(message.trial);
+  else if (message.kind === "rest") pipeline.changeRest(message.change);
+  else if (message.kind === "marker") pipeline.noteMarker(message.marker);
   else if (message.kind === "reset") pipeline.reset(message.reason);
   else if (message.kind === "end") {
     pipeline.end();

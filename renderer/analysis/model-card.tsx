@@ -39,7 +39,13 @@ export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
       {(card.simulated || card.uncalibrated || !card.live) && (
         <div className="row">
           {card.simulated && <Badge tone="warning">Simulated data</Badge>}
-          {card.uncalibrated && <Badge tone="warning">Uncalibrated</Badge>}
+          {card.uncalibrated && (
+            <Badge tone="warning">
+              {card.targets.some(({ validation }) => validation?.verdict === "above-chance")
+                ? "Partly validated"
+                : "Not validated"}
+            </Badge>
+          )}
           {!card.live && <Badge>Offline only</Badge>}
         </div>
       )}

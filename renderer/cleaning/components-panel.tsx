@@ -22,7 +22,7 @@ export function ComponentsPanel({ view, startSec }: { view: CleaningView; startS
         {blocks.length === 0 && (
           <p className="muted">
             {view.hasAccelerometer || view.channels.length < FEWEST_ICA_CHANNELS
-              ? "No ICA was fitted here. It needs an ICA step, four electrodes and two seconds of unbroken signal."
+              ? "There are no components to show here. ICA needs head movement or “Remove blinks”, and enough electrodes and two seconds of unbroken signal."
               : "This recording has no accelerometer to compare components with. Tick “Remove blinks” to see its components against the eyes."}
           </p>
         )}
@@ -38,9 +38,11 @@ function Block({ block, channels }: { block: IcaBlock; channels: readonly string
       <p className="muted">
         Fitted on {formatClock(block.startSec)}–{formatClock(Math.round(block.endSec))}. Each has its share of variance
         and its correlation with{" "}
-        {isMotion
-          ? "the accelerometer. A flagged one loses what it has below 3 Hz."
-          : "the forehead. A flagged one is removed."}
+        {block.target === "lagged"
+          ? "the accelerometer, after regression. A flagged one is far larger while the head moves, and then loses what it has below 8 Hz."
+          : isMotion
+            ? "the accelerometer. A flagged one loses what it has below 3 Hz."
+            : "the forehead. A flagged one is removed."}
       </p>
       <ol className="cleaning-maps">
         {block.components.map((component, index) => (
@@ -69,7 +71,7 @@ function Card({ component, channels, isMotion, number }: CardProps): ReactNode {
         {number} · {formatPercent(varianceShare)}
       </span>
       <span className="number">
-        |r| {Math.abs(correlations[axis]).toFixed(2)} {isMotion && "XYZ"[axis]}
+        |r| {Math.abs(correlations[axis] ?? 0).toFixed(2)} {isMotion && "XYZ"[axis]}
       </span>
       {removed && <Badge tone="warning">Flagged</Badge>}
     </li>

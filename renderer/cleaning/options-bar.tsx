@@ -8,9 +8,10 @@ import { load, useCleaning } from "./store.ts";
 type StepName = CleaningOptions["steps"][number];
 
 const MOTION = [
+  { id: "lagged", label: "Motion: lagged regression" },
   { id: "absolute", label: "Motion: ICA, |r| ≥ 0.3" },
   { id: "paper", label: "Motion: ICA, Garg's published rule" },
-  { id: "regression", label: "Motion: regression" },
+  { id: "regression", label: "Motion: non-linear regression" },
   { id: "none", label: "Motion: not corrected" },
 ] as const;
 

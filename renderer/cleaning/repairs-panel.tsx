@@ -1,18 +1,21 @@
 import { ChevronLeft, ChevronRight, SkipForward } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import * as Aria from "react-aria-components";
-import type { CleanedSecond, CleaningView } from "../../shared/pipelines/cleaning-view.ts";
+import { decimal } from "../../shared/core/figures.ts";
+import { sum } from "../../shared/core/numbers.ts";
+import type { TimeRange } from "../../shared/core/recording.ts";
+import type { CleaningView } from "../../shared/pipelines/cleaning-view.ts";
 import { Button } from "../ui/button.tsx";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
-import { lastPageStartSec, PAGE_SEC, showPage } from "./store.ts";
+import { gapsOf, lastPageStartSec, PAGE_SEC, showPage } from "./store.ts";
 
 const LISTED_CHANNEL_COUNT = 4;
 
 /** The whole part at a glance: time across, electrodes down. It is also the scroll bar of the traces. */
 export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
   const lengthSec = Math.max(PAGE_SEC, view.endSec - view.startSec);
-  const { repaired, dropped, summary } = useMemo(() => overviewOf(view), [view]);
+  const { repaired, dropped, lost, summary } = useMemo(() => overviewOf(view), [view]);
   const lastSec = lastPageStartSec(view);
   const next = view.seconds.find(
     (second) => second.startSec >= startSec + PAGE_SEC - 0.5 && (second.rejected || second.repaired.length > 0),
@@ -21,6 +24,7 @@ export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec:
     <>
       <span className="cleaning-key cleaning-key-repaired">{summary.repaired}</span>
       <span className="cleaning-key cleaning-key-dropped">{summary.dropped}</span>
+      {lost && <span className="cleaning-key cleaning-key-lost">{summary.lost}</span>}
       <Button
         icon={ChevronLeft}
         aria-label="Previous page"
@@ -55,6 +59,7 @@ export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec:
             preserveAspectRatio="none"
             aria-hidden="true"
           >
+            <path d={lost} fill="var(--line-strong)" />
             <path d={repaired} fill="var(--accent)" />
             <path d={dropped} fill="var(--danger)" />
           </svg>
@@ -69,12 +74,13 @@ export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec:
   );
 }
 
-function overviewOf({ seconds, channels }: CleaningView): {
-  repaired: string;
-  dropped: string;
-  summary: { repaired: string; dropped: string };
-} {
-  const box = ({ startSec, endSec }: CleanedSecond, top: number, height: number): string =>
+type Layers = Readonly<Record<"repaired" | "dropped" | "lost", string>>;
+
+function overviewOf(view: CleaningView): Layers & { readonly summary: Layers } {
+  const { seconds, channels } = view;
+  const gaps = gapsOf(view);
+  const lostSec = sum(gaps.map(({ startSec, endSec }) => endSec - startSec));
+  const box = ({ startSec, endSec }: TimeRange, top: number, height: number): string =>
     `M${startSec} ${top}H${endSec}v${height}H${startSec}z`;
   const dropped = seconds.filter(({ rejected }) => rejected);
   const repaired = seconds.filter((second) => !second.rejected && second.repaired.length > 0);
@@ -87,7 +93,9 @@ function overviewOf({ seconds, channels }: CleaningView): {
   return {
     repaired: repaired.flatMap((second) => second.repaired.map((channel) => box(second, channel, 1))).join(""),
     dropped: dropped.map((second) => box(second, 0, channels.length)).join(""),
+    lost: gaps.map((gap) => box(gap, 0, channels.length)).join(""),
     summary: {
+      lost: `${decimal(lostSec, lostSec < 1 ? 2 : 0)} s not recorded`,
       repaired: `${repaired.length} s repaired${listed.length > 0 ? ` (${listed.join(", ")})` : ""}`,
       dropped: `${dropped.length} of ${seconds.length} s dropped`,
     },

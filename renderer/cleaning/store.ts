@@ -2,6 +2,7 @@ import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import { clamp } from "../../shared/core/numbers.ts";
+import type { TimeRange } from "../../shared/core/recording.ts";
 import { type CleaningOptions, DEFAULT_CLEANING } from "../../shared/pipelines/cleaning-options.ts";
 import type { CleaningView } from "../../shared/pipelines/cleaning-view.ts";
 import { call } from "../connection/host.ts";
@@ -38,6 +39,17 @@ export const useCleaning = create<State>(() => ({
 
 export const lastPageStartSec = ({ startSec, endSec }: CleaningView): number =>
   Math.max(startSec, Math.ceil(endSec - PAGE_SEC));
+
+/** The stretches of a part that have no samples. */
+export function gapsOf({ timesSec, rateHz, startSec }: CleaningView): TimeRange[] {
+  const gaps: TimeRange[] = [];
+  let expectedSec = startSec;
+  for (const timeSec of timesSec) {
+    if (timeSec - expectedSec > 0.5 / rateHz) gaps.push({ startSec: expectedSec, endSec: timeSec });
+    expectedSec = timeSec + 1 / rateHz;
+  }
+  return gaps;
+}
 
 export function showPage(startSec: number): void {
   const { view } = useCleaning.getState();

@@ -1,13 +1,14 @@
 import { type ReactNode, useCallback, useEffect, useState } from "react";
 import type uPlot from "uplot";
 import { mean } from "../../shared/core/numbers.ts";
+import type { TimeRange } from "../../shared/core/recording.ts";
 import type { CleaningView } from "../../shared/pipelines/cleaning-view.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import { Segmented, Select } from "../ui/fields.tsx";
 import { formatClock } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
 import type { Palette } from "../ui/palette.ts";
-import { PAGE_SEC } from "./store.ts";
+import { gapsOf, PAGE_SEC } from "./store.ts";
 
 const SHOWN = [
   { id: "both", label: "Both" },
@@ -81,6 +82,7 @@ const faded = (colour: string): string => `color-mix(in srgb, ${colour} 50%, tra
 
 function chartOptions(view: CleaningView, shown: Shown, palette: Palette): ChartOptions {
   const { channels } = view;
+  const gaps = gapsOf(view);
   const lines = (stroke: string, show: boolean): uPlot.Series[] =>
     channels.map(() => ({ stroke, show, width: 1, pxAlign: 0, points: { show: false } }));
   return {
@@ -100,8 +102,20 @@ function chartOptions(view: CleaningView, shown: Shown, palette: Palette): Chart
       ...lines(shown === "both" ? faded(palette["series-3"]) : palette.trace, shown !== "after"),
       ...lines(palette.trace, shown !== "before"),
     ],
-    hooks: { drawClear: [(plot) => shadeRepairs(plot, view, palette)] },
+    hooks: { drawClear: [(plot) => shadeRepairs(plot, view, palette), (plot) => shadeGaps(plot, gaps, palette)] },
   };
+}
+
+function shadeGaps(plot: uPlot, gaps: readonly TimeRange[], palette: Palette): void {
+  const { ctx, bbox, scales } = plot;
+  const { min = 0, max = 0 } = scales.x;
+  ctx.fillStyle = palette.line;
+  for (const { startSec, endSec } of gaps) {
+    const [left, right] = [Math.max(min, startSec), Math.min(max, endSec)].map((time) =>
+      plot.valToPos(time, "x", true),
+    );
+    if (right > left) ctx.fillRect(left, bbox.top, Math.max(2, right - left), bbox.height);
+  }
 }
 
 function shadeRepairs(plot: uPlot, { seconds }: CleaningView, palette: Palette): void {

@@ -15,6 +15,7 @@ const OUTLETS = [
   ["otherStreams", "Other streams"],
   ["markers", "Markers"],
   ["predictions", "Predictions"],
+  ["indices", "Activation and indices"],
 ] as const;
 
 const change = (changes: Partial<LslChoice>): void => void call("integrations.setLsl", changes).catch(showProblem);

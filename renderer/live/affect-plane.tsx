@@ -11,6 +11,7 @@ type PlaneProps = {
   readonly trail: readonly Estimate[];
   /** The last estimate of the trail is up to date, so it is drawn as the present point. */
   readonly current: boolean;
+  readonly validated: { readonly valence: boolean; readonly arousal: boolean };
 };
 
 type Point = {
@@ -32,13 +33,33 @@ function pointOf({ timeSec, targets: { valence, arousal } }: Estimate, scales: P
 }
 
 /** Valence across and arousal up, with the recent path and the interval of the latest estimate. */
-export function AffectPlane({ scales, trail, current }: PlaneProps): ReactNode {
+export function AffectPlane({ scales, trail, current, validated }: PlaneProps): ReactNode {
   const points = trail.flatMap((estimate) => pointOf(estimate, scales));
   const now = current ? points.at(-1) : undefined;
   return (
-    <svg className="live-plane" viewBox="-116 -104 220 220" role="img" aria-label="Valence and arousal plane">
+    <svg
+      className="live-plane"
+      data-validated={validated.valence || validated.arousal}
+      viewBox="-116 -104 220 220"
+      role="img"
+      aria-label="Valence and arousal plane"
+    >
       <rect className="live-plane-ground" x={-HALF} y={-HALF} width={2 * HALF} height={2 * HALF} rx={4} />
       {now?.region && <rect className="live-plane-region" rx={10} {...now.region} />}
+      {now?.region && (
+        <>
+          <path
+            className="live-plane-bar"
+            data-validated={validated.valence}
+            d={`M${now.region.x} ${now.y}h${now.region.width}`}
+          />
+          <path
+            className="live-plane-bar"
+            data-validated={validated.arousal}
+            d={`M${now.x} ${now.region.y}v${now.region.height}`}
+          />
+        </>
+      )}
       <path className="live-plane-grid" d="M-100 0H100M0 -100V100M-100 0a100 100 0 0 0 200 0a100 100 0 0 0 -200 0" />
       <g className="live-plane-words">
         <text x={-95} y={-89}>
@@ -71,7 +92,11 @@ export function AffectPlane({ scales, trail, current }: PlaneProps): ReactNode {
           opacity={(0.7 * (index + 1)) / points.length}
         />
       ))}
-      {now && <circle className="live-plane-now" cx={now.x} cy={now.y} r={6} />}
+      {now && (
+        <g className="live-plane-mark" style={{ translate: `${now.x}px ${now.y}px` }}>
+          <circle className="live-plane-now" r={6} />
+        </g>
+      )}
     </svg>
   );
 }

@@ -11,12 +11,13 @@ import { useCurrent, useStream } from "./use-streams.ts";
 function useElectrodes(): Electrode[] {
   const [eeg, contactStream] = [useStream("eeg"), useStream("contact")];
   const data = useLiveData();
-  const { contact, report } = useCurrent() ? data : { contact: null, report: null };
+  const { contact, report, estimates } = useCurrent() ? data : { contact: null, report: null, estimates: [] };
   const graded = contactStream ? channelNames(contactStream) : [];
   return (eeg ? channelNames(eeg) : []).map((name, channel) => ({
     name,
     contact: contactQualityOf(contact?.[graded.indexOf(name)]),
     signal: report?.quality[channel] ?? "unknown",
+    humUv: estimates.at(-1)?.humUv?.[name],
   }));
 }
 
@@ -53,7 +54,8 @@ function Legend({ flagsSignal }: { flagsSignal?: boolean }): ReactNode {
 }
 
 function Hints({ electrodes }: { electrodes: readonly Electrode[] }): ReactNode {
-  const hints = hintsFor(electrodes);
+  const [current, moving] = [useCurrent(), useLiveData(({ report }) => report?.moving ?? false)];
+  const hints = hintsFor(electrodes, current && moving);
   const known = electrodes.some(({ signal }) => signal !== "unknown");
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it

@@ -8,32 +8,47 @@ import { Button } from "../ui/button.tsx";
 import { Segmented } from "../ui/fields.tsx";
 import { Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading } from "../ui/states.tsx";
+import { ActivationPanel } from "./activation-panel.tsx";
 import { EstimatePanel } from "./estimate-panel.tsx";
 import { ElectrodesPanel, FitPanel } from "./fit-panel.tsx";
-import { HistoryPanel } from "./history-panel.tsx";
+import { BandMapsPanel, IndicesPanel } from "./indices-panel.tsx";
 import { MotionPanel } from "./motion-panel.tsx";
 import { OtherStreamsPanel } from "./other-streams-panel.tsx";
 import { SourceWaiting, SourceWarnings } from "./source-notices.tsx";
 import { SpectrumPanel } from "./spectrum-panel.tsx";
+import { TimelinePanel } from "./timeline-panel.tsx";
 import { TracesPanel } from "./traces-panel.tsx";
 
 const VIEWS = [
   { id: "overview", label: "Overview" },
+  { id: "signal", label: "Signal" },
   { id: "fit", label: "Fit" },
 ] as const;
 
 function Overview(): ReactNode {
   return (
-    <div className="live-overview">
+    <div className="live-grid live-overview">
+      <TracesPanel />
+      <ElectrodesPanel />
+      <ActivationPanel />
+      <EstimatePanel />
+      <TimelinePanel />
+      <IndicesPanel />
+    </div>
+  );
+}
+
+function SignalView(): ReactNode {
+  return (
+    <div className="live-grid">
       <div className="live-signals stack">
         <TracesPanel />
         <MotionPanel />
         <OtherStreamsPanel />
       </div>
       <ElectrodesPanel />
-      <EstimatePanel />
       <SpectrumPanel />
-      <HistoryPanel />
+      <BandMapsPanel />
     </div>
   );
 }
@@ -66,7 +81,7 @@ export function LiveScreen(): ReactNode {
   return (
     <Screen title="Live" className="live-body" actions={actions}>
       {hasSignal ? <SourceWarnings live={live} /> : <SourceWaiting live={live} />}
-      {hasSignal && (view === "fit" ? <FitPanel /> : <Overview />)}
+      {hasSignal && { overview: <Overview />, signal: <SignalView />, fit: <FitPanel /> }[view]}
     </Screen>
   );
 }

@@ -30,6 +30,11 @@ export class TraceMarks {
     });
 
   readonly drawOver = (plot: uPlot): void => {
+    this.drawMarkers(plot, true);
+    this.scaleBar(plot);
+  };
+
+  drawMarkers(plot: uPlot, withLabels: boolean): void {
     const { ctx, bbox } = plot;
     this.clipped(plot, () => {
       ctx.fillStyle = this.palette.accent;
@@ -39,14 +44,13 @@ export class TraceMarks {
         const x = this.xOf(plot, mark.timeSec);
         if (x < bbox.left) continue;
         ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
-        if (x < freeFromX) continue;
+        if (!withLabels || x < freeFromX) continue;
         const label = mark.label.slice(0, MOST_LABEL_CHARACTERS);
         ctx.fillText(label, x + 4, bbox.top + bbox.height - 12 * devicePixelRatio);
         freeFromX = x + 8 + ctx.measureText(label).width;
       }
     });
-    this.scaleBar(plot);
-  };
+  }
 
   private artefacts(plot: uPlot, { startSec, endSec, artefacts }: WindowReport): void {
     const { ctx } = plot;

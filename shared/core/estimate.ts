@@ -1,3 +1,5 @@
+import type { IndexName, Measured } from "./indices.ts";
+
 /** What an electrode's own signal looks like. Contact quality, which the headset measures, is a separate stream. */
 export type SignalQuality = "good" | "fair" | "noisy" | "flat" | "saturated";
 
@@ -18,8 +20,8 @@ export type WithheldCode = "settling" | "gap" | "not-worn" | "poor-contact" | "m
 
 export type Withheld = { readonly code: WithheldCode; readonly reason: string };
 
-/** What the live pipeline gives each second. */
-export type Estimate = {
+/** What the live pipeline gives each second. Recordings of version 0.1.0 lack the `Measured` part and `humUv`. */
+export type Estimate = Partial<Measured> & {
   readonly kind: "estimate";
   /** When the window ends. */
   readonly timeSec: number;
@@ -35,7 +37,13 @@ export type Estimate = {
   readonly adaptedTrials?: number;
   /** By electrode name. */
   readonly quality: Readonly<Record<string, SignalQuality>>;
+  /** The amplitude of mains hum, by the name of each electrode that has any. */
+  readonly humUv?: Readonly<Record<string, number>>;
 };
+
+/** Activation or an index, or null if that second has none. */
+export const indexValue = (estimate: Estimate, name: IndexName | "activation"): number | null =>
+  (name === "activation" ? estimate.activation : estimate.indices?.[name]) ?? null;
 
 /** The estimated number for a target, or null if it was withheld or the model does not regress that target. */
 export function estimatedValue(estimate: Estimate, target: string): number | null {

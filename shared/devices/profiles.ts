@@ -3,7 +3,7 @@ import { EPOC_CHANNELS } from "../core/montage.ts";
 import { NEUROSKY_CHANNEL, NEUROSKY_RATE_HZ } from "../core/neurosky.ts";
 
 /**
- * The limits by which an electrode's unfiltered second is graded. Spread is the standard deviation about the best
+ * The limits by which an electrode's second is graded, after the mains notch. Spread is the standard deviation about the best
  * straight line, and roughness is the RMS change over 1/128 s.
  */
 export type NoiseLimits = {
@@ -34,9 +34,26 @@ export const EPOC: DeviceProfile = {
   },
 };
 
-/** Its noise has not been measured, so it has the EPOC's limits. */
+/** On a head it shows 4.6 µV or more, and a blink reaches about 100 µV, so the EPOC's limits suit it. */
 export const MINDWAVE: DeviceProfile = {
   electrodes: [NEUROSKY_CHANNEL],
   ratesHz: [NEUROSKY_RATE_HZ],
   noise: EPOC.noise,
 };
+
+/** On a head, its electrodes show 3.4 µV or more, and a roughness under 13 µV unless a muscle is tense. */
+const MUSE: DeviceProfile = {
+  electrodes: ["TP9", "AF7", "AF8", "TP10"],
+  ratesHz: [256],
+  noise: { floorUv: 1.5, fair: { spreadUv: 40, roughnessUv: 20 }, noisy: { spreadUv: 150, roughnessUv: 45 } },
+};
+
+/** A Muse can add auxiliary inputs to its electrodes. */
+const MOST_EXTRA_CHANNELS = 4;
+
+/** The limits of the device that has these electrodes, since files seldom name theirs. Any other gets the EPOC's. */
+export function noiseLimitsFor(names: readonly string[]): NoiseLimits {
+  const fits = ({ electrodes }: DeviceProfile): boolean =>
+    electrodes.every((name) => names.includes(name)) && names.length <= electrodes.length + MOST_EXTRA_CHANNELS;
+  return ([MINDWAVE, MUSE].find(fits) ?? EPOC).noise;
+}

@@ -141,6 +141,12 @@ function adaptTarget(
     summary: test.summary,
     dataUse: DATA_USE,
   };
-  const halfWidth = calibratedHalfWidth(target, held, "trial");
+  const halfWidth = target.classes
+    ? null
+    : calibratedHalfWidth(
+        usable,
+        windowOutputs.map((own) => own[0]),
+        { timesSec: data.timesSec, smoothingSec: model.smoothing.timeConstantSec, by: "trial" },
+      );
   return { card: { ...target, validation }, estimator: { ...adapted, halfWidth }, warnings: [] };
 }

@@ -21,6 +21,8 @@ const score = z.union([
 const validation = z.object({
   split: z.enum(SPLITS),
   score,
+  /** Only where `score` used later signal of the held-out person, without labels. */
+  realTimeScore: score.optional(),
   windowScore: score,
   baseline: score,
   verdict: z.enum(["chance", "above-chance", "leaky"]),
@@ -65,6 +67,8 @@ export const cardSchema = z.object({
   credit: z.string().optional(),
   /** Trained on simulated signal, in whole or in part. */
   simulated: z.boolean(),
+  /** The time constant of the running average that its estimates already have. Older cards lack it. */
+  smoothingSec: z.number().optional(),
   /** Some target was not shown to beat chance, so its estimates are shown with that mark. */
   uncalibrated: z.boolean(),
   targets: z.array(target).min(1).readonly(),

@@ -1,5 +1,6 @@
 // One method on one target, with everything that a report shows.
 
+import { UserError } from "../core/errors.ts";
 import { argMax, sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowsByGroup } from "../learning/folds.ts";
@@ -35,7 +36,13 @@ export async function prepareRun(store: TrackedStore, targetName: string, given:
   const labelled = trialLabels(store.trials, target, settings);
   const refusal = validationError(labelled, target);
   if (refusal) throw refusal;
-  chooseSplit(labelled, settings.split);
+  if (chooseSplit(labelled, settings.split) !== "subject" && settings.centre) {
+    throw new UserError("centre-needs-people", {
+      problem:
+        "Centring on a person's mean needs whole people to be held out. Otherwise a held-out trial is the mirror image of that person's training trials, which gives its label away.",
+      remedy: "Split by subject, or do not centre.",
+    });
+  }
   const data = await store.dataset(settings, "offline");
   return startRun({ store, method, settings, target, labelled, data });
 }

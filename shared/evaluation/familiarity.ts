@@ -22,7 +22,7 @@ const MARGIN_SHARE = 0.1;
 const LEAST_LIMIT = 0.2;
 
 /** Uses unaligned features, as alignment would hide a wrong gain, and leaves out pairs, whose gains cancel. */
-export function fitFamiliarity(data: Dataset, rows: Int32Array): Familiarity {
+export function fitFamiliarity(data: Pick<Dataset, "table" | "columns">, rows: Int32Array): Familiarity {
   const stride = Math.ceil(rows.length / MOST_ROWS);
   const sample = subTable(
     data.table,

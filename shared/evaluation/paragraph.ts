@@ -8,6 +8,7 @@ const MOTION_RULES = {
   absolute: "independent components correlated with an accelerometer axis (|r| ≥ 0.3) were high-passed at 3 Hz",
   paper: "independent components flagged by Garg et al.'s accelerometer rule were high-passed at 3 Hz",
   regression: "what head movement predicted was regressed out",
+  lagged: "what the motion sensors predicted at lags of up to 190 ms was regressed out while the head moved",
 } as const;
 
 const REJECT_RULES = {
@@ -20,6 +21,8 @@ function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string 
   switch (step.kind) {
     case "notch":
       return `${step.centreHz} Hz was notched out`;
+    case "highpass":
+      return `the signal was high-passed at ${step.lowHz} Hz (Butterworth, order ${step.order})`;
     case "bandpass":
       return `the signal was band-passed at ${step.lowHz}–${step.highHz} Hz (Butterworth, order ${step.order}, ${mode === "causal" ? "causal" : "zero phase"})`;
     case "reference":
@@ -50,7 +53,13 @@ function describeSplit({ plan, folds, labelled }: ValidationRun): string {
 }
 
 /** States which of the held-out data a score used. */
-export function dataUse({ data: { recipe }, method, plan }: ValidationRun): string {
+export function dataUse(run: ValidationRun): string {
+  if (!run.settings.centre) return otherDataUse(run);
+  const over = run.data.recipe?.mode === "causal" ? "the session so far" : "all their trials, later ones included";
+  return `${otherDataUse(run)} Each person's features were centred on their own mean over ${over}, without labels.`;
+}
+
+function otherDataUse({ data: { recipe }, method, plan }: ValidationRun): string {
   if (plan.split === "window") return "Other windows of each held-out trial were trained on, with their label.";
   const labels = `No label of a held-out ${plan.split === "subject" ? "person" : "trial"} was used.`;
   const aligned =

@@ -3,6 +3,7 @@ import type { ReportProgress } from "../core/progress.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import { methodNamed } from "../methods/index.ts";
 import type { Recipe } from "../pipelines/recipe.ts";
+import { centredByPerson } from "./centring.ts";
 import type { FeatureStore } from "./feature-store.ts";
 import type { FoldOutput, FoldTask } from "./fold.ts";
 import type { Settings } from "./settings.ts";
@@ -82,7 +83,10 @@ export function trackProgress(
   const { study, trials, scales, participants, versions, nowSec } = store;
   return {
     ...{ study, trials, scales, participants, versions, nowSec },
-    dataset: (settings, mode) => store.dataset(settings, mode, start(extractionCost(store, settings))),
+    async dataset(settings, mode) {
+      const data = await store.dataset(settings, mode, start(extractionCost(store, settings)));
+      return settings.centre ? centredByPerson(data, store.trials) : data;
+    },
     fold(task, purpose) {
       const { settings, learner, target, train } = task;
       const fitCost = purpose === "confounds" ? CONFOUND_FIT_COST : (methodNamed(settings.method).fitCost?.(task) ?? 1);

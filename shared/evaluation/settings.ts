@@ -72,7 +72,13 @@ export const oneMethodOptions = z.object({
       label: "Motion removal",
       help: "How head motion is removed.",
       flag: "--motion <rule>",
-      choiceLabels: { regression: "Regression", absolute: "ICA", paper: "ICA, Garg's published rule", none: "None" },
+      choiceLabels: {
+        lagged: "Lagged regression",
+        regression: "Non-linear regression",
+        absolute: "ICA",
+        paper: "ICA, Garg's published rule",
+        none: "None",
+      },
     }),
   reject: z
     .enum([...REJECT_RULES, "none"])
@@ -91,6 +97,15 @@ export const reportOptions = z.object({
     label: "Also score as live",
     help: "Also score the causal recipe (the default for a method that adapts).",
   }),
+  centre: z
+    .enum(["person"])
+    .optional()
+    .meta({
+      label: "Centre features",
+      help: "Subtract each person's own mean features, without labels.",
+      flag: "--centre <unit>",
+      choiceLabels: { person: "On each person's mean" },
+    }),
   holdout: z
     .boolean()
     .optional()

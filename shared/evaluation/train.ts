@@ -8,9 +8,8 @@ import { learnerNamed } from "../learning/index.ts";
 import { rowOf } from "../learning/table.ts";
 import { RunningMean } from "../methods/fitting/alignment.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
-import { INTERVAL_LEVEL } from "../methods/fitting/estimator.ts";
-import type { HeldOutTrial } from "../methods/fitting/scores.ts";
-import { rowsOfTrials, type Target, withRows } from "../methods/fitting/target.ts";
+import { INTERVAL_LEVEL, Smoother } from "../methods/fitting/estimator.ts";
+import { type LabelledTrial, perWindow, rowsOfTrials, type Target, withRows } from "../methods/fitting/target.ts";
 import { methodNamed } from "../methods/index.ts";
 import type { ModelCard, TargetCard } from "./card.ts";
 import { crossValidate, startRun, type ValidationRun } from "./cross-validation.ts";
@@ -107,6 +106,7 @@ export async function trainModel(
       trials: new Set(usable.map(({ trial }) => trial)).size,
       credit: options.credit ?? study.credit,
       simulated: data.simulated,
+      smoothingSec: method.smoothingSec ?? 0,
       ...cardOfTargets(targets, [...study.warnings, ...data.warnings]),
     },
     recipe: data.recipe,
@@ -139,16 +139,25 @@ const targetCard = ({ name, classes, scale, threshold }: Target, validation: Tar
     ? { name, task: "classification", classes, scale, threshold, validation }
     : { name, task: "regression", scale, validation };
 
-/** Half the width of the conformal interval, from held-out errors. It is null for classification. */
+/**
+ * Half the width of the conformal interval, for what is shown live: each held-out window's output, smoothed, against
+ * its trial's rating. `outputs` has a value for each row of `trials`, in order.
+ */
 export function calibratedHalfWidth(
-  target: Target,
-  trials: readonly HeldOutTrial[],
-  by: "subject" | "trial",
-): number | null {
-  if (target.classes) return null;
-  const errors = trials.map(({ value, outputs }) => Math.abs(value - outputs[0]));
-  const groups = trials.map((trial) => trial[by]);
-  return conformalHalfWidth(errors, groups, INTERVAL_LEVEL);
+  trials: readonly LabelledTrial[],
+  outputs: ArrayLike<number>,
+  { timesSec, smoothingSec, by }: { timesSec: Float64Array; smoothingSec: number; by: "subject" | "trial" },
+): number {
+  let at = 0;
+  const errors = trials.flatMap(({ value, rows }) => {
+    const smoother = new Smoother(smoothingSec);
+    return Array.from(rows, (row) => Math.abs(value - smoother.push([outputs[at++]], timesSec[row])[0]));
+  });
+  return conformalHalfWidth(
+    errors,
+    perWindow(trials, (trial) => trial[by]),
+    INTERVAL_LEVEL,
+  );
 }
 
 async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions): Promise<TrainedTarget> {
@@ -179,7 +188,14 @@ async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions
   }
   const { score, windowScore, baseline, verdict, test, dataUse } = scoreResult(run, result);
   const validation = { split: plan.split, score, windowScore, baseline, verdict, summary: test.summary, dataUse };
-  const halfWidth = plan.split === "window" ? null : calibratedHalfWidth(target, result.trials, plan.split);
+  const halfWidth =
+    plan.split === "window" || target.classes
+      ? null
+      : calibratedHalfWidth(
+          result.folds.flatMap((fold) => fold.test),
+          result.folds.flatMap(({ windows }) => [...windows.values]),
+          { timesSec: data.timesSec, smoothingSec: run.method.smoothingSec ?? 0, by: plan.split },
+        );
   return { card: targetCard(target, validation), estimator: { ...estimator, halfWidth }, warnings: [] };
 }
 

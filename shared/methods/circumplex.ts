@@ -42,7 +42,7 @@ export const circumplex: Method<"circumplex", Options> = {
     featureSet: "circumplex",
     windowSec: 1,
     highestRateHz: 128,
-    steps: (given) => standardSteps(bandpass(0.5, 45), { motion: "regression", reject: "adaptive" }, given),
+    steps: (given) => standardSteps(bandpass(0.5, 45), { motion: "lagged", reject: "adaptive" }, given),
   },
   learner: "ridge",
   options,

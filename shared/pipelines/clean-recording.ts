@@ -11,7 +11,7 @@ import { aroundMotion, electrodesOf } from "./recipe-template.ts";
 import { spansBetween, startsOf } from "./spans.ts";
 import { readRawWindows } from "./windows/read-raw-windows.ts";
 
-/** Garg's offline cleaning, or some of its steps, on every electrode at the source's own rate. */
+/** The chosen offline steps, on every electrode at the source's own rate. */
 export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed }: CleaningOptions): Recipe {
   const rateHz = Math.round(source.rateHz);
   const channels = electrodesOf(source);
@@ -95,19 +95,17 @@ export async function* cleanedEvents(
   yield* heldBefore(Number.POSITIVE_INFINITY);
 }
 
-/** This much is also read on each side of a range, so that the filters settle and the thresholds can be fitted. */
-const RANGE_MARGIN_SEC = 30;
-
-/** Cleans part of a recording without reading the rest. The windows may reach up to a second past the range. */
+/**
+ * One part of what `cleanedEvents` gives. The earlier signal is read but not cleaned, so that the windows and the
+ * chunks on which thresholds are fitted are the same. The windows may reach up to a second past the range.
+ */
 export async function* cleanRange(
   recording: Recording,
   range: TimeRange,
   context: OfflineContext,
 ): AsyncGenerator<CleanWindow> {
-  const wide = { startSec: Math.max(0, range.startSec - RANGE_MARGIN_SEC), endSec: range.endSec + RANGE_MARGIN_SEC };
-  const part = { streams: recording.streams, read: () => recording.read(wide) };
-  const windows = readRawWindows(part, { onsetsSec: startsOf(context.spans) });
-  for await (const window of cleanOffline(windows, eegOf(recording.streams), context)) {
+  const windows = readRawWindows(recording, { onsetsSec: startsOf(context.spans) });
+  for await (const window of cleanOffline(windows, eegOf(recording.streams), { ...context, range })) {
     if (window.raw.startSec >= range.endSec) return;
     if (window.raw.endSec > range.startSec) yield window;
   }

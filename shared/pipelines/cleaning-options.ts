@@ -12,10 +12,10 @@ export const cleaningOptionsSchema = z.object({
 
 export type CleaningOptions = z.infer<typeof cleaningOptionsSchema>;
 
-/** The cleaning of Garg et al. (2022). */
+/** The cleaning of Garg et al. (2022), with the correction of movement that does best on real nods. */
 export const DEFAULT_CLEANING: CleaningOptions = {
   steps: ["reference", "filter", "motion", "reject"],
-  motion: "absolute",
+  motion: "lagged",
   reject: "local",
   seed: 1,
 };

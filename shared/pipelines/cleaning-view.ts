@@ -17,7 +17,7 @@ export type Component = {
   readonly removed: boolean;
 };
 
-export type IcaBlock = TimeRange & { readonly target: IcaTarget; readonly components: readonly Component[] };
+export type IcaBlock = TimeRange & { readonly target: IcaTarget | "lagged"; readonly components: readonly Component[] };
 
 export type CleanedSecond = TimeRange & { readonly repaired: readonly number[]; readonly rejected: boolean };
 
@@ -55,7 +55,8 @@ export async function viewCleaning(
   const partSec = Math.min(LONGEST_PART_SEC, Math.ceil(MOST_VALUE_COUNT / recipe.channels.length / recipe.rateHz));
   const range = { startSec: partIndex * partSec, endSec: (partIndex + 1) * partSec };
   const blocks: IcaBlock[] = [];
-  const onComponents = (block: TimeRange, target: IcaTarget, found: ArtefactComponents): void => {
+  const onComponents = (block: TimeRange, target: IcaBlock["target"], found: ArtefactComponents): void => {
+    if (block.endSec <= range.startSec || block.startSec >= range.endSec) return;
     blocks.push({ ...block, target, components: componentsOf(found) });
     report({ label: `Fitting ICA, ${Math.round(block.endSec - range.startSec)} s done`, doneShare: 0 });
   };

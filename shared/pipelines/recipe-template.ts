@@ -42,7 +42,7 @@ export const notches = (centresHz: readonly number[], rateHz: number): Step[] =>
 const reference = ({ channels }: RecipeOptions): Step[] =>
   channels.length >= FEWEST_FOR_REFERENCE ? [{ kind: "reference" }, { kind: "repair" }] : [];
 
-/** Regression must see the signal before any high-pass, which would distort the artefact but not the motion. ICA comes after. */
+/** `regression` must come before any high-pass, which would distort the artefact but not the motion. Other rules come after. */
 export function aroundMotion(rule: MotionRule | "none", steps: readonly Step[]): Step[] {
   if (rule === "none") return [...steps];
   return rule === "regression" ? [{ kind: "motion", rule }, ...steps] : [...steps, { kind: "motion", rule }];
@@ -72,7 +72,7 @@ export const defaultTemplate = (featureSet: FeatureSetName): RecipeTemplate => (
   steps: (options) =>
     standardSteps(
       bandpass(0.5, Math.min(40, 0.45 * options.rateHz)),
-      { motion: "regression", reject: "adaptive" },
+      { motion: "lagged", reject: "adaptive" },
       options,
     ),
 });

@@ -10,11 +10,12 @@ const frequencyHz = z.number().positive().max(10_000);
 const stepSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("notch"), centreHz: frequencyHz }),
   z.object({ kind: z.literal("bandpass"), lowHz: frequencyHz, highHz: frequencyHz, order: z.int().min(1).max(10) }),
+  z.object({ kind: z.literal("highpass"), lowHz: frequencyHz, order: z.int().min(1).max(10) }),
   // The average of the electrodes that work.
   z.object({ kind: z.literal("reference") }),
   // Interpolates electrodes that carry no EEG from the others.
   z.object({ kind: z.literal("repair") }),
-  // ICA against the accelerometer, flagging by |r| or by Garg's published rule; or regression on all motion.
+  // ICA against the accelerometer, flagging by |r| or by Garg's published rule; or one of two regressions.
   z.object({ kind: z.literal("motion"), rule: z.enum(MOTION_RULES) }),
   // ICA against the frontal electrodes.
   z.object({ kind: z.literal("blinks") }),
@@ -55,6 +56,7 @@ export type Recipe = z.infer<typeof recipeSchema>;
 
 function fitsRate(step: Step, rateHz: number): boolean {
   if (step.kind === "notch") return step.centreHz < rateHz / 2;
+  if (step.kind === "highpass") return step.lowHz < rateHz / 2;
   return step.kind !== "bandpass" || (step.lowHz < step.highHz && step.highHz < rateHz / 2);
 }
 

@@ -1,4 +1,5 @@
 // The labels of the markers that the program reads back. docs/protocols.md lists all the markers of a visit.
+import { BASELINE_MARKER } from "../core/indices.ts";
 import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 
@@ -20,7 +21,7 @@ export const SPAN_MARKERS = {
   blinks: "check-blinks",
   checkOpen: "check-eyes-open",
   checkClosed: "check-eyes-closed",
-  baselineOpen: "baseline-eyes-open",
+  baselineOpen: BASELINE_MARKER,
   baselineClosed: "baseline-eyes-closed",
 } as const;
 

@@ -1,14 +1,15 @@
 // Signal quality is judged from the EEG itself, so every source has it.
 import type { SignalQuality } from "../core/estimate.ts";
-import { median } from "../core/numbers.ts";
+import { median, variance } from "../core/numbers.ts";
 import { EPOC, type NoiseLimits } from "../devices/profiles.ts";
+import { humIn } from "../signal/hum.ts";
 import type { Signals } from "../signal/signals.ts";
 
-/** One electrode over about a second, unfiltered. */
+/** One electrode over about a second. */
 type ChannelMeasures = {
   /** Standard deviation about the best straight line, so that offset and drift do not count. */
   readonly spreadUv: number;
-  /** RMS change over 1/128 s, which muscle and mains dominate. */
+  /** RMS change over 1/128 s, which muscle dominates once hum is removed. */
   readonly roughnessUv: number;
   /** The share of samples that sit at the largest or smallest value. */
   readonly railShare: number;
@@ -16,6 +17,8 @@ type ChannelMeasures = {
 
 /** An electrode at the noise floor is dead only if the others are this many times larger. */
 const FLAT_RATIO = 4;
+const LEAST_HUM_ROUGHNESS_UV = 8;
+const MOST_ROUGHNESS_LEFT = 0.75;
 const SATURATED = { railShare: 0.08, spreadUv: 50 };
 
 function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures {
@@ -50,7 +53,8 @@ function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures 
 }
 
 type SignalGrades = {
-  readonly measures: readonly ChannelMeasures[];
+  /** After the mains notch. `humUv` is the amplitude that the notch removed. */
+  readonly measures: readonly (ChannelMeasures & { readonly humUv: number })[];
   readonly quality: readonly SignalQuality[];
   /** Most electrodes show only the amplifier's own noise, as when the headset is not worn. */
   readonly silent: boolean;
@@ -58,21 +62,34 @@ type SignalGrades = {
 
 export const isUsable = (quality: SignalQuality): boolean => quality === "good" || quality === "fair";
 
+/** Broadband noise also has some power at the mains frequency, so hum counts only where it makes up much of the roughness. */
+function measureWithoutHum(samples: Float64Array, rateHz: number): SignalGrades["measures"][number] {
+  const plain = { ...measureChannel(samples, rateHz), humUv: 0 };
+  if (plain.roughnessUv < LEAST_HUM_ROUGHNESS_UV) return plain;
+  const hum = humIn(samples, rateHz);
+  const notched = measureChannel(
+    samples.map((value, at) => value - hum[at]),
+    rateHz,
+  );
+  if (notched.roughnessUv > MOST_ROUGHNESS_LEFT * plain.roughnessUv || isSaturated(plain)) return plain;
+  return { ...notched, humUv: Math.sqrt(2 * variance(hum)) };
+}
+
+const isSaturated = ({ railShare, spreadUv }: ChannelMeasures): boolean =>
+  railShare >= SATURATED.railShare && spreadUv > SATURATED.spreadUv;
+
 export function gradeSignals(signals: Signals, rateHz: number, limits: NoiseLimits = EPOC.noise): SignalGrades {
-  const measures = signals.map((samples) => measureChannel(samples, rateHz));
+  const measures = signals.map((samples) => measureWithoutHum(samples, rateHz));
   const usualUv = median(measures.map(({ spreadUv }) => spreadUv));
   const silent = usualUv < limits.floorUv;
   const flatUv = silent ? limits.floorUv : Math.min(limits.floorUv, usualUv / FLAT_RATIO);
   return { measures, quality: measures.map((channel) => grade(channel, flatUv, limits)), silent };
 }
 
-function grade(
-  { spreadUv, roughnessUv, railShare }: ChannelMeasures,
-  flatUv: number,
-  { fair, noisy }: NoiseLimits,
-): SignalQuality {
+function grade(measures: ChannelMeasures, flatUv: number, { fair, noisy }: NoiseLimits): SignalQuality {
+  const { spreadUv, roughnessUv } = measures;
   if (spreadUv < flatUv) return "flat";
-  if (railShare >= SATURATED.railShare && spreadUv > SATURATED.spreadUv) return "saturated";
+  if (isSaturated(measures)) return "saturated";
   if (spreadUv > noisy.spreadUv || roughnessUv > noisy.roughnessUv) return "noisy";
   return spreadUv > fair.spreadUv || roughnessUv > fair.roughnessUv ? "fair" : "good";
 }

@@ -1,7 +1,9 @@
 // The quality of one second of raw signal, from the EEG, the contact grades and the head's motion together.
 import type { SignalQuality } from "../core/estimate.ts";
-import { indices, sum, variance } from "../core/numbers.ts";
-import { eegOf, MOTION_CHANNELS, type StreamInfo, streamOf } from "../core/stream.ts";
+import { indices } from "../core/numbers.ts";
+import { channelNames, eegOf, MOTION_CHANNELS, type StreamInfo, streamOf } from "../core/stream.ts";
+import { noiseLimitsFor } from "../devices/profiles.ts";
+import { spreadOf } from "../signal/motion/stillness.ts";
 import type { HeadMotion } from "../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../signal/signals.ts";
 import { CONTACT_GRADE } from "./contact.ts";
@@ -22,6 +24,8 @@ export type WindowSignals = {
 /** Channels are numbered as in the source. */
 export type WindowQuality = {
   readonly channels: readonly SignalQuality[];
+  /** The amplitude of mains hum, which the grades ignore. */
+  readonly humUv: readonly number[];
   /** Most electrodes show only the amplifier's own noise, as when the headset is not worn. */
   readonly silent: boolean;
   /** Channels that carry no EEG: flat while others are not, saturated, or without any contact. */
@@ -48,8 +52,6 @@ const STRONG_TURNING_RAD_PER_SEC = 0.8;
 /** The older headsets' gyroscope has no known scale. Seated people stay under this in more than 99% of seconds. */
 const STRONG_TURNING_COUNTS = 150;
 
-const spreadOf = (axes: Signals): number => Math.sqrt(sum(axes.map(variance)));
-
 /** The spreads above which the head counts as moving. A sensor in an unknown unit has no limit. */
 function movementLimits(streams: readonly StreamInfo[]): { acceleration: number; turning: number } {
   const unitOf = (name: string): string | undefined =>
@@ -64,7 +66,8 @@ function movementLimits(streams: readonly StreamInfo[]): { acceleration: number;
 
 export function gradeWindow(window: WindowSignals, streams: readonly StreamInfo[]): WindowQuality {
   const { eeg, filled, broken, motion, contact } = window;
-  const { measures, silent, quality } = gradeSignals(eeg, eegOf(streams).rateHz);
+  const source = eegOf(streams);
+  const { measures, silent, quality } = gradeSignals(eeg, source.rateHz, noiseLimitsFor(channelNames(source)));
   const empty = indices(eeg.length).filter(
     (channel) => measures[channel].roughnessUv < EMPTY_UV || broken.includes(channel),
   );
@@ -82,5 +85,6 @@ export function gradeWindow(window: WindowSignals, streams: readonly StreamInfo[
   const [accelerationSpread, turningSpread] = [motion.acceleration, motion.turning].map(spreadOf);
   const limits = movementLimits(streams);
   const moving = accelerationSpread > limits.acceleration || turningSpread > limits.turning;
-  return { channels, silent, dead, empty, lossy, moving, accelerationSpread, turningSpread };
+  const humUv = measures.map((channel) => channel.humUv);
+  return { channels, humUv, silent, dead, empty, lossy, moving, accelerationSpread, turningSpread };
 }

@@ -16,13 +16,16 @@ export function covariance(signals: Signals): Square {
 }
 
 /** The covariance, shrunk by 5% towards a scaled identity matrix. It has full rank even after an average reference. */
-export function shrunkCovariance(signals: Signals): Square {
-  const size = signals.length;
-  const result = covariance(signals);
+export const shrunkCovariance = (signals: Signals): Square => shrunk(covariance(signals), SHRINKAGE);
+
+/** Moves a covariance towards the multiple of the identity matrix that has the same trace. */
+export function shrunk(matrix: Square, share: number): Square {
+  const size = sizeOf(matrix);
+  const result = matrix.slice();
   let trace = 0;
   for (let index = 0; index < size; index++) trace += result[index * size + index];
-  for (let index = 0; index < result.length; index++) result[index] *= 1 - SHRINKAGE;
-  for (let index = 0; index < size; index++) result[index * size + index] += (SHRINKAGE * trace) / size;
+  for (let index = 0; index < result.length; index++) result[index] *= 1 - share;
+  for (let index = 0; index < size; index++) result[index * size + index] += (share * trace) / size;
   return result;
 }
 

@@ -123,11 +123,11 @@ describe("features", () => {
 });
 
 describe("clean", () => {
-  it("corrects motion in a plain CSV, and reports it", async () => {
+  it.each([[[]], [["--motion", "absolute"]]])("corrects motion in a plain CSV, and reports it (%j)", async (rule) => {
     const { contaminated, clean, accelerometer, maxRmsErrorAfter } = reference("artifacts").motion[1];
     const out = newPath();
     const input = plainCsv([...contaminated, ...accelerometer], [...EPOC_CHANNELS, "accX", "accY", "accZ"]);
-    expect(await cliJson(["clean", input, out, "--steps", "motion"])).toMatchObject({
+    expect(await cliJson(["clean", input, out, "--steps", "motion", ...rule])).toMatchObject({
       out,
       epochCount: clean[0].length / 128,
       rejectedCount: 0,

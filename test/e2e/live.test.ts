@@ -44,12 +44,16 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     await app.page.getByRole("button", { name: "Replay a file" }).click();
   }
 
-  test("an EmotivPRO CSV shows traces, motion, quality and estimates marked as uncalibrated", async () => {
+  test("an EmotivPRO CSV shows traces, motion, quality and what each estimate rests on", async () => {
     await replay(motionFile("nback 1_27.11.20_18.01.15.md.bp.csv"));
     await expectLiveScreen(app.page);
-    await app.page.getByRole("img", { name: "Head motion traces" }).waitFor();
-    await app.page.getByText("Uncalibrated").waitFor();
+    await app.page.locator("[data-target=valence]").getByText("Not validated").waitFor();
+    await app.page.locator("[data-target=arousal]").getByText("Validated on other people").waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
+    await app.page.getByText("Signal", { exact: true }).click();
+    await app.page.getByRole("img", { name: "Head motion traces" }).waitFor();
+    expect(await axeViolations(app.page)).toEqual([]);
+    await app.page.getByText("Overview").click();
   });
 
   test("an EPOC X EDF shows traces, quality and estimates", async () => {
@@ -80,7 +84,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
 
   test("a headset on a desk gets a reason and hints in place of an estimate", async () => {
     await replay(motionFile("demo marker_14.08.20_16.52.35.md.pm.bp.csv"));
-    await app.page.getByText(/^Withheld: .*(worn|contact)/).waitFor();
+    await app.page.getByText(/^No estimate: .*(worn|contact)/).waitFor();
     await app.page.getByText("reference sensors").waitFor();
     expect(await app.page.locator("[data-target=valence] output").textContent()).toBe("–");
   });

@@ -7,6 +7,8 @@ const sources = process.argv.some((word) => word === "live" || word === "record"
   ? await import("../../sources/index.ts")
   : undefined;
 
+export const REST_HELP = "a recording of the same person at rest, of 20 s or more, from which activation is measured";
+
 function withSourceOptions(command: Command): Command {
   withReadFlags(command)
     .requiredOption("--source <source>", `${sources?.SOURCE_SYNTAX} or a recording`)
@@ -19,6 +21,7 @@ function withSourceOptions(command: Command): Command {
 export function addLiveCommand(program: Command): void {
   withSourceOptions(addCommand(program, "live", "Run the live pipeline and print a line each second"))
     .option("--model <file>", "a trained model (default: the starter model)")
+    .option("--rest <file>", REST_HELP)
     .action(async (options) => (await import("../commands/live.ts")).live(options));
 }
 
@@ -30,6 +33,7 @@ export function addRecordingCommands(program: Command): void {
   withSourceOptions(addCommand(program, "record", "Record a source, with its live estimates, until Ctrl-C"))
     .requiredOption("--out <file>", "the .xdf file to write")
     .option("--model <file>", "the model whose estimates are recorded (default: the starter model)")
+    .option("--rest <file>", REST_HELP)
     .option("--spare <folder>", "where to go on at once if the disk fails")
     .action(async (options) => (await import("../commands/record.ts")).record(options));
 

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { MOTION_RULES, REJECT_RULES } from "../../../shared/pipelines/names.ts";
 import { addCommand, commaList, withReadFlags } from "../options.ts";
-import { addLiveCommand } from "./recording.ts";
+import { addLiveCommand, REST_HELP } from "./recording.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];
 const STEPS = [...GARG_STEPS, "blinks"];
@@ -14,7 +14,10 @@ function stepList(text: string): string[] {
 }
 
 const motionOption = (rules: readonly string[]): Option =>
-  new Option("--motion <rule>", "ICA with |r| ≥ 0.3, ICA with Garg's published rule, or regression").choices(rules);
+  new Option(
+    "--motion <rule>",
+    "ICA with |r| ≥ 0.3, ICA with Garg's published rule, non-linear regression, or lagged regression",
+  ).choices(rules);
 
 const rejectOption = (rules: readonly string[]): Option =>
   new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices(rules);
@@ -24,6 +27,7 @@ export function addSignalCommands(program: Command): void {
 
   withReadFlags(addCommand(program, "predict <file>", "Run the live pipeline over a whole recording"))
     .option("--model <file>", "a trained model (default: the starter model)")
+    .option("--rest <file>", REST_HELP)
     .option("--offline", "allow a model that was trained with --offline")
     .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
 
@@ -33,7 +37,7 @@ export function addSignalCommands(program: Command): void {
         .argParser(stepList)
         .default(GARG_STEPS, GARG_STEPS.join(",")),
     )
-    .addOption(motionOption(MOTION_RULES).default("absolute"))
+    .addOption(motionOption(MOTION_RULES).default("lagged"))
     .addOption(rejectOption(REJECT_RULES).default("local"))
     .action(async (input, output, options, command: Command) => {
       for (const step of ["motion", "reject"]) {

@@ -11,12 +11,13 @@ import { createSource } from "../../sources/index.ts";
 import { Settings } from "../../storage/settings.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { interruption, warn } from "../output.ts";
-import { loadModel } from "./estimates.ts";
+import { loadModel, loadRest } from "./estimates.ts";
 
 export type LiveOptions = CommonOptions &
   ReadFlags & {
     readonly source: string;
     readonly model?: string;
+    readonly rest?: string;
     readonly seconds?: number;
     readonly speed: number;
     readonly outlets: boolean;
@@ -66,10 +67,14 @@ export async function runLive(acquisition: Acquisition, options: LiveOptions, co
   }
   const limitSec = (options.seconds ?? Number.POSITIVE_INFINITY) + command.overrunSec;
   try {
-    await acquisition.run(endingAt(source, limitSec, ending), options.source, (opened) => {
+    await acquisition.run(endingAt(source, limitSec, ending), options.source, async (opened) => {
       const mismatch = liveMismatch(model.predictor, eegOf(opened.streams));
-      // Without a chosen model, the electrodes' quality is still worth having.
+      // Without a chosen model, the indices and the electrodes' quality are still worth having.
       if (mismatch && options.model !== undefined) throw mismatch;
+      if (options.rest !== undefined) {
+        const rest = await loadRest(options.rest, readOptions(options), eegOf(opened.streams));
+        acquisition.changeRest({ origin: "file", rest });
+      }
       return command.onOpen(opened, { card: model.card, isUsable: !mismatch });
     });
   } catch (error) {

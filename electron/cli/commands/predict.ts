@@ -1,13 +1,16 @@
 import { eegOf } from "../../../shared/core/stream.ts";
+import { activationChannels } from "../../../shared/pipelines/live/activation.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
 import { offlineEstimates } from "../../../shared/pipelines/offline-estimates.ts";
 import { liveMismatch, streamMismatch } from "../../../shared/pipelines/predictor.ts";
+import { electrodesOf } from "../../../shared/pipelines/recipe-template.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { warn } from "../output.ts";
-import { loadModel, printEstimate, warnOfLimits } from "./estimates.ts";
+import { loadModel, loadRest, printEstimate, warnOfLimits } from "./estimates.ts";
 
-type Options = CommonOptions & ReadFlags & { readonly model?: string; readonly offline?: boolean };
+type Options = CommonOptions &
+  ReadFlags & { readonly model?: string; readonly rest?: string; readonly offline?: boolean };
 
 export async function predict(path: string, options: Options): Promise<void> {
   const { predictor, card } = await loadModel(options.model);
@@ -16,10 +19,13 @@ export async function predict(path: string, options: Options): Promise<void> {
     const eeg = eegOf(recording.streams);
     const offline = options.offline && predictor.recipe.mode === "offline";
     const mismatch = offline ? streamMismatch(`"${card.name}"`, predictor.recipe, eeg) : liveMismatch(predictor, eeg);
-    if (mismatch) throw mismatch;
-    warnOfLimits(card, recording.origin);
+    const hasActivation = activationChannels(electrodesOf(eeg), eeg.rateHz).length > 0;
+    if (mismatch && (options.model !== undefined || !hasActivation)) throw mismatch;
+    const rest = options.rest === undefined ? undefined : await loadRest(options.rest, readOptions(options), eeg);
+    if (mismatch) warn("The starter model does not fit this headset, so only activation and the indices are given.");
+    warnOfLimits(mismatch ? { ...card, uncalibrated: false } : card, recording.origin);
     let lineCount = 0;
-    for await (const estimate of (offline ? offlineEstimates : replayEstimates)(recording, predictor)) {
+    for await (const estimate of (offline ? offlineEstimates : replayEstimates)(recording, predictor, rest)) {
       printEstimate(estimate, { json: options.json, card, origin: recording.origin, startSec: 0 });
       lineCount++;
     }

@@ -72,6 +72,8 @@ export async function createExperimentService(context: HostContext, services: Se
     isOpening = true;
     try {
       const { place, record, progress, stimuli } = await read();
+      // The last person's rest must not serve this one.
+      acquisition.changeRest({ origin: "start" });
       visit = new ActiveVisit(place, record, progress, {
         acquisition,
         participantWindow,

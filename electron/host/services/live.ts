@@ -33,7 +33,10 @@ export async function createLiveService(
   publish("live", acquisition.state);
 
   return {
-    handlers: { "live.disconnect": () => acquisition.disconnect() },
+    handlers: {
+      "live.disconnect": () => acquisition.disconnect(),
+      "live.measureRest": () => acquisition.changeRest({ origin: "guided" }),
+    },
     close: () => acquisition.close(),
   };
 }

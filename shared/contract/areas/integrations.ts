@@ -12,6 +12,7 @@ export const lslChoiceSchema = z.object({
   otherStreams: z.boolean().default(false),
   markers: z.boolean().default(false),
   predictions: z.boolean().default(false),
+  indices: z.boolean().default(false),
   /** Other programs' streams whose markers are recorded. */
   markerStreams: z.array(z.string().min(1).max(300)).max(32).readonly().default([]),
 });

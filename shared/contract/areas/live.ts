@@ -48,6 +48,8 @@ export type LiveState = {
 
 export const liveCommands = {
   "live.disconnect": command(z.void(), returns()),
+  /** Starts to measure the person's rest, which activation is then compared with. */
+  "live.measureRest": command(z.void(), returns()),
 };
 
 export const liveTopics = {

@@ -7,15 +7,19 @@ import type { GradedWindow } from "../windows/raw-window.ts";
 import { CausalResampler } from "./causal-resampler.ts";
 import { type CleanWindow, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-window.ts";
 import { sectionsOf } from "./filters.ts";
+import { CausalLaggedMotion } from "./lagged-motion.ts";
 import { referenceWindow } from "./reference.ts";
 import { AdaptiveRejection, repairDead } from "./repair.ts";
 import { type Fitter, TrailingIca } from "./trailing-ica.ts";
 
 type Stage = (window: CleanWindow) => CleanWindow;
 
+const outlastsGaps = (step: Step): boolean => step.kind === "motion" && step.rule === "lagged";
+
 /** Runs a recipe's steps a window at a time, from past signal alone. Training and live use share it. */
 export class CausalCleaner {
   readonly sourceChannels: readonly number[];
+  private steps: readonly Stage[] = [];
   private stages: readonly Stage[] = [];
 
   constructor(
@@ -28,10 +32,11 @@ export class CausalCleaner {
 
   push(raw: GradedWindow): CleanWindow {
     if (raw.startsStretch) {
-      this.stages = [
-        ...this.resampling(),
-        ...this.recipe.steps.map((step) => causalStage(step, this.recipe, this.fitter)),
-      ];
+      const { recipe, fitter } = this;
+      this.steps = recipe.steps.map(
+        (step, at) => (outlastsGaps(step) && this.steps[at]) || causalStage(step, recipe, fitter),
+      );
+      this.stages = [...this.resampling(), ...this.steps];
     }
     return this.stages.reduce((window, stage) => stage(window), selectChannels(raw, this.sourceChannels));
   }
@@ -48,6 +53,7 @@ export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
   const stageOf = (state: { push: Stage }): Stage => state.push.bind(state);
   switch (step.kind) {
     case "notch":
+    case "highpass":
     case "bandpass": {
       const filters = new FilterBank(sectionsOf(step, recipe.rateHz), recipe.channels.length);
       return (window) => ({ ...window, eeg: filters.push(window.eeg) });
@@ -59,6 +65,7 @@ export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
       return (window) => repairDead(window, interpolator);
     }
     case "motion": {
+      if (step.rule === "lagged") return stageOf(new CausalLaggedMotion(recipe));
       if (step.rule !== "regression") return stageOf(new TrailingIca(step.rule, recipe, fitter));
       const cleaner = new MotionCleaner(recipe.rateHz, recipe.channels.length);
       return (window) => ({ ...window, eeg: cleaner.push(window.eeg, window.motion) });

@@ -11,6 +11,7 @@ import { causalStage } from "./causal.ts";
 import { type CleanWindow, joinSamples, joinSignals } from "./clean-window.ts";
 import { isFilter, sectionsOf } from "./filters.ts";
 import { fitComponents, fitJobFor, type IcaTarget } from "./ica-fit.ts";
+import { laggedMotionOffline } from "./lagged-motion.ts";
 import { averageReference } from "./reference.ts";
 import { repairOrReject } from "./repair.ts";
 import { fitInPlace } from "./trailing-ica.ts";
@@ -19,7 +20,9 @@ export type OfflineContext = {
   readonly recipe: Recipe;
   /** ICA is fitted on each span separately. Signal outside them is left without ICA. */
   readonly spans: readonly TimeRange[];
-  readonly onComponents?: (block: TimeRange, target: IcaTarget, found: ArtefactComponents) => void;
+  /** Only the chunks that overlap this are cleaned and given. */
+  readonly range?: TimeRange;
+  readonly onComponents?: (block: TimeRange, target: IcaTarget | "lagged", found: ArtefactComponents) => void;
 };
 
 /** A longer trial is fitted in equal parts of at most this, as artefacts change their pattern. */
@@ -31,6 +34,7 @@ export function offlineStep(
   context: OfflineContext,
 ): readonly CleanWindow[] {
   const { recipe } = context;
+  if (windows.length === 0) return windows;
   if (isFilter(step)) {
     const sections = sectionsOf(step, recipe.rateHz);
     return stretchesOf(windows).flatMap((stretch) =>
@@ -43,7 +47,13 @@ export function offlineStep(
   if (step.kind === "reference" && !recipe.steps.some(({ kind }) => kind === "bandpass"))
     return steadyReference(windows);
   if (step.kind === "blinks") return removeByIca("blinks", windows, context);
-  if (step.kind === "motion" && step.rule !== "regression") return removeByIca(step.rule, windows, context);
+  if (step.kind === "motion") {
+    if (step.rule === "lagged") {
+      const block = { startSec: windows[0].raw.startSec, endSec: windows[windows.length - 1].raw.endSec };
+      return laggedMotionOffline(windows, recipe, (found) => context.onComponents?.(block, "lagged", found));
+    }
+    if (step.rule !== "regression") return removeByIca(step.rule, windows, context);
+  }
   if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, windows, recipe);
   // The other steps are the same offline as live.
   return stretchesOf(windows).flatMap((stretch) => stretch.map(causalStage(step, recipe, fitInPlace)));

@@ -32,6 +32,7 @@ export async function* cleanOffline(
     const end = doneCount + CHUNK_WINDOW_COUNT;
     if (held.length <= end + MARGIN_WINDOW_COUNT) continue;
     yield* cleanChunk(held, [doneCount, end], source, context);
+    if (held[end].raw.startSec >= (context.range?.endSec ?? Infinity)) return;
     held = held.slice(end - MARGIN_WINDOW_COUNT);
     doneCount = MARGIN_WINDOW_COUNT;
   }
@@ -44,7 +45,8 @@ function cleanChunk(
   source: StreamInfo,
   context: OfflineContext,
 ): readonly CleanWindow[] {
-  const { recipe } = context;
+  const { recipe, range } = context;
+  if (range && withMargins[end - 1].raw.endSec <= range.startSec) return [];
   const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
     steps.reduce((before, step) => offlineStep(step, before, context), windows);
   const resampled = needsResampling(recipe, source)

@@ -20,6 +20,8 @@ export type FeatureSet<Name extends string = string> = {
   measurer(shape: Shape): (window: Signals, bands: readonly Signals[]) => Float64Array;
   /** A trial shorter than a window, but at least this long, is measured whole. */
   readonly shortestTrialSec?: number;
+  /** Live, the window starts at this length and grows to the recipe's, so that a long one delays no estimate. */
+  readonly firstLiveWindowSec?: number;
 };
 
 export function columnOf(key: string, channels: readonly string[]): FeatureColumn {

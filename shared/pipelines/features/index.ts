@@ -1,11 +1,12 @@
 import type { FeatureColumn } from "../window-table.ts";
 import { almarriSet } from "./almarri.ts";
 import { asiriSet } from "./asiri.ts";
+import { bandShareSet } from "./band-shares.ts";
 import { circumplexSet } from "./circumplex.ts";
 import type { FeatureSet, Shape } from "./feature-set.ts";
 import { gargSet } from "./garg.ts";
 
-const FEATURE_SETS = [circumplexSet, gargSet, asiriSet, almarriSet];
+const FEATURE_SETS = [circumplexSet, gargSet, asiriSet, almarriSet, bandShareSet];
 
 export type FeatureSetName = (typeof FEATURE_SETS)[number]["name"];
 

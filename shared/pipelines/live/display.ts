@@ -1,6 +1,7 @@
 import { channelNames, channelOf, type SampleBlock, type StreamInfo } from "../../core/stream.ts";
-import { GARG_BANDS } from "../../signal/bands.ts";
+import { BANDS } from "../../signal/bands.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
+import { isMoving } from "../../signal/motion/stillness.ts";
 import type { Signals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
 import { blocksOf, type CleanWindow, joinSignals, packSignals } from "../cleaning/clean-window.ts";
@@ -64,7 +65,15 @@ export class Display {
     if (!raw.whole) return blocks;
     const { startSec, endSec, firstIndex, endIndex } = raw;
     const artefacts = this.marksOf(window);
-    const report = { startSec, endSec, firstIndex, endIndex, quality: raw.quality.channels, artefacts };
+    const report = {
+      startSec,
+      endSec,
+      firstIndex,
+      endIndex,
+      quality: raw.quality.channels,
+      moving: isMoving(raw.motion) || raw.quality.moving,
+      artefacts,
+    };
     return [...blocks, { kind: "report", ...report, ...spectraOf(recent, this.recipe.rateHz) }];
   }
 
@@ -87,7 +96,7 @@ export class Display {
 }
 
 function spectraOf(signals: Signals, rateHz: number): Pick<WindowReport, "spectrum" | "bandPowersUv2"> {
-  const settings = { rateHz, segmentLength: rateHz, overlap: Math.floor(rateHz / 2), window: "hann" } as const;
+  const settings = { rateHz, segmentLength: 2 * rateHz, window: "hann" } as const;
   const spectra = signals.map((signal) => welch(signal, settings));
   const { binHz } = spectra[0];
   return {
@@ -96,10 +105,7 @@ function spectraOf(signals: Signals, rateHz: number): Pick<WindowReport, "spectr
       density: spectra.map(({ power }) => Array.from(power.subarray(0, SPECTRUM_TOP_HZ / binHz + 1))),
     },
     bandPowersUv2: Object.fromEntries(
-      GARG_BANDS.map(({ name, lowHz, highHz }) => [
-        name,
-        spectra.map((spectrum) => bandPower(spectrum, lowHz, highHz)),
-      ]),
+      BANDS.map(({ name, lowHz, highHz }) => [name, spectra.map((spectrum) => bandPower(spectrum, lowHz, highHz))]),
     ),
   };
 }

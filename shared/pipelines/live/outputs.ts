@@ -22,6 +22,8 @@ export type WindowReport = {
   readonly firstIndex: number;
   readonly endIndex: number;
   readonly quality: readonly SignalQuality[];
+  /** The head moved at all, whether or not that spoilt the signal. */
+  readonly moving: boolean;
   readonly artefacts: readonly ArtefactMark[];
   /** The spectrum of the last two cleaned seconds: a row for each channel, bin k at k · binHz, in µV²/Hz. */
   readonly spectrum: { readonly binHz: number; readonly density: readonly (readonly number[])[] };

@@ -1,7 +1,9 @@
-import { blockEndSec, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
+import { BASELINE_MARKER } from "../../core/indices.ts";
+import { blockEndSec, type Marker, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
 import type { TrialMarker } from "../../core/trial.ts";
 import type { Predictor } from "../predictor.ts";
 import { WINDOW_STREAMS } from "../windows/window-cutter.ts";
+import { type RestChange, restChangeSchema } from "./measurements.ts";
 import type { LiveOutput } from "./outputs.ts";
 import { CHANGE, type LiveSettings, Processor } from "./processor.ts";
 import { ratingChange } from "./ratings.ts";
@@ -17,6 +19,9 @@ export class LivePipeline {
   /** Motion and contact blocks that arrived before their EEG. They are given again to the processor after a reset. */
   private ahead: SampleBlock[] = [];
   private readonly trials: TrialMarker[] = [];
+  /** Takes effect at the next EEG sample. */
+  private nextRest: RestChange | null = null;
+  private baseline: Marker | null = null;
   private cause: { change: string; reason: string } = { change: CHANGE.reset, reason: "start" };
 
   /** `emit` gets each output as soon as it exists, so an estimate does not wait for the work on the display. */
@@ -26,14 +31,15 @@ export class LivePipeline {
     private readonly emit: (output: LiveOutput) => void,
   ) {}
 
-  /** Ignores the streams that it has no use for. A replay passes the `ratings` that took effect within this block. */
-  push(block: SampleBlock, ratings: readonly Reconfigure[] = []): void {
+  /** Ignores the streams that it has no use for. A replay passes the ratings and rests that took effect within this block. */
+  push(block: SampleBlock, recorded: readonly Reconfigure[] = []): void {
     if (!WINDOW_STREAMS.includes(block.streamId)) return;
     if (block.streamId === "eeg") {
       if (!this.processor) this.begin(block);
       const arrived = this.trials.splice(0).map((trial) => ratingChange(trial, block));
+      arrived.push(...this.takeRestChanges(block));
       for (const change of arrived) this.emit(change);
-      for (const change of [...ratings, ...arrived]) this.processor?.rate(change);
+      for (const change of [...arrived, ...recorded]) this.apply(change);
     }
     this.processor?.push(block);
     if (block.streamId === "eeg") this.ahead = this.ahead.filter((side) => blockEndSec(side) > blockEndSec(block));
@@ -45,22 +51,59 @@ export class LivePipeline {
     if (this.predictor?.learn && !trial.data.practice && !trial.data.faults?.length) this.trials.push(trial);
   }
 
-  /** Forgets all signal. The pipeline starts afresh at the next EEG sample, and says so with a `Reconfigure`. */
+  /** Supplies the person's rest, or starts to measure it, from the next EEG sample and with a `Reconfigure`. */
+  changeRest(change: RestChange): void {
+    this.nextRest = change;
+  }
+
+  /** Takes the span of a visit's eyes-open baseline as the rest, and ignores any other marker. */
+  noteMarker(marker: Marker): void {
+    if (marker.label === BASELINE_MARKER && marker.durationSec > 0) this.baseline = marker;
+  }
+
+  /** Forgets all signal but the rest. The pipeline starts afresh at the next EEG sample, and says so with a `Reconfigure`. */
   reset(reason: string): void {
-    this.processor = null;
+    this.dropProcessor();
     this.cause = { change: CHANGE.reset, reason };
   }
 
   setPredictor(predictor: Predictor | null): void {
     this.predictor = predictor;
-    this.processor = null;
+    this.dropProcessor();
     this.cause = { change: CHANGE.model, reason: "model" };
   }
 
   /** Call when the signal is over. */
   end(): void {
     this.processor?.end();
+    this.dropProcessor();
+  }
+
+  private takeRestChanges({ timeSec, firstIndex: effectiveIndex }: SampleBlock): Reconfigure[] {
+    const { nextRest, baseline } = this;
+    [this.nextRest, this.baseline] = [null, null];
+    const marked = baseline && {
+      origin: "baseline",
+      offsetSec: baseline.timeSec - timeSec,
+      durationSec: baseline.durationSec,
+    };
+    return [nextRest, marked].flatMap((data) =>
+      data ? { kind: "reconfigure", change: CHANGE.rest, timeSec, effectiveIndex, data } : [],
+    );
+  }
+
+  /** The rest is given to the next processor as a change, so that a recording that starts then holds it too. */
+  private dropProcessor(): void {
+    const rest = this.processor?.rest;
+    if (rest && (rest.rest || rest.origin !== "start")) this.nextRest ??= rest;
     this.processor = null;
+  }
+
+  /** A change that was damaged in its file is skipped. */
+  private apply(change: Reconfigure): void {
+    const rest = change.change === CHANGE.rest ? restChangeSchema.safeParse(change.data) : null;
+    if (!rest) this.processor?.rate(change);
+    else if (rest.success) this.processor?.changeRest(rest.data, change);
   }
 
   private begin({ timeSec, firstIndex }: SampleBlock): void {

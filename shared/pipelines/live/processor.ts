@@ -11,6 +11,7 @@ import { type GradedWindow, type RawWindow, withQuality } from "../windows/raw-w
 import { LIVE_IGNORE_FIRST_SEC, WindowCutter } from "../windows/window-cutter.ts";
 import { Display } from "./display.ts";
 import { Estimator, estimateOf, withheld } from "./estimator.ts";
+import { Measurements, type RestChange } from "./measurements.ts";
 import type { LiveOutput } from "./outputs.ts";
 import { ratingOf } from "./ratings.ts";
 
@@ -23,7 +24,13 @@ export type LiveSettings = {
   readonly patienceSec?: number;
 };
 
-export const CHANGE = { reset: "reset", model: "model", refit: "refit", refitMissed: "refit-missed" } as const;
+export const CHANGE = {
+  reset: "reset",
+  model: "model",
+  rest: "rest",
+  refit: "refit",
+  refitMissed: "refit-missed",
+} as const;
 
 /** All the state of the live pipeline. A reset replaces the whole object, so a replay can give the same numbers. */
 export class Processor {
@@ -31,6 +38,8 @@ export class Processor {
   private readonly cutter: WindowCutter;
   private readonly model: { cleaner: CausalCleaner; estimator: Estimator } | null = null;
   private readonly ratings: Reconfigure[] = [];
+  private readonly restChanges: (Pick<Reconfigure, "effectiveIndex" | "timeSec"> & { change: RestChange })[] = [];
+  private readonly measurements: Measurements;
   private readonly noModel: Withheld;
   private readonly monitor: { cleaner: CausalCleaner; display: Display } | null = null;
 
@@ -42,6 +51,7 @@ export class Processor {
   ) {
     const source = eegOf(settings.streams);
     this.source = source;
+    this.measurements = new Measurements(source);
     this.cutter = new WindowCutter(settings.streams, {
       patienceSec: settings.patienceSec,
       ignoreFirstSec: LIVE_IGNORE_FIRST_SEC,
@@ -72,6 +82,16 @@ export class Processor {
     this.ratings.push(change);
   }
 
+  /** Takes effect with the first second that starts at or after `effectiveIndex`. */
+  changeRest(change: RestChange, { effectiveIndex, timeSec }: Reconfigure): void {
+    this.restChanges.push({ change, effectiveIndex, timeSec });
+  }
+
+  /** What the next processor needs to go on with the same rest. */
+  get rest(): RestChange {
+    return this.restChanges.findLast(({ change }) => !change.durationSec)?.change ?? this.measurements.carriedOver;
+  }
+
   /** Finishes the whole seconds that were still waiting for motion. */
   end(): void {
     const windows = this.cutter.flush();
@@ -87,7 +107,12 @@ export class Processor {
       model && cleaned
         ? model.estimator.push(cleaned, this.elapsedSecAt(window.endIndex))
         : withheld(this.faultOfSource(window) ?? this.noModel);
-    this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, result));
+    while (this.restChanges[0]?.effectiveIndex <= window.firstIndex) {
+      const [{ change, timeSec }] = this.restChanges.splice(0, 1);
+      this.measurements.changeRest(change, timeSec);
+    }
+    const measured = this.measurements.push(window);
+    this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, { ...result, ...measured }));
     this.learnRatingsBefore(window.endIndex);
     if (!monitor) return;
     const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(window);

@@ -1,9 +1,10 @@
 import type { Estimate } from "../../core/estimate.ts";
 import type { Recording } from "../../core/recording.ts";
-import { blockEndSec, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
+import { blockEndSec, type Marker, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
 import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
 import type { Predictor } from "../predictor.ts";
 import { FILE_PATIENCE_SEC, WINDOW_STREAMS } from "../windows/window-cutter.ts";
+import type { Rest } from "./activation.ts";
 import { LivePipeline } from "./pipeline.ts";
 import { CHANGE, type LiveSettings } from "./processor.ts";
 import { RATING_CHANGE } from "./ratings.ts";
@@ -12,15 +13,21 @@ type Changes = {
   /** Ascending. */
   readonly resetIndices: readonly number[];
   readonly missedIndices: ReadonlySet<number>;
-  readonly ratings: readonly Reconfigure[];
+  /** Ratings and rests, in order. */
+  readonly others: readonly Reconfigure[];
 };
 
 /**
  * Runs the live pipeline over a recording. Where the recording holds the resets, ratings and late refits of a live
  * run, they are repeated at the same samples, so the model that ran then gives the estimates that were shown then.
+ * A `rest` takes the place of whatever rest the recording holds.
  */
-export async function* replayEstimates(recording: Recording, predictor: Predictor): AsyncGenerator<Estimate> {
-  const { resetIndices, missedIndices, ratings } = await changesOf(recording);
+export async function* replayEstimates(
+  recording: Recording,
+  predictor: Predictor | null,
+  rest?: Rest,
+): AsyncGenerator<Estimate> {
+  const { resetIndices, missedIndices, others } = await changesOf(recording);
   const fitter: Fitter = (job) => (due) => (missedIndices.has(due.raw.firstIndex) ? null : fitInPlace(job)(due));
   const settings: LiveSettings = { streams: recording.streams, fitter, display: false };
   const estimates: Estimate[] = [];
@@ -28,22 +35,28 @@ export async function* replayEstimates(recording: Recording, predictor: Predicto
     if (output.kind === "estimate") estimates.push(output);
   });
   const resets = [...resetIndices];
-  const waiting = [...ratings];
+  const waiting = others.filter(({ change }) => !rest || change !== CHANGE.rest);
+  if (rest) pipeline.changeRest({ origin: "file", rest });
+  const holdsBaseline = others.some(({ data }) => data?.origin === "baseline" && !data.rest);
   const push = (block: SampleBlock): void => {
     const endIndex = block.streamId === "eeg" ? block.firstIndex + block.sampleCount : 0;
     pipeline.push(block, waiting.splice(0, waiting.filter(({ effectiveIndex }) => effectiveIndex < endIndex).length));
   };
   for await (const block of withEegLast(recording)) {
-    let rest = block;
+    if (block.kind === "marker") {
+      if (!holdsBaseline) pipeline.noteMarker(block);
+      continue;
+    }
+    let left = block;
     while (block.streamId === "eeg" && resets[0] < block.firstIndex + block.sampleCount) {
-      const count = resets.splice(0, 1)[0] - rest.firstIndex;
+      const count = resets.splice(0, 1)[0] - left.firstIndex;
       if (count > 0) {
-        push(sliceBlock(rest, 0, count));
-        rest = sliceBlock(rest, count, rest.sampleCount);
+        push(sliceBlock(left, 0, count));
+        left = sliceBlock(left, count, left.sampleCount);
       }
       pipeline.end();
     }
-    push(rest);
+    push(left);
     yield* estimates.splice(0);
   }
   pipeline.end();
@@ -54,23 +67,24 @@ export async function* replayEstimates(recording: Recording, predictor: Predicto
 async function changesOf(recording: Recording): Promise<Changes> {
   const resetIndices: number[] = [];
   const missedIndices = new Set<number>();
-  const ratings: Reconfigure[] = [];
-  if (!recording.format.includes("XDF")) return { resetIndices, missedIndices, ratings };
+  const others: Reconfigure[] = [];
+  if (!recording.format.includes("XDF")) return { resetIndices, missedIndices, others };
   for await (const event of recording.read()) {
     if (event.kind !== "reconfigure") continue;
     if (event.change === CHANGE.reset || event.change === CHANGE.model) resetIndices.push(event.effectiveIndex);
     if (event.change === CHANGE.refitMissed) missedIndices.add(event.effectiveIndex);
-    if (event.change === RATING_CHANGE) ratings.push(event);
+    if (event.change === RATING_CHANGE || event.change === CHANGE.rest) others.push(event);
   }
-  return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices, ratings };
+  return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices, others };
 }
 
 /** Holds each EEG block back until its motion and contact have been read, so that a reset cannot separate them. */
-async function* withEegLast(recording: Recording): AsyncGenerator<SampleBlock> {
+async function* withEegLast(recording: Recording): AsyncGenerator<SampleBlock | Marker> {
   const used = recording.streams.filter(({ id }) => WINDOW_STREAMS.includes(id));
   const reachedSec = new Map(used.map(({ id }) => [id, Number.NEGATIVE_INFINITY]));
   const held: SampleBlock[] = [];
   for await (const event of recording.read()) {
+    if (event.kind === "marker") yield event;
     if (event.kind !== "samples" || !reachedSec.has(event.streamId)) continue;
     reachedSec.set(event.streamId, blockEndSec(event));
     if (event.streamId === "eeg") held.push(event);

@@ -1,17 +1,13 @@
-import { median, sum, variance } from "../../core/numbers.ts";
+import { median, sum } from "../../core/numbers.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
 import { FilterBank } from "../filter-bank.ts";
 import { butterworth, type Section } from "../filter-design.ts";
 import { timesTransposed } from "../matrix.ts";
 import { mix, pack, packCentred, type Signals, sampleCountOf, type Weights } from "../signals.ts";
 import { type CrossProducts, fitArtefact } from "./fit.ts";
+import { isMoving } from "./stillness.ts";
 import { type HeadMotion, MotionTerms } from "./terms.ts";
 
-/**
- * The head moves if the standard deviation within a window, over all axes, is above either.
- * A seated person at a task reaches 0.015 g and 0.16 rad/s.
- */
-const STILL = { accelerationG: 0.025, turningRadPerSec: 0.2 };
 /**
  * EEG and motion are both filtered to this band for the fit. It evens out the EEG's falling spectrum, so that drift does
  * not dominate the fit, and it ignores offsets and mains hum.
@@ -109,11 +105,6 @@ export class MotionCleaner {
       }),
     );
   }
-}
-
-function isMoving({ acceleration, turning, turningInCounts }: HeadMotion): boolean {
-  const spread = (axes: Signals): number => Math.sqrt(sum(axes.map(variance)));
-  return spread(acceleration) > STILL.accelerationG || (!turningInCounts && spread(turning) > STILL.turningRadPerSec);
 }
 
 /** What was learned from one movement may not hold for the next, and subtracting it would then add an artefact. */

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createSource } from "../../../electron/sources/index.ts";
-import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
+import { GARG_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
 import { median } from "../../../shared/core/numbers.ts";
 import { parseModel } from "../../../shared/evaluation/model.ts";
@@ -26,7 +26,7 @@ async function liveHour(): Promise<Row> {
   const source = createSource("simulator", { speed: Number.POSITIVE_INFINITY, seed: 1 });
   source.simulator?.steer({ lossShare: 0.01 });
   const { streams, events } = await source.open({ stop: new AbortController().signal, nowSec: () => 0, report() {} });
-  const predictor = createPredictor(parseModel(readFileSync(STARTER_MODEL_PATH, "utf8")));
+  const predictor = createPredictor(parseModel(readFileSync(GARG_MODEL_PATH, "utf8")));
   const pipeline = new LivePipeline(
     { streams, fitter: fitInPlace, display: true, patienceSec: 0.5 },
     predictor,

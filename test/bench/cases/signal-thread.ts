@@ -1,9 +1,9 @@
-// The real thread with the starter model, fed by the simulator with its head moving, so that ICA is refitted throughout.
+// The real thread with Garg's model, fed by the simulator with its head moving, so that ICA is refitted throughout.
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { nowSec } from "../../../electron/platform/clock.ts";
 import { createSource } from "../../../electron/sources/index.ts";
-import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
+import { GARG_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { SignalThread } from "../../../electron/workers/signal-thread.ts";
 import { quantile } from "../../../shared/core/numbers.ts";
 import { blockEndSec, type SampleBlock } from "../../../shared/core/stream.ts";
@@ -34,7 +34,7 @@ async function measure(rateHz: number): Promise<Row[]> {
   const changes: string[] = [];
   const thread = new SignalThread({
     streams,
-    model: readFileSync(STARTER_MODEL_PATH, "utf8"),
+    model: readFileSync(GARG_MODEL_PATH, "utf8"),
     onProblem: ({ problem }) => console.error(problem),
     onOutput(output) {
       if (output.kind === "reconfigure") changes.push(output.change);

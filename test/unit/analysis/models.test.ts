@@ -1,7 +1,14 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { deleteModel, listModels, readModel, STARTER_MODEL_PATH, saveModel } from "../../../electron/storage/models.ts";
+import {
+  deleteModel,
+  GARG_MODEL_PATH,
+  listModels,
+  readModel,
+  STARTER_MODEL_PATH,
+  saveModel,
+} from "../../../electron/storage/models.ts";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { correlation, indices } from "../../../shared/core/numbers.ts";
 import { parseModel } from "../../../shared/evaluation/model.ts";
@@ -173,22 +180,36 @@ test("a folder of models lists the starter first, names a damaged file, and neve
   const { card } = await saveModel(folder, (await trained({ method: "asiri", treeCount: 2 })).text);
   writeFileSync(join(folder, "notes.json"), "{}");
   const { models, unreadable } = await listModels(folder);
-  expect(models).toMatchObject([{ starter: true }, { card }]);
+  expect(models).toMatchObject([
+    { path: STARTER_MODEL_PATH, starter: true },
+    { path: GARG_MODEL_PATH, starter: true },
+    { card },
+  ]);
   expect(unreadable).toMatchObject([{ path: join(folder, "notes.json") }]);
   for (const listed of models) await deleteModel(folder, listed.card.id);
-  expect((await listModels(folder)).models).toHaveLength(1);
+  expect((await listModels(folder)).models).toHaveLength(2);
 });
 
-test("the starter model is a small forest with its credit, and its error beside guessing the mean", async () => {
-  const { model } = await readModel(STARTER_MODEL_PATH);
-  const { card } = model;
-  expect(statSync(STARTER_MODEL_PATH).size).toBeLessThanOrEqual(2e6);
-  expect(card).toMatchObject({ learner: "forest", live: true, credit: expect.stringContaining("CC BY 4.0") });
-  const validation = { split: "subject", score: { rmse: expect.any(Number) }, baseline: { rmse: expect.any(Number) } };
-  expect(card.targets).toMatchObject(["valence", "arousal"].map((name) => ({ name, validation })));
-  expect(card.uncalibrated).toBe(card.targets.some((target) => target.validation?.verdict === "chance"));
-  expect(createPredictor(model).recipe.mode).toBe("causal");
-});
+test.each([
+  ["ridge", STARTER_MODEL_PATH],
+  ["forest", GARG_MODEL_PATH],
+])(
+  "the shipped %s model is small, and has its credit and its error beside guessing the mean",
+  async (learner, path) => {
+    const { model } = await readModel(path);
+    const { card } = model;
+    expect(statSync(path).size).toBeLessThanOrEqual(2e6);
+    expect(card).toMatchObject({ learner, live: true, credit: expect.stringContaining("CC BY 4.0") });
+    const validation = {
+      split: "subject",
+      score: { rmse: expect.any(Number) },
+      baseline: { rmse: expect.any(Number) },
+    };
+    expect(card.targets).toMatchObject(["valence", "arousal"].map((name) => ({ name, validation })));
+    expect(card.uncalibrated).toBe(card.targets.some((target) => target.validation?.verdict === "chance"));
+    expect(createPredictor(model).recipe.mode).toBe("causal");
+  },
+);
 
 describe("a stored model of version 1", () => {
   const text = readFileSync(join(projectRoot, "test/fixtures/stored/model-v1.json"), "utf8");

@@ -54,11 +54,25 @@ test("class probabilities get addresses of their own, free of reserved character
   const classifier = { id: "m", targets: [{ name: "emotion", task: "classification", classes: ["fear", "joy / #1"] }] };
   const targets = { emotion: { task: "classification", probabilities: { fear: 0.25, "joy / #1": 0.75 } } };
   const messages = oscMessages({ sequence: 2, model: classifier, estimate: { ...estimate, targets } });
-  expect(messages.map(({ address, args }) => [address, ...args.map(({ value }) => value)])).toEqual([
+  expect(messages.map(({ address, args }) => [address, ...args.map(({ value }) => value)]).slice(0, 4)).toEqual([
     ["/circumplex/va", 0, 0, 0, 2],
     ["/circumplex/target/emotion/fear", 0.25, 1, 2],
     ["/circumplex/target/emotion/joy____1", 0.75, 1, 2],
+    ["/circumplex/index/activation", 0, 0, 2],
   ]);
+});
+
+test("activation and the indices are sent without a model, each with its own flag", () => {
+  const measured = { ...estimate, activation: -1.5, indices: { alpha: 12, blinkRate: null }, artefact: "blink" };
+  const messages = oscMessages({ sequence: 3, model: null, estimate: measured });
+  expect(
+    Object.fromEntries(messages.map(({ address, args }) => [address, args.map(({ value }) => value)])),
+  ).toMatchObject({
+    "/circumplex/index/activation": [-1.5, 1, 3],
+    "/circumplex/index/alpha": [12, 1, 3],
+    "/circumplex/index/blinkRate": [0, 0, 3],
+    "/circumplex/artefact": [1, 1, 3],
+  });
 });
 
 test("the app has OSC off and on loopback until the operator says otherwise", async () => {

@@ -59,7 +59,11 @@ test("a withdrawal unloads that person's live model, and closes the study that m
   await call("library.withdraw", who);
   await vi.waitFor(() => {
     expect(topics.live?.model?.id).toBe(starter.card.id);
-    expect(topics.models?.models.map(({ card }) => card.id)).toEqual([starter.card.id, "large"]);
+    expect(topics.models?.models.map(({ card }) => card.id)).toEqual([
+      starter.card.id,
+      expect.stringMatching(/^garg-/),
+      "large",
+    ]);
     expect(topics.analysis).toEqual({ study: null, result: null });
   }, 30_000);
   await expect(call("analysis.evaluate", { target: "valence", settings: {} })).rejects.toMatchObject({

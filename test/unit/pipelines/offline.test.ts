@@ -137,7 +137,12 @@ describe("offline cleaning", () => {
       durationSec: 10,
       data: { trial: 1, labels: {} },
     } as const;
-    const view = await viewCleaning(recordingOf([...streams], [...blocks, trial]), DEFAULT_CLEANING, 0, () => {});
+    const view = await viewCleaning(
+      recordingOf([...streams], [...blocks, trial]),
+      { ...DEFAULT_CLEANING, motion: "absolute" },
+      0,
+      () => {},
+    );
     expect(view.blocks.map(({ startSec, endSec }) => `${startSec}-${endSec}`)).toEqual(["0-6", "6-16", "16-22"]);
     const [largest] = view.blocks[1].components;
     expect(largest.removed).toBe(true);

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { entryPath } from "../../../electron/platform/paths.ts";
-import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
+import { GARG_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { SignalThread } from "../../../electron/workers/signal-thread.ts";
 import type { Problem } from "../../../shared/core/errors.ts";
 import { sliceBlock } from "../../../shared/core/stream.ts";
@@ -11,11 +11,11 @@ import { createPredictor } from "../../../shared/evaluation/predictor.ts";
 import type { LiveOutput } from "../../../shared/pipelines/live/outputs.ts";
 import { ofKind, runLive, scene, shuffled } from "./synthetic.ts";
 
-const starter = readFileSync(STARTER_MODEL_PATH, "utf8");
+const garg = readFileSync(GARG_MODEL_PATH, "utf8");
 const still = scene({ seconds: 24 });
 const until = (check: () => void) => vi.waitFor(check, { timeout: 120_000, interval: 5 });
 
-function start(model: string | null = starter, { streams } = still, firstWorker?: () => Worker) {
+function start(model: string | null = garg, { streams } = still, firstWorker?: () => Worker) {
   const seen = { outputs: [] as LiveOutput[], problems: [] as Problem[], workers: [] as Worker[], clockSec: 0 };
   const thread = new SignalThread({
     streams,
@@ -48,14 +48,14 @@ describe("the signal thread", () => {
     run.feed(0, 5);
     await run.thread.finish();
     const blocks = [sliceBlock(still.blocks[0], 0, 5 * 128)];
-    const expected = ofKind(runLive({ ...still, blocks }, createPredictor(parseModel(starter))), "estimate");
+    const expected = ofKind(runLive({ ...still, blocks }, createPredictor(parseModel(garg))), "estimate");
     expect(ofKind(run.outputs, "estimate")).toEqual(expected);
     expect(expected[4].targets).toHaveProperty("valence");
   });
 
   it("takes in an ICA from its second thread", async () => {
     const moving = scene({ seconds: 120, tilt: (time) => 0.1 * Math.sin(5 * time) });
-    const run = start(starter, moving);
+    const run = start(garg, moving);
     const refits = () => ofKind(run.outputs, "reconfigure").filter(({ change }) => change === "refit");
     for (const block of shuffled(moving.blocks, 1, 0.2, 0)) {
       if (refits().length > 0) break;
@@ -91,7 +91,7 @@ describe("the signal thread", () => {
 
   it("replaces a worker that is stuck", async () => {
     const run = start(
-      starter,
+      garg,
       still,
       () => new Worker("Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)", { eval: true }),
     );
@@ -110,7 +110,7 @@ describe("the signal thread", () => {
       expect(run.lastEstimate()).toMatchObject({ withheld: { code: "no-model" }, quality: { O1: "good" } }),
     );
     expect(run.problems.map(({ code }) => code)).toEqual(["bad-model"]);
-    run.thread.setModel(starter);
+    run.thread.setModel(garg);
     run.feed(1, 4);
     await run.thread.finish();
     expect(run.changes()).toEqual(["start 0", "model 1"]);

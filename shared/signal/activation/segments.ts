@@ -1,0 +1,74 @@
+import { indices, mean, median } from "../../core/numbers.ts";
+import { addScaled, dot } from "../../core/vectors.ts";
+import { BANDS } from "../bands.ts";
+import { fourierOf } from "../fourier.ts";
+import { type Square, timesTransposed } from "../matrix.ts";
+import { pack, type Signals, sampleCountOf } from "../signals.ts";
+
+const [DELTA, THETA, ALPHA, BETA, GAMMA] = BANDS;
+
+/** Delta is left out because it is mostly eye movement, and gamma because it is mostly muscle. */
+const ACTIVATION_BANDS = [THETA, ALPHA, BETA];
+
+/** A segment counts less once its power passes these multiples of the power at rest. */
+const MOST_TIMES_REST = { delta: 5, gamma: 3 };
+
+/** The spectrum of one second of EEG, in µV². */
+export type Segment = {
+  /** The covariance between the electrodes in theta, alpha and beta. */
+  readonly covariances: readonly Square[];
+  readonly deltaUv2: readonly number[];
+  readonly gammaUv2: readonly number[];
+};
+
+/** Each electrode's median power at rest. */
+export type UsualPower = Pick<Segment, "deltaUv2" | "gammaUv2">;
+
+/** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
+export function segmentOf(signals: Signals): Segment {
+  const count = sampleCountOf(signals);
+  const ramp = Float64Array.from({ length: count }, (_, at) => at - (count - 1) / 2);
+  const scale = Math.sqrt(16 / 3) / count;
+  const hann = ramp.map((_, at) => scale * Math.sin((Math.PI * at) / count) ** 2);
+  const spectra = signals.map((signal) => {
+    const [level, slope] = [mean(signal), dot(signal, ramp) / dot(ramp, ramp)];
+    const tapered = signal.map((value, at) => (value - level - slope * ramp[at]) * hann[at]);
+    return fourierOf(count).forward(tapered).slice(0, count);
+  });
+  const binsOf = ({ lowHz, highHz }: (typeof BANDS)[number]): Signals =>
+    spectra.map((bins) => bins.subarray(2 * lowHz, 2 * highHz));
+  return {
+    covariances: ACTIVATION_BANDS.map((band) => {
+      const bins = pack(binsOf(band));
+      return timesTransposed(bins, bins, signals.length);
+    }),
+    deltaUv2: binsOf(DELTA).map((bins) => dot(bins, bins)),
+    gammaUv2: binsOf(GAMMA).map((bins) => dot(bins, bins)),
+  };
+}
+
+export function usualPower(segments: readonly Segment[]): UsualPower {
+  const medians = (band: keyof UsualPower): number[] =>
+    segments[0][band].map((_, channel) => median(segments.map((segment) => segment[band][channel])));
+  return { deltaUv2: medians("deltaUv2"), gammaUv2: medians("gammaUv2") };
+}
+
+/** The mean covariances of some segments. Segments with a blink or a burst of muscle in `channels` count less. */
+export function meanCovariances(
+  segments: readonly Segment[],
+  usual: UsualPower,
+  channels: readonly number[] = indices(usual.deltaUv2.length),
+): Square[] {
+  const weights = segments.map((segment) => {
+    const timesRest = (band: keyof UsualPower): number =>
+      mean(channels.map((channel) => segment[band][channel] / Math.max(usual[band][channel], 1e-6)));
+    const [delta, gamma] = [timesRest("deltaUv2"), timesRest("gammaUv2")];
+    return Math.max(1, delta / MOST_TIMES_REST.delta, gamma / MOST_TIMES_REST.gamma) ** -2;
+  });
+  const total = mean(weights) * weights.length;
+  return segments[0].covariances.map((first, band) => {
+    const result = new Float64Array(first.length);
+    for (const [at, { covariances }] of segments.entries()) addScaled(result, covariances[band], weights[at] / total);
+    return result;
+  });
+}
