@@ -20,7 +20,11 @@ const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   sleep: ["Paused: the computer slept.", "The recording has a gap for that time."],
   window: ["Paused: the participant's window was closed or hidden.", "Bring it back, then go on."],
   stimulus: ["Paused: the stimulus would not play.", "Try it again or skip it."],
-  storage: ["Paused: the recording could not be saved.", "See to the disk, then go on."],
+  storage: ["Paused: the recording could not be saved.", "Free some space or choose another folder, then go on."],
+  "recording-ended": [
+    "Paused: the source or the recording has ended.",
+    "Finished trials are saved. Connect a source under Fit if there is none, and this trial starts again in a new recording.",
+  ],
 };
 
 /** What is on the participant's display. */

@@ -11,7 +11,7 @@ import { type Step, scalesOf, showsStimulus, stepTypeOf } from "./steps/index.ts
 import type { StepResponse } from "./steps/step-type.ts";
 
 export type PauseReason =
-  "not-started" | "operator" | "stop-key" | "dropout" | "sleep" | "window" | "stimulus" | "storage";
+  "not-started" | "operator" | "stop-key" | "dropout" | "sleep" | "window" | "stimulus" | "storage" | "recording-ended";
 
 /** When a screen's first frame was shown, on the runner's clock. */
 export type Onset = { readonly timeSec: number; readonly uncertaintySec: number };
@@ -163,12 +163,14 @@ export class ProtocolRunner {
   async pause(reason: PauseReason): Promise<void> {
     // When the computer wakes, the missing signal is noticed before the sleep that caused it.
     if (this.pauseReason === "dropout" && reason === "sleep") this.pauseReason = reason;
+    // Whatever paused the protocol first, the operator must not go on without knowing of the stop key.
+    if (this.pauseReason && reason === "stop-key") this.pauseReason = reason;
     const { current } = this;
     if (this.pauseReason || !current) return;
     this.pauseReason = reason;
     const { trial } = current.part;
     const markers = [this.markerNow("protocol-paused", { reason, trial })];
-    if (current.stimulus?.endSec !== undefined) {
+    if (current.stimulus?.endSec !== undefined && reason !== "recording-ended") {
       current.stimulus.isEndFinal = true;
       current.screenId = current.onset = undefined;
     } else {

@@ -56,7 +56,7 @@ export const visitSchema = z
     /** The personal model that was last trained. */
     modelId: z.string().nullable(),
     feedback: z.array(feedbackSession),
-    neurofeedback: z.array(storedRunSchema).default([]),
+    neurofeedback: z.array(storedRunSchema).optional(),
     /** Set when blinded feedback first starts. No window is sent `condition` before `unblinded` is set. */
     blinding: z
       .object({

@@ -101,10 +101,12 @@ export async function createExperimentService(context: HostContext, services: Se
     if (visit && event.kind === "estimate") changed();
   });
   acquisition.display.add((output) => output.kind === "report" && visit?.activity?.check?.pushReport(output));
-  acquisition.changes.add(({ status, streams }, previous) => {
-    if (!visit || (streams === previous.streams && status?.state === previous.status?.state)) return;
+  acquisition.changes.add(({ phase, status, streams }, previous) => {
+    const isSame = phase === previous.phase && streams === previous.streams && status?.state === previous.status?.state;
+    if (!visit || isSame) return;
     visit.resetGate();
-    if (status?.state !== "streaming") visit.interrupt("dropout");
+    if (phase === "ended" || phase === "failed") visit.interrupt("recording-ended");
+    else if (status?.state !== "streaming") visit.interrupt("dropout");
     changed();
   });
   publish("visit", null);

@@ -235,7 +235,7 @@ export class ActiveVisit {
   push(event: StreamEvent): void {
     if (this.recordingPath && this.recordingPath !== this.context.recording.fileOf(this.place)) {
       this.recordingPath = null;
-      this.interrupt("storage");
+      this.interrupt("recording-ended");
     }
     this.gate.push(event);
     this.signal.push(event);

@@ -66,7 +66,6 @@ export async function beginVisit(
     baseline: null,
     modelId: null,
     feedback: [],
-    neurofeedback: [],
     blinding: null,
   };
   await saveVisit(place, record);

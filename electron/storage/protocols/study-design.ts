@@ -7,7 +7,7 @@ import type { Library } from "../library/library.ts";
 import { participantsOf, readAssignment, readStudyPlan } from "./study-plans.ts";
 import { listVisits, type StoredVisit } from "./visits.ts";
 
-function feedbackOf({ blinding, feedback, neurofeedback }: VisitRecord): VisitDesign["feedback"] {
+function feedbackOf({ blinding, feedback, neurofeedback = [] }: VisitRecord): VisitDesign["feedback"] {
   if (blinding) return blinding.unblinded ? blinding.condition : BLINDED;
   return feedback.length + neurofeedback.length > 0 ? "open" : undefined;
 }
@@ -19,7 +19,7 @@ const visitDesignOf = ({ place, record }: StoredVisit): VisitDesign => ({
   blockOrder: record.blockOrder,
   feedback: feedbackOf(record),
   guess: record.blinding?.guess,
-  neurofeedback: record.neurofeedback.map(({ result }) => result),
+  neurofeedback: record.neurofeedback?.map(({ result }) => result) ?? [],
 });
 
 export async function readStudyDesign(library: Library, study: string): Promise<StudyDesign> {
