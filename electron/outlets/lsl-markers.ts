@@ -1,5 +1,6 @@
 import type { Problem } from "../../shared/core/errors.ts";
 import type { Marker } from "../../shared/core/stream.ts";
+import { markerCodeReader } from "../../shared/formats/xdf/foreign/signals.ts";
 import type { LslReply, LslSamples } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
 import { liveStreams, markerStreamNames } from "../sources/lsl/streams.ts";
@@ -19,14 +20,25 @@ const foreignClock = (name: string): Problem => ({
   remedy: "For exact times, have its program stamp with local_clock(), or give no time stamp.",
 });
 
-/** One marker for each sample. Its data keeps the sender's own time stamp and the clock offset that was added. */
-function markersOf({ name, values, timesSec, clockOffsetSec, uncertaintySec }: LslSamples): Marker[] {
+type CodeReader = ReturnType<typeof markerCodeReader>;
+
+/**
+ * One marker for each sample, or with `codesIn` for each change of code. Its data keeps the sender's own time stamp and
+ * the clock offset that was added.
+ */
+function markersOf(
+  { name, values, timesSec, clockOffsetSec, uncertaintySec }: LslSamples,
+  codesIn?: CodeReader,
+): Marker[] {
   const width = values.length / timesSec.length;
-  return Array.from(timesSec, (timeSec, at): Marker => {
-    const label = [...values.slice(at * width, (at + 1) * width)].join(" ").slice(0, LABEL_LIMIT);
+  return [...timesSec].flatMap((timeSec, at) => {
+    const row = [...values.slice(at * width, (at + 1) * width)];
+    const labels = codesIn?.((column) => Number(row[column])).map(String) ?? [row.join(" ").slice(0, LABEL_LIMIT)];
     const data = { stream: name, sourceTimeSec: timeSec - clockOffsetSec, clockOffsetSec };
-    return { kind: "marker", label, timeSec, durationSec: 0, uncertaintySec, data };
-  }).filter(({ timeSec }) => Number.isFinite(timeSec));
+    return Number.isFinite(timeSec)
+      ? labels.map((label): Marker => ({ kind: "marker", label, timeSec, durationSec: 0, uncertaintySec, data }))
+      : [];
+  });
 }
 
 type InletListener = {
@@ -41,6 +53,8 @@ type InletListener = {
 export class LslMarkerInlets {
   connectedNames: string[] = [];
   private readonly warnedNames = new Set<string>();
+  /** By name, for the numeric streams that have a rate. */
+  private readonly codeReaders = new Map<string, CodeReader>();
   private readonly lsl: LslProcess;
 
   constructor(
@@ -64,7 +78,7 @@ export class LslMarkerInlets {
     const { addMarker, warn, report } = this.listener;
     if (reply.kind === "samples") {
       if (!this.connectedNames.includes(reply.name)) return;
-      for (const marker of markersOf(reply)) addMarker(marker);
+      for (const marker of markersOf(reply, this.codeReaders.get(reply.name))) addMarker(marker);
       if (reply.isTimedByArrival && !this.warnedNames.has(reply.name)) {
         this.warnedNames.add(reply.name);
         warn(`lsl-clock:${reply.name}`, foreignClock(reply.name));
@@ -72,7 +86,12 @@ export class LslMarkerInlets {
       return;
     }
     const before = this.connectedNames;
-    this.connectedNames = reply.kind === "opened" ? markerStreamNames(liveStreams(reply.streams)) : [];
+    const streams = reply.kind === "opened" ? liveStreams(reply.streams) : [];
+    this.connectedNames = markerStreamNames(streams);
+    for (const stream of streams) {
+      if (stream.rateHz === 0 || stream.format === "string") this.codeReaders.delete(stream.name);
+      else if (!before.includes(stream.name)) this.codeReaders.set(stream.name, markerCodeReader(stream));
+    }
     for (const name of new Set([...before, ...this.connectedNames])) {
       warn(`lsl:${name}`, this.connectedNames.includes(name) ? undefined : streamGone(name));
     }

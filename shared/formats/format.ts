@@ -31,7 +31,7 @@ export type Trigger = { readonly timeSec: number; readonly code: number };
 export type RecordingFile = Recording & {
   /** Whether a range can be read without reading everything before it. */
   readonly isSeekable?: boolean;
-  /** The events of a BioSemi `Status` signal. */
+  /** The events of an EDF or BDF file's trigger signals. They are among the markers too. */
   triggers?(): Promise<readonly Trigger[]>;
 };
 

@@ -6,14 +6,15 @@ const SIMPLE_ROLES = {
   time: /^(time|times|timestamp|timestamps|t|seconds|elapsed|time\d+hz)(s|sec|secs|seconds|ms)?$/,
   counter: /^(eeg)?counter$/,
   interpolated: /^(eeg)?interpolated?$/,
-  marker: /^(markers?|events?|eventid|triggers?|annotations?)$/,
+  marker:
+    /^(eeg)?((markers?|mrk|events?|trig(gers?)?|trg|stim(ulus)?|ttl)(channel|ch|codes?|id|value|in(put)?)?\d*|sti\d*|annotations?|elements)$/,
   markerDuration: /^(markerdurationsec|eventduration)$/,
   markerTime: /^eventdate$/,
   markerIndex: /^markerindex$/,
   markerType: /^markertype$/,
   markerValue: /^markervalueint$/,
   hardwareMarker: /^(eeg)?(markerhardware|hardwaremarker)$/,
-  status: /^status$/,
+  status: /^status(channel)?$/,
   neuroskyRaw: /^(eeg)?raw(eeg|data|value|wave|signal)?$/,
   poorSignal: /^(poorsignal(level|quality)?|signallevel)$/,
   simulated: /^simulated$/,
@@ -58,6 +59,9 @@ export const picksOf = (roles: readonly Role[], kind: "electrode" | "contact" | 
 /** The index of the first column with a role, or −1. */
 export const indexOfRole = (roles: readonly Role[], kind: Role["kind"]): number =>
   roles.findIndex((role) => role.kind === kind);
+
+export const isTriggerRole = ({ kind }: Role): boolean =>
+  kind === "marker" || kind === "status" || kind === "hardwareMarker";
 
 const SIGNAL_KINDS: readonly (readonly [StreamKind, RegExp])[] = [
   ["ecg", /\b(ecg|ekg)/],

@@ -1,11 +1,12 @@
 import { Timeline } from "../../../shared/core/clock-timeline.ts";
 import type { SourceStatus } from "../../../shared/core/source.ts";
-import { channelNames, type StreamEvent } from "../../../shared/core/stream.ts";
+import { channelNames, type SampleBlock, type StreamEvent } from "../../../shared/core/stream.ts";
 import { contactStream, withContact } from "../../../shared/devices/contact.ts";
 import { EmotivCounter } from "../../../shared/devices/emotiv-counter.ts";
 import { type DeviceSink, rateWarnings, SILENCE_SEC, sameStreams } from "../../../shared/devices/sink.ts";
 import { MotionScale } from "../../../shared/formats/motion.ts";
-import type { Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
+import { TriggerReader, triggerMarker } from "../../../shared/formats/triggers.ts";
+import { isTriggerLine, type Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
 import type { LslSamples } from "./messages.ts";
 
 const silent = (name: string): SourceStatus => ({
@@ -32,6 +33,35 @@ const TIMED_BY_ARRIVAL = "The stream's time stamps are not on LSL's clock, so it
 const counterColumn = ({ stream, inventedColumn }: Signal): number =>
   inventedColumn < 0 ? -1 : stream.channels.findIndex(({ label }) => /^counter$/i.test(label));
 
+/** Turns the trigger channels among the EEG into markers, each at the fitted time of its sample. */
+class TriggerLines {
+  private readonly lines: readonly { readonly column: number; readonly reader: TriggerReader }[];
+  /** `ordinal` counts the samples that were put on the timeline. */
+  private readonly pending: { readonly ordinal: number; readonly code: number }[] = [];
+  private placedCount = 0;
+
+  constructor({ info, stream }: Signal) {
+    this.lines = stream.channels.flatMap((channel, column) =>
+      info.id === "eeg" && isTriggerLine(channel) ? { column, reader: new TriggerReader(channel.label) } : [],
+    );
+  }
+
+  read(row: Float64Array, ordinal: number): void {
+    for (const { column, reader } of this.lines) {
+      const code = reader.next(row[column]);
+      if (code !== 0) this.pending.push({ ordinal, code });
+    }
+  }
+
+  place({ timeSec, periodSec, sampleCount }: SampleBlock, emit: (event: StreamEvent) => void): void {
+    const first = this.placedCount;
+    this.placedCount += sampleCount;
+    const dueCount = this.pending.findLastIndex(({ ordinal }) => ordinal < this.placedCount) + 1;
+    for (const { ordinal, code } of this.pending.splice(0, dueCount))
+      emit(triggerMarker(code, timeSec + (ordinal - first) * periodSec));
+  }
+}
+
 /** Puts one signal on its timeline. The sender's time stamps serve as arrival times, so network delay has no effect. */
 class SignalDecoder {
   readonly timeline: Timeline;
@@ -42,6 +72,8 @@ class SignalDecoder {
   private readonly counterColumn: number;
   private lastStampSec: number | undefined;
   private skippedCount = 0;
+  private usedCount = 0;
+  private readonly triggers: TriggerLines;
 
   constructor(
     readonly signal: Signal,
@@ -49,7 +81,11 @@ class SignalDecoder {
   ) {
     this.counterColumn = counterColumn(signal);
     this.counter = new EmotivCounter(signal.info.rateHz);
-    this.timeline = new Timeline(signal.info, this.counterColumn < 0 ? undefined : signal.info.rateHz, emit);
+    this.triggers = new TriggerLines(signal);
+    this.timeline = new Timeline(signal.info, this.counterColumn < 0 ? undefined : signal.info.rateHz, (event) => {
+      emit(event);
+      if (event.kind === "samples") this.triggers.place(event, emit);
+    });
   }
 
   /** Whether the sample could be used. */
@@ -57,10 +93,13 @@ class SignalDecoder {
     this.isTimedByArrival = isTimedByArrival;
     const values = valuesOf(this.signal, row);
     this.emptyChannel = this.signal.columns[values.findIndex((value) => !Number.isFinite(value))]?.name;
+    // A trigger on a sample that is skipped goes on the next one.
+    this.triggers.read(row, this.usedCount);
     if (row[this.signal.inventedColumn] > 0 || this.emptyChannel !== undefined) {
       this.skippedCount++;
       return false;
     }
+    this.usedCount++;
     this.timeline.push({ values, arrivalSec: stampSec, step: this.step(row, stampSec) });
     this.lastStampSec = stampSec;
     this.skippedCount = 0;

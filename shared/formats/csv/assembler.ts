@@ -11,7 +11,7 @@ import type { ChannelPick } from "../roles.ts";
 import { LossCounter } from "./clock.ts";
 import type { CsvLayout } from "./layout.ts";
 import { RowMarkers } from "./markers.ts";
-import { NUMBER, OPTIONAL_NUMBER, type RowScanner, TEXT } from "./scanner.ts";
+import { NUMBER, OPTIONAL_NUMBER, type RowScanner } from "./scanner.ts";
 
 const MAX_GAP_SEC = 7 * 86_400;
 
@@ -98,10 +98,10 @@ export class RowAssembler {
     const wanted = new Uint8Array(roles.length);
     for (const column of this.layout.extra.flatMap(({ columns }) => columns)) wanted[column] = OPTIONAL_NUMBER;
     const streams = [...this.eegColumns, ...this.motionColumns, ...this.contactColumns];
-    for (const column of [...streams, ...this.markers.numberColumns, timing.timeColumn, timing.counterColumn]) {
+    for (const column of [...streams, timing.timeColumn, timing.counterColumn]) {
       if (column >= 0) wanted[column] = NUMBER;
     }
-    for (const column of this.markers.textColumns) if (column >= 0) wanted[column] = TEXT;
+    this.markers.want(wanted);
     return wanted;
   }
 
@@ -114,6 +114,10 @@ export class RowAssembler {
     const { numbers } = row;
     const { timing, uvPerUnit } = this.layout;
     const complete = areFilled(numbers, this.eegColumns);
+    if (!complete && this.isEventRow(row)) {
+      this.markers.push(row, this.reachedSec, Number.NaN);
+      return;
+    }
     if (!complete && this.incomplete.count++ === 0) this.incomplete.line = row.line;
     const fileTimeSec = timing.timeColumn < 0 ? Number.NaN : numbers[timing.timeColumn] * timing.secPerTimeUnit;
     const counter = timing.counterColumn < 0 ? Number.NaN : numbers[timing.counterColumn];
@@ -161,8 +165,15 @@ export class RowAssembler {
         `${counted(incomplete.count, "row was", "rows were")} left out for lack of an EEG value, first on line ${incomplete.line}.`,
       backward.count > 0 &&
         `Time stands still or runs back ${counted(backward.count, "time")}, first on line ${backward.line}. Rows were read in the file's order.`,
+      ...this.markers.warnings(),
       filledCount > 0 && interpolationWarning(filledCount),
     ].filter((warning) => warning !== false);
+  }
+
+  private isEventRow(row: RowScanner): boolean {
+    const { counterColumn } = this.layout.timing;
+    const isEmpty = (column: number): boolean => column < 0 || Number.isNaN(row.numbers[column]);
+    return this.eegColumns.every(isEmpty) && isEmpty(counterColumn) && this.markers.hasLabel(row);
   }
 
   private addContact(numbers: Float64Array, timeSec: number): void {

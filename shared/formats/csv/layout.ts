@@ -31,8 +31,6 @@ export type CsvLayout = {
   readonly contact: readonly ChannelPick[];
   /** A row may leave off cells that are usually empty, but none before this many. */
   readonly leastWidth: number;
-  /** The marker column has a number on every row, 0 for none, and not text on a few rows. */
-  readonly markersAreCodes: boolean;
   readonly warnings: readonly string[];
 };
 
@@ -142,8 +140,9 @@ export async function layoutOf(file: InputFile, head: Head, options: ReadOptions
       (!options.channels || signalKindOf(head.columns?.[column] ?? "")),
   );
   if (head.columns && !options.channels && !columns.neurosky) warnings.push(...unknownColumnWarnings(head, columns));
-  const marker = indexOfRole(roles, "marker");
-  const usual = indices(roles.length).filter((column) => column !== marker && filledShare(head, column) > 0.9);
+  const usual = indices(roles.length).filter(
+    (column) => roles[column].kind !== "marker" && filledShare(head, column) > 0.9,
+  );
   return {
     head,
     format: formatName(head, columns),
@@ -157,7 +156,6 @@ export async function layoutOf(file: InputFile, head: Head, options: ReadOptions
     motion: await motionOf(file, head, roles, timing.rateHz),
     contact: contactOf(head, columns),
     leastWidth: Math.max(...usual, ...eeg.map((pick) => pick.index)) + 1,
-    markersAreCodes: headValues(head, marker).length > 0.9 * head.rows.length,
     warnings,
   };
 }

@@ -22,6 +22,8 @@ export const OPTIONAL_NUMBER = 3;
 export class RowScanner {
   /** By column, for those wanted as text. */
   readonly texts: string[];
+  /** The text of the current row's cells that may be numbers and are not, by column. */
+  readonly words = new Map<number, string>();
   /** Of the current row. */
   line = 0;
   fieldCount = 0;
@@ -130,6 +132,7 @@ export class RowScanner {
     let column = this.plain.counts[0];
     let filledCount = this.plain.counts[1];
     this.fault = null;
+    if (this.words.size > 0) this.words.clear();
     for (; ; column++, at++) {
       let byte = bytes[at];
       const want = column < wanted.length ? wanted[column] : SKIP;
@@ -138,7 +141,7 @@ export class RowScanner {
       if (byte === separator) continue;
       if (byte === LF || byte === CR) break;
       const start = at;
-      if (want === NUMBER) {
+      if (want === NUMBER || want === OPTIONAL_NUMBER) {
         if (byte === MINUS) byte = bytes[++at];
         const digitsStart = at;
         let mantissa = 0;
@@ -191,8 +194,9 @@ export class RowScanner {
       return;
     }
     this.numbers[column] = parseNumber(text, this.dialect.decimal);
-    if (this.wanted[column] === NUMBER && Number.isNaN(this.numbers[column]) && !isMissing(text))
-      this.fault ??= { column, text };
+    if (!Number.isNaN(this.numbers[column]) || isMissing(text)) return;
+    if (this.wanted[column] === NUMBER) this.fault ??= { column, text };
+    else this.words.set(column, text);
   }
 
   private endlessLine(): UserError {

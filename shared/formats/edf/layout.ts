@@ -10,7 +10,16 @@ import {
   UV_PER_UNIT,
 } from "../channels.ts";
 import { unusedUnits } from "../read-options.ts";
-import { type ChannelPick, indexOfRole, kindOfId, picksOf, type Role, roleOf, signalKindOf } from "../roles.ts";
+import {
+  type ChannelPick,
+  indexOfRole,
+  isTriggerRole,
+  kindOfId,
+  picksOf,
+  type Role,
+  roleOf,
+  signalKindOf,
+} from "../roles.ts";
 import { quoted } from "../text/table.ts";
 import { FILL_LABEL, SIGNAL_FILL_PREFIX } from "./annotations.ts";
 import { badEdf, type EdfHeader, type EdfSignal } from "./header.ts";
@@ -41,6 +50,8 @@ export type EdfLayout = {
   readonly motion?: SignalGroup;
   readonly contact?: SignalGroup;
   readonly annotations: readonly EdfSignal[];
+  /** Signals of event codes, apart from those of Emotiv's own layout. */
+  readonly triggers: readonly EdfSignal[];
   readonly warnings: readonly string[];
 };
 
@@ -89,7 +100,7 @@ function kindsOf({ signals }: EdfHeader, roles: readonly Role[], emotiv: boolean
     !isAnnotation(signal) &&
     (emotiv
       ? ["electrode", "unknown"].includes(roles[index].kind)
-      : !["motion", "contact", "status"].includes(roles[index].kind));
+      : !["motion", "contact"].includes(roles[index].kind) && !isTriggerRole(roles[index]));
   const data = signals.filter(isData);
   const untagged = data.filter((signal) => !streamTagOf(signal));
   const electrodes = untagged.filter(
@@ -147,6 +158,10 @@ function warningsFor(header: EdfHeader, groups: readonly StreamGroup[]): string[
   return warnings;
 }
 
+/** `EmotivEvents` follows the first marker signal of each kind. */
+const isEmotivsOwn = (roles: readonly Role[], index: number): boolean =>
+  roles[index].kind !== "status" && indexOfRole(roles, roles[index].kind) === index;
+
 export function layoutOf(name: string, header: EdfHeader, options: ReadOptions): EdfLayout {
   const { signals } = header;
   const roles = signals.map((signal): Role => (streamTagOf(signal) ? { kind: "unknown" } : roleOf(signal.label)));
@@ -197,6 +212,7 @@ export function layoutOf(name: string, header: EdfHeader, options: ReadOptions):
     motion,
     contact,
     annotations: signals.filter(isAnnotation),
+    triggers: signals.filter((_, index) => isTriggerRole(roles[index]) && !(emotiv && isEmotivsOwn(roles, index))),
     warnings: [
       ...warningsFor(header, groups),
       ...unusedUnits(

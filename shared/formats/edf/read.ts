@@ -6,14 +6,13 @@ import { emotivBaseName, type ListedMarker, readCompanions } from "../emotiv/com
 import { type InputFile, type RecordingFile, warnOnce } from "../format.ts";
 import { MotionScale } from "../motion.ts";
 import { touches, WHOLE } from "../range.ts";
-import { indexOfRole } from "../roles.ts";
 import { FILL_LABEL } from "./annotations.ts";
 import { GroupReader, type Run, runsOf, thinnedContact } from "./blocks.ts";
 import { EmotivEvents } from "./emotiv-events.ts";
 import { type EdfHeader, localStartOf, readEdfHeader, startOf } from "./header.ts";
 import { type EdfLayout, layoutOf, motionOnly, type SignalGroup, type StreamGroup } from "./layout.ts";
 import { BatchDecoder, recordBatches } from "./records.ts";
-import { type EdfScan, readTriggers, scanEdf, startFractionSec } from "./scan.ts";
+import { type EdfScan, scanEdf, startFractionSec } from "./scan.ts";
 
 /** Motion lies beside the EEG in `<name>.md.edf` from EmotivPRO, and in `<name>.motion.edf` from us. */
 const MOTION_SUFFIXES = [".md", ".motion"];
@@ -156,7 +155,6 @@ export async function openEdf(input: InputFile, options: ReadOptions): Promise<R
     tracks.splice(1, 0, plainStream(main, group));
   }
   if (motionFile?.layout.motion) tracks.splice(1, 0, await motionStream(motionFile, motionFile.layout.motion));
-  const status = header.signals[indexOfRole(layout.roles, "status")];
   return {
     format: layout.format,
     origin: layout.origin,
@@ -165,7 +163,7 @@ export async function openEdf(input: InputFile, options: ReadOptions): Promise<R
     streams: tracks.map((track) => track.stream),
     isSeekable: true,
     read: (range = WHOLE) => readEvents(main, tracks, range),
-    triggers: status ? () => readTriggers(source, header, status) : undefined,
+    triggers: async () => (await main.scan()).triggers,
     async close() {
       if (motionFile !== main) await motionFile?.source.close();
       await source.close();

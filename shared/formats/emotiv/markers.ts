@@ -1,4 +1,5 @@
 import type { Marker } from "../../core/stream.ts";
+import { TriggerReader, triggerMarker } from "../triggers.ts";
 import type { ListedMarker } from "./companions.ts";
 
 /** Marks samples that Emotiv's software invented to fill a loss. They stay in the signal, and out of analysis. */
@@ -34,7 +35,7 @@ export class MarkerTracker {
   private readonly open = new Map<number, Marker>();
   private ready: Marker[] = [];
   private lastIndex = 0;
-  private lastCode = 0;
+  private readonly codes = new TriggerReader();
   private hardwareHigh = false;
   private filledSinceSec: number | null = null;
   /** The sample clock minus the computer's clock, at the latest marker that has a time on both. */
@@ -51,9 +52,8 @@ export class MarkerTracker {
     if (index > 0 && index !== this.lastIndex) this.begin(timeSec, cells);
     if (index < 0) this.end(-index, timeSec);
     this.lastIndex = index;
-    const code = cells.code || 0;
-    if (code !== 0 && code !== this.lastCode) this.ready.push(marker(String(code), timeSec));
-    this.lastCode = code;
+    const code = this.codes.next(cells.code);
+    if (code !== 0) this.ready.push(triggerMarker(code, timeSec));
     if (cells.hardware > 0 && !this.hardwareHigh) this.ready.push(marker(HARDWARE_LABEL, timeSec));
     this.hardwareHigh = cells.hardware > 0;
     if (cells.filled > 0) {

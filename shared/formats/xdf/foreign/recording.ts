@@ -61,7 +61,12 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
     },
     streams,
     startedAt: Number.isNaN(started.getTime()) ? undefined : started.toISOString(),
-    warnings: [...describeDamage(inventory.damage, source.byteCount), ...warnings, ...signalWarnings(found, signals)],
+    warnings: [
+      ...describeDamage(inventory.damage, source.byteCount),
+      ...warnings,
+      ...eeg.warnings,
+      ...signalWarnings(found, signals),
+    ],
     async *read(range = WHOLE): AsyncGenerator<StreamEvent> {
       const loaded = new Map<TimedSignal, Loaded>();
       const convert = scale?.converter();

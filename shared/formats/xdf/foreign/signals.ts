@@ -5,7 +5,8 @@ import type { ReadOptions } from "../../../core/recording.ts";
 import { type Channel, MOTION_CHANNELS, nextStreamId, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
 import { STANDARD_GRAVITY } from "../../bids/motion.ts";
 import { chooseChannels, microvoltsPer, UV_PER_UNIT } from "../../channels.ts";
-import { signalKindOf } from "../../roles.ts";
+import { isTriggerRole, roleOf, signalKindOf } from "../../roles.ts";
+import { TriggerReader } from "../../triggers.ts";
 import type { ForeignStream } from "./inventory.ts";
 import type { ChannelHeader } from "./stream-header.ts";
 
@@ -19,7 +20,6 @@ export type Signal = {
   readonly inventedColumn: number;
 };
 
-const TRIGGERS = /^((hardware)?markers?|markerhardware|trig(ger)?\d*|status|stim)$/i;
 const BOOKKEEPING = /^(time ?stamp|time|counter|interpolated?|battery(percent)?|overall|signal)$/i;
 const TIME_STAMP = /^(time ?stamp|time)$/i;
 const NOT_EEG_TYPES = /^(aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
@@ -33,7 +33,7 @@ export const saysItIsEeg = ({ type }: ForeignStream): boolean => /^eeg$/i.test(t
 const plainName = (label: string): string => label.replace(/^(EEG|MOT|CQ)[. ]/i, "");
 
 export const isTriggerLine = ({ label, type }: ChannelHeader): boolean =>
-  TRIGGERS.test(plainName(label)) || TRIGGERS.test(type);
+  isTriggerRole(roleOf(plainName(label))) || (isTriggerRole(roleOf(type)) && !electrodeName(label));
 
 /**
  * The factor from a channel's unit to µV, or null if it states no unit of voltage. MNE-LSL writes a power of ten: -6
@@ -159,7 +159,9 @@ function eegColumns(stream: ForeignStream, fileName: string, { channels, units =
 export function chooseSignals(streams: readonly ForeignStream[], fileName: string, options: ReadOptions): Signal[] {
   const says = (stream: ForeignStream, pattern: RegExp): boolean => pattern.test(`${stream.type} ${stream.name}`);
   const size = ({ sampleCount, channelCount }: ForeignStream): number => sampleCount * channelCount;
-  const candidates = streams.filter(isSignal).sort((a, b) => size(b) - size(a));
+  const candidates = streams
+    .filter((stream) => isSignal(stream) && !holdsMarkers(stream))
+    .sort((a, b) => size(b) - size(a));
   const voltages = candidates.filter(
     (stream) =>
       !says(stream, /quality|contact|metrics|band-?power/i) &&
@@ -189,6 +191,23 @@ export function chooseSignals(streams: readonly ForeignStream[], fileName: strin
   return signals;
 }
 
-/** Text streams, and numeric ones that call themselves markers. */
-export const holdsMarkers = ({ format, type, rateHz }: ForeignStream): boolean =>
-  format === "string" || (rateHz === 0 && /marker|trigger|event/i.test(type));
+/** Text streams, and numeric ones that call themselves markers or have nothing but trigger channels. */
+export function holdsMarkers({ format, type, name, channels }: ForeignStream): boolean {
+  if (format === "string" || channels.every(isTriggerLine)) return true;
+  if (channels.some(({ label }) => electrodeName(label))) return false;
+  return /marker|trigger|event|^stim/i.test(type) || (channels.length === 1 && /marker|trigger/i.test(name));
+}
+
+/** Reads a numeric stream of markers. With a rate, the stream is a trigger channel and only its changes are events. */
+export function markerCodeReader({
+  rateHz,
+  channels,
+}: ForeignStream): (valueAt: (column: number) => number) => number[] {
+  // Markers meant for EmotivPRO have three numbers, of which this one is the code.
+  const only = channels.findIndex(({ label }) => label === "MarkerValue");
+  if (rateHz === 0) return (valueAt) => [valueAt(Math.max(0, only))];
+  const lines = channels.flatMap(({ label }, column) =>
+    (only < 0 ? !BOOKKEEPING.test(label) : column === only) ? { column, reader: new TriggerReader(label) } : [],
+  );
+  return (valueAt) => lines.map(({ column, reader }) => reader.next(valueAt(column))).filter(Boolean);
+}

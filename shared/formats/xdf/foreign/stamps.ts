@@ -1,17 +1,16 @@
 import type { ByteSource } from "../../../core/bytes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { Marker } from "../../../core/stream.ts";
-import { TriggerChannel } from "../../triggers.ts";
+import { TriggerChannel, triggerMarker } from "../../triggers.ts";
 import { TAG } from "../chunks.ts";
 import { forEachSample, readNumber, readTextSamples } from "../samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "../scan.ts";
 import { fitClock } from "./clock-sync.ts";
 import type { ForeignStream } from "./inventory.ts";
-import { holdsMarkers, isTriggerLine, type Signal } from "./signals.ts";
+import { holdsMarkers, isTriggerLine, markerCodeReader, type Signal } from "./signals.ts";
 import { fitTimeline, type Piece } from "./timeline.ts";
 
 const MAX_MARKERS = 1_000_000;
-const MAX_TRIGGER_COUNT = 100_000;
 
 /** Where a chunk of a signal lies, and which of the stream's stored samples it holds. */
 export type ChunkPlace = Pick<Chunk, "offset" | "endOffset" | "sampleCount"> & { readonly firstOrdinal: number };
@@ -21,6 +20,7 @@ export type TimedSignal = Signal & {
   readonly places: readonly ChunkPlace[];
   /** From the trigger channels among the EEG. */
   readonly triggers: readonly Marker[];
+  readonly warnings: readonly string[];
 };
 
 /** Gives each sample of a stream, in file order, its time on the recorder's clock. */
@@ -41,12 +41,7 @@ function triggerMarkers({ events }: TriggerChannel, pieces: readonly Piece[]): M
   return events.map(({ sampleIndex, code }) => {
     while (at + 1 < pieces.length && pieces[at + 1].firstOrdinal <= sampleIndex) at++;
     const { timeSec, firstOrdinal, periodSec } = pieces[at];
-    return {
-      kind: "marker",
-      label: String(code),
-      timeSec: timeSec + (sampleIndex - firstOrdinal) * periodSec,
-      durationSec: 0,
-    };
+    return triggerMarker(code, timeSec + (sampleIndex - firstOrdinal) * periodSec);
   });
 }
 
@@ -63,9 +58,7 @@ class SignalStamps {
     this.timesSec = new Float64Array(signal.stream.sampleCount);
     this.clock = clockOf(signal.stream);
     this.lines = signal.stream.channels.flatMap((channel, column) =>
-      signal.info.id === "eeg" && isTriggerLine(channel)
-        ? { column, channel: new TriggerChannel(channel.label, MAX_TRIGGER_COUNT) }
-        : [],
+      signal.info.id === "eeg" && isTriggerLine(channel) ? { column, channel: new TriggerChannel(channel.label) } : [],
     );
   }
 
@@ -90,7 +83,8 @@ class SignalStamps {
     const { timesSec, afterDamage, interpolated, places, signal } = this;
     const { rateHz, stampsAreExact: areExact } = signal.stream;
     const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, interpolated });
-    return { ...signal, places, pieces, triggers: this.lines.flatMap((line) => triggerMarkers(line.channel, pieces)) };
+    const triggers = this.lines.flatMap(({ channel }) => triggerMarkers(channel, pieces));
+    return { ...signal, places, pieces, triggers, warnings: this.lines.flatMap(({ channel }) => channel.warnings) };
   }
 }
 
@@ -101,13 +95,11 @@ export async function readStamps(
   signals: readonly Signal[],
 ): Promise<{ signals: TimedSignal[]; markers: Marker[] }> {
   const markerStreams = [...streams.values()].filter(holdsMarkers);
-  if (markerStreams.reduce((total, { sampleCount }) => total + sampleCount, 0) > MAX_MARKERS) {
-    throw new UserError("too-large", {
-      problem: `"${source.name}" has more than ${MAX_MARKERS} markers.`,
-      remedy: "Save it without the streams that send text all the time.",
-    });
-  }
-  const markerClocks = new Map(markerStreams.map((stream) => [stream.number, clockOf(stream)]));
+  const tooMany = new UserError("too-large", {
+    problem: `"${source.name}" has more than ${MAX_MARKERS} markers.`,
+    remedy: "Save it without the streams that send markers all the time.",
+  });
+  const markerReaders = new Map(markerStreams.map((stream) => [stream.number, markerReader(stream)]));
   const collectors = signals.map((signal) => new SignalStamps(signal));
   const markers: Marker[] = [];
   // As in the first pass, a stream's chunks count only from its header on.
@@ -119,32 +111,31 @@ export async function readStamps(
       if (stream?.headerOffset === chunk.offset) layouts.set(stream.number, stream);
       if (chunk.tag !== TAG.samples || !stream) continue;
       for (const collector of collectors) if (collector.signal.stream === stream) collector.add(chunk);
-      const clock = markerClocks.get(stream.number);
-      if (!clock) continue;
-      for (const { stampSec, label } of labelsIn(chunk, stream)) {
-        markers.push({ kind: "marker", label, timeSec: clock(stampSec, chunk.offset), durationSec: 0 });
-      }
+      for (const marker of markerReaders.get(stream.number)?.(chunk) ?? []) markers.push(marker);
+      if (markers.length > MAX_MARKERS) throw tooMany;
     }
   }
   return { signals: collectors.map((collector) => collector.finish()), markers };
 }
 
-function labelsIn(chunk: Chunk, stream: ForeignStream): { stampSec: number; label: string }[] {
+/** Gives the markers in each chunk of a stream. */
+function markerReader(stream: ForeignStream): (chunk: Chunk) => Marker[] {
+  const clock = clockOf(stream);
   const utf8 = new TextDecoder();
-  if (stream.format === "string") {
-    return readTextSamples(chunk, stream.channelCount).map(({ stampSec, values }) => ({
-      stampSec,
-      label: values.map((value) => utf8.decode(value)).join(", "),
-    }));
-  }
-  // Markers meant for EmotivPRO have three numbers, of which this one is the code.
-  const column = Math.max(
-    0,
-    stream.channels.findIndex(({ label }) => label === "MarkerValue"),
-  );
-  const labels: { stampSec: number; label: string }[] = [];
-  forEachSample(chunk, stream, (_, stampSec, valuesAt) => {
-    labels.push({ stampSec, label: String(readNumber(chunk.view, valuesAt, column, stream.format)) });
-  });
-  return labels;
+  const codesIn = markerCodeReader(stream);
+  return (chunk) => {
+    if (stream.format === "string") {
+      return readTextSamples(chunk, stream.channelCount).map(({ stampSec, values }) => {
+        const label = values.map((value) => utf8.decode(value)).join(", ");
+        return { kind: "marker", label, timeSec: clock(stampSec, chunk.offset), durationSec: 0 };
+      });
+    }
+    const markers: Marker[] = [];
+    forEachSample(chunk, stream, (_, stampSec, valuesAt) => {
+      const timeSec = clock(stampSec, chunk.offset);
+      for (const code of codesIn((column) => readNumber(chunk.view, valuesAt, column, stream.format)))
+        markers.push(triggerMarker(code, timeSec));
+    });
+    return markers;
+  };
 }
