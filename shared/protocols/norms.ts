@@ -6,6 +6,7 @@ import { type Affect, type Picture, themeOf } from "./selection.ts";
 /** A row of a table of norms, with every cell that might be the name of its picture. */
 export type NormRow = { readonly names: readonly string[]; readonly theme?: string; readonly norms: Affect };
 
+const MOST_PATH_PARTS = 4;
 const COMMON_SCALES: readonly Scale[] = [
   [1, 7],
   [1, 9],
@@ -33,15 +34,24 @@ const keyOf = (name: string): string =>
     .replace(/[\s_]+/g, " ")
     .trim();
 
-/** Gives each file the norms of the row that names it, with or without its folder and extension. */
+/** "a/b/c.jpg", then "b/c.jpg", then "c.jpg". Folders may be parted as on Windows. */
+function endsOf(path: string): string[] {
+  const parts = path.split(/[\\/]+/).slice(-MOST_PATH_PARTS);
+  return parts.map((_, first) => keyOf(parts.slice(first).join("/")));
+}
+
+/**
+ * Gives each file the norms of the row that names it, with or without its extension. The row and the file may lie in
+ * different folders, and the row that shares the most folders with the file is taken.
+ */
 export function joinNorms(files: readonly string[], rows: readonly NormRow[]): Picture[] {
   const byName = new Map<string, Set<NormRow>>();
   for (const row of rows) {
-    for (const key of row.names.map(keyOf)) byName.set(key, (byName.get(key) ?? new Set<NormRow>()).add(row));
+    for (const key of row.names.flatMap(endsOf)) byName.set(key, (byName.get(key) ?? new Set<NormRow>()).add(row));
   }
   return files.map((file) => {
-    const names = [file, file.replace(/^.*\//s, ""), stemOf(file)];
-    const [row, ...others] = names.map((name) => byName.get(keyOf(name))).find((found) => found) ?? [];
+    const names = endsOf(file).flatMap((end) => [end, end.replace(/\s*\.[^./]*$/, "")]);
+    const [row, ...others] = names.map((name) => byName.get(name)).find((found) => found) ?? [];
     if (others.some(({ norms }) => norms.valence !== row.norms.valence || norms.arousal !== row.norms.arousal)) {
       throw new UserError("bad-norms", {
         problem: `"${file}" is named by more than one row of the norms, and they differ.`,

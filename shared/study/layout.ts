@@ -1,5 +1,5 @@
 // A layout is a way to arrange a study on disk. It lists what it finds, and `buildStudy` makes the study model of that.
-import type { Labels } from "../core/ratings.ts";
+import type { Labels, Scales } from "../core/ratings.ts";
 import type { ReadOptions, Recording } from "../core/recording.ts";
 import type { Exclusion, Session, Study, StudyRecording, Trial } from "./study.ts";
 
@@ -17,6 +17,8 @@ export type ListedRecording = InSession &
   };
 
 export type StudyListing = Pick<Study, "name" | "format" | "scales" | "credit" | "cleaned" | "warnings"> & {
+  /** Absent where the layout itself fixes how trials are cut. */
+  readonly cutting?: string;
   readonly recordings: readonly ListedRecording[];
   /** Features that another program computed, in place of recordings. */
   readonly table?: { readonly columnNames: readonly string[]; readonly trials: readonly (ListedTrial & InSession)[] };
@@ -26,8 +28,16 @@ export type StudyListing = Pick<Study, "name" | "format" | "scales" | "credit" |
   readonly exclusions?: readonly Exclusion[];
 };
 
+/** What the user says of a study. It takes the place of what the study says, or of what would be assumed. */
+export type StudyFacts = {
+  /** Every trial of a table or of BIDS events lasts this long from its onset. */
+  readonly trialSec?: number;
+  readonly scales?: Scales;
+};
+
 export type LoadOptions = {
   readonly read: ReadOptions;
+  readonly stated?: StudyFacts;
   /** The labels that are wanted, which tells them from features in a table. */
   readonly targets?: readonly string[];
   /** An existing folder, for a layout that must unpack its files. */
@@ -73,6 +83,9 @@ export function buildStudy({ recordings: listed, table, attributes, ...listing }
   const ids = new Set([...sessions.values()].map(({ participant }) => participant));
   return {
     ...listing,
+    cutting:
+      listing.cutting ??
+      (table ? "Each trial is the rows with its subject and name." : "Each trial is one showing of a stimulus."),
     participants: [...ids].map((id) => ({ id, attributes: { ...constant.get(id), ...attributes?.get(id) } })),
     sessions: [...sessions.values()].map(({ participant, id }) => ({ participant, id })),
     recordings,

@@ -26,6 +26,8 @@ export type Trial = {
   readonly stimulus?: string;
   /** Absent if the trial is the whole recording, or comes from a feature table. */
   readonly span?: TimeRange;
+  /** Where a table lists the trial, for messages. */
+  readonly row?: { readonly table: string; readonly line: number };
   /** How long each answer took, by the name of its label. */
   readonly responseTimesSec?: Readonly<Record<string, number>>;
   /** In a feature table, the trial's features: one row for each window. */
@@ -78,6 +80,8 @@ export type Study = {
   readonly featureNames?: readonly string[];
   /** The ends of each rating's scale, where the study states them. */
   readonly scales: Scales;
+  /** How the trials were cut from the recordings, as a sentence. */
+  readonly cutting: string;
   readonly credit?: string;
   /** The authors removed artefacts already, so none are rejected again. */
   readonly cleaned?: boolean;

@@ -7,18 +7,41 @@ import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { joinNorms, type NormRow, normScaleOf } from "../../../shared/protocols/norms.ts";
 import { withPictures } from "../../../shared/protocols/pictures.ts";
 import { type Picture, type SelectionOptions, selectPictures } from "../../../shared/protocols/selection.ts";
+import { refuseRepeatedColumns } from "../studies/labels.ts";
 import { type ProtocolStore, readBuiltIn } from "./store.ts";
 
 const MAX_NORM_BYTES = 20e6;
 const FOLDER_DEPTH = 2;
 const NORM_FILE = /^(oasis|.*norms.*)\.(csv|tsv|txt)$/i;
-const NAME_COLUMNS = ["file", "filename", "image", "picture", "stimulus", "theme", "name", "id", "iaps", ""];
-const meanColumns = (rating: string): string[] => [
-  `${rating} mean`,
-  `mean ${rating}`,
-  rating,
-  `${rating.slice(0, 3)}mn`,
+const NAME_COLUMNS = [
+  "file",
+  "filename",
+  "image",
+  "picture",
+  "stimulus",
+  "theme",
+  "name",
+  "id",
+  "iaps",
+  "path",
+  "filepath",
+  "imagefile",
+  "imagename",
+  "imagepath",
+  "stimfile",
+  "",
 ];
+/** As OASIS, NAPS, IAPS and Warriner's norms spell them. The norms of all raters come before those of one sex. */
+const meanColumns = (rating: string): string[] =>
+  ["mean", "m", "mn", "avg", "average", ""].flatMap((mean) =>
+    [rating, rating.slice(0, 3), ...(mean ? [rating[0]] : [])].flatMap((name) =>
+      ["", "all", "total", "sum"].flatMap((raters) => [
+        `${name} ${mean} ${raters}`,
+        `${raters} ${name} ${mean}`,
+        `${mean} ${name} ${raters}`,
+      ]),
+    ),
+  );
 
 const badNorms = (problem: string, remedy: string): UserError => new UserError("bad-norms", { problem, remedy });
 
@@ -27,6 +50,7 @@ async function readNorms(path: string): Promise<NormRow[]> {
   if ((await stat(path)).size > MAX_NORM_BYTES)
     throw badNorms(`"${name}" is over 20 MB.`, "Choose the table of norms.");
   const table = readTable(name, await readFile(path), ["theme", ...meanColumns("valence"), ...meanColumns("arousal")]);
+  refuseRepeatedColumns(table);
   const [valenceAt, arousalAt] = ["valence", "arousal"].map((rating) => findColumn(table, ...meanColumns(rating)));
   const namesAt = table.columns.flatMap((column, index) => (NAME_COLUMNS.includes(columnKey(column)) ? [index] : []));
   if (valenceAt < 0 || arousalAt < 0 || namesAt.length === 0) {

@@ -10,13 +10,14 @@ import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
 import { type BidsMotion, withBidsMotion } from "../../../shared/formats/bids/read-motion.ts";
 import { MAX_RATE_HZ } from "../../../shared/formats/channels.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
-import { findColumn, readTable, type Table } from "../../../shared/formats/text/table.ts";
+import { findColumn, type Table } from "../../../shared/formats/text/table.ts";
+import { listed } from "../../../shared/study/doubts.ts";
 import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
 import type { Exclusion } from "../../../shared/study/study.ts";
 import { openFileSource } from "../../platform/files.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
-import { isNumericLabel, labelReader } from "./labels.ts";
+import { isNamedLabel, isNumericLabel, labelReader, readStudyTable } from "./labels.ts";
 
 const EEG_ENDING = /_eeg\.[eb]df$/i;
 const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
@@ -24,7 +25,7 @@ const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
 type Sidecar = Readonly<Record<string, unknown>>;
 
 const tableAt = async (path: string, ...columns: string[]): Promise<Table | null> =>
-  existsSync(path) ? readTable(basename(path), await readFile(path), columns) : null;
+  existsSync(path) ? readStudyTable(basename(path), await readFile(path), columns) : null;
 
 /** Sidecars only add detail, so one that is absent or damaged counts as empty. */
 const sidecarAt = (path: string): Promise<Sidecar> =>
@@ -117,15 +118,23 @@ async function attributesIn(root: string): Promise<Map<string, Labels>> {
 export const bidsStudy: StudyLayout = {
   name: "BIDS",
   recognises: async (path) => existsSync(join(path, DESCRIPTION_FILE)),
-  async load(root, { targets = [] }) {
+  async load(root, { targets = [], stated: { trialSec } = {} }) {
     const recordings: ListedRecording[] = [];
     const scales: [string, Scale][] = [];
     const warnings: string[] = [];
     const exclusions: Exclusion[] = [];
+    const untimed: string[] = [];
     for (const path of await entriesOf(root, /events\.json$/)) scales.push(...scalesIn(await sidecarAt(path)));
     for (const path of await eegFiles(root, EEG_ENDING)) {
       const table = await tableFor(path, "events", "onset", "duration");
-      const trials = table ? trialsOfEvents(table, (column) => isNumericLabel(table, column, targets)) : [];
+      const { trials = [], untimedLines = [] } = table
+        ? trialsOfEvents(table, {
+            isNumeric: (column) => isNumericLabel(table, column, targets),
+            isWanted: (name) => isNamedLabel(name, targets),
+            trialSec,
+          })
+        : {};
+      for (const line of untimedLines) untimed.push(`line ${line} of "${table?.name}"`);
       const source = { participant: entityOf(path, "sub") ?? "", session: entityOf(path, "ses") };
       for (const electrode of (await eegChannels(path)).bad)
         exclusions.push({ ...source, recording: path, electrode, reason: "marked as bad in channels.tsv" });
@@ -138,6 +147,16 @@ export const bidsStudy: StudyLayout = {
     if (otherCount > 0)
       warnings.push(
         `Only EDF and BDF are read, which leaves out ${counted(otherCount, "BrainVision or EEGLAB recording")}.`,
+      );
+    if (untimed.length > 0 && !trialSec && recordings.every(({ excluded }) => excluded)) {
+      throw new UserError("trial-length-unknown", {
+        problem: `The events of the BIDS data set "${root}" have no duration, so it is not known where a trial ends.`,
+        remedy: "Give the length of a trial in seconds (--trial-length).",
+      });
+    }
+    if (untimed.length > 0)
+      warnings.push(
+        `Events without an onset or a duration were left out: ${listed(untimed)}. To use events of no duration as trials, give a trial length.`,
       );
     if (recordings.every(({ excluded }) => excluded)) {
       throw new UserError("no-trials", {
@@ -159,6 +178,7 @@ export const bidsStudy: StudyLayout = {
       name: typeof Name === "string" && !/^\s*(\[unspecified\])?$/i.test(Name) ? Name : basename(resolve(root)),
       format: "BIDS",
       recordings,
+      cutting: `Each trial starts at its event's "onset" and lasts ${trialSec ? `${trialSec} s` : 'for its "duration"'}.`,
       attributes,
       exclusions,
       scales: Object.fromEntries(scales),

@@ -2,6 +2,7 @@ import { mkdir, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
+import { withDoubts } from "../../../shared/study/doubts.ts";
 import { buildStudy, type LoadOptions, type StudyLayout, type StudyListing } from "../../../shared/study/layout.ts";
 import type { Study, StudyRecording } from "../../../shared/study/study.ts";
 import { checkConsent, ownerOf } from "../library/consent.ts";
@@ -51,7 +52,14 @@ export async function loadStudy(
   }
   // A cache that cannot be made is reported where it is written.
   await mkdir(options.cacheFolder, { recursive: true }).catch(() => {});
-  const listing = paths.length > 1 ? await loadRecordings(paths) : await layouts[0].load(paths[0], options);
+  const found = paths.length > 1 ? await loadRecordings(paths) : await layouts[0].load(paths[0], options);
+  if (options.stated?.trialSec && !found.cutting) {
+    throw new UserError("fixed-trials", {
+      problem: `The trials of "${found.name}" have lengths of their own, which cannot be changed.`,
+      remedy: "Leave the trial length out. It applies to a trials table or to BIDS events.",
+    });
+  }
+  const listing = withDoubts(found, options.targets ?? [], options.stated?.scales ?? {});
   return buildStudy(await withConsent(participants ? onlyParticipants(listing, participants) : listing));
 }
 

@@ -4,7 +4,7 @@ import { UserError } from "../../../shared/core/errors.ts";
 import type { Labels } from "../../../shared/core/ratings.ts";
 import { isMissing, parseNumber } from "../../../shared/formats/text/numbers.ts";
 import type { Row } from "../../../shared/formats/text/rows.ts";
-import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
+import { columnKey, findColumn, numberAt, quoted, readTable, type Table } from "../../../shared/formats/text/table.ts";
 
 const RATINGS = ["valence", "arousal", "dominance", "liking"];
 /** "none" is missing among numbers, but may well be a class. */
@@ -48,23 +48,27 @@ export function labelReader(
 /** The screens know the usual ratings by their names in lower case. */
 export const labelName = (name: string): string => (RATINGS.includes(name.toLowerCase()) ? name.toLowerCase() : name);
 
-/** "S01" beside "s1" would make two participants of one, who could then be on both sides of a split. */
-export function spellingWarnings(table: Table, columns: readonly number[]): string[] {
-  return columns.flatMap((column) => {
-    const spellings = new Map<string, string>();
-    for (const { cells } of table.rows) {
-      const text = cells[column];
-      if (isMissing(text)) continue;
-      const key = text
-        .normalize("NFKC")
-        .toLowerCase()
-        .replace(/(?<![\d.,])0+(?=\d)|[\s_]|\.$/g, "");
-      const other = spellings.get(key) ?? text;
-      if (other !== text)
-        return `${quoted(table.columns[column])} has both ${quoted(other)} and ${quoted(text)}, which count as different. If they are the same, spell them alike.`;
-      spellings.set(key, text);
-    }
-    return [];
+/** PsychoPy writes an answer as a list: `[7]`, `['left']` or `[]`. */
+const unlisted = (cell: string): string => /^\[\s*['"]?([^[\]'",]*)['"]?\s*\]$/.exec(cell)?.[1].trim() ?? cell;
+
+/** Reads a table that lists trials. A column that is named twice is refused, because either might be meant. */
+export function readStudyTable(name: string, content: Uint8Array, expectedColumns: readonly string[]): Table {
+  const table = readTable(name, content, expectedColumns);
+  refuseRepeatedColumns(table);
+  const rows = table.rows.map((row) =>
+    row.cells.some((cell) => cell[0] === "[") ? { ...row, cells: row.cells.map(unlisted) } : row,
+  );
+  return { ...table, rows };
+}
+
+export function refuseRepeatedColumns({ name, columns }: Table): void {
+  const keys = columns.map((column) => column.toLowerCase().replace(/[\s_]+/g, ""));
+  const firsts = new Map(keys.map((key, column) => [key, column] as const).reverse());
+  const second = keys.findIndex((key, column) => key !== "" && firsts.get(key) !== column);
+  if (second < 0) return;
+  throw new UserError("repeated-column", {
+    problem: `"${name}" names the column ${quoted(columns[second])} twice, as columns ${keys.indexOf(keys[second]) + 1} and ${second + 1}.`,
+    remedy: "Remove or rename one of them.",
   });
 }
 

@@ -4,8 +4,10 @@ import { XMLParser } from "fast-xml-parser";
 import { messageOf } from "../../../shared/core/errors.ts";
 import { GENEVA_CHANNELS } from "../../../shared/core/montage.ts";
 import type { TimeRange } from "../../../shared/core/recording.ts";
+import { channelNames, channelOf, nextStreamId, type StreamInfo } from "../../../shared/core/stream.ts";
 import { readEdfHeader } from "../../../shared/formats/edf/header.ts";
 import { readTriggers } from "../../../shared/formats/edf/scan.ts";
+import { type RecordingFile, withChanges } from "../../../shared/formats/format.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
 import { parseNumber } from "../../../shared/formats/text/numbers.ts";
 import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
@@ -82,6 +84,27 @@ async function describe(folder: string, warnings: string[]): Promise<ListedRecor
   }
 }
 
+/** Adds lead II as an ECG. EXG1 is under the right collarbone, and EXG3 on the left of the abdomen. */
+function withEcg(file: RecordingFile): RecordingFile {
+  const placesIn = (stream: StreamInfo): number[] => ["EXG1", "EXG3"].map((name) => channelNames(stream).indexOf(name));
+  const source = file.streams.find((stream) => !placesIn(stream).includes(-1));
+  if (!source) return file;
+  const [right, left] = placesIn(source);
+  const id = nextStreamId(file.streams, "ecg");
+  const channels = [{ name: "EXG3-EXG1", unit: source.channels[left].unit }];
+  return withChanges(file, {
+    streams: [...file.streams, { id, kind: "ecg", rateHz: source.rateHz, channels }],
+    async *read(range) {
+      for await (const event of file.read(range)) {
+        yield event;
+        if (event.kind !== "samples" || event.streamId !== source.id) continue;
+        const reference = channelOf(event, right);
+        yield { ...event, streamId: id, values: channelOf(event, left).map((value, at) => value - reference[at]) };
+      }
+    },
+  });
+}
+
 /** Soleymani et al. (2012): a folder for each trial, with a BioSemi file and its ratings in XML. */
 export const mahnobStudy: StudyLayout = {
   name: "MAHNOB-HCI",
@@ -103,5 +126,6 @@ export const mahnobStudy: StudyLayout = {
     const credit = "MAHNOB-HCI: Soleymani et al., IEEE Transactions on Affective Computing, 2012";
     return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, exclusions, scales, credit, warnings };
   },
-  open: ({ path }, read) => openRecording(path, { ...read, channels: read.channels ?? GENEVA_CHANNELS }),
+  open: async ({ path }, read) =>
+    withEcg(await openRecording(path, { ...read, channels: read.channels ?? GENEVA_CHANNELS })),
 };

@@ -7,7 +7,7 @@ import type { Row } from "../../../shared/formats/text/rows.ts";
 import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
 import type { LoadOptions, StudyListing } from "../../../shared/study/layout.ts";
-import { badRow, isNamedLabel, labelReader, numericShare, requiredCell, spellingWarnings } from "./labels.ts";
+import { badRow, isNamedLabel, labelReader, numericShare, requiredCell } from "./labels.ts";
 
 /** Columns that identify a row, and are not features. */
 const IDENTIFIER_COLUMN =
@@ -21,7 +21,7 @@ const INFINITE = /^[-+]?inf(inity)?$/i;
 export function featureTableStudy(
   name: string,
   table: Table,
-  at: { readonly participant: number; readonly trial: number },
+  at: { readonly participant: number; readonly trial: number; readonly notFeatures: readonly number[] },
   { targets = [] }: LoadOptions,
 ): StudyListing {
   // Trials are often numbered afresh in each session.
@@ -37,6 +37,7 @@ export function featureTableStudy(
     (column) =>
       column !== at.participant &&
       column !== at.trial &&
+      !at.notFeatures.includes(column) &&
       (isNamed(column) || !IDENTIFIER_COLUMN.test(columnKey(table.columns[column]))),
   );
   const numeric = others.filter((column) => !isNamed(column) && numericShare(table, column) > 0.5);
@@ -65,13 +66,14 @@ export function featureTableStudy(
   const trials = groups.map((rows) => {
     checkOneLabel(table, rows, labelsOf);
     const values = rows.map((row) => Float64Array.from(features, (column) => valueAt(row, column)));
-    const { cells } = rows[0];
+    const { cells, line } = rows[0];
     return {
       participant: cells[at.participant],
       session: cells[session],
       name: cells[at.trial],
       stimulus: cells[stimulus] || undefined,
       labels: labelsOf(rows[0]),
+      row: { table: table.name, line },
       featureRows: values.filter((row) => !row.some(Number.isNaN)),
     };
   });
@@ -92,7 +94,6 @@ export function featureTableStudy(
     unused.length > 0 && `These columns are mostly not numbers, and were left out: ${list(unused)}.`,
     constant.length > 0 &&
       `These columns never change within a trial, yet count as features: ${list(constant)}. Remove any that is a label.`,
-    ...spellingWarnings(table, [at.participant, ...labels]),
   ].filter((warning) => typeof warning === "string");
   const columnNames = features.map((column) => table.columns[column]);
   return { name, format: "Feature table", recordings: [], table: { columnNames, trials }, scales: {}, warnings };

@@ -12,6 +12,7 @@ type EventTrial = {
   readonly stimulus?: string;
   readonly labels: Readonly<Record<string, number | string>>;
   readonly span: TimeRange;
+  readonly row: { readonly table: string; readonly line: number };
   readonly responseTimesSec?: Readonly<Record<string, number>>;
   /** Why the trial is not to be analysed. */
   readonly excluded?: string;
@@ -29,52 +30,70 @@ export function responseTimesOf(
   return times.length > 0 ? Object.fromEntries(times) : undefined;
 }
 
+type EventRules = {
+  /** Under such a column, text is refused. */
+  isNumeric(column: number): boolean;
+  /** Whether the column is a usual rating, or one of the labels that are wanted. */
+  isWanted(name: string): boolean;
+  /** Every trial lasts this long, whatever its row says. */
+  readonly trialSec?: number;
+};
+
 /**
- * The labelled stretches of an `events.tsv`. Where any row has ratings, only rated rows are trials; otherwise every
- * row with a duration is, labelled by its `trial_type`. Under a column that `isRating`, text is refused.
+ * The labelled stretches of an `events.tsv`, and the lines that would be trials if they had an onset and a duration.
+ * If the table has wanted labels, the trials are the rows that have one. Otherwise every row with a type or any other
+ * label is a trial. Of Circumplex's own markers, only those of the type "trial" are.
  */
-export function trialsOfEvents(table: Table, isRating: (column: number) => boolean = () => false): EventTrial[] {
+export function trialsOfEvents(
+  table: Table,
+  { isNumeric, isWanted, trialSec }: EventRules,
+): { trials: EventTrial[]; untimedLines: number[] } {
   const at = (...names: string[]): number => findColumn(table, ...names);
   const [onset, duration, type, number] = [at("onset"), at("duration"), at("trial_type"), at("trial")];
-  if (onset < 0 || duration < 0) return [];
-  const isLabel = (name: string): boolean =>
-    !Object.hasOwn(EVENT_COLUMNS, name) && !name.endsWith(RESPONSE_TIME_SUFFIX);
-  const labelColumns = [...table.columns.keys()].filter((column) => isLabel(table.columns[column]));
-  const ratingColumns = labelColumns.filter(isRating);
-  const candidates = table.rows.map((row) => {
+  if (onset < 0) return { trials: [], untimedLines: [] };
+  const isLabel = (name: string, column: number): boolean =>
+    column !== type &&
+    (isWanted(name) || (!Object.hasOwn(EVENT_COLUMNS, name) && !name.endsWith(RESPONSE_TIME_SUFFIX)));
+  const labelColumns = table.columns.flatMap((name, column) => (isLabel(name, column) ? column : []));
+  const numericColumns = labelColumns.filter(isNumeric);
+  const events = table.rows.map((row) => {
     const text = (column: number): string | undefined =>
       isMissing(row.cells[column] ?? "") ? undefined : row.cells[column];
-    const ratings = labelColumns.flatMap((column) => {
+    const cells = labelColumns.flatMap((column) => {
       const cell = text(column);
-      const value = ratingColumns.includes(column)
+      const value = numericColumns.includes(column)
         ? (numberAt(table, row, column) ?? Number.NaN)
         : parseNumber(cell ?? "", table.decimal);
       return cell === undefined ? [] : [[table.columns[column], Number.isNaN(value) ? cell : value] as const];
     });
+    const kind = text(type);
+    const labels = { ...(kind && kind !== TRIAL_MARKER && { trial_type: kind }), ...Object.fromEntries(cells) };
     const startSec = numberAt(table, row, onset) ?? Number.NaN;
-    const span = { startSec, endSec: startSec + (numberAt(table, row, duration) ?? 0) };
-    const isTrial = span.endSec > startSec && !NO_TRIAL.test(text(type) ?? "");
+    const durationSec = trialSec ?? (duration < 0 ? null : numberAt(table, row, duration)) ?? 0;
     const isPractice = /^(1|true|yes)$/i.test(text(at("practice")) ?? "");
-    const excluded = isPractice ? "practice" : text(at("faults"));
-    const stimulus = text(at("stim_id", "stim_file"));
-    return { row, ratings, span, isTrial, excluded, type: text(type), number: text(number), stimulus };
-  });
-  const hasRatings = candidates.some(({ ratings }) => ratings.length > 0);
-  let includedCount = 0;
-  return candidates
-    .filter(({ isTrial, ratings, type }) => isTrial && (hasRatings ? ratings.length > 0 : type !== undefined))
-    .map((trial) => ({ ...trial, fallbackName: trial.excluded ? `line ${trial.row.line}` : String(++includedCount) }))
-    .map(({ row, ratings, span, excluded, type, number, fallbackName, stimulus }) => ({
-      name: number ?? fallbackName,
-      excluded,
+    const trial = {
+      excluded: isPractice ? "practice" : text(at("faults")),
       responseTimesSec: responseTimesOf(
         table.columns.map((name, column) => [name, parseNumber(row.cells[column] ?? "", table.decimal)]),
       ),
-      stimulus,
-      labels: {
-        ...(type === undefined || type === TRIAL_MARKER ? {} : { trial_type: type }),
-        ...Object.fromEntries(ratings),
-      },
-      span,
-    }));
+      stimulus: text(at("stim_id", "stim_file")),
+      labels,
+      span: { startSec, endSec: startSec + durationSec },
+      row: { table: table.name, line: row.line },
+    };
+    return { trial, kind, name: text(number), labelNames: Object.keys(labels) };
+  });
+  const labelled = events.filter(({ kind, labelNames }) => labelNames.length > 0 && !NO_TRIAL.test(kind ?? ""));
+  const own = labelled.filter(({ kind }) => kind === TRIAL_MARKER);
+  const wanted = labelled.filter(({ labelNames }) => labelNames.some(isWanted));
+  const chosen = [own, wanted].find(({ length }) => length > 0) ?? labelled;
+  const isTimed = ({ trial: { span } }: (typeof events)[number]): boolean => span.endSec > span.startSec;
+  let includedCount = 0;
+  return {
+    trials: chosen.filter(isTimed).map(({ trial, name }) => {
+      const fallbackName = trial.excluded ? `line ${trial.row.line}` : String(++includedCount);
+      return { ...trial, name: name ?? fallbackName };
+    }),
+    untimedLines: chosen.filter((event) => !isTimed(event)).map(({ trial }) => trial.row.line),
+  };
 }

@@ -9,7 +9,7 @@ import type { Part } from "./plan.ts";
 /** Follows the whole name of the recording's file, so that its EDF and CSV exports each have their own. */
 const TRIAL_LIST_SUFFIX = ".trials.csv";
 /** Holds the reason why a row is not to be analysed. */
-export const EXCLUDED_COLUMN = "excluded";
+const EXCLUDED_COLUMN = "excluded";
 export const SCALE_SUFFIXES = ["_scale_min", "_scale_max"] as const;
 
 const OWN_COLUMNS = ["file", "subject", "trial", "onset_s", "duration_s", "stimulus", EXCLUDED_COLUMN];
