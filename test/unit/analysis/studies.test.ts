@@ -42,7 +42,10 @@ describe("a list of trials", () => {
     ["unnamed row numbers at the end", clean.replace(/\n/g, (_, at) => (at < 45 ? ",\n" : `,${at}\n`))],
     ["Windows paths", clean.replace("1.csv", ".\\1.csv")],
   ])("reads the same from %s", async (_, text) => {
-    expect((await listed(text)).recordings).toEqual((await listed(clean)).recordings);
+    // Titles and blank rows move the lines.
+    const withoutLines = ({ recordings }) =>
+      recordings.map((each) => ({ ...each, trials: each.trials.map(({ row: _, ...trial }) => trial) }));
+    expect(withoutLines(await listed(text))).toEqual(withoutLines(await listed(clean)));
   });
 
   test.each([
