@@ -1,7 +1,7 @@
 // Fits the weights of activation on SAM-40, and prints the figures of docs/activation.md:
 // npm run model:activation [-- --write]
-import { readFileSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Matrix, solve } from "ml-matrix";
 import { packageRoot } from "../../electron/platform/paths.ts";
 import { openRecording } from "../../electron/storage/open-recording.ts";
@@ -28,19 +28,20 @@ import { FITTED_WEIGHTS } from "../../shared/signal/activation/weights.ts";
 import { Filter } from "../../shared/signal/filter.ts";
 import { butterworth } from "../../shared/signal/filter-design.ts";
 import { pack } from "../../shared/signal/signals.ts";
+import { DATA_FOLDER, readTable } from "./public-data.ts";
 
-const DATA = join(process.env.CIRCUMPLEX_SHARED ?? resolve(packageRoot, "../shared"), "data");
 const PENALTY = 30;
 /** Theta holds blinks and beta holds muscle, so their weights are held back more than alpha's. */
 const BAND_SCALES = [0.6, 1, 0.6];
 const FOLD_COUNT = 10;
+const INSIGHT_FILES = ["Closed_20sx1_201227-103149.csv", "Open_20sx1_201227-102620.csv"];
 const SIZE = FITTED_SITES.length;
 
 type Span = { readonly source: StreamInfo; readonly windows: readonly GradedWindow[] };
 type Trial = Span & { readonly row: Readonly<Record<string, string>> };
 
 async function readSpan(...path: string[]): Promise<Span> {
-  const recording = await openRecording(join(DATA, ...path));
+  const recording = await openRecording(join(DATA_FOLDER, ...path));
   const windows: GradedWindow[] = [];
   for await (const window of readRawWindows(recording, {})) windows.push(window);
   await recording.close();
@@ -49,13 +50,9 @@ async function readSpan(...path: string[]): Promise<Span> {
 
 /** The trials of each person, in the order of the study's table. */
 async function readPeople(study: string): Promise<Trial[][]> {
-  const [header, ...lines] = readFileSync(join(DATA, study, "trials.csv"), "utf8")
-    .trim()
-    .split(/\r?\n/);
   const people = new Map<string, Trial[]>();
   const files = new Map<string, Span>();
-  for (const line of lines) {
-    const row = Object.fromEntries(header.split(",").map((name, at) => [name, line.split(",")[at]]));
+  for (const row of readTable(`${study}/trials.csv`)) {
     const whole = files.get(row.file) ?? (await readSpan(study, row.file));
     files.set(row.file, whole);
     const span = row.onset_s ? part(whole, Number(row.onset_s), Number(row.duration_s)) : whole;
@@ -319,8 +316,6 @@ async function otherSets(weights: FittedWeights): Promise<void> {
     );
   }
 }
-
-const INSIGHT_FILES = ["Closed_20sx1_201227-103149.csv", "Open_20sx1_201227-102620.csv"];
 
 const fitted = await sam40();
 if (process.argv.includes("--write")) writeWeights(fitted);

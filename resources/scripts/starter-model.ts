@@ -1,6 +1,6 @@
 // Rebuilds the models that ship with the app from GAMEEMO, and prints their figures: npm run model:starter [-- --nested|--garg]
 import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { writeAtomically } from "../../electron/platform/files.ts";
 import { packageRoot } from "../../electron/platform/paths.ts";
@@ -21,8 +21,8 @@ import { RunningMean } from "../../shared/methods/fitting/alignment.ts";
 import { INTERVAL_LEVEL, Smoother } from "../../shared/methods/fitting/estimator.ts";
 import { featureColumns } from "../../shared/pipelines/features/index.ts";
 import { makeRecipe } from "../../shared/pipelines/recipe.ts";
+import { DATA_FOLDER, readTable } from "./public-data.ts";
 
-const FOLDER = join(process.env.CIRCUMPLEX_SHARED ?? resolve(packageRoot, "../shared"), "data", "gameemo");
 const CREDIT =
   "Trained on GAMEEMO: Alakus, Gonen and Turkoglu (2020), Biomedical Signal Processing and Control 60, 101951; Mendeley Data b3pn4kwpmn; CC BY 4.0.";
 const SCALE = [1, 9] as const;
@@ -56,16 +56,8 @@ const recipe = makeRecipe({
 });
 const columns = featureColumns(recipe);
 
-function readTable(name: string): Record<string, string>[] {
-  const [header, ...rows] = readFileSync(join(FOLDER, name), "utf8")
-    .trim()
-    .split(/\r?\n/)
-    .map((line) => line.split(","));
-  return rows.map((row) => Object.fromEntries(header.map((key, at) => [key.toLowerCase(), row[at]])));
-}
-
-const windowRows = readTable("eeg_bandpower_features_windowed_12.0_0.0.csv");
-const games = readTable("ratings-all-subjects.csv").map((ratings) => ({
+const windowRows = readTable("gameemo/eeg_bandpower_features_windowed_12.0_0.0.csv");
+const games = readTable("gameemo/ratings-all-subjects.csv").map((ratings) => ({
   person: Number(ratings.subject),
   ratings,
   windows: windowRows
@@ -282,7 +274,7 @@ async function writeStarter(): Promise<void> {
 async function writeGarg(): Promise<void> {
   const settings = { method: "garg", split: "subject", minLeafSize: 30 } as const;
   const { card, text } = await analyse("train", {
-    paths: [FOLDER],
+    paths: [join(DATA_FOLDER, "gameemo")],
     name: "Garg's method (GAMEEMO)",
     credit: CREDIT,
     settings,

@@ -1,3 +1,4 @@
+import { activationMeasure } from "./activation.ts";
 import { bandPowerMeasure } from "./band-power.ts";
 import { bandsWith } from "./bands.ts";
 import { frontalAsymmetryMeasure } from "./frontal-asymmetry.ts";
@@ -11,6 +12,7 @@ export const MEASURES: readonly Measure[] = [
   relativePowerMeasure,
   frontalAsymmetryMeasure,
   peakAlphaMeasure,
+  activationMeasure,
 ];
 
 /** Every measure's name and definition, with the usual bands changed by texts such as "alpha=8-12". */

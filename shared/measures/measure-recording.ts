@@ -1,5 +1,6 @@
 // The measures of one recording's spans.
-import type { Recording } from "../core/recording.ts";
+import type { Recording, TimeRange } from "../core/recording.ts";
+import type { StudyRecording } from "../study/study.ts";
 import { artefactLevels, LEVEL_KINDS } from "./artefact-levels.ts";
 import { bandsWith } from "./bands.ts";
 import { Cleaner, type CleaningPlan } from "./cleaning.ts";
@@ -11,7 +12,8 @@ import { SEGMENT_SEC, type Span, type SpanSpectra, spanSpectra, spectrumSteps } 
 /** Plain data without labels, so that one cached answer serves every comparison. */
 export type MeasureQuestion = {
   readonly spans: readonly Span[];
-  readonly restSpans: MeasureContext["restSpans"];
+  /** Where the session's rest is, which may be in another recording. */
+  readonly rest?: { readonly recording: StudyRecording; readonly span?: TimeRange };
   readonly cleaning: CleaningPlan;
   readonly bands?: readonly string[];
   /** Absent for all that the recording allows. */
@@ -51,7 +53,11 @@ export function spanWarnings(spans: readonly Span[], endSec: number, usesSpectra
   return [...(usesSpectra && spans.some(isShort) ? [SHORT_SPANS] : []), ...(spans.some(isLate) ? [LATE_SPANS] : [])];
 }
 
-export async function measureRecording(recording: Recording, question: MeasureQuestion): Promise<RecordingMeasures> {
+export async function measureRecording(
+  recording: Recording,
+  question: MeasureQuestion,
+  withRest: MeasureContext["withRest"] = (use) => use(recording),
+): Promise<RecordingMeasures> {
   const { spans, cleaning, checksConfounds } = question;
   const bands = bandsWith(question.bands);
   const isWanted = (name: string): boolean => question.measures?.includes(name) ?? true;
@@ -74,7 +80,7 @@ export async function measureRecording(recording: Recording, question: MeasureQu
     if (eeg && cleaner && latest?.span !== span) latest = { span, ...spanSpectra(eeg, cleaner, badMarkers, span) };
     return latest?.electrodes ?? [];
   };
-  const context = { ...loaded, recording, restSpans: question.restSpans, bands, spectra };
+  const context = { ...loaded, recording, withRest, bands, spectra };
   const prepared = [];
   for (const measure of measures) prepared.push(await measure.prepare(context));
 

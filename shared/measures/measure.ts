@@ -31,7 +31,8 @@ export type MeasuredValue = {
 export type MeasureContext = LoadedRecording & {
   /** Open, for a measure that reads the untouched signal itself. The EEG among `streams` is filtered. */
   readonly recording: Recording;
-  readonly restSpans: readonly (TimeRange & { readonly label: string })[];
+  /** Opens the recording that holds the session's rest. Without a `span`, the rest is at its start. */
+  withRest<Result>(use: (recording: Recording, span?: TimeRange) => Promise<Result>): Promise<Result>;
   readonly bands: readonly Band[];
   /** The cleaned spectrum of each electrode, computed once for all measures. */
   spectra(span: Span): readonly ElectrodeSpectrum[];

@@ -21,7 +21,7 @@ async function withRecording<Result>(
 }
 
 function throughCache<Question, Facts extends Pick<RecordingFacts, "steps" | "warnings">>(
-  compute: (recording: Recording, question: Question) => Promise<Entry<Facts>>,
+  compute: (recording: Recording, question: Question, task: RecordingTask) => Promise<Entry<Facts>>,
 ): (task: Asked<Question>) => Promise<Entry<Facts & RecordingFacts>> {
   return async (task) => {
     const { recording, read, question } = task;
@@ -31,7 +31,7 @@ function throughCache<Question, Facts extends Pick<RecordingFacts, "steps" | "wa
     ]);
     return cached(cache, { part: recording.part, read, question, markers }, () =>
       withRecording(task, async (opened) => {
-        const { facts, arrays } = await compute(opened, question);
+        const { facts, arrays } = await compute(opened, question, task);
         const eeg = opened.streams.find(({ kind }) => kind === "eeg");
         const ofFile = {
           hash: basename(cache.folder),
@@ -47,8 +47,20 @@ function throughCache<Question, Facts extends Pick<RecordingFacts, "steps" | "wa
   };
 }
 
-export const readMeasures = throughCache((recording, question: MeasureQuestion) =>
-  measureRecording(recording, question),
-);
+const measure = throughCache((recording, question: MeasureQuestion & { readonly restHash?: string }, task) => {
+  const { rest } = question;
+  return measureRecording(
+    recording,
+    question,
+    rest && ((use) => withRecording({ ...task, recording: rest.recording }, (opened) => use(opened, rest.span))),
+  );
+});
+
+/** An answer depends on the content of the rest's file too. */
+export async function readMeasures(task: Asked<MeasureQuestion>): ReturnType<typeof measure> {
+  const { question, cacheFolder } = task;
+  const restHash = question.rest && basename((await fileCacheOf(question.rest.recording.path, cacheFolder)).folder);
+  return measure({ ...task, question: { ...question, restHash } });
+}
 
 export const readWaves = throughCache((recording, question: WaveQuestion) => recordingWaves(recording, question));

@@ -1,7 +1,9 @@
 // The measures of every trial of a study, corrected for a baseline if that was asked for.
 import { UserError } from "../../core/errors.ts";
 import { counted } from "../../core/figures.ts";
+import { BASELINE_MARKER } from "../../core/indices.ts";
 import { mean } from "../../core/numbers.ts";
+import type { TimeRange } from "../../core/recording.ts";
 import { exclusionReason, type Study, type StudyRecording, type Trial } from "../../study/study.ts";
 import { indexOfElectrode, planCleaning } from "../cleaning.ts";
 import { describeMeasures } from "../index.ts";
@@ -66,6 +68,18 @@ export const includedRecordings = ({ recordings, exclusions }: Study): StudyReco
         exclusionReason(exclusions, { participant, session, recording: path }) === undefined,
     );
 
+/** The session's first baseline, or else its first recording. Trials are left out, so that no label enters a cache's key. */
+function sessionRest(study: Study, own: StudyRecording): MeasureQuestion["rest"] {
+  const session = study.recordings.filter(
+    ({ participant, session }) => participant === own.participant && session === own.session,
+  );
+  const included = includedRecordings({ ...study, recordings: session });
+  const baselineOf = ({ restSpans }: StudyRecording): TimeRange | undefined =>
+    restSpans?.find(({ label }) => label === BASELINE_MARKER);
+  const chosen = included.find(baselineOf) ?? included[0] ?? own;
+  return { recording: { ...chosen, trials: [] }, span: baselineOf(chosen) };
+}
+
 /** The spans are the trials, followed by their baselines or by the rests. Undefined if there is nothing to measure. */
 export function measureQuestion(
   study: Study,
@@ -86,7 +100,7 @@ export function measureQuestion(
   if (trials.length + baselines.length === 0) return undefined;
   return {
     spans: [...trials, ...baselines],
-    restSpans: recording.restSpans ?? [],
+    rest: sessionRest(study, recording),
     cleaning: planCleaning(settings, POWER_CLEANING, study.cleaned ?? false),
     bands: settings.bands,
     measures: settings.measures,

@@ -103,7 +103,7 @@ export class Measurements {
       return { state: "ready", origin: current.origin, usableSec, wantedSec: usableSec };
     }
     const { origin, startSec, durationSec } = measuring ?? FROM_START;
-    const endSec = startSec + (durationSec ?? Number.POSITIVE_INFINITY);
+    const endSec = durationSec ? startSec + durationSec : Number.POSITIVE_INFINITY;
     const segments = this.recent.filter(
       (segment) => segment.endSec - 1 >= startSec - SLACK_SEC && segment.endSec <= endSec + SLACK_SEC,
     );
