@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import type { LslChoice } from "../../shared/contract/areas/integrations.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
+import { BODY_INDICES } from "../../shared/core/body-indices.ts";
 import type { Problem } from "../../shared/core/errors.ts";
 import { indexValue } from "../../shared/core/estimate.ts";
 import {
@@ -13,6 +14,7 @@ import {
   streamOf,
 } from "../../shared/core/stream.ts";
 import { BANDS } from "../../shared/signal/bands.ts";
+import { hasBodySignals } from "../../shared/signal/body/body-signals.ts";
 import type { OutletSpec } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
 import {
@@ -47,6 +49,7 @@ function outletOf({ id, kind }: StreamInfo): SignalOutlet {
 
 const MARKERS = "Circumplex-Markers";
 const PREDICTIONS = "Circumplex-Predictions";
+const BODY = "Circumplex-Body";
 const INDICES = "Circumplex-Indices";
 const BAND_POWER = "Circumplex-Band-Power";
 
@@ -99,6 +102,7 @@ function outletSpecs(choice: LslChoice, { origin, streams, model }: LiveSignal):
       spec(BAND_POWER, "BandPower", 0, powers),
     );
   }
+  if (choice.indices && hasBodySignals(streams)) specs.push(spec(BODY, "Indices", 0, BODY_INDICES));
   return specs;
 }
 
@@ -159,6 +163,10 @@ export class LslOutlets {
         Number(isReliable(event)),
       ]);
       send(INDICES, [...MEASURED_CHANNELS.map(({ name }) => indexValue(event, name)), Number(event.artefact !== null)]);
+      send(
+        BODY,
+        BODY_INDICES.map(({ name }) => indexValue(event, name)),
+      );
       send(
         BAND_POWER,
         BANDS.flatMap(({ name }) => event.bandPowersUv2?.[name] ?? []),

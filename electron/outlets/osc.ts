@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
 import { type OscMessageInput, toBuffer } from "osc-min";
+import { BODY_INDICES } from "../../shared/core/body-indices.ts";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
 import { type Estimate, indexValue } from "../../shared/core/estimate.ts";
 import { clamp } from "../../shared/core/numbers.ts";
@@ -53,7 +54,7 @@ export function oscMessages({ sequence, model, estimate }: OscState): OscMessage
         values[at],
       ]),
     ),
-    ...MEASURED_CHANNELS.map(({ name }) =>
+    ...[...MEASURED_CHANNELS, ...BODY_INDICES].map(({ name }) =>
       message(`index/${name}`, [(estimate && indexValue(estimate, name)) ?? Number.NaN]),
     ),
     message("artefact", [estimate ? Number(estimate.artefact !== null) : Number.NaN]),

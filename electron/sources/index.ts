@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { DeviceList } from "../../shared/devices/listing.ts";
-import { openRecording } from "../storage/open-recording.ts";
+import { openAnyRecording } from "../storage/open-recording.ts";
 import { cortex } from "./cortex/source.ts";
 import { epoc } from "./epoc/source.ts";
 import { lsl } from "./lsl/source.ts";
@@ -52,7 +52,7 @@ export function createSource(spec: string, options: SourceSettings & Record<stri
   const { type, argument } = parseSource(spec);
   if (type) return type.create(argument, { ...options, ...sourceOptions(type, options) });
   if (!existsSync(spec) && !/[./\\]/.test(spec)) throw unknownSource(spec);
-  return replaySource(() => openRecording(spec, options.read), options.speed ?? 1);
+  return replaySource(() => openAnyRecording(spec, options.read), options.speed ?? 1);
 }
 
 /** Searches for the devices of the named sources, or of all. */

@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { messageOf, type Problem } from "../../shared/core/errors.ts";
 import { BASELINE_MARKER } from "../../shared/core/indices.ts";
 import type { StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
-import { eegOf } from "../../shared/core/stream.ts";
+import { mainStream } from "../../shared/core/stream.ts";
 import type { TrialMarker } from "../../shared/core/trial.ts";
 import type { RestChange } from "../../shared/pipelines/live/measurements.ts";
 import type { LiveOutput } from "../../shared/pipelines/live/outputs.ts";
@@ -23,6 +23,8 @@ type SignalThreadOptions = {
 
 /** When the worker is further behind than this, its backlog is discarded and it starts afresh from the present. */
 const MAX_BACKLOG_SEC = 5;
+/** No stream of heartbeats is faster. */
+const IRREGULAR_RATE_HZ = 4;
 /** A worker that has work and sends no message for this long is stuck. */
 const STUCK_SEC = 15;
 /** Keeps a worker that fails at once from using up the processor. */
@@ -46,7 +48,7 @@ export class SignalThread {
   private closed = false;
 
   constructor(private readonly options: SignalThreadOptions) {
-    this.maxBacklogCount = MAX_BACKLOG_SEC * eegOf(options.streams).rateHz;
+    this.maxBacklogCount = MAX_BACKLOG_SEC * (mainStream(options.streams).rateHz || IRREGULAR_RATE_HZ);
     this.nowSec = options.nowSec ?? nowSec;
     this.modelText = options.model;
     this.start("start");
@@ -55,7 +57,7 @@ export class SignalThread {
   push(event: StreamEvent): void {
     if (event.kind === "marker" && event.label === BASELINE_MARKER) this.send({ kind: "marker", marker: event });
     if (event.kind !== "samples" || this.closed) return;
-    if (event.streamId === "eeg") {
+    if (event.streamId === mainStream(this.options.streams).id) {
       this.supervise();
       this.backlogCount += event.sampleCount;
     }

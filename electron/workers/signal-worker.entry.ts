@@ -1,6 +1,7 @@
 // The signal thread: the live pipeline, behind messages.
 import { parentPort, workerData } from "node:worker_threads";
 import { toProblem } from "../../shared/core/errors.ts";
+import { mainStream } from "../../shared/core/stream.ts";
 import { parseModel } from "../../shared/evaluation/model.ts";
 import { createPredictor } from "../../shared/evaluation/predictor.ts";
 import { LivePipeline } from "../../shared/pipelines/live/pipeline.ts";
@@ -40,7 +41,7 @@ parentPort?.on("message", (message: ToSignalWorker) => {
   } else if (message.generation === Atomics.load(generation, 0)) {
     const { block } = message;
     pipeline.push(block);
-    if (block.streamId === "eeg")
+    if (block.streamId === mainStream(streams).id)
       send({ kind: "done", sampleCount: block.sampleCount, generation: message.generation });
   }
 });

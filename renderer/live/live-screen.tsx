@@ -1,6 +1,7 @@
 import "./live.css";
 import { CircleDashed, Unplug } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { streamOf } from "../../shared/core/stream.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
 import { SourceChooser } from "../sources/source-chooser.tsx";
 import { SourceControls } from "../sources/source-controls.tsx";
@@ -9,6 +10,7 @@ import { Segmented } from "../ui/fields.tsx";
 import { Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading } from "../ui/states.tsx";
 import { ActivationPanel } from "./activation-panel.tsx";
+import { BodyPanel } from "./body-panel.tsx";
 import { EstimatePanel } from "./estimate-panel.tsx";
 import { ElectrodesPanel, FitPanel } from "./fit-panel.tsx";
 import { BandMapsPanel, IndicesPanel } from "./indices-panel.tsx";
@@ -67,9 +69,10 @@ export function LiveScreen(): ReactNode {
     return <Screen title="Live">{isOperator ? <SourceChooser /> : waiting}</Screen>;
   }
   const hasSignal = live.streams.length > 0;
+  const hasEeg = streamOf(live.streams, "eeg") !== undefined;
   const actions = (
     <>
-      {hasSignal && <Segmented label="View" hideLabel options={VIEWS} value={view} onChange={setView} />}
+      {hasEeg && <Segmented label="View" hideLabel options={VIEWS} value={view} onChange={setView} />}
       {isOperator && <SourceControls />}
       {isOperator && (
         <Button icon={Unplug} onPress={() => call("live.disconnect")}>
@@ -81,7 +84,9 @@ export function LiveScreen(): ReactNode {
   return (
     <Screen title="Live" className="live-body" actions={actions}>
       {hasSignal ? <SourceWarnings live={live} /> : <SourceWaiting live={live} />}
-      {hasSignal && { overview: <Overview />, signal: <SignalView />, fit: <FitPanel /> }[view]}
+      {view !== "fit" && <BodyPanel />}
+      {hasSignal && !hasEeg && <OtherStreamsPanel fills />}
+      {hasEeg && { overview: <Overview />, signal: <SignalView />, fit: <FitPanel /> }[view]}
     </Screen>
   );
 }

@@ -46,18 +46,23 @@ function StreamTraces({ stream }: { stream: StreamInfo }): ReactNode {
     return { options, attach: (plot: uPlot) => eachFrame(() => draw(plot), running ? FRAME_INTERVAL_MS : 250) };
   }, [id, name, rateHz, channels, spanSec, running]);
   return (
-    <div className="stack" style={{ flex: `0 0 ${ROW_HEIGHT_PX * channels.length}px` }}>
+    <div className="stack" style={{ flex: `${channels.length} 0 ${ROW_HEIGHT_PX * channels.length}px` }}>
       <Chart label={`Traces of ${channelNames(stream).join(", ")}`} {...chart} />
     </div>
   );
 }
 
-export function OtherStreamsPanel(): ReactNode {
+/** With `fills`, the panel takes all the room, as in a source without EEG. */
+export function OtherStreamsPanel({ fills = false }: { fills?: boolean }): ReactNode {
   const others = useStreams().filter(({ id, channels }) => !WITH_OWN_PANEL.includes(id) && channels.length > 0);
   if (others.length === 0) return null;
   const note = <span className="live-legend">Each row is scaled to its own range</span>;
   return (
-    <Panel title="Other signals" className="live-others" actions={note}>
+    <Panel
+      title={fills ? "Signals" : "Other signals"}
+      className={fills ? "live-others live-others-alone" : "live-others"}
+      actions={note}
+    >
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard */}
       <div className="live-others-rows" tabIndex={0}>
         {others.map((stream) => (

@@ -1,3 +1,4 @@
+import type { BodyIndexName } from "./body-indices.ts";
 import type { IndexName, Measured } from "./indices.ts";
 
 /** What an electrode's own signal looks like. Contact quality, which the headset measures, is a separate stream. */
@@ -42,7 +43,7 @@ export type Estimate = Partial<Measured> & {
 };
 
 /** Activation or an index, or null if that second has none. */
-export const indexValue = (estimate: Estimate, name: IndexName | "activation"): number | null =>
+export const indexValue = (estimate: Estimate, name: IndexName | BodyIndexName | "activation"): number | null =>
   (name === "activation" ? estimate.activation : estimate.indices?.[name]) ?? null;
 
 /** The estimated number for a target, or null if it was withheld or the model does not regress that target. */

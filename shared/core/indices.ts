@@ -1,3 +1,5 @@
+import type { BodyIndices, BodyStatus } from "./body-indices.ts";
+
 /** What is measured from the signal every second, with no model. */
 export const INDICES = [
   ...(["delta", "theta", "alpha", "beta", "gamma"] as const).map((name) => ({
@@ -39,7 +41,7 @@ export const INDICES = [
 export type IndexName = (typeof INDICES)[number]["name"];
 
 /** An index is null while the signal is unusable, or if the headset lacks its electrodes. */
-export type Indices = Readonly<Record<IndexName, number | null>>;
+export type Indices = Readonly<Record<IndexName, number | null>> & BodyIndices;
 
 export const NO_INDICES = Object.fromEntries(INDICES.map(({ name }) => [name, null])) as Indices;
 
@@ -60,6 +62,8 @@ export type Measured = {
   /** Null if the signal cannot give activation, which needs four electrodes. */
   readonly rest: RestStatus | null;
   readonly indices: Indices;
+  /** Present if the source has a heart or skin signal. `artefact` is about the EEG alone. */
+  readonly body?: BodyStatus;
   /** What disturbed the two seconds that the indices come from. */
   readonly artefact: "blink" | "muscle" | "unusable" | null;
   /** By band name, a value for each channel of the source; null for an electrode that does not work. */

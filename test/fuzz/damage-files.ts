@@ -168,7 +168,8 @@ const CASES = {
   "BDF+D": [(await edfPlus(3)).fill("BDF+D", 192, 197), readRecording],
   table: [
     text(["onset\tduration\ttrial_type\tvalence", "1\t2\ttrial\t5", '3\t2\t"x"\tn/a']),
-    async (bytes) => trialsOfEvents(readTable("a.tsv", bytes, ["onset"])),
+    async (bytes) =>
+      trialsOfEvents(readTable("a.tsv", bytes, ["onset"]), { isNumeric: () => false, isWanted: () => false }),
   ],
   MAT: [fixture("plain.mat"), readMatFile],
   "compressed MAT": [fixture("compressed.mat"), readMatFile],

@@ -76,16 +76,19 @@ export function printEstimate(estimate: Estimate, context: LineContext): void {
     indices: estimate.indices,
     artefact: estimate.artefact,
     humUv: estimate.humUv,
+    body: estimate.body,
   };
   printResult(context, line, () => `${line.timeSec.toFixed(1).padStart(7)} s  ${describe(estimate)}`);
 }
 
-function describe({ withheld, targets, unfamiliar, quality, activation }: Estimate): string {
+function describe({ withheld, targets, unfamiliar, quality, activation, indices }: Estimate): string {
   const poor = Object.entries(quality).filter(([, grade]) => grade !== "good" && grade !== "fair");
   return [
     withheld && `withheld: ${withheld.reason}`,
     ...Object.entries(targets).map(([name, target]) => `${name} ${describeTarget(target)}`),
     typeof activation === "number" && `activation ${activation.toFixed(1)}`,
+    indices?.heartRate && `heart ${indices.heartRate.toFixed(0)}/min`,
+    indices?.skinLevel && `skin ${indices.skinLevel.toFixed(2)} µS`,
     unfamiliar && "(unlike the training data)",
     poor.length > 0 && withheld?.code !== "not-worn" && `[${poor.map((entry) => entry.join(" ")).join(", ")}]`,
   ]

@@ -2,7 +2,7 @@
 import { setImmediate } from "node:timers/promises";
 import { fromProblem, type Problem, toProblem } from "../../../shared/core/errors.ts";
 import type { OpenSource, Source, SourceStatus } from "../../../shared/core/source.ts";
-import { eegOf, type StreamEvent, sliceBlock } from "../../../shared/core/stream.ts";
+import { eegOf, mainStream, type StreamEvent, sliceBlock, streamOf } from "../../../shared/core/stream.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { liveMismatch } from "../../../shared/pipelines/predictor.ts";
 import { Acquisition } from "../../host/acquisition.ts";
@@ -63,19 +63,23 @@ export async function runLive(acquisition: Acquisition, options: LiveOptions, co
       failure = status()?.problem ?? SILENT;
       ending.abort();
     }, waitMs);
-    acquisition.events.add((event) => event.kind === "samples" && event.streamId === "eeg" && silence?.refresh());
+    acquisition.events.add(
+      (event) =>
+        event.kind === "samples" && event.streamId === mainStream(acquisition.state.streams).id && silence?.refresh(),
+    );
   }
   const limitSec = (options.seconds ?? Number.POSITIVE_INFINITY) + command.overrunSec;
   try {
     await acquisition.run(endingAt(source, limitSec, ending), options.source, async (opened) => {
-      const mismatch = liveMismatch(model.predictor, eegOf(opened.streams));
+      const eeg = options.model === undefined ? streamOf(opened.streams, "eeg") : eegOf(opened.streams);
+      const mismatch = liveMismatch(model.predictor, eeg);
       // Without a chosen model, the indices and the electrodes' quality are still worth having.
       if (mismatch && options.model !== undefined) throw mismatch;
       if (options.rest !== undefined) {
         const rest = await loadRest(options.rest, readOptions(options), eegOf(opened.streams));
         acquisition.changeRest({ origin: "file", rest });
       }
-      return command.onOpen(opened, { card: model.card, isUsable: !mismatch });
+      return command.onOpen(opened, { card: model.card, isUsable: eeg !== undefined && !mismatch });
     });
   } catch (error) {
     // A source that is ended while it opens rejects, which is no failure.
@@ -126,14 +130,14 @@ async function openOutlets(acquisition: Acquisition): Promise<void> {
 }
 
 /**
- * Ends the source when `ending` aborts, or after `limitSec` of EEG. Unlike `Acquisition.stop`, this lets the pipeline
+ * Ends the source when `ending` aborts, or after `limitSec` of its main stream. Unlike `Acquisition.stop`, this lets the pipeline
  * finish, so the last seconds get their estimates.
  */
 function endingAt(source: Source, limitSec: number, ending: AbortController): Source {
   let endSec: number | undefined;
-  async function* cut(events: AsyncIterable<StreamEvent>): AsyncGenerator<StreamEvent> {
+  async function* cut({ events, streams }: OpenSource): AsyncGenerator<StreamEvent> {
     for await (const event of events) {
-      if (event.kind === "samples" && event.streamId === "eeg") {
+      if (event.kind === "samples" && event.streamId === mainStream(streams).id) {
         endSec ??= event.timeSec + limitSec;
         const count = Math.round((endSec - event.timeSec) / event.periodSec);
         if (count <= event.sampleCount) {
@@ -151,7 +155,7 @@ function endingAt(source: Source, limitSec: number, ending: AbortController): So
     },
     async open(context) {
       const opened = await source.open({ ...context, stop: AbortSignal.any([context.stop, ending.signal]) });
-      return { ...opened, events: cut(opened.events) };
+      return { ...opened, events: cut(opened) };
     },
   };
 }

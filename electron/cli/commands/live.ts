@@ -1,3 +1,4 @@
+import { mainStream } from "../../../shared/core/stream.ts";
 import { printEstimate, warnOfLimits } from "./estimates.ts";
 import { acquisitionFor, type LiveOptions, runLive } from "./live-run.ts";
 
@@ -8,8 +9,8 @@ export function live(options: LiveOptions): Promise<void> {
   const acquisition = acquisitionFor(options);
   let startSec: number | undefined;
   acquisition.events.add((event) => {
-    const { origin, model } = acquisition.state;
-    if (event.kind === "samples" && event.streamId === "eeg") startSec ??= event.timeSec;
+    const { origin, model, streams } = acquisition.state;
+    if (event.kind === "samples" && event.streamId === mainStream(streams).id) startSec ??= event.timeSec;
     if (event.kind === "estimate" && origin && model)
       printEstimate(event, { json: options.json, card: model, origin, startSec: startSec ?? 0 });
   });

@@ -1,8 +1,11 @@
-import { BASELINE_MARKER } from "../../core/indices.ts";
-import { blockEndSec, type Marker, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
+import { BASELINE_MARKER, NO_INDICES } from "../../core/indices.ts";
+import { blockEndSec, type Marker, mainStream, type Reconfigure, type SampleBlock } from "../../core/stream.ts";
 import type { TrialMarker } from "../../core/trial.ts";
+import { hasBodySignals } from "../../signal/body/body-signals.ts";
 import type { Predictor } from "../predictor.ts";
 import { WINDOW_STREAMS } from "../windows/window-cutter.ts";
+import { LiveBody } from "./body.ts";
+import { withheld } from "./estimator.ts";
 import { type RestChange, restChangeSchema } from "./measurements.ts";
 import type { LiveOutput } from "./outputs.ts";
 import { CHANGE, type LiveSettings, Processor } from "./processor.ts";
@@ -22,6 +25,9 @@ export class LivePipeline {
   /** Takes effect at the next EEG sample. */
   private nextRest: RestChange | null = null;
   private baseline: Marker | null = null;
+  private readonly body: LiveBody | null;
+  /** In a source without EEG, when the next estimate is due. */
+  private dueSec: number | null = null;
   private cause: { change: string; reason: string } = { change: CHANGE.reset, reason: "start" };
 
   /** `emit` gets each output as soon as it exists, so an estimate does not wait for the work on the display. */
@@ -29,11 +35,18 @@ export class LivePipeline {
     private readonly settings: LiveSettings,
     private predictor: Predictor | null,
     private readonly emit: (output: LiveOutput) => void,
-  ) {}
+  ) {
+    this.body = hasBodySignals(settings.streams) ? new LiveBody(settings.streams) : null;
+  }
 
   /** Ignores the streams that it has no use for. A replay passes the ratings and rests that took effect within this block. */
   push(block: SampleBlock, recorded: readonly Reconfigure[] = []): void {
-    if (!WINDOW_STREAMS.includes(block.streamId)) return;
+    this.body?.push(block);
+    if (mainStream(this.settings.streams).id !== "eeg") this.estimateWithoutEeg(block);
+    else if (WINDOW_STREAMS.includes(block.streamId)) this.pushToProcessor(block, recorded);
+  }
+
+  private pushToProcessor(block: SampleBlock, recorded: readonly Reconfigure[]): void {
     if (block.streamId === "eeg") {
       if (!this.processor) this.begin(block);
       const arrived = this.trials.splice(0).map((trial) => ratingChange(trial, block));
@@ -79,6 +92,33 @@ export class LivePipeline {
     this.dropProcessor();
   }
 
+  /** Without EEG, the samples of any stream mark the passing of the seconds. */
+  private estimateWithoutEeg(block: SampleBlock): void {
+    if (!this.body) return;
+    if (this.dueSec === null) this.body.startSec = block.timeSec;
+    this.dueSec ??= block.timeSec + 1;
+    this.dueSec += Math.max(0, Math.floor(block.timeSec - this.dueSec));
+    for (; this.dueSec <= blockEndSec(block) - block.periodSec; this.dueSec++) {
+      const noModel = withheld({ code: "no-model", reason: "The source has no EEG." });
+      const measured = { activation: null, rest: null, artefact: null, bandPowersUv2: null, quality: {} };
+      this.emitWithBody({
+        kind: "estimate",
+        timeSec: this.dueSec,
+        endIndex: 0,
+        modelId: null,
+        ...noModel,
+        ...measured,
+      });
+    }
+  }
+
+  private emitWithBody(output: LiveOutput): void {
+    if (output.kind === "estimate" && this.body) {
+      const { indices, body } = this.body.measure(output.timeSec);
+      this.emit({ ...output, indices: { ...NO_INDICES, ...output.indices, ...indices }, body });
+    } else this.emit(output);
+  }
+
   private takeRestChanges({ timeSec, firstIndex: effectiveIndex }: SampleBlock): Reconfigure[] {
     const { nextRest, baseline } = this;
     [this.nextRest, this.baseline] = [null, null];
@@ -115,7 +155,8 @@ export class LivePipeline {
       effectiveIndex: firstIndex,
       data: { reason: cause.reason, modelId: predictor?.id ?? null, modelName: predictor?.name ?? null },
     });
-    this.processor = new Processor(this.settings, predictor, firstIndex, this.emit);
+    this.processor = new Processor(this.settings, predictor, firstIndex, (output) => this.emitWithBody(output));
+    if (this.body) this.body.startSec = timeSec;
     for (const side of this.ahead) this.processor.push(side);
   }
 }

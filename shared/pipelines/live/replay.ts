@@ -1,6 +1,7 @@
 import type { Estimate } from "../../core/estimate.ts";
 import type { Recording } from "../../core/recording.ts";
 import { blockEndSec, type Marker, type Reconfigure, type SampleBlock, sliceBlock } from "../../core/stream.ts";
+import { BodySignals } from "../../signal/body/body-signals.ts";
 import { type Fitter, fitInPlace } from "../cleaning/trailing-ica.ts";
 import type { Predictor } from "../predictor.ts";
 import { FILE_PATIENCE_SEC, WINDOW_STREAMS } from "../windows/window-cutter.ts";
@@ -78,9 +79,10 @@ async function changesOf(recording: Recording): Promise<Changes> {
   return { resetIndices: resetIndices.sort((a, b) => a - b), missedIndices, others };
 }
 
-/** Holds each EEG block back until its motion and contact have been read, so that a reset cannot separate them. */
+/** Holds each EEG block back until its motion, contact and body signals have been read, so that a reset cannot separate them. */
 async function* withEegLast(recording: Recording): AsyncGenerator<SampleBlock | Marker> {
-  const used = recording.streams.filter(({ id }) => WINDOW_STREAMS.includes(id));
+  const body = new BodySignals(recording.streams);
+  const used = recording.streams.filter(({ id }) => WINDOW_STREAMS.includes(id) || body.uses(id));
   const reachedSec = new Map(used.map(({ id }) => [id, Number.NEGATIVE_INFINITY]));
   const held: SampleBlock[] = [];
   for await (const event of recording.read()) {

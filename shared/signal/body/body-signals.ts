@@ -1,8 +1,16 @@
 // Gathers the heart and skin streams of a recording or a live source, and measures any span of them.
 // Live values come from the same code, applied to the latest signal.
-import { mean, sum } from "../../core/numbers.ts";
+import { clamp, mean, sum } from "../../core/numbers.ts";
 import type { TimeRange } from "../../core/recording.ts";
-import { blockEndSec, channelOf, type SampleBlock, type StreamInfo, type StreamKind } from "../../core/stream.ts";
+import {
+  blockEndSec,
+  channelOf,
+  type SampleBlock,
+  type StreamId,
+  type StreamInfo,
+  type StreamKind,
+  sliceBlock,
+} from "../../core/stream.ts";
 import { findEcgBeats, findPulseBeats, LEAST_RATE_HZ } from "./beats.ts";
 import { type HeartValues, heartValues, type Interval, withAbnormalMarked } from "./intervals.ts";
 import { findSkinResponses, PLAUSIBLE_US, toMicrosiemens } from "./skin.ts";
@@ -11,7 +19,7 @@ import { findSkinResponses, PLAUSIBLE_US, toMicrosiemens } from "./skin.ts";
 export const HEART_KINDS: readonly StreamKind[] = ["ecg", "heartbeats", "ppg", "other"];
 
 /** One channel of a stream, with the blocks that have come so far. */
-type Input = { readonly stream: StreamInfo; readonly channel: number; blocks: SampleBlock[] };
+type Input = { readonly stream: StreamInfo; readonly channel: number; readonly blocks: SampleBlock[] };
 
 /** Samples on one grid, none of them lost. */
 type Stretch = { readonly startSec: number; readonly periodSec: number; readonly values: Float64Array };
@@ -157,18 +165,50 @@ export class BodySignals {
   readonly inputs: ReturnType<typeof bodyInputs>;
   private found: { heart?: Heart; skin?: Skin; rates?: ReturnType<typeof timedValues> } = {};
 
-  constructor(streams: readonly StreamInfo[]) {
+  constructor(private readonly streams: readonly StreamInfo[]) {
     this.inputs = bodyInputs(streams);
   }
 
-  /** Blocks of other streams are ignored. With `keepSec`, older signal is forgotten. */
-  push(block: SampleBlock, keepSec: number = Infinity): void {
-    for (const input of Object.values(this.inputs)) {
-      if (input?.stream.id !== block.streamId) continue;
-      input.blocks.push(block);
-      while (blockEndSec(input.blocks[0]) < block.timeSec - keepSec) input.blocks.shift();
-      this.found = {};
+  private inputsOf(id: StreamId): Input[] {
+    return Object.values(this.inputs).filter((input) => input?.stream.id === id);
+  }
+
+  uses(id: StreamId): boolean {
+    return this.inputsOf(id).length > 0;
+  }
+
+  /** Ignores the blocks of other streams. */
+  push(block: SampleBlock): void {
+    for (const { blocks } of this.inputsOf(block.streamId)) blocks.push(block);
+    this.found = {};
+  }
+
+  forget(id: StreamId, beforeSec: number): void {
+    for (const { blocks } of this.inputsOf(id))
+      while (blocks.length > 0 && blockEndSec(blocks[0]) < beforeSec) blocks.shift();
+    this.found = {};
+  }
+
+  /** A copy with only the samples within the span. */
+  cut({ startSec, endSec }: TimeRange): BodySignals {
+    const copy = new BodySignals(this.streams);
+    for (const role of ["beats", "rate", "skin"] as const) {
+      for (const block of this.inputs[role]?.blocks ?? []) {
+        const { timeSec, periodSec, sampleCount } = block;
+        if (timeSec >= endSec || blockEndSec(block) < startSec) continue;
+        const sampleAt = (sec: number): number => clamp(Math.ceil((sec - timeSec) / periodSec - 1e-3), 0, sampleCount);
+        const [start, end] = periodSec > 0 ? [sampleAt(startSec), sampleAt(endSec)] : [0, sampleCount];
+        if (end > start)
+          copy.inputs[role]?.blocks.push(end - start < sampleCount ? sliceBlock(block, start, end) : block);
+      }
     }
+    return copy;
+  }
+
+  /** Whether the skin signal can be turned into µS. */
+  get hasSkinUnit(): boolean {
+    const { skin } = this.inputs;
+    return skin !== undefined && toMicrosiemens(skin.stream.channels[skin.channel].unit) !== null;
   }
 
   get heart(): Heart {
