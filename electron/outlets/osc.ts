@@ -54,7 +54,7 @@ export function oscMessages({ sequence, model, estimate }: OscState): OscMessage
         values[at],
       ]),
     ),
-    ...[...MEASURED_CHANNELS, ...BODY_INDICES].map(({ name }) =>
+    ...[...MEASURED_CHANNELS, ...BODY_INDICES.filter(({ signal }) => estimate?.body?.[signal])].map(({ name }) =>
       message(`index/${name}`, [(estimate && indexValue(estimate, name)) ?? Number.NaN]),
     ),
     message("artefact", [estimate ? Number(estimate.artefact !== null) : Number.NaN]),
