@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 import { indices } from "../../shared/core/numbers.ts";
 import { available, hasPython, peersRoot, projectRoot, pythonPath } from "./outside.ts";
 
-export const liblslPath = join(peersRoot, "lib", "liblsl.so");
+const liblslPath = join(peersRoot, "lib", "liblsl.so");
 export const hasLiblsl = hasPython && available("liblsl", existsSync(liblslPath));
 
 const PORT_COUNT = 16;

@@ -105,6 +105,11 @@ export class RecordingSession {
     return session;
   }
 
+  /** True from the start to the end, also between two files. */
+  get isRunning(): boolean {
+    return this.file !== undefined || this.isFollowing;
+  }
+
   /** Null between two files and after the end. `startPath` is where the file was started, and `path` where it is. */
   get status(): (RecorderStatus & { readonly startPath: string; readonly markerCount: number }) | null {
     const { file } = this;

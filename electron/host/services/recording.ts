@@ -123,10 +123,9 @@ export async function createRecordingService(
         void (await queue(() => begin(async () => who && library.store.newVisit(who), false))),
       "recording.stop": () =>
         queue(async () => {
-          const name = running()?.name;
-          if (name === undefined) throw notRecording();
+          if (!session?.isRunning) throw notRecording();
           await end();
-          return name;
+          return basename(session.paths[session.paths.length - 1], ".xdf");
         }),
       "recording.continueIn": ({ folderId }) =>
         session?.continueIn(files.pathOf(folderId)) ?? Promise.reject(notRecording()),
