@@ -1,11 +1,13 @@
-import { type ReactNode, useId, useState } from "react";
+import { type ReactNode, useId, useRef, useState } from "react";
 import { clamp } from "../../shared/core/numbers.ts";
+import { AnswerForm, arrowStep } from "./answer-form.tsx";
+import { useLanguage } from "./language.ts";
 import type { Respond } from "./steps/step-view.ts";
+import { NOTHING_TYPED, typeKey } from "./typed-option.ts";
 import { useKeys } from "./use-keys.ts";
 
-type Option = { readonly value: number | string; readonly key?: string };
-
-const ARROW_STEPS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
+/** Typing any of the `numbers` chooses the option. A list shows the first. */
+type Option = { readonly value: number | string; readonly numbers: readonly string[] };
 
 type ChoiceProps = {
   prompt: string;
@@ -17,53 +19,52 @@ type ChoiceProps = {
   below?: ReactNode;
 };
 
-/** Nothing is chosen at first, and nothing is sent until the choice is confirmed. */
-export function Choice({ prompt, options, layout, hint, respond, above, below }: ChoiceProps): ReactNode {
+/** Nothing is chosen at first. */
+export function Choice({ options, above, below, ...form }: ChoiceProps): ReactNode {
+  const { words, scaleDirection } = useLanguage();
   const [chosen, setChosen] = useState<number | null>(null);
-  const [sent, setSent] = useState(false);
+  const typed = useRef(NOTHING_TYPED);
   const group = useId();
-
-  function confirm(timeMs: number): void {
-    if (chosen === null || sent) return;
-    setSent(true);
-    respond(options[chosen].value, timeMs).catch(() => setSent(false));
-  }
+  const isScale = form.layout === "scale";
 
   function choose(index: number): void {
-    if (!sent) setChosen(clamp(index, 0, options.length - 1));
+    typed.current = NOTHING_TYPED;
+    setChosen(clamp(index, 0, options.length - 1));
   }
 
-  useKeys(({ key, code, repeat, timeStamp }) => {
-    // Digits are read by the key's position, because some keyboard layouts need Shift for them.
-    const digit = /^(?:Digit|Numpad)(\d)$/.exec(code)?.[1];
-    const typed = digit === undefined ? -1 : options.findIndex((option) => option.key === digit);
-    const step = ARROW_STEPS[key];
-    const first = layout === "scale" ? Math.round((options.length - 1) / 2 + step / 4) : 0;
-    if (typed >= 0) choose(typed);
-    else if (step) choose(chosen === null ? first : chosen + step);
-    else if (key !== "Enter") return false;
-    else if (!repeat) confirm(timeStamp);
-    return true;
+  useKeys((event) => {
+    const { key } = event;
+    const numbers = options.flatMap((option) => option.numbers);
+    const next = typeKey(typed.current, event, numbers);
+    const step =
+      arrowStep(key, isScale ? scaleDirection : "ltr") + Number(key === "ArrowDown") - Number(key === "ArrowUp");
+    const first = isScale ? Math.round((options.length - 1) / 2 + step / 4) : 0;
+    if (next) {
+      typed.current = next;
+      const index = options.findIndex((option) => option.numbers.includes(next.text));
+      setChosen(index < 0 ? null : index);
+    } else if (step) choose(chosen === null ? first : chosen + step);
+    return next !== null || step !== 0;
   });
 
   return (
-    <div className="participant-choice" data-layout={layout}>
-      <h1 id={group}>{prompt}</h1>
+    <AnswerForm {...form} promptId={group} response={chosen === null ? undefined : options[chosen].value}>
       {above}
-      <div className="participant-options" role="radiogroup" aria-labelledby={group}>
-        {options.map(({ value, key }, index) => (
+      <div
+        className="participant-options"
+        role="radiogroup"
+        aria-labelledby={group}
+        dir={isScale ? scaleDirection : undefined}
+      >
+        {options.map(({ value, numbers }, index) => (
           <label key={value}>
             <input type="radio" name={group} checked={chosen === index} onChange={() => choose(index)} />
-            {layout === "list" && <kbd>{key}</kbd>}
-            <span>{value}</span>
+            {!isScale && <kbd>{numbers[0]}</kbd>}
+            <span {...words(String(value))} />
           </label>
         ))}
       </div>
       {below}
-      <button type="button" disabled={chosen === null || sent} onClick={({ timeStamp }) => confirm(timeStamp)}>
-        Confirm
-      </button>
-      <p className="participant-hint">{hint}</p>
-    </div>
+    </AnswerForm>
   );
 }

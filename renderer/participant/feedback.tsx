@@ -7,6 +7,7 @@ import {
   isOnGoal,
 } from "../../shared/protocols/feedback.ts";
 import type { FeedbackContent } from "../../shared/protocols/screen.ts";
+import { useLanguage } from "./language.ts";
 
 const AXIS_ENDS: Readonly<Record<string, readonly [string, string]>> = {
   valence: ["Unpleasant", "Pleasant"],
@@ -33,7 +34,9 @@ function planeAxes(axes: readonly Axis[]): [across: Axis, up: Axis] {
 
 function Plane({ content, last }: { content: FeedbackContent; last: FeedbackReading }): ReactNode {
   const [across, up] = planeAxes(last.axes);
-  const ends = ({ name }: Axis): readonly string[] => AXIS_ENDS[name] ?? (name ? [`Low ${name}`, `High ${name}`] : []);
+  const { say } = useLanguage();
+  const ends = ({ name }: Axis): readonly string[] =>
+    (AXIS_ENDS[name] ?? (name ? ["Low {name}", "High {name}"] : [])).map((end) => say(end, { name: say(name) }));
   const { goal, reading } = content;
   return (
     <div className="feedback-plane">
@@ -65,11 +68,12 @@ function Plane({ content, last }: { content: FeedbackContent; last: FeedbackRead
 }
 
 function Bars({ classes }: Pick<FeedbackReading, "classes">): ReactNode {
+  const { say } = useLanguage();
   return (
     <dl className="feedback-bars">
       {classes.map(({ label, probability }) => (
         <div key={label}>
-          <dt>{label}</dt>
+          <dt>{say(label)}</dt>
           <dd>
             <span className="feedback-track">
               <span style={{ width: percent(probability) }} />
@@ -82,20 +86,21 @@ function Bars({ classes }: Pick<FeedbackReading, "classes">): ReactNode {
   );
 }
 
-function explanation({ reading, goal, onGoalSec }: FeedbackContent): string {
+function explanation({ reading, goal }: FeedbackContent): string {
   if (!reading) return "No reliable estimate just now";
-  if (goal) return `Bring the dot into the ring by feeling ${goal}. ${onGoalSec} s inside so far.`;
+  if (goal) return `Bring the dot into the ring by feeling ${goal}. {seconds} s inside so far.`;
   return reading.axes.length > 0
     ? "The wider the glow, the less certain the estimate."
     : "How likely the model finds each.";
 }
 
 export function Feedback({ content }: { content: FeedbackContent }): ReactNode {
+  const { words } = useLanguage();
   const last = content.reading ?? content.outline;
   return (
     <div className="feedback" data-reliable={content.reading !== null}>
       {last.axes.length > 0 ? <Plane content={content} last={last} /> : <Bars classes={last.classes} />}
-      <p className="feedback-words">{explanation(content)}</p>
+      <p className="feedback-words" {...words(explanation(content), { seconds: content.onGoalSec })} />
     </div>
   );
 }

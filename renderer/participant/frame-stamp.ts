@@ -45,3 +45,20 @@ export async function stampFrame(parent: HTMLElement, drawnMs: number): Promise<
   if (presentedMs !== null) return { timeMs: presentedMs, uncertaintyMs: ROUNDING_MS };
   return { timeMs: nextMs, uncertaintyMs: hasElementTiming ? TIMEOUT_MS : nextMs - drawnMs };
 }
+
+/** Frames are followed for this long before one is due, to learn how far apart they are. */
+const FOLLOWED_MS = 100;
+
+/** Resolves in the animation frame that begins nearest to a time, or in the next frame if that time has passed. */
+export async function frameNearest(dueMs: number): Promise<number> {
+  const waitMs = dueMs - FOLLOWED_MS - performance.now();
+  if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
+  let frameMs = await nextFrame();
+  // A dropped frame makes one interval too long, so the shortest is taken, from 60 Hz down.
+  for (let periodMs = 1000 / 60; frameMs < dueMs - periodMs / 2; ) {
+    const lastMs = frameMs;
+    frameMs = await nextFrame();
+    periodMs = Math.min(periodMs, frameMs - lastMs);
+  }
+  return frameMs;
+}

@@ -1,6 +1,8 @@
 import type { Media } from "../../shared/protocols/screen.ts";
+import { Sound } from "./sound.ts";
 
-export type MediaElement = HTMLImageElement | HTMLMediaElement;
+type MediaElement = HTMLImageElement | HTMLMediaElement;
+export type LoadedMedia = MediaElement | Sound;
 
 const LOAD_LIMIT_MS = 20_000;
 
@@ -30,8 +32,23 @@ export async function loadMedia({ address, kind }: Media): Promise<MediaElement>
   return element;
 }
 
+/** A stereo sound of this length takes 46 MB once it is decoded. A longer one is played as it is read. */
+const DECODED_SOUND_LIMIT_SEC = 120;
+
+/** As `loadMedia`, but a short sound is decoded whole, for an exact onset. */
+export async function loadStimulus(media: Media): Promise<LoadedMedia> {
+  const element = await loadMedia(media);
+  if (!(element instanceof HTMLAudioElement) || element.duration > DECODED_SOUND_LIMIT_SEC) return element;
+  releaseMedia(element);
+  return Sound.load(media.address);
+}
+
 /** Silences the element and frees its decoder. */
-export function releaseMedia(element: MediaElement): void {
+export function releaseMedia(element: LoadedMedia): void {
+  if (element instanceof Sound) {
+    element.stop();
+    return;
+  }
   element.remove();
   if (element instanceof HTMLImageElement) return;
   element.pause();

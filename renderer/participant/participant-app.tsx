@@ -38,13 +38,14 @@ const UNCONNECTED = { id: 0, content: { kind: "message", text: "" }, photodiode:
 
 export function ParticipantApp(): ReactNode {
   const screen = useTopic("screen");
+  const language = useTopic("language");
   const { connected, welcome } = useConnection();
   useBrowserFullScreen(welcome?.shell === "browser");
   // Without a host nothing would ever take a picture down again, so the screen is emptied.
   return (
     <main className="participant" aria-label="Experiment">
       <title>Circumplex: participant's window</title>
-      <ScreenView key={String(connected)} screen={connected ? screen : UNCONNECTED} listener={listener} />
+      <ScreenView key={String(connected)} screen={connected ? screen : UNCONNECTED} {...{ language, listener }} />
     </main>
   );
 }

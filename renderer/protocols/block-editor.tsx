@@ -31,7 +31,7 @@ function StimulusTable({ block, onChange, addFiles, mediaOf }: BlockProps): Reac
   const { stimuli = [] } = block;
   const setAll = (changed: Stimulus[]): void => onChange({ ...block, stimuli: changed });
   const rows = stimuli.map((stimulus, index) => {
-    const { file, labels = {}, tags = [], norms = {} } = stimulus;
+    const { file = "", labels = {}, tags = [], norms = {} } = stimulus;
     const set = (changes: Partial<Stimulus>): void => setAll(stimuli.with(index, { ...stimulus, ...changes }));
     const replace = async (): Promise<void> => {
       const [chosen] = await addFiles("stimulus");

@@ -1,17 +1,23 @@
 import type { ReactNode } from "react";
-import { isMainTrial, planProtocol, totalExpectedSec } from "../../shared/protocols/plan.ts";
+import { toProblem } from "../../shared/core/errors.ts";
+import { isMainTrial, type Plan, planProtocol, totalExpectedSec } from "../../shared/protocols/plan.ts";
 import { isDemonstration, type Protocol } from "../../shared/protocols/schema.ts";
 import { Button } from "../ui/button.tsx";
 import { Notice, ProgressBar } from "../ui/states.tsx";
 import type { StimulusCheck } from "./use-stimulus-check.ts";
 
-/** Describes the length of a protocol, such as "40 trials, about 9 min". */
+/** Describes the length of a protocol, such as "40 trials, about 9 min", or says why it cannot run without the excluded content. */
 export function extentOf(
   protocol: Protocol,
   mediaSec: StimulusCheck["mediaSec"],
   excludedTags?: readonly string[],
 ): string {
-  const plan = planProtocol(protocol, { seed: 0, excludedTags });
+  let plan: Plan;
+  try {
+    plan = planProtocol(protocol, { seed: 0, excludedTags });
+  } catch (error) {
+    return toProblem(error).problem;
+  }
   const minutes = Math.max(1, Math.round(totalExpectedSec(plan, mediaSec) / 60));
   return `${plan.filter(isMainTrial).length} trials, about ${minutes} min`;
 }

@@ -7,7 +7,11 @@ export const TRIAL_MARKER = "trial";
 export type TrialData = {
   /** Counts from 1 within a visit. If a trial was repeated, its last marker counts. */
   readonly trial: number;
+  readonly block?: string;
+  /** The file or, for a text stimulus, the text. */
   readonly stimulus?: string;
+  /** By name, such as `prime`. */
+  readonly otherStimuli?: Readonly<Record<string, string>>;
   /** Ratings and classes by name, such as `valence` or `emotion`. */
   readonly labels: Readonly<Record<string, number | string>>;
   /** The ends of each rating's scale. */

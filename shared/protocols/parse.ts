@@ -1,11 +1,20 @@
 import type { z } from "zod";
 import { messageOf, refuseNewerVersion, UserError } from "../core/errors.ts";
-import { PROTOCOL_LIMITS } from "./fields.ts";
+import { sum } from "../core/numbers.ts";
+import { PROTOCOL_LIMITS, stimulusName } from "./fields.ts";
+import { canKeepRules, ruledValue } from "./order.ts";
+import { trialsOf } from "./plan.ts";
 import { type Block, PROTOCOL_FORMAT, PROTOCOL_VERSION, type Protocol, protocolSchema, stimuliOf } from "./schema.ts";
-import { answersAskedBy, showsStimulus, stepTypeOf } from "./steps/index.ts";
+import { answersAskedBy, showsMainStimulus, showsStimulus, stepTypeOf } from "./steps/index.ts";
 
 const SHOWN_PROBLEM_COUNT = 3;
-const ITEM_NAMES: Readonly<Record<string, string>> = { blocks: "block", steps: "step", stimuli: "stimulus" };
+const ITEM_NAMES: Readonly<Record<string, string>> = {
+  blocks: "block",
+  steps: "step",
+  stimuli: "stimulus",
+  items: "item",
+  orderRules: "order rule",
+};
 
 /** `["blocks", 1, "steps", 0, "text"]` reads as `block 2, step 1, "text"`. */
 function placeOf(path: readonly PropertyKey[]): string {
@@ -23,16 +32,49 @@ function describeIssue(issue: z.core.$ZodIssue): string {
   return `${placeOf(issue.path)}: ${message.replace(/^Invalid input: /, "").slice(0, 200)}`;
 }
 
-function blockProblems({ steps, stimuli = [] }: Block): string[] {
-  const hasStimulusStep = steps.some(showsStimulus);
+const trialCountOf = ({ stimuli = [], repeatCount = 1 }: Block): number =>
+  repeatCount * sum(stimuli.map((row) => row.repeatCount ?? 1));
+
+function orderProblem(block: Block): string | false {
+  const { stimuli = [], orderRules = [] } = block;
+  if (orderRules.length === 0) return false;
+  if (block.order !== "shuffled") return "has order rules, so it must be shuffled";
+  const idle = orderRules.find((rule) => stimuli.every((row) => ruledValue(rule, row) === undefined));
+  if (idle)
+    return `has an order rule for "${[idle.label, idle.value ?? []].flat().join("=")}", which no stimulus has as a label`;
+  return (
+    trialCountOf(block) <= PROTOCOL_LIMITS.trialCount &&
+    !canKeepRules(trialsOf(block, stimuli), orderRules) &&
+    "has no order that keeps its order rules; loosen a rule, or add trials of another kind"
+  );
+}
+
+/** What a block's table holds and its steps would never use. */
+function unusedProblems({ steps, stimuli = [], repeatCount = 1 }: Block): (string | false)[] {
+  const shownNames = steps.map((step) => stepTypeOf(step).otherStimulus?.(step));
+  const unshown = stimuli.flatMap(({ others }) => Object.keys(others ?? {})).find((name) => !shownNames.includes(name));
+  const scoresKeys = answersAskedBy(steps).some(({ kind }) => kind === "correct");
+  return [
+    unshown !== undefined && `has stimuli named "${unshown}", but no stimulus step that shows "${unshown}"`,
+    !scoresKeys && stimuli.some(({ correctKey }) => correctKey) && "has correct keys, but no step that takes keys",
+    stimuli.length === 0 && repeatCount > 1 && "has a repeat count, but no stimuli to repeat",
+  ];
+}
+
+function blockProblems(block: Block): string[] {
+  const { steps, stimuli = [] } = block;
+  const mainStepCount = steps.filter(showsMainStimulus).length;
   const answerNames = answersAskedBy(steps).map(({ name }) => name);
   const labelNames = new Set(stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})));
   const twice = answerNames.find((name, index) => answerNames.indexOf(name) < index || labelNames.has(name));
   const problems = [
     ...steps.flatMap((step) => stepTypeOf(step).check?.(step, { steps, stimuli }) ?? []),
-    hasStimulusStep && stimuli.length === 0 && "has a stimulus step but no stimuli",
-    !hasStimulusStep && stimuli.length > 0 && "has stimuli but no stimulus step to show them",
+    mainStepCount > 1 && "has more than one stimulus step for its main stimulus; name what each of the others shows",
+    steps.some(showsStimulus) && stimuli.length === 0 && "has a stimulus step but no stimuli",
+    mainStepCount === 0 && stimuli.length > 0 && "has stimuli but no stimulus step to show them",
     twice !== undefined && `uses the name "${twice}" twice`,
+    ...unusedProblems(block),
+    orderProblem(block),
   ];
   return [...new Set(problems.filter((problem) => problem !== false))];
 }
@@ -43,7 +85,7 @@ function labelNamesOf({ blocks }: Protocol): string[] {
     .filter((block) => !block.practice && block.stimuli?.length)
     .flatMap(({ steps, stimuli = [] }) => [
       ...stimuli.flatMap(({ labels }) => Object.keys(labels ?? {})),
-      ...answersAskedBy(steps).map(({ name }) => name),
+      ...answersAskedBy(steps).flatMap(({ name, isFreeText }) => (isFreeText ? [] : name)),
     ]);
   return [...new Set(names)];
 }
@@ -59,8 +101,10 @@ function crossFieldProblems(protocol: Protocol): string[] {
     ...protocol.blocks.flatMap((block, index) =>
       blockProblems(block).map((problem) => `block ${index + 1} ${problem}`),
     ),
-    ...(stimuli.length > PROTOCOL_LIMITS.trialCount ? [`it has more than ${PROTOCOL_LIMITS.trialCount} trials`] : []),
-    ...(offScale ? [`the norms of "${offScale.file}" need a "normScale" that holds them`] : []),
+    ...(sum(protocol.blocks.map(trialCountOf)) > PROTOCOL_LIMITS.trialCount
+      ? [`it has more than ${PROTOCOL_LIMITS.trialCount} trials`]
+      : []),
+    ...(offScale ? [`the norms of "${stimulusName(offScale)}" need a "normScale" that holds them`] : []),
     ...(protocol.training?.targets ?? [])
       .filter((target) => !names.includes(target))
       .map((target) => `the training target "${target}" is no rating, question or label of a trial`),

@@ -1,7 +1,9 @@
 import * as z from "zod";
-import { sum } from "../core/numbers.ts";
+import { UserError } from "../core/errors.ts";
+import { indices, sum } from "../core/numbers.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import { type Stimulus, stimulusSchema } from "./fields.ts";
+import { shuffledWithRules, withRowRepeats } from "./order.ts";
 import type { Block, Protocol } from "./schema.ts";
 import { type Step, stepSchema, stepTypeOf } from "./steps/index.ts";
 
@@ -22,12 +24,28 @@ export type Plan = readonly Part[];
 
 type PlanOptions = { readonly seed: number; readonly excludedTags?: readonly string[] };
 
+/** The trials that the rows give a block, before any shuffle. */
+export const trialsOf = ({ repeatCount = 1 }: Block, rows: readonly Stimulus[]): Stimulus[] =>
+  indices(repeatCount).flatMap(() => withRowRepeats(rows));
+
+function orderedTrials(block: Block, rows: readonly Stimulus[], random: Random): Stimulus[] {
+  const trials = trialsOf(block, rows);
+  if (block.order !== "shuffled") return trials;
+  if (!block.orderRules?.length) return random.shuffled(trials);
+  const order = shuffledWithRules(trials, block.orderRules, random);
+  if (order) return order;
+  throw new UserError("too-many-exclusions", {
+    problem: `Without the content that is left out, the trials of "${block.name}" cannot keep the block's order rules.`,
+    remedy: "Leave out less, or choose another protocol.",
+  });
+}
+
 function planBlock(block: Block, random: Random, excludedTags: readonly string[]): Part[] {
   const steps = (stimulus?: Stimulus): Step[] =>
     block.steps.map((step) => stepTypeOf(step).plan?.(step, { random, stimulus }) ?? step);
   if (!block.stimuli?.length) return [{ block: block.name, steps: steps() }];
   const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag.toLowerCase())));
-  return (block.order === "shuffled" ? random.shuffled(allowed) : allowed).map((stimulus) => ({
+  return orderedTrials(block, allowed, random).map((stimulus) => ({
     block: block.name,
     practice: block.practice,
     stimulus,
@@ -37,11 +55,19 @@ function planBlock(block: Block, random: Random, excludedTags: readonly string[]
 
 export const isMainTrial = (part: Part): boolean => part.stimulus !== undefined && !part.practice;
 
+/** Throws if the excluded tags leave no trial, or trials that cannot be ordered. */
 export function planProtocol(protocol: Protocol, { seed, excludedTags = [] }: PlanOptions): Plan {
   const excluded = excludedTags.map((tag) => tag.toLowerCase());
   const parts = protocol.blocks.flatMap((block, index) =>
     planBlock(block, new Random(deriveSeed(seed, "block", index)), excluded),
   );
+  const isMainBlock = ({ practice, stimuli }: Block): boolean => !practice && Boolean(stimuli?.length);
+  if (parts.length === 0 || (protocol.blocks.some(isMainBlock) && !parts.some(isMainTrial))) {
+    throw new UserError("too-many-exclusions", {
+      problem: `Every trial of "${protocol.name}" has content that is left out, so nothing would be shown.`,
+      remedy: "Leave out less, or choose another protocol.",
+    });
+  }
   let lastMain = 0;
   let lastPractice = parts.filter(isMainTrial).length;
   return parts.map((part) => (part.stimulus ? { ...part, trial: part.practice ? ++lastPractice : ++lastMain } : part));
@@ -53,16 +79,24 @@ export function filesOf(parts: Plan): string[] {
   return [...new Set(played.filter((file) => file !== undefined))];
 }
 
-export const mediaFilesOf = (protocol: Protocol): string[] => filesOf(planProtocol(protocol, { seed: 0 })).sort();
+export function mediaFilesOf({ blocks }: Protocol): string[] {
+  const parts = blocks.flatMap(({ name, steps, stimuli }) =>
+    (stimuli?.length ? stimuli : [undefined]).map((stimulus) => ({ block: name, steps, stimulus })),
+  );
+  return filesOf(parts).sort();
+}
+
+export const needsRatingStream = (parts: Plan): boolean =>
+  parts.some(({ steps }) => steps.some((step) => stepTypeOf(step).recordsRatingStream));
 
 /** The length of each video and sound, by file. */
 export type MediaSec = Readonly<Record<string, number>>;
 
 /** How long a part usually takes, from one of its steps to its end. */
 export function expectedSec(part: Part, mediaSec: MediaSec, firstStepIndex = 0): number {
-  const clipSec = mediaSec[part.stimulus?.file ?? ""] ?? 0;
   const stepSec = (step: Step): number => {
     const stepType = stepTypeOf(step);
+    const clipSec = mediaSec[stepType.playback?.(step, part).file ?? ""] ?? 0;
     return stepType.durationSec?.(step) ?? stepType.usualSec?.(step, clipSec) ?? 0;
   };
   return sum(part.steps.slice(firstStepIndex).map(stepSec));

@@ -4,11 +4,12 @@ import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 import { TRIAL_MARKER, type TrialData } from "../core/trial.ts";
 import { type Fault, isMistimed } from "../quality/trial.ts";
-import { ANSWER_MARKER, instantMarker, PROGRESS_MARKERS } from "./markers.ts";
+import { stimulusName } from "./fields.ts";
+import { ANSWER_MARKER, type AnswerData, instantMarker, PROGRESS_MARKERS, STIMULUS_HIDDEN } from "./markers.ts";
 import { expectedSec, type MediaSec, type Part, type Plan, totalExpectedSec } from "./plan.ts";
 import { applyMarker, freshProgress, type ProtocolProgress, partIndexOf } from "./progress.ts";
-import { type Step, scalesOf, showsStimulus, stepTypeOf } from "./steps/index.ts";
-import type { StepResponse } from "./steps/step-type.ts";
+import { answersAskedBy, type Step, scalesOf, showsMainStimulus, showsStimulus, stepTypeOf } from "./steps/index.ts";
+import type { AcceptedResponse, StepResponse } from "./steps/step-type.ts";
 
 export type PauseReason =
   "not-started" | "operator" | "stop-key" | "dropout" | "sleep" | "window" | "stimulus" | "storage" | "recording-ended";
@@ -28,6 +29,8 @@ export type RunnerOptions = {
   hideStep?(reason: PauseReason | null): void;
   /** Must keep the order of its calls, and resolve once the marker is on disk. */
   saveMarker?(marker: Marker): Promise<void>;
+  /** Adds a sample to the recording's rating stream. */
+  saveRatingSample?(timeSec: number, values: readonly number[]): void;
   /** What was wrong with the signal during a stimulus. */
   faultsIn?(range: TimeRange, nowSec: number): Fault[];
   /** Called after each change, when its markers have been saved or have failed to be. */
@@ -46,6 +49,11 @@ type CurrentPart = {
   screenId?: number;
   /** The current step's first frame, once the window has reported it. */
   onset?: Onset;
+  /** What the current step has accepted since that frame. */
+  collected: { given: Record<string, number | string>; samples: (readonly number[])[] };
+  /** A stimulus other than the main one that is on the screen, and whether such a stimulus has been mistimed. */
+  otherStimulus?: Onset & { plannedSec?: number };
+  hasMistimedOther?: boolean;
   stimulus?: Onset & { endSec?: number; plannedSec?: number; isEndFinal?: boolean };
 };
 
@@ -110,14 +118,23 @@ export class ProtocolRunner {
   async onset(screenId: number, onset: Onset): Promise<void> {
     const { current } = this;
     if (current?.screenId !== screenId || current.onset) return;
-    const { part, stimulus } = current;
+    const { part, stimulus, otherStimulus: other } = current;
     const step = stepOf(current);
     current.onset = onset;
+    current.collected = { given: {}, samples: [] };
     // A stimulus stays up until the first frame of the screen that follows it.
     if (stimulus && !stimulus.isEndFinal) Object.assign(stimulus, { endSec: onset.timeSec, isEndFinal: true });
-    if (showsStimulus(step)) current.stimulus = { ...onset, plannedSec: stepTypeOf(step).durationSec?.(step) };
+    if (other)
+      current.hasMistimedOther ||= isMistimed(onset.timeSec - other.timeSec, other.plannedSec, other.uncertaintySec);
+    const plannedSec = stepTypeOf(step).playback?.(step, part).hidesAfterSec ?? stepTypeOf(step).durationSec?.(step);
+    current.otherStimulus = undefined;
+    if (showsStimulus(step)) current[showsMainStimulus(step) ? "stimulus" : "otherStimulus"] = { ...onset, plannedSec };
     const label = stepTypeOf(step).onsetMarker?.(step);
-    const data = { trial: part.trial, stimulus: part.stimulus?.file };
+    const data = {
+      trial: part.trial,
+      block: part.block,
+      stimulus: stimulusName(stepTypeOf(step).playback?.(step, part) ?? {}),
+    };
     await this.record(label ? [{ ...instantMarker(label, onset.timeSec, data), ...onset }] : []);
   }
 
@@ -125,22 +142,23 @@ export class ProtocolRunner {
   async answer(screenId: number, response: StepResponse, timeSec: number): Promise<void> {
     const { current } = this;
     if (current?.screenId !== screenId) throw staleAnswer();
-    const { part, onset } = current;
+    const { part, onset, collected } = current;
     const step = stepOf(current);
-    const accepted = stepTypeOf(step).respond?.(step, response, part);
+    const shown = showsMainStimulus(step) ? current.stimulus : showsStimulus(step) ? current.otherStimulus : undefined;
+    if (shown && response === STIMULUS_HIDDEN) return endStimulus(current, timeSec);
+    const accepted = stepTypeOf(step).respond?.(step, response, { ...part, ...collected });
     if (!onset || !accepted) {
       throw new UserError("bad-answer", { problem: "That is no answer to this screen.", remedy: "Answer again." });
     }
-    const responseTimeSec = Math.max(0, timeSec - onset.timeSec);
-    const markers = Object.entries(accepted.answers ?? {}).map(([name, value]) => {
-      current.labels[name] = value;
-      current.responseTimesSec[name] = responseTimeSec;
-      return instantMarker(ANSWER_MARKER, timeSec, { trial: part.trial, name, value, responseTimeSec });
-    });
-    if (accepted.continues) return this.record(markers);
-    // A stimulus that a response ends early, such as a short clip, has not been mistimed.
-    if (showsStimulus(step) && current.stimulus) current.stimulus.plannedSec = undefined;
-    await this.record([...markers, ...this.endStep(current, timeSec)]);
+    if (accepted.sample) {
+      collected.samples.push(accepted.sample);
+      return this.options.saveRatingSample?.(timeSec, accepted.sample);
+    }
+    const markers = answerMarkers(current, accepted, timeSec, Math.max(0, timeSec - onset.timeSec));
+    // A stimulus that a key or its own end cuts short has not been mistimed.
+    if (shown && !("endSec" in shown) && (response === null || !accepted.continues)) shown.plannedSec = undefined;
+    if (response === null && accepted.continues) endStimulus(current, timeSec);
+    await this.record(accepted.continues ? markers : [...markers, ...this.endStep(current, timeSec)]);
   }
 
   /** Ends the current step if its time is up. */
@@ -170,9 +188,9 @@ export class ProtocolRunner {
     this.pauseReason = reason;
     const { trial } = current.part;
     const markers = [this.markerNow("protocol-paused", { reason, trial })];
-    if (current.stimulus?.endSec !== undefined && reason !== "recording-ended") {
+    if (current.stimulus?.endSec !== undefined && !showsMainStimulus(stepOf(current)) && reason !== "recording-ended") {
       current.stimulus.isEndFinal = true;
-      current.screenId = current.onset = undefined;
+      current.screenId = current.onset = current.otherStimulus = undefined;
     } else {
       this.current = null;
       const faults: Fault[] = reason === "dropout" || reason === "sleep" ? ["loss"] : [];
@@ -265,25 +283,30 @@ export class ProtocolRunner {
     const label = stepTypeOf(step).spanMarker?.(step);
     const span =
       label && onset ? [{ ...instantMarker(label, onset.timeSec), durationSec: timeSec - onset.timeSec }] : [];
-    if (showsStimulus(step) && current.stimulus) current.stimulus.endSec = timeSec;
+    const answers = stepTypeOf(step).conclude?.(step, { ...part, ...current.collected });
+    const markers = [...span, ...answerMarkers(current, { answers }, timeSec)];
+    if (showsMainStimulus(step) && current.stimulus) current.stimulus.endSec ??= timeSec;
     current.screenId = current.onset = undefined;
-    if (++current.stepIndex < part.steps.length) return span;
+    if (++current.stepIndex < part.steps.length) return markers;
     this.current = null;
-    return [...span, this.trialMarker(current) ?? this.blockEndedMarker()];
+    return [...markers, this.trialMarker(current) ?? this.blockEndedMarker()];
   }
 
   /** Null for a part that is not a trial. */
-  private trialMarker({ part, stimulus, labels, responseTimesSec }: CurrentPart): Marker | null {
+  private trialMarker({ part, stimulus, labels, responseTimesSec, hasMistimedOther }: CurrentPart): Marker | null {
     const { trial, practice } = part;
     if (trial === undefined || stimulus?.endSec === undefined) return null;
     const { timeSec, endSec, plannedSec, uncertaintySec } = stimulus;
     const durationSec = Math.max(0, endSec - timeSec);
     const faults = this.options.faultsIn?.({ startSec: timeSec, endSec }, this.options.nowSec()) ?? [];
-    if (isMistimed(durationSec, plannedSec, uncertaintySec)) faults.push("timing");
+    if (hasMistimedOther || isMistimed(durationSec, plannedSec, uncertaintySec)) faults.push("timing");
     const scales = Object.fromEntries(scalesOf(part.steps));
+    const others = Object.entries(part.stimulus?.others ?? {}).map(([name, other]) => [name, stimulusName(other)]);
     const data: TrialData = {
       trial,
-      stimulus: part.stimulus?.file,
+      block: part.block,
+      stimulus: stimulusName(part.stimulus ?? {}),
+      otherStimuli: others.length > 0 ? Object.fromEntries(others) : undefined,
       labels,
       scales,
       responseTimesSec,
@@ -307,9 +330,37 @@ export const staleAnswer = (): UserError =>
 
 const stepOf = ({ part, stepIndex }: CurrentPart): Step => part.steps[stepIndex];
 
+/** The main stimulus has left the screen, although its step goes on. */
+function endStimulus(current: CurrentPart, timeSec: number): void {
+  const { stimulus } = current;
+  if (!stimulus || !showsMainStimulus(stepOf(current))) return;
+  stimulus.endSec ??= timeSec;
+  stimulus.isEndFinal = true;
+}
+
+/** Notes the current step's answers in its part, and returns their markers. */
+function answerMarkers(
+  current: CurrentPart,
+  { answers = {}, details }: AcceptedResponse,
+  timeSec: number,
+  responseTimeSec?: number,
+): Marker[] {
+  const { trial, block } = current.part;
+  const asked = answersAskedBy([stepOf(current)]);
+  return Object.entries(answers).map(([name, value]) => {
+    const question = asked.find((one) => one.name === name);
+    const data: AnswerData = { trial, block, name, value, responseTimeSec, ...question, ...details?.[name] };
+    current.collected.given[name] = value;
+    if (!data.isFreeText) current.labels[name] = value;
+    if (responseTimeSec !== undefined) current.responseTimesSec[name] = responseTimeSec;
+    return instantMarker(ANSWER_MARKER, timeSec, data);
+  });
+}
+
 const startPart = (part: Part): CurrentPart => ({
   part,
   labels: { ...part.stimulus?.labels },
   responseTimesSec: {},
+  collected: { given: {}, samples: [] },
   stepIndex: 0,
 });

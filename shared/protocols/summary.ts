@@ -1,6 +1,7 @@
 import { correlation, mean, variance } from "../core/numbers.ts";
 import type { Scale } from "../core/ratings.ts";
 import { FAULTS, type Fault } from "../quality/trial.ts";
+import { stimulusName } from "./fields.ts";
 import { isMainTrial, type Part, type Plan } from "./plan.ts";
 import type { TrialOutcome } from "./progress.ts";
 import { QUADRANTS, quadrantOf, rescale } from "./selection.ts";
@@ -42,9 +43,12 @@ function agreementOn(name: string, scale: Scale, visits: readonly RatedTrials[])
       const [norm, rating] = [part.stimulus?.norms?.[name], labels[name]];
       if (!part.stimulus || !visit.normScale || !ratedScale || norm === undefined || typeof rating !== "number")
         continue;
-      const entry = byStimulus.get(part.stimulus.file) ?? { norm: rescale(norm, visit.normScale, scale), ratings: [] };
+      const entry = byStimulus.get(stimulusName(part.stimulus)) ?? {
+        norm: rescale(norm, visit.normScale, scale),
+        ratings: [],
+      };
       entry.ratings.push(rescale(rating, ratedScale, scale));
-      byStimulus.set(part.stimulus.file, entry);
+      byStimulus.set(stimulusName(part.stimulus), entry);
     }
   }
   const points = [...byStimulus].map(([stimulus, { norm, ratings }]) => ({ stimulus, norm, rating: mean(ratings) }));

@@ -1,6 +1,12 @@
 import pLimit from "p-limit";
 import { fromProblem, type Problem, toProblem } from "../../../shared/core/errors.ts";
-import type { Marker, StreamEvent } from "../../../shared/core/stream.ts";
+import {
+  type Marker,
+  nextStreamId,
+  type StreamEvent,
+  type StreamId,
+  type StreamInfo,
+} from "../../../shared/core/stream.ts";
 import type { Participant } from "../../../shared/formats/library.ts";
 import { isDraft } from "../../../shared/formats/xdf/layout.ts";
 import { checkConsent, noteCopy, type Owner, ownerOf } from "../../storage/library/consent.ts";
@@ -20,6 +26,9 @@ const BATCH_SEC = 1;
 /** An unattended recording is moved this long before the recorder's buffer would start to lose signal. */
 const RESCUE_MARGIN_SEC = 10;
 
+/** An irregular stream that does not come from the source, such as a participant's continuous rating. */
+export type AddedStream = Omit<StreamInfo, "id">;
+
 export type RecordingOptions = {
   readonly acquisition: Acquisition;
   readonly homeFolder: string;
@@ -34,6 +43,8 @@ export type RecordingOptions = {
    * fails: at once if there is a spare folder, and otherwise to a rescue folder when signal is about to be lost.
    */
   readonly unattended?: { readonly spareFolder?: string };
+  /** Its samples come through `saveSample`. */
+  readonly addedStream?: AddedStream;
   /** False leaves the pipeline's outputs out of the file. */
   readonly withEstimates?: boolean;
   /** The clock of the events' times, if that is not the host's. */
@@ -52,6 +63,7 @@ type OpenFile = {
   readonly buffer: EventBuffer;
   readonly owner: Owner | undefined;
   readonly recorder: Recorder;
+  readonly added?: { readonly id: StreamId; sampleCount: number };
   markerCount: number;
   /** A move could not copy what had been written, so the recording is in more than one file. */
   isInParts: boolean;
@@ -125,6 +137,14 @@ export class RecordingSession {
     await saved;
   }
 
+  /** Adds a sample to the `addedStream`. It reaches the disk with the signal. */
+  saveSample(timeSec: number, values: readonly number[]): void {
+    const { added, recorder } = this.file ?? {};
+    if (!added) throw notRecording();
+    const place = { streamId: added.id, segment: 0, firstIndex: added.sampleCount++, timeSec };
+    recorder?.push({ kind: "samples", ...place, sampleCount: 1, periodSec: 0, values: Float32Array.from(values) });
+  }
+
   /** Ends the recording if it is this participant's and they have withdrawn their consent to be recorded. */
   applyConsent({ study, code, consent }: Pick<Participant, "study" | "code" | "consent">): void {
     if (consent.record || !this.isFollowing || this.owner?.study !== study || this.owner.code !== code) return;
@@ -196,16 +216,19 @@ export class RecordingSession {
   }
 
   private async openFile(): Promise<void> {
-    const { nextPath, homeFolder, nowSec, withEstimates = true } = this.options;
+    const { nextPath, homeFolder, nowSec, addedStream, withEstimates = true } = this.options;
     const [buffer] = this.waiting;
     try {
       const path = await nextPath();
       const owner = await ownerOf(path);
       if (owner) checkConsent(owner, "record");
       this.owner = owner;
-      const { origin, streams } = buffer;
+      const { origin } = buffer;
+      const stream = addedStream && { ...addedStream, id: nextStreamId(buffer.streams, addedStream.kind) };
+      const streams = stream ? [...buffer.streams, stream] : buffer.streams;
       const recorder = await Recorder.start({ path, origin, streams, homeFolder, ...(nowSec && { nowSec }) });
-      const file = { path, buffer, owner, recorder, markerCount: 0, isInParts: false };
+      const added = stream && { id: stream.id, sampleCount: 0 };
+      const file = { path, buffer, owner, recorder, added, markerCount: 0, isInParts: false };
       buffer.passTo((event) => {
         if (event.kind === "marker") file.markerCount++;
         const isLeftOut = !withEstimates && (event.kind === "estimate" || event.kind === "reconfigure");

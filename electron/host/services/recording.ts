@@ -8,7 +8,7 @@ import type { Visit } from "../../storage/library/library.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
 import { leaveNotices, takeNotices } from "../../storage/recovery/notices.ts";
-import { RecordingSession } from "../recording/session.ts";
+import { type AddedStream, RecordingSession } from "../recording/session.ts";
 import { SpaceWatch } from "../recording/space-watch.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
@@ -18,7 +18,9 @@ export interface RecordingService extends Service<typeof recordingCommands> {
   /** Where the visit's running recording is filed; null if none is running for it. */
   fileOf(visit: Visit): string | null;
   /** Records the live source as the visit's next run, ending any recording that the operator started. Gives its path. */
-  start(visit: Visit): Promise<string>;
+  start(visit: Visit, addedStream?: AddedStream): Promise<string>;
+  /** Adds a sample to the stream that was given to `start`. */
+  saveSample(timeSec: number, values: readonly number[]): void;
   /** Resolves once the marker is synced to disk. It is shown and sent to the outlets too. */
   saveMarker(marker: Marker): Promise<void>;
   /** Ends the visit's recording, and no other. If the disk has failed it rejects, and the operator can move the recording. */
@@ -68,7 +70,11 @@ export async function createRecordingService(
   }
 
   /** `visitOf` is called after the signal has begun to be kept, so that creating a visit's folder costs no sample. */
-  async function begin(visitOf: () => Promise<Visit | undefined>, forVisit: boolean): Promise<string> {
+  async function begin(
+    visitOf: () => Promise<Visit | undefined>,
+    forVisit: boolean,
+    addedStream?: AddedStream,
+  ): Promise<string> {
     if (session?.status)
       throw new UserError("already-recording", { problem: "A recording is running.", remedy: "Stop it first." });
     if (sources.isFastReplay()) {
@@ -83,6 +89,7 @@ export async function createRecordingService(
       acquisition,
       homeFolder,
       isInLibrary: true,
+      addedStream,
       async nextPath() {
         recordedVisit ??= await visitOf();
         return recordedVisit ? library.store.nextRecordingPath(recordedVisit) : library.store.unfiledPath(nameForNow());
@@ -115,7 +122,8 @@ export async function createRecordingService(
 
   return {
     fileOf: (visit) => (isOf(visit) && session?.status?.startPath) || null,
-    start: (visit) => queue(() => end().then(() => begin(async () => visit, true))),
+    start: (visit, addedStream) => queue(() => end().then(() => begin(async () => visit, true, addedStream))),
+    saveSample: (timeSec, values) => session?.saveSample(timeSec, values),
     saveMarker,
     stop: (visit) => queue(async () => (isOf(visit) ? end() : undefined)),
     handlers: {

@@ -17,11 +17,12 @@ import {
   spanOf,
   VISIT_MARKER,
 } from "../../../shared/protocols/markers.ts";
-import type { Plan } from "../../../shared/protocols/plan.ts";
+import { needsRatingStream, type Plan } from "../../../shared/protocols/plan.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
 import { type PauseReason, ProtocolRunner, type RunnerOptions, staleAnswer } from "../../../shared/protocols/runner.ts";
 import { contentOf } from "../../../shared/protocols/screen.ts";
+import { RATING_STREAM } from "../../../shared/protocols/steps/continuous-rating.ts";
 import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts";
 import { VISIT_VERSION, type VisitRecord, type VisitStage } from "../../../shared/protocols/visit.ts";
 import { QualityGate } from "../../../shared/quality/gate.ts";
@@ -37,7 +38,7 @@ import { SignalCheck } from "./signal-check.ts";
 import { steerSimulator } from "./steer-simulator.ts";
 
 type VisitContext = Pick<HostContext, "acquisition"> & {
-  readonly recording: Pick<RecordingService, "fileOf" | "start" | "saveMarker" | "stop">;
+  readonly recording: Pick<RecordingService, "fileOf" | "start" | "saveMarker" | "saveSample" | "stop">;
   readonly participantWindow: ParticipantWindow;
   simulator(): SimulatorControls | undefined;
   addressOf(file: string): string;
@@ -100,6 +101,7 @@ export class ActiveVisit {
     const runner = new ProtocolRunner({
       ...options,
       nowSec,
+      saveRatingSample: this.context.recording.saveSample,
       faultsIn: (range, atSec) => this.signal.faultsIn(range, atSec),
       showStep: (step, part) => {
         const screenId = participantWindow.show(contentOf(step, part, addressOf));
@@ -310,7 +312,8 @@ export class ActiveVisit {
     if (acquisition.state.phase !== "open" || acquisition.state.status?.state !== "streaming") {
       throw refuse("no-signal", "No signal is arriving.", "Check the headset, and go on when its traces move.");
     }
-    const path = recording.fileOf(this.place) ?? (await recording.start(this.place));
+    const addedStream = needsRatingStream(this.record.plan) ? RATING_STREAM : undefined;
+    const path = recording.fileOf(this.place) ?? (await recording.start(this.place, addedStream));
     if (path === this.recordingPath) return;
     this.recordingPath = path;
     // Ratings are of no use in a file that lacks their stimulus.

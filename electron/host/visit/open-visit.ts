@@ -39,6 +39,8 @@ export async function beginVisit(
   const stimuli = await requireStimuli(folder, mediaFilesOf(protocol));
   const participant = await library.participant(request);
   const excludedTags = request.exclusions ?? [...participant.exclusions];
+  // Exclusions that leave nothing to show are refused before a visit's folder is made.
+  planProtocol(protocol, { seed: 0, excludedTags });
   if (request.exclusions) await library.changeConsent({ ...participant, exclusions: excludedTags });
   const place = await library.newVisit(request);
   const seed = request.seed ?? deriveSeed(0, place.study, place.code, place.number);

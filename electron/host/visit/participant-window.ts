@@ -1,8 +1,10 @@
 import { type Presentation, presentationSchema } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { clamp } from "../../../shared/core/numbers.ts";
+import { ENGLISH, type Language } from "../../../shared/protocols/languages/language.ts";
 import type { Onset } from "../../../shared/protocols/runner.ts";
 import type { ScreenContent } from "../../../shared/protocols/screen.ts";
+import { showsStimulus } from "../../../shared/protocols/steps/index.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { HostContext } from "../service.ts";
 
@@ -32,6 +34,7 @@ export class ParticipantWindow {
       this.publishState();
     });
     this.publishState();
+    this.setLanguage(ENGLISH);
     this.show(WAITING);
   }
 
@@ -39,9 +42,16 @@ export class ParticipantWindow {
     return this.settings.get().displayOffsetMs;
   }
 
+  setLanguage(language: Language): void {
+    this.context.publish("language", language);
+  }
+
   /** Returns the id of the new screen. */
   show(content: ScreenContent): number {
-    [this.content, this.sentSec] = [content, nowSec()];
+    // A step that the last screen announced was sent with that screen, and the window may already be showing it.
+    const announced = this.content.kind === "step" ? this.content.next?.content : undefined;
+    if (content.kind !== "step" || content.stepIndex !== announced?.stepIndex) this.sentSec = nowSec();
+    this.content = content;
     this.context.publish("screen", { id: ++this.screenId, content, photodiode: this.settings.get().photodiode });
     return this.screenId;
   }
@@ -79,11 +89,13 @@ export class ParticipantWindow {
     return clamp(timeSec, this.sentSec, nowSec());
   }
 
-  /** Adds the display's delay to a reported onset. A time that had to be clamped is that much less certain. */
+  /** Adds the display's delay to a reported onset, unless it is a sound's. A time that had to be clamped is that much less certain. */
   correctOnset({ timeSec, uncertaintySec }: Onset): Onset {
     const clampedSec = this.clampTime(timeSec);
+    const { content } = this;
+    const isSound = content.kind === "step" && showsStimulus(content.step) && content.media?.kind === "sound";
     return {
-      timeSec: clampedSec + this.displayOffsetMs / 1000,
+      timeSec: clampedSec + (isSound ? 0 : this.displayOffsetMs / 1000),
       uncertaintySec: uncertaintySec + Math.abs(clampedSec - timeSec),
     };
   }

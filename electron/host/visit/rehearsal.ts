@@ -1,11 +1,13 @@
 import type { Problem } from "../../../shared/core/errors.ts";
 import { deriveSeed, Random } from "../../../shared/core/random.ts";
 import { blockEndSec } from "../../../shared/core/stream.ts";
-import { type Part, planProtocol } from "../../../shared/protocols/plan.ts";
+import { needsRatingStream, type Part, planProtocol } from "../../../shared/protocols/plan.ts";
 import { ProtocolRunner } from "../../../shared/protocols/runner.ts";
 import type { Protocol } from "../../../shared/protocols/schema.ts";
 import { simulatedAffect } from "../../../shared/protocols/simulated-affect.ts";
+import { RATING_STREAM } from "../../../shared/protocols/steps/continuous-rating.ts";
 import { type Step, stepTypeOf } from "../../../shared/protocols/steps/index.ts";
+import type { SimulatedResponse } from "../../../shared/protocols/steps/step-type.ts";
 import type { RatedTrials } from "../../../shared/protocols/summary.ts";
 import { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
@@ -22,6 +24,14 @@ const SIMULATED_CLIP_SEC = 12;
 
 /** A step often ends exactly where a block of samples does. The margin keeps rounding errors from deciding that. */
 const reaches = (atSec: number, dueSec: number): boolean => atSec >= dueSec - 1e-6;
+
+type SimulatedScreen = {
+  readonly id: number;
+  readonly step: Step;
+  readonly part: Part;
+  /** Set at the onset. Responses leave the list as they are given. */
+  shown?: { readonly onsetSec: number; readonly responses: SimulatedResponse[] };
+};
 
 export type RehearsalOptions = {
   readonly path: string;
@@ -48,13 +58,14 @@ export async function rehearse(
   let [startSec, endSec] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
 
   const plan = planProtocol(protocol, { seed });
-  let screen: { readonly id: number; readonly step: Step; readonly part: Part; responseSec?: number } | undefined;
+  let screen: SimulatedScreen | undefined;
   const random = new Random(deriveSeed(seed, "answers"));
   const runner = new ProtocolRunner({
     plan,
     hasManualClock: true,
     nowSec: () => atSec,
     saveMarker: async (marker) => session?.saveMarker(marker),
+    saveRatingSample: (timeSec, values) => session?.saveSample(timeSec, values),
     faultsIn: (range, judgedSec) => signal.faultsIn(range, judgedSec),
     showStep(step, part) {
       screen = { id: (screen?.id ?? 0) + 1, step, part };
@@ -63,25 +74,33 @@ export async function rehearse(
     onChange: () => options.onProgress(1 - runner.progress.pending.length / plan.length),
   });
 
-  /** Stands in for the window and the participant: each screen appears at once, and is answered after 1 to 2 s. */
+  /** What the participant will do on a screen. Most steps are answered after 1 to 2 s. */
+  function simulatedResponses(step: Step, part: Part): SimulatedResponse[] {
+    const stepType = stepTypeOf(step);
+    const affect = part.stimulus ? simulatedAffect(part.stimulus, protocol.normScale) : { valence: 0, arousal: 0 };
+    const simulation = { ...part, affect, random, clipSec: SIMULATED_CLIP_SEC };
+    if (stepType.simulateResponses) return stepType.simulateResponses(step, simulation);
+    const afterSec = stepType.showsStimulus && !stepType.simulateResponse ? SIMULATED_CLIP_SEC : 1 + random.uniform();
+    if (stepType.simulateResponse) return [{ afterSec, response: stepType.simulateResponse(step, simulation) }];
+    return stepType.durationSec?.(step) ? [] : [{ afterSec, response: null }];
+  }
+
+  /** Stands in for the window and the participant. Each screen appears at once. */
   async function participate(): Promise<void> {
     if (runner.pauseReason && reaches(atSec, startSec + LEAD_IN_SEC)) await runner.resume();
     while (screen && runner.isRunning) {
-      const { id, step, part, responseSec } = screen;
-      const { showsStimulus, simulateResponse } = stepTypeOf(step);
-      const { dueSec } = runner;
-      if (responseSec === undefined) {
+      const { id, step, part, shown } = screen;
+      if (!shown) {
         steerSimulator(source.simulator, step, part, protocol.normScale);
-        screen.responseSec = atSec + (showsStimulus && !simulateResponse ? SIMULATED_CLIP_SEC : 1 + random.uniform());
+        screen.shown = { onsetSec: atSec, responses: simulatedResponses(step, part) };
         await runner.onset(id, { timeSec: atSec, uncertaintySec: 0 });
-      } else if (dueSec !== null && reaches(atSec, dueSec)) {
-        await runner.tick(Math.max(atSec, dueSec));
-      } else if ((dueSec === null || simulateResponse) && reaches(atSec, responseSec)) {
-        const affect = part.stimulus ? simulatedAffect(part.stimulus, protocol.normScale) : { valence: 0, arousal: 0 };
-        // A step that continues after a response gets another one each second.
-        screen.responseSec = atSec + 1;
-        await runner.answer(id, simulateResponse?.(step, { ...part, affect, random }) ?? null, atSec);
-      } else return;
+        continue;
+      }
+      const dueSec = runner.dueSec ?? Number.POSITIVE_INFINITY;
+      const responseSec = shown.onsetSec + (shown.responses.at(0)?.afterSec ?? Number.POSITIVE_INFINITY);
+      if (!reaches(atSec, Math.min(dueSec, responseSec))) return;
+      if (responseSec < dueSec) await runner.answer(id, shown.responses.shift()?.response ?? null, responseSec);
+      else await runner.tick(Math.max(atSec, dueSec));
     }
   }
 
@@ -104,6 +123,7 @@ export async function rehearse(
         nextPath: async () => path,
         nowSec: () => atSec,
         withEstimates: false,
+        addedStream: needsRatingStream(plan) ? RATING_STREAM : undefined,
         unattended: {},
         notify: options.onNotice,
       });

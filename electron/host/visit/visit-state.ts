@@ -1,4 +1,5 @@
 import type { Activity, TrialRow, VisitState } from "../../../shared/contract/areas/experiment.ts";
+import { stimulusName } from "../../../shared/protocols/fields.ts";
 import { type MediaSec, type Plan, totalExpectedSec } from "../../../shared/protocols/plan.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import type { ScreenContent } from "../../../shared/protocols/screen.ts";
@@ -29,7 +30,7 @@ function trialRows(plan: Plan, { pending, outcomes }: ProtocolProgress): TrialRo
   const byTrial = new Map(outcomes.map((outcome) => [outcome.trial, outcome]));
   return plan.flatMap(({ trial, stimulus, practice = false }, index) =>
     trial && stimulus
-      ? { trial, stimulus: stimulus.file, practice, pending: waiting.has(index), outcome: byTrial.get(trial) }
+      ? { trial, stimulus: stimulusName(stimulus), practice, pending: waiting.has(index), outcome: byTrial.get(trial) }
       : [],
   );
 }

@@ -8,7 +8,7 @@ import { PROTOCOL_LIMITS } from "../../../shared/protocols/fields.ts";
 import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { checkProtocol, parseProtocol } from "../../../shared/protocols/parse.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
-import type { Protocol } from "../../../shared/protocols/schema.ts";
+import { PROTOCOL_VERSION, type Protocol } from "../../../shared/protocols/schema.ts";
 import { PARTIAL_SUFFIX, stemOf, writeAtomically } from "../../platform/files.ts";
 import { resourcePath } from "../../platform/paths.ts";
 import { requireStimuli } from "./stimuli.ts";
@@ -119,7 +119,7 @@ export class ProtocolStore {
   async save(id: string, candidate: unknown): Promise<void> {
     // The protocol is checked as text, so that it meets the same limits as when it is opened again.
     const protocol = parseAndCheck(JSON.stringify(candidate ?? null), id);
-    await writeAtomically(join(this.folderOf(id), FILE_NAME), asText(protocol));
+    await writeAtomically(join(this.folderOf(id), FILE_NAME), asText({ ...protocol, version: PROTOCOL_VERSION }));
   }
 
   /** Copies a file into a protocol's folder, never over another, and returns the path to name it by. */

@@ -1,4 +1,4 @@
-import type { Media } from "../../../shared/protocols/screen.ts";
+import type { StepContent } from "../../../shared/protocols/screen.ts";
 import type { Step, StepOf } from "../../../shared/protocols/steps/index.ts";
 import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts";
 
@@ -6,8 +6,7 @@ import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts"
 export type Respond = (response: StepResponse, timeMs: number) => Promise<void>;
 
 /** The step's `media` is already playing behind the view. */
-export type StepViewProps<Type extends Step["type"]> = {
+export type StepViewProps<Type extends Step["type"]> = Pick<StepContent, "media" | "text" | "colour"> & {
   readonly step: StepOf<Type>;
-  readonly media?: Media;
   readonly respond: Respond;
 };

@@ -3,6 +3,7 @@ import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
 import { GOALS } from "../../protocols/feedback.ts";
 import { PROTOCOL_LIMITS } from "../../protocols/fields.ts";
+import type { Language } from "../../protocols/languages/language.ts";
 import type { TrialOutcome } from "../../protocols/progress.ts";
 import type { PauseReason } from "../../protocols/runner.ts";
 import { type Protocol, scaleSchema } from "../../protocols/schema.ts";
@@ -181,5 +182,6 @@ export const experimentCommands = {
 export const experimentTopics = {
   visit: topic<VisitState | null>(),
   presentation: topic<PresentationState>(),
+  language: topic<Language>(PARTICIPANT),
   screen: topic<Screen>(PARTICIPANT),
 };

@@ -8,14 +8,15 @@ export const fixation = defineStep({
     durationSec: seconds.meta({ label: "Seconds" }),
     /** Up to this many seconds are added at random. */
     jitterSec: z.number().min(0).max(60).optional().meta({ label: "Random extra" }),
+    isBlank: z.boolean().optional().meta({ label: "Blank, with no cross" }),
   }),
   label: "Fixation",
   defaults: { type: "fixation", durationSec: 1 },
-  describe: () => "The fixation cross",
+  describe: ({ isBlank }) => (isBlank ? "A blank screen" : "The fixation cross"),
   plan(step, { random }) {
-    const { type, durationSec, jitterSec } = step;
+    const { jitterSec, ...fixed } = step;
     if (!jitterSec) return step;
-    return { type, durationSec: durationSec + Math.round(random.uniform() * jitterSec * 1000) / 1000 };
+    return { ...fixed, durationSec: step.durationSec + Math.round(random.uniform() * jitterSec * 1000) / 1000 };
   },
   durationSec: (step) => step.durationSec,
 });

@@ -10,6 +10,7 @@ export const instructions = defineStep({
   label: "Instructions",
   defaults: { type: "instructions", text: "" },
   describe: () => "Instructions, until they continue",
+  texts: (step) => [step.text],
   usualSec: () => 15,
   respond: (_, response) => (response === null ? {} : null),
   simulateResponse: () => null,

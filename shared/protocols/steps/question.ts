@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { labelName, text, title } from "../fields.ts";
+import { distinct, labelName, text, title } from "../fields.ts";
 import { defineStep } from "./step-type.ts";
 
 /** Each choice has a number key. */
@@ -10,18 +10,14 @@ export const question = defineStep({
     type: z.literal("question"),
     name: labelName.meta({ label: "Stored as" }),
     prompt: text.meta({ label: "Prompt" }),
-    choices: z
-      .array(title)
-      .min(2)
-      .max(MAX_CHOICE_COUNT)
-      .refine((choices) => new Set(choices).size === choices.length, "must differ from each other")
-      .meta({ label: "Choices, between commas" }),
+    choices: distinct(z.array(title).min(2).max(MAX_CHOICE_COUNT)).meta({ label: "Choices, between commas" }),
   }),
   label: "Question",
   defaults: { type: "question", name: "answer", prompt: "", choices: ["yes", "no"] },
   describe: (step) => step.prompt,
+  texts: ({ prompt, choices }) => [prompt, ...choices],
   usualSec: () => 4,
-  asks: ({ name }) => [{ name }],
+  asks: ({ name, prompt }) => [{ name, prompt }],
   respond: ({ name, choices }, value) =>
     typeof value === "string" && choices.includes(value) ? { answers: { [name]: value } } : null,
   /** A trial's first question is answered with the stimulus's label, if that is a choice. Other answers are random. */

@@ -1,15 +1,12 @@
 import * as z from "zod";
 import { clamp } from "../../core/numbers.ts";
-import { labelName, text } from "../fields.ts";
-import { rescale } from "../selection.ts";
+import { endLabel, labelName, text } from "../fields.ts";
+import { simulatedRating } from "../simulated-affect.ts";
 import { defineStep } from "./step-type.ts";
 
 const MAX_POINT_COUNT = 11;
-/** The standard deviation of a simulated rating, on a scale from −1 to 1. */
-const SIMULATED_NOISE = 0.12;
 
 const scaleEnd = z.int().min(-100).max(100);
-const endLabel = z.string().max(120);
 
 export const rating = defineStep({
   schema: z
@@ -42,14 +39,13 @@ export const rating = defineStep({
     manikin: "valence",
   },
   describe: (step) => step.prompt,
+  texts: ({ prompt, lowLabel, highLabel }) => [prompt, lowLabel, highLabel],
   usualSec: () => 3,
-  asks: ({ name, low, high }) => [{ name, scale: [low, high] }],
+  asks: ({ name, prompt, low, high }) => [{ name, prompt, scale: [low, high] }],
   respond({ name, low, high }, value) {
     const isOnScale = typeof value === "number" && Number.isInteger(value) && value >= low && value <= high;
     return isOnScale ? { answers: { [name]: value } } : null;
   },
-  simulateResponse({ name, low, high }, { affect, random }) {
-    const felt = name === "valence" || name === "arousal" ? affect[name] : 2 * random.uniform() - 1;
-    return clamp(Math.round(rescale(felt + SIMULATED_NOISE * random.normal(), [-1, 1], [low, high])), low, high);
-  },
+  simulateResponse: (step, { affect, random }) =>
+    clamp(Math.round(simulatedRating(step, affect, random)), step.low, step.high),
 });

@@ -23,6 +23,7 @@ export const rest = defineStep({
   label: "Rest",
   defaults: { type: "rest", durationSec: 30 },
   describe: (step) => step.text || "The fixation cross",
+  texts: (step) => [step.text],
   durationSec: (step) => step.durationSec,
   playback: (step) => ({ file: step.sound, loops: true, endsWithTone: step.chime }),
   spanMarker: (step) => step.marker ?? "rest",

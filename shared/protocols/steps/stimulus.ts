@@ -1,30 +1,34 @@
 import * as z from "zod";
-import { seconds } from "../fields.ts";
-import { mediaKindOf } from "../media.ts";
+import { isStill, labelName, seconds } from "../fields.ts";
 import { defineStep } from "./step-type.ts";
 
-const isPicture = (file = ""): boolean => mediaKindOf(file) === "picture";
-
-/** Shows the trial's picture, video or sound. */
+/** Shows the trial's picture, video, sound or text, or one of its other stimuli. */
 export const stimulus = defineStep({
   schema: z.strictObject({
     type: z.literal("stimulus"),
     durationSec: seconds.optional().meta({ label: "Seconds", help: "Left empty, a video or sound plays to its end." }),
+    shows: labelName.optional().meta({ label: "Shows", help: "A name such as prime. Left empty, the main stimulus." }),
   }),
   label: "Stimulus",
   defaults: { type: "stimulus", durationSec: 5 },
   showsStimulus: true,
-  describe: (_, mediaKind) => `A ${mediaKind}`,
-  check: (step, { steps, stimuli }) => [
-    steps.filter(({ type }) => type === step.type).length > 1 && "has more than one stimulus step",
-    !step.durationSec &&
-      stimuli.some(({ file }) => isPicture(file)) &&
-      "shows pictures, so its stimulus step needs a duration",
-  ],
+  otherStimulus: (step) => step.shows,
+  describe: (_, mediaKind) => `A ${mediaKind ?? "text"}`,
+  check({ shows, durationSec }, { stimuli }) {
+    const shown = stimuli.map((row) => (shows ? row.others?.[shows] : row));
+    const still = durationSec ? undefined : shown.find((one) => one && isStill(one));
+    return [
+      shown.includes(undefined) && `shows "${shows}", which stimulus ${shown.indexOf(undefined) + 1} lacks`,
+      still !== undefined && `shows ${still.file ? "pictures" : "text"}, so its stimulus step needs a duration`,
+    ];
+  },
   durationSec: (step) => step.durationSec,
   usualSec: (_, clipSec) => clipSec,
-  playback: (_, context) => ({ file: context.stimulus?.file }),
+  playback: ({ shows }, context) => (shows ? context.stimulus?.others?.[shows] : context.stimulus) ?? {},
   // The window responds with null when a video or sound has played to its end.
-  respond: (_, response, context) => (response === null && !isPicture(context.stimulus?.file) ? {} : null),
-  onsetMarker: () => "stimulus",
+  respond({ shows }, response, context) {
+    const shown = shows ? context.stimulus?.others?.[shows] : context.stimulus;
+    return response === null && shown && !isStill(shown) ? {} : null;
+  },
+  onsetMarker: ({ shows }) => (shows ? `stimulus-${shows}` : "stimulus"),
 });

@@ -57,7 +57,7 @@ describe("the protocol format", () => {
     [draft({ stimuli: [{ file: "a.docx" }] }), "must end in one of jpg"],
     [draft({ steps: [{ ...AFFECT_RATINGS[0], high: 100 }], stimuli: [] }), "2 to 11 points"],
     [draft({}, { training: { targets: ["mood"] } }), 'the training target "mood"'],
-    [draft({}, { version: 2 }), "Update Circumplex"],
+    [draft({}, { version: 3 }), "Update Circumplex"],
     [{ name: "package" }, "is not a Circumplex protocol"],
   ])("names the fault and its place (%#)", (candidate, message) => expect(() => parse(candidate)).toThrow(message));
 

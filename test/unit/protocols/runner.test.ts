@@ -58,6 +58,7 @@ describe("the protocol runner", () => {
     expect(trials()[0].durationSec).toBeCloseTo(5.02, 9);
     expect(trials()[0].data).toEqual({
       trial: 1,
+      block: "Main",
       stimulus: "p0.png",
       labels: { valence: 7, arousal: 7 },
       scales: { valence: [1, 10], arousal: [1, 10] },
