@@ -79,10 +79,15 @@ export async function deleteModel(folder: string, id: string): Promise<void> {
   for (const { card, path, starter } of models) if (card.id === id && !starter) await rm(path);
 }
 
-/** The user's models that were trained on a library participant's data. */
-export async function modelsTrainedOn(folder: string, study: string, subject: string): Promise<ListedModel[]> {
+/** The user's models that were trained on a library participant's data, or on a recording with one of these hashes. */
+export async function modelsTrainedOn(
+  folder: string,
+  { study, code }: { readonly study: string; readonly code: string },
+  hashes: ReadonlySet<string>,
+): Promise<ListedModel[]> {
   const { models } = await listModels(folder);
   const names = ({ card }: ListedModel): boolean =>
-    card.participants.some((one) => one.study === study && one.code === subject);
+    card.participants.some((one) => one.study === study && one.code === code) ||
+    (card.recordings ?? []).some((hash) => hashes.has(hash));
   return models.filter((model) => !model.starter && names(model));
 }

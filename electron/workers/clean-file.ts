@@ -9,7 +9,7 @@ import type { Recipe } from "../../shared/pipelines/recipe.ts";
 import { checkOutput } from "../platform/files.ts";
 import { withExportable } from "../storage/export/inputs.ts";
 import { formatOfPath, writeRecording } from "../storage/export/write.ts";
-import { noteCopy } from "../storage/library/consent.ts";
+import { noteExport } from "../storage/library/owners.ts";
 import { refuseSameFile } from "../storage/same-file.ts";
 
 export type CleaningSummary = {
@@ -65,7 +65,7 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
       close: async () => {},
     };
     const { paths, warnings } = await writeRecording(cleaned, output, { force });
-    for (const path of paths) await noteCopy(input, path);
+    await noteExport(input, paths);
     const { counts, repairedCounts } = finished;
     return {
       paths,

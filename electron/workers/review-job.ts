@@ -4,7 +4,9 @@ import type { ReadOptions } from "../../shared/core/recording.ts";
 import { startWorkerProcess, type WorkerHandle } from "../platform/worker.ts";
 import type { ReadProgress, ReviewFunctions } from "./review.entry.ts";
 
-export type ReviewWorker = WorkerHandle<ReviewFunctions> & { readonly opened: Promise<Omit<ReviewedFile, "added">> };
+export type ReviewWorker = WorkerHandle<ReviewFunctions> & {
+  readonly opened: Promise<Omit<ReviewedFile, "added" | "badElectrodes">>;
+};
 
 const reviewDied = (): UserError =>
   new UserError("review-died", {

@@ -11,6 +11,8 @@ export type ReviewFunctions = typeof functions;
 const REPORT_EVERY_MS = 400;
 
 let reviewer: Reviewer;
+let reading: Promise<void> | undefined;
+const readOnce = (): Promise<void> => (reading ??= reviewer.readAll());
 
 const functions = {
   async open({ path, read }: { path: string; read?: ReadOptions }) {
@@ -22,9 +24,13 @@ const functions = {
   async readAll(_: undefined, report: (progress: ReadProgress) => void) {
     const progress = (isComplete: boolean): ReadProgress => ({ readSec: reviewer.survey.readSec, isComplete });
     const timer = setInterval(() => report(progress(false)), REPORT_EVERY_MS);
-    const problem = await reviewer.readAll().then(() => undefined, toProblem);
+    const problem = await readOnce().then(() => undefined, toProblem);
     clearInterval(timer);
     report({ ...progress(true), problem });
+  },
+  async lengthSec(_: undefined) {
+    await readOnce().catch(() => {});
+    return reviewer.survey.readSec;
   },
   page: (request: PageRequest) => reviewer.page(request),
   outline: (_: undefined) => reviewer.outline(),

@@ -1,6 +1,6 @@
 import "./library.css";
 import type { ReactNode } from "react";
-import { type Consent, consentSchema } from "../../shared/formats/library.ts";
+import { type Consent, consentSchema, hasConsented } from "../../shared/formats/library.ts";
 import { Checkbox, TextField } from "../ui/fields.tsx";
 
 /** Dated today, with nothing agreed to: each choice has to be made. */
@@ -32,13 +32,19 @@ export function ConsentFields({ value, onChange }: { value: Consent; onChange(va
       </div>
       <Checkbox label="Agrees to be recorded" {...field("record")} />
       <Checkbox
+        label="Agrees to analysis in this lab"
+        description="Without it, statistics, tables and conversions leave them out."
+        value={hasConsented(value, "lab")}
+        onChange={(lab) => onChange({ ...value, lab })}
+      />
+      <Checkbox
         label="Agrees to the training of models"
-        description="Without it, analysis leaves them out."
+        description="Without it, no model is trained or tested on their data."
         {...field("train")}
       />
       <Checkbox
         label="Agrees to the sharing of their data"
-        description="Without it, exports refuse their recordings."
+        description="Without it, exports for sharing refuse their recordings."
         {...field("share")}
       />
     </>

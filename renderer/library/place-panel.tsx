@@ -1,7 +1,7 @@
 // What the side panel shows while no recording is selected.
 import { Circle, FileCheck, Trash2, UserMinus, UserPlus } from "lucide-react";
 import type { ReactNode } from "react";
-import type { LibraryStudy, Participant } from "../../shared/formats/library.ts";
+import { hasConsented, type LibraryStudy, type Participant } from "../../shared/formats/library.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
@@ -26,6 +26,7 @@ function ParticipantPanel({ participant }: { participant: Participant }): ReactN
           ["Consent form", consent.formVersion],
           ["Signed on", consent.date],
           ["Recording", choice(consent.record)],
+          ["Use in the lab", choice(hasConsented(consent, "lab"))],
           ["Training", choice(consent.train)],
           ["Sharing", choice(consent.share)],
           ["Not to be shown", exclusions.join(", ") || "nothing excluded"],

@@ -7,9 +7,10 @@ import type { BatchResult, ExportChoices } from "../../shared/contract/areas/lib
 import { fromProblem, toProblem } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { WRITERS } from "../../shared/formats/index.ts";
+import type { LibraryStudy } from "../../shared/formats/library.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
-import { Checkbox, Segmented } from "../ui/fields.tsx";
+import { Checkbox, Segmented, Select } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
 import { asksForDescription, type Description, withReadOptions } from "../ui/read-options.tsx";
@@ -50,14 +51,46 @@ async function showBatchResult(verb: string, { doneCount, folder, warnings, fail
   );
 }
 
-/** Into the participant's folder if one is open, and otherwise unfiled. */
+const UNFILED = "/unfiled";
+
+function OwnerForm({ study, answer }: { study: LibraryStudy; answer(code?: string): void }): ReactNode {
+  const [code, setCode] = useState<string | null>(null);
+  const options = [
+    ...study.participants.map(({ code }) => ({ id: code, label: code })),
+    { id: UNFILED, label: "Nobody yet: leave unfiled" },
+  ];
+  return (
+    <FormDialog
+      title={`Import into ${study.name}`}
+      action="Import"
+      isReady={code !== null}
+      onSubmit={() => answer(code ?? undefined)}
+      onCancel={() => answer()}
+    >
+      <Select
+        label="Participant"
+        description="Every recording of a study belongs to a participant. Each file becomes a visit."
+        options={options}
+        value={code}
+        onChange={setCode}
+      />
+    </FormDialog>
+  );
+}
+
+/** Into the open participant's folder. In a study it asks whose the files are. Anywhere else they are left unfiled. */
 export async function importInto(
-  { study, code }: Place,
+  { study, code: openCode }: Place,
   files: readonly FileHandle[],
   known?: Description,
 ): Promise<void> {
   if (files.length === 0) return;
-  const who = study && code ? { study, code } : undefined;
+  const asked = study && !openCode && (await call("library.list")).studies.find(({ name }) => name === study);
+  const code = asked
+    ? await ask<string | undefined>((answer) => <OwnerForm study={asked} answer={answer} />)
+    : openCode;
+  if (asked && code === undefined) return;
+  const who = study && code && code !== UNFILED ? { study, code } : undefined;
   const result = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
   let unclear: Failure[] = [];
   try {
@@ -81,6 +114,28 @@ export async function importInto(
   await showBatchResult("Imported", { ...result, failures: [...result.failures, ...undescribed] });
 }
 
+const PURPOSES = [
+  { id: "lab", label: "Use in the lab" },
+  { id: "share", label: "Sharing" },
+] as const;
+
+export function PurposeField({
+  value,
+  onChange,
+}: {
+  value: "lab" | "share";
+  onChange(to: "lab" | "share"): void;
+}): ReactNode {
+  return (
+    <Segmented
+      label="For"
+      description="Anyone who has not consented to this is left out."
+      options={PURPOSES}
+      {...{ value, onChange }}
+    />
+  );
+}
+
 function ExportForm({ count, answer }: { count: number; answer(choices?: ExportChoices): void }): ReactNode {
   const [choices, setChoices] = useState(useLastChoices.getState);
   const change = (changes: Partial<ExportChoices>): void => setChoices({ ...choices, ...changes });
@@ -98,6 +153,10 @@ function ExportForm({ count, answer }: { count: number; answer(choices?: ExportC
         options={FORMATS}
         value={format}
         onChange={(format) => change({ format })}
+      />
+      <PurposeField
+        value={choices.purpose ?? (format === "bids" ? "share" : "lab")}
+        onChange={(purpose) => change({ purpose })}
       />
       {format === "bids" && (
         <Segmented

@@ -10,7 +10,13 @@ import { FormDialog } from "../ui/form-dialog.tsx";
 import { closeOpened } from "./opened.ts";
 import { Listing, showReport } from "./report-dialog.tsx";
 
-const COPY_KINDS = { export: "Export", original: "Imported original", continuation: "Recording on another drive" };
+const COPY_KINDS = {
+  export: "Export",
+  original: "Imported original",
+  continuation: "Recording on another drive",
+  replay: "Recorded replay",
+  result: "Saved analysis",
+};
 
 const sectionsOf = ({
   files,
@@ -45,7 +51,8 @@ function Confirmation({ participant: { study, code }, plan, answer }: Props): Re
     >
       <p>
         This deletes {counted(plan.recordingCount, "recording")} with their ratings, notes and cached features, and{" "}
-        {counted(plan.models.length, "model")}. It cannot be undone. The study keeps only the date and these counts.
+        {counted(plan.models.length, "model")}. It cannot be undone. The study keeps the date, these counts, and hashes
+        by which a merge carries the withdrawal to other libraries.
       </p>
       <Sections of={plan} />
       <TextField label={`Type ${code} to confirm`} autoFocus value={typed} onChange={setTyped} />

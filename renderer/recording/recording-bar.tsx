@@ -13,8 +13,10 @@ import { MarkerKeys } from "./marker-keys.tsx";
 
 const LATE_SEC = 3;
 
-async function stop(): Promise<void> {
-  showDone(`"${await call("recording.stop")}" is saved in the Library.`);
+async function stop({ movedTo }: RunningRecording): Promise<void> {
+  showDone(
+    `"${await call("recording.stop")}" is saved ${movedTo ? `outside the Library's folder, as "${movedTo}"` : "in the Library"}.`,
+  );
 }
 
 async function continueElsewhere(): Promise<void> {
@@ -74,7 +76,7 @@ export function RecordingBar(): ReactNode {
   return (
     <section className={`recording-bar ${failure ? "recording-bar-failed" : ""}`} aria-label="Recording">
       {isOperator && !isForVisit && (
-        <Button tone="danger" icon={Square} onPress={stop}>
+        <Button tone="danger" icon={Square} onPress={() => stop(running)}>
           Stop recording
         </Button>
       )}

@@ -3,7 +3,7 @@ import { type ReactNode, useMemo, useState } from "react";
 import { GridList, GridListItem, ListLayout, Virtualizer } from "react-aria-components";
 import type { Outline, ShownMarker } from "../../shared/contract/areas/review.ts";
 import { counted } from "../../shared/core/figures.ts";
-import { type AddedMarker, MAX_LABEL_LENGTH } from "../../shared/formats/library.ts";
+import { type AddedMarker, badSpanLabel, MAX_LABEL_LENGTH } from "../../shared/formats/library.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";
@@ -22,20 +22,21 @@ type FormProps = { readonly marker: AddedMarker; save(marker: AddedMarker): Prom
 function MarkerForm({ marker, save, close }: FormProps): ReactNode {
   const [draft, setDraft] = useState(marker);
   const { label, timeSec, durationSec } = draft;
-  const isBad = label.startsWith("BAD");
+  const isBadSpan = marker.label.startsWith("BAD");
+  const isBad = isBadSpan || label.startsWith("BAD");
   return (
     <FormDialog
-      title={marker.label.startsWith("BAD") ? "Bad span" : "Marker"}
+      title={isBadSpan ? "Bad span" : "Marker"}
       action="Save"
       isReady={label.trim() !== "" && timeSec >= 0 && (isBad ? durationSec > 0 : durationSec >= 0)}
-      onSubmit={() => save({ ...draft, label: label.trim() }).then(close)}
+      onSubmit={() => save({ ...draft, label: isBad ? badSpanLabel(label.trim()) : label.trim() }).then(close)}
       onCancel={close}
     >
       <TextField
         label="Label"
-        description="A label that starts with BAD keeps its span out of analysis. The recording itself is not changed."
+        description={`${isBad ? `It is saved as "${badSpanLabel(label.trim())}", and its span is` : "If the label starts with BAD, its span is"} kept out of analysis. The recording itself is not changed.`}
         autoFocus
-        maxLength={MAX_LABEL_LENGTH}
+        maxLength={MAX_LABEL_LENGTH - "BAD_".length}
         value={label}
         onChange={(label) => setDraft({ ...draft, label })}
       />
@@ -80,10 +81,11 @@ type Props = {
   readonly file: Opened;
   readonly outline?: Outline;
   readonly added: readonly AddedMarker[];
+  readonly children: ReactNode;
   onAdded(markers: readonly AddedMarker[]): void;
 };
 
-export function EventsPanel({ file, outline, added, onAdded }: Props): ReactNode {
+export function EventsPanel({ file, outline, added, onAdded, children }: Props): ReactNode {
   const events = useMemo(() => listOf(outline, added), [outline, added]);
   const unlistedCount = outline ? outline.markerCount + outline.gapCount + added.length - events.length : 0;
   async function save(marker: AddedMarker): Promise<void> {
@@ -103,6 +105,7 @@ export function EventsPanel({ file, outline, added, onAdded }: Props): ReactNode
           Bad span
         </Button>
       </div>
+      {children}
       {events.length === 0 ? (
         <p className="muted">{outline ? "None. Click a moment or drag over a span, then add one." : "Reading…"}</p>
       ) : (

@@ -10,6 +10,7 @@ import { formatClock } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
 import { ReadWarnings } from "../ui/read-options.tsx";
 import { ProblemNotice } from "../ui/states.tsx";
+import { BadElectrodes } from "./bad-electrodes.tsx";
 import { choose } from "./chosen.ts";
 import { EventsPanel } from "./events-panel.tsx";
 import { Plot } from "./plot.tsx";
@@ -123,7 +124,9 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
           </div>
           <Legend page={page} />
         </Panel>
-        <EventsPanel file={file} outline={outline} added={added} onAdded={setAdded} />
+        <EventsPanel file={file} outline={outline} added={added} onAdded={setAdded}>
+          {hasEeg && <BadElectrodes file={file} about={about} />}
+        </EventsPanel>
       </div>
     </>
   );

@@ -1,7 +1,7 @@
 import { ArrowUp, File, Folder } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { ListBox, ListBoxItem } from "react-aria-components";
-import type { FileChoice, FileHandle } from "../../shared/contract/areas/files.ts";
+import { type FileChoice, type FileHandle, withEnding } from "../../shared/contract/areas/files.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "./button.tsx";
@@ -49,7 +49,9 @@ export function FileBrowser({ choice, answer }: { choice: FileChoice; answer(fil
         <Button
           tone="primary"
           isDisabled={!name}
-          onPress={async () => finish([await call("files.name", { folderId: listing.folder.id, name })])}
+          onPress={async () =>
+            finish([await call("files.name", { folderId: listing.folder.id, name: withEnding(name, choice) })])
+          }
         >
           Save
         </Button>

@@ -59,6 +59,7 @@ export async function adaptModel(
       name: name ?? `${card.name}, adapted to ${subjects[0]}`,
       subjects: [...new Set([...card.subjects, ...subjects])],
       participants: [...card.participants, ...store.participants],
+      recordings: [...(card.recordings ?? []), ...(store.recordings ?? [])],
       simulated: card.simulated || data.simulated,
       ...cardOfTargets(targets, [...card.warnings, ...store.study.warnings, ...data.warnings]),
     },

@@ -63,6 +63,8 @@ export const cardSchema = z.object({
   subjects: z.array(z.string()).readonly(),
   /** The subjects who are in a library. When one of them withdraws, the model is found by this list. */
   participants: z.array(z.object({ study: z.string(), code: z.string() })).readonly(),
+  /** The hashes of its recordings and of their sources. A recording that is filed later is found by this list. */
+  recordings: z.array(z.string()).readonly().optional(),
   trials: z.int(),
   credit: z.string().optional(),
   /** Trained on simulated signal, in whole or in part. */

@@ -13,6 +13,8 @@ export interface FeatureStore {
   /** The rating scales that the study itself states. */
   readonly scales: Scales;
   readonly participants: readonly { readonly study: string; readonly code: string }[];
+  /** The hashes of the recordings and of their sources. */
+  readonly recordings?: readonly string[];
   readonly versions: Readonly<Record<string, string>>;
   nowSec(): number;
   /** Cleans and measures the study by the recipe of `settings.method`, and applies the method's `rankTrial`. */

@@ -103,6 +103,7 @@ export async function trainModel(
       study: study.name,
       subjects,
       participants: store.participants,
+      recordings: store.recordings,
       trials: new Set(usable.map(({ trial }) => trial)).size,
       credit: options.credit ?? study.credit,
       simulated: data.simulated,

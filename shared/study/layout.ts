@@ -40,6 +40,8 @@ export type LoadOptions = {
   readonly stated?: StudyFacts;
   /** The labels that are wanted, which tells them from features in a table. */
   readonly targets?: readonly string[];
+  /** What the participants must have consented to. Statistics need only use in the lab, which is the default. */
+  readonly purpose?: "lab" | "train";
   /** An existing folder, for a layout that must unpack its files. */
   readonly cacheFolder: string;
 };

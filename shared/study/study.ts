@@ -1,5 +1,6 @@
 // The study model. Every layout on disk, and the library, loads as a `Study`, and every analysis starts from one.
 // A study is plain data, so it can be sent to other threads.
+import { counted } from "../core/figures.ts";
 import type { Json } from "../core/json.ts";
 import type { Labels, Scales } from "../core/ratings.ts";
 import type { TimeRange } from "../core/recording.ts";
@@ -62,6 +63,8 @@ export type Exclusion = {
   readonly trial?: string;
   readonly electrode?: string;
   readonly reason: string;
+  /** Someone in the lab decided on it, and can undo it. */
+  readonly isLogged?: boolean;
 };
 
 /** The lists include what is excluded. `applyExclusions` removes it. */
@@ -88,7 +91,7 @@ export type Study = {
   readonly warnings: readonly string[];
 };
 
-type Place = Omit<Exclusion, "reason">;
+type Place = Omit<Exclusion, "reason" | "isLogged">;
 
 const NARROWING_FIELDS = ["session", "recording", "trial", "electrode"] as const;
 
@@ -120,4 +123,25 @@ export function applyExclusions(study: Study): Study {
     recordings,
     trials: study.featureNames ? keptTrials(study.trials) : recordings.flatMap(({ trials }) => trials),
   };
+}
+
+/** The electrodes that are excluded throughout a recording. */
+export const badElectrodesIn = ({ exclusions }: Study, { participant, session, path }: StudyRecording): string[] =>
+  exclusions.flatMap(({ electrode, ...exclusion }) =>
+    electrode !== undefined && exclusionReason([exclusion], { participant, session, recording: path }) ? electrode : [],
+  );
+
+const MAX_NAMED_REASONS = 4;
+
+/** "These were excluded beforehand: 1 participant (fell asleep); 3 trials (sneezed, talked)." */
+export function describeExclusions(exclusions: readonly Exclusion[]): string {
+  const scopeOf = (exclusion: Exclusion): string =>
+    NARROWING_FIELDS.findLast((field) => exclusion[field] !== undefined) ?? "participant";
+  const parts = [...new Set(exclusions.map(scopeOf))].map((scope) => {
+    const own = exclusions.filter((exclusion) => scopeOf(exclusion) === scope);
+    const reasons = [...new Set(own.map(({ reason }) => reason))];
+    const more = reasons.length > MAX_NAMED_REASONS ? ` and ${reasons.length - MAX_NAMED_REASONS} more` : "";
+    return `${counted(own.length, scope)} (${reasons.slice(0, MAX_NAMED_REASONS).join(", ")}${more})`;
+  });
+  return `These were excluded beforehand: ${parts.join("; ")}.`;
 }

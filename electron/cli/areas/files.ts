@@ -4,6 +4,11 @@ import { addCommand, withReadFlags } from "../options.ts";
 
 const STRIP_HELP = "leave out dates, serial numbers and notes";
 
+export const purposeOption = (usual: "lab" | "share"): Option =>
+  new Option("--purpose <use>", "what the participants must have consented to: use in the lab, or sharing")
+    .choices(["lab", "share"])
+    .default(usual);
+
 export function addFileCommands(program: Command): void {
   withReadFlags(addCommand(program, "info <file>", "Describe a recording")).action(async (file, options) =>
     (await import("../commands/info.ts")).info(file, options),
@@ -13,6 +18,7 @@ export function addFileCommands(program: Command): void {
     .usage("[options] IN OUT\n       circumplex convert [options] --to FORMAT IN... FOLDER")
     .addOption(new Option("--to <format>", "convert many files or folders into FOLDER").choices([...WRITERS.keys()]))
     .option("--strip", STRIP_HELP)
+    .addOption(purposeOption("lab"))
     .action(async (paths: string[], options, command: Command) => {
       if (paths.length < 2 || (paths.length > 2 && !options.to)) {
         command.error("error: give IN and OUT, or --to FORMAT with the inputs and a folder");
@@ -32,5 +38,6 @@ export function addFileCommands(program: Command): void {
     .option("--task <label>", "name of the task", "emotion")
     .option("--subject <code>", "participant's code, for recordings that are not in a library")
     .option("--strip", STRIP_HELP)
+    .addOption(purposeOption("share"))
     .action(async (recordings, options) => (await import("../commands/export.ts")).bids(recordings, options));
 }

@@ -2,11 +2,12 @@ import { UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { exportBids } from "../../storage/export/bids.ts";
 import { convertAll, convertFile } from "../../storage/export/convert.ts";
+import type { InputOptions } from "../../storage/export/inputs.ts";
 import type { ExportResult } from "../../storage/export/job.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, printResult, showProgress, warn } from "../output.ts";
 
-type ExportFlags = CommonOptions & ReadFlags & { readonly strip?: boolean };
+type ExportFlags = CommonOptions & ReadFlags & Pick<InputOptions, "strip" | "purpose">;
 
 const report: ReportProgress = ({ label, doneShare }) => showProgress(label, doneShare);
 
@@ -28,8 +29,8 @@ export async function convert(
   output: string,
   options: ExportFlags & { readonly to?: string },
 ): Promise<void> {
-  const { to: format, force, strip } = options;
-  const settings = { force, strip, read: readOptions(options) };
+  const { to: format, force, strip, purpose } = options;
+  const settings = { force, strip, purpose, read: readOptions(options) };
   if (format) return print(await convertAll({ ...settings, format, inputs, folder: output }, format, report), options);
   const { paths, warnings } = await convertFile(inputs[0], output, settings);
   print({ outputs: paths, exported: [{ input: inputs[0], output }], warnings, failures: [] }, options);
@@ -43,11 +44,11 @@ type BidsFlags = ExportFlags & {
 };
 
 export async function bids(inputs: readonly string[], options: BidsFlags): Promise<void> {
-  const { out: folder, mains, task, subject, force, strip } = options;
+  const { out: folder, mains, task, subject, force, strip, purpose } = options;
   const mainsHz = mains ? Number(mains) : undefined;
   const read = readOptions(options);
   print(
-    await exportBids({ format: "bids", inputs, folder, mainsHz, task, subject, force, strip, read }, report),
+    await exportBids({ format: "bids", inputs, folder, mainsHz, task, subject, force, strip, purpose, read }, report),
     options,
   );
 }

@@ -1,9 +1,11 @@
 import { eegOf } from "../../../shared/core/stream.ts";
+import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { activationChannels } from "../../../shared/pipelines/live/activation.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
 import { offlineEstimates } from "../../../shared/pipelines/offline-estimates.ts";
 import { liveMismatch, streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import { electrodesOf } from "../../../shared/pipelines/recipe-template.ts";
+import { badElectrodesOf } from "../../storage/library/exclusions.ts";
 import { openRecording } from "../../storage/open-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { warn } from "../output.ts";
@@ -14,7 +16,9 @@ type Options = CommonOptions &
 
 export async function predict(path: string, options: Options): Promise<void> {
   const { predictor, card } = await loadModel(options.model);
-  const recording = await openRecording(path, readOptions(options));
+  const bad = [...(await badElectrodesOf(path)).keys()];
+  if (bad.length > 0) warn(`The signal of ${bad.join(", ")} is marked as bad, and was not used.`);
+  const recording = withoutBadElectrodes(await openRecording(path, readOptions(options)), bad);
   try {
     const eeg = eegOf(recording.streams);
     const offline = options.offline && predictor.recipe.mode === "offline";

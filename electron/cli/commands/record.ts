@@ -8,8 +8,9 @@ import { RecordingSession } from "../../host/recording/session.ts";
 import { checkOutput, stemOf } from "../../platform/files.ts";
 import { keepAwake } from "../../platform/keep-awake.ts";
 import { homeFolder } from "../../platform/paths.ts";
-import { requireConsent } from "../../storage/library/consent.ts";
+import { parseSource } from "../../sources/index.ts";
 import { freePath } from "../../storage/library/library.ts";
+import { noteRecordedReplay, requireConsent } from "../../storage/library/owners.ts";
 import { removeRecordingFiles } from "../../storage/library/recordings.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
 import { recoverUnfinished } from "../../storage/recovery/recover.ts";
@@ -40,6 +41,7 @@ export async function record(options: RecordOptions): Promise<void> {
       async nextPath() {
         if (session) return freePath(dirname(out), stemOf(out), ".xdf");
         if (options.force && existsSync(out)) await removeRecordingFiles([out]);
+        if (!parseSource(options.source).type) await noteRecordedReplay(options.source, out);
         return out;
       },
       keepAwake: () => keepAwake(() => options.speed <= 1 && warn(MAY_SLEEP)),

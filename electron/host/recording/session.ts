@@ -9,9 +9,10 @@ import {
 } from "../../../shared/core/stream.ts";
 import type { Participant } from "../../../shared/formats/library.ts";
 import { isDraft } from "../../../shared/formats/xdf/layout.ts";
-import { checkConsent, noteCopy, type Owner, ownerOf } from "../../storage/library/consent.ts";
+import { checkConsent, type Owner, ownerOf } from "../../storage/library/consent.ts";
 import { continuationPath } from "../../storage/library/continuations.ts";
-import { updateInfo } from "../../storage/library/recordings.ts";
+import { noteCopy } from "../../storage/library/copies.ts";
+import { updateInfo } from "../../storage/library/identity.ts";
 import { rescueFolders } from "../../storage/recorder/disk.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC, Recorder, type RecorderStatus } from "../../storage/recorder/recorder.ts";

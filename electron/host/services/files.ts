@@ -1,11 +1,22 @@
+import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import type { filesCommands } from "../../../shared/contract/areas/files.ts";
+import { type FileChoice, type filesCommands, withEnding } from "../../../shared/contract/areas/files.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { HostContext, Service } from "../service.ts";
 
 const MAX_LISTED_ENTRIES = 5000;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+const nameTaken = (name: string): UserError =>
+  new UserError("exists", { problem: `"${name}" already exists.`, remedy: "Choose another name." });
+
+/** The system's dialog has asked only about replacing the name as it was typed. */
+function pathToSave(typed: string, choice: FileChoice): string {
+  const path = withEnding(typed, choice);
+  if (path !== typed && existsSync(path)) throw nameTaken(basename(path));
+  return path;
+}
 
 export function createFilesService({ files, shell }: HostContext): Service<typeof filesCommands> {
   /** On the desktop the system's dialog is the only way to a file, so a window cannot walk the disk. */
@@ -19,7 +30,10 @@ export function createFilesService({ files, shell }: HostContext): Service<typeo
 
   return {
     handlers: {
-      "files.choose": async (choice) => (await shell.chooseFiles(choice)).map((path) => files.grant(path)),
+      "files.choose": async (choice) =>
+        (await shell.chooseFiles(choice)).map((path) =>
+          files.grant(choice.mode === "save" ? pathToSave(path, choice) : path),
+        ),
       "files.list": async ({ folderId }) => {
         requireBrowser();
         const path = folderId ? files.pathOf(folderId) : process.cwd();
@@ -38,9 +52,7 @@ export function createFilesService({ files, shell }: HostContext): Service<typeo
         if (basename(name) !== name || /^\.\.?$|[\\\0]/.test(name)) {
           throw new UserError("bad-name", { problem: `"${name}" is not a file name.`, remedy: "Leave out slashes." });
         }
-        if ((await readdir(folder)).includes(name)) {
-          throw new UserError("exists", { problem: `"${name}" already exists.`, remedy: "Choose another name." });
-        }
+        if ((await readdir(folder)).includes(name)) throw nameTaken(name);
         return files.grant(join(folder, name));
       },
     },

@@ -1,26 +1,30 @@
-import { basename, join, sep } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import * as z from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";
-import { updateConsentCopies } from "../../storage/library/continuations.ts";
-import { type Enrolment, Library } from "../../storage/library/library.ts";
+import { unlistedRescues, updateConsentCopies } from "../../storage/library/continuations.ts";
+import { libraryFolderOf, updateInfo } from "../../storage/library/identity.ts";
+import { type Enrolment, Library, type Who } from "../../storage/library/library.ts";
 import {
   deleteRecording,
   filedPath,
   fileRecording,
   findRecording,
   listRecordings,
-  updateInfo,
 } from "../../storage/library/recordings.ts";
+import { holdsDataOf } from "../../storage/library/withdrawal.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
 import { listUnfinished } from "../../storage/recovery/unfinished.ts";
+import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { runLibraryTask } from "../../workers/library-job.ts";
 import { Listeners } from "../listeners.ts";
 import type { HostContext, Service } from "../service.ts";
 import { Summaries } from "./library/summaries.ts";
 import { exportRecordings, importFiles } from "./library/transfers.ts";
+import type { SourcesService } from "./sources.ts";
 
 export interface LibraryService extends Service<typeof libraryCommands> {
   /** The library in the folder that is now chosen. */
@@ -37,7 +41,7 @@ export interface LibraryService extends Service<typeof libraryCommands> {
 
 const settingsSchema = z.object({ folder: z.string().optional() });
 
-export async function createLibraryService(context: HostContext): Promise<LibraryService> {
+export async function createLibraryService(context: HostContext, sources: SourcesService): Promise<LibraryService> {
   const { homeFolder, files, shell } = context;
   const settings = context.settings.section("library", settingsSchema);
   let store = new Library(settings.get().folder ?? join(homeFolder, "library"));
@@ -66,11 +70,30 @@ export async function createLibraryService(context: HostContext): Promise<Librar
       store,
       found.filter(({ path }) => !running.includes(path)),
     );
-    const recordings = found.map((stored) => {
+    const recordings = found.map(async (stored) => {
       const { path, ...entry } = stored;
-      return { ...entry, ...summaries.of(stored), isRunning: running.includes(path) };
+      const { summary, problem } = summaries.of(stored);
+      const addedCount = (await readAddedMarkers(path).catch(note))?.length ?? 0;
+      const markerCount = (summary?.markerCount ?? 0) + addedCount;
+      return { ...entry, summary: summary && { ...summary, markerCount }, problem, isRunning: running.includes(path) };
     });
-    return { studies, recordings, problems };
+    for (const path of await unlistedRescues(found, homeFolder)) {
+      if (running.includes(path)) continue;
+      problems.push({
+        code: "recording-moved",
+        problem: `"${path}" was rescued from a failed disk, and is not in the Library.`,
+        remedy: "Import it.",
+      });
+    }
+    return { studies, recordings: await Promise.all(recordings), problems };
+  }
+
+  /** Ends a replay of the participant's data, and waits for any recording of that replay to be closed. */
+  async function stopReplayOf(who: Who): Promise<void> {
+    const path = sources.replayedPath();
+    if (!path || !(await holdsDataOf(store, who, path))) return;
+    await context.acquisition.disconnect();
+    for (let tries = 0; tries < 50 && (await runningPaths()).length > 0; tries++) await sleep(100);
   }
 
   const thenPublish = <Result>(work: Promise<Result>): Promise<Result> => work.finally(changed);
@@ -88,6 +111,14 @@ export async function createLibraryService(context: HostContext): Promise<Librar
     await closeRecordings();
     await removeCaches(paths, homeFolder);
     for (const id of ids) await work(id);
+  }
+
+  /** Stops all work on these participants' data while `work` deletes it. */
+  async function withdrawing<Result>(leaving: readonly Who[], work: () => Promise<Result>): Promise<Result> {
+    withdrawals.emit();
+    for (const who of leaving) await stopReplayOf(who);
+    await closeRecordings();
+    return thenPublish(work()).finally(() => withdrawals.emit());
   }
 
   async function changeConsent(enrolment: Enrolment): Promise<void> {
@@ -123,13 +154,8 @@ export async function createLibraryService(context: HostContext): Promise<Librar
       "library.enrol": async (enrolment) => void (await thenPublish(store.enrol(enrolment))),
       "library.changeConsent": (enrolment) => thenPublish(changeConsent(enrolment)),
       "library.planWithdrawal": (who) => runLibraryTask("planWithdrawal", { folder: store.folder, who, homeFolder }),
-      async "library.withdraw"(who) {
-        withdrawals.emit();
-        await closeRecordings();
-        return thenPublish(runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })).finally(() =>
-          withdrawals.emit(),
-        );
-      },
+      "library.withdraw": (who) =>
+        withdrawing([who], () => runLibraryTask("withdraw", { folder: store.folder, who, homeFolder })),
       "library.setNotes": async ({ id, notes }) =>
         void (await thenPublish(updateInfo(filedPath(store, id), { notes }))),
       "library.file": ({ ids, who }) => thenPublish(forEachFinished(ids, (id) => fileRecording(store, id, who))),
@@ -151,7 +177,7 @@ async function recover({ homeFolder, alarms }: HostContext): Promise<void> {
     const recovered = {
       code: "recovered",
       problem: `The recording "${basename(recovery.path)}" was interrupted, and has been recovered.`,
-      remedy: "It holds all that was saved before the interruption. Check it in the Library.",
+      remedy: `It holds all that was saved before the interruption. ${libraryFolderOf(recovery.path) ? "Check it in the Library." : `It is in "${dirname(recovery.path)}", outside the Library's folder.`}`,
     };
     alarms.raise(`recovery-${index}`, "problem" in recovery ? recovery.problem : recovered, "warning");
   }

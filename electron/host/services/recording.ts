@@ -5,6 +5,7 @@ import type { RunningRecording, recordingCommands } from "../../../shared/contra
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import type { Visit } from "../../storage/library/library.ts";
+import { noteRecordedReplay } from "../../storage/library/owners.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
 import { leaveNotices, takeNotices } from "../../storage/recovery/notices.ts";
@@ -54,7 +55,13 @@ export async function createRecordingService(
     if (!session?.status) return null;
     const { path, startPath, bufferedSec, ...status } = session.status;
     const bufferLeftSec = Math.max(0, BUFFER_SEC - bufferedSec);
-    return { ...status, name: basename(path, ".xdf"), isForVisit, bufferLeftSec };
+    return {
+      ...status,
+      name: basename(path, ".xdf"),
+      isForVisit,
+      bufferLeftSec,
+      movedTo: path === startPath ? undefined : path,
+    };
   }
 
   function show(): void {
@@ -92,7 +99,12 @@ export async function createRecordingService(
       addedStream,
       async nextPath() {
         recordedVisit ??= await visitOf();
-        return recordedVisit ? library.store.nextRecordingPath(recordedVisit) : library.store.unfiledPath(nameForNow());
+        const path = await (recordedVisit
+          ? library.store.nextRecordingPath(recordedVisit)
+          : library.store.unfiledPath(nameForNow()));
+        const replayedPath = sources.replayedPath();
+        if (replayedPath) await noteRecordedReplay(replayedPath, path);
+        return path;
       },
       keepAwake: () => context.shell.keepAwake(),
       notify: (notice, level) => (lastNotices ? lastNotices.push(notice) : alarms.raise(notice.code, notice, level)),

@@ -1,5 +1,15 @@
-import type { reviewCommands } from "../../../shared/contract/areas/review.ts";
+import type { BadElectrode, reviewCommands } from "../../../shared/contract/areas/review.ts";
+import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
+import { channelNames, eegOf } from "../../../shared/core/stream.ts";
+import type { AddedMarker } from "../../../shared/formats/library.ts";
+import {
+  addToLog,
+  electrodeAmong,
+  exclusionsOfRecording,
+  readLog,
+  recordingLogPath,
+} from "../../storage/library/exclusions.ts";
 import { readAddedMarkers, replaceAddedMarker } from "../../storage/review/added-markers.ts";
 import { type ReviewWorker, startReview } from "../../workers/review-job.ts";
 import type { HostContext, Service } from "../service.ts";
@@ -8,6 +18,24 @@ import type { LibraryService } from "./library.ts";
 export type ReviewService = Service<typeof reviewCommands>;
 
 type Asked = { readonly fileId: string; readonly read?: ReadOptions };
+
+async function badElectrodesAt(path: string): Promise<BadElectrode[]> {
+  const ownIds = new Set((await readLog(recordingLogPath(path))).map(({ id }) => id));
+  return (await exclusionsOfRecording(path)).flatMap(({ id, electrode, reason }) =>
+    electrode === undefined ? [] : { electrode, reason, isOfRecording: ownIds.has(id) },
+  );
+}
+
+/** A span that runs past the end is cut there. */
+function withinRecording(marker: AddedMarker, lengthSec: number): AddedMarker {
+  const { timeSec, durationSec } = marker;
+  if (timeSec >= 0 && timeSec < lengthSec)
+    return { ...marker, durationSec: Math.min(durationSec, lengthSec - timeSec) };
+  throw new UserError("outside-recording", {
+    problem: `${timeSec} s is outside the recording, which lasts ${Number(lengthSec.toFixed(3))} s.`,
+    remedy: "Choose a start within the recording.",
+  });
+}
 
 export async function createReviewService(
   { files, publish }: HostContext,
@@ -41,12 +69,22 @@ export async function createReviewService(
         // The file may have grown since it was last opened.
         close();
         const { opened } = await processFor(asked);
-        return { ...(await opened), added: await readAddedMarkers(files.pathOf(asked.fileId)) };
+        const path = files.pathOf(asked.fileId);
+        return { ...(await opened), added: await readAddedMarkers(path), badElectrodes: await badElectrodesAt(path) };
       },
       "review.page": async ({ fileId, read, ...request }) => (await processFor({ fileId, read })).call("page", request),
       "review.outline": async (asked) => (await processFor(asked)).call("outline", undefined),
-      "review.saveMarker": ({ fileId, marker }) => replaceAddedMarker(files.pathOf(fileId), marker.id, marker),
-      "review.removeMarker": ({ fileId, id }) => replaceAddedMarker(files.pathOf(fileId), id),
+      async "review.saveMarker"({ marker, ...asked }) {
+        const fitted = withinRecording(marker, await (await processFor(asked)).call("lengthSec", undefined));
+        return replaceAddedMarker(files.pathOf(asked.fileId), marker.id, fitted).finally(library.changed);
+      },
+      "review.removeMarker": ({ fileId, id }) => replaceAddedMarker(files.pathOf(fileId), id).finally(library.changed),
+      async "review.markElectrode"({ fileId, read, ...change }) {
+        const { streams } = await (await processFor({ fileId, read })).opened;
+        const electrode = electrodeAmong(channelNames(eegOf(streams)), change.electrode);
+        await addToLog(recordingLogPath(files.pathOf(fileId)), { ...change, electrode }).finally(library.changed);
+        return badElectrodesAt(files.pathOf(fileId));
+      },
       "review.close": close,
     },
     close,

@@ -14,6 +14,8 @@ export interface SourcesService extends Service<typeof sourcesCommands> {
   simulator(): SimulatorControls | undefined;
   /** In a fast replay the samples' times run ahead of the host's clock. */
   isFastReplay(): boolean;
+  /** The file that is being replayed, if one is. */
+  replayedPath(): string | undefined;
 }
 
 export async function createSourcesService(
@@ -22,6 +24,7 @@ export async function createSourcesService(
 ): Promise<SourcesService> {
   let simulator: SimulatorControls | undefined;
   let speed = 1;
+  let replayedPath: string | undefined;
   const showSimulator = (): void => publish("simulator", simulator?.state ?? null);
   showSimulator();
   publish(
@@ -39,9 +42,9 @@ export async function createSourcesService(
     showSimulator();
   });
 
-  async function connect(source: LiveSource, name: string, sourceSpeed = 1): Promise<void> {
+  async function connect(source: LiveSource, name: string, sourceSpeed = 1, path?: string): Promise<void> {
     await acquisition.connect(source, name);
-    [simulator, speed] = [source.simulator, sourceSpeed];
+    [simulator, speed, replayedPath] = [source.simulator, sourceSpeed, path];
     showSimulator();
   }
 
@@ -53,6 +56,7 @@ export async function createSourcesService(
   return {
     simulator: () => simulator,
     isFastReplay: () => speed > 1 && acquisition.state.phase === "open",
+    replayedPath: () => (acquisition.state.phase === "idle" ? undefined : replayedPath),
     handlers: {
       "sources.list": ({ kind }) => listDevices([kind], integrations.sourceSettings()),
       "sources.listPorts": () => listDevices(["mindwave"]),
@@ -68,7 +72,7 @@ export async function createSourcesService(
         // A file that will not open is refused before the present source is given up.
         await (await openRecording(path, options.read)).close();
         const name = `Replay of ${basename(path)}${options.speed > 1 ? ` at ${options.speed}×` : ""}`;
-        await connect(createSource(path, options), name, options.speed);
+        await connect(createSource(path, options), name, options.speed, path);
       },
       "sources.steer"(change) {
         requireSimulator().steer(change);

@@ -13,7 +13,9 @@ import {
 import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { appVersion } from "../../platform/paths.ts";
-import { noteCopy, ownerOf, requireConsent } from "../library/consent.ts";
+import { ownerOf } from "../library/consent.ts";
+import { noteCopy } from "../library/copies.ts";
+import { requireConsent } from "../library/owners.ts";
 import { type BidsSession, bidsLabel, bidsSessionsOf } from "./bids-names.ts";
 import { type Scan, writeJson, writeRuns } from "./bids-run.ts";
 import { listInputs, withExportable } from "./inputs.ts";
@@ -64,11 +66,12 @@ async function writeSummaries(root: string, name: string, sessions: readonly Ses
   await writeJson(join(root, DESCRIPTION_FILE), datasetDescription(name, appVersion(), simulated.size > 0));
 }
 
-/** Leaves out the recordings of people who have not agreed to sharing, unless that is all of them. */
+/** Leaves out the recordings of people who have not consented, unless that is all of them. */
 async function consenting(
   inputs: readonly string[],
+  purpose: "lab" | "share",
 ): Promise<{ allowed: string[]; failures: ExportResult["failures"] }> {
-  const outcomes = await Promise.all(inputs.map((input) => requireConsent(input, "share").then(() => null, toProblem)));
+  const outcomes = await Promise.all(inputs.map((input) => requireConsent(input, purpose).then(() => null, toProblem)));
   const failures = outcomes.flatMap((problem, index) => (problem ? [{ input: inputs[index], problem }] : []));
   if (failures.length > 0 && failures.length === inputs.length) throw fromProblem(failures[0].problem);
   return { allowed: inputs.filter((_, index) => !outcomes[index]), failures };
@@ -113,7 +116,7 @@ async function writeDataset(
 export async function exportBids(request: ExportRequest, report: ReportProgress): Promise<ExportResult> {
   const inputs = await listInputs(request.inputs);
   await checkFolder(request.folder, inputs, request.force);
-  const { allowed, failures } = await consenting(inputs);
+  const { allowed, failures } = await consenting(inputs, request.purpose ?? "share");
   const folder = existsSync(request.folder) ? await realpath(request.folder) : resolve(request.folder);
   const [fresh, replaced] = ["new", "old"].map(
     (role) => `${folder}.${role}-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`,

@@ -4,7 +4,8 @@ import { toProblem } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { checkOutput } from "../../platform/files.ts";
-import { noteCopy, type Owner, ownerOf } from "../library/consent.ts";
+import { type Owner, ownerOf } from "../library/consent.ts";
+import { noteExport } from "../library/owners.ts";
 import { refuseSameFile, replacesRecording } from "../same-file.ts";
 import { type InputOptions, listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
@@ -23,7 +24,7 @@ export async function convertFile(
   const written = await withExportable(input, options, (recording) =>
     writeRecording(recording, output, { force: options.force, subject }),
   );
-  for (const path of written.paths) await noteCopy(input, path);
+  await noteExport(input, written.paths);
   return written;
 }
 

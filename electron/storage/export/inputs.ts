@@ -6,13 +6,15 @@ import { stripped } from "../../../shared/formats/export/strip.ts";
 import { FORMAT_LABELS, RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { PARTIAL_SUFFIX } from "../../platform/files.ts";
 import { isCompanionFile } from "../companion-files.ts";
-import { requireConsent } from "../library/consent.ts";
+import { requireConsent } from "../library/owners.ts";
 import { openAnyRecording } from "../open-recording.ts";
 
 export type InputOptions = {
   readonly read?: ReadOptions;
   /** Leaves out dates, serial numbers and notes. */
   readonly strip?: boolean;
+  /** What the participants must have consented to. The default is use in the lab, but sharing for BIDS. */
+  readonly purpose?: "lab" | "share";
 };
 
 /** The files named, with each folder replaced by the recordings anywhere within it. */
@@ -40,15 +42,15 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
 }
 
 /**
- * Checks consent to sharing, then keeps the recording open while `work` runs. The reader's warnings are added to the
+ * Checks consent, then keeps the recording open while `work` runs. The reader's warnings are added to the
  * result.
  */
 export async function withExportable<Result extends { readonly warnings: readonly string[] }>(
   path: string,
-  { read, strip }: InputOptions,
+  { read, strip, purpose = "lab" }: InputOptions,
   work: (recording: Recording) => Promise<Result>,
 ): Promise<Result> {
-  await requireConsent(path, "share");
+  await requireConsent(path, purpose);
   const recording = await openAnyRecording(path, read);
   try {
     const result = await work(strip ? stripped(recording) : recording);

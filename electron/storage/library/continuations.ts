@@ -3,11 +3,13 @@ import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { rescueFolders } from "../recorder/disk.ts";
-import { listCopies, type Owner, ownerOf } from "./consent.ts";
+import { type Owner, ownerOf } from "./consent.ts";
+import { listCopies } from "./copies.ts";
 import { writeDocument } from "./documents.ts";
+import { LIBRARY_DEPTH, readInfoIfValid } from "./identity.ts";
 import { freePath, type Library, type Who } from "./library.ts";
 import { PARTICIPANT_FILE } from "./names.ts";
-import { listRecordings, recordingPathsIn } from "./recordings.ts";
+import { listRecordings, recordingPathsIn, type StoredRecording } from "./recordings.ts";
 
 export type Continuation = { readonly path: string; readonly participantFolder: string };
 
@@ -47,4 +49,13 @@ export async function updateConsentCopies(library: Library, who: Who, homeFolder
   for (const folder of participantFoldersOf(await continuationsOf(library, who, homeFolder))) {
     await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions });
   }
+}
+
+/** The files in the home folder's rescue folder that no recording of the library leads to or was imported from. */
+export async function unlistedRescues(recordings: readonly StoredRecording[], homeFolder: string): Promise<string[]> {
+  const rescued = await recordingPathsIn(rescueFolders(homeFolder)[0], LIBRARY_DEPTH);
+  if (rescued.length === 0) return [];
+  const infos = await Promise.all(recordings.map(({ path }) => readInfoIfValid(path)));
+  const known = new Set([...recordings.map(({ path }) => path), ...infos.map(({ importedFrom }) => importedFrom)]);
+  return rescued.filter((path) => !known.has(path));
 }

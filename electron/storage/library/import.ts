@@ -1,15 +1,20 @@
 import { rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
 import { POSSIBLE_RECORDING_ENDING } from "../../../shared/formats/index.ts";
+import type { Source } from "../../../shared/formats/library.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { isUpload } from "../../platform/uploads.ts";
 import { isCompanionFile } from "../companion-files.ts";
 import { openAnyRecording } from "../open-recording.ts";
-import { noteCopy } from "./consent.ts";
+import { isExportedFile, listCopies, noteCopy, sourcesForCopyOf } from "./copies.ts";
+import { carryExclusions } from "./exclusions.ts";
+import { hashOfRecording, readInfoIfValid, updateInfo } from "./identity.ts";
 import { type Library, namesIn, type Who } from "./library.ts";
-import { updateInfo } from "./recordings.ts";
+import { hashesOf, withdrawn } from "./owners.ts";
+import { listRecordings } from "./recordings.ts";
 
 /** The recordings among some chosen files and in the top level of chosen folders. */
 export async function importablePaths(chosen: readonly string[]): Promise<string[]> {
@@ -31,6 +36,41 @@ async function discardUpload(path: string): Promise<void> {
   if ((await namesIn(drop)).every(isCompanionFile)) await rm(drop, { recursive: true, force: true });
 }
 
+/** A file that is read with other options gives another recording, so it may be imported again. */
+async function refuseKnownFile(library: Library, path: string, importedAs: string): Promise<void> {
+  const [hash, { size }] = [await hashOfRecording(path), await stat(path)];
+  for (const { name } of await library.studies()) {
+    if ((await library.storedStudy(name)).withdrawals.some(({ identities }) => identities?.includes(hash)))
+      throw withdrawn();
+  }
+  for (const known of await listRecordings(library)) {
+    const info = await readInfoIfValid(known.path);
+    const isImport =
+      info.importedHash === undefined
+        ? info.importedFrom === path &&
+          (await stat(path)).mtime.toISOString() <= known.modifiedAt &&
+          importedAs === "{}"
+        : info.importedHash === hash && info.importedAs === importedAs;
+    if (!isImport && !(known.byteCount === size && (await hashOfRecording(known.path)) === hash)) continue;
+    throw new UserError("already-imported", {
+      problem: `"${basename(path)}" is already in the Library, as "${known.id}".`,
+      remedy: "Use that recording. To give it to another participant, select it and press File under.",
+    });
+  }
+}
+
+/** The recordings of this library that the file was exported from. */
+async function exportedSources(library: Library, path: string): Promise<Source[]> {
+  const hashes: string[] = [];
+  for (const who of [undefined, ...(await library.studies()).flatMap(({ participants }) => participants)]) {
+    for (const copy of await listCopies(who ? library.participantFolder(who) : library.folder)) {
+      if (await isExportedFile(copy, path))
+        hashes.push(...(copy.recordings ?? (who ? await hashesOf(library, who) : [])));
+    }
+  }
+  return hashes.map((hash) => ({ hash, library: library.folder }));
+}
+
 /**
  * Stores a recording of any format as XDF, with its markers. The original stays where it is. For a participant it
  * becomes a new visit under their code, since its own name may say who they are. Resolves to the reader's warnings.
@@ -42,6 +82,9 @@ export async function importRecording(
 ): Promise<readonly string[]> {
   const recording = await openAnyRecording(path, read);
   try {
+    const importedAs = JSON.stringify(read ?? {});
+    await refuseKnownFile(library, path, importedAs);
+    const sources = [...(await sourcesForCopyOf(path)), ...(await exportedSources(library, path))];
     const visit = who && (await library.newVisit(who));
     const stem = basename(path).replace(POSSIBLE_RECORDING_ENDING, "");
     const target = await (visit ? library.nextRecordingPath(visit) : library.unfiledPath(stem));
@@ -49,8 +92,15 @@ export async function importRecording(
       if (visit) await rmdir(visit.folder).catch(() => {});
       throw error;
     });
-    await updateInfo(target, { importedFrom: path, notes: recording.warnings.join("\n") });
-    await noteCopy(target, path, "original");
+    await updateInfo(target, {
+      importedFrom: path,
+      importedHash: await hashOfRecording(path),
+      importedAs,
+      sources,
+      notes: recording.warnings.join("\n"),
+    });
+    await carryExclusions(path, target);
+    if (who) await noteCopy(target, path, "original");
     // The original may be a participant's too, and on a drive that cannot be written.
     await noteCopy(path, target).catch(() => {});
   } finally {

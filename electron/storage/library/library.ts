@@ -1,22 +1,30 @@
+import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import * as z from "zod";
+import { isDeepStrictEqual } from "node:util";
 import { codeOf, UserError } from "../../../shared/core/errors.ts";
 import {
   type Consent,
+  DEFAULT_STATION,
   type LibraryStudy,
+  librarySchema,
   type Participant,
   participantSchema,
+  type StoredParticipant,
+  type StoredStudy,
+  stationSchema,
   studySchema,
 } from "../../../shared/formats/library.ts";
-import { checkConsent, readParticipant } from "./consent.ts";
+import { checkConsent, checkConsentDate, readParticipant } from "./consent.ts";
 import { isMissing, readDocument, updateDocument, writeDocument } from "./documents.ts";
+import { hashOfText } from "./identity.ts";
 import {
   checkCode,
   checkStudyName,
   codeFor,
   codeNumber,
+  isCodeOf,
   isRecordingName,
   LIBRARY_FILE,
   PARTICIPANT_FILE,
@@ -59,9 +67,26 @@ export class Library {
   /** Creates the library if need be, and refuses one that a newer release wrote. */
   async prepare(): Promise<void> {
     const path = join(this.folder, LIBRARY_FILE);
-    if (await readDocument(path, z.object({}))) return;
+    if (await readDocument(path, librarySchema)) return;
     await mkdir(this.folder, { recursive: true });
     await writeDocument(path, {});
+  }
+
+  /** The letters that start the codes which this library offers. */
+  async station(): Promise<string> {
+    return (await readDocument(join(this.folder, LIBRARY_FILE), librarySchema))?.station ?? DEFAULT_STATION;
+  }
+
+  async setStation(prefix: string): Promise<void> {
+    const station = stationSchema.safeParse(prefix.trim().toUpperCase()).data;
+    if (station === undefined) {
+      throw new UserError("bad-station", {
+        problem: `"${prefix}" cannot be a station's prefix.`,
+        remedy: "Use 1 to 4 letters from A to Z, and different ones on each laptop.",
+      });
+    }
+    await this.prepare();
+    await updateDocument(join(this.folder, LIBRARY_FILE), librarySchema, (stored) => ({ ...stored, station }));
   }
 
   studyFolder(study: string): string {
@@ -75,6 +100,7 @@ export class Library {
   /** `onUnreadable` is called for each file that cannot be read, and the rest are listed. */
   async studies(onUnreadable: (error: unknown) => void = () => {}): Promise<LibraryStudy[]> {
     const studies: LibraryStudy[] = [];
+    const station = await this.station().catch(() => DEFAULT_STATION);
     for (const name of await namesIn(this.folder)) {
       const folder = join(this.folder, name);
       const stored = await readDocument(join(folder, STUDY_FILE), studySchema).catch(onUnreadable);
@@ -82,10 +108,22 @@ export class Library {
       const codes = await namesIn(folder);
       const read = await Promise.all(codes.map((code) => readParticipant(join(folder, code)).catch(onUnreadable)));
       const participants = read.flatMap((participant) => participant ?? []);
-      const nextCode = codeFor(Math.max(stored.highestNumber, ...codes.map(codeNumber)) + 1);
+      const ownCodes = codes.filter((code) => isCodeOf(station, code));
+      let number = Math.max(stored.highestNumber, ...ownCodes.map(codeNumber)) + 1;
+      while (wasWithdrawn(stored, codeFor(station, number))) number++;
+      const nextCode = codeFor(station, number);
       studies.push({ name, participants, nextCode, withdrawalCount: stored.withdrawals.length });
     }
     return studies;
+  }
+
+  async storedStudy(study: string): Promise<StoredStudy> {
+    return (await readDocument(join(this.studyFolder(study), STUDY_FILE), studySchema)) ?? studySchema.parse({});
+  }
+
+  async updateStudy(study: string, change: (stored: StoredStudy) => Partial<StoredStudy>): Promise<void> {
+    const path = join(this.studyFolder(study), STUDY_FILE);
+    await updateDocument(path, studySchema, (stored) => ({ ...stored, ...change(stored) }));
   }
 
   /** Does nothing if the study exists. */
@@ -93,7 +131,7 @@ export class Library {
     await this.prepare();
     await refuseOtherCase(this.folder, checkStudyName(study));
     await mkdir(this.studyFolder(study), { recursive: true });
-    await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => stored);
+    await this.updateStudy(study, () => ({}));
   }
 
   /** Deletes only an empty study. A participant's data must be withdrawn, which also clears the caches and models. */
@@ -107,42 +145,76 @@ export class Library {
     });
   }
 
-  /** Creates the study too, if it is new. A code that is in use is refused. */
+  /** Creates the study too, if it is new. A code that is in use, or was withdrawn, is refused. */
   async enrol({ study, code, consent, exclusions = [] }: Enrolment): Promise<Participant> {
-    const folder = this.participantFolder({ study, code });
-    await this.createStudy(study);
-    await refuseOtherCase(this.studyFolder(study), code);
-    await mkdir(folder).catch((error) => {
-      throw codeOf(error) === "EEXIST" ? nameTaken(code) : error;
-    });
-    await writeDocument(join(folder, PARTICIPANT_FILE), { consent, exclusions }).catch(async (error) => {
-      await rm(folder, { recursive: true, force: true });
-      throw error;
-    });
-    await updateDocument(join(this.studyFolder(study), STUDY_FILE), studySchema, (stored) => ({
-      ...stored,
-      highestNumber: Math.max(stored.highestNumber, codeNumber(code)),
+    checkConsentDate(consent);
+    const consentEnteredAt = new Date().toISOString();
+    await this.addParticipant(
+      { study, code },
+      { id: randomUUID(), consent, consentEnteredAt, exclusions: [...exclusions] },
+    );
+    await this.updateStudy(study, ({ highestNumber }) => ({
+      highestNumber: Math.max(highestNumber, codeNumber(code)),
     }));
     return { study, code, consent, exclusions };
   }
 
-  async participant(who: Who): Promise<Participant> {
-    const participant = await readParticipant(this.participantFolder(who));
-    if (participant) return participant;
+  /** Refuses a code that is in use in any letter case, or was withdrawn. */
+  async requireFreeCode({ study, code }: Who): Promise<void> {
+    await refuseOtherCase(this.studyFolder(study), code);
+    if (existsSync(this.participantFolder({ study, code }))) throw nameTaken(code);
+    if (!wasWithdrawn(await this.storedStudy(study), code)) return;
+    throw new UserError("name-taken", {
+      problem: `${code} cannot be used: the code was given out before, and someone has withdrawn.`,
+      remedy: "Use the next free code, also if the same person takes part again.",
+    });
+  }
+
+  async addParticipant(who: Who, stored: StoredParticipant): Promise<void> {
+    const folder = this.participantFolder(who);
+    await this.createStudy(who.study);
+    await this.requireFreeCode(who);
+    await mkdir(folder).catch((error) => {
+      throw codeOf(error) === "EEXIST" ? nameTaken(who.code) : error;
+    });
+    await writeDocument(join(folder, PARTICIPANT_FILE), stored).catch(async (error) => {
+      await rm(folder, { recursive: true, force: true });
+      throw error;
+    });
+  }
+
+  async storedParticipant(who: Who): Promise<StoredParticipant> {
+    const stored = await readDocument(join(this.participantFolder(who), PARTICIPANT_FILE), participantSchema);
+    if (stored) return stored;
     throw new UserError("unknown-participant", {
       problem: `The study "${who.study}" has no participant ${who.code}.`,
       remedy: "Enrol them first, or choose another code.",
     });
   }
 
+  async participant({ study, code }: Who): Promise<Participant> {
+    const { consent, exclusions } = await this.storedParticipant({ study, code });
+    return { study, code, consent, exclusions };
+  }
+
+  async updateParticipant(who: Who, change: (stored: StoredParticipant) => Partial<StoredParticipant>): Promise<void> {
+    await this.storedParticipant(who);
+    const path = join(this.participantFolder(who), PARTICIPANT_FILE);
+    await updateDocument(path, participantSchema, (stored) => ({ ...stored, ...change(stored) }));
+  }
+
   /** Without `exclusions`, the participant's excluded themes stay as they are. */
-  async changeConsent({ consent, exclusions, ...who }: Enrolment): Promise<void> {
-    await this.participant(who);
-    await updateDocument(join(this.participantFolder(who), PARTICIPANT_FILE), participantSchema, (stored) => ({
-      ...stored,
-      consent,
-      exclusions: [...(exclusions ?? stored.exclusions)],
-    }));
+  changeConsent({ consent, exclusions, ...who }: Enrolment): Promise<void> {
+    return this.updateParticipant(who, (stored) => {
+      if (consent.date !== stored.consent.date) checkConsentDate(consent);
+      return {
+        consent,
+        consentEnteredAt: isDeepStrictEqual(consent, stored.consent)
+          ? stored.consentEnteredAt
+          : new Date().toISOString(),
+        exclusions: [...(exclusions ?? stored.exclusions)],
+      };
+    });
   }
 
   async visits({ study, code }: Who): Promise<Visit[]> {
@@ -184,6 +256,16 @@ export function freePath(folder: string, stem: string, extension: string): strin
     if (!existsSync(path)) return path;
   }
 }
+
+export const hashOfCode = (code: string): string => hashOfText(code.toLowerCase());
+
+/** Version 1 did not keep the codes that were withdrawn, so any code that it may have given out counts. */
+const wasWithdrawn = ({ withdrawals, highestNumber }: StoredStudy, code: string): boolean =>
+  withdrawals.some(({ codeHash }) =>
+    codeHash === undefined
+      ? isCodeOf(DEFAULT_STATION, code) && codeNumber(code) <= highestNumber
+      : codeHash === hashOfCode(code),
+  );
 
 const nameTaken = (name: string): UserError =>
   new UserError("name-taken", { problem: `"${name}" is already in use.`, remedy: "Choose another." });

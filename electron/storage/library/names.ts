@@ -8,8 +8,12 @@ export const LIBRARY_FILE = "library.json";
 export const STUDY_FILE = "study.json";
 export const PARTICIPANT_FILE = "participant.json";
 export const COPIES_FILE = "copies.jsonl";
+export const EXCLUSIONS_FILE = "exclusions.json";
 export const INFO_SUFFIX = ".info.json";
 export const MARKERS_SUFFIX = ".markers.json";
+export const EXCLUSIONS_SUFFIX = ".exclusions.json";
+/** The files beside a recording that belong to it. */
+export const SIDECAR_SUFFIXES = [MARKERS_SUFFIX, EXCLUSIONS_SUFFIX, INFO_SUFFIX] as const;
 
 const UNSAFE = /[<>:"/\\|?*\p{Cc}]/gu;
 const RESERVED = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
@@ -27,7 +31,10 @@ export const visitNumberOf = (folderName: string): number | undefined =>
 /** The number at the end of a code, or 0. */
 export const codeNumber = (code: string): number => Number(code.match(/(\d{1,6})$/)?.[1] ?? 0);
 
-export const codeFor = (number: number): string => `P${String(number).padStart(3, "0")}`;
+export const codeFor = (station: string, number: number): string => `${station}${String(number).padStart(3, "0")}`;
+
+/** Whether a station would give out this code. */
+export const isCodeOf = (station: string, code: string): boolean => new RegExp(`^${station}\\d+$`, "i").test(code);
 
 /** The nearest name that every file system takes. */
 export function safeName(text: string): string {
@@ -39,7 +46,7 @@ export function safeName(text: string): string {
 }
 
 export function checkStudyName(name: string): string {
-  const isTaken = [UNFILED_FOLDER, LIBRARY_FILE].some((own) => own.toLowerCase() === name.toLowerCase());
+  const isTaken = [UNFILED_FOLDER, LIBRARY_FILE, COPIES_FILE].some((own) => own.toLowerCase() === name.toLowerCase());
   if (name !== "" && name === safeName(name) && !isTaken) return name;
   throw new UserError("bad-study-name", {
     problem: `"${name}" cannot be a study's name, which is also its folder's.`,

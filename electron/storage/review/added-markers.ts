@@ -17,7 +17,8 @@ export async function replaceAddedMarker(
 ): Promise<AddedMarker[]> {
   const stored = await updateDocument(recordingPath + MARKERS_SUFFIX, addedMarkersSchema, (before) => {
     const markers = [...before.markers.filter((marker) => marker.id !== id), ...(replacement ? [replacement] : [])];
-    return { ...before, markers: markers.sort((a, b) => a.timeSec - b.timeSec) };
+    const removedIds = replacement ? before.removedIds : [...(before.removedIds ?? []), id];
+    return { ...before, markers: markers.sort((a, b) => a.timeSec - b.timeSec), removedIds };
   });
   return stored.markers;
 }

@@ -167,7 +167,7 @@ export const bidsStudy: StudyLayout = {
     const bad = new Set(exclusions.map(({ electrode }) => electrode));
     if (bad.size > 0)
       warnings.push(
-        `The data set marks ${[...bad].join(", ")} as bad in some recordings. They are analysed like the rest unless you choose other electrodes.`,
+        `The data set marks ${[...bad].join(", ")} as bad in some recordings. They are excluded there, and the rest can be analysed.`,
       );
     const attributes = await attributesIn(root).catch((error) => {
       warnings.push(`"participants.tsv" was not used, but the trials can still be analysed. ${messageOf(error)}`);

@@ -2,10 +2,13 @@ import { mkdir, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
+import { standingExclusions } from "../../../shared/formats/library.ts";
 import { withDoubts } from "../../../shared/study/doubts.ts";
 import { buildStudy, type LoadOptions, type StudyLayout, type StudyListing } from "../../../shared/study/layout.ts";
-import type { Study, StudyRecording } from "../../../shared/study/study.ts";
-import { checkConsent, ownerOf } from "../library/consent.ts";
+import type { Exclusion, Study, StudyRecording } from "../../../shared/study/study.ts";
+import { ownerOf, PURPOSES } from "../library/consent.ts";
+import { readLog, recordingLogPath } from "../library/exclusions.ts";
+import { requireConsent } from "../library/owners.ts";
 import { openAnyRecording } from "../open-recording.ts";
 import { bidsStudy } from "./bids.ts";
 import { deapStudy } from "./deap.ts";
@@ -36,7 +39,7 @@ async function layoutOf(path: string): Promise<StudyLayout> {
   });
 }
 
-/** With `participants`, only those are loaded. Anyone who has not consented to training is excluded. */
+/** With `participants`, only those are loaded. Anyone who has not consented to the purpose is excluded. */
 export async function loadStudy(
   given: readonly string[],
   options: LoadOptions,
@@ -60,7 +63,8 @@ export async function loadStudy(
     });
   }
   const listing = withDoubts(found, options.targets ?? [], options.stated?.scales ?? {});
-  return buildStudy(await withConsent(participants ? onlyParticipants(listing, participants) : listing));
+  const chosen = participants ? onlyParticipants(listing, participants) : listing;
+  return buildStudy(await withBadElectrodes(await withConsent(chosen, options.purpose ?? "lab")));
 }
 
 function onlyParticipants(listing: StudyListing, ids: readonly string[]): StudyListing {
@@ -83,33 +87,47 @@ function onlyParticipants(listing: StudyListing, ids: readonly string[]): StudyL
 }
 
 /** Recordings without consent are not even listed, so that no analysis can read them by mistake. */
-async function withConsent(listing: StudyListing): Promise<StudyListing> {
+async function withConsent(listing: StudyListing, purpose: "lab" | "train"): Promise<StudyListing> {
   const owned = await Promise.all(
-    listing.recordings.map(async (recording) => ({
-      recording,
-      owner: await ownerOf(recording.filedPath ?? recording.path),
-    })),
+    listing.recordings.map(async (recording) => {
+      const path = recording.filedPath ?? recording.path;
+      const refusal = await requireConsent(path, purpose).catch((error) => {
+        if (error instanceof UserError && error.code === "no-consent") return error;
+        throw error;
+      });
+      return { recording, owner: await ownerOf(path), refusal };
+    }),
   );
   const recordings = owned
-    .filter(({ owner }) => owner?.consent.train ?? true)
+    .filter(({ refusal }) => !refusal)
     .map(({ recording, owner }) => ({ ...recording, owner: owner && { study: owner.study, code: owner.code } }));
-  const refused = owned.flatMap(({ recording, owner }) => (owner && !owner.consent.train ? { recording, owner } : []));
-  if (refused.length > 0 && recordings.every(({ excluded }) => excluded)) checkConsent(refused[0].owner, "train");
+  const refused = owned.filter(({ refusal }) => refusal);
+  if (refused.length > 0 && recordings.every(({ excluded }) => excluded)) throw refused[0].refusal;
   const remaining = new Set(recordings.map(({ participant }) => participant));
   const exclusions = refused.map(({ recording: { participant, path } }) => {
     const exclusion = { participant, recording: remaining.has(participant) ? path : undefined, reason: "no consent" };
     return [JSON.stringify(exclusion), exclusion] as const;
   });
-  const codes = new Map(refused.map(({ owner }) => [owner.folder, owner.code])).values();
+  const codes = new Set(refused.map(({ recording, owner }) => owner?.code ?? recording.participant));
   return {
     ...listing,
     recordings,
     exclusions: [...(listing.exclusions ?? []), ...new Map(exclusions).values()],
     warnings: [
       ...listing.warnings,
-      ...[...codes].map((code) => `${code} has not consented to the training of models, and was left out.`),
+      ...[...codes].map((code) => `${code} has not consented to ${PURPOSES[purpose]}, and was left out.`),
     ],
   };
+}
+
+/** An electrode can be marked as bad in Review in a recording of any layout. */
+async function withBadElectrodes(listing: StudyListing): Promise<StudyListing> {
+  const exclusions: Exclusion[] = [...(listing.exclusions ?? [])];
+  for (const { participant, session = "", path } of listing.recordings) {
+    for (const { electrode, reason } of standingExclusions(await readLog(recordingLogPath(path))))
+      exclusions.push({ participant, session, recording: path, electrode, reason, isLogged: true });
+  }
+  return { ...listing, exclusions };
 }
 
 /** Opens one recording of a study whose `format` is given. The caller closes it. */

@@ -4,10 +4,12 @@ import { basename } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
 import { channelNames, eegOf } from "../../../shared/core/stream.ts";
+import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { StudyRecording } from "../../../shared/study/study.ts";
 import { cached, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
+import { earlierHashes, readInfoIfValid } from "../../storage/library/identity.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { openStudyRecording } from "../../storage/studies/index.ts";
 
@@ -16,6 +18,8 @@ export type RecordingTask = {
   readonly recording: StudyRecording;
   readonly read: ReadOptions;
   readonly cacheFolder: string;
+  /** These are interpolated from the other electrodes, or else left out. */
+  readonly badElectrodes?: readonly string[];
 };
 
 export type RecordingHeader = {
@@ -24,6 +28,8 @@ export type RecordingHeader = {
   readonly simulated: boolean;
   readonly startedAt?: string;
   readonly cache: FileCache;
+  /** The hash of the file, then those of its sources. */
+  readonly hashes: readonly string[];
 };
 
 type ExtractTask = RecordingTask & {
@@ -45,14 +51,14 @@ export type ExtractedWindows = {
 
 const WHOLE = { startSec: 0, endSec: Number.POSITIVE_INFINITY };
 
-async function withRecording<Result>(
+export async function withRecording<Result>(
   task: RecordingTask,
   use: (recording: Recording) => Promise<Result>,
 ): Promise<Result> {
   const name = basename(task.recording.path);
   try {
     const recording = await openStudyRecording(task.format, task.recording, task.read);
-    return await use(recording).finally(() => recording.close());
+    return await use(withoutBadElectrodes(recording, task.badElectrodes ?? [])).finally(() => recording.close());
   } catch (error) {
     if (!(error instanceof UserError) || error.problem.includes(name)) throw error;
     throw new UserError(error.code, { problem: `In "${name}": ${error.problem}`, remedy: error.remedy });
@@ -62,7 +68,7 @@ async function withRecording<Result>(
 /** A file that holds many participants is hashed once. */
 let lastHashed: { readonly key: string; readonly cache: FileCache } | undefined;
 
-async function recordingCacheOf({ recording: { path }, cacheFolder }: RecordingTask): Promise<FileCache> {
+export async function recordingCacheOf({ recording: { path }, cacheFolder }: RecordingTask): Promise<FileCache> {
   const { size, mtimeMs, ctimeMs } = await stat(path);
   const key = JSON.stringify([path, size, mtimeMs, ctimeMs, cacheFolder]);
   if (lastHashed?.key !== key) lastHashed = { key, cache: await fileCacheOf(path, cacheFolder) };
@@ -75,7 +81,8 @@ export async function readHeader(task: RecordingTask): Promise<RecordingHeader> 
     const eeg = eegOf(streams);
     return { channels: channelNames(eeg), rateHz: eeg.rateHz, simulated: origin.simulated, startedAt };
   });
-  return { ...facts, cache };
+  const hashes = [basename(cache.folder), ...earlierHashes(await readInfoIfValid(task.recording.path))];
+  return { ...facts, cache, hashes };
 }
 
 /** Labels are not part of the cache key, so one entry serves every target and every permutation. */
@@ -83,7 +90,7 @@ export async function extract(task: ExtractTask): Promise<ExtractedWindows> {
   const { recording, recipe, between, read } = task;
   const spans = recording.trials.map(({ span }) => span ?? WHOLE);
   const markers = await readAddedMarkers(recording.path);
-  const cacheKey = { part: recording.part, read, recipe, spans, between, markers };
+  const cacheKey = { part: recording.part, read, recipe, spans, between, markers, bad: task.badElectrodes };
   const { facts, arrays, origin } = await cached(task.cache, cacheKey, () =>
     withRecording(task, async (opened) => {
       const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, cacheKey);

@@ -12,7 +12,7 @@ import type { Dataset, Trial } from "../../../shared/methods/fitting/dataset.ts"
 import { methodNamed } from "../../../shared/methods/index.ts";
 import { streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
-import { applyExclusions, type Study } from "../../../shared/study/study.ts";
+import { applyExclusions, badElectrodesIn, describeExclusions, type Study } from "../../../shared/study/study.ts";
 import { nowSec } from "../../platform/clock.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { defaultCacheFolder } from "../../storage/feature-cache.ts";
@@ -33,9 +33,15 @@ export async function openStudyFeatures(
   targets: readonly string[] | undefined,
   pool: Pool,
 ): Promise<StudyFeatures> {
-  const study = applyExclusions(await loadStudy(paths, { read, cacheFolder, targets }, subjects));
+  const study = applyExclusions(await loadStudy(paths, { read, cacheFolder, targets, purpose: "train" }, subjects));
   const tasks = study.recordings.map(async (recording) => {
-    const task = { format: study.format, recording, read, cacheFolder };
+    const task = {
+      format: study.format,
+      recording,
+      read,
+      cacheFolder,
+      badElectrodes: badElectrodesIn(study, recording),
+    };
     return { ...task, header: await pool.run("readHeader", task) };
   });
   return new StudyFeatures(study, await Promise.all(tasks), pool);
@@ -45,6 +51,7 @@ export class StudyFeatures implements FeatureStore {
   readonly study: StudySummary;
   readonly trials: readonly Trial[];
   readonly participants: FeatureStore["participants"];
+  readonly recordings: FeatureStore["recordings"];
   readonly versions = { circumplex: appVersion(), node: process.versions.node };
   readonly scales: FeatureStore["scales"];
   readonly nowSec = nowSec;
@@ -66,6 +73,7 @@ export class StudyFeatures implements FeatureStore {
     this.participants = [
       ...new Map(recordings.flatMap(({ owner }) => (owner ? [[JSON.stringify(owner), owner] as const] : []))).values(),
     ];
+    this.recordings = featureNames ? undefined : [...new Set(tasks.flatMap(({ header }) => header.hashes))];
     this.scales = loaded.scales;
     const relevant = tasks.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
     this.montage = featureNames ? null : commonMontage(relevant.map(({ header }) => header));
@@ -79,7 +87,7 @@ export class StudyFeatures implements FeatureStore {
       rateHz: this.montage?.rateHz ?? null,
       simulated: relevant.some(({ header }) => header.simulated),
       credit: loaded.credit,
-      warnings: [...loaded.warnings, ...(this.montage?.warnings ?? [])],
+      warnings: [...loaded.warnings, ...exclusionNotes(loaded), ...(this.montage?.warnings ?? [])],
     };
   }
 
@@ -136,6 +144,15 @@ export class StudyFeatures implements FeatureStore {
       }),
     );
   }
+}
+
+/** Practice and faulty trials are reported by the layouts themselves. */
+function exclusionNotes({ exclusions }: Study): string[] {
+  const chosen = exclusions.filter(({ isLogged, electrode }) => isLogged || electrode !== undefined);
+  const rebuilt = chosen.some(({ electrode }) => electrode !== undefined)
+    ? " An excluded electrode was interpolated from the others before cleaning, or left out of the study where that was not possible."
+    : "";
+  return chosen.length > 0 ? [describeExclusions(chosen) + rebuilt] : [];
 }
 
 const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<RecordingHeader, "channels" | "rateHz">): Error | null =>

@@ -13,6 +13,14 @@ const fileChoiceSchema = z.object({
 });
 export type FileChoice = z.infer<typeof fileChoiceSchema>;
 
+/** The name to save under: with the suggested ending added, unless it has one of the choice's endings. */
+export function withEnding(name: string, { extensions = [], suggestedName = "" }: FileChoice): string {
+  const endingOf = (text: string): string | undefined =>
+    extensions.find((ending) => text.toLowerCase().endsWith(`.${ending}`));
+  if (extensions.length === 0 || endingOf(name)) return name;
+  return `${name.replace(/\.$/, "")}.${endingOf(suggestedName) ?? extensions[0]}`;
+}
+
 type FolderListing = {
   readonly folder: FileHandle;
   readonly path: string;

@@ -17,6 +17,8 @@ export const whoSchema = z.object({ study: z.string().max(200), code: z.string()
 const exportChoicesSchema = z.object({
   format: z.enum([...WRITERS.keys(), "bids"]),
   strip: z.boolean(),
+  /** The default is use in the lab, but sharing for BIDS. */
+  purpose: z.enum(["lab", "share"]).optional(),
   mainsHz: z.literal([50, 60]),
 });
 export type ExportChoices = z.infer<typeof exportChoicesSchema>;

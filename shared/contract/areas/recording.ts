@@ -19,6 +19,8 @@ export type RunningRecording = {
   /** How much more signal can wait in memory during a failure. */
   readonly bufferLeftSec: number;
   readonly droppedSec: number;
+  /** Where the file is, if it had to leave the library's folder. */
+  readonly movedTo?: string;
 };
 
 export type RecordingState = {

@@ -15,7 +15,11 @@ export type ReviewedFile = {
   readonly streams: readonly StreamInfo[];
   readonly startedAt?: string;
   readonly added: readonly AddedMarker[];
+  readonly badElectrodes: readonly BadElectrode[];
 };
+
+/** `isOfRecording` is false if the study's overview excluded the electrode for a whole visit or participant. */
+export type BadElectrode = { readonly electrode: string; readonly reason: string; readonly isOfRecording: boolean };
 
 /** The least and greatest value in each column of each row, row by row; NaN where there is none. */
 export type Envelope = {
@@ -82,6 +86,15 @@ export const reviewCommands = {
   /** Adds a marker, or replaces the one with its id. Both give all the added markers. */
   "review.saveMarker": command(file.extend({ marker: addedMarkerSchema }), returns<AddedMarker[]>()),
   "review.removeMarker": command(file.extend({ id: z.string() }), returns<AddedMarker[]>()),
+  /** Marks an electrode as bad in this recording, or undoes that. Gives all its bad electrodes. */
+  "review.markElectrode": command(
+    file.extend({
+      electrode: z.string().max(100),
+      action: z.enum(["exclude", "restore"]),
+      reason: z.string().optional(),
+    }),
+    returns<BadElectrode[]>(),
+  ),
   "review.close": command(z.void(), returns()),
 };
 

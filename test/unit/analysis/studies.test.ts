@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { updateInfo } from "../../../electron/storage/library/recordings.ts";
+import { updateInfo } from "../../../electron/storage/library/identity.ts";
 import { loadStudy } from "../../../electron/storage/studies/index.ts";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
 import { EPOC_CHANNELS } from "../../../shared/core/montage.ts";
@@ -15,7 +15,8 @@ import { evaluated, featureTable, request, writeCsv } from "./support.ts";
 
 const manifest = writePlantedStudy(scratchFolder());
 const folder = dirname(manifest);
-const load = (path: string, targets?: string[]) => loadStudy([path], { read: {}, cacheFolder: folder, targets });
+const load = (path: string, targets?: string[]) =>
+  loadStudy([path], { read: {}, cacheFolder: folder, targets, purpose: "train" });
 
 function listed(text: string | Uint8Array) {
   writeFileSync(join(folder, "other.csv"), text);

@@ -7,7 +7,7 @@ import { convertAll, convertFile } from "../../../electron/storage/export/conver
 import { listInputs } from "../../../electron/storage/export/inputs.ts";
 import { runExport } from "../../../electron/storage/export/job.ts";
 import { writeRecording } from "../../../electron/storage/export/write.ts";
-import { listCopies } from "../../../electron/storage/library/consent.ts";
+import { listCopies } from "../../../electron/storage/library/copies.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { bidsStudy } from "../../../electron/storage/studies/bids.ts";
 import { loadStudy } from "../../../electron/storage/studies/index.ts";
@@ -295,7 +295,9 @@ describe("BIDS", () => {
     expect(failures).toMatchObject([{ input: inputs[1], problem: { code: "no-consent" } }]);
     expect(allText(folder)).not.toContain("P002");
     expect(await listCopies(join(inputs[0], "../.."))).toMatchObject([{ path: join(folder, "sub-P001") }]);
-    await expect(convertFile(inputs[1], fresh("a.edf"), {})).rejects.toMatchObject({ code: "no-consent" });
+    await expect(convertFile(inputs[1], fresh("a.edf"), { purpose: "share" })).rejects.toMatchObject({
+      code: "no-consent",
+    });
   });
 
   it("refuses two codes that would share a label, and leaves no folder", async () => {

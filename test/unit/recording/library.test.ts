@@ -1,26 +1,35 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { exportBids } from "../../../electron/storage/export/bids.ts";
+import { convertFile } from "../../../electron/storage/export/convert.ts";
 import { cached, fileCacheOf } from "../../../electron/storage/feature-cache.ts";
-import { noteCopy, ownerOf, requireConsent } from "../../../electron/storage/library/consent.ts";
-import { continuationPath, spreadConsent } from "../../../electron/storage/library/continuations.ts";
+import { ownerOf } from "../../../electron/storage/library/consent.ts";
+import {
+  continuationPath,
+  unlistedRescues,
+  updateConsentCopies,
+} from "../../../electron/storage/library/continuations.ts";
+import { noteCopies, noteCopy } from "../../../electron/storage/library/copies.ts";
+import { updateInfo } from "../../../electron/storage/library/identity.ts";
 import { importablePaths, importRecording } from "../../../electron/storage/library/import.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { safeName } from "../../../electron/storage/library/names.ts";
+import { noteRecordedReplay, requireConsent } from "../../../electron/storage/library/owners.ts";
 import { removePartialImports } from "../../../electron/storage/library/partial-imports.ts";
 import {
   deleteRecording,
   filedPath,
   fileRecording,
   listRecordings,
-  updateInfo,
 } from "../../../electron/storage/library/recordings.ts";
 import { summariseQuality } from "../../../electron/storage/library/summary.ts";
 import { planWithdrawal, withdraw } from "../../../electron/storage/library/withdrawal.ts";
 import { listModels, STARTER_MODEL_PATH, saveModel } from "../../../electron/storage/models.ts";
 import { noteAbandoned, noteUnfinished } from "../../../electron/storage/recovery/unfinished.ts";
 import { replaceAddedMarker } from "../../../electron/storage/review/added-markers.ts";
+import { loadStudy } from "../../../electron/storage/studies/index.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { channelOf, type StreamEvent } from "../../../shared/core/stream.ts";
@@ -74,6 +83,20 @@ describe("enrolment", () => {
 
   it("makes of any text a name that stays in its folder", () => {
     fc.assert(fc.property(fc.string({ unit: "binary" }), (text) => !/^\.|[/\\:\p{Cc}]|[. ]$/u.test(safeName(text))));
+  });
+
+  it("starts its codes with the station's prefix", async () => {
+    const { library } = await libraryWith("P002");
+    await expect(library.setStation("A1")).rejects.toMatchObject({ code: "bad-station" });
+    await library.setStation(" b");
+    expect(await library.studies()).toMatchObject([{ nextCode: "B003" }]);
+  });
+
+  it.each(["2062-03-02", "0202-03-02"])("refuses consent that is dated %s", async (date) => {
+    const { library } = await libraryWith("P017");
+    const refusal = { code: "bad-consent-date" };
+    await expect(library.enrol({ ...who, code: "P1", consent: { ...consent, date } })).rejects.toMatchObject(refusal);
+    await expect(library.changeConsent({ ...who, consent: { ...consent, date } })).rejects.toMatchObject(refusal);
   });
 
   it("gives each visit and run a name of its own, and none without consent to record", async () => {
@@ -152,7 +175,10 @@ describe("import", () => {
     writeFileSync(join(folder, "Anna Smith.md.edf"), "");
     expect(await importablePaths([folder])).toEqual([csv]);
     await importRecording(library, csv, {});
-    await importRecording(library, csv, {});
+    await expect(importRecording(library, csv, { who })).rejects.toThrow(
+      /already in the Library, as "Unfiled\/Anna Smith.xdf"/,
+    );
+    await importRecording(library, csv, { read: { units: "uv" } });
     const unfiled = (await listRecordings(library)).filter(({ code }) => !code);
     expect(unfiled.map(({ name }) => name).sort()).toEqual(["Anna Smith", "Anna Smith (2)"]);
 
@@ -261,8 +287,10 @@ describe("withdrawal", () => {
     expect(done.unreachable.map(({ path }) => path)).toEqual(["/exports/one.edf", "/exports/two.edf"]);
     expect(existsSync(paths[1])).toBe(true);
     expect(mentions(join(home, "cache"), "P002")).toHaveLength(1);
-    expect((await listModels(join(home, "models"))).models).toHaveLength(2);
+    expect((await listModels(join(home, "models"))).models.filter(({ starter }) => !starter)).toHaveLength(1);
     expect(await library.studies()).toMatchObject([{ withdrawalCount: 1, nextCode: "P018" }]);
+    for (const code of ["P017", "p017"])
+      await expect(library.enrol({ ...who, code, consent })).rejects.toThrow(/withdrawn/);
   });
 
   it("reaches a rescued file that the library could not note, and the note of a file that has gone", async () => {
@@ -272,18 +300,59 @@ describe("withdrawal", () => {
     await noteUnfinished(home, paths[0]);
     await noteAbandoned(home, paths[0]);
     rmSync(paths[0]);
+    expect(await unlistedRescues(await listRecordings(library), home)).toEqual([rescued]);
     await library.changeConsent({ ...who, consent: { ...consent, train: false } });
-    await spreadConsent(library, who, home);
+    await updateConsentCopies(library, who, home);
     await expect(requireConsent(rescued, "train")).rejects.toMatchObject({ code: "no-consent" });
     expect((await withdraw(library, who, home)).files).toContain(rescued);
     expect(mentions(home, "P017")).toEqual([]);
   });
 
-  it("names a copy of the participant's recording that was imported again", async () => {
-    const { home, library, paths } = await libraryWith("P017");
-    await importRecording(library, paths[0], {});
-    const [copy] = (await listRecordings(library)).filter(({ code }) => !code);
-    expect((await planWithdrawal(library, who, home)).unreachable).toMatchObject([{ path: copy.path }]);
+  it("reaches what was made from a recording before it was filed, even after the recording is deleted", async () => {
+    const { home, library } = await libraryWith("P017", "P002");
+    const [original, exported] = ["a.xdf", "a.edf"].map((name) => join(scratchFolder(), name));
+    writeFileSync(original, recordingBytes("imported"));
+    await importRecording(library, original, {});
+    const unfiled = filedPath(library, "Unfiled/a.xdf");
+    await convertFile(unfiled, exported, {});
+    const result = join(home, "saved analysis.json");
+    writeFileSync(result, "{}");
+    await noteCopies([unfiled], result, "result");
+    const model = JSON.parse(modelOf("aaaaaaaaaaaa", "nobody"));
+    model.card.recordings = [basename((await fileCacheOf(unfiled, home)).folder)];
+    await saveModel(join(home, "models"), JSON.stringify(model));
+    const misfiled = await fileRecording(library, "Unfiled/a.xdf", { ...who, code: "P002" });
+    await deleteRecording(library, await fileRecording(library, misfiled, who));
+
+    expect(await planWithdrawal(library, { ...who, code: "P002" }, home)).toMatchObject({
+      models: [],
+      unreachable: [],
+    });
+    const done = await withdraw(library, who, home);
+    expect([done.models.length, existsSync(result)]).toEqual([1, false]);
+    expect(done.unreachable.map(({ path }) => path).sort()).toEqual([original, exported].sort());
+    await expect(importRecording(library, original, {})).rejects.toThrow(/has withdrawn/);
+  });
+
+  it("and the sharing check reach the copies that conversion, import and replay have made", async () => {
+    const { home, library, paths } = await libraryWith("P017", "P002");
+    await library.changeConsent({ ...who, code: "P002", consent: { ...consent, share: true } });
+    await expect(importRecording(library, paths[0], {})).rejects.toMatchObject({ code: "already-imported" });
+    const converted = join(scratchFolder(), "for the lab.edf");
+    await convertFile(paths[0], converted, {});
+    await importRecording(library, converted, {});
+    const imported = filedPath(library, "Unfiled/for the lab.xdf");
+    const replayed = await library.nextRecordingPath(await library.newVisit({ ...who, code: "P002" }));
+    await noteRecordedReplay(imported, replayed);
+    writeFileSync(replayed, recordingBytes("replayed"));
+    for (const copy of [converted, imported, replayed]) {
+      const request = { format: "bids", inputs: [copy], folder: join(home, "bids") };
+      await expect(exportBids(request, () => {})).rejects.toThrow(/P017 .* has not consented to the sharing/);
+    }
+
+    expect((await withdraw(library, who, home)).unreachable).toMatchObject([{ path: converted }]);
+    expect((await listRecordings(library)).map(({ path }) => path)).toEqual([paths[1]]);
+    await expect(requireConsent(converted, "lab")).rejects.toThrow(/has withdrawn/);
   });
 
   it("has to come before a study is deleted", async () => {
@@ -313,4 +382,15 @@ it("filing a recording that went on elsewhere brings all of it under the partici
   const [, { path }] = await listRecordings(library, who);
   await expect(requireConsent(path, "share")).rejects.toMatchObject({ code: "no-consent" });
   expect([(await readXdfFile(path)).markers[0].label, existsSync(continuedIn)]).toEqual(["whole", false]);
+});
+
+it("statistics need consent to use in the lab, and models need consent to training", async () => {
+  const { home, library } = await libraryWith("P1", "P2", "P3");
+  await library.changeConsent({ ...who, code: "P2", consent: { ...consent, train: false } });
+  await library.changeConsent({ ...who, code: "P3", consent: { ...consent, lab: false, train: false } });
+  const loadedFor = async (purpose) =>
+    (await loadStudy([library.studyFolder(who.study)], { read: {}, cacheFolder: home, purpose })).participants.map(
+      ({ id }) => id,
+    );
+  expect([await loadedFor(undefined), await loadedFor("train")]).toEqual([["P1", "P2"], ["P1"]]);
 });

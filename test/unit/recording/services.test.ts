@@ -344,7 +344,14 @@ it("a file is imported, summarised, marked in review and exported with that mark
   });
   expect(readFileSync(await pathOf(id)).equals(before)).toBe(true);
 
-  const exporting = { ids: [id], folderId: host.grant(out).id, format: "edf", strip: false, mainsHz: 50 } as const;
+  const exporting = {
+    ids: [id],
+    folderId: host.grant(out).id,
+    format: "edf",
+    strip: false,
+    mainsHz: 50,
+    purpose: "share",
+  } as const;
   const refused = await operator.call("library.export", exporting).then(
     ({ failures }) => failures[0].problem,
     (error) => error,

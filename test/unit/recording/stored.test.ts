@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { listCopies } from "../../../electron/storage/library/consent.ts";
+import { listCopies } from "../../../electron/storage/library/copies.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { listRecordings } from "../../../electron/storage/library/recordings.ts";
 import { readAddedMarkers } from "../../../electron/storage/review/added-markers.ts";

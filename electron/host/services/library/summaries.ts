@@ -1,7 +1,8 @@
 import { type Problem, toProblem } from "../../../../shared/core/errors.ts";
 import type { QualitySummary } from "../../../../shared/formats/library.ts";
+import { updateInfo } from "../../../storage/library/identity.ts";
 import type { Library } from "../../../storage/library/library.ts";
-import { filedPath, type StoredRecording, updateInfo } from "../../../storage/library/recordings.ts";
+import { filedPath, type StoredRecording } from "../../../storage/library/recordings.ts";
 import { runLibraryTask } from "../../../workers/library-job.ts";
 
 const BATCH_COUNT = 8;
