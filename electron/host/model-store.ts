@@ -3,7 +3,9 @@ import pLimit from "p-limit";
 import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
+import { modelOwnerOf, otherOwnerOf } from "../../shared/evaluation/validation-status.ts";
 import { writeAtomically } from "../platform/files.ts";
+import type { Who } from "../storage/library/library.ts";
 import { deleteModel, type ListedModel, listModels, STARTER_MODEL_PATH } from "../storage/models.ts";
 import type { SettingsSection } from "../storage/settings.ts";
 import { checkModel, storeModel } from "../workers/model-job.ts";
@@ -50,6 +52,23 @@ export class ModelStore {
       await this.load(listed);
       this.context.alarms.clear("model");
       await this.remembered.update({ liveId: listed.path === STARTER_MODEL_PATH ? null : id });
+    });
+  }
+
+  /** A visit's personal model is not remembered, so it cannot come back for someone else after a crash. */
+  goLiveForVisit(id: string): Promise<void> {
+    return this.inTurn(async () => this.load(await this.find(id)));
+  }
+
+  /** Unloads a personal model, unless it is `keptFor`'s own. The group model that was last chosen, or the starter, goes live. */
+  unloadPersonal(keptFor?: Who): Promise<void> {
+    return this.inTurn(async () => {
+      const card = this.inUse?.card;
+      if (!card || !(keptFor ? otherOwnerOf(card, keptFor) : modelOwnerOf(card))) return;
+      const chosen = (await this.list()).find((listed) => listed.card.id === this.remembered.get().liveId);
+      if (chosen && !modelOwnerOf(chosen.card)) return this.load(chosen).catch(() => this.fallBack());
+      await this.fallBack();
+      await this.remembered.update({ liveId: null });
     });
   }
 

@@ -23,3 +23,19 @@ export function validationStatus(
   if (validation.split === "subject") return "other-people";
   return card.subjects.length === 1 || isAdapted(validation.dataUse) ? "this-person" : "none";
 }
+
+type Person = { readonly study?: string; readonly code: string };
+
+/** The one person whom a model was trained on or adapted to. A model of a group has no owner. */
+export function modelOwnerOf({ subjects, participants, targets }: ModelCard): Person | undefined {
+  if (subjects.length !== 1 && !targets.some(({ validation }) => isAdapted(validation?.dataUse ?? "")))
+    return undefined;
+  // Adapting appends the person to both lists, but only a participant of a library is in `participants`.
+  return participants.at(-1) ?? { code: subjects[subjects.length - 1] };
+}
+
+/** The model's owner, if that is someone other than `who`. */
+export function otherOwnerOf(card: ModelCard, who: Person): Person | undefined {
+  const owner = modelOwnerOf(card);
+  return owner?.study === who.study && owner?.code === who.code ? undefined : owner;
+}

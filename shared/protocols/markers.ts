@@ -35,6 +35,8 @@ export const STIMULUS_HIDDEN = "stimulus-hidden";
 
 /** Records a feedback reading as it was shown. */
 export const FEEDBACK_MARKER = "feedback";
+/** Spans a run of neurofeedback that reached its end. */
+export const NEUROFEEDBACK_MARKER = "neurofeedback";
 /** The first marker that a visit writes to each of its recordings. */
 export const VISIT_MARKER = "visit";
 

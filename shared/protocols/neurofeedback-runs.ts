@@ -28,5 +28,9 @@ export const storedRunSchema = z.object({
   signal: z.enum(["own", "replay", "surrogate"]),
 });
 
+/** By index, its value in each clean second of the eyes-open baseline. */
+export const indexBaselinesSchema = z.record(z.string(), z.array(z.number()));
+
+export type IndexBaselines = z.infer<typeof indexBaselinesSchema>;
 export type RunResult = z.infer<typeof resultSchema>;
 export type StoredRun = z.infer<typeof storedRunSchema>;

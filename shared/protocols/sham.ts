@@ -21,7 +21,7 @@ export function looksAlike(a: FeedbackReading, b: FeedbackReading): boolean {
 }
 
 /** Plays earlier feedback forward, then backward, and so on, so that it never jumps where it runs out. */
-export function yokedReading(earlier: readonly FeedbackReading[], shownCount: number): FeedbackReading {
+export function yokedReading<Reading>(earlier: readonly Reading[], shownCount: number): Reading {
   const place = shownCount % (2 * earlier.length);
   return earlier[place < earlier.length ? place : 2 * earlier.length - 1 - place];
 }

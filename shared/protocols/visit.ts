@@ -3,7 +3,7 @@ import type { Marker } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
 import { GOALS, readingSchema } from "./feedback.ts";
 import { VISIT_MARKER } from "./markers.ts";
-import { storedRunSchema } from "./neurofeedback-runs.ts";
+import { indexBaselinesSchema, storedRunSchema } from "./neurofeedback-runs.ts";
 import { partSchema } from "./plan.ts";
 import { applyMarker, freshProgress, isDone, type ProtocolProgress, progressSchema } from "./progress.ts";
 import { scaleSchema, trainingSchema } from "./schema.ts";
@@ -44,6 +44,8 @@ export const visitSchema = z
     blockOrder: z.array(z.string()).optional(),
     seed: z.number(),
     excludedTags: z.array(z.string()),
+    /** The stimuli during whose trials the participant pressed the stop key, in this visit or an earlier one. */
+    stoppedOn: z.array(z.string()).optional(),
     plan: z.array(partSchema),
     /** By file. Videos and sounds have a duration. */
     media: z.record(z.string(), z.object({ sha256: z.string(), durationSec: z.number().optional() })),
@@ -56,11 +58,17 @@ export const visitSchema = z
     /** The personal model that was last trained. */
     modelId: z.string().nullable(),
     feedback: z.array(feedbackSession),
+    /** The task that feedback was last started with, in this visit or the participant's one before. */
+    feedbackGoal: z.enum(GOALS).nullable().optional(),
+    /** What the thresholds of neurofeedback come from. */
+    indexBaselines: indexBaselinesSchema.optional(),
     neurofeedback: z.array(storedRunSchema).optional(),
-    /** Set when blinded feedback first starts. No window is sent `condition` before `unblinded` is set. */
+    /** Set in each visit of a participant who has a condition. No window is sent `condition` before `unblinded` is set. */
     blinding: z
       .object({
         condition: z.enum(["real", "sham"]),
+        /** The condition is that of their group, and holds even after unblinding. */
+        isPlanned: z.boolean().optional(),
         guess: z.string().optional(),
         unblinded: unblindingSchema.optional(),
       })

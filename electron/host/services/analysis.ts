@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
+import { modelOwnerOf } from "../../../shared/evaluation/validation-status.ts";
 import type { MethodName } from "../../../shared/methods/index.ts";
 import { renderReport } from "../../../shared/report/html.ts";
 import { type Result, titleOf } from "../../../shared/report/sections.ts";
@@ -22,7 +23,9 @@ import { ModelStore } from "../model-store.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
 
-export interface AnalysisService extends Service<typeof analysisCommands> {
+export interface AnalysisService
+  extends Service<typeof analysisCommands>,
+    Pick<ModelStore, "goLiveForVisit" | "unloadPersonal"> {
   /**
    * Trains on one participant's recordings as a job of the kind `personal`, and saves the best model.
    * Without a method, each that suits the data competes, and so does the live group model adapted to this person.
@@ -30,8 +33,6 @@ export interface AnalysisService extends Service<typeof analysisCommands> {
   trainPersonal(
     request: Pick<PersonalRequest, "paths" | "targets" | "name"> & { method?: MethodName },
   ): Promise<ModelCard>;
-  /** Refuses with the reason if the model cannot run live, or not on the open source. */
-  goLive(modelId: string): Promise<void>;
 }
 
 export async function createAnalysisService(context: HostContext, library: LibraryService): Promise<AnalysisService> {
@@ -93,10 +94,11 @@ export async function createAnalysisService(context: HostContext, library: Libra
   });
 
   return {
-    goLive: (id) => models.goLive(id),
+    goLiveForVisit: (id) => models.goLiveForVisit(id),
+    unloadPersonal: (keptFor) => models.unloadPersonal(keptFor),
     async trainPersonal({ method, ...request }) {
       const { live } = models;
-      const adaptPath = live && !live.starter && live.card.subjects.length > 1 ? live.path : undefined;
+      const adaptPath = live && !live.starter && !modelOwnerOf(live.card) ? live.path : undefined;
       const [best] = await jobs.run("personal", "Training a personal model", async (control) =>
         method
           ? [await runAnalysis("train", { ...request, settings: { method, split: "trial" } }, untilWithdrawal(control))]

@@ -6,10 +6,11 @@ import { compareWithNorms } from "../../../shared/protocols/summary.ts";
 import { ProtocolStore } from "../../storage/protocols/store.ts";
 import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
 import type { HostContext, Service } from "../service.ts";
-import { ActiveVisit } from "../visit/active-visit.ts";
+import { ActiveVisit, STOP_ALARM } from "../visit/active-visit.ts";
 import { modelHandlers } from "../visit/model-handlers.ts";
 import { beginVisit, type OpenedVisit, reopenVisit, unfinishedVisits } from "../visit/open-visit.ts";
-import { BLANK, ParticipantWindow } from "../visit/participant-window.ts";
+import { BLANK, ParticipantWindow, WAITING } from "../visit/participant-window.ts";
+import { planHandlers } from "../visit/plan-handlers.ts";
 import { protocolHandlers } from "../visit/protocol-handlers.ts";
 import { ratedTrialsOf, visitState } from "../visit/visit-state.ts";
 import type { AnalysisService } from "./analysis.ts";
@@ -26,9 +27,12 @@ type Services = {
   sources: SourcesService;
 };
 
+/** After this the participant has left, and the next one may sit down before their visit begins. */
+const THANKS_MS = 60_000;
+
 /** Runs guided visits. Windows only show them, so a window that closes or reloads loses nothing. */
 export async function createExperimentService(context: HostContext, services: Services): Promise<ExperimentService> {
-  const { acquisition, files, log, publish, shell } = context;
+  const { acquisition, alarms, files, log, publish, shell } = context;
   const { library, recording, analysis, sources } = services;
   const protocols = new ProtocolStore(context.homeFolder);
   let visit: ActiveVisit | null = null;
@@ -45,7 +49,7 @@ export async function createExperimentService(context: HostContext, services: Se
     });
   }
 
-  const participantWindow = new ParticipantWindow(context, () => visit?.interrupt("window"));
+  const participantWindow = new ParticipantWindow(context, () => visit?.interrupt("window"), changed);
 
   const isOnScreen = ({ screenId }: { screenId: number }): boolean => screenId === participantWindow.screenId;
 
@@ -71,11 +75,18 @@ export async function createExperimentService(context: HostContext, services: Se
       throw new UserError("visit-busy", { problem: "A visit is open.", remedy: "Finish it first." });
     isOpening = true;
     try {
-      const { place, record, progress, stimuli } = await read();
+      const { place, record, progress, stimuli, studyVisits } = await read();
+      await analysis.unloadPersonal(place);
+      // The model may since have been deleted, and the visit then goes on without it.
+      if (record.modelId) await analysis.goLiveForVisit(record.modelId).catch((error) => log.fault("model", error));
+      participantWindow.show(WAITING);
       // The last person's rest must not serve this one.
       acquisition.changeRest({ origin: "start" });
       visit = new ActiveVisit(place, record, progress, {
         acquisition,
+        alarms,
+        publish,
+        studyVisits,
         participantWindow,
         recording,
         simulator: sources.simulator,
@@ -120,7 +131,9 @@ export async function createExperimentService(context: HostContext, services: Se
       },
       "participant.stop"() {
         const blankId = participantWindow.show(BLANK);
-        visit?.interrupt("stop-key");
+        visit?.stop().catch((error) => log.fault("visit", error));
+        const remedy = "Their screen is blank and silent. Ask how they are before you go on.";
+        alarms.raise(STOP_ALARM, { code: "stop-key", problem: "The participant pressed the stop key.", remedy });
         return blankId;
       },
       "presentation.displays": () => shell.displays(),
@@ -128,6 +141,7 @@ export async function createExperimentService(context: HostContext, services: Se
       "presentation.close": () => shell.closeParticipantWindow(),
       "presentation.set": (presentation) => participantWindow.configure(presentation),
       ...protocolHandlers(context, protocols),
+      ...planHandlers(library, protocols, () => visit, current),
       ...modelHandlers(context, analysis, () => library.store, current),
       "visit.unfinished": () => unfinishedVisits(library.store),
       "visit.begin": (request) => open(() => beginVisit(library.store, protocols, request)),
@@ -163,8 +177,13 @@ export async function createExperimentService(context: HostContext, services: Se
         } finally {
           // A visit whose folder has gone can never be saved, and must not keep the next from beginning.
           visit = null;
-          participantWindow.show({ kind: "message", text: finished ? "Thank you for taking part." : "" });
-          changed();
+          const screenId = participantWindow.show(
+            finished ? { kind: "message", text: "Thank you for taking part." } : BLANK,
+          );
+          setTimeout(() => isOnScreen({ screenId }) && participantWindow.show(BLANK), THANKS_MS).unref();
+          // A group model has learnt from this participant's ratings, which must not shape the next person's estimates.
+          acquisition.resetPipeline("visit");
+          await analysis.unloadPersonal();
         }
       },
     },

@@ -18,26 +18,30 @@ import {
   VISIT_MARKER,
 } from "../../../shared/protocols/markers.ts";
 import { needsRatingStream, type Plan } from "../../../shared/protocols/plan.ts";
+import { hasBaseline, MIN_BASELINE_SEC, Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
 import { type PauseReason, ProtocolRunner, type RunnerOptions, staleAnswer } from "../../../shared/protocols/runner.ts";
 import { contentOf } from "../../../shared/protocols/screen.ts";
 import { RATING_STREAM } from "../../../shared/protocols/steps/continuous-rating.ts";
+import { indexLabel } from "../../../shared/protocols/steps/neurofeedback.ts";
 import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts";
 import { VISIT_VERSION, type VisitRecord, type VisitStage } from "../../../shared/protocols/visit.ts";
 import { QualityGate } from "../../../shared/quality/gate.ts";
 import { SignalLog } from "../../../shared/quality/trial.ts";
 import { nowSec } from "../../platform/clock.ts";
 import type { Visit } from "../../storage/library/library.ts";
-import { saveVisit } from "../../storage/protocols/visits.ts";
+import { type StoredVisit, saveVisit } from "../../storage/protocols/visits.ts";
 import type { HostContext } from "../service.ts";
 import type { RecordingService } from "../services/recording.ts";
+import { otherParticipantsOf } from "./blinding.ts";
 import { type FeedbackOptions, FeedbackSession } from "./feedback-session.ts";
 import { BLANK, type ParticipantWindow, WAITING } from "./participant-window.ts";
 import { SignalCheck } from "./signal-check.ts";
 import { steerSimulator } from "./steer-simulator.ts";
 
-type VisitContext = Pick<HostContext, "acquisition"> & {
+type VisitContext = Pick<HostContext, "acquisition" | "alarms" | "publish"> & {
+  readonly studyVisits: readonly StoredVisit[];
   readonly recording: Pick<RecordingService, "fileOf" | "start" | "saveMarker" | "saveSample" | "stop">;
   readonly participantWindow: ParticipantWindow;
   simulator(): SimulatorControls | undefined;
@@ -46,15 +50,21 @@ type VisitContext = Pick<HostContext, "acquisition"> & {
   onFault(error: unknown): void;
 };
 
+export const STOP_ALARM = "stop-key";
+
 const refuse = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
 
 /** The open visit. The participant's window shows one thing at a time: a routine, the protocol or feedback. */
 export class ActiveVisit {
   gate: QualityGate;
   gatePassed = false;
+  hasEnded = false;
   activity: { readonly kind: ActivityKind; readonly runner: ProtocolRunner; check?: SignalCheck } | null = null;
   feedback: FeedbackSession | null = null;
   private readonly signal = new SignalLog();
+  private readonly neurofeedback: Neurofeedback;
+  /** From the participant's stop key until the operator next starts something. */
+  private isStopped = false;
   /** The operator may end this file at any time, and a change of rate begins another. */
   private recordingPath: string | null = null;
   private readonly saveQueue = pLimit(1);
@@ -67,6 +77,30 @@ export class ActiveVisit {
     private readonly context: VisitContext,
   ) {
     this.gate = new QualityGate(context.acquisition.state.streams);
+    const save = (changes: Partial<VisitRecord>): void => void this.update(changes).catch(context.onFault);
+    this.neurofeedback = new Neurofeedback({
+      state: () => {
+        const { seed, indexBaselines, neurofeedback = [], blinding } = this.record;
+        const others = otherParticipantsOf(context.studyVisits, this).flatMap((other) => other.neurofeedback ?? []);
+        return {
+          seed,
+          baselines: indexBaselines,
+          runs: neurofeedback,
+          replays: blinding?.condition === "sham" ? others : null,
+        };
+      },
+      onBaseline: (indexBaselines) => save({ indexBaselines }),
+      onRun: (run) => save({ neurofeedback: [...(this.record.neurofeedback ?? []), run] }),
+      onDisplay: (display) => context.publish("neurofeedback", display),
+      addMarker: (marker) => context.acquisition.addMarker(marker),
+    });
+  }
+
+  /** The names of the indices that neurofeedback has yet to train, and for which the baseline gives no threshold. */
+  get indicesWithoutBaseline(): string[] {
+    const { plan, indexBaselines } = this.record;
+    const trained = new Set(runStepsOf(this.progress.pending.map((at) => plan[at])).map(({ index }) => index));
+    return [...trained].filter((index) => !hasBaseline(indexBaselines, index)).map(indexLabel);
   }
 
   get progress(): ProtocolProgress {
@@ -105,11 +139,13 @@ export class ActiveVisit {
       faultsIn: (range, atSec) => this.signal.faultsIn(range, atSec),
       showStep: (step, part) => {
         const screenId = participantWindow.show(contentOf(step, part, addressOf));
+        this.neurofeedback.show(step);
         steerSimulator(simulator(), step, part, this.record.protocol.normScale);
         return screenId;
       },
       hideStep: (reason) => {
         participantWindow.show(reason === "stop-key" ? BLANK : WAITING);
+        this.neurofeedback.show(null);
         simulator()?.steer({ eyesClosed: false });
       },
       onChange,
@@ -143,11 +179,23 @@ export class ActiveVisit {
 
   private closeRunner(): Promise<void> | undefined {
     const closed = this.activity?.runner.close();
+    this.neurofeedback.show(null);
     [this.stoppedProgress, this.activity] = [this.progress, null];
     return closed;
   }
 
+  private requireBaseline(): void {
+    const lacking = this.indicesWithoutBaseline;
+    if (lacking.length === 0) return;
+    throw refuse(
+      "no-baseline",
+      `Neurofeedback takes its threshold from the baseline, which needs ${MIN_BASELINE_SEC} clean seconds with the eyes open in which this varies: ${lacking.join(", ")}.`,
+      "Go to Baseline and record it. If you have, check that the source measures this index, and record a longer one.",
+    );
+  }
+
   async runProtocol(): Promise<void> {
+    this.requireBaseline();
     await this.prepare();
     await this.protocolRunner().resume();
   }
@@ -155,6 +203,7 @@ export class ActiveVisit {
   /** Queues trials to be shown again. If the protocol is not running, it waits for the operator to resume it. */
   async repeat(trials: readonly number[]): Promise<void> {
     if (this.feedback) throw refuse("visit-busy", "Feedback is running.", "Stop it first.");
+    this.requireBaseline();
     if (!this.context.recording.fileOf(this.place)) await this.ensureRecording();
     await this.protocolRunner().repeat(trials);
     await this.update({ stage: "protocol" });
@@ -189,25 +238,39 @@ export class ActiveVisit {
   }
 
   async resume(): Promise<void> {
+    if (this.activity?.kind === "protocol") this.requireBaseline();
     await this.prepare();
     if (this.activity) await this.activity.runner.resume();
     else this.feedback?.reveal();
+  }
+
+  /** The participant pressed the stop key. It counts in every state, also while nothing runs. */
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    const { isRunning, part } = this.activity?.runner ?? {};
+    const stimulus = isRunning ? part?.stimulus?.file : undefined;
+    this.interrupt("stop-key");
+    const { stoppedOn = [] } = this.record;
+    await Promise.all([
+      this.context.recording.fileOf(this.place) && this.note("stop-key", { stimulus }),
+      stimulus && !stoppedOn.includes(stimulus) && this.update({ stoppedOn: [...stoppedOn, stimulus] }),
+    ]);
   }
 
   interrupt(reason: PauseReason): void {
     void this.activity?.runner.pause(reason);
     this.context.onChange();
     // Feedback continues through a loss of signal, and shows "no reliable estimate".
-    if (reason === "dropout" || reason === "sleep" || !this.feedback || this.feedback.isHidden) return;
-    this.feedback.hide();
-    if (reason !== "stop-key") this.context.participantWindow.show(WAITING);
+    if (reason === "dropout" || reason === "sleep" || !this.feedback) return;
+    if (!this.feedback.isHidden && reason !== "stop-key") this.context.participantWindow.show(WAITING);
+    this.feedback.halt();
   }
 
-  /** The protocol keeps its place, but a routine is abandoned. Feedback that the activity had hidden comes back. */
+  /** The protocol keeps its place, but a routine is abandoned. Feedback comes back, unless it has been halted. */
   async endActivity(): Promise<void> {
     const closed = this.closeRunner();
     if (!closed) return;
-    if (this.feedback) this.feedback.reveal();
+    if (this.feedback && !this.feedback.isHalted) this.feedback.reveal();
     else this.context.participantWindow.show(WAITING);
     await closed;
   }
@@ -215,11 +278,13 @@ export class ActiveVisit {
   async startFeedback(options: Omit<FeedbackOptions, "simulated">): Promise<void> {
     await this.stopFeedback();
     await this.endActivity();
+    await this.update({ feedbackGoal: options.goal });
     await this.note("feedback-started", { modelId: options.model.id, blinded: this.isBlinded, goal: options.goal });
     const { participantWindow, acquisition } = this.context;
     const addMarker = (marker: Marker): void => acquisition.addMarker(marker);
     this.feedback = new FeedbackSession({ ...options, simulated: this.record.simulated }, participantWindow, addMarker);
-    this.feedback.reveal();
+    if (this.isStopped) this.feedback.halt();
+    else this.feedback.reveal();
   }
 
   async stopFeedback(): Promise<void> {
@@ -234,6 +299,15 @@ export class ActiveVisit {
     });
   }
 
+  async unblind(unblinded: { readonly at: string; readonly reason: string }): Promise<void> {
+    if (!this.isBlinded) return;
+    await this.stopFeedback();
+    const { blinding } = this.record;
+    await this.update({ blinding: blinding && { ...blinding, unblinded } });
+    if (!this.context.recording.fileOf(this.place)) return;
+    await this.note("unblinded", { condition: blinding?.condition, guess: blinding?.guess, note: unblinded.reason });
+  }
+
   push(event: StreamEvent): void {
     if (this.recordingPath && this.recordingPath !== this.context.recording.fileOf(this.place)) {
       this.recordingPath = null;
@@ -241,6 +315,7 @@ export class ActiveVisit {
     }
     this.gate.push(event);
     this.signal.push(event);
+    this.neurofeedback.push(event);
     if (event.kind === "samples" && event.streamId === "eeg") this.activity?.check?.pushEeg(event);
     if (event.kind === "gap" && event.cause === "sleep") this.interrupt("sleep");
     if (event.kind === "estimate") this.feedback?.push(event);
@@ -278,6 +353,7 @@ export class ActiveVisit {
 
   /** Ends whatever is running, and the recording. Unless it is `closed`, the visit can be opened again. */
   async leave(closed: boolean): Promise<void> {
+    this.hasEnded = true;
     try {
       await this.stopFeedback();
     } finally {
@@ -303,7 +379,10 @@ export class ActiveVisit {
   async prepare(): Promise<void> {
     if (!this.gatePassed) throw refuse("poor-fit", "The headset has not been fitted.", "Go back to fitting it.");
     this.context.participantWindow.requireExactlyOne();
+    this.isStopped = false;
     await this.ensureRecording();
+    if (this.isStopped) throw refuse("stop-key", "The participant has just pressed the stop key.", "Ask how they are.");
+    this.context.alarms.clear(STOP_ALARM);
     this.context.participantWindow.focus();
   }
 

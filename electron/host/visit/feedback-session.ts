@@ -27,8 +27,8 @@ function targetOf({ name, task, scale, classes, validation }: TargetCard): Feedb
 
 export const outlineFor = (model: ModelCard): FeedbackReading => outlineOf(model.targets.map(targetOf));
 
-function captionOf(model: ModelCard, simulated: boolean): string {
-  const kind = model.uncalibrated
+function captionOf({ model, simulated, isDemonstration }: FeedbackOptions): string {
+  const kind = isDemonstration
     ? "Demonstration: this model is not known to beat chance"
     : "An estimate, a few seconds behind";
   return simulated || model.simulated ? `${kind} · Simulated signal` : kind;
@@ -37,6 +37,8 @@ function captionOf(model: ModelCard, simulated: boolean): string {
 export type FeedbackOptions = {
   readonly model: ModelCard;
   readonly simulated: boolean;
+  /** The model has not been shown to beat chance, or is another participant's. */
+  readonly isDemonstration: boolean;
   readonly goal: Goal | null;
   /** Shown in place of the participant's own readings, in the sham condition. */
   readonly replay: readonly FeedbackReading[] | null;
@@ -47,8 +49,10 @@ export class FeedbackSession {
   readonly ownReadings: FeedbackReading[] = [];
   shownSec = 0;
   reliableSec = 0;
-  /** Feedback is hidden while the participant gives ratings, and after they press the stop key. */
+  /** Feedback is hidden while the participant gives ratings, and while it is halted. */
   isHidden = true;
+  /** After the stop key, or the loss of the window or the recording, only the operator brings feedback back. */
+  isHalted = false;
   private onGoalSec = 0;
   private smoothed: FeedbackReading | null = null;
   private lastScreen?: { readonly id: number; readonly data: Marker["data"] };
@@ -61,7 +65,7 @@ export class FeedbackSession {
   ) {}
 
   reveal(): void {
-    this.isHidden = false;
+    this.isHidden = this.isHalted = false;
     this.show(null);
   }
 
@@ -69,6 +73,11 @@ export class FeedbackSession {
     if (!this.isHidden) this.addMarker(instantMarker("feedback-hidden", nowSec()));
     this.isHidden = true;
     clearTimeout(this.staleTimer);
+  }
+
+  halt(): void {
+    this.hide();
+    this.isHalted = true;
   }
 
   onset(screenId: number, onset: Onset): void {
@@ -92,17 +101,17 @@ export class FeedbackSession {
   }
 
   private show(reading: FeedbackReading | null): void {
-    const { model, simulated, goal } = this.options;
+    const { model, isDemonstration, goal } = this.options;
     clearTimeout(this.staleTimer);
     if (reading) this.staleTimer = setTimeout(() => this.show(null), STALE_AFTER_MS);
-    const data = { modelId: model.id, shown: reading, goal, demonstration: model.uncalibrated };
+    const data = { modelId: model.id, shown: reading, goal, demonstration: isDemonstration };
     const id = this.participantWindow.show({
       kind: "feedback",
       reading,
       outline: outlineFor(model),
       goal,
       onGoalSec: this.onGoalSec,
-      caption: captionOf(model, simulated),
+      caption: captionOf(this.options),
     });
     this.lastScreen = { id, data };
   }

@@ -1,9 +1,10 @@
 import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
+import { otherOwnerOf } from "../../../shared/evaluation/validation-status.ts";
 import { isUsable } from "../../../shared/protocols/summary.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
-import type { Library } from "../../storage/library/library.ts";
+import type { Library, Who } from "../../storage/library/library.ts";
 import { listRecordings } from "../../storage/library/recordings.ts";
 import { trainingMethodOf } from "../../storage/protocols/store.ts";
 import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
@@ -13,7 +14,7 @@ import type { ActiveVisit } from "./active-visit.ts";
 import { prepareBlinding } from "./blinding.ts";
 import { outlineFor } from "./feedback-session.ts";
 
-type Commands = Pick<typeof experimentCommands, `visit.${"train" | "startFeedback" | "stopFeedback" | "unblind"}`>;
+type Commands = Pick<typeof experimentCommands, `visit.${"train" | "startFeedback" | "stopFeedback"}`>;
 
 /** The recordings of the participant's visits that have usable trials. Real and simulated visits are never mixed. */
 async function trainingPaths(library: Library, { place, record }: ActiveVisit): Promise<string[]> {
@@ -34,13 +35,16 @@ async function trainingPaths(library: Library, { place, record }: ActiveVisit): 
   });
 }
 
-function requireFeedbackModel(model: ModelCard | null, asDemonstration: boolean): ModelCard {
-  if (!model)
-    throw new UserError("no-model", {
-      problem: "No model is live.",
-      remedy: "Train one, or choose one under Analysis.",
+/** Whether feedback from the model can only be a demonstration. That is refused unless the operator has confirmed it. */
+function checkDemonstration(model: ModelCard, who: Who, isConfirmed: boolean): boolean {
+  const owner = otherOwnerOf(model, who);
+  if (isConfirmed || !(owner || model.uncalibrated)) return Boolean(owner) || model.uncalibrated;
+  if (owner) {
+    throw new UserError("model-of-another", {
+      problem: `"${model.name}" is the personal model of ${owner.code}, and has not been tested on ${who.code}.`,
+      remedy: `Train a model for ${who.code}, or confirm that this one is to be shown as a demonstration.`,
     });
-  if (!model.uncalibrated || asDemonstration) return model;
+  }
   throw new UserError("model-at-chance", {
     problem: `"${model.name}" has not been shown to beat chance, so its feedback would mean nothing.`,
     remedy: "Confirm that it is to be shown as a demonstration, or record more trials and train again.",
@@ -66,31 +70,31 @@ export function modelHandlers(
         method: trainingMethodOf(record.protocol),
       });
       await visit.update({ modelId: model.id });
-      await analysis.goLive(model.id);
+      // The visit may have ended while the model was trained.
+      if (!visit.hasEnded) await analysis.goLiveForVisit(model.id);
     },
     async "visit.startFeedback"({ goal: wantedGoal, blinded, asDemonstration }) {
       const visit = current();
-      const model = requireFeedbackModel(acquisition.state.model, asDemonstration);
+      const { model } = acquisition.state;
+      if (!model)
+        throw new UserError("no-model", {
+          problem: "No model is live.",
+          remedy: "Train one, or choose one under Analysis.",
+        });
       const outline = outlineFor(model);
       const goal = outline.axes.length > 0 ? wantedGoal : null;
+      const options = { model, goal, isDemonstration: checkDemonstration(model, visit.place, asDemonstration) };
       await visit.prepare();
       // Open feedback in between would tell a blinded participant what the real thing is like.
-      if (!blinded && !visit.isBlinded) return visit.startFeedback({ model, goal, replay: null });
-      if (visit.record.blinding?.unblinded) {
+      const isBound = visit.isBlinded || visit.record.blinding?.isPlanned;
+      if (!blinded && !isBound) return visit.startFeedback({ ...options, replay: null });
+      if (visit.record.blinding && !isBound) {
         throw new UserError("unblinded", { problem: "This visit has been unblinded.", remedy: "Give open feedback." });
       }
       const { condition, replay } = await prepareBlinding(library(), visit, { outline, goal });
       await visit.update({ blinding: { ...visit.record.blinding, condition } });
-      await visit.startFeedback({ model, goal, replay: condition === "sham" ? replay : null });
+      await visit.startFeedback({ ...options, replay: condition === "sham" ? replay : null });
     },
     "visit.stopFeedback": () => current().stopFeedback(),
-    async "visit.unblind"({ reason }) {
-      const visit = current();
-      const { blinding } = visit.record;
-      if (!blinding || blinding.unblinded) return;
-      await visit.stopFeedback();
-      await visit.update({ blinding: { ...blinding, unblinded: { at: new Date().toISOString(), reason } } });
-      await visit.note("unblinded", { condition: blinding.condition, guess: blinding.guess, note: reason });
-    },
   };
 }

@@ -1,6 +1,8 @@
 import type { UnfinishedVisit } from "../../../shared/contract/areas/experiment.ts";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { deriveSeed } from "../../../shared/core/random.ts";
+import { withBlockOrder } from "../../../shared/protocols/allocation.ts";
+import { runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import { filesOf, isMainTrial, mediaFilesOf, planProtocol } from "../../../shared/protocols/plan.ts";
 import { freshProgress, type ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
@@ -16,14 +18,19 @@ import {
   saveVisit,
   withProgress,
 } from "../../storage/protocols/visits.ts";
+import { openingBlinding } from "./blinding.ts";
+import { plannedSession } from "./plan-handlers.ts";
 
 export type OpenedVisit = StoredVisit & {
   readonly progress: ProtocolProgress;
   readonly stimuli: StimulusCheck["found"];
+  /** The visits that the study had when this one opened. A sham replays feedback from them. */
+  readonly studyVisits: readonly StoredVisit[];
 };
 
 type VisitRequest = Who & {
-  readonly protocolId: string;
+  readonly protocolId?: string;
+  readonly session?: string;
   readonly seed?: number;
   readonly exclusions?: string[];
   readonly mediaSec: Record<string, number>;
@@ -35,16 +42,30 @@ export async function beginVisit(
   protocols: ProtocolStore,
   request: VisitRequest,
 ): Promise<OpenedVisit> {
-  const { protocol, folder } = await protocols.open(request.protocolId);
+  const { study, code } = request;
+  const { protocolId, session, blockSets } =
+    request.protocolId !== undefined && request.session === undefined
+      ? { protocolId: request.protocolId, session: undefined, blockSets: [] }
+      : await plannedSession(library, protocols, request);
+  const { protocol, folder } = await protocols.open(protocolId);
   const stimuli = await requireStimuli(folder, mediaFilesOf(protocol));
   const participant = await library.participant(request);
+  checkConsent(participant, "record");
   const excludedTags = request.exclusions ?? [...participant.exclusions];
   // Exclusions that leave nothing to show are refused before a visit's folder is made.
   planProtocol(protocol, { seed: 0, excludedTags });
   if (request.exclusions) await library.changeConsent({ ...participant, exclusions: excludedTags });
+  const number = ((await library.visits(request)).at(-1)?.number ?? 0) + 1;
+  const seed = request.seed ?? deriveSeed(0, study, code, number);
+  const plan = planProtocol(withBlockOrder(protocol, blockSets), { seed, excludedTags });
+  const blinding = await openingBlinding(
+    library,
+    request,
+    runStepsOf(plan).some(({ blinded }) => blinded),
+  );
+  const studyVisits = await listVisits(library, study);
+  const earlier = studyVisits.filter(({ place }) => place.code === code).map(({ record }) => record);
   const place = await library.newVisit(request);
-  const seed = request.seed ?? deriveSeed(0, place.study, place.code, place.number);
-  const plan = planProtocol(protocol, { seed, excludedTags });
   const media = [...stimuli].map(
     ([file, { sha256 }]) => [file, { sha256, durationSec: request.mediaSec[file] }] as const,
   );
@@ -54,13 +75,16 @@ export async function beginVisit(
     simulated: false,
     stage: "fit",
     protocol: {
-      id: request.protocolId,
+      id: protocolId,
       name: protocol.name,
       normScale: protocol.normScale,
       training: protocol.training,
     },
+    session,
+    blockOrder: blockSets.length > 0 ? blockSets.flat() : undefined,
     seed,
     excludedTags,
+    stoppedOn: [...new Set(earlier.flatMap(({ stoppedOn = [] }) => stoppedOn))],
     plan: [...plan],
     media: Object.fromEntries(media),
     gateOverrides: [],
@@ -68,10 +92,11 @@ export async function beginVisit(
     baseline: null,
     modelId: null,
     feedback: [],
-    blinding: null,
+    feedbackGoal: earlier.at(-1)?.feedbackGoal ?? earlier.at(-1)?.feedback.at(-1)?.goal,
+    blinding,
   };
   await saveVisit(place, record);
-  return { place, record, progress: freshProgress(plan), stimuli };
+  return { place, record, progress: freshProgress(plan), stimuli, studyVisits };
 }
 
 export async function reopenVisit(
@@ -96,7 +121,16 @@ export async function reopenVisit(
       remedy: "Put the earlier file back, or begin a new visit.",
     });
   }
-  return { place, record, progress: await readProgress({ place, record }), stimuli };
+  // The participant may have been given a condition in another visit since this one began.
+  const blinding = record.blinding ?? (await openingBlinding(library, wanted, false));
+  const progress = await readProgress({ place, record });
+  return {
+    place,
+    record: { ...record, blinding },
+    progress,
+    stimuli,
+    studyVisits: await listVisits(library, place.study),
+  };
 }
 
 export async function unfinishedVisits(library: Library): Promise<{ visits: UnfinishedVisit[]; problems: Problem[] }> {

@@ -25,6 +25,7 @@ export class ParticipantWindow {
   constructor(
     private readonly context: HostContext,
     onLost: () => void,
+    private readonly onShown: () => void,
   ) {
     this.settings = context.settings.section("presentation", presentationSchema);
     context.onConnections((role, count) => {
@@ -53,6 +54,7 @@ export class ParticipantWindow {
     if (content.kind !== "step" || content.stepIndex !== announced?.stepIndex) this.sentSec = nowSec();
     this.content = content;
     this.context.publish("screen", { id: ++this.screenId, content, photodiode: this.settings.get().photodiode });
+    this.onShown();
     return this.screenId;
   }
 

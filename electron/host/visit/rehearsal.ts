@@ -2,6 +2,9 @@ import type { Problem } from "../../../shared/core/errors.ts";
 import { deriveSeed, Random } from "../../../shared/core/random.ts";
 import { blockEndSec } from "../../../shared/core/stream.ts";
 import { needsRatingStream, type Part, planProtocol } from "../../../shared/protocols/plan.ts";
+import { Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
+import type { IndexBaselines, StoredRun } from "../../../shared/protocols/neurofeedback-runs.ts";
+import { baselinePlan } from "../../../shared/protocols/routines.ts";
 import { ProtocolRunner } from "../../../shared/protocols/runner.ts";
 import type { Protocol } from "../../../shared/protocols/schema.ts";
 import { simulatedAffect } from "../../../shared/protocols/simulated-affect.ts";
@@ -21,6 +24,8 @@ const LEAD_IN_SEC = 10;
 const LEAD_OUT_SEC = 2;
 /** Without a window there is no decoder to say how long a clip is. */
 const SIMULATED_CLIP_SEC = 12;
+/** A protocol with neurofeedback is rehearsed after an eyes-open baseline, as in a visit. */
+const BASELINE_SEC = 60;
 
 /** A step often ends exactly where a block of samples does. The margin keeps rounding errors from deciding that. */
 const reaches = (atSec: number, dueSec: number): boolean => atSec >= dueSec - 1e-6;
@@ -48,7 +53,7 @@ export type RehearsalOptions = {
 export async function rehearse(
   protocol: Protocol,
   options: RehearsalOptions,
-): Promise<RatedTrials & { path: string; durationSec: number }> {
+): Promise<RatedTrials & { path: string; durationSec: number; neurofeedback: readonly StoredRun[] }> {
   const { path, homeFolder, seed, speed, stop } = options;
   const source = createSource("simulator", { speed, seed });
   const acquisition = new Acquisition({ lockstep: true });
@@ -57,7 +62,18 @@ export async function rehearse(
   let atSec = 0;
   let [startSec, endSec] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
 
-  const plan = planProtocol(protocol, { seed });
+  const planned = planProtocol(protocol, { seed });
+  const plan = runStepsOf(planned).length > 0 ? [baselinePlan(BASELINE_SEC)[0], ...planned] : planned;
+  const runs: StoredRun[] = [];
+  let baselines: IndexBaselines | undefined;
+  const neurofeedback = new Neurofeedback({
+    state: () => ({ seed, baselines, runs, replays: null }),
+    onBaseline(measured) {
+      baselines = measured;
+    },
+    onRun: (run) => void runs.push(run),
+    addMarker: (marker) => acquisition.addMarker(marker),
+  });
   let screen: SimulatedScreen | undefined;
   const random = new Random(deriveSeed(seed, "answers"));
   const runner = new ProtocolRunner({
@@ -69,6 +85,7 @@ export async function rehearse(
     faultsIn: (range, judgedSec) => signal.faultsIn(range, judgedSec),
     showStep(step, part) {
       screen = { id: (screen?.id ?? 0) + 1, step, part };
+      neurofeedback.show(step);
       return screen.id;
     },
     onChange: () => options.onProgress(1 - runner.progress.pending.length / plan.length),
@@ -105,6 +122,7 @@ export async function rehearse(
   }
 
   acquisition.events.add((event) => signal.push(event));
+  acquisition.events.add((event) => neurofeedback.push(event));
   acquisition.waitFor(async (event) => {
     if (event.kind !== "samples" || event.streamId !== "eeg") return;
     startSec = Math.min(startSec, event.timeSec);
@@ -133,5 +151,12 @@ export async function rehearse(
   }
   const { outcomes } = runner.progress;
   const lastPath = session?.paths.at(-1) ?? path;
-  return { plan, outcomes, normScale: protocol.normScale, path: lastPath, durationSec: atSec - startSec };
+  return {
+    plan,
+    outcomes,
+    normScale: protocol.normScale,
+    path: lastPath,
+    durationSec: atSec - startSec,
+    neurofeedback: runs,
+  };
 }

@@ -1,6 +1,7 @@
 import type { Activity, TrialRow, VisitState } from "../../../shared/contract/areas/experiment.ts";
 import { stimulusName } from "../../../shared/protocols/fields.ts";
-import { type MediaSec, type Plan, totalExpectedSec } from "../../../shared/protocols/plan.ts";
+import { runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
+import { type MediaSec, totalExpectedSec } from "../../../shared/protocols/plan.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import type { ScreenContent } from "../../../shared/protocols/screen.ts";
 import { type RatedTrials, summariseTrials } from "../../../shared/protocols/summary.ts";
@@ -25,14 +26,27 @@ function activityOf({ kind, runner }: NonNullable<ActiveVisit["activity"]>, medi
   return { kind, pauseReason: runner.pauseReason, block, trial, practice, leftSec, totalSec };
 }
 
-function trialRows(plan: Plan, { pending, outcomes }: ProtocolProgress): TrialRow[] {
+function trialRows({ plan, stoppedOn = [] }: VisitRecord, { pending, outcomes }: ProtocolProgress): TrialRow[] {
   const waiting = new Set(pending);
   const byTrial = new Map(outcomes.map((outcome) => [outcome.trial, outcome]));
   return plan.flatMap(({ trial, stimulus, practice = false }, index) =>
     trial && stimulus
-      ? { trial, stimulus: stimulusName(stimulus), practice, pending: waiting.has(index), outcome: byTrial.get(trial) }
+      ? {
+          trial,
+          stimulus: stimulusName(stimulus),
+          practice,
+          pending: waiting.has(index),
+          outcome: byTrial.get(trial),
+          wasStoppedOn: stoppedOn.includes(stimulusName(stimulus)),
+        }
       : [],
   );
+}
+
+function neurofeedbackOf({ record, indicesWithoutBaseline }: ActiveVisit): VisitState["neurofeedback"] {
+  const plannedCount = runStepsOf(record.plan).length;
+  const runs = record.neurofeedback?.map(({ result }) => result) ?? [];
+  return plannedCount > 0 ? { runs, plannedCount, lacksBaseline: indicesWithoutBaseline } : null;
 }
 
 /** What the operator is told. It holds nothing that a blinded operator may not know. */
@@ -50,7 +64,7 @@ export function visitState(visit: ActiveVisit, showing: ScreenContent): VisitSta
     protocolName: record.protocol.name,
     gate: { ...visit.gate.state, passed: visit.gatePassed },
     activity: activity && activityOf(activity, mediaSec),
-    trials: trialRows(plan, progress),
+    trials: trialRows(record, progress),
     protocolLeftSec: totalExpectedSec(
       progress.pending.map((index) => plan[index]),
       mediaSec,
@@ -63,6 +77,9 @@ export function visitState(visit: ActiveVisit, showing: ScreenContent): VisitSta
       reliableSec: feedback.reliableSec,
       stopped: feedback.isHidden && !activity,
     },
+    session: record.session,
+    feedbackGoal: record.feedbackGoal ?? record.feedback.at(-1)?.goal ?? null,
+    neurofeedback: neurofeedbackOf(visit),
     blinding: blinding && { guess: blinding.guess, condition: blinding.unblinded && blinding.condition },
   };
 }

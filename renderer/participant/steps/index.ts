@@ -3,6 +3,7 @@ import type { Step } from "../../../shared/protocols/steps/index.ts";
 import { ContinuousRating } from "./continuous-rating.tsx";
 import { Fixation } from "./fixation.tsx";
 import { Instructions } from "./instructions.tsx";
+import { Neurofeedback } from "./neurofeedback.tsx";
 import { Question } from "./question.tsx";
 import { Questionnaire } from "./questionnaire.tsx";
 import { Rating } from "./rating.tsx";
@@ -27,6 +28,7 @@ const STEP_VIEWS: { readonly [Type in Step["type"]]: ComponentType<StepViewProps
   number: TypedNumber,
   text: TypedText,
   questionnaire: Questionnaire,
+  neurofeedback: Neurofeedback,
 };
 
 export const viewOf = <Type extends Step["type"]>(type: Type): ComponentType<StepViewProps<Type>> => STEP_VIEWS[type];

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Progress } from "../../core/progress.ts";
-import { command, EVERYONE, returns, topic } from "../define.ts";
+import { command, EVERYONE, returns, topic, WATCHERS } from "../define.ts";
 import type { ScreenTarget } from "../screens.ts";
 
 export const themeSchema = z.enum(["system", "light", "dark"]);
@@ -35,7 +35,7 @@ export const appCommands = {
 export const appTopics = {
   app: topic<AppState>(),
   jobs: topic<readonly Job[]>(),
-  alarms: topic<readonly Alarm[]>(),
+  alarms: topic<readonly Alarm[]>(WATCHERS),
   monitor: topic<MonitorState>(),
   navigation: topic<Navigation>(),
 };

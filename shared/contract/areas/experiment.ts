@@ -1,15 +1,19 @@
 import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
-import { GOALS } from "../../protocols/feedback.ts";
+import { GOALS, type Goal } from "../../protocols/feedback.ts";
 import { PROTOCOL_LIMITS } from "../../protocols/fields.ts";
 import type { Language } from "../../protocols/languages/language.ts";
+import type { NeurofeedbackDisplay } from "../../protocols/neurofeedback.ts";
+import type { RunResult } from "../../protocols/neurofeedback-runs.ts";
 import type { TrialOutcome } from "../../protocols/progress.ts";
 import type { PauseReason } from "../../protocols/runner.ts";
 import { type Protocol, scaleSchema } from "../../protocols/schema.ts";
 import type { Media, Screen, ScreenContent } from "../../protocols/screen.ts";
 import type { Condition } from "../../protocols/sham.ts";
 import { responseSchema } from "../../protocols/steps/step-type.ts";
+import type { StudyDesign } from "../../protocols/study-design.ts";
+import { studyPlanSchema } from "../../protocols/study-plan.ts";
 import type { NormAgreement, TrialSummary } from "../../protocols/summary.ts";
 import { STAGES, type VisitRecord } from "../../protocols/visit.ts";
 import type { GateState } from "../../quality/gate.ts";
@@ -61,9 +65,14 @@ export type TrialRow = {
   readonly practice: boolean;
   readonly pending: boolean;
   readonly outcome?: TrialOutcome;
+  /** The participant once pressed the stop key during a trial of this stimulus. */
+  readonly wasStoppedOn: boolean;
 };
 
-export type VisitState = Pick<VisitRecord, "stage" | "simulated" | "seed" | "checks" | "baseline" | "modelId"> & {
+export type VisitState = Pick<
+  VisitRecord,
+  "stage" | "simulated" | "seed" | "checks" | "baseline" | "modelId" | "session"
+> & {
   readonly study: string;
   readonly code: string;
   readonly number: number;
@@ -77,6 +86,13 @@ export type VisitState = Pick<VisitRecord, "stage" | "simulated" | "seed" | "che
   /** What the participant sees. Null during blinded feedback, because it would reveal the condition. */
   readonly mirror: ScreenContent | null;
   readonly feedback: { readonly shownSec: number; readonly reliableSec: number; readonly stopped: boolean } | null;
+  readonly feedbackGoal: Goal | null;
+  /** Null if the protocol has none. `lacksBaseline` names the indices that have no threshold yet. */
+  readonly neurofeedback: {
+    readonly runs: readonly RunResult[];
+    readonly plannedCount: number;
+    readonly lacksBaseline: readonly string[];
+  } | null;
   /** `condition` is absent until it is unblinded. */
   readonly blinding: { readonly guess?: string; readonly condition?: Condition } | null;
 };
@@ -127,11 +143,21 @@ export const experimentCommands = {
     returns<string>(),
   ),
 
+  "plans.design": command(z.object({ study: who.study }), returns<StudyDesign>()),
+  "plans.save": command(z.object({ study: who.study, plan: studyPlanSchema }), returns()),
+  /** Allocates the participant for good, unless that has been done, and returns their protocol in the session. */
+  "plans.allocate": command(z.object({ ...who, session: id }), returns<string>()),
+  /** Without a code, it unblinds the whole study. */
+  "plans.unblind": command(z.object({ ...who, code: who.code.min(1).optional(), reason }), returns()),
+
   "visit.unfinished": command(z.void(), returns<{ visits: UnfinishedVisit[]; problems: Problem[] }>()),
   "visit.begin": command(
     z.object({
       ...who,
-      protocolId: id,
+      /** For a visit outside the study's plan. Without it, the plan gives the protocol. */
+      protocolId: id.optional(),
+      /** A session of the plan. By default the one that is due. */
+      session: id.optional(),
       /** By default one that the study, the code and the visit's number fix. */
       seed: z.int().min(0).optional(),
       /** Tags of content to leave out, stored with the participant. By default those already stored. */
@@ -184,4 +210,5 @@ export const experimentTopics = {
   presentation: topic<PresentationState>(),
   language: topic<Language>(PARTICIPANT),
   screen: topic<Screen>(PARTICIPANT),
+  neurofeedback: topic<NeurofeedbackDisplay | null>(PARTICIPANT),
 };

@@ -3,6 +3,7 @@ import type { Scale } from "../../core/ratings.ts";
 import { continuousRating } from "./continuous-rating.ts";
 import { fixation } from "./fixation.ts";
 import { instructions } from "./instructions.ts";
+import { neurofeedback } from "./neurofeedback.ts";
 import { question } from "./question.ts";
 import { questionnaire } from "./questionnaire.ts";
 import { rating } from "./rating.ts";
@@ -28,6 +29,7 @@ export const STEP_TYPES = [
   typedNumber,
   typedText,
   questionnaire,
+  neurofeedback,
   // Add a step type here, and its view in renderer/participant/steps.
 ];
 
