@@ -48,6 +48,21 @@ async function* inLiveOrder(recording: Recording, pieceSec: number): AsyncGenera
   yield* takeUntil(Number.POSITIVE_INFINITY);
 }
 
+/** No format states its length reliably, so the file is read through. Null if `isWanted` turns false first. */
+async function measureDurationSec(recording: Recording, isWanted: () => boolean): Promise<number | null> {
+  const { id, rateHz } = mainStream(recording.streams);
+  let sampleCount = 0;
+  try {
+    for await (const event of recording.read()) {
+      if (!isWanted()) return null;
+      if ("streamId" in event && event.streamId === id) sampleCount += event.kind === "gap" ? event.lostSampleCount : event.sampleCount;
+    }
+    return sampleCount / rateHz;
+  } finally {
+    await recording.close();
+  }
+}
+
 /** Plays a recording as if it were happening, with its times moved to start now. */
 export function replaySource(openRecording: () => Promise<Recording>, speed: number): LiveSource {
   let pace: Pace | undefined;
@@ -61,8 +76,16 @@ export function replaySource(openRecording: () => Promise<Recording>, speed: num
     }
     const clock = new Pace(speed, context);
     pace = clock;
-    const report = (): void => context.report({ state: "streaming", warnings: [...recording.warnings] });
+    let replayDurationSec: number | null = null;
+    let isPlaying = true;
+    const report = (): void => context.report({ state: "streaming", replayDurationSec, warnings: [...recording.warnings] });
+    async function measure(): Promise<void> {
+      replayDurationSec = await measureDurationSec(await openRecording(), () => isPlaying);
+      if (isPlaying) report();
+    }
     async function* events(): AsyncGenerator<StreamEvent> {
+      // Nobody watches a replay at full speed. A fault in the file is reported when the replay reaches it.
+      const measured = Number.isFinite(speed) ? measure().catch(() => {}) : undefined;
       try {
         for await (const event of inLiveOrder(recording, Math.min(LONGEST_PIECE_SEC, LIVE_BLOCK_SEC * speed))) {
           const arrivalTimeSec = clock.startSec + dueSec(event);
@@ -73,6 +96,8 @@ export function replaySource(openRecording: () => Promise<Recording>, speed: num
         }
         report();
       } finally {
+        isPlaying = false;
+        await measured;
         await recording.close();
       }
     }

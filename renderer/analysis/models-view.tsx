@@ -2,6 +2,7 @@ import { Download, Radio, Trash2, Upload } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
+import { modelOwnerOf, otherOwnerOf } from "../../shared/evaluation/validation-status.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
@@ -63,11 +64,20 @@ export function ModelsView(): ReactNode {
 
 function ModelPanel({ card, starter, isLive }: { card: ModelCard; starter: boolean; isLive: boolean }): ReactNode {
   const [refusal, setRefusal] = useState<Problem | null>(null);
-  const goLive = (): Promise<void> =>
-    call("models.goLive", { id: card.id }).then(
+  const visit = useTopic("visit");
+  async function goLive(): Promise<void> {
+    const owner = visit ? otherOwnerOf(card, visit) : modelOwnerOf(card);
+    const question = {
+      title: visit ? `Use the model of ${owner?.code} for ${visit.code}?` : `Is ${owner?.code} wearing the headset?`,
+      text: `“${card.name}” is the personal model of ${owner?.code}. Its validation says nothing about anyone else.`,
+      action: "Go live",
+    };
+    if (owner && !(await confirm(question))) return;
+    await call("models.goLive", { id: card.id }).then(
       () => setRefusal(null),
       (error) => setRefusal(toProblem(error)),
     );
+  }
   const actions = (
     <>
       {isLive ? (

@@ -8,7 +8,7 @@ import { HeadMap, LevelShape, SignalFlag } from "./head-map.tsx";
 import { useLiveData } from "./live-data.ts";
 import { useCurrent, useStream } from "./use-streams.ts";
 
-function useElectrodes(): Electrode[] {
+export function useElectrodes(): Electrode[] {
   const [eeg, contactStream] = [useStream("eeg"), useStream("contact")];
   const data = useLiveData();
   const { contact, report, estimates } = useCurrent() ? data : { contact: null, report: null, estimates: [] };

@@ -24,7 +24,7 @@ function useBeep(sounding: boolean): void {
   }, [sounding]);
 }
 
-export function ConnectionBanner(): ReactNode {
+function ConnectionBanner(): ReactNode {
   if (useConnection().connected) return null;
   return (
     <div className="banners">
@@ -37,6 +37,7 @@ export function ConnectionBanner(): ReactNode {
 
 export function AlarmBanners(): ReactNode {
   const alarms = useTopic("alarms") ?? [];
+  const isOperator = useConnection().welcome?.role === "operator";
   useBeep(alarms.some(({ level }) => level === "alarm"));
   return (
     <>
@@ -47,7 +48,7 @@ export function AlarmBanners(): ReactNode {
             key={alarm.key}
             problem={alarm}
             tone={alarm.level === "alarm" ? "danger" : "warning"}
-            actions={<Button onPress={() => call("app.dismissAlarm", { key: alarm.key })}>Dismiss</Button>}
+            actions={isOperator && <Button onPress={() => call("app.dismissAlarm", { key: alarm.key })}>Dismiss</Button>}
           />
         ))}
       </div>

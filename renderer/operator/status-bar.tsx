@@ -2,9 +2,9 @@ import { BatteryLow, BatteryMedium, CircleDashed, FlaskConical, Radio, TriangleA
 import type { ReactNode } from "react";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import type { SourceState } from "../../shared/core/source.ts";
-import { streamOf } from "../../shared/core/stream.ts";
+import { mainStream, streamOf } from "../../shared/core/stream.ts";
 import { useTopic } from "../connection/host.ts";
-import { formatPercent } from "../ui/format.ts";
+import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge } from "../ui/layout.tsx";
 import { ProgressBar } from "../ui/states.tsx";
 
@@ -29,6 +29,18 @@ function StateBadge({ phase, status }: LiveState): ReactNode {
     <Badge tone={streaming ? "good" : "warning"} icon={streaming ? Radio : TriangleAlert}>
       {STATE_WORDS[status.state]}
     </Badge>
+  );
+}
+
+function ReplayPosition({ streams, link, status }: LiveState): ReactNode {
+  const durationSec = status?.replayDurationSec;
+  if (durationSec === undefined || streams.length === 0) return null;
+  const positionSec = (link.receivedSampleCount + link.lostSampleCount) / mainStream(streams).rateHz;
+  return (
+    <span className="number" role="timer" aria-label="Position of the replay">
+      <b>{formatClock(positionSec)}</b>
+      {durationSec !== null && ` of ${formatClock(durationSec)}`}
+    </span>
   );
 }
 
@@ -70,6 +82,7 @@ export function StatusBar({ children }: { children?: ReactNode }): ReactNode {
           Simulated
         </Badge>
       )}
+      {live && <ReplayPosition {...live} />}
       {live && <LinkFacts {...live} />}
       <span className="grow" />
       {job && <span className="status-name">{job.title}</span>}

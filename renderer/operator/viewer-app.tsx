@@ -3,15 +3,15 @@ import type { ReactNode } from "react";
 import { LiveScreen } from "../live/live-screen.tsx";
 import { RecordingBar } from "../recording/recording-bar.tsx";
 import { Badge } from "../ui/layout.tsx";
-import { ConnectionBanner } from "./alarm-banners.tsx";
+import { AlarmBanners } from "./alarm-banners.tsx";
 import { StatusBar } from "./status-bar.tsx";
 
-/** The remote monitor: the Live screen and the recording's state, without any of its commands. */
+/** The remote monitor: the Live screen, the alarms and the recording's state, without any of its commands. */
 export function ViewerApp(): ReactNode {
   return (
     <div className="operator">
       <main className="operator-main">
-        <ConnectionBanner />
+        <AlarmBanners />
         <LiveScreen />
         <RecordingBar />
       </main>

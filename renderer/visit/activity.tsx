@@ -11,11 +11,13 @@ import { Thumbnail } from "../protocols/thumbnail.tsx";
 import { Button } from "../ui/button.tsx";
 import { formatClock } from "../ui/format.ts";
 import { Notice, ProgressBar } from "../ui/states.tsx";
+import { mayShow } from "./stopped-on.ts";
 
 const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   "not-started": ["Ready.", "The participant sees a waiting screen."],
   operator: ["Paused.", "The participant sees a waiting screen."],
   "stop-key": ["The participant pressed the stop key.", "Ask how they are. They may skip this or end the visit."],
+  "stopped-on": ["Paused before a stimulus that they once stopped on.", "Ask them first."],
   dropout: ["Paused: the signal was lost.", "Go on when it is back."],
   sleep: ["Paused: the computer slept.", "The recording has a gap for that time."],
   window: ["Paused: the participant's window was closed or hidden.", "Bring it back, then go on."],
@@ -23,7 +25,7 @@ const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   storage: ["Paused: the recording could not be saved.", "Free some space or choose another folder, then go on."],
   "recording-ended": [
     "Paused: the source or the recording has ended.",
-    "Finished trials are saved. Connect a source under Fit if there is none, and this trial starts again in a new recording.",
+    "Finished trials are saved. Connect a source under Fit. This trial then starts again, in a new recording.",
   ],
 };
 
@@ -57,6 +59,12 @@ export function Mirror({ content }: { content: VisitState["mirror"] }): ReactNod
   );
 }
 
+const DOUBLE_CLICK_MS = 500;
+
+/** Keeps a button busy for as long as a double click takes, so that the second click does nothing. */
+const once = (done: Promise<unknown>): Promise<unknown> =>
+  Promise.all([done, new Promise((resolve) => setTimeout(resolve, DOUBLE_CLICK_MS))]);
+
 type ActivityProps = { visit: VisitState; activity: Activity; heading?: string; resumeLabel?: string };
 
 /** The progress and controls of whatever is running. */
@@ -67,6 +75,8 @@ export function ActivityControls({
   resumeLabel = "Go on",
 }: ActivityProps): ReactNode {
   const { kind, pauseReason, leftSec, totalSec } = activity;
+  const row = visit.trials.find(({ trial }) => trial === activity.trial);
+  const resume = async (): Promise<unknown> => (await mayShow(row)) && once(call("visit.resume"));
   return (
     <>
       <div className="visit-heading">
@@ -80,20 +90,21 @@ export function ActivityControls({
           title={PAUSES[pauseReason][0]}
         >
           {PAUSES[pauseReason][1]}
+          {row?.wasStoppedOn && " Going on would show the stimulus that they stopped on. Skip leaves it out."}
         </Notice>
       ) : (
         <Mirror content={visit.mirror} />
       )}
       <div className="row">
         <Button
-          tone={pauseReason && pauseReason !== "stop-key" ? "primary" : "plain"}
+          tone={pauseReason && pauseReason !== "stop-key" && !row?.wasStoppedOn ? "primary" : "plain"}
           icon={pauseReason ? Play : Pause}
-          onPress={() => call(pauseReason ? "visit.resume" : "visit.pause")}
+          onPress={() => (pauseReason ? resume() : once(call("visit.pause")))}
         >
           {pauseReason ? resumeLabel : "Pause"}
         </Button>
         {kind === "protocol" && (
-          <Button icon={SkipForward} onPress={() => call("visit.skip")}>
+          <Button icon={SkipForward} onPress={() => once(call("visit.skip"))}>
             Skip
           </Button>
         )}

@@ -2,6 +2,7 @@ import { Eye, MessageCircleQuestion, Play, Square } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
+import { otherOwnerOf } from "../../shared/evaluation/validation-status.ts";
 import type { Goal } from "../../shared/protocols/feedback.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { useLiveData } from "../live/live-data.ts";
@@ -21,25 +22,21 @@ const TASKS = [
   { id: "excited", label: "Become excited" },
 ] as const;
 
-const confirmDemonstration = ({ name }: ModelCard): Promise<boolean> =>
-  confirm({
-    title: "Show feedback that means nothing?",
-    text: `“${name}” has not been shown to beat chance. The participant's display will say that it is a demonstration.`,
-    action: "Show a demonstration",
-  });
-
-function Setup({ blinding, model }: Pick<VisitState, "blinding"> & { model: ModelCard }): ReactNode {
-  const [task, setTask] = useState<Goal | "none">("none");
-  const [wantsBlinding, setWantsBlinding] = useState(false);
+function Setup({ visit, model }: { visit: VisitState; model: ModelCard }): ReactNode {
+  const { blinding, code } = visit;
+  const [task, setTask] = useState<Goal | "none">(visit.feedbackGoal ?? "none");
+  const [wantsBlinding, setWantsBlinding] = useState(visit.isStudyBlinded);
   const blinded = blinding ? !blinding.condition : wantsBlinding;
   const hasPlane = model.targets.some((target) => target.task === "regression");
+  const owner = otherOwnerOf(model, visit);
+  const doubt = owner
+    ? `“${model.name}” is the personal model of ${owner.code}, and has not been tested on ${code}.`
+    : model.uncalibrated && `“${model.name}” has not been shown to beat chance.`;
   async function start(): Promise<void> {
-    if (model.uncalibrated && !(await confirmDemonstration(model))) return;
-    await call("visit.startFeedback", {
-      goal: task === "none" ? null : task,
-      blinded,
-      asDemonstration: model.uncalibrated,
-    });
+    const title = owner ? `Use the model of ${owner.code} for ${code}?` : "Show feedback that means nothing?";
+    const text = `${doubt} The participant's display will say that it is a demonstration.`;
+    if (doubt && !(await confirm({ title, text, action: "Show a demonstration" }))) return;
+    await call("visit.startFeedback", { goal: task === "none" ? null : task, blinded, asDemonstration: Boolean(doubt) });
   }
   return (
     <>
@@ -49,7 +46,7 @@ function Setup({ blinding, model }: Pick<VisitState, "blinding"> & { model: Mode
           ["Shows", hasPlane ? "A region on the plane" : "The probability of each class"],
         ]}
       />
-      {model.uncalibrated && <Notice tone="warning">This model has not been shown to beat chance.</Notice>}
+      {doubt && <Notice tone="warning">{doubt}</Notice>}
       {hasPlane && <Segmented label="Task" options={TASKS} value={task} onChange={(id) => setTask(id)} />}
       <Checkbox
         label="Blinded, with a sham condition"
@@ -103,14 +100,14 @@ function Running({ visit, feedback }: { visit: VisitState; feedback: NonNullable
 }
 
 async function unblind(): Promise<void> {
-  const text = "This ends the feedback and cannot be undone. Ask for the participant's guess first.";
-  const reason = await askReason({ title: "Unblind this visit?", text, action: "Unblind" });
+  const text = "This ends the feedback, applies to all their visits and cannot be undone. Ask for their guess first.";
+  const reason = await askReason({ title: "Unblind this participant?", text, action: "Unblind" });
   if (reason !== null) await call("visit.unblind", { reason });
 }
 
-const CONDITIONS = { real: "Their own feedback", sham: "Sham: a replay" } as const;
+const CONDITIONS = { real: "Their own feedback", sham: "Sham" } as const;
 
-function Blinding({ blinding: { guess, condition } }: { blinding: NonNullable<VisitState["blinding"]> }): ReactNode {
+export function Blinding({ blinding: { guess, condition } }: { blinding: NonNullable<VisitState["blinding"]> }): ReactNode {
   return (
     <Panel title="Blinding">
       <Facts
@@ -135,10 +132,10 @@ function Blinding({ blinding: { guess, condition } }: { blinding: NonNullable<Vi
 
 function Controls({ visit }: { visit: VisitState }): ReactNode {
   const model = useTopic("live")?.model;
-  const { activity, feedback, blinding } = visit;
+  const { activity, feedback } = visit;
   if (activity) return <ActivityControls {...{ visit, activity }} />;
   if (feedback) return <Running {...{ visit, feedback }} />;
-  if (model) return <Setup {...{ blinding, model }} />;
+  if (model) return <Setup {...{ visit, model }} />;
   return <Notice title="No model is live.">Train one, or choose one under Analysis.</Notice>;
 }
 

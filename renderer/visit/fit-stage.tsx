@@ -2,7 +2,7 @@ import { ArrowRight } from "lucide-react";
 import type { ReactNode } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import { call, useTopic } from "../connection/host.ts";
-import { FitPanel } from "../live/fit-panel.tsx";
+import { FitPanel, useElectrodes } from "../live/fit-panel.tsx";
 import { SourceWaiting, SourceWarnings } from "../live/source-notices.tsx";
 import { SourceChooser } from "../sources/source-chooser.tsx";
 import { Button } from "../ui/button.tsx";
@@ -16,9 +16,13 @@ async function override(): Promise<void> {
 }
 
 function Gate({
-  gate: { verdict, poorElectrodes, passed },
-  electrodeCount,
-}: Pick<VisitState, "gate"> & { electrodeCount: number }): ReactNode {
+gate }: Pick<VisitState, "gate">): ReactNode {
+  const { verdict, passed } = gate;
+  const electrodes = useElectrodes();
+  // The gate judges the last few seconds and the heads below show the latest. Only what both find poor is called poor.
+  const poorElectrodes = electrodes
+    .filter(({ name, signal, contact }) => gate.poorElectrodes.includes(name) && (signal !== "good" || !["good", "unknown"].includes(contact)))
+    .map(({ name }) => name);
   const actions = (
     <>
       {!passed && <Button onPress={() => call("live.disconnect")}>Change source</Button>}
@@ -41,11 +45,18 @@ function Gate({
       </Notice>
     );
   }
-  const blamesReferences = poorElectrodes.length > electrodeCount / 2;
+  if (poorElectrodes.length === 0) {
+    return (
+      <Notice title="Nearly there." actions={actions}>
+        The signal has to stay good for a few seconds at {gate.poorElectrodes.join(", ")}.
+      </Notice>
+    );
+  }
+  const blamesReferences = poorElectrodes.length > electrodes.length / 2;
   return (
     <Notice
       tone="warning"
-      title={blamesReferences ? "See to the reference sensors first." : `Not yet good: ${poorElectrodes.join(", ")}.`}
+      title={blamesReferences ? "Check the reference sensors first." : `Not yet good: ${poorElectrodes.join(", ")}.`}
       actions={actions}
     >
       {blamesReferences ? "When most sensors are poor, they are the usual cause." : "Follow the hints below."}
@@ -68,7 +79,7 @@ export function FitStage({ visit }: { visit: VisitState }): ReactNode {
   }
   return (
     <>
-      <Gate gate={visit.gate} electrodeCount={live.streams.find(({ id }) => id === "eeg")?.channels.length ?? 0} />
+      <Gate gate={visit.gate} />
       <SourceWarnings live={live} />
       <FitPanel />
     </>

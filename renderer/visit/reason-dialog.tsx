@@ -17,7 +17,7 @@ function ReasonDialog({ title, text, action, answer }: Question & { answer(reaso
       <p>{text}</p>
       <TextField
         label="Reason"
-        description="It is stored with the visit. Leave out names."
+        description="The reason is stored. Leave out names."
         autoFocus
         maxLength={500}
         value={reason}

@@ -10,6 +10,9 @@ import { Segmented } from "../ui/fields.tsx";
 import { capitalised } from "../ui/format.ts";
 import { Facts, Panel } from "../ui/layout.tsx";
 import { Notice, ProblemNotice, ProgressBar } from "../ui/states.tsx";
+import { ActivityControls } from "./activity.tsx";
+import { Blinding } from "./feedback-stage.tsx";
+import { NeurofeedbackPanel } from "./neurofeedback-panel.tsx";
 import { NormPlot } from "./norm-plot.tsx";
 import { TrialList } from "./trial-list.tsx";
 
@@ -17,7 +20,9 @@ import { TrialList } from "./trial-list.tsx";
 const LEAST_SPREAD_SHARE = 0.08;
 
 function Usable({ visit: { summary, gate, trials } }: { visit: VisitState }): ReactNode {
-  const { usableCount, plannedCount, unusable, faultCounts, classCounts, spreads } = summary;
+  const { usableCount, plannedCount, faultCounts, classCounts, spreads } = summary;
+  // A stimulus that the participant stopped on is repeated only from the list, which asks first.
+  const unusable = summary.unusable.filter((trial) => !trials.some((row) => row.trial === trial && row.wasStoppedOn));
   const faults = faultCounts.filter(({ count }) => count > 0).map(({ fault, count }) => `${fault} in ${count}`);
   const unshownCount = trials.filter(({ practice, outcome }) => !practice && !outcome).length;
   const narrow = spreads.filter(({ sd, scale }) => sd < LEAST_SPREAD_SHARE * (scale[1] - scale[0]));
@@ -97,10 +102,18 @@ function Norms({ visit }: { visit: VisitState }): ReactNode {
 export function SummaryStage({ visit }: { visit: VisitState }): ReactNode {
   return (
     <div className="visit-summary">
+      {(visit.trials.length > 0 || !visit.neurofeedback) && (<>
       <Usable visit={visit} />
       <Panel title="Trials" className="visit-fill">
         <TrialList trials={visit.trials} />
-      </Panel>
+      </Panel></>)}
+      {visit.neurofeedback && (
+        <div className="stack visit-side">
+          <NeurofeedbackPanel visit={visit} />
+          {visit.activity?.kind === "guess" && <Panel title="Question"><ActivityControls visit={visit} activity={visit.activity} /></Panel>}
+          {visit.blinding && <Blinding blinding={visit.blinding} />}
+        </div>
+      )}
       <Norms visit={visit} />
     </div>
   );

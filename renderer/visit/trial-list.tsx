@@ -5,10 +5,12 @@ import { stemOf } from "../../shared/protocols/media.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Badge } from "../ui/layout.tsx";
+import { mayShow } from "./stopped-on.ts";
 
-function Verdict({ row: { outcome, pending } }: { row: TrialRow }): ReactNode {
+function Verdict({ row: { outcome, pending, wasStoppedOn } }: { row: TrialRow }): ReactNode {
   if (!outcome) return null;
   const { status, faults } = outcome;
+  if (wasStoppedOn && status !== "done") return <Badge tone="danger">stop key</Badge>;
   if (pending && status !== "interrupted") return <Badge>to repeat</Badge>;
   if (faults.length > 0)
     return (
@@ -68,7 +70,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
                     icon={RotateCcw}
                     aria-label={`Repeat trial ${row.trial}`}
                     isDisabled={row.pending}
-                    onPress={() => call("visit.repeat", { trials: [row.trial] })}
+                    onPress={async () => (await mayShow(row)) && call("visit.repeat", { trials: [row.trial] })}
                   />
                 </td>
               </tr>

@@ -99,7 +99,7 @@ export function VisitScreen(): ReactNode {
     <>
       {visit && (
         <span className="muted">
-          {visit.study} · {visit.protocolName}
+          {[visit.study, visit.session, visit.protocolName].filter(Boolean).join(" · ")}
         </span>
       )}
       {visit?.simulated && <Badge tone="warning">Rehearsal: simulated signal</Badge>}

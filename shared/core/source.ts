@@ -19,6 +19,8 @@ export type SourceStatus = {
   readonly detail?: string;
   readonly batteryPercent?: number;
   readonly repeatedPacketCount?: number;
+  /** Only a replay has it. It is null until the file has been read through. */
+  readonly replayDurationSec?: number | null;
   readonly warnings?: readonly string[];
 };
 

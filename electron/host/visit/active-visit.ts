@@ -107,6 +107,10 @@ export class ActiveVisit {
     return this.activity?.kind === "protocol" ? this.activity.runner.progress : this.stoppedProgress;
   }
 
+  get isStudyBlinded(): boolean {
+    return otherParticipantsOf(this.context.studyVisits, this).some(({ blinding }) => blinding && !blinding.unblinded);
+  }
+
   get isBlinded(): boolean {
     return this.record.blinding !== null && !this.record.blinding.unblinded;
   }

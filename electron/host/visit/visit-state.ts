@@ -79,6 +79,7 @@ export function visitState(visit: ActiveVisit, showing: ScreenContent): VisitSta
     },
     session: record.session,
     feedbackGoal: record.feedbackGoal ?? record.feedback.at(-1)?.goal ?? null,
+    isStudyBlinded: visit.isStudyBlinded,
     neurofeedback: neurofeedbackOf(visit),
     blinding: blinding && { guess: blinding.guess, condition: blinding.unblinded && blinding.condition },
   };

@@ -87,6 +87,8 @@ export type VisitState = Pick<
   readonly mirror: ScreenContent | null;
   readonly feedback: { readonly shownSec: number; readonly reliableSec: number; readonly stopped: boolean } | null;
   readonly feedbackGoal: Goal | null;
+  /** Another visit of the study has blinded feedback, so this one is offered it too. */
+  readonly isStudyBlinded: boolean;
   /** Null if the protocol has none. `lacksBaseline` names the indices that have no threshold yet. */
   readonly neurofeedback: {
     readonly runs: readonly RunResult[];
