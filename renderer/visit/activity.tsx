@@ -1,6 +1,6 @@
 import { EyeOff, Pause, Play, SkipForward, Square } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Activity, VisitState } from "../../shared/contract/areas/experiment.ts";
+import type { Activity, TrialRow, VisitState } from "../../shared/contract/areas/experiment.ts";
 import type { PauseReason } from "../../shared/protocols/runner.ts";
 import { showsStimulus, stepTypeOf } from "../../shared/protocols/steps/index.ts";
 import { call } from "../connection/host.ts";
@@ -9,9 +9,9 @@ import { TracesPanel } from "../live/traces-panel.tsx";
 import { Feedback } from "../participant/feedback.tsx";
 import { Thumbnail } from "../protocols/thumbnail.tsx";
 import { Button } from "../ui/button.tsx";
+import { confirm } from "../ui/dialog.tsx";
 import { formatClock } from "../ui/format.ts";
 import { Notice, ProgressBar } from "../ui/states.tsx";
-import { mayShow } from "./stopped-on.ts";
 
 const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   "not-started": ["Ready.", "The participant sees a waiting screen."],
@@ -58,6 +58,16 @@ export function Mirror({ content }: { content: VisitState["mirror"] }): ReactNod
     </p>
   );
 }
+
+/** Whether the trial may be shown. If the participant once pressed the stop key on its stimulus, the operator is asked. */
+const mayShow = async (row: TrialRow | undefined): Promise<boolean> =>
+  !row?.wasStoppedOn ||
+  confirm({
+    title: "Show the stimulus that they stopped on?",
+    text: `The participant pressed the stop key during a trial of “${row.stimulus}”. Show it only if they agree.`,
+    action: "Show it again",
+    danger: true,
+  });
 
 const DOUBLE_CLICK_MS = 500;
 

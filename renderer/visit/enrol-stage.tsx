@@ -1,18 +1,16 @@
-import { ArrowRight } from "lucide-react";
+import { ClipboardList } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { ProtocolListing } from "../../shared/contract/areas/experiment.ts";
 import type { LibraryStudy } from "../../shared/formats/library.ts";
-import { stimuliOf } from "../../shared/protocols/schema.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { blankConsent, ConsentFields, isFilledIn } from "../library/consent-fields.tsx";
-import { ExclusionList } from "../protocols/lists.tsx";
-import { extentOf, StimulusStatus } from "../protocols/stimulus-status.tsx";
-import { useStimulusCheck } from "../protocols/use-stimulus-check.ts";
 import { Button } from "../ui/button.tsx";
-import { NumberField, Select, TextField } from "../ui/fields.tsx";
+import { Select, TextField } from "../ui/fields.tsx";
 import { Panel } from "../ui/layout.tsx";
 import { Loading, Notice, ProblemNotice } from "../ui/states.tsx";
+import { ProtocolChoice } from "./protocol-choice.tsx";
+import { StudyPlanDialog } from "./study-plan-dialog.tsx";
 
 /** No study or code can have this name. */
 const NEW = "/new";
@@ -38,58 +36,53 @@ function Unfinished(): ReactNode {
   );
 }
 
-type FormProps = { studies: readonly LibraryStudy[]; protocols: readonly ProtocolListing[]; onEnrolled(): void };
+type FormProps = { studies: readonly LibraryStudy[]; protocols: readonly ProtocolListing[]; onChange(): void };
 
-function EnrolForm({ studies, protocols, onEnrolled }: FormProps): ReactNode {
+function EnrolForm({ studies, protocols, onChange }: FormProps): ReactNode {
   const [studyName, setStudyName] = useState(studies[0]?.name ?? NEW);
   const [newStudyName, setNewStudyName] = useState("");
   const [chosenCode, setChosenCode] = useState(NEW);
   const [consent, setConsent] = useState(() => blankConsent(studies[0]?.participants.at(-1)?.consent.formVersion));
-  const [protocolId, setProtocolId] = useState(protocols[0].id);
-  const [changedExclusions, setExclusions] = useState<string[] | null>(null);
-  const [seed, setSeed] = useState(Number.NaN);
-  const [revision, setRevision] = useState(0);
-  const check = useStimulusCheck(protocolId, revision);
+  const [isPlanning, setPlanning] = useState(false);
 
   const study = studyName === NEW ? newStudyName.trim() : studyName;
   const known = studies.find(({ name }) => name === study);
+  const design = useQuery("plans.design", known ? { study } : null);
   const returning = known?.participants.find(({ code }) => code === chosenCode);
   const nextCode = known?.nextCode ?? FIRST_CODE;
   const code = returning?.code ?? nextCode;
-  const exclusions = changedExclusions ?? [...(returning?.exclusions ?? [])];
-  const protocol = protocols.find(({ id }) => id === protocolId)?.protocol;
-  const tags = [...new Set(protocol ? stimuliOf(protocol).flatMap((stimulus) => stimulus.tags ?? []) : [])].sort();
   const obstacle = [
     study === "" && "Name the study.",
+    design.loading && "Reading the study's plan…",
     !returning && !isFilledIn(consent) && "Give the consent form's version and date.",
     !(returning?.consent ?? consent).record && "A visit needs consent to being recorded.",
-    (check.doneShare < 1 || check.faults.length > 0) && "Every stimulus has to play first.",
   ].find(Boolean);
 
-  async function begin(): Promise<void> {
-    if (!returning) {
-      await call("library.enrol", { study, code, consent });
-      // If the visit is then refused, trying again must not enrol them twice.
-      setChosenCode(code);
-      onEnrolled();
-    }
-    await call("visit.begin", {
-      study,
-      code,
-      protocolId,
-      exclusions,
-      seed: Number.isNaN(seed) ? undefined : seed,
-      mediaSec: check.mediaSec,
-    });
+  function reload(): void {
+    onChange();
+    design.reload();
   }
-
-  const choose = (chosen: string): void => {
-    setChosenCode(chosen);
-    setExclusions(null);
-  };
+  async function enrol(): Promise<void> {
+    if (returning) return;
+    await call("library.enrol", { study, code, consent });
+    // If the visit is then refused, trying again must not enrol them twice.
+    setChosenCode(code);
+    onChange();
+  }
+  function closePlan(): void {
+    setPlanning(false);
+    reload();
+  }
+  const labelOf = ({ code }: { code: string }): string =>
+    `${code}, ${design.result?.participants.find((one) => one.code === code)?.dueSession ?? "another visit"}`;
+  const planButton = (
+    <Button icon={ClipboardList} isDisabled={study === ""} onPress={() => setPlanning(true)}>
+      Study plan…
+    </Button>
+  );
   return (
     <div className="visit-enrol">
-      <Panel title="Participant">
+      <Panel title="Participant" actions={planButton}>
         <div className="visit-pair">
           <Select
             label="Study"
@@ -97,7 +90,7 @@ function EnrolForm({ studies, protocols, onEnrolled }: FormProps): ReactNode {
             value={studyName}
             onChange={(name) => {
               setStudyName(name);
-              choose(NEW);
+              setChosenCode(NEW);
             }}
           />
           {studyName === NEW && <TextField label="Name of the study" value={newStudyName} onChange={setNewStudyName} />}
@@ -107,55 +100,25 @@ function EnrolForm({ studies, protocols, onEnrolled }: FormProps): ReactNode {
           description="Circumplex stores codes, never names."
           options={[
             { id: NEW, label: `${nextCode}, a new participant` },
-            ...(known?.participants ?? []).map((one) => ({ id: one.code, label: `${one.code}, another visit` })),
+            ...(known?.participants ?? []).map((one) => ({ id: one.code, label: labelOf(one) })),
           ]}
           value={returning?.code ?? NEW}
-          onChange={choose}
+          onChange={setChosenCode}
         />
         <fieldset className="visit-consent stack" disabled={returning !== undefined}>
           <ConsentFields value={returning?.consent ?? consent} onChange={setConsent} />
         </fieldset>
         {returning && <p className="muted">Their consent can be changed in the Library.</p>}
+        {design.problem && <ProblemNotice problem={design.problem} />}
       </Panel>
-      <Panel title="Protocol">
-        <div className="visit-pair">
-          <Select
-            label="Protocol"
-            description={protocol && extentOf(protocol, check.mediaSec, exclusions)}
-            options={protocols.map((one) => ({
-              id: one.id,
-              label: one.protocol?.name ?? one.id,
-              isDisabled: !one.protocol,
-            }))}
-            value={protocolId}
-            onChange={(id) => setProtocolId(id)}
-          />
-          <NumberField
-            label="Seed of the order"
-            description="Left empty, each visit gets its own."
-            minValue={0}
-            step={1}
-            value={seed}
-            onChange={setSeed}
-          />
-        </div>
-        <p className="muted">{protocol?.description}</p>
-        <StimulusStatus check={check} onRetry={() => setRevision(revision + 1)} />
-        {tags.length > 0 && (
-          <ExclusionList
-            label="Content that they ask not to see"
-            tags={tags}
-            excluded={exclusions}
-            onChange={setExclusions}
-          />
-        )}
-        <div className="row visit-onward">
-          <span className="muted">{obstacle}</span>
-          <Button tone="primary" icon={ArrowRight} isDisabled={Boolean(obstacle)} onPress={begin}>
-            Begin the visit
-          </Button>
-        </div>
-      </Panel>
+      <ProtocolChoice
+        {...{ study, code, protocols, enrol }}
+        design={design.result}
+        storedExclusions={returning?.exclusions ?? []}
+        obstacle={obstacle || undefined}
+        onAllocated={reload}
+      />
+      {isPlanning && <StudyPlanDialog study={study} onClose={closePlan} />}
     </div>
   );
 }
@@ -165,11 +128,11 @@ export function EnrolStage(): ReactNode {
   const protocols = useQuery("protocols.list");
   const problem = library.problem ?? protocols.problem;
   if (problem) return <ProblemNotice problem={problem} />;
-  if (!library.result || !protocols.result) return <Loading label="FeedbackReading the library" />;
+  if (!library.result || !protocols.result) return <Loading label="Reading the library" />;
   return (
     <>
       <Unfinished />
-      <EnrolForm studies={library.result.studies} protocols={protocols.result} onEnrolled={library.reload} />
+      <EnrolForm studies={library.result.studies} protocols={protocols.result} onChange={library.reload} />
     </>
   );
 }

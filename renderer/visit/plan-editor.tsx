@@ -101,10 +101,10 @@ function Groups({ plan, mistakes, areGroupsFixed, onChange }: EditorProps): Reac
   );
 }
 
-type BlockOrderProps = { row: SessionRow; number: number; protocol: Protocol; onChange(blockSets: string[][]): void };
+type BlockOrderProps = { row: SessionRow; protocol: Protocol; onChange(blockSets: string[][]): void };
 
 /** While it is edited, a set may be empty, so that each block keeps the letter that it was given. */
-function BlockOrder({ row: { blockSets }, number, protocol, onChange }: BlockOrderProps): ReactNode {
+function BlockOrder({ row: { blockSets }, protocol, onChange }: BlockOrderProps): ReactNode {
   const names = [...new Set([...protocol.blocks.map(({ name }) => name), ...blockSets.flat()])];
   const setCount = Math.max(blockSets.length, Math.min(names.length, MOST_SETS));
   const filledCount = blockSets.filter((set) => set.length > 0).length;
@@ -115,7 +115,6 @@ function BlockOrder({ row: { blockSets }, number, protocol, onChange }: BlockOrd
   return (
     <details className="plan-blocks">
       <summary>
-        <span className="visually-hidden">Row {number}, </span>
         Block order:{" "}
         {filledCount > 1 ? `${filledCount} sets in a Latin square of ${counted(balancedLatinSquare(filledCount).length, "order")}` : "as in the protocol"}
       </summary>
@@ -170,7 +169,7 @@ function Sessions({ plan, protocols, mistakes, onChange }: EditorProps): ReactNo
               />
               <Button tone="quiet" icon={Trash2} aria-label={`Remove row ${number}`} onPress={() => onChange({ ...plan, sessions: sessions.toSpliced(index, 1) })} />
             </div>
-            {protocol && <BlockOrder {...{ row, number, protocol }} onChange={(blockSets) => change(index, { blockSets })} />}
+            {protocol && <BlockOrder {...{ row, protocol }} onChange={(blockSets) => change(index, { blockSets })} />}
             <RowMistakes mistakes={mistakes} table="Sessions" row={number} />
           </Fragment>
         );

@@ -21,7 +21,7 @@ const LEAST_SPREAD_SHARE = 0.08;
 
 function Usable({ visit: { summary, gate, trials } }: { visit: VisitState }): ReactNode {
   const { usableCount, plannedCount, faultCounts, classCounts, spreads } = summary;
-  // A stimulus that the participant stopped on is repeated only from the list, which asks first.
+  // A stimulus that the participant stopped on is repeated only on purpose, from the list.
   const unusable = summary.unusable.filter((trial) => !trials.some((row) => row.trial === trial && row.wasStoppedOn));
   const faults = faultCounts.filter(({ count }) => count > 0).map(({ fault, count }) => `${fault} in ${count}`);
   const unshownCount = trials.filter(({ practice, outcome }) => !practice && !outcome).length;

@@ -5,7 +5,6 @@ import { stemOf } from "../../shared/protocols/media.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Badge } from "../ui/layout.tsx";
-import { mayShow } from "./stopped-on.ts";
 
 function Verdict({ row: { outcome, pending, wasStoppedOn } }: { row: TrialRow }): ReactNode {
   if (!outcome) return null;
@@ -70,7 +69,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
                     icon={RotateCcw}
                     aria-label={`Repeat trial ${row.trial}`}
                     isDisabled={row.pending}
-                    onPress={async () => (await mayShow(row)) && call("visit.repeat", { trials: [row.trial] })}
+                    onPress={() => call("visit.repeat", { trials: [row.trial] })}
                   />
                 </td>
               </tr>

@@ -1,4 +1,5 @@
 // Feedback on a live index, with no model. docs/neurofeedback.md gives the method.
+import { BODY_INDICES } from "../core/body-indices.ts";
 import { type Estimate, indexValue } from "../core/estimate.ts";
 import { INDICES } from "../core/indices.ts";
 import { clamp, correlation, indices, mean, quantile, variance } from "../core/numbers.ts";
@@ -41,9 +42,10 @@ export const isInDecibels = (index: string): boolean =>
   ["betaOverAlpha", "thetaOverBeta"].includes(index) ||
   INDICES.some(({ name, unit }) => name === index && unit === "µV²");
 
-/** Null during an artefact. */
+/** Null during an artefact. A sensor on the body judges its own signal, and an artefact in the EEG does not concern it. */
 function cleanValue(estimate: Estimate, index: Index): number | null {
-  const value = estimate.artefact ? null : indexValue(estimate, index);
+  const isOfBody = BODY_INDICES.some(({ name }) => name === index);
+  const value = estimate.artefact && !isOfBody ? null : indexValue(estimate, index);
   const scaled = value !== null && isInDecibels(index) ? 10 * Math.log10(value) : value;
   return scaled !== null && Number.isFinite(scaled) ? rounded(scaled) : null;
 }
@@ -257,7 +259,7 @@ export class Neurofeedback {
       ({ timeSec }) => timeSec >= startSec + INDEX_WINDOW_SEC && timeSec <= startSec + durationSec,
     );
     return Object.fromEntries(
-      INDICES.map(({ name }) => [name, within.flatMap((estimate) => cleanValue(estimate, name) ?? [])]),
+      [...INDICES, ...BODY_INDICES].map(({ name }) => [name, within.flatMap((estimate) => cleanValue(estimate, name) ?? [])]),
     );
   }
 }

@@ -31,6 +31,8 @@ export type RunnerOptions = {
   saveMarker?(marker: Marker): Promise<void>;
   /** Adds a sample to the recording's rating stream. */
   saveRatingSample?(timeSec: number, values: readonly number[]): void;
+  /** The participant once pressed the stop key on this part's stimulus. The runner pauses before such a part. */
+  wasStoppedOn?(part: Part): boolean;
   /** What was wrong with the signal during a stimulus. */
   faultsIn?(range: TimeRange, nowSec: number): Fault[];
   /** Called after each change, when its markers have been saved or have failed to be. */
@@ -236,7 +238,10 @@ export class ProtocolRunner {
   private async record(markers: readonly Marker[]): Promise<void> {
     const { saveMarker, onChange, onFinished } = this.options;
     for (const marker of markers) this.progress = applyMarker(this.plan, this.progress, marker);
-    if (!this.pauseReason && !this.current && this.part) this.current = startPart(this.part);
+    if (!this.pauseReason && !this.current && this.part) {
+      if (this.options.wasStoppedOn?.(this.part)) this.pauseReason = "stopped-on";
+      else this.current = startPart(this.part);
+    }
     const saved = Promise.all(markers.map(async (marker) => saveMarker?.(marker)));
     this.unsaved.set(saved, { hasAnswer: markers.some(({ label }) => label === ANSWER_MARKER) });
     this.updateScreen();

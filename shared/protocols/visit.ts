@@ -44,7 +44,7 @@ export const visitSchema = z
     blockOrder: z.array(z.string()).optional(),
     seed: z.number(),
     excludedTags: z.array(z.string()),
-    /** The stimuli during whose trials the participant pressed the stop key, in this visit or an earlier one. */
+    /** The stimuli during whose trials the participant pressed the stop key, in this visit or an earlier one, until they are shown again. */
     stoppedOn: z.array(z.string()).optional(),
     plan: z.array(partSchema),
     /** By file. Videos and sounds have a duration. */

@@ -17,7 +17,7 @@ import {
   spanOf,
   VISIT_MARKER,
 } from "../../../shared/protocols/markers.ts";
-import { needsRatingStream, type Plan } from "../../../shared/protocols/plan.ts";
+import { needsRatingStream, type Part, type Plan } from "../../../shared/protocols/plan.ts";
 import { hasBaseline, MIN_BASELINE_SEC, Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
@@ -51,6 +51,8 @@ type VisitContext = Pick<HostContext, "acquisition" | "alarms" | "publish"> & {
 };
 
 export const STOP_ALARM = "stop-key";
+
+const stimulusOf = (part: Part | undefined): string | undefined => part?.stimulus?.file;
 
 const refuse = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
 
@@ -141,6 +143,7 @@ export class ActiveVisit {
       nowSec,
       saveRatingSample: this.context.recording.saveSample,
       faultsIn: (range, atSec) => this.signal.faultsIn(range, atSec),
+      wasStoppedOn: (part) => this.record.stoppedOn?.some((name) => name === stimulusOf(part)) ?? false,
       showStep: (step, part) => {
         const screenId = participantWindow.show(contentOf(step, part, addressOf));
         this.neurofeedback.show(step);
@@ -244,15 +247,19 @@ export class ActiveVisit {
   async resume(): Promise<void> {
     if (this.activity?.kind === "protocol") this.requireBaseline();
     await this.prepare();
-    if (this.activity) await this.activity.runner.resume();
-    else this.feedback?.reveal();
+    if (!this.activity) return this.feedback?.reveal();
+    // The operator has been warned, and has chosen to show the stimulus again.
+    const { runner } = this.activity;
+    const { stoppedOn = [] } = this.record;
+    const left = stoppedOn.filter((name) => name !== stimulusOf(runner.part));
+    await Promise.all([left.length < stoppedOn.length && this.update({ stoppedOn: left }), runner.resume()]);
   }
 
   /** The participant pressed the stop key. It counts in every state, also while nothing runs. */
   async stop(): Promise<void> {
     this.isStopped = true;
     const { isRunning, part } = this.activity?.runner ?? {};
-    const stimulus = isRunning ? part?.stimulus?.file : undefined;
+    const stimulus = isRunning ? stimulusOf(part) : undefined;
     this.interrupt("stop-key");
     const { stoppedOn = [] } = this.record;
     await Promise.all([

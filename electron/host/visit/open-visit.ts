@@ -84,7 +84,7 @@ export async function beginVisit(
     blockOrder: blockSets.length > 0 ? blockSets.flat() : undefined,
     seed,
     excludedTags,
-    stoppedOn: [...new Set(earlier.flatMap(({ stoppedOn = [] }) => stoppedOn))],
+    stoppedOn: earlier.at(-1)?.stoppedOn,
     plan: [...plan],
     media: Object.fromEntries(media),
     gateOverrides: [],

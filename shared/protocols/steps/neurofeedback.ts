@@ -1,11 +1,12 @@
 import * as z from "zod";
+import { BODY_INDICES } from "../../core/body-indices.ts";
 import { INDICES } from "../../core/indices.ts";
 import { seconds, text } from "../fields.ts";
 import { NEUROFEEDBACK_MARKER } from "../markers.ts";
 import { DIRECTIONS } from "../neurofeedback-runs.ts";
 import { defineStep } from "./step-type.ts";
 
-const TRAINABLE = [{ name: "activation", label: "Activation" } as const, ...INDICES];
+const TRAINABLE = [{ name: "activation", label: "Activation" } as const, ...INDICES, ...BODY_INDICES];
 const INDEX_LABELS: Readonly<Record<string, string>> = Object.fromEntries(
   TRAINABLE.map(({ name, label }) => [name, label]),
 );
