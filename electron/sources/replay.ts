@@ -55,7 +55,8 @@ async function measureDurationSec(recording: Recording, isWanted: () => boolean)
   try {
     for await (const event of recording.read()) {
       if (!isWanted()) return null;
-      if ("streamId" in event && event.streamId === id) sampleCount += event.kind === "gap" ? event.lostSampleCount : event.sampleCount;
+      if ("streamId" in event && event.streamId === id)
+        sampleCount += event.kind === "gap" ? event.lostSampleCount : event.sampleCount;
     }
     return sampleCount / rateHz;
   } finally {
@@ -78,7 +79,8 @@ export function replaySource(openRecording: () => Promise<Recording>, speed: num
     pace = clock;
     let replayDurationSec: number | null = null;
     let isPlaying = true;
-    const report = (): void => context.report({ state: "streaming", replayDurationSec, warnings: [...recording.warnings] });
+    const report = (): void =>
+      context.report({ state: "streaming", replayDurationSec, warnings: [...recording.warnings] });
     async function measure(): Promise<void> {
       replayDurationSec = await measureDurationSec(await openRecording(), () => isPlaying);
       if (isPlaying) report();

@@ -48,7 +48,9 @@ export function AlarmBanners(): ReactNode {
             key={alarm.key}
             problem={alarm}
             tone={alarm.level === "alarm" ? "danger" : "warning"}
-            actions={isOperator && <Button onPress={() => call("app.dismissAlarm", { key: alarm.key })}>Dismiss</Button>}
+            actions={
+              isOperator && <Button onPress={() => call("app.dismissAlarm", { key: alarm.key })}>Dismiss</Button>
+            }
           />
         ))}
       </div>

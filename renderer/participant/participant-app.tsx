@@ -17,20 +17,32 @@ const listener: ScreenListener = {
   onStop: () => call("participant.stop"),
 };
 
+type KeyboardLock = { keyboard?: { lock(codes: string[]): Promise<void> } };
+
+/** A window that is being closed leaves full screen first, and is gone within this time. */
+const CLOSING_MS = 300;
+
 /** A browser needs a click before it will fill the screen or play sound, and then keeps the first Esc to itself. */
 function useBrowserFullScreen(isBrowser: boolean): void {
   useEffect(() => {
     if (!isBrowser) return;
-    const fill = (): void => void document.documentElement.requestFullscreen().catch(() => {});
-    const passOnEscape = (): void => {
-      if (!document.fullscreenElement) window.dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
+    const fill = (): void => {
+      document.documentElement.requestFullscreen().catch(() => {});
+      // With this lock, Chromium hands over Esc as a key, without the delay below.
+      (navigator as KeyboardLock).keyboard?.lock(["Escape"]).catch(() => {});
     };
-    window.addEventListener("click", fill);
-    document.addEventListener("fullscreenchange", passOnEscape);
-    return () => {
-      window.removeEventListener("click", fill);
-      document.removeEventListener("fullscreenchange", passOnEscape);
-    };
+    const listening = new AbortController();
+    const { signal } = listening;
+    const pressEscape = (): unknown =>
+      signal.aborted || window.dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
+    window.addEventListener("click", fill, { signal });
+    document.addEventListener(
+      "fullscreenchange",
+      () => document.fullscreenElement ?? setTimeout(pressEscape, CLOSING_MS),
+      { signal },
+    );
+    window.addEventListener("beforeunload", () => listening.abort(), { signal });
+    return () => listening.abort();
   }, [isBrowser]);
 }
 

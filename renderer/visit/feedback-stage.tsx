@@ -36,7 +36,11 @@ function Setup({ visit, model }: { visit: VisitState; model: ModelCard }): React
     const title = owner ? `Use the model of ${owner.code} for ${code}?` : "Show feedback that means nothing?";
     const text = `${doubt} The participant's display will say that it is a demonstration.`;
     if (doubt && !(await confirm({ title, text, action: "Show a demonstration" }))) return;
-    await call("visit.startFeedback", { goal: task === "none" ? null : task, blinded, asDemonstration: Boolean(doubt) });
+    await call("visit.startFeedback", {
+      goal: task === "none" ? null : task,
+      blinded,
+      asDemonstration: Boolean(doubt),
+    });
   }
   return (
     <>
@@ -107,7 +111,11 @@ async function unblind(): Promise<void> {
 
 const CONDITIONS = { real: "Their own feedback", sham: "Sham" } as const;
 
-export function Blinding({ blinding: { guess, condition } }: { blinding: NonNullable<VisitState["blinding"]> }): ReactNode {
+export function Blinding({
+  blinding: { guess, condition },
+}: {
+  blinding: NonNullable<VisitState["blinding"]>;
+}): ReactNode {
   return (
     <Panel title="Blinding">
       <Facts

@@ -15,13 +15,15 @@ async function override(): Promise<void> {
   if (overrideReason !== null) await call("visit.passGate", { overrideReason });
 }
 
-function Gate({
-gate }: Pick<VisitState, "gate">): ReactNode {
+function Gate({ gate }: Pick<VisitState, "gate">): ReactNode {
   const { verdict, passed } = gate;
   const electrodes = useElectrodes();
   // The gate judges the last few seconds and the heads below show the latest. Only what both find poor is called poor.
   const poorElectrodes = electrodes
-    .filter(({ name, signal, contact }) => gate.poorElectrodes.includes(name) && (signal !== "good" || !["good", "unknown"].includes(contact)))
+    .filter(
+      ({ name, signal, contact }) =>
+        gate.poorElectrodes.includes(name) && (signal !== "good" || !["good", "unknown"].includes(contact)),
+    )
     .map(({ name }) => name);
   const actions = (
     <>

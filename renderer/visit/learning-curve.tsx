@@ -34,7 +34,9 @@ function Curve({ title, visits }: { title: string; visits: Visits }): ReactNode 
         <text transform={`translate(9 ${(TOP + BOTTOM) / 2}) rotate(-90)`}>SDs from baseline</text>
         {visits.map(({ number, session, neurofeedback: own }) => {
           const first = runs.indexOf(own[0]);
-          const points = own.flatMap(({ changeSd, ...run }, index) => (changeSd === null ? [] : { ...run, changeSd, cx: x(first + index), cy: y(changeSd) }));
+          const points = own.flatMap(({ changeSd, ...run }, index) =>
+            changeSd === null ? [] : { ...run, changeSd, cx: x(first + index), cy: y(changeSd) },
+          );
           return (
             <g key={number}>
               {first > 0 && <line x1={x(first - 0.5)} x2={x(first - 0.5)} y1={TOP} y2={BOTTOM} />}
@@ -44,11 +46,12 @@ function Curve({ title, visits }: { title: string; visits: Visits }): ReactNode 
                   <title>{`Run ${run}: ${changeSd.toFixed(2)} SD, from ${cleanSec} clean seconds of ${durationSec}`}</title>
                 </circle>
               ))}
-              {runs.length <= 24 && own.map(({ run }, index) => (
-                <text key={run} x={x(first + index)} y={BOTTOM + 11}>
-                  {run}
-                </text>
-              ))}
+              {runs.length <= 24 &&
+                own.map(({ run }, index) => (
+                  <text key={run} x={x(first + index)} y={BOTTOM + 11}>
+                    {run}
+                  </text>
+                ))}
               <text x={x(first + (own.length - 1) / 2)} y={BOTTOM + 27}>
                 {session && visits.length <= 4 ? session : `Visit ${number}`}
               </text>

@@ -11,11 +11,21 @@ export function NeurofeedbackPanel({ visit }: { visit: VisitState }): ReactNode 
   if (!neurofeedback) return null;
   const { runs, plannedCount } = neurofeedback;
   const stored = design?.participants.find((one) => one.code === code)?.visits ?? [];
-  const visits = [...stored.filter((other) => other.number !== number), { number, session, neurofeedback: runs }].sort((a, b) => a.number - b.number);
-  const count = <span className="muted number">{runs.length} of {plannedCount} runs</span>;
+  const visits = [...stored.filter((other) => other.number !== number), { number, session, neurofeedback: runs }].sort(
+    (a, b) => a.number - b.number,
+  );
+  const count = (
+    <span className="muted number">
+      {runs.length} of {plannedCount} runs
+    </span>
+  );
   return (
     <Panel title="Learning curve" actions={count}>
-      {visits.some((one) => one.neurofeedback.length > 0) ? <LearningCurve {...{ code, visits }} /> : <p className="muted">Each finished run of neurofeedback adds a point.</p>}
+      {visits.some((one) => one.neurofeedback.length > 0) ? (
+        <LearningCurve {...{ code, visits }} />
+      ) : (
+        <p className="muted">Each finished run of neurofeedback adds a point.</p>
+      )}
     </Panel>
   );
 }

@@ -31,7 +31,11 @@ type EditorProps = {
   onChange(plan: StudyPlan): void;
 };
 
-function RowMistakes({ mistakes, table, row }: Pick<EditorProps, "mistakes"> & Omit<PlanMistake, "problem">): ReactNode {
+function RowMistakes({
+  mistakes,
+  table,
+  row,
+}: Pick<EditorProps, "mistakes"> & Omit<PlanMistake, "problem">): ReactNode {
   return mistakes
     .filter((mistake) => mistake.table === table && mistake.row === row)
     .map(({ problem }) => (
@@ -70,16 +74,31 @@ function Groups({ plan, mistakes, areGroupsFixed, onChange }: EditorProps): Reac
         <Fragment key={index}>
           <div className="plan-row plan-group-row">
             <span className="muted number">{index + 1}</span>
-            <TextField label={`Name of group ${index + 1}`} hideLabel maxLength={120} isDisabled={areGroupsFixed} value={group.name} onChange={(name) => rename(index, name)} />
+            <TextField
+              label={`Name of group ${index + 1}`}
+              hideLabel
+              maxLength={120}
+              isDisabled={areGroupsFixed}
+              value={group.name}
+              onChange={(name) => rename(index, name)}
+            />
             <Select
               label={`Feedback of group ${index + 1}`}
               hideLabel
               isDisabled={areGroupsFixed}
               options={FEEDBACK_CHOICES.map(({ id, label }) => ({ id, label: `Feedback · ${label}` }))}
               value={group.feedback ?? UNSET}
-              onChange={(id) => onChange({ ...plan, groups: groups.with(index, { ...group, feedback: id === UNSET ? undefined : id }) })}
+              onChange={(id) =>
+                onChange({ ...plan, groups: groups.with(index, { ...group, feedback: id === UNSET ? undefined : id }) })
+              }
             />
-            <Button tone="quiet" icon={Trash2} aria-label={`Remove group ${index + 1}`} isDisabled={areGroupsFixed} onPress={() => onChange({ ...plan, groups: groups.toSpliced(index, 1) })} />
+            <Button
+              tone="quiet"
+              icon={Trash2}
+              aria-label={`Remove group ${index + 1}`}
+              isDisabled={areGroupsFixed}
+              onPress={() => onChange({ ...plan, groups: groups.toSpliced(index, 1) })}
+            />
           </div>
           <RowMistakes mistakes={mistakes} table="Groups" row={index + 1} />
         </Fragment>
@@ -108,20 +127,37 @@ function BlockOrder({ row: { blockSets }, protocol, onChange }: BlockOrderProps)
   const names = [...new Set([...protocol.blocks.map(({ name }) => name), ...blockSets.flat()])];
   const setCount = Math.max(blockSets.length, Math.min(names.length, MOST_SETS));
   const filledCount = blockSets.filter((set) => set.length > 0).length;
-  const options = [{ id: -1, label: "Keeps its place" }, ...indices(setCount).map((id) => ({ id, label: `Set ${letterOf(id)}` }))];
+  const options = [
+    { id: -1, label: "Keeps its place" },
+    ...indices(setCount).map((id) => ({ id, label: `Set ${letterOf(id)}` })),
+  ];
   const move = (block: string, to: number): void =>
-    onChange(indices(setCount).map((index) => names.filter((name) => (name === block ? index === to : blockSets[index]?.includes(name)))));
+    onChange(
+      indices(setCount).map((index) =>
+        names.filter((name) => (name === block ? index === to : blockSets[index]?.includes(name))),
+      ),
+    );
   if (names.length < 2) return null;
   return (
     <details className="plan-blocks">
       <summary>
         Block order:{" "}
-        {filledCount > 1 ? `${filledCount} sets in a Latin square of ${counted(balancedLatinSquare(filledCount).length, "order")}` : "as in the protocol"}
+        {filledCount > 1
+          ? `${filledCount} sets in a Latin square of ${counted(balancedLatinSquare(filledCount).length, "order")}`
+          : "as in the protocol"}
       </summary>
-      <p className="muted">The sets change places between participants. Give a block and its instructions the same set.</p>
+      <p className="muted">
+        The sets change places between participants. Give a block and its instructions the same set.
+      </p>
       <div className="plan-block-choices">
         {names.map((name) => (
-          <Select key={name} label={name} options={options} value={blockSets.findIndex((set) => set.includes(name))} onChange={(to) => move(name, to)} />
+          <Select
+            key={name}
+            label={name}
+            options={options}
+            value={blockSets.findIndex((set) => set.includes(name))}
+            onChange={(to) => move(name, to)}
+          />
         ))}
       </div>
     </details>
@@ -136,22 +172,34 @@ function Sessions({ plan, protocols, mistakes, onChange }: EditorProps): ReactNo
   /** After a row for one group, the next row is the same session for the next group. */
   function add(): void {
     const last = sessions.at(-1);
-    const group = last?.group && groupNames.find((name) => !sessions.some((row) => row.name === last.name && row.group === name));
+    const group =
+      last?.group && groupNames.find((name) => !sessions.some((row) => row.name === last.name && row.group === name));
     const name = `Session ${new Set(sessions.map((row) => row.name)).size + 1}`;
-    const added = last && group ? { ...last, group } : { protocolId: "", blockSets: [], ...last, name, group: undefined };
+    const added =
+      last && group
+        ? { ...last, group }
+        : { name, protocolId: last?.protocolId ?? "", blockSets: last?.blockSets ?? [] };
     onChange({ ...plan, sessions: [...sessions, added] });
   }
   return (
     <section className="plan-table" aria-label="Sessions">
       <h3>Sessions</h3>
-      <p className="muted">In the order in which they are run. If groups get different protocols, give the session a row for each group.</p>
+      <p className="muted">
+        In the order in which they are run. If groups get different protocols, give the session a row for each group.
+      </p>
       {sessions.map((row, index) => {
         const [number, protocol] = [index + 1, protocols.get(row.protocolId)];
         return (
           <Fragment key={number}>
             <div className="plan-row plan-session-row">
               <span className="muted number">{number}</span>
-              <TextField label={`Session of row ${number}`} hideLabel maxLength={120} value={row.name} onChange={(name) => change(index, { name })} />
+              <TextField
+                label={`Session of row ${number}`}
+                hideLabel
+                maxLength={120}
+                value={row.name}
+                onChange={(name) => change(index, { name })}
+              />
               <Select
                 label={`Group of row ${number}`}
                 hideLabel
@@ -167,7 +215,12 @@ function Sessions({ plan, protocols, mistakes, onChange }: EditorProps): ReactNo
                 value={protocol ? row.protocolId : null}
                 onChange={(protocolId) => change(index, { protocolId, blockSets: [] })}
               />
-              <Button tone="quiet" icon={Trash2} aria-label={`Remove row ${number}`} onPress={() => onChange({ ...plan, sessions: sessions.toSpliced(index, 1) })} />
+              <Button
+                tone="quiet"
+                icon={Trash2}
+                aria-label={`Remove row ${number}`}
+                onPress={() => onChange({ ...plan, sessions: sessions.toSpliced(index, 1) })}
+              />
             </div>
             {protocol && <BlockOrder {...{ row, protocol }} onChange={(blockSets) => change(index, { blockSets })} />}
             <RowMistakes mistakes={mistakes} table="Sessions" row={number} />
@@ -188,7 +241,9 @@ export function PlanEditor(props: EditorProps): ReactNode {
   const { plan, protocols, onChange } = props;
   const used = plan.sessions.flatMap(({ protocolId }) => protocols.get(protocolId) ?? []);
   const languages = new Map(used.flatMap(languageChoices).map(({ code, name }) => [code, name]));
-  const differs = plan.sessions.some((row) => plan.sessions.some((other) => other.name === row.name && other.protocolId !== row.protocolId));
+  const differs = plan.sessions.some((row) =>
+    plan.sessions.some((other) => other.name === row.name && other.protocolId !== row.protocolId),
+  );
   return (
     <div className="stack">
       <Groups {...props} />
@@ -199,7 +254,10 @@ export function PlanEditor(props: EditorProps): ReactNode {
       <div className="plan-language">
         <Select
           label="Language offered first at enrolment"
-          options={[{ id: UNSET, label: "The protocol's own" }, ...[...languages].map(([id, label]) => ({ id, label }))]}
+          options={[
+            { id: UNSET, label: "The protocol's own" },
+            ...[...languages].map(([id, label]) => ({ id, label })),
+          ]}
           value={plan.language ?? UNSET}
           onChange={(id) => onChange({ ...plan, language: id === UNSET ? undefined : id })}
         />

@@ -20,7 +20,12 @@ import { Notice, ProblemNotice } from "../ui/states.tsx";
 const OUTSIDE_PLAN = " ";
 
 /** What the operator has chosen for one participant. It does not carry over to the next. */
-type Choices = { readonly person: string; readonly session?: string; readonly language?: string; readonly exclusions?: string[] };
+type Choices = {
+  readonly person: string;
+  readonly session?: string;
+  readonly language?: string;
+  readonly exclusions?: string[];
+};
 
 type Props = {
   readonly study: string;
@@ -60,7 +65,8 @@ export function ProtocolChoice(props: Props): ReactNode {
   // Where groups get different protocols, the protocol is known only after the allocation.
   const isKnown = possibleIds.length > 1 && participant?.isAllocated;
   const allocated = useQuery("plans.allocate", isKnown && session ? { study, code, session } : null);
-  const plannedId = possibleIds.length > 1 ? (isKnown && !allocated.loading && allocated.result) || null : possibleIds[0];
+  const plannedId =
+    possibleIds.length > 1 ? (isKnown && !allocated.loading && allocated.result) || null : possibleIds[0];
   const protocolId = session ? plannedId : freeProtocolId;
   const protocol = protocols.find(({ id }) => id === protocolId)?.protocol;
   const check = useStimulusCheck(protocolId, revision);
@@ -86,7 +92,9 @@ export function ProtocolChoice(props: Props): ReactNode {
   async function begin(): Promise<void> {
     await enrol();
     await call("visit.begin", {
-      ...{ study, code, exclusions, language: language?.code, mediaSec: check.mediaSec },
+      ...{ study, code, exclusions, mediaSec: check.mediaSec },
+      // A protocol that lacks their language must not change the language that is stored for them.
+      language: language?.code === wantedLanguage ? wantedLanguage : undefined,
       ...(session ? { session } : { protocolId: freeProtocolId }),
       seed: Number.isNaN(seed) ? undefined : seed,
     });
@@ -103,7 +111,10 @@ export function ProtocolChoice(props: Props): ReactNode {
         <Select
           label="Session"
           description={group && (group === BLINDED ? "Their group is blinded." : `Their group is ${group}.`)}
-          options={[...sessionNames.map((id) => ({ id, label: sessionLabel(id) })), { id: OUTSIDE_PLAN, label: "A visit outside the plan" }]}
+          options={[
+            ...sessionNames.map((id) => ({ id, label: sessionLabel(id) })),
+            { id: OUTSIDE_PLAN, label: "A visit outside the plan" },
+          ]}
           value={isPlanDone ? null : (session ?? OUTSIDE_PLAN)}
           onChange={(id) => choose({ session: id })}
         />
@@ -121,11 +132,22 @@ export function ProtocolChoice(props: Props): ReactNode {
               label="Protocol"
               description={protocol && extentOf(protocol, check.mediaSec, exclusions)}
               isDisabled={session !== undefined}
-              options={protocols.map((one) => ({ id: one.id, label: one.protocol?.name ?? one.id, isDisabled: !one.protocol }))}
+              options={protocols.map((one) => ({
+                id: one.id,
+                label: one.protocol?.name ?? one.id,
+                isDisabled: !one.protocol,
+              }))}
               value={protocolId}
               onChange={setFreeProtocolId}
             />
-            <NumberField label="Seed of the order" description="Left empty, each visit gets its own." minValue={0} step={1} value={seed} onChange={setSeed} />
+            <NumberField
+              label="Seed of the order"
+              description="Left empty, each visit gets its own."
+              minValue={0}
+              step={1}
+              value={seed}
+              onChange={setSeed}
+            />
           </div>
           {protocol?.description && <p className="muted">{protocol.description}</p>}
           {language && (
@@ -138,17 +160,29 @@ export function ProtocolChoice(props: Props): ReactNode {
             />
           )}
           {language && wantedLanguage && language.code !== wantedLanguage && (
-            <Notice tone="warning">This protocol has no translation into their usual language, “{wantedLanguage}”.</Notice>
+            <Notice tone="warning">
+              This protocol has no translation into their usual language, “{wantedLanguage}”.
+            </Notice>
           )}
           <StimulusStatus check={check} onRetry={() => setRevision(revision + 1)} />
           {tags.length > 0 && (
-            <ExclusionList label="Content that they ask not to see" tags={tags} excluded={exclusions} onChange={(changed) => choose({ exclusions: changed })} />
+            <ExclusionList
+              label="Content that they ask not to see"
+              tags={tags}
+              excluded={exclusions}
+              onChange={(changed) => choose({ exclusions: changed })}
+            />
           )}
         </>
       )}
       <div className="row visit-onward">
         <span className="muted">{obstacle}</span>
-        <Button tone="primary" icon={needsAllocation ? Dices : ArrowRight} isDisabled={Boolean(obstacle)} onPress={needsAllocation ? allocate : begin}>
+        <Button
+          tone="primary"
+          icon={needsAllocation ? Dices : ArrowRight}
+          isDisabled={Boolean(obstacle)}
+          onPress={needsAllocation ? allocate : begin}
+        >
           {needsAllocation ? "Enrol and allocate" : "Begin the visit"}
         </Button>
       </div>

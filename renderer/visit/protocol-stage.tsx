@@ -39,7 +39,11 @@ function Waiting({
         The order is fixed by the seed {seed}. Tell the participant that Esc stops everything at once.
       </p>
       {lacking.length > 0 && (
-        <Notice tone="warning" title="Neurofeedback needs a baseline." actions={<Button onPress={() => call("visit.goTo", "baseline")}>To the baseline</Button>}>
+        <Notice
+          tone="warning"
+          title="Neurofeedback needs a baseline."
+          actions={<Button onPress={() => call("visit.goTo", "baseline")}>To the baseline</Button>}
+        >
           It needs {MIN_BASELINE_SEC} clean seconds with the eyes open, of: {lacking.join(", ")}.
         </Notice>
       )}
@@ -71,13 +75,15 @@ export function ProtocolStage({ visit }: { visit: VisitState }): ReactNode {
       <WindowNotice />
       <Panel title="Protocol">{activity ? <Running {...{ visit, activity }} /> : <Waiting visit={visit} />}</Panel>
       <NeurofeedbackPanel visit={visit} />
-      {trials.length > 0 && <Panel
-        title="Trials"
-        className="visit-fill"
-        actions={<span className="muted number">{summary.usableCount} usable</span>}
-      >
-        <TrialList trials={trials} follows />
-      </Panel>}
+      {trials.length > 0 && (
+        <Panel
+          title="Trials"
+          className="visit-fill"
+          actions={<span className="muted number">{summary.usableCount} usable</span>}
+        >
+          <TrialList trials={trials} follows />
+        </Panel>
+      )}
     </BesideSignal>
   );
 }

@@ -18,16 +18,32 @@ import { LearningCurve } from "./learning-curve.tsx";
 import { PlanEditor } from "./plan-editor.tsx";
 import { askReason } from "./reason-dialog.tsx";
 
-const NEW_PLAN: StudyPlan = { groups: [], blinded: false, sessions: [{ name: "Session 1", protocolId: "", blockSets: [] }] };
+const NEW_PLAN: StudyPlan = {
+  groups: [],
+  blinded: false,
+  sessions: [{ name: "Session 1", protocolId: "", blockSets: [] }],
+};
 
 /** The plan as it is stored: with trimmed names, and without the empty sets that the editor keeps. */
 const tidied = (plan: StudyPlan): StudyPlan => ({
   ...plan,
   groups: plan.groups.map((group) => ({ ...group, name: group.name.trim() })),
-  sessions: plan.sessions.map((row) => ({ ...row, name: row.name.trim(), blockSets: row.blockSets.filter((set) => set.length > 0) })),
+  sessions: plan.sessions.map((row) => ({
+    ...row,
+    name: row.name.trim(),
+    blockSets: row.blockSets.filter((set) => set.length > 0),
+  })),
 });
 
-function Participants({ study, design, onChange }: { study: string; design: StudyDesign; onChange(): void }): ReactNode {
+function Participants({
+  study,
+  design,
+  onChange,
+}: {
+  study: string;
+  design: StudyDesign;
+  onChange(): void;
+}): ReactNode {
   const { participants, groupSizes } = design;
   const [curveCode, setCurveCode] = useState<string | null>(null);
   async function unblind(code?: string): Promise<void> {
@@ -117,12 +133,19 @@ export function StudyPlanDialog({ study, onClose }: { study: string; onClose(): 
     onClose();
   }
   async function close(): Promise<void> {
-    const question = { title: "Discard the changes?", text: "The plan has not been saved.", action: "Discard", danger: true };
+    const question = {
+      title: "Discard the changes?",
+      text: "The plan has not been saved.",
+      action: "Discard",
+      danger: true,
+    };
     if (!edited || (await confirm(question))) onClose();
   }
   const actions = (
     <>
-      {edited && mistakes.length > 0 && <span className="muted">Correct {counted(mistakes.length, "mistake")} first.</span>}
+      {edited && mistakes.length > 0 && (
+        <span className="muted">Correct {counted(mistakes.length, "mistake")} first.</span>
+      )}
       <Button onPress={close}>{edited ? "Cancel" : "Close"}</Button>
       <Button tone="primary" isDisabled={!edited || mistakes.length > 0} onPress={save}>
         Save the plan
@@ -132,15 +155,27 @@ export function StudyPlanDialog({ study, onClose }: { study: string; onClose(): 
   const tabsOf = (known: StudyDesign): Parameters<typeof Tabs>[0]["tabs"] => {
     const areGroupsFixed = known.plan !== undefined && known.participants.some(({ isAllocated }) => isAllocated);
     return [
-      { id: "plan", label: "Plan", content: <PlanEditor {...{ plan, protocols, mistakes, areGroupsFixed }} onChange={setEdited} /> },
-      { id: "participants", label: "Participants and blinding", content: <Participants study={study} design={known} onChange={loaded.reload} /> },
+      {
+        id: "plan",
+        label: "Plan",
+        content: <PlanEditor {...{ plan, protocols, mistakes, areGroupsFixed }} onChange={setEdited} />,
+      },
+      {
+        id: "participants",
+        label: "Participants and blinding",
+        content: <Participants study={study} design={known} onChange={loaded.reload} />,
+      },
     ];
   };
   return (
     <Dialog title={`Study plan: ${study}`} onClose={close} actions={actions}>
       <div className="study-plan stack">
         {problem && <ProblemNotice problem={problem} />}
-        {design && listed.result ? <Tabs label="Parts of the plan" tabs={tabsOf(design)} /> : !problem && <Loading label="Reading the plan" />}
+        {design && listed.result ? (
+          <Tabs label="Parts of the plan" tabs={tabsOf(design)} />
+        ) : (
+          !problem && <Loading label="Reading the plan" />
+        )}
       </div>
     </Dialog>
   );

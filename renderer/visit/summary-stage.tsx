@@ -102,15 +102,22 @@ function Norms({ visit }: { visit: VisitState }): ReactNode {
 export function SummaryStage({ visit }: { visit: VisitState }): ReactNode {
   return (
     <div className="visit-summary">
-      {(visit.trials.length > 0 || !visit.neurofeedback) && (<>
-      <Usable visit={visit} />
-      <Panel title="Trials" className="visit-fill">
-        <TrialList trials={visit.trials} />
-      </Panel></>)}
+      {(visit.trials.length > 0 || !visit.neurofeedback) && (
+        <>
+          <Usable visit={visit} />
+          <Panel title="Trials" className="visit-fill">
+            <TrialList trials={visit.trials} />
+          </Panel>
+        </>
+      )}
       {visit.neurofeedback && (
         <div className="stack visit-side">
           <NeurofeedbackPanel visit={visit} />
-          {visit.activity?.kind === "guess" && <Panel title="Question"><ActivityControls visit={visit} activity={visit.activity} /></Panel>}
+          {visit.activity?.kind === "guess" && (
+            <Panel title="Question">
+              <ActivityControls visit={visit} activity={visit.activity} />
+            </Panel>
+          )}
           {visit.blinding && <Blinding blinding={visit.blinding} />}
         </div>
       )}

@@ -98,9 +98,7 @@ export function VisitScreen(): ReactNode {
   const actions = (
     <>
       {visit && (
-        <span className="muted">
-          {[visit.study, visit.session, visit.protocolName].filter(Boolean).join(" · ")}
-        </span>
+        <span className="muted">{[visit.study, visit.session, visit.protocolName].filter(Boolean).join(" · ")}</span>
       )}
       {visit?.simulated && <Badge tone="warning">Rehearsal: simulated signal</Badge>}
       {visit && <SourceControls />}

@@ -259,7 +259,10 @@ export class Neurofeedback {
       ({ timeSec }) => timeSec >= startSec + INDEX_WINDOW_SEC && timeSec <= startSec + durationSec,
     );
     return Object.fromEntries(
-      [...INDICES, ...BODY_INDICES].map(({ name }) => [name, within.flatMap((estimate) => cleanValue(estimate, name) ?? [])]),
+      [...INDICES, ...BODY_INDICES].map(({ name }) => [
+        name,
+        within.flatMap((estimate) => cleanValue(estimate, name) ?? []),
+      ]),
     );
   }
 }

@@ -43,7 +43,13 @@ function orderedTrials(block: Block, rows: readonly Stimulus[], random: Random):
 function planBlock(block: Block, random: Random, excludedTags: readonly string[]): Part[] {
   const steps = (stimulus?: Stimulus): Step[] =>
     block.steps.map((step) => stepTypeOf(step).plan?.(step, { random, stimulus }) ?? step);
-  if (!block.stimuli?.length) return [{ block: block.name, steps: steps() }];
+  if (!block.stimuli?.length) {
+    const runCount = block.steps.map((step) => stepTypeOf(step).blockRunCount?.(step)).find(Boolean);
+    if (!runCount) return [{ block: block.name, steps: steps() }];
+    // Each step is a part of its own, so that a pause in the break does not repeat the run before it.
+    const nameOf = (run: number): string => (runCount > 1 ? `${block.name}, run ${run + 1}` : block.name);
+    return indices(runCount).flatMap((run) => steps().map((step) => ({ block: nameOf(run), steps: [step] })));
+  }
   const allowed = block.stimuli.filter(({ tags }) => !tags?.some((tag) => excludedTags.includes(tag.toLowerCase())));
   return orderedTrials(block, allowed, random).map((stimulus) => ({
     block: block.name,

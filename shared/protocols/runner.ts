@@ -12,7 +12,16 @@ import { answersAskedBy, type Step, scalesOf, showsMainStimulus, showsStimulus, 
 import type { AcceptedResponse, StepResponse } from "./steps/step-type.ts";
 
 export type PauseReason =
-  "not-started" | "operator" | "stop-key" | "stopped-on" | "dropout" | "sleep" | "window" | "stimulus" | "storage" | "recording-ended";
+  | "not-started"
+  | "operator"
+  | "stop-key"
+  | "stopped-on"
+  | "dropout"
+  | "sleep"
+  | "window"
+  | "stimulus"
+  | "storage"
+  | "recording-ended";
 
 /** When a screen's first frame was shown, on the runner's clock. */
 export type Onset = { readonly timeSec: number; readonly uncertaintySec: number };

@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Marker } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
 import { GOALS, readingSchema } from "./feedback.ts";
+import { languageSchema } from "./languages/language.ts";
 import { VISIT_MARKER } from "./markers.ts";
 import { indexBaselinesSchema, storedRunSchema } from "./neurofeedback-runs.ts";
 import { partSchema } from "./plan.ts";
@@ -42,6 +43,8 @@ export const visitSchema = z
     session: z.string().optional(),
     /** The blocks that the plan's Latin square ordered, in the order shown. */
     blockOrder: z.array(z.string()).optional(),
+    /** The participant's language, with the protocol's translations into it. Without it the visit is in English. */
+    language: languageSchema.optional(),
     seed: z.number(),
     excludedTags: z.array(z.string()),
     /** The stimuli during whose trials the participant pressed the stop key, in this visit or an earlier one, until they are shown again. */

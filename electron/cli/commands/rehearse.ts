@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
+import { runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
 import { compareWithNorms, summariseTrials } from "../../../shared/protocols/summary.ts";
 import { rehearse } from "../../host/visit/rehearsal.ts";
@@ -54,10 +55,16 @@ export async function rehearseCommand(
   });
   clearProgress();
 
+  if (rehearsal.neurofeedback.length < runStepsOf(rehearsal.plan).length) {
+    warn(
+      "Some runs of neurofeedback gave no feedback. The simulator's baseline may lack their index, as it has no heart or skin signal.",
+    );
+  }
   const { plannedCount, usableCount } = summariseTrials(rehearsal);
   const trials = rehearsal.outcomes.filter(({ trial }) => trial <= plannedCount).length;
   const normErrors = Object.fromEntries(compareWithNorms([rehearsal]).map((one) => [one.name, one.meanSquaredError]));
   const { path, durationSec } = rehearsal;
+  const runs = rehearsal.neurofeedback.map(({ result, rewardedSec }) => ({ ...result, rewardedSec }));
   printResult(
     options,
     {
@@ -70,9 +77,13 @@ export async function rehearseCommand(
       trials,
       usableTrials: usableCount,
       normErrors,
+      neurofeedback: runs,
     },
     () =>
       `Rehearsed "${protocol.name}": ${trials} of ${plannedCount} trials, ${usableCount} usable, in ${Math.round(durationSec)} s of signal.\n` +
+      runs
+        .map((one) => `Neurofeedback run ${one.run}: ${one.cleanSec} s clean, ${one.rewardedSec} s rewarded.\n`)
+        .join("") +
       `Wrote ${path}. Its signal is simulated and its answers are made up.`,
   );
 }

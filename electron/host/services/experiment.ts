@@ -1,6 +1,7 @@
 import type { experimentCommands } from "../../../shared/contract/areas/experiment.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import { isTrialMarker, type TrialMarker } from "../../../shared/core/trial.ts";
+import { ENGLISH } from "../../../shared/protocols/languages/language.ts";
 import { type ProtocolRunner, staleAnswer } from "../../../shared/protocols/runner.ts";
 import { compareWithNorms } from "../../../shared/protocols/summary.ts";
 import { ProtocolStore } from "../../storage/protocols/store.ts";
@@ -79,6 +80,7 @@ export async function createExperimentService(context: HostContext, services: Se
       await analysis.unloadPersonal(place);
       // The model may since have been deleted, and the visit then goes on without it.
       if (record.modelId) await analysis.goLiveForVisit(record.modelId).catch((error) => log.fault("model", error));
+      participantWindow.setLanguage(record.language ?? ENGLISH);
       participantWindow.show(WAITING);
       // The last person's rest must not serve this one.
       acquisition.changeRest({ origin: "start" });

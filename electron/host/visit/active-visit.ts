@@ -10,6 +10,7 @@ import { UserError } from "../../../shared/core/errors.ts";
 import type { JsonObject } from "../../../shared/core/json.ts";
 import { type Marker, type StreamEvent, streamOf } from "../../../shared/core/stream.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
+import { stimulusName } from "../../../shared/protocols/fields.ts";
 import {
   instantMarker,
   PROGRESS_MARKERS,
@@ -17,8 +18,8 @@ import {
   spanOf,
   VISIT_MARKER,
 } from "../../../shared/protocols/markers.ts";
-import { needsRatingStream, type Part, type Plan } from "../../../shared/protocols/plan.ts";
 import { hasBaseline, MIN_BASELINE_SEC, Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
+import { needsRatingStream, type Part, type Plan } from "../../../shared/protocols/plan.ts";
 import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
 import { type PauseReason, ProtocolRunner, type RunnerOptions, staleAnswer } from "../../../shared/protocols/runner.ts";
@@ -52,7 +53,7 @@ type VisitContext = Pick<HostContext, "acquisition" | "alarms" | "publish"> & {
 
 export const STOP_ALARM = "stop-key";
 
-const stimulusOf = (part: Part | undefined): string | undefined => part?.stimulus?.file;
+const stimulusOf = (part: Part | undefined): string | undefined => part?.stimulus && stimulusName(part.stimulus);
 
 const refuse = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
 
@@ -409,8 +410,16 @@ export class ActiveVisit {
     // Ratings are of no use in a file that lacks their stimulus.
     this.activity?.runner.restartPart();
     if (acquisition.state.origin?.simulated) await this.update({ simulated: true });
-    const { protocol, seed } = this.record;
+    const { protocol, seed, session, language } = this.record;
     const { displayOffsetMs } = participantWindow;
-    await this.note(VISIT_MARKER, { version: VISIT_VERSION, protocol: protocol.name, seed, displayOffsetMs });
+    await this.note(VISIT_MARKER, {
+      version: VISIT_VERSION,
+      protocol: protocol.name,
+      seed,
+      displayOffsetMs,
+      session,
+      language: language?.code,
+      scaleDirection: language?.scaleDirection,
+    });
   }
 }

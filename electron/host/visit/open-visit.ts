@@ -2,14 +2,18 @@ import type { UnfinishedVisit } from "../../../shared/contract/areas/experiment.
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { deriveSeed } from "../../../shared/core/random.ts";
 import { withBlockOrder } from "../../../shared/protocols/allocation.ts";
+import { languageChoices, languageOf } from "../../../shared/protocols/languages/index.ts";
+import type { Language } from "../../../shared/protocols/languages/language.ts";
 import { runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import { filesOf, isMainTrial, mediaFilesOf, planProtocol } from "../../../shared/protocols/plan.ts";
 import { freshProgress, type ProtocolProgress } from "../../../shared/protocols/progress.ts";
+import type { Protocol } from "../../../shared/protocols/schema.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
 import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library, Who } from "../../storage/library/library.ts";
 import { requireStimuli, type StimulusCheck } from "../../storage/protocols/stimuli.ts";
 import type { ProtocolStore } from "../../storage/protocols/store.ts";
+import { changeAssignment, readAssignment, readStudyPlan } from "../../storage/protocols/study-plans.ts";
 import {
   listVisits,
   readProgress,
@@ -31,10 +35,26 @@ export type OpenedVisit = StoredVisit & {
 type VisitRequest = Who & {
   readonly protocolId?: string;
   readonly session?: string;
+  readonly language?: string;
   readonly seed?: number;
   readonly exclusions?: string[];
   readonly mediaSec: Record<string, number>;
 };
+
+/** The language that was asked for. Otherwise the participant's or the plan's, if the protocol can be shown in it. */
+async function chooseLanguage(library: Library, protocol: Protocol, request: VisitRequest): Promise<Language> {
+  const codes = languageChoices(protocol).map(({ code }) => code);
+  const usual =
+    request.language ??
+    (await readAssignment(library, request)).language ??
+    (await readStudyPlan(library, request.study))?.language;
+  const code = codes.find((known) => known === usual);
+  if (code || !request.language) return languageOf(protocol, code);
+  throw new UserError("no-such-language", {
+    problem: `The protocol "${protocol.name}" has no translation into "${request.language}".`,
+    remedy: `Choose one of ${codes.join(", ")}, or add the language in the protocol's editor.`,
+  });
+}
 
 /** Makes every random choice and stores it, so that a visit goes on in the same order whatever happens. */
 export async function beginVisit(
@@ -58,6 +78,8 @@ export async function beginVisit(
   const number = ((await library.visits(request)).at(-1)?.number ?? 0) + 1;
   const seed = request.seed ?? deriveSeed(0, study, code, number);
   const plan = planProtocol(withBlockOrder(protocol, blockSets), { seed, excludedTags });
+  const language = await chooseLanguage(library, protocol, request);
+  if (request.language) await changeAssignment(library, request, { language: request.language });
   const blinding = await openingBlinding(
     library,
     request,
@@ -81,6 +103,7 @@ export async function beginVisit(
       training: protocol.training,
     },
     session,
+    language,
     blockOrder: blockSets.length > 0 ? blockSets.flat() : undefined,
     seed,
     excludedTags,

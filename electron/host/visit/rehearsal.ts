@@ -1,9 +1,9 @@
 import type { Problem } from "../../../shared/core/errors.ts";
 import { deriveSeed, Random } from "../../../shared/core/random.ts";
 import { blockEndSec } from "../../../shared/core/stream.ts";
-import { needsRatingStream, type Part, planProtocol } from "../../../shared/protocols/plan.ts";
 import { Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import type { IndexBaselines, StoredRun } from "../../../shared/protocols/neurofeedback-runs.ts";
+import { needsRatingStream, type Part, planProtocol } from "../../../shared/protocols/plan.ts";
 import { baselinePlan } from "../../../shared/protocols/routines.ts";
 import { ProtocolRunner } from "../../../shared/protocols/runner.ts";
 import type { Protocol } from "../../../shared/protocols/schema.ts";

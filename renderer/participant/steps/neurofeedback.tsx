@@ -2,6 +2,7 @@ import "./neurofeedback.css";
 import { type CSSProperties, type ReactNode, useEffect, useRef, useState } from "react";
 import type { NeurofeedbackDisplay } from "../../../shared/protocols/neurofeedback.ts";
 import { useTopic } from "../../connection/host.ts";
+import { useLanguage } from "../language.ts";
 import type { StepViewProps } from "./step-view.ts";
 
 const STALE_AFTER_MS = 2500;
@@ -43,7 +44,8 @@ function RewardTone({ isOn }: { isOn: boolean }): ReactNode {
 }
 
 /** A disc that swells as the index moves the wanted way. The ring is the threshold, and beyond it the disc glows. */
-export function Neurofeedback({ step: { text, sound } }: StepViewProps<"neurofeedback">): ReactNode {
+export function Neurofeedback({ step: { text = "", sound } }: StepViewProps<"neurofeedback">): ReactNode {
+  const { words } = useLanguage();
   const { level = 0.25, isRewarded = false, disturbedSec = 1 } = useFreshDisplay() ?? {};
   return (
     <div className="neurofeedback" data-rewarded={isRewarded} data-disturbed={disturbedSec > 0}>
@@ -51,7 +53,10 @@ export function Neurofeedback({ step: { text, sound } }: StepViewProps<"neurofee
         <div className="neurofeedback-disc" />
         <div className="neurofeedback-ring" />
       </div>
-      <p className="participant-text">{disturbedSec >= HINT_AFTER_SEC ? "Keep still, and relax your face." : text}</p>
+      <p
+        className="participant-text"
+        {...words(disturbedSec >= HINT_AFTER_SEC ? "Keep still, and relax your face." : text)}
+      />
       {sound && <RewardTone isOn={isRewarded} />}
     </div>
   );

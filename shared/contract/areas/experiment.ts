@@ -3,7 +3,7 @@ import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
 import { GOALS, type Goal } from "../../protocols/feedback.ts";
 import { PROTOCOL_LIMITS } from "../../protocols/fields.ts";
-import type { Language } from "../../protocols/languages/language.ts";
+import { type Language, languageCode } from "../../protocols/languages/language.ts";
 import type { NeurofeedbackDisplay } from "../../protocols/neurofeedback.ts";
 import type { RunResult } from "../../protocols/neurofeedback-runs.ts";
 import type { TrialOutcome } from "../../protocols/progress.ts";
@@ -160,6 +160,8 @@ export const experimentCommands = {
       protocolId: id.optional(),
       /** A session of the plan. By default the one that is due. */
       session: id.optional(),
+      /** It is stored with the participant. By default the stored one, and else the plan's. */
+      language: languageCode.optional(),
       /** By default one that the study, the code and the visit's number fix. */
       seed: z.int().min(0).optional(),
       /** Tags of content to leave out, stored with the participant. By default those already stored. */

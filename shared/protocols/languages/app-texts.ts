@@ -48,5 +48,7 @@ export const APP_TEXTS: readonly ShippedText[] = [
   ["How likely the model finds each.", "Für wie wahrscheinlich das Modell jede Möglichkeit hält.", "La probabilidad que el modelo da a cada opción.", "مدى احتمال كل خيار بحسب النموذج."],
   ["An estimate, a few seconds behind", "Eine Schätzung, einige Sekunden verzögert", "Una estimación, con unos segundos de retraso", "تقدير متأخر ببضع ثوانٍ"],
   ["Demonstration: this model is not known to beat chance", "Vorführung: Es ist nicht belegt, dass dieses Modell besser ist als der Zufall", "Demostración: no consta que este modelo supere al azar", "عرض توضيحي: لم يثبت أن هذا النموذج أفضل من الصدفة"],
+  ["Let the disc grow beyond the ring.", "Lassen Sie die Scheibe über den Ring hinaus wachsen.", "Deje que el disco crezca más allá del anillo.", "دع القرص يكبر إلى ما بعد الحلقة."],
+  ["Keep still, and relax your face.", "Halten Sie still und entspannen Sie Ihr Gesicht.", "No se mueva y relaje la cara.", "ابقَ ساكنًا وأرخِ وجهك."],
   ["Simulated signal", "Simuliertes Signal", "Señal simulada", "إشارة محاكاة"],
 ];

@@ -13,13 +13,15 @@ const INDEX_LABELS: Readonly<Record<string, string>> = Object.fromEntries(
 
 export const indexLabel = (name: string): string => INDEX_LABELS[name] ?? name;
 
-/** One timed run of feedback on a live index. `Neurofeedback` turns the signal into the display. */
+/** Timed runs of feedback on a live index. `Neurofeedback` turns the signal into the display. */
 export const neurofeedback = defineStep({
   schema: z.strictObject({
     type: z.literal("neurofeedback"),
     index: z.enum(TRAINABLE.map(({ name }) => name)).meta({ label: "Index", choiceLabels: INDEX_LABELS }),
     direction: z.enum(DIRECTIONS).meta({ label: "Reward", choiceLabels: { up: "A rise", down: "A fall" } }),
     durationSec: seconds.min(2).meta({ label: "Seconds" }),
+    /** The whole block is run this often, so a rest in it becomes the break between runs. */
+    runCount: z.int().min(1).max(50).optional().meta({ label: "Runs" }),
     /** The threshold lies where this share of the baseline would have been rewarded. */
     rewardedPercent: z.int().min(5).max(95).meta({ label: "Rewarded at baseline", unit: "%" }),
     adaptive: z.boolean().optional().meta({ label: "Adaptive threshold" }),
@@ -29,8 +31,23 @@ export const neurofeedback = defineStep({
     text: text.optional().meta({ label: "Text" }),
   }),
   label: "Neurofeedback",
-  defaults: { type: "neurofeedback", index: "alpha", direction: "up", durationSec: 120, rewardedPercent: 40 },
+  defaults: {
+    type: "neurofeedback",
+    index: "alpha",
+    direction: "up",
+    durationSec: 120,
+    runCount: 3,
+    rewardedPercent: 40,
+    text: "Let the disc grow beyond the ring.",
+  },
   describe: ({ index, direction }) => `Neurofeedback: ${indexLabel(index)}, ${direction}`,
+  check: (step, { steps, stimuli }) => [
+    stimuli.length > 0 && "has both neurofeedback and stimuli. Give the neurofeedback a block of its own",
+    steps.filter(({ type }) => type === step.type).length > 1 &&
+      "has more than one neurofeedback step. Set Runs, or add a block",
+  ],
+  texts: (step) => [step.text],
+  blockRunCount: (step) => step.runCount ?? 1,
   durationSec: (step) => step.durationSec,
   spanMarker: () => NEUROFEEDBACK_MARKER,
 });

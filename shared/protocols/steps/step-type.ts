@@ -72,6 +72,8 @@ export interface StepType<Step> {
   /** Fixes the step for one trial when the visit is planned: makes its random choices, or fills it in from the stimulus. */
   plan?(step: Step, context: { random: Random; stimulus?: Stimulus }): Step;
 
+  /** How often the step's block is run, if it has no stimuli. */
+  blockRunCount?(step: Step): number;
   /** The step ends this long after its first frame. Without a duration, only a response ends it. */
   durationSec?(step: Step): number | undefined;
   /** How long a step without a duration usually takes. `clipSec` is the length of the trial's video or sound. */
