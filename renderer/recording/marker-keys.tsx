@@ -28,6 +28,11 @@ const mark = (stamp: Stamp, label: string): Promise<void> =>
 function NoteField({ stamp, onDone }: { stamp: Stamp; onDone(): void }): ReactNode {
   const [text, setText] = useState("");
   const isSent = useRef(false);
+  // The recording may end at any moment, so the text is stored as it is typed. The recording bar shows a failure.
+  function type(typed: string): void {
+    setText(typed);
+    call("recording.stamp", { ...stamp, label: typed }).catch(() => {});
+  }
   function finish(label: string): void {
     if (!isSent.current) void mark(stamp, label);
     isSent.current = true;
@@ -43,7 +48,7 @@ function NoteField({ stamp, onDone }: { stamp: Stamp; onDone(): void }): ReactNo
         placeholder="What happened? Enter saves"
         maxLength={MAX_LABEL_LENGTH}
         value={text}
-        onChange={setText}
+        onChange={type}
         onBlur={() => finish(text)}
         onKeyDown={({ key }) => (key === "Enter" || key === "Escape") && finish(key === "Enter" ? text : "")}
       />

@@ -149,8 +149,14 @@ export async function createRecordingService(
         }),
       "recording.continueIn": ({ folderId }) =>
         session?.continueIn(files.pathOf(folderId)) ?? Promise.reject(notRecording()),
-      "recording.stamp": (stamp) =>
-        saveMarker({ kind: "marker", label: NOTE, durationSec: 0, ...stamp, data: { draft: true } }),
+      "recording.stamp": ({ label, ...stamp }) =>
+        saveMarker({
+          kind: "marker",
+          label: label || NOTE,
+          durationSec: 0,
+          ...stamp,
+          data: { draft: true, note: label ? true : undefined },
+        }),
       "recording.mark"({ label, ...stamp }) {
         const isFreeText = label !== "" && !settings.get().presets.includes(label);
         const data = isFreeText ? { note: true } : undefined;

@@ -41,8 +41,8 @@ export const recordingCommands = {
   /** Gives the recording's name. */
   "recording.stop": command(z.void(), returns<string>()),
   "recording.continueIn": command(z.object({ folderId: z.string() }), returns()),
-  /** Stores the moment at once. A `recording.mark` with the same time then gives it its text. */
-  "recording.stamp": command(stamp, returns()),
+  /** Stores the moment and the text so far, which stand unless a `recording.mark` with the same time follows. */
+  "recording.stamp": command(stamp.extend({ label: label.optional() }), returns()),
   "recording.mark": command(stamp.extend({ label }), returns()),
   "recording.setPresets": command(z.array(label.min(1).max(MAX_PRESET_LENGTH)).max(MAX_PRESET_COUNT), returns()),
 };

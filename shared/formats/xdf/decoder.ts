@@ -77,7 +77,10 @@ export class XdfDecoder {
   /** Gaps that no block followed, and markers that never got their text. */
   finish(): StreamEvent[] {
     const gaps = [...this.cursors.values()].flatMap((cursor) => cursor.gaps);
-    return [...gaps, ...[...this.drafts.values()].map(({ data: _draft, ...marker }) => marker)];
+    const drafts = [...this.drafts.values()].map(({ data, ...marker }) =>
+      data?.note ? { ...marker, data: { note: true } } : marker,
+    );
+    return [...gaps, ...drafts];
   }
 
   private reportDamage({ offset, endOffset }: Stretch): void {

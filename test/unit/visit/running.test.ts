@@ -162,7 +162,7 @@ describe("a guided visit", () => {
     await expect(operator.call("participant.answer", { screenId: 1, timeSec: 0, value: 5 })).rejects.toThrow(
       "cannot ask",
     );
-    expect([Object.keys(participant.topics), participant.feed]).toEqual([["screen"], []]);
+    expect([Object.keys(participant.topics), participant.feed]).toEqual([["language", "screen"], []]);
   });
 
   test("bad stimuli are named before a visit begins, and consent is needed to train", async () => {
