@@ -109,6 +109,7 @@ function chartOptions(view: CleaningView, shown: Shown, palette: Palette): Chart
 function shadeGaps(plot: uPlot, gaps: readonly TimeRange[], palette: Palette): void {
   const { ctx, bbox, scales } = plot;
   const { min = 0, max = 0 } = scales.x;
+  ctx.save();
   ctx.fillStyle = palette.line;
   for (const { startSec, endSec } of gaps) {
     const [left, right] = [Math.max(min, startSec), Math.min(max, endSec)].map((time) =>
@@ -116,6 +117,7 @@ function shadeGaps(plot: uPlot, gaps: readonly TimeRange[], palette: Palette): v
     );
     if (right > left) ctx.fillRect(left, bbox.top, Math.max(2, right - left), bbox.height);
   }
+  ctx.restore();
 }
 
 function shadeRepairs(plot: uPlot, { seconds }: CleaningView, palette: Palette): void {

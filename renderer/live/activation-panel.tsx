@@ -16,12 +16,12 @@ import { useCurrent } from "./use-streams.ts";
 
 /** The gauge and the timeline end at this many standard deviations. */
 export const ACTIVATION_LIMIT = 6;
-/** Nineteen seconds of rest in twenty lie within this many. */
-export const REST_RANGE = 2;
+/** Most seconds of rest lie within this many. */
+const REST_RANGE = 2;
 const TRAIL_COUNT = 10;
 
 const REST_SOURCES: Readonly<Record<RestStatus["origin"], string>> = {
-  start: "Rest is taken from the start of the signal. If they were not resting, press Measure rest.",
+  start: "Rest is the first 30 s. If they were not resting, press Measure rest.",
   guided: "Compared with the rest that you measured.",
   baseline: "Compared with the visit's eyes-open baseline.",
   file: "Compared with a recorded rest.",
@@ -112,7 +112,9 @@ export function ActivationPanel(): ReactNode {
   const note = !latest
     ? "Waiting for signal."
     : rest
-      ? REST_SOURCES[rest.origin]
+      ? rest.state === "measuring" && rest.origin !== "start"
+        ? "Activation will be compared with this rest."
+        : REST_SOURCES[rest.origin]
       : "Activation needs four electrodes or more, sampled at 90 Hz or faster.";
   return (
     <Panel title="Activation" className="live-activation" actions={action}>

@@ -34,7 +34,7 @@ function Validation({ model, target }: { model: ModelCard; target: TargetCard })
       {model.simulated && <p>This model was trained on simulated signal, so it says nothing about people.</p>}
       <p>{target.validation?.summary ?? "This model was never tested on held-out data."}</p>
       {target.task === "regression" && (
-        <p>The range under the number held {formatPercent(INTERVAL_LEVEL)} of held-out ratings.</p>
+        <p>The range under the number is meant to hold {formatPercent(INTERVAL_LEVEL)} of ratings.</p>
       )}
       {status === "none" && (
         <p>

@@ -23,7 +23,7 @@ import { TracesPanel } from "./traces-panel.tsx";
 
 const VIEWS = [
   { id: "overview", label: "Overview" },
-  { id: "signal", label: "Signal" },
+  { id: "signal", label: "Signals" },
   { id: "fit", label: "Fit" },
 ] as const;
 

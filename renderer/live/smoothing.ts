@@ -5,26 +5,17 @@ import { Smoother } from "../../shared/methods/fitting/estimator.ts";
 
 export const DISPLAY_SMOOTHING_SEC = 4;
 
-/** The running average of whatever `read` gives, at the latest estimate that has a value. Seconds without one are skipped. */
-export function smoothedSeries(
-  estimates: readonly Estimate[],
-  read: (estimate: Estimate) => readonly number[] | null,
-): (Float64Array | null)[] {
-  const smoother = new Smoother(DISPLAY_SMOOTHING_SEC);
-  return estimates.map((estimate) => {
-    const values = read(estimate);
-    return values && smoother.push(values, estimate.timeSec);
-  });
-}
-
-export const smoothedValues = (
+/** The running average of whatever `read` gives, at each estimate. A second without a value stays without one. */
+export function smoothedValues(
   estimates: readonly Estimate[],
   read: (estimate: Estimate) => number | null | undefined,
-): (number | null)[] =>
-  smoothedSeries(estimates, (estimate) => {
+): (number | null)[] {
+  const smoother = new Smoother(DISPLAY_SMOOTHING_SEC);
+  return estimates.map((estimate) => {
     const value = read(estimate);
-    return typeof value === "number" ? [value] : null;
-  }).map((values) => values?.[0] ?? null);
+    return typeof value === "number" ? smoother.push([value], estimate.timeSec)[0] : null;
+  });
+}
 
 /** A model's own estimates. If the model does little smoothing of its own, its ratings are smoothed here. */
 export function shownEstimates(

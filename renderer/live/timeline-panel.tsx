@@ -57,11 +57,13 @@ function modelRow(model: ModelCard): Row {
 }
 
 function shadeEmpty({ ctx, bbox, data }: uPlot, xOf: (timeSec: number) => number, colour: string): void {
+  ctx.save();
   ctx.fillStyle = colour;
   for (const [startSec, endSec] of emptyStretches(data[0], data[1])) {
     const left = Math.max(bbox.left, xOf(startSec));
     ctx.fillRect(left, bbox.top, Math.max(0, xOf(endSec) - left), bbox.height);
   }
+  ctx.restore();
 }
 
 function RowChart({

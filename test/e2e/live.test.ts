@@ -50,15 +50,26 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     await app.page.locator("[data-target=valence]").getByText("Not validated").waitFor();
     await app.page.locator("[data-target=arousal]").getByText("Validated on other people").waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
-    await app.page.getByText("Signal", { exact: true }).click();
+    await app.page.getByText("Signals", { exact: true }).click();
     await app.page.getByRole("img", { name: "Head motion traces" }).waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
     await app.page.getByText("Overview").click();
   });
 
-  test("an EPOC X EDF shows traces, quality and estimates", async () => {
+  test("an EPOC X EDF shows traces, estimates and indices, measures rest, and switches to Garg's chain", async () => {
+    const { page } = app;
     await replay(TASTE);
-    await expectLiveScreen(app.page);
+    await expectLiveScreen(page);
+    await page.getByRole("button", { name: "Theta over beta" }).click();
+    await page.getByText("Theta power divided by beta power").waitFor();
+    await page.keyboard.press("Escape");
+    expect(await page.locator("[data-index=alpha] output").textContent()).toMatch(/^\d/);
+    await page.getByRole("button", { name: "Measure rest" }).click();
+    await page.getByRole("dialog").getByRole("button", { name: "Start" }).click();
+    await page.getByText("Activation will be compared with this rest.").waitFor();
+    await page.getByText("Garg", { exact: true }).click();
+    await page.locator("[data-target=arousal]").getByText("Not validated").waitFor();
+    await page.getByText("Starter", { exact: true }).click();
   });
 
   test("further streams get rows of their own, and are not drawn as motion", async () => {

@@ -1,17 +1,19 @@
-// Simulated head movement and its artefacts, to add to real EEG. No recording at hand has real head movement.
+// Simulated head movement and its artefacts, to add to real EEG. No 14-electrode recording at hand has real movement.
 
 import { openRecording } from "../../electron/storage/open-recording.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { variance } from "../../shared/core/numbers.ts";
 import { Random } from "../../shared/core/random.ts";
 import { channelNames, channelOf, streamOf } from "../../shared/core/stream.ts";
+import { joinSignals } from "../../shared/pipelines/cleaning/clean-window.ts";
+import { CausalLaggedMotion, laggedMotionOffline } from "../../shared/pipelines/cleaning/lagged-motion.ts";
 import { findMotionComponents, type MotionRule } from "../../shared/signal/artefacts.ts";
 import { removeComponents } from "../../shared/signal/component-removal.ts";
 import { Filter, zeroPhase } from "../../shared/signal/filter.ts";
 import { butterworth } from "../../shared/signal/filter-design.ts";
 import { MotionCleaner } from "../../shared/signal/motion/cleaner.ts";
 import type { HeadMotion } from "../../shared/signal/motion/terms.ts";
-import { mix, type Signals, sampleCountOf } from "../../shared/signal/signals.ts";
+import { mix, type Signals, sampleCountOf, sliceSignals } from "../../shared/signal/signals.ts";
 import { averageReferenced, inBlocks, rmsOf } from "./signals.ts";
 
 const RATE_HZ = 128;
@@ -124,3 +126,20 @@ export const cleanedByIca = (eeg: Signals, acceleration: Signals, rule: MotionRu
     const own = block.slice(0, eeg.length);
     return removeComponents(own, findMotionComponents(own, block.slice(eeg.length), { rule, seed }).removal, RATE_HZ);
   });
+
+/** The default rule, on EEG that is filtered already. */
+export function cleanedByLagged(eeg: Signals, { acceleration, turning }: HeadMotion, mode: "offline" | "causal") {
+  const recipe = { channels: EPOC_CHANNELS, rateHz: RATE_HZ, steps: [], seed: 1 };
+  const windows = Array.from({ length: sampleCountOf(eeg) / RATE_HZ }, (_, second) => {
+    const cut = (signals: Signals) => sliceSignals(signals, second * RATE_HZ, (second + 1) * RATE_HZ);
+    return {
+      raw: { startsStretch: second === 0 },
+      eeg: cut(eeg),
+      motion: { acceleration: cut(acceleration), turning: cut(turning) },
+    };
+  });
+  const causal = new CausalLaggedMotion(recipe);
+  const cleaned =
+    mode === "offline" ? laggedMotionOffline(windows, recipe) : windows.map((window) => causal.push(window));
+  return joinSignals(cleaned.map((window) => window.eeg));
+}

@@ -9,6 +9,7 @@ import { butterworth, type Section } from "../../signal/filter-design.ts";
 import { fastIca } from "../../signal/ica.ts";
 import { MotionCleaner } from "../../signal/motion/cleaner.ts";
 import { axesOf, FOLD_COUNT, LaggedFit, laggedAxes, movementGate } from "../../signal/motion/lagged.ts";
+import { spreadOf } from "../../signal/motion/stillness.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { mix, type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import type { Recipe } from "../recipe.ts";
@@ -47,7 +48,7 @@ const subtract = (eeg: Signals, artefact: Signals, gate: Float64Array): Signals 
 
 const isOpen = (gate: Float64Array): boolean => gate.some((share) => share > 0);
 
-/** With enough electrodes, the `regression` rule follows, for what does not grow in proportion to the movement. */
+/** With enough electrodes, the `regression` rule is used too, for what does not grow in proportion to the movement. */
 function nonLinearStage({ rateHz, channels }: Recipe): (window: CleanWindow) => CleanWindow {
   if (channels.length < FEWEST_FOR_PATTERNS) return (window) => window;
   const cleaner = new MotionCleaner(rateHz, channels.length);
@@ -67,7 +68,9 @@ export class CausalLaggedMotion {
 
   push(window: CleanWindow): CleanWindow {
     if (window.raw.startsStretch) this.nonLinear = nonLinearStage(this.recipe);
-    return this.nonLinear(this.regress(window));
+    // Each learns from the uncorrected signal, since a fit that comes and goes would confuse the other.
+    const [linear, nonLinear] = [this.regress(window), this.nonLinear(window)];
+    return nonLinear.eeg !== window.eeg && spreadOf(nonLinear.eeg) < spreadOf(linear.eeg) ? nonLinear : linear;
   }
 
   private regress(window: CleanWindow): CleanWindow {

@@ -6,6 +6,7 @@ import type { Signals } from "../../../shared/signal/signals.ts";
 import {
   ARTEFACTS,
   cleanedByIca,
+  cleanedByLagged,
   cleanedByRegression,
   motionTrial,
   prepared,
@@ -21,12 +22,13 @@ const RECORDINGS = [
   ...["P03", "P04", "P05", "P06", "P07"].map((name) => `epocx-taste/${name}_water.edf`),
 ];
 const ARTEFACT_UV = 40;
+const MODES = ["offline", "causal"] as const;
 const SEED_COUNT = 10;
 
 const percent = (share: number) => `${Math.round(100 * share)}%`;
 
-function comparison(work: string, ours: number, paper: number, absolute: number): Row {
-  const result = `leaves ${percent(ours)}; Garg's rule ${percent(paper)}, the absolute rule ${percent(absolute)}`;
+function comparison(work: string, ours: number, paper: number, absolute: number, ...lagged: number[]): Row {
+  const result = `lagged leaves ${lagged.map(percent).join(" offline and ")} live; regression ${percent(ours)}; Garg's rule ${percent(paper)}, the absolute rule ${percent(absolute)}`;
   return { work, result: `${result}; ratio ${figure(ours / paper)}`, target: "ratio ≤ 0.5", met: ours <= paper / 2 };
 }
 
@@ -39,7 +41,13 @@ function referenceRows(): Row[] {
     const byIca = (rule) =>
       mean(indices(SEED_COUNT).map((seed) => rmsOf(cleanedByIca(eeg, acceleration, rule, 10, seed), truth)));
     const [left, paper, absolute] = [ours, byIca("paper"), byIca("absolute")].map((error) => error / rmsErrorBefore);
-    return comparison(`Motion, ${name}`, left, paper, absolute);
+    return comparison(
+      `Motion, ${name}`,
+      left,
+      paper,
+      absolute,
+      ...MODES.map((mode) => rmsOf(cleanedByLagged(eeg, { acceleration, turning: [] }, mode), truth) / rmsErrorBefore),
+    );
   });
 }
 
@@ -53,22 +61,29 @@ function sharesLeft(recordings: Signals[], kind, artefactUv: number) {
       prepared(cleanedByRegression(contaminated, motion)),
       cleanedByIca(dirty, motion.acceleration, "paper", 5, index),
       cleanedByIca(dirty, motion.acceleration, "absolute", 10, index),
+      ...MODES.map((mode) => cleanedByLagged(dirty, motion, mode)),
     ].map((cleaned) => rmsOf(cleaned, truth) / size);
   });
-  return indices(3).map((cleaner) => mean(shares.map((row) => row[cleaner]))) as [number, number, number];
+  return indices(5).map((cleaner) => mean(shares.map((row) => row[cleaner]))) as [
+    number,
+    number,
+    number,
+    number,
+    number,
+  ];
 }
 
 export default async function (): Promise<Row[]> {
   if (!hasShared) return [...referenceRows(), skipped("Motion on real EEG", "../shared")];
   const recordings = await Promise.all(RECORDINGS.map((name) => readEeg(sharedPath("data", name), 5, 30)));
   const kinds = Object.keys(ARTEFACTS);
-  const [ours, paper, absolute] = sharesLeft(recordings, kinds[0], 0).map(percent);
+  const [ours, paper, absolute, offline, live] = sharesLeft(recordings, kinds[0], 0).map(percent);
   return [
     ...referenceRows(),
     ...kinds.map((kind) => comparison(`Motion on real EEG, ${kind}`, ...sharesLeft(recordings, kind, ARTEFACT_UV))),
     {
       work: "Motion on real EEG, movement with no artefact",
-      result: `changes the EEG by ${ours}; Garg's rule ${paper}, the absolute rule ${absolute}`,
+      result: `lagged changes the EEG by ${offline} offline and ${live} live; regression ${ours}; Garg's rule ${paper}, the absolute rule ${absolute}`,
     },
   ];
 }
