@@ -1,5 +1,5 @@
 // Files that lie beside a recording and belong to it.
-import { readdir, readFile } from "node:fs/promises";
+import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { messageOf } from "../../shared/core/errors.ts";
@@ -28,11 +28,25 @@ export const isCompanionFile = (path: string): boolean =>
 
 const idIn = (name: string): string => (STREAM_FILE.exec(name) ?? PHYSIO_FILE.exec(name))?.[2] ?? "";
 
+/** A file system may round a folder's time to this. */
+const FOLDER_TIME_STEP_MS = 3000;
+let lastListed: { readonly key: string; readonly names: string[] } | undefined;
+
+/** An unchanged folder is listed once, so that opening each file of a large study does not list all the others. */
+async function namesIn(folder: string): Promise<string[]> {
+  const { mtimeMs, ctimeMs, ino } = await stat(folder);
+  const key = JSON.stringify([folder, mtimeMs, ctimeMs, ino]);
+  if (lastListed?.key === key) return lastListed.names;
+  const names = await readdir(folder);
+  if (Date.now() - ctimeMs > FOLDER_TIME_STEP_MS) lastListed = { key, names };
+  return names;
+}
+
 /** The names of the files that hold further streams of a recording: our own stream files, and BIDS physio files. */
 export async function streamFilesOf(path: string): Promise<string[]> {
   const own = basename(path);
   const bidsStem = /^(sub-.+)_eeg\.\w+$/.exec(own)?.[1];
-  const names = await readdir(dirname(path)).catch((): string[] => []);
+  const names = await namesIn(dirname(path)).catch((): string[] => []);
   return names
     .filter((name) => name.startsWith(bidsStem ?? own))
     .filter((name) => STREAM_FILE.exec(name)?.[1] === own || (bidsStem && PHYSIO_FILE.exec(name)?.[1] === bidsStem))

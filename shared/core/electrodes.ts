@@ -12,3 +12,7 @@ export function electrodeName(label: string): string | null {
   const row = match[1] ?? match[3];
   return (row === "fp" ? "Fp" : row.toUpperCase()) + (match[2] ?? match[4]);
 }
+
+/** In any letter case; −1 if there is no such electrode. */
+export const indexOfElectrode = (electrodes: readonly string[], name: string): number =>
+  electrodes.findIndex((electrode) => electrode.toLowerCase() === name.toLowerCase());

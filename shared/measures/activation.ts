@@ -38,6 +38,7 @@ async function activationSeries({ recording, withRest }: MeasureContext): Promis
 
 export const activationMeasure: Measure = {
   kinds: ["eeg"],
+  usesRest: true,
   describe: () => [
     {
       name: "activation",

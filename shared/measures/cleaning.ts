@@ -1,7 +1,8 @@
 // The cleaning that every group analysis shares: a zero-phase filter, a reference and a limit on the amplitude.
-import { UserError } from "../core/errors.ts";
+
 import { indices } from "../core/numbers.ts";
 import { channelNames, type StreamInfo } from "../core/stream.ts";
+import { referenceOf } from "../pipelines/cleaning/reference.ts";
 
 import { butterworth, notch, type Section } from "../signal/filter-design.ts";
 
@@ -39,23 +40,6 @@ export function planCleaning(
   };
 }
 
-export const indexOfElectrode = (electrodes: readonly string[], name: string): number =>
-  electrodes.findIndex((electrode) => electrode.toLowerCase() === name.toLowerCase());
-
-/** "average", or the indices of the electrodes whose mean is subtracted. */
-export function referenceOf(electrodes: readonly string[], names?: readonly string[]): "average" | number[] {
-  const word = names ? names.join().toLowerCase() : electrodes.length >= FEWEST_FOR_AVERAGE ? "average" : "none";
-  if (word === "none" || !names) return word === "average" ? word : [];
-  if (word === "average" && electrodes.length > 1) return word;
-  return names.map((name) => {
-    if (indexOfElectrode(electrodes, name) >= 0) return indexOfElectrode(electrodes, name);
-    throw new UserError("bad-reference", {
-      problem: `The recording cannot be referenced to "${name}". Its electrodes are ${electrodes.join(", ")}.`,
-      remedy: "Choose none, the average of several electrodes, or electrodes that every recording has.",
-    });
-  });
-}
-
 /** Joins the samples on both sides of each stretch of NaN by a line, so that a filter can run across the stretch. */
 function bridged(signal: Float32Array): Float32Array {
   const values = signal.slice();
@@ -86,7 +70,10 @@ export class Cleaner {
     const { lowHz, highHz } = plan;
     const filters = lowHz !== undefined || highHz !== undefined;
     this.electrodes = channelNames(stream);
-    this.reference = referenceOf(this.electrodes, plan.reference);
+    this.reference = referenceOf(
+      this.electrodes,
+      plan.reference ?? [this.electrodes.length >= FEWEST_FOR_AVERAGE ? "average" : "none"],
+    );
     this.notchesHz = filters ? MAINS_HZ.filter((mainsHz) => mainsHz < (highHz ?? rateHz / 2)) : [];
     this.sections = [
       ...(filters ? butterworth({ order: FILTER_ORDER, rateHz, lowHz, highHz }) : []),

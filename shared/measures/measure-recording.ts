@@ -6,7 +6,7 @@ import { bandsWith } from "./bands.ts";
 import { Cleaner, type CleaningPlan } from "./cleaning.ts";
 import { MEASURES } from "./index.ts";
 import { endSecOf, isBadMarker, loadRecording } from "./loaded-stream.ts";
-import type { MeasureContext, MeasuredValue } from "./measure.ts";
+import type { Measure, MeasureContext, MeasuredValue } from "./measure.ts";
 import { SEGMENT_SEC, type Span, type SpanSpectra, spanSpectra, spectrumSteps } from "./span-spectra.ts";
 
 /** Plain data without labels, so that one cached answer serves every comparison. */
@@ -53,6 +53,10 @@ export function spanWarnings(spans: readonly Span[], endSec: number, usesSpectra
   return [...(usesSpectra && spans.some(isShort) ? [SHORT_SPANS] : []), ...(spans.some(isLate) ? [LATE_SPANS] : [])];
 }
 
+/** The measures that give any of the chosen names. */
+export const chosenMeasures = ({ measures, bands }: Pick<MeasureQuestion, "measures" | "bands">): Measure[] =>
+  MEASURES.filter((measure) => measure.describe(bandsWith(bands)).some(({ name }) => measures?.includes(name) ?? true));
+
 export async function measureRecording(
   recording: Recording,
   question: MeasureQuestion,
@@ -61,10 +65,8 @@ export async function measureRecording(
   const { spans, cleaning, checksConfounds } = question;
   const bands = bandsWith(question.bands);
   const isWanted = (name: string): boolean => question.measures?.includes(name) ?? true;
-  const measures = MEASURES.filter(
-    (measure) =>
-      measure.describe(bands).some(({ name }) => isWanted(name)) &&
-      recording.streams.some(({ kind }) => measure.kinds.includes(kind)),
+  const measures = chosenMeasures(question).filter(({ kinds }) =>
+    recording.streams.some(({ kind }) => kinds.includes(kind)),
   );
   const loaded = await loadRecording(recording, [
     ...measures.flatMap(({ kinds }) => kinds),

@@ -44,6 +44,8 @@ export type MeasureSpan = (span: Span) => readonly MeasuredValue[];
 export interface Measure {
   /** The measure applies to a recording that has a stream of any of these kinds. Those streams are loaded. */
   readonly kinds: readonly StreamKind[];
+  /** Set if `prepare` calls `withRest`, which makes the answer depend on another file. */
+  readonly usesRest?: boolean;
   describe(bands: readonly Band[]): readonly MeasureInfo[];
   /** Called once for each recording, for work on the whole signal such as finding heartbeats. */
   prepare(context: MeasureContext): MeasureSpan | Promise<MeasureSpan>;

@@ -1,4 +1,6 @@
 // One recording's ERPs, spectra or time–frequency maps, averaged by condition. All three are called waves here.
+
+import { indexOfElectrode } from "../core/electrodes.ts";
 import { UserError } from "../core/errors.ts";
 import { indices, mean } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
@@ -9,7 +11,7 @@ import { morletBank, morletPower, type Wavelet } from "../signal/morlet.ts";
 import { Segment } from "../signal/pairs.ts";
 import { type EpochOptions, epochAxes, streamEpochs } from "../study/epochs.ts";
 import { artefactLevels } from "./artefact-levels.ts";
-import { Cleaner, type CleaningPlan, indexOfElectrode } from "./cleaning.ts";
+import { Cleaner, type CleaningPlan } from "./cleaning.ts";
 import { DELAYS_NAME, type DelayChoice, displayDelay } from "./display-delay.ts";
 import { groupedBy } from "./group/design.ts";
 import { placesInTime } from "./group/recordings.ts";
@@ -163,7 +165,11 @@ async function epochWaves(
   const { timesSec } = epochAxes(signal, options);
   const axis = shape.kind === "erp" ? [...timesSec] : shape.timesSec;
   const centres = axis.map((timeSec) => Math.round((timeSec - timesSec[0]) * rateHz));
-  const timed = events.map((each, event) => ({ ...each, event, timeSec: each.startSec }));
+  // An epoch that ends well after the recording is not cut at all, since a slip such as 800 s would fill the memory.
+  const lastSec = endSecOf(eeg) + 1 - options.toSec;
+  const timed = events
+    .map((each, event) => ({ ...each, event, timeSec: each.startSec }))
+    .filter(({ timeSec }) => timeSec <= lastSec);
   const leftOutOf = ({ excludedElectrodes = [] }: Span): number[] =>
     excludedElectrodes.map((name) => indexOfElectrode(cleaner.electrodes, name));
   const channels = indices(cleaner.electrodes.length);
@@ -180,7 +186,7 @@ async function epochWaves(
   const stride = Math.ceil(timed.length / JUDGED_EPOCH_COUNT);
   for await (const epoch of streamEpochs(
     signal,
-    timed.filter(({ event }) => event % stride === 0),
+    timed.filter((_, place) => place % stride === 0),
     options,
   )) {
     const usable = "values" in epoch ? cleaned(epoch.values, []).usable : [];
@@ -193,6 +199,8 @@ async function epochWaves(
   );
 
   async function* outcomes(): AsyncGenerator<Outcome> {
+    for (const [event, { startSec }] of events.entries())
+      if (startSec > lastSec) yield { event, reason: "outside-recording" };
     for await (const epoch of streamEpochs(signal, timed, options)) {
       const { event, timeSec } = epoch.event;
       if ("reason" in epoch) yield { event, reason: epoch.reason };

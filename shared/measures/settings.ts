@@ -7,8 +7,7 @@ const NUMBER = String.raw`-?\d*\.?\d+`;
 const names = z.array(z.string().min(1)).min(1);
 const seconds = z.number().min(-3600).max(3600);
 
-/** "1,30". `clean` takes the same option. */
-export const bandOption = z
+const bandOption = z
   .array(z.number().min(0).max(10_000))
   .refine(([low, high, extra]) => extra === undefined && (high === undefined ? low > 0 : low < high), {
     error: "Give the lower edge and then the upper edge, such as 1,30. One number is a high-pass, and 0,30 a low-pass.",

@@ -1,11 +1,12 @@
 // The Welch spectrum of each electrode over a span, from the segments that are free of artefacts.
 
+import { indexOfElectrode } from "../core/electrodes.ts";
 import { sum } from "../core/numbers.ts";
 import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 import { Segment } from "../signal/pairs.ts";
 import type { Spectrum } from "../signal/spectrum.ts";
-import { type Cleaner, type CleaningPlan, indexOfElectrode } from "./cleaning.ts";
+import type { Cleaner, CleaningPlan } from "./cleaning.ts";
 import { isMarkedBad, type LoadedStream, piecesWithin } from "./loaded-stream.ts";
 
 export const SEGMENT_SEC = 2;

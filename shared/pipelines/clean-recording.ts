@@ -3,8 +3,10 @@ import type { SampleBlock, StreamEvent, StreamInfo } from "../core/stream.ts";
 import { eegOf } from "../core/stream.ts";
 import { isTrialMarker } from "../core/trial.ts";
 import { blocksOf, type CleanWindow, sourceChannelsOf } from "./cleaning/clean-window.ts";
+import { sectionsOf } from "./cleaning/filters.ts";
 import { cleanOffline } from "./cleaning/offline.ts";
 import type { OfflineContext } from "./cleaning/offline-steps.ts";
+import { referenceOf } from "./cleaning/reference.ts";
 import type { CleaningOptions } from "./cleaning-options.ts";
 import { makeRecipe, type Recipe, type Step } from "./recipe.ts";
 import { aroundMotion, electrodesOf } from "./recipe-template.ts";
@@ -12,9 +14,24 @@ import { spansBetween, startsOf } from "./spans.ts";
 import { readRawWindows } from "./windows/read-raw-windows.ts";
 
 /** The chosen offline steps, on every electrode at the source's own rate. */
-export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed }: CleaningOptions): Recipe {
+export function cleaningRecipe(source: StreamInfo, options: CleaningOptions): Recipe {
+  const { steps, motion, reject, seed, rejectUv } = options;
   const rateHz = Math.round(source.rateHz);
   const channels = electrodesOf(source);
+  const [lowHz, highHz] = options.bandHz ?? [0.1, Math.min(40, 0.45 * rateHz)];
+  const filter = highHz
+    ? ({ kind: "bandpass", lowHz, highHz, order: 4 } as const)
+    : ({ kind: "highpass", lowHz, order: 4 } as const);
+  // Designing the filter names an edge that the rate cannot have.
+  if (options.bandHz) sectionsOf(filter, rateHz);
+  // One electrode minus its own average is nothing.
+  const reference = referenceOf(channels, options.reference ?? [channels.length > 1 ? "average" : "none"]);
+  const references: Step[] =
+    reference === "average"
+      ? [{ kind: "reference" }]
+      : reference.length > 0
+        ? [{ kind: "reference", channels: reference.map((at) => channels[at]) }]
+        : [];
   const when = (name: CleaningOptions["steps"][number], ...chosen: Step[]): Step[] =>
     steps.includes(name) ? chosen : [];
   return makeRecipe({
@@ -23,13 +40,14 @@ export function cleaningRecipe(source: StreamInfo, { steps, motion, reject, seed
     rateHz,
     steps: [
       ...aroundMotion(steps.includes("motion") ? motion : "none", [
-        ...when("filter", { kind: "bandpass", lowHz: 0.1, highHz: Math.min(40, 0.45 * rateHz), order: 4 }),
-        // One electrode minus its own average is nothing.
-        ...(channels.length > 1 ? when("reference", { kind: "reference" }) : []),
+        ...when("filter", filter),
+        ...when("reference", ...references),
         ...when("reject", { kind: "repair" }),
       ]),
       ...when("blinks", { kind: "blinks" }),
-      ...when("reject", { kind: "reject", rule: reject }),
+      ...(rejectUv === 0
+        ? []
+        : when("reject", { kind: "reject", rule: reject, ...(rejectUv && { limitUv: rejectUv }) })),
     ],
     featureSet: "garg",
     windowSec: 1,

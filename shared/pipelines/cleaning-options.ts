@@ -8,6 +8,12 @@ export const cleaningOptionsSchema = z.object({
   motion: z.enum(MOTION_RULES),
   reject: z.enum(REJECT_RULES),
   seed: z.int().min(0),
+  /** The filter's edges, in place of Garg's. One edge is a high-pass. */
+  bandHz: z.array(z.number().positive()).min(1).max(2).optional(),
+  /** "none", "average" or the names of electrodes. */
+  reference: z.array(z.string()).min(1).optional(),
+  /** A fixed peak-to-peak limit, in place of the rule. 0 rejects nothing. */
+  rejectUv: z.number().min(0).optional(),
 });
 
 export type CleaningOptions = z.infer<typeof cleaningOptionsSchema>;

@@ -11,8 +11,8 @@ const stepSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("notch"), centreHz: frequencyHz }),
   z.object({ kind: z.literal("bandpass"), lowHz: frequencyHz, highHz: frequencyHz, order: z.int().min(1).max(10) }),
   z.object({ kind: z.literal("highpass"), lowHz: frequencyHz, order: z.int().min(1).max(10) }),
-  // The average of the electrodes that work.
-  z.object({ kind: z.literal("reference") }),
+  // The average of the electrodes that work, or of the named electrodes.
+  z.object({ kind: z.literal("reference"), channels: z.array(z.string()).min(1).optional() }),
   // Interpolates electrodes that carry no EEG from the others.
   z.object({ kind: z.literal("repair") }),
   // ICA against the accelerometer, flagging by |r| or by Garg's published rule; or one of two regressions.
@@ -20,7 +20,8 @@ const stepSchema = z.discriminatedUnion("kind", [
   // ICA against the frontal electrodes.
   z.object({ kind: z.literal("blinks") }),
   // Autoreject's two searches, which need the whole recording, or thresholds from each electrode's usual amplitude.
-  z.object({ kind: z.literal("reject"), rule: z.enum(REJECT_RULES) }),
+  // With `limitUv`, a window is rejected if any electrode exceeds that from peak to peak, and the rule is not used.
+  z.object({ kind: z.literal("reject"), rule: z.enum(REJECT_RULES), limitUv: z.number().positive().optional() }),
 ]);
 
 export type Step = z.infer<typeof stepSchema>;

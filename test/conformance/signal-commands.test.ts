@@ -123,6 +123,22 @@ describe("features", () => {
 });
 
 describe("clean", () => {
+  it("takes the user's filter, reference and limit", async () => {
+    const sine = (frequencyHz, at) => 20 * Math.sin((2 * Math.PI * frequencyHz * at) / 128);
+    const signal = (value) => Float64Array.from({ length: 128 * 12 }, (_, at) => 4000 + sine(7, at) + value(at));
+    const burst = (at) => (at >= 128 * 9 + 40 && at < 128 * 9 + 72 ? 5 * sine(12, at) : 0);
+    const input = plainCsv([signal((at) => sine(10, at) + sine(45, at) + burst(at)), signal(() => 0)], ["O1", "T7"]);
+    const out = newPath();
+    const own = ["--steps", "filter,reference,reject", "--band", "1,25", "--reference", "t7", "--reject-uv", "100"];
+    expect(await cliJson(["clean", input, out, ...own])).toMatchObject({ epochCount: 12, rejectedCount: 1 });
+    const [cleaned] = toSignals((await contentOf(out)).eeg);
+    expectClose(
+      cleaned.slice(512, 640),
+      Array.from({ length: 128 }, (_, at) => sine(10, at)),
+      { abs: 0.2 },
+    );
+  });
+
   it.each([[[]], [["--motion", "absolute"]]])("corrects motion in a plain CSV, and reports it (%j)", async (rule) => {
     const { contaminated, clean, accelerometer, maxRmsErrorAfter } = reference("artifacts").motion[1];
     const out = newPath();

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { MOTION_RULES, REJECT_RULES } from "../../../shared/pipelines/names.ts";
-import { addCommand, commaList, withReadFlags } from "../options.ts";
+import { addCommand, commaList, positiveNumber, withReadFlags } from "../options.ts";
 import { addLiveCommand, REST_HELP } from "./recording.ts";
 
 const GARG_STEPS = ["reference", "filter", "motion", "reject"];
@@ -11,6 +11,20 @@ function stepList(text: string): string[] {
   const steps = commaList(text);
   if (steps.length > 0 && steps.every((step) => STEPS.includes(step))) return steps;
   throw new InvalidArgumentError(`Name one or more of ${STEPS.join(", ")}.`);
+}
+
+const STEP_OF_OPTION = {
+  motion: "motion",
+  reject: "reject",
+  band: "filter",
+  reference: "reference",
+  rejectUv: "reject",
+};
+
+function edges(text: string): number[] {
+  const edgesHz = commaList(text).map(positiveNumber);
+  if (edgesHz.length === 1 || edgesHz.length === 2) return edgesHz;
+  throw new InvalidArgumentError("Give the lower edge and then the upper edge, such as 1,30.");
 }
 
 const motionOption = (rules: readonly string[]): Option =>
@@ -39,11 +53,18 @@ export function addSignalCommands(program: Command): void {
     )
     .addOption(motionOption(MOTION_RULES).default("lagged"))
     .addOption(rejectOption(REJECT_RULES).default("local"))
+    .option("--band <low,high>", "edges of the filter in Hz; one is a high-pass (default: 0.1,40)", edges)
+    .option("--reference <names>", "none, average or electrode names (default: average)", commaList)
+    .addOption(
+      new Option("--reject-uv <n>", "reject each second that exceeds this from peak to peak, in place of a rule")
+        .argParser((text) => (text === "0" ? 0 : positiveNumber(text)))
+        .conflicts("reject"),
+    )
     .action(async (input, output, options, command: Command) => {
-      for (const step of ["motion", "reject"]) {
-        if (command.getOptionValueSource(step) === "default" || options.steps.includes(step)) continue;
-        command.error(`error: --${step} needs the step '${step}' among --steps`);
+      for (const [key, step] of Object.entries(STEP_OF_OPTION)) {
+        if (command.getOptionValueSource(key) !== "cli" || options.steps.includes(step)) continue;
+        command.error(`error: --${key.replace("Uv", "-uv")} needs the step '${step}' among --steps`);
       }
-      await (await import("../commands/clean.ts")).clean(input, output, options);
+      await (await import("../commands/clean.ts")).clean(input, output, { ...options, bandHz: options.band });
     });
 }

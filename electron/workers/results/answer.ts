@@ -45,6 +45,7 @@ import { loadStudy } from "../../storage/studies/index.ts";
 import { Pool } from "../analysis/pool.ts";
 import type { Tasks } from "../analysis/tasks.ts";
 import type { StudyRequest } from "../analysis-job.ts";
+import { companionStamps } from "./companion-stamps.ts";
 import { markedRecordings } from "./marked-recordings.ts";
 
 export type QuestionRequest<Kind extends QuestionKind = QuestionKind> = StudyRequest & {
@@ -104,6 +105,7 @@ async function readAll<Name extends Reader>(
   const answers: (Answered<Name> | undefined)[] = asked.map(() => undefined);
   const waiting = new Map<string, number>();
   for (const { recording } of asked) waiting.set(recording.participant, (waiting.get(recording.participant) ?? 0) + 1);
+  const companionsOf = await companionStamps(study);
   let [readCount, doneCount, nextPartialSec] = [0, 0, 0];
 
   function partialResult(): GroupResult | undefined {
@@ -133,6 +135,7 @@ async function readAll<Name extends Reader>(
           read: request.read ?? {},
           cacheFolder: cacheFolderOf(request),
           question,
+          companions: companionsOf(recording.path),
         };
         answers[place] = { ...(await pool.run(name, task as InputOf<Tasks[Name]>)), recording } as Answered<Name>;
         const left = (waiting.get(recording.participant) ?? 0) - 1;

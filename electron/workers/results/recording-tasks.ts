@@ -3,64 +3,57 @@ import { basename } from "node:path";
 import type { Recording } from "../../../shared/core/recording.ts";
 import { channelNames } from "../../../shared/core/stream.ts";
 import type { RecordingFacts } from "../../../shared/measures/group/recordings.ts";
-import { type MeasureQuestion, measureRecording } from "../../../shared/measures/measure-recording.ts";
-import { recordingWaves, type WaveQuestion } from "../../../shared/measures/recording-waves.ts";
-import { cached, type Entry, fileCacheOf } from "../../storage/feature-cache.ts";
-import { readAddedMarkers } from "../../storage/review/added-markers.ts";
-import { openStudyRecording } from "../../storage/studies/index.ts";
-import type { RecordingTask } from "../analysis/extraction.ts";
+import {
+  type MeasureQuestion,
+  measureRecording,
+  type RecordingMeasures,
+} from "../../../shared/measures/measure-recording.ts";
+import { type RecordingWaves, recordingWaves, type WaveQuestion } from "../../../shared/measures/recording-waves.ts";
+import { cached, type Entry } from "../../storage/feature-cache.ts";
 
-type Asked<Question> = RecordingTask & { readonly question: Question };
+import { type RecordingTask, recordingCacheOf, withRecording } from "../analysis/extraction.ts";
 
-async function withRecording<Result>(
-  task: RecordingTask,
-  use: (recording: Recording) => Promise<Result>,
-): Promise<Result> {
-  const recording = await openStudyRecording(task.format, task.recording, task.read);
-  return use(recording).finally(() => recording.close());
-}
+/** `companions` changes when a file that may belong to the recording does. */
+type Asked<Question> = RecordingTask & { readonly question: Question; readonly companions?: readonly string[] };
 
-function throughCache<Question, Facts extends Pick<RecordingFacts, "steps" | "warnings">>(
-  compute: (recording: Recording, question: Question, task: RecordingTask) => Promise<Entry<Facts>>,
-): (task: Asked<Question>) => Promise<Entry<Facts & RecordingFacts>> {
-  return async (task) => {
-    const { recording, read, question } = task;
-    const [cache, markers] = await Promise.all([
-      fileCacheOf(recording.path, task.cacheFolder),
-      readAddedMarkers(recording.path),
-    ]);
-    return cached(cache, { part: recording.part, read, question, markers }, () =>
-      withRecording(task, async (opened) => {
-        const { facts, arrays } = await compute(opened, question, task);
-        const eeg = opened.streams.find(({ kind }) => kind === "eeg");
-        const ofFile = {
-          hash: basename(cache.folder),
-          simulated: opened.origin.simulated,
-          startedAt: opened.startedAt,
-          electrodes: eeg ? channelNames(eeg) : [],
-          rateHz: eeg?.rateHz,
-          warnings: [...new Set([...opened.warnings, ...facts.warnings])],
-        };
-        return { facts: { ...facts, ...ofFile }, arrays };
-      }),
-    );
-  };
-}
-
-const measure = throughCache((recording, question: MeasureQuestion & { readonly restHash?: string }, task) => {
-  const { rest } = question;
-  return measureRecording(
-    recording,
-    question,
-    rest && ((use) => withRecording({ ...task, recording: rest.recording }, (opened) => use(opened, rest.span))),
+async function throughCache<Facts extends Pick<RecordingFacts, "steps" | "warnings">>(
+  task: Asked<object>,
+  compute: (recording: Recording) => Promise<Entry<Facts>>,
+): Promise<Entry<Facts & RecordingFacts>> {
+  const { recording, read, question, companions } = task;
+  const cache = await recordingCacheOf(task);
+  return cached(cache, { part: recording.part, read, question, companions }, () =>
+    withRecording(task, async (opened) => {
+      const { facts, arrays } = await compute(opened);
+      const eeg = opened.streams.find(({ kind }) => kind === "eeg");
+      const ofFile = {
+        hash: basename(cache.folder),
+        simulated: opened.origin.simulated,
+        startedAt: opened.startedAt,
+        electrodes: eeg ? channelNames(eeg) : [],
+        rateHz: eeg?.rateHz,
+        warnings: [...new Set([...opened.warnings, ...facts.warnings])],
+      };
+      return { facts: { ...facts, ...ofFile }, arrays };
+    }),
   );
-});
-
-/** An answer depends on the content of the rest's file too. */
-export async function readMeasures(task: Asked<MeasureQuestion>): ReturnType<typeof measure> {
-  const { question, cacheFolder } = task;
-  const restHash = question.rest && basename((await fileCacheOf(question.rest.recording.path, cacheFolder)).folder);
-  return measure({ ...task, question: { ...question, restHash } });
 }
 
-export const readWaves = throughCache((recording, question: WaveQuestion) => recordingWaves(recording, question));
+/** The key names the session's rest by its content and not by its path, so that computers can share a cache. */
+export async function readMeasures(
+  task: Asked<MeasureQuestion>,
+): Promise<Entry<RecordingMeasures["facts"] & RecordingFacts>> {
+  const { rest, ...question } = task.question;
+  const restTask = rest && { ...task, recording: rest.recording };
+  const restKey = restTask && [basename((await recordingCacheOf(restTask)).folder), rest.recording.part, rest.span];
+  return throughCache({ ...task, question: { ...question, restKey } }, (recording) =>
+    measureRecording(
+      recording,
+      question,
+      restTask && ((use) => withRecording(restTask, (opened) => use(opened, rest.span))),
+    ),
+  );
+}
+
+export const readWaves = (task: Asked<WaveQuestion>): Promise<Entry<RecordingWaves["facts"] & RecordingFacts>> =>
+  throughCache(task, (recording) => recordingWaves(recording, task.question));

@@ -24,6 +24,8 @@ export function columnReader(study: Study): (trial: Labelled) => Labels {
   return ({ participant, session, stimulus, labels, responseTimesSec = {} }) =>
     Object.assign(
       Object.create(null),
+      // The labels come first among the columns, and overrule attributes of the same name.
+      labels,
       attributes.get(participant),
       stimulus === undefined ? {} : { stimulus },
       labels,

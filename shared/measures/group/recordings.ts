@@ -1,6 +1,6 @@
 // What the analyses know of a study's recordings once they are read, and the parts of a result that follow from it.
-import { counted } from "../../core/figures.ts";
-import { exclusionReason, type Study, type StudyRecording, type Trial } from "../../study/study.ts";
+
+import { describeExclusions, exclusionReason, type Study, type StudyRecording, type Trial } from "../../study/study.ts";
 import type { DesignSummary, GroupResult, TrialCount } from "../results.ts";
 import type { Span } from "../span-spectra.ts";
 import { conditionName, groupedBy, type Observation } from "./design.ts";
@@ -142,19 +142,8 @@ export function missingCellWarnings(cells: DesignSummary["missingCells"]): strin
   ];
 }
 
-/** "The study excludes 1 participant and 3 trials (…)." */
-export function exclusionSteps({ exclusions }: Study): string[] {
-  if (exclusions.length === 0) return [];
-  const scopes = ["electrode", "trial", "recording", "session"] as const;
-  const byScope = groupedBy(
-    exclusions,
-    (exclusion) => scopes.find((scope) => exclusion[scope] !== undefined) ?? "participant",
-  );
-  const parts = [...byScope].map(
-    ([scope, own]) => `${counted(own.length, scope)} (${someOf([...new Set(own.map(({ reason }) => reason))], 4)})`,
-  );
-  return [`These were excluded beforehand: ${parts.join("; ")}.`];
-}
+export const exclusionSteps = ({ exclusions }: Study): string[] =>
+  exclusions.length > 0 ? [describeExclusions(exclusions)] : [];
 
 export const studyFacts = (
   study: Study,

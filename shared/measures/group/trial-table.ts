@@ -1,14 +1,22 @@
 // The measures of every trial of a study, corrected for a baseline if that was asked for.
+
+import { indexOfElectrode } from "../../core/electrodes.ts";
 import { UserError } from "../../core/errors.ts";
 import { counted } from "../../core/figures.ts";
 import { BASELINE_MARKER } from "../../core/indices.ts";
 import { mean } from "../../core/numbers.ts";
 import type { TimeRange } from "../../core/recording.ts";
 import { exclusionReason, type Study, type StudyRecording, type Trial } from "../../study/study.ts";
-import { indexOfElectrode, planCleaning } from "../cleaning.ts";
+import { planCleaning } from "../cleaning.ts";
 import { describeMeasures } from "../index.ts";
 import type { MeasureInfo } from "../measure.ts";
-import { type MeasureQuestion, type RecordingMeasures, SIGNAL_CONFOUNDS, type Variable } from "../measure-recording.ts";
+import {
+  chosenMeasures,
+  type MeasureQuestion,
+  type RecordingMeasures,
+  SIGNAL_CONFOUNDS,
+  type Variable,
+} from "../measure-recording.ts";
 import { type MeasureSettings, POWER_CLEANING } from "../settings.ts";
 import { type ConfoundValues, confoundValues } from "./confounds.ts";
 import { groupedBy } from "./design.ts";
@@ -100,7 +108,7 @@ export function measureQuestion(
   if (trials.length + baselines.length === 0) return undefined;
   return {
     spans: [...trials, ...baselines],
-    rest: sessionRest(study, recording),
+    rest: chosenMeasures(settings).some(({ usesRest }) => usesRest) ? sessionRest(study, recording) : undefined,
     cleaning: planCleaning(settings, POWER_CLEANING, study.cleaned ?? false),
     bands: settings.bands,
     measures: settings.measures,

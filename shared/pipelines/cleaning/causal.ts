@@ -1,3 +1,4 @@
+import { indices } from "../../core/numbers.ts";
 import type { StreamInfo } from "../../core/stream.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { MotionCleaner } from "../../signal/motion/cleaner.ts";
@@ -8,7 +9,7 @@ import { CausalResampler } from "./causal-resampler.ts";
 import { type CleanWindow, needsResampling, selectChannels, sourceChannelsOf, withResampled } from "./clean-window.ts";
 import { sectionsOf } from "./filters.ts";
 import { CausalLaggedMotion } from "./lagged-motion.ts";
-import { referenceWindow } from "./reference.ts";
+import { averageReference, referenceWindow } from "./reference.ts";
 import { AdaptiveRejection, repairDead } from "./repair.ts";
 import { type Fitter, TrailingIca } from "./trailing-ica.ts";
 
@@ -58,8 +59,11 @@ export function causalStage(step: Step, recipe: Recipe, fitter: Fitter): Stage {
       const filters = new FilterBank(sectionsOf(step, recipe.rateHz), recipe.channels.length);
       return (window) => ({ ...window, eeg: filters.push(window.eeg) });
     }
-    case "reference":
-      return referenceWindow;
+    case "reference": {
+      if (!step.channels) return referenceWindow;
+      const others = indices(recipe.channels.length).filter((at) => !step.channels?.includes(recipe.channels[at]));
+      return (window) => ({ ...window, eeg: averageReference(window.eeg, others) });
+    }
     case "repair": {
       const interpolator = interpolatorFor(recipe.channels);
       return (window) => repairDead(window, interpolator);

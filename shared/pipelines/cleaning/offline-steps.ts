@@ -44,7 +44,7 @@ export function offlineStep(
       ),
     );
   }
-  if (step.kind === "reference" && !recipe.steps.some(({ kind }) => kind === "bandpass"))
+  if (step.kind === "reference" && !step.channels && !recipe.steps.some(({ kind }) => kind === "bandpass"))
     return steadyReference(windows);
   if (step.kind === "blinks") return removeByIca("blinks", windows, context);
   if (step.kind === "motion") {
@@ -54,6 +54,7 @@ export function offlineStep(
     }
     if (step.rule !== "regression") return removeByIca(step.rule, windows, context);
   }
+  if (step.kind === "reject" && step.limitUv) return rejectAbove(step.limitUv, windows);
   if (step.kind === "reject" && step.rule !== "adaptive") return autoreject(step.rule, windows, recipe);
   // The other steps are the same offline as live.
   return stretchesOf(windows).flatMap((stretch) => stretch.map(causalStage(step, recipe, fitInPlace)));
@@ -112,14 +113,14 @@ function cleanBlock(target: IcaTarget, block: CleanWindow[], { recipe, onCompone
   return withSignals(block, removeComponents(joinSignals(block.map(({ eeg }) => eeg)), found.removal, recipe.rateHz));
 }
 
+const rejectAbove = (limitUv: number, windows: readonly CleanWindow[]): CleanWindow[] =>
+  windows.map((window) => ({ ...window, rejected: epochSizeUv(window.eeg) > limitUv }));
+
 function autoreject(rule: "global" | "local", windows: readonly CleanWindow[], recipe: Recipe): readonly CleanWindow[] {
   // The search averages windows, so it takes only those of the usual length. Its thresholds apply to all.
   const equal = windows.map(({ eeg }) => eeg).filter((eeg) => sampleCountOf(eeg) === recipe.rateHz);
   const interpolator = interpolatorFor(recipe.channels);
-  if (rule === "global" || !interpolator || equal.length === 0) {
-    const thresholdUv = fitGlobalThreshold(equal);
-    return windows.map((window) => ({ ...window, rejected: epochSizeUv(window.eeg) > thresholdUv }));
-  }
+  if (rule === "global" || !interpolator || equal.length === 0) return rejectAbove(fitGlobalThreshold(equal), windows);
   const rejection = fitRejection(equal, interpolator);
   return windows.map((window) => repairOrReject(window, rejection, interpolator));
 }

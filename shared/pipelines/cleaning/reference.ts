@@ -1,3 +1,5 @@
+import { indexOfElectrode } from "../../core/electrodes.ts";
+import { UserError } from "../../core/errors.ts";
 import { indices, median } from "../../core/numbers.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
 import { emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
@@ -29,3 +31,17 @@ export const referenceWindow = (window: CleanWindow): CleanWindow => ({
   ...window,
   eeg: averageReference(window.eeg, badForReference(window)),
 });
+
+/** A user's choice of "none", "average" or electrodes, as "average" or the indices of the electrodes to subtract. */
+export function referenceOf(electrodes: readonly string[], names: readonly string[]): "average" | number[] {
+  const word = names.join().toLowerCase();
+  if (word === "none") return [];
+  if (word === "average" && electrodes.length > 1) return word;
+  return names.map((name) => {
+    if (indexOfElectrode(electrodes, name) >= 0) return indexOfElectrode(electrodes, name);
+    throw new UserError("bad-reference", {
+      problem: `The recording cannot be referenced to "${name}". Its electrodes are ${electrodes.join(", ")}.`,
+      remedy: "Choose none, the average of several electrodes, or electrodes that every recording has.",
+    });
+  });
+}
