@@ -1,6 +1,7 @@
 import { activationMeasure } from "./activation.ts";
 import { bandPowerMeasure } from "./band-power.ts";
 import { bandsWith } from "./bands.ts";
+import { heartMeasure, skinMeasure } from "./body.ts";
 import { frontalAsymmetryMeasure } from "./frontal-asymmetry.ts";
 import type { Measure, MeasureInfo } from "./measure.ts";
 import { peakAlphaMeasure } from "./peak-alpha.ts";
@@ -13,6 +14,8 @@ export const MEASURES: readonly Measure[] = [
   frontalAsymmetryMeasure,
   peakAlphaMeasure,
   activationMeasure,
+  heartMeasure,
+  skinMeasure,
 ];
 
 /** Every measure's name and definition, with the usual bands changed by texts such as "alpha=8-12". */

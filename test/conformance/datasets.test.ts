@@ -34,12 +34,12 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
   }
 
   /** One channel's samples within a trial's span. */
-  async function samplesOf(recording, span, channel) {
+  async function samplesOf(recording, span, channel, id = "eeg") {
     const { blocks } = await contentOf(recording, {}, span);
     const isInside = (block, at) =>
       block.timeSec + at * block.periodSec >= span.startSec && block.timeSec + at * block.periodSec < span.endSec;
     return blocks
-      .filter((block) => block.streamId === "eeg")
+      .filter((block) => block.streamId === id)
       .flatMap((block) => [...channelOf(block, channel)].filter((_, at) => isInside(block, at)));
   }
   const planted = (person, trial, channel, from, to) =>
@@ -57,6 +57,12 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
       expect(recording.trials[2].labels).toEqual({ valence: 3, arousal: 3.25, dominance: 3.5, liking: 3.75 });
       const opened = await open(recording);
       expect(channelNames(opened.streams[0])).toEqual(GENEVA_CHANNELS);
+      for (const [id, channel] of Object.entries({ eda: 36, ppg: 38 }))
+        expectClose(
+          await samplesOf(opened, recording.trials[2].span, 0, id),
+          planted(index + 1, 2, channel, 384, 640),
+          { abs: 5e-4 },
+        );
       expectClose(await samplesOf(opened, recording.trials[2].span, 31), planted(index + 1, 2, 31, 384, 640), {
         abs: 5e-4,
       });
@@ -87,6 +93,9 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
     expect(study.scales.valence).toEqual([1, 5]);
     expect(second.trials[1].labels).toEqual({ valence: 2, arousal: 3, dominance: 4 });
     expectClose(await samplesOf(await open(second), second.trials[1].span, 13), planted(2, 1, 13, 0, 428), {
+      abs: 5e-4,
+    });
+    expectClose(await samplesOf(await open(second), second.trials[1].span, 1, "ecg"), planted(2, 1, 1, 0, 428), {
       abs: 5e-4,
     });
     const { eeg, streams } = await contentOf(await open(second));
@@ -125,6 +134,9 @@ describe.skipIf(!hasPython)("data sets as SciPy, NumPy and pickle write them", (
     });
     expect(study.warnings).toEqual([expect.stringMatching(/^3 of 5 sessions/)]);
     expect((await contentOf(await open(study.recordings[0]))).eeg.map((channel) => channel[0])).toEqual(indices(32));
+    const first = async (id) =>
+      (await samplesOf(await open(study.recordings[0]), { startSec: 3, endSec: 7 }, 0, id))[0];
+    expect([await first("ecg"), await first("eda")]).toEqual([33 - 32, 34]);
   });
 
   it("finds an effect planted in MAHNOB-HCI's clips, in people that the model has not seen", async () => {

@@ -8,7 +8,7 @@ import { streamLabel } from "../../../shared/core/stream.ts";
 import { deviceSidecar, eegChannelTable, eegSidecar } from "../../../shared/formats/bids/descriptions.ts";
 import { eventFiles } from "../../../shared/formats/bids/events.ts";
 import { motionChannelTable, motionSidecar, motionTable } from "../../../shared/formats/bids/motion.ts";
-import { physioSidecar, physioSpan, sampleTable } from "../../../shared/formats/bids/physio.ts";
+import { physioSidecar, physioSpan, sampleTable, withBeatsInRows } from "../../../shared/formats/bids/physio.ts";
 import { edfContent } from "../../../shared/formats/edf/files.ts";
 import { physicalRangeOf } from "../../../shared/formats/edf/physical-range.ts";
 import { planRecords } from "../../../shared/formats/edf/write.ts";
@@ -84,7 +84,7 @@ export async function writeRuns(
   folder: string,
   { subject, session, task, mainsHz, firstRun }: RunSettings,
 ): Promise<{ scans: Scan[]; runCount: number; simulated: boolean; warnings: string[] }> {
-  const plan = await planExport(recording);
+  const plan = await planExport(withBeatsInRows(recording));
   const eeg = plan.main.stream.id === "eeg" ? plan.main : null;
   const parts = partsOf(plan);
   const scans: Scan[] = [];
@@ -125,7 +125,10 @@ export async function writeRuns(
       const physioStem = `${stem}_recording-${label}_physio`;
       if (!eeg) scans.push({ filename: `${physioStem}.tsv.gz`, acquiredAt });
       await write(`${physioStem}.tsv.gz`, gzipped(sampleTable(track, span)));
-      await writeJson(join(folder, `${physioStem}.json`), physioSidecar(track, span, part));
+      await writeJson(join(folder, `${physioStem}.json`), {
+        ...physioSidecar(track, span, part),
+        Simulated: recording.origin.simulated || undefined,
+      });
     }
     if (motion) {
       const motionStem = stemIn("motion", "_tracksys-imu");

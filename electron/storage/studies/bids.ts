@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, UserError } from "../../../shared/core/errors.ts";
 import { counted } from "../../../shared/core/figures.ts";
 import type { Labels, Scale } from "../../../shared/core/ratings.ts";
+import type { Recording } from "../../../shared/core/recording.ts";
 import { streamOf } from "../../../shared/core/stream.ts";
 import { DESCRIPTION_FILE } from "../../../shared/formats/bids/descriptions.ts";
 import { trialsOfEvents } from "../../../shared/formats/bids/read-events.ts";
@@ -15,12 +16,15 @@ import { listed } from "../../../shared/study/doubts.ts";
 import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
 import type { Exclusion } from "../../../shared/study/study.ts";
 import { openFileSource } from "../../platform/files.ts";
+import { withCompanionStreams } from "../companion-files.ts";
 import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
 import { isNamedLabel, isNumericLabel, labelReader, readStudyTable } from "./labels.ts";
 
 const EEG_ENDING = /_eeg\.[eb]df$/i;
 const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
+
+const PHYSIO_ENDING = /(_recording-[a-z\d]+)?_physio\.tsv\.gz$/i;
 
 type Sidecar = Readonly<Record<string, unknown>>;
 
@@ -33,13 +37,33 @@ const sidecarAt = (path: string): Promise<Sidecar> =>
     .then((bytes) => ({ ...JSON.parse(decodeText(bytes)) }))
     .catch(() => ({}));
 
-async function eegFiles(root: string, ending: RegExp): Promise<string[]> {
+async function dataFiles(root: string, ending: RegExp, datatype = "eeg"): Promise<string[]> {
   const files: string[] = [];
   for (const participant of await entriesOf(root, /^sub-/)) {
     for (const folder of [participant, ...(await entriesOf(participant, /^ses-/))])
-      files.push(...(await entriesOf(join(folder, "eeg"), ending)));
+      files.push(...(await entriesOf(join(folder, datatype), ending)));
   }
   return files;
+}
+
+/** A file for each run: its EEG or, in a data set without any, its first physio file. */
+async function runFiles(root: string): Promise<string[]> {
+  const eeg = await dataFiles(root, EEG_ENDING);
+  if (eeg.length > 0) return eeg;
+  const physio = await dataFiles(root, PHYSIO_ENDING, "beh");
+  return physio.filter((path, at) => path.replace(PHYSIO_ENDING, "") !== physio[at - 1]?.replace(PHYSIO_ENDING, ""));
+}
+
+/** A run without EEG is its physio files alone. */
+async function openPhysio(path: string): Promise<Recording> {
+  const origin = {
+    name: "BIDS physio",
+    simulated: (await sidecarAt(path.replace(/tsv\.gz$/, "json"))).Simulated === true,
+  };
+  const empty = { format: "BIDS physio", origin, streams: [], warnings: [], async *read() {}, close: async () => {} };
+  const recording = await withCompanionStreams(empty, path.replace(PHYSIO_ENDING, "_eeg.none"));
+  if (recording.streams.length > 0) return recording;
+  throw new UserError("bad-study", { problem: `"${path}" cannot be read.`, remedy: recording.warnings.join(" ") });
 }
 
 const entityOf = (path: string, key: string): string | undefined =>
@@ -64,7 +88,7 @@ async function tableFor(eegPath: string, suffix: "events" | "channels", ...colum
     const found = (await entriesOf(folder, new RegExp(`(^|_)${suffix}\\.tsv$`))).filter(applies);
     const [path] = found.sort((a, b) => b.length - a.length);
     if (path) return tableAt(path, ...columns);
-    if (!/^(eeg$|ses-|sub-)/.test(basename(folder))) return null;
+    if (!/^(eeg$|beh$|ses-|sub-)/.test(basename(folder))) return null;
   }
 }
 
@@ -125,7 +149,7 @@ export const bidsStudy: StudyLayout = {
     const exclusions: Exclusion[] = [];
     const untimed: string[] = [];
     for (const path of await entriesOf(root, /events\.json$/)) scales.push(...scalesIn(await sidecarAt(path)));
-    for (const path of await eegFiles(root, EEG_ENDING)) {
+    for (const path of await runFiles(root)) {
       const table = await tableFor(path, "events", "onset", "duration");
       const { trials = [], untimedLines = [] } = table
         ? trialsOfEvents(table, {
@@ -138,12 +162,14 @@ export const bidsStudy: StudyLayout = {
       const source = { participant: entityOf(path, "sub") ?? "", session: entityOf(path, "ses") };
       for (const electrode of (await eegChannels(path)).bad)
         exclusions.push({ ...source, recording: path, electrode, reason: "marked as bad in channels.tsv" });
-      scales.push(...scalesIn(await sidecarAt(path.replace(EEG_ENDING, "_events.json"))));
+      scales.push(
+        ...scalesIn(await sidecarAt(`${path.replace(EEG_ENDING, "").replace(PHYSIO_ENDING, "")}_events.json`)),
+      );
       const excluded = trials.every((trial) => trial.excluded) ? "no labelled event with a duration" : undefined;
       if (excluded) warnings.push(`"${basename(path)}" has ${excluded}, and was left out.`);
       recordings.push({ path, ...source, trials, excluded });
     }
-    const otherCount = (await eegFiles(root, OTHER_EEG_ENDING)).length;
+    const otherCount = (await dataFiles(root, OTHER_EEG_ENDING)).length;
     if (otherCount > 0)
       warnings.push(
         `Only EDF and BDF are read, which leaves out ${counted(otherCount, "BrainVision or EEGLAB recording")}.`,
@@ -186,6 +212,7 @@ export const bidsStudy: StudyLayout = {
     };
   },
   async open({ path }, read) {
+    if (PHYSIO_ENDING.test(path)) return openPhysio(path);
     const recording = await openRecording(path, {
       ...read,
       channels: read.channels ?? (await eegChannels(path)).names,

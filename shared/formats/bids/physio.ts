@@ -1,8 +1,10 @@
 // https://bids-specification.readthedocs.io, "Physiological recordings"
 import type { JsonObject } from "../../core/json.ts";
+import type { Recording } from "../../core/recording.ts";
 import { channelNames } from "../../core/stream.ts";
 import { channelNamesFor } from "../channels.ts";
 import { LONGEST_FILLED_GAP_SEC, type Part, type SideTrack, type Span, spanOf, type Track } from "../export/plan.ts";
+import { withChanges } from "../format.ts";
 import { float32Text, tsvLine } from "../text/csv-writer.ts";
 
 /** A table without a header that has a row for each period, with `n/a` where a sample was lost. */
@@ -26,6 +28,29 @@ export async function* sampleTable(
     yield text;
   }
   if (reached === start) yield missingRow;
+}
+
+/** No two heartbeats fall in one row. */
+const BEAT_ROWS_HZ = 10;
+
+/** BIDS needs a rate, so each beat's interval goes in the row nearest to the beat, and the other rows are empty. */
+export function withBeatsInRows(recording: Recording): Recording {
+  const beats = recording.streams.filter(({ kind, rateHz }) => kind === "heartbeats" && rateHz === 0);
+  return withChanges(recording, {
+    streams: recording.streams.map((stream) => (beats.includes(stream) ? { ...stream, rateHz: BEAT_ROWS_HZ } : stream)),
+    async *read(range) {
+      const lastRows = new Map(beats.map(({ id }) => [id, -1]));
+      for await (const event of recording.read(range)) {
+        const lastRow = "streamId" in event ? lastRows.get(event.streamId) : undefined;
+        if (lastRow === undefined) yield event;
+        else if (event.kind === "samples") {
+          const firstIndex = Math.max(lastRow + 1, Math.round(event.timeSec * BEAT_ROWS_HZ));
+          lastRows.set(event.streamId, firstIndex);
+          yield { ...event, segment: 0, firstIndex, timeSec: firstIndex / BEAT_ROWS_HZ, periodSec: 1 / BEAT_ROWS_HZ };
+        }
+      }
+    },
+  });
 }
 
 /** The samples that go with a run. They may start before its EEG and end after it. Null if there are none. */

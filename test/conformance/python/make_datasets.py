@@ -111,7 +111,7 @@ def mahnob_session(study, number, person, attributes, eeg):
                                       f'{attributes}><subject id="{person}"/><track/></session>')
     if eeg is None:
         return
-    names = GENEVA + ["EXG1", "GSR1", "Status"]
+    names = GENEVA + ["EXG1", "EXG3", "GSR1", "Status"]
     status = np.full(2560, 0x100000)
     status[[*range(768, 776), *range(1792, 1800)]] += 16
     limits = {"physical_min": -8388608, "physical_max": 8388607, "digital_min": -8388608, "digital_max": 8388607}
@@ -122,7 +122,7 @@ def mahnob_session(study, number, person, attributes, eeg):
 
 def mahnob():
     rated = 'isStim="1" feltVlnc="7" feltArsl="3" feltCtrl="5" feltPred="9" feltEmo="11"'
-    levels = np.arange(34)[:, None] + np.zeros(2560)
+    levels = np.arange(35)[:, None] + np.zeros(2560)
     sessions = [(2, rated, levels), (3, rated.replace('isStim="1"', 'isStim="0"'), levels), (4, 'isStim="1"', levels),
                 (6, rated, None), (10, rated.replace('"7"', '"2"'), levels)]
     for number, attributes, eeg in sessions:
@@ -131,7 +131,7 @@ def mahnob():
     # Unreferenced, on BioSemi's offsets of many mV. Alpha at O1 follows arousal, but only during the clip.
     random = np.random.default_rng(0)
     for number, arousal in enumerate([1, 9, 9, 1, 9, 1, 1, 9]):
-        eeg = random.uniform(-25_000, 25_000, (34, 1)) + random.normal(0, 8, (34, 2560))
+        eeg = random.uniform(-25_000, 25_000, (35, 1)) + random.normal(0, 8, (35, 2560))
         eeg[GENEVA.index("O1"), 768:1792] += 4 * arousal * np.sin(2 * np.pi * 10 * np.arange(1024) / 256)
         mahnob_session("mahnob-planted", number, number // 4, f'isStim="1" feltArsl="{arousal}"', eeg)
 

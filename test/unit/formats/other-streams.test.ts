@@ -106,7 +106,7 @@ it("streams of any rates come back from EDF, inside the file or beside it", asyn
   await fc.assert(property, { seed: 1, numRuns: 15 });
 });
 
-it("BIDS keeps each stream with a rate in a physio file, and names the one that it cannot hold", async () => {
+it("BIDS keeps each stream in a physio file, and each heartbeat in a row of its own", async () => {
   const streams = [EEG, ...BODY_STREAMS];
   const blocks = blocksOf(streams).map((block) =>
     block.streamId === "eda" ? { ...block, timeSec: block.timeSec - 1.1 } : block,
@@ -116,7 +116,9 @@ it("BIDS keeps each stream with a rate in a physio file, and names the one that 
     { format: "bids", inputs: paths, folder: fresh("bids"), mainsHz: 50 },
     () => {},
   );
-  expect(warnings).toEqual([expect.stringContaining("RR has no sample rate")]);
+  expect(warnings).toEqual([]);
+  const beatsIn = (all) => all.filter(({ streamId }) => streamId === "heartbeats").flatMap(({ values }) => [...values]);
+  expect(beatsIn((await contentOf(exported[0].output)).blocks)).toEqual(beatsIn(blocks));
   await expectKept(
     exported[0].output,
     streams.filter(({ rateHz }) => rateHz > 0),
