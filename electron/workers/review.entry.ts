@@ -18,8 +18,8 @@ const functions = {
   async open({ path, read }: { path: string; read?: ReadOptions }) {
     const recording = await openAnyRecording(path, read);
     reviewer = new Reviewer(recording);
-    const { format, origin, streams, startedAt } = recording;
-    return { format, origin, streams, startedAt };
+    const { format, origin, startedAt } = recording;
+    return { format, origin, streams: reviewer.streams, startedAt };
   },
   async readAll(_: undefined, report: (progress: ReadProgress) => void) {
     const progress = (isComplete: boolean): ReadProgress => ({ readSec: reviewer.survey.readSec, isComplete });

@@ -123,6 +123,11 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
             <Length isComplete={isComplete} />
           </div>
           <Legend page={page} />
+          {outline?.body?.map((line) => (
+            <div key={line} className="muted">
+              {line}
+            </div>
+          ))}
         </Panel>
         <EventsPanel file={file} outline={outline} added={added} onAdded={setAdded}>
           {hasEeg && <BadElectrodes file={file} about={about} />}

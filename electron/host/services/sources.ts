@@ -5,7 +5,7 @@ import { optionFields } from "../../../shared/core/option-fields.ts";
 import type { SimulatorControls } from "../../../shared/devices/simulator/state.ts";
 import { createSource, listDevices, parseSource, SOURCES, sourceOptions, unknownSource } from "../../sources/index.ts";
 import type { LiveSource } from "../../sources/source-type.ts";
-import { openRecording } from "../../storage/open-recording.ts";
+import { openAnyRecording } from "../../storage/open-recording.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { IntegrationsService } from "./integrations.ts";
 
@@ -70,7 +70,7 @@ export async function createSourcesService(
       async "sources.replay"({ fileId, ...options }) {
         const path = files.pathOf(fileId);
         // A file that will not open is refused before the present source is given up.
-        await (await openRecording(path, options.read)).close();
+        await (await openAnyRecording(path, options.read)).close();
         const name = `Replay of ${basename(path)}${options.speed > 1 ? ` at ${options.speed}×` : ""}`;
         await connect(createSource(path, options), name, options.speed, path);
       },

@@ -11,6 +11,7 @@ import {
   channelNames,
   MOTION_CHANNELS,
   otherStreams,
+  type SampleBlock,
   type StreamEvent,
   type StreamId,
   type StreamInfo,
@@ -22,7 +23,9 @@ import type { CleanWindow } from "../../../shared/pipelines/cleaning/clean-windo
 import { DEFAULT_CLEANING } from "../../../shared/pipelines/cleaning-options.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import { spansBetween } from "../../../shared/pipelines/spans.ts";
+import { BodySignals, bodyInputs } from "../../../shared/signal/body/body-signals.ts";
 import { annotationsOn, outlineOf } from "./annotations.ts";
+import { BEAT_RATE_STREAM, beatRateBlocks, describeBody } from "./body-review.ts";
 import { Extremes, type Grid, Overview } from "./envelope.ts";
 import { seekableCopy } from "./seekable-copy.ts";
 import { Survey } from "./survey.ts";
@@ -49,9 +52,13 @@ function trackOf(stream: StreamInfo): DrawnStream {
   return { stream, names: channels.map((channel) => all[channel]), overview: new Overview(channels, grainSec) };
 }
 
-/** Gives pages of a recording of any length in bounded memory, from the moment it is opened. */
+/** Gives pages of a recording of any length in bounded memory (but for its heart and skin signals), from the moment it is opened. */
 export class Reviewer {
   readonly survey: Survey;
+  /** The recording's own, and the rate of its heartbeats if it has any. */
+  readonly streams: readonly StreamInfo[];
+  private beatRates: readonly SampleBlock[] = [];
+  private bodyLines: readonly string[] = [];
   private readonly tracks: ReadonlyMap<StreamId, DrawnStream>;
   private readonly recipe: Recipe | undefined;
   private isRead = false;
@@ -60,7 +67,8 @@ export class Reviewer {
 
   constructor(private readonly recording: RecordingFile) {
     this.survey = new Survey(recording.streams);
-    this.tracks = new Map(recording.streams.map((stream) => [stream.id, trackOf(stream)]));
+    this.streams = [...recording.streams, ...(bodyInputs(recording.streams).beats ? [BEAT_RATE_STREAM] : [])];
+    this.tracks = new Map(this.streams.map((stream) => [stream.id, trackOf(stream)]));
     this.seekable = recording;
     this.recipe = this.tracks.has("eeg") ? cleaningRecipe(this.survey.eeg, DEFAULT_CLEANING) : undefined;
   }
@@ -68,7 +76,9 @@ export class Reviewer {
   /** The one pass that builds the overview. Pages can be asked for meanwhile. */
   async readAll(): Promise<void> {
     const { recording } = this;
+    const body = new BodySignals(recording.streams);
     const take = (event: StreamEvent): void => {
+      if (event.kind === "samples") body.push(event);
       this.survey.add(event);
       if (event.kind === "samples") this.tracks.get(event.streamId)?.overview.add(event);
     };
@@ -80,12 +90,15 @@ export class Reviewer {
     }
     if (recording.isSeekable) for await (const event of recording.read()) take(event);
     else this.seekable = (await seekableCopy({ ...recording, read })) ?? recording;
+    this.beatRates = beatRateBlocks(body);
+    for (const block of this.beatRates) this.tracks.get(block.streamId)?.overview.add(block);
+    this.bodyLines = describeBody(body, this.survey.readSec);
     this.isRead = true;
     this.cleaning = undefined;
   }
 
   outline(): Outline {
-    return outlineOf(this.survey, this.recording.warnings);
+    return { ...outlineOf(this.survey, this.recording.warnings), body: this.bodyLines };
   }
 
   async page({ startSec, durationSec, columnCount, cleaned }: PageRequest): Promise<Page> {
@@ -106,7 +119,7 @@ export class Reviewer {
       ...range,
       columnCount,
       raw: envelopeOf("eeg") ?? new Extremes(grid, 0).envelope([], 1),
-      others: otherStreams(this.recording.streams).flatMap(({ id }) => envelopeOf(id) ?? []),
+      others: otherStreams(this.streams).flatMap(({ id }) => envelopeOf(id) ?? []),
       motion: envelopeOf("motion"),
       contact: envelopeOf("contact"),
       ...(cleaned && isDetail && this.recipe ? await this.drawCleaned(range, grid, this.recipe) : { rejected: [] }),
@@ -115,6 +128,7 @@ export class Reviewer {
   }
 
   private async drawSamples(range: TimeRange, drawn: ReadonlyMap<StreamId, Extremes>): Promise<void> {
+    for (const block of this.beatRates) drawn.get(block.streamId)?.addBlock(block, [0]);
     // The first pages are reached sooner from the start than through an index that has yet to be built.
     const fromStart = !this.isRead && range.startSec < LONGEST_DETAIL_SEC;
     for await (const event of this.seekable.read(fromStart ? undefined : range)) {

@@ -13,7 +13,7 @@ import { parseNumber } from "../../../shared/formats/text/numbers.ts";
 import type { ListedRecording, StudyLayout } from "../../../shared/study/layout.ts";
 import type { Exclusion } from "../../../shared/study/study.ts";
 import { openRecording } from "../open-recording.ts";
-import { entriesOf, ratingsOf, scalesOf, withSource } from "./dataset-files.ts";
+import { entriesOf, ratingsOf, scalesOf, withReadOptions, withSource } from "./dataset-files.ts";
 
 const SESSION_FILE = "session.xml";
 const MAX_XML_BYTE_COUNT = 1 << 20;
@@ -127,5 +127,5 @@ export const mahnobStudy: StudyLayout = {
     return { name: "MAHNOB-HCI", format: "MAHNOB-HCI", recordings, exclusions, scales, credit, warnings };
   },
   open: async ({ path }, read) =>
-    withEcg(await openRecording(path, { ...read, channels: read.channels ?? GENEVA_CHANNELS })),
+    withReadOptions(withEcg(await openRecording(path)), { ...read, channels: read.channels ?? GENEVA_CHANNELS }),
 };

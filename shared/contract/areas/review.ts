@@ -59,6 +59,8 @@ export type Outline = {
   /** Along the recording in equal parts, the share of electrodes and seconds with a poor signal. */
   readonly poorShare: Float32Array;
   readonly warnings: readonly string[];
+  /** The values and the quality of the heart and the skin, a line for each. */
+  readonly body?: readonly string[];
 };
 
 export type ReviewProgress = {

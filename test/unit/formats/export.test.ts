@@ -284,9 +284,11 @@ describe("BIDS", () => {
       "events.tsv",
       "onset\tduration\ttrial_type\tvalue\n0\t5\tBaseline\t1\n5\t4\thappy\t2\n9\t0\tpress\t3\n10\tn/a\tsad\t4\n",
     );
-    expect(trialsOfEvents(table)).toEqual([
-      { name: "1", labels: { trial_type: "happy" }, span: { startSec: 5, endSec: 9 } },
-    ]);
+    const row = { table: "events.tsv", line: 3 };
+    expect(trialsOfEvents(table, { isNumeric: () => false, isWanted: () => false })).toEqual({
+      trials: [{ name: "1", labels: { trial_type: "happy" }, span: { startSec: 5, endSec: 9 }, row }],
+      untimedLines: [4, 5],
+    });
   });
 
   it("leaves out people who have not agreed to sharing, and notes the copies of the rest", async () => {

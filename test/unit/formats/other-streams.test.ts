@@ -37,10 +37,11 @@ const blocksOf = (streams) =>
     streams.flatMap((stream) => ({ eeg: 2, ecg: 4 })[stream.id] === second ? [] : secondOf(stream, second)),
   );
 
-async function expectKept(path, streams, blocks) {
+async function expectKept(path, streams, blocks, retimed = []) {
   const read = await readBack(path);
   expect(byId(read.recording.streams)).toEqual(byId(streams));
-  for (const { id } of streams) expectClose(samplesOf(read.blocks, id), samplesOf(blocks, id), { abs: 5e-4 }, id);
+  for (const { id } of streams.filter(({ id }) => !retimed.includes(id)))
+    expectClose(samplesOf(read.blocks, id), samplesOf(blocks, id), { abs: 5e-4 }, id);
 }
 
 describe.each([
@@ -75,9 +76,11 @@ describe.each([
         columnCount: 50,
         cleaned: !streams.includes(EEG),
       });
-      expect(others.map(({ high }) => Math.max(...high.filter(Number.isFinite)))).toEqual(
-        BODY_STREAMS.map(({ id }) => Math.max(...samplesOf(blocks, id).map(([, value]) => value))),
-      );
+      expect(others.map(({ high }) => Math.max(...high.filter(Number.isFinite)))).toEqual([
+        ...BODY_STREAMS.map(({ id }) => Math.max(...samplesOf(blocks, id).map(([, value]) => value))),
+        // The row of the beat rate is empty, because this ECG has no beats.
+        Number.NEGATIVE_INFINITY,
+      ]);
     }
     await recording.close();
   });
@@ -118,12 +121,9 @@ it("BIDS keeps each stream in a physio file, and each heartbeat in a row of its 
   );
   expect(warnings).toEqual([]);
   const beatsIn = (all) => all.filter(({ streamId }) => streamId === "heartbeats").flatMap(({ values }) => [...values]);
-  expect(beatsIn((await contentOf(exported[0].output)).blocks)).toEqual(beatsIn(blocks));
-  await expectKept(
-    exported[0].output,
-    streams.filter(({ rateHz }) => rateHz > 0),
-    blocks,
-  );
+  expect(beatsIn((await readBack(exported[0].output)).blocks)).toEqual(beatsIn(blocks));
+  const inRows = streams.map((stream) => ({ ...stream, rateHz: stream.rateHz || 10 }));
+  await expectKept(exported[0].output, inRows, blocks, ["heartbeats"]);
 });
 
 it("says how many samples lie outside an EDF file's time", async () => {
