@@ -41,7 +41,6 @@ test("40 people on three laptops split 20:20 or 21:19 in over 95% of studies", (
     const counts = countsOf(indices(40).map(() => random.integer(3)));
     return spread(countsOf(counts.flatMap((count) => allocationList(random.integer(2 ** 31), 2, count))));
   });
-  console.log(countsOf(differences, [0, 2, 4, 6]));
   expect(Math.max(...differences)).toBeLessThanOrEqual(6);
   expect(differences.filter((difference) => difference <= 2).length / 2000).toBeGreaterThan(0.95);
 });
