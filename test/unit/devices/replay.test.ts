@@ -28,7 +28,10 @@ function eightSeconds() {
   }
   return {
     origin: { name: "Test", simulated: true },
-    streams: [{ id: "eeg" }, { id: "motion" }],
+    streams: [
+      { id: "eeg", rateHz: 128 },
+      { id: "motion", rateHz: 32 },
+    ],
     warnings: [],
     read,
     close,
@@ -37,10 +40,10 @@ function eightSeconds() {
 
 test.each([1, 4])("at speed %d, streams and markers arrive together when they are due", async (speed) => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date", "performance"] });
-  const recording = eightSeconds();
+  const opened = [];
   const startMs = Date.now();
   const run = runSource(
-    replaySource(async () => recording, speed),
+    replaySource(async () => opened[opened.push(eightSeconds()) - 1], speed),
     () => 100 + (Date.now() - startMs) / 1000,
   );
   await vi.advanceTimersByTimeAsync(2000 / speed);
@@ -48,8 +51,9 @@ test.each([1, 4])("at speed %d, streams and markers arrive together when they ar
   expect(Math.abs(run.count("motion") - run.count() / 4)).toBeLessThanOrEqual(4);
   expect(run.markers).toMatchObject([{ timeSec: 101.5 }]);
   expect(Math.max(...run.blocks().map(({ sampleCount }) => sampleCount))).toBeLessThanOrEqual(4 * speed);
+  expect(run.statuses.at(-1).replayDurationSec).toBe(8);
   await run.close();
-  expect(recording.close).toHaveBeenCalledOnce();
+  expect(opened.map(({ close }) => close.mock.calls.length)).toEqual([1, 1]);
 });
 
 describe.skipIf(!hasShared)("real recordings", () => {
