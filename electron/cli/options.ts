@@ -16,6 +16,7 @@ export type CommonOptions = {
 export type ReadFlags = {
   readonly rate?: number;
   readonly channels?: readonly string[];
+  readonly stream?: string;
   readonly units?: ReadOptions["units"];
 };
 
@@ -56,7 +57,13 @@ export const withReadFlags = (command: Command): Command =>
       .option("--channels <names>", 'channel names (A,B,… or "epoc"), for a file that has none', (text) =>
         text.toLowerCase() === "epoc" ? EPOC_CHANNELS : commaList(text),
       )
-      .addOption(new Option("--units <unit>", "unit of the values").choices(READ_UNITS)),
+      .addOption(new Option("--units <unit>", "unit of the values, whatever the file states").choices(READ_UNITS))
+      .option("--stream <name>", "the EEG stream to read, for an XDF file that has several"),
   );
 
-export const readOptions = ({ rate, channels, units }: ReadFlags): ReadOptions => ({ rateHz: rate, channels, units });
+export const readOptions = ({ rate, channels, units, stream }: ReadFlags): ReadOptions => ({
+  rateHz: rate,
+  channels,
+  units,
+  stream,
+});

@@ -11,6 +11,7 @@ import { openFileSource, PARTIAL_SUFFIX } from "../platform/files.ts";
 import { withCompanionStreams } from "./companion-files.ts";
 import { inflate } from "./inflate.ts";
 import { MARKERS_SUFFIX } from "./library/names.ts";
+import { headerOf } from "./recording-parts.ts";
 
 const HEAD_BYTE_COUNT = 4096;
 
@@ -31,14 +32,18 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
     gzipped,
     head,
     chunks,
+    inflate,
     folderName: basename(resolve(folder)),
     sibling: (name) => openFileSource(join(folder, name)).catch(() => null),
   };
 }
 
-/** An Empatica session is a folder, which any of its files stands for. Any other path is returned as it is. */
+/**
+ * An Empatica session is a folder, which any of its files stands for, and a data or marker file stands for its header.
+ * Any other path is returned as it is.
+ */
 export const fileOfRecording = (path: string): string =>
-  EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) ?? path;
+  EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) ?? headerOf(path) ?? path;
 
 /** Opens a file of any known format, even one that holds only annotations. */
 export async function openRecordingFile(given: string, options: ReadOptions = {}): Promise<RecordingFile> {

@@ -1,10 +1,11 @@
 const SITE = /^(?:(fp|af|ft|fc|tp|cp|po|f|t|c|p|o|i|n)(z|10|[1-9])|([am])([12]))$/;
-const PREFIX = /^eeg[\s._:-]*/;
-const SUFFIX = /(?:[\s_-]+(?:ref|le|avg|value)|[\s_]*[([][uµμm]?v[)\]]|[\s_][uµμm]v|\.+)$/;
+const PREFIX = /^(?:eeg|raw)[\s._:-]*/;
+const SUFFIX =
+  /(?:[\s_:/-]+(?:v?ref\d?|le|lm|avg?|c?ar|org|value|(?:[am][12x][+/]?){1,2}(?:[\s_-]?ref)?))?(?:[\s_]*[([][nuµμm]?v[)\]]|[\s_][nuµμm]v)?\.*$/;
 
 /**
  * The 10-10 name that a file's label stands for, in its usual spelling, or null if it names no electrode.
- * `eeg.af3`, `EEG AF3-Ref`, `AF3 Value` and `AF3 (µV)` all give `AF3`.
+ * `eeg.af3`, `EEG AF3-M1Ref`, `RAW_AF3`, `AF3 Value` and `AF3 (µV)` all give `AF3`.
  */
 export function electrodeName(label: string): string | null {
   const match = SITE.exec(label.trim().toLowerCase().replace(PREFIX, "").replace(SUFFIX, ""));

@@ -10,6 +10,8 @@ export interface Recording {
   readonly streams: readonly StreamInfo[];
   /** Wall-clock time of the first sample in ISO 8601, where the file has it. */
   readonly startedAt?: string;
+  /** Where the EEG's rate came from, if the file does not state it. */
+  readonly rateOrigin?: "given" | "measured" | "assumed";
   /** Complete once the recording has been read to its end. */
   readonly warnings: readonly string[];
   /**
@@ -20,11 +22,13 @@ export interface Recording {
   close(): Promise<void>;
 }
 
-export const READ_UNITS = ["uv", "v", "neurosky"] as const;
+export const READ_UNITS = ["uv", "v", "neurosky", "mv", "nv"] as const;
 
-/** What the user supplies when a file does not say. */
+/** What the user supplies when a file does not say, or says wrongly. */
 export type ReadOptions = {
   readonly rateHz?: number;
   readonly channels?: readonly string[];
   readonly units?: (typeof READ_UNITS)[number];
+  /** Which of an XDF file's streams is the EEG: its name, its source id or its number. */
+  readonly stream?: string;
 };

@@ -19,6 +19,8 @@ export const BLOCK_SEC = 4;
 export const UV_PER_UNIT: Readonly<Record<NonNullable<ReadOptions["units"]>, number>> = {
   uv: 1,
   v: 1e6,
+  mv: 1e3,
+  nv: 1e-3,
   neurosky: NEUROSKY_UV_PER_COUNT,
 };
 
@@ -45,9 +47,18 @@ export const looksLikeVolts = (values: readonly number[]): boolean =>
 export const READ_AS_VOLTS =
   "The values are so small that they were read as volts. If they are microvolts, give that unit (--units uv).";
 
+/** `F3-Cz`, `F4-Cz` and `O1-Cz` are electrodes against one reference. `Fp1-F7` and `F7-T7` are bipolar, and stay. */
+function withoutCommonReference(labels: readonly string[]): readonly string[] {
+  const [reference, ...others] = labels.map((label) => /\w-(\w+)$/.exec(label)?.[1]);
+  const isCommon = reference && others.length > 1 && others.every((other) => other === reference);
+  return isCommon ? labels.map((label) => label.slice(0, -reference.length - 1)) : labels;
+}
+
 /** Electrodes get their usual names, unless two would then share one. A repeated label is numbered: `Cz #2`. */
 export function channelNamesFor(labels: readonly string[]): string[] {
-  const usual = labels.map((label, index) => electrodeName(label) ?? (label || `#${index + 1}`));
+  const usual = withoutCommonReference(labels).map(
+    (label, index) => electrodeName(label) ?? (labels[index] || `#${index + 1}`),
+  );
   const names = new Set(usual).size === usual.length ? usual : labels;
   const seen = new Map<string, number>();
   return names.map((name) => {
@@ -55,6 +66,18 @@ export function channelNamesFor(labels: readonly string[]): string[] {
     seen.set(name, count);
     return count === 1 ? name : `${name} #${count}`;
   });
+}
+
+/** In a list of names for all the channels, this leaves one out. */
+export const SKIPPED_CHANNEL = "-";
+
+/** Names the columns or signals at `indexes`, one for one. */
+export function namedPicks(indexes: readonly number[], labels: readonly string[]): ChannelPick[] {
+  const kept = indexes.filter(
+    (_, at) => labels[at] !== SKIPPED_CHANNEL || labels.every((label) => label === labels[0]),
+  );
+  const names = channelNamesFor(kept.map((index) => labels[indexes.indexOf(index)]));
+  return kept.map((index, at) => ({ index, name: names[at] }));
 }
 
 /** Applies `--channels` to a file that names its own: it selects channels that the file has, or renames them all. */
@@ -69,10 +92,13 @@ export function chooseChannels(
   if (matches.every((pick) => pick !== undefined)) return matches;
   const keepsKnownNames = matches.every((match, position) => !match || match === found[position]);
   if (names.length === found.length && keepsKnownNames) {
-    return found.map(({ index }, position) => ({ index, name: names[position] }));
+    return namedPicks(
+      found.map(({ index }) => index),
+      wanted,
+    );
   }
   throw new UserError("channels-mismatch", {
     problem: `"${fileName}" has no ${names.filter((_, position) => !matches[position]).join(", ")}.`,
-    remedy: `Choose the channels (--channels) among ${found.map((pick) => pick.name).join(", ")}, or name none.`,
+    remedy: `Choose the channels (--channels) among ${found.map((pick) => pick.name).join(", ")}, or give a name to each of these ${found.length}, with "${SKIPPED_CHANNEL}" for one to leave out.`,
   });
 }

@@ -20,6 +20,7 @@ export interface InputFile {
   /** The whole content from its start. May be called again. With `reuse`, each piece may overwrite the one before. */
   chunks(options?: { readonly reuse: boolean }): AsyncIterable<Uint8Array>;
   readonly folderName: string;
+  readonly inflate: Inflate;
   /** Another file of the same folder, or null if there is none. The caller closes it. */
   sibling(name: string): Promise<ByteSource | null>;
 }
@@ -31,6 +32,8 @@ export type Trigger = { readonly timeSec: number; readonly code: number };
 export type RecordingFile = Recording & {
   /** Whether a range can be read without reading everything before it. */
   readonly isSeekable?: boolean;
+  /** The names that the `stream` option can take, in a format that has the option. */
+  readonly streamChoices?: readonly string[];
   /** The events of an EDF or BDF file's trigger signals. They are among the markers too. */
   triggers?(): Promise<readonly Trigger[]>;
 };
@@ -60,6 +63,8 @@ export interface Format {
   readonly endings: readonly string[];
   /** Endings that many files other than recordings have. Dialogs offer them, but converting a folder skips them. */
   readonly genericEndings?: readonly string[];
+  /** The endings of the files that hold its samples and markers, which share its name. */
+  readonly partEndings?: readonly string[];
   /** A text file may be gzipped. */
   readonly isText?: boolean;
   /** Set for a format that accepts almost any file, and so is tried after all the others. */

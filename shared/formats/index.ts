@@ -1,11 +1,13 @@
+import { brainVision } from "./brainvision/format.ts";
 import { csv, thinkGearLog } from "./csv/format.ts";
 import { bdf, edf } from "./edf/format.ts";
+import { eeglab } from "./eeglab/format.ts";
 import { empatica } from "./empatica.ts";
 import type { Format } from "./format.ts";
 import { xdf } from "./xdf/format.ts";
 
 /** Every format of recording. File dialogs, `convert --to`, the help and the export form derive from this list. */
-export const FORMATS: readonly Format[] = [xdf, edf, bdf, csv, thinkGearLog, empatica];
+export const FORMATS: readonly Format[] = [xdf, edf, bdf, brainVision, eeglab, csv, thinkGearLog, empatica];
 
 /** The formats that can be written, by their file ending. */
 export const WRITERS = new Map(

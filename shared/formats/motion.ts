@@ -6,6 +6,16 @@ const ZERO_COUNT = 8192;
 const COUNTS_PER_G = 4096;
 const LEAST_COUNT_MAGNITUDE = 100;
 
+export const STANDARD_GRAVITY = 9.80665;
+
+/** Factors to g and rad/s from the other units that files state. */
+const UNIT_FACTORS: readonly (readonly [RegExp, number])[] = [
+  [/^m(eters?)?\/s/i, 1 / STANDARD_GRAVITY],
+  [/^mg$/i, 1e-3],
+  [/^((deg(rees?)?|°)\/s(ec(ond)?)?|dps)$/i, Math.PI / 180],
+];
+const factorOf = (unit: string = ""): number | undefined => UNIT_FACTORS.find(([pattern]) => pattern.test(unit))?.[1];
+
 const { acceleration, turning, orientation } = MOTION_CHANNELS;
 const isAmong = (names: readonly string[], name: string): boolean => names.includes(name);
 
@@ -16,13 +26,16 @@ type StoredMotion = { readonly name: string; readonly typicalValue: number; read
 export class MotionScale {
   readonly channels: readonly Channel[];
   private readonly inCounts: boolean;
+  private readonly factors: readonly (number | undefined)[];
   /** Where q0 to q3 are, if turning speed is to be derived from them. */
   private readonly quaternionAt: readonly number[] | null;
 
   constructor(private readonly stored: readonly StoredMotion[]) {
     const names = stored.map((channel) => channel.name);
+    this.factors = stored.map(({ unit }) => factorOf(unit));
     this.inCounts = stored.some(
-      ({ name, typicalValue }) => isAmong(acceleration, name) && Math.abs(typicalValue) > LEAST_COUNT_MAGNITUDE,
+      ({ name, typicalValue, unit }) =>
+        isAmong(acceleration, name) && !factorOf(unit) && Math.abs(typicalValue) > LEAST_COUNT_MAGNITUDE,
     );
     const derives = orientation.every((name) => names.includes(name)) && !turning.some((name) => names.includes(name));
     this.quaternionAt = derives ? orientation.map((name) => names.indexOf(name)) : null;
@@ -40,6 +53,10 @@ export class MotionScale {
       const scaled = { ...block, values: new Float32Array(this.channels.length * block.sampleCount) };
       scaled.values.set(block.values);
       if (this.inCounts) this.scaleAcceleration(scaled);
+      for (const [channel, factor] of this.factors.entries()) {
+        const values = factor ? channelOf(scaled, channel) : [];
+        for (let at = 0; at < values.length; at++) values[at] *= factor ?? 1;
+      }
       if (!this.quaternionAt) return scaled;
       if (block.firstIndex !== nextIndex) previous = null;
       nextIndex = block.firstIndex + block.sampleCount;
@@ -65,7 +82,7 @@ export class MotionScale {
   private unitOf({ name, unit }: StoredMotion): Unit {
     if (isAmong(acceleration, name)) return "g";
     if (isAmong(orientation, name)) return "quaternion";
-    if (isAmong(turning, name)) return unit === "rad/s" ? unit : "count";
+    if (isAmong(turning, name)) return unit === "rad/s" || factorOf(unit) ? "rad/s" : "count";
     return this.inCounts || unit === "count" ? "count" : "uT";
   }
 }

@@ -6,5 +6,6 @@ import { READ_UNITS } from "../core/recording.ts";
 export const readOptionsSchema = z.object({
   rateHz: z.number().positive().optional(),
   channels: z.array(z.string().max(100)).max(4096).optional(),
+  stream: z.string().max(500).optional(),
   units: z.enum(READ_UNITS).optional(),
 });

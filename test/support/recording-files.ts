@@ -35,7 +35,7 @@ export async function summaryOf(path: string, options?: ReadOptions) {
 /** Everything in a recording, with each stream as an array for each channel. Closes it. */
 export async function contentOf(from: string | Recording, options?: ReadOptions, range?: TimeRange) {
   const recording = typeof from === "string" ? await openRecording(from, options) : from;
-  const { streams, warnings, origin, format, startedAt } = recording;
+  const { streams, origin, format, startedAt } = recording;
   const values = Object.fromEntries(streams.map((stream) => [stream.id, stream.channels.map((): number[] => [])]));
   const [markers, gaps, blocks] = [[], [], []];
   try {
@@ -52,5 +52,6 @@ export async function contentOf(from: string | Recording, options?: ReadOptions,
   }
   markers.sort((a, b) => a.timeSec - b.timeSec);
   const { eeg, motion, contact } = values;
+  const { warnings } = recording;
   return { streams, warnings, origin, format, startedAt, eeg, motion, contact, markers, gaps, blocks };
 }

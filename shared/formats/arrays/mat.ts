@@ -54,6 +54,8 @@ export type MatPath = readonly (string | number)[];
 type MatVisitor = {
   /** Values that are not wanted are skipped, as are sparse, complex and object arrays. */
   wants?(path: MatPath): boolean;
+  /** In place of the usual 100,000. */
+  readonly maxValueCount?: number;
   /** Sees each value once it is whole, and returns what to keep in its place. This is what bounds memory. */
   keep?(path: MatPath, value: MatValue): Promise<MatValue>;
 };
@@ -79,7 +81,8 @@ class VariableReader {
   async matrix(parentPath: MatPath): Promise<[name: string, value: MatValue]> {
     const { reader, walk } = this;
     if (parentPath.length > MAX_DEPTH) throw badData(walk.name, `it nests deeper than ${MAX_DEPTH} levels`);
-    if (++walk.valueCount > MAX_VALUE_COUNT) throw badData(walk.name, `it holds over ${MAX_VALUE_COUNT} arrays`);
+    const { maxValueCount = MAX_VALUE_COUNT } = walk;
+    if (++walk.valueCount > maxValueCount) throw badData(walk.name, `it holds over ${maxValueCount} arrays`);
     const tag = await this.tag();
     if (tag.type !== ELEMENT.matrix)
       throw badData(walk.name, `an element of type ${tag.type} stands where an array should`);

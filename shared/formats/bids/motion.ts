@@ -1,6 +1,7 @@
 import type { JsonObject } from "../../core/json.ts";
 import { MOTION_CHANNELS, type StreamInfo } from "../../core/stream.ts";
 import type { Span, Track } from "../export/plan.ts";
+import { STANDARD_GRAVITY } from "../motion.ts";
 import { tsvLine } from "../text/csv-writer.ts";
 import { sampleTable } from "./physio.ts";
 
@@ -19,7 +20,6 @@ export const MOTION_KINDS: readonly { readonly name: string; readonly type: stri
 ];
 
 /** In SI units `g` is the gram, so acceleration is written in m/s². */
-export const STANDARD_GRAVITY = 9.80665;
 export const ACCELERATION_UNIT = "m/s^2";
 
 const BIDS_UNITS: ReadonlyMap<string, string> = new Map([

@@ -2,9 +2,10 @@ import type { ByteSource } from "../../core/bytes.ts";
 import type { Recording } from "../../core/recording.ts";
 import type { Unit } from "../../core/stream.ts";
 import { chunksOf, withChanges } from "../format.ts";
+import { STANDARD_GRAVITY } from "../motion.ts";
 import { withStreamTable } from "../stream-table.ts";
 import { findColumn, type Table } from "../text/table.ts";
-import { ACCELERATION_UNIT, MOTION_KINDS, STANDARD_GRAVITY } from "./motion.ts";
+import { ACCELERATION_UNIT, MOTION_KINDS } from "./motion.ts";
 
 /** A BIDS motion table, with its channel table and rate, and how long after the EEG it starts. */
 export type BidsMotion = {

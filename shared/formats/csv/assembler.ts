@@ -8,10 +8,12 @@ import { BEST_CONTACT_GRADE, CONTACT_RATE_HZ, MAX_AMPLITUDE } from "../channels.
 import type { ListedMarker } from "../emotiv/companions.ts";
 import { interpolationWarning } from "../emotiv/markers.ts";
 import type { ChannelPick } from "../roles.ts";
+import { StrayStampFilter, strayWarning } from "../stray-stamps.ts";
 import { LossCounter } from "./clock.ts";
 import type { CsvLayout } from "./layout.ts";
 import { RowMarkers } from "./markers.ts";
-import { NUMBER, OPTIONAL_NUMBER, type RowScanner } from "./scanner.ts";
+import { copyOfRow, NUMBER, OPTIONAL_NUMBER, type ScannedRow, TEXT } from "./scanner.ts";
+import { timeReader } from "./time-column.ts";
 
 const MAX_GAP_SEC = 7 * 86_400;
 
@@ -27,16 +29,25 @@ function areFilled(numbers: Float64Array, columns: Int32Array): boolean {
 /** Collects a stream whose samples fill only some rows, such as motion or skin conductance. */
 class SparseStream {
   private lastRowIndex = Number.NaN;
+  private lastReading: Float64Array | undefined;
 
   constructor(
     readonly builder: BlockBuilder,
     readonly columns: Int32Array,
     private readonly samplesPerRow: number,
+    /** OpenBCI writes zeros on the rows between two readings of its accelerometer. */
+    private readonly zerosRepeat: boolean = false,
   ) {}
 
-  push(numbers: Float64Array, rowIndex: number, timeSec: number): void {
-    const { builder, columns } = this;
-    if (!areFilled(numbers, columns)) return;
+  push(row: Float64Array, rowIndex: number, timeSec: number): void {
+    const { builder, columns, zerosRepeat } = this;
+    if (!areFilled(row, columns)) return;
+    if (zerosRepeat && columns.some((column) => row[column] !== 0)) {
+      this.lastReading ??= new Float64Array(row.length);
+      this.lastReading.set(row);
+    }
+    const numbers = zerosRepeat ? this.lastReading : row;
+    if (!numbers) return;
     // A sample may sit a row early or late.
     const lostCount = Math.max(0, Math.floor((rowIndex - this.lastRowIndex) * this.samplesPerRow - 0.75)) || 0;
     this.lastRowIndex = rowIndex;
@@ -57,6 +68,10 @@ export class RowAssembler {
   private readonly contactColumns: Int32Array;
   private readonly markers: RowMarkers;
   private readonly loss: LossCounter;
+  private readonly stamps?: {
+    readonly timeOf: (row: ScannedRow) => number;
+    readonly filter: StrayStampFilter<ScannedRow>;
+  };
   /** Of the latest row; −1 before the first. */
   private index = -1;
   private readonly incomplete = { count: 0, line: 0 };
@@ -85,11 +100,22 @@ export class RowAssembler {
       const builder = new BlockBuilder("motion", motion.picks.length, motion.rateHz, (event) =>
         emit(event.kind === "samples" ? convert(event) : event),
       );
-      this.sparse.push(new SparseStream(builder, this.motionColumns, motion.rateHz / timing.rateHz));
+      const zerosRepeat = layout.head.maker !== undefined;
+      this.sparse.push(new SparseStream(builder, this.motionColumns, motion.rateHz / timing.rateHz, zerosRepeat));
     }
     this.contact = new BlockBuilder("contact", contact.length, CONTACT_RATE_HZ, emit);
     this.markers = new RowMarkers(layout, listed, emit);
-    this.loss = new LossCounter(timing.rateHz, timing.highestCounter);
+    this.loss = new LossCounter(timing.rateHz, timing.counter);
+    this.stamps = timing.evenTime && {
+      timeOf: timeReader(timing.evenTime),
+      filter: new StrayStampFilter({
+        periodSec: timing.evenTime.periodSec,
+        toleranceSec: 3 * timing.evenTime.periodSec,
+        firstTimesSec: timing.evenTime.headSec,
+        keep: copyOfRow,
+        pass: (row, timeSec) => this.place(row, timeSec),
+      }),
+    };
   }
 
   /** What the scanner must make of each column. */
@@ -98,9 +124,10 @@ export class RowAssembler {
     const wanted = new Uint8Array(roles.length);
     for (const column of this.layout.extra.flatMap(({ columns }) => columns)) wanted[column] = OPTIONAL_NUMBER;
     const streams = [...this.eegColumns, ...this.motionColumns, ...this.contactColumns];
-    for (const column of [...streams, timing.timeColumn, timing.counterColumn]) {
+    for (const column of [...streams, timing.counterColumn]) {
       if (column >= 0) wanted[column] = NUMBER;
     }
+    if (timing.evenTime) wanted[timing.evenTime.index] = timing.evenTime.secPerUnit ? NUMBER : TEXT;
     this.markers.want(wanted);
     return wanted;
   }
@@ -110,7 +137,12 @@ export class RowAssembler {
     return (this.index + 1) / this.layout.timing.rateHz;
   }
 
-  push(row: RowScanner): void {
+  push(row: ScannedRow): void {
+    if (this.stamps) this.stamps.filter.push(row, this.stamps.timeOf(row));
+    else this.place(row, Number.NaN);
+  }
+
+  private place(row: ScannedRow, fileTimeSec: number): void {
     const { numbers } = row;
     const { timing, uvPerUnit } = this.layout;
     const complete = areFilled(numbers, this.eegColumns);
@@ -119,13 +151,13 @@ export class RowAssembler {
       return;
     }
     if (!complete && this.incomplete.count++ === 0) this.incomplete.line = row.line;
-    const fileTimeSec = timing.timeColumn < 0 ? Number.NaN : numbers[timing.timeColumn] * timing.secPerTimeUnit;
     const counter = timing.counterColumn < 0 ? Number.NaN : numbers[timing.counterColumn];
     // In a file of one channel, a row without a value, time or counter does not count as a sample.
     const isNoSample = this.eegColumns.length === 1 && Number.isNaN(fileTimeSec) && Number.isNaN(counter);
     if (!complete && (this.index < 0 || isNoSample)) return;
 
-    const lostCount = this.loss.lostBefore(counter, fileTimeSec);
+    const lostByTime = (timing.indexAtLine?.get(row.line) ?? 0) - this.index - 1;
+    const lostCount = Math.max(this.loss.lostBefore(counter, fileTimeSec), lostByTime);
     if (lostCount > MAX_GAP_SEC * timing.rateHz) throw this.leap(row.line);
     if (this.loss.ranBack && this.backward.count++ === 0) this.backward.line = row.line;
     if (lostCount > 0 || this.eeg.isFull) this.flush();
@@ -153,6 +185,7 @@ export class RowAssembler {
   }
 
   finish(): FileEvent[] {
+    this.stamps?.filter.finish();
     this.flush();
     return this.take().concat(this.markers.tracker.finish(this.reachedSec));
   }
@@ -160,17 +193,19 @@ export class RowAssembler {
   warnings(): string[] {
     const { incomplete, backward } = this;
     const { filledCount } = this.markers.tracker;
+    const { strayCount = 0, firstStray } = this.stamps?.filter ?? {};
     return [
+      strayCount > 0 && strayWarning(strayCount, `from line ${firstStray?.line}`),
       incomplete.count > 0 &&
         `${counted(incomplete.count, "row was", "rows were")} left out for lack of an EEG value, first on line ${incomplete.line}.`,
       backward.count > 0 &&
         `Time stands still or runs back ${counted(backward.count, "time")}, first on line ${backward.line}. Rows were read in the file's order.`,
       ...this.markers.warnings(),
-      filledCount > 0 && interpolationWarning(filledCount),
+      filledCount > 0 && interpolationWarning(filledCount, this.layout.head.maker?.origin.manufacturer),
     ].filter((warning) => warning !== false);
   }
 
-  private isEventRow(row: RowScanner): boolean {
+  private isEventRow(row: ScannedRow): boolean {
     const { counterColumn } = this.layout.timing;
     const isEmpty = (column: number): boolean => column < 0 || Number.isNaN(row.numbers[column]);
     return this.eegColumns.every(isEmpty) && isEmpty(counterColumn) && this.markers.hasLabel(row);

@@ -4,7 +4,7 @@ import { EPOC_CHANNELS } from "../../core/montage.ts";
 import { NEUROSKY_CHANNEL } from "../../core/neurosky.ts";
 import { indices, median } from "../../core/numbers.ts";
 import type { ReadOptions } from "../../core/recording.ts";
-import { channelNamesFor, chooseChannels, MAX_CHANNEL_COUNT } from "../channels.ts";
+import { chooseChannels, MAX_CHANNEL_COUNT, namedPicks } from "../channels.ts";
 import { type ChannelPick, indexOfRole, type Role, roleOf, signalKindOf } from "../roles.ts";
 import { filledWidth } from "../text/rows.ts";
 import { columnKey, findColumn } from "../text/table.ts";
@@ -30,6 +30,9 @@ export const hasEmotivNames = (eeg: readonly ChannelPick[]): boolean => {
 export const hasColumn = (head: Head, key: string): boolean =>
   head.columns?.some((name) => columnKey(name) === key) ?? false;
 
+/** A name such as `EXG Channel 0` or `EEG 1`, which says that a column is EEG and not where from. */
+export const isNumberedEeg = (name: string): boolean => /^(eeg|exg)(ch|chan|channel)?\d+$/.test(columnKey(name));
+
 function isOnOffset(head: Head, column: number): boolean {
   const values = headValues(head, column);
   const level = median(values);
@@ -53,11 +56,8 @@ function cortexDump(head: Head, width: number, wanted?: readonly string[]): Colu
   if (!names) return null;
   const kinds = { [counter - 1]: "time", [counter]: "counter", [counter + 1]: "interpolated" } as const;
   const roles = indices(width).map((column): Role => ({ kind: kinds[column] ?? "housekeeping" }));
-  return { roles, eeg: picksAt(columnsFrom(first, names.length), names), neurosky: false };
+  return { roles, eeg: namedPicks(columnsFrom(first, names.length), names), neurosky: false };
 }
-
-const picksAt = (columns: readonly number[], names: readonly string[]): ChannelPick[] =>
-  channelNamesFor(names).map((name, position) => ({ index: columns[position], name }));
 
 const unnamedChannels = (head: Head, finding: string): UserError =>
   new UserError("channels-unknown", {
@@ -74,15 +74,21 @@ function namedByUser(head: Head, roles: readonly Role[], options: ReadOptions): 
   const names = options.channels ?? single;
   if (!names) throw unnamedChannels(head, `has ${counted(free.length, "column")} of numbers and names no electrode`);
   const byName = names.map((name) => head.columns?.findIndex((column) => columnKey(column) === columnKey(name)) ?? -1);
-  if (!byName.includes(-1)) return { roles, eeg: picksAt(byName, names), neurosky };
-  if (free.length === names.length) return { roles, eeg: picksAt(free, names), neurosky };
+  if (!byName.includes(-1)) return { roles, eeg: namedPicks(byName, names), neurosky };
+  const nameOf = (column: number): string => head.columns?.[column] ?? "";
+  const candidates = [
+    free,
+    free.filter((column) => !signalKindOf(nameOf(column))),
+    free.filter((column) => /^(ch|chan|channel|electrode|e)\d+$/.test(columnKey(nameOf(column)))),
+  ].find(({ length }) => length === names.length);
+  if (candidates) return { roles, eeg: namedPicks(candidates, names), neurosky };
   const times = headValues(head, free[0]);
   const rises = times.length > 4 && times.every((time, row) => row === 0 || time > times[row - 1]);
   if (rises && free.length === names.length + 1) {
-    return { roles: roles.with(free[0], { kind: "time" }), eeg: picksAt(free.slice(1), names), neurosky };
+    return { roles: roles.with(free[0], { kind: "time" }), eeg: namedPicks(free.slice(1), names), neurosky };
   }
   const onOffset = free.filter((column) => isOnOffset(head, column));
-  if (onOffset.length === names.length) return { roles, eeg: picksAt(onOffset, names), neurosky };
+  if (onOffset.length === names.length) return { roles, eeg: namedPicks(onOffset, names), neurosky };
   throw unnamedChannels(
     head,
     `has ${counted(free.length, "column")} of numbers, and ${counted(names.length, "channel name was", "channel names were")} given`,
@@ -97,10 +103,15 @@ function signalColumns(head: Head, roles: readonly Role[], wanted: readonly stri
   const first = indexOfRole(roles, "electrode");
   const last = roles.findLastIndex((role) => role.kind === "electrode");
   const isWanted = (column: number): boolean => wanted.map(columnKey).includes(columnKey(head.columns?.[column] ?? ""));
+  const nameOf = (column: number): string => head.columns?.[column] ?? "";
+  const isNumbered = (column: number): boolean => isNumberedEeg(nameOf(column));
+  const choosesOthers = indices(roles.length).some((column) => isWanted(column) && !isNumbered(column));
   const isAmong = (column: number): boolean =>
     first < 0
-      ? hasColumn(head, "timesec")
-      : (column > first && column < last && !signalKindOf(head.columns?.[column] ?? "")) || isWanted(column);
+      ? hasColumn(head, "timesec") || (isNumbered(column) && !choosesOthers)
+      : (column > first && column < last && !signalKindOf(nameOf(column))) ||
+        isWanted(column) ||
+        (head.maker !== undefined && isNumbered(column));
   return indices(roles.length).filter(
     (column) => roles[column].kind === "electrode" || (roles[column].kind === "unknown" && isAmong(column)),
   );
@@ -145,7 +156,7 @@ export function columnsOf(head: Head, options: ReadOptions): Columns {
   if (width > 4 * MAX_CHANNEL_COUNT)
     throw unnamedChannels(head, `has ${width} columns; samples must run down the rows`);
   if (signals.length > 0) {
-    const found = picksAt(
+    const found = namedPicks(
       signals,
       signals.map((column) => head.columns?.[column] ?? ""),
     );

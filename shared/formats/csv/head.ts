@@ -1,4 +1,5 @@
 import { concatBytes } from "../../core/bytes.ts";
+import type { Origin } from "../../core/stream.ts";
 import type { InputFile } from "../format.ts";
 import { roleOf } from "../roles.ts";
 import { decodeNarrow, narrowChunks } from "../text/encoding.ts";
@@ -10,6 +11,17 @@ const HEAD_BYTE_COUNT = 1 << 18;
 export const HEAD_ROW_COUNT = 320;
 const NUMBERS_ALONE = /^[-+\d\s.,;|eE[\]]*$/;
 
+/** What is known of the program that wrote a table. */
+export type Maker = {
+  readonly format: string;
+  readonly origin: Origin;
+  /** The rates that the device can have, the most usual first. */
+  readonly ratesHz?: readonly number[];
+  readonly hasFixedRate?: boolean;
+  /** Its stamps may look even over the first rows and still run fast or slow there. */
+  readonly stampsOnArrival?: boolean;
+};
+
 /** The top of a text recording, from which its layout is worked out. */
 export type Head = Dialect & {
   readonly name: string;
@@ -19,6 +31,7 @@ export type Head = Dialect & {
   readonly columns: readonly string[] | null;
   /** The first line of nothing but numbers, if no line above it names columns. */
   readonly bareLine?: number;
+  readonly maker?: Maker;
   /** The first rows of data. */
   readonly rows: readonly Row[];
 };
@@ -92,7 +105,7 @@ function findHeader(rows: readonly Row[], numberCount: (row: Row) => number): nu
 /** A row of units under the names goes into them: `AF3` over `mV` becomes `AF3 (mV)`. */
 function withUnits(columns: readonly string[], below: Row | undefined): string[] {
   return columns.map((name, index) => {
-    const unit = /^[([]?([uµμm]?V|ms|s)[)\]]?$/.exec(below?.cells[index] ?? "")?.[1];
+    const unit = /^[([]?([nuµμm]?V|[nuµμm]?s)[)\]]?$/.exec(below?.cells[index] ?? "")?.[1];
     return unit ? `${name} (${unit})` : name;
   });
 }

@@ -4,10 +4,10 @@ import type { ReadOptions } from "../../core/recording.ts";
 import type { Origin, StreamInfo } from "../../core/stream.ts";
 import { BEST_CONTACT_GRADE, looksLikeVolts, microvoltsPer, READ_AS_VOLTS, UV_PER_UNIT } from "../channels.ts";
 import type { InputFile } from "../format.ts";
-import { unusedUnits } from "../read-options.ts";
+import { overriddenUnits } from "../read-options.ts";
 import { type ChannelPick, channelOfColumn, indexOfRole, picksOf, type Role, signalKindOf } from "../roles.ts";
 import { isMissing } from "../text/numbers.ts";
-import { type Columns, columnsOf, hasColumn, hasEmotivNames } from "./columns.ts";
+import { type Columns, columnsOf, hasColumn, hasEmotivNames, isNumberedEeg } from "./columns.ts";
 import { type ExtraColumns, extraColumnsOf } from "./extra-columns.ts";
 import { type Head, headValues } from "./head.ts";
 import { type CsvMotion, motionOf } from "./motion.ts";
@@ -38,6 +38,7 @@ const preambleValue = (head: Head, key: string): string | undefined =>
   new RegExp(`\\b${key}:\\s*([\\w.]+)`, "i").exec(head.preamble)?.[1];
 
 function formatName(head: Head, { roles, neurosky }: Columns): string {
+  if (head.maker) return head.maker.format;
   const version = preambleValue(head, "version");
   const named: readonly (readonly [boolean, string])[] = [
     [/^\s*@data/im.test(head.preamble), "ARFF"],
@@ -57,6 +58,7 @@ function originOf(head: Head, { roles, eeg, neurosky }: Columns): Origin {
   const simulated = head.rows.some((row) => /^(1|true)/i.test(row.cells[indexOfRole(roles, "simulated")] ?? ""));
   if (simulated) return { name: "Simulator", simulated };
   const lossIsEstimated = indexOfRole(roles, "counter") < 0;
+  if (head.maker) return { ...head.maker.origin, lossIsEstimated };
   const model = preambleValue(head, "headset type");
   if (!model && !hasEmotivNames(eeg)) return { name: "Unknown device", simulated, lossIsEstimated };
   const [serial, firmware] = [preambleValue(head, "headset serial"), preambleValue(head, "headset firmware")];
@@ -74,15 +76,15 @@ function originOf(head: Head, { roles, eeg, neurosky }: Columns): Origin {
 function scalesOf(head: Head, { eeg, neurosky }: Columns, options: ReadOptions, warnings: string[]): number[] {
   const values = eeg.flatMap((pick) => headValues(head, pick.index));
   const stated = eeg.map(({ index }) =>
-    microvoltsPer(/[([_ ]([uµμm]?V)[)\]]?$/i.exec(head.columns?.[index] ?? "")?.[1] ?? ""),
+    microvoltsPer(/[([_ ]([nuµμm]?V)[)\]]?$/i.exec(head.columns?.[index] ?? "")?.[1] ?? ""),
   );
   let units = options.units ?? (neurosky ? "neurosky" : undefined);
   if (!units && stated.includes(null) && looksLikeVolts(values)) {
     units = "v";
     warnings.push(READ_AS_VOLTS);
   }
-  warnings.push(...unusedUnits(stated, options));
-  return stated.map((factor) => factor ?? UV_PER_UNIT[units ?? "uv"]);
+  warnings.push(...overriddenUnits(stated, options));
+  return stated.map((factor) => (options.units ? null : factor) ?? UV_PER_UNIT[units ?? "uv"]);
 }
 
 function contactOf(head: Head, { roles, eeg, neurosky }: Columns): ChannelPick[] {
@@ -109,6 +111,9 @@ function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
       !eeg.some((pick) => pick.index === column) && varies(column) && !signalKindOf(head.columns?.[column] ?? ""),
   );
   return [
+    taken.length === eeg.length &&
+      eeg.every(({ name }) => isNumberedEeg(name)) &&
+      "The file does not say where its electrodes were. It can be used, but scalp maps, asymmetry and trained models need their names (--channels).",
     taken.length > 0 &&
       taken.length < eeg.length &&
       `${taken.join(", ")}: not a 10-20 name. Rename the column in the file, or give the channels their names (--channels).`,
@@ -119,7 +124,7 @@ function unknownColumnWarnings(head: Head, { roles, eeg }: Columns): string[] {
 
 export async function layoutOf(file: InputFile, head: Head, options: ReadOptions): Promise<CsvLayout> {
   const found = columnsOf(head, options);
-  const timing = timingOf(head, found, options);
+  const timing = await timingOf(file, head, found, options);
   const warnings = [...timing.warnings];
   const empty = found.eeg.filter((pick) => head.rows.length > 100 && filledShare(head, pick.index) === 0);
   const isPartlyEmpty = empty.length > 0 && empty.length < found.eeg.length;

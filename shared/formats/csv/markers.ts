@@ -8,7 +8,7 @@ import { holdsNoCodes, TriggerReader, triggerMarker } from "../triggers.ts";
 import { hasColumn } from "./columns.ts";
 import { headValues } from "./head.ts";
 import type { CsvLayout } from "./layout.ts";
-import { NUMBER, OPTIONAL_NUMBER, type RowScanner, TEXT } from "./scanner.ts";
+import { NUMBER, OPTIONAL_NUMBER, type ScannedRow, TEXT } from "./scanner.ts";
 
 /** Markers on one sample share a cell, parted by bars. A bar or backslash within a label gets a backslash. */
 export const joinLabels = (labels: readonly string[]): string =>
@@ -31,7 +31,7 @@ type MarkerColumn = {
   lastText: string;
 };
 
-const EMOTIV_ROLES = ["markerIndex", "markerType", "markerValue", "hardwareMarker", "interpolated"] as const;
+const EMOTIV_ROLES = ["markerIndex", "markerType", "markerValue", "hardwareMarker", "interpolated", "valid"] as const;
 
 /** Reads the marker columns of each row: Emotiv's numbered ones, trigger codes, or text. */
 export class RowMarkers {
@@ -74,7 +74,7 @@ export class RowMarkers {
   }
 
   /** `fileTimeSec` is the row's time as the file gives it, which OpenViBE's event dates are measured against. */
-  push(row: RowScanner, timeSec: number, fileTimeSec: number): void {
+  push(row: ScannedRow, timeSec: number, fileTimeSec: number): void {
     const { cells, emotivColumns: columns } = this;
     const { numbers } = row;
     cells.index = columns[0] < 0 ? 0 : numbers[columns[0]];
@@ -82,6 +82,7 @@ export class RowMarkers {
     cells.value = columns[2] < 0 ? 0 : numbers[columns[2]];
     cells.hardware = columns[3] < 0 ? 0 : numbers[columns[3]];
     cells.filled = columns[4] < 0 ? 0 : numbers[columns[4]];
+    if (columns[5] >= 0 && numbers[columns[5]] === 0) cells.filled = 1;
     this.tracker.push(timeSec, cells);
 
     for (const column of this.columns) {
@@ -95,7 +96,7 @@ export class RowMarkers {
   }
 
   /** Whether a row has a marker in words. Mind Monitor gives each one a row of its own, which is no sample. */
-  hasLabel(row: RowScanner): boolean {
+  hasLabel(row: ScannedRow): boolean {
     return this.columns.some((column) => !column.isState && !isMissing(textOf(row, column)));
   }
 
@@ -103,7 +104,7 @@ export class RowMarkers {
     return this.columns.filter(({ codes }) => codes?.holdsSignal).map(({ name }) => holdsNoCodes(name));
   }
 
-  private emitLabels({ texts, fieldCount }: RowScanner, text: string, timeSec: number, fileTimeSec: number): void {
+  private emitLabels({ texts, fieldCount }: ScannedRow, text: string, timeSec: number, fileTimeSec: number): void {
     if (!this.isOurs && (isMissing(text) || text === "[]")) return;
     const [durations, dates] = this.detailColumns.map((at) => {
       const parts = at < 0 || at >= fieldCount ? [] : this.split(texts[at]);
@@ -121,7 +122,7 @@ export class RowMarkers {
   }
 }
 
-function textOf({ texts, words, fieldCount }: RowScanner, { index, codes }: MarkerColumn): string {
+function textOf({ texts, words, fieldCount }: ScannedRow, { index, codes }: MarkerColumn): string {
   if (codes) return words.size > 0 ? (words.get(index) ?? "") : "";
   return index < fieldCount ? texts[index] : "";
 }

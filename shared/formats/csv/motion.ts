@@ -1,7 +1,7 @@
 import { median } from "../../core/numbers.ts";
 import type { InputFile } from "../format.ts";
 import { MotionScale } from "../motion.ts";
-import { type ChannelPick, picksOf, type Role } from "../roles.ts";
+import { type ChannelPick, channelOfColumn, picksOf, type Role } from "../roles.ts";
 import { nominalRate } from "./clock.ts";
 import { HEAD_ROW_COUNT, type Head, headColumn } from "./head.ts";
 import { scanRows } from "./rows.ts";
@@ -57,7 +57,11 @@ export async function motionOf(
   const statedHz = Number(/\bmot_(\d+)/i.exec(head.preamble)?.[1]);
   const used = all.some(hasValue) || !statedHz ? all.filter(hasValue) : all;
   if (used.length === 0) return undefined;
-  const stored = used.map(({ pick, values }) => ({ name: pick.name, typicalValue: values.find(Number.isFinite) ?? 0 }));
+  const stored = used.map(({ pick, values }) => ({
+    name: pick.name,
+    unit: channelOfColumn(head.columns?.[pick.index] ?? "").unit,
+    typicalValue: values.find(Number.isFinite) ?? 0,
+  }));
   return {
     picks: used.map(({ pick }) => pick),
     rateHz: Math.min(eegRateHz, statedHz || measuredRate(filledRows(used[0].values), eegRateHz)),

@@ -42,6 +42,7 @@ export function oneChannelRecording(
     format,
     origin: neurosky ? NEUROSKY_ORIGIN : { name: "Unknown device", simulated: false, lossIsEstimated: true },
     streams: [{ id: "eeg", kind: "eeg", rateHz, channels: [{ name, unit: "uV" }] }],
+    rateOrigin: options.rateHz ? "given" : "assumed",
     warnings: options.rateHz ? [] : [assumedRate(rateHz, "NeuroSky")],
     read,
     close: () => file.source.close(),

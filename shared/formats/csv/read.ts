@@ -6,10 +6,12 @@ import { type InputFile, warnOnce } from "../format.ts";
 import { touches, WHOLE } from "../range.ts";
 import { RowAssembler } from "./assembler.ts";
 import { holdsBareNumbers, openBareNumbers } from "./bare-numbers.ts";
-import { readHead } from "./head.ts";
+import { type Head, readHead } from "./head.ts";
 import { type CsvLayout, layoutOf } from "./layout.ts";
+import { withDecimalPoints, withMaker } from "./makers.ts";
 import { scanRows } from "./rows.ts";
 import { isSynapseRaw, openSynapseRaw } from "./synapse.ts";
+import { withSamplesInRows } from "./transposed.ts";
 
 function streamsOf({ main, motion, contact, extra }: CsvLayout): StreamInfo[] {
   const streams: StreamInfo[] = [main];
@@ -42,12 +44,18 @@ async function* readEvents(
   if (assembler.reachedSec < range.endSec) assembler.warnings().forEach(warn);
 }
 
-export async function openCsv(file: InputFile, options: ReadOptions): Promise<Recording> {
-  const head = await readHead(file);
+/** A text recording in the form that the reader takes, with its first rows. */
+export async function openTable(input: InputFile, options: ReadOptions): Promise<{ file: InputFile; head: Head }> {
+  const file = await withSamplesInRows(withDecimalPoints(input));
+  return { file, head: withMaker(await readHead(file), options) };
+}
+
+export async function openCsv(input: InputFile, options: ReadOptions): Promise<Recording> {
+  const { file, head } = await openTable(input, options);
   if (isSynapseRaw(head)) return openSynapseRaw(file, head, options);
   if (holdsBareNumbers(head, options)) return openBareNumbers(file, head, options);
   const layout = await layoutOf(file, head, options);
-  const { startedAt } = layout.timing;
+  const { startedAt, rateOrigin } = layout.timing;
   const warnings = [...layout.warnings];
   const warn = warnOnce(warnings);
   const listed = await readCompanions(file, startedAt, warn);
@@ -56,6 +64,7 @@ export async function openCsv(file: InputFile, options: ReadOptions): Promise<Re
     origin: layout.origin,
     streams: streamsOf(layout),
     startedAt,
+    rateOrigin,
     warnings,
     read: (range = WHOLE) => readEvents(file, layout, listed, range, warn),
     close: () => file.source.close(),

@@ -14,6 +14,18 @@ export const TEXT = 2;
 /** A number, in a column where any other text counts as a missing value. */
 export const OPTIONAL_NUMBER = 3;
 
+/** A row's cells, as far as they were wanted. */
+export type ScannedRow = Pick<RowScanner, "line" | "fieldCount" | "numbers" | "texts" | "words">;
+
+/** A row that outlasts the scanner's next step. */
+export const copyOfRow = ({ line, fieldCount, numbers, texts, words }: ScannedRow): ScannedRow => ({
+  line,
+  fieldCount,
+  numbers: numbers.slice(),
+  texts: texts.slice(),
+  words: new Map(words),
+});
+
 /**
  * Walks delimited text row by row without making strings, which is what makes an hour of EmotivPRO's 165 columns
  * quick to read. A kernel takes each row as far as its cells are plain. In the rest, decimals are parsed in place and

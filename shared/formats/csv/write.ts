@@ -92,6 +92,7 @@ async function* encodeCsv(plan: ExportPlan): AsyncIterable<string> {
 export async function csvFiles(recording: Recording, request: WriteRequest): Promise<OutputFile[]> {
   const { name } = request;
   const plan = await planExport(recording);
+  for (const warning of plan.warnings) request.warn(warning);
   return [
     { name, content: encodeCsv(plan) },
     trialListFile([{ name, markers: plan.markers }], request),

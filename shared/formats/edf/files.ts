@@ -43,6 +43,7 @@ export async function edfFiles(
 ): Promise<OutputFile[]> {
   const { name, warn } = request;
   const plan = await planExport(recording);
+  plan.warnings.forEach(warn);
   const motion = await motionTrackOf(plan);
   const parts = partsOf(plan);
   if (parts.length > 1) warn(`Gaps of over 10 minutes split the recording into ${parts.length} files.`);

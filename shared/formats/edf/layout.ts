@@ -1,18 +1,13 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions } from "../../core/recording.ts";
 import { nextStreamId, type Origin, type StreamId, type StreamKind } from "../../core/stream.ts";
-import {
-  channelNamesFor,
-  chooseChannels,
-  MAX_AMPLITUDE,
-  MAX_RATE_HZ,
-  microvoltsPer,
-  UV_PER_UNIT,
-} from "../channels.ts";
-import { unusedUnits } from "../read-options.ts";
+import { chooseChannels, MAX_AMPLITUDE, MAX_RATE_HZ, microvoltsPer, namedPicks, UV_PER_UNIT } from "../channels.ts";
+import { overriddenUnits } from "../read-options.ts";
 import {
   type ChannelPick,
   indexOfRole,
+  isAuxiliary,
+  isDeviceState,
   isTriggerRole,
   kindOfId,
   picksOf,
@@ -55,6 +50,8 @@ export type EdfLayout = {
   readonly warnings: readonly string[];
 };
 
+const isEmotivCounter = ({ label }: EdfSignal): boolean => /^\W*(eeg\W*)?counter\W*$/i.test(label);
+
 const isAnnotation = (signal: EdfSignal): boolean => /^[EB]DF Annotations$/i.test(signal.label);
 
 function groupByRate(name: string, header: EdfHeader, signals: readonly EdfSignal[]): SignalGroup[] {
@@ -67,8 +64,12 @@ function groupByRate(name: string, header: EdfHeader, signals: readonly EdfSigna
   });
 }
 
-function inMicrovolts(signal: EdfSignal, options: ReadOptions): EdfSignal {
-  const factor = microvoltsPer(signal.unit) ?? (signal.unit === "" ? UV_PER_UNIT[options.units ?? "uv"] : null);
+/** `blankUnits` is the unit of a signal that states none. */
+type EdfOptions = ReadOptions & { readonly blankUnits?: "v" };
+
+function inMicrovolts(signal: EdfSignal, { units, blankUnits }: EdfOptions): EdfSignal {
+  const stated = signal.unit === "" ? UV_PER_UNIT[blankUnits ?? "uv"] : microvoltsPer(signal.unit);
+  const factor = units ? UV_PER_UNIT[units] : stated;
   return factor === null
     ? signal
     : { ...signal, unit: "uV", gain: signal.gain * factor, offset: signal.offset * factor };
@@ -113,6 +114,7 @@ function kindsOf({ signals }: EdfHeader, roles: readonly Role[], emotiv: boolean
   return signals.map((signal) => {
     if (!data.includes(signal)) return undefined;
     if (streamTagOf(signal)) return kindOfId(streamTagOf(signal)) ?? "other";
+    if (isAuxiliary(signal.label) || isDeviceState(signal.label)) return "other";
     if (electrodes.includes(signal)) return "eeg";
     const named = signalKindOf(signal.label);
     // If no label names an electrode, a voltage at the same rate as the unnamed channels stays with them.
@@ -129,7 +131,10 @@ function eegPicks(
   wanted?: readonly string[],
 ): ChannelPick[] {
   const picksAt = (indexes: readonly number[]): ChannelPick[] =>
-    channelNamesFor(indexes.map((index) => signals[index].label)).map((name, at) => ({ index: indexes[at], name }));
+    namedPicks(
+      indexes,
+      indexes.map((index) => signals[index].label),
+    );
   const data = [...kinds.keys()].filter((index) => kinds[index]);
   const eeg = data.filter((index) => kinds[index] === "eeg" && !streamTagOf(signals[index]));
   const isWanted = (index: number): boolean =>
@@ -162,12 +167,12 @@ function warningsFor(header: EdfHeader, groups: readonly StreamGroup[]): string[
 const isEmotivsOwn = (roles: readonly Role[], index: number): boolean =>
   roles[index].kind !== "status" && indexOfRole(roles, roles[index].kind) === index;
 
-export function layoutOf(name: string, header: EdfHeader, options: ReadOptions): EdfLayout {
+export function layoutOf(name: string, header: EdfHeader, options: EdfOptions): EdfLayout {
   const { signals } = header;
   const roles = signals.map((signal): Role => (streamTagOf(signal) ? { kind: "unknown" } : roleOf(signal.label)));
   const has = (kind: Role["kind"]): boolean => indexOfRole(roles, kind) >= 0;
   const hasMems = signals.some((signal) => !streamTagOf(signal) && /counter_?mems/i.test(signal.label));
-  const emotiv = hasMems || (has("counter") && has("electrode"));
+  const emotiv = hasMems || (has("counter") && signals.some(isEmotivCounter) && has("electrode"));
   const named = (picks: readonly ChannelPick[]): EdfSignal[] =>
     picks.map(({ index, name: label }) => ({ ...signals[index], label }));
 
@@ -215,7 +220,7 @@ export function layoutOf(name: string, header: EdfHeader, options: ReadOptions):
     triggers: signals.filter((_, index) => isTriggerRole(roles[index]) && !(emotiv && isEmotivsOwn(roles, index))),
     warnings: [
       ...warningsFor(header, groups),
-      ...unusedUnits(
+      ...overriddenUnits(
         named(picks).map(({ unit }) => microvoltsPer(unit)),
         options,
       ),

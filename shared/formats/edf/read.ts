@@ -2,6 +2,7 @@ import type { ByteSource } from "../../core/bytes.ts";
 import { messageOf } from "../../core/errors.ts";
 import type { ReadOptions, TimeRange } from "../../core/recording.ts";
 import type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../core/stream.ts";
+import { BLOCK_SEC, looksLikeVolts, READ_AS_VOLTS } from "../channels.ts";
 import { emotivBaseName, type ListedMarker, readCompanions } from "../emotiv/companions.ts";
 import { type InputFile, type RecordingFile, warnOnce } from "../format.ts";
 import { MotionScale } from "../motion.ts";
@@ -136,13 +137,28 @@ async function openMotionFile(input: InputFile, main: OpenFile, warnings: string
   return null;
 }
 
+async function holdsUnstatedVolts(source: ByteSource, header: EdfHeader, { groups }: EdfLayout): Promise<boolean> {
+  const eeg = groups.find(({ id }) => id === "eeg")?.signals ?? [];
+  const blank = header.signals.filter(
+    ({ unit, byteOffset }) => unit === "" && eeg.some((signal) => signal.byteOffset === byteOffset),
+  );
+  const recordCount = blank.length > 0 ? Math.min(header.recordCount, Math.ceil(BLOCK_SEC / header.recordSec)) : 0;
+  for await (const batch of recordBatches(source, header, 0, recordCount)) {
+    const decoder = new BatchDecoder(header, batch);
+    return looksLikeVolts(blank.flatMap((signal) => [...decoder.decode(signal, 0, batch.recordCount)]));
+  }
+  return false;
+}
+
 /** Opens EDF, EDF+, BDF and BDF+. */
 export async function openEdf(input: InputFile, options: ReadOptions): Promise<RecordingFile> {
   const { source } = input;
   const header = await readEdfHeader(source);
-  const layout = layoutOf(source.name, header, options);
+  const stated = layoutOf(source.name, header, options);
+  const isInVolts = !options.units && (await holdsUnstatedVolts(source, header, stated));
+  const layout = isInVolts ? layoutOf(source.name, header, { ...options, blankUnits: "v" }) : stated;
   if (layout.motion && layout.groups.every(({ kind }) => kind === "other")) throw motionOnly(source.name);
-  const warnings = [...header.warnings, ...layout.warnings];
+  const warnings = [...header.warnings, ...layout.warnings, ...(isInVolts ? [READ_AS_VOLTS] : [])];
   const startedAt = startOf(header, await startFractionSec(source, header, layout));
   const warn = warnOnce(warnings);
   const listed = layout.emotiv ? await readCompanions(input, startedAt, warn) : [];

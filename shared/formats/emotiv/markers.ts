@@ -115,5 +115,5 @@ export class MarkerTracker {
   }
 }
 
-export const interpolationWarning = (sampleCount: number): string =>
-  `Emotiv's software interpolated ${sampleCount} lost sample${sampleCount === 1 ? "" : "s"}. They are kept as stored and marked ${INTERPOLATED_LABEL}.`;
+export const interpolationWarning = (sampleCount: number, maker: string = "Emotiv"): string =>
+  `${maker}'s software interpolated ${sampleCount} lost sample${sampleCount === 1 ? "" : "s"}. They are kept as stored and marked ${INTERPOLATED_LABEL}.`;

@@ -46,6 +46,7 @@ export type ExportPlan = {
   readonly main: Track;
   /** In order of time. */
   readonly markers: readonly Marker[];
+  readonly warnings: readonly string[];
 };
 
 /** Gathers spans and each channel's extent, in memory that does not grow with the recording. */
@@ -98,6 +99,9 @@ const noSamples = (): UserError =>
     remedy: "Choose another recording.",
   });
 
+/** The marker that ends a recording may follow its last sample by this much. */
+const LATE_MARKER_SEC = 1;
+
 /** Reads a recording once through. */
 export async function planExport(recording: Recording): Promise<ExportPlan> {
   const stream = mainStream(recording.streams.filter(({ rateHz }) => rateHz > 0));
@@ -113,8 +117,21 @@ export async function planExport(recording: Recording): Promise<ExportPlan> {
   }
   const main = builder.track(() => gridBlocks(recording, stream, timeline));
   if (main.spans.length === 0) throw noSamples();
-  const markers = found.map((marker) => timeline.nominalMarker(marker)).sort((a, b) => a.timeSec - b.timeSec);
-  return { recording, timeline, main, markers };
+  const endSec = main.spans[main.spans.length - 1].end / stream.rateHz;
+  const markers = found
+    .map((marker) => timeline.nominalMarker(marker))
+    .filter(
+      ({ timeSec, durationSec }) => timeSec + durationSec > -0.5 / stream.rateHz && timeSec < endSec + LATE_MARKER_SEC,
+    )
+    .map((marker) =>
+      marker.timeSec < 0
+        ? { ...marker, timeSec: 0, durationSec: Math.max(0, marker.timeSec + marker.durationSec) }
+        : marker,
+    )
+    .sort((a, b) => a.timeSec - b.timeSec);
+  const outsideCount = found.length - markers.length;
+  const outside = `${counted(outsideCount, "marker lies", "markers lie")} outside the signal, where this format has no place for one. Only XDF keeps such markers.`;
+  return { recording, timeline, main, markers, warnings: outsideCount > 0 ? [outside] : [] };
 }
 
 /** A stream beside the main one. */

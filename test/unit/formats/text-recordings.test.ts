@@ -332,18 +332,18 @@ describe("what is not read as asked", () => {
     });
   });
 
-  it("says when times are too coarse to use, and how fast they pass", async () => {
+  it("says how fast coarse times pass, where that is not the given rate", async () => {
     const content = lines(["timeSec,O1", ...indices(640).map((index) => [(index / 500).toFixed(2), index])]);
     const { warnings } = await summary(content, { rateHz: 128 });
-    expect(warnings).toEqual([expect.stringMatching(/too coarse.*about (49|50)\d rows a second/)]);
+    expect(warnings).toEqual([expect.stringMatching(/read at 128 Hz, but its times step at 500 Hz/)]);
   });
 
   it.each([
-    ["csv", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
-    ["edf", { rateHz: 256, units: "v" }, ["--rate", "--units"]],
+    ["csv", { rateHz: 256, units: "v" }, [/read at 256 Hz/, /implausible/, /Yours was used/]],
+    ["edf", { rateHz: 256, units: "v" }, [/--rate\) was not used/, /implausible/, /Yours was used/]],
     ["edf", { rateHz: 128, units: "uv", channels: ["o2"] }, []],
-    ["xdf", { rateHz: 256, units: "v", channels: ["O2"] }, ["--rate", "--units"]],
-  ])("warns of the options that a %s file overrules", async (ending, options, unused) => {
+    ["xdf", { rateHz: 256, units: "v", channels: ["O2"] }, [/--rate\) was not used/, /--units\) was not used/]],
+  ])("warns where the options and a %s file disagree", async (ending, options, expected) => {
     const csv = fileIn(
       folder,
       "stated.csv",
@@ -352,6 +352,7 @@ describe("what is not read as asked", () => {
     const path = csv.replace(/csv$/, ending);
     if (path !== csv) await convertFile(csv, path, { force: true });
     const { warnings } = await summaryOf(path, options);
-    expect(warnings.map((warning) => /\((--\w+)\) was not used/.exec(warning)?.[1])).toEqual(unused);
+    expect(warnings).toHaveLength(expected.length);
+    expect(warnings).toEqual(expect.arrayContaining(expected.map((pattern) => expect.stringMatching(pattern))));
   });
 });

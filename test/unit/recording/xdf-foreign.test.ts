@@ -201,7 +201,7 @@ describe("what an XDF file leaves unsaid", () => {
   });
 
   it.each([
-    ["microvolts", "v", 25, 25, /--units\) was not used/],
+    ["microvolts", "v", 25e-6, 25, /Yours was used/],
     ["0", undefined, 25e-6, 25, /^$/],
     ["-3", undefined, 0.025, 25, /^$/],
     ["", undefined, 25e-6, 25, /read as volts/],

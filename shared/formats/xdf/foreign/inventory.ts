@@ -13,7 +13,14 @@ export type ForeignStream = StreamHeader & {
   readonly headerOffset: number;
   readonly clockReadings: ClockReading[];
   sampleCount: number;
+  /** Where its first and last chunks of samples lie in the file. */
+  firstChunk?: Pick<Chunk, "offset" | "endOffset">;
+  lastChunk?: Pick<Chunk, "offset" | "endOffset">;
+  /** The streams that this one continued as after restarts. `sampleCount` includes theirs. */
+  readonly restarts?: readonly ForeignStream[];
 };
+
+export const partsOf = (stream: ForeignStream): ForeignStream[] => [stream, ...(stream.restarts ?? [])];
 
 export type Inventory = {
   readonly streams: ReadonlyMap<number, ForeignStream>;
@@ -37,8 +44,11 @@ export async function takeInventory(source: ByteSource): Promise<Inventory> {
         if (header) streams.set(number, { ...header, number, headerOffset: offset, clockReadings: [], sampleCount: 0 });
         else damage.push({ offset, endOffset });
         if (streams.size > MAX_STREAMS) throw tooManyStreams(source.name);
-      } else if (tag === TAG.samples && stream) stream.sampleCount += chunk.sampleCount;
-      else if (tag === TAG.clockOffset) {
+      } else if (tag === TAG.samples && stream && chunk.sampleCount > 0) {
+        stream.sampleCount += chunk.sampleCount;
+        stream.lastChunk = { offset, endOffset };
+        stream.firstChunk ??= stream.lastChunk;
+      } else if (tag === TAG.clockOffset) {
         const [sourceSec, offsetSec] = [view.getFloat64(start, true), view.getFloat64(start + 8, true)];
         if (Number.isFinite(sourceSec + offsetSec)) stream?.clockReadings.push({ sourceSec, offsetSec, offset });
       } else if (tag === DAMAGE) damage.push({ offset, endOffset });

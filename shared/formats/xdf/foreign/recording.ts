@@ -6,13 +6,14 @@ import { looksLikeVolts, READ_AS_VOLTS, UV_PER_UNIT } from "../../channels.ts";
 import type { RecordingFile } from "../../format.ts";
 import { MotionScale } from "../../motion.ts";
 import { WHOLE } from "../../range.ts";
-import { rateUnknown, unusedUnits } from "../../read-options.ts";
+import { overriddenUnits, rateUnknown } from "../../read-options.ts";
 import { forEachSample, readNumber } from "../samples.ts";
 import { type Chunk, describeDamage, scanChunks } from "../scan.ts";
 import { touches } from "../seek.ts";
-import { type ForeignStream, takeInventory } from "./inventory.ts";
+import { type ForeignStream, partsOf, takeInventory } from "./inventory.ts";
 import { chooseSignals, holdsMarkers, saysItIsEeg, statedMicrovolts } from "./signals.ts";
 import { type ChunkPlace, readStamps, type TimedSignal } from "./stamps.ts";
+import { chooseStream, type StreamChoice } from "./stream-choice.ts";
 import type { Piece } from "./timeline.ts";
 
 /** The part of one chunk that lies in one piece of the timeline, and so makes one block. */
@@ -22,23 +23,28 @@ type Slice = Omit<SampleBlock, "values"> & {
   readonly firstSample: number;
 };
 
+/** Streams start and stop a little apart. */
+const OUTSIDE_SEC = 1;
+
 type Entry = Slice | Gap | Marker;
 type Loaded = { readonly place: ChunkPlace; readonly chunk: Chunk; readonly valuesAt: Int32Array };
 
 export async function openForeignRecording(source: ByteSource, options: ReadOptions): Promise<RecordingFile> {
   const inventory = await takeInventory(source);
   const rated = new Map([...inventory.streams].map(([number, stream]) => [number, withRate(stream, options)]));
-  const found = [...rated.values()];
-  if (lacksOnlyRate(found)) throw rateUnknown(source.name);
-  const stamped = await readStamps(source, rated, chooseSignals(found, source.name, options));
+  if (lacksOnlyRate([...rated.values()])) throw rateUnknown(source.name);
+  const choice = await chooseStream(source, [...rated.values()], options.stream);
+  const stamped = await readStamps(source, rated, chooseSignals(choice.streams, source.name, options, choice.chosen));
   const { eeg, warnings } = await inMicrovolts(source, stamped.signals[0], options);
   const signals = stamped.signals.with(0, eeg);
   const motion = signals.find(({ info }) => info.id === "motion");
   const scale = motion && (await motionScaleOf(source, motion));
   const zeroSec = eeg.pieces[0]?.timeSec ?? 0;
-  const streams = signals.map(({ info }) =>
-    scale && info.id === "motion" ? { ...info, channels: scale.channels } : info,
-  );
+  const streams = signals.map(({ info, stream }) => {
+    if (scale && info.id === "motion") return { ...info, channels: scale.channels };
+    const isOneOfSeveral = info.kind === "eeg" && signals.some((other) => other.info.id === "eeg-2");
+    return isOneOfSeveral ? { ...info, name: choice.nameOf(stream) } : info;
+  });
   const timed = [...stamped.markers, ...eeg.triggers].map((marker) => ({
     ...marker,
     timeSec: marker.timeSec - zeroSec,
@@ -60,12 +66,14 @@ export async function openForeignRecording(source: ByteSource, options: ReadOpti
       lossIsEstimated: true,
     },
     streams,
+    streamChoices: choice.choices,
     startedAt: Number.isNaN(started.getTime()) ? undefined : started.toISOString(),
     warnings: [
       ...describeDamage(inventory.damage, source.byteCount),
       ...warnings,
-      ...eeg.warnings,
-      ...signalWarnings(found, signals),
+      ...new Set(signals.flatMap((signal) => signal.warnings)),
+      ...signalWarnings(choice, signals),
+      ...clockWarnings(signals, stamped.markers),
     ],
     async *read(range = WHOLE): AsyncGenerator<StreamEvent> {
       const loaded = new Map<TimedSignal, Loaded>();
@@ -114,7 +122,7 @@ async function inMicrovolts(
   const stated = eeg.columns.map(({ column }) => statedMicrovolts(eeg.stream.channels[column]));
   const hasNoUnit = !options.units && stated.every((factor) => factor === null);
   if (!hasNoUnit || !looksLikeVolts((await firstValues(source, eeg)).flat()))
-    return { eeg, warnings: unusedUnits(stated, options) };
+    return { eeg, warnings: overriddenUnits(stated, options) };
   const columns = eeg.columns.map((column) => ({ ...column, scale: UV_PER_UNIT.v }));
   return { eeg: { ...eeg, columns }, warnings: [READ_AS_VOLTS] };
 }
@@ -171,7 +179,8 @@ async function load(
   { signal: { stream }, place }: Pick<Slice, "signal" | "place">,
 ): Promise<Loaded> {
   const { offset, endOffset } = place;
-  const { value } = await scanChunks(source, { layouts: new Map([[stream.number, stream]]), offset, endOffset }).next();
+  const layouts = new Map(partsOf(stream).map((part) => [part.number, part]));
+  const { value } = await scanChunks(source, { layouts, offset, endOffset }).next();
   const [chunk] = value as Chunk[];
   const valuesAt = new Int32Array(chunk.sampleCount);
   forEachSample(chunk, stream, (sample, _, at) => {
@@ -192,17 +201,56 @@ function blockOf({ signal, place: _place, firstSample, ...block }: Slice, { chun
   return { ...block, values };
 }
 
-function signalWarnings(found: readonly ForeignStream[], signals: readonly TimedSignal[]): string[] {
+/** Streams whose times have nothing in common with the EEG's were stamped by another clock. */
+function clockWarnings([main, ...others]: readonly TimedSignal[], markers: readonly Marker[]): string[] {
+  const spanOf = ({ pieces }: TimedSignal): [number, number] => [
+    pieces.reduce((least, { timeSec }) => Math.min(least, timeSec), Number.POSITIVE_INFINITY),
+    pieces.reduce(
+      (most, piece) => Math.max(most, piece.timeSec + piece.sampleCount * piece.periodSec),
+      Number.NEGATIVE_INFINITY,
+    ),
+  ];
+  const [startSec, endSec] = spanOf(main);
+  const distanceSec = (from: number, to: number): number => Math.max(startSec - to, from - endSec);
+  const outside = markers.map(({ timeSec }) => distanceSec(timeSec, timeSec)).filter((sec) => sec > OUTSIDE_SEC);
+  const apart = others.filter((signal) => signal.pieces.length > 0 && distanceSec(...spanOf(signal)) > OUTSIDE_SEC);
+  const warnings = [...new Set(apart.map(({ stream }) => stream.name))].map(
+    (name) => `"${name}" lies wholly outside the EEG's time, perhaps on another clock. The EEG can be used without it.`,
+  );
+  if (outside.length === 0) return warnings;
+  const which = outside.length === markers.length ? `All ${markers.length}` : `${outside.length} of ${markers.length}`;
+  const nearestSec = Math.round(outside.reduce((least, sec) => Math.min(least, sec)));
+  const meaning =
+    outside.length === markers.length
+      ? "They were probably stamped by another clock, and cannot be matched to the signal. The EEG can be used without them."
+      : "The others can be used.";
+  return [`${which} markers lie outside the EEG, the nearest by ${nearestSec} s. ${meaning}`, ...warnings];
+}
+
+function signalWarnings(
+  { streams: found, chosen, choices, nameOf }: StreamChoice,
+  signals: readonly TimedSignal[],
+): string[] {
   const warnings: string[] = [];
   const [{ stream: eeg, info, pieces }] = signals;
   const unread = found.filter(
     (stream) => stream.sampleCount > 0 && !holdsMarkers(stream) && !signals.some((signal) => signal.stream === stream),
   );
-  if (info.id === "eeg" && !saysItIsEeg(eeg))
+  if (info.id === "eeg" && !saysItIsEeg(eeg) && !chosen)
     warnings.push(`No stream has the type EEG, so "${eeg.name}" was read as the EEG.`);
   if (unread.length > 0) warnings.push(`Streams left unread: ${unread.map(({ name }) => `"${name}"`).join(", ")}.`);
-  for (const { info: second } of signals.slice(1).filter(({ info }) => info.kind === "eeg"))
-    warnings.push(`"${second.name}" is a further EEG stream. Analysis leaves it out, and exports keep it.`);
+  for (const { stream } of signals.slice(1).filter(({ info }) => info.kind === "eeg")) {
+    const how = chosen ? "" : ` "${nameOf(eeg)}" was read as the EEG. You can choose the stream (--stream).`;
+    warnings.push(`"${nameOf(stream)}" is a further EEG stream. Analysis leaves it out, and exports keep it.${how}`);
+  }
+  if (eeg.restarts) {
+    const parts = partsOf(eeg)
+      .map(nameOf)
+      .filter((name) => choices.includes(name));
+    warnings.push(
+      `"${eeg.name}" stopped and started again, and its ${eeg.restarts.length + 1} parts were joined with a gap between them. If they are different people, choose one (--stream): "${parts.join('", "')}".`,
+    );
+  }
   const total = (of: (piece: Piece) => number): number => pieces.reduce((sum, piece) => sum + of(piece), 0);
   const measuredHz = total((piece) => piece.sampleCount) / total((piece) => piece.sampleCount * piece.periodSec);
   if (Math.abs(measuredHz / eeg.rateHz - 1) > 0.02) {

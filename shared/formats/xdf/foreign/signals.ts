@@ -2,10 +2,9 @@
 import { electrodeName } from "../../../core/electrodes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { ReadOptions } from "../../../core/recording.ts";
-import { type Channel, MOTION_CHANNELS, nextStreamId, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
-import { STANDARD_GRAVITY } from "../../bids/motion.ts";
+import { type Channel, nextStreamId, type StreamInfo, type StreamKind } from "../../../core/stream.ts";
 import { chooseChannels, microvoltsPer, UV_PER_UNIT } from "../../channels.ts";
-import { isTriggerRole, roleOf, signalKindOf } from "../../roles.ts";
+import { isTriggerRole, motionName, roleOf, signalKindOf } from "../../roles.ts";
 import { TriggerReader } from "../../triggers.ts";
 import type { ForeignStream } from "./inventory.ts";
 import type { ChannelHeader } from "./stream-header.ts";
@@ -23,9 +22,8 @@ export type Signal = {
 const BOOKKEEPING = /^(time ?stamp|time|counter|interpolated?|battery(percent)?|overall|signal)$/i;
 const TIME_STAMP = /^(time ?stamp|time)$/i;
 const NOT_EEG_TYPES = /^(aux|acc\w*|gyro\w*|[eh]?[ev]?(og|cg|kg|mg)|gsr|ppg|resp\w*)$/i;
-const MOTION_UNITS = { acceleration: "g", turning: "count", orientation: "quaternion", field: "uT" } as const;
 
-const isSignal = ({ format, rateHz, sampleCount }: ForeignStream): boolean =>
+export const isSignal = ({ format, rateHz, sampleCount }: ForeignStream): boolean =>
   format !== "string" && rateHz > 0 && sampleCount > 0;
 
 export const saysItIsEeg = ({ type }: ForeignStream): boolean => /^eeg$/i.test(type);
@@ -110,7 +108,7 @@ function electrodeColumns(
   const seen = new Set<string>();
   return stream.channels.flatMap((channel, column) => {
     const label = electrodeName(plainName(channel.label)) ?? plainName(channel.label);
-    if (BOOKKEEPING.test(label) || isTriggerLine(channel) || NOT_EEG_TYPES.test(channel.type) || motionChannel(label))
+    if (BOOKKEEPING.test(label) || isTriggerLine(channel) || NOT_EEG_TYPES.test(channel.type) || motionName(label))
       return [];
     if (channelKind(channel) && !wanted.some((name) => name.toLowerCase() === label.toLowerCase())) return [];
     const name = label === "" || seen.has(label) ? `${label}#${column + 1}` : label;
@@ -119,28 +117,17 @@ function electrodeColumns(
   });
 }
 
-function motionChannel(label: string): Channel | undefined {
-  const key = plainName(label)
-    .replace(/[ _.-]/g, "")
-    .toLowerCase();
-  for (const [kind, names] of Object.entries(MOTION_CHANNELS)) {
-    const name = names.find((candidate) => candidate.toLowerCase() === key);
-    if (name) return { name, unit: MOTION_UNITS[kind as keyof typeof MOTION_CHANNELS] };
-  }
-  return undefined;
-}
-
+/** Each channel keeps the unit that the stream states, for `MotionScale` to convert. */
 function motionColumns(stream: ForeignStream): Column[] {
   return stream.channels.flatMap(({ label, unit }, column) => {
-    const channel = motionChannel(label);
-    if (!channel) return [];
-    const scale = channel.unit === "g" && /^m(eters?)?\/s/i.test(unit) ? 1 / STANDARD_GRAVITY : 1;
-    return [{ ...channel, unit: unit === "rad/s" ? unit : channel.unit, column, scale }];
+    // muse-lsl labels the axes X, Y and Z, and names the sensor in the stream's type.
+    const name = motionName(label) ?? (/^[xyz]$/i.test(label) ? motionName(stream.type + label) : undefined);
+    return name ? [{ name, unit, column, scale: 1 }] : [];
   });
 }
 
-function eegColumns(stream: ForeignStream, fileName: string, { channels, units = "uv" }: ReadOptions): Column[] {
-  const scaleOf = (channel: ChannelHeader): number => statedMicrovolts(channel) ?? UV_PER_UNIT[units];
+function eegColumns(stream: ForeignStream, fileName: string, { channels, units }: ReadOptions): Column[] {
+  const scaleOf = (channel: ChannelHeader): number => (units ? UV_PER_UNIT[units] : (statedMicrovolts(channel) ?? 1));
   const withBody = electrodeColumns(
     stream,
     "uV",
@@ -153,10 +140,15 @@ function eegColumns(stream: ForeignStream, fileName: string, { channels, units =
 }
 
 /**
- * Every signal in the file, with the EEG first. The EEG is the stream that says so, or else the largest stream that
+ * Every signal in the file, with the EEG first. The EEG is the `chosen` stream, or else the largest that says so, or else the largest stream that
  * does not name another kind of signal.
  */
-export function chooseSignals(streams: readonly ForeignStream[], fileName: string, options: ReadOptions): Signal[] {
+export function chooseSignals(
+  streams: readonly ForeignStream[],
+  fileName: string,
+  options: ReadOptions,
+  chosen?: ForeignStream,
+): Signal[] {
   const says = (stream: ForeignStream, pattern: RegExp): boolean => pattern.test(`${stream.type} ${stream.name}`);
   const size = ({ sampleCount, channelCount }: ForeignStream): number => sampleCount * channelCount;
   const candidates = streams
@@ -169,7 +161,7 @@ export function chooseSignals(streams: readonly ForeignStream[], fileName: strin
       (options.channels !== undefined || !streamKind(stream)) &&
       electrodeColumns(stream, "uV", () => 1, options.channels).length > 0,
   );
-  const eeg = voltages.find(saysItIsEeg) ?? voltages[0];
+  const eeg = chosen ?? voltages.find(saysItIsEeg) ?? voltages[0];
   const body = candidates.find((stream) => streamKind(stream) ?? stream.channels.some(channelKind));
   if (!eeg && !body) {
     throw new UserError("no-eeg", {
@@ -179,7 +171,10 @@ export function chooseSignals(streams: readonly ForeignStream[], fileName: strin
   }
   const signals = eeg ? [signalOf("eeg", "eeg", eeg, eegColumns(eeg, fileName, options))] : [];
   if (!eeg && body) addRemainingSignals(signals, body);
-  const motion = candidates.find((stream) => stream !== (eeg ?? body) && motionColumns(stream).length > 0);
+  const moving = candidates.filter((stream) => stream !== (eeg ? undefined : body) && motionColumns(stream).length > 0);
+  const apart = moving.filter((stream) => !saysItIsEeg(stream) && stream !== eeg);
+  const hasAcceleration = (stream: ForeignStream): boolean => motionColumns(stream).some(({ name }) => name === "accX");
+  const motion = apart.find(hasAcceleration) ?? apart[0] ?? moving.find((stream) => stream === eeg);
   if (motion) signals.push(signalOf("motion", "motion", motion, motionColumns(motion)));
   const contact = candidates.find((stream) => stream !== motion && says(stream, /contact/i));
   const graded = contact ? electrodeColumns(contact, "grade", () => 1) : [];

@@ -1,16 +1,19 @@
 import type { ByteSource } from "../../../core/bytes.ts";
 import { UserError } from "../../../core/errors.ts";
 import type { Marker } from "../../../core/stream.ts";
+import { mendStrayStamps, strayWarning } from "../../stray-stamps.ts";
 import { TriggerChannel, triggerMarker } from "../../triggers.ts";
 import { TAG } from "../chunks.ts";
 import { forEachSample, readNumber, readTextSamples } from "../samples.ts";
 import { type Chunk, DAMAGE, scanChunks } from "../scan.ts";
 import { fitClock } from "./clock-sync.ts";
-import type { ForeignStream } from "./inventory.ts";
+import { type ForeignStream, partsOf } from "./inventory.ts";
 import { holdsMarkers, isTriggerLine, markerCodeReader, type Signal } from "./signals.ts";
 import { fitTimeline, type Piece } from "./timeline.ts";
 
 const MAX_MARKERS = 1_000_000;
+const STRAY_SEC = 0.5;
+const MAX_GAP_SEC = 7 * 86_400;
 
 /** Where a chunk of a signal lies, and which of the stream's stored samples it holds. */
 export type ChunkPlace = Pick<Chunk, "offset" | "endOffset" | "sampleCount"> & { readonly firstOrdinal: number };
@@ -24,7 +27,7 @@ export type TimedSignal = Signal & {
 };
 
 /** Gives each sample of a stream, in file order, its time on the recorder's clock. */
-function clockOf(stream: ForeignStream): (stampSec: number, chunkOffset: number) => number {
+export function clockOf(stream: ForeignStream): (stampSec: number, chunkOffset: number) => number {
   const sync = fitClock(stream.clockReadings);
   const periodSec = stream.rateHz > 0 ? 1 / stream.rateHz : 0;
   let lastSec = 0;
@@ -45,9 +48,24 @@ function triggerMarkers({ events }: TriggerChannel, pieces: readonly Piece[]): M
   });
 }
 
+/** Mends stray stamps, and closes a leap of the stream's clock that is too long to be a gap. */
+function mendStamps(timesSec: Float64Array, { name, rateHz }: ForeignStream): string[] {
+  if (rateHz === 0) return [];
+  const { strayCount } = mendStrayStamps(timesSec, 1 / rateHz, STRAY_SEC + 3 / rateHz);
+  let leapsSec = 0;
+  for (let at = 1; at < timesSec.length; at++) {
+    const stepSec = timesSec[at] - leapsSec - timesSec[at - 1];
+    if (Math.abs(stepSec) > MAX_GAP_SEC) leapsSec += stepSec - 1 / rateHz;
+    timesSec[at] -= leapsSec;
+  }
+  const leap = `The clock of "${name}" leaps by over a week. Its samples were read as unbroken, so markers on one side of the leap cannot be placed.`;
+  return [...(strayCount > 0 ? [strayWarning(strayCount, `of "${name}"`)] : []), ...(leapsSec === 0 ? [] : [leap])];
+}
+
 class SignalStamps {
   private readonly timesSec: Float64Array;
-  private readonly clock: ReturnType<typeof clockOf>;
+  /** By the number of the stream and of each of its restarts. */
+  private readonly clocks: ReadonlyMap<number, ReturnType<typeof clockOf>>;
   private readonly places: ChunkPlace[] = [];
   private readonly afterDamage = new Set<number>();
   private readonly interpolated: number[] = [];
@@ -56,7 +74,7 @@ class SignalStamps {
 
   constructor(readonly signal: Signal) {
     this.timesSec = new Float64Array(signal.stream.sampleCount);
-    this.clock = clockOf(signal.stream);
+    this.clocks = new Map(partsOf(signal.stream).map((part) => [part.number, clockOf(part)]));
     this.lines = signal.stream.channels.flatMap((channel, column) =>
       signal.info.id === "eeg" && isTriggerLine(channel) ? { column, channel: new TriggerChannel(channel.label) } : [],
     );
@@ -66,11 +84,14 @@ class SignalStamps {
     this.afterDamage.add(this.count);
   }
 
+  /** Takes the chunks of its own stream, and passes over the others. */
   add(chunk: Chunk): void {
+    const clock = this.clocks.get(chunk.streamNumber);
+    if (!clock) return;
     const { stream, inventedColumn } = this.signal;
     const { offset, endOffset, sampleCount, view } = chunk;
     forEachSample(chunk, stream, (sample, stampSec, valuesAt) => {
-      this.timesSec[this.count + sample] = this.clock(stampSec, offset);
+      this.timesSec[this.count + sample] = clock(stampSec, offset);
       const isInterpolated = inventedColumn >= 0 && readNumber(view, valuesAt, inventedColumn, stream.format) > 0;
       if (isInterpolated) this.interpolated.push(this.count + sample);
       for (const line of this.lines) line.channel.push(readNumber(view, valuesAt, line.column, stream.format));
@@ -82,9 +103,10 @@ class SignalStamps {
   finish(): TimedSignal {
     const { timesSec, afterDamage, interpolated, places, signal } = this;
     const { rateHz, stampsAreExact: areExact } = signal.stream;
+    const warnings = [...this.lines.flatMap(({ channel }) => channel.warnings), ...mendStamps(timesSec, signal.stream)];
     const pieces = fitTimeline({ timesSec, rateHz, areExact, afterDamage, interpolated });
     const triggers = this.lines.flatMap(({ channel }) => triggerMarkers(channel, pieces));
-    return { ...signal, places, pieces, triggers, warnings: this.lines.flatMap(({ channel }) => channel.warnings) };
+    return { ...signal, places, pieces, triggers, warnings };
   }
 }
 
@@ -110,7 +132,7 @@ export async function readStamps(
       if (chunk.tag === DAMAGE) for (const collector of collectors) collector.noteDamage();
       if (stream?.headerOffset === chunk.offset) layouts.set(stream.number, stream);
       if (chunk.tag !== TAG.samples || !stream) continue;
-      for (const collector of collectors) if (collector.signal.stream === stream) collector.add(chunk);
+      for (const collector of collectors) collector.add(chunk);
       for (const marker of markerReaders.get(stream.number)?.(chunk) ?? []) markers.push(marker);
       if (markers.length > MAX_MARKERS) throw tooMany;
     }

@@ -8,6 +8,7 @@ export type ChannelHeader = { readonly label: string; readonly unit: string; rea
 export type StreamHeader = StreamLayout & {
   readonly name: string;
   readonly type: string;
+  readonly sourceId: string;
   /** 0 for a stream without a rate. */
   readonly rateHz: number;
   readonly channels: readonly ChannelHeader[];
@@ -36,6 +37,7 @@ export function parseStreamHeader(xml: string): StreamHeader | undefined {
   return {
     name: textOf(info, "name"),
     type: textOf(info, "type"),
+    sourceId: textOf(info, "source_id"),
     format: format as ValueFormat,
     channelCount,
     rateHz,
