@@ -14,7 +14,8 @@ import { readTable, unguarded } from "../../shared/formats/text/table.ts";
 import { openFileSource } from "../platform/files.ts";
 import { inflate } from "./inflate.ts";
 
-const COMPANION_FILE = /(_intervalMarker\.csv|\.json|\.(md|motion)\.[eb]df|(^|\.)trials\.csv|_physio\.tsv\.gz)$/i;
+const COMPANION_FILE =
+  /(_intervalMarker\.csv|\.(json|vmrk|eeg|fdt)|\.(md|motion)\.[eb]df|(^|\.)trials\.csv|_physio\.tsv\.gz)$/i;
 const STREAM_FILE = new RegExp(
   `^(.+\\.(?:${[...WRITERS.keys()].join("|")}))\\.((?:${STREAM_KINDS.join("|")})(?:-\\d+)?)\\.csv$`,
   "i",

@@ -34,7 +34,8 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
     chunks,
     inflate,
     folderName: basename(resolve(folder)),
-    sibling: (name) => openFileSource(join(folder, name)).catch(() => null),
+    sibling: async (name) =>
+      existsSync(join(folder, name)) ? openFileSource(join(folder, name)).catch(() => null) : null,
   };
 }
 
@@ -44,6 +45,16 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
  */
 export const fileOfRecording = (path: string): string =>
   EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) ?? headerOf(path) ?? path;
+
+/** Lends a file's bytes without opening it as a recording. */
+export async function withInputFile<Result>(path: string, use: (file: InputFile) => Promise<Result>): Promise<Result> {
+  const source = await openFileSource(path);
+  try {
+    return await use(await inputFile(source, dirname(path)));
+  } finally {
+    await source.close();
+  }
+}
 
 /** Opens a file of any known format, even one that holds only annotations. */
 export async function openRecordingFile(given: string, options: ReadOptions = {}): Promise<RecordingFile> {

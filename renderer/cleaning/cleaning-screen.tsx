@@ -82,13 +82,18 @@ export function CleaningScreen(): ReactNode {
 }
 
 function Result(): ReactNode {
-  const { view, loading, problem, pageStartSec, read } = useCleaning();
+  const { file, view, loading, problem, pageStartSec, read } = useCleaning();
   if (problem) return <ProblemNotice problem={problem} actions={<Button onPress={() => load({})}>Try again</Button>} />;
   if (!view) return <Loading label="Cleaning" />;
   if (view.seconds.length === 0) return <Notice title="There is no signal in this part of the recording." />;
   return (
     <>
-      <ReadWarnings warnings={view.warnings} read={read} onDescribed={(told) => load({ read: told, partIndex: 0 })} />
+      <ReadWarnings
+        fileId={file?.id}
+        warnings={view.warnings}
+        read={read}
+        onDescribed={(told) => load({ read: told, partIndex: 0 })}
+      />
       <div className="cleaning-grid" aria-busy={loading}>
         <TracesPanel view={view} startSec={pageStartSec} />
         <ComponentsPanel view={view} startSec={pageStartSec} />

@@ -73,6 +73,7 @@ export async function load(change: Partial<Request>): Promise<void> {
   const result = await withReadOptions(
     async (read) => ({ read, view: await call("cleaning.view", { fileId: file.id, options, partIndex, read }) }),
     known,
+    () => file.id,
   ).catch((error) => ({ view: null, read: known, problem: toProblem(error) }));
   if (request !== latestRequest) return;
   if ("problem" in result && result.problem.code === "cancelled") return closeCleaning();

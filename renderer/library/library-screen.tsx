@@ -35,7 +35,7 @@ const chooseAndImport = async (place: Place): Promise<void> =>
 
 async function describeAndImport(place: Place): Promise<void> {
   const files = await chooseFiles({ title: "Import recordings", mode: "files" });
-  if (files.length > 0) await importInto(place, files, await describeFirst());
+  if (files.length > 0) await importInto(place, files, await describeFirst(files[0].id));
 }
 
 function NoRecordings({ query }: { query: string }): ReactNode {

@@ -4,7 +4,7 @@ import { type ReactNode, useState } from "react";
 import { create } from "zustand";
 import type { FileHandle } from "../../shared/contract/areas/files.ts";
 import type { BatchResult, ExportChoices } from "../../shared/contract/areas/library.ts";
-import { fromProblem, toProblem } from "../../shared/core/errors.ts";
+import { fromProblem, toProblem, withoutFlags } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { WRITERS } from "../../shared/formats/index.ts";
 import type { LibraryStudy } from "../../shared/formats/library.ts";
@@ -78,6 +78,17 @@ function OwnerForm({ study, answer }: { study: LibraryStudy; answer(code?: strin
   );
 }
 
+/** Files of one layout are described together. A file with a question of its own stands alone. */
+async function groupedByLayout(files: readonly FileHandle[]): Promise<string[][]> {
+  const groups = new Map<string, string[]>();
+  for (const { id } of files) {
+    const { layoutKey, question, remembered } = await call("files.inspect", { fileId: id });
+    const key = question || remembered ? (layoutKey ?? id) : "";
+    groups.set(key, [...(groups.get(key) ?? []), id]);
+  }
+  return [...groups.values()];
+}
+
 /** Into the open participant's folder. In a study it asks whose the files are. Anywhere else they are left unfiled. */
 export async function importInto(
   { study, code: openCode }: Place,
@@ -92,26 +103,28 @@ export async function importInto(
   if (asked && code === undefined) return;
   const who = study && code && code !== UNFILED ? { study, code } : undefined;
   const result = { doneCount: 0, warnings: [] as string[], failures: [] as Failure[] };
-  let unclear: Failure[] = [];
-  try {
+  for (const group of known ? [files.map(({ id }) => id)] : await groupedByLayout(files)) {
+    let fileIds = group;
+    let unclear: Failure[] = [];
     // Each round retries the files that could not be read without a description.
-    await withReadOptions(async (read) => {
-      const fileIds = unclear.length > 0 ? unclear.flatMap(({ fileId }) => fileId ?? []) : files.map(({ id }) => id);
+    async function importRest(read?: Description): Promise<void> {
       const { doneCount, warnings, failures } = await call("library.import", { fileIds, who, read });
       unclear = failures.filter(({ problem }) => asksForDescription(problem.remedy));
+      fileIds = unclear.flatMap(({ fileId }) => fileId ?? []);
       result.doneCount += doneCount;
-      result.warnings.push(...warnings);
+      result.warnings.push(...warnings.map(withoutFlags));
       result.failures.push(...failures.filter((failure) => !unclear.includes(failure)));
       if (unclear.length > 0) throw fromProblem(unclear[0].problem);
-    }, known);
-  } catch (error) {
-    if (toProblem(error).code !== "cancelled" || unclear.length === 0) throw error;
+    }
+    try {
+      await withReadOptions(importRest, known, () => fileIds[0]);
+    } catch (error) {
+      if (toProblem(error).code !== "cancelled" || unclear.length + result.doneCount === 0) throw error;
+      const remedy = "Import it again, and describe it.";
+      result.failures.push(...unclear.map((failure) => ({ ...failure, problem: { ...failure.problem, remedy } })));
+    }
   }
-  const undescribed = unclear.map((failure) => ({
-    ...failure,
-    problem: { ...failure.problem, remedy: "Import it again, and describe it." },
-  }));
-  await showBatchResult("Imported", { ...result, failures: [...result.failures, ...undescribed] });
+  await showBatchResult("Imported", result);
 }
 
 const PURPOSES = [

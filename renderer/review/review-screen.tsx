@@ -38,6 +38,7 @@ function useOpening(file: Opened | undefined): { about?: ReviewedFile; problem?:
       async (read) =>
         read === file.read ? call("review.open", file) : useChosen.setState({ file: { ...file, read } }),
       file.read,
+      () => file.fileId,
     ).then(
       (about) => isWanted && about && setOutcome({ file, about }),
       (error) => {

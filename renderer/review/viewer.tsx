@@ -112,6 +112,7 @@ export function Viewer({ name, file, about }: { name: string; file: Opened; abou
       {failure && <ProblemNotice problem={failure} />}
       <ReadWarnings
         warnings={outline?.warnings ?? []}
+        fileId={file.fileId}
         read={file.read}
         onDescribed={(read) => choose({ ...file, read }, name)}
       />

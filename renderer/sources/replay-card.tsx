@@ -17,8 +17,12 @@ const SPEEDS = ["1", "2", "4"].map((id) => ({ id, label: `${id}×` }));
 async function replay(speed: number, isDescribed: boolean): Promise<void> {
   const [file] = await chooseFiles({ title: "Replay a recording", mode: "file", extensions: RECORDING_ENDINGS });
   if (!file) return;
-  const known = isDescribed ? await describeFirst() : undefined;
-  await withReadOptions((read) => call("sources.replay", { fileId: file.id, read, speed }), known);
+  const known = isDescribed ? await describeFirst(file.id) : undefined;
+  await withReadOptions(
+    (read) => call("sources.replay", { fileId: file.id, read, speed }),
+    known,
+    () => file.id,
+  );
 }
 
 export function ReplayCard(): ReactNode {

@@ -3,7 +3,7 @@ import "./states.css";
 import { CircleCheck, Info, LoaderCircle, type LucideIcon, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import * as Aria from "react-aria-components";
-import type { Problem } from "../../shared/core/errors.ts";
+import { type Problem, withoutFlags } from "../../shared/core/errors.ts";
 import type { Tone } from "./layout.tsx";
 
 const TONE_ICONS: Record<Tone, LucideIcon> = {
@@ -41,7 +41,7 @@ export function ProblemNotice({
 }: { problem: Problem } & Pick<NoticeProps, "tone" | "actions">): ReactNode {
   return (
     <Notice title={problem.problem} {...{ tone, actions }}>
-      {problem.remedy}
+      {withoutFlags(problem.remedy)}
     </Notice>
   );
 }
@@ -53,7 +53,7 @@ export function Warnings({
   warnings,
   actions,
 }: { warnings: readonly string[] } & Pick<NoticeProps, "actions">): ReactNode {
-  const distinct = [...new Set(warnings)];
+  const distinct = [...new Set(warnings.map(withoutFlags))];
   const folded = distinct.slice(OPEN_WARNING_COUNT);
   if (distinct.length === 0) return null;
   return (

@@ -2,7 +2,7 @@ import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { Button } from "react-aria-components";
 import { create } from "zustand";
-import { toProblem } from "../../shared/core/errors.ts";
+import { toProblem, withoutFlags } from "../../shared/core/errors.ts";
 import { Notice } from "./states.tsx";
 
 const DONE_SHOWN_MS = 4000;
@@ -29,7 +29,7 @@ export function outdateProblems(): () => void {
 /** Shows a failure until it is dismissed or outdated. A cancelled job is not shown. */
 export function showProblem(error: unknown): void {
   const { code, problem, remedy } = toProblem(error);
-  if (code !== "cancelled") add({ tone: "danger", title: problem, text: remedy });
+  if (code !== "cancelled") add({ tone: "danger", title: problem, text: withoutFlags(remedy) });
 }
 
 export function showDone(title: string): void {

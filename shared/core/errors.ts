@@ -55,6 +55,9 @@ export function toProblem(error: unknown): Problem {
   };
 }
 
+/** A message as the app shows it: without the command-line flags that it names in brackets. */
+export const withoutFlags = (text: string): string => text.replace(/ \(--[a-z][^()]*\)/g, "");
+
 export const fromProblem = ({ code, problem, remedy }: Problem): UserError => new UserError(code, { problem, remedy });
 
 /** Refuses a stored file that a later release wrote. */

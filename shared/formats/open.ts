@@ -1,7 +1,7 @@
 import { UserError } from "../core/errors.ts";
 import type { ReadOptions } from "../core/recording.ts";
 import { withAmplitudeCheck } from "./amplitude.ts";
-import type { InputFile, RecordingFile } from "./format.ts";
+import type { Format, InputFile, RecordingFile } from "./format.ts";
 import { FORMAT_LABELS, FORMATS } from "./index.ts";
 import { withEyeChannelWarning, withStatedRate, withStreamOption } from "./read-options.ts";
 
@@ -39,16 +39,24 @@ const COMMON_MISTAKES: readonly (readonly [start: RegExp, problem: string, remed
   ],
 ];
 
+function mistakeIn({ head }: InputFile): (typeof COMMON_MISTAKES)[number] | undefined {
+  const start = String.fromCharCode(...head.subarray(0, 64));
+  return COMMON_MISTAKES.find(([pattern]) => pattern.test(start));
+}
+
+export function formatOf(file: InputFile): Format | undefined {
+  const candidates = FORMATS.filter((format) => format.recognises(file));
+  return candidates.find(({ isFallback }) => !isFallback) ?? (mistakeIn(file) ? undefined : candidates[0]);
+}
+
 /** Reads a file by the format that its content shows. */
 export async function openInput(file: InputFile, options: ReadOptions): Promise<RecordingFile> {
-  const start = String.fromCharCode(...file.head.subarray(0, 64));
-  const mistake = COMMON_MISTAKES.find(([pattern]) => pattern.test(start));
-  const candidates = FORMATS.filter((format) => format.recognises(file));
-  const format = candidates.find(({ isFallback }) => !isFallback) ?? (mistake ? undefined : candidates[0]);
+  const format = formatOf(file);
   if (format) {
     const recording = withStreamOption(file.source.name, await format.open(file, options), options);
     return withAmplitudeCheck(withEyeChannelWarning(withStatedRate(recording, options), options));
   }
+  const mistake = mistakeIn(file);
   throw new UserError("unknown-format", {
     problem: `"${file.source.name}" ${mistake?.[1] ?? "is not a recording of a kind that Circumplex reads"}.`,
     remedy: mistake?.[2] ?? `Export it as ${FORMAT_LABELS}. Only text files may be gzipped.`,

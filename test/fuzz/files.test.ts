@@ -76,6 +76,6 @@ describe("files made to exhaust a reader", () => {
     const start = "timeSec,Cz\n0,1\n0.01,1\n0.02,1\n";
     await expect(describeFile(start + "1".repeat(3 << 20))).rejects.toThrow(/Line 5 .* never ends/);
     await expect(describeFile(`${start}"0.03,1\n0.04,1\n`)).rejects.toThrow(/Line 5 .* never ends/);
-    await expect(describeFile(`${start}1e15,1\n`)).rejects.toThrow(/line 5 .* leaps/);
+    await expect(describeFile(`${start}1e15,1\n1e15,1\n`)).rejects.toThrow(/line 5 .* leaps/);
   });
 });

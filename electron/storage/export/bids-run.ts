@@ -88,7 +88,7 @@ export async function writeRuns(
   const eeg = plan.main.stream.id === "eeg" ? plan.main : null;
   const parts = partsOf(plan);
   const scans: Scan[] = [];
-  const warnings: string[] = [];
+  const warnings = [...plan.warnings];
   const motion = await motionTrackOf(plan);
   const physio = await physioTracks(plan, parts, warnings);
   const device = deviceSidecar(recording.origin, task);

@@ -1,6 +1,6 @@
 import { rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
+import { UserError, withoutFlags } from "../../../shared/core/errors.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
 import { POSSIBLE_RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import type { Source } from "../../../shared/formats/library.ts";
@@ -97,7 +97,7 @@ export async function importRecording(
       importedHash: await hashOfRecording(path),
       importedAs,
       sources,
-      notes: recording.warnings.join("\n"),
+      notes: withoutFlags(recording.warnings.join("\n")),
     });
     await carryExclusions(path, target);
     if (who) await noteCopy(target, path, "original");

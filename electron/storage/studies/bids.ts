@@ -21,8 +21,8 @@ import { openRecording } from "../open-recording.ts";
 import { entriesOf } from "./dataset-files.ts";
 import { isNamedLabel, isNumericLabel, labelReader, readStudyTable } from "./labels.ts";
 
-const EEG_ENDING = /_eeg\.[eb]df$/i;
-const OTHER_EEG_ENDING = /_eeg\.(vhdr|set)$/i;
+const EEG_ENDING = /_eeg\.([eb]df|vhdr|set)$/i;
+const OTHER_EEG_ENDING = /_eeg\.(fif|mff|cnt|gdf|mat)$/i;
 
 const PHYSIO_ENDING = /(_recording-[a-z\d]+)?_physio\.tsv\.gz$/i;
 
@@ -138,7 +138,7 @@ async function attributesIn(root: string): Promise<Map<string, Labels>> {
   return new Map(table.rows.map((row) => [row.cells[id].replace(/^sub-/, ""), attributesOf(row)]));
 }
 
-/** EEG as EDF or BDF, with trials and their ratings in the events files. */
+/** EEG as EDF, BDF, BrainVision or EEGLAB, with trials and their ratings in the events files. */
 export const bidsStudy: StudyLayout = {
   name: "BIDS",
   recognises: async (path) => existsSync(join(path, DESCRIPTION_FILE)),
@@ -172,7 +172,7 @@ export const bidsStudy: StudyLayout = {
     const otherCount = (await dataFiles(root, OTHER_EEG_ENDING)).length;
     if (otherCount > 0)
       warnings.push(
-        `Only EDF and BDF are read, which leaves out ${counted(otherCount, "BrainVision or EEGLAB recording")}.`,
+        `Only EDF, BDF, BrainVision and EEGLAB files are read, which leaves out ${counted(otherCount, "recording")}. Convert them with MNE-Python.`,
       );
     if (untimed.length > 0 && !trialSec && recordings.every(({ excluded }) => excluded)) {
       throw new UserError("trial-length-unknown", {
@@ -187,7 +187,7 @@ export const bidsStudy: StudyLayout = {
     if (recordings.every(({ excluded }) => excluded)) {
       throw new UserError("no-trials", {
         problem: `The BIDS data set "${root}" has no trials. ${warnings.at(-1) ?? "It holds no EEG."}`,
-        remedy: "It needs EDF or BDF files whose events.tsv has rows with an onset, a duration and a label or rating.",
+        remedy: "It needs EEG files whose events.tsv has rows with an onset, a duration and a label or rating.",
       });
     }
     const bad = new Set(exclusions.map(({ electrode }) => electrode));

@@ -1,4 +1,6 @@
 import * as z from "zod";
+import type { FileInspection, FilePreview } from "../../formats/preview.ts";
+import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import { command, returns } from "../define.ts";
 
 /** A file or folder that the operator chose. Windows hand the host its `id`, never a path. */
@@ -29,6 +31,13 @@ type FolderListing = {
 };
 
 export const filesCommands = {
+  "files.inspect": command(z.object({ fileId: z.string() }), returns<FileInspection>()),
+  "files.preview": command(z.object({ fileId: z.string(), read: readOptionsSchema }), returns<FilePreview>()),
+  /** Keeps the operator's answer for every table of a layout, or without `read` forgets it. */
+  "files.remember": command(
+    z.object({ layoutKey: z.string().regex(/^[\da-f]{16}$/), read: readOptionsSchema.optional() }),
+    returns<void>(),
+  ),
   /** The system's own dialog, on the desktop. Empty if it was cancelled. */
   "files.choose": command(fileChoiceSchema, returns<FileHandle[]>()),
   /** A browser has no such dialog for the host's files, and walks folders with these two. */

@@ -113,7 +113,13 @@ function findBreaks({ timesSec, counts, cycle }: Stamps, periodSec: number, burs
   const width = Math.ceil(Math.max(WINDOW_SEC, 2 * burstSec) / periodSec);
   const levels = indices(Math.floor(counts.length / width)).map((at) => leastDelaySec(at * width, (at + 1) * width));
   const wanderSec = levels.length > 4 ? median(stepsOf(levels).map(Math.abs)) : 0;
-  const leastLossSec = Math.max(LEAST_LOSS_SEC, 3 * periodSec, 0.75 * burstSec, Math.min(4 * wanderSec, 0.5), cycle === 0 ? 1 : 0);
+  const leastLossSec = Math.max(
+    LEAST_LOSS_SEC,
+    3 * periodSec,
+    0.75 * burstSec,
+    Math.min(4 * wanderSec, 0.5),
+    cycle === 0 ? 1 : 0,
+  );
 
   const breaks = new Map<number, number>();
   let runStart = 0;
