@@ -6,7 +6,7 @@ export const LanguageContext = createContext<Language>(ENGLISH);
 const RIGHT_TO_LEFT_LETTER = /[\u0590-\u08FF\uFB1D-\uFDFF\uFE70-\uFEFC]/gu;
 
 /** Most of a text's letters decide its direction. The first letter would not do, as an Arabic sentence may begin with "Esc". */
-function directionOf(text: string): "ltr" | "rtl" {
+export function directionOf(text: string): "ltr" | "rtl" {
   const count = (letters: RegExp): number => text.match(letters)?.length ?? 0;
   return 2 * count(RIGHT_TO_LEFT_LETTER) > count(/\p{L}/gu) ? "rtl" : "ltr";
 }

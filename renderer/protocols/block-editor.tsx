@@ -1,120 +1,22 @@
-// biome-ignore-all lint/suspicious/noArrayIndexKey: steps and stimuli have no identity but their place
-import { FolderOpen, Plus } from "lucide-react";
-import { type ReactNode, useState } from "react";
-import type { Stimulus } from "../../shared/protocols/fields.ts";
-import { type Block, isDemonstration } from "../../shared/protocols/schema.ts";
-import type { Media } from "../../shared/protocols/screen.ts";
-import { STEP_TYPES, showsStimulus, stepTypeOf } from "../../shared/protocols/steps/index.ts";
+// biome-ignore-all lint/suspicious/noArrayIndexKey: a step has no identity but its place
+import { Plus, Repeat } from "lucide-react";
+import type { ReactNode } from "react";
+import { STEP_TYPES, type StepOf, showsStimulus, stepTypeOf } from "../../shared/protocols/steps/index.ts";
 import { Button } from "../ui/button.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
-import { ItemActions, ListField } from "./lists.tsx";
-import { type AddFiles, StepFields } from "./step-editor.tsx";
-import { Thumbnail } from "./thumbnail.tsx";
+import { ItemsEditor } from "./items-editor.tsx";
+import { ItemActions } from "./lists.tsx";
+import { StepFields } from "./step-editor.tsx";
+import { type BlockProps, StimuliEditor } from "./stimuli-editor.tsx";
 
-type BlockProps = {
-  block: Block;
-  onChange(block: Block): void;
-  addFiles: AddFiles;
-  mediaOf(file: string): Media | undefined;
+type EditorProps = BlockProps & {
+  actions: ReactNode;
+  number: number;
+  /** Asks this block's questionnaire before, and again after the protocol's last block. */
+  onAskAgain(step: StepOf<"questionnaire">): void;
 };
 
-/** Reads labels such as `emotion=anger`. A value without a name gets the name `class`. */
-function labelsOf(items: readonly string[]): Stimulus["labels"] {
-  const entries = items.map((item) => {
-    const [, name = "class", value = ""] = /^(?:([^=]*)=)?(.*)$/s.exec(item) ?? [];
-    return [name.trim(), value.trim() !== "" && Number.isFinite(Number(value)) ? Number(value) : value.trim()];
-  });
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
-}
-
-function StimulusTable({ block, onChange, addFiles, mediaOf }: BlockProps): ReactNode {
-  const { stimuli = [] } = block;
-  const setAll = (changed: Stimulus[]): void => onChange({ ...block, stimuli: changed });
-  const rows = stimuli.map((stimulus, index) => {
-    const { file = "", labels = {}, tags = [], norms = {} } = stimulus;
-    const set = (changes: Partial<Stimulus>): void => setAll(stimuli.with(index, { ...stimulus, ...changes }));
-    const replace = async (): Promise<void> => {
-      const [chosen] = await addFiles("stimulus");
-      // The norms were those of the old file.
-      if (chosen) set({ file: chosen, norms: undefined });
-    };
-    return (
-      <tr key={index}>
-        <td>
-          <Thumbnail media={mediaOf(file)} blurred={!isDemonstration(file)} />
-        </td>
-        <td>
-          {file}
-          <div className="muted">
-            {Object.entries(norms)
-              .map(([name, norm]) => `${name} ${norm.toFixed(1)}`)
-              .join(", ")}
-          </div>
-        </td>
-        <td>
-          <ListField
-            label={`Labels of ${file}`}
-            hideLabel
-            value={Object.entries(labels).map((entry) => entry.join("="))}
-            onChange={(items) => set({ labels: labelsOf(items) })}
-          />
-        </td>
-        <td>
-          <ListField label={`Tags of ${file}`} hideLabel value={tags} onChange={(items) => set({ tags: items })} />
-        </td>
-        <td>
-          <div className="protocol-item-actions">
-            <Button tone="quiet" icon={FolderOpen} aria-label={`Replace ${file}`} onPress={replace} />
-            <ItemActions name={file} items={stimuli} index={index} onChange={setAll} />
-          </div>
-        </td>
-      </tr>
-    );
-  });
-  return (
-    <table className="table protocol-stimuli">
-      <thead>
-        <tr>
-          <th colSpan={2}>File</th>
-          <th>Labels, as name=value</th>
-          <th colSpan={2}>Content tags</th>
-        </tr>
-      </thead>
-      <tbody>{rows}</tbody>
-    </table>
-  );
-}
-
-const OPEN_UP_TO_COUNT = 12;
-
-function Stimuli(props: BlockProps): ReactNode {
-  const { block, onChange, addFiles } = props;
-  const { stimuli = [] } = block;
-  const [open, setOpen] = useState(stimuli.length <= OPEN_UP_TO_COUNT);
-  const add = async (): Promise<void> =>
-    onChange({ ...block, stimuli: [...stimuli, ...(await addFiles("stimuli")).map((file) => ({ file }))] });
-  return (
-    <>
-      <details open={open} onToggle={(event) => setOpen(event.currentTarget.open)}>
-        <summary>
-          <strong>Stimuli</strong> <span className="muted">{stimuli.length}; the steps run once for each</span>
-        </summary>
-        {open && stimuli.length > 0 && <StimulusTable {...props} />}
-      </details>
-      <div className="row protocol-adding">
-        <Button icon={Plus} onPress={add}>
-          Add pictures, videos or sounds
-        </Button>
-      </div>
-    </>
-  );
-}
-
-export function BlockEditor({
-  actions,
-  number,
-  ...props
-}: BlockProps & { actions: ReactNode; number: number }): ReactNode {
+export function BlockEditor({ actions, number, onAskAgain, ...props }: EditorProps): ReactNode {
   const { block, onChange, addFiles } = props;
   const { steps } = block;
   const hasStimuli = steps.some(showsStimulus) || Boolean(block.stimuli?.length);
@@ -155,6 +57,13 @@ export function BlockEditor({
                 addFiles={addFiles}
                 onChange={(changed) => onChange({ ...block, steps: steps.with(index, changed) })}
               />
+              {step.type === "questionnaire" && step.when !== "after" && (
+                <div data-width="fit" className="protocol-adding">
+                  <Button tone="quiet" icon={Repeat} onPress={() => onAskAgain(step)}>
+                    Ask again at the end
+                  </Button>
+                </div>
+              )}
             </div>
             <ItemActions
               name={`step ${index + 1}`}
@@ -162,6 +71,12 @@ export function BlockEditor({
               index={index}
               onChange={(changed) => onChange({ ...block, steps: changed })}
             />
+            {step.type === "questionnaire" && (
+              <ItemsEditor
+                {...{ step }}
+                onChange={(changed) => onChange({ ...block, steps: steps.with(index, changed) })}
+              />
+            )}
           </li>
         ))}
       </ol>
@@ -177,7 +92,7 @@ export function BlockEditor({
           </Button>
         ))}
       </div>
-      {hasStimuli && <Stimuli {...props} />}
+      {hasStimuli && <StimuliEditor {...props} />}
     </section>
   );
 }

@@ -1,29 +1,26 @@
 import { Copy, Eye, FolderOpen, Plus, Save, Trash2, Undo2 } from "lucide-react";
 import { type ReactNode, useMemo, useState } from "react";
-import { create } from "zustand";
-import type { ProtocolMedia } from "../../shared/contract/areas/experiment.ts";
 import { MEDIA_EXTENSIONS } from "../../shared/protocols/media.ts";
 import { protocolProblems } from "../../shared/protocols/parse.ts";
-import type { Protocol } from "../../shared/protocols/schema.ts";
+import { mediaFilesOf } from "../../shared/protocols/plan.ts";
+import { type Protocol, protocolSchema, stimuliOf } from "../../shared/protocols/schema.ts";
+import type { Step, StepOf } from "../../shared/protocols/steps/index.ts";
 import { instructions } from "../../shared/protocols/steps/instructions.ts";
 import { call, useConnection } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
-import { TextField } from "../ui/fields.tsx";
+import { NumberField, TextField } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge } from "../ui/layout.tsx";
 import { Notice } from "../ui/states.tsx";
 import { BlockEditor } from "./block-editor.tsx";
-import { ItemActions, ListField } from "./lists.tsx";
+import { askBeforeLeaving, setDraft, useDrafts } from "./drafts.ts";
+import { LanguagesEditor } from "./languages-editor.tsx";
+import { FaultList, ItemActions, ListField } from "./lists.tsx";
 import { Preview } from "./preview.tsx";
 import type { AddFiles } from "./step-editor.tsx";
 import { extentOf, StimulusStatus } from "./stimulus-status.tsx";
 import { useStimulusCheck } from "./use-stimulus-check.ts";
-
-/** Unsaved work by protocol, kept while another protocol or screen is looked at. */
-const useDrafts = create<Record<string, { protocol?: Protocol; added?: ProtocolMedia["media"] } | undefined>>(
-  () => ({}),
-);
 
 type EditorProps = { id: string; stored: Protocol; builtIn: boolean; onStored(selectedId?: string): void };
 
@@ -37,13 +34,17 @@ function fileAdder(id: string): AddFiles {
       extensions,
     });
     const added = await call("protocols.addFiles", { id, fileIds: chosen.map((file) => file.id) });
-    useDrafts.setState(({ [id]: draft }) => ({ [id]: { ...draft, added: [...(draft?.added ?? []), ...added] } }));
     return added.map(({ file }) => file);
   };
 }
 
 function About({ protocol, onChange }: { protocol: Protocol; onChange(protocol: Protocol): void }): ReactNode {
-  const { name, description = "", training } = protocol;
+  const { name, description = "", training, normScale } = protocol;
+  const hasNorms = stimuliOf(protocol).some(({ norms }) => norms);
+  const setNormEnd = (end: number, value: number): void => {
+    const [low, high] = (normScale ?? [1, 9]).with(end, value);
+    if (!Number.isNaN(value)) onChange({ ...protocol, normScale: [low, high] });
+  };
   return (
     <div className="panel protocol-about">
       <TextField label="Name" value={name} onChange={(text) => onChange({ ...protocol, name: text })} />
@@ -55,6 +56,15 @@ function About({ protocol, onChange }: { protocol: Protocol; onChange(protocol: 
           onChange({ ...protocol, training: targets.length > 0 ? { ...training, targets } : undefined })
         }
       />
+      {hasNorms &&
+        ["Norms run from", "Norms run to"].map((label, end) => (
+          <NumberField
+            key={label}
+            label={label}
+            value={normScale?.[end] ?? Number.NaN}
+            onChange={(value) => setNormEnd(end, value)}
+          />
+        ))}
       <TextField
         label="Description"
         rows={2}
@@ -70,26 +80,42 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
   const isDesktop = useConnection().welcome?.shell === "desktop";
   const [revision, setRevision] = useState(0);
   const [previewing, setPreviewing] = useState(false);
-  const check = useStimulusCheck(id, revision);
-  const protocol = draft?.protocol ?? stored;
+  const protocol = draft ?? stored;
+  const check = useStimulusCheck(id, revision, mediaFilesOf(protocol));
   const problems = useMemo(() => protocolProblems(protocol), [protocol]);
-  const media = new Map([...check.media, ...(draft?.added ?? [])].map((one) => [one.file, one]));
+  const media = new Map(check.media.map((one) => [one.file, one]));
 
-  const edit = (changed: Protocol): void =>
-    useDrafts.setState((drafts) => ({ [id]: { ...drafts[id], protocol: changed } }));
-  const discard = (): void => useDrafts.setState({ [id]: undefined });
-  const setBlocks = (blocks: Protocol["blocks"]): void => edit({ ...protocol, blocks });
+  /** A number reaches the draft only when its field loses the focus, which may be during the press of a button. */
+  const latest = (): Protocol => useDrafts.getState()[id] ?? stored;
+  const edit = (changed: Protocol): void => {
+    if (!isDesktop) window.addEventListener("beforeunload", askBeforeLeaving);
+    setDraft(id, changed);
+  };
+  const discard = (): void => setDraft(id, undefined);
+  const setBlocks = (blocks: Protocol["blocks"]): void => edit({ ...latest(), blocks });
+
+  function askAgain(asked: StepOf<"questionnaire">): void {
+    const isAfter = (step: Step): boolean =>
+      step.type === asked.type && step.name === asked.name && step.when === "after";
+    const [before, after] = [{ ...asked, when: "before" } as const, { ...asked, when: "after" } as const];
+    const blocks = protocol.blocks.map((block) => ({
+      ...block,
+      steps: block.steps.map((step) => (step === asked ? before : isAfter(step) ? after : step)),
+    }));
+    const isAsked = blocks.some(({ steps }) => steps.includes(after));
+    setBlocks(isAsked ? blocks : [...blocks, { name: `${asked.name}, after`, steps: [after] }]);
+  }
 
   async function save(): Promise<void> {
-    await call("protocols.save", { id, protocol });
-    discard();
-    setRevision(revision + 1);
+    const saved = latest();
+    await call("protocols.save", { id, protocol: saved });
     onStored(id);
+    // What was typed while it was being saved stays a draft.
+    if (latest() === saved) discard();
   }
 
   async function remove(): Promise<void> {
-    const text =
-      "Its copies of the stimuli go with it. Recordings stay, but an unfinished visit that uses it cannot go on.";
+    const text = "Its copies of the stimuli go with it. Recordings that were made with it stay.";
     if (!(await confirm({ title: `Delete “${stored.name}”?`, text, action: "Delete", danger: true }))) return;
     await call("protocols.delete", { id });
     discard();
@@ -101,7 +127,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
       <div className="row">
         <h2>{stored.name}</h2>
         <span className="muted">{problems.length === 0 && extentOf(protocol, check.mediaSec)}</span>
-        {draft?.protocol && <Badge tone="warning">Not saved</Badge>}
+        {draft && <Badge tone="warning">Not saved</Badge>}
         <span className="grow" />
         {!builtIn && <Button tone="quiet" icon={Trash2} aria-label="Delete the protocol" onPress={remove} />}
         {!builtIn && isDesktop && (
@@ -112,7 +138,7 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
             onPress={() => call("protocols.reveal", { id })}
           />
         )}
-        {draft?.protocol && (
+        {draft && (
           <Button icon={Undo2} onPress={discard}>
             Discard
           </Button>
@@ -123,23 +149,19 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
         <Button
           tone={builtIn ? "primary" : "plain"}
           icon={Copy}
-          onPress={async () => onStored(await call("protocols.copy", { id }))}
+          onPress={async () => onStored(await call("protocols.copy", { id, protocol: latest() }))}
         >
           {builtIn ? "Copy to edit" : "Copy"}
         </Button>
         {!builtIn && (
-          <Button tone="primary" icon={Save} isDisabled={!draft?.protocol || problems.length > 0} onPress={save}>
+          <Button tone="primary" icon={Save} onPress={save}>
             Save
           </Button>
         )}
       </div>
       {problems.length > 0 ? (
         <Notice tone="warning" title="It cannot be saved yet.">
-          <ul className="protocol-faults">
-            {[...new Set(problems)].map((problem) => (
-              <li key={problem}>{problem}</li>
-            ))}
-          </ul>
+          <FaultList faults={problems} />
         </Notice>
       ) : (
         <StimulusStatus check={check} onRetry={() => setRevision(revision + 1)} />
@@ -148,13 +170,16 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
       <section className="protocol-scroll" aria-label="Blocks" tabIndex={0}>
         <fieldset className="stack" disabled={builtIn}>
           <About protocol={protocol} onChange={edit} />
+          <LanguagesEditor protocol={protocol} onChange={edit} />
           {protocol.blocks.map((block, index) => (
             <BlockEditor
               // biome-ignore lint/suspicious/noArrayIndexKey: a block has no identity but its place
               key={index}
               number={index + 1}
+              protocolId={id}
               block={block}
-              onChange={(changed) => setBlocks(protocol.blocks.with(index, changed))}
+              onAskAgain={askAgain}
+              onChange={(changed) => setBlocks(latest().blocks.with(index, changed))}
               addFiles={fileAdder(id)}
               mediaOf={(file) => media.get(file)}
               actions={
@@ -165,16 +190,18 @@ export function Editor({ id, stored, builtIn, onStored }: EditorProps): ReactNod
           <div className="row protocol-adding">
             <Button
               icon={Plus}
-              onPress={() => setBlocks([...protocol.blocks, { name: "New block", steps: [instructions.defaults] }])}
+              onPress={() =>
+                setBlocks([...protocol.blocks, { name: "New block", steps: [{ ...instructions.defaults }] }])
+              }
             >
               Add a block
             </Button>
           </div>
         </fieldset>
       </section>
-      {previewing && (
+      {previewing && problems.length === 0 && (
         <Preview
-          protocol={protocol}
+          protocol={protocolSchema.parse(protocol)}
           addressOf={(file) => media.get(file)?.address ?? ""}
           onClose={() => setPreviewing(false)}
         />

@@ -81,6 +81,11 @@ export function PicturesDialog({ onClose }: { onClose(createdId?: string): void 
             : "There are no norms."}
         </Notice>
       )}
+      {survey?.passedOver && (
+        <Notice tone="warning" title={survey.passedOver.problem}>
+          {survey.passedOver.remedy}
+        </Notice>
+      )}
       <div className="protocol-picture-fields">
         <TextField label="Name" value={choices.name} onChange={(name) => set({ name })} />
         <NumberField

@@ -1,6 +1,7 @@
 import { SkipForward, X } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import * as Aria from "react-aria-components";
+import { languageChoices, languageOf } from "../../shared/protocols/languages/index.ts";
 import { planProtocol } from "../../shared/protocols/plan.ts";
 import { ProtocolRunner } from "../../shared/protocols/runner.ts";
 import type { Protocol } from "../../shared/protocols/schema.ts";
@@ -8,6 +9,8 @@ import { contentOf, type Screen, type ScreenContent } from "../../shared/protoco
 import type { ScreenListener } from "../participant/screen-switcher.ts";
 import { ScreenView } from "../participant/screen-view.tsx";
 import { Button } from "../ui/button.tsx";
+import { Select } from "../ui/fields.tsx";
+import { languageOptions } from "./languages-editor.tsx";
 
 type PreviewProps = { protocol: Protocol; addressOf(file: string): string; onClose(): void };
 
@@ -50,6 +53,8 @@ function usePreview(props: PreviewProps): { runner: ProtocolRunner; screen?: Scr
 
 export function Preview(props: PreviewProps): ReactNode {
   const { runner, screen, listener } = usePreview(props);
+  const [language, setLanguage] = useState(() => languageOf(props.protocol));
+  const [options] = useState(() => languageOptions(languageChoices(props.protocol)));
   const skipBlock = (): void => {
     const block = runner.part?.block;
     while (runner.part && runner.part.block === block) void runner.skip();
@@ -61,6 +66,13 @@ export function Preview(props: PreviewProps): ReactNode {
           <div className="row">
             <Aria.Heading slot="title">Preview</Aria.Heading>
             <span className="grow muted">{runner.part?.block} · Nothing is recorded</span>
+            <Select
+              label="Language"
+              hideLabel
+              options={options}
+              value={language.code}
+              onChange={(code) => setLanguage(languageOf(props.protocol, code))}
+            />
             <Button icon={SkipForward} isDisabled={runner.isFinished} onPress={skipBlock}>
               Next block
             </Button>
@@ -69,7 +81,7 @@ export function Preview(props: PreviewProps): ReactNode {
             </Button>
           </div>
           <div className="protocol-preview-screen">
-            <ScreenView screen={screen} listener={listener} />
+            <ScreenView {...{ screen, language, listener }} />
           </div>
         </Aria.Dialog>
       </Aria.Modal>

@@ -43,7 +43,7 @@ export function ProtocolsScreen(): ReactNode {
   return (
     <Screen title="Protocols" actions={actions}>
       {problem && <ProblemNotice problem={problem} />}
-      {!problem && !selected && <Loading label="FeedbackReading the protocols" />}
+      {!problem && !selected && <Loading label="Reading the protocols" />}
       {selected && (
         <div className="protocol-layout">
           <Aria.ListBox

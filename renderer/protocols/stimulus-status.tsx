@@ -4,6 +4,7 @@ import { isMainTrial, type Plan, planProtocol, totalExpectedSec } from "../../sh
 import { isDemonstration, type Protocol } from "../../shared/protocols/schema.ts";
 import { Button } from "../ui/button.tsx";
 import { Notice, ProgressBar } from "../ui/states.tsx";
+import { FaultList } from "./lists.tsx";
 import type { StimulusCheck } from "./use-stimulus-check.ts";
 
 /** Describes the length of a protocol, such as "40 trials, about 9 min", or says why it cannot run without the excluded content. */
@@ -38,16 +39,11 @@ export function StimulusStatus({ check, onRetry }: { check: StimulusCheck; onRet
         title="Some stimuli cannot be shown."
         actions={<Button onPress={onRetry}>Check again</Button>}
       >
-        <ul className="protocol-faults">
-          {faults.map(({ file, problem }) => (
-            <li key={file}>
-              “{file}” {problem}
-            </li>
-          ))}
-        </ul>
+        <FaultList faults={faults.map(({ file, problem }) => `“${file}” ${problem}`)} />
       </Notice>
     );
   }
+  if (media.length === 0) return null;
   const generated = media.some(({ file, kind }) => kind !== "sound" && isDemonstration(file));
   return (
     <Notice tone={generated ? "warning" : "good"} title={`Every file plays (${media.length} checked).`}>

@@ -12,8 +12,8 @@ export type StimulusCheck = ProtocolMedia & {
 
 const UNCHECKED: StimulusCheck = { media: [], faults: [], doneShare: 0, mediaSec: {} };
 
-async function* checking(id: string): AsyncGenerator<StimulusCheck> {
-  let check = { ...UNCHECKED, ...(await call("protocols.media", { id })) };
+async function* checking(id: string, files: string[] | null): AsyncGenerator<StimulusCheck> {
+  let check = { ...UNCHECKED, ...(await call("protocols.media", { id, files: files ?? undefined })) };
   for (const [index, media] of check.media.entries()) {
     yield { ...check, doneShare: index / check.media.length };
     try {
@@ -26,15 +26,15 @@ async function* checking(id: string): AsyncGenerator<StimulusCheck> {
   yield { ...check, doneShare: 1 };
 }
 
-/** Checks that the host can read, and this window can decode, every file. A new `revision` checks again. */
-export function useStimulusCheck(id: string | null, revision: number): StimulusCheck {
-  const key = JSON.stringify([id, revision]);
+/** Checks that the host can read, and this window can decode, every file: by default, those of the stored protocol. A new `revision` checks again. */
+export function useStimulusCheck(id: string | null, revision: number, files?: readonly string[]): StimulusCheck {
+  const key = JSON.stringify([id, files, revision]);
   const [state, setState] = useState({ key, check: UNCHECKED });
   useEffect(() => {
-    const [checkedId] = JSON.parse(key);
+    const [checkedId, checkedFiles] = JSON.parse(key);
     let wanted = checkedId !== null;
     async function follow(): Promise<void> {
-      for await (const check of checking(checkedId)) {
+      for await (const check of checking(checkedId, checkedFiles)) {
         if (!wanted) return;
         setState({ key, check });
       }

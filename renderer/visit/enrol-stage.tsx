@@ -1,11 +1,12 @@
 import { ClipboardList } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import type { ProtocolListing } from "../../shared/contract/areas/experiment.ts";
+import type { ProtocolListing, UnfinishedVisit } from "../../shared/contract/areas/experiment.ts";
 import type { LibraryStudy } from "../../shared/formats/library.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { blankConsent, ConsentFields, isFilledIn } from "../library/consent-fields.tsx";
 import { Button } from "../ui/button.tsx";
+import { confirm } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
 import { Panel } from "../ui/layout.tsx";
 import { Loading, Notice, ProblemNotice } from "../ui/states.tsx";
@@ -17,14 +18,27 @@ const NEW = "/new";
 const FIRST_CODE = "P001";
 
 function Unfinished(): ReactNode {
-  const { visits = [], problems = [] } = useQuery("visit.unfinished").result ?? {};
+  const { result, reload } = useQuery("visit.unfinished");
+  const { visits = [], problems = [] } = result ?? {};
+  async function close(visit: Pick<UnfinishedVisit, "study" | "code" | "number">): Promise<void> {
+    const title = `Close visit ${visit.number} of ${visit.code}?`;
+    const text = "What was recorded is kept. The trials that are left will not be shown.";
+    if (await confirm({ title, text, action: "Close the visit" })) await call("visit.close", visit).finally(reload);
+  }
   return (
     <>
       {visits.map(({ study, code, number, protocolName, doneCount, plannedCount }) => (
         <Notice
           key={`${study}/${code}/${number}`}
           title={`${code}, visit ${number} is unfinished.`}
-          actions={<Button onPress={() => call("visit.reopen", { study, code, number })}>Go on with it</Button>}
+          actions={
+            <>
+              <Button tone="quiet" onPress={() => close({ study, code, number })}>
+                Close it as it is
+              </Button>
+              <Button onPress={() => call("visit.reopen", { study, code, number })}>Go on with it</Button>
+            </>
+          }
         >
           {study} · {protocolName} · {doneCount} of {plannedCount} trials are saved.
         </Notice>

@@ -142,9 +142,53 @@ function videos(): Omit<Protocol, "format" | "version"> {
   };
 }
 
+/** A circle and a square of equal area, so that they are equally bright. */
+function shape(name: "circle" | "square"): string {
+  const file = `oddball/${name}.svg`;
+  const outline =
+    name === "circle" ? '<circle cx="400" cy="300" r="70"/>' : '<rect x="338" y="238" width="124" height="124"/>';
+  writeFileSync(
+    `${FOLDER}/${file}`,
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 600" width="800" height="600" fill="#f1f2f4"><title>${name}</title>${outline}</svg>\n`,
+  );
+  return file;
+}
+
+function oddball(): Omit<Protocol, "format" | "version"> {
+  const trials = (name: string, deviantCount: number): Protocol["blocks"][number] => ({
+    name,
+    order: "shuffled",
+    orderRules: [{ label: "condition", value: "deviant", minBetween: 2 }],
+    steps: [
+      { type: "fixation", durationSec: 0.4, jitterSec: 0.3, isBlank: true },
+      { type: "response-keys", name: "response", keys: ["space"], durationSec: 0.2, responseSec: 0.8, keepsTime: true },
+    ],
+    stimuli: [
+      { file: shape("circle"), labels: { condition: "standard" }, correctKey: "none", repeatCount: 4 * deviantCount },
+      { file: shape("square"), labels: { condition: "deviant" }, correctKey: "space", repeatCount: deviantCount },
+    ],
+  });
+  return {
+    name: "Oddball",
+    description:
+      "A visual oddball for event-related potentials: 200 circles and 50 squares, with at least two circles between squares. The participant presses the space bar for each square. Compare the trials by condition.",
+    blocks: [
+      say(
+        "Welcome",
+        `You will see circles and, now and then, a square. Press the space bar as soon as you see a square, and do nothing for a circle.\n\nKeep still, look at the centre, and blink as little as is comfortable.\n\n${STOP_NOTE}`,
+      ),
+      { ...trials("Practice", 2), practice: true },
+      say("Ready", "Ask now if anything is unclear. The main part starts when you continue."),
+      trials("First half", 25),
+      say("Break", "Rest your eyes. The second half starts when you continue."),
+      trials("Second half", 25),
+    ],
+  };
+}
+
 rmSync(FOLDER, { recursive: true, force: true });
-mkdirSync(`${FOLDER}/demonstration`, { recursive: true });
-for (const [name, content] of Object.entries({ pictures: pictures(), videos: videos() })) {
+for (const name of ["demonstration", "oddball"]) mkdirSync(`${FOLDER}/${name}`, { recursive: true });
+for (const [name, content] of Object.entries({ pictures: pictures(), videos: videos(), oddball: oddball() })) {
   const protocol = checkProtocol({ format: PROTOCOL_FORMAT, version: PROTOCOL_VERSION, ...content }, name);
   writeFileSync(`${FOLDER}/${name}.json`, JSON.stringify(protocol));
 }

@@ -1,4 +1,4 @@
-// A photodiode in software: watches one pixel in the X server's own frame buffer, and prints when it lights up.
+// A photodiode in software: watches one pixel in the X server's own frame buffer, and prints when it changes.
 import { openSync, readSync, writeSync } from "node:fs";
 
 const [path, x, y] = process.argv.slice(2);
@@ -14,6 +14,6 @@ const nap = new Int32Array(new SharedArrayBuffer(4));
 for (let wasLit = true; ; Atomics.wait(nap, 0, 0, 0.5)) {
   readSync(file, pixel, 0, 3, offset);
   const isLit = Math.max(...pixel) > 100;
-  if (isLit && !wasLit) writeSync(1, `${Number(process.hrtime.bigint()) / 1e9}\n`);
+  if (isLit !== wasLit) writeSync(1, `${isLit ? "lit" : "dark"} ${Number(process.hrtime.bigint()) / 1e9}\n`);
   wasLit = isLit;
 }

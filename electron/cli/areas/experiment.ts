@@ -5,7 +5,7 @@ export function addExperimentCommands(program: Command): void {
   addCommand(
     program,
     "rehearse <protocol>",
-    "Run a protocol (a file, pictures or videos) with the simulator and made-up answers",
+    "Run a protocol (a file, pictures, videos or oddball) with the simulator and made-up answers",
   )
     .requiredOption("--out <file.xdf>", "the recording to write")
     .addOption(new Option("--speed <n|max>", "multiple of real time").argParser(speed).default(speed("max"), "max"))

@@ -10,6 +10,7 @@ type Options = CommonOptions & { norms?: string; count: number; exclude?: string
 
 export async function pickPictures(source: string, options: Options): Promise<void> {
   const found = await readPictureFolder(source, options.norms);
+  if (found.passedOver) warn(`${found.passedOver.problem} ${found.passedOver.remedy}`);
   if (!found.norms) warn("There is no table of norms, so the pictures are drawn at random.");
   const unnormed = found.norms ? found.pictures.filter(({ norms }) => !norms) : [];
   if (unnormed.length > 0) warn(`Left out for lack of norms: ${unnormed.length}, such as "${unnormed[0].file}".`);

@@ -9,7 +9,7 @@ import { listVisits, withProgress } from "../../storage/protocols/visits.ts";
 import type { HostContext, Service } from "../service.ts";
 import { ActiveVisit, STOP_ALARM } from "../visit/active-visit.ts";
 import { modelHandlers } from "../visit/model-handlers.ts";
-import { beginVisit, type OpenedVisit, reopenVisit, unfinishedVisits } from "../visit/open-visit.ts";
+import { beginVisit, closeVisit, type OpenedVisit, reopenVisit, unfinishedVisits } from "../visit/open-visit.ts";
 import { BLANK, ParticipantWindow, WAITING } from "../visit/participant-window.ts";
 import { planHandlers } from "../visit/plan-handlers.ts";
 import { protocolHandlers } from "../visit/protocol-handlers.ts";
@@ -71,9 +71,13 @@ export async function createExperimentService(context: HostContext, services: Se
     return done;
   }
 
-  async function open(read: () => Promise<OpenedVisit>): Promise<void> {
+  function requireNoVisit(): void {
     if (visit || isOpening)
       throw new UserError("visit-busy", { problem: "A visit is open.", remedy: "Finish it first." });
+  }
+
+  async function open(read: () => Promise<OpenedVisit>): Promise<void> {
+    requireNoVisit();
     isOpening = true;
     try {
       const { place, record, progress, stimuli, studyVisits } = await read();
@@ -142,12 +146,16 @@ export async function createExperimentService(context: HostContext, services: Se
       "presentation.open": () => participantWindow.open(),
       "presentation.close": () => shell.closeParticipantWindow(),
       "presentation.set": (presentation) => participantWindow.configure(presentation),
-      ...protocolHandlers(context, protocols),
+      ...protocolHandlers(context, protocols, () => library.store),
       ...planHandlers(library, protocols, () => visit, current),
       ...modelHandlers(context, analysis, () => library.store, current),
       "visit.unfinished": () => unfinishedVisits(library.store),
       "visit.begin": (request) => open(() => beginVisit(library.store, protocols, request)),
       "visit.reopen": (wanted) => open(() => reopenVisit(library.store, protocols, wanted)),
+      "visit.close"(wanted) {
+        requireNoVisit();
+        return closeVisit(library.store, wanted).finally(library.changed);
+      },
       "visit.passGate": ({ overrideReason }) => current().passGate(overrideReason),
       "visit.goTo": (stage) => current().goTo(stage),
       "visit.runCheck": () => current().runCheck(),

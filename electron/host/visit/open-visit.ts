@@ -122,12 +122,7 @@ export async function beginVisit(
   return { place, record, progress: freshProgress(plan), stimuli, studyVisits };
 }
 
-export async function reopenVisit(
-  library: Library,
-  protocols: ProtocolStore,
-  wanted: Who & { number: number },
-): Promise<OpenedVisit> {
-  checkConsent(await library.participant(wanted), "record");
+async function findVisit(library: Library, wanted: Who & { number: number }): Promise<StoredVisit> {
   const place = (await library.visits(wanted)).find(({ number }) => number === wanted.number);
   const record = place && (await readVisit(place));
   if (!place || !record) {
@@ -136,6 +131,21 @@ export async function reopenVisit(
       remedy: "Begin a new one.",
     });
   }
+  return { place, record };
+}
+
+export async function closeVisit(library: Library, wanted: Who & { number: number }): Promise<void> {
+  const { place, record } = await findVisit(library, wanted);
+  await saveVisit(place, { ...record, closed: true });
+}
+
+export async function reopenVisit(
+  library: Library,
+  protocols: ProtocolStore,
+  wanted: Who & { number: number },
+): Promise<OpenedVisit> {
+  checkConsent(await library.participant(wanted), "record");
+  const { place, record } = await findVisit(library, wanted);
   const stimuli = await requireStimuli((await protocols.open(record.protocol.id)).folder, filesOf(record.plan));
   const changed = [...stimuli].find(([file, { sha256 }]) => record.media[file]?.sha256 !== sha256);
   if (changed) {

@@ -1,6 +1,6 @@
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { UserError } from "../../../shared/core/errors.ts";
+import { type Problem, UserError } from "../../../shared/core/errors.ts";
 import type { Scale } from "../../../shared/core/ratings.ts";
 import { columnKey, findColumn, numberAt, readTable } from "../../../shared/formats/text/table.ts";
 import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
@@ -13,6 +13,7 @@ import { type ProtocolStore, readBuiltIn } from "./store.ts";
 const MAX_NORM_BYTES = 20e6;
 const FOLDER_DEPTH = 2;
 const NORM_FILE = /^(oasis|.*norms.*)\.(csv|tsv|txt)$/i;
+const UNSHOWN_PICTURE = /\.(hei[cf]|tiff?|jfif|jxl|jp2|psd|dng|cr[23]|nef|arw|raw|eps|tga|p[bgp]m)$/i;
 const NAME_COLUMNS = [
   "file",
   "filename",
@@ -74,7 +75,7 @@ async function readNorms(path: string): Promise<NormRow[]> {
 async function filesBelow(folder: string, depthLeft: number): Promise<string[]> {
   const files: string[] = [];
   for (const entry of await readdir(folder, { withFileTypes: true })) {
-    if (entry.name.startsWith(".") || !staysInFolder(entry.name)) continue;
+    if (entry.name.startsWith(".")) continue;
     if (!entry.isDirectory()) files.push(entry.name);
     else if (depthLeft > 0) {
       for (const file of await filesBelow(join(folder, entry.name), depthLeft - 1)) files.push(`${entry.name}/${file}`);
@@ -83,9 +84,26 @@ async function filesBelow(folder: string, depthLeft: number): Promise<string[]> 
   return files.sort();
 }
 
+const CONVERT = "Convert them to JPEG or PNG, under names without a colon or a backslash.";
+
+function passedOverProblem(files: readonly string[]): Problem | undefined {
+  if (files.length === 0) return undefined;
+  const named = files
+    .slice(0, 3)
+    .map((file) => `"${file}"`)
+    .join(", ");
+  return {
+    code: "pictures-passed-over",
+    problem: `Left out for their format or name: ${named}${files.length > 3 ? ` and ${files.length - 3} more` : ""}.`,
+    remedy: `${CONVERT} The other pictures can be used.`,
+  };
+}
+
 export type PictureFolder = {
   readonly folder: string;
   readonly pictures: readonly Picture[];
+  /** Present if the folder has pictures that cannot be used. */
+  readonly passedOver?: Problem;
   /** Absent without a table of norms. */
   readonly norms?: { readonly name: string; readonly scale: Scale };
 };
@@ -93,16 +111,20 @@ export type PictureFolder = {
 /** The pictures in a folder and two levels below it. Unless one is named, a table of norms is looked for among them. */
 export async function readPictureFolder(folder: string, normsPath?: string, scale?: Scale): Promise<PictureFolder> {
   const files = await filesBelow(folder, FOLDER_DEPTH);
-  const pictureFiles = files.filter((file) => mediaKindOf(file) === "picture");
+  const isUsable = (file: string): boolean => mediaKindOf(file) === "picture" && staysInFolder(file);
+  const pictureFiles = files.filter(isUsable);
+  const passedOver = passedOverProblem(
+    files.filter((file) => !isUsable(file) && (mediaKindOf(file) === "picture" || UNSHOWN_PICTURE.test(file))),
+  );
   if (pictureFiles.length === 0) {
     throw new UserError("too-few-pictures", {
-      problem: `"${folder}" holds no pictures.`,
-      remedy: "Choose another folder.",
+      problem: `"${folder}" holds no pictures${passedOver ? ` that can be shown. ${passedOver.problem}` : "."}`,
+      remedy: passedOver ? CONVERT : "Choose another folder.",
     });
   }
   const beside = files.find((file) => NORM_FILE.test(basename(file)));
   const path = normsPath ?? (beside && join(folder, beside));
-  if (!path) return { folder, pictures: joinNorms(pictureFiles, []) };
+  if (!path) return { folder, passedOver, pictures: joinNorms(pictureFiles, []) };
   const rows = await readNorms(path);
   const pictures = joinNorms(pictureFiles, rows);
   if (!pictures.some(({ norms }) => norms)) {
@@ -111,7 +133,7 @@ export async function readPictureFolder(folder: string, normsPath?: string, scal
       "Name each picture as its file is named.",
     );
   }
-  return { folder, pictures, norms: { name: basename(path), scale: normScaleOf(rows, scale) } };
+  return { folder, passedOver, pictures, norms: { name: basename(path), scale: normScaleOf(rows, scale) } };
 }
 
 const PRACTICE_COUNT = 2;

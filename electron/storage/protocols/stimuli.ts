@@ -3,6 +3,7 @@ import { createReadStream } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { isAbsolute, join, relative, sep } from "node:path";
 import { codeOf, UserError } from "../../../shared/core/errors.ts";
+import { isCutShort } from "./truncation.ts";
 
 export type StimulusFault = { readonly file: string; readonly problem: string };
 
@@ -31,7 +32,10 @@ async function inspect(folder: string, file: string): Promise<{ path: string; sh
     hash.update(chunk);
   }
   if (head === "") return "is empty";
-  return SIGNATURES.test(head) ? { path, sha256: hash.digest("hex") } : "is not a picture, video or sound";
+  if (!SIGNATURES.test(head)) return "is not a picture, video or sound";
+  return (await isCutShort(path))
+    ? "is cut short; copy it again from its source"
+    : { path, sha256: hash.digest("hex") };
 }
 
 /** Reads every file to its end. Only a window can tell whether a file also decodes. */

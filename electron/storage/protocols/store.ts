@@ -13,7 +13,7 @@ import { PARTIAL_SUFFIX, stemOf, writeAtomically } from "../../platform/files.ts
 import { resourcePath } from "../../platform/paths.ts";
 import { requireStimuli } from "./stimuli.ts";
 
-export const BUILT_IN_PROTOCOLS: readonly string[] = ["pictures", "videos"];
+export const BUILT_IN_PROTOCOLS: readonly string[] = ["pictures", "videos", "oddball"];
 const FILE_NAME = "protocol.json";
 
 /** A protocol, and the folder to which its paths are relative. */
@@ -34,6 +34,12 @@ function parseAndCheck(text: string, name: string): Protocol {
   trainingMethodOf(protocol);
   return protocol;
 }
+
+/** The editor's protocol is checked as text, so that it meets the same limits as when it is opened again. */
+const parseEdited = (candidate: unknown, name: string): Protocol => ({
+  ...parseAndCheck(JSON.stringify(candidate ?? null), name),
+  version: PROTOCOL_VERSION,
+});
 
 export async function readProtocolFile(path: string): Promise<PlacedProtocol> {
   const stats = await stat(path);
@@ -116,10 +122,15 @@ export class ProtocolStore {
     return this.create(checkProtocol({ ...protocol, name }, name), (file) => found.get(file)?.path ?? "");
   }
 
+  /** Copies a protocol as the editor has it, with any unsaved changes. */
+  async copyEdited(id: string, candidate: unknown): Promise<string> {
+    const { protocol: stored, folder } = await this.open(id);
+    const protocol = candidate === undefined ? stored : parseEdited(candidate, id);
+    return this.copy({ protocol, folder }, `${protocol.name.slice(0, 110)} (copy)`);
+  }
+
   async save(id: string, candidate: unknown): Promise<void> {
-    // The protocol is checked as text, so that it meets the same limits as when it is opened again.
-    const protocol = parseAndCheck(JSON.stringify(candidate ?? null), id);
-    await writeAtomically(join(this.folderOf(id), FILE_NAME), asText({ ...protocol, version: PROTOCOL_VERSION }));
+    await writeAtomically(join(this.folderOf(id), FILE_NAME), asText(parseEdited(candidate, id)));
   }
 
   /** Copies a file into a protocol's folder, never over another, and returns the path to name it by. */

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Problem } from "../../core/errors.ts";
 import type { Scale } from "../../core/ratings.ts";
 import { GOALS, type Goal } from "../../protocols/feedback.ts";
-import { PROTOCOL_LIMITS } from "../../protocols/fields.ts";
+import { labelName, mediaFile, PROTOCOL_LIMITS, type Stimulus } from "../../protocols/fields.ts";
 import { type Language, languageCode } from "../../protocols/languages/language.ts";
 import type { NeurofeedbackDisplay } from "../../protocols/neurofeedback.ts";
 import type { RunResult } from "../../protocols/neurofeedback-runs.ts";
@@ -11,6 +11,8 @@ import type { PauseReason } from "../../protocols/runner.ts";
 import { type Protocol, scaleSchema } from "../../protocols/schema.ts";
 import type { Media, Screen, ScreenContent } from "../../protocols/screen.ts";
 import type { Condition } from "../../protocols/sham.ts";
+import type { SheetQuestionnaire } from "../../protocols/sheets/questionnaire-sheet.ts";
+import type { SheetResult } from "../../protocols/sheets/sheet.ts";
 import { responseSchema } from "../../protocols/steps/step-type.ts";
 import type { StudyDesign } from "../../protocols/study-design.ts";
 import { studyPlanSchema } from "../../protocols/study-plan.ts";
@@ -35,6 +37,7 @@ export type PictureSurvey = {
   readonly normedCount: number;
   readonly norms?: { readonly name: string; readonly scale: Scale };
   readonly themes: readonly string[];
+  readonly passedOver?: Problem;
 };
 
 export type UnfinishedVisit = {
@@ -123,8 +126,9 @@ const report = { screenId: z.int(), timeSec: z.number() };
 
 export const experimentCommands = {
   "protocols.list": command(z.void(), returns<ProtocolListing[]>()),
-  "protocols.media": command(protocolId, returns<ProtocolMedia>()),
-  "protocols.copy": command(protocolId, returns<string>()),
+  /** `files` and `protocol` are those of the editor, in place of the stored ones. */
+  "protocols.media": command(z.object({ id, files: z.array(mediaFile).optional() }), returns<ProtocolMedia>()),
+  "protocols.copy": command(z.object({ id, protocol: z.unknown().optional() }), returns<string>()),
   "protocols.import": command(z.object({ fileId: id }), returns<string>()),
   "protocols.save": command(z.object({ id, protocol: z.unknown() }), returns()),
   "protocols.delete": command(protocolId, returns()),
@@ -133,6 +137,11 @@ export const experimentCommands = {
     z.object({ id, fileIds: z.array(id).max(PROTOCOL_LIMITS.trialCount) }),
     returns<ProtocolMedia["media"]>(),
   ),
+  "protocols.loadTrials": command(
+    z.object({ id, fileId: id, otherNames: z.array(labelName), keys: z.array(id).optional() }),
+    returns<SheetResult<Stimulus[]>>(),
+  ),
+  "protocols.loadQuestionnaire": command(z.object({ fileId: id }), returns<SheetResult<SheetQuestionnaire>>()),
   "protocols.surveyPictures": command(z.object(pictureSource), returns<PictureSurvey>()),
   "protocols.fromPictures": command(
     z.object({
@@ -172,6 +181,8 @@ export const experimentCommands = {
     returns(),
   ),
   "visit.reopen": command(z.object({ ...who, number: z.int() }), returns()),
+  /** Finishes a visit without opening it, which is the only way if its protocol or a stimulus has gone. */
+  "visit.close": command(z.object({ ...who, number: z.int() }), returns()),
   "visit.passGate": command(z.object({ overrideReason: reason.optional() }), returns()),
   "visit.goTo": command(z.enum(STAGES), returns()),
   "visit.runCheck": command(z.void(), returns()),

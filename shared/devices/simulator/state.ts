@@ -22,6 +22,8 @@ export interface SimulatorControls {
   /** Takes effect from the next sample. Setting valence or arousal stops the wandering. */
   steer(change: Partial<SimulatorState>): void;
   blink(): void;
+  /** Starts the positive wave that follows a rare stimulus, the P3. */
+  evoke(): void;
 }
 
 export const WELL_FITTED: SimulatorState = {

@@ -9,6 +9,7 @@ import { type SimulatorControls, type SimulatorState, WELL_FITTED } from "./stat
 const OFFSET_UV = { mean: 4200, spread: 60 };
 /** Peaks at AF3, F7, F3, FC5, T7, P7 and O1, and at their mirror images. */
 const BLINK = { durationSec: 0.3, leastPauseSec: 3, meanPauseSec: 7, peaksUv: [95, 50, 40, 18, 6, 2, 1] };
+const P3 = { peakSec: 0.35, widthSec: 0.06, peaksUv: [3, 3, 5, 6, 7, 12, 10] };
 const LOOSE_ELECTRODE = { driftUv: 250, hissUv: 45 };
 /** At full movement. The electrodes slide on the skin in step with the head's acceleration. */
 const MOVEMENT = { turnRad: 0.18, joltG: 0.16, artefactUvPerG: 350, restingShare: 0.008, sensorNoiseG: 0.002 };
@@ -38,6 +39,7 @@ export class Wearer implements SimulatorControls {
   private contact: number[] = [];
   private sampleCount = 0;
   private blinkSec: number;
+  private evokedSec = Number.NEGATIVE_INFINITY;
 
   constructor(
     seed: number,
@@ -65,16 +67,22 @@ export class Wearer implements SimulatorControls {
     this.blinkSec = this.timeSec;
   }
 
+  evoke(): void {
+    this.evokedSec = this.timeSec;
+  }
+
   nextSample(): WearerSample {
     if (this.sampleCount % (this.rateHz / FOLLOW.rateHz) === 0) this.followControls();
     const valuesUv = Float64Array.from(this.offsetsUv);
     this.brain.addSample(valuesUv);
     const { orientation, joltG } = this.moveHead();
     const blinkShare = this.blinkShare();
+    const p3Share = Math.exp(-(((this.timeSec - this.evokedSec - P3.peakSec) / P3.widthSec) ** 2) / 2);
     for (let channel = 0; channel < valuesUv.length; channel++) {
       const [x, y, z] = this.artefactWeights[channel];
       valuesUv[channel] += MOVEMENT.artefactUvPerG * (x * joltG[0] + y * joltG[1] + z * joltG[2]);
-      valuesUv[channel] += blinkShare * BLINK.peaksUv[mirroredRow(channel)];
+      valuesUv[channel] +=
+        blinkShare * BLINK.peaksUv[mirroredRow(channel)] + p3Share * P3.peaksUv[mirroredRow(channel)];
       if (this.contact[channel] > 0) continue;
       valuesUv[channel] += LOOSE_ELECTRODE.driftUv * this.looseDrifts[channel]();
       valuesUv[channel] += LOOSE_ELECTRODE.hissUv * whiteNoise(this.random);

@@ -5,8 +5,7 @@ import { ENGLISH, type Language, ownText, SHIPPED_LANGUAGES, shippedText } from 
 
 const RIGHT_TO_LEFT_SCRIPTS: readonly unknown[] = ["Arab", "Hebr", "Thaa", "Syrc", "Nkoo", "Adlm", "Rohg"];
 
-export const languageName = (code: string): string =>
-  new Intl.DisplayNames("en", { type: "language" }).of(code) ?? code;
+const languageName = (code: string): string => new Intl.DisplayNames("en", { type: "language" }).of(code) ?? code;
 
 /** A protocol in one language; by default, the language that it is written in. Scales follow the script unless it says otherwise. */
 export function languageOf(protocol: Protocol, code = protocol.language ?? ENGLISH.code): Language {
@@ -15,25 +14,43 @@ export function languageOf(protocol: Protocol, code = protocol.language ?? ENGLI
   return { code, direction, scaleDirection, texts };
 }
 
-/** Every text of the protocol that a participant sees, once each. */
-export function protocolTexts(protocol: Protocol): string[] {
+/** A text that a participant sees, with the protocol's `own` translation and the `shipped` one. */
+type TextInLanguage = {
+  readonly source: string;
+  readonly own?: string;
+  readonly shipped?: string;
+  readonly isOfProtocol: boolean;
+};
+
+/**
+ * The protocol's texts and then the app's, once each. A text stimulus has no shipped translation, because a word that
+ * is under study must not change just because the app happens to know it.
+ */
+export function textsIn(protocol: Protocol, code: string): TextInLanguage[] {
+  const language = languageOf(protocol, code);
   const stepTexts = protocol.blocks.flatMap(({ steps }) =>
     steps.flatMap((step) => stepTypeOf(step).texts?.(step) ?? []),
   );
   const shown = stimuliOf(protocol).flatMap((row) => [row, ...Object.values(row.others ?? {})]);
-  return [...new Set([...stepTexts, ...shown.map(({ text }) => text)])].filter((text): text is string => Boolean(text));
+  const stimulusTexts = new Set(shown.map(({ text }) => text));
+  const appTexts = new Set(APP_TEXTS.map(([source]) => source));
+  return [...new Set([...stepTexts, ...stimulusTexts, ...appTexts])].flatMap((source) => {
+    if (!source) return [];
+    const isStimulus = stimulusTexts.has(source);
+    const shipped = isStimulus ? undefined : shippedText(code, source);
+    return { source, own: ownText(language, source), shipped, isOfProtocol: isStimulus || !appTexts.has(source) };
+  });
 }
-
-/** The app's own words, such as buttons, hints and the signal check. */
-export const appTexts = (): string[] => APP_TEXTS.map(([source]) => source);
 
 /** The texts that a participant would see in another language than this one. A text without letters needs no translation. */
 export function untranslatedTexts(protocol: Protocol, code: string): string[] {
-  const language = languageOf(protocol, code);
   const isSource = code.split("-")[0] === languageOf(protocol).code.split("-")[0];
-  return [...new Set([...(isSource ? [] : protocolTexts(protocol)), ...appTexts()])].filter(
-    (source) => /\p{L}/u.test(source) && (ownText(language, source) ?? shippedText(code, source)) === undefined,
-  );
+  return textsIn(protocol, code)
+    .filter(
+      ({ source, own, shipped, isOfProtocol }) =>
+        !own && !shipped && !(isSource && isOfProtocol) && /\p{L}/u.test(source),
+    )
+    .map(({ source }) => source);
 }
 
 export type LanguageChoice = {
@@ -47,12 +64,10 @@ export type LanguageChoice = {
 /** The languages that a protocol can be shown in. The first is the one that it is written in. */
 export function languageChoices(protocol: Protocol): LanguageChoice[] {
   const codes = [languageOf(protocol).code, ...SHIPPED_LANGUAGES, ...Object.keys(protocol.translations ?? {})];
-  const sources = [...protocolTexts(protocol), ...appTexts()];
-  return [...new Set(codes)].map((code) => {
-    const language = languageOf(protocol, code);
-    const isShipped = (source: string): boolean =>
-      !ownText(language, source) && (shippedText(code, source) ?? source) !== source;
-    const untranslatedCount = untranslatedTexts(protocol, code).length;
-    return { code, name: languageName(code), isModelTranslated: sources.some(isShipped), untranslatedCount };
-  });
+  return [...new Set(codes)].map((code) => ({
+    code,
+    name: languageName(code),
+    isModelTranslated: textsIn(protocol, code).some(({ source, own, shipped = source }) => !own && shipped !== source),
+    untranslatedCount: untranslatedTexts(protocol, code).length,
+  }));
 }

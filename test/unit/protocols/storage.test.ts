@@ -34,7 +34,7 @@ describe("stored protocols", () => {
     expect((await checkStimuli(folder, mediaFilesOf(protocol))).found.size).toBe(11);
     await expect(store.save(id, { ...protocol, blocks: [] })).rejects.toThrow("must hold a block");
     await store.save(id, { ...protocol, name: "Ours" });
-    expect((await store.list()).map((one) => one.protocol.name)).toEqual(["Pictures", "Videos", "Ours"]);
+    expect((await store.list()).map((one) => one.protocol.name)).toEqual(["Pictures", "Videos", "Oddball", "Ours"]);
 
     const chosen = join(folderWith({ "a:b.jpg": JPEG_START }), "a:b.jpg");
     expect([await store.addFile(id, chosen), await store.addFile(id, chosen)]).toEqual(["a_b.jpg", "a_b-2.jpg"]);
@@ -60,7 +60,7 @@ describe("stored protocols", () => {
 
   test("a damaged protocol is listed with its problem beside the others", async () => {
     const listed = await new ProtocolStore(folderWith({ "protocols/x/protocol.json": "{" })).list();
-    expect(listed.map((one) => one.problem?.code)).toEqual([undefined, undefined, "bad-protocol"]);
+    expect(listed.map((one) => one.problem?.code)).toEqual([undefined, undefined, undefined, "bad-protocol"]);
   });
 
   test("a protocol that Notepad saved as Unicode reads the same, and an oversized one is refused", async () => {

@@ -80,3 +80,13 @@ test("a rating writes nothing but the recording, and an unreadable recording is 
   const { visits, problems } = await operator.call("visit.unfinished");
   expect([visits, problems[0].problem]).toEqual([[], expect.stringContaining("P001_visit-01_run-1.xdf")]);
 });
+
+test("a protocol cannot be deleted under an open or unfinished visit, and such a visit can be closed without it", async () => {
+  const { operator, protocolFolder } = await visitHost(1, 1);
+  await expect(operator.call("protocols.delete", { id: "short" })).rejects.toThrow("is not finished");
+  await operator.call("visit.leave", { finished: false });
+  await expect(operator.call("protocols.delete", { id: "short" })).rejects.toThrow("is not finished");
+  rmSync(protocolFolder, { recursive: true });
+  await operator.call("visit.close", (await operator.call("visit.unfinished")).visits[0]);
+  expect((await operator.call("visit.unfinished")).visits).toEqual([]);
+});
