@@ -55,6 +55,21 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
   () => {
     beforeAll(async () => void Object.assign(process.env, await loopbackLsl(scratchFolder())));
 
+    test("it receives the indices and each electrode's band powers", async () => {
+      const { operator } = await simulatingHost();
+      await operator.call("integrations.setLsl", { indices: true });
+      const [indices, powers] = ["Indices", "Band-Power"].map((name) => peer("receive", `Circumplex-${name}`, "3"));
+      await until(() => expect([indices, powers].map(({ said }) => said.length)).toEqual([4, 4]));
+      const labelsOf = ({ said }) => [...said[0].matchAll(/<label>([\w.]+)</g)].map(([, label]) => label);
+      expect(labelsOf(indices).slice(0, 4)).toEqual(["activation", "delta", "theta", "alpha"]);
+      const { timeSec, row } = powers.said[3];
+      const sent = operator.feed.find((item) => item.kind === "estimate" && Math.abs(item.timeSec - timeSec) < 0.1);
+      expect(row[labelsOf(powers).indexOf("O1.alpha")]).toBeCloseTo(
+        sent.bandPowersUv2.alpha[EPOC_CHANNELS.indexOf("O1")],
+        2,
+      );
+    });
+
     test("it receives our samples exactly, with their times, and our markers and predictions", async () => {
       const { host, operator, live } = await simulatingHost();
       expect(operator.topics.integrations.lsl.sending).toEqual([]);

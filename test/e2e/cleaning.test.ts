@@ -31,6 +31,8 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     await page.getByRole("alert").getByText("damaged.edf").waitFor();
 
     await choose(input);
+    await page.getByRole("button", { name: "Motion: lagged" }).click();
+    await page.getByRole("option", { name: "ICA, |r|" }).click();
     await page.getByText("1 of 40 s dropped").waitFor();
     await page.getByText(/^1 s repaired \(T7 1\)/).waitFor();
     expect(await page.getByRole("listitem").filter({ hasText: "Flagged" }).innerText()).toMatch(

@@ -78,6 +78,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     const body = indices(20).flatMap((second) => BODY_STREAMS.flatMap((stream) => secondOf(stream, second)));
     await writeRecording(recordingOf([...streams, ...BODY_STREAMS], [...body, ...blocks]), path);
     await replay(path);
+    await app.page.getByText("Signals", { exact: true }).click();
     for (const { channels } of BODY_STREAMS) {
       const canvas = app.page
         .getByRole("img", { name: `Traces of ${channels[0].name}`, exact: true })
@@ -91,6 +92,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     }
     await app.page.getByText("This source sends none").waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
+    await app.page.getByText("Overview").click();
   });
 
   test("a headset on a desk gets a reason and hints in place of an estimate", async () => {

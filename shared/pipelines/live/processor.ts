@@ -65,9 +65,12 @@ export class Processor {
     }
     if (settings.display) {
       const own = this.model?.cleaner;
-      // The traces show what the model sees, unless it sees only some channels, or a lower rate.
+      // The traces show what the model sees, unless it sees only some channels or a lower rate, or has no band-pass.
       const showsAll = own?.recipe.channels.length === source.channels.length && !needsResampling(own.recipe, source);
-      const cleaner = own && showsAll ? own : new CausalCleaner(monitorRecipe(source), source, settings.fitter);
+      const cleaner =
+        own && showsAll && own.recipe.steps.some(({ kind }) => kind === "bandpass")
+          ? own
+          : new CausalCleaner(monitorRecipe(source), source, settings.fitter);
       this.monitor = { cleaner, display: new Display(cleaner.recipe, source) };
     }
   }

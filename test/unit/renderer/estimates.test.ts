@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { historyColumns, loneIndices, planFor } from "../../../renderer/live/history-lines.ts";
+import { emptyStretches, historyColumns, loneIndices, planFor } from "../../../renderer/live/history-lines.ts";
 import { mismatchOf } from "../../../renderer/live/model-mismatch.ts";
+import { shownEstimates } from "../../../renderer/live/smoothing.ts";
 import type { Estimate } from "../../../shared/core/estimate.ts";
 import type { StreamInfo } from "../../../shared/core/stream.ts";
 
@@ -34,4 +35,23 @@ test("a model that does not fit the source is explained in a sentence", () => {
   expect(mismatchOf(model, eeg(512, ["Fp1"]))).toBe("It needs 6 electrodes, and this source has only Fp1.");
   expect(mismatchOf(model, eeg(128, channels.slice(1)))).toBe("It needs AF3, which this source lacks.");
   expect(mismatchOf(model, eeg(100, channels))).toBe("It needs 128 Hz, and this source sends 100 Hz.");
+});
+
+test("the timeline shades the seconds without an estimate, up to the present", () => {
+  const estimates = [null, null, 4, 5, null, 6].map((value, at) => estimate(at + 1, value));
+  const [timesSec, valence] = historyColumns(plan, estimates, 12);
+  expect(emptyStretches(timesSec, valence)).toEqual([
+    [-12, -10],
+    [-8, -7],
+    [-6, 0],
+  ]);
+});
+
+test("the screen smooths only a model that does not smooth itself", () => {
+  const jumping = [2, 8, 2, 8, 2, 8].map((value, timeSec) => estimate(timeSec, value));
+  expect(shownEstimates(jumping, { id: "now", smoothingSec: 40 })).toEqual(jumping);
+  const [before, last] = shownEstimates(jumping, { id: "now" })
+    .slice(-2)
+    .map(({ targets }) => targets.valence.value);
+  expect(Math.abs(last - before)).toBeLessThan(1.5);
 });
