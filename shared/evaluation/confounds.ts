@@ -114,7 +114,9 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
   const finding = explains
     ? `predicts ${run.target.name} better than chance (${figures}). ${advice}`
     : verdict === "chance"
-      ? `is no better than chance (${figures}).`
+      ? test.tooFew
+        ? `has too few trials to tell (${figures}).`
+        : `is no better than chance (${figures}).`
       : `is better than chance, but far behind the EEG (${figures}).`;
   return { kind, score, verdict, explains, summary: `${subject} alone ${finding}` };
 }

@@ -5,6 +5,7 @@ import { rowOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import type { HeldOutTrial } from "../methods/fitting/scores.ts";
 import { chooseSplit, makeFolds, type SplitPlan, subjectCountOf, type TrialFold } from "../methods/fitting/splits.ts";
+import { baselineOutputs } from "../methods/fitting/target.ts";
 import type { Method, MethodRun } from "../methods/method.ts";
 import type { FoldOutput, FoldTask } from "./fold.ts";
 import { usableTrials } from "./labels.ts";
@@ -48,14 +49,27 @@ export function refold(run: ValidationRun, changes: Partial<SplitPlan>, data: Da
 
 export async function crossValidate(run: ValidationRun, wants?: FoldTask["wants"]): Promise<ValidationResult> {
   const { store, data, target, settings, learner, variant } = run;
+  // The commonest class of a training set runs opposite to its held-out trials, which would put the baseline below guessing.
+  const classShares =
+    target.classes &&
+    baselineOutputs(
+      run.folds.flatMap(({ test }) => test),
+      target,
+    );
   const folds = await Promise.all(
-    run.folds.map(async (fold, index) => {
-      const seed = deriveSeed(settings.seed, "fold", index);
-      const task = { ...fold, data, target, settings, learner, variant, seed, wants };
-      return { ...fold, ...(await store.fold(task, run.purpose ?? "validation")) };
+    run.folds.map(async (fold) => {
+      const task = { ...fold, data, target, settings, learner, variant, seed: foldSeed(run, fold), wants };
+      const output = await store.fold(task, run.purpose ?? "validation");
+      return { ...fold, ...output, baseline: classShares ?? output.baseline };
     }),
   );
   return { folds, trials: joinParts(folds.flatMap(heldOutParts)) };
+}
+
+/** A fold's seed depends on what it holds out, and not on its place among the folds. */
+function foldSeed({ store, settings, plan }: ValidationRun, { test: [first] }: TrialFold): number {
+  const { subject, name } = store.trials[first.trial];
+  return deriveSeed(settings.seed, "fold", subject, name, plan.split === "window" ? first.rows[0] : 0);
 }
 
 type HeldOutPart = HeldOutTrial & { readonly windowCount: number };

@@ -2,6 +2,7 @@
 import { UserError } from "../core/errors.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import type { Scale, Scales } from "../core/ratings.ts";
+import { withBlocks } from "../methods/fitting/blocks.ts";
 import type { Dataset, Trial } from "../methods/fitting/dataset.ts";
 import { type LabelledTrial, rangeOf, type Target, type TrialLabel, withRows } from "../methods/fitting/target.ts";
 import type { StudySummary, TargetSummary } from "./results.ts";
@@ -64,9 +65,13 @@ export function trialLabels(trials: readonly Trial[], target: Target, settings: 
       : [],
   );
   checkLearnable(labelled, target, "");
-  if (!settings.shuffleLabels) return labelled;
+  if (!settings.shuffleLabels) return withBlocks(labelled, trials, target);
   const shuffled = new Random(deriveSeed(settings.seed, "shuffle")).shuffled(labelled);
-  return labelled.map((trial, index) => ({ ...trial, value: shuffled[index].value }));
+  return withBlocks(
+    labelled.map((trial, index) => ({ ...trial, value: shuffled[index].value })),
+    trials,
+    target,
+  );
 }
 
 function valueOfLabel(label: number | string, { classes, threshold }: Target): number {

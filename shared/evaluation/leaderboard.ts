@@ -2,13 +2,11 @@
 
 import { UserError } from "../core/errors.ts";
 import type { ReportProgress } from "../core/progress.ts";
-import { deriveSeed } from "../core/random.ts";
 import { compare, SIGNIFICANCE } from "../learning/verdict.ts";
 import type { HeldOutTrial } from "../methods/fitting/scores.ts";
 import { asBaseline, chanceVerdict, headline, heldOut, trialScore } from "../methods/fitting/scores.ts";
 import type { MethodName } from "../methods/index.ts";
 import { METHOD_NAMES } from "../methods/index.ts";
-import { holm } from "../statistics/corrections.ts";
 import { crossValidate, type ValidationResult, type ValidationRun } from "./cross-validation.ts";
 import { prepareRun, runAsLive, runWarnings, scoresAsLive } from "./evaluate.ts";
 import type { FeatureStore } from "./feature-store.ts";
@@ -16,6 +14,7 @@ import { trackProgress } from "./progress.ts";
 import type { Difference, Leaderboard, LeaderboardEntry } from "./results.ts";
 import { windowScores } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
+import { stimulusBaseline } from "./stimulus-baseline.ts";
 
 type Result = { readonly run: ValidationRun; readonly result: ValidationResult };
 type MethodResult = Result & { readonly method: MethodName; readonly live?: Result };
@@ -45,6 +44,7 @@ export async function leaderboard(
     task: "classification",
     trials: ranking[0].trials.length,
     entries: ranking.map(({ entry }) => entry),
+    stimulusBaseline: stimulusBaseline(run, ranking[0].trials),
     skipped,
     differences,
     summary: summarise(run, ranking, differences),
@@ -96,8 +96,16 @@ function rank(methodResults: readonly MethodResult[]): RankedEntry[] {
   });
   const ranking = methodResults.map((methodResult): RankedEntry => {
     const { method, run, live } = methodResult;
-    const { verdict } = chanceVerdict(run, common(methodResult));
-    const entry = { method, learner: run.learner, ...scores(methodResult), asLive: live && scores(live), verdict };
+    const tested = chanceVerdict({ ...run, tryCount: methodResults.length }, common(methodResult));
+    const unadjustedPValue = chanceVerdict(run, common(methodResult)).test.pValue;
+    const entry = {
+      method,
+      learner: run.learner,
+      ...scores(methodResult),
+      asLive: live && scores(live),
+      ...tested,
+      unadjustedPValue,
+    };
     return { entry, trials: common(methodResult) };
   });
   const [{ run, result }] = methodResults;
@@ -111,20 +119,24 @@ function rank(methodResults: readonly MethodResult[]): RankedEntry[] {
   );
 }
 
-function compareAll({ target, plan }: ValidationRun, ranking: readonly RankedEntry[]): Difference[] {
-  const pairs = ranking.flatMap((better, place) =>
+function compareAll({ target }: ValidationRun, ranking: readonly RankedEntry[]): Difference[] {
+  const methodCount = ranking.length - 1;
+  const tryCount = (methodCount * (methodCount - 1)) / 2;
+  function leadOf(better: RankedEntry, worse: RankedEntry): Pick<Difference, "gain" | "interval" | "pValue"> {
+    // A lead over the baseline is the method's own verdict.
+    if (better.entry.test && !worse.entry.test) return better.entry.test;
+    const found = compare(heldOut(target, better.trials), heldOut(target, worse.trials), {
+      tryCount: better.entry.test ? tryCount : methodCount,
+    });
+    return { ...found, gain: found.difference };
+  }
+  return ranking.flatMap((better, place) =>
     ranking.slice(place + 1).map((worse) => {
-      const [a, b] = [better.entry.method, worse.entry.method];
-      const found = compare(heldOut(target, better.trials), heldOut(target, worse.trials), deriveSeed(plan.seed, a, b));
-      return { better: a, worse: b, gain: found.difference, interval: found.interval, pValue: found.pValue };
+      const { gain, interval, pValue } = leadOf(better, worse);
+      const names = { better: better.entry.method, worse: worse.entry.method };
+      return { ...names, gain, interval, pValue, beyondNoise: pValue < SIGNIFICANCE };
     }),
   );
-  const adjusted = holm(pairs.map(({ pValue }) => pValue));
-  return pairs.map((pair, index) => ({
-    ...pair,
-    pValue: adjusted[index],
-    beyondNoise: adjusted[index] < SIGNIFICANCE,
-  }));
 }
 
 function summarise(
@@ -135,7 +147,16 @@ function summarise(
   if (plan.split === "window") return "The window split leaks, so this order says nothing about new trials or people.";
   const entries = ranking.map(({ entry }) => entry);
   if (entries.every(({ verdict }) => verdict === "chance")) {
-    return "No method is better than chance, so their order means nothing.";
+    const alone = entries.filter(({ unadjustedPValue = 1 }) => unadjustedPValue < SIGNIFICANCE);
+    return [
+      entries.some(({ test }) => test?.tooFew)
+        ? "There are too few trials or people to tell whether any method is better than chance."
+        : "No method is better than chance, so their order means nothing.",
+      ...alone.map(
+        ({ method }) =>
+          `Evaluated alone, ${method} would pass, but not once the test allows for trying ${entries.length - 1} methods.`,
+      ),
+    ].join(" ");
   }
   const { method } = entries[0];
   const others = (beyondNoise: boolean): string =>

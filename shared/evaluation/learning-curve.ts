@@ -71,14 +71,15 @@ async function pointAt(run: ValidationRun, subsample: Subsample, share: number):
 }
 
 function advise(run: ValidationRun, whole: Point, halves: Readonly<Record<string, Point | undefined>>): string {
-  const { verdict } = chanceVerdict(run, whole.trials);
+  const { verdict, test } = chanceVerdict(run, whole.trials);
   if (verdict === "leaky") return "The split leaks, so this curve says nothing about new trials or people.";
+  if (test.tooFew) return "There are too few trials or people to tell whether the model works, so more are needed.";
   if (verdict === "chance") {
     return "With all the data the model is still at chance, so nothing here suggests that a little more of the same will help. Look first at signal quality and at how strongly the stimuli work.";
   }
   const helpful = Object.entries(halves).flatMap(([what, half]) => {
     if (!half) return [];
-    const { interval } = compare(heldOut(run.target, whole.trials), heldOut(run.target, half.trials), run.plan.seed);
+    const { interval } = compare(heldOut(run.target, whole.trials), heldOut(run.target, half.trials));
     return interval[0] > 0 ? what : [];
   });
   return helpful.length > 0

@@ -110,6 +110,8 @@ export type Evaluation = Scored &
     readonly windows: number;
     readonly classes?: readonly string[];
     readonly scale?: Scale;
+    /** Per trial, from other people's labels for the same stimulus. Absent unless trials name a shared stimulus. */
+    readonly stimulusBaseline?: Score;
     readonly folds: readonly FoldResult[];
     /** The causal recipe, where it was run. Everything else is offline. */
     readonly asLive?: Scored;
@@ -137,7 +139,11 @@ export type LeaderboardEntry = {
   readonly score: Score;
   readonly windowScore: Score;
   readonly asLive?: { readonly score: Score; readonly windowScore: Score };
+  /** The verdict and its test allow for the number of methods. The baseline has no test. */
   readonly verdict: Verdict;
+  readonly test?: ChanceTest;
+  /** The p-value that evaluating this method alone gives. */
+  readonly unadjustedPValue?: number;
 };
 
 export type Difference = {
@@ -146,7 +152,7 @@ export type Difference = {
   /** In the main metric, with its 95 % interval. */
   readonly gain: number;
   readonly interval: Scale;
-  /** Adjusted for the number of pairs. */
+  /** It and the interval allow for the number of pairs of methods, or against the baseline for the number of methods. */
   readonly pValue: number;
   readonly beyondNoise: boolean;
 };
@@ -158,6 +164,7 @@ export type Leaderboard = {
   readonly trials: number;
   /** Best first. */
   readonly entries: readonly LeaderboardEntry[];
+  readonly stimulusBaseline?: Score;
   readonly skipped: readonly { readonly method: MethodName; readonly reason: string }[];
   readonly differences: readonly Difference[];
   readonly summary: string;

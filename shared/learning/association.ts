@@ -1,88 +1,95 @@
-import { indices, mean, sum, variance } from "../core/numbers.ts";
-import { normalTail } from "../statistics/distributions.ts";
+// How much better held-out predictions are than the same predictions with the labels shuffled.
+import { indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
 import { rowsByGroup } from "./folds.ts";
-import { type HeldOut, LEAST_PEOPLE } from "./held-out.ts";
-import { balancedWeights } from "./learner.ts";
+import { blocksOf, type HeldOut, LEAST_PEOPLE, type LossGain, overlapFactor, trialWeights } from "./held-out.ts";
+import { likeliestClasses } from "./metrics.ts";
 import { dot } from "./products.ts";
-import { rowOf } from "./table.ts";
 
-/** For each trial, one value an output. */
-type Vectors = readonly (readonly number[])[];
+/** For each output, one value a trial. */
+type Series = readonly (readonly number[])[];
 
-/** The summed product of truths and predictions, and its variance when the truths are shuffled among the trials. */
+/** The summed product of truths and predictions, and its variance when the truths are shuffled. */
 type Agreement = { readonly total: number; readonly shuffledVariance: number };
 
 /**
- * The one-sided p-value that held-out predictions follow the labels; null where the design cannot show it.
+ * The fall in the mean loss against shuffled labels, once for each source of variance. Null where the design cannot
+ * show it.
  *
- * - Labels are compared within each person, so recognising the person does not help. Where most people have a single
+ * - Labels are shuffled within each person, so recognising the person does not help. Where most people have a single
  *   label, people are compared with each other instead, which means something only if each was held out whole.
- * - The variance is that of shuffling the labels, or that seen between people if there are enough of them and it is
- *   larger, so one person's effect cannot make the whole group significant.
- * - In cross-validation each pair of trials meets twice, as each helps to predict the other. That doubles the variance
- *   for a linear model (and at most doubles it otherwise); ignoring it turns a 5 % test into a 12 % one.
+ * - Blocks are shuffled whole, so slow drift does not help.
+ * - With enough people, the variance between them counts too, so one person's effect cannot carry the group.
  */
-export function associationPValue(held: HeldOut): number | null {
+export function gainOverShuffling(held: HeldOut): LossGain[] | null {
   const people = [...rowsByGroup(held.subjects).values()];
-  const [truths, predictions] = [truthVectors(held), predictionVectors(held)];
+  const [truths, predictions] = seriesOf(held);
   const varies = (rows: number[], values: ArrayLike<number>): boolean =>
     rows.some((row) => values[row] !== values[rows[0]]);
+  const agreementIn = (rows: number[], blocks: ArrayLike<number>): Agreement => {
+    const of = (series: Series): Series => series.map((values) => deviations(rows.map((row) => values[row])));
+    return agreement(of(truths), of(predictions), [...rowsByGroup(rows.map((row) => blocks[row])).values()]);
+  };
+  const trialCount = held.subjects.length;
   const varied = people.filter((rows) => varies(rows, held.target.values));
-  let parts: Agreement[];
-  if (2 * varied.length >= people.length) {
-    const of = (vectors: Vectors, rows: number[]): Vectors => rows.map((row) => vectors[row]);
-    parts = varied.map((rows) => agreement(of(truths, rows), of(predictions, rows)));
-  } else {
-    if (people.some((rows) => varies(rows, held.folds))) return null;
-    const means = (vectors: Vectors): Vectors =>
-      people.map((rows) => vectors[0].map((_, output) => mean(rows.map((row) => vectors[row][output]))));
-    parts = [agreement(means(truths), means(predictions))];
-  }
+  const isWithinPeople = 2 * varied.length >= people.length;
+  if (!isWithinPeople && people.some((rows) => varies(rows, held.folds))) return null;
+  const blocks = blocksOf(held);
+  const parts = isWithinPeople
+    ? varied.map((rows) => agreementIn(rows, blocks))
+    : [agreementIn(indices(trialCount), held.subjects)];
   const totals = parts.map(({ total }) => total);
-  const betweenPeople = parts.length >= LEAST_PEOPLE ? (variance(totals) * parts.length ** 2) / (parts.length - 1) : 0;
-  const shuffled = sum(parts.map(({ shuffledVariance }) => shuffledVariance));
-  const meetings = varies(indices(held.folds.length), held.folds) ? 2 : 1;
-  const spread = Math.sqrt(meetings * Math.max(shuffled, betweenPeople));
-  return spread > 0 ? normalTail(sum(totals) / spread) : 1;
-}
-
-/** Ratings, or one-hot classes weighted so that each class counts equally. */
-function truthVectors({ target }: HeldOut): Vectors {
-  if (target.task === "regression") return Array.from(target.values, (rating) => [rating]);
-  const weights = balancedWeights(target.values, target.classCount);
-  return Array.from(target.values, (label, row) =>
-    indices(target.classCount).map((each) => (each === label ? weights[row] : 0)),
-  );
+  const gain = (totalVariance: number, df: number): LossGain => ({
+    value: sum(totals) / trialCount,
+    standardError: Math.sqrt(overlapFactor(held) * totalVariance) / trialCount,
+    df,
+  });
+  const shuffled = gain(sum(parts.map(({ shuffledVariance }) => shuffledVariance)), Number.POSITIVE_INFINITY);
+  if (parts.length < LEAST_PEOPLE) return [shuffled];
+  return [shuffled, gain((variance(totals) * parts.length ** 2) / (parts.length - 1), parts.length - 1)];
 }
 
 /**
- * A training mean is negatively correlated with the held-out ratings, so it is subtracted. Class shares are not
- * subtracted: a balanced classifier ignores them, so that would add information about the label.
+ * Truths and predictions whose product is the part of the loss that shuffling changes. A training mean is negatively
+ * correlated with the held-out ratings, so it is subtracted from the predicted ratings.
  */
-function predictionVectors({ target, predicted, baseline }: HeldOut): Vectors {
-  return indices(predicted.rowCount).map((row) =>
-    target.task === "regression" ? [predicted.values[row] - baseline.values[row]] : [...rowOf(predicted, row)],
-  );
+function seriesOf({ target, predicted, baseline }: HeldOut): [truths: Series, predictions: Series] {
+  const values = Array.from(target.values);
+  if (target.task === "regression")
+    return [[values], [values.map((_, row) => 2 * (predicted.values[row] - baseline.values[row]))]];
+  const [weights, labels] = [trialWeights(target), likeliestClasses(predicted)];
+  const classes = indices(target.classCount);
+  return [
+    classes.map((each) => values.map((label, row) => (label === each ? weights[row] : 0))),
+    classes.map((each) => labels.map((label) => Number(label === each))),
+  ];
 }
 
-/** Each output's deviations from its mean, which are exactly 0 for a constant. */
-function deviations(vectors: Vectors): number[][] {
-  return vectors[0].map((first, output) => {
-    const values = vectors.map((vector) => vector[output] - first);
-    const centre = mean(values);
-    return values.map((value) => value - centre);
-  });
+/** Deviations from the mean, which are exactly 0 for a constant. */
+function deviations(values: readonly number[]): number[] {
+  const centre = mean(values.map((value) => value - values[0]));
+  return values.map((value) => value - values[0] - centre);
+}
+
+/** The blocks' means are shuffled among the blocks, and what is left of each trial among the trials. */
+function agreement(truths: Series, predictions: Series, blocks: readonly number[][]): Agreement {
+  const meanOf = (values: readonly number[], rows: number[]): number => mean(rows.map((row) => values[row]));
+  const between = (series: Series): Series =>
+    series.map((values) => blocks.map((rows) => Math.sqrt(rows.length) * meanOf(values, rows)));
+  const within = (series: Series): Series =>
+    series.map((values) => blocks.flatMap((rows) => deviations(rows.map((row) => values[row]))));
+  return {
+    total: sum(truths.map((values, output) => dot(values, predictions[output]))),
+    shuffledVariance:
+      shuffledVariance(between(truths), between(predictions), blocks.length - 1) +
+      shuffledVariance(within(truths), within(predictions), truths[0].length - blocks.length),
+  };
 }
 
 /** The exact variance over all permutations (Hoeffding 1951), so nothing is drawn at random. */
-function agreement(truths: Vectors, predictions: Vectors): Agreement {
-  const [truth, prediction] = [deviations(truths), deviations(predictions)];
-  const outputs = indices(truth.length);
+function shuffledVariance(truths: Series, predictions: Series, df: number): number {
+  const outputs = indices(truths.length);
   const scatter = outputs.flatMap((k) =>
-    outputs.map((l) => dot(truth[k], truth[l]) * dot(prediction[k], prediction[l])),
+    outputs.map((l) => dot(truths[k], truths[l]) * dot(predictions[k], predictions[l])),
   );
-  return {
-    total: sum(outputs.map((k) => dot(truth[k], prediction[k]))),
-    shuffledVariance: sum(scatter) / Math.max(1, truths.length - 1),
-  };
+  return Math.max(0, safeRatio(sum(scatter), df));
 }

@@ -1,7 +1,6 @@
-import { indices, mean, quantile } from "../core/numbers.ts";
-import { Random } from "../core/random.ts";
+import { indices } from "../core/numbers.ts";
 import { rowsByGroup } from "./folds.ts";
-import type { TargetValues } from "./learner.ts";
+import { balancedWeights, type TargetValues } from "./learner.ts";
 import { likeliestClasses } from "./metrics.ts";
 import type { Table } from "./table.ts";
 
@@ -9,58 +8,51 @@ import type { Table } from "./table.ts";
 export type HeldOut = {
   readonly target: TargetValues;
   readonly predicted: Table;
-  /** What its fold's training labels alone suggest: their mean, or their class shares. */
+  /** What the labels alone suggest: the mean of the fold's training ratings, or the class shares. */
   readonly baseline: Table;
   readonly subjects: ArrayLike<number>;
   readonly folds: ArrayLike<number>;
+  /** Neighbouring trials with like labels share a block. Without blocks, every trial is independent. */
+  readonly blocks?: ArrayLike<number>;
 };
 
 export type Metric = "rmse" | "balancedAccuracy";
 export type Interval = readonly [low: number, high: number];
 
+/** An estimated fall in the mean loss. With infinite `df` its sampling distribution is normal, and otherwise t. */
+export type LossGain = { readonly value: number; readonly standardError: number; readonly df: number };
+
 export const metricFor = (target: TargetValues): Metric => (target.task === "regression" ? "rmse" : "balancedAccuracy");
 
-/** Each trial's squared error, or 1 where its class was missed. */
-export function trialLosses({ task, values }: TargetValues, outputs: Table): Float64Array {
-  return task === "regression"
-    ? Float64Array.from(values, (rating, row) => (rating - outputs.values[row]) ** 2)
-    : Float64Array.from(likeliestClasses(outputs), (label, row) => Number(label !== values[row]));
-}
+/** Weights with a mean of 1, under which each class counts equally. */
+export const trialWeights = (target: TargetValues): Float64Array =>
+  target.task === "regression"
+    ? new Float64Array(target.values.length).fill(1)
+    : balancedWeights(target.values, target.classCount);
 
-/** Over `rows`, which may repeat: the RMSE, or 1 − the balanced accuracy. */
-export function errorOver(target: TargetValues, losses: Float64Array, rows: readonly number[]): number {
-  if (target.task === "regression") return Math.sqrt(rows.reduce((total, row) => total + losses[row], 0) / rows.length);
-  const [misses, sizes] = [new Float64Array(target.classCount), new Float64Array(target.classCount)];
-  for (const row of rows) {
-    misses[target.values[row]] += losses[row];
-    sizes[target.values[row]]++;
-  }
-  return mean(misses.map((count, label) => count / sizes[label]).filter((share) => !Number.isNaN(share)));
+/** Each trial's loss. Their mean is the mean squared error, or 1 − the balanced accuracy. */
+export function trialLosses(target: TargetValues, outputs: Table): Float64Array {
+  const { values } = target;
+  if (target.task === "regression")
+    return Float64Array.from(values, (rating, row) => (rating - outputs.values[row]) ** 2);
+  const labels = likeliestClasses(outputs);
+  return trialWeights(target).map((weight, row) => (labels[row] === values[row] ? 0 : weight));
 }
 
 /** With fewer people, the variance between people cannot be estimated, so a result holds only for those people. */
 export const LEAST_PEOPLE = 6;
 
-/** The independent units of a study, each as its rows: people where there are enough of them, otherwise trials. */
-export function unitsOf({ subjects }: HeldOut): number[][] {
-  const people = [...rowsByGroup(subjects).values()];
-  return people.length >= LEAST_PEOPLE ? people : indices(subjects.length).map((row) => [row]);
+export const blocksOf = ({ blocks, subjects }: HeldOut): ArrayLike<number> => blocks ?? indices(subjects.length);
+
+/** The independent units of a study, each as its rows: people where there are enough of them, otherwise blocks. */
+export function unitsOf(held: HeldOut): number[][] {
+  const people = [...rowsByGroup(held.subjects).values()];
+  return people.length >= LEAST_PEOPLE ? people : [...rowsByGroup(blocksOf(held)).values()];
 }
 
-const RESAMPLE_COUNT = 1000;
-
-/** The 95 % percentile interval of a statistic of the rows, when whole units are drawn with replacement. */
-export function bootstrapInterval(
-  units: readonly (readonly number[])[],
-  statistic: (rows: readonly number[]) => number,
-  seed: number,
-): Interval {
-  const random = new Random(seed);
-  const values = indices(RESAMPLE_COUNT).map(() => {
-    const rows: number[] = [];
-    for (let draw = 0; draw < units.length; draw++)
-      for (const row of units[random.integer(units.length)]) rows.push(row);
-    return statistic(rows);
-  });
-  return [quantile(values, 0.025), quantile(values, 0.975)];
-}
+/**
+ * The factor by which overlapping training sets raise a variance. In cross-validation each pair of trials meets twice,
+ * as each helps to predict the other. That doubles the variance for a linear model, and at most doubles it otherwise.
+ * @see Nadeau & Bengio (2003), Machine Learning 52, 239–281, whose correction comes to the same for many folds.
+ */
+export const overlapFactor = ({ folds }: HeldOut): number => (rowsByGroup(folds).size > 1 ? 2 : 1);

@@ -1,87 +1,136 @@
-import { decimal } from "../core/figures.ts";
-import { indices, mean, sum, variance } from "../core/numbers.ts";
-import { studentTails } from "../statistics/distributions.ts";
-import { associationPValue } from "./association.ts";
+// Tests of held-out predictions. Each test's gain, interval and p-value come from one comparison, so the interval
+// lies above 0 exactly when p is below `SIGNIFICANCE`.
+import { clamp, indices, mean, safeRatio, sum } from "../core/numbers.ts";
+import { normalTail, solveFalling, studentTails } from "../statistics/distributions.ts";
+import { gainOverShuffling } from "./association.ts";
+import { rowsByGroup } from "./folds.ts";
 import {
-  bootstrapInterval,
-  errorOver,
   type HeldOut,
   type Interval,
+  type LossGain,
   type Metric,
   metricFor,
+  overlapFactor,
   trialLosses,
+  trialWeights,
   unitsOf,
 } from "./held-out.ts";
-import { balancedWeights } from "./learner.ts";
+import { tableOf } from "./table.ts";
+import { type ChanceFigures, verdictInWords } from "./verdict-words.ts";
 
 export type { HeldOut };
 
 export const SIGNIFICANCE = 0.05;
 
-type ChanceResult = {
+/** A result that removes this share of the baseline's loss, and is not significant, needs more data. */
+const LARGE_GAIN_SHARE = 1 / 3;
+/** Smaller differences of the mean loss are rounding error. */
+const ROUNDING = 1e-12;
+
+/** Where `tryCount` tests are made, each p-value is multiplied by it and each interval widened to match (Bonferroni). */
+type Tries = { readonly tryCount?: number };
+
+const twoTails = (statistic: number, df: number): number =>
+  Number.isFinite(df) ? studentTails(statistic, df) : 2 * normalTail(Math.abs(statistic));
+
+/** The p-value that goes with the lower end of a two-sided interval. It is 1 where nothing was gained. */
+function pValueOf({ value, standardError, df }: LossGain, tryCount: number): number {
+  if (value <= ROUNDING || df < 1) return 1;
+  return standardError > 0 ? Math.min(1, tryCount * twoTails(value / standardError, df)) : 0;
+}
+
+const marginOf = ({ standardError, df }: LossGain, tryCount: number): number =>
+  df < 1
+    ? Number.POSITIVE_INFINITY
+    : standardError * solveFalling((statistic) => twoTails(statistic, df), SIGNIFICANCE / tryCount);
+
+/** The mean of the trials' `leads`, with the standard error that the independent units give. */
+function meanLead(held: HeldOut, leads: Float64Array): LossGain {
+  const [units, weights] = [unitsOf(held), trialWeights(held.target)];
+  const value = mean(leads);
+  const squares = units.map((rows) => sum(rows.map((row) => leads[row] - value * weights[row])) ** 2);
+  const df = units.length - 1;
+  return { value, standardError: Math.sqrt(safeRatio(sum(squares) * units.length, df)) / leads.length, df };
+}
+
+/** Turns a fall between two mean losses, or an end of its interval, into one of the RMSE or the balanced accuracy. */
+function inMetric(metric: Metric, referenceLoss: number, loss: number): (fall: number) => number {
+  const scale = metric === "rmse" ? safeRatio(1, Math.sqrt(referenceLoss) + Math.sqrt(loss)) : 1;
+  const most = metric === "rmse" ? Math.sqrt(Math.max(referenceLoss, loss)) : 1;
+  return (fall) => (Math.abs(fall) <= ROUNDING ? 0 : clamp(scale * fall, -most, most));
+}
+
+/** For classes, the expected losses of guessing at random, which any constant guess equals on average. */
+function baselineLosses({ target, baseline }: HeldOut): Float64Array {
+  if (target.task === "regression") return trialLosses(target, baseline);
+  const missShare = 1 - 1 / rowsByGroup(target.values).size;
+  return trialWeights(target).map((weight) => weight * missShare);
+}
+
+function chanceFigures(held: HeldOut, tryCount: number): Omit<ChanceFigures, "tooFew"> {
+  const [losses, guessed] = [trialLosses(held.target, held.predicted), baselineLosses(held)];
+  const loss = mean(losses);
+  const overBaseline = meanLead(
+    held,
+    guessed.map((each, row) => each - losses[row]),
+  );
+  const overShuffling = gainOverShuffling(held);
+  const recognisesPeople =
+    overShuffling !== null &&
+    rowsByGroup(held.subjects).size > 1 &&
+    pValueOf(overBaseline, 1) < SIGNIFICANCE &&
+    overShuffling[0].value < overBaseline.value / 2;
+  // The gain is no surer than its weakest part: it must hold against the baseline and against shuffled labels.
+  const parts = recognisesPeople ? overShuffling : [overBaseline, ...(overShuffling ?? [])];
+  const { value } = parts[0];
+  const margins = parts.map((part) => marginOf(part, tryCount));
+  const low = Math.min(...parts.map((part, place) => part.value - margins[place]), overShuffling ? value : 0);
+  const metric = metricFor(held.target);
+  const referenceLoss = loss + value;
+  const convert = inMetric(metric, referenceLoss, loss);
+  const scoreOf = (meanLoss: number): number => (metric === "rmse" ? Math.sqrt(meanLoss) : 1 - meanLoss);
+  const mostGain = metric === "rmse" ? scoreOf(referenceLoss) : referenceLoss;
+  return {
+    metric,
+    score: scoreOf(loss),
+    reference: scoreOf(referenceLoss),
+    baseline: scoreOf(mean(guessed)),
+    gain: convert(value),
+    gainShare: safeRatio(value, referenceLoss),
+    interval: [convert(low), Math.min(mostGain, convert(value + Math.max(...margins)))],
+    pValue: overShuffling ? Math.max(...parts.map((part) => pValueOf(part, tryCount))) : 1,
+    recognisesPeople: recognisesPeople || !overShuffling,
+    isTestable: overShuffling !== null,
+    trialCount: losses.length,
+    blockCount: held.blocks && rowsByGroup(held.blocks).size,
+    tryCount,
+  };
+}
+
+/** The same trials with predictions that are never wrong. */
+function perfect(held: HeldOut): HeldOut {
+  const { target } = held;
+  const outputsOf = (value: number): number[] =>
+    target.task === "regression" ? [value] : indices(target.classCount).map((label) => Number(label === value));
+  return { ...held, predicted: tableOf(Array.from(target.values, outputsOf)) };
+}
+
+type ChanceResult = Pick<ChanceFigures, "pValue" | "gain" | "interval" | "tooFew" | "recognisesPeople"> & {
   readonly verdict: "chance" | "above-chance";
-  readonly pValue: number;
-  readonly metric: Metric;
-  /** By how much the metric is better than the baseline's, with its 95 % interval. */
-  readonly gain: number;
-  readonly interval: Interval;
   readonly summary: string;
 };
 
-/**
- * Above chance means both that the predictions follow the labels beyond noise and that they beat the baseline.
- * Where the best of `tryCount` models is kept, its p-value is multiplied by that count (Bonferroni).
- */
-export function testAgainstChance(held: HeldOut, seed: number, tryCount: number = 1): ChanceResult {
-  const { target } = held;
-  const [losses, baselineLosses] = [trialLosses(target, held.predicted), trialLosses(target, held.baseline)];
-  const gainOver = (rows: readonly number[]): number => {
-    // The training majority can score below guessing when its own trials are left out, which would flatter the model.
-    const byGuessing =
-      target.task === "regression" ? Infinity : 1 - 1 / new Set(rows.map((row) => target.values[row])).size;
-    return Math.min(byGuessing, errorOver(target, baselineLosses, rows)) - errorOver(target, losses, rows);
-  };
-  const alone = associationPValue(held);
-  const pValue = alone === null ? null : Math.min(1, tryCount * alone);
-  const gain = gainOver(indices(losses.length));
-  const figures = {
-    verdict: pValue !== null && pValue < SIGNIFICANCE && gain > 0 ? "above-chance" : "chance",
-    pValue: pValue ?? 1,
-    metric: metricFor(target),
-    gain,
-    interval: bootstrapInterval(unitsOf(held), gainOver, seed),
-  } as const;
-  const tries =
-    tryCount > 1
-      ? ` ${tryCount} models were tried: p allows for that, but the best one's score is a little flattering.`
-      : "";
-  return { ...figures, summary: pValue === null ? UNTESTABLE : inWords(figures, losses.length) + tries };
-}
-
-const UNTESTABLE =
-  "No better than chance can be shown: most people have a single label, so a model that has seen their other trials " +
-  "need only recognise them. Split by subject.";
-
-const formatPValue = (pValue: number): string => (pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`);
-
-function inWords(
-  { verdict, pValue, metric, gain, interval }: Omit<ChanceResult, "summary">,
-  trialCount: number,
-): string {
-  const amount = (value: number): string => (metric === "rmse" ? decimal(value) : decimal(100 * value, 1));
-  const size = amount(Math.abs(gain));
-  const relation = (gap: string): string => (Number(size) === 0 ? "about the same as" : `${size} ${gap}`);
-  const difference =
-    metric === "rmse"
-      ? `the error (RMSE) is ${relation(gain > 0 ? "below" : "above")} that of guessing the mean`
-      : `balanced accuracy is ${relation(gain > 0 ? "points above" : "points below")} that of guessing`;
-  const evidence = `over ${trialCount} held-out trials ${difference} (95% interval of the gain ${amount(interval[0])} to ${amount(interval[1])}; ${formatPValue(pValue)})`;
-  if (verdict === "above-chance") {
-    return `Better than chance: ${evidence}.${interval[0] > 0 ? "" : " The gain may be too small to be of use."}`;
-  }
-  const caveat =
-    pValue < SIGNIFICANCE ? " The predictions do follow the labels, but too loosely to beat the baseline." : "";
-  return `No better than chance: ${evidence}.${caveat}`;
+/** Above chance means that the predictions beat the baseline, and beat themselves with the labels shuffled. */
+export function testAgainstChance(held: HeldOut, { tryCount = 1 }: Tries = {}): ChanceResult {
+  const figures = chanceFigures(held, tryCount);
+  const { pValue, gain, interval, recognisesPeople } = figures;
+  const isAbove = pValue < SIGNIFICANCE;
+  const tooFew =
+    !isAbove &&
+    figures.isTestable &&
+    (figures.gainShare >= LARGE_GAIN_SHARE || chanceFigures(perfect(held), tryCount).pValue >= SIGNIFICANCE);
+  const summary = verdictInWords({ ...figures, tooFew }, isAbove);
+  return { verdict: isAbove ? "above-chance" : "chance", pValue, gain, interval, tooFew, recognisesPeople, summary };
 }
 
 export type Comparison = {
@@ -93,23 +142,22 @@ export type Comparison = {
   readonly pValue: number;
 };
 
-/** Two methods' predictions for the same trials in the same order, by a paired t test of each unit's summed losses. */
-export function compare(first: HeldOut, second: HeldOut, seed: number): Comparison {
+/** Two methods' predictions for the same trials in the same order, by a paired t test corrected for overlapping folds. */
+export function compare(first: HeldOut, second: HeldOut, { tryCount = 1 }: Tries = {}): Comparison {
   const { target } = first;
   const [firstLosses, secondLosses] = [trialLosses(target, first.predicted), trialLosses(target, second.predicted)];
-  const differenceOver = (rows: readonly number[]): number =>
-    errorOver(target, secondLosses, rows) - errorOver(target, firstLosses, rows);
-  const weights = target.task === "classification" ? balancedWeights(target.values, target.classCount) : null;
-  const units = unitsOf(first);
-  const leads = units.map((rows) =>
-    sum(rows.map((row) => (weights?.[row] ?? 1) * (secondLosses[row] - firstLosses[row]))),
-  );
-  const degrees = leads.length - 1;
-  const t = mean(leads) / Math.sqrt(variance(leads) / degrees);
+  const leads = secondLosses.map((loss, row) => loss - firstLosses[row]);
+  const { value, standardError, df } = meanLead(first, leads);
+  // Equal leads in a few units have no spread, yet arise by luck, so the error is at least that of flipping coins.
+  const byCoin = target.task === "regression" ? 0 : Math.sqrt(sum(leads.map((lead) => lead ** 2))) / leads.length;
+  const error = Math.sqrt(overlapFactor(first)) * Math.max(standardError, byCoin);
+  const size = { value: Math.abs(value), standardError: error, df };
+  const [metric, margin] = [metricFor(target), marginOf(size, tryCount)];
+  const convert = inMetric(metric, mean(secondLosses), mean(firstLosses));
   return {
-    metric: metricFor(target),
-    difference: differenceOver(indices(firstLosses.length)),
-    interval: bootstrapInterval(units, differenceOver, seed),
-    pValue: Number.isNaN(t) ? 1 : studentTails(t, degrees),
+    metric,
+    difference: convert(value),
+    interval: [convert(value - margin), convert(value + margin)],
+    pValue: pValueOf(size, tryCount),
   };
 }

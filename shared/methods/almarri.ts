@@ -15,7 +15,7 @@ import { almarriExtras, almarriFigures, almarriOptions } from "./almarri-extras.
 import { bestByRank, rankTrial, USUAL_CHANNEL_COUNT } from "./almarri-ranking.ts";
 import { selectWindows } from "./fitting/alignment.ts";
 import { type Dataset, electrodesOf } from "./fitting/dataset.ts";
-import { innerSplit, trialFolds } from "./fitting/splits.ts";
+import { innerGroups, innerSplit, trialFolds } from "./fitting/splits.ts";
 import { type LabelledTrial, targetValues } from "./fitting/target.ts";
 import type { Fit, Training } from "./fitting/training.ts";
 import { describeLearner, fitLearner, learnerSpec, trialMeans } from "./fitting/training.ts";
@@ -79,11 +79,10 @@ function fit(training: Training): Fit {
   const { data, train, target, variant, seed } = training;
   const all = { columns: indices(data.columns.length), alignment: 0 };
   const values = train.map(({ value }) => value);
-  const split = innerSplit(train);
   const examples = {
     table: trialMeans(selectWindows(data, train, all, train), train),
     target: targetValues(target, values),
-    groups: train.map((one) => one[split]),
+    groups: innerGroups(train),
   };
   const choice = variant.electrodeCount
     ? { channelCount: variant.electrodeCount, columnCount: COLUMN_COUNTS[0] }

@@ -3,10 +3,8 @@
 import * as z from "zod";
 import { mean } from "../core/numbers.ts";
 import type { LearnerSpec } from "../learning/index.ts";
-import { SIGNIFICANCE } from "../learning/verdict.ts";
 import { bandpass, notches } from "../pipelines/recipe-template.ts";
 import { ASIRI_SETS } from "../signal/features/asiri.ts";
-import { holm } from "../statistics/corrections.ts";
 import { columnsWhere, type Dataset } from "./fitting/dataset.ts";
 import type { ComparisonRow } from "./fitting/scores.ts";
 import { chanceVerdict, confusionOf, trialScore } from "./fitting/scores.ts";
@@ -74,7 +72,7 @@ export const asiri: Method<"asiri", Options, { readonly comparison?: readonly Co
 const columnsOfSet = (data: Dataset, { featureSet = "hybrid" }: Options): number[] =>
   columnsWhere(data.columns, ({ key }) => !data.recipe || SETS[featureSet].includes(key));
 
-/** The paper's table: each set with each of its two learners, on the same folds. Holm's method corrects for the eight tests. */
+/** The paper's table: each set with each of its two learners, on the same folds. The verdicts allow for the eight tests. */
 async function compareSets(run: MethodRun<Options>, evaluator: Evaluator<Options>): Promise<ComparisonRow[]> {
   const cells = (Object.keys(SETS) as (keyof typeof ASIRI_SETS)[]).flatMap((featureSet) =>
     (["forest", "mlp"] as const).map((learner) => ({ featureSet, learner })),
@@ -84,14 +82,13 @@ async function compareSets(run: MethodRun<Options>, evaluator: Evaluator<Options
       evaluator.crossValidate({ learner, settings: { ...run.settings, featureSet } }),
     ),
   );
-  const verdicts = results.map(({ trials }) => chanceVerdict(run, trials));
-  const adjusted = holm(verdicts.map(({ test }) => test.pValue));
   return results.map(({ trials, folds }, cell) => {
-    const { verdict } = verdicts[cell];
+    const { verdict, test } = chanceVerdict({ ...run, tryCount: cells.length }, trials);
     return {
       ...cells[cell],
       score: trialScore(run.target, trials),
-      verdict: verdict === "above-chance" && adjusted[cell] >= SIGNIFICANCE ? "chance" : verdict,
+      verdict,
+      test,
       confusion: confusionOf(run.target, trials),
       trainingSec: mean(folds.map(({ fitSec }) => fitSec)),
     };

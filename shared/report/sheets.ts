@@ -1,15 +1,20 @@
 // The tables of a result, which the page shows rounded and the CSV files hold in full.
 
-import { decimal, percent } from "../core/figures.ts";
+import { decimal } from "../core/figures.ts";
 import type { Evaluation, Leaderboard, Scored } from "../evaluation/results.ts";
 import type { ComparisonRow, Score, Task } from "../methods/fitting/scores.ts";
 import { figuresOf } from "../methods/index.ts";
 import type { Figure } from "../methods/method.ts";
 import { allFigures } from "./figures.ts";
-import { baselineName, learnerLabel, MEASURES, methodLabel } from "./wording.ts";
+import { baselineName, learnerLabel, MEASURES, methodLabel, STIMULUS_ALONE, verdictLabel } from "./wording.ts";
 
-/** A column of numbers has a format. */
-export type Column = { readonly label: string; readonly format?: (value: number) => string };
+export type Column = {
+  readonly label: string;
+  /** A column of numbers has a format. */
+  readonly format?: (value: number) => string;
+  /** Its values are for programs, so only the CSV file has them. */
+  readonly isCode?: boolean;
+};
 export type Cell = string | number | undefined;
 
 export type Sheet = {
@@ -26,6 +31,40 @@ const measured = (task: Task, score: Score | null): Cell[] =>
 const headlineColumn = (task: Task, label: string): Column => ({ label, format: MEASURES[task][0].format });
 const headlineCell = (task: Task, score?: Score): Cell => score && measured(task, score)[0];
 
+const pColumn = (label: string): Column => ({
+  label,
+  format: (value) => (value < 0.001 ? "< 0.001" : decimal(value, 3)),
+});
+const gainColumns = (task: Task, label: string): Column[] =>
+  [label, "95% low", "95% high"].map((each) => headlineColumn(task, each));
+
+/** The test of each score against chance. */
+function verdictSheet(result: Evaluation): Sheet {
+  const { task, asLive } = result;
+  const row = (predictor: string, { score, baseline, verdict, test }: Scored): Cell[] => [
+    predictor,
+    headlineCell(task, score),
+    headlineCell(task, baseline),
+    test.gain,
+    ...test.interval,
+    test.pValue,
+    verdict,
+    test.summary,
+  ];
+  return {
+    name: "verdict",
+    columns: [
+      ...words("Predictor"),
+      MEASURES[task][0],
+      headlineColumn(task, "Baseline"),
+      ...gainColumns(task, "Gain"),
+      pColumn("p"),
+      ...words("Verdict", "Finding"),
+    ],
+    rows: [row(asLive ? "Offline" : "Model", result), ...(asLive ? [row("As live", asLive)] : [])],
+  };
+}
+
 export function scoreSheet(result: Evaluation): Sheet {
   const { task, asLive, adapted } = result;
   const row = (unit: string, model: string, score?: Score): Cell[][] =>
@@ -40,6 +79,7 @@ export function scoreSheet(result: Evaluation): Sheet {
     rows: [
       ...modelRows("Trial", ({ score }) => score),
       ...row("Trial", baselineName(task), result.baseline),
+      ...row("Trial", STIMULUS_ALONE, result.stimulusBaseline),
       ...modelRows("Window", ({ windowScore }) => windowScore),
       ...modelRows("Window", ({ smoothedScore }) => smoothedScore, ", smoothed"),
       ...row("Window", baselineName(task), result.windowBaseline),
@@ -81,17 +121,21 @@ export const comparisonSheet = ({ task, baseline }: Evaluation, comparison: read
     ...words("Features", "Learner"),
     ...MEASURES[task],
     { label: "Training (s)", format: decimal },
-    ...words("Verdict"),
+    { label: "Verdict", isCode: true },
+    pColumn("Adjusted p"),
+    ...words("Finding"),
   ],
   rows: [
-    ...comparison.map(({ featureSet, learner, score, trainingSec, verdict }) => [
+    ...comparison.map(({ featureSet, learner, score, trainingSec, verdict, test }) => [
       featureSet,
       learnerLabel(learner),
       ...measured(task, score),
       trainingSec,
       verdict,
+      test.pValue,
+      verdictLabel(verdict, test),
     ]),
-    ["none", methodLabel("baseline"), ...measured(task, baseline), undefined, undefined],
+    ["none", methodLabel("baseline"), ...measured(task, baseline), undefined, undefined, undefined, undefined],
   ],
 });
 
@@ -161,6 +205,7 @@ export function evaluationSheets(result: Evaluation): Sheet[] {
   const { task, classes = [] } = result;
   const sheets: Sheet[] = [
     scoreSheet(result),
+    verdictSheet(result),
     predictionSheet(result),
     subjectSheet(result),
     foldSheet(result),
@@ -179,8 +224,15 @@ export function evaluationSheets(result: Evaluation): Sheet[] {
   return sheets.filter(({ rows }) => rows.length > 0);
 }
 
-export function leaderboardSheets({ task, entries, differences }: Leaderboard): [entries: Sheet, differences: Sheet] {
-  const gain = task === "regression" ? decimal : percent;
+export function leaderboardSheets({
+  task,
+  entries,
+  differences,
+  stimulusBaseline,
+}: Leaderboard): [entries: Sheet, differences: Sheet] {
+  const stimulusRows = stimulusBaseline
+    ? [[STIMULUS_ALONE, undefined, ...measured(task, stimulusBaseline).slice(0, 2)]]
+    : [];
   return [
     {
       name: "leaderboard",
@@ -188,22 +240,31 @@ export function leaderboardSheets({ task, entries, differences }: Leaderboard): 
         ...words("Method", "Learner"),
         ...MEASURES[task].slice(0, 2),
         ...["Per window", "As live", "As live, per window"].map((label) => headlineColumn(task, label)),
-        ...words("Verdict"),
+        { label: "Verdict", isCode: true },
+        pColumn("p"),
+        pColumn("Adjusted p"),
+        ...words("Finding"),
       ],
-      rows: entries.map(({ method, learner, score, windowScore, asLive, verdict }) => [
-        methodLabel(method),
-        learner ? learnerLabel(learner) : undefined,
-        ...measured(task, score).slice(0, 2),
-        ...[windowScore, asLive?.score, asLive?.windowScore].map((each) => headlineCell(task, each)),
-        learner ? verdict : undefined,
-      ]),
+      rows: [
+        ...entries.map(({ method, learner, score, windowScore, asLive, verdict, test, unadjustedPValue }) => [
+          methodLabel(method),
+          learner ? learnerLabel(learner) : undefined,
+          ...measured(task, score).slice(0, 2),
+          ...[windowScore, asLive?.score, asLive?.windowScore].map((each) => headlineCell(task, each)),
+          test && verdict,
+          unadjustedPValue,
+          test?.pValue,
+          test && verdictLabel(verdict, test),
+        ]),
+        ...stimulusRows,
+      ],
     },
     {
       name: "differences",
       columns: [
         ...words("Ahead", "Behind"),
-        ...["Lead", "95% low", "95% high"].map((label) => ({ label, format: gain })),
-        { label: "Adjusted p", format: (value) => (value < 0.001 ? "< 0.001" : decimal(value, 3)) },
+        ...gainColumns(task, "Lead"),
+        pColumn("Adjusted p"),
         ...words("Beyond noise"),
       ],
       rows: differences.map((each) => [

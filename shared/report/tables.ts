@@ -14,9 +14,10 @@ export function csvTables(result: Result): { name: string; csv: string }[] {
   const sheets = isLeaderboard(result) ? leaderboardSheets(result) : evaluationSheets(result);
   return sheets.map(({ name, columns, rows }) => {
     const labels = columns.map(({ label }) => label);
+    const whole = rows.map((row) => labels.map((_, column) => row[column]));
     return {
       name,
-      csv: csvText(marks ? [[...labels, "Caution"], ...rows.map((row) => [...row, marks])] : [labels, ...rows]),
+      csv: csvText(marks ? [[...labels, "Caution"], ...whole.map((row) => [...row, marks])] : [labels, ...whole]),
     };
   });
 }

@@ -18,11 +18,29 @@ export const SPLIT_LABELS: Readonly<Record<Split, string>> = {
   window: "By window (leaky)",
 };
 
-export const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
+const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
   "above-chance": "Better than chance",
   chance: "No better than chance",
   leaky: "Leaky: not a valid score",
 };
+
+export const verdictLabel = (verdict: Verdict, test?: { readonly tooFew?: boolean }): string =>
+  test?.tooFew ? "Too few to tell" : VERDICT_LABELS[verdict];
+
+export const STIMULUS_ALONE = "The stimulus alone";
+
+/** How the EEG's score compares with guessing from other people's labels for the same stimulus. */
+export function stimulusFinding(score: Score, stimulus: Score): { isAhead: boolean; title: string; words: string } {
+  const isAhead = "rmse" in score ? headline(stimulus) <= score.rmse : headline(stimulus) >= headline(score);
+  const metric = "rmse" in score ? "an RMSE" : "a balanced accuracy";
+  return {
+    isAhead,
+    title: isAhead
+      ? "The stimulus alone does as well as the EEG, or better."
+      : "The EEG scores better than the stimulus alone.",
+    words: `Guessing from other people's labels for the same stimulus, with no EEG, gives ${metric} of ${headlineText(stimulus)}. The EEG gives ${headlineText(score)}.`,
+  };
+}
 
 type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
 

@@ -1,9 +1,11 @@
 // Results for a terminal. The HTML report has the plots.
 
+import { decimal } from "../../../shared/core/figures.ts";
 import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
 import type { Score } from "../../../shared/methods/fitting/scores.ts";
 import type { Figure } from "../../../shared/methods/method.ts";
 import { allFigures } from "../../../shared/report/figures.ts";
+import { stimulusFinding, verdictLabel } from "../../../shared/report/wording.ts";
 import { textTable } from "../output.ts";
 import { scoreCells, scoreHeadings } from "./study-flags.ts";
 
@@ -31,6 +33,11 @@ function figureText(figure: Figure): Line {
   return `${figure.line}: ${best?.join(", ")}`;
 }
 
+function stimulusText(score: Score, stimulusBaseline: Score | undefined): Line {
+  const finding = stimulusBaseline && stimulusFinding(score, stimulusBaseline);
+  return finding && `${finding.title} ${finding.words}`;
+}
+
 export function evaluationText(result: Evaluation): string {
   const { asLive, adapted, intervals, learningCurve } = result;
   const figures = allFigures(result);
@@ -40,6 +47,7 @@ export function evaluationText(result: Evaluation): string {
   const scores = scoreTable([
     ["per trial", result.score],
     ["  baseline", result.baseline],
+    ["  the stimulus alone", result.stimulusBaseline],
     ["per window", result.windowScore],
     ["  smoothed", result.smoothedScore],
     ["  baseline", result.windowBaseline],
@@ -55,6 +63,7 @@ export function evaluationText(result: Evaluation): string {
       scores,
       lines([result.dataUse, result.test.summary]),
       asLive && lines([asLive.dataUse, asLive.test.summary]),
+      stimulusText(result.score, result.stimulusBaseline),
       intervals && `${100 * intervals.level}% intervals held ${(100 * intervals.coverage).toFixed(0)}% of the ratings.`,
       ...figureLines("comparison"),
       lines(result.confounds.map(({ summary }) => summary)),
@@ -65,21 +74,28 @@ export function evaluationText(result: Evaluation): string {
   );
 }
 
-export function leaderboardText({ study, target, split, trials, entries, skipped, summary }: Leaderboard): string {
+export function leaderboardText(board: Leaderboard): string {
+  const { study, target, split, trials, entries, skipped, summary, stimulusBaseline } = board;
+  const best = entries.find(({ learner }) => learner) ?? entries[0];
   const perWindow = (score: Score | undefined): string => (score ? scoreCells(score)[1] : "");
   const table = textTable([
-    ["", ...scoreHeadings(entries[0].score), "balanced per window", "the same as live", "verdict"],
-    ...entries.map(({ method, score, windowScore, asLive, verdict }) => [
+    ["", ...scoreHeadings(entries[0].score), "balanced per window", "the same as live", "adjusted p", "verdict"],
+    ...entries.map(({ method, score, windowScore, asLive, verdict, test }) => [
       method,
       ...scoreCells(score),
       perWindow(windowScore),
       perWindow(asLive?.windowScore),
-      verdict,
+      test ? decimal(test.pValue, 3) : "",
+      test ? verdictLabel(verdict, test) : "",
     ]),
   ]);
   const notes = skipped.map(({ method, reason }) => `${method} was not run: ${reason}`);
   return lines(
-    [`${study.name}: ${target}, split by ${split}; ${trials} trials`, table, lines([summary, ...notes])],
+    [
+      `${study.name}: ${target}, split by ${split}; ${trials} trials`,
+      table,
+      lines([summary, stimulusText(best.score, stimulusBaseline), ...notes]),
+    ],
     "\n\n",
   );
 }

@@ -10,6 +10,10 @@ const RATINGS = ["valence", "arousal", "dominance", "liking"];
 /** "none" is missing among numbers, but may well be a class. */
 const NO_TEXT = /^(|#?n\/?a|nan)$/i;
 
+/** The first of these that a table has names each trial's stimulus. */
+export const STIMULUS_COLUMNS = ["stimulus", "video", "clip", "film", "game", "picture", "image", "song"].flatMap(
+  (name) => [name, `${name}_id`],
+);
 export const PARTICIPANT_COLUMNS = ["subject", "participant", "subject_id", "participant_id"];
 
 /** Whether the column is a usual rating, or was asked for as a target. */

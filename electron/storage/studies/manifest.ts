@@ -29,6 +29,7 @@ import {
   readStudyTable,
   requiredCell,
   requiredColumn,
+  STIMULUS_COLUMNS,
 } from "./labels.ts";
 import { type SignalUse, sharedSignalWarnings } from "./shared-signal.ts";
 import { featureTableStudy } from "./table.ts";
@@ -87,7 +88,7 @@ async function listTrials(
     (column) => table.columns[column] !== "" && !taken.includes(column),
   );
   const labelsOf = labelReader(table, labels, targets);
-  const [session, stimulus] = [findColumn(table, "session"), findColumn(table, "stimulus")];
+  const [session, stimulus] = [findColumn(table, "session"), findColumn(table, ...STIMULUS_COLUMNS)];
   const recordings = new Map<string, Omit<ListedRecording, "trials"> & { trials: ListedTrial[] }>();
 
   function addTrial(row: Row, reason?: string): SignalUse {

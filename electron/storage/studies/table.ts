@@ -7,11 +7,11 @@ import type { Row } from "../../../shared/formats/text/rows.ts";
 import { columnKey, findColumn, numberAt, quoted, type Table } from "../../../shared/formats/text/table.ts";
 import { rowsByGroup } from "../../../shared/learning/folds.ts";
 import type { LoadOptions, StudyListing } from "../../../shared/study/layout.ts";
-import { badRow, isNamedLabel, labelReader, numericShare, requiredCell } from "./labels.ts";
+import { badRow, isNamedLabel, labelReader, numericShare, requiredCell, STIMULUS_COLUMNS } from "./labels.ts";
 
 /** Columns that identify a row, and are not features. */
 const IDENTIFIER_COLUMN =
-  /^(|unnamed0|id|index|row|(window|epoch|segment|session|run|block|stimulus|video|clip)(id|idx|index|number)?|(time|onset|duration|start|end)(s|sec)?)$/;
+  /^(|unnamed0|id|index|row|(window|epoch|segment|session|run|block|stimulus|video|clip|film|game|picture|image|song)(id|idx|index|number)?|(time|onset|duration|start|end)(s|sec)?)$/;
 /** As in `valence_class` or `emotionLabel`. */
 const LABEL_WORD = /valence|arousal|dominance|liking|familiarity|emotion|label|class|target|rating/i;
 const MAX_LABEL_VALUE_COUNT = 10;
@@ -62,7 +62,7 @@ export function featureTableStudy(
   const labelsOf = labelReader(table, [...labels, ...constant], targets);
   const valueAt = (row: Row, column: number): number =>
     INFINITE.test(row.cells[column]) ? Number.NaN : (numberAt(table, row, column) ?? Number.NaN);
-  const stimulus = findColumn(table, "stimulus");
+  const stimulus = findColumn(table, ...STIMULUS_COLUMNS);
   const trials = groups.map((rows) => {
     checkOneLabel(table, rows, labelsOf);
     const values = rows.map((row) => Float64Array.from(features, (column) => valueAt(row, column)));

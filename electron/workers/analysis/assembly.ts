@@ -33,12 +33,22 @@ function sharedRows(lists: readonly (readonly number[])[]): Int32Array[] {
 }
 
 /** The indices of each session's recordings, ordered by start time if all have one, and otherwise as listed. */
-function sessionsOf(parts: readonly RecordingFeatures[]): number[][] {
+function sessionsOf(parts: readonly Omit<RecordingFeatures, "windows">[]): number[][] {
   const keys = parts.map(({ recording }) => JSON.stringify([recording.participant, recording.session]));
   const startOf = (partIndex: number): number => Date.parse(parts[partIndex].header.startedAt ?? "");
   return [...rowsByGroup(keys).values()].map((partIndices) =>
     partIndices.map(startOf).some(Number.isNaN) ? partIndices : partIndices.sort((a, b) => startOf(a) - startOf(b)),
   );
+}
+
+/** Each trial's rank when sessions are taken in turn, and each session's trials in order of time. */
+export function trialOrder(parts: readonly Omit<RecordingFeatures, "windows">[]): number[] {
+  const startOf = ({ span }: Trial): number => span?.startSec ?? 0;
+  const inOrder = sessionsOf(parts)
+    .flat()
+    .flatMap((partIndex) => parts[partIndex].recording.trials.toSorted((a, b) => startOf(a) - startOf(b)));
+  const ranks = new Map(inOrder.map((trial, rank) => [trial, rank]));
+  return parts.flatMap(({ recording }) => recording.trials.map((trial) => ranks.get(trial) ?? 0));
 }
 
 export function assemble(parts: readonly RecordingFeatures[], recipe: Recipe): Dataset {

@@ -18,7 +18,7 @@ import { appVersion } from "../../platform/paths.ts";
 import { defaultCacheFolder } from "../../storage/feature-cache.ts";
 import { loadStudy } from "../../storage/studies/index.ts";
 import type { StudyRequest } from "../analysis-job.ts";
-import { assemble, assembleTable, type RecordingFeatures } from "./assembly.ts";
+import { assemble, assembleTable, type RecordingFeatures, trialOrder } from "./assembly.ts";
 import type { RecordingHeader, RecordingTask } from "./extraction.ts";
 import { commonMontage, type Montage, studyRecipe } from "./montage.ts";
 import type { Pool } from "./pool.ts";
@@ -64,11 +64,13 @@ export class StudyFeatures implements FeatureStore {
     private readonly pool: Pool,
   ) {
     const { featureNames, recordings, trials } = loaded;
-    this.trials = trials.map(({ participant, name, labels, stimulus }) => ({
+    const order = trialOrder(tasks);
+    this.trials = trials.map(({ participant, name, labels, stimulus }, index) => ({
       subject: participant,
       name,
       labels,
       stimulus,
+      order: order[index],
     }));
     this.participants = [
       ...new Map(recordings.flatMap(({ owner }) => (owner ? [[JSON.stringify(owner), owner] as const] : []))).values(),

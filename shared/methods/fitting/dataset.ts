@@ -8,6 +8,8 @@ export type Trial = {
   readonly name: string;
   readonly labels: Labels;
   readonly stimulus?: string;
+  /** Sorts a participant's trials by time. Without it, they happened in the order listed. */
+  readonly order?: number;
 };
 
 /** The rows from `start` up to, but not including, `end`. */

@@ -1,7 +1,6 @@
 // Scores and verdicts of held-out predictions.
 
 import { argMax, mean, sum } from "../../core/numbers.ts";
-import { deriveSeed } from "../../core/random.ts";
 import type { Scale } from "../../core/ratings.ts";
 import type { LearnerName } from "../../learning/index.ts";
 import { balancedWeights } from "../../learning/learner.ts";
@@ -37,13 +36,17 @@ export type Score = RegressionScore | ClassScore;
 /** The main metric, which curves and comparisons show: RMSE (lower is better) or balanced accuracy. */
 export const headline = (score: Score): number => ("rmse" in score ? score.rmse : score.balancedAccuracy);
 
-/** Whether the model beats the baseline, by a test that respects trials and subjects. */
+/** Whether the model beats chance. The interval lies above 0 exactly when `pValue` is below 0.05. */
 export type ChanceTest = {
   readonly pValue: number;
-  /** How much better than the baseline the main metric is; positive is better. */
+  /** How much better than the baseline the main metric is; positive is better. What `recognisesPeople` adds is left out. */
   readonly gain: number;
   /** 95 % interval of the gain. */
   readonly interval: Scale;
+  /** The verdict is "chance" for want of data: the gain is large, or not even perfect predictions would pass. */
+  readonly tooFew: boolean;
+  /** Most of the lead over the baseline comes from telling people apart. */
+  readonly recognisesPeople: boolean;
   /** The verdict in plain words. */
   readonly summary: string;
 };
@@ -62,6 +65,7 @@ export type ComparisonRow = {
   readonly learner: LearnerName;
   readonly score: Score;
   readonly verdict: Verdict;
+  readonly test: ChanceTest;
   readonly confusion?: Confusion;
   /** The mean time of one fit. */
   readonly trainingSec: number;
@@ -75,7 +79,7 @@ export type HeldOutTrial = TrialLabel & {
 };
 
 const LEAKY =
-  "Leaky: windows of the same trial were in both the training and the test set, so this score says how well trials can be recognised, not the label. Split by trial or subject for a score that can be shrunk.";
+  "Leaky: windows of the same trial were in both the training and the test set, so this score says how well trials can be recognised, not the label. Split by trial or subject for a score that can be trusted.";
 
 const valuesOf = (trials: readonly TrialLabel[]): number[] => trials.map(({ value }) => value);
 
@@ -118,19 +122,16 @@ export const heldOut = (target: Target, trials: readonly HeldOutTrial[]): HeldOu
   baseline: tableOf(trials.map(({ baseline }) => baseline)),
   subjects: trials.map(({ subject }) => subject),
   folds: trials.map(({ fold }) => fold),
+  blocks: trials[0].block === undefined ? undefined : trials.map(({ block = 0 }) => block),
 });
 
 export function chanceVerdict(
   { target, plan, tryCount }: { target: Target; plan: SplitPlan; tryCount?: number },
   trials: readonly HeldOutTrial[],
 ): { verdict: Verdict; test: ChanceTest } {
-  const { verdict, pValue, gain, interval, summary } = testAgainstChance(
-    heldOut(target, trials),
-    deriveSeed(plan.seed, "verdict"),
-    tryCount,
-  );
-  const leaks = plan.split === "window";
-  return { verdict: leaks ? "leaky" : verdict, test: { pValue, gain, interval, summary: leaks ? LEAKY : summary } };
+  const { verdict, ...test } = testAgainstChance(heldOut(target, trials), { tryCount });
+  if (plan.split !== "window") return { verdict, test };
+  return { verdict: "leaky", test: { ...test, tooFew: false, summary: LEAKY } };
 }
 
 export const curvePoint = (x: number, target: Target, trials: readonly HeldOutTrial[]): CurvePoint => ({

@@ -2,6 +2,7 @@ import { UserError } from "../../core/errors.ts";
 import { indices } from "../../core/numbers.ts";
 import { deriveSeed } from "../../core/random.ts";
 import { type Fold, groupedFolds, groupedHoldOut, leaveOneGroupOut } from "../../learning/folds.ts";
+import { trialGroups } from "./blocks.ts";
 import type { Dataset } from "./dataset.ts";
 import { type LabelledTrial, rowsOfTrials, type TrialLabel, withRows } from "./target.ts";
 
@@ -20,6 +21,7 @@ export type SplitPlan = {
 };
 
 const USUAL_FOLD_COUNT = 5;
+const INNER_STRETCH_COUNT = 8;
 const TEST_SHARE = 0.2;
 
 export const subjectCountOf = (trials: readonly TrialLabel[]): number =>
@@ -37,6 +39,10 @@ export function chooseSplit(trials: readonly TrialLabel[], wanted: Split | undef
 /** The unit that inner cross-validation holds out: people if there are enough, or else trials. */
 export const innerSplit = (usable: readonly LabelledTrial[]): "subject" | "trial" =>
   subjectCountOf(usable) >= 3 ? "subject" : "trial";
+
+/** For each training trial, the group that inner cross-validation keeps it in. */
+export const innerGroups = (train: readonly LabelledTrial[]): number[] =>
+  innerSplit(train) === "subject" ? train.map(({ subject }) => subject) : trialGroups(train, INNER_STRETCH_COUNT);
 
 /** The folds depend on the labels and the plan alone, so every method and recipe gets the same ones. */
 export function makeFolds(trials: readonly TrialLabel[], data: Dataset, plan: SplitPlan): TrialFold[] {
@@ -58,14 +64,17 @@ export function makeFolds(trials: readonly TrialLabel[], data: Dataset, plan: Sp
 
 /** Folds of indices into `trials`. */
 export function trialFolds(trials: readonly TrialLabel[], { split, seed, foldCount, holdout }: SplitPlan): Fold[] {
-  const groups = trials.map((trial) => (split === "subject" ? trial.subject : trial.trial));
+  const groups =
+    split === "subject" ? trials.map(({ subject }) => subject) : trialGroups(trials, foldCount ?? USUAL_FOLD_COUNT);
   const foldSeed = deriveSeed(seed, "folds");
   if (holdout) return [groupedHoldOut(groups, TEST_SHARE, foldSeed)];
   if (split !== "subject") {
     const strata = trials.map(({ value }) => value);
     return groupedFolds(groups, foldCount ?? USUAL_FOLD_COUNT, foldSeed, strata);
   }
-  return foldCount === undefined ? leaveOneGroupOut(groups) : groupedFolds(groups, foldCount, foldSeed);
+  return foldCount === undefined || foldCount >= subjectCountOf(trials)
+    ? leaveOneGroupOut(groups)
+    : groupedFolds(groups, foldCount, foldSeed);
 }
 
 /** Garg's published split. It leaks, as windows of one trial share a label and fall on both sides. */

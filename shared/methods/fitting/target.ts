@@ -20,6 +20,8 @@ export type LabelledTrial = {
   readonly subject: number;
   /** The rating, or the index of the class. */
   readonly value: number;
+  /** In a block design, the run of neighbouring trials with like labels that it belongs to. Blocks are numbered in order of time. */
+  readonly block?: number;
   readonly rows: Int32Array;
 };
 

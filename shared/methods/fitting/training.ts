@@ -10,7 +10,7 @@ import type { ColumnSelection } from "./alignment.ts";
 import { selectWindows } from "./alignment.ts";
 import type { Dataset } from "./dataset.ts";
 import type { Estimator } from "./estimator.ts";
-import { innerSplit } from "./splits.ts";
+import { innerGroups } from "./splits.ts";
 import type { LabelledTrial, Target } from "./target.ts";
 import { outputCountOf, perWindow, targetValues } from "./target.ts";
 
@@ -63,14 +63,14 @@ export const trialMeans = (windows: Table, trials: readonly LabelledTrial[]): Ta
 
 /** One example for each training window. */
 export function windowExamples({ data, train, target }: Training, selection: ColumnSelection): Examples {
-  const split = innerSplit(train);
+  const groups = innerGroups(train);
   return {
     table: selectWindows(data, train, selection, train),
     target: targetValues(
       target,
       perWindow(train, ({ value }) => value),
     ),
-    groups: perWindow(train, (one) => one[split]),
+    groups: perWindow(train, (_, place) => groups[place]),
   };
 }
 

@@ -4,7 +4,7 @@ import type { Content } from "../markup.ts";
 import { intervalPlot, pairPlot } from "../plots/rows.ts";
 import { leaderboardSheets } from "../sheets.ts";
 import { baselineName, headlineAxis, MEASURES, methodLabel } from "../wording.ts";
-import { card, headlineUnit, note, type Section, section, table, wideCard } from "./parts.ts";
+import { card, headlineUnit, note, type Section, section, stimulusNote, table, wideCard } from "./parts.ts";
 
 export function leaderboardSection(board: Leaderboard, warnings: Content): Section[] {
   const { task, entries, differences } = board;
@@ -24,11 +24,12 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
   return section(
     "Leaderboard",
     note("plain", "", board.summary),
+    stimulusNote(entries.find(({ learner }) => learner)?.score ?? entries[0].score, board.stimulusBaseline),
     warnings,
     board.skipped.map(({ method, reason }) => note("warning", `${methodLabel(method)} was left out.`, reason)),
     wideCard(
       "Every method on the same folds",
-      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise. The baseline is ${baselineName(task).toLowerCase()}.`,
+      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise. The baseline is ${baselineName(task).toLowerCase()}. The verdicts and adjusted p allow for the number of methods.`,
       table(entrySheet),
     ),
     card(
@@ -37,14 +38,14 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
       pairs.length > 0 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
     card(
-      "Leads",
-      "With 95% intervals. A filled point is beyond noise.",
+      "Differences",
+      "With 95% intervals. A filled point is significant.",
       leads.length > 0 &&
         intervalPlot(leads, `Lead in ${task === "regression" ? "RMSE" : "balanced accuracy"}`, headlineUnit(task)),
     ),
     wideCard(
-      "Which differences are beyond noise",
-      "Paired tests, adjusted for the number of pairs.",
+      "Which differences are significant",
+      "Paired t tests, corrected for overlapping folds and for the number of comparisons.",
       leads.length > 0 && table(differenceSheet),
     ),
   );

@@ -1,9 +1,9 @@
-import type { CurvePoint, Task } from "../../methods/fitting/scores.ts";
+import type { CurvePoint, Score, Task } from "../../methods/fitting/scores.ts";
 import { type Content, type Element, element } from "../markup.ts";
 import type { Unit } from "../plots/frame.ts";
 import { curvePlot } from "../plots/points.ts";
 import type { Cell, Column, Sheet } from "../sheets.ts";
-import { baselineName, headlineAxis } from "../wording.ts";
+import { baselineName, headlineAxis, stimulusFinding } from "../wording.ts";
 
 /** A tab on the screen, and a chapter of the report. */
 export type Section = { readonly title: string; readonly body: Element };
@@ -32,6 +32,12 @@ export const wideCard = (title: string, caption: string, content: Content): Cont
 export const note = (tone: "good" | "plain" | "warning", title: string, words: string): Element =>
   element("p", { class: `note wide ${tone}` }, title && [element("strong", {}, title), " "], words);
 
+export function stimulusNote(score: Score, stimulusBaseline: Score | undefined): Content {
+  if (!stimulusBaseline) return undefined;
+  const { isAhead, title, words } = stimulusFinding(score, stimulusBaseline);
+  return note(isAhead ? "warning" : "plain", title, words);
+}
+
 export function table({ name, columns, rows }: Sheet): Element {
   const align = (column: Column): Element["attributes"] => (column.format ? { class: "figure" } : {});
   const shown = (cell: Cell, { format }: Column): string =>
@@ -48,7 +54,7 @@ export function table({ name, columns, rows }: Sheet): Element {
         element(
           "tr",
           {},
-          columns.map((column) => element("th", { scope: "col", ...align(column) }, column.label)),
+          columns.map((column) => !column.isCode && element("th", { scope: "col", ...align(column) }, column.label)),
         ),
       ),
       element(
@@ -58,7 +64,7 @@ export function table({ name, columns, rows }: Sheet): Element {
           element(
             "tr",
             {},
-            columns.map((column, index) => element("td", align(column), shown(row[index], column))),
+            columns.map((column, index) => !column.isCode && element("td", align(column), shown(row[index], column))),
           ),
         ),
       ),

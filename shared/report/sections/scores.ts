@@ -8,9 +8,9 @@ import { confusionMatrix } from "../plots/confusion.ts";
 import { predictionPlot } from "../plots/points.ts";
 import { pairPlot } from "../plots/rows.ts";
 import { scoreSheet } from "../sheets.ts";
-import { baselineName, headlineAxis } from "../wording.ts";
+import { baselineName, headlineAxis, STIMULUS_ALONE } from "../wording.ts";
 import { figuresIn } from "./figures.ts";
-import { card, headlineUnit, note, type Section, section, table, wideCard } from "./parts.ts";
+import { card, headlineUnit, note, type Section, section, stimulusNote, table, wideCard } from "./parts.ts";
 
 function verdictNote({ verdict, test }: Scored, prefix: string): Content {
   const [, finding, evidence] = test.summary.match(/^([^:.]*[:.]) ?(.*)$/s) ?? ["", "", test.summary];
@@ -51,6 +51,7 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
       verdictNote(result, offline),
       asLive && verdictNote(asLive, "As live. "),
     ),
+    stimulusNote(result.score, result.stimulusBaseline),
     warnings,
     task === "regression"
       ? card(
@@ -75,10 +76,11 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
 
 const CONFOUND_NAMES = { motion: "Head motion alone", muscle: "Muscle and blinks alone", time: "Time alone" };
 
-export function confoundSection({ task, confounds, score, baseline }: Evaluation): Section[] {
+export function confoundSection({ task, confounds, score, baseline, stimulusBaseline }: Evaluation): Section[] {
   const scored = [
     { name: "EEG", score },
     ...confounds.flatMap((check) => (check.score ? { name: CONFOUND_NAMES[check.kind], score: check.score } : [])),
+    ...(stimulusBaseline ? [{ name: STIMULUS_ALONE, score: stimulusBaseline }] : []),
   ];
   const pairs = scored.map((each) => ({ name: each.name, value: headline(each.score), baseline: headline(baseline) }));
   return section(
