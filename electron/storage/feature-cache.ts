@@ -10,7 +10,7 @@ import { sha256Of, writeAtomically } from "../platform/files.ts";
 import { appVersion, homeFolder } from "../platform/paths.ts";
 
 /** Part of every key, with the release, so that entries of other versions are never read. */
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 const CHECKSUM_BYTES = 32;
 
 /** Where one file's entries are kept. */

@@ -30,7 +30,7 @@ export const changeSettings = (changes: SettingsInput): void =>
   useAnalysisState.setState(({ settings }) => ({ settings: { ...settings, ...changes } }));
 
 /** Runs an action. A failure stays on the screen, beside the settings that can correct it. */
-export async function showingProblems(work: () => Promise<unknown>): Promise<void> {
+async function showingProblems(work: () => Promise<unknown>): Promise<void> {
   useAnalysisState.setState({ problem: null });
   try {
     await work();
@@ -38,6 +38,16 @@ export async function showingProblems(work: () => Promise<unknown>): Promise<voi
     const problem = toProblem(error);
     if (problem.code !== "cancelled") useAnalysisState.setState({ problem });
   }
+}
+
+let isWorking = false;
+
+/** Like `showingProblems`, but a press that comes while earlier work is under way, as in a double click, does nothing. */
+export async function runAlone(work: () => Promise<unknown>): Promise<void> {
+  if (isWorking) return;
+  isWorking = true;
+  await showingProblems(work);
+  isWorking = false;
 }
 
 export const descriptionIn = (choice: StudyChoice | null): Description | undefined =>

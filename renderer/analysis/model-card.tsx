@@ -8,7 +8,7 @@ import {
   MEASURES,
   methodLabel,
   SPLIT_LABELS,
-  VERDICT_LABELS,
+  verdictLabel,
 } from "../../shared/report/wording.ts";
 import { Badge, Facts } from "../ui/layout.tsx";
 
@@ -100,7 +100,7 @@ function TargetRow({ target: { name, task, validation } }: { target: TargetCard 
       <td className="number">{validation ? headlineText(validation.baseline) : "–"}</td>
       <td>
         <Badge tone={validation?.verdict === "above-chance" ? "good" : "neutral"}>
-          {validation ? VERDICT_LABELS[validation.verdict] : "Not validated"}
+          {validation ? verdictLabel(validation.verdict, validation) : "Not validated"}
         </Badge>
       </td>
     </tr>

@@ -1,5 +1,5 @@
 import { ChartScatter, FileText, Table } from "lucide-react";
-import { type ReactNode, useMemo } from "react";
+import { type ReactNode, useEffect, useMemo } from "react";
 import { type Result, sectionsOf, subtitleOf, titleOf } from "../../shared/report/sections.ts";
 import { RESULT_STYLE } from "../../shared/report/style.ts";
 import { call, useTopic } from "../connection/host.ts";
@@ -13,10 +13,25 @@ import { EmptyState, Notice, ProblemNotice } from "../ui/states.tsx";
 import { showDone } from "../ui/toasts.tsx";
 import { descriptionIn, openStudy, useAnalysisState } from "./analysis-state.ts";
 
+const CHECK_EVERY_MS = 2000;
+
+/** While the screen shows, the host looks for edits to the study's files. */
+function useStudyChecks(hasStudy: boolean): void {
+  useEffect(() => {
+    if (!hasStudy) return;
+    // A check that fails, as when the connection drops, is made again by the next.
+    const check = (): void => void call("analysis.checkStudy").catch(() => {});
+    check();
+    const timer = setInterval(check, CHECK_EVERY_MS);
+    return () => clearInterval(timer);
+  }, [hasStudy]);
+}
+
 export function ResultPane(): ReactNode {
-  const { study, result } = useTopic("analysis") ?? {};
+  const { study, result, outdated } = useTopic("analysis") ?? {};
   const { problem, choice } = useAnalysisState();
-  const isOfAnother = study && result && (study.name !== result.study.name || study.trials !== result.study.trials);
+  const isOfAnother = outdated === "other-study";
+  useStudyChecks(study !== undefined && study !== null);
   const job = useJob("analysis");
   return (
     <div className="stack analysis-results">
@@ -35,6 +50,11 @@ export function ResultPane(): ReactNode {
       )}
       {isOfAnother && !job && (
         <Notice title="This result is from the study that was open before.">It stays until you run another.</Notice>
+      )}
+      {outdated === "study-changed" && !job && (
+        <Notice tone="warning" title="This result is out of date.">
+          The study's files have changed since it was computed. Run the analysis again.
+        </Notice>
       )}
       {result ? (
         <ResultView key={`${titleOf(result)} ${result.elapsedSec}`} result={result} />

@@ -2,8 +2,7 @@ import { Boxes, Play, Trophy } from "lucide-react";
 import type { ReactNode } from "react";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
-import { learnerOf } from "../../shared/evaluation/settings.ts";
-import { LEARNERS, learnerNamed } from "../../shared/learning/index.ts";
+import { LEARNERS } from "../../shared/learning/index.ts";
 import { SPLITS } from "../../shared/methods/fitting/splits.ts";
 import { METHOD_NAMES, methodNamed } from "../../shared/methods/index.ts";
 import { methodLabel, SPLIT_LABELS } from "../../shared/report/wording.ts";
@@ -15,23 +14,25 @@ import {
   changeSettings,
   isFeatureTable,
   settingsFor,
-  showingProblems,
+  runAlone,
   targetIn,
   useAnalysisState,
 } from "./analysis-state.ts";
 import { METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
+import { evaluationSettings, leaderboardSettings, type Setup, trainingSettings } from "./shown-settings.ts";
 import { StudyChooser } from "./study-chooser.tsx";
 import { trainModel } from "./train-dialog.tsx";
 
 export function SetupPane(): ReactNode {
   const study = useTopic("analysis")?.study ?? null;
   const isBusy = useJob("analysis") !== undefined;
+  const modelNames = useTopic("models")?.models.map(({ card }) => card.name) ?? [];
   const work = useAnalysisState();
   const target = study && targetIn(study, work.target);
   const settings = study ? settingsFor(study, work.settings) : work.settings;
   const isDisabled = isBusy || target === null;
-  const score = (command: "analysis.evaluate" | "analysis.leaderboard", chosen: SettingsInput): void =>
-    void (target !== null && showingProblems(() => call(command, { target, settings: chosen })));
+  const score = (command: "analysis.evaluate" | "analysis.leaderboard", settingsOf: (setup: Setup) => SettingsInput): void =>
+    void (study && target !== null && runAlone(() => call(command, { target, settings: settingsOf({ study, target, settings }) })));
   return (
     <section className="panel analysis-setup" aria-label="Set-up">
       <div className="stack analysis-fields">
@@ -43,33 +44,21 @@ export function SetupPane(): ReactNode {
           tone="primary"
           icon={Play}
           isDisabled={isDisabled}
-          onPress={() =>
-            score("analysis.evaluate", {
-              ...settings,
-              learningCurve: settings.learningCurve ?? !learnerNamed(learnerOf(settings)).isSlow,
-            })
-          }
+          onPress={() => score("analysis.evaluate", evaluationSettings)}
         >
           Evaluate
         </Button>
         <Button
           icon={Trophy}
           isDisabled={isDisabled || !study || isFeatureTable(study)}
-          onPress={() =>
-            score("analysis.leaderboard", {
-              ...settings,
-              ...METHOD_DEFAULTS,
-              method: undefined,
-              asLive: settings.asLive ?? methodNamed(settings.method).adapts ?? false,
-            })
-          }
+          onPress={() => score("analysis.leaderboard", leaderboardSettings)}
         >
           Leaderboard
         </Button>
         <Button
           icon={Boxes}
           isDisabled={isDisabled}
-          onPress={() => void (study && target && trainModel(study, target, settings))}
+          onPress={() => void (study && target && trainModel(study, target, trainingSettings({ study, target, settings }), modelNames))}
         >
           Train…
         </Button>
@@ -116,10 +105,7 @@ function MethodFields({ study, target }: { study: StudySummary; target: string |
       </div>
       <details className="analysis-more">
         <summary>Options</summary>
-        <OptionFields
-          {...{ study, settings }}
-          isRating={study.targets.some(({ name, scale }) => name === target && scale)}
-        />
+        <OptionFields {...{ study, target, settings }} />
       </details>
     </>
   );

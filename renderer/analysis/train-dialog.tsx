@@ -7,7 +7,7 @@ import { ask } from "../ui/dialog.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
 import { showDone } from "../ui/toasts.tsx";
-import { showingProblems, useAnalysisState } from "./analysis-state.ts";
+import { runAlone, useAnalysisState } from "./analysis-state.ts";
 
 type Training = {
   readonly name: string;
@@ -19,26 +19,28 @@ type Training = {
 const MOST_NAME_LENGTH = 120;
 const PLANE = ["valence", "arousal"];
 
-export async function trainModel(study: StudySummary, target: string, settings: SettingsInput): Promise<void> {
+/** The name, numbered if a model has it already. */
+function freeName(wanted: string, taken: readonly string[]): string {
+  let name = wanted;
+  for (let number = 2; taken.includes(name); number++) name = `${wanted} (${number})`;
+  return name;
+}
+
+export async function trainModel(study: StudySummary, target: string, settings: SettingsInput, takenNames: readonly string[]): Promise<void> {
   const names = study.targets.map(({ name }) => name);
   const suggested: Training = {
-    name: [study.name, settings.method && methodLabel(settings.method)]
+    name: freeName([study.name, settings.method && methodLabel(settings.method)]
       .filter(Boolean)
       .join(", ")
-      .slice(0, MOST_NAME_LENGTH),
+      .slice(0, MOST_NAME_LENGTH - " (999)".length), takenNames),
     targets: PLANE.includes(target) ? names.filter((name) => PLANE.includes(name)) : [target],
     offline: false,
     validate: true,
   };
-  const training = await ask<Training | null>((answer) => <TrainDialog {...{ names, suggested, answer }} />);
+  const training = await ask<Training | null>((answer) => <TrainDialog {...{ names, takenNames, suggested, answer }} />);
   if (!training) return;
-  await showingProblems(async () => {
-    // Shuffled labels and the window split are only checks. A box that was left ticked must not affect a saved model.
-    const split = settings.split === "window" ? undefined : settings.split;
-    const card = await call("analysis.train", {
-      ...training,
-      settings: { ...settings, split, shuffleLabels: undefined },
-    });
+  await runAlone(async () => {
+    const card = await call("analysis.train", { ...training, settings });
     showDone(`Trained "${card.name}".`);
     useAnalysisState.setState({ tab: "models" });
   });
@@ -46,24 +48,27 @@ export async function trainModel(study: StudySummary, target: string, settings: 
 
 type Props = {
   readonly names: readonly string[];
+  readonly takenNames: readonly string[];
   readonly suggested: Training;
   answer(training: Training | null): void;
 };
 
-function TrainDialog({ names, suggested, answer }: Props): ReactNode {
+function TrainDialog({ names, takenNames, suggested, answer }: Props): ReactNode {
   const [training, setTraining] = useState(suggested);
   const change = (changes: Partial<Training>): void => setTraining({ ...training, ...changes });
   const { name, targets, offline, validate } = training;
+  const isTaken = takenNames.includes(name.trim());
   return (
     <FormDialog
       title="Train a model"
       action="Train"
-      isReady={targets.length > 0 && name.trim() !== ""}
+      isReady={targets.length > 0 && name.trim() !== "" && !isTaken}
       onSubmit={() => answer(training)}
       onCancel={() => answer(null)}
     >
       <TextField
         label="Name"
+        description={isTaken ? "A model has this name already. Choose another name, or delete that model first." : undefined}
         autoFocus
         maxLength={MOST_NAME_LENGTH}
         value={name}
@@ -84,7 +89,7 @@ function TrainDialog({ names, suggested, answer }: Props): ReactNode {
       </fieldset>
       <Checkbox
         label="Cross-validate"
-        description="Takes longer. Without it the model has no scores and is marked as uncalibrated."
+        description="Takes longer. Without it the model has no scores and is marked as not validated."
         value={validate}
         onChange={(on) => change({ validate: on })}
       />

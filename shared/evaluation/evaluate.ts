@@ -4,6 +4,7 @@ import { UserError } from "../core/errors.ts";
 import { argMax, sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowsByGroup } from "../learning/folds.ts";
+import { canHoldOutBlocks } from "../methods/fitting/blocks.ts";
 import { baselineScore, confusionOf, trialScore } from "../methods/fitting/scores.ts";
 import { chooseSplit } from "../methods/fitting/splits.ts";
 import { methodNamed } from "../methods/index.ts";
@@ -27,6 +28,7 @@ import type { Evaluation, FoldResult, SubjectResult, TrialPrediction } from "./r
 import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
 import { withMethodOptions } from "./settings.ts";
+import { stimulusBaseline } from "./stimulus-baseline.ts";
 
 /** Refuses what cannot be validated before any signal is read, then extracts the offline windows. */
 export async function prepareRun(store: TrackedStore, targetName: string, given: Settings): Promise<ValidationRun> {
@@ -96,6 +98,7 @@ export async function evaluate(
     classes: target.classes,
     scale: target.scale,
     ...scored,
+    stimulusBaseline: stimulusBaseline(run, result.trials),
     asLive: live && scoreResult(live.run, live.result),
     adapted: adaptsToRatings(run) ? adaptedScores(run, live?.result ?? result) : undefined,
     folds: foldResults(run, result),
@@ -116,7 +119,7 @@ export async function evaluate(
 }
 
 export function runWarnings(
-  { store, data, target, labelled, settings }: ValidationRun,
+  { store, data, target, labelled, settings, plan }: ValidationRun,
   result?: ValidationResult,
 ): string[] {
   const emptyCount = labelled.filter(({ trial }) => data.trialRows[trial].length === 0).length;
@@ -130,10 +133,19 @@ export function runWarnings(
     emptyCount > 0 && `${emptyCount} of ${labelled.length} trials had no usable window and were left out.`,
     unlearnableCount > 0 &&
       `In ${unlearnableCount} folds every training trial had the same "${target.name}", so the baseline stood in for the model.`,
+    plan.split === "trial" && blockWarning(labelled, target.name),
     assumesThreshold &&
       `"${target.name}" counts as high above ${target.threshold}, the middle of a scale from ${target.scale?.join(" to ")}. Set the threshold if that is wrong.`,
   ];
   return [...store.study.warnings, ...data.warnings, ...warnings.filter((warning) => typeof warning === "string")];
+}
+
+function blockWarning(labelled: ValidationRun["labelled"], name: string): string | undefined {
+  if (labelled[0].block === undefined) return undefined;
+  const design = `Neighbouring trials have like values of "${name}", in ${new Set(labelled.map(({ block }) => block)).size} blocks (trials without times are taken in the order listed).`;
+  return canHoldOutBlocks(labelled)
+    ? `${design} Drift could pass for an effect, so blocks were held out and tested whole. The verdict can be used.`
+    : `${design} That is too few to hold out whole, so the score may only reflect drift. Repeat each condition in several blocks.`;
 }
 
 function adaptedScores({ target }: ValidationRun, { folds }: ValidationResult): Evaluation["adapted"] {

@@ -85,13 +85,13 @@ function isConsistent({ card, recipe, columnNames, familiarity, reference, estim
   );
 }
 
-/** Gives the card its id. Equal models give equal files. */
+/** Gives the card its id. Equal models give equal files, and a model never takes the id of one with another card. */
 export function encodeModel({ card, ...fitted }: Omit<Model, "card"> & { readonly card: Omit<ModelCard, "id"> }): {
   card: ModelCard;
   text: string;
 } {
   const body = JSON.stringify(fitted);
-  const hash = [0, 1].map((half) => deriveSeed(half, card.name, card.subjects.join(), body).toString(16));
+  const hash = [0, 1].map((half) => deriveSeed(half, JSON.stringify({ ...card, id: undefined }), body).toString(16));
   const named = { ...card, id: `${card.method ?? card.learner}-${hash.join("")}` };
   const head = JSON.stringify({ format: FORMAT, version: MODEL_VERSION, card: named });
   return { card: named, text: `${head.slice(0, -1)},\n${body.slice(1)}\n` };

@@ -1,6 +1,9 @@
 // The methods paragraph of a report, which can go into a paper.
 
+import { sum } from "../core/numbers.ts";
+import { canHoldOutBlocks } from "../methods/fitting/blocks.ts";
 import { subjectCountOf } from "../methods/fitting/splits.ts";
+import { CORRECTIONS } from "../pipelines/cleaning/clean-window.ts";
 import type { Recipe, Step } from "../pipelines/recipe.ts";
 import type { ValidationResult, ValidationRun } from "./cross-validation.ts";
 
@@ -17,7 +20,7 @@ const REJECT_RULES = {
   adaptive: "windows far above each electrode's usual amplitude were repaired or dropped",
 } as const;
 
-function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string | null {
+function describeStep(step: Step, { mode }: Recipe): string {
   switch (step.kind) {
     case "notch":
       return `${step.centreHz} Hz was notched out`;
@@ -30,7 +33,7 @@ function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string 
     case "repair":
       return "electrodes without signal were interpolated from the others";
     case "motion":
-      return hasMotion ? MOTION_RULES[step.rule] : null;
+      return MOTION_RULES[step.rule];
     case "blinks":
       return "independent components that followed blinks were removed";
     case "reject":
@@ -38,14 +41,21 @@ function describeStep(step: Step, { mode }: Recipe, hasMotion: boolean): string 
   }
 }
 
-function describeSignal({ data: { recipe, hasMotion } }: ValidationRun): string {
+/** A correction is named only if it changed a window, and then with the number that it changed. */
+function describeSignal({ data: { recipe, corrections } }: ValidationRun): string {
   if (!recipe) return "Features were read from a table.";
-  const steps = recipe.steps.flatMap((step) => describeStep(step, recipe, hasMotion) ?? []);
+  const windowCount = sum(corrections.map(({ windows }) => windows));
+  const steps = recipe.steps.flatMap((step) => {
+    const kind = CORRECTIONS.find((each) => each === step.kind);
+    if (!kind) return describeStep(step, recipe);
+    const changedCount = sum(corrections.map((counts) => counts[kind]));
+    return changedCount > 0 ? `${describeStep(step, recipe)}, in ${changedCount} of ${windowCount} windows` : [];
+  });
   return `EEG from ${recipe.channels.join(", ")} was analysed at ${recipe.rateHz} Hz in windows of ${recipe.windowSec} s without overlap: ${steps.join("; ")}.`;
 }
 
 function describeSplit({ plan, folds, labelled }: ValidationRun): string {
-  const unit = plan.split === "subject" ? "participant" : plan.split;
+  const unit = plan.split === "subject" ? "participant" : plan.split === "trial" && canHoldOutBlocks(labelled) ? "unbroken stretches of trials" : plan.split;
   const leak = plan.split === "window" ? " (which leaks, as windows of one trial fall on both sides)" : "";
   if (plan.holdout) return `one 80:20 split by ${unit}${leak}`;
   if (plan.split === "subject" && folds.length === subjectCountOf(labelled)) return "leaving one participant out";
@@ -86,7 +96,7 @@ export function methodsParagraph(run: ValidationRun, { trials }: ValidationResul
     `Scores come from ${describeSplit(run)}, with all scaling, selection and tuning inside the training set.`,
     dataUse(run),
     method.poolsTrials ? "" : "A trial's prediction is the mean over its windows.",
-    `The baseline always gives the training trials' ${target.classes ? "commonest class" : "mean rating"}.`,
+    `The baseline always gives ${target.classes ? "the commonest class" : "the training trials' mean rating"}.`,
     `The analysis used Circumplex ${store.versions.circumplex} with seed ${settings.seed}.`,
   ]
     .filter((sentence) => sentence !== "")

@@ -8,10 +8,11 @@ import { METHOD_NAMES, methodNamed } from "../methods/index.ts";
 import { adaptModel } from "./adapt-model.ts";
 import type { ModelCard } from "./card.ts";
 import type { FeatureStore } from "./feature-store.ts";
-import type { Model } from "./model.ts";
+import { encodeModel, type Model, parseModel } from "./model.ts";
+import { withChoiceValidated } from "./model-choice.ts";
 import { trackProgress } from "./progress.ts";
 import type { Settings } from "./settings.ts";
-import { defaultTargets, type TrainedModel, type TrainOptions, trainModel } from "./train.ts";
+import { cardOfTargets, defaultTargets, type ValidatedModel, type TrainedModel, type TrainOptions, trainModel } from "./train.ts";
 
 export async function personalModels(
   store: FeatureStore,
@@ -37,17 +38,25 @@ export async function personalModels(
     ...workloads.map(({ settings }) =>
       trainModel(tracked, { targets, name: nameFor(settings.method), tryCount }, settings),
     ),
-    // AdaptationInputs is quick beside training, so it is not counted in the progress.
+    // Adapting is quick beside training, so it is not counted in the progress.
     ...(groupModel ? [adaptModel(store, groupModel, { name: nameFor("adapted"), tryCount }, () => {})] : []),
   ]);
   const errors = attempts.flatMap((attempt) => (attempt.status === "rejected" ? [attempt.reason] : []));
   const fault = errors.find((error) => !(error instanceof UserError));
   if (fault || errors.length === attempts.length) throw fault ?? errors[0];
   const models = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? attempt.value : []));
-  return models.sort(
+  const [best, ...others] = models.sort(
     (a, b) =>
       Number(a.card.uncalibrated) - Number(b.card.uncalibrated) || errorReduction(b.card) - errorReduction(a.card),
   );
+  return [asChosen(best, others, tryCount), ...others.map(({ card, text }) => ({ card, text }))];
+}
+
+/** The kept model, with scores that allow for its having been chosen. */
+function asChosen(best: ValidatedModel, others: readonly ValidatedModel[], tryCount: number): TrainedModel {
+  const rivals = others.flatMap(({ targets }) => targets);
+  const targets = best.targets.map((target) => ({ ...target, card: withChoiceValidated(target, rivals, tryCount) }));
+  return encodeModel({ ...parseModel(best.text), card: { ...best.card, ...cardOfTargets(targets, best.card.warnings) } });
 }
 
 /** How much of the baseline's error a model removed, on average over its targets. */

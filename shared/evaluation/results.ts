@@ -86,6 +86,8 @@ export type TargetSummary = {
 export type StudySummary = {
   readonly name: string;
   readonly format: string;
+  /** A hash of the trials, labels and signal that are analysed. */
+  readonly fingerprint: string;
   readonly subjects: readonly string[];
   readonly trials: number;
   readonly targets: readonly TargetSummary[];

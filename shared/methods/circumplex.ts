@@ -13,7 +13,7 @@ import { trainingPersonVariance } from "./fitting/adaptation.ts";
 import { columnsWhere } from "./fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "./fitting/estimator.ts";
 import { squaredLoss } from "./fitting/scores.ts";
-import { innerSplit } from "./fitting/splits.ts";
+import { innerGroups } from "./fitting/splits.ts";
 import { baselineOutputs, outputCountOf, rowsOfTrials } from "./fitting/target.ts";
 import type { Fit, Training } from "./fitting/training.ts";
 import { describeLearner, learnerSpec, trialMeans, windowExamples } from "./fitting/training.ts";
@@ -91,13 +91,11 @@ function fit(whole: Training<Options>): Fit {
   const slope = shrunkSlope(training, heldOut.values);
   const shrunk = (place: number): number => centre + slope * (heldOut.values[place] - centre);
   const errors = train.map(({ value }, place) => Math.abs(value - shrunk(place)));
-  const split = innerSplit(train);
-  const groups = train.map((one) => one[split]);
   const estimator = {
     ...selection,
     members: members.map(({ weight, fitted }) => ({ weight: slope * weight, fitted })),
     offset: [(1 - slope) * centre],
-    halfWidth: conformalHalfWidth(errors, groups, INTERVAL_LEVEL),
+    halfWidth: conformalHalfWidth(errors, innerGroups(train), INTERVAL_LEVEL),
     personVariance: trainingPersonVariance(training, (place) => [shrunk(place)]),
   };
   return { estimator, chosen: { ...chosen, trust: slope } };

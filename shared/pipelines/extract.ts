@@ -4,7 +4,7 @@ import { channelNames, eegOf, type Marker, type StreamEvent } from "../core/stre
 import { addScaled } from "../core/vectors.ts";
 import { MOST_LOST_SHARE } from "../quality/window.ts";
 import { epochSizeUv } from "../signal/autoreject.ts";
-import { joinSamples } from "./cleaning/clean-window.ts";
+import { type Correction, joinSamples } from "./cleaning/clean-window.ts";
 import { MOST_FAULTY_SHARE, shareWhere } from "./features/history.ts";
 import { readWindows, type Window } from "./read-windows.ts";
 import type { Recipe } from "./recipe.ts";
@@ -21,6 +21,7 @@ type Row = TimeRange & {
   readonly lossy: boolean;
   readonly silent: boolean;
   readonly hasMotion: boolean;
+  readonly correctedBy: readonly Correction[];
   readonly emptyChannels: readonly string[];
   readonly rebuiltChannels: readonly string[];
 };
@@ -51,15 +52,18 @@ export async function extractWindows(
   const yields = chosen
     .slice(0, trialCount)
     .map(({ rows, salvaged }, span) => ({ windowCount: rowsBySpan[span].length, keptCount: rows.length, salvaged }));
+  const inTrials = rowsBySpan.slice(0, trialCount).flat();
+  const changedBy = (kind: Correction): number => inTrials.filter(({ correctedBy }) => correctedBy.includes(kind)).length;
   return {
     rowCount: kept.length,
     values: joinSamples(kept.map(({ features }) => features)),
     confounds: joinSamples(kept.map(({ confounds }) => confounds)),
     hasMotion: kept.some(({ hasMotion }) => hasMotion),
+    corrections: { windows: inTrials.length, repair: changedBy("repair"), motion: changedBy("motion"), blinks: changedBy("blinks"), reject: changedBy("reject") },
     startsSec: Float64Array.from(kept, ({ startSec }) => startSec),
     spanIndices: Int32Array.from(kept, ({ spanIndex }) => (spanIndex < trialCount ? spanIndex : -1)),
     spans: yields,
-    warnings: warningsOf(rowsBySpan.slice(0, trialCount).flat(), yields, recipe),
+    warnings: warningsOf(inTrials, yields, recipe),
   };
 }
 
@@ -70,6 +74,7 @@ function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
   return {
     ...window,
     confounds,
+    correctedBy: parts.flatMap(({ second }) => second.correctedBy),
     artefactUv: rejected ? Math.max(...parts.map(({ second }) => epochSizeUv(second.eeg))) : 0,
     lossy: shareWhere(parts, (second) => second.raw.quality.lossy) > MOST_FAULTY_SHARE,
     silent: parts.every(({ second }) => second.raw.quality.silent),

@@ -1,4 +1,5 @@
 import type { TimeRange } from "../core/recording.ts";
+import type { Correction } from "./cleaning/clean-window.ts";
 
 export type FeatureColumn = {
   /** `bandPower_alpha.O1`, or `dasm_beta.AF3-AF4` for a pair. */
@@ -25,6 +26,9 @@ export type SpanYield = {
   readonly salvaged: boolean;
 };
 
+/** How many of the trials' windows there were before rejection, and how many of them each step changed. */
+export type CorrectionCounts = Readonly<Record<Correction | "windows", number>>;
+
 /** The usable windows of one recording, in order of time. Plain data that can cross threads. */
 export type FeatureWindows = {
   readonly rowCount: number;
@@ -33,6 +37,7 @@ export type FeatureWindows = {
   /** Row by row, in the order of `CONFOUND_COLUMNS`. The motion columns are 0 unless `hasMotion`. */
   readonly confounds: Float64Array;
   readonly hasMotion: boolean;
+  readonly corrections: CorrectionCounts;
   readonly startsSec: Float64Array;
   readonly spanIndices: Int32Array;
   /** One for each span of the request. */

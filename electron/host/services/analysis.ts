@@ -1,8 +1,11 @@
 import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
+import type { StudySummary } from "../../../shared/evaluation/results.ts";
+import type { SettingsInput } from "../../../shared/evaluation/settings.ts";
 import { modelOwnerOf } from "../../../shared/evaluation/validation-status.ts";
 import type { MethodName } from "../../../shared/methods/index.ts";
 import { renderReport } from "../../../shared/report/html.ts";
@@ -19,9 +22,12 @@ import {
   runAnalysis,
   type StudyRequest,
 } from "../../workers/analysis-job.ts";
+import { filesStamp } from "../files-stamp.ts";
 import { ModelStore } from "../model-store.ts";
 import type { HostContext, Service } from "../service.ts";
 import type { LibraryService } from "./library.ts";
+
+const STUDY_CHANGED = "The study's files have changed since this result was computed. Run the analysis again.";
 
 export interface AnalysisService
   extends Service<typeof analysisCommands>,
@@ -40,6 +46,10 @@ export async function createAnalysisService(context: HostContext, library: Libra
   const models = new ModelStore(context);
   let state: AnalysisState = { study: null, result: null };
   let opened: StudyRequest | null = null;
+  /** The study that the result is of. */
+  let analysed: StudyRequest | null = null;
+  /** The state of the open study's files when they were last read. */
+  let stamp = "";
   let isRunning = false;
   let withdrawal = new AbortController();
 
@@ -79,8 +89,38 @@ export async function createAnalysisService(context: HostContext, library: Libra
   }
 
   function result(): Result {
-    if (state.result) return state.result;
-    throw refusal("no-result", "There is no result to save.", "Run an analysis first.");
+    const { result, outdated } = state;
+    if (!result) throw refusal("no-result", "There is no result to save.", "Run an analysis first.");
+    return outdated === "study-changed" ? { ...result, warnings: [...result.warnings, STUDY_CHANGED] } : result;
+  }
+
+  /** Publishes the open study as it is on disk; null if it cannot be read any more. */
+  function showStudy(summary: StudySummary | null): void {
+    const isCurrent = !state.result || state.result.study.fingerprint === summary?.fingerprint;
+    const isSameStudy = isDeepStrictEqual(analysed?.paths, opened?.paths);
+    update({
+      study: summary ?? state.study,
+      outdated: isCurrent ? undefined : isSameStudy ? "study-changed" : "other-study",
+    });
+  }
+
+  async function score(kind: "evaluate" | "leaderboard", title: string, input: { target: string; settings: SettingsInput }): Promise<void> {
+    const request = study();
+    const before = await filesStamp(request.paths);
+    const found = await run(kind, title, { ...request, ...input });
+    [analysed, stamp] = [request, before];
+    update({ result: found, study: found.study, outdated: undefined });
+  }
+
+  /** Once a result is known to be outdated, the files are not read again: a visit may be writing to them. */
+  async function checkStudy(): Promise<void> {
+    const [request, shown] = [opened, state.result];
+    if (!request || !shown || state.outdated || isRunning) return;
+    const found = await filesStamp(request.paths);
+    if (found === stamp) return;
+    stamp = found;
+    const summary = await runAnalysis("describe", request, { stop: withdrawal.signal }).catch(() => null);
+    if (opened === request && state.result === shown) showStudy(summary);
   }
 
   update({});
@@ -89,7 +129,7 @@ export async function createAnalysisService(context: HostContext, library: Libra
     withdrawal.abort();
     withdrawal = new AbortController();
     opened = null;
-    update({ study: null, result: null });
+    update({ study: null, result: null, outdated: undefined });
     models.refresh().catch((error) => context.log.fault("models", error));
   });
 
@@ -112,13 +152,12 @@ export async function createAnalysisService(context: HostContext, library: Libra
         const request = requestFor(choice);
         const summary = await run("describe", "Opening the study", request);
         opened = request;
-        update({ study: summary });
+        showStudy(summary);
         return summary;
       },
-      "analysis.evaluate": async (input) =>
-        update({ result: await run("evaluate", "Evaluating", { ...study(), ...input }) }),
-      "analysis.leaderboard": async (input) =>
-        update({ result: await run("leaderboard", "Comparing the methods", { ...study(), ...input }) }),
+      "analysis.checkStudy": checkStudy,
+      "analysis.evaluate": (input) => score("evaluate", "Evaluating", input),
+      "analysis.leaderboard": (input) => score("leaderboard", "Comparing the methods", input),
       "analysis.train": async (input) => models.add((await run("train", "Training", { ...study(), ...input })).text),
       "analysis.saveReport": ({ fileId }) => writeAtomically(files.pathOf(fileId), renderReport(result())),
       "analysis.saveTables": ({ folderId }) => saveTables(files.pathOf(folderId), result()),

@@ -86,6 +86,7 @@ export function assemble(parts: readonly RecordingFeatures[], recipe: Recipe): D
     timesSec,
     confounds,
     hasMotion: used.some(({ windows }) => windows?.hasMotion),
+    corrections: used.flatMap(({ windows }) => windows?.corrections ?? []),
     simulated: used.some(({ header }) => header.simulated),
     warnings: warningsOf(used),
   };
@@ -138,6 +139,6 @@ export function assembleTable(columnNames: readonly string[], trials: readonly T
     sessions.push({ start, end: row });
   }
   const columns = columnNames.map(columnNamed);
-  const absent = { recipe: null, confounds: null, hasMotion: false, simulated: false, warnings: [] };
+  const absent = { recipe: null, confounds: null, hasMotion: false, corrections: [], simulated: false, warnings: [] };
   return { ...absent, columns, table, trialRows: sharedRows(trialRows), sessions, timesSec };
 }

@@ -13,7 +13,10 @@ const studyChoice = z.union([
 export type StudyChoice = z.infer<typeof studyChoice>;
 
 /** The host keeps both, so they outlast a change of screen or a reloaded window. */
-export type AnalysisState = { readonly study: StudySummary | null; readonly result: Result | null };
+export type AnalysisState = { readonly study: StudySummary | null; readonly result: Result | null;
+  /** Why the result does not describe the open study as it is on disk. */
+  readonly outdated?: "other-study" | "study-changed";
+};
 
 type ModelsState = {
   readonly models: readonly { readonly card: ModelCard; readonly starter: boolean }[];
@@ -28,6 +31,8 @@ const scoring = z.object({ target: z.string(), settings: settingsSchema });
 export const analysisCommands = {
   "analysis.libraryStudies": command(z.void(), returns<string[]>()),
   "analysis.open": command(studyChoice, returns<StudySummary>()),
+  /** Looks whether the open study has changed on disk, and if so marks the result as outdated. */
+  "analysis.checkStudy": command(z.void(), returns()),
   "analysis.evaluate": command(scoring, returns()),
   "analysis.leaderboard": command(scoring, returns()),
   "analysis.train": command(

@@ -1,7 +1,7 @@
 import type { Labels } from "../../core/ratings.ts";
 import type { Table } from "../../learning/table.ts";
 import type { Recipe } from "../../pipelines/recipe.ts";
-import type { FeatureColumn } from "../../pipelines/window-table.ts";
+import type { CorrectionCounts, FeatureColumn } from "../../pipelines/window-table.ts";
 
 export type Trial = {
   readonly subject: string;
@@ -31,6 +31,8 @@ export type Dataset = {
   /** One row a window, in the order of `CONFOUND_COLUMNS`. Null for a feature table. */
   readonly confounds: Table | null;
   readonly hasMotion: boolean;
+  /** For each recording, what offline cleaning did. */
+  readonly corrections: readonly CorrectionCounts[];
   /** For each trial, what the method's `rankTrial` found in its signal alone. */
   readonly trialRanks?: readonly (readonly (readonly number[])[])[];
   readonly simulated: boolean;

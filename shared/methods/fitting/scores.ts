@@ -126,7 +126,7 @@ export const heldOut = (target: Target, trials: readonly HeldOutTrial[]): HeldOu
 });
 
 export function chanceVerdict(
-  { target, plan, tryCount }: { target: Target; plan: SplitPlan; tryCount?: number },
+  { target, plan, tryCount }: { target: Target; plan: Pick<SplitPlan, "split">; tryCount?: number },
   trials: readonly HeldOutTrial[],
 ): { verdict: Verdict; test: ChanceTest } {
   const { verdict, ...test } = testAgainstChance(heldOut(target, trials), { tryCount });

@@ -1,7 +1,7 @@
 import { channelNames, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-import type { Recipe } from "../recipe.ts";
+import type { Recipe, Step } from "../recipe.ts";
 import { type GradedWindow, periodSecOf, type RawWindow } from "../windows/raw-window.ts";
 
 /** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
@@ -14,7 +14,23 @@ export type CleanWindow = {
   readonly repaired: readonly number[];
   /** The window is too disturbed to repair, and its signal is left as it was. */
   readonly rejected: boolean;
+  /** The steps that corrected or rejected this window. */
+  readonly correctedBy: readonly Correction[];
 };
+
+/** The steps that act only where the signal needs it and the recording has the sensors for it. */
+export const CORRECTIONS = ["repair", "motion", "blinks", "reject"] as const;
+export type Correction = (typeof CORRECTIONS)[number];
+
+const differ = (a: Signals, b: Signals): boolean =>
+  a !== b && a.some((signal, channel) => signal !== b[channel] && signal.some((value, at) => value !== b[channel][at]));
+
+/** A step's output, with the step noted in `correctedBy` if it changed the window. */
+export function noteCorrection(step: Step, before: CleanWindow, after: CleanWindow): CleanWindow {
+  const kind = CORRECTIONS.find((each) => each === step.kind);
+  const isChanged = kind && (after.rejected !== before.rejected || differ(before.eeg, after.eeg));
+  return isChanged ? { ...after, correctedBy: [...after.correctedBy, kind] } : after;
+}
 
 /** The position in the source of each of the recipe's channels. */
 export const sourceChannelsOf = (recipe: Recipe, eeg: StreamInfo): number[] =>
@@ -30,6 +46,7 @@ export function selectChannels(raw: GradedWindow, sourceChannels: readonly numbe
     dead: sourceChannels.flatMap((source, channel) => (raw.quality.dead.includes(source) ? [channel] : [])),
     repaired: [],
     rejected: false,
+    correctedBy: [],
   };
 }
 

@@ -6,6 +6,7 @@ import {
   type CleanWindow,
   joinSamples,
   needsResampling,
+  noteCorrection,
   selectChannels,
   sourceChannelsOf,
   withResampled,
@@ -48,7 +49,7 @@ function cleanChunk(
   const { recipe, range } = context;
   if (range && withMargins[end - 1].raw.endSec <= range.startSec) return [];
   const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
-    steps.reduce((before, step) => offlineStep(step, before, context), windows);
+    steps.reduce((before, step) => offlineStep(step, before, context).map((after, at) => noteCorrection(step, before[at], after)), windows);
   const resampled = needsResampling(recipe, source)
     ? stretchesOf(withMargins).flatMap((stretch) => resampleStretch(stretch, Math.round(source.rateHz), recipe.rateHz))
     : withMargins;

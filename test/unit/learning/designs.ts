@@ -60,7 +60,7 @@ export function heldOut(design: Design, seed: number): HeldOut {
   const examples = classify
     ? classes(
         rows,
-        values.map((value) => Number(value > 0.2)),
+        values.map((value) => Number(value > (ratingDrift ? mean(values) : 0.2))),
       )
     : ratings(rows, values);
   const { target, table } = examples;
