@@ -170,8 +170,7 @@ function trainTarget(name: string): { card: TargetCard; estimator: StoredEstimat
     const [predicted, baseline] = [outputs, guesses].map((values) => tableOf(values.map((value) => [value])));
     return testAgainstChance(
       { target: { task: "regression", values: truth }, predicted, baseline, subjects, folds: subjects },
-      1,
-      IS_NESTED ? 1 : VARIANTS.length,
+      { tryCount: IS_NESTED ? 1 : VARIANTS.length },
     );
   };
   const offline = rated.map((game) => predict(fitFor(game.person), featuresOf(game, fitFor(game.person).variant)));

@@ -32,13 +32,14 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await app.page.getByText("3 people · 24 trials").waitFor();
     await app.page.getByText("Options", { exact: true }).click();
     await app.page.getByText("Learning curve").click();
-    await press("Evaluate");
+    await app.page.getByRole("button", { name: "Evaluate" }).dblclick();
     await result().getByText("Offline. Better than chance").waitFor({ timeout: 0 });
     expect(
       await result()
         .getByRole("img", { name: /beside guessing the mean/ })
         .textContent(),
     ).toContain(MARKUP);
+    expect(await app.page.getByRole("alert").count()).toBe(0);
     expect(await axeViolations(app.page)).toEqual([]);
     expect(await result().innerText()).not.toMatch(/Offline\. Offline|As live\. As live/);
     await result().getByRole("tab", { name: "Features" }).click();

@@ -49,6 +49,21 @@ it("refuses to put an offline model live, and keeps the one in use", async () =>
   await expectLive(starterId());
 });
 
+it("marks a result once its table is edited, but not when a report is saved beside the table", async () => {
+  const { call, topics } = running.operator;
+  await call("analysis.evaluate", { target: "valence", settings: { method: "asiri", treeCount: 2 } });
+  await call("analysis.saveReport", { fileId: fileId("report.html") });
+  await call("analysis.checkStudy");
+  expect(topics.analysis?.outdated).toBeUndefined();
+  const table = readFileSync(join(folder, "trials.csv"), "utf8");
+  writeFileSync(join(folder, "trials.csv"), table.replace(/\d\s*$/, (rating) => `${1 + (Number(rating) % 9)}\n`));
+  await call("analysis.checkStudy");
+  await vi.waitFor(() => expect(running.operator.topics.analysis?.outdated).toBe("study-changed"));
+  await call("analysis.saveReport", { fileId: fileId("report.html") });
+  expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("have changed since this result");
+  writeFileSync(join(folder, "trials.csv"), table);
+});
+
 it("remembers the live model over a restart", async () => {
   model = await train("Causal", false);
   await running.operator.call("models.goLive", { id: model.id });

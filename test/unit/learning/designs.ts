@@ -63,7 +63,8 @@ export function heldOut(design: Design, seed: number): HeldOut {
         values.map((value) => Number(value > (ratingDrift ? mean(values) : 0.2))),
       )
     : ratings(rows, values);
-  const { target, table } = examples;
+  const { table } = examples;
+  const target = classify ? { ...examples.target, classCount: 2 } : examples.target;
   const [predicted, baseline] = [0, 1].map(() => emptyTable(table.rowCount, outputCountOf(target)));
   const folds = subjects.map(() => 0);
   const learner = createLearner(design.learner ?? { name: "ridge", penalties: [10] });
