@@ -47,7 +47,10 @@ export function OptionFields(setup: Setup): ReactNode {
           />
         )}
       </div>
-      <p className="field-description">An empty field takes the method's default. The 80:20 split applies to Evaluate only, and Train never shuffles the labels.</p>
+      <p className="field-description">
+        An empty field takes the method's default. The 80:20 split applies to Evaluate only, and Train never shuffles
+        the labels.
+      </p>
     </div>
   );
 }

@@ -10,14 +10,7 @@ import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
 import { useJob } from "../ui/job-progress.tsx";
-import {
-  changeSettings,
-  isFeatureTable,
-  settingsFor,
-  runAlone,
-  targetIn,
-  useAnalysisState,
-} from "./analysis-state.ts";
+import { changeSettings, isFeatureTable, runAlone, settingsFor, targetIn, useAnalysisState } from "./analysis-state.ts";
 import { METHOD_DEFAULTS, OptionFields } from "./option-fields.tsx";
 import { evaluationSettings, leaderboardSettings, type Setup, trainingSettings } from "./shown-settings.ts";
 import { StudyChooser } from "./study-chooser.tsx";
@@ -31,8 +24,15 @@ export function SetupPane(): ReactNode {
   const target = study && targetIn(study, work.target);
   const settings = study ? settingsFor(study, work.settings) : work.settings;
   const isDisabled = isBusy || target === null;
-  const score = (command: "analysis.evaluate" | "analysis.leaderboard", settingsOf: (setup: Setup) => SettingsInput): void =>
-    void (study && target !== null && runAlone(() => call(command, { target, settings: settingsOf({ study, target, settings }) })));
+  const score = (
+    command: "analysis.evaluate" | "analysis.leaderboard",
+    settingsOf: (setup: Setup) => SettingsInput,
+  ): void =>
+    void (
+      study &&
+      target !== null &&
+      runAlone(() => call(command, { target, settings: settingsOf({ study, target, settings }) }))
+    );
   return (
     <section className="panel analysis-setup" aria-label="Set-up">
       <div className="stack analysis-fields">
@@ -58,7 +58,13 @@ export function SetupPane(): ReactNode {
         <Button
           icon={Boxes}
           isDisabled={isDisabled}
-          onPress={() => void (study && target && trainModel(study, target, trainingSettings({ study, target, settings }), modelNames))}
+          onPress={() =>
+            void (
+              study &&
+              target &&
+              trainModel(study, target, trainingSettings({ study, target, settings }), modelNames)
+            )
+          }
         >
           Train…
         </Button>

@@ -64,7 +64,10 @@ export const evaluationSettings = (setup: Setup): SettingsInput => ({
 
 /** Each method runs with its own defaults, on every fold. */
 export const leaderboardSettings = (setup: Setup): SettingsInput => ({
-  ...where(shownSettings(setup), (key) => key === "shuffleLabels" || (key in studyOptions.shape && key !== "electrodes")),
+  ...where(
+    shownSettings(setup),
+    (key) => key === "shuffleLabels" || (key in studyOptions.shape && key !== "electrodes"),
+  ),
   asLive: setup.settings.asLive ?? methodNamed(setup.settings.method).adapts ?? false,
 });
 

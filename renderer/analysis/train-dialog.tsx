@@ -26,18 +26,28 @@ function freeName(wanted: string, taken: readonly string[]): string {
   return name;
 }
 
-export async function trainModel(study: StudySummary, target: string, settings: SettingsInput, takenNames: readonly string[]): Promise<void> {
+export async function trainModel(
+  study: StudySummary,
+  target: string,
+  settings: SettingsInput,
+  takenNames: readonly string[],
+): Promise<void> {
   const names = study.targets.map(({ name }) => name);
   const suggested: Training = {
-    name: freeName([study.name, settings.method && methodLabel(settings.method)]
-      .filter(Boolean)
-      .join(", ")
-      .slice(0, MOST_NAME_LENGTH - " (999)".length), takenNames),
+    name: freeName(
+      [study.name, settings.method && methodLabel(settings.method)]
+        .filter(Boolean)
+        .join(", ")
+        .slice(0, MOST_NAME_LENGTH - " (999)".length),
+      takenNames,
+    ),
     targets: PLANE.includes(target) ? names.filter((name) => PLANE.includes(name)) : [target],
     offline: false,
     validate: true,
   };
-  const training = await ask<Training | null>((answer) => <TrainDialog {...{ names, takenNames, suggested, answer }} />);
+  const training = await ask<Training | null>((answer) => (
+    <TrainDialog {...{ names, takenNames, suggested, answer }} />
+  ));
   if (!training) return;
   await runAlone(async () => {
     const card = await call("analysis.train", { ...training, settings });
@@ -68,7 +78,9 @@ function TrainDialog({ names, takenNames, suggested, answer }: Props): ReactNode
     >
       <TextField
         label="Name"
-        description={isTaken ? "A model has this name already. Choose another name, or delete that model first." : undefined}
+        description={
+          isTaken ? "A model has this name already. Choose another name, or delete that model first." : undefined
+        }
         autoFocus
         maxLength={MOST_NAME_LENGTH}
         value={name}

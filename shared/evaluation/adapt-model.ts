@@ -5,6 +5,7 @@ import type { ReportProgress } from "../core/progress.ts";
 import { rowOf, subTable, tableOf } from "../learning/table.ts";
 import { type Correction, corrected, errorsOf, fitCorrection, valueForModel } from "../methods/fitting/adaptation.ts";
 import { selectWindows } from "../methods/fitting/alignment.ts";
+import { withBlocks } from "../methods/fitting/blocks.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import { estimate } from "../methods/fitting/estimator.ts";
 import type { HeldOutTrial } from "../methods/fitting/scores.ts";
@@ -21,8 +22,8 @@ import {
   calibratedHalfWidth,
   cardOfTargets,
   lastSessionReference,
-  type TrainedModel,
   type TrainedTarget,
+  type ValidatedModel,
 } from "./train.ts";
 
 const FEWEST_TO_VALIDATE = 8;
@@ -34,12 +35,12 @@ export async function adaptModel(
   model: Model,
   { name, tryCount }: { name?: string; tryCount?: number },
   report: ReportProgress,
-): Promise<TrainedModel> {
+): Promise<ValidatedModel> {
   const { card, recipe } = model;
   const { subjects } = store.study;
   if (!recipe || !card.live || subjects.length !== 1) {
     throw new UserError("cannot-adapt", {
-      problem: `AdaptationInputs takes a live model and one person, but "${card.name}" is ${card.live ? "" : "not "}live and the study has ${subjects.length} people.`,
+      problem: `Adapting takes a live model and one person, but "${card.name}" is ${card.live ? "" : "not "}live and the study has ${subjects.length} people.`,
       remedy: "Train the model on recordings without the offline option, and name one subject.",
     });
   }
@@ -52,7 +53,7 @@ export async function adaptModel(
     });
   }
   const targets = card.targets.map((_, index) => adaptTarget(store, data, model, index, tryCount));
-  return encodeModel({
+  const adapted = encodeModel({
     ...model,
     card: {
       ...card,
@@ -66,6 +67,7 @@ export async function adaptModel(
     reference,
     estimators: targets.map(({ estimator }) => estimator),
   });
+  return { ...adapted, targets };
 }
 
 /** The person's trials in the model's own terms. A class that the model does not know is left out. */
@@ -74,7 +76,7 @@ function ratedTrials({ trials, scales }: FeatureStore, data: Dataset, target: Ta
     const value = valueForModel(target, labels, scales);
     return value === null ? [] : { trial, subject: 0, value };
   });
-  return withRows(labelled, data);
+  return withRows(withBlocks(labelled, trials, target), data);
 }
 
 function adaptTarget(
@@ -86,7 +88,7 @@ function adaptTarget(
 ): TrainedTarget {
   const [target, stored] = [model.card.targets[index], model.estimators[index]];
   const usable = ratedTrials(store, data, target);
-  if (usable.length === 0) return { card: target, estimator: stored, warnings: [] };
+  if (usable.length === 0) return { card: target, heldOut: [], estimator: stored, warnings: [] };
   const estimator = loadEstimator(model.card.name, stored);
   const inputs = selectWindows(data, usable, estimator, []);
   const windows = estimate(estimator, inputs);
@@ -109,7 +111,7 @@ function adaptTarget(
       : (usable.length < FEWEST_TO_VALIDATE || validationError(usable, target)) && "there are too few rated trials";
   if (refusal) {
     const warnings = [`The adapted "${target.name}" was not validated, as ${refusal}.`];
-    return { card: { ...target, validation: null }, estimator: adapted, warnings };
+    return { card: { ...target, validation: null }, heldOut: [], estimator: adapted, warnings };
   }
 
   const plan = { split: "trial", seed: model.card.seed } as const;
@@ -117,10 +119,7 @@ function adaptTarget(
   const held: HeldOutTrial[] = [];
   for (const [fold, { train, test }] of trialFolds(usable, plan).entries()) {
     const correction = correctionFrom(train);
-    const baseline = baselineOutputs(
-      Array.from(train, (place) => usable[place]),
-      target,
-    );
+    const baseline = baselineOutputs(target.classes ? usable : Array.from(train, (place) => usable[place]), target);
     for (const place of test) {
       corrections[place] = correction;
       const own = corrected(rowOf(outputs, place), correction, rowOf(means, place));
@@ -139,6 +138,7 @@ function adaptTarget(
     windowScore: scoreOf(target, truth, tableOf(windowOutputs)),
     baseline: baselineScore(target, held),
     verdict,
+    tooFew: test.tooFew,
     summary: test.summary,
     dataUse: DATA_USE,
   };
@@ -149,5 +149,5 @@ function adaptTarget(
         windowOutputs.map((own) => own[0]),
         { timesSec: data.timesSec, smoothingSec: model.smoothing.timeConstantSec, by: "trial" },
       );
-  return { card: { ...target, validation }, estimator: { ...adapted, halfWidth }, warnings: [] };
+  return { card: { ...target, validation }, heldOut: held, estimator: { ...adapted, halfWidth }, warnings: [] };
 }

@@ -26,6 +26,8 @@ const validation = z.object({
   windowScore: score,
   baseline: score,
   verdict: z.enum(["chance", "above-chance", "leaky"]),
+  /** The verdict is "chance" for want of data. Older cards lack it. */
+  tooFew: z.boolean().optional(),
   summary: z.string(),
   dataUse: z.string(),
 });

@@ -55,7 +55,12 @@ function describeSignal({ data: { recipe, corrections } }: ValidationRun): strin
 }
 
 function describeSplit({ plan, folds, labelled }: ValidationRun): string {
-  const unit = plan.split === "subject" ? "participant" : plan.split === "trial" && canHoldOutBlocks(labelled) ? "unbroken stretches of trials" : plan.split;
+  const unit =
+    plan.split === "subject"
+      ? "participant"
+      : plan.split === "trial" && canHoldOutBlocks(labelled)
+        ? "unbroken stretches of trials"
+        : plan.split;
   const leak = plan.split === "window" ? " (which leaks, as windows of one trial fall on both sides)" : "";
   if (plan.holdout) return `one 80:20 split by ${unit}${leak}`;
   if (plan.split === "subject" && folds.length === subjectCountOf(labelled)) return "leaving one participant out";

@@ -12,7 +12,14 @@ import { encodeModel, type Model, parseModel } from "./model.ts";
 import { withChoiceValidated } from "./model-choice.ts";
 import { trackProgress } from "./progress.ts";
 import type { Settings } from "./settings.ts";
-import { cardOfTargets, defaultTargets, type ValidatedModel, type TrainedModel, type TrainOptions, trainModel } from "./train.ts";
+import {
+  cardOfTargets,
+  defaultTargets,
+  type TrainedModel,
+  type TrainOptions,
+  trainModel,
+  type ValidatedModel,
+} from "./train.ts";
 
 export async function personalModels(
   store: FeatureStore,
@@ -56,7 +63,10 @@ export async function personalModels(
 function asChosen(best: ValidatedModel, others: readonly ValidatedModel[], tryCount: number): TrainedModel {
   const rivals = others.flatMap(({ targets }) => targets);
   const targets = best.targets.map((target) => ({ ...target, card: withChoiceValidated(target, rivals, tryCount) }));
-  return encodeModel({ ...parseModel(best.text), card: { ...best.card, ...cardOfTargets(targets, best.card.warnings) } });
+  return encodeModel({
+    ...parseModel(best.text),
+    card: { ...best.card, ...cardOfTargets(targets, best.card.warnings) },
+  });
 }
 
 /** How much of the baseline's error a model removed, on average over its targets. */

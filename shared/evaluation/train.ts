@@ -17,6 +17,7 @@ import { fitFamiliarity } from "./familiarity.ts";
 import type { FeatureStore } from "./feature-store.ts";
 import { targetFor, trialLabels, validationError } from "./labels.ts";
 import { encodeModel, type Model, type StoredEstimator } from "./model.ts";
+import type { Candidate } from "./model-choice.ts";
 import type { TrackedStore } from "./progress.ts";
 import { trackProgress } from "./progress.ts";
 import type { StudySummary } from "./results.ts";
@@ -38,8 +39,10 @@ export type TrainOptions = {
 /** `text` is the model file's content, for `saveModel` or `parseModel`. */
 export type TrainedModel = { readonly card: ModelCard; readonly text: string };
 
-export type TrainedTarget = {
-  readonly card: TargetCard;
+/** A trained model with the held-out predictions of each target, by which models are compared. */
+export type ValidatedModel = TrainedModel & { readonly targets: readonly TrainedTarget[] };
+
+export type TrainedTarget = Candidate & {
   readonly estimator: StoredEstimator;
   readonly warnings: readonly string[];
 };
@@ -60,7 +63,7 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
   });
 }
 
-export function train(
+export async function train(
   store: FeatureStore,
   options: TrainOptions,
   settings: Settings,
@@ -68,14 +71,15 @@ export function train(
 ): Promise<TrainedModel> {
   const targetCount = (options.targets ?? defaultTargets(store.study, settings)).length;
   const workload = { settings, validationCount: options.validate === false ? 0 : targetCount, extractionCount: 1 };
-  return trainModel(trackProgress(store, [workload], report), options, settings);
+  const { card, text } = await trainModel(trackProgress(store, [workload], report), options, settings);
+  return { card, text };
 }
 
 export async function trainModel(
   store: TrackedStore,
   options: TrainOptions & Pick<ValidationRun, "tryCount">,
   given: Settings,
-): Promise<TrainedModel> {
+): Promise<ValidatedModel> {
   const { study } = store;
   const settings = withMethodOptions(given);
   const method = methodNamed(settings.method);
@@ -90,7 +94,7 @@ export async function trainModel(
   const targets = await Promise.all(runs.map((run) => trainTarget(run, options)));
   const usable = runs.flatMap(({ labelled }) => withRows(labelled, data));
   const subjects = [...new Set(usable.map(({ trial }) => store.trials[trial].subject))];
-  return encodeModel({
+  const model = encodeModel({
     card: {
       name: options.name ?? `${study.name} (${settings.method ?? runs[0].learner})`,
       appVersion: store.versions.circumplex,
@@ -117,6 +121,7 @@ export async function trainModel(
     reference: method.adapts && subjects.length === 1 ? lastSessionReference(data) : null,
     estimators: targets.map(({ estimator }) => estimator),
   });
+  return { ...model, targets };
 }
 
 export const cardOfTargets = (
@@ -185,10 +190,19 @@ async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions
   if (!estimator) throw new Error("The final fit returned no estimator");
   if (!result) {
     const warnings = refusal ? [`The model was not validated. ${refusal.problem}`] : [];
-    return { card: targetCard(target, null), estimator, warnings };
+    return { card: targetCard(target, null), heldOut: [], estimator, warnings };
   }
   const { score, windowScore, baseline, verdict, test, dataUse } = scoreResult(run, result);
-  const validation = { split: plan.split, score, windowScore, baseline, verdict, summary: test.summary, dataUse };
+  const validation = {
+    split: plan.split,
+    score,
+    windowScore,
+    baseline,
+    verdict,
+    tooFew: test.tooFew,
+    summary: test.summary,
+    dataUse,
+  };
   const halfWidth =
     plan.split === "window" || target.classes
       ? null
@@ -197,7 +211,12 @@ async function trainTarget(run: ValidationRun, { validate = true }: TrainOptions
           result.folds.flatMap(({ windows }) => [...windows.values]),
           { timesSec: data.timesSec, smoothingSec: run.method.smoothingSec ?? 0, by: plan.split },
         );
-  return { card: targetCard(target, validation), estimator: { ...estimator, halfWidth }, warnings: [] };
+  return {
+    card: targetCard(target, validation),
+    heldOut: result.trials,
+    estimator: { ...estimator, halfWidth },
+    warnings: [],
+  };
 }
 
 /** Lets the running mean carry on from the end of the latest session. */

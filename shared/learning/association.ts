@@ -1,7 +1,15 @@
 // How much better held-out predictions are than the same predictions with the labels shuffled.
 import { indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
 import { rowsByGroup } from "./folds.ts";
-import { blocksOf, type HeldOut, LEAST_PEOPLE, type LossGain, overlapFactor, trialWeights } from "./held-out.ts";
+import {
+  blocksOf,
+  type HeldOut,
+  LEAST_PEOPLE,
+  type LossGain,
+  overlapFactor,
+  trialWeights,
+  unitsOf,
+} from "./held-out.ts";
 import { likeliestClasses } from "./metrics.ts";
 import { dot } from "./products.ts";
 
@@ -40,12 +48,18 @@ export function gainOverShuffling(held: HeldOut): LossGain[] | null {
   const totals = parts.map(({ total }) => total);
   const gain = (totalVariance: number, df: number): LossGain => ({
     value: sum(totals) / trialCount,
-    standardError: Math.sqrt(overlapFactor(held) * totalVariance) / trialCount,
+    standardError: Math.sqrt(totalVariance) / trialCount,
     df,
   });
-  const shuffled = gain(sum(parts.map(({ shuffledVariance }) => shuffledVariance)), Number.POSITIVE_INFINITY);
+  const overlap = overlapFactor(held);
+  // Reducing a noisy linear score to its class keeps 2/π of the variance that overlapping folds add.
+  const shuffledOverlap = held.target.task === "regression" ? overlap : 1 + ((overlap - 1) * 2) / Math.PI;
+  const shuffled = gain(
+    shuffledOverlap * sum(parts.map(({ shuffledVariance }) => shuffledVariance)),
+    (isWithinPeople ? unitsOf(held) : people).length - 1,
+  );
   if (parts.length < LEAST_PEOPLE) return [shuffled];
-  return [shuffled, gain((variance(totals) * parts.length ** 2) / (parts.length - 1), parts.length - 1)];
+  return [shuffled, gain((overlap * variance(totals) * parts.length ** 2) / (parts.length - 1), parts.length - 1)];
 }
 
 /**

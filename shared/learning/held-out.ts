@@ -19,7 +19,7 @@ export type HeldOut = {
 export type Metric = "rmse" | "balancedAccuracy";
 export type Interval = readonly [low: number, high: number];
 
-/** An estimated fall in the mean loss. With infinite `df` its sampling distribution is normal, and otherwise t. */
+/** An estimated fall in the mean loss. Over its standard error, it has a t distribution. */
 export type LossGain = { readonly value: number; readonly standardError: number; readonly df: number };
 
 export const metricFor = (target: TargetValues): Metric => (target.task === "regression" ? "rmse" : "balancedAccuracy");

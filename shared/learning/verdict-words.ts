@@ -10,7 +10,7 @@ export type ChanceFigures = {
   readonly gain: number;
   /** The share of the reference's loss that the model removes. */
   readonly gainShare: number;
-  /** The 95 % interval of the gain. */
+  /** The 90 % interval of the gain, which matches a one-sided test at 5 %. */
   readonly interval: Interval;
   readonly pValue: number;
   /** The result is not significant, and either the gain is large or not even perfect predictions would be. */
@@ -40,7 +40,7 @@ export function verdictInWords(figures: ChanceFigures, isAbove: boolean): string
   const trials = `${trialCount} held-out trials${blockCount === undefined ? "" : ` in ${blockCount} blocks`}`;
   const guessing = isRmse ? "guessing the mean" : "guessing";
   const reference = recognisesPeople ? "with each person's labels shuffled" : `by ${guessing}`;
-  const evidence = `gain ${amount(figures.gain)}${isRmse ? "" : " points"}, 95% interval ${amount(interval[0])} to ${amount(interval[1])}; ${pValueText(figures.pValue)}`;
+  const evidence = `gain ${amount(figures.gain)}${isRmse ? "" : " points"}, 90% interval ${amount(interval[0])} to ${amount(interval[1])}; one-sided ${pValueText(figures.pValue)}`;
   return [
     `${finding}: over ${trials}, ${isRmse ? "the error (RMSE)" : "balanced accuracy"} is ${score(figures.score)}, against ${score(figures.reference)} ${reference} (${evidence}).`,
     recognisesPeople &&

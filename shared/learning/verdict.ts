@@ -1,7 +1,7 @@
 // Tests of held-out predictions. Each test's gain, interval and p-value come from one comparison, so the interval
 // lies above 0 exactly when p is below `SIGNIFICANCE`.
 import { clamp, indices, mean, safeRatio, sum } from "../core/numbers.ts";
-import { normalTail, solveFalling, studentTails } from "../statistics/distributions.ts";
+import { criticalT, studentTails } from "../statistics/distributions.ts";
 import { gainOverShuffling } from "./association.ts";
 import { rowsByGroup } from "./folds.ts";
 import {
@@ -27,30 +27,38 @@ const LARGE_GAIN_SHARE = 1 / 3;
 /** Smaller differences of the mean loss are rounding error. */
 const ROUNDING = 1e-12;
 
+/** Either of two methods may turn out to be ahead. */
+const SIDE_COUNT = 2;
+
 /** Where `tryCount` tests are made, each p-value is multiplied by it and each interval widened to match (Bonferroni). */
 type Tries = { readonly tryCount?: number };
 
-const twoTails = (statistic: number, df: number): number =>
-  Number.isFinite(df) ? studentTails(statistic, df) : 2 * normalTail(Math.abs(statistic));
-
-/** The p-value that goes with the lower end of a two-sided interval. It is 1 where nothing was gained. */
+/** One-sided: it goes with the lower end of the interval. */
 function pValueOf({ value, standardError, df }: LossGain, tryCount: number): number {
-  if (value <= ROUNDING || df < 1) return 1;
-  return standardError > 0 ? Math.min(1, tryCount * twoTails(value / standardError, df)) : 0;
+  if (df < 1 || (standardError <= ROUNDING && value <= ROUNDING)) return 1;
+  const tail = standardError > 0 ? studentTails(value / standardError, df) / 2 : 0;
+  return Math.min(1, tryCount * (value > 0 ? tail : 1 - tail));
 }
 
 const marginOf = ({ standardError, df }: LossGain, tryCount: number): number =>
-  df < 1
-    ? Number.POSITIVE_INFINITY
-    : standardError * solveFalling((statistic) => twoTails(statistic, df), SIGNIFICANCE / tryCount);
+  df < 1 ? Number.POSITIVE_INFINITY : standardError * criticalT((2 * SIGNIFICANCE) / tryCount, df);
 
-/** The mean of the trials' `leads`, with the standard error that the independent units give. */
-function meanLead(held: HeldOut, leads: Float64Array): LossGain {
+/** The mean of the trials' `leads`, with the standard error that their `randomParts` have between independent units. */
+function meanLead(held: HeldOut, leads: Float64Array, randomParts: Float64Array = leads): LossGain {
   const [units, weights] = [unitsOf(held), trialWeights(held.target)];
-  const value = mean(leads);
-  const squares = units.map((rows) => sum(rows.map((row) => leads[row] - value * weights[row])) ** 2);
+  const centre = mean(randomParts);
+  const squares = units.map((rows) => sum(rows.map((row) => randomParts[row] - centre * weights[row])) ** 2);
   const df = units.length - 1;
-  return { value, standardError: Math.sqrt(safeRatio(sum(squares) * units.length, df)) / leads.length, df };
+  const standardError = Math.sqrt(safeRatio(sum(squares) * units.length, df)) / leads.length;
+  return { value: mean(leads), standardError, df };
+}
+
+/** As in any regression, the predicted ratings count as given, so only their errors are random. */
+function gainOverBaseline(held: HeldOut, leads: Float64Array): LossGain {
+  const { target, predicted, baseline } = held;
+  if (target.task !== "regression") return meanLead(held, leads);
+  const randomParts = leads.map((lead, row) => lead - (predicted.values[row] - baseline.values[row]) ** 2);
+  return meanLead(held, leads, randomParts);
 }
 
 /** Turns a fall between two mean losses, or an end of its interval, into one of the RMSE or the balanced accuracy. */
@@ -70,7 +78,7 @@ function baselineLosses({ target, baseline }: HeldOut): Float64Array {
 function chanceFigures(held: HeldOut, tryCount: number): Omit<ChanceFigures, "tooFew"> {
   const [losses, guessed] = [trialLosses(held.target, held.predicted), baselineLosses(held)];
   const loss = mean(losses);
-  const overBaseline = meanLead(
+  const overBaseline = gainOverBaseline(
     held,
     guessed.map((each, row) => each - losses[row]),
   );
@@ -152,12 +160,12 @@ export function compare(first: HeldOut, second: HeldOut, { tryCount = 1 }: Tries
   const byCoin = target.task === "regression" ? 0 : Math.sqrt(sum(leads.map((lead) => lead ** 2))) / leads.length;
   const error = Math.sqrt(overlapFactor(first)) * Math.max(standardError, byCoin);
   const size = { value: Math.abs(value), standardError: error, df };
-  const [metric, margin] = [metricFor(target), marginOf(size, tryCount)];
+  const [metric, margin] = [metricFor(target), marginOf(size, SIDE_COUNT * tryCount)];
   const convert = inMetric(metric, mean(secondLosses), mean(firstLosses));
   return {
     metric,
     difference: convert(value),
     interval: [convert(value - margin), convert(value + margin)],
-    pValue: pValueOf(size, tryCount),
+    pValue: pValueOf(size, SIDE_COUNT * tryCount),
   };
 }

@@ -53,13 +53,20 @@ export async function extractWindows(
     .slice(0, trialCount)
     .map(({ rows, salvaged }, span) => ({ windowCount: rowsBySpan[span].length, keptCount: rows.length, salvaged }));
   const inTrials = rowsBySpan.slice(0, trialCount).flat();
-  const changedBy = (kind: Correction): number => inTrials.filter(({ correctedBy }) => correctedBy.includes(kind)).length;
+  const changedBy = (kind: Correction): number =>
+    inTrials.filter(({ correctedBy }) => correctedBy.includes(kind)).length;
   return {
     rowCount: kept.length,
     values: joinSamples(kept.map(({ features }) => features)),
     confounds: joinSamples(kept.map(({ confounds }) => confounds)),
     hasMotion: kept.some(({ hasMotion }) => hasMotion),
-    corrections: { windows: inTrials.length, repair: changedBy("repair"), motion: changedBy("motion"), blinks: changedBy("blinks"), reject: changedBy("reject") },
+    corrections: {
+      windows: inTrials.length,
+      repair: changedBy("repair"),
+      motion: changedBy("motion"),
+      blinks: changedBy("blinks"),
+      reject: changedBy("reject"),
+    },
     startsSec: Float64Array.from(kept, ({ startSec }) => startSec),
     spanIndices: Int32Array.from(kept, ({ spanIndex }) => (spanIndex < trialCount ? spanIndex : -1)),
     spans: yields,

@@ -35,8 +35,6 @@ const pColumn = (label: string): Column => ({
   label,
   format: (value) => (value < 0.001 ? "< 0.001" : decimal(value, 3)),
 });
-const gainColumns = (task: Task, label: string): Column[] =>
-  [label, "95% low", "95% high"].map((each) => headlineColumn(task, each));
 
 /** The test of each score against chance. */
 function verdictSheet(result: Evaluation): Sheet {
@@ -57,7 +55,7 @@ function verdictSheet(result: Evaluation): Sheet {
       ...words("Predictor"),
       MEASURES[task][0],
       headlineColumn(task, "Baseline"),
-      ...gainColumns(task, "Gain"),
+      ...["Gain", "90% low", "90% high"].map((label) => headlineColumn(task, label)),
       pColumn("p"),
       ...words("Verdict", "Finding"),
     ],
@@ -263,7 +261,7 @@ export function leaderboardSheets({
       name: "differences",
       columns: [
         ...words("Ahead", "Behind"),
-        ...gainColumns(task, "Lead"),
+        ...["Lead", "95% low", "95% high"].map((label) => headlineColumn(task, label)),
         pColumn("Adjusted p"),
         ...words("Beyond noise"),
       ],

@@ -104,7 +104,11 @@ export async function createAnalysisService(context: HostContext, library: Libra
     });
   }
 
-  async function score(kind: "evaluate" | "leaderboard", title: string, input: { target: string; settings: SettingsInput }): Promise<void> {
+  async function score(
+    kind: "evaluate" | "leaderboard",
+    title: string,
+    input: { target: string; settings: SettingsInput },
+  ): Promise<void> {
     const request = study();
     const before = await filesStamp(request.paths);
     const found = await run(kind, title, { ...request, ...input });

@@ -7,6 +7,7 @@ import { channelNames, eegOf } from "../../../shared/core/stream.ts";
 import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
+import type { CorrectionCounts } from "../../../shared/pipelines/window-table.ts";
 import type { StudyRecording } from "../../../shared/study/study.ts";
 import { cached, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
 import { earlierHashes, readInfoIfValid } from "../../storage/library/identity.ts";
@@ -27,6 +28,8 @@ export type RecordingHeader = {
   readonly rateHz: number;
   readonly simulated: boolean;
   readonly startedAt?: string;
+  /** What a reviewer added, which may mark spans as bad. */
+  readonly markers: readonly object[];
   readonly cache: FileCache;
   /** The hash of the file, then those of its sources. */
   readonly hashes: readonly string[];
@@ -34,6 +37,7 @@ export type RecordingHeader = {
 
 type ExtractTask = RecordingTask & {
   readonly cache: FileCache;
+  readonly markers: readonly object[];
   readonly recipe: Recipe;
   readonly between: boolean;
 };
@@ -45,6 +49,7 @@ export type ExtractedWindows = {
   /** Each window's index among the recording's trials, or −1 between trials. */
   readonly trialIndices: Float32Array | Float64Array;
   readonly hasMotion: boolean;
+  readonly corrections: CorrectionCounts;
   readonly warnings: readonly string[];
   readonly origin: "cache" | "computed" | "unsaved";
 };
@@ -82,20 +87,23 @@ export async function readHeader(task: RecordingTask): Promise<RecordingHeader> 
     return { channels: channelNames(eeg), rateHz: eeg.rateHz, simulated: origin.simulated, startedAt };
   });
   const hashes = [basename(cache.folder), ...earlierHashes(await readInfoIfValid(task.recording.path))];
-  return { ...facts, cache, hashes };
+  return { ...facts, markers: await readAddedMarkers(task.recording.path), cache, hashes };
 }
 
 /** Labels are not part of the cache key, so one entry serves every target and every permutation. */
 export async function extract(task: ExtractTask): Promise<ExtractedWindows> {
-  const { recording, recipe, between, read } = task;
+  const { recording, recipe, between, read, markers } = task;
   const spans = recording.trials.map(({ span }) => span ?? WHOLE);
-  const markers = await readAddedMarkers(recording.path);
   const cacheKey = { part: recording.part, read, recipe, spans, between, markers, bad: task.badElectrodes };
   const { facts, arrays, origin } = await cached(task.cache, cacheKey, () =>
     withRecording(task, async (opened) => {
       const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, cacheKey);
       return {
-        facts: { hasMotion: found.hasMotion, warnings: [...opened.warnings, ...found.warnings] },
+        facts: {
+          hasMotion: found.hasMotion,
+          corrections: found.corrections,
+          warnings: [...opened.warnings, ...found.warnings],
+        },
         arrays: [Float32Array.from(values), Float32Array.from(confounds), startsSec, Float64Array.from(spanIndices)],
       };
     }),

@@ -40,10 +40,11 @@ const JOBS: Jobs = {
   describe: async (store) => store.study,
   evaluate: (store, { target, settings }, report) => evaluate(store, target, parseSettings(settings), report),
   leaderboard: (store, { target, settings }, report) => leaderboard(store, target, parseSettings(settings), report),
-  train: async (store, request, report) =>
-    request.adaptPath
-      ? adaptModel(store, await modelAt(request.adaptPath), request, report)
-      : train(store, request, parseSettings(request.settings), report),
+  async train(store, request, report) {
+    if (!request.adaptPath) return train(store, request, parseSettings(request.settings), report);
+    const { card, text } = await adaptModel(store, await modelAt(request.adaptPath), request, report);
+    return { card, text };
+  },
   personal: async (store, request, report) =>
     personalModels(store, request, request.adaptPath ? await modelAt(request.adaptPath) : undefined, report),
   async cache(store, { settings }, report) {

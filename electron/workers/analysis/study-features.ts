@@ -1,4 +1,5 @@
 // The `FeatureStore` of a study on disk. It extracts features and fits folds on a pool of threads.
+import { createHash } from "node:crypto";
 import { totalmem } from "node:os";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import type { FeatureStore } from "../../../shared/evaluation/feature-store.ts";
@@ -82,6 +83,7 @@ export class StudyFeatures implements FeatureStore {
     this.study = {
       name: loaded.name,
       format: loaded.format,
+      fingerprint: fingerprintOf(loaded, tasks),
       subjects: [...new Set((trials.length > 0 ? trials : recordings).map(({ participant }) => participant))],
       trials: trials.length,
       targets: summariseTargets(this.trials, loaded.scales),
@@ -141,7 +143,7 @@ export class StudyFeatures implements FeatureStore {
         const onProgress = (doneShare: number): void => reports[index]({ label: "Extracting features", doneShare });
         const needed = recording.trials.length > 0 || (between && !mismatchOf(recipe, header));
         if (!needed) onProgress(1);
-        const input = { ...task, cache: header.cache, recipe, between };
+        const input = { ...task, cache: header.cache, markers: header.markers, recipe, between };
         return { recording, header, windows: needed ? await this.pool.run("extract", input, onProgress) : null };
       }),
     );
@@ -155,6 +157,21 @@ function exclusionNotes({ exclusions }: Study): string[] {
     ? " An excluded electrode was interpolated from the others before cleaning, or left out of the study where that was not possible."
     : "";
   return chosen.length > 0 ? [describeExclusions(chosen) + rebuilt] : [];
+}
+
+function fingerprintOf({ trials, scales }: Study, tasks: readonly TaskWithHeader[]): string {
+  const recordings = tasks.map(({ header, read, badElectrodes }) => [
+    header.hashes[0],
+    header.markers,
+    read,
+    badElectrodes,
+  ]);
+  const hash = createHash("sha256").update(JSON.stringify([scales, recordings]));
+  for (const { featureRows = [], ...trial } of trials) {
+    hash.update(JSON.stringify(trial));
+    for (const row of featureRows) hash.update(row);
+  }
+  return hash.digest("hex").slice(0, 16);
 }
 
 const mismatchOf = (recipe: Recipe, { channels, rateHz }: Pick<RecordingHeader, "channels" | "rateHz">): Error | null =>

@@ -13,7 +13,9 @@ const studyChoice = z.union([
 export type StudyChoice = z.infer<typeof studyChoice>;
 
 /** The host keeps both, so they outlast a change of screen or a reloaded window. */
-export type AnalysisState = { readonly study: StudySummary | null; readonly result: Result | null;
+export type AnalysisState = {
+  readonly study: StudySummary | null;
+  readonly result: Result | null;
   /** Why the result does not describe the open study as it is on disk. */
   readonly outdated?: "other-study" | "study-changed";
 };

@@ -41,7 +41,7 @@ export type ChanceTest = {
   readonly pValue: number;
   /** How much better than the baseline the main metric is; positive is better. What `recognisesPeople` adds is left out. */
   readonly gain: number;
-  /** 95 % interval of the gain. */
+  /** The 90 % interval of the gain: each end is a one-sided 95 % bound, as `pValue` is one-sided. */
   readonly interval: Scale;
   /** The verdict is "chance" for want of data: the gain is large, or not even perfect predictions would pass. */
   readonly tooFew: boolean;

@@ -49,7 +49,10 @@ function cleanChunk(
   const { recipe, range } = context;
   if (range && withMargins[end - 1].raw.endSec <= range.startSec) return [];
   const apply = (steps: typeof recipe.steps, windows: readonly CleanWindow[]): readonly CleanWindow[] =>
-    steps.reduce((before, step) => offlineStep(step, before, context).map((after, at) => noteCorrection(step, before[at], after)), windows);
+    steps.reduce(
+      (before, step) => offlineStep(step, before, context).map((after, at) => noteCorrection(step, before[at], after)),
+      windows,
+    );
   const resampled = needsResampling(recipe, source)
     ? stretchesOf(withMargins).flatMap((stretch) => resampleStretch(stretch, Math.round(source.rateHz), recipe.rateHz))
     : withMargins;

@@ -45,7 +45,7 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
     ),
     wideCard(
       "Which differences are significant",
-      "Paired t tests, corrected for overlapping folds and for the number of comparisons.",
+      "Paired t tests, corrected for overlapping folds and for the number of comparisons. A lead over the baseline is the method's own verdict, whose bounds and p are one-sided.",
       leads.length > 0 && table(differenceSheet),
     ),
   );

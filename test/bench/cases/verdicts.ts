@@ -37,7 +37,12 @@ const WITH_EFFECT: Design[] = [
 ];
 
 /** The shares of significant results, for ratings and for classes. */
-function rowFor(what: string, design: Design, isSignificant: (design: Design, seed: number) => boolean, most?: number): Row {
+function rowFor(
+  what: string,
+  design: Design,
+  isSignificant: (design: Design, seed: number) => boolean,
+  most?: number,
+): Row {
   const shares = [false, true].map((classify) =>
     mean(indices(RUN_COUNT).map((seed) => Number(isSignificant({ ...design, classify }, seed)))),
   );

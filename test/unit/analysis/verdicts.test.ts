@@ -1,7 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { analyse } from "../../../electron/workers/analysis/jobs.ts";
-import { evaluationSettings, leaderboardSettings, trainingSettings } from "../../../renderer/analysis/shown-settings.ts";
+import {
+  evaluationSettings,
+  leaderboardSettings,
+  trainingSettings,
+} from "../../../renderer/analysis/shown-settings.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { withChoiceValidated } from "../../../shared/evaluation/model-choice.ts";
@@ -35,7 +39,9 @@ describe("a block design", () => {
     expect(results.filter(({ verdict }) => verdict === "above-chance").length).toBeLessThanOrEqual(2);
     const [{ folds, warnings }] = results;
     expect(warnings).toEqual([expect.stringContaining("in 24 blocks")]);
-    const blockFolds = folds.flatMap(({ heldOut }, fold) => heldOut.map((name) => `${Math.floor(Number(name.slice(2)) / 6)} ${fold}`));
+    const blockFolds = folds.flatMap(({ heldOut }, fold) =>
+      heldOut.map((name) => `${Math.floor(Number(name.slice(2)) / 6)} ${fold}`),
+    );
     expect(new Set(blockFolds).size).toBe(24);
   });
 
@@ -43,7 +49,10 @@ describe("a block design", () => {
     const table = blockTable({ effect: 2.5 });
     expect((await evaluated(table, settings, "state")).verdict).toBe("above-chance");
     const [{ card }] = await analyse("personal", request(table));
-    expect(card.targets[0].validation).toMatchObject({ verdict: "above-chance", summary: expect.stringContaining("24 blocks") });
+    expect(card.targets[0].validation).toMatchObject({
+      verdict: "above-chance",
+      summary: expect.stringContaining("24 blocks"),
+    });
   });
 
   test("of two blocks is too few to tell, however well it scores", async () => {
@@ -74,7 +83,11 @@ test("the best of three models of noise is not flattered by being chosen", () =>
 });
 
 test("the baseline of classes is at guessing, even where each held-out person tips the majority", async () => {
-  const table = featureTable({ subjects: 8, trials: 2, rating: ({ subject }) => (subject % 2 ? "patient" : "control") });
+  const table = featureTable({
+    subjects: 8,
+    trials: 2,
+    rating: ({ subject }) => (subject % 2 ? "patient" : "control"),
+  });
   const { baseline, score, test: found } = await evaluated(table, { learner: "ridge" });
   expect(baseline.balancedAccuracy).toBe(0.5);
   expect(found.gain).toBeCloseTo(score.balancedAccuracy - 0.5, 9);
@@ -85,7 +98,11 @@ test("the leaderboard scores a method as Evaluate does, allows for four methods,
   const board = await analyse("leaderboard", { ...request(planted), target: "valence", settings });
   const alone = await evaluated(planted, { ...settings, method: "garg", classify: true });
   const entry = board.entries.find(({ method }) => method === "garg");
-  expect(entry).toMatchObject({ score: alone.score, windowScore: alone.windowScore, unadjustedPValue: alone.test.pValue });
+  expect(entry).toMatchObject({
+    score: alone.score,
+    windowScore: alone.windowScore,
+    unadjustedPValue: alone.test.pValue,
+  });
   expect(entry.test.pValue).toBeCloseTo(Math.min(1, 4 * alone.test.pValue), 12);
   for (const { interval, beyondNoise } of board.differences) expect(interval[0] > 0).toBe(beyondNoise);
   const csvOf = (result, name: string) => csvTables(result).find((table) => table.name === name).csv;
@@ -99,7 +116,9 @@ describe("the stimulus alone", () => {
     const rows = Object.entries(ratings).flatMap(([subject, own]) =>
       own.map((rating, clip) => [subject, clip, `clip ${clip}`, rating, subject.charCodeAt(0)]),
     );
-    const result = await evaluated(writeCsv([["subject", "trial", "stimulus", "valence", "f"], ...rows]), { learner: "ridge" });
+    const result = await evaluated(writeCsv([["subject", "trial", "stimulus", "valence", "f"], ...rows]), {
+      learner: "ridge",
+    });
     // The errors are 1.5, 0 and 1.5 for each clip.
     expect(result.stimulusBaseline.rmse).toBeCloseTo(Math.sqrt(1.5), 12);
     expect(renderReport(result)).toContain("The stimulus alone does as well as the EEG, or better.");
@@ -107,7 +126,9 @@ describe("the stimulus alone", () => {
   });
 
   test.skipIf(!hasShared)("has GAMEEMO's published error for arousal", async () => {
-    const [, ...lines] = readFileSync(sharedPath("data/gameemo/ratings-all-subjects.csv"), "utf8").trim().split(/\r?\n/);
+    const [, ...lines] = readFileSync(sharedPath("data/gameemo/ratings-all-subjects.csv"), "utf8")
+      .trim()
+      .split(/\r?\n/);
     const rows = lines.map((line, row) => [...line.split(","), row % 4, Math.sin(row)]);
     const table = writeCsv([["subject", "game", "valence", "arousal", "trial", "f"], ...rows]);
     const { stimulusBaseline, baseline } = await evaluated(table, { learner: "ridge" }, "arousal");
@@ -115,12 +136,20 @@ describe("the stimulus alone", () => {
   });
 });
 
-test.skipIf(!hasShared)("the methods paragraph claims no motion correction on DASPS, which has no accelerometer", async () => {
-  const settings = { method: "garg", treeCount: 1 } as const;
-  const { methodsParagraph } = await analyse("evaluate", { ...request(sharedPath("data/dasps")), subjects: ["S01"], target: "arousal", settings });
-  expect(methodsParagraph).not.toMatch(/acceler|motion|movement|without signal/);
-  expect(methodsParagraph).toMatch(/autoreject.*, in \d+ of 1\d\d windows/);
-});
+test.skipIf(!hasShared)(
+  "the methods paragraph claims no motion correction on DASPS, which has no accelerometer",
+  async () => {
+    const settings = { method: "garg", treeCount: 1 } as const;
+    const { methodsParagraph } = await analyse("evaluate", {
+      ...request(sharedPath("data/dasps")),
+      subjects: ["S01"],
+      target: "arousal",
+      settings,
+    });
+    expect(methodsParagraph).not.toMatch(/acceler|motion|movement|without signal/);
+    expect(methodsParagraph).toMatch(/autoreject.*, in \d+ of 1\d\d windows/);
+  },
+);
 
 test("training again without validation does not take the validated model's id", async () => {
   const train = (validate: boolean) =>
@@ -133,7 +162,13 @@ test("options that the form does not show do not apply", async () => {
   const given = { threshold: 3, holdout: true, shuffleLabels: true, electrodes: ["O1"], compare: true, seed: 2 };
   const setup = (method: string) => ({ study, target: "valence", settings: { ...given, method } });
   expect(evaluationSettings(setup("asiri"))).toMatchObject(given);
-  expect(evaluationSettings(setup("garg"))).toEqual({ method: "garg", holdout: true, shuffleLabels: true, seed: 2, learningCurve: false });
+  expect(evaluationSettings(setup("garg"))).toEqual({
+    method: "garg",
+    holdout: true,
+    shuffleLabels: true,
+    seed: 2,
+    learningCurve: false,
+  });
   expect(trainingSettings(setup("asiri"))).toEqual({ method: "asiri", threshold: 3, electrodes: ["O1"], seed: 2 });
   expect(leaderboardSettings(setup("garg"))).toEqual({ shuffleLabels: true, seed: 2, asLive: false });
 });

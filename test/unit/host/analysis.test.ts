@@ -56,7 +56,10 @@ it("marks a result once its table is edited, but not when a report is saved besi
   await call("analysis.checkStudy");
   expect(topics.analysis?.outdated).toBeUndefined();
   const table = readFileSync(join(folder, "trials.csv"), "utf8");
-  writeFileSync(join(folder, "trials.csv"), table.replace(/\d\s*$/, (rating) => `${1 + (Number(rating) % 9)}\n`));
+  writeFileSync(
+    join(folder, "trials.csv"),
+    table.replace(/\d\s*$/, (rating) => `${1 + (Number(rating) % 9)}\n`),
+  );
   await call("analysis.checkStudy");
   await vi.waitFor(() => expect(running.operator.topics.analysis?.outdated).toBe("study-changed"));
   await call("analysis.saveReport", { fileId: fileId("report.html") });

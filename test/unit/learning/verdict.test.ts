@@ -10,9 +10,7 @@ import { normalTail, studentTails } from "../../../shared/statistics/distributio
 import { type Design, heldOut } from "./designs.ts";
 
 const aboveChanceShare = (design: Design, runCount: number) =>
-  mean(
-    indices(runCount).map((seed) => Number(testAgainstChance(heldOut(design, seed)).verdict === "above-chance")),
-  );
+  mean(indices(runCount).map((seed) => Number(testAgainstChance(heldOut(design, seed)).verdict === "above-chance")));
 
 const BLOCKS: Design = { people: 1, trials: 144, split: "trial", drift: 0.8, blockLength: 6, columnCount: 3 };
 
@@ -40,9 +38,7 @@ describe("the verdict", () => {
   });
 
   it("gives no credit for recognising people who each have one label", () => {
-    const found = testAgainstChance(
-      heldOut({ people: 6, trials: 10, split: "trial", personalRatings: Infinity }, 1),
-    );
+    const found = testAgainstChance(heldOut({ people: 6, trials: 10, split: "trial", personalRatings: Infinity }, 1));
     expect(found.gain).toBeGreaterThan(0);
     expect(found).toMatchObject({ verdict: "chance", summary: expect.stringContaining("Split by subject") });
   });
@@ -124,9 +120,7 @@ describe("comparing two methods", () => {
   });
 
   it("seldom separates equal methods, and never a method from itself", () => {
-    const separated = indices(60).filter(
-      (seed) => compare(withError(1, seed), withError(1, 100 + seed)).pValue < 0.05,
-    );
+    const separated = indices(60).filter((seed) => compare(withError(1, seed), withError(1, 100 + seed)).pValue < 0.05);
     expect(separated.length).toBeLessThanOrEqual(7);
     expect(compare(held, held).pValue).toBe(1);
   });
