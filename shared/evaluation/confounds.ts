@@ -2,7 +2,7 @@
 import { indices, mean } from "../core/numbers.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
-import { chanceVerdict, headline, trialScore } from "../methods/fitting/scores.ts";
+import { chanceVerdict, headline, type Score, trialScore } from "../methods/fitting/scores.ts";
 import { plain } from "../methods/plain.ts";
 import { CONFOUND_COLUMNS } from "../pipelines/window-table.ts";
 import { crossValidate, refold, type ValidationRun } from "./cross-validation.ts";
@@ -110,7 +110,8 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
   const score = trialScore(run.target, trials);
   const { verdict, test } = chanceVerdict(alone, trials);
   const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
-  const explains = verdict === "above-chance" && test.gain >= LEAST_GAIN_SHARE * eeg.test.gain;
+  const leadOf = (own: Score): number => (run.target.classes ? 1 : -1) * (headline(own) - headline(eeg.baseline));
+  const explains = verdict === "above-chance" && leadOf(score) >= LEAST_GAIN_SHARE * leadOf(eeg.score);
   const finding = explains
     ? `predicts ${run.target.name} better than chance (${figures}). ${advice}`
     : verdict === "chance"

@@ -13,6 +13,9 @@ import {
 import { likeliestClasses } from "./metrics.ts";
 import { dot } from "./products.ts";
 
+/** Single trials are shuffled with a known variance, and with this many degrees of freedom t is normal. */
+const NORMAL_DF = 10_000;
+
 /** For each output, one value a trial. */
 type Series = readonly (readonly number[])[];
 
@@ -54,9 +57,10 @@ export function gainOverShuffling(held: HeldOut): LossGain[] | null {
   const overlap = overlapFactor(held);
   // Reducing a noisy linear score to its class keeps 2/π of the variance that overlapping folds add.
   const shuffledOverlap = held.target.task === "regression" ? overlap : 1 + ((overlap - 1) * 2) / Math.PI;
+  const unitCount = (isWithinPeople ? unitsOf(held) : people).length;
   const shuffled = gain(
     shuffledOverlap * sum(parts.map(({ shuffledVariance }) => shuffledVariance)),
-    (isWithinPeople ? unitsOf(held) : people).length - 1,
+    unitCount < trialCount || !isWithinPeople ? unitCount - 1 : NORMAL_DF,
   );
   if (parts.length < LEAST_PEOPLE) return [shuffled];
   return [shuffled, gain((overlap * variance(totals) * parts.length ** 2) / (parts.length - 1), parts.length - 1)];

@@ -1,10 +1,14 @@
 import { decimal, percent } from "../core/figures.ts";
 import type { Interval, Metric } from "./held-out.ts";
 
+/** Shuffled labels replace the baseline where the lead over it comes from recognising people, or is the only thing in doubt. */
+export type Reference = "baseline" | "shuffled-labels";
+
 export type ChanceFigures = {
   readonly metric: Metric;
   readonly score: number;
-  /** The score that `gain` is measured from: the baseline's, or that of shuffled labels if `recognisesPeople`. */
+  readonly against: Reference;
+  /** The score that `gain` is measured from. */
   readonly reference: number;
   readonly baseline: number;
   readonly gain: number;
@@ -39,12 +43,16 @@ export function verdictInWords(figures: ChanceFigures, isAbove: boolean): string
   const finding = isAbove ? "Better than chance" : tooFew ? "Too few to tell" : "No better than chance";
   const trials = `${trialCount} held-out trials${blockCount === undefined ? "" : ` in ${blockCount} blocks`}`;
   const guessing = isRmse ? "guessing the mean" : "guessing";
-  const reference = recognisesPeople ? "with each person's labels shuffled" : `by ${guessing}`;
+  const isOverShuffling = figures.against === "shuffled-labels";
+  const reference = isOverShuffling ? "with each person's labels shuffled" : `by ${guessing}`;
   const evidence = `gain ${amount(figures.gain)}${isRmse ? "" : " points"}, 90% interval ${amount(interval[0])} to ${amount(interval[1])}; one-sided ${pValueText(figures.pValue)}`;
   return [
     `${finding}: over ${trials}, ${isRmse ? "the error (RMSE)" : "balanced accuracy"} is ${score(figures.score)}, against ${score(figures.reference)} ${reference} (${evidence}).`,
     recognisesPeople &&
       `The lead over ${guessing} (${score(figures.baseline)}) comes ${isAbove ? "mostly " : ""}from recognising people, and does not count.`,
+    isOverShuffling &&
+      !recognisesPeople &&
+      `The lead over ${guessing} (${score(figures.baseline)}) may be too small to be of use.`,
     tooFew && `Record more ${blockCount === undefined ? "trials" : "blocks"} or more people.`,
     tryCount > 1 && `${tryCount} models were tried, and the interval and p allow for that.`,
   ]

@@ -43,22 +43,13 @@ function pValueOf({ value, standardError, df }: LossGain, tryCount: number): num
 const marginOf = ({ standardError, df }: LossGain, tryCount: number): number =>
   df < 1 ? Number.POSITIVE_INFINITY : standardError * criticalT((2 * SIGNIFICANCE) / tryCount, df);
 
-/** The mean of the trials' `leads`, with the standard error that their `randomParts` have between independent units. */
-function meanLead(held: HeldOut, leads: Float64Array, randomParts: Float64Array = leads): LossGain {
+/** The mean of the trials' `leads`, with the standard error that the independent units give. */
+function meanLead(held: HeldOut, leads: Float64Array): LossGain {
   const [units, weights] = [unitsOf(held), trialWeights(held.target)];
-  const centre = mean(randomParts);
-  const squares = units.map((rows) => sum(rows.map((row) => randomParts[row] - centre * weights[row])) ** 2);
+  const value = mean(leads);
+  const squares = units.map((rows) => sum(rows.map((row) => leads[row] - value * weights[row])) ** 2);
   const df = units.length - 1;
-  const standardError = Math.sqrt(safeRatio(sum(squares) * units.length, df)) / leads.length;
-  return { value: mean(leads), standardError, df };
-}
-
-/** As in any regression, the predicted ratings count as given, so only their errors are random. */
-function gainOverBaseline(held: HeldOut, leads: Float64Array): LossGain {
-  const { target, predicted, baseline } = held;
-  if (target.task !== "regression") return meanLead(held, leads);
-  const randomParts = leads.map((lead, row) => lead - (predicted.values[row] - baseline.values[row]) ** 2);
-  return meanLead(held, leads, randomParts);
+  return { value, standardError: Math.sqrt(safeRatio(sum(squares) * units.length, df)) / leads.length, df };
 }
 
 /** Turns a fall between two mean losses, or an end of its interval, into one of the RMSE or the balanced accuracy. */
@@ -78,7 +69,7 @@ function baselineLosses({ target, baseline }: HeldOut): Float64Array {
 function chanceFigures(held: HeldOut, tryCount: number): Omit<ChanceFigures, "tooFew"> {
   const [losses, guessed] = [trialLosses(held.target, held.predicted), baselineLosses(held)];
   const loss = mean(losses);
-  const overBaseline = gainOverBaseline(
+  const overBaseline = meanLead(
     held,
     guessed.map((each, row) => each - losses[row]),
   );
@@ -86,10 +77,13 @@ function chanceFigures(held: HeldOut, tryCount: number): Omit<ChanceFigures, "to
   const recognisesPeople =
     overShuffling !== null &&
     rowsByGroup(held.subjects).size > 1 &&
-    pValueOf(overBaseline, 1) < SIGNIFICANCE &&
+    (pValueOf(overBaseline, 1) < SIGNIFICANCE || overBaseline.value >= LARGE_GAIN_SHARE * mean(guessed)) &&
     overShuffling[0].value < overBaseline.value / 2;
-  // The gain is no surer than its weakest part: it must hold against the baseline and against shuffled labels.
-  const parts = recognisesPeople ? overShuffling : [overBaseline, ...(overShuffling ?? [])];
+  const holds = (gain: LossGain): boolean => pValueOf(gain, tryCount) < SIGNIFICANCE;
+  const beatsOnlyShuffling = overShuffling?.every(holds) && overBaseline.value > ROUNDING && !holds(overBaseline);
+  const isOverShuffling = overShuffling !== null && (recognisesPeople || beatsOnlyShuffling);
+  // A gain is no surer than its weakest part, and one over the baseline must hold against shuffled labels too.
+  const parts = isOverShuffling ? overShuffling : [overBaseline, ...(overShuffling ?? [])];
   const { value } = parts[0];
   const margins = parts.map((part) => marginOf(part, tryCount));
   const low = Math.min(...parts.map((part, place) => part.value - margins[place]), overShuffling ? value : 0);
@@ -108,6 +102,7 @@ function chanceFigures(held: HeldOut, tryCount: number): Omit<ChanceFigures, "to
     interval: [convert(low), Math.min(mostGain, convert(value + Math.max(...margins)))],
     pValue: overShuffling ? Math.max(...parts.map((part) => pValueOf(part, tryCount))) : 1,
     recognisesPeople: recognisesPeople || !overShuffling,
+    against: isOverShuffling ? "shuffled-labels" : "baseline",
     isTestable: overShuffling !== null,
     trialCount: losses.length,
     blockCount: held.blocks && rowsByGroup(held.blocks).size,
@@ -123,22 +118,31 @@ function perfect(held: HeldOut): HeldOut {
   return { ...held, predicted: tableOf(Array.from(target.values, outputsOf)) };
 }
 
-type ChanceResult = Pick<ChanceFigures, "pValue" | "gain" | "interval" | "tooFew" | "recognisesPeople"> & {
+type ChanceResult = Pick<ChanceFigures, "pValue" | "against" | "gain" | "interval" | "tooFew" | "recognisesPeople"> & {
   readonly verdict: "chance" | "above-chance";
   readonly summary: string;
 };
 
-/** Above chance means that the predictions beat the baseline, and beat themselves with the labels shuffled. */
+/** Above chance means that the predictions score better than the baseline, and significantly better than with the labels shuffled. */
 export function testAgainstChance(held: HeldOut, { tryCount = 1 }: Tries = {}): ChanceResult {
   const figures = chanceFigures(held, tryCount);
-  const { pValue, gain, interval, recognisesPeople } = figures;
+  const { pValue, against, gain, interval, recognisesPeople } = figures;
   const isAbove = pValue < SIGNIFICANCE;
   const tooFew =
     !isAbove &&
     figures.isTestable &&
     (figures.gainShare >= LARGE_GAIN_SHARE || chanceFigures(perfect(held), tryCount).pValue >= SIGNIFICANCE);
   const summary = verdictInWords({ ...figures, tooFew }, isAbove);
-  return { verdict: isAbove ? "above-chance" : "chance", pValue, gain, interval, tooFew, recognisesPeople, summary };
+  return {
+    verdict: isAbove ? "above-chance" : "chance",
+    pValue,
+    against,
+    gain,
+    interval,
+    tooFew,
+    recognisesPeople,
+    summary,
+  };
 }
 
 export type Comparison = {

@@ -130,7 +130,7 @@ export const comparisonSheet = ({ task, baseline }: Evaluation, comparison: read
       ...measured(task, score),
       trainingSec,
       verdict,
-      test.pValue,
+      test?.pValue,
       verdictLabel(verdict, test),
     ]),
     ["none", methodLabel("baseline"), ...measured(task, baseline), undefined, undefined, undefined, undefined],

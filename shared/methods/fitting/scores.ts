@@ -14,6 +14,7 @@ import {
 import type { Table } from "../../learning/table.ts";
 import { rowOf, tableOf } from "../../learning/table.ts";
 import { type HeldOut, testAgainstChance } from "../../learning/verdict.ts";
+import type { Reference } from "../../learning/verdict-words.ts";
 import type { SplitPlan } from "./splits.ts";
 import type { Target, TrialLabel } from "./target.ts";
 import { targetValues, trueOutputs } from "./target.ts";
@@ -39,7 +40,8 @@ export const headline = (score: Score): number => ("rmse" in score ? score.rmse 
 /** Whether the model beats chance. The interval lies above 0 exactly when `pValue` is below 0.05. */
 export type ChanceTest = {
   readonly pValue: number;
-  /** How much better than the baseline the main metric is; positive is better. What `recognisesPeople` adds is left out. */
+  readonly against: Reference;
+  /** How much better than that reference the main metric is; positive is better. */
   readonly gain: number;
   /** The 90 % interval of the gain: each end is a one-sided 95 % bound, as `pValue` is one-sided. */
   readonly interval: Scale;
@@ -65,7 +67,8 @@ export type ComparisonRow = {
   readonly learner: LearnerName;
   readonly score: Score;
   readonly verdict: Verdict;
-  readonly test: ChanceTest;
+  /** Results of release 0.1.0 lack it. */
+  readonly test?: ChanceTest;
   readonly confusion?: Confusion;
   /** The mean time of one fit. */
   readonly trainingSec: number;
