@@ -146,7 +146,6 @@ test.skipIf(!hasShared)(
       target: "arousal",
       settings,
     });
-    console.log(methodsParagraph);
     expect(methodsParagraph).not.toMatch(/acceler|motion|movement/);
     expect(methodsParagraph).toMatch(/autoreject.*, in \d+ of 1\d\d windows/);
   },
