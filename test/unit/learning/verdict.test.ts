@@ -44,7 +44,9 @@ describe("the verdict", () => {
   });
 
   it("says when the lead over the baseline only comes from recognising people", () => {
-    const found = testAgainstChance(heldOut({ people: 12, trials: 10, split: "trial", personalRatings: 3, columnCount: 16 }, 1));
+    const found = testAgainstChance(
+      heldOut({ people: 12, trials: 10, split: "trial", personalRatings: 3, columnCount: 16 }, 1),
+    );
     expect(found).toMatchObject({ verdict: "chance", recognisesPeople: true, tooFew: false });
     expect(found.summary).toMatch(/^No better than chance.*labels shuffled.*comes from recognising people/);
   });
