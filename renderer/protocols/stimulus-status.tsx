@@ -20,7 +20,8 @@ export function extentOf(
     return toProblem(error).problem;
   }
   const minutes = Math.max(1, Math.round(totalExpectedSec(plan, mediaSec) / 60));
-  return `${plan.filter(isMainTrial).length} trials, about ${minutes} min`;
+  const trialCount = plan.filter(isMainTrial).length;
+  return trialCount > 0 ? `${trialCount} trials, about ${minutes} min` : `About ${minutes} min`;
 }
 
 export function StimulusStatus({ check, onRetry }: { check: StimulusCheck; onRetry(): void }): ReactNode {

@@ -164,7 +164,9 @@ export function ProtocolChoice(props: Props): ReactNode {
               This protocol has no translation into their usual language, “{wantedLanguage}”.
             </Notice>
           )}
-          <StimulusStatus check={check} onRetry={() => setRevision(revision + 1)} />
+          {check.media.length + check.faults.length > 0 && (
+            <StimulusStatus check={check} onRetry={() => setRevision(revision + 1)} />
+          )}
           {tags.length > 0 && (
             <ExclusionList
               label="Content that they ask not to see"

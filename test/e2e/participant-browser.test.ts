@@ -99,5 +99,12 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("a part
     expect(shares).toHaveLength(5);
     expect(shares.reduce((a, b) => a + b)).toBeCloseTo(100, -1);
     await page.getByText("Demonstration: this model").waitFor();
+
+    await page.locator("body").click();
+    await page.waitForFunction(() => document.fullscreenElement);
+    await page.evaluate(() => document.exitFullscreen());
+    await page.close();
+    await until(() => operator.topics.visit.feedback.stopped);
+    expect(operator.topics.alarms?.filter(({ code }) => code === "stop-key")).toEqual([]);
   });
 });

@@ -108,9 +108,10 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
       return document.querySelectorAll("img").length;
     });
     expect(leftAfterKey).toBe(0);
-    await app.page.getByText("The participant pressed the stop key.").waitFor();
+    await app.page.getByRole("alert").getByText("The participant pressed the stop key.").waitFor();
     expect(await operatorViolations()).toEqual([]);
     await press(/^(Repeat the trial|Go on)$/);
+    await press("Show it again");
   });
 
   test("the participant rates by keyboard, from no preset value", { timeout: 400_000 }, async () => {

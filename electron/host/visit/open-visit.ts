@@ -157,9 +157,10 @@ export async function reopenVisit(
   // The participant may have been given a condition in another visit since this one began.
   const blinding = record.blinding ?? (await openingBlinding(library, wanted, false));
   const progress = await readProgress({ place, record });
+  // The headset is fitted again, so the earlier baseline gives neurofeedback no threshold.
   return {
     place,
-    record: { ...record, blinding },
+    record: { ...record, blinding, indexBaselines: undefined },
     progress,
     stimuli,
     studyVisits: await listVisits(library, place.study),

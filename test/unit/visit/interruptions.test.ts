@@ -59,6 +59,16 @@ test("feedback that the stop key interrupted during ratings stays hidden until t
   await until(() => participant.topics.screen.content.kind === "feedback" && visit().mirror.kind === "feedback");
 });
 
+test("the operator's mirror drops the last feedback when the signal is lost", async () => {
+  const { operator, participant, visit } = await visitHost(1, 0.1);
+  sitAt(participant);
+  await operator.call("visit.startFeedback", OPEN);
+  await until(() => visit().mirror.reading);
+  await operator.call("sources.steer", { link: "headset-off" });
+  await until(() => participant.topics.screen.content.reading === null);
+  await until(() => visit().mirror.reading === null);
+});
+
 test("a source that ends mid-trial pauses for that reason, and keeps the rating and the marker text so far", async () => {
   const { host, operator, participant, visit, visitFolder } = await visitHost(1, 0.1);
   const { acquisition } = host.context;
