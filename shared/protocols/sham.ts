@@ -6,6 +6,7 @@ export type Condition = "real" | "sham";
 
 /** When and why a blinding was lifted. */
 export const unblindingSchema = z.object({ at: z.string(), reason: z.string() });
+export type Unblinding = z.infer<typeof unblindingSchema>;
 
 const BLOCK: readonly Condition[] = ["real", "real", "sham", "sham"];
 

@@ -24,6 +24,7 @@ import type { ProtocolProgress } from "../../../shared/protocols/progress.ts";
 import { baselinePlan, CHECK_PLAN, FEELING_PLAN, GUESS_PLAN } from "../../../shared/protocols/routines.ts";
 import { type PauseReason, ProtocolRunner, type RunnerOptions, staleAnswer } from "../../../shared/protocols/runner.ts";
 import { contentOf } from "../../../shared/protocols/screen.ts";
+import type { Unblinding } from "../../../shared/protocols/sham.ts";
 import { RATING_STREAM } from "../../../shared/protocols/steps/continuous-rating.ts";
 import { indexLabel } from "../../../shared/protocols/steps/neurofeedback.ts";
 import type { StepResponse } from "../../../shared/protocols/steps/step-type.ts";
@@ -311,7 +312,7 @@ export class ActiveVisit {
     });
   }
 
-  async unblind(unblinded: { readonly at: string; readonly reason: string }): Promise<void> {
+  async unblind(unblinded: Unblinding): Promise<void> {
     if (!this.isBlinded) return;
     await this.stopFeedback();
     const { blinding } = this.record;

@@ -5,8 +5,8 @@ import type { FeedbackReading, Goal } from "../../../shared/protocols/feedback.t
 import { type Condition, looksAlike } from "../../../shared/protocols/sham.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
 import type { Library, Who } from "../../storage/library/library.ts";
-import { allocateNext, changeAssignment, readAssignment, readStudyPlan } from "../../storage/protocols/study-plans.ts";
-import { listVisits, readVisit, type StoredVisit, saveVisit } from "../../storage/protocols/visits.ts";
+import { allocateNext, readAssignment, readStudyPlan } from "../../storage/protocols/study-plans.ts";
+import { listVisits, readVisit, type StoredVisit } from "../../storage/protocols/visits.ts";
 
 const MIN_REPLAY_SEC = 10;
 
@@ -67,21 +67,4 @@ export async function prepareBlinding(
     condition: known?.condition ?? (await allocateNext(library.studyFolder(place.study))),
     replay: replays[new Random(record.seed).integer(replays.length)].readings,
   };
-}
-
-/** Lifts the blinding of a participant's group and visits. The open visit saves its own file, so it is left out. */
-export async function unblindStored(
-  library: Library,
-  who: Who,
-  unblinded: { readonly at: string; readonly reason: string },
-  openFolder: string | undefined,
-): Promise<void> {
-  for (const place of await library.visits(who)) {
-    const record = place.folder === openFolder ? undefined : await readVisit(place);
-    if (!record?.blinding || record.blinding.unblinded) continue;
-    await saveVisit(place, { ...record, blinding: { ...record.blinding, unblinded } });
-  }
-  const { allocation } = await readAssignment(library, who);
-  if (allocation && !allocation.unblinded)
-    await changeAssignment(library, who, { allocation: { ...allocation, unblinded } });
 }

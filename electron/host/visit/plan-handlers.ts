@@ -12,11 +12,11 @@ import { checkConsent } from "../../storage/library/consent.ts";
 import type { Library, Who } from "../../storage/library/library.ts";
 import type { ProtocolStore } from "../../storage/protocols/store.ts";
 import { readStudyDesign } from "../../storage/protocols/study-design.ts";
-import { allocateToGroup, participantsOf, saveStudyPlan } from "../../storage/protocols/study-plans.ts";
+import { allocateToGroup, saveStudyPlan } from "../../storage/protocols/study-plans.ts";
+import { unblind } from "../../storage/protocols/unblinding.ts";
 import type { Handlers } from "../service.ts";
 import type { LibraryService } from "../services/library.ts";
 import type { ActiveVisit } from "./active-visit.ts";
-import { unblindStored } from "./blinding.ts";
 
 type Commands = typeof experimentCommands;
 
@@ -69,13 +69,8 @@ export function planHandlers(
   openVisit: () => ActiveVisit | null,
   current: () => ActiveVisit,
 ): Handlers<Pick<Commands, Extract<keyof Commands, `plans.${string}`> | "visit.unblind">> {
-  async function unblind(participants: readonly Who[], reason: string): Promise<void> {
-    const unblinded = { at: new Date().toISOString(), reason };
-    for (const who of participants) {
-      const visit = openVisit();
-      if (visit?.place.study === who.study && visit.place.code === who.code) await visit.unblind(unblinded);
-      await unblindStored(library.store, who, unblinded, visit?.place.folder);
-    }
+  async function unblindNow(request: Parameters<typeof unblind>[1]): Promise<void> {
+    await unblind(library.store, request, openVisit());
     library.changed();
   }
 
@@ -87,10 +82,7 @@ export function planHandlers(
       library.changed();
     },
     "plans.allocate": async (wanted) => (await plannedSession(library.store, protocols, wanted)).protocolId,
-    async "plans.unblind"({ study, code, reason }) {
-      const { store } = library;
-      await unblind(code ? [await store.participant({ study, code })] : await participantsOf(store, study), reason);
-    },
-    "visit.unblind": ({ reason }) => unblind([current().place], reason),
+    "plans.unblind": unblindNow,
+    "visit.unblind": ({ reason }) => unblindNow({ ...current().place, reason }),
   };
 }

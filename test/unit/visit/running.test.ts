@@ -142,7 +142,7 @@ describe("a guided visit", () => {
     expect(visit().summary).toMatchObject({ usableCount: 0, unusable: [1] });
     await operator.call("sources.steer", { movement: 0 });
     await operator.call("visit.repeat", { trials: [1] });
-    await sleep(2000);
+    await until(() => operator.feed.findLast(({ kind }) => kind === "estimate").withheld === null);
     await operator.call("visit.resume");
     await until(() => visit().stage === "summary");
     expect((await finish()).trials.map(({ data }) => data.faults.includes("movement"))).toEqual([true, false]);
