@@ -6,10 +6,13 @@ export type { ReadOptions, Recording, TimeRange } from "../../shared/core/record
 export type { Gap, Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 export type { ModelCard } from "../../shared/evaluation/card.ts";
 export type { Evaluation } from "../../shared/evaluation/results.ts";
+export type { MergeDecision, MergeResult } from "../../shared/formats/merge.ts";
 export { createLearner, type LearnerSpec, loadFitted } from "../../shared/learning/index.ts";
 export type { Examples, Fitted, Learner } from "../../shared/learning/learner.ts";
 export { type Table, tableOf } from "../../shared/learning/table.ts";
 export type { CompareResult, ErpResult, SpectrumResult, TimeFrequencyResult } from "../../shared/measures/results.ts";
+export type { StudyOverview } from "../../shared/protocols/study-overview.ts";
+export type { StudyTables } from "../../shared/protocols/study-tables.ts";
 export {
   cutEpochs,
   type DroppedEpoch,
@@ -34,6 +37,18 @@ export {
 } from "../../shared/study/study.ts";
 export { type EvaluateOptions, evaluate } from "./evaluate.ts";
 export { type FeatureOptions, type Features, readFeatures } from "./features.ts";
+export {
+  exclude,
+  exportBids,
+  exportStudy,
+  importStudy,
+  mergeLibraries,
+  station,
+  studyOverview,
+  studyTables,
+  undoExclusion,
+  writeStudyTables,
+} from "./library.ts";
 export { openRecording } from "./recordings.ts";
 export { compare, erp, measure, type StudyOptions, spectrum, timeFrequency, writeMeasures } from "./results.ts";
 export { loadStudy, openStudyRecording } from "./study.ts";

@@ -6,6 +6,7 @@ import { addAnalysisCommands } from "./areas/analysis.ts";
 import { addAppCommands } from "./areas/app.ts";
 import { addExperimentCommands } from "./areas/experiment.ts";
 import { addFileCommands } from "./areas/files.ts";
+import { addLibraryCommands } from "./areas/library.ts";
 import { addRecordingCommands } from "./areas/recording.ts";
 import { addResultCommands } from "./areas/results.ts";
 import { addSignalCommands } from "./areas/signal.ts";
@@ -27,6 +28,7 @@ addFileCommands(program.commandsGroup("Files:"));
 addSignalCommands(program.commandsGroup("Signal:"));
 await addResultCommands(program.commandsGroup("Results of a study:"), process.argv);
 await addAnalysisCommands(program.commandsGroup("Studies and models:"), process.argv);
+addLibraryCommands(program.commandsGroup("The library:"));
 addExperimentCommands(program.commandsGroup("Protocols:"));
 // Last, since commands inherit the settings that the program has when they are added.
 addAppCommands(program.commandsGroup("The app:"));

@@ -3,14 +3,18 @@ import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import type { ReportProgress } from "../../shared/core/progress.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { serveJobs } from "../platform/worker.ts";
+import { type TablesOptions, writeStudyTables } from "../storage/export/tables.ts";
 import { importablePaths, importRecording } from "../storage/library/import.ts";
 import { Library, type Who } from "../storage/library/library.ts";
+import { mergeLibraries } from "../storage/library/merge.ts";
 import { summariseQuality } from "../storage/library/summary.ts";
 import { planWithdrawal, withdraw } from "../storage/library/withdrawal.ts";
+import { openStudyFile, saveStudyFile } from "../storage/protocols/study-file.ts";
 import { recoverUnfinished } from "../storage/recovery/recover.ts";
 
 type ImportRequest = { folder: string; paths: readonly string[]; who?: Who; read?: ReadOptions };
 type ImportResult = { readonly path: string; readonly warnings: readonly string[]; readonly problem?: Problem };
+type StudyFileRequest = { folder: string; homeFolder: string; path: string };
 type WithdrawalRequest = { folder: string; who: Who; homeFolder: string };
 
 export type LibraryFunctions = typeof functions;
@@ -35,6 +39,14 @@ const functions = {
     }
     return results;
   },
+  merge: mergeLibraries,
+  writeTables: ({ studyFolder, folder, purpose }: TablesOptions & { studyFolder: string; folder: string }) =>
+    writeStudyTables(studyFolder, folder, { purpose }),
+  // The file dialog has already asked about replacing the file.
+  saveStudyFile: ({ folder, study, homeFolder, path }: StudyFileRequest & { study: string }) =>
+    saveStudyFile(new Library(folder), study, homeFolder, path, { force: true }),
+  openStudyFile: ({ folder, homeFolder, path }: StudyFileRequest) =>
+    openStudyFile(new Library(folder), homeFolder, path),
   planWithdrawal: ({ folder, who, homeFolder }: WithdrawalRequest) =>
     planWithdrawal(new Library(folder), who, homeFolder),
   withdraw: ({ folder, who, homeFolder }: WithdrawalRequest) => withdraw(new Library(folder), who, homeFolder),

@@ -1,7 +1,7 @@
 import { FORMAT_LABELS } from "../../shared/formats/index.ts";
 import { describeFirst } from "../ui/read-options.tsx";
 import "./library.css";
-import { FileCog, FolderOpen, Plus, SearchX, Upload } from "lucide-react";
+import { FileCog, FolderOpen, Merge, Plus, SearchX, Upload } from "lucide-react";
 import { type DragEvent, type ReactNode, useEffect, useMemo, useState } from "react";
 import { create } from "zustand";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
@@ -9,12 +9,15 @@ import { matchesSearch } from "../../shared/formats/library.ts";
 import { useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
-import { TextField } from "../ui/fields.tsx";
+import { Segmented, TextField } from "../ui/fields.tsx";
 import { chooseFiles, droppedFiles } from "../ui/files.tsx";
 import { JobProgress, useJob } from "../ui/job-progress.tsx";
 import { Panel, Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading, ProblemNotice, Warnings } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
+import { ExclusionsPanel } from "./exclusions-panel.tsx";
+import { type OverviewCell, OverviewTable } from "./overview.tsx";
+import { mergeLibrary } from "./study-transfers.tsx";
 import { openIn } from "./opened.ts";
 import { askNewStudy } from "./participant-dialogs.tsx";
 import { PlacePanel } from "./place-panel.tsx";
@@ -23,12 +26,18 @@ import { RecordingTable, recordedAt } from "./recording-table.tsx";
 import { SelectionPanel } from "./selection-panel.tsx";
 import { importInto } from "./transfers.tsx";
 
-type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[] };
+type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[]; /** What a study shows. */
+ readonly page: "overview" | "recordings"; readonly cell?: OverviewCell };
 
 /** Outlives the screen, so that coming back from Review finds the same place. */
-const useView = create<View>(() => ({ placeId: WHOLE_LIBRARY.id, query: "", selectedIds: [] }));
+const useView = create<View>(() => ({ placeId: WHOLE_LIBRARY.id, query: "", selectedIds: [], page: "overview" }));
 
-const goTo = (placeId?: string): void => void (placeId && useView.setState({ placeId, selectedIds: [] }));
+const PAGES = [
+  { id: "overview", label: "Overview" },
+  { id: "recordings", label: "Recordings" },
+] as const;
+
+const goTo = (placeId?: string): void => void (placeId && useView.setState({ placeId, selectedIds: [], cell: undefined }));
 
 const chooseAndImport = async (place: Place): Promise<void> =>
   importInto(place, await chooseFiles({ title: "Import recordings", mode: "files" }));
@@ -59,7 +68,13 @@ function Browser({
   places: readonly Place[];
   place: Place;
 }): ReactNode {
-  const { query, selectedIds } = useView();
+  const { query, selectedIds, page, cell } = useView();
+  const isStudy = place.study !== undefined && !place.code;
+  const showsOverview = isStudy && page === "overview" && query.trim() === "";
+  const { result, problem, reload } = useQuery("library.overview", isStudy ? { study: place.study } : null);
+  const overview = result?.name === place.study ? result : undefined;
+  useEffect(() => void (listing && reload()), [listing, reload]);
+  const participant = showsOverview ? overview?.participants.find(({ code }) => code === cell?.code) : undefined;
   const [isDropping, setDropping] = useState(false);
   const { studies } = listing;
   const found = useMemo(() => listing.recordings.filter((one) => matchesSearch(one, query)), [listing, query]);
@@ -80,6 +95,9 @@ function Browser({
       .then((files) => importInto(place, files))
       .catch(showProblem);
   }
+  const pages = (
+    <Segmented label="Show" hideLabel options={PAGES} value={showsOverview ? "overview" : "recordings"} onChange={(page) => useView.setState(page === "overview" ? { page, query: "" } : { page })} />
+  );
   const newStudy = <Button tone="quiet" icon={Plus} aria-label="New study" onPress={() => askNewStudy().then(goTo)} />;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: the Import button does the same by keyboard
@@ -92,8 +110,10 @@ function Browser({
       <Panel title="Studies" actions={newStudy}>
         <PlaceList places={places} recordings={found} value={place} onChange={goTo} />
       </Panel>
-      <Panel title={place.code ? `${place.study} / ${place.code}` : place.label}>
-        {recordings.length === 0 ? (
+      <Panel title={place.code ? `${place.study} / ${place.code}` : place.label} actions={isStudy && pages}>
+        {showsOverview ? (
+          overview ? <OverviewTable overview={overview} chosen={cell} onChoose={(cell) => useView.setState({ cell })} /> : problem ? <ProblemNotice problem={problem} /> : <Loading label="Reading the study" />
+        ) : recordings.length === 0 ? (
           <NoRecordings query={query} />
         ) : (
           <RecordingTable
@@ -104,10 +124,12 @@ function Browser({
           />
         )}
       </Panel>
-      {selected.length > 0 ? (
+      {participant && overview ? (
+        <ExclusionsPanel study={overview.name} participant={participant} visit={participant.visits.find(({ number }) => number === cell?.visit)} onClose={() => useView.setState({ cell: undefined })} />
+      ) : selected.length > 0 && !showsOverview ? (
         <SelectionPanel recordings={selected} studies={studies} onPlace={goTo} />
       ) : (
-        <PlacePanel place={place} studies={studies} onPlace={goTo} />
+        <PlacePanel {...{ place, listing, overview }} onPlace={goTo} />
       )}
     </div>
   );
@@ -138,6 +160,7 @@ export function LibraryScreen(): ReactNode {
           onChange={(query) => useView.setState({ query })}
         />
       </div>
+      <Button icon={Merge} onPress={mergeLibrary}>Merge…</Button>
       <Button icon={Upload} onPress={() => chooseAndImport(place)}>
         Import…
       </Button>

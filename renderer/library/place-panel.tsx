@@ -1,6 +1,12 @@
 // What the side panel shows while no recording is selected.
-import { Circle, FileCheck, Trash2, UserMinus, UserPlus } from "lucide-react";
-import type { ReactNode } from "react";
+import { Circle, Download, FileInput, FileOutput, Table2, FileCheck, Trash2, UserMinus, UserPlus } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import type { LibraryListing } from "../../shared/contract/areas/library.ts";
+import { groupSizesText, type StudyOverview } from "../../shared/protocols/study-overview.ts";
+import { TextField } from "../ui/fields.tsx";
+import { showProblem } from "../ui/toasts.tsx";
+import { openStudyFile, saveStudyFile, saveTables } from "./study-transfers.tsx";
+import { exportRecordings } from "./transfers.tsx";
 import { hasConsented, type LibraryStudy, type Participant } from "../../shared/formats/library.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
@@ -53,15 +59,18 @@ async function deleteStudy(study: string): Promise<void> {
   }
 }
 
-function StudyPanel({ study, onPlace }: OnPlace & { study: LibraryStudy }): ReactNode {
+function StudyPanel({ study, overview, recordingIds, onPlace }: OnPlace & { study: LibraryStudy; overview?: StudyOverview; recordingIds: string[] }): ReactNode {
   const { name, participants, withdrawalCount } = study;
-  const agreeing = (purpose: "train" | "share"): number =>
-    participants.filter(({ consent }) => consent[purpose]).length;
+  const agreeing = (purpose: "lab" | "train" | "share"): number =>
+    participants.filter(({ consent }) => hasConsented(consent, purpose)).length;
   return (
     <Panel title={`Study ${name}`}>
       <Facts
         facts={[
           ["Participants", participants.length],
+          ...(overview?.groupSizes.length ? [["Group sizes", groupSizesText(overview)] as const] : []),
+          ["Excluded", overview?.participants.filter(({ excluded }) => excluded !== undefined).length ?? "…"],
+          ["Agreed to analysis", agreeing("lab")],
           ["Agreed to training", agreeing("train")],
           ["Agreed to sharing", agreeing("share")],
           ["Withdrawn", withdrawalCount],
@@ -69,6 +78,15 @@ function StudyPanel({ study, onPlace }: OnPlace & { study: LibraryStudy }): Reac
       />
       <Button tone="primary" icon={UserPlus} onPress={() => askEnrolment(study).then(onPlace)}>
         Enrol a participant…
+      </Button>
+      <Button icon={Table2} isDisabled={participants.length === 0} onPress={() => saveTables(name)}>
+        Save the tables…
+      </Button>
+      <Button icon={Download} isDisabled={recordingIds.length === 0} onPress={() => exportRecordings(recordingIds)}>
+        Export all recordings…
+      </Button>
+      <Button icon={FileOutput} onPress={() => saveStudyFile(name)}>
+        Save as a study file…
       </Button>
       {participants.length === 0 && (
         <Button icon={Trash2} onPress={() => deleteStudy(name)}>
@@ -79,21 +97,49 @@ function StudyPanel({ study, onPlace }: OnPlace & { study: LibraryStudy }): Reac
   );
 }
 
+function StationField({ station }: { station: string }): ReactNode {
+  const [prefix, setPrefix] = useState(station);
+  function save(): void {
+    if (prefix === station) return;
+    call("library.setStation", { prefix }).catch((error) => {
+      setPrefix(station);
+      showProblem(error);
+    });
+  }
+  return (
+    <TextField
+      label="This laptop's code prefix"
+      description={`New participants get codes such as ${station}001. Give each laptop of a study its own letters.`}
+      maxLength={4}
+      value={prefix}
+      onChange={(typed) => setPrefix(typed.toUpperCase())}
+      onBlur={save}
+      onKeyDown={({ key }) => key === "Enter" && save()}
+    />
+  );
+}
+
 export function PlacePanel({
   place,
-  studies,
+  listing: { studies, recordings, station },
+  overview,
   onPlace,
-}: OnPlace & { place: Place; studies: readonly LibraryStudy[] }): ReactNode {
+}: OnPlace & { place: Place; listing: LibraryListing; overview?: StudyOverview }): ReactNode {
   const folder = useTopic("library")?.folder;
   const study = studies.find(({ name }) => name === place.study);
   const participant = study?.participants.find(({ code }) => code === place.code);
   if (participant) return <ParticipantPanel participant={participant} />;
-  if (study) return <StudyPanel {...{ study, onPlace }} />;
+  const recordingIds = recordings.flatMap((one) => (one.study === place.study && !one.isRunning ? one.id : []));
+  if (study) return <StudyPanel {...{ study, overview, recordingIds, onPlace }} />;
   return (
     <Panel title="Details">
       <p className="muted">Select a recording to see its quality and notes, or several to export them together.</p>
       <p className="muted">The library is plain folders, which you can copy or back up at any time.</p>
       <Facts facts={[["Folder", folder]]} />
+      <StationField key={station} station={station} />
+      <Button icon={FileInput} onPress={() => openStudyFile().then(onPlace)}>
+        Open a study file…
+      </Button>
     </Panel>
   );
 }

@@ -2,8 +2,7 @@ import { CircleCheck, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
 import { counted } from "../../shared/core/figures.ts";
-import { mean } from "../../shared/core/numbers.ts";
-import type { QualitySummary } from "../../shared/formats/library.ts";
+import { type QualitySummary, usableShareOf } from "../../shared/formats/library.ts";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge, Facts, type Tone } from "../ui/layout.tsx";
 import { Notice } from "../ui/states.tsx";
@@ -11,10 +10,6 @@ import { Notice } from "../ui/states.tsx";
 const toneOf = (usableShare: number): Tone => (usableShare >= 0.8 ? "good" : usableShare >= 0.5 ? "warning" : "danger");
 
 const ICONS = { good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert, neutral: undefined };
-
-/** The usable share of the signal over all electrodes. Lost samples count as unusable. */
-const usableShareOf = ({ electrodes, lostShare }: QualitySummary): number =>
-  mean(electrodes.map(({ usableShare }) => usableShare)) * (1 - lostShare);
 
 /** Rounded down, so that 100% means all of it. */
 const formatUsable = (share: number): string => formatPercent(Math.floor(100 * share + 1e-9) / 100);
@@ -30,7 +25,10 @@ export function QualityBadge({
   if (isRunning) return <Badge tone="danger">Recording</Badge>;
   if (problem) return <Badge tone="danger">Unreadable</Badge>;
   if (!summary) return <span className="muted">Checking…</span>;
-  const share = usableShareOf(summary);
+  return <UsableBadge share={usableShareOf(summary)} />;
+}
+
+export function UsableBadge({ share }: { share: number }): ReactNode {
   return (
     <Badge tone={toneOf(share)} icon={ICONS[toneOf(share)]}>
       {formatUsable(share)}

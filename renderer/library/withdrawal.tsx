@@ -16,6 +16,7 @@ const COPY_KINDS = {
   continuation: "Recording on another drive",
   replay: "Recorded replay",
   result: "Saved analysis",
+  library: "Library that was merged in",
 };
 
 const sectionsOf = ({

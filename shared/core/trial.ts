@@ -2,6 +2,8 @@ import type { Marker } from "./stream.ts";
 
 /** The labelled stretches of a recording are stored as markers with this label. */
 export const TRIAL_MARKER = "trial";
+/** Each answer is a marker with this label, within a trial or outside one. */
+export const ANSWER_MARKER = "answer";
 
 /** The `data` of a trial marker, whose time and duration are those of the stimulus. The marker is written when the trial ends. */
 export type TrialData = {
@@ -20,6 +22,8 @@ export type TrialData = {
   readonly practice?: boolean;
   /** Why the trial is unfit for analysis (loss, contact, movement, timing). Absent or empty if it is fit. */
   readonly faults?: readonly string[];
+  /** Only in an export: why the lab has excluded the trial. */
+  readonly excluded?: string;
 };
 
 export type TrialMarker = Marker & { readonly data: TrialData };

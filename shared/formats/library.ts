@@ -1,7 +1,9 @@
 // The JSON files of the library and those beside a recording. docs/stored-formats.md describes them.
 import * as z from "zod";
+import { mean } from "../core/numbers.ts";
 
 export const LIBRARY_VERSION = 1;
+export const STUDY_FILE_ENDING = "cxstudy";
 export const MAX_NOTE_LENGTH = 20_000;
 export const MAX_LABEL_LENGTH = 500;
 
@@ -89,6 +91,10 @@ const qualitySummarySchema = z.object({
 });
 export type QualitySummary = z.infer<typeof qualitySummarySchema>;
 
+/** The usable share of the signal over all electrodes. Lost samples count as unusable. */
+export const usableShareOf = ({ electrodes, lostShare }: QualitySummary): number =>
+  mean(electrodes.map(({ usableShare }) => usableShare)) * (1 - lostShare);
+
 /** A recording that another was made from, and the folder of the library that held it. */
 const sourceSchema = z.object({ hash: z.string(), library: z.string(), isLabOnly: z.boolean().optional() });
 export type Source = z.infer<typeof sourceSchema>;
@@ -108,7 +114,7 @@ export type RecordingInfo = z.infer<typeof recordingInfoSchema>;
 
 /** Data of a recording in another place. A withdrawal deletes a saved `result` in the home folder, and lists the rest. */
 export const copySchema = z.object({
-  kind: z.enum(["export", "original", "continuation", "replay", "result"]),
+  kind: z.enum(["export", "original", "continuation", "replay", "result", "library"]),
   path: z.string(),
   date: z.string(),
   /** The hash of the recording, then those of its sources. */

@@ -4,7 +4,7 @@ import type { Scale } from "../core/ratings.ts";
 import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 
-export const ANSWER_MARKER = "answer";
+export { ANSWER_MARKER } from "../core/trial.ts";
 
 /** The `data` of an answer marker. Recordings of version 1 have only `trial`, `name`, `value` and `responseTimeSec`. */
 export type AnswerData = {

@@ -6,7 +6,10 @@ import type { Exclusion, Session, Study, StudyRecording, Trial } from "./study.t
 type InSession = { readonly participant: string; readonly session?: string };
 
 /** `excluded` is the reason why the trial is not to be analysed. */
-export type ListedTrial = Omit<Trial, keyof InSession | "id"> & { readonly excluded?: string };
+export type ListedTrial = Omit<Trial, keyof InSession | "id"> & { readonly excluded?: string } & Pick<
+    Exclusion,
+    "isLogged"
+  >;
 
 export type ListedRecording = InSession &
   Omit<StudyRecording, keyof InSession | "trials"> & {
@@ -65,11 +68,12 @@ export function buildStudy({ recordings: listed, table, attributes, ...listing }
     const key = JSON.stringify([participant, session]);
     const trialIds = sessions.get(key)?.trialIds ?? new Set();
     sessions.set(key, { participant, id: session, trialIds });
-    return trials.map(({ excluded, ...trial }) => {
+    return trials.map(({ excluded, isLogged, ...trial }) => {
       let id = trial.name;
       for (let count = 2; trialIds.has(id); count++) id = `${trial.name} (${count})`;
       trialIds.add(id);
-      if (excluded) exclusions.push({ participant, session, trial: id, reason: excluded });
+      if (excluded)
+        exclusions.push({ participant, session, trial: id, reason: excluded, ...(isLogged && { isLogged }) });
       return { ...trial, participant, session, id };
     });
   }

@@ -1,13 +1,18 @@
-import { basename, dirname, join, sep } from "node:path";
+import { basename, dirname, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
-import * as z from "zod";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
 import { removeCaches } from "../../storage/library/caches.ts";
 import { unlistedRescues, updateConsentCopies } from "../../storage/library/continuations.ts";
 import { libraryFolderOf, updateInfo } from "../../storage/library/identity.ts";
-import { type Enrolment, Library, type Who } from "../../storage/library/library.ts";
+import {
+  chosenLibrary,
+  type Enrolment,
+  Library,
+  librarySettingsSchema,
+  type Who,
+} from "../../storage/library/library.ts";
 import {
   deleteRecording,
   filedPath,
@@ -15,6 +20,7 @@ import {
   findRecording,
   listRecordings,
 } from "../../storage/library/recordings.ts";
+import { usableTrialsIn } from "../../storage/library/study-data.ts";
 import { holdsDataOf } from "../../storage/library/withdrawal.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
 import { listUnfinished } from "../../storage/recovery/unfinished.ts";
@@ -22,6 +28,7 @@ import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { runLibraryTask } from "../../workers/library-job.ts";
 import { Listeners } from "../listeners.ts";
 import type { HostContext, Service } from "../service.ts";
+import { studyHandlers } from "./library/studies.ts";
 import { Summaries } from "./library/summaries.ts";
 import { exportRecordings, importFiles } from "./library/transfers.ts";
 import type { SourcesService } from "./sources.ts";
@@ -39,14 +46,12 @@ export interface LibraryService extends Service<typeof libraryCommands> {
   onConsent(listener: (enrolment: Enrolment) => void): void;
 }
 
-const settingsSchema = z.object({ folder: z.string().optional() });
-
 export async function createLibraryService(context: HostContext, sources: SourcesService): Promise<LibraryService> {
   const { homeFolder, files, shell } = context;
-  const settings = context.settings.section("library", settingsSchema);
-  let store = new Library(settings.get().folder ?? join(homeFolder, "library"));
+  const settings = context.settings.section("library", librarySettingsSchema);
+  let store = chosenLibrary(context.settings, homeFolder);
   let revision = 0;
-  // Two imports at once could choose the same free name.
+  // Two imports or merges at once could choose the same free name.
   const importQueue = pLimit(1);
   const changed = (): void => context.publish("library", { folder: store.folder, revision: ++revision });
   const summaries = new Summaries(changed);
@@ -75,7 +80,15 @@ export async function createLibraryService(context: HostContext, sources: Source
       const { summary, problem } = summaries.of(stored);
       const addedCount = (await readAddedMarkers(path).catch(note))?.length ?? 0;
       const markerCount = (summary?.markerCount ?? 0) + addedCount;
-      return { ...entry, summary: summary && { ...summary, markerCount }, problem, isRunning: running.includes(path) };
+      const counted =
+        summary?.usableTrialCount && (await usableTrialsIn(filedPath(store, entry.id)).catch(() => undefined));
+      const usableTrialCount = counted ?? summary?.usableTrialCount ?? 0;
+      return {
+        ...entry,
+        summary: summary && { ...summary, markerCount, usableTrialCount },
+        problem,
+        isRunning: running.includes(path),
+      };
     });
     for (const path of await unlistedRescues(found, homeFolder)) {
       if (running.includes(path)) continue;
@@ -85,7 +98,7 @@ export async function createLibraryService(context: HostContext, sources: Source
         remedy: "Import it.",
       });
     }
-    return { studies, recordings: await Promise.all(recordings), problems };
+    return { station: await store.station(), studies, recordings: await Promise.all(recordings), problems };
   }
 
   /** Ends a replay of the participant's data, and waits for any recording of that replay to be closed. */
@@ -127,6 +140,11 @@ export async function createLibraryService(context: HostContext, sources: Source
     await updateConsentCopies(store, enrolment, homeFolder);
   }
 
+  async function applyConsents(): Promise<void> {
+    for (const participant of (await store.studies()).flatMap(({ participants }) => participants))
+      consents.emit(participant);
+  }
+
   async function setFolder(folder: string): Promise<void> {
     if ((await runningPaths()).some((path) => path.startsWith(store.folder + sep))) throw stillRecording();
     const chosen = new Library(folder);
@@ -147,7 +165,9 @@ export async function createLibraryService(context: HostContext, sources: Source
     onWithdrawn: (listener) => void withdrawals.add(listener),
     onConsent: (listener) => void consents.add(listener),
     handlers: {
+      ...studyHandlers(context, { library: () => store, changed, inTurn: importQueue, withdrawing, applyConsents }),
       "library.list": list,
+      "library.setStation": ({ prefix }) => thenPublish(store.setStation(prefix)),
       "library.setFolder": ({ folderId }) => thenPublish(setFolder(files.pathOf(folderId))),
       "library.createStudy": ({ study }) => thenPublish(store.createStudy(study)),
       "library.deleteStudy": ({ study }) => thenPublish(store.deleteStudy(study)),

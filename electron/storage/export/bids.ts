@@ -4,24 +4,29 @@ import { mkdir, readdir, realpath, rename, rm } from "node:fs/promises";
 import { basename, join, resolve, sep } from "node:path";
 import { fromProblem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
-import {
-  DESCRIPTION_FILE,
-  datasetDescription,
-  participantColumns,
-  readmeText,
-} from "../../../shared/formats/bids/descriptions.ts";
+import { DESCRIPTION_FILE, datasetDescription, readmeText } from "../../../shared/formats/bids/descriptions.ts";
 import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
+import { designOfVisit } from "../../../shared/protocols/study-data.ts";
+import { showsGroup } from "../../../shared/protocols/study-tables.ts";
+import { BLINDED } from "../../../shared/protocols/study-plan.ts";
 import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { ownerOf } from "../library/consent.ts";
 import { noteCopy } from "../library/copies.ts";
+import { badElectrodesOf } from "../library/exclusions.ts";
 import { requireConsent } from "../library/owners.ts";
-import { type BidsSession, bidsLabel, bidsSessionsOf } from "./bids-names.ts";
+import { type BidsSession, bidsLabel, bidsSessionsOf, type VisitInStudy } from "./bids-names.ts";
 import { type Scan, writeJson, writeRuns } from "./bids-run.ts";
+import { visitsOf, writeStudyFiles } from "./bids-study.ts";
 import { listInputs, withExportable } from "./inputs.ts";
 import type { ExportRequest, ExportResult } from "./job.ts";
 
-type SessionFiles = BidsSession & { readonly scans: Scan[]; runCount: number; simulated: boolean };
+type SessionFiles = BidsSession & {
+  readonly scans: Scan[];
+  readonly visits: VisitInStudy[];
+  runCount: number;
+  simulated: boolean;
+};
 
 const sessionFolder = ({ subject, session }: BidsSession): string => join(`sub-${subject}`, `ses-${session}`);
 
@@ -47,23 +52,22 @@ async function checkFolder(folder: string, inputs: readonly string[], force: boo
   }
 }
 
-async function writeSummaries(root: string, name: string, sessions: readonly SessionFiles[]): Promise<void> {
+async function writeSummaries(
+  root: string,
+  name: string,
+  sessions: readonly SessionFiles[],
+  { purpose, strip }: ExportRequest,
+): Promise<void> {
   for (const session of sessions) {
     const rows = [["filename", "acq_time"], ...session.scans.map((scan) => [scan.filename, scan.acquiredAt])];
     const path = join(root, sessionFolder(session), `sub-${session.subject}_ses-${session.session}_scans.tsv`);
     await writeAtomically(path, rows.map(tsvLine).join(""));
   }
-  const simulated = new Set(sessions.filter((session) => session.simulated).map((session) => session.subject));
-  const subjects = [...new Set(sessions.map((session) => session.subject))].sort();
-  const rows = [
-    ["participant_id", "simulated"],
-    ...subjects.map((subject) => [`sub-${subject}`, simulated.has(subject) ? "yes" : "no"]),
-  ];
-  const columnCount = simulated.size > 0 ? 2 : 1;
-  await writeAtomically(join(root, "participants.tsv"), rows.map((row) => tsvLine(row.slice(0, columnCount))).join(""));
-  await writeJson(join(root, "participants.json"), participantColumns(simulated.size > 0));
-  await writeAtomically(join(root, "README"), readmeText(name, simulated.size > 0));
-  await writeJson(join(root, DESCRIPTION_FILE), datasetDescription(name, appVersion(), simulated.size > 0));
+  const simulated = sessions.some((session) => session.simulated);
+  const isShared = purpose === "share";
+  await writeStudyFiles(root, sessions, { isShared, strip });
+  await writeAtomically(join(root, "README"), readmeText(name, simulated, isShared));
+  await writeJson(join(root, DESCRIPTION_FILE), datasetDescription(name, appVersion(), simulated));
 }
 
 /** Leaves out the recordings of people who have not consented, unless that is all of them. */
@@ -83,20 +87,40 @@ async function writeDataset(
   request: ExportRequest,
   report: ReportProgress,
 ): Promise<Pick<ExportResult, "exported" | "warnings">> {
-  const inputSessions = await bidsSessionsOf(inputs, request.subject);
+  const visits = await visitsOf(inputs);
+  const inputSessions = await bidsSessionsOf(inputs, request.subject, visits);
   const task = bidsLabel(request.task ?? "emotion");
   const sessions = new Map<string, SessionFiles>();
   const exported: ExportResult["exported"][number][] = [];
   const warnings = request.mainsHz
     ? []
     : ["The mains frequency was not given (--mains 50 or 60), so the data set says n/a."];
+  if (visits.some((found) => found && showsGroup(found.study, found.participant, found.visit)))
+    warnings.push("The groups have different protocols, so the events show who is in which group. Keep this data set from anyone who must stay blinded.");
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
     const folder = sessionFolder(inputSessions[index]);
-    const session = sessions.get(folder) ?? { ...inputSessions[index], scans: [], runCount: 0, simulated: false };
+    const session = sessions.get(folder) ?? {
+      ...inputSessions[index],
+      scans: [],
+      visits: [],
+      runCount: 0,
+      simulated: false,
+    };
     sessions.set(folder, session);
     const firstRun = session.runCount + 1;
-    const settings = { ...inputSessions[index], task, mainsHz: request.mainsHz, firstRun };
+    const found = visits[index];
+    if (found && !session.visits.some(({ visit }) => visit === found.visit)) session.visits.push(found);
+    const feedback = found && designOfVisit(found.participant.design, found.visit.number)?.feedback;
+    const reasons = [...(await badElectrodesOf(input))];
+    const settings = {
+      ...inputSessions[index],
+      task,
+      mainsHz: request.mainsHz,
+      firstRun,
+      feedback: feedback === BLINDED ? undefined : feedback,
+      badElectrodes: new Map(reasons.map(([name, reason]) => [name, request.strip ? "marked as bad" : reason])),
+    };
     const written = await withExportable(input, request, (recording) =>
       writeRuns(recording, join(root, folder), settings),
     );
@@ -106,17 +130,21 @@ async function writeDataset(
     exported.push({ input, output: join(request.folder, folder, written.scans[0].filename) });
     warnings.push(...written.warnings.map((warning) => `${basename(input)}: ${warning}`));
   }
-  await writeSummaries(root, (await ownerOf(inputs[0]))?.study ?? basename(resolve(request.folder)), [
-    ...sessions.values(),
-  ]);
+  await writeSummaries(
+    root,
+    (await ownerOf(inputs[0]))?.study ?? basename(resolve(request.folder)),
+    [...sessions.values()],
+    request,
+  );
   return { exported, warnings };
 }
 
 /** Writes a BIDS data set beside its folder and then moves it there, so that it appears whole or not at all. */
-export async function exportBids(request: ExportRequest, report: ReportProgress): Promise<ExportResult> {
+export async function exportBids(asked: ExportRequest, report: ReportProgress): Promise<ExportResult> {
+  const request = { ...asked, purpose: asked.purpose ?? "share" };
   const inputs = await listInputs(request.inputs);
   await checkFolder(request.folder, inputs, request.force);
-  const { allowed, failures } = await consenting(inputs, request.purpose ?? "share");
+  const { allowed, failures } = await consenting(inputs, request.purpose);
   const folder = existsSync(request.folder) ? await realpath(request.folder) : resolve(request.folder);
   const [fresh, replaced] = ["new", "old"].map(
     (role) => `${folder}.${role}-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`,

@@ -5,6 +5,7 @@ import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { checkOutput } from "../../platform/files.ts";
 import { type Owner, ownerOf } from "../library/consent.ts";
+import { badElectrodesOf } from "../library/exclusions.ts";
 import { noteExport } from "../library/owners.ts";
 import { refuseSameFile, replacesRecording } from "../same-file.ts";
 import { type InputOptions, listInputs, withExportable } from "./inputs.ts";
@@ -25,7 +26,10 @@ export async function convertFile(
     writeRecording(recording, output, { force: options.force, subject }),
   );
   await noteExport(input, written.paths);
-  return written;
+  const bad = [...(await badElectrodesOf(input)).keys()];
+  const marked =
+    bad.length > 0 ? [`The file holds ${bad.join(", ")} as recorded. Only a BIDS export marks bad electrodes.`] : [];
+  return { ...written, warnings: [...written.warnings, ...marked] };
 }
 
 /** A file's own name may hold a date or a person's name, so a stripped export is named by its owner's code alone. */

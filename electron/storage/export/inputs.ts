@@ -8,6 +8,7 @@ import { PARTIAL_SUFFIX } from "../../platform/files.ts";
 import { isCompanionFile } from "../companion-files.ts";
 import { requireConsent } from "../library/owners.ts";
 import { openAnyRecording } from "../open-recording.ts";
+import { withVisitFacts } from "./visit-markers.ts";
 
 export type InputOptions = {
   readonly read?: ReadOptions;
@@ -53,7 +54,8 @@ export async function withExportable<Result extends { readonly warnings: readonl
   await requireConsent(path, purpose);
   const recording = await openAnyRecording(path, read);
   try {
-    const result = await work(strip ? stripped(recording) : recording);
+    const completed = await withVisitFacts(recording, path, purpose === "share");
+    const result = await work(strip ? stripped(completed) : completed);
     return { ...result, warnings: [...recording.warnings, ...result.warnings] };
   } finally {
     await recording.close();

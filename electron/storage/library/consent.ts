@@ -41,7 +41,7 @@ export async function ownerOf(recordingPath: string): Promise<Owner | undefined>
   return participant && { ...participant, folder, visit };
 }
 
-export function checkConsent({ code, study, consent }: Participant, purpose: Purpose): void {
+export function checkConsent({ code, study, consent }: Omit<Participant, "exclusions">, purpose: Purpose): void {
   if (hasConsented(consent, purpose)) return;
   throw new UserError("no-consent", {
     problem: `${code} of the study "${study}" has not consented to ${PURPOSES[purpose]}.`,

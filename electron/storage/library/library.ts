@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import * as z from "zod";
 import { codeOf, UserError } from "../../../shared/core/errors.ts";
 import {
   type Consent,
@@ -16,6 +17,7 @@ import {
   stationSchema,
   studySchema,
 } from "../../../shared/formats/library.ts";
+import type { Settings } from "../settings.ts";
 import { checkConsent, checkConsentDate, readParticipant } from "./consent.ts";
 import { isMissing, readDocument, updateDocument, writeDocument } from "./documents.ts";
 import { hashOfText } from "./identity.ts";
@@ -241,13 +243,19 @@ export class Library {
   }
 
   /** A free name, as near to `name` as can be, for a recording that belongs to no participant yet. */
-  async unfiledPath(name: string): Promise<string> {
+  async unfiledPath(name: string, extension = ".xdf"): Promise<string> {
     await this.prepare();
     const folder = join(this.folder, UNFILED_FOLDER);
     await mkdir(folder, { recursive: true });
-    return freePath(folder, safeName(name) || "recording", ".xdf");
+    return freePath(folder, safeName(name) || "recording", extension);
   }
 }
+
+export const librarySettingsSchema = z.object({ folder: z.string().optional() });
+
+/** The library that the app uses. */
+export const chosenLibrary = (settings: Settings, homeFolder: string): Library =>
+  new Library(settings.section("library", librarySettingsSchema).get().folder ?? join(homeFolder, "library"));
 
 /** `stem`, or `stem (2)` and so on: the first that names no file in the folder. */
 export function freePath(folder: string, stem: string, extension: string): string {

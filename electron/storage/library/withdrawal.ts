@@ -70,7 +70,9 @@ const isInside = (folder: string, path: string): boolean => resolve(path).starts
 
 /** The first identity is the participant's own. A record of version 1 has none, and is compared whole. */
 export const isSameWithdrawal = (a: WithdrawalRecord, b: WithdrawalRecord): boolean =>
-  a.identities?.length ? a.identities[0] === b.identities?.[0] : isDeepStrictEqual(a, b);
+  a.identities?.length && b.identities?.length
+    ? a.identities.includes(b.identities[0]) || b.identities.includes(a.identities[0])
+    : isDeepStrictEqual(a, b);
 
 const notesFoldersOf = async (library: Library): Promise<string[]> => [
   library.folder,
@@ -131,12 +133,17 @@ export async function withdraw(library: Library, who: Who, homeFolder: string): 
     codeHash: hashOfCode(who.code),
     identities: [...(await identitiesOf(library, who).catch(() => [])), ...hashes],
   };
+  const joined = (earlier: WithdrawalRecord): WithdrawalRecord => ({
+    ...earlier,
+    codeHash: record.codeHash,
+    identities: [...new Set([...(earlier.identities ?? []), ...record.identities])],
+  });
   const number = isCodeOf(await library.station(), who.code) ? codeNumber(who.code) : 0;
-  // This is written first, since the hashes cannot be had once the files are gone. A second run keeps the first record.
+  // This is written first, since the hashes cannot be had once the files are gone. A second run adds to the first record.
   await library.updateStudy(who.study, ({ highestNumber, withdrawals }) => ({
     highestNumber: Math.max(highestNumber, number),
     withdrawals: withdrawals.some((earlier) => isSameWithdrawal(earlier, record))
-      ? withdrawals
+      ? withdrawals.map((earlier) => (isSameWithdrawal(earlier, record) ? joined(earlier) : earlier))
       : [...withdrawals, record],
   }));
   const caches = await removeCaches(paths, homeFolder);

@@ -46,14 +46,17 @@ export const participantsOf = async (library: Library, study: string): Promise<r
 export const readStudyPlan = (library: Library, study: string): Promise<StudyPlan | undefined> =>
   readDocument(join(library.studyFolder(study), PLAN_FILE), studyPlanSchema, STUDY_PLAN_VERSION);
 
+const designOf = (plan: StudyPlan): unknown => [isBlindedPlan(plan), plan.groups.map((it) => [it.name, it.feedback])];
+
+export const haveSameGroups = (a: StudyPlan, b: StudyPlan): boolean => isDeepStrictEqual(designOf(a), designOf(b));
+
 /** Creates the study too, if it is new. The groups and their blinding are fixed once someone has been allocated. */
 export async function saveStudyPlan(library: Library, study: string, plan: StudyPlan): Promise<void> {
   // A damaged plan must not keep a new one from replacing it.
   const stored = await readStudyPlan(library, study).catch((error) => {
     if (!(error instanceof UserError && error.code === "damaged-file")) throw error;
   });
-  const designOf = (one: StudyPlan): unknown => [isBlindedPlan(one), one.groups.map((it) => [it.name, it.feedback])];
-  if (stored && !isDeepStrictEqual(designOf(stored), designOf(plan))) {
+  if (stored && !haveSameGroups(stored, plan)) {
     for (const who of await participantsOf(library, study)) {
       if (!(await readAssignment(library, who)).allocation) continue;
       throw new UserError("groups-in-use", {

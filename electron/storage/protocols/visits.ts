@@ -12,7 +12,7 @@ import { readDocument, writeDocument } from "../library/documents.ts";
 import type { Library, Visit } from "../library/library.ts";
 import { recordingPathsIn, wholeRecordingPath } from "../library/recordings.ts";
 
-const VISIT_FILE = "visit.json";
+export const VISIT_FILE = "visit.json";
 
 export type StoredVisit = { readonly place: Visit; readonly record: VisitRecord };
 

@@ -55,7 +55,7 @@ export async function loadStudy(
   }
   // A cache that cannot be made is reported where it is written.
   await mkdir(options.cacheFolder, { recursive: true }).catch(() => {});
-  const found = paths.length > 1 ? await loadRecordings(paths) : await layouts[0].load(paths[0], options);
+  const found = paths.length > 1 ? await loadRecordings(paths, options) : await layouts[0].load(paths[0], options);
   if (options.stated?.trialSec && !found.cutting) {
     throw new UserError("fixed-trials", {
       problem: `The trials of "${found.name}" have lengths of their own, which cannot be changed.`,

@@ -3,12 +3,15 @@ import type { Problem } from "../../core/errors.ts";
 import { WRITERS } from "../../formats/index.ts";
 import {
   consentSchema,
+  exclusionScopeSchema,
   type LibraryStudy,
   MAX_NOTE_LENGTH,
   type RecordingEntry,
   type Withdrawal,
 } from "../../formats/library.ts";
+import { type MergeResult, mergeDecisionSchema } from "../../formats/merge.ts";
 import { readOptionsSchema } from "../../formats/read-options-schema.ts";
+import type { StudyOverview } from "../../protocols/study-overview.ts";
 import { command, returns, topic } from "../define.ts";
 import type { FileHandle } from "./files.ts";
 
@@ -30,6 +33,8 @@ export type ListedRecording = RecordingEntry & {
 };
 
 export type LibraryListing = {
+  /** The letters that start this library's codes. */
+  readonly station: string;
   readonly studies: readonly LibraryStudy[];
   readonly recordings: readonly ListedRecording[];
   /** Files of the library that could not be read. */
@@ -45,6 +50,7 @@ export type BatchResult = {
   readonly failures: readonly { readonly name: string; readonly fileId?: string; readonly problem: Problem }[];
 };
 
+const study = whoSchema.pick({ study: true });
 const recording = z.object({ id: z.string().max(1000) });
 const ids = z.array(recording.shape.id).min(1).max(10_000);
 const enrolment = whoSchema.extend({ consent: consentSchema });
@@ -52,9 +58,37 @@ const enrolment = whoSchema.extend({ consent: consentSchema });
 export const libraryCommands = {
   "library.list": command(z.void(), returns<LibraryListing>()),
   "library.setFolder": command(z.object({ folderId: z.string() }), returns()),
-  "library.createStudy": command(z.object({ study: whoSchema.shape.study }), returns()),
+  "library.createStudy": command(study, returns()),
   /** Only a study that holds no participant. */
-  "library.deleteStudy": command(z.object({ study: whoSchema.shape.study }), returns()),
+  "library.deleteStudy": command(study, returns()),
+  "library.setStation": command(z.object({ prefix: z.string().max(100) }), returns()),
+  "library.overview": command(study, returns<StudyOverview>()),
+  /** Excludes a participant, or the visit, trial or electrode that is named, or undoes that. */
+  "library.exclude": command(
+    whoSchema
+      .extend(exclusionScopeSchema.shape)
+      .extend({ action: z.enum(["exclude", "restore"]), reason: z.string().optional() }),
+    returns(),
+  ),
+  /** Writes the study's tables to a new folder within the chosen one. */
+  "library.saveTables": command(
+    study.extend({ folderId: z.string(), purpose: exportChoicesSchema.shape.purpose }),
+    returns<{ readonly folder: string; readonly warnings: readonly string[] }>(),
+  ),
+  /** `decisions` is by `study/code`. A preview changes nothing. */
+  "library.merge": command(
+    z.object({
+      folderId: z.string(),
+      decisions: z.record(z.string(), mergeDecisionSchema).optional(),
+      isPreview: z.boolean().optional(),
+    }),
+    returns<MergeResult>(),
+  ),
+  "library.saveStudyFile": command(study.extend({ fileId: z.string() }), returns()),
+  "library.openStudyFile": command(
+    z.object({ fileId: z.string() }),
+    returns<{ readonly study: string; readonly addedProtocols: readonly string[] }>(),
+  ),
   "library.enrol": command(enrolment, returns()),
   "library.changeConsent": command(enrolment, returns()),
   "library.planWithdrawal": command(whoSchema, returns<Withdrawal>()),

@@ -49,17 +49,14 @@ export function eegSidecar(track: Track, origin: Origin, durationSec: number, ma
   };
 }
 
-export function eegChannelTable(track: Track): string {
+/** `badElectrodes` gives the reason for each electrode that the lab has marked as bad. */
+export function eegChannelTable(track: Track, badElectrodes: ReadonlyMap<string, string> = new Map()): string {
   const types = channelTypes(track);
   const rows = edfLabels(channelNames(track.stream)).map((name, index) => {
     const isFlat = track.extents[index].min === track.extents[index].max;
-    return [
-      name,
-      types[index],
-      track.stream.channels[index].unit,
-      isFlat ? "bad" : "good",
-      isFlat ? "flat throughout" : null,
-    ];
+    const channel = track.stream.channels[index];
+    const reason = badElectrodes.get(channel.name) ?? (isFlat ? "flat throughout" : null);
+    return [name, types[index], channel.unit, reason === null ? "good" : "bad", reason];
   });
   return [["name", "type", "units", "status", "status_description"], ...rows].map(tsvLine).join("");
 }
@@ -71,22 +68,13 @@ export const datasetDescription = (name: string, appVersion: string, simulated: 
   GeneratedBy: [{ Name: "Circumplex", Version: appVersion }],
 });
 
-const SIMULATED_COLUMN: JsonObject = {
-  Description: "Whether any of the participant's recordings came from a simulator.",
-  Levels: { yes: "Simulated signal, not from a person", no: "Recorded from a person" },
-};
-
-export const participantColumns = (simulated: boolean): JsonObject => ({
-  participant_id: { Description: "The participant's code." },
-  simulated: simulated ? SIMULATED_COLUMN : undefined,
-});
-
-export const readmeText = (name: string, simulated: boolean): string =>
+export const readmeText = (name: string, simulated: boolean, isShared: boolean): string =>
   [
     `# ${name}`,
+    !isShared && "FOR USE IN THE LAB ONLY. This data set may hold people who have not consented to sharing.",
     simulated && "Some or all of this data is SIMULATED; participants.tsv says whose.",
     "EEG recordings exported by Circumplex, as recorded: no filter was applied and any offset is still there.",
-    "Lost samples and the end of the last data record repeat the value before them, and are annotated BAD_ACQ_SKIP in the EEG file. Motion, where there is any, starts at the first EEG sample. Any other signals, such as ECG or skin conductance, are in the physio files. Markers and ratings are in the events files.",
+    "Lost samples and the end of the last data record repeat the value before them, and are annotated BAD_ACQ_SKIP in the EEG file. Motion, where there is any, starts at the first EEG sample. Any other signals, such as ECG or skin conductance, are in the physio files. Markers, ratings and answers are in the events files. Questionnaires and other answers outside trials are also in phenotype/. Whatever the lab has excluded is still here, with its reason.",
     "Participants are named by code. The data is pseudonymous, not anonymous. Add Authors and License to dataset_description.json before you publish it.",
   ]
     .filter(Boolean)

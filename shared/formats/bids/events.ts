@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../core/json.ts";
 import type { Marker } from "../../core/stream.ts";
-import { isTrialMarker, type TrialData } from "../../core/trial.ts";
+import { ANSWER_MARKER, isTrialMarker, type TrialData } from "../../core/trial.ts";
 import { type Cell, tsvLine } from "../text/csv-writer.ts";
 
 /** The columns of `events.tsv` that are not ratings, with what `events.json` says of ours. */
@@ -13,7 +13,9 @@ export const EVENT_COLUMNS: Readonly<Record<string, string | null>> = {
   stim_id: "The stimulus shown. The stimuli themselves are not part of this data set.",
   practice: "1 for a practice trial.",
   faults: 'Why the trial is unfit for analysis; "repeated" if it was run again later.',
-  marker_value: "The value that the sending program gave the marker.",
+  exclusion_reason: "Why the lab has excluded the trial, or why an answer does not count.",
+  answer_name: 'In a row of the type "answer", the name of the question, item or score. The answer is in marker_value.',
+  marker_value: "The answer, or the value that the sending program gave the marker.",
   response_time: null,
   sample: null,
   value: null,
@@ -58,13 +60,15 @@ function ratingColumns(label: string, trials: readonly TrialData[]): Column[] {
 export function faultsAmong(trials: readonly TrialData[]): (trial: TrialData) => string[] {
   const standing = new Map(trials.filter((trial) => !trial.practice).map((trial) => [trial.trial, trial]));
   return (trial) => [
-    ...(trial.faults ?? []),
-    ...(!trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : []),
+    ...new Set([
+      ...(trial.faults ?? []),
+      ...(!trial.practice && standing.get(trial.trial) !== trial ? ["repeated"] : []),
+    ]),
   ];
 }
 
 /** The table of a run's markers and ratings, and its description. Columns that would be empty are left out. */
-export function eventFiles(markers: readonly Marker[]): { table: string; about: JsonObject } {
+export function eventFiles(markers: readonly Marker[], feedback?: string): { table: string; about: JsonObject } {
   const trials = markers.flatMap((marker) => trialOf(marker) ?? []);
   const faultsOf = faultsAmong(trials);
   const own = (name: string, cell: Column["cell"]): Column => ({
@@ -72,14 +76,49 @@ export function eventFiles(markers: readonly Marker[]): { table: string; about: 
     about: { Description: EVENT_COLUMNS[name] },
     cell,
   });
+  const labels = [...new Set(trials.flatMap((trial) => Object.keys(trial.labels)))];
+  const responseOf = (marker: Marker): JsonObject | undefined =>
+    isTrialMarker(marker) || marker.label === ANSWER_MARKER ? marker.data : undefined;
+  const field =
+    (name: string) =>
+    (marker: Marker): Cell => {
+      const value = responseOf(marker)?.[name];
+      return typeof value === "object" ? null : value;
+    };
+  // These are conditions, which a reader takes as labels. A trial's own label of that name comes first.
+  const conditions: Column[] = [
+    { name: "block", about: { Description: "The name of the protocol's block." }, cell: field("block") },
+    {
+      name: "feedback",
+      about: { Description: "The visit's feedback condition: open, real or sham. It is left out while it is blinded." },
+      cell: (marker) => (responseOf(marker) || marker.label.startsWith("feedback") ? feedback : null),
+    },
+  ];
+  const otherStimuli = [...new Set(trials.flatMap((trial) => Object.keys(trial.otherStimuli ?? {})))].map(
+    (name): Column => ({
+      name: `stim_id_${name}`,
+      about: { Description: `The trial's stimulus "${name}".` },
+      cell: (marker) => trialOf(marker)?.otherStimuli?.[name],
+    }),
+  );
   const optional = [
-    own("trial", (marker) => trialOf(marker)?.trial),
+    own("trial", field("trial")),
+    ...conditions.filter(({ name }) => !labels.includes(name)),
     own("stim_id", (marker) => trialOf(marker)?.stimulus),
-    ...[...new Set(trials.flatMap((trial) => Object.keys(trial.labels)))].flatMap((label) =>
-      ratingColumns(label, trials),
-    ),
+    ...otherStimuli,
+    ...labels.flatMap((label) => ratingColumns(label, trials)),
     own("practice", (marker) => (trialOf(marker)?.practice ? 1 : null)),
     own("faults", (marker) => (isTrialMarker(marker) ? faultsOf(marker.data).join(", ") : null)),
+    own("exclusion_reason", field("excluded")),
+    own("answer_name", field("name")),
+    {
+      name: "response_time",
+      about: { Description: "The time from the question to its answer.", Units: "s" },
+      cell: (marker: Marker) => {
+        const timeSec = field("responseTimeSec")(marker);
+        return typeof timeSec === "number" ? seconds(timeSec) : null;
+      },
+    },
     own("marker_value", ({ data }) => (typeof data?.value === "object" ? null : data?.value)),
   ].filter((column) => markers.some((marker) => (column.cell(marker) ?? "") !== ""));
   const columns = [own("trial_type", (marker) => marker.label), ...optional];

@@ -72,7 +72,7 @@ export function trialsOfEvents(
     const durationSec = trialSec ?? (duration < 0 ? null : numberAt(table, row, duration)) ?? 0;
     const isPractice = /^(1|true|yes)$/i.test(text(at("practice")) ?? "");
     const trial = {
-      excluded: isPractice ? "practice" : text(at("faults")),
+      excluded: isPractice ? "practice" : (text(at("faults")) ?? text(at("exclusion_reason"))),
       responseTimesSec: responseTimesOf(
         table.columns.map((name, column) => [name, parseNumber(row.cells[column] ?? "", table.decimal)]),
       ),

@@ -39,9 +39,11 @@ export function trialListFile(
   if (rows.length === 0) return { name: listName, content: null };
   const trials = rows.map(({ data }) => data);
   const faultsOf = faultsAmong(trials);
-  const columns = [...new Set(trials.flatMap(({ labels }) => Object.keys(labels)))]
-    .flatMap(labelColumns)
-    .filter(({ cell }) => trials.some((trial) => cell(trial) !== undefined));
+  const labels = [...new Set(trials.flatMap((trial) => Object.keys(trial.labels)))];
+  const blockColumn: Column[] = labels.includes("block") ? [] : [{ name: "block", cell: ({ block }) => block }];
+  const columns = [...labels.flatMap(labelColumns), ...blockColumn].filter(({ cell }) =>
+    trials.some((trial) => cell(trial) !== undefined),
+  );
   const content = csvText([
     [...OWN_COLUMNS, ...columns.map(({ name }) => name)],
     ...rows.map(({ name, timeSec, durationSec, data }) => [
@@ -51,7 +53,7 @@ export function trialListFile(
       seconds(Math.max(0, timeSec)),
       seconds(durationSec + Math.min(0, timeSec)),
       data.stimulus,
-      [...(data.practice ? ["practice"] : []), ...faultsOf(data)].join(", "),
+      [...(data.practice ? ["practice"] : []), ...faultsOf(data), ...(data.excluded ? [data.excluded] : [])].join(", "),
       ...columns.map(({ cell }) => cell(data)),
     ]),
   ]);

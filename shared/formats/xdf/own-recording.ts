@@ -20,7 +20,7 @@ export async function openOwnRecording(source: ByteSource, description: Descript
 }
 
 /** The time of the main stream's first sample. If that sample is damaged, the time at which it was due. */
-async function firstSampleSec(source: ByteSource, streams: readonly StreamInfo[]): Promise<number> {
+export async function firstSampleSec(source: ByteSource, streams: readonly StreamInfo[]): Promise<number> {
   const decoder = new XdfDecoder(streams, 0);
   const { id } = mainStream(streams);
   let guessedSec: number | undefined;

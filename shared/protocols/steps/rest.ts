@@ -26,6 +26,7 @@ export const rest = defineStep({
   texts: (step) => [step.text],
   durationSec: (step) => step.durationSec,
   playback: (step) => ({ file: step.sound, loops: true, endsWithTone: step.chime }),
+  isRest: true,
   spanMarker: (step) => step.marker ?? "rest",
   eyes: (step) => (step.chime ? "closed" : step.marker === SPAN_MARKERS.blinks ? "blinking" : undefined),
 });

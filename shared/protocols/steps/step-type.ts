@@ -90,6 +90,8 @@ export interface StepType<Step> {
   onsetMarker?(step: Step): string;
   /** The label of a marker that spans the whole step. */
   spanMarker?(step: Step): string;
+  /** The participant rests during that span, so analyses may take it as a baseline. */
+  readonly isRest?: boolean;
 
   /** How the simulated participant of a rehearsal responds, after a second or two. */
   simulateResponse?(step: Step, context: Simulation): StepResponse;
