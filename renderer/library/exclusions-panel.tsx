@@ -35,13 +35,22 @@ function ExclusionForm({ study, participant: { code, visits }, visit, close }: P
       title={`Exclude from analysis: ${scopeText(code, { visit: visit?.number })}`}
       action="Exclude"
       isReady={Boolean(part) && reason.trim() !== ""}
-      onSubmit={() => call("library.exclude", { study, code, visit: visit?.number, ...(part || {}), action: "exclude", reason }).then(close)}
+      onSubmit={() =>
+        call("library.exclude", { study, code, visit: visit?.number, ...(part || {}), action: "exclude", reason }).then(
+          close,
+        )
+      }
       onCancel={close}
     >
       <Segmented label="What" options={kinds} value={kind} onChange={setKind} />
       {kind === "trial" && <Select label="Trial" options={trials} value={trial} onChange={setTrial} />}
       {kind === "electrode" && (
-        <Select label="Electrode" options={electrodes.map((id) => ({ id, label: id }))} value={electrode} onChange={setElectrode} />
+        <Select
+          label="Electrode"
+          options={electrodes.map((id) => ({ id, label: id }))}
+          value={electrode}
+          onChange={setElectrode}
+        />
       )}
       <TextField
         label="Reason"
@@ -55,7 +64,11 @@ function ExclusionForm({ study, participant: { code, visits }, visit, close }: P
 }
 
 export function ExclusionsPanel({ onClose, ...props }: Props & { onClose(): void }): ReactNode {
-  const { study, participant: { code, log }, visit } = props;
+  const {
+    study,
+    participant: { code, log },
+    visit,
+  } = props;
   const lines = log.filter((line) => !visit || (line.visit ?? visit.number) === visit.number);
   // Each recording has a log of its own, from Review.
   const standing = [...new Set(lines.map(({ recording }) => recording))].flatMap((name) =>
@@ -64,7 +77,10 @@ export function ExclusionsPanel({ onClose, ...props }: Props & { onClose(): void
   const undo = ({ visit, trial, electrode }: ExclusionScope): Promise<void> =>
     call("library.exclude", { study, code, visit, trial, electrode, action: "restore" });
   return (
-    <Panel title={scopeText(code, { visit: visit?.number })} actions={<Button tone="quiet" icon={X} aria-label="Back to the study" onPress={onClose} />}>
+    <Panel
+      title={scopeText(code, { visit: visit?.number })}
+      actions={<Button tone="quiet" icon={X} aria-label="Back to the study" onPress={onClose} />}
+    >
       <Button icon={Ban} onPress={() => ask<void>((close) => <ExclusionForm {...props} close={() => close()} />)}>
         Exclude…
       </Button>
@@ -75,15 +91,25 @@ export function ExclusionsPanel({ onClose, ...props }: Props & { onClose(): void
             <strong>{scopeText(code, line)}</strong>
             <div className="muted">{line.reason}</div>
           </div>
-          <Button icon={Undo2} aria-label={`Undo the exclusion of ${scopeText(code, line)}`} onPress={() => undo(line)} />
+          <Button
+            icon={Undo2}
+            aria-label={`Undo the exclusion of ${scopeText(code, line)}`}
+            onPress={() => undo(line)}
+          />
         </div>
       ))}
-      <Listing title="Trials with faults" items={visit?.trials.flatMap(({ trial, fault }) => (fault ? `Trial ${trial}: ${fault}` : [])) ?? []} />
+      <Listing
+        title="Trials with faults"
+        items={visit?.trials.flatMap(({ trial, fault }) => (fault ? `Trial ${trial}: ${fault}` : [])) ?? []}
+      />
       <Listing
         title="Log"
-        items={lines.toReversed().map(
-          (line) => `${formatDateTime(line.at)} ${scopeText(code, line)}: ${line.action === "exclude" ? `excluded (${line.reason})` : "included again"}`,
-        )}
+        items={lines
+          .toReversed()
+          .map(
+            (line) =>
+              `${formatDateTime(line.at)} ${scopeText(code, line)}: ${line.action === "exclude" ? `excluded (${line.reason})` : "included again"}`,
+          )}
       />
     </Panel>
   );

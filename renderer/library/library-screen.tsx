@@ -16,18 +16,23 @@ import { Panel, Screen } from "../ui/layout.tsx";
 import { EmptyState, Loading, ProblemNotice, Warnings } from "../ui/states.tsx";
 import { showProblem } from "../ui/toasts.tsx";
 import { ExclusionsPanel } from "./exclusions-panel.tsx";
-import { type OverviewCell, OverviewTable } from "./overview.tsx";
-import { mergeLibrary } from "./study-transfers.tsx";
 import { openIn } from "./opened.ts";
+import { type OverviewCell, OverviewTable } from "./overview.tsx";
 import { askNewStudy } from "./participant-dialogs.tsx";
 import { PlacePanel } from "./place-panel.tsx";
 import { isInPlace, type Place, PlaceList, placesOf, WHOLE_LIBRARY } from "./places.tsx";
 import { RecordingTable, recordedAt } from "./recording-table.tsx";
 import { SelectionPanel } from "./selection-panel.tsx";
+import { mergeLibrary } from "./study-transfers.tsx";
 import { importInto } from "./transfers.tsx";
 
-type View = { readonly placeId: string; readonly query: string; readonly selectedIds: readonly string[]; /** What a study shows. */
- readonly page: "overview" | "recordings"; readonly cell?: OverviewCell };
+type View = {
+  readonly placeId: string;
+  readonly query: string;
+  readonly selectedIds: readonly string[] /** What a study shows. */;
+  readonly page: "overview" | "recordings";
+  readonly cell?: OverviewCell;
+};
 
 /** Outlives the screen, so that coming back from Review finds the same place. */
 const useView = create<View>(() => ({ placeId: WHOLE_LIBRARY.id, query: "", selectedIds: [], page: "overview" }));
@@ -37,7 +42,8 @@ const PAGES = [
   { id: "recordings", label: "Recordings" },
 ] as const;
 
-const goTo = (placeId?: string): void => void (placeId && useView.setState({ placeId, selectedIds: [], cell: undefined }));
+const goTo = (placeId?: string): void =>
+  void (placeId && useView.setState({ placeId, selectedIds: [], cell: undefined }));
 
 const chooseAndImport = async (place: Place): Promise<void> =>
   importInto(place, await chooseFiles({ title: "Import recordings", mode: "files" }));
@@ -96,7 +102,13 @@ function Browser({
       .catch(showProblem);
   }
   const pages = (
-    <Segmented label="Show" hideLabel options={PAGES} value={showsOverview ? "overview" : "recordings"} onChange={(page) => useView.setState(page === "overview" ? { page, query: "" } : { page })} />
+    <Segmented
+      label="Show"
+      hideLabel
+      options={PAGES}
+      value={showsOverview ? "overview" : "recordings"}
+      onChange={(page) => useView.setState(page === "overview" ? { page, query: "" } : { page })}
+    />
   );
   const newStudy = <Button tone="quiet" icon={Plus} aria-label="New study" onPress={() => askNewStudy().then(goTo)} />;
   return (
@@ -112,7 +124,13 @@ function Browser({
       </Panel>
       <Panel title={place.code ? `${place.study} / ${place.code}` : place.label} actions={isStudy && pages}>
         {showsOverview ? (
-          overview ? <OverviewTable overview={overview} chosen={cell} onChoose={(cell) => useView.setState({ cell })} /> : problem ? <ProblemNotice problem={problem} /> : <Loading label="Reading the study" />
+          overview ? (
+            <OverviewTable overview={overview} chosen={cell} onChoose={(cell) => useView.setState({ cell })} />
+          ) : problem ? (
+            <ProblemNotice problem={problem} />
+          ) : (
+            <Loading label="Reading the study" />
+          )
         ) : recordings.length === 0 ? (
           <NoRecordings query={query} />
         ) : (
@@ -125,7 +143,12 @@ function Browser({
         )}
       </Panel>
       {participant && overview ? (
-        <ExclusionsPanel study={overview.name} participant={participant} visit={participant.visits.find(({ number }) => number === cell?.visit)} onClose={() => useView.setState({ cell: undefined })} />
+        <ExclusionsPanel
+          study={overview.name}
+          participant={participant}
+          visit={participant.visits.find(({ number }) => number === cell?.visit)}
+          onClose={() => useView.setState({ cell: undefined })}
+        />
       ) : selected.length > 0 && !showsOverview ? (
         <SelectionPanel recordings={selected} studies={studies} onPlace={goTo} />
       ) : (
@@ -160,7 +183,9 @@ export function LibraryScreen(): ReactNode {
           onChange={(query) => useView.setState({ query })}
         />
       </div>
-      <Button icon={Merge} onPress={mergeLibrary}>Merge…</Button>
+      <Button icon={Merge} onPress={mergeLibrary}>
+        Merge…
+      </Button>
       <Button icon={Upload} onPress={() => chooseAndImport(place)}>
         Import…
       </Button>

@@ -18,7 +18,12 @@ export type OverviewCell = { readonly code: string; readonly visit?: number };
 
 type Choosing = { readonly chosen?: OverviewCell; onChoose(cell: OverviewCell): void };
 
-function CellButton({ cell, chosen, onChoose, children }: Choosing & { cell: OverviewCell; children: ReactNode }): ReactNode {
+function CellButton({
+  cell,
+  chosen,
+  onChoose,
+  children,
+}: Choosing & { cell: OverviewCell; children: ReactNode }): ReactNode {
   const isChosen = chosen?.code === cell.code && chosen.visit === cell.visit;
   return (
     <PlainButton className="overview-cell" aria-pressed={isChosen} onPress={() => onChoose(cell)}>
@@ -37,13 +42,19 @@ function VisitSummary({ visit }: { visit: VisitOverview }): ReactNode {
         {trialCountText(visit)}
       </span>
       {remarks.length > 0 && (
-        <span className={visit.failedCheckCount > 0 || !visit.isFinished ? "overview-warning" : "field-description"}>{remarks.join(", ")}</span>
+        <span className={visit.failedCheckCount > 0 || !visit.isFinished ? "overview-warning" : "field-description"}>
+          {remarks.join(", ")}
+        </span>
       )}
     </>
   );
 }
 
-function SessionCell({ participant: { code, visits, dueSession }, session, ...choosing }: Choosing & { participant: ParticipantOverview; session: string }): ReactNode {
+function SessionCell({
+  participant: { code, visits, dueSession },
+  session,
+  ...choosing
+}: Choosing & { participant: ParticipantOverview; session: string }): ReactNode {
   const own = visits.filter((visit) => visit.session === session);
   return (
     <td>
@@ -53,7 +64,9 @@ function SessionCell({ participant: { code, visits, dueSession }, session, ...ch
         </CellButton>
       ))}
       {own.length === 0 && (
-        <span className="overview-cell muted">{session === dueSession ? <Badge icon={CalendarClock}>Due</Badge> : "–"}</span>
+        <span className="overview-cell muted">
+          {session === dueSession ? <Badge icon={CalendarClock}>Due</Badge> : "–"}
+        </span>
       )}
     </td>
   );
@@ -69,7 +82,9 @@ export function OverviewTable({ overview, ...choosing }: Choosing & { overview: 
     );
   }
   const doneCount = (name: string): number =>
-    participants.filter(({ visits }) => visits.some(({ session, isFinished, excluded }) => session === name && isFinished && !excluded)).length;
+    participants.filter(({ visits }) =>
+      visits.some(({ session, isFinished, excluded }) => session === name && isFinished && !excluded),
+    ).length;
   return (
     <>
       <Warnings warnings={warnings} />
@@ -108,7 +123,8 @@ export function OverviewTable({ overview, ...choosing }: Choosing & { overview: 
         </tbody>
       </table>
       <p className="field-description">
-        Each visit shows the share of its signal that is usable, and its usable trials. Choose a participant or a visit to exclude something.
+        Each visit shows the share of its signal that is usable, and its usable trials. Choose a participant or a visit
+        to exclude something.
       </p>
     </>
   );

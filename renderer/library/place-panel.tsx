@@ -1,20 +1,32 @@
 // What the side panel shows while no recording is selected.
-import { Circle, Download, FileInput, FileOutput, Table2, FileCheck, Trash2, UserMinus, UserPlus } from "lucide-react";
+import {
+  Circle,
+  Download,
+  FileCheck,
+  FileInput,
+  FileOutput,
+  ListChecks,
+  Table2,
+  Trash2,
+  UserMinus,
+  UserPlus,
+} from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
-import { groupSizesText, type StudyOverview } from "../../shared/protocols/study-overview.ts";
-import { TextField } from "../ui/fields.tsx";
-import { showProblem } from "../ui/toasts.tsx";
-import { openStudyFile, saveStudyFile, saveTables } from "./study-transfers.tsx";
-import { exportRecordings } from "./transfers.tsx";
 import { hasConsented, type LibraryStudy, type Participant } from "../../shared/formats/library.ts";
+import { groupSizesText, type StudyOverview } from "../../shared/protocols/study-overview.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
+import { TextField } from "../ui/fields.tsx";
 import { Facts, Panel } from "../ui/layout.tsx";
+import { showProblem } from "../ui/toasts.tsx";
+import { StudyPlanDialog } from "../visit/study-plan-dialog.tsx";
 import { askConsent, askEnrolment } from "./participant-dialogs.tsx";
 import type { Place } from "./places.tsx";
+import { openStudyFile, saveStudyFile, saveTables } from "./study-transfers.tsx";
+import { exportRecordings } from "./transfers.tsx";
 import { withdrawParticipant } from "./withdrawal.tsx";
 
 type OnPlace = { onPlace(id?: string): void };
@@ -59,8 +71,14 @@ async function deleteStudy(study: string): Promise<void> {
   }
 }
 
-function StudyPanel({ study, overview, recordingIds, onPlace }: OnPlace & { study: LibraryStudy; overview?: StudyOverview; recordingIds: string[] }): ReactNode {
+function StudyPanel({
+  study,
+  overview,
+  recordingIds,
+  onPlace,
+}: OnPlace & { study: LibraryStudy; overview?: StudyOverview; recordingIds: string[] }): ReactNode {
   const { name, participants, withdrawalCount } = study;
+  const [isPlanning, setPlanning] = useState(false);
   const agreeing = (purpose: "lab" | "train" | "share"): number =>
     participants.filter(({ consent }) => hasConsented(consent, purpose)).length;
   return (
@@ -79,6 +97,10 @@ function StudyPanel({ study, overview, recordingIds, onPlace }: OnPlace & { stud
       <Button tone="primary" icon={UserPlus} onPress={() => askEnrolment(study).then(onPlace)}>
         Enrol a participant…
       </Button>
+      <Button icon={ListChecks} onPress={() => setPlanning(true)}>
+        Study plan…
+      </Button>
+      {isPlanning && <StudyPlanDialog study={name} onClose={() => setPlanning(false)} />}
       <Button icon={Table2} isDisabled={participants.length === 0} onPress={() => saveTables(name)}>
         Save the tables…
       </Button>

@@ -2,7 +2,13 @@
 import { type ReactNode, useState } from "react";
 import { counted } from "../../shared/core/figures.ts";
 import { STUDY_FILE_ENDING } from "../../shared/formats/library.ts";
-import { type Collision, describeCollision, describeMerge, type MergeDecision, type MergeResult } from "../../shared/formats/merge.ts";
+import {
+  type Collision,
+  describeCollision,
+  describeMerge,
+  type MergeDecision,
+  type MergeResult,
+} from "../../shared/formats/merge.ts";
 import { call } from "../connection/host.ts";
 import { ask } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
@@ -20,8 +26,16 @@ type Purpose = "lab" | "share";
 function TablesForm({ answer }: { answer(purpose?: Purpose): void }): ReactNode {
   const [purpose, setPurpose] = useState<Purpose>("lab");
   return (
-    <FormDialog title="Save the study's tables" action="Choose a folder…" onSubmit={() => answer(purpose)} onCancel={() => answer()}>
-      <p>CSV files of participants, sessions, trials, answers, neurofeedback runs and exclusions. For sharing, dates and typed answers are left out.</p>
+    <FormDialog
+      title="Save the study's tables"
+      action="Choose a folder…"
+      onSubmit={() => answer(purpose)}
+      onCancel={() => answer()}
+    >
+      <p>
+        CSV files of participants, sessions, trials, answers, neurofeedback runs and exclusions. For sharing, dates and
+        typed answers are left out.
+      </p>
       <PurposeField value={purpose} onChange={setPurpose} />
     </FormDialog>
   );
@@ -44,7 +58,12 @@ export async function saveTables(study: string): Promise<void> {
 
 export async function saveStudyFile(study: string): Promise<void> {
   const suggestedName = `${study}.${STUDY_FILE_ENDING}`;
-  const [file] = await chooseFiles({ title: "Save the plan and protocols", mode: "save", extensions: [STUDY_FILE_ENDING], suggestedName });
+  const [file] = await chooseFiles({
+    title: "Save the plan and protocols",
+    mode: "save",
+    extensions: [STUDY_FILE_ENDING],
+    suggestedName,
+  });
   if (!file) return;
   await call("library.saveStudyFile", { study, fileId: file.id });
   showDone(`Saved "${file.name}". Open it in the Library of the other laptop.`);
@@ -55,7 +74,9 @@ export async function openStudyFile(): Promise<string | undefined> {
   const [file] = await chooseFiles({ title: "Open a study file", mode: "file", extensions: [STUDY_FILE_ENDING] });
   if (!file) return undefined;
   const { study, addedProtocols } = await call("library.openStudyFile", { fileId: file.id });
-  showDone(`The plan of "${study}" is stored, with ${counted(addedProtocols.length, "new protocol")}. Give this laptop its own code prefix under All recordings.`);
+  showDone(
+    `The plan of "${study}" is stored, with ${counted(addedProtocols.length, "new protocol")}. Give this laptop its own code prefix under All recordings.`,
+  );
   return placeId(study);
 }
 
@@ -65,7 +86,11 @@ const CHOICES = [
   { id: "skip", label: "Leave them out for now" },
 ] as const;
 
-type DecisionProps = { readonly collision: Collision; readonly value?: MergeDecision; onChange(to: MergeDecision): void };
+type DecisionProps = {
+  readonly collision: Collision;
+  readonly value?: MergeDecision;
+  onChange(to: MergeDecision): void;
+};
 
 function DecisionFields({ collision, value, onChange }: DecisionProps): ReactNode {
   return (
@@ -79,14 +104,27 @@ function DecisionFields({ collision, value, onChange }: DecisionProps): ReactNod
           onChange={(id) => onChange(id === "rename" ? { rename: collision.freeCode } : id)}
         />
         {typeof value === "object" && (
-          <TextField label="New code" maxLength={16} value={value.rename} onChange={(rename) => onChange({ rename: rename.trim() })} />
+          <TextField
+            label="New code"
+            maxLength={16}
+            value={value.rename}
+            onChange={(rename) => onChange({ rename: rename.trim() })}
+          />
         )}
       </div>
     </div>
   );
 }
 
-function MergeForm({ folderId, preview, answer }: { folderId: string; preview: MergeResult; answer(done?: MergeResult): void }): ReactNode {
+function MergeForm({
+  folderId,
+  preview,
+  answer,
+}: {
+  folderId: string;
+  preview: MergeResult;
+  answer(done?: MergeResult): void;
+}): ReactNode {
   const [decisions, setDecisions] = useState<Record<string, MergeDecision>>({});
   const [summary, ...withdrawals] = describeMerge(preview, true);
   const keyOf = ({ study, code }: Collision): string => `${study}/${code}`;
@@ -105,7 +143,9 @@ function MergeForm({ folderId, preview, answer }: { folderId: string; preview: M
           {text}
         </Notice>
       ))}
-      {preview.collisions.length > 0 && <h3>{counted(preview.collisions.length, "code needs", "codes need")} a decision</h3>}
+      {preview.collisions.length > 0 && (
+        <h3>{counted(preview.collisions.length, "code needs", "codes need")} a decision</h3>
+      )}
       {preview.collisions.map((collision) => (
         <DecisionFields
           key={keyOf(collision)}
@@ -124,7 +164,9 @@ export async function mergeLibrary(): Promise<void> {
   const [folder] = await chooseFiles({ title: "The other laptop's library", mode: "folder" });
   if (!folder) return;
   const preview = await call("library.merge", { folderId: folder.id, isPreview: true });
-  const done = await ask<MergeResult | undefined>((answer) => <MergeForm folderId={folder.id} {...{ preview, answer }} />);
+  const done = await ask<MergeResult | undefined>((answer) => (
+    <MergeForm folderId={folder.id} {...{ preview, answer }} />
+  ));
   if (!done) return;
   if (done.withdrawn.length > 0) closeOpened();
   await showReport(

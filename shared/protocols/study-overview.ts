@@ -96,10 +96,16 @@ function participantOverview(study: StudyData, participant: ParticipantData): Pa
 }
 
 export function overviewOf(study: StudyData): StudyOverview {
- const { name, plan, groupSizes, participants, warnings } = study;
+  const { name, plan, groupSizes, participants, warnings } = study;
   const held = participants.flatMap(({ visits }) => visits).sort((a, b) => a.number - b.number);
   const sessions = [...new Set([...(plan ? sessionNamesOf(plan) : []), ...held.map(({ session }) => session)])];
-  return { name, sessions, groupSizes, participants: participants.map((participant) => participantOverview(study, participant)), warnings };
+  return {
+    name,
+    sessions,
+    groupSizes,
+    participants: participants.map((participant) => participantOverview(study, participant)),
+    warnings,
+  };
 }
 
 /** What is worth knowing of a visit, each as a few words. */
@@ -112,9 +118,11 @@ export const visitRemarks = ({ isFinished, failedCheckCount, badElectrodes, simu
   ].filter((remark) => remark !== false);
 
 export const trialCountText = ({ usableTrialCount, plannedTrialCount, trials }: VisitOverview): string =>
-  usableTrialCount === undefined ? "trials blinded" : (plannedTrialCount ?? trials.length) > 0
-    ? `${usableTrialCount} of ${counted(plannedTrialCount ?? trials.length, "trial")}`
-    : "no trials";
+  usableTrialCount === undefined
+    ? "trials blinded"
+    : (plannedTrialCount ?? trials.length) > 0
+      ? `${usableTrialCount} of ${counted(plannedTrialCount ?? trials.length, "trial")}`
+      : "no trials";
 
 export const groupSizesText = ({ groupSizes }: StudyOverview): string =>
   groupSizes.some(({ group }) => group === BLINDED)

@@ -62,7 +62,8 @@ export const usableTrialCount = (visit: VisitData): number =>
 
 /** Where the groups have protocols of their own, a visit's blocks, stimuli and questions give a blinded group away. */
 export const showsGroup = ({ plan }: StudyData, { design }: ParticipantData, { session }: VisitData): boolean =>
-  design?.group === BLINDED && (plan?.sessions.some(({ name, group }) => name === session && group !== undefined) ?? false);
+  design?.group === BLINDED &&
+  (plan?.sessions.some(({ name, group }) => name === session && group !== undefined) ?? false);
 
 export const hasVisitThatShowsGroup = (study: StudyData): boolean =>
   study.participants.some((participant) => participant.visits.some((visit) => showsGroup(study, participant, visit)));
@@ -107,7 +108,12 @@ export function sessionRow(study: StudyData, participant: ParticipantData, visit
     signalShareOf(visit),
   ];
   if (showsGroup(study, participant, visit))
-    return { ...visitCells(participant, visit), protocol: BLINDED, finished: record?.closed, ...exclusionCells(loggedExclusion(visit)) };
+    return {
+      ...visitCells(participant, visit),
+      protocol: BLINDED,
+      finished: record?.closed,
+      ...exclusionCells(loggedExclusion(visit)),
+    };
   return {
     ...visitCells(participant, visit),
     protocol: record?.protocolName,
@@ -201,7 +207,12 @@ export function tablesOf(study: StudyData, isShared: boolean): StudyTables {
     sessions: eachVisit((participant, visit) => {
       const date = isShared ? {} : { started_at: visit.record?.startedAt ?? visit.recordings[0]?.startedAt };
       const answers = [...answersOf(visit)].map(([column, answer]) => [column, answerCell(answer, isShared)] as const);
-      return [withNamed({ ...sessionRow(study, participant, visit), ...date }, showsGroup(study, participant, visit) ? [] : answers)];
+      return [
+        withNamed(
+          { ...sessionRow(study, participant, visit), ...date },
+          showsGroup(study, participant, visit) ? [] : answers,
+        ),
+      ];
     }),
     trials: eachOpenVisit(trialRows),
     answers: eachOpenVisit((participant, visit) => answerRows(participant, visit, isShared)),

@@ -8,15 +8,12 @@ import { convertFile } from "../../electron/storage/export/convert.ts";
 import { writeRecording } from "../../electron/storage/export/write.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { indices } from "../../shared/core/numbers.ts";
+import { hasBidsValidator, validateBids } from "../support/bids-validator.ts";
 import { available, hasPython, hasShared, runPython, sharedPath } from "../support/outside.ts";
 import { BODY_STREAMS, blockAt, eegStream, MOTION, markerAt, valueAt } from "../support/recorded-events.ts";
 import { contentOf, recordingOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
-
-const validatorRoot = process.env.CIRCUMPLEX_BIDS_VALIDATOR ?? join(homedir(), ".cache", "circumplex-bids-validator");
-const validatorPath = join(validatorRoot, "node_modules/bids-validator/bin/bids-validator");
-const hasValidator = available("The BIDS validator", existsSync(validatorPath));
 
 const eeg = eegStream();
 const one = eegStream(128, ["T7"]);
@@ -233,12 +230,8 @@ describe.skipIf(!hasPython)("our exports in other people's readers", () => {
   });
 });
 
-it.skipIf(!hasValidator)("passes the BIDS validator", () => {
-  const output = execFileSync(process.execPath, [validatorPath, bidsRoot, "--json"], {
-    encoding: "utf8",
-    stdio: "pipe",
-  });
-  const { issues, summary } = JSON.parse(output);
+it.skipIf(!hasBidsValidator)("passes the BIDS validator", () => {
+  const { issues, summary } = validateBids(bidsRoot);
   expect(issues.errors).toEqual([]);
   expect(summary.subjects).toEqual(expect.arrayContaining(["P01", "P02", "P03", "P04"]));
 });

@@ -3,7 +3,7 @@ import { deriveSeed, Random } from "../../../shared/core/random.ts";
 import { blockEndSec } from "../../../shared/core/stream.ts";
 import { Neurofeedback, runStepsOf } from "../../../shared/protocols/neurofeedback.ts";
 import type { IndexBaselines, StoredRun } from "../../../shared/protocols/neurofeedback-runs.ts";
-import { needsRatingStream, type Part, planProtocol } from "../../../shared/protocols/plan.ts";
+import { needsRatingStream, type Part, type Plan, planProtocol } from "../../../shared/protocols/plan.ts";
 import { baselinePlan } from "../../../shared/protocols/routines.ts";
 import { ProtocolRunner } from "../../../shared/protocols/runner.ts";
 import type { Protocol } from "../../../shared/protocols/schema.ts";
@@ -42,6 +42,8 @@ export type RehearsalOptions = {
   readonly path: string;
   readonly homeFolder: string;
   readonly seed: number;
+  /** The plan of a visit, in place of one that is made from the seed. */
+  readonly plan?: Plan;
   readonly speed: number;
   readonly stop: AbortSignal;
   onProgress(doneShare: number): void;
@@ -62,7 +64,7 @@ export async function rehearse(
   let atSec = 0;
   let [startSec, endSec] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
 
-  const planned = planProtocol(protocol, { seed });
+  const planned = options.plan ?? planProtocol(protocol, { seed });
   const plan = runStepsOf(planned).length > 0 ? [baselinePlan(BASELINE_SEC)[0], ...planned] : planned;
   const runs: StoredRun[] = [];
   let baselines: IndexBaselines | undefined;

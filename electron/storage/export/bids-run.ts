@@ -35,7 +35,13 @@ const HIDDEN_START = "1920-01-01T00:00:00";
 /** A data file, by its path within the session's folder. */
 export type Scan = { readonly filename: string; readonly acquiredAt: string };
 
-type RunSettings = BidsSession & { readonly task: string; readonly mainsHz?: number; readonly firstRun: number };
+type RunSettings = BidsSession & {
+  readonly task: string;
+  readonly mainsHz?: number;
+  readonly firstRun: number /** The visit's feedback condition, unless it is blinded. */;
+  readonly feedback?: string;
+  readonly badElectrodes: ReadonlyMap<string, string>;
+};
 
 export const writeJson = (path: string, content: JsonObject): Promise<void> =>
   writeAtomically(path, `${JSON.stringify(content, null, 2)}\n`);
@@ -82,7 +88,7 @@ async function physioTracks(
 export async function writeRuns(
   recording: Recording,
   folder: string,
-  { subject, session, task, mainsHz, firstRun }: RunSettings,
+  { subject, session, task, mainsHz, firstRun, feedback, badElectrodes }: RunSettings,
 ): Promise<{ scans: Scan[]; runCount: number; simulated: boolean; warnings: string[] }> {
   const plan = await planExport(withBeatsInRows(recording));
   const eeg = plan.main.stream.id === "eeg" ? plan.main : null;
@@ -103,7 +109,7 @@ export async function writeRuns(
 
     // Without EEG, BIDS files a run as behavioural data.
     const stem = stemIn(eeg ? "eeg" : "beh");
-    const events = eventFiles(part.markers);
+    const events = eventFiles(part.markers, feedback);
     await write(`${stem}_events.tsv`, events.table);
     await writeJson(join(folder, `${stem}_events.json`), events.about);
     if (eeg) {
@@ -117,7 +123,7 @@ export async function writeRuns(
         ...device,
         ...eegSidecar(eeg, recording.origin, recordCount * recordSec, mainsHz),
       });
-      await write(`${stem}_channels.tsv`, eegChannelTable(eeg));
+      await write(`${stem}_channels.tsv`, eegChannelTable(eeg, badElectrodes));
     }
     for (const [label, track] of physio) {
       const span = physioSpan(track, part);

@@ -7,8 +7,8 @@ import type { ReportProgress } from "../../../shared/core/progress.ts";
 import { DESCRIPTION_FILE, datasetDescription, readmeText } from "../../../shared/formats/bids/descriptions.ts";
 import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { designOfVisit } from "../../../shared/protocols/study-data.ts";
-import { showsGroup } from "../../../shared/protocols/study-tables.ts";
 import { BLINDED } from "../../../shared/protocols/study-plan.ts";
+import { showsGroup } from "../../../shared/protocols/study-tables.ts";
 import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { ownerOf } from "../library/consent.ts";
@@ -96,7 +96,9 @@ async function writeDataset(
     ? []
     : ["The mains frequency was not given (--mains 50 or 60), so the data set says n/a."];
   if (visits.some((found) => found && showsGroup(found.study, found.participant, found.visit)))
-    warnings.push("The groups have different protocols, so the events show who is in which group. Keep this data set from anyone who must stay blinded.");
+    warnings.push(
+      "The groups have different protocols, so the events show who is in which group. Keep this data set from anyone who must stay blinded.",
+    );
   for (const [index, input] of inputs.entries()) {
     report({ label: basename(input), doneShare: index / inputs.length });
     const folder = sessionFolder(inputSessions[index]);

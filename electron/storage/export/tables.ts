@@ -3,7 +3,13 @@ import { join, resolve } from "node:path";
 import { hasConsented } from "../../../shared/formats/library.ts";
 import { csvText } from "../../../shared/formats/text/csv-writer.ts";
 import type { StudyData, VisitData } from "../../../shared/protocols/study-data.ts";
-import { gridOf, hasVisitThatShowsGroup, type StudyTables, TABLE_NAMES, tablesOf } from "../../../shared/protocols/study-tables.ts";
+import {
+  gridOf,
+  hasVisitThatShowsGroup,
+  type StudyTables,
+  TABLE_NAMES,
+  tablesOf,
+} from "../../../shared/protocols/study-tables.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { checkConsent, PURPOSES } from "../library/consent.ts";
 import { addCopies } from "../library/copies.ts";
@@ -53,7 +59,9 @@ export async function readStudyTables(
     ...refused.map(({ code }) => `${code} has not consented to ${PURPOSES[purpose]}, and was left out.`),
   ];
   if (hasVisitThatShowsGroup(study))
-    warnings.push("Where the groups have different protocols, trials and answers would show the group. They are left out until the study is unblinded.");
+    warnings.push(
+      "Where the groups have different protocols, trials and answers would show the group. They are left out until the study is unblinded.",
+    );
   return { ...tablesOf({ ...study, participants }, purpose === "share"), warnings };
 }
 
