@@ -1,6 +1,4 @@
-import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { homedir } from "node:os";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { exportBids } from "../../electron/storage/export/bids.ts";
@@ -9,7 +7,7 @@ import { writeRecording } from "../../electron/storage/export/write.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import { indices } from "../../shared/core/numbers.ts";
 import { hasBidsValidator, validateBids } from "../support/bids-validator.ts";
-import { available, hasPython, hasShared, runPython, sharedPath } from "../support/outside.ts";
+import { hasPython, hasShared, runPython, sharedPath } from "../support/outside.ts";
 import { BODY_STREAMS, blockAt, eegStream, MOTION, markerAt, valueAt } from "../support/recorded-events.ts";
 import { contentOf, recordingOf } from "../support/recording-files.ts";
 import { expectClose } from "../support/reference.ts";

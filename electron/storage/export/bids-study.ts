@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import type { JsonObject } from "../../../shared/core/json.ts";
 import { type Cell, tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import type { Answer } from "../../../shared/protocols/responses.ts";
-import { type StudyData, sessionAnswerReader, type VisitData } from "../../../shared/protocols/study-data.ts";
+import { loggedExclusion, type StudyData, sessionAnswerReader } from "../../../shared/protocols/study-data.ts";
 import { answerCell, gridOf, participantRow, type Row, sessionRow } from "../../../shared/protocols/study-tables.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import { ownerOf } from "../library/consent.ts";
@@ -95,7 +95,10 @@ const describeAnswer = ({ prompt, name, kind, scale, block, reversed, isFreeText
   Maximum: scale?.[1],
 });
 
-/** One table for each questionnaire, and `questions` for the other answers outside trials. Each visit has a row. */
+/**
+ * One table for each questionnaire, and `questions` for the other answers outside trials. BIDS wants exactly one row for
+ * each participant, so each session has tables of its own. Of two visits in one session, the later answers count.
+ */
 async function writePhenotype(
   root: string,
   sessions: readonly ExportedSession[],
@@ -105,32 +108,35 @@ async function writePhenotype(
   const answersOf = sessionAnswerReader(
     [...studies].flatMap(({ participants }) => participants.flatMap(({ visits }) => visits)),
   );
-  const tables = new Map<string, { rows: Map<VisitData, Row>; about: Record<string, JsonObject> }>();
+  const hasSeveralSessions = new Set(sessions.map(({ session }) => session)).size > 1;
+  const tables = new Map<string, { rows: Map<string, Row>; about: Record<string, JsonObject> }>();
   for (const { subject, session, visits } of sessions) {
-    for (const { visit } of visits) {
-      for (const [name, answer] of answersOf(visit)) {
-        const file = answer.questionnaire?.toLowerCase().replace(/[^a-z\d_]+/g, "") || "questions";
-        const table = tables.get(file) ?? { rows: new Map(), about: { ...ID_COLUMNS } };
-        const column = name === "participant_id" || name === "session_id" ? `rated_${name}` : name;
-        const row = table.rows.get(visit) ?? { participant_id: `sub-${subject}`, session_id: `ses-${session}` };
-        table.rows.set(visit, { ...row, [column]: answerCell(answer, isShared) });
-        table.about[column] = describeAnswer(answer);
-        tables.set(file, table);
-      }
+    const included = visits.filter(({ visit }) => loggedExclusion(visit) === undefined);
+    for (const [name, answer] of (included.length > 0 ? included : visits).flatMap(({ visit }) => [
+      ...answersOf(visit),
+    ])) {
+      const stem = answer.questionnaire?.toLowerCase().replace(/[^a-z\d_]+/g, "") || "questions";
+      const file = hasSeveralSessions ? `${stem}_ses-${session}` : stem;
+      const table = tables.get(file) ?? { rows: new Map(), about: { ...ID_COLUMNS } };
+      const column = Object.hasOwn(ID_COLUMNS, name) ? `rated_${name}` : name;
+      table.rows.set(subject, {
+        session_id: `ses-${session}`,
+        ...table.rows.get(subject),
+        [column]: answerCell(answer, isShared),
+      });
+      table.about[column] = describeAnswer(answer);
+      tables.set(file, table);
     }
   }
   if (tables.size > 0) await mkdir(join(root, "phenotype"));
   for (const [file, { rows, about }] of tables) {
-    const listed = new Set([...rows.values()].map((row) => row.participant_id));
-    // The validator wants a row for every participant.
-    const absent = [...new Set(sessions.map(({ subject }) => `sub-${subject}`))].filter((id) => !listed.has(id));
-    await writeTable(
-      join(root, "phenotype", file),
-      [...rows.values(), ...absent.map((id) => ({ participant_id: id }))],
-      about,
-    );
+    const all = subjectsOf(sessions).map((subject) => ({ participant_id: `sub-${subject}`, ...rows.get(subject) }));
+    await writeTable(join(root, "phenotype", file), all, about);
   }
 }
+
+const subjectsOf = (sessions: readonly ExportedSession[]): string[] =>
+  [...new Set(sessions.map(({ subject }) => subject))].sort();
 
 export async function writeStudyFiles(
   root: string,
@@ -142,7 +148,7 @@ export async function writeStudyFiles(
   const stripped = (row: Row): Row =>
     options.strip && row.exclusion_reason ? { ...row, exclusion_reason: "excluded" } : row;
   const participants: Row[] = [];
-  for (const subject of [...new Set(sessions.map((session) => session.subject))].sort()) {
+  for (const subject of subjectsOf(sessions)) {
     const own = sessions.filter((session) => session.subject === subject);
     const known = own.flatMap(({ visits }) => visits).at(0);
     const simulated = anySimulated ? own.some((session) => session.simulated) : undefined;

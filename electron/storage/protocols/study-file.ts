@@ -1,6 +1,6 @@
 // A study's plan with its protocols and their stimuli, as one file for another laptop. It holds no participant and no
 // allocation list. The file is a tar archive of `study.json` and `protocols/<id>/…`.
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { create, extract } from "tar";
@@ -11,7 +11,7 @@ import type { Protocol } from "../../../shared/protocols/schema.ts";
 import { planMistakes, refuseMistakes, type StudyPlan, studyPlanSchema } from "../../../shared/protocols/study-plan.ts";
 import { checkOutput, PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
-import { type Library, namesIn } from "../library/library.ts";
+import type { Library } from "../library/library.ts";
 import { checkStudyName } from "../library/names.ts";
 import { checkStimuli } from "./stimuli.ts";
 import { BUILT_IN_PROTOCOLS, type PlacedProtocol, ProtocolStore } from "./store.ts";
@@ -66,7 +66,12 @@ export async function saveStudyFile(
       name: study,
       plan,
     });
-    await writeAtomically(path, create({ cwd: folder, portable: true }, await namesIn(folder)));
+    // The plan goes last, so that a file that was cut short is refused as a whole.
+    const names = [
+      ...(await readdir(folder, { recursive: true })).filter((name) => name !== CONTENTS_FILE),
+      CONTENTS_FILE,
+    ];
+    await writeAtomically(path, create({ cwd: folder, portable: true, noDirRecurse: true }, names));
   });
 }
 

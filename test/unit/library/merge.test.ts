@@ -22,7 +22,8 @@ const NOTHING = { participants: 0, visits: 0, recordings: 0, exclusions: 0, cons
 const contentsOf = (folder: string) =>
   readdirSync(folder, { recursive: true, encoding: "utf8" })
     .sort()
-    .map((name) => [name, statSync(join(folder, name)).isFile() && readFileSync(join(folder, name), "latin1")]);
+    .map((name) => [name, statSync(join(folder, name)).isFile() && readFileSync(join(folder, name), "latin1")])
+    .map(([name, text]) => [name, name.endsWith(".json") ? JSON.parse(text) : text]);
 
 /** Merges, and checks what holds for every merge: the preview is true, the source is unchanged, and a repeat does nothing. */
 async function merge(from, into, decisions = {}) {

@@ -152,7 +152,7 @@ it("has every answer under its name in the tables and in BIDS", async () => {
   const answers = rowsIn(tables, "answers.csv");
   // Each of 16 visits has 4 ratings, and twice 3 items and a score.
   expect(answers).toHaveLength(16 * (4 + 2 * 4));
-  const phenotype = rowsIn(out, "bids/phenotype/mood.tsv");
+  const phenotype = ["pre", "post"].flatMap((name) => rowsIn(out, `bids/phenotype/mood_ses-${name}.tsv`));
   for (const { subject, session, block, trial, name, value } of answers) {
     const [participant_id, session_id] = [`sub-${subject}`, `ses-${session}`];
     const events = rowsIn(
