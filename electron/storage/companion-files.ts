@@ -1,17 +1,19 @@
 // Files that lie beside a recording and belong to it.
+
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { messageOf } from "../../shared/core/errors.ts";
 import { type Channel, nextStreamId, STREAM_KINDS, type StreamKind } from "../../shared/core/stream.ts";
 import { MAX_RATE_HZ } from "../../shared/formats/channels.ts";
+import { EMPATICA_FILES } from "../../shared/formats/empatica.ts";
 import { chunksOf, type RecordingFile, withChanges } from "../../shared/formats/format.ts";
 import { WRITERS } from "../../shared/formats/index.ts";
 import { channelOfColumn, kindOfId, signalKindOf } from "../../shared/formats/roles.ts";
 import { type StreamTable, withStreamTable } from "../../shared/formats/stream-table.ts";
 import { decodeText } from "../../shared/formats/text/encoding.ts";
 import { readTable, unguarded } from "../../shared/formats/text/table.ts";
-import { openFileSource } from "../platform/files.ts";
+import { openFileSource, sha256Of } from "../platform/files.ts";
 import { inflate } from "./inflate.ts";
 
 const COMPANION_FILE =
@@ -46,12 +48,18 @@ async function namesIn(folder: string): Promise<string[]> {
 /** The names of the files that hold further streams of a recording: our own stream files, and BIDS physio files. */
 export async function streamFilesOf(path: string): Promise<string[]> {
   const own = basename(path);
-  const bidsStem = /^(sub-.+)_eeg\.\w+$/.exec(own)?.[1];
+  const bidsStem = (/^(sub-.+)_eeg\.\w+$/.exec(own) ?? PHYSIO_FILE.exec(own))?.[1];
   const names = await namesIn(dirname(path)).catch((): string[] => []);
   return names
     .filter((name) => name.startsWith(bidsStem ?? own))
     .filter((name) => STREAM_FILE.exec(name)?.[1] === own || (bidsStem && PHYSIO_FILE.exec(name)?.[1] === bidsStem))
     .sort((a, b) => idIn(a).localeCompare(idIn(b), "en", { numeric: true }));
+}
+
+/** The hashes of the files that are read with a recording, for the key of anything that is cached from its body signals. */
+export async function hashesOfStreamFiles(path: string): Promise<string[]> {
+  const names = EMPATICA_FILES.includes(basename(path)) ? EMPATICA_FILES : await streamFilesOf(path);
+  return Promise.all(names.map((name) => sha256Of(join(dirname(path), name)).catch(() => "")));
 }
 
 type TableLayout = Pick<StreamTable, "separator" | "columnCount" | "startSec" | "chunks"> & {

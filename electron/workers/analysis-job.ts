@@ -5,12 +5,14 @@ import type { ReadOptions } from "../../shared/core/recording.ts";
 import type { Evaluation, Leaderboard, StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import type { TrainedModel, TrainOptions } from "../../shared/evaluation/train.ts";
+import type { StudyFacts } from "../../shared/study/layout.ts";
 import { type JobControl, jobsOf } from "../platform/worker.ts";
 
 export type StudyRequest = {
   /** One study of any kind, or several Circumplex recordings or folders of them. */
   readonly paths: readonly string[];
   readonly read?: ReadOptions;
+  readonly stated?: StudyFacts;
   /** Keep only these participants. */
   readonly subjects?: readonly string[];
   /** By default, all cores. */
@@ -32,7 +34,7 @@ type TrainRequest = StudyRequest &
 export type PersonalRequest = StudyRequest & Pick<TrainRequest, "targets" | "name" | "adaptPath">;
 
 export type AnalysisJobs = {
-  describe: { request: StudyRequest; result: StudySummary };
+  describe: { request: StudyRequest & { readonly targets?: readonly string[] }; result: StudySummary };
   evaluate: { request: EvaluateRequest; result: Evaluation };
   leaderboard: { request: EvaluateRequest; result: Leaderboard };
   train: { request: TrainRequest; result: TrainedModel };

@@ -3,11 +3,13 @@
 import { create } from "zustand";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
+import { cancelled } from "../../shared/core/progress.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { METHOD_NAMES } from "../../shared/methods/index.ts";
 import { call } from "../connection/host.ts";
 import { type Description, withReadOptions } from "../ui/read-options.tsx";
+import { askTrialLength } from "./study-check.tsx";
 
 type AnalysisChoices = {
   readonly tab: "studies" | "models";
@@ -53,15 +55,24 @@ export async function runAlone(work: () => Promise<unknown>): Promise<void> {
 export const descriptionIn = (choice: StudyChoice | null): Description | undefined =>
   choice && "read" in choice ? choice.read : undefined;
 
-export function openStudy(choice: StudyChoice): Promise<void> {
-  return showingProblems(async () => {
-    await withReadOptions(async (read) => {
-      await call("analysis.open", { ...choice, read });
-      useAnalysisState.setState({ choice: { ...choice, ...(read && { read }) } });
-    }, descriptionIn(choice));
-    changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
-  });
+/** Asks for whatever the study must state and does not. Rejects if the study cannot be opened. */
+export async function requestStudy(choice: StudyChoice): Promise<void> {
+  await withReadOptions(async (read) => {
+    let { stated } = choice;
+    await call("analysis.open", { ...choice, read }).catch(async (error) => {
+      const { code, problem } = toProblem(error);
+      if (code !== "trial-length-unknown") throw error;
+      const trialSec = await askTrialLength(problem);
+      if (!trialSec) throw cancelled();
+      stated = { ...stated, trialSec };
+      await call("analysis.open", { ...choice, read, stated });
+    });
+    useAnalysisState.setState({ choice: { ...choice, stated, ...(read && { read }) } });
+  }, descriptionIn(choice));
+  changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
 }
+
+export const openStudy = (choice: StudyChoice): Promise<void> => showingProblems(() => requestStudy(choice));
 
 export const isFeatureTable = (study: StudySummary): boolean => study.rateHz === null;
 

@@ -1,13 +1,15 @@
-import { File, FolderOpen } from "lucide-react";
-import type { ReactNode } from "react";
+import { File, FolderOpen, ListChecks } from "lucide-react";
+import { type ReactNode, useState } from "react";
 import { counted } from "../../shared/core/figures.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
+import { signalsOf } from "../../shared/evaluation/study-facts.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { Badge } from "../ui/layout.tsx";
-import { isFeatureTable, openStudy, useAnalysisState } from "./analysis-state.ts";
+import { openStudy, requestStudy, targetIn, useAnalysisState } from "./analysis-state.ts";
+import { StudyCheck } from "./study-check.tsx";
 
 async function choose(mode: "files" | "folder"): Promise<void> {
   const handles = await chooseFiles({ title: "Choose a study", mode });
@@ -39,15 +41,15 @@ export function StudyChooser({ study, isDisabled }: { study: StudySummary | null
           Files…
         </Button>
       </div>
-      {study && <StudyFacts study={study} />}
+      {study && <StudyFacts study={study} isDisabled={isDisabled} />}
     </>
   );
 }
 
-function StudyFacts({ study }: { study: StudySummary }): ReactNode {
-  const signal = isFeatureTable(study)
-    ? "Feature table"
-    : `${counted(study.channels.length, "electrode")} at ${study.rateHz} Hz`;
+function StudyFacts({ study, isDisabled }: { study: StudySummary; isDisabled: boolean }): ReactNode {
+  const { choice, target } = useAnalysisState();
+  const [isChecking, setChecking] = useState(false);
+  const chosen = study.targets.find(({ name }) => name === targetIn(study, target));
   return (
     <div className="analysis-study">
       <div className="row">
@@ -57,7 +59,23 @@ function StudyFacts({ study }: { study: StudySummary }): ReactNode {
       <div className="muted">
         {counted(study.subjects.length, "person", "people")} · {counted(study.trials, "trial")}
       </div>
-      <div className="muted">{signal}</div>
+      <div className="muted">{signalsOf(study)}</div>
+      {chosen?.isScaleAssumed && (
+        <div className="muted">
+          Scale of {chosen.name} assumed: {chosen.scale?.join(" to ")}
+        </div>
+      )}
+      {choice && (
+        <div className="row analysis-check">
+          <Button icon={ListChecks} isDisabled={isDisabled} onPress={() => setChecking(true)}>
+            Check…
+          </Button>
+          {study.warnings.length > 0 && <Badge tone="warning">{counted(study.warnings.length, "doubt")}</Badge>}
+        </div>
+      )}
+      {choice && isChecking && (
+        <StudyCheck {...{ study, choice }} reopen={requestStudy} onClose={() => setChecking(false)} />
+      )}
     </div>
   );
 }

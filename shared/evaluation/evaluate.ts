@@ -4,10 +4,12 @@ import { UserError } from "../core/errors.ts";
 import { argMax, sum } from "../core/numbers.ts";
 import type { ReportProgress } from "../core/progress.ts";
 import { rowsByGroup } from "../learning/folds.ts";
+import { rocAuc } from "../learning/metrics.ts";
 import { canHoldOutBlocks } from "../methods/fitting/blocks.ts";
 import { baselineScore, confusionOf, trialScore } from "../methods/fitting/scores.ts";
 import { chooseSplit } from "../methods/fitting/splits.ts";
 import { methodNamed } from "../methods/index.ts";
+import { compareSignals } from "./body-comparison.ts";
 import { checkConfounds } from "./confounds.ts";
 import {
   crossValidate,
@@ -29,6 +31,7 @@ import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
 import { withMethodOptions } from "./settings.ts";
 import { stimulusBaseline } from "./stimulus-baseline.ts";
+import { assumedScaleWarning } from "./study-facts.ts";
 
 /** Refuses what cannot be validated before any signal is read, then extracts the offline windows. */
 export async function prepareRun(store: TrackedStore, targetName: string, given: Settings): Promise<ValidationRun> {
@@ -81,6 +84,7 @@ export async function evaluate(
   const result = await crossValidate(run, { importance: true, adapted: adaptsToRatings(run) && !isAlsoLive });
   const scored = scoreResult(run, result);
   const confounds = await checkConfounds(run, scored);
+  const { signals, warning = [] } = await compareSignals(run, result, await features.bodyFeatures?.());
   const live = isAlsoLive ? await runAsLive(run) : undefined;
   const extras = await method.extras?.(run, result, {
     trials: store.trials,
@@ -99,6 +103,14 @@ export async function evaluate(
     scale: target.scale,
     ...scored,
     stimulusBaseline: stimulusBaseline(run, result.trials),
+    auc:
+      target.classes?.length === 2
+        ? rocAuc(
+            result.trials.map(({ value }) => value),
+            result.trials.map(({ outputs }) => outputs[1]),
+          )
+        : undefined,
+    signals,
     asLive: live && scoreResult(live.run, live.result),
     adapted: adaptsToRatings(run) ? adaptedScores(run, live?.result ?? result) : undefined,
     folds: foldResults(run, result),
@@ -114,7 +126,10 @@ export async function evaluate(
     methodsParagraph: methodsParagraph(run, result),
     versions: store.versions,
     elapsedSec: store.nowSec() - startSec,
-    warnings: [...runWarnings(run, result), ...confounds.flatMap(({ explains, summary }) => (explains ? summary : []))],
+    warnings: [
+      ...runWarnings(run, result),
+      ...confounds.flatMap(({ explains, summary }) => (explains ? summary : [])),
+    ].concat(warning),
   };
 }
 
@@ -126,7 +141,9 @@ export function runWarnings(
   const unlabelledCount = store.trials.length - labelled.length;
   const unlearnableCount = result?.folds.filter(({ unlearnable }) => unlearnable).length ?? 0;
   const assumesThreshold = target.threshold !== undefined && settings.threshold === undefined;
+  const assumed = store.study.targets.find(({ name, isScaleAssumed }) => name === target.name && isScaleAssumed);
   const warnings = [
+    assumed && assumedScaleWarning(assumed),
     data.simulated && "The signal is simulated, so these scores say nothing about real EEG.",
     settings.shuffleLabels && "Labels were shuffled between trials, so the score should be at chance.",
     unlabelledCount > 0 && `${unlabelledCount} trials have no "${target.name}" and were left out.`,

@@ -6,6 +6,9 @@ import type { FoldOutput, FoldTask } from "./fold.ts";
 import type { StudySummary } from "./results.ts";
 import type { Settings } from "./settings.ts";
 
+/** A row for each of the study's trials; null for a trial that lacks one of the features. */
+export type BodyFeatures = { readonly names: readonly string[]; readonly rows: readonly (readonly number[] | null)[] };
+
 /** What an analysis needs from outside: one study's windows, and threads to fit on. */
 export interface FeatureStore {
   readonly study: StudySummary;
@@ -21,6 +24,8 @@ export interface FeatureStore {
   dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset>;
   /** Cleans and measures the study, including its unlabelled signal, by a model's recipe. */
   datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset>;
+  /** Undefined unless the study has heart or skin signals beside its EEG. */
+  bodyFeatures?(): Promise<BodyFeatures | undefined>;
   /** Runs `runFold` on a free thread. Any number of calls may be waiting at once. */
   fold(task: FoldTask, onProgress: (doneShare: number) => void): Promise<FoldOutput>;
 }

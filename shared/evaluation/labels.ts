@@ -1,7 +1,9 @@
 // Turns a study's labels into a target and labelled trials, and refuses labels that cannot be learned.
+
 import { UserError } from "../core/errors.ts";
 import { deriveSeed, Random } from "../core/random.ts";
 import type { Scale, Scales } from "../core/ratings.ts";
+import { rowsByGroup } from "../learning/folds.ts";
 import { withBlocks } from "../methods/fitting/blocks.ts";
 import type { Dataset, Trial } from "../methods/fitting/dataset.ts";
 import { type LabelledTrial, rangeOf, type Target, type TrialLabel, withRows } from "../methods/fitting/target.ts";
@@ -12,6 +14,7 @@ const FEWEST_TRIALS = 4;
 const MOST_CLASSES = 100;
 const USUAL_SCALES: readonly Scale[] = [
   [1, 5],
+  [1, 7],
   [1, 9],
   [1, 10],
 ];
@@ -27,9 +30,14 @@ export function summariseTargets(trials: readonly Trial[], scales: Scales): Targ
   const names = new Set(trials.flatMap((trial) => Object.keys(trial.labels)));
   return [...names].map((name) => {
     const values = trials.flatMap(({ labels }) => (Object.hasOwn(labels, name) ? labels[name] : []));
-    return values.every((value) => typeof value === "number")
-      ? { name, trials: values.length, scale: Object.hasOwn(scales, name) ? scales[name] : inferScale(values) }
-      : { name, trials: values.length, classes: [...new Set(values.map(String))].sort() };
+    if (values.every((value) => typeof value === "number")) {
+      const isScaleAssumed = !Object.hasOwn(scales, name);
+      const scale = isScaleAssumed ? inferScale(values) : scales[name];
+      return { name, trials: values.length, scale, isScaleAssumed, range: rangeOf(values) };
+    }
+    const groups = rowsByGroup(values.map(String));
+    const classes = [...groups.keys()].sort();
+    return { name, trials: values.length, classes, classCounts: classes.map((each) => groups.get(each)?.length ?? 0) };
   });
 }
 

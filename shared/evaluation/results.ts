@@ -1,6 +1,7 @@
 // The results of an analysis. They are plain JSON, which `--json` prints unchanged.
 
 import type { Scale } from "../core/ratings.ts";
+import type { Recording } from "../core/recording.ts";
 import type { LearnerName } from "../learning/index.ts";
 import type { ChanceTest, Confusion, CurvePoint, Ranked, Score, Task, Verdict } from "../methods/fitting/scores.ts";
 import type { Split } from "../methods/fitting/splits.ts";
@@ -75,12 +76,31 @@ export type ConfoundCheck = {
   readonly summary: string;
 };
 
+export type SignalComparison = {
+  readonly features: readonly string[];
+  /** The count of held-out trials that have both EEG and body features. All scores are of these. */
+  readonly trials: number;
+  readonly baseline: Score;
+  /** The verdicts allow for there being three. */
+  readonly rows: readonly ({ readonly signals: "eeg" | "body" | "both" } & Pick<
+    Scored,
+    "score" | "verdict" | "test"
+  >)[];
+  /** How the scores were made, in plain words. */
+  readonly method: string;
+};
+
 export type TargetSummary = {
   readonly name: string;
   readonly trials: number;
   /** A rating has a scale, and a text label has classes. */
   readonly scale?: Scale;
   readonly classes?: readonly string[];
+  /** The study states no scale, so it was taken from the `range` of the ratings. */
+  readonly isScaleAssumed?: boolean;
+  readonly range?: Scale;
+  /** The number of trials in each class. */
+  readonly classCounts?: readonly number[];
 };
 
 export type StudySummary = {
@@ -90,10 +110,19 @@ export type StudySummary = {
   readonly fingerprint: string;
   readonly subjects: readonly string[];
   readonly trials: number;
+  /** For each of the subjects. */
+  readonly trialCounts: readonly number[];
+  /** How the trials were cut from the recordings, as a sentence. */
+  readonly cutting: string;
+  /** Whether the user may give the trials another length. */
+  readonly takesTrialLength: boolean;
   readonly targets: readonly TargetSummary[];
   /** Empty, and the rate null, for a feature table. */
   readonly channels: readonly string[];
   readonly rateHz: number | null;
+  /** Absent if every recording states its rate. */
+  readonly rateOrigin?: Recording["rateOrigin"];
+  readonly bodySignals: readonly ("heart" | "skin")[];
   readonly simulated: boolean;
   readonly credit?: string;
   readonly warnings: readonly string[];
@@ -114,6 +143,10 @@ export type Evaluation = Scored &
     readonly scale?: Scale;
     /** Per trial, from other people's labels for the same stimulus. Absent unless trials name a shared stimulus. */
     readonly stimulusBaseline?: Score;
+    /** For two classes, the area under the ROC curve of the held-out trials. Chance is 0.5. */
+    readonly auc?: number;
+    /** Present if the study has heart or skin signals beside its EEG. */
+    readonly signals?: SignalComparison;
     readonly folds: readonly FoldResult[];
     /** The causal recipe, where it was run. Everything else is offline. */
     readonly asLive?: Scored;

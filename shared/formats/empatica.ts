@@ -31,6 +31,16 @@ const SIGNALS: readonly Signal[] = [
 
 export const EMPATICA_FILES: readonly string[] = SIGNALS.map(({ file }) => `${file}.csv`);
 
+/** Of an Empatica session's files, only the first is kept, because it opens them all. */
+export function oneFileForEachSession(paths: readonly string[]): string[] {
+  const all = new Set(paths);
+  return paths.filter((path) => {
+    const [, folder, name] = /^(.*?)([^\\/]*)$/s.exec(path) ?? [];
+    const first = EMPATICA_FILES.find((each) => all.has(folder + each));
+    return !first || name === first || !(EMPATICA_FILES.includes(name) || /^(tags(_.*)?\.csv|info\.txt)$/.test(name));
+  });
+}
+
 /** Later exports write the start as a date and time in UTC. */
 const DATE_TIME = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?$/;
 
@@ -144,6 +154,7 @@ export const empatica: Format = {
   endings: [],
   // Only its name says which signal a file holds.
   recognises: ({ source, head }) =>
-    EMPATICA_FILES.includes(source.name) && /^\s*"?(\d{10}(?!\d)|\d{4}-\d\d-\d\d )/.test(decodeText(head)),
+    EMPATICA_FILES.includes(source.name) &&
+    /^\s*"?(\d{10}(?!\d)|\d\.\d{9,}[eE]\+?0?9|\d{4}-\d\d-\d\d )/.test(decodeText(head)),
   open,
 };

@@ -70,3 +70,9 @@ export function probabilityMae(truth: ArrayLike<number>, { values, columnCount }
 
 export const likeliestClasses = (probabilities: Table): number[] =>
   indices(probabilities.rowCount).map((row) => argMax(rowOf(probabilities, row)));
+
+/** The chance that a case of class 1 scores above one of class 0, with ties as half: scikit-learn's `roc_auc_score`. */
+export function rocAuc(classes: readonly number[], scores: readonly number[]): number {
+  const [lower, upper] = [0, 1].map((label) => scores.filter((_, at) => classes[at] === label));
+  return mean(upper.map((own) => mean(lower.map((other) => (Math.sign(own - other) + 1) / 2))));
+}

@@ -7,6 +7,7 @@ import { figureSections } from "./sections/figures.ts";
 import { leaderboardSection } from "./sections/leaderboard.ts";
 import { card, note, type Section, section, table, wideCard } from "./sections/parts.ts";
 import { confoundSection, overview } from "./sections/scores.ts";
+import { signalSection } from "./sections/signals.ts";
 import { foldSheet } from "./sheets.ts";
 import { learnerLabel, methodLabel, SPLIT_LABELS } from "./wording.ts";
 
@@ -28,6 +29,7 @@ export const subtitleOf = (result: Result): string =>
     counted(result.study.subjects.length, "person", "people"),
     counted(result.trials, "trial"),
     ...(isLeaderboard(result) ? [] : [counted(result.windows, "window"), learnerLabel(result.learner)]),
+    ...("auc" in result && result.auc !== undefined ? [`AUC ${decimal(result.auc)} (chance 0.5)`] : []),
     `split ${SPLIT_LABELS[result.split].toLowerCase()}`,
   ].join(" · ");
 
@@ -38,6 +40,7 @@ export function sectionsOf(result: Result, medium: "screen" | "page"): Section[]
   return [
     ...overview(result, warnings),
     ...confoundSection(result),
+    ...signalSection(result),
     ...figureSections(result),
     ...section(
       "Methods",
@@ -98,6 +101,7 @@ function recordOf(result: Result): Content {
         ["Name", study.name],
         ["Format", study.format],
         ["People", study.subjects.join(", ")],
+        ["Trials", study.cutting],
         ["Electrodes", study.channels.join(", ")],
         ["Rate", study.rateHz && `${study.rateHz} Hz`],
         ["Credit", study.credit],

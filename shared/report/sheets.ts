@@ -6,7 +6,15 @@ import type { ComparisonRow, Score, Task } from "../methods/fitting/scores.ts";
 import { figuresOf } from "../methods/index.ts";
 import type { Figure } from "../methods/method.ts";
 import { allFigures } from "./figures.ts";
-import { baselineName, learnerLabel, MEASURES, methodLabel, STIMULUS_ALONE, verdictLabel } from "./wording.ts";
+import {
+  baselineName,
+  learnerLabel,
+  MEASURES,
+  methodLabel,
+  SIGNAL_LABELS,
+  STIMULUS_ALONE,
+  verdictLabel,
+} from "./wording.ts";
 
 export type Column = {
   readonly label: string;
@@ -91,6 +99,22 @@ export function scoreSheet(result: Evaluation): Sheet {
     ],
   };
 }
+
+export const signalSheet = ({ task, signals }: Evaluation): Sheet => ({
+  name: "signals",
+  columns: [...words("Signals"), ...MEASURES[task].slice(0, 2), pColumn("Adjusted p"), ...words("Finding")],
+  rows: signals
+    ? [
+        ...signals.rows.map(({ signals: used, score, verdict, test }) => [
+          SIGNAL_LABELS[used],
+          ...measured(task, score).slice(0, 2),
+          test.pValue,
+          verdictLabel(verdict, test),
+        ]),
+        [baselineName(task), ...measured(task, signals.baseline).slice(0, 2), undefined, undefined],
+      ]
+    : [],
+});
 
 export function foldSheet({ task, folds }: Evaluation): Sheet {
   const chosen = [...new Set(folds.flatMap((fold) => Object.keys(fold.chosen)))];
@@ -204,6 +228,7 @@ export function evaluationSheets(result: Evaluation): Sheet[] {
   const sheets: Sheet[] = [
     scoreSheet(result),
     verdictSheet(result),
+    signalSheet(result),
     predictionSheet(result),
     subjectSheet(result),
     foldSheet(result),

@@ -69,3 +69,5 @@ export const headlineAxis = (task: Task): string =>
 
 export const baselineName = (task: Task): string =>
   task === "regression" ? "Guessing the mean" : "Guessing the commonest class";
+
+export const SIGNAL_LABELS = { eeg: "EEG alone", body: "Body alone", both: "EEG and body" } as const;

@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Random } from "../../shared/core/random.ts";
 import type { SampleBlock, StreamInfo } from "../../shared/core/stream.ts";
+import { eegStream, writeBatches } from "./recorded-events.ts";
 
 export const bodyStream = (kind, rateHz: number, unit = ""): StreamInfo => ({
   id: kind,
@@ -94,4 +95,33 @@ export function writeE4(folder: string, rateBpm = 72) {
   };
   for (const [name, rows] of Object.entries(files)) writeFileSync(join(folder, `${name}.csv`), `${rows.join("\n")}\n`);
   return folder;
+}
+
+/** Four people with eight trials each. Arousal, 3 or 7, shows in the heart rate alone. Returns the list of trials. */
+export function writeBodyStudy(folder: string, { withEeg = true } = {}) {
+  const [eeg, ecg, eda] = [
+    eegStream(128, ["F3", "F4", "O1", "O2"]),
+    bodyStream("ecg", 128, "mV"),
+    bodyStream("eda", 4, "uS"),
+  ];
+  const rows = ["file,subject,onset_s,duration_s,arousal"];
+  for (let person = 0; person < 4; person++) {
+    const random = new Random(person);
+    const ratings = [3, 7, ...random.shuffled([3, 3, 3, 7, 7, 7])];
+    const beats = ratings.flatMap((rating, trial) =>
+      beatTimes(60 + 3 * rating + person, 7.4)
+        .map((sec) => sec + 6 * trial)
+        .filter((sec) => sec < 6 * trial + 6),
+    );
+    const noise = (block) => ({ ...block, values: Float32Array.from({ length: 4 * 128 }, () => 8 * random.normal()) });
+    const blocks = [
+      ...(withEeg ? blocksOf(eeg, new Float32Array(128 * 48)).map(noise) : []),
+      ...blocksOf(ecg, waveform(beats, ECG_WAVES, 128, 48)),
+      ...blocksOf(eda, conductance([], 4, 48)),
+    ].sort((a, b) => a.timeSec - b.timeSec);
+    writeFileSync(join(folder, `${person}.xdf`), writeBatches(withEeg ? [eeg, ecg, eda] : [ecg, eda], [blocks]).bytes);
+    rows.push(...ratings.map((rating, trial) => `${person}.xdf,P${person},${6 * trial},6,${rating}`));
+  }
+  writeFileSync(join(folder, "trials.csv"), `${rows.join("\n")}\n`);
+  return join(folder, "trials.csv");
 }

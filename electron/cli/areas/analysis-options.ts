@@ -30,6 +30,14 @@ const withReportOptions = (command: Command): Command =>
     .option("--report <file>", "write a self-contained HTML report")
     .option("--tables <folder>", "write the report's tables as CSV");
 
+export const check = (command: Command): Command =>
+  command
+    .addHelpText("after", STUDY_HELP)
+    .option("--target <columns>", "labels to check as targets, beside the usual ratings", commaList)
+    .option("--subjects <names>", "use only these people (A,B,…)", commaList)
+    .option("--cache <folder>", "where features are cached")
+    .action(async (paths, flags) => (await import("../commands/check.ts")).checkCommand(paths, flags));
+
 export const evaluate = (command: Command): Command =>
   withReportOptions(withStudyOptions(command, oneMethodOptions, methodOptions, learningCurveOption))
     .option("--no-learning-curve", "leave the learning curve out of the report")

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addCommand, withReadFlags } from "../options.ts";
+import { withStudyFactFlags } from "../study-options.ts";
 
 const COMMANDS = [
   ["measure", "Write a table of every trial's measures, for R or pandas"],
@@ -12,7 +13,7 @@ const COMMANDS = [
 /** The options come from schemas, which load only if one of the commands is named. */
 export async function addResultCommands(program: Command, args: readonly string[]): Promise<void> {
   for (const [name, description] of COMMANDS) {
-    const command = withReadFlags(addCommand(program, `${name} <study...>`, description));
+    const command = withStudyFactFlags(withReadFlags(addCommand(program, `${name} <study...>`, description)));
     if (args.includes(name)) (await import("./results-options.ts")).addResultOptions(command, name);
   }
 }

@@ -5,7 +5,7 @@ import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results
 import type { Score } from "../../../shared/methods/fitting/scores.ts";
 import type { Figure } from "../../../shared/methods/method.ts";
 import { allFigures } from "../../../shared/report/figures.ts";
-import { stimulusFinding, verdictLabel } from "../../../shared/report/wording.ts";
+import { SIGNAL_LABELS, stimulusFinding, verdictLabel } from "../../../shared/report/wording.ts";
 import { textTable } from "../output.ts";
 import { scoreCells, scoreHeadings } from "./study-flags.ts";
 
@@ -38,6 +38,21 @@ function stimulusText(score: Score, stimulusBaseline: Score | undefined): Line {
   return finding && `${finding.title} ${finding.words}`;
 }
 
+function signalsText({ signals }: Evaluation): Line {
+  if (!signals) return undefined;
+  const rows = signals.rows.map((row) => [
+    SIGNAL_LABELS[row.signals],
+    ...scoreCells(row.score),
+    verdictLabel(row.verdict, row.test),
+  ]);
+  const table = textTable([
+    ["", ...scoreHeadings(signals.baseline), "verdict"],
+    ...rows,
+    ["Baseline", ...scoreCells(signals.baseline), ""],
+  ]);
+  return lines([table, signals.method]);
+}
+
 export function evaluationText(result: Evaluation): string {
   const { asLive, adapted, intervals, learningCurve } = result;
   const figures = allFigures(result);
@@ -60,11 +75,14 @@ export function evaluationText(result: Evaluation): string {
   return lines(
     [
       `${result.study.name}: ${result.target} by ${result.method ?? "its features"} (${result.learner}), split by ${result.split}; ${result.trials} trials, ${result.windows} windows, ${result.elapsedSec.toFixed(1)} s`,
+      result.study.cutting,
       scores,
+      result.auc !== undefined && `AUC ${result.auc.toFixed(3)}, where chance is 0.5.`,
       lines([result.dataUse, result.test.summary]),
       asLive && lines([asLive.dataUse, asLive.test.summary]),
       stimulusText(result.score, result.stimulusBaseline),
       intervals && `${100 * intervals.level}% intervals held ${(100 * intervals.coverage).toFixed(0)}% of the ratings.`,
+      signalsText(result),
       ...figureLines("comparison"),
       lines(result.confounds.map(({ summary }) => summary)),
       lines(figureLines("bars", "scalp")),
@@ -93,6 +111,7 @@ export function leaderboardText(board: Leaderboard): string {
   return lines(
     [
       `${study.name}: ${target}, split by ${split}; ${trials} trials`,
+      study.cutting,
       table,
       lines([summary, stimulusText(best.score, stimulusBaseline), ...notes]),
     ],

@@ -7,9 +7,11 @@ import { analyse } from "../../workers/analysis/jobs.ts";
 import type { AnalysisJobs, AnalysisKind, StudyRequest } from "../../workers/analysis-job.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, showProgress } from "../output.ts";
+import { type StudyFactFlags, studyFacts } from "../study-options.ts";
 
 export type StudyFlags = CommonOptions &
   ReadFlags &
+  StudyFactFlags &
   Settings & { readonly subjects?: readonly string[]; readonly cache?: string };
 
 /** Flags that are not settings are dropped when the settings are checked. */
@@ -19,6 +21,7 @@ export const studyRequest = (
 ): StudyRequest & { settings: SettingsInput } => ({
   paths,
   read: readOptions(flags),
+  stated: studyFacts(flags),
   subjects: flags.subjects,
   threads: flags.threads,
   cacheFolder: flags.cache,

@@ -80,8 +80,8 @@ export async function createAnalysisService(context: HostContext, library: Libra
 
   const requestFor = (choice: StudyChoice): StudyRequest =>
     "libraryStudy" in choice
-      ? { paths: [library.store.studyFolder(choice.libraryStudy)] }
-      : { paths: choice.fileIds.map((id) => files.pathOf(id)), read: choice.read };
+      ? { paths: [library.store.studyFolder(choice.libraryStudy)], stated: choice.stated }
+      : { paths: choice.fileIds.map((id) => files.pathOf(id)), read: choice.read, stated: choice.stated };
 
   function study(): StudyRequest {
     if (opened) return opened;

@@ -2,6 +2,7 @@ import { rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { UserError, withoutFlags } from "../../../shared/core/errors.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
+import { oneFileForEachSession } from "../../../shared/formats/empatica.ts";
 import { POSSIBLE_RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import type { Source } from "../../../shared/formats/library.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
@@ -24,7 +25,7 @@ export async function importablePaths(chosen: readonly string[]): Promise<string
     const names = isFolder ? (await namesIn(path)).filter((name) => POSSIBLE_RECORDING_ENDING.test(name)) : [];
     paths.push(...(isFolder ? names.map((name) => join(path, name)) : [path]));
   }
-  const recordings = paths.filter((path) => !isCompanionFile(path));
+  const recordings = oneFileForEachSession(paths.filter((path) => !isCompanionFile(path)));
   return recordings.length > 0 ? recordings : [...chosen];
 }
 

@@ -61,7 +61,7 @@ async function openPhysio(path: string): Promise<Recording> {
     simulated: (await sidecarAt(path.replace(/tsv\.gz$/, "json"))).Simulated === true,
   };
   const empty = { format: "BIDS physio", origin, streams: [], warnings: [], async *read() {}, close: async () => {} };
-  const recording = await withCompanionStreams(empty, path.replace(PHYSIO_ENDING, "_eeg.none"));
+  const recording = await withCompanionStreams(empty, path);
   if (recording.streams.length > 0) return recording;
   throw new UserError("bad-study", { problem: `"${path}" cannot be read.`, remedy: recording.warnings.join(" ") });
 }

@@ -1,18 +1,21 @@
 // Reads the header or the features of one recording, through the cache. These functions run on any thread.
+
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
-import { channelNames, eegOf } from "../../../shared/core/stream.ts";
+import { channelNames, eegOf, streamOf } from "../../../shared/core/stream.ts";
 import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { extractWindows } from "../../../shared/pipelines/extract.ts";
 import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { CorrectionCounts } from "../../../shared/pipelines/window-table.ts";
+import { bodyInputs } from "../../../shared/signal/body/body-signals.ts";
 import type { StudyRecording } from "../../../shared/study/study.ts";
-import { cached, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
+import { cached, type Entry, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
 import { earlierHashes, readInfoIfValid } from "../../storage/library/identity.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";
 import { openStudyRecording } from "../../storage/studies/index.ts";
+import { latestNeededSec, lengthIfBefore } from "./late-trials.ts";
 
 export type RecordingTask = {
   readonly format: string;
@@ -24,8 +27,13 @@ export type RecordingTask = {
 };
 
 export type RecordingHeader = {
+  /** Empty, and the rate 0, without EEG. */
   readonly channels: readonly string[];
   readonly rateHz: number;
+  readonly rateOrigin?: Recording["rateOrigin"];
+  readonly bodySignals: readonly ("heart" | "skin")[];
+  /** The length of a recording that ends before one of its trials does; otherwise null. */
+  readonly shortLengthSec: number | null;
   readonly simulated: boolean;
   readonly startedAt?: string;
   /** What a reviewer added, which may mark spans as bad. */
@@ -82,9 +90,19 @@ export async function recordingCacheOf({ recording: { path }, cacheFolder }: Rec
 
 export async function readHeader(task: RecordingTask): Promise<RecordingHeader> {
   const cache = await recordingCacheOf(task);
-  const facts = await withRecording(task, async ({ streams, origin, startedAt }) => {
-    const eeg = eegOf(streams);
-    return { channels: channelNames(eeg), rateHz: eeg.rateHz, simulated: origin.simulated, startedAt };
+  const facts = await withRecording(task, async (recording) => {
+    const { streams, origin, startedAt, rateOrigin } = recording;
+    const { beats, rate, skin } = bodyInputs(streams);
+    const bodySignals = [...(beats || rate ? ["heart" as const] : []), ...(skin ? ["skin" as const] : [])];
+    const eeg = bodySignals.length > 0 ? streamOf(streams, "eeg") : eegOf(streams);
+    const neededSec = latestNeededSec(task.recording);
+    const measure = async (): Promise<Entry<number | null>> => ({
+      facts: await lengthIfBefore(recording, neededSec),
+      arrays: [],
+    });
+    const shortLengthSec = neededSec > 0 ? (await cached(cache, { neededSec, read: task.read }, measure)).facts : null;
+    const [channels, rateHz] = eeg ? [channelNames(eeg), eeg.rateHz] : [[], 0];
+    return { channels, rateHz, rateOrigin, bodySignals, shortLengthSec, simulated: origin.simulated, startedAt };
   });
   const hashes = [basename(cache.folder), ...earlierHashes(await readInfoIfValid(task.recording.path))];
   return { ...facts, markers: await readAddedMarkers(task.recording.path), cache, hashes };

@@ -1,8 +1,10 @@
 // The `FeatureStore` of a study on disk. It extracts features and fits folds on a pool of threads.
+
 import { createHash } from "node:crypto";
 import { totalmem } from "node:os";
+import { UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
-import type { FeatureStore } from "../../../shared/evaluation/feature-store.ts";
+import type { BodyFeatures, FeatureStore } from "../../../shared/evaluation/feature-store.ts";
 import type { FoldOutput, FoldTask } from "../../../shared/evaluation/fold.ts";
 import { summariseTargets } from "../../../shared/evaluation/labels.ts";
 import { splitProgress } from "../../../shared/evaluation/progress.ts";
@@ -20,7 +22,9 @@ import { defaultCacheFolder } from "../../storage/feature-cache.ts";
 import { loadStudy } from "../../storage/studies/index.ts";
 import type { StudyRequest } from "../analysis-job.ts";
 import { assemble, assembleTable, type RecordingFeatures, trialOrder } from "./assembly.ts";
+import { asBodyTable, bodyFeaturesOf } from "./body-features.ts";
 import type { RecordingHeader, RecordingTask } from "./extraction.ts";
+import { lateTrialWarnings } from "./late-trials.ts";
 import { commonMontage, type Montage, studyRecipe } from "./montage.ts";
 import type { Pool } from "./pool.ts";
 
@@ -30,11 +34,13 @@ type TaskWithHeader = RecordingTask & { readonly header: RecordingHeader };
 const COPIES_IN_A_FIT = 5;
 
 export async function openStudyFeatures(
-  { paths, read = {}, subjects, cacheFolder = defaultCacheFolder() }: StudyRequest,
+  { paths, read = {}, stated, subjects, cacheFolder = defaultCacheFolder() }: StudyRequest,
   targets: readonly string[] | undefined,
   pool: Pool,
 ): Promise<StudyFeatures> {
-  const study = applyExclusions(await loadStudy(paths, { read, cacheFolder, targets, purpose: "train" }, subjects));
+  const study = applyExclusions(
+    await loadStudy(paths, { read, stated, cacheFolder, targets, purpose: "train" }, subjects),
+  );
   const tasks = study.recordings.map(async (recording) => {
     const task = {
       format: study.format,
@@ -45,7 +51,17 @@ export async function openStudyFeatures(
     };
     return { ...task, header: await pool.run("readHeader", task) };
   });
-  return new StudyFeatures(study, await Promise.all(tasks), pool);
+  const opened = await Promise.all(tasks);
+  const withoutEeg = opened.filter(({ header }) => header.rateHz === 0);
+  if (withoutEeg.length === 0) return new StudyFeatures(study, opened, pool);
+  if (withoutEeg.length === opened.length)
+    return new StudyFeatures(asBodyTable(study, await bodyFeaturesOf(opened, pool)), opened, pool);
+  const rated = withoutEeg.find(({ recording }) => recording.trials.length > 0);
+  if (!rated) return new StudyFeatures(study, opened, pool);
+  throw new UserError("no-eeg", {
+    problem: `"${rated.recording.path}" holds no EEG, but other recordings of the study do.`,
+    remedy: "Exclude it, or analyse the recordings without EEG as a study of their own.",
+  });
 }
 
 export class StudyFeatures implements FeatureStore {
@@ -80,18 +96,25 @@ export class StudyFeatures implements FeatureStore {
     this.scales = loaded.scales;
     const relevant = tasks.filter(({ recording }) => recording.trials.length > 0 || trials.length === 0);
     this.montage = featureNames ? null : commonMontage(relevant.map(({ header }) => header));
+    const subjects = [...new Set((trials.length > 0 ? trials : recordings).map(({ participant }) => participant))];
+    const late = lateTrialWarnings(tasks.map(({ recording, header }) => ({ ...header, recording })));
     this.study = {
       name: loaded.name,
       format: loaded.format,
       fingerprint: fingerprintOf(loaded, tasks),
-      subjects: [...new Set((trials.length > 0 ? trials : recordings).map(({ participant }) => participant))],
+      subjects,
+      trialCounts: subjects.map((subject) => trials.filter(({ participant }) => participant === subject).length),
+      cutting: loaded.cutting,
+      takesTrialLength: recordings.some((recording) => recording.trials.some(({ row }) => row)),
+      rateOrigin: relevant.find(({ header }) => header.rateOrigin)?.header.rateOrigin,
+      bodySignals: [...new Set(relevant.flatMap(({ header }) => header.bodySignals))].sort(),
       trials: trials.length,
       targets: summariseTargets(this.trials, loaded.scales),
       channels: this.montage?.channels ?? [],
       rateHz: this.montage?.rateHz ?? null,
       simulated: relevant.some(({ header }) => header.simulated),
       credit: loaded.credit,
-      warnings: [...loaded.warnings, ...exclusionNotes(loaded), ...(this.montage?.warnings ?? [])],
+      warnings: [...loaded.warnings, ...late, ...exclusionNotes(loaded), ...(this.montage?.warnings ?? [])],
     };
   }
 
@@ -103,7 +126,8 @@ export class StudyFeatures implements FeatureStore {
   }
 
   async dataset(settings: Settings, mode: Recipe["mode"], report: ReportProgress): Promise<Dataset> {
-    if (this.loaded.featureNames) return assembleTable(this.loaded.featureNames, this.loaded.trials);
+    if (this.loaded.featureNames)
+      return { ...assembleTable(this.loaded.featureNames, this.loaded.trials), simulated: this.study.simulated };
     const { rankTrial } = methodNamed(settings.method);
     const [extracting, ranking] = splitProgress(report, [3, rankTrial ? 1 : 0]);
     const { recipe, parts } = await this.extractFor(settings, mode, extracting);
@@ -116,6 +140,10 @@ export class StudyFeatures implements FeatureStore {
       ),
     );
     return { ...data, trialRanks: await Promise.all(ranks) };
+  }
+
+  async bodyFeatures(): Promise<BodyFeatures | undefined> {
+    return this.montage && this.study.bodySignals.length > 0 ? bodyFeaturesOf(this.tasks, this.pool) : undefined;
   }
 
   async datasetOf(recipe: Recipe, report: ReportProgress): Promise<Dataset> {

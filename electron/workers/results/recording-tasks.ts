@@ -1,4 +1,5 @@
 // Measures one recording, through the cache. These functions run on any thread.
+
 import { basename } from "node:path";
 import type { Recording } from "../../../shared/core/recording.ts";
 import { channelNames } from "../../../shared/core/stream.ts";
@@ -9,6 +10,7 @@ import {
   type RecordingMeasures,
 } from "../../../shared/measures/measure-recording.ts";
 import { type RecordingWaves, recordingWaves, type WaveQuestion } from "../../../shared/measures/recording-waves.ts";
+import { hashesOfStreamFiles } from "../../storage/companion-files.ts";
 import { cached, type Entry } from "../../storage/feature-cache.ts";
 
 import { type RecordingTask, recordingCacheOf, withRecording } from "../analysis/extraction.ts";
@@ -22,7 +24,8 @@ async function throughCache<Facts extends Pick<RecordingFacts, "steps" | "warnin
 ): Promise<Entry<Facts & RecordingFacts>> {
   const { recording, read, question, companions } = task;
   const cache = await recordingCacheOf(task);
-  return cached(cache, { part: recording.part, read, question, companions }, () =>
+  const beside = await hashesOfStreamFiles(recording.path);
+  return cached(cache, { part: recording.part, read, question, companions, beside }, () =>
     withRecording(task, async (opened) => {
       const { facts, arrays } = await compute(opened);
       const eeg = opened.streams.find(({ kind }) => kind === "eeg");

@@ -6,9 +6,21 @@ import { readOptionsSchema } from "../../formats/read-options-schema.ts";
 import type { Result } from "../../report/sections.ts";
 import { command, returns, topic } from "../define.ts";
 
+const stated = z
+  .object({
+    trialSec: z.number().positive().optional(),
+    scales: z
+      .record(
+        z.string(),
+        z.tuple([z.number(), z.number()]).refine(([low, high]) => low < high),
+      )
+      .optional(),
+  })
+  .optional();
+
 const studyChoice = z.union([
-  z.object({ libraryStudy: z.string() }),
-  z.object({ fileIds: z.array(z.string()).min(1), read: readOptionsSchema.optional() }),
+  z.object({ libraryStudy: z.string(), stated }),
+  z.object({ fileIds: z.array(z.string()).min(1), read: readOptionsSchema.optional(), stated }),
 ]);
 export type StudyChoice = z.infer<typeof studyChoice>;
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { exportBids } from "../../../electron/storage/export/bids.ts";
+import { listInputs } from "../../../electron/storage/export/inputs.ts";
 import { openAnyRecording } from "../../../electron/storage/open-recording.ts";
 import { loadStudy, openStudyRecording } from "../../../electron/storage/studies/index.ts";
 import { UserError } from "../../../shared/core/errors.ts";
@@ -58,8 +59,9 @@ test("gives every heart and skin measure, and the same ones after an export to B
     "skin_responses",
     "skin_amplitude",
   ]);
+  expect(await listInputs([folder])).toEqual([join(folder, "EDA.csv")]);
   const out = join(scratchFolder(), "bids");
-  await exportBids({ format: "bids", inputs: [join(folder, "EDA.csv")], folder: out }, () => {});
+  await exportBids({ format: "bids", inputs: [folder], folder: out }, () => {});
   const study = await loadStudy([out], { read: {}, cacheFolder: scratchFolder(), stated: { trialSec: 5 } });
   expect(await measured(await openStudyRecording(study.format, study.recordings[0]))).toEqual(before);
 });
