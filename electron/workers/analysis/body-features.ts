@@ -16,7 +16,7 @@ const FEATURES = [
 ];
 
 /** A feature is used if this share of the trials with any body signal have it. The other trials are left out. */
-const LEAST_SHARE = 0.9;
+const LEAST_SHARE = 0.95;
 
 export async function bodyFeaturesOf(tasks: readonly RecordingTask[], pool: Pool): Promise<BodyFeatures> {
   const measured = tasks.map(async ({ format, recording, read, cacheFolder }) => {
