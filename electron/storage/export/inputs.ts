@@ -2,6 +2,7 @@ import { readdir, stat } from "node:fs/promises";
 import { join, resolve, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
+import { oneFileForEachSession } from "../../../shared/formats/empatica.ts";
 import { stripped } from "../../../shared/formats/export/strip.ts";
 import { FORMAT_LABELS, RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import { PARTIAL_SUFFIX } from "../../platform/files.ts";
@@ -39,7 +40,7 @@ export async function listInputs(paths: readonly string[]): Promise<string[]> {
     }
     files.push(...names.sort().map((name) => join(path, name)));
   }
-  return [...new Map(files.map((file) => [resolve(file), file])).values()];
+  return oneFileForEachSession([...new Map(files.map((file) => [resolve(file), file])).values()]);
 }
 
 /**
