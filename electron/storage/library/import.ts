@@ -2,7 +2,7 @@ import { rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { UserError, withoutFlags } from "../../../shared/core/errors.ts";
 import type { ReadOptions } from "../../../shared/core/recording.ts";
-import { oneFileForEachSession, oneFileForEachSession } from "../../../shared/formats/empatica.ts";
+import { oneFileForEachSession } from "../../../shared/formats/empatica.ts";
 import { POSSIBLE_RECORDING_ENDING } from "../../../shared/formats/index.ts";
 import type { Source } from "../../../shared/formats/library.ts";
 import { encodeXdf } from "../../../shared/formats/xdf/index.ts";
