@@ -46,7 +46,10 @@ export const addCommand = (program: Command, usage: string, description: string)
       .option("--json", "print JSON and nothing else")
       .option("--force", "replace an existing output")
       .option("--seed <n>", "seed of all randomness", wholeNumber(0), 1)
-      .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism()),
+      .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism())
+      .hook("preAction", async () => {
+        if (command.opts().force) await (await import("./protect-inputs.ts")).protectInputsOf(command);
+      }),
   );
 
 /** Adds the options that say what a file leaves out. */

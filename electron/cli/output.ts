@@ -1,4 +1,5 @@
 // Results go to standard output; warnings and progress go to standard error.
+import { STOP_SIGNALS } from "../platform/partial-files.ts";
 
 /** Prints one result: a line of JSON with `--json`, else the readable text. */
 export function printResult(options: { readonly json?: boolean }, result: unknown, asText: () => string): void {
@@ -41,6 +42,6 @@ export function textTable(rows: readonly (readonly string[])[]): string {
 /** Aborts on Ctrl-C or a request to terminate, so that a command can finish its files. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());
+  for (const signal of STOP_SIGNALS) process.once(signal, () => controller.abort());
   return controller.signal;
 }

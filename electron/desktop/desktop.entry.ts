@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { app, dialog } from "electron";
 import { toProblem } from "../../shared/core/errors.ts";
 import { type Host, startHost } from "../host/host.ts";
+import { needsX11Flag, QUIT_FLAG, X11_FLAG } from "../platform/desktop-flags.ts";
 import { homeFolder } from "../platform/paths.ts";
 import { setLauncher } from "../platform/process.ts";
 import { desktopShell } from "./desktop-shell.ts";
@@ -44,7 +45,11 @@ function failToStart(error: unknown): undefined {
 
 // The lock belongs to this folder, so the app runs once for each home folder.
 app.setPath("userData", join(homeFolder(), ".desktop"));
-if (app.requestSingleInstanceLock()) {
+if (needsX11Flag(process.env, process.argv)) {
+  // Chromium reads this flag before any of the app's code runs. An AppImage's own folder is gone once it has ended.
+  app.relaunch({ execPath: process.env.APPIMAGE ?? process.execPath, args: [X11_FLAG, ...process.argv.slice(1)] });
+  app.exit();
+} else if (app.requestSingleInstanceLock() && !process.argv.includes(QUIT_FLAG)) {
   restrictWindows();
   const started = start().catch(failToStart);
   const open = (path: string | undefined): void =>

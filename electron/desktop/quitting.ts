@@ -1,5 +1,7 @@
-import { app, type BrowserWindow, dialog } from "electron";
+import { app, type BrowserWindow, dialog, powerMonitor } from "electron";
 import type { Host } from "../host/host.ts";
+import { QUIT_FLAG } from "../platform/desktop-flags.ts";
+import { STOP_SIGNALS } from "../platform/partial-files.ts";
 
 /** Asks before quitting in the middle of work, and lets the host finish its files first. */
 export function guardQuitting(host: Host, operator: BrowserWindow): void {
@@ -42,5 +44,15 @@ export function guardQuitting(host: Host, operator: BrowserWindow): void {
     event.preventDefault();
     void host.context.settings.settled().then(() => app.exit());
   });
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void close());
+  for (const signal of STOP_SIGNALS) process.on(signal, () => void close());
+  app.on("second-instance", (_event, args) => args.includes(QUIT_FLAG) && void close());
+
+  // A shutdown or log-off waits until the files are finished. Windows sends no `before-quit` for either.
+  function onShutdown(event?: { preventDefault(): void }): void {
+    if (phase !== "closed") event?.preventDefault();
+    void close();
+  }
+  operator.on("query-session-end", onShutdown);
+  operator.on("session-end", () => void close());
+  powerMonitor.on("shutdown", onShutdown);
 }

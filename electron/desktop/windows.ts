@@ -2,11 +2,17 @@ import { join } from "node:path";
 import { BrowserWindow, type BrowserWindowConstructorOptions, nativeTheme, screen, type WebContents } from "electron";
 import type { Role } from "../../shared/contract/define.ts";
 import type { HostContext } from "../host/service.ts";
+import { isWaylandSession, X11_FLAG } from "../platform/desktop-flags.ts";
 import { packageRoot, resourcePath } from "../platform/paths.ts";
 import { placementSchema } from "./placement.ts";
 import { APP_ADDRESS } from "./security.ts";
 
 const RELOAD_AFTER_CRASH_MS = 250;
+const CANNOT_PLACE = {
+  code: "cannot-place-window",
+  problem: "This desktop (Wayland) does not let Circumplex choose a display for the participant's window.",
+  remedy: "Drag that window to the participant's display and maximise it.",
+};
 
 /** The operator's window and the participant's. Either can crash and come back, since the host holds all state. */
 export class Windows {
@@ -54,10 +60,17 @@ export class Windows {
       return;
     }
     this.closeParticipant();
-    const display = screen.getAllDisplays().find(({ id }) => String(id) === displayId);
+    let display = screen.getAllDisplays().find(({ id }) => String(id) === displayId);
+    if (display && isWaylandSession(process.env) && !process.argv.includes(X11_FLAG)) {
+      // In full screen the window might cover the operator's.
+      display = undefined;
+      context.alarms.raise(CANNOT_PLACE.code, CANNOT_PLACE, "warning");
+    }
     const place = display ? { ...display.bounds, fullscreen: true, frame: false } : { width: 1024, height: 720 };
     const window = this.open("participant", context, { ...place, backgroundColor: "#000000" });
     window.removeMenu();
+    // On macOS the menu belongs to the app, so Cmd+W would close this window.
+    window.webContents.setIgnoreMenuShortcuts(true);
     window.once("closed", () => {
       if (this.participant === window) this.participant = null;
     });

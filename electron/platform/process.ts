@@ -2,6 +2,8 @@ import { fork } from "node:child_process";
 import { codeOf } from "../../shared/core/errors.ts";
 import { entryPath } from "./paths.ts";
 
+const KILL_AFTER_MS = 2000;
+
 /** One end of a channel between two processes. Messages are structured clones. */
 export interface Channel<Sent, Received> {
   send(message: Sent): void;
@@ -29,7 +31,11 @@ let launch: Launcher = <Sent, Received>(path: string, env?: NodeJS.ProcessEnv): 
     send: (message) => void child.send(message as object),
     onMessage: (listener) => void child.on("message", (message) => listener(message as Received)),
     onExit: (listener) => void child.once("close", listener),
-    kill: () => void child.kill("SIGKILL"),
+    kill() {
+      // SIGTERM lets the child remove a file that it is writing.
+      child.kill("SIGTERM");
+      setTimeout(() => child.kill("SIGKILL"), KILL_AFTER_MS).unref();
+    },
   };
 };
 

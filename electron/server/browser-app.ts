@@ -1,5 +1,6 @@
 import { type Host, startHost } from "../host/host.ts";
 import { memorySecrets, type Shell } from "../host/shell.ts";
+import { keepAwake } from "../platform/keep-awake.ts";
 import { serveMonitor, startServer } from "./server.ts";
 
 export interface BrowserApp {
@@ -16,8 +17,8 @@ export async function startBrowserApp(homeFolder: string, port = 0): Promise<Bro
     kind: "browser",
     secrets: memorySecrets(),
     chooseFiles: async () => [],
-    // Node cannot keep the computer awake; the page holds a wake lock while it is visible.
-    keepAwake: () => () => {},
+    // Where the system refuses, the operator's page still holds a wake lock while it is visible.
+    keepAwake: () => keepAwake(() => host.context.log.event("keep awake", "refused")),
     displays: () => [],
     openParticipantWindow: () => ({ address: participantAddress }),
     closeParticipantWindow: () => {},

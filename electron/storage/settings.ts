@@ -1,9 +1,10 @@
-import { mkdir, readFile, rename } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import pLimit from "p-limit";
 import * as z from "zod";
 import { codeOf, type Problem, refuseNewerVersion } from "../../shared/core/errors.ts";
-import { writeAtomically } from "../platform/files.ts";
+import { renameWithRetries, writeAtomically } from "../platform/files.ts";
+import { withFileLock } from "../platform/lock.ts";
 
 const SETTINGS_VERSION = 1;
 const fileSchema = z.looseObject({ version: z.int() });
@@ -40,7 +41,7 @@ export class Settings {
       return new Settings(folder, stored);
     }
     const kept = `${path}.unreadable-${Date.now()}`;
-    await rename(path, kept);
+    await renameWithRetries(path, kept);
     const problem = `The settings could not be read, so the defaults are in use. The old file is kept as "${kept}".`;
     return new Settings(folder, {}, { code: "bad-settings", problem, remedy: "Check your choices under Settings." });
   }
@@ -59,7 +60,7 @@ export class Settings {
       get: () => Object.fromEntries(Object.keys(shape).map(field)) as z.output<z.ZodObject<Shape>>,
       update: (changes) => {
         this.sections[name] = { ...stored(), ...changes };
-        return this.save();
+        return this.save(name, changes);
       },
     };
   }
@@ -69,11 +70,17 @@ export class Settings {
     return this.writeQueue(() => {});
   }
 
-  private save(): Promise<void> {
+  /** Changes only these fields of the file, since another app with the same home folder may have changed others. */
+  private save(name: string, changes: object): Promise<void> {
     return this.writeQueue(async () => {
       await mkdir(this.folder, { recursive: true });
-      const text = JSON.stringify({ version: SETTINGS_VERSION, ...this.sections }, null, 2);
-      await writeAtomically(join(this.folder, "settings.json"), `${text}\n`);
+      const path = join(this.folder, "settings.json");
+      await withFileLock(path, async () => {
+        const onDisk = fileSchema.safeParse(parsedOrNull(await readFile(path, "utf8").catch(() => ""))).data;
+        const sections: Record<string, unknown> = onDisk ?? { version: SETTINGS_VERSION, ...this.sections };
+        const changed = { ...sections, [name]: { ...(sections[name] as object), ...changes } };
+        await writeAtomically(path, `${JSON.stringify(changed, null, 2)}\n`);
+      });
     });
   }
 }

@@ -64,7 +64,7 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
       read: cachedPass(cleanPass),
       close: async () => {},
     };
-    const { paths, warnings } = await writeRecording(cleaned, output, { force });
+    const { paths, warnings } = await writeRecording(cleaned, output, { force, input });
     await noteExport(input, paths);
     const { counts, repairedCounts } = finished;
     return {

@@ -16,10 +16,25 @@ type ButtonProps = Omit<AriaButtonProps, "children" | "className" | "onPress"> &
   readonly onPress?: (event: PressEvent) => unknown;
 };
 
+// A command often changes what lies under the pointer: Record becomes Stop, and Skip applies to the next trial.
+// So after a button has sent a command, the rest of a double click is ignored, by every button.
+let clickCount = 0;
+let lastPressSentCommand = false;
+addEventListener(
+  "mousedown",
+  (event) => {
+    clickCount = event.detail;
+    if (clickCount === 1) lastPressSentCommand = false;
+  },
+  { capture: true },
+);
+
 export function Button({ tone = "plain", icon: Icon, children, onPress, isPending, ...rest }: ButtonProps): ReactNode {
   const [waiting, setWaiting] = useState(false);
   function press(event: PressEvent): void {
+    if (event.pointerType === "mouse" && clickCount > 1 && lastPressSentCommand) return;
     const outcome = onPress?.(event);
+    lastPressSentCommand = outcome instanceof Promise;
     if (!(outcome instanceof Promise)) return;
     setWaiting(true);
     outcome.then(outdateProblems(), showProblem).finally(() => setWaiting(false));

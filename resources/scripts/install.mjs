@@ -5,9 +5,12 @@ import { statSync } from "node:fs";
 /** @param {string} path @returns {number} */
 const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
+// Electron's installer loads an ES module with require(), which Node 21 and 22.0 to 22.11 cannot do.
 const [major, minor] = process.versions.node.split(".").map(Number);
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`Circumplex needs Node 20.19 or later, and this is ${process.versions.node}. Install a newer Node.`);
+if (!(major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19))) {
+  console.error(
+    `Circumplex needs Node 22.12 or later (20.19 also works), not ${process.versions.node}. Install a newer Node.`,
+  );
   process.exit(1);
 }
 

@@ -6,7 +6,7 @@ import { cliPath, runCli } from "../support/cli.ts";
 import { expectLiveScreen } from "../support/live-screen.ts";
 import { hasProgram } from "../support/outside.ts";
 import { scratchFolder } from "../support/scratch.ts";
-import { served } from "../support/served.ts";
+import { STOPPED, served } from "../support/served.ts";
 
 test("an unknown command is a wrong call, and opens nothing", async () => {
   expect(await runCli(["evalute"])).toMatchObject({
@@ -19,7 +19,7 @@ test("where Electron cannot be had, the command says so and serves the app", asy
   const env = { CIRCUMPLEX_HOME: scratchFolder(), DISPLAY: ":0", ELECTRON_OVERRIDE_DIST_PATH: scratchFolder() };
   const server = await served(process.execPath, [cliPath], env);
   expect((await fetch(server.address)).status).toBe(200);
-  expect(await server.stop()).toBe(0);
+  expect(await server.stop()).toBe(STOPPED);
   expect(server.printed()).toContain("Electron is not installed");
 });
 
@@ -62,7 +62,7 @@ describe.skipIf(process.platform !== "linux" || !hasProgram("chromium"))("in a b
       expect(traces.width).toBeGreaterThan(320);
       expect(traces.x + traces.width).toBeLessThan(400);
 
-      expect(await server.stop()).toBe(0);
+      expect(await server.stop()).toBe(STOPPED);
       await monitor.getByText("lost its connection").waitFor();
       expect(server.printed()).toContain("There is no display");
     } finally {

@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { SCREEN_TITLES } from "../../shared/contract/screens.ts";
 import { type App, axeViolations, electronPath, hasElectron, launchApp } from "../support/app.ts";
-import { runCli } from "../support/cli.ts";
+import { cliJson, runCli } from "../support/cli.ts";
 import { projectRoot } from "../support/outside.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -94,6 +95,48 @@ describe.skipIf(!hasElectron)("the desktop app", () => {
     expect(await once(second, "exit")).toEqual([0, null]);
     await app.page.getByRole("heading", { level: 1, name: "Review" }).waitFor();
     await app.page.getByText("double-clicked.xdf").first().waitFor();
+  });
+
+  test("a file dialog opens in the folder of the last choice", async () => {
+    const folder = scratchFolder();
+    await app.electron.evaluate(
+      ({ dialog }, path) => {
+        const opened: unknown[] = Object.assign(globalThis, { opened: [] }).opened;
+        dialog.showOpenDialog = async (...args: unknown[]) => {
+          opened.push((args[1] as { defaultPath: string }).defaultPath);
+          return { canceled: false, filePaths: opened.length === 1 ? [path] : [] };
+        };
+      },
+      join(folder, "missing.edf"),
+    );
+    await chooseMenuItem("Open recording…");
+    await app.page.getByText("missing.edf").first().waitFor();
+    await chooseMenuItem("Open recording…");
+    await expect.poll(() => app.electron.evaluate("globalThis.opened"), POLL).toEqual([homedir(), folder]);
+  });
+
+  test("a double click on Record starts one recording, which a request to quit finishes", async () => {
+    await app.open("Live");
+    const bar = app.page.getByRole("region", { name: "Recording" });
+    await bar.getByRole("button", { name: "Record", exact: true }).hover();
+    // The second click of a double click lands on Stop, which has taken Record's place.
+    for (const clickCount of [1, 2]) {
+      await app.page.mouse.down({ clickCount });
+      await app.page.mouse.up({ clickCount });
+      await bar.getByRole("button", { name: "Stop recording" }).hover();
+    }
+    await bar
+      .getByRole("timer")
+      .getByText(/0:0[2-9]|0:[1-5]\d/)
+      .waitFor();
+    const closed = app.electron.waitForEvent("close", POLL);
+    spawn(electronPath, ["--no-sandbox", projectRoot, "--quit"], { env: { ...process.env, CIRCUMPLEX_HOME: home } });
+    await closed;
+    const [name, ...others] = readdirSync(join(home, "library/Unfiled")).filter((file) => file.endsWith(".xdf"));
+    expect(others).toEqual([]);
+    expect(await cliJson(["info", join(home, "library/Unfiled", name)])).toMatchObject({ warnings: [] });
+    expect(readdirSync(join(home, "unfinished"))).toEqual([]);
+    app = await launchApp({ home });
   });
 
   test("the window's size and the theme are remembered", async () => {

@@ -1,15 +1,37 @@
-import { execFile } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { beforeAll, describe, expect, test } from "vitest";
-import { electronPath, hasElectron, launchApp } from "../support/app.ts";
+import { chromium } from "playwright-core";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { electronPath, hasElectron } from "../support/app.ts";
 import { expectLiveScreen } from "../support/live-screen.ts";
 import { projectRoot, sharedPath } from "../support/outside.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { hasVirtualDongle, virtualDongle } from "../support/virtual-dongle.ts";
 
 const ELF_MACHINES: Record<string, number> = { x64: 0x3e, arm64: 0xb7 };
+
+/** Playwright's own launcher needs `--inspect`, which a fuse turns off, so the window is reached through Chromium. */
+async function launchPackaged(program: string) {
+  const flags = ["--no-sandbox", "--disable-gpu", "--remote-debugging-port=0", "--inspect=0"];
+  const env = { ...process.env, CIRCUMPLEX_HOME: scratchFolder() };
+  const child = spawn(program, flags, { env, detached: true, stdio: ["ignore", "ignore", "pipe"] });
+  onTestFinished(() => void process.kill(-(child.pid as number), "SIGKILL"));
+  let printed = "";
+  child.stderr.on("data", (text) => {
+    printed += text;
+  });
+  const patient = { timeout: 60_000 };
+  const address = await vi.waitUntil(() => printed.match(/DevTools listening on (ws:\S+)\s/)?.[1], patient);
+  const [context] = (await chromium.connectOverCDP(address)).contexts();
+  const page = await vi.waitUntil(() => context.pages()[0], patient);
+  page.setDefaultTimeout(patient.timeout);
+  await page.emulateMedia({ reducedMotion: "reduce" });
+  await page.getByRole("navigation").waitFor();
+  expect(printed).not.toContain("Debugger listening");
+  return page;
+}
 
 describe.skipIf(!hasElectron || !hasVirtualDongle)("the packaged Linux app, outside the checkout", () => {
   const output = scratchFolder();
@@ -50,35 +72,19 @@ describe.skipIf(!hasElectron || !hasVirtualDongle)("the packaged Linux app, outs
       "epocx-sha256",
       100,
     );
-    const app = await launchApp({
-      home: scratchFolder(),
-      executablePath: dongle.wrap(join(folder, "circumplex-desktop")),
-      args: [],
-    });
-    try {
-      await app.page.getByRole("button", { name: "Connect headset" }).click();
-      await expectLiveScreen(app.page);
-    } finally {
-      await app.close();
-    }
+    const page = await launchPackaged(dongle.wrap(join(folder, "circumplex-desktop")));
+    await page.getByRole("button", { name: "Connect headset" }).click();
+    await expectLiveScreen(page);
   });
 
   test("without its native modules still opens, explains, and runs the simulator", async () => {
     for (const name of binaries()) rmSync(join(folder, name));
-    const app = await launchApp({
-      home: scratchFolder(),
-      executablePath: join(folder, "circumplex-desktop"),
-      args: [],
-    });
-    try {
-      await app.page
-        .getByText(/node-hid/)
-        .first()
-        .waitFor();
-      await app.page.getByRole("button", { name: "Start simulator" }).click();
-      await app.page.getByText("Streaming").waitFor();
-    } finally {
-      await app.close();
-    }
+    const page = await launchPackaged(join(folder, "circumplex-desktop"));
+    await page
+      .getByText(/node-hid/)
+      .first()
+      .waitFor();
+    await page.getByRole("button", { name: "Start simulator" }).click();
+    await page.getByText("Streaming").waitFor();
   });
 });

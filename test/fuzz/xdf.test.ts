@@ -12,9 +12,9 @@ test("mangled and hostile XDF files are read or refused with a reason, in bounde
     "tsx",
     join(import.meta.dirname, "xdf-worker.ts"),
   ];
-  const printed = execFileSync("bash", ["-c", 'ulimit -t 60; exec "$@"', "-", ...command, `${FILE_COUNT}`], {
-    encoding: "utf8",
-  });
+  const processorLimit = process.platform === "win32" ? [] : ["sh", "-c", 'ulimit -t 60; exec "$@"', "-"];
+  const [program, ...args] = [...processorLimit, ...command, `${FILE_COUNT}`];
+  const printed = execFileSync(program, args, { encoding: "utf8" });
   const { peakMb, readCount, ...hostile } = JSON.parse(printed);
   expect(hostile).toEqual({
     "a chunk that claims a terabyte": "no-eeg",

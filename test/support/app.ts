@@ -14,10 +14,13 @@ const distFolders = [
   join(projectRoot, "node_modules/electron/dist"),
   join(homedir(), ".cache/electron-runtime-41.1.0"),
 ];
+const PROGRAMS: Record<string, string> = { darwin: "Electron.app/Contents/MacOS/Electron", win32: "electron.exe" };
+const hasDisplay = process.platform !== "linux" || Boolean(process.env.DISPLAY);
 export const electronPath =
-  distFolders.map((folder) => join(folder ?? "", "electron")).find((path, i) => distFolders[i] && existsSync(path)) ??
-  "";
-export const hasElectron = available("Electron with a display", electronPath !== "" && Boolean(process.env.DISPLAY));
+  distFolders
+    .map((folder) => join(folder ?? "", PROGRAMS[process.platform] ?? "electron"))
+    .find((path, i) => distFolders[i] && existsSync(path)) ?? "";
+export const hasElectron = available("Electron with a display", electronPath !== "" && hasDisplay);
 
 const WAIT_MS = 60_000;
 

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { X509Certificate } from "node:crypto";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
@@ -13,15 +13,15 @@ export const CREDENTIALS = { clientId: "lab-client", clientSecret: "a-very-secre
 
 /** A root, and a certificate for localhost that it signed. */
 export function makeCertificates(folder: string) {
-  const request = (name: string, ...rest: string[]) => {
-    const key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", `${name}.key`];
-    execFileSync("openssl", ["req", "-x509", ...key, "-subj", `/CN=${name}`, "-out", `${name}.pem`, ...rest], {
-      cwd: folder,
-      stdio: "ignore",
-    });
-  };
-  request("root");
-  request("localhost", "-CA", "root.pem", "-CAkey", "root.key", "-addext", "subjectAltName=DNS:localhost");
+  // Only options that macOS's LibreSSL has too.
+  const openssl = (call: string) => execFileSync("openssl", call.split(" "), { cwd: folder, stdio: "ignore" });
+  const newKey = (name: string) => `-newkey rsa:2048 -sha256 -nodes -keyout ${name}.key -subj /CN=${name}`;
+  const sections = "[req]\ndistinguished_name=req\n[root]\nbasicConstraints=critical,CA:true\n";
+  writeFileSync(join(folder, "openssl.cnf"), `${sections}[server]\nsubjectAltName=DNS:localhost\n`);
+  openssl(`req -x509 ${newKey("root")} -config openssl.cnf -extensions root -out root.pem`);
+  openssl(`req -new ${newKey("localhost")} -config openssl.cnf -out localhost.csr`);
+  const signer = "-CA root.pem -CAkey root.key -set_serial 1";
+  openssl(`x509 -req -in localhost.csr ${signer} -sha256 -extfile openssl.cnf -extensions server -out localhost.pem`);
   const cert = readFileSync(join(folder, "localhost.pem"));
   const key = readFileSync(join(folder, "localhost.key"));
   return { cert, key, caPath: join(folder, "root.pem"), fingerprint: new X509Certificate(cert).fingerprint256 };

@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 
+export const STOPPED = process.platform === "win32" ? null : 0;
+
 /** Starts a command that serves the app, and waits for the address that it prints. */
 export async function served(command: string, args: string[], env: Record<string, string | undefined>) {
   const child = spawn(command, args, { env: { ...process.env, ...env } });
@@ -19,7 +21,7 @@ export async function served(command: string, args: string[], env: Record<string
   return {
     address,
     printed: () => printed,
-    /** Resolves to the exit code. */
+    /** Resolves to the exit code. Windows has no SIGTERM, so the process is killed there and has none. */
     async stop() {
       child.kill("SIGTERM");
       return (await exited)[0];

@@ -35,12 +35,12 @@ async function finish(result: Evaluation | Leaderboard, flags: ReportFlags, asTe
   for (const warning of result.warnings) warn(warning);
   if (flags.report !== undefined) {
     const { renderReport } = await import("../../../shared/report/html.ts");
-    await writeAtomically(flags.report, renderReport(result));
+    await writeAtomically(flags.report, renderReport(result), flags);
   }
   if (flags.tables !== undefined) {
     const { csvTables } = await import("../../../shared/report/tables.ts");
     await mkdir(flags.tables, { recursive: true });
-    for (const { name, csv } of csvTables(result)) await writeAtomically(join(flags.tables, `${name}.csv`), csv);
+    for (const { name, csv } of csvTables(result)) await writeAtomically(join(flags.tables, `${name}.csv`), csv, flags);
   }
   const saved = [flags.report, flags.tables].flatMap((path) => (path === undefined ? [] : `Saved ${path}.`));
   printResult(flags, result, () => [asText(), ...saved].join("\n\n"));

@@ -46,7 +46,7 @@ export async function features(path: string, options: Options): Promise<void> {
       ...{ windowSec, mainsHz, motion, reject, seed },
     });
     const tally: Tally = { rowCount: 0, artefact: 0, gap: 0, flat: new Set(), rebuilt: new Set() };
-    await writeAtomically(out, lines(recording, recipe, tally));
+    await writeAtomically(out, lines(recording, recipe, tally), options);
     const warnings = [
       ...unusedCleaningOptions(recipe, { mainsHz, motion, reject }),
       ...recording.warnings,

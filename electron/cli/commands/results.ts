@@ -49,7 +49,8 @@ export async function questionCommand(
   const result = await answer({ ...studyRequest(paths, flags), kind, settings: flags }, toBar).finally(clearProgress);
   if (tables) {
     await mkdir(tables, { recursive: true });
-    for (const [name, rows] of resultTables(result)) await writeAtomically(join(tables, `${name}.csv`), csvText(rows));
+    for (const [name, rows] of resultTables(result))
+      await writeAtomically(join(tables, `${name}.csv`), csvText(rows), flags);
   }
   for (const warning of result.warnings) warn(warning);
   printResult(flags, result, () => resultText(result));

@@ -21,7 +21,7 @@ export async function trainCommand(paths: readonly string[], flags: TrainFlags):
   const request = { ...studyRequest(paths, flags), targets, name, credit, offline, validate, adaptPath: adapt };
   if (flags.method) unusedMethodOptions(flags.method, request.settings).forEach(warn);
   const { card, text } = await analyseWithBar("train", request);
-  await writeAtomically(out, text);
+  await writeAtomically(out, text, flags);
   for (const warning of card.warnings) warn(warning);
   printResult(flags, { out, ...card }, () => describe(card, out));
 }

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { cleaningCommands } from "../../../shared/contract/areas/cleaning.ts";
 import { jobsOf } from "../../platform/worker.ts";
 import type { CleaningFunctions } from "../../workers/cleaning.entry.ts";
@@ -22,8 +23,9 @@ export async function createCleaningService({ files, jobs }: HostContext): Promi
         });
       },
       "cleaning.save"({ fileId, outputId, ...rest }) {
-        // The dialog that chose the name has already asked about replacing a file.
-        const job = { input: files.pathOf(fileId), output: files.pathOf(outputId), ...rest, force: true };
+        const output = files.pathOf(outputId);
+        // The dialog asked about replacing only if the chosen name exists. Otherwise no file beside it may be replaced.
+        const job = { input: files.pathOf(fileId), output, ...rest, force: existsSync(output) };
         return jobs.run("cleaning-save", "Saving a cleaned copy", (control) => runCleaning("save", job, control));
       },
     },

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { basename, extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
@@ -6,12 +7,15 @@ import type { Format } from "../../../shared/formats/format.ts";
 import { WRITERS, WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { streamFilesOf } from "../companion-files.ts";
+import { refuseSameFile } from "../same-file.ts";
 
 type WriteOptions = {
   /** Replaces existing files. */
   readonly force?: boolean;
   /** The participant's code, for the header and the list of trials. */
   readonly subject?: string;
+  /** The file that is being read, which no output may replace. */
+  readonly input?: string;
 };
 
 /** The first path is the one asked for. The others hold further streams, ratings, or what follows a long gap. */
@@ -38,9 +42,17 @@ export async function writeRecording(recording: Recording, path: string, options
   for (const old of await streamFilesOf(path))
     if (!files.some((file) => file.name === old)) files.push({ name: old, content: null });
   const outputs = files.map((file) => ({ ...file, path: path.slice(0, -name.length) + file.name }));
-  for (const output of outputs) checkOutput(output.path, options);
+  for (const output of outputs) {
+    if (options.input) await refuseSameFile(options.input, output.path);
+    checkOutput(output.path, options);
+    if (output.path !== path && existsSync(output.path)) {
+      warnings.push(
+        `"${output.name}" belonged to an earlier "${name}", and was ${output.content === null ? "removed" : "replaced"}.`,
+      );
+    }
+  }
   // The file that was asked for is written last, so that its presence shows that the others are whole.
   for (const { path, content } of outputs.toReversed())
-    await (content === null ? rm(path, { force: true }) : writeAtomically(path, content));
+    await (content === null ? rm(path, { force: true }) : writeAtomically(path, content, options));
   return { paths: outputs.filter(({ content }) => content !== null).map(({ path }) => path), warnings };
 }

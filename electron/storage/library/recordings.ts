@@ -1,10 +1,10 @@
 // The library's recordings, each with the files that lie beside it.
 import { createReadStream, existsSync } from "node:fs";
-import { rename, rm, stat } from "node:fs/promises";
+import { rm, stat } from "node:fs/promises";
 import { basename, extname, join, relative, sep } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { RecordingEntry } from "../../../shared/formats/library.ts";
-import { stemOf, writeAtomically } from "../../platform/files.ts";
+import { renameWithRetries, stemOf, writeAtomically } from "../../platform/files.ts";
 import { ownerOf } from "./consent.ts";
 import { moveCopies, noteCopy } from "./copies.ts";
 import { hashOfRecording, LIBRARY_DEPTH, readInfo, readInfoIfValid, updateInfo } from "./identity.ts";
@@ -123,7 +123,7 @@ export async function fileRecording(library: Library, id: string, who: Who): Pro
   if (continuedIn !== undefined && existsSync(continuedIn)) await moveIntoLibrary(from, continuedIn);
   const to = (await library.nextRecordingPath(await library.newVisit(who))).replace(/\.xdf$/, extname(from));
   for (const suffix of ["", ...SIDECAR_SUFFIXES]) {
-    if (existsSync(from + suffix)) await rename(from + suffix, to + suffix);
+    if (existsSync(from + suffix)) await renameWithRetries(from + suffix, to + suffix);
   }
   const [hash, folder] = [await hashOfRecording(to), library.participantFolder(who)];
   await moveCopies(formerOwner?.folder ?? library.folder, new Set([hash]), folder);

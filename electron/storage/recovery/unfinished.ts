@@ -1,9 +1,11 @@
 // A note for each recording that is being written, so that the next start can find those that never ended.
+
 import { createHash } from "node:crypto";
-import { mkdir, rename, rm, stat } from "node:fs/promises";
+import { mkdir, rm, stat } from "node:fs/promises";
 import { uptime } from "node:os";
 import { join, resolve } from "node:path";
 import * as z from "zod";
+import { renameWithRetries } from "../../platform/files.ts";
 import { isRunning } from "../../platform/process.ts";
 import { readDocument, writeDocument } from "../library/documents.ts";
 import { namesIn } from "../library/library.ts";
@@ -13,7 +15,7 @@ const noteSchema = z.object({ path: z.string(), pid: z.number().int().positive()
 
 export type Unfinished = { readonly path: string; readonly isBeingWritten: boolean };
 
-/** The ending of a note whose recording was abandoned. A rename, unlike a write, works on a full disk. */
+/** The ending of a note whose recording was abandoned. A unlike a write, works on a full disk. */
 const ABANDONED = ".abandoned.json";
 
 const writtenHere = new Set<string>();
@@ -36,7 +38,7 @@ export async function noteUnfinished(homeFolder: string, path: string): Promise<
 /** This process has closed the file without finishing it, and other processes may now recover or remove it. */
 export async function noteAbandoned(homeFolder: string, path: string): Promise<void> {
   writtenHere.delete(resolve(path));
-  await orNothing(rename(notePath(homeFolder, path), notePath(homeFolder, path, ABANDONED)));
+  await orNothing(renameWithRetries(notePath(homeFolder, path), notePath(homeFolder, path, ABANDONED)));
 }
 
 export async function noteFinished(homeFolder: string, path: string): Promise<void> {

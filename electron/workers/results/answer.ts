@@ -287,7 +287,7 @@ export async function writeMeasureTable(
       excludedRows += own.filter(({ excluded }) => excluded).length;
     });
   }
-  await writeAtomically(out, lines());
+  await writeAtomically(out, lines(), request);
   await writeAtomically(dictionary, dataDictionary(study, table));
   await writeAtomically(script, mixedModelScript(study, table, basename(out)));
   report({ label: "Done", doneShare: 1 });

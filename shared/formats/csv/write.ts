@@ -93,6 +93,13 @@ export async function csvFiles(recording: Recording, request: WriteRequest): Pro
   const { name } = request;
   const plan = await planExport(recording);
   for (const warning of plan.warnings) request.warn(warning);
+  const motion = streamOf(recording.streams, "motion");
+  const leftOut = (motion ? channelNames(motion) : []).filter((axis) => !axis.startsWith("acc"));
+  if (leftOut.length > 0 && motion !== plan.main.stream) {
+    request.warn(
+      `CSV keeps only acceleration, so ${leftOut.join(", ")} were left out. XDF, EDF and BDF keep all motion.`,
+    );
+  }
   return [
     { name, content: encodeCsv(plan) },
     trialListFile([{ name, markers: plan.markers }], request),

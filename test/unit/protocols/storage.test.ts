@@ -48,15 +48,19 @@ describe("stored protocols", () => {
     await expect(store.save(id, draft())).rejects.toThrow("not one of the lab's own");
   });
 
-  test("a link out of the folder is refused, and nothing of that protocol is imported", async () => {
-    const outer = folderWith({ "private.png": JPEG_START, "in/protocol.json": JSON.stringify(draft()) });
-    symlinkSync(join(outer, "private.png"), join(outer, "in/a.png"));
-    const home = scratchFolder();
-    await expect(new ProtocolStore(home).copy(await readProtocolFile(join(outer, "in")))).rejects.toThrow(
-      "outside the protocol's folder",
-    );
-    expect(readdirSync(home)).toEqual([]);
-  });
+  // Only an administrator may link to a file on Windows.
+  test.skipIf(process.platform === "win32")(
+    "a link out of the folder is refused, and nothing of that protocol is imported",
+    async () => {
+      const outer = folderWith({ "private.png": JPEG_START, "in/protocol.json": JSON.stringify(draft()) });
+      symlinkSync(join(outer, "private.png"), join(outer, "in/a.png"));
+      const home = scratchFolder();
+      await expect(new ProtocolStore(home).copy(await readProtocolFile(join(outer, "in")))).rejects.toThrow(
+        "outside the protocol's folder",
+      );
+      expect(readdirSync(home)).toEqual([]);
+    },
+  );
 
   test("a damaged protocol is listed with its problem beside the others", async () => {
     const listed = await new ProtocolStore(folderWith({ "protocols/x/protocol.json": "{" })).list();
