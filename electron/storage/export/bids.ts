@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, readdir, realpath, rename, rm } from "node:fs/promises";
+import { mkdir, readdir, realpath, rm } from "node:fs/promises";
 import { basename, join, resolve, sep } from "node:path";
 import { fromProblem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import type { ReportProgress } from "../../../shared/core/progress.ts";
@@ -9,7 +9,8 @@ import { tsvLine } from "../../../shared/formats/text/csv-writer.ts";
 import { designOfVisit } from "../../../shared/protocols/study-data.ts";
 import { BLINDED } from "../../../shared/protocols/study-plan.ts";
 import { showsGroup } from "../../../shared/protocols/study-tables.ts";
-import { PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
+import { PARTIAL_SUFFIX, renameWithRetries, writeAtomically } from "../../platform/files.ts";
+import { withPartial } from "../../platform/partial-files.ts";
 import { appVersion } from "../../platform/paths.ts";
 import { ownerOf } from "../library/consent.ts";
 import { noteCopy } from "../library/copies.ts";
@@ -148,18 +149,26 @@ export async function exportBids(asked: ExportRequest, report: ReportProgress): 
   await checkFolder(request.folder, inputs, request.force);
   const { allowed, failures } = await consenting(inputs, request.purpose);
   const folder = existsSync(request.folder) ? await realpath(request.folder) : resolve(request.folder);
-  const [fresh, replaced] = ["new", "old"].map(
-    (role) => `${folder}.${role}-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`,
-  );
-  await mkdir(fresh, { recursive: true });
-  try {
+  return withPartial(folder, async (fresh) => {
+    await mkdir(fresh, { recursive: true });
     const { exported, warnings } = await writeDataset(fresh, allowed, request, report);
+    // Another export may have filled the folder meanwhile.
+    await checkFolder(request.folder, inputs, request.force);
     for (const { input, output } of exported) await noteCopy(input, subjectFolderOf(output));
-    if (existsSync(folder)) await rename(folder, replaced);
-    await rename(fresh, folder);
-    await rm(replaced, { recursive: true, force: true });
+    await replaceFolder(folder, fresh);
     return { outputs: [request.folder], exported, warnings, failures };
-  } finally {
-    await rm(fresh, { recursive: true, force: true });
+  });
+}
+
+/** If the new folder cannot be moved into place, the old one is put back. */
+async function replaceFolder(folder: string, fresh: string): Promise<void> {
+  const old = `${folder}.old-${randomBytes(4).toString("hex")}${PARTIAL_SUFFIX}`;
+  if (existsSync(folder)) await renameWithRetries(folder, old);
+  try {
+    await renameWithRetries(fresh, folder);
+  } catch (error) {
+    if (existsSync(old)) await renameWithRetries(old, folder);
+    throw error;
   }
+  await rm(old, { recursive: true, force: true, maxRetries: 5 });
 }

@@ -23,7 +23,7 @@ export async function convertFile(
   checkOutput(output, options);
   const subject = (await ownerOf(input))?.code;
   const written = await withExportable(input, options, (recording) =>
-    writeRecording(recording, output, { force: options.force, subject }),
+    writeRecording(recording, output, { force: options.force, subject, input }),
   );
   await noteExport(input, written.paths);
   const bad = [...(await badElectrodesOf(input)).keys()];

@@ -2,13 +2,13 @@
 // content, so a merge can be repeated. With `isPreview` nothing is written, and the counts are the same.
 import { randomBytes } from "node:crypto";
 import { createReadStream, existsSync } from "node:fs";
-import { cp, mkdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { cp, mkdir, readFile, rm, stat } from "node:fs/promises";
 import { basename, extname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { addedMarkersSchema } from "../../../shared/formats/library.ts";
 import type { MergeCounts } from "../../../shared/formats/merge.ts";
 import type { VisitRecord } from "../../../shared/protocols/visit.ts";
-import { openFileSource, PARTIAL_SUFFIX, writeAtomically } from "../../platform/files.ts";
+import { openFileSource, PARTIAL_SUFFIX, renameWithRetries, writeAtomically } from "../../platform/files.ts";
 import { openAnyRecording } from "../open-recording.ts";
 import { readVisit, VISIT_FILE } from "../protocols/visits.ts";
 import { readDocument, updateDocument } from "./documents.ts";
@@ -196,7 +196,7 @@ export async function mergeVisits(
       if (run.isPreview) continue;
       if (ours) await mergeVisitFile(theirs, ours);
       await copyOtherFiles(theirs.folder, folder, () => false);
-      if (!ours) await rename(folder, lastFolder);
+      if (!ours) await renameWithRetries(folder, lastFolder);
     } finally {
       if (!ours) await rm(folder, { recursive: true, force: true });
     }

@@ -1,5 +1,5 @@
 import { constants, existsSync } from "node:fs";
-import { copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { copyFile, mkdir, mkdtemp, readdir, readFile, rm, stat } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
 import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { decodeText } from "../../../shared/formats/text/encoding.ts";
@@ -9,7 +9,7 @@ import { mediaKindOf, staysInFolder } from "../../../shared/protocols/media.ts";
 import { checkProtocol, parseProtocol } from "../../../shared/protocols/parse.ts";
 import { mediaFilesOf } from "../../../shared/protocols/plan.ts";
 import { PROTOCOL_VERSION, type Protocol } from "../../../shared/protocols/schema.ts";
-import { PARTIAL_SUFFIX, stemOf, writeAtomically } from "../../platform/files.ts";
+import { PARTIAL_SUFFIX, renameWithRetries, stemOf, writeAtomically } from "../../platform/files.ts";
 import { resourcePath } from "../../platform/paths.ts";
 import { requireStimuli } from "./stimuli.ts";
 
@@ -110,7 +110,7 @@ export class ProtocolStore {
       const isTaken = (id: string): boolean =>
         BUILT_IN_PROTOCOLS.includes(id) || !staysInFolder(id) || existsSync(join(this.root, id));
       const id = freeName(slug, "", isTaken);
-      await rename(partial, join(this.root, id));
+      await renameWithRetries(partial, join(this.root, id));
       return id;
     } finally {
       await rm(partial, { recursive: true, force: true });

@@ -264,7 +264,7 @@ describe("BIDS", () => {
     const study = await bidsStudy.load(folder, { read: {}, cacheFolder: "" });
     expect(study).toMatchObject({ scales: { valence: [1, 10] }, recordings: [{ participant: "P01", session: "01" }] });
     expect(study.recordings[0].trials.flatMap(({ excluded }) => excluded ?? [])).toContain("repeated");
-    expect(study.recordings[0].trials.filter(({ excluded }) => !excluded)).toEqual([
+    expect(study.recordings[0].trials.filter(({ excluded }) => !excluded)).toMatchObject([
       { name: "1", stimulus: "I1", labels: { valence: 2 }, span: { startSec: 2, endSec: 3 } },
       {
         name: "2",

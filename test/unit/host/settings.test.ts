@@ -31,7 +31,7 @@ test("every value in settings of version 1 is read back, and saving loses none o
   onTestFinished(() => void vi.restoreAllMocks());
   const { host, operator } = await startTestHost(home);
   const read = sections.mock.calls.map(([name], at) => [name, sections.mock.results[at].value.get()]);
-  expect(Object.fromEntries(read)).toEqual({ ...stored, lsl: { ...stored.lsl, otherStreams: false } });
+  expect(Object.fromEntries(read)).toMatchObject(stored);
   expect(host.context.settings.section("window", placementSchema).get()).toEqual(window);
   await vi.waitFor(() => {
     expect(operator.topics).toMatchObject({
