@@ -4,7 +4,7 @@ import type { TimeRange } from "../core/recording.ts";
 import type { Marker } from "../core/stream.ts";
 import { TRIAL_MARKER, type TrialData } from "../core/trial.ts";
 import { type Fault, isMistimed } from "../quality/trial.ts";
-import { stimulusName } from "./fields.ts";
+import { isStill, stimulusName } from "./fields.ts";
 import { ANSWER_MARKER, type AnswerData, instantMarker, PROGRESS_MARKERS, STIMULUS_HIDDEN } from "./markers.ts";
 import { expectedSec, type MediaSec, type Part, type Plan, totalExpectedSec } from "./plan.ts";
 import { applyMarker, freshProgress, type ProtocolProgress, partIndexOf } from "./progress.ts";
@@ -63,13 +63,15 @@ type CurrentPart = {
   /** What the current step has accepted since that frame. */
   collected: { given: Record<string, number | string>; samples: (readonly number[])[] };
   /** A stimulus other than the main one that is on the screen, and whether such a stimulus has been mistimed. */
-  otherStimulus?: Onset & { plannedSec?: number };
+  otherStimulus?: Onset & { plannedSec?: number; isStill: boolean };
   hasMistimedOther?: boolean;
   stimulus?: Onset & { endSec?: number; plannedSec?: number; isEndFinal?: boolean };
 };
 
 /** A window that takes longer than this to draw a screen is hidden or has hung. */
 const ONSET_TIMEOUT_SEC = 25;
+/** A prime that the window times must be right to within two frames at 60 Hz, or it may have been seen when it should not. */
+const MOST_PRIME_ERROR_SEC = 0.04;
 
 /**
  * Runs a plan step by step, and turns onsets and answers into markers. Each method changes the state at once, and
@@ -135,17 +137,19 @@ export class ProtocolRunner {
     current.collected = { given: {}, samples: [] };
     // A stimulus stays up until the first frame of the screen that follows it.
     if (stimulus && !stimulus.isEndFinal) Object.assign(stimulus, { endSec: onset.timeSec, isEndFinal: true });
-    if (other)
-      current.hasMistimedOther ||= isMistimed(onset.timeSec - other.timeSec, other.plannedSec, other.uncertaintySec);
-    const plannedSec = stepTypeOf(step).playback?.(step, part).hidesAfterSec ?? stepTypeOf(step).durationSec?.(step);
+    const playback = stepTypeOf(step).playback?.(step, part) ?? {};
+    if (other) {
+      const shownSec = onset.timeSec - other.timeSec;
+      const errorSec = other.isStill && isStill(playback) ? Math.abs(shownSec - (other.plannedSec ?? shownSec)) : 0;
+      current.hasMistimedOther ||=
+        errorSec > MOST_PRIME_ERROR_SEC || isMistimed(shownSec, other.plannedSec, other.uncertaintySec);
+    }
+    const shown = { ...onset, plannedSec: playback.hidesAfterSec ?? stepTypeOf(step).durationSec?.(step) };
     current.otherStimulus = undefined;
-    if (showsStimulus(step)) current[showsMainStimulus(step) ? "stimulus" : "otherStimulus"] = { ...onset, plannedSec };
+    if (showsMainStimulus(step)) current.stimulus = shown;
+    else if (showsStimulus(step)) current.otherStimulus = { ...shown, isStill: isStill(playback) };
     const label = stepTypeOf(step).onsetMarker?.(step);
-    const data = {
-      trial: part.trial,
-      block: part.block,
-      stimulus: stimulusName(stepTypeOf(step).playback?.(step, part) ?? {}),
-    };
+    const data = { trial: part.trial, block: part.block, stimulus: stimulusName(playback) };
     await this.record(label ? [{ ...instantMarker(label, onset.timeSec, data), ...onset }] : []);
   }
 

@@ -71,3 +71,12 @@ test("a missing stimulus is named, an existing file is kept, and nothing is writ
     stderr: expect.stringContaining("already exists"),
   });
 });
+
+test("a rehearsed oddball goes straight into erp, which finds the simulated P3 at the back of the head", async () => {
+  const out = join(folder, "oddball.xdf");
+  expect(await cliJson(["rehearse", "oddball", "--out", out])).toMatchObject({ trials: 250, usableTrials: 250 });
+  const { conditions, clusters } = await cliJson(["erp", out, "--by", "condition"]);
+  expect([conditions.standard.epochs > 190, conditions.deviant.epochs > 45]).toEqual([true, true]);
+  const { fromSec, toSec, electrodes } = clusters[0];
+  expect([fromSec < 0.35 && toSec > 0.35, electrodes]).toEqual([true, expect.arrayContaining(["P7", "P8"])]);
+});

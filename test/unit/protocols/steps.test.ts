@@ -106,13 +106,13 @@ describe("response keys", () => {
     });
     await show(10);
     await runner.tick(10.1);
-    await show(11);
-    await give("f", 11.125);
+    await show(10.125);
+    await give("f", 10.25);
     expect(markers.slice(0, 2)).toMatchObject([
       { label: "stimulus-prime", timeSec: 10, data: { stimulus: "doctor" } },
-      { label: "stimulus", timeSec: 11, data: { stimulus: "nurse" } },
+      { label: "stimulus", timeSec: 10.125, data: { stimulus: "nurse" } },
     ]);
-    expect(trial()).toMatchObject({ timeSec: 11, data: { otherStimuli: { prime: "doctor" }, faults: ["timing"] } });
+    expect(trial()).toMatchObject({ timeSec: 10.125, data: { otherStimuli: { prime: "doctor" }, faults: ["timing"] } });
   });
 });
 
