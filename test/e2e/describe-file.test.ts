@@ -25,10 +25,8 @@ describe.skipIf(!hasElectron)("describing a file", () => {
     expect(await dialog.innerText()).toMatch(/Counter[\s\S]*Motion[\s\S]*Markers[\s\S]*4 channels at 250 Hz/);
     expect(await dialog.innerText()).not.toMatch(/--\w/);
     expect(await axeViolations(page)).toEqual([]);
-    // SHOT1
     await dialog.getByRole("textbox", { name: "Channels" }).fill("F3, F4");
     await dialog.getByText("has no F3, F4").waitFor();
-    // SHOT2
     await dialog.getByRole("textbox", { name: "Channels" }).fill("F3, F4, -, O2");
     await dialog.getByText("3 channels at 250 Hz").waitFor();
     await page.keyboard.press("Enter");
@@ -37,16 +35,14 @@ describe.skipIf(!hasElectron)("describing a file", () => {
     await app.open("Review");
     const second = join(folder, "second.txt");
     copyFileSync(fixture("openbci-v5.txt"), second);
-    await choose(second, "Open a");
+    await choose(second, "Open a file");
     await page.getByText("Read as you described this layout before: F3, F4, -, O2.").waitFor();
     await page.getByRole("button", { name: "Describe the file" }).waitFor();
-    // SHOT3
 
-    await choose(fixture("xdf-two-headsets.xdf"), "Open a");
+    await choose(fixture("xdf-two-headsets.xdf"), "Open a file");
     await dialog.getByRole("button", { name: "EEG stream" }).click();
     await page.getByRole("option", { name: "Muse (s2)" }).click();
     await dialog.getByText('"Muse (s1)" is a further EEG stream').waitFor();
-    // SHOT4
     await dialog.getByRole("button", { name: "Open" }).click();
     await dialog.waitFor({ state: "detached" });
     await page.getByText('"Muse (s1)" is a further EEG stream').waitFor();

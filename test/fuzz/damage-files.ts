@@ -22,7 +22,15 @@ import { readTable } from "../../shared/formats/text/table.ts";
 import { memorySource } from "../support/memory-source.ts";
 import { blockAt, eegStream, markerAt } from "../support/recorded-events.ts";
 import { recordingOf } from "../support/recording-files.ts";
-import { edfBytes, eegAt, lines, proRows } from "../unit/formats/samples.ts";
+import {
+  brainVisionHeader,
+  brainVisionMarkers,
+  edfBytes,
+  eegAt,
+  eeglabBytes,
+  lines,
+  proRows,
+} from "../unit/formats/samples.ts";
 
 /** Far above what any case needs, and far below a hang. */
 const MAX_CASE_CPU_SEC = 10;
@@ -68,12 +76,12 @@ function damaged(sound: Uint8Array) {
 }
 
 /** Whatever is accepted must keep the promises of a recording. */
-async function readRecording(bytes: Uint8Array, options = {}, companion?: Uint8Array, gzipped = false) {
-  const source = memorySource("a.csv", bytes);
+async function readRecording(bytes: Uint8Array, options = {}, beside = {}, gzipped = false) {
+  const source = memorySource(bytes[0] === "M".charCodeAt(0) ? "a.set" : "a.csv", bytes);
   const chunks = () => (gzipped ? inflate("a", chunksOf(source), "gzip") : chunksOf(source));
-  const sibling = async (name) => (companion && name === "a.json" ? memorySource(name, companion) : null);
+  const sibling = async (name) => (beside[name] ? memorySource(name, beside[name]) : null);
   const head = gzipped ? Buffer.from("AF3") : bytes.subarray(0, 4096);
-  const recording = await openInput({ source, gzipped, head, chunks, sibling }, options);
+  const recording = await openInput({ source, gzipped, head, chunks, sibling, inflate }, options);
   const nextIndexes = new Map();
   for await (const event of recording.read()) {
     assert.ok(Number.isFinite(event.timeSec), `a ${event.kind} has the time ${event.timeSec}`);
@@ -117,7 +125,48 @@ async function readPickleFile(bytes) {
   for (const array of (await openPickledArrays(memorySource("a.dat", bytes))).values()) await array.load();
 }
 
+const ordinary = (name, lineCount) =>
+  Buffer.from(
+    lines(readFileSync(join(import.meta.dirname, "../fixtures/ordinary", name), "utf8").split("\n", lineCount)),
+  );
+const vision = {
+  "a.vhdr": Buffer.from(brainVisionHeader(["Cz,,1", "Status,,1", "x_dir,,1,mg"], { format: "IEEE_FLOAT_32" })),
+  "a.vmrk": Buffer.from(brainVisionMarkers(["New Segment,,1,1,0,20240301140509125000", "Stimulus,S  1,3,2,0"])),
+  "a.eeg": Buffer.from(Float32Array.from(indices(30)).buffer),
+};
+const visionCase = (name) => [
+  vision[name],
+  (bytes) => readRecording(name === "a.vhdr" ? bytes : vision["a.vhdr"], {}, { ...vision, [name]: bytes }),
+];
+const withRate = (bytes) => readRecording(bytes, { rateHz: 250 });
+
 const CASES = {
+  OpenBCI: [ordinary("openbci-v5.txt", 40), readRecording],
+  BrainFlow: [ordinary("brainflow.csv", 40), withRate],
+  "Mind Monitor": [ordinary("mindmonitor-constant.csv", 50), readRecording],
+  Unicorn: [ordinary("unicorn.csv", 12), readRecording],
+  Neurosity: [text(indices(20).map((at) => [at, ...indices(8), "", 1.7e12 + 4 * at])), readRecording],
+  "channels in rows": [
+    text([
+      ["Time", ...indices(20).map((at) => 4 * at)],
+      ["Cz", ...indices(20)],
+    ]),
+    readRecording,
+  ],
+  "BrainVision header": visionCase("a.vhdr"),
+  "BrainVision markers": visionCase("a.vmrk"),
+  "BrainVision data": visionCase("a.eeg"),
+  EEGLAB: [
+    eeglabBytes(
+      ["Cz", "Pz"],
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      { event: [{ type: "boundary", latency: 2, duration: 1 }] },
+    ),
+    readRecording,
+  ],
   "EmotivPRO CSV": [pro, readRecording],
   "gzipped CSV": [gzipSync(pro), (bytes) => readRecording(bytes, {}, undefined, true)],
   "TestBench CSV": [
@@ -149,7 +198,7 @@ const CASES = {
     Buffer.from(
       '{"Markers":[{"index":1,"label":"a","startDatetime":"2020-09-13T12:26:40Z","endDatetime":"2020-09-13T12:26:41Z"}]}',
     ),
-    (bytes) => readRecording(pro, {}, bytes),
+    (bytes) => readRecording(pro, {}, { "a.json": bytes }),
   ],
   "Emotiv EDF": [
     edfBytes(

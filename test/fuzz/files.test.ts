@@ -24,7 +24,7 @@ const mat = (variable) => readMat(memorySource("a.mat", Buffer.concat([matHeader
 const pickle = (text) => readPickle(memorySource("a.dat", Buffer.from(text, "latin1")));
 
 it("reads or refuses files of every format that were damaged at random", async () => {
-  expect(await damagedFiles("quick")).toMatch(/^2000 damaged files/);
+  expect(await damagedFiles("quick")).toMatch(/^3000 damaged files/);
 });
 
 describe("headers that lie about their size", () => {

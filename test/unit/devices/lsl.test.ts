@@ -47,3 +47,24 @@ test("a motion stream with only orientation gains its turning speed", () => {
   expect(seen.shapes[0].streams[1].channels.at(-1)).toEqual({ name: "gyroZ", unit: "rad/s" });
   expect(seen.blocks("motion").at(-1)?.values.at(-1)).toBeCloseTo(0.5, 2);
 });
+
+test("EmotivPRO's HardwareMarker and Markers channels give markers on their samples", () => {
+  const labels = ["O1", "HardwareMarker", "Markers"]
+    .map((label) => `<channel><label>${label}</label></channel>`)
+    .join("");
+  const xml = `<info><name>Pro</name><type>EEG</type><channel_count>3</channel_count><nominal_srate>128</nominal_srate>
+    <channel_format>float32</channel_format><desc><channels>${labels}</channels></desc></info>`;
+  const events = [];
+  const sink = { announce() {}, report() {}, emit: (event) => events.push(event) };
+  const decoder = new LslDecoder(signalsOf(liveStreams([{ hostname: "booth-1", xml }])), sink, 0);
+  const timesSec = Float64Array.from({ length: 256 }, (_, at) => 10 + at / 128);
+  const values = Float64Array.from(
+    [...timesSec.keys()].flatMap((at) => [at, at >= 64 && at < 70 ? 1 : 0, at === 192 ? 22 : 0]),
+  );
+  decoder.push({ name: "Pro", values, timesSec }, 12);
+  decoder.flush();
+  expect(events.filter(({ kind }) => kind === "marker")).toMatchObject([
+    { label: "1", timeSec: expect.closeTo(10.5, 3) },
+    { label: "22", timeSec: expect.closeTo(11.5, 3) },
+  ]);
+});

@@ -47,6 +47,77 @@ export function proRows(sampleIndexes, changes = {}) {
   ];
 }
 
+/** A BrainVision header for `a.eeg` and `a.vmrk` at 250 Hz. Each channel is an entry such as `Cz,,0.5,µV`. */
+export const brainVisionHeader = (
+  channels,
+  { orientation = "MULTIPLEXED", format = "INT_16", bigEndian = false } = {},
+) =>
+  lines([
+    "Brain Vision Data Exchange Header File Version 1.0",
+    "[Common Infos]\nDataFile=a.eeg\nMarkerFile=a.vmrk",
+    `DataFormat=${format === "ASCII" ? format : "BINARY"}\nDataOrientation=${orientation}`,
+    `NumberOfChannels=${channels.length}\nSamplingInterval=4000`,
+    `[Binary Infos]\nBinaryFormat=${format}\nUseBigEndianOrder=${bigEndian ? "YES" : "NO"}`,
+    "[Channel Infos]",
+    ...channels.map((entry, at) => `Ch${at + 1}=${entry}`),
+  ]);
+
+export const brainVisionMarkers = (entries) =>
+  lines([
+    "Brain Vision Data Exchange Marker File, Version 1.0",
+    "[Marker Infos]",
+    ...entries.map((entry, at) => `Mk${at + 1}=${entry}`),
+  ]);
+
+const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+const matElement = (type, bytes) => Buffer.concat([words(type, bytes.length), bytes, Buffer.alloc(-bytes.length & 7)]);
+
+/** A string, a number, `{ shape, values }` or a list of like objects, as an array of a MATLAB level 5 file. */
+function matArray(value, name = "") {
+  const array = (arrayClass, shape, ...content) =>
+    matElement(
+      14,
+      Buffer.concat([
+        matElement(6, words(arrayClass, 0)),
+        matElement(5, words(...shape)),
+        matElement(1, Buffer.from(name)),
+        ...content,
+      ]),
+    );
+  if (typeof value === "string") return array(4, [1, value.length], matElement(16, Buffer.from(value)));
+  if (!Array.isArray(value)) {
+    const { shape, values } = typeof value === "number" ? { shape: [1, 1], values: [value] } : value;
+    return array(6, shape, matElement(9, Buffer.from(Float64Array.from(values).buffer)));
+  }
+  const fields = Buffer.from(
+    Object.keys(value[0])
+      .map((field) => field.padEnd(32, "\0"))
+      .join(""),
+  );
+  const items = value.flatMap((item) => Object.values(item).map((field) => matArray(field)));
+  return array(2, [1, value.length], matElement(5, words(32)), matElement(1, fields), ...items);
+}
+
+/** An EEGLAB data set at 250 Hz, from a row of values for each sample. */
+export const eeglabBytes = (labels, rows, more = {}) =>
+  Buffer.concat([
+    Buffer.from(`${"MATLAB 5.0 MAT-file".padEnd(124)}\0\x01IM`),
+    matArray(
+      [
+        {
+          nbchan: labels.length,
+          pnts: rows.length,
+          trials: 1,
+          srate: 250,
+          data: { shape: [labels.length, rows.length], values: rows.flat() },
+          chanlocs: labels.map((label) => ({ labels: label })),
+          ...more,
+        },
+      ],
+      "EEG",
+    ),
+  ]);
+
 /** Plain EDF with one-second records and a gain of 1, from `{ label: (index) => value }`. */
 export function edfBytes(signals, { recordCount = 2, rateHz = 128, version = "0", reserved = "" } = {}) {
   const labels = Object.keys(signals);
