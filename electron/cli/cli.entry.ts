@@ -24,8 +24,8 @@ const program = withOwnOptionsFirst(new Command("circumplex"))
 
 // An area declares its commands and imports their code only when one runs, which keeps the start quick.
 addRecordingCommands(program.commandsGroup("Recording:"));
-addFileCommands(program.commandsGroup("Files:"));
-addSignalCommands(program.commandsGroup("Signal:"));
+await addFileCommands(program.commandsGroup("Files:"), process.argv);
+await addSignalCommands(program.commandsGroup("Signal:"), process.argv);
 await addResultCommands(program.commandsGroup("Results of a study:"), process.argv);
 await addAnalysisCommands(program.commandsGroup("Studies and models:"), process.argv);
 addLibraryCommands(program.commandsGroup("The library:"));

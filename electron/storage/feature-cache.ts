@@ -8,6 +8,7 @@ import { concatBytes } from "../../shared/core/bytes.ts";
 import { codeOf } from "../../shared/core/errors.ts";
 import { sha256Of, writeAtomically } from "../platform/files.ts";
 import { appVersion, homeFolder } from "../platform/paths.ts";
+import { partsOf } from "./recording-parts.ts";
 
 /** Part of every key, with the release, so that entries of other versions are never read. */
 const CACHE_VERSION = 2;
@@ -29,7 +30,10 @@ const featuresFolderOf = (cacheFolder: string): string => join(cacheFolder, "fea
 const sourceMark = (path: string): string => `from-${shortHash(resolve(path))}`;
 
 export async function fileCacheOf(path: string, cacheFolder: string): Promise<FileCache> {
-  return { folder: join(featuresFolderOf(cacheFolder), (await sha256Of(path)).slice(0, 32)), sourcePath: path };
+  // The headers of two recordings may be alike, so the files that hold the samples count too.
+  const hashes = await Promise.all([path, ...(await partsOf(path))].map(sha256Of));
+  const name = hashes.length === 1 ? hashes[0].slice(0, 32) : shortHash(hashes.join());
+  return { folder: join(featuresFolderOf(cacheFolder), name), sourcePath: path };
 }
 
 /** The stored entry for `key`. A missing entry is computed, and stored if the folder can be written. */

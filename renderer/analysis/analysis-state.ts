@@ -57,18 +57,22 @@ export const descriptionIn = (choice: StudyChoice | null): Description | undefin
 
 /** Asks for whatever the study must state and does not. Rejects if the study cannot be opened. */
 export async function requestStudy(choice: StudyChoice): Promise<void> {
-  await withReadOptions(async (read) => {
-    let { stated } = choice;
-    await call("analysis.open", { ...choice, read }).catch(async (error) => {
-      const { code, problem } = toProblem(error);
-      if (code !== "trial-length-unknown") throw error;
-      const trialSec = await askTrialLength(problem);
-      if (!trialSec) throw cancelled();
-      stated = { ...stated, trialSec };
-      await call("analysis.open", { ...choice, read, stated });
-    });
-    useAnalysisState.setState({ choice: { ...choice, stated, ...(read && { read }) } });
-  }, descriptionIn(choice));
+  await withReadOptions(
+    async (read) => {
+      let { stated } = choice;
+      await call("analysis.open", { ...choice, read }).catch(async (error) => {
+        const { code, problem } = toProblem(error);
+        if (code !== "trial-length-unknown") throw error;
+        const trialSec = await askTrialLength(problem);
+        if (!trialSec) throw cancelled();
+        stated = { ...stated, trialSec };
+        await call("analysis.open", { ...choice, read, stated });
+      });
+      useAnalysisState.setState({ choice: { ...choice, stated, ...(read && { read }) } });
+    },
+    descriptionIn(choice),
+    () => ("fileIds" in choice ? choice.fileIds[0] : undefined),
+  );
   changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
 }
 

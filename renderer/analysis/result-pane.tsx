@@ -44,6 +44,7 @@ export function ResultPane(): ReactNode {
       {study && !job && (!result || isOfAnother) && (
         <ReadWarnings
           warnings={study.warnings}
+          fileId={choice && "fileIds" in choice ? choice.fileIds[0] : undefined}
           read={descriptionIn(choice)}
           onDescribed={(read) => choice && "fileIds" in choice && openStudy({ ...choice, read })}
         />

@@ -57,7 +57,7 @@ function withoutCommonReference(labels: readonly string[]): readonly string[] {
 /** Electrodes get their usual names, unless two would then share one. A repeated label is numbered: `Cz #2`. */
 export function channelNamesFor(labels: readonly string[]): string[] {
   const usual = withoutCommonReference(labels).map(
-    (label, index) => electrodeName(label) ?? (labels[index] || `#${index + 1}`),
+    (label, index) => electrodeName(label) ?? (labels[index].replaceAll("\u00a0", " ") || `#${index + 1}`),
   );
   const names = new Set(usual).size === usual.length ? usual : labels;
   const seen = new Map<string, number>();

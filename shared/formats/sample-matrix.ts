@@ -104,8 +104,13 @@ export function storedSamples(source: ByteSource, type: NumberType, channelCount
  */
 export async function namedSibling(header: InputFile, named: string, ending: string): Promise<ByteSource | null> {
   const stated = named.split(/[\\/]/).at(-1) ?? "";
-  const own = header.source.name.replace(/\.[^.]*$/, "") + (/\.\w+$/.exec(stated)?.[0] ?? ending);
-  return (await header.sibling(own)) ?? (stated ? header.sibling(stated) : null);
+  const stem = header.source.name.replace(/\.[^.]*$/, "");
+  const statedEnding = /\.\w+$/.exec(stated)?.[0] ?? ending;
+  for (const name of [stem + statedEnding, stem + statedEnding.toUpperCase(), stated].filter(Boolean)) {
+    const source = await header.sibling(name);
+    if (source) return source;
+  }
+  return null;
 }
 
 /** Where two stretches were joined, no window or epoch may reach across. */

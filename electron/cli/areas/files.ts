@@ -1,5 +1,4 @@
 import { type Command, Option } from "commander";
-import { WRITERS, WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { addCommand, withReadFlags } from "../options.ts";
 
 const STRIP_HELP = "leave out dates, serial numbers and notes";
@@ -9,14 +8,26 @@ export const purposeOption = (usual: "lab" | "share"): Option =>
     .choices(["lab", "share"])
     .default(usual);
 
-export function addFileCommands(program: Command): void {
+/** The formats load only if `convert` is named. */
+export async function addFileCommands(program: Command, args: readonly string[]): Promise<void> {
+  const formats = args.includes("convert") ? await import("../../../shared/formats/index.ts") : undefined;
   withReadFlags(addCommand(program, "info <file>", "Describe a recording")).action(async (file, options) =>
     (await import("../commands/info.ts")).info(file, options),
   );
 
-  withReadFlags(addCommand(program, "convert <paths...>", `Write a recording as ${WRITTEN_ENDINGS}, by OUT's ending`))
+  withReadFlags(
+    addCommand(
+      program,
+      "convert <paths...>",
+      `Write a recording ${formats ? `as ${formats.WRITTEN_ENDINGS}` : "in another format"}, by OUT's ending`,
+    ),
+  )
     .usage("[options] IN OUT\n       circumplex convert [options] --to FORMAT IN... FOLDER")
-    .addOption(new Option("--to <format>", "convert many files or folders into FOLDER").choices([...WRITERS.keys()]))
+    .addOption(
+      new Option("--to <format>", "convert many files or folders into FOLDER").choices([
+        ...(formats?.WRITERS.keys() ?? []),
+      ]),
+    )
     .option("--strip", STRIP_HELP)
     .addOption(purposeOption("lab"))
     .action(async (paths: string[], options, command: Command) => {

@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { WRITTEN_ENDINGS } from "../../../shared/formats/index.ts";
 import { MOTION_RULES, REJECT_RULES } from "../../../shared/pipelines/names.ts";
 import { addCommand, commaList, positiveNumber, withReadFlags } from "../options.ts";
 import { addLiveCommand, REST_HELP } from "./recording.ts";
@@ -36,7 +35,10 @@ const motionOption = (rules: readonly string[]): Option =>
 const rejectOption = (rules: readonly string[]): Option =>
   new Option("--reject <rule>", "autoreject by electrode or by epoch, or the live thresholds").choices(rules);
 
-export function addSignalCommands(program: Command): void {
+export async function addSignalCommands(program: Command, args: readonly string[]): Promise<void> {
+  const endings = args.includes("clean")
+    ? ` (${(await import("../../../shared/formats/index.ts")).WRITTEN_ENDINGS})`
+    : "";
   addLiveCommand(program);
 
   withReadFlags(addCommand(program, "predict <file>", "Run the live pipeline over a whole recording"))
@@ -45,7 +47,7 @@ export function addSignalCommands(program: Command): void {
     .option("--offline", "allow a model that was trained with --offline")
     .action(async (file, options) => (await import("../commands/predict.ts")).predict(file, options));
 
-  withReadFlags(addCommand(program, "clean <in> <out>", `Write a cleaned copy of a recording (${WRITTEN_ENDINGS})`))
+  withReadFlags(addCommand(program, "clean <in> <out>", `Write a cleaned copy of a recording${endings}`))
     .addOption(
       new Option("--steps <names>", `any of ${STEPS.join(", ")}`)
         .argParser(stepList)

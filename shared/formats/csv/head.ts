@@ -98,8 +98,10 @@ function findHeader(rows: readonly Row[], numberCount: (row: Row) => number): nu
     cells.slice(1).every((cell, index) => cell === String(index + (cells[0] === "" ? 0 : Number(cells[0]) + 1)));
   if (first >= 0 && /^[01]?$/.test(rows[first].cells[0]) && isNumbering(rows[first].cells)) return first;
   if (first < 0) return rows.findIndex((row) => numberCount(row) === 0 && filledWidth(row.cells) >= width);
-  const above = rows[first - 1];
-  return above && numberCount(above) === 0 && filledWidth(above.cells) >= width ? first - 1 : -1;
+  const isWords = (row?: Row): boolean =>
+    row !== undefined && numberCount(row) === 0 && filledWidth(row.cells) >= width;
+  if (isWords(rows[first - 2]) && isUnitsRow(rows[first - 1].cells)) return first - 2;
+  return isWords(rows[first - 1]) ? first - 1 : -1;
 }
 
 /** A row of units under the names goes into them: `AF3` over `mV` becomes `AF3 (mV)`. */

@@ -10,7 +10,8 @@ const PIECE_BYTE_COUNT = 1 << 14;
 /** A gzipped or UTF-16 file cannot be read in many places at once, so it is held whole. */
 const MAX_HELD_BYTE_COUNT = 256 * 2 ** 20;
 const [LF, CR] = [10, 13];
-const LINE_OF_SAMPLES = /^\s*"?([^\t,;"\r\n]+)"?([\t,;])(?: *(?:[-+]?[\d.,]+?(?:e[-+]?\d+)?|nan)\2){16}/i;
+const LINE_OF_SAMPLES =
+  /^\s*"?([^\t,;"\r\n]+)"?([\t,;])(?: *"?(?:[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?|nan|n\/a)"?\2){16}/i;
 
 type Line = { readonly start: number; readonly end: number };
 

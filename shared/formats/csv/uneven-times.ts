@@ -155,7 +155,8 @@ function fittedPeriod(stamps: Stamps, burstSec: number, breaks: ReadonlyMap<numb
   let run = 0;
   for (const row of burstStarts(stamps, burstSec)) {
     while (row >= ends[run]) run++;
-    if (!breaks.has(row)) runs[run].push(row);
+    const endsStall = timesSec[row] - timesSec[row - 1] > 2.5 * burstSec;
+    if (!breaks.has(row) && !endsStall) runs[run].push(row);
   }
   let [products, squares, spanSec] = [0, 0, 0];
   for (const rows of runs.filter(({ length }) => length > 1)) {

@@ -1,6 +1,7 @@
 """Writes BrainVision and EEGLAB files with pybv and eeglabio, and prints what MNE reads in them and in any others."""
 import json
 import sys
+import warnings
 from pathlib import Path
 
 import mne
@@ -8,6 +9,7 @@ import numpy as np
 import pybv
 from scipy.io import loadmat, savemat
 
+warnings.simplefilter("ignore")
 mne.set_log_level("ERROR")
 folder = Path(sys.argv[1])
 names = ["F3", "F4", "O1", "O2"]

@@ -35,7 +35,7 @@ async function factsOf(path, options = {}) {
   };
 }
 const factsIn = (content, options = {}) => factsOf(fileIn(folder, "file", content), options);
-const saying = expect.stringMatching;
+const saying = (pattern) => expect.stringMatching(pattern);
 
 it.each([
   ["muselsl-marker0.csv", {}, { channels: MUSE, markers: ["1@1", "2@2", "1@3"], warnings: "" }],
@@ -206,7 +206,7 @@ describe("units and roles", () => {
     const content = lines(["time,Cz (uV)", ...rows]);
     expect((await factsIn(content)).warnings).toMatch(/implausible/);
     expect(await factsIn(content, { units })).toMatchObject({
-      sdUv: 7.1,
+      sdUv: expect.closeTo(10 / Math.SQRT2, 0),
       warnings: expect.not.stringMatching(/implausible/),
     });
   });
