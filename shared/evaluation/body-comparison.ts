@@ -78,7 +78,7 @@ export async function compareSignals(
     score: trialScore(run.target, trials),
     ...chanceVerdict({ ...run, tryCount: sets.length }, trials),
   }));
-  const method = `On the same folds, a ridge model was fitted to each trial's ${features.names.join(", ")}${run.settings.centre ? ", centred on the person's own mean without labels" : ""}. The prediction from both is the mean of that model's prediction and the EEG model's. All three were scored on the ${shared.length} held-out trials that have both signals.`;
+  const method = `${features.description} On the same folds, a ridge model was fitted to them${run.settings.centre ? ", centred on the person's own mean without labels" : ""}. The prediction from both is the mean of that model's prediction and the EEG model's. All three were scored on the ${shared.length} held-out trials that have both signals.`;
   const baseline = baselineScore(run.target, shared);
   return { signals: { features: features.names, trials: shared.length, baseline, rows, method } };
 }

@@ -7,7 +7,12 @@ import type { StudySummary } from "./results.ts";
 import type { Settings } from "./settings.ts";
 
 /** A row for each of the study's trials; null for a trial that lacks one of the features. */
-export type BodyFeatures = { readonly names: readonly string[]; readonly rows: readonly (readonly number[] | null)[] };
+export type BodyFeatures = {
+  readonly names: readonly string[];
+  readonly rows: readonly (readonly number[] | null)[];
+  /** Which features there are and what was filled in, as sentences. */
+  readonly description: string;
+};
 
 /** What an analysis needs from outside: one study's windows, and threads to fit on. */
 export interface FeatureStore {

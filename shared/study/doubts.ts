@@ -112,6 +112,27 @@ function checkSpellings(column: string, cells: readonly Cell<string>[]): string[
     .slice(0, LISTED_COUNT);
 }
 
+/** Fewer people may share an order by chance. */
+const FEWEST_FOR_FIXED_ORDER = 6;
+
+/** Looks only at trials that lie within one recording, whose order is known. */
+function checkOrder({ recordings }: StudyListing, name: string): string[] {
+  const orders = recordings.map(({ trials }) =>
+    trials
+      .filter(({ span, excluded, labels }) => span && !excluded && Object.hasOwn(labels, name))
+      .sort((a, b) => (a.span?.startSec ?? 0) - (b.span?.startSec ?? 0))
+      .map(({ labels }) => String(labels[name])),
+  );
+  const isFixed =
+    new Set(recordings.map(({ participant }) => participant)).size >= FEWEST_FOR_FIXED_ORDER &&
+    new Set(orders[0]).size > 1 &&
+    orders.every((order) => order.join() === orders[0].join());
+  if (!isFixed) return [];
+  return [
+    `Everybody had "${name}" in the same order (${listed(orders[0])}), so its effect cannot be told apart from that of time, practice or fatigue. The study can be analysed, but say so when you report it.`,
+  ];
+}
+
 /** Matches each scale that the user states to a label, whatever its letter case. */
 function statedScales(names: readonly string[], stated: Scales): Scales {
   return Object.fromEntries(
@@ -146,6 +167,7 @@ export function withDoubts(listing: StudyListing, targets: readonly string[], st
   for (const name of isTyped || Object.keys(stated).length > 0 ? names : []) {
     const cells = cellsOf(name);
     if (!isNumeric(name)) {
+      if (targets.includes(name)) doubts.push(...checkOrder(listing, name));
       if (name !== "stimulus")
         doubts.push(
           ...checkSpellings(

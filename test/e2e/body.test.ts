@@ -9,7 +9,6 @@ describe.skipIf(!hasElectron)("heart, skin and the check of a study in the app",
   const list = writeBodyStudy(scratchFolder());
   let app: App;
   const press = (name: string) => app.page.getByRole("button", { name }).first().click();
-  const shot = (name) => app.page.screenshot({ path: `/tmp/body-v/${name}.png` });
 
   beforeAll(async () => {
     app = await launchApp({ home: scratchFolder() });
@@ -23,21 +22,18 @@ describe.skipIf(!hasElectron)("heart, skin and the check of a study in the app",
     await app.answerFileDialog(list);
     await press("Files…");
     await app.page.getByText("1 doubt").waitFor();
-    await shot("chooser");
     await press("Check…");
     const dialog = app.page.getByRole("dialog");
     expect(await dialog.innerText()).toMatch(/77 on line 3.*Each trial starts at "onset_s".*assumed/s);
     await dialog.getByLabel("Scale of arousal: from").fill("1");
     await dialog.getByLabel("Scale of arousal: to").fill("9");
     expect(await axeViolations(app.page)).toEqual([]);
-    await shot("check");
     await app.page.keyboard.press("Enter");
     await app.page.getByText("outside its scale from 1 to 9").first().waitFor();
     await dialog.waitFor({ state: "detached" });
     await press("Evaluate");
     await app.page.getByRole("tab", { name: "EEG and body" }).click();
-    expect(await app.page.getByRole("row", { name: /^Body alone/ }).innerText()).toMatch(/better than chance|above/i);
-    await shot("signals");
+    expect(await app.page.getByRole("row", { name: /^Body alone/ }).innerText()).toMatch(/Better than chance/);
   });
 
   it("shows a recording without EEG on Live and in Review", async () => {
@@ -49,18 +45,11 @@ describe.skipIf(!hasElectron)("heart, skin and the check of a study in the app",
     await app.page.locator("[data-index=heartRate] output", { hasText: "72" }).waitFor();
     expect(Number(await app.page.locator("[data-index=skinLevel] output").innerText())).toBeCloseTo(5, 0);
     expect(await axeViolations(app.page)).toEqual([]);
-    await shot("live");
-    await press("Change source");
-    await app.answerFileDialog(join(list, "../0.xdf"));
-    await press("Replay a file…");
-    await app.page.locator("[data-index=heartRate] output").waitFor();
-    await shot("live-eeg");
     await app.open("Review");
     await app.answerFileDialog(path);
     await press("Open a file…");
     await app.page.getByText(/^Heart: 72 beats a minute, RMSSD/).waitFor();
     await app.page.getByText(/^Skin: .* with 2 responses/).waitFor();
-    await shot("review");
     expect(app.pageErrors).toEqual([]);
   });
 });

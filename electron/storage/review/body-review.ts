@@ -10,7 +10,7 @@ export const BEAT_RATE_STREAM: StreamInfo = {
   id: "beat-rate",
   kind: "other",
   rateHz: 0,
-  channels: [{ name: "Beat rate", unit: "/min" }],
+  channels: [{ name: "Beats", unit: "/min" }],
 };
 
 /** A sample for each normal interval, so the line breaks where the beats were not clear. */

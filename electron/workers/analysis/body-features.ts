@@ -1,7 +1,10 @@
 // A study's heart and skin measures as features: one row for each trial.
 import { UserError } from "../../../shared/core/errors.ts";
+import { counted } from "../../../shared/core/figures.ts";
+import { mean } from "../../../shared/core/numbers.ts";
 import type { BodyFeatures } from "../../../shared/evaluation/feature-store.ts";
 import { WHOLE } from "../../../shared/formats/range.ts";
+import { rowsByGroup } from "../../../shared/learning/folds.ts";
 import type { Study } from "../../../shared/study/study.ts";
 import type { RecordingTask } from "./extraction.ts";
 import type { Pool } from "./pool.ts";
@@ -15,8 +18,22 @@ const FEATURES = [
   { measure: "skin_responses", name: "skin_responses", of: (value: number) => value },
 ];
 
-/** A feature is used if this share of the trials with any body signal have it. The other trials are left out. */
-const LEAST_SHARE = 0.95;
+/** A feature is used if this share of the trials with any body signal have it. */
+const LEAST_SHARE = 0.9;
+
+/**
+ * Movement spoils the pulse more in some conditions than in others, so leaving those trials out would bias the score.
+ * A missing value is the mean of that person's other trials instead, which uses no label.
+ */
+function filled(rows: readonly number[][], participants: readonly string[]): (number[] | null)[] {
+  const groups = rowsByGroup(participants);
+  return rows.map((row, trial) => {
+    const own = groups.get(participants[trial]) ?? [];
+    const ownMean = (column: number): number => mean(own.map((other) => rows[other][column]).filter(Number.isFinite));
+    const values = row.map((value, column) => (Number.isFinite(value) ? value : ownMean(column)));
+    return row.some(Number.isFinite) && values.every(Number.isFinite) ? values : null;
+  });
+}
 
 export async function bodyFeaturesOf(tasks: readonly RecordingTask[], pool: Pool): Promise<BodyFeatures> {
   const measured = tasks.map(async ({ format, recording, read, cacheFolder }) => {
@@ -37,14 +54,26 @@ export async function bodyFeaturesOf(tasks: readonly RecordingTask[], pool: Pool
   const isKept = FEATURES.map(
     (_, at) => some.length > 0 && some.filter((row) => Number.isFinite(row[at])).length >= LEAST_SHARE * some.length,
   );
+  const kept = all.map((row) => row.filter((_, at) => isKept[at]));
+  const rows = filled(
+    kept,
+    tasks.flatMap(({ recording }) => recording.trials.map(({ participant }) => participant)),
+  );
+  const filledCount = kept.filter((row, at) => rows[at] && !row.every(Number.isFinite)).length;
+  const names = FEATURES.filter((_, at) => isKept[at]).map(({ name }) => name);
+  const filling =
+    filledCount > 0
+      ? ` In ${counted(filledCount, "trial")}, a missing value was replaced by the person's own mean, without labels.`
+      : "";
   return {
-    names: FEATURES.filter((_, at) => isKept[at]).map(({ name }) => name),
-    rows: all.map((row) => row.filter((_, at) => isKept[at])).map((row) => (row.every(Number.isFinite) ? row : null)),
+    names,
+    rows,
+    description: `Each trial's body features are its ${names.join(", ").replaceAll("_", " ")}.${filling}`,
   };
 }
 
 /** A study without EEG is analysed as a table of its body features. */
-export function asBodyTable(study: Study, { names, rows }: BodyFeatures): Study {
+export function asBodyTable(study: Study, { names, rows, description }: BodyFeatures): Study {
   if (names.length === 0) {
     throw new UserError("no-eeg", {
       problem: `"${study.name}" has no EEG, and too few of its trials have a usable heart or skin signal.`,
@@ -55,5 +84,5 @@ export function asBodyTable(study: Study, { names, rows }: BodyFeatures): Study 
     ...trial,
     featureRows: rows[at] ? [Float64Array.from(rows[at])] : [],
   }));
-  return { ...study, featureNames: names, trials };
+  return { ...study, featureNames: names, trials, cutting: `${study.cutting} ${description}` };
 }

@@ -82,13 +82,9 @@ test("sessions whose skin files are alike keep their own heart rates in the cach
 test.skipIf(!hasShared)(
   "stress is told from rest in held-out people of Stress-Predict, with a warning of the fixed order",
   async () => {
-    const { auc, warnings, trials } = await evaluated(
-      sharedPath("data/stress-predict"),
-      { learner: "ridge", centre: "person" },
-      "state",
-    );
-    expect(trials).toBeGreaterThan(230);
+    const { auc, warnings, trials } = await evaluated(sharedPath("data/stress-predict"), { centre: "person" }, "state");
+    expect(trials).toBe(238);
     expect(auc).toBeGreaterThanOrEqual(0.73);
-    expect(warnings.join()).toMatch(/order of conditions/);
+    expect(warnings.join()).toMatch(/"state" in the same order.*order of conditions/s);
   },
 );

@@ -63,7 +63,13 @@ test("class probabilities get addresses of their own, free of reserved character
 });
 
 test("activation and the indices are sent without a model, each with its own flag", () => {
-  const measured = { ...estimate, activation: -1.5, indices: { alpha: 12, blinkRate: null }, artefact: "blink" };
+  const measured = {
+    ...estimate,
+    activation: -1.5,
+    indices: { alpha: 12, blinkRate: null, heartRate: 70 },
+    body: { heart: "good" },
+    artefact: "blink",
+  };
   const messages = oscMessages({ sequence: 3, model: null, estimate: measured });
   expect(
     Object.fromEntries(messages.map(({ address, args }) => [address, args.map(({ value }) => value)])),
@@ -71,6 +77,8 @@ test("activation and the indices are sent without a model, each with its own fla
     "/circumplex/index/activation": [-1.5, 1, 3],
     "/circumplex/index/alpha": [12, 1, 3],
     "/circumplex/index/blinkRate": [0, 0, 3],
+    "/circumplex/index/heartRate": [70, 1, 3],
+    "/circumplex/index/rmssd": [0, 0, 3],
     "/circumplex/artefact": [1, 1, 3],
   });
 });
