@@ -205,8 +205,9 @@ function trainTarget(name: string): { card: TargetCard; estimator: StoredEstimat
     realTimeScore: live.score,
     windowScore: regressionScore(perWindow(truth), live.windows.flat()),
     baseline,
+    // Live shows the real-time estimate, so that must pass too.
     verdict: offlineTest.verdict === "chance" ? "chance" : liveTest.verdict,
-    summary: `In real time the error (RMSE) is ${live.score.rmse.toFixed(2)}, and centred on a person's whole session it is ${score.rmse.toFixed(2)}, against ${baseline.rmse.toFixed(2)} for guessing the mean. ${(offlineTest.verdict === "chance" ? offlineTest : liveTest).summary}`,
+    summary: `In real time, as on Live: ${liveTest.summary} Centred on a person's whole session, the error is ${score.rmse.toFixed(2)} (p = ${offlineTest.pValue.toFixed(3)}).`,
     dataUse:
       "No label of a held-out person was used. The main score centres each person on all four of their games. The real-time score centres each window on that person's earlier windows alone, as Live does.",
   } as const;

@@ -66,11 +66,14 @@ describe.skipIf(!hasShared)("the starter model", () => {
     ({ model } = await readModel(STARTER_MODEL_PATH));
   });
 
-  test("is validated for arousal and not for valence", () => {
+  test("beats the mean for arousal when centred, but is not called validated, since in real time it does not pass", () => {
     expect(model.card.targets.map((target) => [target.name, validationStatus(model.card, target)])).toEqual([
       ["valence", "none"],
-      ["arousal", "other-people"],
+      ["arousal", "none"],
     ]);
+    const { score, realTimeScore, baseline } = model.card.targets[1].validation;
+    expect(score.rmse).toBeLessThanOrEqual(2.16);
+    expect(realTimeScore.rmse).toBeLessThan(baseline.rmse);
   });
 
   test("gets from raw signal the features of the table that it was fitted on", async () => {

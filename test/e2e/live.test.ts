@@ -48,7 +48,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     await replay(motionFile("nback 1_27.11.20_18.01.15.md.bp.csv"));
     await expectLiveScreen(app.page);
     await app.page.locator("[data-target=valence]").getByText("Not validated").waitFor();
-    await app.page.locator("[data-target=arousal]").getByText("Validated on other people").waitFor();
+    await app.page.locator(".live-activation").getByText("Validated on other people").waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
     await app.page.getByText("Signals", { exact: true }).click();
     await app.page.getByRole("img", { name: "Head motion traces" }).waitFor();
@@ -68,7 +68,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
     await page.getByRole("dialog").getByRole("button", { name: "Start" }).click();
     await page.getByText("Activation will be compared with this rest.").waitFor();
     await page.getByText("Garg", { exact: true }).click();
-    await page.locator("[data-target=arousal]").getByText("Not validated").waitFor();
+    await page.getByRole("region", { name: "Estimate" }).getByText("Garg's method").waitFor();
     await page.getByText("Starter", { exact: true }).click();
   });
 

@@ -36,10 +36,7 @@ export async function expectLiveScreen(page: Page) {
   await expect
     .poll(() => page.getByRole("img", { name: /^Quality of/ }).getAttribute("aria-label"), POLL)
     .toMatch(/: AF3 (good|fair), (\w+ (?!unknown)\w+, ){12}AF4 (good|fair)$/);
-  for (const [target, number] of [
-    ["valence", /^[1-9]$/],
-    ["arousal", /^[1-9]\.\d$/],
-  ] as const) {
-    await expect.poll(() => page.locator(`[data-target=${target}] output`).textContent(), POLL).toMatch(number);
+  for (const target of ["valence", "arousal"]) {
+    await expect.poll(() => page.locator(`[data-target=${target}] output`).textContent(), POLL).toMatch(/^[1-9]$/);
   }
 }
