@@ -10,7 +10,7 @@ import { EMPATICA_FILES } from "../../shared/formats/empatica.ts";
 import { chunksOf, type RecordingFile, withChanges } from "../../shared/formats/format.ts";
 import { WRITERS } from "../../shared/formats/index.ts";
 import { channelOfColumn, kindOfId, signalKindOf } from "../../shared/formats/roles.ts";
-import { type StreamTable, withStreamTable } from "../../shared/formats/stream-table.ts";
+import type { StreamTable } from "../../shared/formats/stream-table.ts";
 import { decodeText } from "../../shared/formats/text/encoding.ts";
 import { readTable, unguarded } from "../../shared/formats/text/table.ts";
 import { openFileSource, sha256Of } from "../platform/files.ts";
@@ -113,6 +113,7 @@ async function withStreamFile(recording: RecordingFile, path: string): Promise<R
       : streamFileLayout(source));
     if (!(rateHz >= 0 && rateHz <= MAX_RATE_HZ)) throw new Error(`It states a rate of ${rateHz} Hz.`);
     const firstColumn = layout.startSec === undefined ? 1 : 0;
+    const { withStreamTable } = await import("../../shared/formats/stream-table.ts");
     return withStreamTable(recording, {
       ...layout,
       name: source.name,

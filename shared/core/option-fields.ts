@@ -1,7 +1,8 @@
 // A part (a source, method, learner or protocol step) states its options once, as a zod object. The command line's
 // flags (electron/cli/schema-options.ts) and the app's forms (renderer/ui/options-form.tsx) are generated from it.
 
-import * as z from "zod";
+// Every command loads this module, so it must not load zod.
+import type * as z from "zod";
 
 /** What `.meta()` says about an option. An option without a label gets neither a flag nor a form field. */
 type OptionMeta = {
@@ -47,7 +48,7 @@ const FIELD_TYPES = ["number", "integer", "string", "boolean"] as const;
 
 /** The labelled options of a schema, in their order. */
 export function optionFields(schema: z.ZodObject): OptionField[] {
-  const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+  const { properties = {}, required = [] } = schema.toJSONSchema({ io: "input", unrepresentable: "any" });
   return Object.entries(properties as Record<string, JsonSchema>).flatMap(([key, property]) => {
     const { label, help, unit, flag, form, multiline, unsetLabel, choiceLabels } = property;
     if (label === undefined) return [];

@@ -14,46 +14,61 @@ function inWords(valueUv: number): string {
   return valueUv < 1e-9 ? valueUv.toExponential(1) : valueUv.toLocaleString("en", { maximumSignificantDigits: 2 });
 }
 
-/** Judges the start of a recording by the median of its channels. Flat stretches say nothing, and are passed over. */
-class AmplitudeCheck {
-  private readonly channels: number[][];
-  private sampleCount = 0;
+/** One channel's sums, taken around its first value. */
+class Spread {
+  count = 0;
+  largeStepCount = 0;
+  private first = 0;
+  private last = 0;
+  private total = 0;
+  private squares = 0;
 
-  constructor(channelCount: number) {
-    this.channels = Array.from({ length: channelCount }, () => []);
+  add(values: Float32Array): void {
+    if (this.count === 0) [this.first, this.last] = [values[0], values[0]];
+    let { last, total, squares, largeStepCount } = this;
+    for (let at = 0; at < values.length; at++) {
+      const deviation = values[at] - this.first;
+      total += deviation;
+      squares += deviation * deviation;
+      if (Math.abs(values[at] - last) > MOST_PLAUSIBLE_STEP_UV) largeStepCount++;
+      last = values[at];
+    }
+    Object.assign(this, { last, total, squares, largeStepCount, count: this.count + values.length });
   }
 
-  get isFull(): boolean {
-    return this.sampleCount >= SAMPLE_COUNT;
-  }
-
-  add(block: SampleBlock): void {
-    const count = Math.min(block.sampleCount, SAMPLE_COUNT - this.sampleCount);
-    const starts = this.channels.map((_, channel) => channelOf(block, channel).subarray(0, count));
-    if (count > 1 && starts.every((values) => values.every((value) => value === values[0]))) return;
-    for (const [channel, values] of starts.entries()) this.channels[channel].push(...values);
-    this.sampleCount += count;
-  }
-
-  warning(): string | undefined {
-    const spreads = this.channels.map(spreadOf).filter(({ sd }) => sd > 0);
-    if (spreads.length === 0 || this.sampleCount < 64) return undefined;
-    const sdUv = median(spreads.map(({ sd }) => sd));
-    const isLarge = sdUv > PLAUSIBLE_SD_UV.most && median(spreads.map(({ largeShare }) => largeShare)) > 0.5;
-    if (!isLarge && sdUv >= PLAUSIBLE_SD_UV.least) return undefined;
-    return `The EEG starts with an SD of ${inWords(sdUv)} µV, which is implausible: 5 to 100 µV is usual. Its unit is probably wrong${isLarge ? ", or its electrodes had no contact" : ""}. Check this before you analyse it, and give the true unit (--units).`;
+  get sd(): number {
+    return Math.sqrt(Math.max(0, this.squares / this.count - (this.total / this.count) ** 2));
   }
 }
 
-function spreadOf(values: readonly number[]): { sd: number; largeShare: number } {
-  let [total, squares, largeCount] = [0, 0, 0];
-  for (let at = 1; at < values.length; at++) {
-    total += values[at] - values[0];
-    squares += (values[at] - values[0]) ** 2;
-    if (Math.abs(values[at] - values[at - 1]) > MOST_PLAUSIBLE_STEP_UV) largeCount++;
+/** Judges the start of a recording by the median of its channels. Flat stretches say nothing, and are passed over. */
+class AmplitudeCheck {
+  private readonly spreads: Spread[];
+
+  constructor(channelCount: number) {
+    this.spreads = Array.from({ length: channelCount }, () => new Spread());
   }
-  const count = values.length;
-  return { sd: Math.sqrt(Math.max(0, squares / count - (total / count) ** 2)), largeShare: largeCount / count };
+
+  get isFull(): boolean {
+    return this.spreads[0].count >= SAMPLE_COUNT;
+  }
+
+  add(block: SampleBlock): void {
+    const count = Math.min(block.sampleCount, SAMPLE_COUNT - this.spreads[0].count);
+    const starts = this.spreads.map((_, channel) => channelOf(block, channel).subarray(0, count));
+    if (count > 1 && starts.every((values) => values.every((value) => value === values[0]))) return;
+    for (const [channel, values] of starts.entries()) this.spreads[channel].add(values);
+  }
+
+  warning(): string | undefined {
+    const live = this.spreads.filter(({ sd, count }) => sd > 0 && count >= 64);
+    if (live.length === 0) return undefined;
+    const sdUv = median(live.map(({ sd }) => sd));
+    const largeStepShare = median(live.map(({ largeStepCount, count }) => largeStepCount / count));
+    const isLarge = sdUv > PLAUSIBLE_SD_UV.most && largeStepShare > 0.5;
+    if (!isLarge && sdUv >= PLAUSIBLE_SD_UV.least) return undefined;
+    return `The EEG starts with an SD of ${inWords(sdUv)} µV, which is implausible: 5 to 100 µV is usual. Its unit is probably wrong${isLarge ? ", or its electrodes had no contact" : ""}. Check this before you analyse it, and give the true unit (--units).`;
+  }
 }
 
 /** The check rides on the first pass that reads EEG, so it costs no reading of its own. */

@@ -21,6 +21,8 @@ const SIMPLE_ROLES = {
   simulated: /^simulated$/,
 } as const;
 
+const ROLE_PATTERNS = Object.entries(SIMPLE_ROLES);
+
 /** What a column of a table, or a signal of an EDF file, holds. */
 export type Role =
   | { readonly kind: "electrode" | "contact" | "motion"; readonly name: string }
@@ -42,6 +44,7 @@ const SENSOR =
 
 /** The motion channel that a label such as `MOT.AccX`, `Accelerometer_X (g)` or `Accel Channel 0` stands for. */
 export function motionName(label: string): string | undefined {
+  if (!/acc|gyr|mag|q\d|dir|value/i.test(label)) return undefined;
   const key = columnKey(channelOfColumn(label).name).replace(/^mot/, "");
   // Brain Products calls its accelerometer's axes x_dir, y_dir and z_dir.
   const [, acc, gyr, mag, axis, number] = SENSOR.exec(key.replace(/^([xyz])dir$/, "acc$1")) ?? [];
@@ -58,7 +61,7 @@ export function roleOf(label: string): Role {
   const key = columnKey(label);
   const motion = motionName(label);
   if (motion) return { kind: "motion", name: motion };
-  const simple = Object.entries(SIMPLE_ROLES).find(([, pattern]) => pattern.test(key));
+  const simple = ROLE_PATTERNS.find(([, pattern]) => pattern.test(key));
   if (simple) return { kind: simple[0] as keyof typeof SIMPLE_ROLES };
   return { kind: HOUSEKEEPING_PREFIX.test(label) || HOUSEKEEPING.test(key) ? "housekeeping" : "unknown" };
 }

@@ -76,7 +76,10 @@ async function* lines(recording: Recording, recipe: Recipe, tally: Tally): Async
   throw new UserError(
     "no-windows",
     tally.artefact + tally.gap > 0
-      ? { problem: warningsOf(tally).join(" "), remedy: "No window is left. Use --raw to measure the signal as it is." }
+      ? {
+          problem: [...recording.warnings, ...warningsOf(tally)].join(" "),
+          remedy: "No window is left. Use --raw to measure the signal as it is.",
+        }
       : {
           problem: `The recording holds no unbroken ${recipe.windowSec} s of signal, which one window needs.`,
           remedy: "Use a shorter --window or a longer recording.",
