@@ -126,17 +126,19 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       writeFileSync(input, writeBatches(streams, seconds).bytes);
       writeFileSync(
         join(home, "settings.json"),
-        JSON.stringify({ version: 1, lsl: { eeg: true, otherStreams: true } }),
+        JSON.stringify({ version: 1, lsl: { eeg: true, otherStreams: true, indices: true } }),
       );
       const child = spawn(process.execPath, [cliPath, "record", "--source", input, "--out", out], {
         env: { ...process.env, CIRCUMPLEX_HOME: home },
         stdio: "ignore",
       });
       onTestFinished(() => void child.kill("SIGKILL"));
+      const body = peer("receive", "Circumplex-Body", "1");
       const ecg = peer("receive", "Circumplex-ECG", "50");
       const echo = runSource(createSource("lsl:Circumplex-EEG"));
       onTestFinished(echo.close);
       await until(() => expect(ecg.said).toHaveLength(51));
+      await until(() => expect(body.said[1]?.row).toHaveLength(5));
       await until(() => expect(Math.min(...streams.map(({ id }) => echo.count(id)))).toBeGreaterThan(0));
       child.kill("SIGINT");
       expect(await once(child, "exit")).toEqual([0, null]);

@@ -10,13 +10,17 @@ import type { StudyRequest } from "../../workers/analysis-job.ts";
 import { answer, type QuestionRequest, type ResultProgress, writeMeasureTable } from "../../workers/results/answer.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, printResult, showProgress, warn } from "../output.ts";
+import { type StudyFactFlags, studyFacts } from "../study-options.ts";
 import { resultText } from "./results-text.ts";
 
-type Flags = CommonOptions & ReadFlags & { readonly subjects?: readonly string[]; readonly cache?: string };
+type Flags = CommonOptions &
+  ReadFlags &
+  StudyFactFlags & { readonly subjects?: readonly string[]; readonly cache?: string };
 
 const studyRequest = (paths: readonly string[], flags: Flags): StudyRequest => ({
   paths,
   read: readOptions(flags),
+  stated: studyFacts(flags),
   subjects: flags.subjects,
   threads: flags.threads,
   cacheFolder: flags.cache,

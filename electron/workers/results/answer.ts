@@ -90,7 +90,7 @@ const cacheFolderOf = ({ cacheFolder }: StudyRequest): string => cacheFolder ?? 
 const studyOf = (request: StudyRequest, targets: readonly string[]): Promise<Study> =>
   loadStudy(
     request.paths,
-    { read: request.read ?? {}, cacheFolder: cacheFolderOf(request), targets },
+    { read: request.read ?? {}, cacheFolder: cacheFolderOf(request), stated: request.stated, targets },
     request.subjects,
   );
 

@@ -50,7 +50,8 @@ test("a file's entries are removed even after it has changed and gone, and no ot
   await fill();
   rmSync(join(folder, "0.csv"));
   expect(await removeCachedFeatures([join(folder, "0.csv")], cacheFolder)).toHaveLength(2);
-  expect(entries()).toHaveLength(2);
+  // The other file keeps its offline features, its causal features and the check of its length.
+  expect(entries()).toHaveLength(3);
 });
 
 test("a cache that cannot be written costs a warning, not the result", async () => {

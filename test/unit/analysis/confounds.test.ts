@@ -32,6 +32,8 @@ function writeStudy() {
 
 const study = writeStudy();
 
+const ASSUMED_SCALE = expect.stringContaining("states no scale");
+
 test.each([
   ["shake", "motion", "Head motion alone predicts shake"],
   ["tension", "muscle", "Muscle and blink activity alone predicts tension"],
@@ -39,10 +41,10 @@ test.each([
 ])("a label planted only in %s draws the warning of %s, and no other", async (target, kind, warning) => {
   const { confounds, warnings } = await evaluated(study, { method: "circumplex", asLive: false }, target);
   expect(confounds.filter(({ explains }) => explains).map((check) => check.kind)).toEqual([kind]);
-  expect(warnings).toEqual([expect.stringContaining(warning)]);
+  expect(warnings).toEqual([ASSUMED_SCALE, expect.stringContaining(warning)]);
 });
 
 test("a label planted in strong alpha is found, and is not taken for muscle", async () => {
   const { verdict, warnings } = await evaluated(study, { method: "circumplex", asLive: false }, "calm");
-  expect({ verdict, warnings }).toEqual({ verdict: "above-chance", warnings: [] });
+  expect({ verdict, warnings }).toEqual({ verdict: "above-chance", warnings: [ASSUMED_SCALE] });
 });
