@@ -45,6 +45,11 @@ describe.skipIf(!hasShared)("known effects", () => {
     expect(explaining(result)).toEqual([]);
   });
 
+  test("faces give a negative and then a positive wave", async () => {
+    const { clusters } = await ask("erp", "muse-erp/visual-n170", { by: ["condition"], conditions: ["house", "face"] });
+    expect([covers(0.211, -1), covers(0.289, 1)].map((isIt) => clusters.some(isIt))).toEqual([true, true]);
+  });
+
   test("with the conditions shuffled, at most 7% of 200 runs find an effect", async () => {
     const settings = { measures: ["power_alpha"], by: ["eyes"] };
     expect(

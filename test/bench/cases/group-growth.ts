@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { answer } from "../../../electron/workers/results/answer.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { csvText } from "../../../shared/formats/text/csv-writer.ts";
+import { BANDS } from "../../../shared/signal/bands.ts";
 import { hasShared, sharedPath } from "../../support/outside.ts";
 import { atMost, duration, type Row, skipped } from "../measure.ts";
 import { inScratchFolder, measuredCli } from "../measured-cli.ts";
@@ -31,8 +32,11 @@ function writeStudy(folder: string, participantCount: number) {
   );
 }
 
+const SPECTRAL_MEASURES = [...BANDS.flatMap(({ name }) => [`power_${name}`, `relative_${name}`]), "frontal_asymmetry", "peak_alpha"];
+
 const CALLS = {
-  measure: (folder: string) => ["--out", join(folder, "measures.csv")],
+  // Activation is left out, because it runs the live pipeline and takes several times as long as all of these.
+  measure: (folder: string) => ["--out", join(folder, "measures.csv"), "--measures", SPECTRAL_MEASURES.join()],
   compare: () => ["--by", "condition", "--measure", "power_alpha,power_beta,frontal_asymmetry"],
   erp: () => ["--by", "condition"],
   "time-frequency": () => ["--by", "condition"],
