@@ -43,8 +43,8 @@ export const confoundRow = (levels: readonly number[] | undefined, rejectedShare
 /** A span may end this long after the recording without a warning. */
 const SLACK_SEC = 0.1;
 
-export const SHORT_SPANS = `Some trials are shorter than ${SEGMENT_SEC} s, so their spectra are coarse and the low bands are uncertain.`;
-export const LATE_SPANS =
+const SHORT_SPANS = `Some trials are shorter than ${SEGMENT_SEC} s, so their spectra are coarse and the low bands are uncertain.`;
+const LATE_SPANS =
   "Some trials reach past the end of the recording. Only the recorded part was used; check their onsets and durations.";
 
 export function spanWarnings(spans: readonly Span[], endSec: number, usesSpectra: boolean): string[] {

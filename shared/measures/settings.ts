@@ -40,9 +40,9 @@ const cleaningShape = (defaults: { band: string; rejectUv: number }) => ({
     .meta({ label: "Electrodes", flag: "--electrodes <names>", help: "Report only these electrodes" }),
 });
 
-/** For power, the filter only removes drift. An ERP's high-pass is lower, because a higher one distorts slow waves. */
+/** The high-pass removes the drift of portable electrodes. A higher one would distort slow waves such as the LPP more. */
 export const POWER_CLEANING = { bandHz: [0.5], rejectUv: 150 } as const;
-export const ERP_CLEANING = { bandHz: [0.2, 30], rejectUv: 100 } as const;
+export const ERP_CLEANING = { bandHz: [0.5, 30], rejectUv: 100 } as const;
 
 const powerCleaningShape = cleaningShape({ band: "a 0.5 Hz high-pass", rejectUv: POWER_CLEANING.rejectUv });
 
@@ -167,7 +167,7 @@ export const compareSchema = z.object({
   ...measuringShape,
 });
 
-export const erpSchema = z.object({
+const erpSchema = z.object({
   ...designShape,
   ...epochShape(-0.2, 0.8, "the part before 0"),
   windows: z
@@ -185,7 +185,7 @@ export const erpSchema = z.object({
       flag: "--windows <names>",
       help: "Windows to test: N170, P300, LPP or your own (early=0.08:0.13)",
     }),
-  ...cleaningShape({ band: "0.2,30", rejectUv: ERP_CLEANING.rejectUv }),
+  ...cleaningShape({ band: ERP_CLEANING.bandHz.join(), rejectUv: ERP_CLEANING.rejectUv }),
   ...testingShape,
   test: z
     .enum(["auto", "parametric", "rank"])
@@ -194,9 +194,9 @@ export const erpSchema = z.object({
   ...clusterShape,
 });
 
-export const spectrumSchema = z.object({ ...designShape, ...powerCleaningShape, ...clusterShape });
+const spectrumSchema = z.object({ ...designShape, ...powerCleaningShape, ...clusterShape });
 
-export const timeFrequencySchema = z.object({
+const timeFrequencySchema = z.object({
   ...designShape,
   ...epochShape(-0.5, 1, "from the start to -0.2"),
   frequenciesHz: z.array(z.number().min(0.5).max(1000)).min(1).max(100).optional().meta({

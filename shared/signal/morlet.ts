@@ -20,8 +20,7 @@ export type MorletBank = {
 const envelopeSdSec = ({ frequencyHz, cycleCount }: Wavelet): number => cycleCount / (2 * Math.PI * frequencyHz);
 
 /** How far the longest of the wavelets reads on each side of a time point. */
-export const morletReachSec = (wavelets: readonly Wavelet[]): number =>
-  REACH_SD * Math.max(...wavelets.map(envelopeSdSec));
+const morletReachSec = (wavelets: readonly Wavelet[]): number => REACH_SD * Math.max(...wavelets.map(envelopeSdSec));
 
 export function morletBank(wavelets: readonly Wavelet[], rateHz: number): MorletBank {
   const length = Math.ceil(morletReachSec(wavelets) * rateHz);

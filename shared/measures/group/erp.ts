@@ -12,7 +12,7 @@ import { meansOver, type Wave } from "./wave-tests.ts";
 import { planWaves, shownWaves, type WaveAnalysis, type WavePlan } from "./waves.ts";
 
 /** Usual windows. A study's own should be chosen before its data are seen. */
-export const ERP_WINDOWS: readonly ErpWindow[] = [
+const ERP_WINDOWS: readonly ErpWindow[] = [
   { name: "N170", fromSec: 0.13, toSec: 0.2, polarity: "negative" },
   { name: "P300", fromSec: 0.3, toSec: 0.5, polarity: "positive" },
   { name: "LPP", fromSec: 0.4, toSec: 0.8, polarity: "positive" },

@@ -32,7 +32,11 @@ function writeStudy(folder: string, participantCount: number) {
   );
 }
 
-const SPECTRAL_MEASURES = [...BANDS.flatMap(({ name }) => [`power_${name}`, `relative_${name}`]), "frontal_asymmetry", "peak_alpha"];
+const SPECTRAL_MEASURES = [
+  ...BANDS.flatMap(({ name }) => [`power_${name}`, `relative_${name}`]),
+  "frontal_asymmetry",
+  "peak_alpha",
+];
 
 const CALLS = {
   // Activation is left out, because it runs the live pipeline and takes several times as long as all of these.

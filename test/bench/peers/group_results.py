@@ -70,7 +70,7 @@ def erp(report):
         raw = read(folder / file)
         events = np.c_[(own.onset_s * 256).round(), np.zeros(len(own)), own[by] == levels[1]].astype(int)
         confounds(raw, events)
-        runs.append(mne.Epochs(raw.filter(0.2, 30, method="iir"), events, dict(zip(levels, (0, 1))), tmax=0.8, reject={"eeg": 100e-6}, preload=True))
+        runs.append(mne.Epochs(raw.filter(0.5, 30, method="iir"), events, dict(zip(levels, (0, 1))), tmax=0.8, reject={"eeg": 100e-6}, preload=True))
     epochs = mne.concatenate_epochs(runs)
     groups = [epochs[name].get_data(tmin=0).transpose(0, 2, 1) for name in levels]
     adjacency = mne.channels.find_ch_adjacency(epochs.info, "eeg")[0]
