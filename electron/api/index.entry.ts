@@ -46,6 +46,7 @@ export {
   station,
   studyOverview,
   studyTables,
+  unblind,
   undoExclusion,
   writeStudyTables,
 } from "./library.ts";

@@ -14,6 +14,7 @@ import * as merge from "../storage/library/merge.ts";
 import { STUDY_FILE, safeName } from "../storage/library/names.ts";
 import { changeExclusion, type ExclusionRequest, studyAt } from "../storage/library/study-data.ts";
 import { type OpenedStudyFile, openStudyFile, saveStudyFile } from "../storage/protocols/study-file.ts";
+import { unblind as unblindStored } from "../storage/protocols/unblinding.ts";
 import { Settings } from "../storage/settings.ts";
 
 type InLibrary = { /** By default, the app's library. */ readonly library?: string };
@@ -49,6 +50,15 @@ const changing =
 /** Excludes the participant `code`, or only their `session`, `visit`, `trial` or `electrode`, for a `reason`. */
 export const exclude = changing("exclude");
 export const undoExclusion = changing("restore");
+
+/** Shows the group and feedback condition of the participant `code`, or of everyone. Returns their codes. */
+export async function unblind(
+  study: string,
+  { code, reason }: { readonly code?: string; readonly reason: string },
+): Promise<string[]> {
+  const [library, name] = studyAt(await folderOf(study));
+  return unblindStored(library, { study: name, code, reason });
+}
 
 export async function mergeLibraries(
   from: string,

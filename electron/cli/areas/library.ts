@@ -28,6 +28,11 @@ export function addLibraryCommands(program: Command): void {
     .addHelpText("after", `\n${STUDY_HELP}`)
     .action(async (study, code, options) => (await commands()).exclude(study, code, options));
 
+  addCommand(program, "unblind <study> [code]", "Unblind a participant, or the whole study, for good")
+    .requiredOption("--reason <text>", "why; it is stored")
+    .addHelpText("after", `\n${STUDY_HELP}`)
+    .action(async (study, code, options) => (await commands()).unblind(study, code, options));
+
   addCommand(program, "merge <from> [into]", "Merge another laptop's library into the app's library, or into INTO")
     .option("--same <codes>", "colliding codes that are one person in both libraries", commaList)
     .option("--rename <pairs>", "new codes for colliding ones that are different people (P001=B001,…)", commaList)

@@ -62,6 +62,19 @@ export async function exclude(study: string, code: string, options: ExcludeFlags
   );
 }
 
+export async function unblind(
+  study: string,
+  code: string | undefined,
+  options: CommonOptions & { readonly reason: string },
+): Promise<void> {
+  const codes = await library.unblind(study, { code, reason: options.reason });
+  printResult(
+    options,
+    { codes },
+    () => `Unblinded: ${codes.join(", ") || "nobody, as the study has no participants"}.`,
+  );
+}
+
 type MergeFlags = CommonOptions &
   Partial<Record<"same" | "rename" | "skip", readonly string[]>> & { readonly dryRun?: boolean };
 

@@ -1,3 +1,4 @@
+import { UserError } from "../../../shared/core/errors.ts";
 import type { Unblinding } from "../../../shared/protocols/sham.ts";
 import type { Library, Who } from "../library/library.ts";
 import { changeAssignment, participantsOf, readAssignment } from "./study-plans.ts";
@@ -15,6 +16,8 @@ export async function unblind(
   { study, code, reason }: UnblindingRequest,
   open?: OpenVisit | null,
 ): Promise<string[]> {
+  if (reason.trim() === "")
+    throw new UserError("no-reason", { problem: "Unblinding needs a reason.", remedy: "Give one. It is stored." });
   const unblinded = { at: new Date().toISOString(), reason };
   const participants: readonly Who[] =
     code === undefined ? await participantsOf(library, study) : [await library.participant({ study, code })];

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { studyTables } from "../../../electron/api/library.ts";
 import { readProgress, readVisit } from "../../../electron/storage/protocols/visits.ts";
 import { projectRoot } from "../../support/outside.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -52,6 +53,14 @@ test.each([1, 2])(
       [false, "skipped"],
       [false, 8],
       [true, undefined],
+    ]);
+
+    await operator.call("visit.leave", { finished: true });
+    const { trials } = await studyTables(join(visitFolder(), "../.."));
+    const firstTrial = trials.filter(({ trial }) => trial === 1);
+    expect(firstTrial.map((row) => [row.valence, row.exclusion_reason === "repeated"])).toEqual([
+      [3, true],
+      [8, false],
     ]);
   },
 );

@@ -1,7 +1,9 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { studyTables, unblind } from "../../../electron/api/library.ts";
 import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
+import { cliJson } from "../../support/cli.ts";
 import { startTestHost } from "../../support/host.ts";
 import { projectRoot } from "../../support/outside.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -55,7 +57,7 @@ test("a plan of version 1 opens whole, and a newer one is refused", async () => 
 });
 
 test("the plan gives each visit its protocol, block order, condition and language, and hides the groups until unblinding", async () => {
-  const { call, stored, enrol, visit, design } = await lab();
+  const { home, call, stored, enrol, visit, design } = await lab();
   await expect(call("plans.save", { study, plan: { ...PLAN, sessions: PLAN.sessions.slice(0, 2) } })).rejects.toThrow(
     "Sessions, row 2",
   );
@@ -80,7 +82,12 @@ test("the plan gives each visit its protocol, block order, condition and languag
   ]);
   for (const code of codes) await visit(code);
   await expect(visit("P001")).rejects.toThrow("has done every session");
-  await call("plans.unblind", { study, reason: "The study is over" });
+  const folder = join(home, "library", study);
+  const cellsOf = async () => (await studyTables(folder)).sessions.map(({ feedback }) => feedback);
+  expect((await cellsOf()).filter((cell) => cell === "blinded")).toHaveLength(10);
+  await expect(unblind(folder, { reason: " " })).rejects.toThrow("needs a reason");
+  expect(await cliJson(["unblind", folder, "--reason", "The study is over"])).toEqual({ codes });
+  expect(new Set(await cellsOf())).toEqual(new Set(["real", "sham"]));
 
   const { participants, groupSizes } = await design();
   expect(Math.abs(groupSizes[0].count - groupSizes[1].count)).toBeLessThanOrEqual(2);
