@@ -92,7 +92,9 @@ function inferredRate(
   const nearest = ratesHz.find((rateHz) => isNear(measuredHz, rateHz, 0.05));
   if (nearest) return { rateHz: nearest, rateOrigin: "measured" };
   const rateHz = nominalRate(measuredHz, emotiv);
-  const isHeadsetRate = emotiv ? rateHz === 128 || rateHz === 256 : !neurosky || rateHz === NEUROSKY_RATE_HZ;
+  // Other devices use Emotiv's electrodes too, so a rate that is measured closely counts for more than the names.
+  const isClose = Number.isInteger(rateHz) && isNear(measuredHz, rateHz, 0.002);
+  const isHeadsetRate = emotiv ? rateHz === 128 || rateHz === 256 || isClose : !neurosky || rateHz === NEUROSKY_RATE_HZ;
   if (measuredHz && (isEven || isHeadsetRate)) {
     const isSure = isEven || Number.isInteger(rateHz);
     const warning = `The file states no sample rate, and its uneven time stamps give about ${rateHz.toFixed(1)} Hz. If you know the rate, give it (--rate).`;
