@@ -48,7 +48,8 @@ export const addCommand = (program: Command, usage: string, description: string)
       .option("--seed <n>", "seed of all randomness", wholeNumber(0), 1)
       .option("--threads <n>", "number of worker threads", wholeNumber(1, 256), availableParallelism())
       .hook("preAction", async () => {
-        if (command.opts().force) await (await import("./protect-inputs.ts")).protectInputsOf(command);
+        if (command.opts().force)
+          await (await import("./protect-inputs.ts")).protectInputsOf(command, readOptions(command.opts()));
       }),
   );
 

@@ -2,10 +2,10 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Command } from "commander";
+import type { ReadOptions } from "../../shared/core/recording.ts";
 import { checkOutput, isFolder, protectInputs, stemOf } from "../platform/files.ts";
 import { isCompanionFile } from "../storage/companion-files.ts";
 import { defaultCacheFolder } from "../storage/feature-cache.ts";
-import { readOptions } from "./options.ts";
 
 const OUTPUT_OPTIONS = ["out", "report", "tables"];
 /** What describes a study in its folder: a trials table, BIDS tables and sidecars, and the library's own files. */
@@ -22,10 +22,10 @@ function withCompanions(path: string): string[] {
   ];
 }
 
-async function studyFiles(paths: readonly string[], command: Command): Promise<string[]> {
+async function studyFiles(paths: readonly string[], command: Command, read: ReadOptions): Promise<string[]> {
   const { loadStudy } = await import("../storage/studies/index.ts");
   const options = {
-    read: readOptions(command.opts()),
+    read,
     cacheFolder: command.opts().cache ?? defaultCacheFolder(),
   };
   // If the paths are no study, the command itself says so.
@@ -40,14 +40,14 @@ async function studyFiles(paths: readonly string[], command: Command): Promise<s
 }
 
 /** Protects every file that the command's arguments and other options name, and the files of its study. */
-export async function protectInputsOf(command: Command): Promise<void> {
+export async function protectInputsOf(command: Command, read: ReadOptions): Promise<void> {
   const options = Object.entries(command.opts()).filter(([, value]) => typeof value === "string");
   const outputs = options.filter(([name, path]) => OUTPUT_OPTIONS.includes(name) && existsSync(path));
   if (outputs.length === 0) return;
   const paths = command.args.filter((path) => existsSync(path));
   const named = options.filter(([name]) => !OUTPUT_OPTIONS.includes(name)).map(([, value]) => value);
   protectInputs(
-    [...paths, ...named, ...(paths.length > 0 ? await studyFiles(paths, command) : [])].flatMap(withCompanions),
+    [...paths, ...named, ...(paths.length > 0 ? await studyFiles(paths, command, read) : [])].flatMap(withCompanions),
   );
   for (const [, path] of outputs) checkOutput(path, { force: true });
 }

@@ -1,7 +1,6 @@
 import { channelNames, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
 import { type Signals, sampleCountOf } from "../../signal/signals.ts";
-import type { Recipe, Step } from "../recipe.ts";
 import { type GradedWindow, periodSecOf, type RawWindow } from "../windows/raw-window.ts";
 
 /** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
@@ -26,17 +25,18 @@ const differ = (a: Signals, b: Signals): boolean =>
   a !== b && a.some((signal, channel) => signal !== b[channel] && signal.some((value, at) => value !== b[channel][at]));
 
 /** A step's output, with the step noted in `correctedBy` if it changed the window. */
-export function noteCorrection(step: Step, before: CleanWindow, after: CleanWindow): CleanWindow {
+export function noteCorrection(step: { readonly kind: string }, before: CleanWindow, after: CleanWindow): CleanWindow {
   const kind = CORRECTIONS.find((each) => each === step.kind);
   const isChanged = kind && (after.rejected !== before.rejected || differ(before.eeg, after.eeg));
   return isChanged ? { ...after, correctedBy: [...after.correctedBy, kind] } : after;
 }
 
 /** The position in the source of each of the recipe's channels. */
-export const sourceChannelsOf = (recipe: Recipe, eeg: StreamInfo): number[] =>
+export const sourceChannelsOf = (recipe: { readonly channels: readonly string[] }, eeg: StreamInfo): number[] =>
   recipe.channels.map((name) => channelNames(eeg).indexOf(name));
 
-export const needsResampling = (recipe: Recipe, eeg: StreamInfo): boolean => Math.round(eeg.rateHz) !== recipe.rateHz;
+export const needsResampling = (recipe: { readonly rateHz: number }, eeg: StreamInfo): boolean =>
+  Math.round(eeg.rateHz) !== recipe.rateHz;
 
 export function selectChannels(raw: GradedWindow, sourceChannels: readonly number[]): CleanWindow {
   return {
