@@ -1,7 +1,11 @@
 export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
 /** 0, 1, …, count − 1. */
-export const indices = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+export function indices(count: number): number[] {
+  const all: number[] = [];
+  for (let index = 0; index + 1 <= count; index++) all.push(index);
+  return all;
+}
 
 export function sum(values: ArrayLike<number>): number {
   let total = 0;

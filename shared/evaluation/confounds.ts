@@ -1,5 +1,6 @@
 // Validity checks: the same folds are scored from head motion, muscle activity or time alone, without the EEG.
 import { indices, mean } from "../core/numbers.ts";
+import { rowsByGroup } from "../learning/folds.ts";
 import { groupMeans, rowOf, subTable, tableOf } from "../learning/table.ts";
 import type { Dataset } from "../methods/fitting/dataset.ts";
 import { chanceVerdict, headline, type Score, trialScore } from "../methods/fitting/scores.ts";
@@ -56,10 +57,15 @@ function measures({ data, plan, store }: ValidationRun, groups: readonly string[
     return Array.from(rowOf(pooled, 0));
   });
   if (plan.split !== "subject") return means;
+  const centres = new Map(
+    [...rowsByGroup(store.trials.map(({ subject }) => subject))].map(([subject, trials]) => {
+      const usable = trials.filter((trial) => trialRows[trial].length > 0);
+      return [subject, columns.map((_, column) => mean(usable.map((trial) => means[trial][column])))];
+    }),
+  );
   return means.map((row, trial) => {
-    const { subject } = store.trials[trial];
-    const own = means.filter((_, other) => store.trials[other].subject === subject && trialRows[other].length > 0);
-    return [...row, ...row.map((value, column) => value - mean(own.map((other) => other[column])))];
+    const centre = centres.get(store.trials[trial].subject) as number[];
+    return [...row, ...row.map((value, column) => value - centre[column])];
   });
 }
 
@@ -103,6 +109,7 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
     ...refold(run, { split }, trialDataset(run.data, rows)),
     method: plain,
     learner: "ridge",
+    variant: { prefersMoments: true },
     purpose: "confounds",
     settings: { seed: run.settings.seed },
   };

@@ -24,13 +24,14 @@ export function permutationImportance(
   const { data, train } = training;
   const random = new Random(seed);
   const sample = subTable(heldOut, random.shuffled(indices(heldOut.rowCount)).slice(0, MOST_ROWS));
+  const donorTrials = indices(sample.rowCount).map(() => train[random.integer(train.length)]);
   const donors = selectWindows(
     data,
-    train.map((one) => ({ ...one, rows: Int32Array.of(one.rows[random.integer(one.rows.length)]) })),
+    donorTrials.map((one) => ({ ...one, rows: Int32Array.of(one.rows[random.integer(one.rows.length)]) })),
     estimator,
     train,
   );
-  const donorRows = indices(sample.rowCount).map(() => rowOf(donors, random.integer(donors.rowCount)));
+  const donorRows = indices(sample.rowCount).map((row) => rowOf(donors, row));
   const before = estimate(estimator, sample).values;
   const used = estimator.columns.map((column) => data.columns[column]);
 

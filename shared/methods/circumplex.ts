@@ -10,14 +10,16 @@ import { type Examples, type Fitted, subExamples } from "../learning/learner.ts"
 import { emptyTable, rowOf, subTable, type Table } from "../learning/table.ts";
 import { bandpass, standardSteps } from "../pipelines/recipe-template.ts";
 import { trainingPersonVariance } from "./fitting/adaptation.ts";
+import { type ColumnSelection, sessionOf } from "./fitting/alignment.ts";
 import { columnsWhere } from "./fitting/dataset.ts";
 import { INTERVAL_LEVEL } from "./fitting/estimator.ts";
+import { hasPeopleRidge, peopleRidge } from "./fitting/people-ridge.ts";
 import { squaredLoss } from "./fitting/scores.ts";
 import { innerGroups } from "./fitting/splits.ts";
 import { baselineOutputs, outputCountOf, rowsOfTrials } from "./fitting/target.ts";
 import type { Fit, Training } from "./fitting/training.ts";
 import { describeLearner, learnerSpec, trialMeans, windowExamples } from "./fitting/training.ts";
-import type { Method } from "./method.ts";
+import type { Method, MethodRun } from "./method.ts";
 
 /** On a tie the first wins. Full alignment makes no difference within one session, and helps on a new day. */
 const ALIGNMENTS = [1, 0.5, 0];
@@ -54,11 +56,18 @@ export const circumplex: Method<"circumplex", Options> = {
       ? "Features were the differential entropies and the matrix logarithms of the shrunk covariances in five bands (the log-Euclidean tangent space). "
       : "") +
     "None, half or all of each session's mean was subtracted, as grouped inner folds favoured. " +
-    `The learner was ${describeLearner(learnerSpec(run), run.target)}${run.settings.blend ? ", blended with a random forest in the share those folds favoured" : ""}.` +
+    `The learner was ${describeMember(run)}${run.settings.blend ? ", blended with a random forest in the share those folds favoured" : ""}.` +
     (run.target.classes
       ? ""
       : ` Predictions were shrunk towards the mean by their slope in the inner folds, whose errors also set ${100 * INTERVAL_LEVEL}% conformal intervals.`),
 };
+
+const describeMember = (run: MethodRun<Options>): string =>
+  run.target.classes &&
+  run.learner === "ridge" &&
+  run.folds.every(({ train }) => hasPeopleRidge(train, run.data.columns.length))
+    ? "a ridge-penalised linear discriminant with its penalty chosen by grouped inner folds"
+    : describeLearner(learnerSpec(run), run.target);
 
 /** Keeps every nth window of each trial, so that about `windowCount` are left. Neighbouring windows are similar. */
 function subsampled(training: Training, windowCount: number): Training {
@@ -67,17 +76,15 @@ function subsampled(training: Training, windowCount: number): Training {
   return { ...training, train };
 }
 
-function fit(whole: Training<Options>): Fit {
-  const training = subsampled(whole, MOST_WINDOWS);
-  const { data, train, target } = training;
-  const { settings } = whole;
+function fit(training: Training<Options>): Fit {
+  const { data, train, target, settings } = training;
   const selection = {
     columns: indices(data.columns.length),
-    alignment: chooseAlignment(subsampled(whole, MOST_WINDOWS_TO_ALIGN)),
+    alignment: chooseAlignment(training),
   };
-  const examples = windowExamples(training, selection);
-  const main = fitMember(training, examples, learnerSpec(training));
-  const members = settings.blend ? blend(training, main, fitMember(training, examples, BLENDED_FOREST)) : [main];
+  const fitOne = (spec: LearnerSpec): Member => fitMember(training, selection, spec, MOST_WINDOWS);
+  const main = fitOne(learnerSpec(training));
+  const members = settings.blend ? blend(training, main, fitOne(BLENDED_FOREST)) : [main];
   const chosen = { alignment: selection.alignment, ...(settings.blend && { forestShare: members[1]?.weight ?? 0 }) };
   const heldOut = mixed(members);
   if (target.classes || !heldOut) {
@@ -104,18 +111,26 @@ function fit(whole: Training<Options>): Fit {
 /** For speed, this uses only the entropies. They are an eighth of the columns, and differ between people as the rest do. */
 function chooseAlignment(training: Training): number {
   const { data, train, target } = training;
-  const sessionOf = (row: number): number => data.sessions.findIndex(({ end }) => row < end);
-  if (new Set(train.map(({ rows }) => sessionOf(rows[0]))).size === 1) return ALIGNMENTS[0];
+  const firstSession = sessionOf(data, train[0].rows[0]);
+  if (train.every(({ rows }) => sessionOf(data, rows[0]) === firstSession)) return ALIGNMENTS[0];
   const columns = columnsWhere(data.columns, ({ key }) => !data.recipe || key.startsWith("de_"));
-  const scores = ALIGNMENTS.map((alignment) => {
-    const examples = windowExamples(training, { columns, alignment });
-    const { heldOut } = fitMember({ ...training, onProgress: undefined }, examples, { name: "ridge" });
-    return heldOut ? -squaredLoss(target, train, heldOut) : 0;
+  const losses = ALIGNMENTS.map((alignment) => {
+    const ridge = peopleRidge(training, { columns, alignment });
+    if (ridge) return ridge.heldOutLoss;
+    const quiet = { ...training, onProgress: undefined };
+    const { heldOut } = fitMember(quiet, { columns, alignment }, { name: "ridge" }, MOST_WINDOWS_TO_ALIGN);
+    return heldOut ? squaredLoss(target, train, heldOut) : 0;
   });
-  return ALIGNMENTS[argMax(scores)];
+  return ALIGNMENTS[argMax(losses.map((loss) => -loss))];
 }
 
-function fitMember({ train, seed, onProgress }: Training, examples: Examples, spec: LearnerSpec): Member {
+/** A ridge of several people is fitted from their moments. Any other learner gets at most about `mostWindows`. */
+function fitMember(whole: Training, selection: ColumnSelection, spec: LearnerSpec, mostWindows: number): Member {
+  const ridge = spec.name === "ridge" ? peopleRidge(whole, selection) : null;
+  if (ridge) return { weight: 1, fitted: ridge.fit(), heldOut: ridge.heldOutTrials() };
+  const training = subsampled(whole, mostWindows);
+  const { train, seed, onProgress } = training;
+  const examples = windowExamples(training, selection);
   const fitted = createLearner(spec).fit(examples, seed, onProgress);
   const windows = fitted.outOfFold ?? predictHeldOut(examples, spec, seed);
   return { weight: 1, fitted, heldOut: windows && trialMeans(windows, train) };

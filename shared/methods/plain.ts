@@ -1,6 +1,7 @@
 import { indices } from "../core/numbers.ts";
 import { defaultTemplate } from "../pipelines/recipe-template.ts";
-import { describeLearner, fitLearner, learnerSpec } from "./fitting/training.ts";
+import { peopleRidge } from "./fitting/people-ridge.ts";
+import { describeLearner, estimatorOf, fitLearner, learnerSpec } from "./fitting/training.ts";
 import type { Method } from "./method.ts";
 
 /** A learner on every column, for tables of features that were computed elsewhere. */
@@ -13,6 +14,8 @@ export const plain: Method = {
   learner: "forest",
   fit(training) {
     const selection = { columns: indices(training.data.columns.length), alignment: 0 };
+    const ridge = training.variant.prefersMoments && peopleRidge(training, selection);
+    if (ridge) return { estimator: estimatorOf(training, selection, ridge.fit()) };
     return { estimator: fitLearner(training, selection, learnerSpec(training)) };
   },
   fitsOnce: () => true,

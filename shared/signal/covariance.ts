@@ -2,7 +2,7 @@ import { mapEigenvalues } from "./eigen.ts";
 import { type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
 import { packCentred, type Signals, sampleCountOf } from "./signals.ts";
 
-const SHRINKAGE = 0.05;
+export const SHRINKAGE = 0.05;
 /** Keeps the logarithm and inverse of a flat signal's covariance finite. */
 const MIN_EIGENVALUE = 1e-12;
 
@@ -43,8 +43,13 @@ export const whitenerOf = (meanCovariance: Square): Square =>
  */
 export function tangentVector(windowCovariance: Square, whitener: Square): Float64Array {
   const size = sizeOf(whitener);
-  const aligned = times(times(whitener, windowCovariance, size), whitener, size);
-  const logarithm = mapEigenvalues(aligned, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)));
+  return logarithmVector(times(times(whitener, windowCovariance, size), whitener, size));
+}
+
+/** The tangent vector at the identity matrix. */
+export function logarithmVector(matrix: Square): Float64Array {
+  const size = sizeOf(matrix);
+  const logarithm = mapEigenvalues(matrix, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)));
   const vector = new Float64Array((size * (size + 1)) / 2);
   for (let row = 0, at = 0; row < size; row++) {
     vector[at++] = logarithm[row * size + row];

@@ -27,6 +27,8 @@ export class Pool {
   /** Limits how many fits are in memory at once. */
   private readonly fitQueue = pLimit(Number.POSITIVE_INFINITY);
   private readonly sharedFits = new Set<SharedFit>();
+  private readonly dataIds = new WeakMap<object, number>();
+  private dataCount = 0;
   private closed = false;
 
   constructor(threadCount: number) {
@@ -51,7 +53,7 @@ export class Pool {
   ): Promise<FoldOutput> {
     this.fitQueue.concurrency = Math.min(this.fitQueue.concurrency, maxAtOnce);
     if (!canShare || this.threadQueue.concurrency === 1)
-      return this.fitQueue(() => this.run("fold", { task }, onProgress));
+      return this.fitQueue(() => this.run("fold", { task, dataId: this.idOf(task.data) }, onProgress));
     const sharing = newSharing();
     const helperInput = { task: { ...task, test: [], wants: {} }, sharing: { ...sharing, isOwner: false } };
     return new Promise((resolve, fail) => {
@@ -71,6 +73,13 @@ export class Pool {
   close(): void {
     this.closed = true;
     for (const thread of this.threads) thread.close();
+  }
+
+  /** Undefined in a pool of one, which passes the data set itself. */
+  private idOf(data: FoldTask["data"]): number | undefined {
+    if (this.threadQueue.concurrency === 1) return undefined;
+    if (!this.dataIds.has(data)) this.dataIds.set(data, this.dataCount++);
+    return this.dataIds.get(data);
   }
 
   private async call(name: keyof Tasks, input: InputOf<Tasks[keyof Tasks]>, onProgress: OnProgress): Promise<unknown> {

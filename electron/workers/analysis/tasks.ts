@@ -16,13 +16,24 @@ function rankElectrodes({ method, data, trial }: { method?: MethodName; data: Da
 
 const PROGRESS_EVERY_SEC = 0.2;
 
+/** The data set of this thread's latest fold. */
+let latest: { readonly id: number; readonly data: Dataset } | undefined;
+
+/** A thread gets a new copy of the data set with each fold. Keeping the first lets a fit reuse what it computed from it. */
+function known(data: Dataset, id: number | undefined): Dataset {
+  if (id === undefined) return data;
+  if (latest?.id !== id) latest = { id, data };
+  return latest.data;
+}
+
 /** With `sharing`, several threads grow the fold's forest together. */
 function fold(
-  { task, sharing }: { task: FoldTask; sharing?: Sharing },
+  { task, sharing, dataId }: { task: FoldTask; sharing?: Sharing; dataId?: number },
   report: (doneShare: number) => void,
 ): FoldOutput {
   const onProgress = throttled(report, PROGRESS_EVERY_SEC);
-  const run = (share?: TaskContext["share"]): FoldOutput => runFold(task, { nowSec, onProgress, share });
+  const run = (share?: TaskContext["share"]): FoldOutput =>
+    runFold({ ...task, data: known(task.data, dataId) }, { nowSec, onProgress, share });
   return sharing ? withTreeShare(sharing, run) : run();
 }
 

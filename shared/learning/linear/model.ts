@@ -21,7 +21,7 @@ const linearModelSchema = z
   );
 type LinearModel = z.infer<typeof linearModelSchema>;
 
-function loadLinear(model: LinearModel): Fitted {
+export function loadLinear(model: LinearModel): Fitted {
   const { link, scores } = model;
   return {
     columnCount: scores[0].weights.length,

@@ -27,7 +27,7 @@ export const ridge: LearnerDefinition<"ridge", RidgeSettings> = {
     `${task === "classification" ? "ridge-penalised logistic regression" : "ridge regression"} with its penalty chosen by grouped inner folds`,
 };
 
-const PENALTIES_PER_ROW = [1000, 100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0.01, 0.001, 0.0001];
+export const PENALTIES_PER_ROW = [1000, 100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0.01, 0.001, 0.0001];
 const INNER_FOLD_COUNT = 4;
 
 /** Ridge regression of ratings, or logistic regression of classes, with the penalty chosen by inner folds of groups. */

@@ -1,8 +1,10 @@
 // Aligning subtracts a share of a session's mean features. For logarithms of band covariances that re-centres
 // the tangent space on the session's log-Euclidean mean (Arsigny et al. 2007). It uses no labels.
+import { indices } from "../../core/numbers.ts";
+import { rowsByGroup } from "../../learning/folds.ts";
 import { rowOf, subTable, type Table } from "../../learning/table.ts";
 import type { Dataset } from "./dataset.ts";
-import { type LabelledTrial, rowsOfTrials } from "./target.ts";
+import { type LabelledTrial, rowsOfTrials, sameRows } from "./target.ts";
 
 /** The mean of the windows so far, which may carry on from an earlier mean. */
 export class RunningMean {
@@ -40,26 +42,70 @@ export function selectWindows(
   selection: ColumnSelection,
   train: readonly LabelledTrial[],
 ): Table {
-  const rows = rowsOfTrials(trials);
-  const table = subTable(data.table, rows, selection.columns);
+  const table = subTable(data.table, rowsOfTrials(trials), selection.columns);
   if (selection.alignment === 0) return table;
-  const places = new Int32Array(data.table.rowCount).fill(-1);
-  for (const [place, row] of rows.entries()) places[row] = place;
-  const causal = data.recipe?.mode === "causal";
-  const roles = causal ? null : rowRoles(data, train);
-  for (const { start, end } of data.sessions) {
-    if (!places.subarray(start, end).some((place) => place >= 0)) continue;
-    const reference = new RunningMean(data.table.columnCount);
-    if (roles) {
-      const wanted = roles.subarray(start, end).includes(TRAINING) ? TRAINING : HELD_OUT;
-      for (let row = start; row < end; row++) if (roles[row] === wanted) reference.add(rowOf(data.table, row));
-    }
-    for (let row = start; row < end; row++) {
-      if (causal) reference.add(rowOf(data.table, row));
-      if (places[row] >= 0) subtractReference(rowOf(table, places[row]), reference.mean, selection);
+  let place = 0;
+  const placed = trials.flatMap(({ rows }) => Array.from(rows, (row) => ({ row, values: rowOf(table, place++) })));
+  for (const [session, places] of rowsByGroup(placed.map(({ row }) => sessionOf(data, row)))) {
+    const own = places.map((at) => placed[at]);
+    if (data.recipe?.mode === "causal") subtractRunningMeans(data, session, own, selection);
+    else {
+      const reference = offlineReference(data, session, train);
+      for (const { values } of own) subtractReference(values, reference, selection);
     }
   }
   return table;
+}
+
+/** The index of the session that a row belongs to. */
+export function sessionOf({ sessions }: Dataset, row: number): number {
+  let [low, high] = [0, sessions.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (row < sessions[middle].end) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function subtractRunningMeans(
+  data: Dataset,
+  session: number,
+  windows: readonly { row: number; values: Table["values"] }[],
+  { columns, alignment }: ColumnSelection,
+): void {
+  const { start, end } = data.sessions[session];
+  const signal = subTable(
+    data.table,
+    indices(end - start).map((place) => start + place),
+    columns,
+  );
+  const reference = new RunningMean(columns.length);
+  const everyColumn = { columns: indices(columns.length), alignment };
+  let next = start;
+  for (const { row, values } of windows.toSorted((a, b) => a.row - b.row)) {
+    for (; next <= row; next++) reference.add(rowOf(signal, next - start));
+    subtractReference(values, reference.mean, everyColumn);
+  }
+}
+
+/** Each session's latest offline mean, which most folds share. */
+const references = new WeakMap<Dataset, Map<number, { rows: Int32Array; mean: Float64Array }>>();
+
+function offlineReference(data: Dataset, session: number, train: readonly LabelledTrial[]): Float64Array {
+  const { start, end } = data.sessions[session];
+  const isInSession = (rows: Int32Array): boolean => rows[0] >= start && rows[0] < end;
+  const training = train.filter(({ rows }) => isInSession(rows));
+  const rows = rowsOfTrials(
+    training.length > 0 ? training : data.trialRows.filter(isInSession).map((own) => ({ rows: own })),
+  ).sort();
+  const known = references.get(data) ?? new Map<number, { rows: Int32Array; mean: Float64Array }>();
+  const latest = known.get(session);
+  if (latest && sameRows(latest.rows, rows)) return latest.mean;
+  const reference = new RunningMean(data.table.columnCount);
+  for (const row of rows) reference.add(rowOf(data.table, row));
+  references.set(data, known.set(session, { rows, mean: reference.mean }));
+  return reference.mean;
 }
 
 /** `row` holds the selection's columns, and `reference` every column. */
@@ -69,14 +115,4 @@ export function subtractReference(
   { columns, alignment }: ColumnSelection,
 ): void {
   for (let place = 0; place < columns.length; place++) row[place] -= alignment * reference[columns[place]];
-}
-
-const HELD_OUT = 1;
-const TRAINING = 2;
-
-function rowRoles(data: Dataset, train: readonly LabelledTrial[]): Uint8Array {
-  const roles = new Uint8Array(data.table.rowCount);
-  for (const rows of data.trialRows) for (const row of rows) roles[row] = HELD_OUT;
-  for (const { rows } of train) for (const row of rows) roles[row] = TRAINING;
-  return roles;
 }

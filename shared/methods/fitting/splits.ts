@@ -47,11 +47,9 @@ export const innerGroups = (train: readonly LabelledTrial[]): number[] =>
 /** The folds depend on the labels and the plan alone, so every method and recipe gets the same ones. */
 export function makeFolds(trials: readonly TrialLabel[], data: Dataset, plan: SplitPlan): TrialFold[] {
   if (plan.split === "window") return windowFolds(withRows(trials, data), plan);
+  const usable = trials.map((trial) => withRows([trial], data).at(0));
   const pick = (places: Int32Array): LabelledTrial[] =>
-    withRows(
-      Array.from(places, (place) => trials[place]),
-      data,
-    );
+    Array.from(places, (place) => usable[place]).filter((one) => one !== undefined);
   const folds = trialFolds(trials, plan)
     .map(({ train, test }) => ({ train: pick(train), test: pick(test) }))
     .filter(({ train, test }) => train.length > 0 && test.length > 0);

@@ -40,8 +40,15 @@ export const rangeOf = (values: readonly number[]): Scale => [
 export const withRows = (labelled: readonly TrialLabel[], data: Dataset): LabelledTrial[] =>
   labelled.map((trial) => ({ ...trial, rows: data.trialRows[trial.trial] })).filter(({ rows }) => rows.length > 0);
 
+export function sameRows(a: Int32Array, b: Int32Array): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let place = 0; place < a.length; place++) if (a[place] !== b[place]) return false;
+  return true;
+}
+
 /** Every row of the trials, in their order. */
-export function rowsOfTrials(trials: readonly LabelledTrial[]): Int32Array {
+export function rowsOfTrials(trials: readonly Pick<LabelledTrial, "rows">[]): Int32Array {
   const rows = new Int32Array(trials.reduce((count, { rows }) => count + rows.length, 0));
   let at = 0;
   for (const one of trials) {

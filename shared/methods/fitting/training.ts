@@ -3,7 +3,7 @@
 import type { TreeShare } from "../../learning/forest/tree.ts";
 import type { LearnerName, LearnerOptions, LearnerSpec } from "../../learning/index.ts";
 import { learnerNamed, sharingLearner } from "../../learning/index.ts";
-import type { Examples } from "../../learning/learner.ts";
+import type { Examples, Fitted } from "../../learning/learner.ts";
 import type { Table } from "../../learning/table.ts";
 import { groupMeans } from "../../learning/table.ts";
 import type { ColumnSelection } from "./alignment.ts";
@@ -14,8 +14,13 @@ import { innerGroups } from "./splits.ts";
 import type { LabelledTrial, Target } from "./target.ts";
 import { outputCountOf, perWindow, targetValues } from "./target.ts";
 
-/** Fixes a count that the fit would otherwise choose, to give one point of a curve. */
-export type Variant = { readonly featureCount?: number; readonly electrodeCount?: number };
+/** Fixes what the fit would otherwise choose. A count gives one point of a curve. */
+export type Variant = {
+  readonly featureCount?: number;
+  readonly electrodeCount?: number;
+  /** For the confound checks: with enough people, the ridge is fitted from their moments, which is much quicker. */
+  readonly prefersMoments?: boolean;
+};
 
 /** All that a fit may use. It must read only those rows of `data` that belong to `train`. */
 export type Training<Options = object> = {
@@ -81,8 +86,12 @@ export function fitLearner(
   spec: LearnerSpec,
   examples?: Examples,
 ): Estimator {
-  const { target, seed, onProgress, share } = training;
+  const { seed, onProgress, share } = training;
   const fitted = sharingLearner(spec, share).fit(examples ?? windowExamples(training, selection), seed, onProgress);
+  return estimatorOf(training, selection, fitted);
+}
+
+export function estimatorOf({ target }: Training, selection: ColumnSelection, fitted: Fitted): Estimator {
   const offset = new Array<number>(outputCountOf(target)).fill(0);
   return { ...selection, members: [{ weight: 1, fitted }], offset, halfWidth: null };
 }

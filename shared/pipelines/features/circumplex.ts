@@ -1,6 +1,5 @@
-import { variance } from "../../core/numbers.ts";
 import { BANDS, differentialEntropy } from "../../signal/bands.ts";
-import { shrunkCovariance, tangentVector } from "../../signal/covariance.ts";
+import { covariance, logarithmVector, SHRINKAGE, shrunk } from "../../signal/covariance.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
@@ -32,11 +31,16 @@ export const circumplexSet: FeatureSet<"circumplex"> = {
     return { push: (signals) => filters.map((filter) => filter.push(signals)) };
   },
   measurer({ channels: { length: size } }) {
-    const identity = new Float64Array(size * size).map((_, index) => (index % (size + 1) === 0 ? 1 : 0));
-    return (_, bands) =>
-      Float64Array.from([
-        ...bands.flat().map((signal) => differentialEntropy(variance(signal))),
-        ...bands.flatMap((band) => Array.from(tangentVector(shrunkCovariance(band), identity))),
-      ]);
+    const triangleCount = (size * (size + 1)) / 2;
+    return (_, bands) => {
+      const row = new Float64Array(bands.length * (size + triangleCount));
+      for (const [band, signals] of bands.entries()) {
+        const matrix = covariance(signals);
+        for (let channel = 0; channel < size; channel++)
+          row[band * size + channel] = differentialEntropy(matrix[channel * (size + 1)]);
+        row.set(logarithmVector(shrunk(matrix, SHRINKAGE)), bands.length * size + band * triangleCount);
+      }
+      return row;
+    };
   },
 };
