@@ -10,15 +10,22 @@ type Workspace<Functions> = {
   readonly addresses: readonly number[];
 };
 
+/** Kept apart, because asking WebAssembly for them at each call costs as much as a small kernel. */
+type Instance = { readonly exports: WebAssembly.Exports; buffer: ArrayBuffer };
+
+function instantiate(bytes: BufferSource): Instance {
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
+  return { exports, buffer: (exports.memory as WebAssembly.Memory).buffer };
+}
+
 /**
  * A WebAssembly module with one instance for the thread, so that fit after fit reuses its memory rather than
  * waiting for the garbage collector. Each call reuses the previous workspace's memory without clearing it.
  */
 export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly number[]) => Workspace<Functions> {
-  let instance: WebAssembly.Instance | undefined;
+  let instance: Instance | undefined;
   return (byteCounts) => {
-    instance ??= new WebAssembly.Instance(new WebAssembly.Module(bytes));
-    const memory = instance.exports.memory as WebAssembly.Memory;
+    instance ??= instantiate(bytes);
     let end = 0;
     const addresses = byteCounts.map((byteCount) => {
       const address = end;
@@ -31,7 +38,11 @@ export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly nu
         remedy: "Use fewer windows or fewer features.",
       });
     }
-    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
-    return { functions: instance.exports as Functions, buffer: memory.buffer, addresses };
+    if (end > instance.buffer.byteLength) {
+      const memory = instance.exports.memory as WebAssembly.Memory;
+      memory.grow(Math.ceil((end - instance.buffer.byteLength) / PAGE_BYTES));
+      instance.buffer = memory.buffer;
+    }
+    return { functions: instance.exports as Functions, buffer: instance.buffer, addresses };
   };
 }

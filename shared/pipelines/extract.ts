@@ -1,4 +1,4 @@
-import { median } from "../core/numbers.ts";
+import { median, sum } from "../core/numbers.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
 import { channelNames, eegOf, type Marker, type StreamEvent } from "../core/stream.ts";
 import { addScaled } from "../core/vectors.ts";
@@ -36,7 +36,7 @@ export async function extractWindows(
   request: WindowRequest,
 ): Promise<FeatureWindows> {
   const source = eegOf(recording.streams);
-  const meter = new ConfoundMeter(channelNames(source), source.rateHz);
+  const meter = request.skipsConfounds ? null : new ConfoundMeter(channelNames(source), source.rateHz);
   const spans = [...request.spans, ...(request.between ? spansBetween(request.spans) : [])];
   const rowsBySpan = spans.map((): Row[] => []);
   const marked: Marker[] = [];
@@ -74,12 +74,19 @@ export async function extractWindows(
   };
 }
 
-function rowOf({ parts, ...window }: Window, meter: ConfoundMeter): Row {
+function rowOf(window: Window, meter: ConfoundMeter | null): Row {
+  const { parts, spanIndex, startSec, endSec, features, emptyChannels, rebuiltChannels } = window;
   const confounds = new Float64Array(CONFOUND_COLUMNS.length);
-  for (const { second, share } of parts) addScaled(confounds, Float64Array.from(meter.measure(second.raw)), share);
+  if (meter)
+    for (const { second, share } of parts) addScaled(confounds, new Float64Array(meter.measure(second.raw)), share);
   const rejected = shareWhere(parts, (second) => second.rejected) > MOST_FAULTY_SHARE;
   return {
-    ...window,
+    spanIndex,
+    startSec,
+    endSec,
+    features,
+    emptyChannels,
+    rebuiltChannels,
     confounds,
     correctedBy: parts.flatMap(({ second }) => second.correctedBy),
     artefactUv: rejected ? Math.max(...parts.map(({ second }) => epochSizeUv(second.eeg))) : 0,
@@ -106,7 +113,7 @@ function isMarkedBad({ startSec, endSec }: TimeRange, marked: readonly Marker[])
 function choose(all: readonly Row[], marked: readonly Marker[], isTrial: boolean): { rows: Row[]; salvaged: boolean } {
   const valid = all.filter(
     (row) =>
-      !row.lossy && row.emptyChannels.length === 0 && row.features.every(Number.isFinite) && !isMarkedBad(row, marked),
+      !row.lossy && row.emptyChannels.length === 0 && Number.isFinite(sum(row.features)) && !isMarkedBad(row, marked),
   );
   const clean = valid.filter(({ artefactUv }) => artefactUv === 0);
   if (!isTrial || clean.length >= FEWEST_KEPT_SHARE * valid.length) return { rows: clean, salvaged: false };

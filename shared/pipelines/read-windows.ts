@@ -30,12 +30,15 @@ export async function* readWindows(
   if (mismatch) throw mismatch;
   const sourceChannels = sourceChannelsOf(recipe, source);
   const emptyIn = ({ parts }: CutWindow, rebuilt: boolean): string[] =>
-    recipe.channels.filter((_, channel) =>
-      parts.some(
-        ({ second }) =>
-          second.raw.quality.empty.includes(sourceChannels[channel]) && second.repaired.includes(channel) === rebuilt,
-      ),
-    );
+    parts.every(({ second }) => second.raw.quality.empty.length === 0)
+      ? []
+      : recipe.channels.filter((_, channel) =>
+          parts.some(
+            ({ second }) =>
+              second.raw.quality.empty.includes(sourceChannels[channel]) &&
+              second.repaired.includes(channel) === rebuilt,
+          ),
+        );
   const withEmpty = (window: CutWindow): Window => ({
     ...window,
     emptyChannels: emptyIn(window, false),

@@ -16,6 +16,8 @@ export type WindowRequest = {
   readonly spans: readonly TimeRange[];
   /** Also gives the windows outside every span, with span index −1: unlabelled signal to align on. */
   readonly between?: boolean;
+  /** Leaves the confounds at 0, which saves measuring them. */
+  readonly skipsConfounds?: boolean;
 };
 
 export type SpanYield = {

@@ -13,6 +13,8 @@ type ChannelMeasures = {
   readonly roughnessUv: number;
   /** The share of samples that sit at the largest or smallest value. */
   readonly railShare: number;
+  /** The amplitude that the mains notch removed before the other measures were taken. */
+  readonly humUv: number;
 };
 
 /** An electrode at the noise floor is dead only if the others are this many times larger. */
@@ -21,9 +23,11 @@ const LEAST_HUM_ROUGHNESS_UV = 8;
 const MOST_ROUGHNESS_LEFT = 0.75;
 const SATURATED = { railShare: 0.08, spreadUv: 50 };
 
+const lagAt = (rateHz: number): number => Math.max(1, Math.round(rateHz / 128));
+
 function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures {
   const count = samples.length;
-  const lag = Math.max(1, Math.round(rateHz / 128));
+  const lag = lagAt(rateHz);
   const middle = (count - 1) / 2;
   let total = 0;
   let squares = 0;
@@ -49,12 +53,12 @@ function measureChannel(samples: Float64Array, rateHz: number): ChannelMeasures 
     roughnessUv: Math.sqrt(changes / Math.max(1, count - lag)),
     // Any signal has one sample at each extreme.
     railShare: Math.max(0, railCount - 2) / count,
+    humUv: 0,
   };
 }
 
 type SignalGrades = {
-  /** After the mains notch. `humUv` is the amplitude that the notch removed. */
-  readonly measures: readonly (ChannelMeasures & { readonly humUv: number })[];
+  readonly measures: readonly ChannelMeasures[];
   readonly quality: readonly SignalQuality[];
   /** Most electrodes show only the amplifier's own noise, as when the headset is not worn. */
   readonly silent: boolean;
@@ -62,16 +66,27 @@ type SignalGrades = {
 
 export const isUsable = (quality: SignalQuality): boolean => quality === "good" || quality === "fair";
 
+function roughnessWithout(hum: Float64Array, samples: Float64Array, rateHz: number): number {
+  const lag = lagAt(rateHz);
+  let changes = 0;
+  for (let at = lag; at < samples.length; at++) {
+    const change = samples[at] - hum[at] - (samples[at - lag] - hum[at - lag]);
+    changes += change * change;
+  }
+  return Math.sqrt(changes / Math.max(1, samples.length - lag));
+}
+
 /** Broadband noise also has some power at the mains frequency, so hum counts only where it makes up much of the roughness. */
-function measureWithoutHum(samples: Float64Array, rateHz: number): SignalGrades["measures"][number] {
-  const plain = { ...measureChannel(samples, rateHz), humUv: 0 };
+function measureWithoutHum(samples: Float64Array, rateHz: number): ChannelMeasures {
+  const plain = measureChannel(samples, rateHz);
   if (plain.roughnessUv < LEAST_HUM_ROUGHNESS_UV) return plain;
   const hum = humIn(samples, rateHz);
+  if (roughnessWithout(hum, samples, rateHz) > MOST_ROUGHNESS_LEFT * plain.roughnessUv || isSaturated(plain))
+    return plain;
   const notched = measureChannel(
     samples.map((value, at) => value - hum[at]),
     rateHz,
   );
-  if (notched.roughnessUv > MOST_ROUGHNESS_LEFT * plain.roughnessUv || isSaturated(plain)) return plain;
   return { ...notched, humUv: Math.sqrt(2 * variance(hum)) };
 }
 

@@ -1,6 +1,6 @@
 import { mapEigenvalues } from "./eigen.ts";
-import { type Square, sizeOf, times, timesTransposed } from "./matrix.ts";
-import { packCentred, type Signals, sampleCountOf } from "./signals.ts";
+import { type Square, scatterOfRows, sizeOf, times } from "./matrix.ts";
+import { type Signals, sampleCountOf } from "./signals.ts";
 
 export const SHRINKAGE = 0.05;
 /** Keeps the logarithm and inverse of a flat signal's covariance finite. */
@@ -8,8 +8,7 @@ const MIN_EIGENVALUE = 1e-12;
 
 /** The covariance between channels, divided by N. */
 export function covariance(signals: Signals): Square {
-  const centred = packCentred(signals);
-  const result = timesTransposed(centred, centred, signals.length);
+  const result = scatterOfRows(signals);
   const sampleCount = sampleCountOf(signals);
   for (let index = 0; index < result.length; index++) result[index] /= sampleCount;
   return result;

@@ -1,8 +1,9 @@
 import { kernel } from "../core/kernel.ts";
-import { settledDelays } from "./filter.ts";
+import { PASS_THROUGH, settledDelays } from "./filter.ts";
 import type { Section } from "./filter-design.ts";
 import { wasmBytes } from "./kernels/sections.wasm.ts";
-import { emptySignals, type Signals, sampleCountOf } from "./signals.ts";
+import { rowsOf } from "./matrix.ts";
+import { type Signals, sampleCountOf } from "./signals.ts";
 
 const workspace = kernel<{
   runSections(
@@ -20,15 +21,16 @@ const MAX_CHUNK_COUNT = 1000;
 
 /** A `Filter` for each of many channels, with the same results, several times faster. */
 export class FilterBank {
+  /** The count is a multiple of four, as the kernel needs. */
+  private readonly sections: readonly Section[];
   private readonly coefficients: Float64Array;
   private readonly pairCount: number;
   private readonly state: Float64Array;
   private started = false;
 
-  constructor(
-    private readonly sections: readonly Section[],
-    channelCount: number,
-  ) {
+  constructor(given: readonly Section[], channelCount: number) {
+    const sections = [...given, ...new Array<Section>((4 - (given.length % 4)) % 4).fill(PASS_THROUGH)];
+    this.sections = sections;
     this.coefficients = Float64Array.from(
       sections.flatMap(({ b0, b1, b2, a1, a2 }) => [b0, b0, b1, b1, b2, b2, a1, a1, a2, a2]),
     );
@@ -38,12 +40,13 @@ export class FilterBank {
 
   push(signals: Signals): Float64Array[] {
     const sampleCount = sampleCountOf(signals);
-    const outputs = emptySignals(signals.length, sampleCount);
-    if (!this.started && sampleCount > 0) this.settle(signals);
+    if (sampleCount === 0) return signals.map(() => new Float64Array(0));
+    const outputs = new Float64Array(signals.length * sampleCount);
+    if (!this.started) this.settle(signals);
     for (let start = 0; start < sampleCount; start += MAX_CHUNK_COUNT) {
       this.run(signals, outputs, start, Math.min(MAX_CHUNK_COUNT, sampleCount - start));
     }
-    return outputs;
+    return rowsOf(outputs, sampleCount);
   }
 
   private settle(signals: Signals): void {
@@ -55,7 +58,7 @@ export class FilterBank {
     this.started = true;
   }
 
-  private run(signals: Signals, outputs: readonly Float64Array[], start: number, count: number): void {
+  private run(signals: Signals, outputs: Float64Array, start: number, count: number): void {
     const { coefficients, state, pairCount } = this;
     const signalBytes = 16 * pairCount * count;
     const { functions, buffer, addresses } = workspace([coefficients.byteLength, state.byteLength, signalBytes]);
@@ -71,8 +74,11 @@ export class FilterBank {
     memory.fill(0, rowStart(signals.length), rowStart(2 * pairCount));
     functions.runSections(sectionsAt, this.sections.length, stateAt, signalsAt, pairCount, count);
     state.set(memory.subarray(stateAt / 8, stateAt / 8 + state.length));
-    for (let channel = 0; channel < outputs.length; channel++) {
-      outputs[channel].set(memory.subarray(rowStart(channel), rowStart(channel + 1)), start);
+    const sampleCount = sampleCountOf(signals);
+    // Channels that were filtered whole lie together, and are copied at once.
+    const step = count === sampleCount ? signals.length : 1;
+    for (let channel = 0; channel < signals.length; channel += step) {
+      outputs.set(memory.subarray(rowStart(channel), rowStart(channel + step)), channel * sampleCount + start);
     }
   }
 }

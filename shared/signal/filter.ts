@@ -1,6 +1,6 @@
 import type { Section } from "./filter-design.ts";
 
-const PASS_THROUGH: Section = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 };
+export const PASS_THROUGH: Section = { b0: 1, b1: 0, b2: 0, a1: 0, a2: 0 };
 
 /**
  * A causal filter for one channel. Its output does not depend on how the signal is cut into blocks.
@@ -57,12 +57,13 @@ export class Filter {
 /** Both delays of each section, after an endless input at this level. */
 export function settledDelays(sections: readonly Section[], level: number): number[] {
   let input = level;
-  return sections.flatMap(({ b0, b1, b2, a1, a2 }) => {
+  const delays: number[] = [];
+  for (const { b0, b1, b2, a1, a2 } of sections) {
     const output = (input * (b0 + b1 + b2)) / (1 + a1 + a2);
-    const delays = [output - b0 * input, b2 * input - a2 * output];
+    delays.push(output - b0 * input, b2 * input - a2 * output);
     input = output;
-    return delays;
-  });
+  }
+  return delays;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { mean, sum } from "../core/numbers.ts";
+import { sum } from "../core/numbers.ts";
 import { dot } from "../core/vectors.ts";
 import { cached } from "./cached.ts";
 import { fourierOf } from "./fourier.ts";
@@ -35,7 +35,9 @@ export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0
   const power = new Float64Array(Math.floor(length / 2) + 1);
   let segmentCount = 0;
   for (let start = 0; start + length <= signal.length; start += Math.max(1, length - overlap), segmentCount++) {
-    const level = mean(signal.subarray(start, start + length));
+    let level = 0;
+    for (let index = 0; index < length; index++) level += signal[start + index];
+    level /= length;
     for (let index = 0; index < length; index++) segment[index] = (signal[start + index] - level) * weights[index];
     const bins = fourierOf(length).forward(segment);
     for (let bin = 0; bin < power.length; bin++) {

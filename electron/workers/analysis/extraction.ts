@@ -112,17 +112,22 @@ export async function readHeader(task: RecordingTask): Promise<RecordingHeader> 
 export async function extract(task: ExtractTask): Promise<ExtractedWindows> {
   const { recording, recipe, between, read, markers } = task;
   const spans = recording.trials.map(({ span }) => span ?? WHOLE);
+  // Confounds are checked beside the offline score only.
+  const skipsConfounds = recipe.mode === "causal";
   const cacheKey = { part: recording.part, read, recipe, spans, between, markers, bad: task.badElectrodes };
   const { facts, arrays, origin } = await cached(task.cache, cacheKey, () =>
     withRecording(task, async (opened) => {
-      const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, cacheKey);
+      const { values, confounds, startsSec, spanIndices, ...found } = await extractWindows(opened, recipe, {
+        ...cacheKey,
+        skipsConfounds,
+      });
       return {
         facts: {
           hasMotion: found.hasMotion,
           corrections: found.corrections,
           warnings: [...opened.warnings, ...found.warnings],
         },
-        arrays: [Float32Array.from(values), Float32Array.from(confounds), startsSec, Float64Array.from(spanIndices)],
+        arrays: [new Float32Array(values), new Float32Array(confounds), startsSec, Float64Array.from(spanIndices)],
       };
     }),
   );

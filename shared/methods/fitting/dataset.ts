@@ -28,7 +28,7 @@ export type Dataset = {
   readonly sessions: readonly RowRange[];
   /** From the start of the session. A feature table counts rows instead. */
   readonly timesSec: Float64Array;
-  /** One row a window, in the order of `CONFOUND_COLUMNS`. Null for a feature table. */
+  /** One row a window, in the order of `CONFOUND_COLUMNS`. Null for a feature table, and 0 under a causal recipe. */
   readonly confounds: Table | null;
   readonly hasMotion: boolean;
   /** For each recording, what offline cleaning did. */

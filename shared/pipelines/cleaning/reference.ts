@@ -20,9 +20,9 @@ export function averageReference(eeg: Signals, leftOut: readonly number[]): Sign
   const used = leftOut.length < eeg.length ? eeg.filter((_, channel) => !leftOut.includes(channel)) : eeg;
   const [average, ...referenced] = emptySignals(eeg.length + 1, sampleCountOf(eeg));
   for (const signal of used) addScaled(average, signal, 1 / used.length);
-  for (const [channel, signal] of referenced.entries()) {
-    signal.set(eeg[channel]);
-    addScaled(signal, average, -1);
+  for (let channel = 0; channel < eeg.length; channel++) {
+    const [from, to] = [eeg[channel], referenced[channel]];
+    for (let at = 0; at < to.length; at++) to[at] = from[at] - average[at];
   }
   return referenced;
 }

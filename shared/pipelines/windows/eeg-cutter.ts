@@ -134,7 +134,7 @@ export class EegCutter {
       ...rest,
       endIndex: rest.firstIndex + count,
       whole: count === eeg[0].length,
-      eeg: eeg.map((samples) => samples.subarray(0, count)),
+      eeg: count === eeg[0].length ? eeg : eeg.map((samples) => samples.subarray(0, count)),
       broken: [...broken],
     };
   }

@@ -72,10 +72,13 @@ function eightColumns(
 
 /** `out = a·bᵀ`, where both have `rowCount` rows. */
 export function multiplyTransposed(a: usize, b: usize, out: usize, rowCount: u32, columnCount: u32): void {
+  // A matrix times its own transpose is symmetric, so only the lower half is computed.
+  const isSymmetric = a === b;
   const rowBytes: usize = columnCount << 3;
   for (let row: u32 = 0; row < rowCount; row += 2) {
     const rowStep = min(1, rowCount - 1 - row);
-    for (let column: u32 = 0; column < rowCount; column += 2) {
+    const columnEnd = isSymmetric ? row + 1 : rowCount;
+    for (let column: u32 = 0; column < columnEnd; column += 2) {
       const columnStep = min(1, rowCount - 1 - column);
       const a0 = a + row * rowBytes;
       const a1 = a0 + rowStep * rowBytes;
@@ -117,6 +120,26 @@ export function multiplyTransposed(a: usize, b: usize, out: usize, rowCount: u32
       store<f64>(lower, sumOfLanes(t10));
       store<f64>(lower + (columnStep << 3), sumOfLanes(t11));
     }
+  }
+  for (let row: u32 = 1; isSymmetric && row < rowCount; row++) {
+    for (let column: u32 = 0; column < row; column++) {
+      store<f64>(out + ((column * rowCount + row) << 3), load<f64>(out + ((row * rowCount + column) << 3)));
+    }
+  }
+}
+
+/** Subtracts from each row its mean. */
+export function centreRows(rows: usize, rowCount: u32, columnCount: u32): void {
+  const rowBytes: usize = columnCount << 3;
+  const pairedBytes = rowBytes & ~15;
+  for (const end = rows + rowCount * rowBytes; rows < end; rows += rowBytes) {
+    let total = pairedBytes < rowBytes ? v128.load64_zero(rows + pairedBytes) : f64x2.splat(0);
+    for (let at: usize = 0; at < pairedBytes; at += 16) total = f64x2.add(total, v128.load(rows + at));
+    const level = sumOfLanes(total) / <f64>columnCount;
+    for (let at: usize = 0; at < pairedBytes; at += 16) {
+      v128.store(rows + at, f64x2.sub(v128.load(rows + at), f64x2.splat(level)));
+    }
+    if (pairedBytes < rowBytes) store<f64>(rows + pairedBytes, load<f64>(rows + pairedBytes) - level);
   }
 }
 

@@ -1,8 +1,9 @@
 // Second-order sections on two channels at once, with the very arithmetic of `Filter` in ../filter.ts.
 
 /**
- * `sections` holds b0, b1, b2, a1 and a2 for each, every one twice over. For each pair of channels, `state` holds both
- * delays of each section. `signals` holds an even number of channels, one after another, and is filtered in place.
+ * `sections` holds b0, b1, b2, a1 and a2 for each, every one twice over, and their count is a multiple of four. For each
+ * pair of channels, `state` holds both delays of each section. `signals` holds an even number of channels, one after
+ * another, and is filtered in place.
  */
 export function runSections(
   sections: usize,
@@ -13,20 +14,46 @@ export function runSections(
   sampleCount: u32,
 ): void {
   const rowBytes: usize = sampleCount << 3;
-  const sectionsEnd = sections + sectionCount * 80;
-  for (let sample: usize = 0; sample < rowBytes; sample += 8) {
-    let delays = state;
-    for (let pair: u32 = 0, at = sample; pair < pairCount; pair++, at += 2 * rowBytes) {
-      let x = f64x2(load<f64>(signals + at), load<f64>(signals + at + rowBytes));
-      for (let section = sections; section < sectionsEnd; section += 80, delays += 32) {
-        const y = f64x2.add(f64x2.mul(v128.load(section), x), v128.load(delays));
-        const forward = f64x2.add(f64x2.mul(v128.load(section, 16), x), v128.load(delays, 16));
-        v128.store(delays, f64x2.sub(forward, f64x2.mul(v128.load(section, 48), y)));
-        v128.store(delays, f64x2.sub(f64x2.mul(v128.load(section, 32), x), f64x2.mul(v128.load(section, 64), y)), 16);
-        x = y;
-      }
-      v128.store64_lane(signals + at, x, 0);
-      v128.store64_lane(signals + at + rowBytes, x, 1);
+  for (let pair: u32 = 0; pair < pairCount; pair++, signals += 2 * rowBytes) {
+    for (let first: u32 = 0; first < sectionCount; first += 4, state += 128) {
+      runFour(sections + first * 80, state, signals, rowBytes);
     }
   }
+}
+
+/** The delays stay in registers, and the processor overlaps the four sections. */
+function runFour(sections: usize, state: usize, pair: usize, rowBytes: usize): void {
+  let a1 = v128.load(state, 0);
+  let a2 = v128.load(state, 16);
+  let b1 = v128.load(state, 32);
+  let b2 = v128.load(state, 48);
+  let c1 = v128.load(state, 64);
+  let c2 = v128.load(state, 80);
+  let d1 = v128.load(state, 96);
+  let d2 = v128.load(state, 112);
+  for (let at = pair; at < pair + rowBytes; at += 8) {
+    const x = v128.load64_lane(at + rowBytes, v128.load64_zero(at), 1);
+    const a = f64x2.add(f64x2.mul(v128.load(sections, 0), x), a1);
+    a1 = f64x2.sub(f64x2.add(f64x2.mul(v128.load(sections, 16), x), a2), f64x2.mul(v128.load(sections, 48), a));
+    a2 = f64x2.sub(f64x2.mul(v128.load(sections, 32), x), f64x2.mul(v128.load(sections, 64), a));
+    const b = f64x2.add(f64x2.mul(v128.load(sections, 80), a), b1);
+    b1 = f64x2.sub(f64x2.add(f64x2.mul(v128.load(sections, 96), a), b2), f64x2.mul(v128.load(sections, 128), b));
+    b2 = f64x2.sub(f64x2.mul(v128.load(sections, 112), a), f64x2.mul(v128.load(sections, 144), b));
+    const c = f64x2.add(f64x2.mul(v128.load(sections, 160), b), c1);
+    c1 = f64x2.sub(f64x2.add(f64x2.mul(v128.load(sections, 176), b), c2), f64x2.mul(v128.load(sections, 208), c));
+    c2 = f64x2.sub(f64x2.mul(v128.load(sections, 192), b), f64x2.mul(v128.load(sections, 224), c));
+    const d = f64x2.add(f64x2.mul(v128.load(sections, 240), c), d1);
+    d1 = f64x2.sub(f64x2.add(f64x2.mul(v128.load(sections, 256), c), d2), f64x2.mul(v128.load(sections, 288), d));
+    d2 = f64x2.sub(f64x2.mul(v128.load(sections, 272), c), f64x2.mul(v128.load(sections, 304), d));
+    v128.store64_lane(at, d, 0);
+    v128.store64_lane(at + rowBytes, d, 1);
+  }
+  v128.store(state, a1, 0);
+  v128.store(state, a2, 16);
+  v128.store(state, b1, 32);
+  v128.store(state, b2, 48);
+  v128.store(state, c1, 64);
+  v128.store(state, c2, 80);
+  v128.store(state, d1, 96);
+  v128.store(state, d2, 112);
 }
