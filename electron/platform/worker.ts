@@ -1,6 +1,6 @@
 // The worker protocol: typed calls to a thread or a child process, with progress and cancellation.
 // A worker is a `NAME.entry.ts` that passes its functions to `serve`. Arguments and results are structured clones.
-import { constants, setPriority } from "node:os";
+import { constants, getPriority, setPriority } from "node:os";
 import { type MessagePort, parentPort, Worker } from "node:worker_threads";
 import { type BirpcReturn, createBirpc } from "birpc";
 import { fromProblem, type Problem, toProblem, UserError } from "../../shared/core/errors.ts";
@@ -143,10 +143,16 @@ export function serve(functions: WorkerFunctions): void {
   });
 }
 
+/**
+ * On a busy core this leaves a job a quarter of the time. The lowest priority would leave it 1.5%, and on Windows
+ * nothing. Windows has no step between normal and "below normal".
+ */
+const JOB_PRIORITY = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
+
 /** Serves at low priority, so that acquisition and drawing get the processor first. */
 export function serveJobs(functions: WorkerFunctions): void {
   try {
-    setPriority(constants.priority.PRIORITY_LOW);
+    setPriority(Math.max(getPriority(), JOB_PRIORITY));
   } catch {
     // Some sandboxes forbid it, and the job runs all the same.
   }

@@ -30,8 +30,9 @@ function splittableGroups(groups: ArrayLike<GroupId>): number[][] {
 function foldTesting(testRows: readonly number[], rowCount: number): Fold {
   const tested = new Uint8Array(rowCount);
   for (const row of testRows) tested[row] = 1;
-  const all = Int32Array.from(indices(rowCount));
-  return { train: all.filter((row) => !tested[row]), test: all.filter((row) => tested[row]) };
+  const [train, test]: number[][] = [[], []];
+  for (let row = 0; row < rowCount; row++) (tested[row] ? test : train).push(row);
+  return { train: new Int32Array(train), test: new Int32Array(test) };
 }
 
 /** One fold for each group, in order of first appearance. */

@@ -36,10 +36,13 @@ export function subTable(
   const rowCount = rows?.length ?? table.rowCount;
   const columnCount = columns?.length ?? table.columnCount;
   const values = new (table.values instanceof Float32Array ? Float32Array : Float64Array)(rowCount * columnCount);
+  let isWholeRow = columnCount === table.columnCount;
+  for (let column = 0; columns && isWholeRow && column < columnCount; column++) isWholeRow = columns[column] === column;
   for (let row = 0; row < rowCount; row++) {
     const source = rowOf(table, rows ? rows[row] : row);
     const start = row * columnCount;
-    if (columns) for (let column = 0; column < columnCount; column++) values[start + column] = source[columns[column]];
+    if (columns && !isWholeRow)
+      for (let column = 0; column < columnCount; column++) values[start + column] = source[columns[column]];
     else values.set(source, start);
   }
   return { rowCount, columnCount, values };

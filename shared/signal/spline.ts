@@ -1,6 +1,7 @@
 import { Matrix, solve } from "ml-matrix";
 import { indices } from "../core/numbers.ts";
 import { type Position, positionOf } from "../core/positions.ts";
+import { cached } from "./cached.ts";
 import { mix, type Signals, type Weights } from "./signals.ts";
 
 const LEGENDRE_TERM_COUNT = 50;
@@ -70,7 +71,13 @@ export class Interpolator {
 
 /** Undefined if a channel has no known position, or there are too few to interpolate between. */
 export function interpolatorFor(channelNames: readonly string[]): Interpolator | undefined {
+  return interpolatorOf(JSON.stringify(channelNames));
+}
+
+/** The recordings of a study share their electrodes, and so one interpolator. */
+const interpolatorOf = cached((key: string) => {
+  const channelNames: string[] = JSON.parse(key);
   const positions = channelNames.map(positionOf).filter((position) => position !== undefined);
   const usable = positions.length === channelNames.length && positions.length >= MIN_CHANNEL_COUNT;
   return usable ? new Interpolator(positions) : undefined;
-}
+});

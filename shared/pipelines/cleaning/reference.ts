@@ -21,10 +21,13 @@ export function averageReference(eeg: Signals, leftOut: readonly number[]): Sign
   const [average, ...referenced] = emptySignals(eeg.length + 1, sampleCountOf(eeg));
   for (const signal of used) addScaled(average, signal, 1 / used.length);
   for (let channel = 0; channel < eeg.length; channel++) {
-    const [from, to] = [eeg[channel], referenced[channel]];
-    for (let at = 0; at < to.length; at++) to[at] = from[at] - average[at];
+    subtractInto(referenced[channel], eeg[channel], average);
   }
   return referenced;
+}
+
+function subtractInto(result: Float64Array, signal: Float64Array, average: Float64Array): void {
+  for (let at = 0; at < result.length; at++) result[at] = signal[at] - average[at];
 }
 
 export const referenceWindow = (window: CleanWindow): CleanWindow => ({

@@ -38,15 +38,18 @@ export class AdaptiveRejection {
 
   push(window: CleanWindow): CleanWindow {
     const defaults = defaultRejection(window.eeg.length);
+    const ownUv = window.eeg.map(peakToPeak);
     const thresholdsUv = defaults.thresholdsUv.map((floorUv, channel) => {
-      if (this.recentUv.length < FEWEST_WINDOW_COUNT) return floorUv;
+      // An electrode under the floor passes any threshold.
+      if (this.recentUv.length < FEWEST_WINDOW_COUNT || ownUv[channel] <= floorUv) return floorUv;
       const usualUv = median(this.recentUv.map((sizesUv) => sizesUv[channel]));
       return Math.max(floorUv, Math.min(CEILING_UV, TIMES_MEDIAN * usualUv));
     });
     // The default is for 14 electrodes; a blink reaches more of a denser cap.
     const dropAt = Math.max(defaults.dropAt, Math.round((defaults.dropAt * window.eeg.length) / 14));
-    this.recentUv.push(window.eeg.map(peakToPeak));
+    this.recentUv.push(ownUv);
     if (this.recentUv.length > REMEMBERED_WINDOW_COUNT) this.recentUv.shift();
+    if (ownUv.every((sizeUv, channel) => sizeUv <= thresholdsUv[channel])) return window;
     return repairOrReject(window, { ...defaults, thresholdsUv, dropAt }, this.interpolator);
   }
 }
