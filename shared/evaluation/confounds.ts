@@ -116,7 +116,8 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
   const { trials } = await crossValidate(alone);
   const score = trialScore(run.target, trials);
   const { verdict, test } = chanceVerdict(alone, trials);
-  const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; EEG ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
+  const signal = run.data.recipe ? "EEG" : "model";
+  const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; ${signal} ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
   const leadOf = (own: Score): number => (run.target.classes ? 1 : -1) * (headline(own) - headline(eeg.baseline));
   const explains = verdict === "above-chance" && leadOf(score) >= LEAST_GAIN_SHARE * leadOf(eeg.score);
   const finding = explains
@@ -125,6 +126,6 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
       ? test.tooFew
         ? `has too few trials to tell (${figures}).`
         : `is no better than chance (${figures}).`
-      : `is better than chance, but far behind the EEG (${figures}).`;
+      : `is better than chance, but far behind the ${signal} (${figures}).`;
   return { kind, score, verdict, explains, summary: `${subject} alone ${finding}` };
 }

@@ -15,6 +15,7 @@ const WITHOUT_EFFECT: Design[] = [
   { people: 8, trials: 20, split: "subject", effectSpread: 1, columnCount: 1 },
   { people: 1, trials: 40, split: "trial" },
   { people: 1, trials: 40, split: "trial", columnCount: 1, learner: { name: "ridge", penalties: [2000] } },
+  { people: 1, trials: 40, split: "trial", learner: forest },
   { people: 6, trials: 10, split: "trial", personalRatings: 2 },
   { people: 3, trials: 20, split: "trial", personalRatings: 1 },
   blocks,
