@@ -31,7 +31,7 @@ import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
 import { withMethodOptions } from "./settings.ts";
 import { stimulusBaseline } from "./stimulus-baseline.ts";
-import { assumedScaleWarning } from "./study-facts.ts";
+import { assumedScaleWarnings } from "./study-facts.ts";
 
 /** Refuses what cannot be validated before any signal is read, then extracts the offline windows. */
 export async function prepareRun(store: TrackedStore, targetName: string, given: Settings): Promise<ValidationRun> {
@@ -141,9 +141,8 @@ export function runWarnings(
   const unlabelledCount = store.trials.length - labelled.length;
   const unlearnableCount = result?.folds.filter(({ unlearnable }) => unlearnable).length ?? 0;
   const assumesThreshold = target.threshold !== undefined && settings.threshold === undefined;
-  const assumed = store.study.targets.find(({ name, isScaleAssumed }) => name === target.name && isScaleAssumed);
   const warnings = [
-    assumed && assumedScaleWarning(assumed),
+    ...assumedScaleWarnings(store.study, [target.name]),
     data.simulated && "The signal is simulated, so these scores say nothing about real EEG.",
     settings.shuffleLabels && "Labels were shuffled between trials, so the score should be at chance.",
     unlabelledCount > 0 && `${unlabelledCount} trials have no "${target.name}" and were left out.`,

@@ -31,5 +31,11 @@ export function valuesOf({
 export const peopleOf = ({ subjects, trialCounts }: StudySummary): string =>
   subjects.map((subject, at) => `${subject} (${trialCounts[at]})`).join(", ");
 
-export const assumedScaleWarning = ({ name, range = [0, 0], scale = range }: TargetSummary): string =>
-  `The study states no scale for "${name}", whose values run from ${range[0]} to ${range[1]}, so a scale from ${scale[0]} to ${scale[1]} was assumed. It sets the middle and the ends of plots and models. If it is wrong, state the scale when you open the study.`;
+/** A warning for each of these targets whose scale the study does not state. */
+export const assumedScaleWarnings = ({ targets }: StudySummary, names: readonly string[]): string[] =>
+  targets
+    .filter(({ name, isScaleAssumed }) => isScaleAssumed && names.includes(name))
+    .map(
+      ({ name, range = [0, 0], scale = range }) =>
+        `The study states no scale for "${name}", whose values run from ${range[0]} to ${range[1]}, so a scale from ${scale[0]} to ${scale[1]} was assumed. It sets the middle and the ends of plots and models. If it is wrong, state the scale when you open the study.`,
+    );

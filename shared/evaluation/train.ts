@@ -24,6 +24,7 @@ import type { StudySummary } from "./results.ts";
 import { scoreResult } from "./scoring.ts";
 import type { Settings } from "./settings.ts";
 import { withMethodOptions } from "./settings.ts";
+import { assumedScaleWarnings } from "./study-facts.ts";
 
 export type TrainOptions = {
   /** By default valence and arousal, or the study's only label. */
@@ -112,7 +113,14 @@ export async function trainModel(
       credit: options.credit ?? study.credit,
       simulated: data.simulated,
       smoothingSec: method.smoothingSec ?? 0,
-      ...cardOfTargets(targets, [...study.warnings, ...data.warnings]),
+      ...cardOfTargets(targets, [
+        ...study.warnings,
+        ...data.warnings,
+        ...assumedScaleWarnings(
+          study,
+          targets.map(({ card }) => card.name),
+        ),
+      ]),
     },
     recipe: data.recipe,
     columnNames: data.columns.map(({ name }) => name),

@@ -43,6 +43,8 @@ test("a study without EEG is checked and scored, and an assumed scale is named u
   expect(study.warnings).toEqual([expect.stringMatching(/line 9 .*past the end of "0.xdf" \(48.0 s long\)/)]);
   expect(score.rmse).toBeLessThan(1);
   expect(warnings.join()).toMatch(/no scale for "arousal".*from 1 to 7 was assumed/);
+  const { card } = await analyse("train", { ...request(list), targets: ["arousal"], settings: { learner: "ridge" } });
+  expect(card.warnings.join()).toMatch(/from 1 to 7 was assumed/);
   const stated = await ask({ scales: { arousal: [1, 9] } });
   expect([stated.scale, /assumed/.test(stated.warnings.join())]).toEqual([[1, 9], false]);
 });
