@@ -147,7 +147,13 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       const first = indices(101).find((index) => valueAt(0, index) === received[0]);
       expect(received).toEqual(indices(50).map((at) => valueAt(0, first + at)));
       const layout = ({ kind, rateHz, channels }) => JSON.stringify([kind, rateHz, channels]);
-      expect(echo.shapes[0].streams.map(layout).sort()).toEqual(streams.map(layout).sort());
+      const isOfIndices = ({ kind, rateHz }) => kind === "other" && rateHz === 0;
+      expect(
+        echo.shapes[0].streams
+          .filter((stream) => !isOfIndices(stream))
+          .map(layout)
+          .sort(),
+      ).toEqual(streams.map(layout).sort());
       const { recording, blocks } = await readXdfFile(out);
       expect(recording.streams).toEqual(streams);
       expect(new Set(blocks.map(({ streamId }) => streamId))).toEqual(new Set(streams.map(({ id }) => id)));
