@@ -6,7 +6,7 @@ import type { FeatureSetName } from "../../shared/pipelines/features/index.ts";
 import { featureColumns } from "../../shared/pipelines/features/index.ts";
 import { fileRecipe } from "../../shared/pipelines/file-features.ts";
 import { WHOLE_RECORDING } from "../../shared/pipelines/spans.ts";
-import { openRecording } from "./recordings.ts";
+import { openWithoutBadElectrodes } from "../workers/usable-recording.ts";
 
 export type FeatureOptions = {
   readonly set: FeatureSetName;
@@ -30,7 +30,7 @@ export async function readFeatures(
   path: string,
   { set, raw = false, windowSec, read }: FeatureOptions,
 ): Promise<Features> {
-  const recording = await openRecording(path, read);
+  const recording = await openWithoutBadElectrodes(path, read);
   try {
     const recipe = fileRecipe(recording, templateForSet(set), { mode: "offline", raw, windowSec });
     const columns = featureColumns(recipe).map(({ name }) => name);

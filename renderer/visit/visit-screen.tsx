@@ -62,7 +62,8 @@ function Stepper({ visit }: { visit: VisitState | null }): ReactNode {
   );
 }
 
-async function leave({ code, protocolFinished, blinding }: VisitState): Promise<void> {
+async function leave({ code, protocolFinished, blinding }: VisitState, movedTo?: string): Promise<void> {
+  const place = movedTo ? `outside the Library's folder, as "${movedTo}"` : "in the Library";
   const finished = await ask<boolean | null>((answer) => (
     <Dialog
       title={`End the visit of ${code}?`}
@@ -80,7 +81,7 @@ async function leave({ code, protocolFinished, blinding }: VisitState): Promise<
       }
     >
       <p>
-        The recording ends, and is in the Library with its ratings.{" "}
+        The recording ends, and is saved with its ratings {place}.{" "}
         {protocolFinished ? "" : "The protocol is not complete. "}
         Before they leave, ask how they feel and debrief them{blinding ? ", also about the sham condition" : ""}.
       </p>
@@ -88,11 +89,12 @@ async function leave({ code, protocolFinished, blinding }: VisitState): Promise<
   ));
   if (finished === null) return;
   await call("visit.leave", { finished });
-  if (finished) showDone(`The visit of ${code} is saved in the Library.`);
+  if (finished) showDone(`The visit of ${code} is saved ${place}.`);
 }
 
 export function VisitScreen(): ReactNode {
   const visit = useTopic("visit");
+  const movedTo = useTopic("recording")?.running?.movedTo;
   if (visit === undefined) return <Loading label="Starting" />;
   const View = visit && STAGE_VIEWS[stageOf(visit)].View;
   const actions = (
@@ -104,7 +106,7 @@ export function VisitScreen(): ReactNode {
       {visit && <SourceControls />}
       <WindowButton />
       {visit && (
-        <Button icon={LogOut} onPress={() => leave(visit)}>
+        <Button icon={LogOut} onPress={() => leave(visit, movedTo)}>
           End visit
         </Button>
       )}

@@ -35,6 +35,8 @@ export function withoutBadElectrodes(recording: Recording, badNames: readonly st
     return { ...block, values };
   }
 
+  const listed = bad.map((channel) => names[channel]).join(", ");
+  const warning = `The signal of ${listed} is excluded, and was ${weights ? "interpolated from the other electrodes" : "left out"}.`;
   const { format, origin, startedAt } = recording;
   return {
     format,
@@ -44,7 +46,7 @@ export function withoutBadElectrodes(recording: Recording, badNames: readonly st
       stream === eeg ? { ...eeg, channels: kept.map((channel) => eeg.channels[channel]) } : stream,
     ),
     get warnings() {
-      return recording.warnings;
+      return [warning, ...recording.warnings];
     },
     async *read(range) {
       for await (const event of recording.read(range))

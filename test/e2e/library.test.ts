@@ -11,9 +11,17 @@ import { scratchFolder } from "../support/scratch.ts";
 test.skipIf(!hasElectron)("an experimenter merges, excludes, reviews and saves the tables", async () => {
   const [here, there, out] = [await laptopWith("P001", "P002"), await laptopWith("P001", "P003"), scratchFolder()];
   const sessions = ["1", "2"].map((name) => ({ name, protocolId: "pictures", blockSets: [] }));
-  await saveStudyPlan(here.library, STUDY, { groups: [{ name: "Control" }, { name: "Training" }], blinded: false, sessions });
+  await saveStudyPlan(here.library, STUDY, {
+    groups: [{ name: "Control" }, { name: "Training" }],
+    blinded: false,
+    sessions,
+  });
   await changeAssignment(here.library, who("P001"), { allocation: { group: "Training", orderIndex: 0 } });
-  await addVisit(here.library, "P002", recordingOf([trialAt(1, 1), answerAt(3, "check", 1, { kind: "attention-check", passed: false })]));
+  await addVisit(
+    here.library,
+    "P002",
+    recordingOf([trialAt(1, 1), answerAt(3, "check", 1, { kind: "attention-check", passed: false })]),
+  );
   const app = await launchApp({ home: here.home });
   onTestFinished(() => app.close());
   const { page } = app;
@@ -87,7 +95,9 @@ test.skipIf(!hasElectron)("an experimenter merges, excludes, reviews and saves t
   await page.getByRole("button", { name: "Remove BAD_jaw" }).waitFor();
   await shot("6"); // SHOT
   const { path } = (await listRecordings(here.library, who("P003")))[1];
-  expect(await readAddedMarkers(path)).toMatchObject([{ label: "BAD_jaw", timeSec: 9.5, durationSec: expect.closeTo(0.5) }]);
+  expect(await readAddedMarkers(path)).toMatchObject([
+    { label: "BAD_jaw", timeSec: 9.5, durationSec: expect.closeTo(0.5) },
+  ]);
 
   await app.open("Library");
   await page.getByRole("row", { name: /P003_visit-02/ }).click();

@@ -8,8 +8,8 @@ import { featureRows, fileRecipe } from "../../../shared/pipelines/file-features
 import type { MotionRule, Recipe, RejectRule } from "../../../shared/pipelines/recipe.ts";
 import { unusedCleaningOptions } from "../../../shared/pipelines/recipe-template.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
-import { openRecording } from "../../storage/open-recording.ts";
 import { refuseSameFile } from "../../storage/same-file.ts";
+import { openWithoutBadElectrodes } from "../../workers/usable-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { printResult, warn } from "../output.ts";
 import { analyseWithBar, type StudyFlags, studyRequest } from "./study-flags.ts";
@@ -38,7 +38,7 @@ export async function features(path: string, options: Options): Promise<void> {
   const { set, out, motion, reject, mainsHz, windowSec, seed } = options;
   checkOutput(out, options);
   await refuseSameFile(path, out);
-  const recording = await openRecording(path, readOptions(options));
+  const recording = await openWithoutBadElectrodes(path, readOptions(options));
   try {
     const recipe = fileRecipe(recording, templateForSet(set), {
       raw: options.raw ?? false,

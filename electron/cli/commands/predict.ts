@@ -1,12 +1,10 @@
 import { eegOf } from "../../../shared/core/stream.ts";
-import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { activationChannels } from "../../../shared/pipelines/live/activation.ts";
 import { replayEstimates } from "../../../shared/pipelines/live/replay.ts";
 import { offlineEstimates } from "../../../shared/pipelines/offline-estimates.ts";
 import { liveMismatch, streamMismatch } from "../../../shared/pipelines/predictor.ts";
 import { electrodesOf } from "../../../shared/pipelines/recipe-template.ts";
-import { badElectrodesOf } from "../../storage/library/exclusions.ts";
-import { openRecording } from "../../storage/open-recording.ts";
+import { openWithoutBadElectrodes } from "../../workers/usable-recording.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { warn } from "../output.ts";
 import { loadModel, loadRest, printEstimate, warnOfLimits } from "./estimates.ts";
@@ -16,9 +14,7 @@ type Options = CommonOptions &
 
 export async function predict(path: string, options: Options): Promise<void> {
   const { predictor, card } = await loadModel(options.model);
-  const bad = [...(await badElectrodesOf(path)).keys()];
-  if (bad.length > 0) warn(`The signal of ${bad.join(", ")} is marked as bad, and was not used.`);
-  const recording = withoutBadElectrodes(await openRecording(path, readOptions(options)), bad);
+  const recording = await openWithoutBadElectrodes(path, readOptions(options));
   try {
     const eeg = eegOf(recording.streams);
     const offline = options.offline && predictor.recipe.mode === "offline";

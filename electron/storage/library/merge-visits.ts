@@ -27,7 +27,7 @@ export type MergeRun = {
 const copyFile = (from: string, to: string): Promise<void> => writeAtomically(to, createReadStream(from));
 
 /** Adds the other library's notes, markers and bad electrodes to a recording. */
-export async function mergeSidecars(run: MergeRun, from: string, to: string): Promise<void> {
+async function mergeSidecars(run: MergeRun, from: string, to: string): Promise<void> {
   const [source, target] = [await wholeRecordingPath(from), await wholeRecordingPath(to)];
   const lines = await linesNotIn(recordingLogPath(target), await readLog(recordingLogPath(source)));
   run.counts.exclusions += lines.length;

@@ -269,6 +269,10 @@ async function mergeParticipant(
       await updateConsentCopies(target, who, homeFolder);
     }
   }
+  if (!isNew && overlap(their.movedRecordings, await hashesOf(target, who)))
+    run.notes.push(
+      `The other library has filed a recording of ${who.code} under someone else. It is still theirs here, so check their visits.`,
+    );
   const unwanted = new Set(isNew ? [] : union(our.deletedRecordings, our.movedRecordings));
   const numbers = await mergeVisits(run, { library: source, who: theirs }, { library: target, who, unwanted });
   const lines = (await readLog(participantLogPath(from))).flatMap((line) =>

@@ -46,7 +46,7 @@ export const withdrawn = (): UserError =>
   });
 
 /** The participants of the recordings that this one was made from. */
-export async function sourceOwnersOf(path: string): Promise<Owner[]> {
+async function sourceOwnersOf(path: string): Promise<Owner[]> {
   const { sources, importedFrom } = await readInfoIfValid(path);
   if (!sources) {
     // Version 1 noted only the path of an import's original.

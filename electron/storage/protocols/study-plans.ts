@@ -17,7 +17,7 @@ import { readDocument, updateDocument, writeDocument } from "../library/document
 import type { Library, Who } from "../library/library.ts";
 import { PARTICIPANT_FILE } from "../library/names.ts";
 
-export const PLAN_FILE = "plan.json";
+const PLAN_FILE = "plan.json";
 const ALLOCATION_FILE = "allocation.json";
 
 /** The part of a participant's file that concerns the study's design. */

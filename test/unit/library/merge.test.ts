@@ -164,6 +164,19 @@ it("the stored library of version 1 merges whole, and a folder that is no other 
     });
 });
 
+it("the stored study file and log of exclusions of version 1 open whole", async () => {
+  const { library, home } = await laptopWith("P001");
+  const stored = join(projectRoot, "test/fixtures/stored");
+  expect(await openStudyFile(library, home, join(stored, "study-file-v1.cxstudy"))).toEqual({
+    study: STUDY,
+    addedProtocols: ["Short"],
+  });
+  cpSync(join(stored, "exclusions-v1.json"), join(library.participantFolder(who("P001")), "exclusions.json"));
+  const { plan, participants } = await readStudyData(library, STUDY);
+  expect(plan.sessions).toMatchObject([{ name: "day 1", protocolId: "short" }]);
+  expect(participants[0].visits[0].exclusions).toMatchObject([{ visit: 1, trial: 2, reason: "sneezed" }]);
+});
+
 it("a study file carries the plan and the protocols with their stimuli, and no allocation list", async () => {
   const [a, b] = [await laptopWith("P001"), await laptopWith()];
   storeShortProtocol(a.home, 2, 1);

@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { compare, measure } from "../../../electron/api/index.entry.ts";
+import { compare, evaluate, measure } from "../../../electron/api/index.entry.ts";
 import { rehearse } from "../../../electron/host/visit/rehearsal.ts";
 import { Library } from "../../../electron/storage/library/library.ts";
 import { readVisit } from "../../../electron/storage/protocols/visits.ts";
@@ -13,7 +13,7 @@ import { hasBidsValidator, validateBids } from "../../support/bids-validator.ts"
 import { startTestHost } from "../../support/host.ts";
 import { rowsIn } from "../../support/library.ts";
 import { scratchFolder } from "../../support/scratch.ts";
-import { CONSENT, storeProtocol } from "../../support/visit.ts";
+import { CONSENT, storeProtocol, until } from "../../support/visit.ts";
 
 const study = "Breathing";
 const PER_LAPTOP = 4;
@@ -143,6 +143,27 @@ it("merges, stays blinded, and then finds the planted effect of group by session
   );
 });
 
+it("counts the exclusions in an evaluation, which does without a bad electrode", async () => {
+  await laptops[0].operator.call("library.exclude", {
+    study,
+    code: "A001",
+    electrode: "F3",
+    action: "exclude",
+    reason: "dry",
+  });
+  const options = {
+    target: "block",
+    method: "asiri",
+    learner: "ridge",
+    subjects: ["A001", "A002", "B002"],
+    threads: 1,
+  };
+  const result = await evaluate(folder, { ...options, cacheFolder: join(out, "cache") });
+  expect(result.study.trials).toBe(23);
+  expect(JSON.stringify(result)).toMatch(/1 electrode \(dry\); 1 trial \(sneezed\)/);
+  expect(JSON.stringify(result)).toContain("The signal of F3 is excluded, and was interpolated");
+});
+
 it("has every answer under its name in the tables and in BIDS", async () => {
   const [{ operator, host }] = laptops;
   const folderId = host.grant(out).id;
@@ -171,6 +192,19 @@ it("has every answer under its name in the tables and in BIDS", async () => {
   }
   for (const row of phenotype) expect(+row.mood_after_strain).toBe(+row.mood_after_tense + 4 - +row.mood_after_calm);
   expect(rowsIn(out, "bids/participants.tsv").filter(({ group }) => group === "training")).toHaveLength(4);
+});
+
+it("ends a replay of someone who withdraws, and deletes the recording of that replay", async () => {
+  const { operator } = laptops[1];
+  const recordings = async () => (await operator.call("library.list")).recordings;
+  const [{ id }] = await recordings();
+  await operator.call("sources.replay", { fileId: (await operator.call("library.handle", { id })).id, speed: 1 });
+  await until(() => operator.topics.live.status?.state === "streaming" && operator.topics.live.phase === "open");
+  await operator.call("recording.start", {});
+  expect(await recordings()).toHaveLength(9);
+  await operator.call("library.withdraw", { study, code: "B001" });
+  await until(() => operator.topics.live.phase === "idle");
+  expect(await recordings()).toHaveLength(6);
 });
 
 it.skipIf(!hasBidsValidator)("passes the BIDS validator", () => {
