@@ -25,7 +25,6 @@ test.skipIf(!hasElectron)("an experimenter merges, excludes, reviews and saves t
   const app = await launchApp({ home: here.home });
   onTestFinished(() => app.close());
   const { page } = app;
-  const shot = (name) => page.screenshot({ path: `/tmp/lib_shots/${name}.png` }); // SHOT
   const press = (name: string | RegExp) => page.getByRole("button", { name, exact: true }).click();
   async function choose(field: RegExp, option: RegExp) {
     await page.getByRole("dialog").getByRole("button", { name: field }).click();
@@ -36,30 +35,25 @@ test.skipIf(!hasElectron)("an experimenter merges, excludes, reviews and saves t
   await page.getByLabel("This laptop's code prefix").fill("a");
   await page.keyboard.press("Enter");
   await page.getByText("codes such as A001").waitFor();
-  await shot("1"); // SHOT
 
   await app.answerFileDialog(there.library.folder);
   await press("Merge…");
   await choose(/library's P001 is/, /Another person/);
   await page.getByRole("textbox", { name: "New code" }).fill("B001");
-  await shot("2"); // SHOT
   await press("Merge");
   await page.getByText("Added: 2 participants, 2 visits, 2 recordings.").waitFor();
   await press("Close");
 
   await page.getByRole("option", { name: /^Pilot/ }).click();
   await page.getByText("1 attention check failed").waitFor();
-  await shot("3"); // SHOT
   const row = page.getByRole("row", { name: /^B001/ });
   await row.getByRole("button", { name: /2 of 2 trials/ }).click();
   await press("Exclude…");
   await page.getByText("A trial", { exact: true }).click();
   await choose(/Trial$/, /^2/);
   await page.getByRole("textbox", { name: "Reason" }).fill("Sneezed");
-  await shot("4"); // SHOT
   await press("Exclude");
   await row.getByText("1 of 2 trials").waitFor();
-  await shot("5"); // SHOT
   expect(await axeViolations(page)).toEqual([]);
   await press("Back to the study");
   await app.answerFileDialog(out);
@@ -93,7 +87,6 @@ test.skipIf(!hasElectron)("an experimenter merges, excludes, reviews and saves t
   await page.keyboard.press("Tab");
   await press("Save");
   await page.getByRole("button", { name: "Remove BAD_jaw" }).waitFor();
-  await shot("6"); // SHOT
   const { path } = (await listRecordings(here.library, who("P003")))[1];
   expect(await readAddedMarkers(path)).toMatchObject([
     { label: "BAD_jaw", timeSec: 9.5, durationSec: expect.closeTo(0.5) },
