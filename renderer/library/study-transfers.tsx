@@ -81,7 +81,7 @@ export async function openStudyFile(): Promise<string | undefined> {
 }
 
 const CHOICES = [
-  { id: "rename", label: "Another person: give them a new code" },
+  { id: "rename", label: "Another person" },
   { id: "same", label: "The same person" },
   { id: "skip", label: "Leave them out for now" },
 ] as const;

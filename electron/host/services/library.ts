@@ -105,7 +105,7 @@ export async function createLibraryService(context: HostContext, sources: Source
   async function stopReplayOf(who: Who): Promise<void> {
     const path = sources.replayedPath();
     if (!path || !(await holdsDataOf(store, who, path))) return;
-    await context.acquisition.disconnect();
+    context.acquisition.stop();
     for (let tries = 0; tries < 50 && (await runningPaths()).length > 0; tries++) await sleep(100);
   }
 

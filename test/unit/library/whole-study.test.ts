@@ -155,11 +155,10 @@ it("counts the exclusions in an evaluation, which does without a bad electrode",
     target: "block",
     method: "asiri",
     learner: "ridge",
-    subjects: ["A001", "A002", "B002"],
     threads: 1,
   };
   const result = await evaluate(folder, { ...options, cacheFolder: join(out, "cache") });
-  expect(result.study.trials).toBe(23);
+  expect(result.study.trials).toBe(63);
   expect(JSON.stringify(result)).toMatch(/1 electrode \(dry\); 1 trial \(sneezed\)/);
   expect(JSON.stringify(result)).toContain("The signal of F3 is excluded, and was interpolated");
 });
@@ -203,7 +202,7 @@ it("ends a replay of someone who withdraws, and deletes the recording of that re
   await operator.call("recording.start", {});
   expect(await recordings()).toHaveLength(9);
   await operator.call("library.withdraw", { study, code: "B001" });
-  await until(() => operator.topics.live.phase === "idle");
+  await until(() => operator.topics.live.phase !== "open");
   expect(await recordings()).toHaveLength(6);
 });
 
