@@ -56,7 +56,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
   const live = await createLiveService(context, hub);
   const integrations = await createIntegrationsService(context);
   const sources = await createSourcesService(context, integrations);
-  const library = await createLibraryService(context, sources);
+  const library = await createLibraryService(context);
   const recording = await createRecordingService(context, library, sources);
   const review = await createReviewService(context, library);
   const cleaning = await createCleaningService(context);

@@ -1,5 +1,4 @@
 import { basename, dirname, sep } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import type { LibraryListing, libraryCommands } from "../../../shared/contract/areas/library.ts";
 import { type Problem, toProblem } from "../../../shared/core/errors.ts";
@@ -21,7 +20,6 @@ import {
   listRecordings,
 } from "../../storage/library/recordings.ts";
 import { usableTrialsIn } from "../../storage/library/study-data.ts";
-import { holdsDataOf } from "../../storage/library/withdrawal.ts";
 import { stillRecording } from "../../storage/recorder/problems.ts";
 import { listUnfinished } from "../../storage/recovery/unfinished.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";
@@ -31,7 +29,6 @@ import type { HostContext, Service } from "../service.ts";
 import { studyHandlers } from "./library/studies.ts";
 import { Summaries } from "./library/summaries.ts";
 import { exportRecordings, importFiles } from "./library/transfers.ts";
-import type { SourcesService } from "./sources.ts";
 
 export interface LibraryService extends Service<typeof libraryCommands> {
   /** The library in the folder that is now chosen. */
@@ -42,11 +39,13 @@ export interface LibraryService extends Service<typeof libraryCommands> {
   onRemoval(listener: () => void): void;
   /** Calls back before a withdrawal, so that work on the data stops, and again after it, when models may be gone. */
   onWithdrawn(listener: () => void): void;
+  /** A withdrawal waits for `prepare`, and does not happen if that rejects. */
+  beforeWithdrawal(prepare: (who: Who) => Promise<void>): void;
   /** Calls back once a participant's consent has been changed. */
   onConsent(listener: (enrolment: Enrolment) => void): void;
 }
 
-export async function createLibraryService(context: HostContext, sources: SourcesService): Promise<LibraryService> {
+export async function createLibraryService(context: HostContext): Promise<LibraryService> {
   const { homeFolder, files, shell } = context;
   const settings = context.settings.section("library", librarySettingsSchema);
   let store = chosenLibrary(context.settings, homeFolder);
@@ -57,6 +56,7 @@ export async function createLibraryService(context: HostContext, sources: Source
   const summaries = new Summaries(changed);
   const onError = (error: unknown): void => context.log.fault("library", error);
   const [removals, withdrawals] = [new Listeners<[]>(onError), new Listeners<[]>(onError)];
+  const preparations: ((who: Who) => Promise<void>)[] = [];
   const consents = new Listeners<[Enrolment]>(onError);
 
   const runningPaths = async (): Promise<string[]> =>
@@ -101,14 +101,6 @@ export async function createLibraryService(context: HostContext, sources: Source
     return { station: await store.station(), studies, recordings: await Promise.all(recordings), problems };
   }
 
-  /** Ends a replay of the participant's data, and waits for any recording of that replay to be closed. */
-  async function stopReplayOf(who: Who): Promise<void> {
-    const path = sources.replayedPath();
-    if (!path || !(await holdsDataOf(store, who, path))) return;
-    context.acquisition.stop();
-    for (let tries = 0; tries < 50 && (await runningPaths()).length > 0; tries++) await sleep(100);
-  }
-
   const thenPublish = <Result>(work: Promise<Result>): Promise<Result> => work.finally(changed);
 
   /** Closes every open recording, before some are moved or deleted. */
@@ -129,7 +121,7 @@ export async function createLibraryService(context: HostContext, sources: Source
   /** Stops all work on these participants' data while `work` deletes it. */
   async function withdrawing<Result>(leaving: readonly Who[], work: () => Promise<Result>): Promise<Result> {
     withdrawals.emit();
-    for (const who of leaving) await stopReplayOf(who);
+    for (const who of leaving) for (const prepare of preparations) await prepare(who);
     await closeRecordings();
     return thenPublish(work()).finally(() => withdrawals.emit());
   }
@@ -163,6 +155,7 @@ export async function createLibraryService(context: HostContext, sources: Source
     changed,
     onRemoval: (listener) => void removals.add(listener),
     onWithdrawn: (listener) => void withdrawals.add(listener),
+    beforeWithdrawal: (prepare) => void preparations.push(prepare),
     onConsent: (listener) => void consents.add(listener),
     handlers: {
       ...studyHandlers(context, { library: () => store, changed, inTurn: importQueue, withdrawing, applyConsents }),

@@ -6,6 +6,7 @@ import { type Problem, toProblem, UserError } from "../../../shared/core/errors.
 import type { Marker } from "../../../shared/core/stream.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { noteRecordedReplay } from "../../storage/library/owners.ts";
+import { holdsDataOf } from "../../storage/library/withdrawal.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
 import { leaveNotices, takeNotices } from "../../storage/recovery/notices.ts";
@@ -124,6 +125,13 @@ export async function createRecordingService(
   const isOf = ({ folder }: Visit): boolean => recordedVisit?.folder === folder;
   const saveMarker = (marker: Marker): Promise<void> => session?.saveMarker(marker) ?? Promise.reject(notRecording());
 
+  // A replay of the participant's data ends, and so does any recording of it.
+  library.beforeWithdrawal(async (who) => {
+    const path = sources.replayedPath();
+    if (!path || !(await holdsDataOf(library.store, who, path))) return;
+    await queue(end);
+    await acquisition.disconnect();
+  });
   library.onConsent((enrolment) => session?.applyConsent(enrolment));
   const timer = setInterval(() => (session?.status || acquisition.state.phase === "open") && show(), SHOW_EVERY_MS);
   timer.unref();

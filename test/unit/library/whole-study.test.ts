@@ -202,7 +202,7 @@ it("ends a replay of someone who withdraws, and deletes the recording of that re
   await operator.call("recording.start", {});
   expect(await recordings()).toHaveLength(9);
   await operator.call("library.withdraw", { study, code: "B001" });
-  await until(() => operator.topics.live.phase !== "open");
+  await until(() => operator.topics.live.phase === "idle");
   expect(await recordings()).toHaveLength(6);
 });
 
