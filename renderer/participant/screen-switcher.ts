@@ -92,6 +92,7 @@ export class ScreenSwitcher {
     this.announced.clear();
     this.shown = null;
     this.keepOnly(undefined);
+    this.loadAhead([]);
   }
 
   private announce(id: number, content: StepContent | undefined): void {
@@ -132,9 +133,9 @@ export class ScreenSwitcher {
       ([{ timeMs, uncertaintyMs }]) => this.listener.onOnset(id, timeMs, uncertaintyMs),
       fail,
     );
+    this.loadAhead(content.kind === "step" ? content.upcoming : []);
     if (content.kind !== "step") return;
-    const { next, hidesAfterSec, upcoming } = content;
-    this.loadAhead(upcoming);
+    const { next, hidesAfterSec } = content;
     if (hidesAfterSec && !(media instanceof Sound))
       void this.hide({ ...screen, content }, drawnMs + 1000 * hidesAfterSec);
     if (next)
@@ -168,7 +169,7 @@ export class ScreenSwitcher {
   private async mount(media: LoadedMedia, { id, content }: Screen): Promise<void> {
     this.mounted.add(media);
     if (media instanceof Sound) return;
-    this.mediaLayer.append(media);
+    if (!media.isConnected) this.mediaLayer.append(media);
     if (media instanceof HTMLImageElement) return;
     media.loop = content.kind === "step" && content.loops === true;
     media.onerror = () => this.listener.onFailure(id);
@@ -186,8 +187,13 @@ export class ScreenSwitcher {
       if (this.ahead.has(media.address)) continue;
       const loading = loadStimulus(media);
       this.ahead.set(media.address, loading);
+      // A picture is painted, unseen, as early as possible. Painting it later would hold up the frame that ends a prime.
+      const paint = (loaded: LoadedMedia): void => {
+        if (loaded instanceof HTMLImageElement && this.ahead.get(media.address) === loading)
+          this.mediaLayer.append(loaded);
+      };
       // A failure is reported when the stimulus is due.
-      loading.catch(() => {});
+      loading.then(paint, () => {});
     }
   }
 
