@@ -106,7 +106,7 @@ async function listen(server: Server, port: number, address: string): Promise<nu
     const why = codeOf(cause) === "EADDRINUSE" ? "is in use by another program" : "is not open to this user";
     throw new UserError("port-unavailable", {
       problem: `Port ${port} ${why}.`,
-      remedy: "Choose another with --port.",
+      remedy: "Choose another port (--port).",
       cause,
     });
   }

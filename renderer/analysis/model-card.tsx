@@ -6,7 +6,7 @@ import {
   headlineText,
   learnerLabel,
   MEASURES,
-  methodLabel,
+  methodTitle,
   SPLIT_LABELS,
   verdictLabel,
 } from "../../shared/report/wording.ts";
@@ -16,7 +16,7 @@ import { Badge, Facts } from "../ui/layout.tsx";
 export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
   const signal = card.channels.length > 4 ? counted(card.channels.length, "electrode") : card.channels.join(", ");
   const facts: [string, ReactNode][] = [
-    ["Method", [card.method && methodLabel(card.method), learnerLabel(card.learner)].filter(Boolean).join(" · ")],
+    ["Method", [card.method && methodTitle(card.method), learnerLabel(card.learner)].filter(Boolean).join(" · ")],
     [
       "Trained on",
       `${card.study}: ${counted(card.subjects.length, "person", "people")}, ${counted(card.trials, "trial")}`,
@@ -46,7 +46,7 @@ export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
                 : "Not validated"}
             </Badge>
           )}
-          {!card.live && <Badge>Offline only</Badge>}
+          {!card.live && <Badge>Cannot run live</Badge>}
         </div>
       )}
       <table className="table analysis-scores">
@@ -57,7 +57,7 @@ export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
               Model
             </th>
             <th scope="col" className="number">
-              Baseline
+              Chance baseline
             </th>
             <th scope="col">Verdict</th>
           </tr>
@@ -92,7 +92,7 @@ function TargetRow({ target: { name, task, validation } }: { target: TargetCard 
         {name}
         {validation && (
           <span className="field-description">
-            {MEASURES[task][0].label}, {SPLIT_LABELS[validation.split].toLowerCase()}
+            {MEASURES[task][0].title ?? MEASURES[task][0].label}, {SPLIT_LABELS[validation.split].toLowerCase()}
           </span>
         )}
       </th>

@@ -45,8 +45,8 @@ export function ModelsView(): ReactNode {
     <>
       <div className="row">
         <p className="grow muted">
-          The live model makes the estimates on the Live screen. An uncalibrated one was not shown to beat chance. Train
-          your own under Studies.
+          The live model makes the estimates on the Live screen. “Not validated” means that a model has not been shown
+          to beat chance. Train your own under Studies.
         </p>
         <Button icon={Upload} onPress={importModel}>
           Import…

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { methodOptions } from "../../shared/evaluation/settings.ts";
+import { methodNamed } from "../../shared/methods/index.ts";
 import { Select } from "../ui/fields.tsx";
 import { OptionsForm } from "../ui/options-form.tsx";
 import { changeSettings } from "./analysis-state.ts";
@@ -24,6 +25,7 @@ export const METHOD_DEFAULTS: SettingsInput = Object.fromEntries(
 
 export function OptionFields(setup: Setup): ReactNode {
   const { study, settings } = setup;
+  const usualElectrode = methodNamed(settings.method).recipe.pickChannel?.(study.channels);
   // The pane is too narrow for each option's help.
   const fields = shownFields(setup).map((field) => ({ ...field, help: undefined }));
   const form = (isCheckbox: boolean): ReactNode => (
@@ -41,15 +43,18 @@ export function OptionFields(setup: Setup): ReactNode {
         {offersElectrode(setup) && (
           <Select
             label="Electrode"
-            options={[{ id: DEFAULT, label: "Default" }, ...study.channels.map((id) => ({ id, label: id }))]}
+            options={[
+              { id: DEFAULT, label: `${usualElectrode} (default)` },
+              ...study.channels.map((id) => ({ id, label: id })),
+            ]}
             value={settings.electrodes?.[0] ?? DEFAULT}
             onChange={(id) => changeSettings({ electrodes: id === DEFAULT ? undefined : [id] })}
           />
         )}
       </div>
       <p className="field-description">
-        An empty field takes the method's default. The 80:20 split applies to Evaluate only, and Train never shuffles
-        the labels.
+        An empty field takes the method's default. Only Evaluate uses the 80:20 split. Train ignores “Shuffle the
+        labels”.
       </p>
     </div>
   );

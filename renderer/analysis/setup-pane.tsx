@@ -5,7 +5,7 @@ import type { SettingsInput } from "../../shared/evaluation/settings.ts";
 import { LEARNERS } from "../../shared/learning/index.ts";
 import { SPLITS } from "../../shared/methods/fitting/splits.ts";
 import { METHOD_NAMES, methodNamed } from "../../shared/methods/index.ts";
-import { methodLabel, SPLIT_LABELS } from "../../shared/report/wording.ts";
+import { methodTitle, SPLIT_LABELS } from "../../shared/report/wording.ts";
 import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Select } from "../ui/fields.tsx";
@@ -82,7 +82,7 @@ function MethodFields({ study, target }: { study: StudySummary; target: string |
         <Select
           label="Method"
           description={methodNamed(settings.method).summary}
-          options={METHOD_NAMES.map((id) => ({ id, label: methodLabel(id) }))}
+          options={METHOD_NAMES.map((id) => ({ id, label: methodTitle(id) }))}
           value={settings.method}
           onChange={(method) => changeSettings({ ...METHOD_DEFAULTS, method })}
         />

@@ -27,6 +27,15 @@ export function shownFields({ study, target, settings }: Setup): OptionField[] {
   const cleans = (kind: Step["kind"]): boolean =>
     hasSignal && templateSteps(method.recipe).some((step) => step.kind === kind);
   const defaults: SettingsInput = { learningCurve: !learner.isSlow, asLive: method.adapts };
+  const steps = templateSteps(method.recipe);
+  const usual: Readonly<Record<string, string | number | undefined>> = {
+    learner: method.learner,
+    mainsHz: steps.find((step) => step.kind === "notch")?.centreHz,
+    motion: steps.find((step) => step.kind === "motion")?.rule,
+    reject: steps.find((step) => step.kind === "reject")?.rule,
+  };
+  const unsetLabelOf = ({ key, choiceLabels, unsetLabel }: OptionField): string | undefined =>
+    usual[key] === undefined ? unsetLabel : `${choiceLabels?.[usual[key]] ?? usual[key]} (default)`;
   return [
     ...fieldsNamed("learningCurve", hasSignal && "asLive", hasSignal && "learner"),
     ...fieldsOf(method.options),
@@ -43,7 +52,11 @@ export function shownFields({ study, target, settings }: Setup): OptionField[] {
     ),
     ...fieldsOf(learner.options),
     ...fieldsNamed("foldCount", "seed"),
-  ].map((field) => ({ ...field, default: defaults[field.key as Key] ?? field.default }));
+  ].map((field) => ({
+    ...field,
+    default: defaults[field.key as Key] ?? field.default,
+    unsetLabel: unsetLabelOf(field),
+  }));
 }
 
 export const offersElectrode = ({ study, settings }: Setup): boolean =>

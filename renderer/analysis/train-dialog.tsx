@@ -106,8 +106,8 @@ function TrainDialog({ names, takenNames, suggested, answer }: Props): ReactNode
         onChange={(on) => change({ validate: on })}
       />
       <Checkbox
-        label="Use offline cleaning"
-        description="Zero-phase filters and fits on whole trials. Such a model cannot go live."
+        label="Clean each recording as a whole"
+        description="This cleaning uses later signal too, so the model cannot run live."
         value={offline}
         onChange={(on) => change({ offline: on })}
       />

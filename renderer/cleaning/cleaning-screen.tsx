@@ -73,7 +73,7 @@ export function CleaningScreen(): ReactNode {
             </Button>
           }
         >
-          Compare the signal before and after, look at each ICA component, and see what was repaired or dropped. The
+          Compare the signal before and after, look at each ICA component, and see what was repaired or marked bad. The
           recording itself is never changed.
         </EmptyState>
       )}

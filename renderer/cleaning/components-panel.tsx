@@ -36,8 +36,8 @@ function Block({ block, channels }: { block: IcaBlock; channels: readonly string
   return (
     <section className="stack cleaning-block">
       <p className="muted">
-        Fitted on {formatClock(block.startSec)}–{formatClock(Math.round(block.endSec))}. Each has its share of variance
-        and its correlation with{" "}
+        Computed from {formatClock(block.startSec)}–{formatClock(Math.round(block.endSec))}. Each has its share of
+        variance and its correlation with{" "}
         {block.target === "lagged"
           ? "the accelerometer, after regression. A flagged one is far larger while the head moves, and then loses what it has below 8 Hz."
           : isMotion

@@ -17,8 +17,8 @@ const MOTION = [
 
 const REJECT = [
   { id: "local", label: "Artefacts: repair by electrode" },
-  { id: "global", label: "Artefacts: drop whole seconds" },
-  { id: "adaptive", label: "Artefacts: as when live" },
+  { id: "global", label: "Artefacts: mark bad seconds" },
+  { id: "adaptive", label: "Artefacts: as on the Live screen" },
   { id: "none", label: "Artefacts: left in" },
 ] as const;
 

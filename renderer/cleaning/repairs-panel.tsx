@@ -43,7 +43,7 @@ export function RepairsPanel({ view, startSec }: { view: CleaningView; startSec:
     </>
   );
   return (
-    <Panel title="Repaired and dropped" actions={actions} className="cleaning-repairs">
+    <Panel title="Repaired and marked bad" actions={actions} className="cleaning-repairs">
       <Aria.Slider
         aria-label="Middle of the page, in seconds"
         className="cleaning-overview"
@@ -97,7 +97,7 @@ function overviewOf(view: CleaningView): Layers & { readonly summary: Layers } {
     summary: {
       lost: `${decimal(lostSec, lostSec < 1 ? 2 : 0)} s not recorded`,
       repaired: `${repaired.length} s repaired${listed.length > 0 ? ` (${listed.join(", ")})` : ""}`,
-      dropped: `${dropped.length} of ${seconds.length} s dropped`,
+      dropped: `${dropped.length} of ${seconds.length} s marked bad`,
     },
   };
 }

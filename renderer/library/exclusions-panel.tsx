@@ -3,6 +3,7 @@ import { Ban, Undo2, X } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { type ExclusionScope, MAX_LABEL_LENGTH, standingExclusions } from "../../shared/formats/library.ts";
 import { type ParticipantOverview, scopeText, type VisitOverview } from "../../shared/protocols/study-overview.ts";
+import { faultsInWords } from "../../shared/quality/trial.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { ask } from "../ui/dialog.tsx";
@@ -22,7 +23,7 @@ function ExclusionForm({ study, participant: { code, visits }, visit, close }: P
   const electrodes = [...new Set((visit ? [visit] : visits).flatMap((each) => each.electrodes))];
   const trials = (visit?.trials ?? []).map(({ trial, block, stimulus, fault }) => ({
     id: trial,
-    label: [trial, block, stimulus, fault && `already left out: ${fault}`].filter(Boolean).join(" · "),
+    label: [trial, block, stimulus, fault && `already left out: ${faultsInWords(fault)}`].filter(Boolean).join(" · "),
   }));
   const kinds = [
     { id: "whole", label: visit ? "The whole session" : "The participant" } as const,
@@ -100,7 +101,9 @@ export function ExclusionsPanel({ onClose, ...props }: Props & { onClose(): void
       ))}
       <Listing
         title="Trials with faults"
-        items={visit?.trials.flatMap(({ trial, fault }) => (fault ? `Trial ${trial}: ${fault}` : [])) ?? []}
+        items={
+          visit?.trials.flatMap(({ trial, fault }) => (fault ? `Trial ${trial}: ${faultsInWords(fault)}` : [])) ?? []
+        }
       />
       <Listing
         title="Log"

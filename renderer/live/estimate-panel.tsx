@@ -32,7 +32,7 @@ function Validation({ model, target }: { model: ModelCard; target: TargetCard })
   return (
     <Explain title={capitalised(target.name)} text={VALIDATION_LABELS[status]}>
       {model.simulated && <p>This model was trained on simulated signal, so it says nothing about people.</p>}
-      <p>{target.validation?.summary ?? "This model was never tested on held-out data."}</p>
+      <p>{target.validation?.summary ?? "This model was never tested on trials that were left out of its training."}</p>
       {target.task === "regression" && (
         <p>The range under the number is meant to hold {formatPercent(INTERVAL_LEVEL)} of ratings.</p>
       )}
@@ -120,7 +120,8 @@ export function EstimatePanel(): ReactNode {
   const eeg = useStream("eeg");
   if (!model) return <NoEstimate title="No model" text="Recording works without one." />;
   const mismatch = mismatchOf(model, eeg);
-  if (mismatch) return <NoEstimate title="The model does not fit" text={`${mismatch} Recording is not affected.`} />;
+  if (mismatch)
+    return <NoEstimate title="The model cannot use this source" text={`${mismatch} Recording is not affected.`} />;
   const trail = shownEstimates(estimates, model).slice(-TRAIL_LENGTH);
   const latest = estimates.at(-1)?.modelId === model.id ? trail.at(-1) : undefined;
   const shown = current && latest && !latest.withheld ? latest : undefined;

@@ -91,7 +91,7 @@ export function TracesPanel(): ReactNode {
         <li>
           <i style={{ background: "var(--danger-soft)" }} /> Rejected
         </li>
-        {trace === "raw" && <li>Offsets removed</li>}
+        {trace === "raw" && <li>Traces centred on zero</li>}
       </ul>
     </Panel>
   );

@@ -21,7 +21,7 @@ const SCALES: readonly Scale[] = [
   [-1, 1],
 ];
 const SCALE_OPTIONS = [
-  { id: -1, label: "As they suggest" },
+  { id: -1, label: "Detect from the table" },
   ...SCALES.map((scale, id) => ({ id, label: scale.join(" to ") })),
 ];
 
@@ -97,7 +97,7 @@ export function PicturesDialog({ onClose }: { onClose(createdId?: string): void 
         />
         <NumberField label="Seed" minValue={0} step={1} value={choices.seed} onChange={(seed) => set({ seed })} />
         <Select
-          label="Scale of the norms"
+          label="Rating scale of the norms"
           options={SCALE_OPTIONS}
           value={scaleIndex}
           onChange={(index) => setScaleIndex(index)}

@@ -75,7 +75,7 @@ function Legend({ page }: { page?: Page }): ReactNode {
           <i style={{ background }} /> {name}
         </li>
       ))}
-      {page?.raw.names.length !== 0 && <li>Offsets removed</li>}
+      {page?.raw.names.length !== 0 && <li>Traces centred on zero</li>}
       <li className="grow number" style={{ textAlign: "right" }}>
         {trace !== "raw" && spanSec > LONGEST_DETAIL_SEC ? (
           <strong>Raw is shown: zoom in to {LONGEST_DETAIL_SEC / 60} minutes for cleaned</strong>

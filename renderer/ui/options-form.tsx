@@ -45,7 +45,7 @@ function OptionControl({ field, value, isDisabled, onChange }: ControlProps): Re
   if (choices && !field.isList) {
     const options = choices.map((choice, id) => ({ id, label: field.choiceLabels?.[choice] ?? String(choice) }));
     if (!field.isRequired && field.default === undefined)
-      options.unshift({ id: UNSET, label: field.unsetLabel ?? "Default" });
+      options.unshift({ id: UNSET, label: field.unsetLabel ?? "Not set" });
     const chosen = choices.indexOf(shown as string);
     return <Select {...common} options={options} value={chosen} onChange={(id) => onChange(choices[id])} />;
   }

@@ -122,6 +122,11 @@ export function ActivityControls({
           Stop
         </Button>
       </div>
+      <p className="field-description">
+        {kind === "protocol"
+          ? "Pause waits here. Stop leaves the protocol: finished trials are kept, and you can run the rest later."
+          : "Pause waits here. Stop abandons this step, and you can start it again."}
+      </p>
     </>
   );
 }

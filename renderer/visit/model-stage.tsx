@@ -22,7 +22,7 @@ function Verdict({ model }: { model: ModelCard }): ReactNode {
   }
   return (
     <Notice tone="warning" title={`It is no better than chance for ${atChance.join(" and ")}.`}>
-      That is common with one short visit. It is live, marked as uncalibrated, and can drive feedback only as a
+      That is common with one short visit. The model is live and marked as not validated. Its feedback is only a
       demonstration.
     </Notice>
   );

@@ -59,14 +59,14 @@ export function CheckStage({ visit }: { visit: VisitState }): ReactNode {
   return (
     <Routine
       visit={visit}
-      title="Is it their signal?"
+      title="Signal check"
       isDone={checks !== null}
       next="baseline"
       run={() => call("visit.runCheck")}
     >
       <p className="muted">
-        Good contact can still carry junk. In half a minute the participant is asked to blink, which must show at the
-        front, and to close their eyes, which should raise alpha at the back.
+        Good contact does not prove that the signal is EEG. In this 30 s check, the participant blinks and then closes
+        their eyes. Blinks must show at the front of the head, and closed eyes should raise alpha at the back.
       </p>
       {checks && <Finding name="Blinks" result={checks.blinks} />}
       {checks && <Finding name="Alpha" result={checks.alpha} />}

@@ -3,6 +3,7 @@ import { type ReactNode, useState } from "react";
 import type { VisitState } from "../../shared/contract/areas/experiment.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { isDemonstration } from "../../shared/protocols/schema.ts";
+import { faultsInWords } from "../../shared/quality/trial.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
@@ -23,11 +24,13 @@ function Usable({ visit: { summary, gate, trials } }: { visit: VisitState }): Re
   const { usableCount, plannedCount, faultCounts, classCounts, spreads } = summary;
   // A stimulus that the participant stopped on is repeated only on purpose, from the list.
   const unusable = summary.unusable.filter((trial) => !trials.some((row) => row.trial === trial && row.wasStoppedOn));
-  const faults = faultCounts.filter(({ count }) => count > 0).map(({ fault, count }) => `${fault} in ${count}`);
+  const faults = faultCounts
+    .filter(({ count }) => count > 0)
+    .map(({ fault, count }) => `${faultsInWords(fault)} (${count})`);
   const unshownCount = trials.filter(({ practice, outcome }) => !practice && !outcome).length;
   const narrow = spreads.filter(({ sd, scale }) => sd < LEAST_SPREAD_SHARE * (scale[1] - scale[0]));
   return (
-    <Panel title="While they are still here">
+    <Panel title="Before the participant leaves">
       <div className="visit-heading">
         <strong>
           {usableCount} of {plannedCount} trials are usable

@@ -2,6 +2,7 @@ import { Check, RotateCcw, TriangleAlert } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import type { TrialRow } from "../../shared/contract/areas/experiment.ts";
 import { stemOf } from "../../shared/protocols/media.ts";
+import { faultsInWords } from "../../shared/quality/trial.ts";
 import { call } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { Badge } from "../ui/layout.tsx";
@@ -9,12 +10,12 @@ import { Badge } from "../ui/layout.tsx";
 function Verdict({ row: { outcome, pending, wasStoppedOn } }: { row: TrialRow }): ReactNode {
   if (!outcome) return null;
   const { status, faults } = outcome;
-  if (wasStoppedOn && status !== "done") return <Badge tone="danger">stop key</Badge>;
+  if (wasStoppedOn && status !== "done") return <Badge tone="danger">stop key pressed</Badge>;
   if (pending && status !== "interrupted") return <Badge>to repeat</Badge>;
   if (faults.length > 0)
     return (
       <Badge tone="warning" icon={TriangleAlert}>
-        {faults.join(", ")}
+        {faultsInWords(faults.join(", "))}
       </Badge>
     );
   return status === "done" ? (
@@ -34,7 +35,11 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
     if (follows && reached.length > 0) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
   }, [follows, reached.length]);
   if (reached.length === 0)
-    return <p className="muted">Each trial is judged here for loss, contact, movement and timing.</p>;
+    return (
+      <p className="muted">
+        Each finished trial is checked for lost signal, poor contact, head movement and timing errors.
+      </p>
+    );
   return (
     <div className="visit-trials" ref={scroller}>
       <table className="table">
@@ -43,7 +48,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
             <th>Trial</th>
             <th>Stimulus</th>
             <th>Answers</th>
-            <th colSpan={2}>Verdict</th>
+            <th colSpan={2}>Quality</th>
           </tr>
         </thead>
         <tbody>
@@ -57,9 +62,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
                 <td className="visit-trial-text" title={row.stimulus}>
                   {stemOf(row.stimulus)}
                 </td>
-                <td className="visit-trial-text muted" title={answers}>
-                  {Object.values(row.outcome?.labels ?? {}).join(" · ")}
-                </td>
+                <td className="visit-trial-answers muted">{answers}</td>
                 <td>
                   <Verdict row={row} />
                 </td>

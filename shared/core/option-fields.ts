@@ -17,7 +17,7 @@ type OptionMeta = {
   form?: false;
   /** Text that may have several lines. */
   multiline?: boolean;
-  /** What the form calls the choice that leaves the option unset. The default is "Default". */
+  /** What the form calls the choice that leaves the option unset. The default is "Not set". */
   unsetLabel?: string;
   /** What the form calls each choice. The default is the choice itself. */
   choiceLabels?: Readonly<Record<string, string>>;

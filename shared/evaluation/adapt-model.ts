@@ -28,7 +28,7 @@ import {
 
 const FEWEST_TO_VALIDATE = 8;
 const DATA_USE =
-  "As live: the group model was corrected by this person's other trials, and no label of a held-out trial was used. Each window was cleaned and aligned using only that session's signal up to the window's end.";
+  "Real time: the group model was corrected by this person's other trials, and no label of a held-out trial was used. Each window was cleaned and aligned using only that session's signal up to the window's end.";
 
 export async function adaptModel(
   store: FeatureStore,
@@ -41,7 +41,7 @@ export async function adaptModel(
   if (!recipe || !card.live || subjects.length !== 1) {
     throw new UserError("cannot-adapt", {
       problem: `Adapting takes a live model and one person, but "${card.name}" is ${card.live ? "" : "not "}live and the study has ${subjects.length} people.`,
-      remedy: "Train the model on recordings without the offline option, and name one subject.",
+      remedy: "Train the model without whole-recording cleaning (--offline), and name one participant.",
     });
   }
   const data = await store.datasetOf(recipe, report);

@@ -117,7 +117,7 @@ async function check(confound: Confound, run: ValidationRun, eeg: Scored): Promi
   const score = trialScore(run.target, trials);
   const { verdict, test } = chanceVerdict(alone, trials);
   const signal = run.data.recipe ? "EEG" : "model";
-  const figures = `${run.target.classes ? "balanced accuracy" : "RMSE"} ${headline(score).toFixed(2)}; ${signal} ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
+  const figures = `${run.target.classes ? "balanced accuracy" : "RMSE, where lower is better,"} ${headline(score).toFixed(2)}; ${signal} ${headline(eeg.score).toFixed(2)}, baseline ${headline(eeg.baseline).toFixed(2)}`;
   const leadOf = (own: Score): number => (run.target.classes ? 1 : -1) * (headline(own) - headline(eeg.baseline));
   const explains = verdict === "above-chance" && leadOf(score) >= LEAST_GAIN_SHARE * leadOf(eeg.score);
   const finding = explains

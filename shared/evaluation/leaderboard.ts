@@ -167,7 +167,7 @@ function summarise(
   return [
     `The best score is that of ${method}.`,
     others(true) && `It scores significantly higher than ${others(true)}.`,
-    others(false) && `Its lead over ${others(false)} is not significant.`,
+    others(false) && `Its advantage over ${others(false)} is not significant.`,
   ]
     .filter((sentence) => sentence !== "")
     .join(" ");

@@ -83,7 +83,7 @@ function advise(run: ValidationRun, whole: Point, halves: Readonly<Record<string
     return interval[0] > 0 ? what : [];
   });
   return helpful.length > 0
-    ? `The score was still improving beyond noise from half the data to all of it, so more ${helpful.join(" and more ")} are likely to help.`
+    ? `The score still improved significantly from half the data to all of it, so more ${helpful.join(" and more ")} are likely to help.`
     : "Half the data did about as well as all of it, so more trials or people are likely to help only a little.";
 }
 

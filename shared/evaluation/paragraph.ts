@@ -83,10 +83,10 @@ function otherDataUse({ data: { recipe }, method, plan }: ValidationRun): string
       : "the mean of the session's training trials";
   if (!recipe) return method.adapts ? `${labels} Rows were aligned on ${aligned}, without labels.` : labels;
   if (recipe.mode === "causal") {
-    return `As live: ${labels} Each window was cleaned${method.adapts ? " and aligned" : ""} using only that session's signal up to the window's end.`;
+    return `Real time: ${labels} Each window was cleaned${method.adapts ? " and aligned" : ""} using only that session's signal up to the window's end.`;
   }
   const alignment = method.adapts ? `, and windows were aligned on ${aligned}` : "";
-  return `Offline: ${labels} Cleaning used the whole unlabelled recording${alignment}.`;
+  return `Whole recording: ${labels} Cleaning used the whole unlabelled recording${alignment}.`;
 }
 
 export function methodsParagraph(run: ValidationRun, { trials }: ValidationResult): string {

@@ -21,7 +21,7 @@ export const studyOptions = z.object({
     .int()
     .min(2)
     .optional()
-    .meta({ label: "Folds", help: "Number of folds (default: one a subject, or 5).", flag: "--folds <n>" }),
+    .meta({ label: "Folds", help: "Number of folds (default: one for each subject, or 5).", flag: "--folds <n>" }),
   threshold: z.number().optional().meta({
     label: "High is above",
     help: "Ratings above it are high (default: the middle of the scale).",
@@ -85,7 +85,7 @@ export const oneMethodOptions = z.object({
     .optional()
     .meta({
       label: "Artefacts",
-      help: "How artefacts are repaired or dropped.",
+      help: "How artefacts are repaired or rejected.",
       flag: "--reject <rule>",
       choiceLabels: { local: "Autoreject, local", global: "Autoreject, global", adaptive: "Adaptive", none: "None" },
     }),
@@ -94,8 +94,8 @@ export const oneMethodOptions = z.object({
 /** Settings of an analysis that gives a report. */
 export const reportOptions = z.object({
   asLive: z.boolean().optional().meta({
-    label: "Also score as live",
-    help: "Also score the causal recipe (the default for a method that adapts).",
+    label: "Also score in real time",
+    help: "Also score each window from earlier signal only, as in live use (the default for a method that adapts).",
   }),
   centre: z
     .enum(["person"])
@@ -104,6 +104,7 @@ export const reportOptions = z.object({
       label: "Centre features",
       help: "Subtract each person's own mean features, without labels.",
       flag: "--centre <unit>",
+      unsetLabel: "No",
       choiceLabels: { person: "On each person's mean" },
     }),
   holdout: z

@@ -60,7 +60,7 @@ export function defaultTargets({ name, targets }: StudySummary, settings: Settin
   if (chosen) return chosen.map((target) => target.name);
   throw new UserError("no-target", {
     problem: `"${name}" has neither valence nor arousal, so the target has to be named.`,
-    remedy: `Give --target with one of: ${targets.map((target) => target.name).join(", ") || "(it has no labels)"}.`,
+    remedy: `Choose a target (--target) from: ${targets.map((target) => target.name).join(", ") || "(it has no labels)"}.`,
   });
 }
 

@@ -41,13 +41,13 @@ export function verdictInWords(figures: ChanceFigures, isAbove: boolean): string
   const score = (value: number): string => (isRmse ? decimal(value) : percent(value));
   const amount = (value: number): string => (isRmse ? decimal(value) : decimal(100 * value, 1));
   const finding = isAbove ? "Better than chance" : tooFew ? "Too few to tell" : "No better than chance";
-  const trials = `${trialCount} held-out trials${blockCount === undefined ? "" : ` in ${blockCount} blocks`}`;
+  const trials = `${trialCount} test trials${blockCount === undefined ? "" : ` in ${blockCount} blocks`}`;
   const guessing = isRmse ? "guessing the mean" : "guessing";
   const isOverShuffling = figures.against === "shuffled-labels";
   const reference = isOverShuffling ? "with each person's labels shuffled" : `by ${guessing}`;
   const evidence = `gain ${amount(figures.gain)}${isRmse ? "" : " points"}, 90% interval ${amount(interval[0])} to ${amount(interval[1])}; one-sided ${pValueText(figures.pValue)}`;
   return [
-    `${finding}: over ${trials}, ${isRmse ? "the error (RMSE)" : "balanced accuracy"} is ${score(figures.score)}, against ${score(figures.reference)} ${reference} (${evidence}).`,
+    `${finding}: over ${trials}, ${isRmse ? "the error (RMSE, lower is better)" : "balanced accuracy"} is ${score(figures.score)}, against ${score(figures.reference)} ${reference} (${evidence}).`,
     recognisesPeople &&
       `The lead over ${guessing} (${score(figures.baseline)}) comes ${isAbove ? "mostly " : ""}from recognising people, and does not count.`,
     isOverShuffling &&

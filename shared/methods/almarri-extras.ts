@@ -20,7 +20,7 @@ const FEWEST_PEOPLE_A_STIMULUS = 4;
 
 export const almarriOptions = z.object({
   compare: z.boolean().optional().meta({ label: "Epochs of 2, 5 and 10 s", evaluateOnly: true }),
-  perStimulus: z.boolean().optional().meta({ label: "Also one model a stimulus", evaluateOnly: true }),
+  perStimulus: z.boolean().optional().meta({ label: "Also train a model for each stimulus", evaluateOnly: true }),
 });
 export type AlmarriOptions = z.output<typeof almarriOptions>;
 

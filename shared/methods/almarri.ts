@@ -40,7 +40,8 @@ const INNER_FOLD_COUNT = 5;
 export const almarri: Method<"almarri", AlmarriOptions, AlmarriExtras> = {
   name: "almarri",
   label: "Almarri 2021",
-  summary: "Selects channels for an SVM. Classifies.",
+  approach: "Best electrodes",
+  summary: "Picks electrodes, then predicts a class with a support vector machine.",
   recipe: {
     featureSet: "almarri",
     windowSec: 2,

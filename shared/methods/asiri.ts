@@ -30,7 +30,8 @@ type Options = z.output<typeof options>;
 export const asiri: Method<"asiri", Options, { readonly comparison?: readonly ComparisonRow[] }> = {
   name: "asiri",
   label: "Asiri 2022",
-  summary: "12 features of one electrode. Classifies.",
+  approach: "One electrode",
+  summary: "Predicts a class from 12 features of one electrode.",
   recipe: {
     featureSet: "asiri",
     windowSec: 4,

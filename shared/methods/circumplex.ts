@@ -39,7 +39,8 @@ type Options = z.output<typeof options>;
 export const circumplex: Method<"circumplex", Options> = {
   name: "circumplex",
   label: "Circumplex",
-  summary: "Band covariances aligned to each person, with a linear model.",
+  approach: "Band covariance",
+  summary: "A linear model of how the electrodes vary together in each band.",
   recipe: {
     featureSet: "circumplex",
     windowSec: 1,

@@ -45,7 +45,8 @@ type Extras = {
 export const garg: Method<"garg", Options, Extras> = {
   name: "garg",
   label: "Garg 2022",
-  summary: "36 features a second, with a random forest.",
+  approach: "Ranked features",
+  summary: "Ranks 36 kinds of feature, and gives the best to a random forest.",
   recipe: {
     featureSet: "garg",
     windowSec: 1,

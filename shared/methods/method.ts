@@ -16,6 +16,8 @@ export interface Method<Name extends string = string, Options = object, Extras =
   /** Lower-case letters, digits and hyphens. It is stored in model files. */
   readonly name: Name;
   readonly label: string;
+  /** What the method does, in two or three words. The app offers the method under these words. */
+  readonly approach?: string;
   /** One line for the Analysis form. */
   readonly summary: string;
   readonly recipe: RecipeTemplate;

@@ -53,8 +53,8 @@ export function streamMismatch(
 export function liveMismatch(model: Pick<Predictor, "name" | "recipe">, eeg?: StreamInfo): UserError | null {
   if (model.recipe.mode === "offline") {
     return new UserError("model-offline-only", {
-      problem: `"${model.name}" was trained with offline steps (zero-phase filters, fits on whole trials), which need signal that has not happened yet.`,
-      remedy: "Train it again without the offline option.",
+      problem: `"${model.name}" was trained with whole-recording cleaning, which needs later signal and so cannot run live.`,
+      remedy: "Train it again without whole-recording cleaning (--offline).",
     });
   }
   return eeg ? streamMismatch(`"${model.name}"`, model.recipe, eeg) : null;

@@ -109,13 +109,19 @@ export function unusedCleaningOptions(
   const lacks = (kind: Step["kind"]): boolean => !steps.some((step) => step.kind === kind);
   const rejection = steps.find((step) => step.kind === "reject");
   return [
-    motion !== "none" && lacks("motion") && "--motion was not used: this method does not remove head motion.",
-    reject !== "none" && !rejection && "--reject was not used: this method does not reject artefacts.",
+    motion !== "none" &&
+      lacks("motion") &&
+      "Motion removal (--motion) was not used: this method does not remove head motion.",
+    reject !== "none" &&
+      !rejection &&
+      "The artefact rule (--reject) was not used: this method does not reject artefacts.",
     reject !== "none" &&
       rejection !== undefined &&
       rejection.rule !== reject &&
-      `--reject ${reject} was not used: causal cleaning has only the rule "${rejection.rule}".`,
-    mainsHz !== undefined && lacks("notch") && "--mains was not used: this cleaning has no notch filter.",
+      `The artefact rule "${reject}" (--reject) was not used: real-time cleaning has only the rule "${rejection.rule}".`,
+    mainsHz !== undefined &&
+      lacks("notch") &&
+      "The mains frequency (--mains) was not used: this cleaning has no notch filter.",
   ].filter((warning) => warning !== false);
 }
 

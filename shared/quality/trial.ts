@@ -8,6 +8,22 @@ import { MOST_LOST_SHARE } from "./window.ts";
 export const FAULTS = ["loss", "contact", "movement", "timing"] as const;
 export type Fault = (typeof FAULTS)[number];
 
+const FAULT_LABELS = new Map<string, string>(
+  Object.entries({
+    loss: "signal lost",
+    contact: "poor contact",
+    movement: "head movement",
+    timing: "timing error",
+  } satisfies Record<Fault, string>),
+);
+
+/** One fault, or a stored list such as "loss, contact", in words. Any other reason stays as it is. */
+export const faultsInWords = (faults: string): string =>
+  faults
+    .split(", ")
+    .map((fault) => FAULT_LABELS.get(fault) ?? fault)
+    .join(", ");
+
 /** A trial is faulty when poor contact or movement spoils more of it than this. */
 const MOST_SPOILT_SHARE = 0.4;
 const MOST_DURATION_ERROR_SEC = 0.5;

@@ -1,7 +1,10 @@
 // A result as titled sections, for the screen and the report alike.
 
 import { counted, decimal } from "../core/figures.ts";
+import { optionFields } from "../core/option-fields.ts";
 import type { Evaluation, Leaderboard } from "../evaluation/results.ts";
+import { settingsSchema } from "../evaluation/settings.ts";
+import { spelledOut } from "./feature-labels.ts";
 import { type Content, element } from "./markup.ts";
 import { figureSections } from "./sections/figures.ts";
 import { leaderboardSection } from "./sections/leaderboard.ts";
@@ -10,6 +13,8 @@ import { confoundSection, overview } from "./sections/scores.ts";
 import { signalSection } from "./sections/signals.ts";
 import { foldSheet } from "./sheets.ts";
 import { learnerLabel, methodLabel, SPLIT_LABELS } from "./wording.ts";
+
+const SETTING_FIELDS = optionFields(settingsSchema);
 
 export type Result = Evaluation | Leaderboard;
 
@@ -46,7 +51,7 @@ export function sectionsOf(result: Result, medium: "screen" | "page"): Section[]
       "Methods",
       wideCard("For a paper", "", element("p", { class: "prose" }, result.methodsParagraph)),
       recordOf(result),
-      wideCard("Folds", "With the settings chosen inside each.", table(foldSheet(result))),
+      wideCard("Folds", "With the settings that were chosen on each fold's training data.", table(foldSheet(result))),
     ),
   ];
 }
@@ -90,6 +95,13 @@ const facts = (entries: readonly (readonly [string, unknown])[]): Content =>
     ),
   );
 
+/** A setting under the label that it has in the app. */
+function settingFact([key, value]: [string, unknown]): [string, unknown] {
+  const field = SETTING_FIELDS.find((each) => each.key === key);
+  const choice = typeof value === "boolean" ? (value ? "Yes" : "No") : field?.choiceLabels?.[String(value)];
+  return [field?.label ?? spelledOut(key), choice ?? value];
+}
+
 /** The study, settings and versions that are needed to repeat the result. */
 function recordOf(result: Result): Content {
   const { study } = result;
@@ -111,7 +123,8 @@ function recordOf(result: Result): Content {
       "Settings and versions",
       "Settings that are not listed had their defaults.",
       facts([
-        ...Object.entries({ target: result.target, ...result.settings, split: result.split }),
+        ["Target", result.target],
+        ...Object.entries({ ...result.settings, split: result.split }).map(settingFact),
         ...Object.entries(result.versions),
         ["Time taken", `${decimal(result.elapsedSec, 1)} s`],
       ]),

@@ -3,14 +3,16 @@
 import { decimal } from "../core/figures.ts";
 import type { Evaluation, Leaderboard, Scored } from "../evaluation/results.ts";
 import type { ComparisonRow, Score, Task } from "../methods/fitting/scores.ts";
-import { figuresOf } from "../methods/index.ts";
+import { figuresOf, METHOD_NAMES } from "../methods/index.ts";
 import type { Figure } from "../methods/method.ts";
+import { spelledOut } from "./feature-labels.ts";
 import { allFigures } from "./figures.ts";
 import {
   baselineName,
   learnerLabel,
   MEASURES,
   methodLabel,
+  methodTitle,
   SIGNAL_LABELS,
   STIMULUS_ALONE,
   verdictLabel,
@@ -18,6 +20,10 @@ import {
 
 export type Column = {
   readonly label: string;
+  /** The heading on a page. The CSV file keeps `label`, which scripts rely on. */
+  readonly title?: string;
+  /** What a page shows for a text that the CSV file holds. */
+  readonly shownAs?: (text: string) => string;
   /** A column of numbers has a format. */
   readonly format?: (value: number) => string;
   /** Its values are for programs, so only the CSV file has them. */
@@ -32,11 +38,45 @@ export type Sheet = {
   readonly rows: readonly (readonly Cell[])[];
 };
 
-const words = (...labels: string[]): Column[] => labels.map((label) => ({ label }));
+/** Plainer words for some of the CSV files' headings. */
+const TITLES = new Map([
+  ["Baseline", "Chance baseline"],
+  ["Held out", "Tested on"],
+  ["As live", "Real time"],
+  ["As live, per window", "Real time, per window"],
+  ["Ahead", "Better"],
+  ["Behind", "Worse"],
+  ["Lead", "Difference"],
+  ["Beyond noise", "Significant"],
+]);
+
+/** The settings that a method chooses inside each fold. */
+const CHOSEN_TITLES = new Map([
+  ["trust", "Scaling of predictions"],
+  ["channelCount", "Electrodes kept"],
+  ["columnCount", "Columns kept"],
+  ["featureCount", "Features kept"],
+]);
+
+const words = (...labels: string[]): Column[] => labels.map((label) => ({ label, title: TITLES.get(label) }));
+const predictorColumn: Column = {
+  label: "Predictor",
+  shownAs: (text) => text.replace(/^Offline/, "Whole recording").replace(/^As live/, "Real time"),
+};
+const methodColumn: Column = {
+  label: "Method",
+  shownAs: (text) => {
+    const name = METHOD_NAMES.find((each) => methodLabel(each) === text);
+    return name ? methodTitle(name) : (TITLES.get(text) ?? text);
+  },
+};
 const count = (label: string): Column => ({ label, format: String });
 const measured = (task: Task, score: Score | null): Cell[] =>
   MEASURES[task].map(({ key }) => (score as Readonly<Record<string, number>> | null)?.[key]);
-const headlineColumn = (task: Task, label: string): Column => ({ label, format: MEASURES[task][0].format });
+const headlineColumn = (task: Task, label: string): Column => ({
+  ...words(label)[0],
+  format: MEASURES[task][0].format,
+});
 const headlineCell = (task: Task, score?: Score): Cell => score && measured(task, score)[0];
 
 const pColumn = (label: string): Column => ({
@@ -81,7 +121,7 @@ export function scoreSheet(result: Evaluation): Sheet {
   ];
   return {
     name: "scores",
-    columns: [...words("Per", "Predictor"), ...MEASURES[task]],
+    columns: [...words("Per"), predictorColumn, ...MEASURES[task]],
     rows: [
       ...modelRows("Trial", ({ score }) => score),
       ...row("Trial", baselineName(task), result.baseline),
@@ -125,7 +165,7 @@ export function foldSheet({ task, folds }: Evaluation): Sheet {
       count("Trials"),
       MEASURES[task][0],
       headlineColumn(task, "Baseline"),
-      ...words(...chosen),
+      ...chosen.map((label) => ({ label, title: CHOSEN_TITLES.get(label) ?? spelledOut(label) })),
     ],
     rows: folds.map((fold, index) => [
       fold.heldOut.join(", ") || `Fold ${index + 1}`,
@@ -260,7 +300,8 @@ export function leaderboardSheets({
     {
       name: "leaderboard",
       columns: [
-        ...words("Method", "Learner"),
+        methodColumn,
+        ...words("Learner"),
         ...MEASURES[task].slice(0, 2),
         ...["Per window", "As live", "As live, per window"].map((label) => headlineColumn(task, label)),
         { label: "Verdict", isCode: true },

@@ -10,6 +10,12 @@ import { methodNamed } from "../methods/index.ts";
 export const methodLabel = (name: MethodName | "baseline"): string =>
   name === "baseline" ? "Baseline" : methodNamed(name).label;
 
+/** A method by what it does, with its author second. */
+export function methodTitle(name: MethodName): string {
+  const { approach, label } = methodNamed(name);
+  return approach ? `${approach} (${label})` : label;
+}
+
 export const learnerLabel = (name: LearnerName): string => learnerNamed(name).label;
 
 export const SPLIT_LABELS: Readonly<Record<Split, string>> = {
@@ -21,7 +27,7 @@ export const SPLIT_LABELS: Readonly<Record<Split, string>> = {
 const VERDICT_LABELS: Readonly<Record<Verdict, string>> = {
   "above-chance": "Better than chance",
   chance: "No better than chance",
-  leaky: "Leaky: not a valid score",
+  leaky: "Not valid: test data leaked",
 };
 
 export const verdictLabel = (verdict: Verdict, test?: { readonly tooFew?: boolean }): string =>
@@ -42,12 +48,18 @@ export function stimulusFinding(score: Score, stimulus: Score): { isAhead: boole
   };
 }
 
-type Measure = { readonly key: string; readonly label: string; readonly format: (value: number) => string };
+type Measure = {
+  readonly key: string;
+  readonly label: string;
+  /** The label with the direction that is better, where that is not obvious. */
+  readonly title?: string;
+  readonly format: (value: number) => string;
+};
 
 /** The first of each task is its main metric. */
 export const MEASURES: Readonly<Record<Task, readonly Measure[]>> = {
   regression: [
-    { key: "rmse", label: "RMSE", format: decimal },
+    { key: "rmse", label: "RMSE", title: "RMSE (lower is better)", format: decimal },
     { key: "r2", label: "R²", format: decimal },
     { key: "mae", label: "MAE", format: decimal },
     { key: "explainedVariance", label: "Explained variance", format: decimal },

@@ -233,7 +233,7 @@ it.each([
   ["garg --motion none --reject global", []],
 ])("features --set %s warns of the options that it does not use", async (flags, unused) => {
   const { result } = await featuresOf(noise, "--set", ...flags.split(" "));
-  expect(result.warnings.flatMap((warning) => /^(--\w+).* was not used/.exec(warning)?.[1] ?? [])).toEqual(unused);
+  expect(result.warnings.flatMap((warning) => /\((--\w+)\) was not used/.exec(warning)?.[1] ?? [])).toEqual(unused);
 });
 
 it("features warns of an unused option when it fills a study's cache, too", async () => {
@@ -251,7 +251,7 @@ it("features warns of an unused option when it fills a study's cache, too", asyn
     "--threads",
     "1",
   ];
-  expect(await runCli(args)).toMatchObject({ code: 0, stderr: expect.stringContaining("--reject was not used") });
+  expect(await runCli(args)).toMatchObject({ code: 0, stderr: expect.stringContaining("(--reject) was not used") });
 });
 
 it("clean warns of the steps that a recording gives it no means for", async () => {

@@ -33,7 +33,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await app.page.getByText("Options", { exact: true }).click();
     await app.page.getByText("Learning curve").click();
     await app.page.getByRole("button", { name: "Evaluate" }).dblclick();
-    await result().getByText("Offline. Better than chance").waitFor({ timeout: 0 });
+    await result().getByText("Whole recording. Better than chance").waitFor({ timeout: 0 });
     expect(
       await result()
         .getByRole("img", { name: /beside guessing the mean/ })
@@ -41,7 +41,7 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     ).toContain(MARKUP);
     expect(await app.page.getByRole("alert").count()).toBe(0);
     expect(await axeViolations(app.page)).toEqual([]);
-    expect(await result().innerText()).not.toMatch(/Offline\. Offline|As live\. As live/);
+    expect(await result().innerText()).not.toMatch(/Whole recording\. Whole recording|Real time\. Real time/);
     await result().getByRole("tab", { name: "Features" }).click();
     await result()
       .getByRole("img", { name: /Share on the scalp, largest first: O1,/ })

@@ -33,7 +33,7 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     await choose(input);
     await page.getByRole("button", { name: "Motion: lagged" }).click();
     await page.getByRole("option", { name: "ICA, |r|" }).click();
-    await page.getByText("1 of 40 s dropped").waitFor();
+    await page.getByText("1 of 40 s marked bad").waitFor();
     await page.getByText(/^1 s repaired \(T7 1\)/).waitFor();
     expect(await page.getByRole("listitem").filter({ hasText: "Flagged" }).innerText()).toMatch(
       /\|r\| (0\.9\d|1\.00) X/,
@@ -45,8 +45,8 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     expect(await axeViolations(page)).toEqual([]);
 
     await page.getByRole("button", { name: "Artefacts" }).click();
-    await page.getByRole("option", { name: "drop whole seconds" }).click();
-    await page.getByText("2 of 40 s dropped").waitFor();
+    await page.getByRole("option", { name: "mark bad seconds" }).click();
+    await page.getByText("2 of 40 s marked bad").waitFor();
 
     await app.answerFileDialog(output);
     await page.getByRole("button", { name: "Save cleaned copy" }).click();
@@ -64,7 +64,7 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     await page.getByRole("dialog").getByText("14 channel name").waitFor();
     await page.getByRole("textbox", { name: "Channels" }).fill("O1");
     await page.keyboard.press("Enter");
-    await page.getByText("of 4 s dropped").waitFor();
+    await page.getByText("of 4 s marked bad").waitFor();
     expect(app.pageErrors).toEqual([]);
   });
 });

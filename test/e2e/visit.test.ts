@@ -48,9 +48,9 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     await app.page.getByText("Every file plays (11 checked).").waitFor();
     await press("Copy to edit");
     await app.page.getByRole("heading", { name: "Videos (copy)" }).waitFor();
-    await app.page.getByLabel("Stored as").first().fill("emotion");
+    await app.page.getByLabel("Column in the data").first().fill("emotion");
     await app.page.getByText('block 2 uses the name "emotion" twice').waitFor();
-    await app.page.getByLabel("Stored as").first().fill("named");
+    await app.page.getByLabel("Column in the data").first().fill("named");
     await app.page.getByRole("region", { name: "Block 2" }).getByRole("button", { name: "Remove step 1" }).click();
     await press("Save");
     await expect

@@ -25,7 +25,7 @@ const withStudyOptions = (command: Command, ...schemas: z.ZodObject[]): Command 
 
 const withReportOptions = (command: Command): Command =>
   addSchemaOptions(command, reportOptions)
-    .option("--no-as-live", "score offline only")
+    .option("--no-as-live", "skip the real-time score")
     .requiredOption("--target <column>", "the label to predict (required)")
     .option("--report <file>", "write a self-contained HTML report")
     .option("--tables <folder>", "write the report's tables as CSV");

@@ -28,7 +28,7 @@ export function warnOfLimits(card: ModelCard, origin: Origin): void {
     .map(({ name }) => name);
   if (card.uncalibrated)
     warn(
-      `"${card.name}" has not been shown to beat chance for ${unproven.join(" or ")}, so those estimates are uncalibrated.`,
+      `"${card.name}" has not been shown to beat chance for ${unproven.join(" or ")}, so those estimates are not validated.`,
     );
 }
 
@@ -84,7 +84,7 @@ export function printEstimate(estimate: Estimate, context: LineContext): void {
 function describe({ withheld, targets, unfamiliar, quality, activation, indices }: Estimate): string {
   const poor = Object.entries(quality).filter(([, grade]) => grade !== "good" && grade !== "fair");
   return [
-    withheld && `withheld: ${withheld.reason}`,
+    withheld && `no estimate: ${withheld.reason}`,
     ...Object.entries(targets).map(([name, target]) => `${name} ${describeTarget(target)}`),
     typeof activation === "number" && `activation ${activation.toFixed(1)}`,
     indices?.heartRate && `heart ${indices.heartRate.toFixed(0)}/min`,

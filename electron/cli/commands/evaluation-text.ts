@@ -4,7 +4,7 @@ import { decimal } from "../../../shared/core/figures.ts";
 import type { Evaluation, Leaderboard } from "../../../shared/evaluation/results.ts";
 import type { Score } from "../../../shared/methods/fitting/scores.ts";
 import type { Figure } from "../../../shared/methods/method.ts";
-import { allFigures } from "../../../shared/report/figures.ts";
+import { shownFigures } from "../../../shared/report/figures.ts";
 import { SIGNAL_LABELS, stimulusFinding, verdictLabel } from "../../../shared/report/wording.ts";
 import { textTable } from "../output.ts";
 import { scoreCells, scoreHeadings } from "./study-flags.ts";
@@ -55,7 +55,7 @@ function signalsText({ signals }: Evaluation): Line {
 
 export function evaluationText(result: Evaluation): string {
   const { asLive, adapted, intervals, learningCurve } = result;
-  const figures = allFigures(result);
+  const figures = shownFigures(result);
   const figureLines = (...kinds: Figure["kind"][]): Line[] =>
     figures.filter(({ kind }) => kinds.includes(kind)).map(figureText);
   const furtherScores = figures.flatMap((figure) => (figure.kind === "scores" && figure.data) || []);
@@ -66,9 +66,9 @@ export function evaluationText(result: Evaluation): string {
     ["per window", result.windowScore],
     ["  smoothed", result.smoothedScore],
     ["  baseline", result.windowBaseline],
-    ["as live, per trial", asLive?.score],
-    ["as live, per window", asLive?.windowScore],
-    [`${asLive ? "as live, " : ""}after earlier ratings`, adapted?.score],
+    ["real time, per trial", asLive?.score],
+    ["real time, per window", asLive?.windowScore],
+    [`${asLive ? "real time, " : ""}after earlier ratings`, adapted?.score],
     ["  those ratings alone", adapted?.baseline],
     ...furtherScores.map(({ predictor, score }) => [predictor.toLowerCase(), score] as const),
   ]);
@@ -97,7 +97,7 @@ export function leaderboardText(board: Leaderboard): string {
   const best = entries.find(({ learner }) => learner) ?? entries[0];
   const perWindow = (score: Score | undefined): string => (score ? scoreCells(score)[1] : "");
   const table = textTable([
-    ["", ...scoreHeadings(entries[0].score), "balanced per window", "the same as live", "adjusted p", "verdict"],
+    ["", ...scoreHeadings(entries[0].score), "balanced per window", "the same in real time", "adjusted p", "verdict"],
     ...entries.map(({ method, score, windowScore, asLive, verdict, test }) => [
       method,
       ...scoreCells(score),

@@ -28,6 +28,6 @@ export async function pickPictures(source: string, options: Options): Promise<vo
     .filter(isMainTrial)
     .map(({ stimulus }) => ({ file: stimulus?.file, ...stimulus?.norms }));
   printResult(options, { folder, normScale: protocol.normScale ?? null, pictures }, () =>
-    [...pictures.map(({ file }) => file).sort(), `Stored as "${protocol.name}" in ${folder}.`].join("\n"),
+    [...pictures.map(({ file }) => file).sort(), `Saved as "${protocol.name}" in ${folder}.`].join("\n"),
   );
 }

@@ -36,7 +36,9 @@ export const analyseWithBar = <Kind extends AnalysisKind>(
 ): Promise<AnalysisJobs[Kind]["result"]> => analyse(kind, request, toBar).finally(clearProgress);
 
 export const scoreHeadings = (score: Score): string[] =>
-  "rmse" in score ? ["RMSE", "R²", "MAE", "explained variance"] : ["accuracy", "balanced", "macro F1", "kappa"];
+  "rmse" in score
+    ? ["RMSE (lower is better)", "R²", "MAE", "explained variance"]
+    : ["accuracy", "balanced", "macro F1", "kappa"];
 
 export const scoreCells = (score: Score): string[] =>
   ("rmse" in score

@@ -30,7 +30,7 @@ function describe(card: ModelCard, out: string): string {
   const marks = [
     card.live ? "can run live" : "cannot run live",
     card.simulated && "simulated",
-    card.uncalibrated && "uncalibrated",
+    card.uncalibrated && "not validated",
   ];
   const targets = card.targets.map(({ name, validation }) => {
     if (!validation) return `${name}: not validated.`;

@@ -61,7 +61,7 @@ const JOBS: Jobs = {
     if (origins.flat().includes("unsaved")) {
       throw new UserError("cache-unwritable", {
         problem: "The cache folder cannot be written.",
-        remedy: "Check its permissions and free space, or choose another with --cache.",
+        remedy: "Check its permissions and free space, or choose another folder (--cache).",
       });
     }
     return { recordings: origins.length, computed: origins.filter((pair) => pair.includes("computed")).length };

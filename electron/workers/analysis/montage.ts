@@ -45,7 +45,7 @@ export function studyRecipe(montage: Montage, settings: Settings, mode: Recipe["
   if (!method) {
     throw new UserError("no-method", {
       problem: "A study of recordings needs a method, which says how to get features from them.",
-      remedy: `Give --method with one of: ${METHOD_NAMES.join(", ")}.`,
+      remedy: `Choose a method (--method) from: ${METHOD_NAMES.join(", ")}.`,
     });
   }
   const channels = chosenChannels(montage, settings.electrodes);

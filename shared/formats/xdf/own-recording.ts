@@ -9,7 +9,8 @@ import { buildSeekIndex, SeekIndexer, type Span, spansFor, touches } from "./see
 import { parseInfo, textOf } from "./xml.ts";
 
 const UNFINISHED = "The recording has no end: it is still being written, or was interrupted.";
-const RECOVERED = "The recording was interrupted, and recovered up to its last whole chunk.";
+const RECOVERED =
+  "The recording was interrupted, and recovered up to the last data that was saved. It can be analysed.";
 
 /**
  * Opening reads only as far as the first EEG sample. The seek index comes from the first whole read, or is built for

@@ -169,6 +169,8 @@ export function describeDamage(stretches: readonly Pick<Chunk, "offset" | "endOf
   const more = inner.length > listed.length ? ` and in ${inner.length - listed.length} more places` : "";
   return [
     ...(inner.length > 0 ? [`The file is damaged at bytes ${listed.join(", ")}${more}. The rest was read.`] : []),
-    ...(cut ? [`The file is cut short: its last ${fileBytes - cut.offset} bytes are no whole chunk.`] : []),
+    ...(cut
+      ? [`The file is cut short: its last ${fileBytes - cut.offset} bytes are incomplete and were skipped.`]
+      : []),
   ];
 }

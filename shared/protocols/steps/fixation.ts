@@ -7,7 +7,7 @@ export const fixation = defineStep({
     type: z.literal("fixation"),
     durationSec: seconds.meta({ label: "Seconds" }),
     /** Up to this many seconds are added at random. */
-    jitterSec: z.number().min(0).max(60).optional().meta({ label: "Random extra" }),
+    jitterSec: z.number().min(0).max(60).optional().meta({ label: "Random extra time, up to" }),
     isBlank: z.boolean().optional().meta({ label: "Blank, with no cross" }),
   }),
   label: "Fixation",

@@ -8,7 +8,7 @@ const MAX_CHOICE_COUNT = 10;
 export const question = defineStep({
   schema: z.strictObject({
     type: z.literal("question"),
-    name: labelName.meta({ label: "Stored as" }),
+    name: labelName.meta({ label: "Column in the data" }),
     prompt: text.meta({ label: "Prompt" }),
     choices: distinct(z.array(title).min(2).max(MAX_CHOICE_COUNT)).meta({ label: "Choices, between commas" }),
   }),

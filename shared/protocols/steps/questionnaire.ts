@@ -26,7 +26,7 @@ export type Item = z.infer<typeof itemSchema>;
 
 const fields = z.strictObject({
   type: z.literal("questionnaire"),
-  name: labelName.meta({ label: "Stored as" }),
+  name: labelName.meta({ label: "Column in the data" }),
   when: z
     .enum(["before", "after"])
     .optional()

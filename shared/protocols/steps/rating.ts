@@ -12,7 +12,7 @@ export const rating = defineStep({
   schema: z
     .strictObject({
       type: z.literal("rating"),
-      name: labelName.meta({ label: "Stored as" }),
+      name: labelName.meta({ label: "Column in the data" }),
       prompt: text.meta({ label: "Prompt" }),
       low: scaleEnd.meta({ label: "From" }),
       high: scaleEnd.meta({ label: "To" }),

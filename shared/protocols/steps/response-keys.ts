@@ -9,7 +9,7 @@ const SIMULATED = { correctShare: 0.9, leastSec: 0.3, spreadSec: 0.3 };
 export const responseKeys = defineStep({
   schema: z.strictObject({
     type: z.literal("response-keys"),
-    name: labelName.meta({ label: "Stored as" }),
+    name: labelName.meta({ label: "Column in the data" }),
     keys: distinct(z.array(keyName).min(1, "must hold a key").max(12)).meta({ label: "Keys, between commas" }),
     durationSec: seconds.optional().meta({ label: "Seconds shown", help: "Left empty, until the step ends." }),
     responseSec: seconds.optional().meta({ label: "Seconds to respond", help: "Left empty, until a key is pressed." }),

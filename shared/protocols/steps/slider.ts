@@ -17,7 +17,7 @@ export const slider = defineStep({
   schema: z
     .strictObject({
       type: z.literal("slider"),
-      name: labelName.meta({ label: "Stored as" }),
+      name: labelName.meta({ label: "Column in the data" }),
       prompt: text.meta({ label: "Prompt" }),
       low: scaleEnd.meta({ label: "From" }),
       high: scaleEnd.meta({ label: "To" }),

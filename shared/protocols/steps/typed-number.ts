@@ -27,7 +27,7 @@ export const typedNumber = defineStep({
   schema: z
     .strictObject({
       type: z.literal("number"),
-      name: labelName.meta({ label: "Stored as" }),
+      name: labelName.meta({ label: "Column in the data" }),
       prompt: text.meta({ label: "Prompt" }),
       low: limit.meta({ label: "At least" }),
       high: limit.meta({ label: "At most" }),

@@ -5,7 +5,7 @@ import { defineStep } from "./step-type.ts";
 export const typedText = defineStep({
   schema: z.strictObject({
     type: z.literal("text"),
-    name: labelName.meta({ label: "Stored as" }),
+    name: labelName.meta({ label: "Column in the data" }),
     prompt: text.meta({ label: "Prompt" }),
     isLong: z.boolean().optional().meta({ label: "Several lines" }),
     isOptional: z.boolean().optional().meta({ label: "May be left empty" }),

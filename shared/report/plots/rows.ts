@@ -79,7 +79,7 @@ export function intervalPlot(estimates: readonly Estimate[], title: string, unit
   const [left, bottom] = [170, estimates.length * rowHeight + 4];
   const x = axis([0, ...estimates.flatMap(({ value, interval }) => [value, ...interval])], left, WIDTH - 18, unit);
   return plot(
-    `${title}. Beyond noise: ${estimates.flatMap(({ name, clear }) => (clear ? name : [])).join(", ") || "none"}`,
+    `${title}. Significant: ${estimates.flatMap(({ name, clear }) => (clear ? name : [])).join(", ") || "none"}`,
     bottom + 40,
     bottomAxis(x, 0, bottom, title),
     line(x.at(0), 0, x.at(0), bottom, "guide"),

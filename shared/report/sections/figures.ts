@@ -3,7 +3,7 @@
 import type { Evaluation } from "../../evaluation/results.ts";
 import type { Ranked } from "../../methods/fitting/scores.ts";
 import type { Figure } from "../../methods/method.ts";
-import { allFigures } from "../figures.ts";
+import { shownFigures } from "../figures.ts";
 import type { Content } from "../markup.ts";
 import { confusionMatrix } from "../plots/confusion.ts";
 import { barPlot } from "../plots/rows.ts";
@@ -16,7 +16,7 @@ import { card, note, scoreCurve, section, table, wideCard } from "./parts.ts";
 /** The CSV tables hold the rest. */
 const MOST_BARS = 15;
 const NOISE_CAUTION =
-  "The model was not shown to beat chance, so these orders may be noise or differences between people.";
+  "The model was not shown to beat chance, so these rankings may only reflect noise or differences between people.";
 
 /** A ranking of one item, or of nothing but zeros, says nothing. */
 const isRanking = (ranked: readonly Ranked[]): boolean => ranked.length > 1 && ranked.some(({ value }) => value > 0);
@@ -56,7 +56,7 @@ function draw(figure: Figure, result: Evaluation): Content {
 
 /** The drawn figures of one section. */
 export const figuresIn = (title: string, result: Evaluation): Content[] =>
-  allFigures(result).flatMap((figure) => (figure.section === title && draw(figure, result)) || []);
+  shownFigures(result).flatMap((figure) => (figure.section === title && draw(figure, result)) || []);
 
 /** A section for each title that the figures name, apart from "Scores". */
 export function figureSections(result: Evaluation): Section[] {
@@ -64,7 +64,7 @@ export function figureSections(result: Evaluation): Section[] {
     Features: result.verdict !== "above-chance" && NOISE_CAUTION,
     "Learning curve": result.learningCurve?.advice,
   };
-  const titles = new Set(allFigures(result).map((figure) => figure.section));
+  const titles = new Set(shownFigures(result).map((figure) => figure.section));
   titles.delete("Scores");
   return [...titles].flatMap((title) => {
     const [cards, words] = [figuresIn(title, result), notes[title]];

@@ -3,7 +3,7 @@ import { headline } from "../../methods/fitting/scores.ts";
 import type { Content } from "../markup.ts";
 import { intervalPlot, pairPlot } from "../plots/rows.ts";
 import { leaderboardSheets } from "../sheets.ts";
-import { baselineName, headlineAxis, MEASURES, methodLabel } from "../wording.ts";
+import { baselineName, headlineAxis, methodLabel } from "../wording.ts";
 import { card, headlineUnit, note, type Section, section, stimulusNote, table, wideCard } from "./parts.ts";
 
 export function leaderboardSection(board: Leaderboard, warnings: Content): Section[] {
@@ -29,11 +29,11 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
     board.skipped.map(({ method, reason }) => note("warning", `${methodLabel(method)} was left out.`, reason)),
     wideCard(
       "Every method on the same folds",
-      `${MEASURES[task][0].label} per trial and offline, unless the column says otherwise. The baseline is ${baselineName(task).toLowerCase()}. The verdicts and adjusted p allow for the number of methods.`,
+      `${headlineAxis(task)}, per trial and with the whole recording cleaned at once, unless the column says otherwise. The chance baseline is ${baselineName(task).toLowerCase()}. The verdicts and adjusted p allow for the number of methods.`,
       table(entrySheet),
     ),
     card(
-      "Beside the baseline",
+      "Each method against chance",
       "",
       pairs.length > 0 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
@@ -41,11 +41,15 @@ export function leaderboardSection(board: Leaderboard, warnings: Content): Secti
       "Differences",
       "With 95% intervals. A filled point is significant.",
       leads.length > 0 &&
-        intervalPlot(leads, `Lead in ${task === "regression" ? "RMSE" : "balanced accuracy"}`, headlineUnit(task)),
+        intervalPlot(
+          leads,
+          task === "regression" ? "Reduction in RMSE" : "Gain in balanced accuracy",
+          headlineUnit(task),
+        ),
     ),
     wideCard(
       "Which differences are significant",
-      "Paired t tests, corrected for overlapping folds and for the number of comparisons. A lead over the baseline is the method's own verdict, whose bounds and p are one-sided.",
+      "Paired t tests, corrected for overlapping folds and for the number of comparisons. A comparison with the baseline is one-sided.",
       leads.length > 0 && table(differenceSheet),
     ),
   );

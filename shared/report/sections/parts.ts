@@ -40,8 +40,12 @@ export function stimulusNote(score: Score, stimulusBaseline: Score | undefined):
 
 export function table({ name, columns, rows }: Sheet): Element {
   const align = (column: Column): Element["attributes"] => (column.format ? { class: "figure" } : {});
-  const shown = (cell: Cell, { format }: Column): string =>
-    typeof cell === "number" ? (format?.(cell) ?? String(Number(cell.toPrecision(4)))) : (cell ?? "–");
+  const shown = (cell: Cell, { format, shownAs }: Column): string =>
+    typeof cell === "number"
+      ? (format?.(cell) ?? String(Number(cell.toPrecision(4))))
+      : cell === undefined
+        ? "–"
+        : (shownAs?.(cell) ?? cell);
   return element(
     "div",
     { class: "scrolls", role: "group", "aria-label": name, tabindex: 0 },
@@ -54,7 +58,10 @@ export function table({ name, columns, rows }: Sheet): Element {
         element(
           "tr",
           {},
-          columns.map((column) => !column.isCode && element("th", { scope: "col", ...align(column) }, column.label)),
+          columns.map(
+            (column) =>
+              !column.isCode && element("th", { scope: "col", ...align(column) }, column.title ?? column.label),
+          ),
         ),
       ),
       element(

@@ -23,14 +23,14 @@ function verdictNote({ verdict, test }: Scored, prefix: string): Content {
 
 function dataUse({ dataUse, intervals }: Scored): Content {
   const coverage = intervals
-    ? ` Its ${percent(intervals.level, 0)} intervals, ${decimal(intervals.meanWidth)} wide on average, held ${percent(intervals.coverage, 0)} of the held-out ratings.`
+    ? ` Its ${percent(intervals.level, 0)} intervals, ${decimal(intervals.meanWidth)} wide on average, held ${percent(intervals.coverage, 0)} of the ratings of the test trials.`
     : "";
   return element("p", { class: "quiet" }, dataUse, coverage);
 }
 
 export function overview(result: Evaluation, warnings: Content): Section[] {
   const { task, asLive, classes = [], confusion, subjects } = result;
-  const offline = asLive ? "Offline. " : "";
+
   const predictions = result.predictions.map(({ subject, trial, actual, predicted }) => ({
     actual: Number(actual ?? Number.NaN),
     predicted: Number(predicted ?? Number.NaN),
@@ -48,28 +48,28 @@ export function overview(result: Evaluation, warnings: Content): Section[] {
     element(
       "div",
       { class: "wide side-by-side" },
-      verdictNote(result, offline),
-      asLive && verdictNote(asLive, "As live. "),
+      verdictNote(result, asLive ? "Whole recording. " : ""),
+      asLive && verdictNote(asLive, "Real time. "),
     ),
     stimulusNote(result.score, result.stimulusBaseline),
     warnings,
     task === "regression"
       ? card(
           "Predicted against rated",
-          "One point a trial. A perfect model lies on the dashed line.",
+          "Each point is a trial. A perfect model lies on the dashed line.",
           predictionPlot(predictions, result.target),
         )
       : card(
           "Confusion",
-          "Held-out trials. The outlined cells are right.",
+          "Test trials only. The outlined cells are the correct predictions.",
           confusion && confusionMatrix(confusion, classes),
         ),
     card(
       isOnePerson ? "Each fold" : "Each person",
-      "On held-out trials.",
+      "Scored on trials that were left out of training.",
       pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
-    wideCard("Held-out scores", "", [table(scoreSheet(result)), dataUse(result), asLive && dataUse(asLive)]),
+    wideCard("Scores on test data", "", [table(scoreSheet(result)), dataUse(result), asLive && dataUse(asLive)]),
     figuresIn("Scores", result),
   );
 }
@@ -93,7 +93,7 @@ export function confoundSection({ task, confounds, score, baseline, stimulusBase
       ),
     card(
       "The same folds without the EEG",
-      "If one of these does as well as the EEG, the model may be reading it.",
+      "If one of these does as well as the EEG, the model may be using that instead of brain activity.",
       pairs.length > 1 && pairPlot(pairs, headlineAxis(task), baselineName(task), headlineUnit(task)),
     ),
   );

@@ -189,7 +189,7 @@ export const toyMethod: Method<"toy", z.output<typeof methodOptions>, { columnsU
 // ## Protocol step
 
 export const toyStep = defineStep({
-  schema: z.strictObject({ type: z.literal("word"), name: labelName.meta({ label: "Stored as" }) }),
+  schema: z.strictObject({ type: z.literal("word"), name: labelName.meta({ label: "Column in the data" }) }),
   label: "Typed word",
   defaults: { type: "word", name: "word" },
   describe: () => "A box to type a word in",
