@@ -161,7 +161,7 @@ export class Acquisition {
     const { card, recipe } = model;
     if (!recipe) {
       throw new UserError("model-offline-only", {
-        problem: `"${card.name}" was trained on a feature table, so it has no recipe for making features from a signal.`,
+        problem: `"${card.name}" was trained on a feature table, so it cannot make estimates from a live signal.`,
         remedy: "Train a model on recordings.",
       });
     }

@@ -34,7 +34,7 @@ export class ModelStore {
     try {
       if (liveId !== null) return await this.load(await this.find(liveId));
     } catch (error) {
-      const problem = `The model that was last in use could not be loaded, so the starter model is. ${toProblem(error).problem}`;
+      const problem = `The model that was last in use could not be loaded, so the starter model is used. ${toProblem(error).problem}`;
       const remedy = "Choose a model under Analysis.";
       this.context.alarms.raise("model", { code: "model-not-loaded", problem, remedy }, "warning");
     }

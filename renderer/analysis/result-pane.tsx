@@ -61,8 +61,8 @@ export function ResultPane(): ReactNode {
         <ResultView key={`${titleOf(result)} ${result.elapsedSec}`} result={result} />
       ) : job ? null : study ? (
         <EmptyState icon={ChartScatter} title="No result yet">
-          Evaluate scores one method on data it never saw, beside chance. The leaderboard runs all four on the same
-          folds.
+          Evaluate tests one method on data that it was not trained on, and compares it with chance. Leaderboard
+          compares all the methods on the same data.
         </EmptyState>
       ) : (
         <EmptyState icon={ChartScatter} title="Choose a study">

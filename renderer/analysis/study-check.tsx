@@ -112,7 +112,7 @@ export function StudyCheck({ study, choice, reopen, onClose }: Props): ReactNode
       {study.rateOrigin && (
         <NumberField
           label="Sample rate (Hz)"
-          description="The files state none."
+          description="The files do not state a sample rate."
           minValue={1}
           value={rateHz}
           onChange={setRateHz}

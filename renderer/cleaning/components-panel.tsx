@@ -39,10 +39,10 @@ function Block({ block, channels }: { block: IcaBlock; channels: readonly string
         Computed from {formatClock(block.startSec)}–{formatClock(Math.round(block.endSec))}. Each has its share of
         variance and its correlation with{" "}
         {block.target === "lagged"
-          ? "the accelerometer, after regression. A flagged one is far larger while the head moves, and then loses what it has below 8 Hz."
+          ? "the accelerometer, after regression. A component is flagged if it is far larger while the head moves. Its activity below 8 Hz is then removed."
           : isMotion
-            ? "the accelerometer. A flagged one loses what it has below 3 Hz."
-            : "the forehead. A flagged one is removed."}
+            ? "the accelerometer. Activity below 3 Hz is removed from a flagged component."
+            : "the forehead. A flagged component is removed."}
       </p>
       <ol className="cleaning-maps">
         {block.components.map((component, index) => (

@@ -33,18 +33,18 @@ export function ConsentFields({ value, onChange }: { value: Consent; onChange(va
       <Checkbox label="Agrees to be recorded" {...field("record")} />
       <Checkbox
         label="Agrees to analysis in this lab"
-        description="Without it, statistics, tables and conversions leave them out."
+        description="Without this consent, their data is left out of statistics, tables and exports."
         value={hasConsented(value, "lab")}
         onChange={(lab) => onChange({ ...value, lab })}
       />
       <Checkbox
         label="Agrees to the training of models"
-        description="Without it, no model is trained or tested on their data."
+        description="Without this consent, no model is trained or tested on their data."
         {...field("train")}
       />
       <Checkbox
         label="Agrees to the sharing of their data"
-        description="Without it, exports for sharing refuse their recordings."
+        description="Without this consent, their recordings cannot be exported for sharing."
         {...field("share")}
       />
     </>

@@ -52,8 +52,8 @@ function Confirmation({ participant: { study, code }, plan, answer }: Props): Re
     >
       <p>
         This deletes {counted(plan.recordingCount, "recording")} with their ratings, notes and cached features, and{" "}
-        {counted(plan.models.length, "model")}. It cannot be undone. The study keeps the date, these counts, and hashes
-        by which a merge carries the withdrawal to other libraries.
+        {counted(plan.models.length, "model")}. It cannot be undone. The study keeps the date, these counts, and file
+        fingerprints, so that a merge can apply the withdrawal to other libraries too.
       </p>
       <Sections of={plan} />
       <TextField label={`Type ${code} to confirm`} autoFocus value={typed} onChange={setTyped} />

@@ -80,7 +80,7 @@ export function MotionPanel(): ReactNode {
       <Panel
         title="Motion"
         className="live-motion-absent"
-        actions={<span className="muted">This source sends none, so movement is not corrected.</span>}
+        actions={<span className="muted">This source has no motion sensor, so movement is not corrected.</span>}
       >
         {null}
       </Panel>

@@ -72,7 +72,13 @@ export function TracesPanel(): ReactNode {
     <>
       <Segmented label="Signal" hideLabel options={TRACES} value={trace} onChange={(trace) => set({ trace })} />
       <Select label="Scale" hideLabel options={SCALES} value={rowUv} onChange={(rowUv) => set({ rowUv })} />
-      <Select label="Time base" hideLabel options={SPANS} value={spanSec} onChange={(spanSec) => set({ spanSec })} />
+      <Select
+        label="Seconds shown"
+        hideLabel
+        options={SPANS}
+        value={spanSec}
+        onChange={(spanSec) => set({ spanSec })}
+      />
     </>
   );
   return (

@@ -18,7 +18,7 @@ export class FaultBoundary extends Component<{ children: ReactNode }, State> {
     if (this.state.message === null) return this.props.children;
     const retry = <Button onPress={() => this.setState({ message: null })}>Try again</Button>;
     return (
-      <EmptyState icon={Bug} title="This screen met a fault" actions={retry}>
+      <EmptyState icon={Bug} title="Something went wrong on this screen" actions={retry}>
         Recording is not affected. {this.state.message}
       </EmptyState>
     );

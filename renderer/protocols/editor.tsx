@@ -49,7 +49,7 @@ function About({ protocol, onChange }: { protocol: Protocol; onChange(protocol: 
     <div className="panel protocol-about">
       <TextField label="Name" value={name} onChange={(text) => onChange({ ...protocol, name: text })} />
       <ListField
-        label="A personal model learns"
+        label="Labels for a personal model"
         placeholder="valence, arousal"
         value={training?.targets ?? []}
         onChange={(targets) =>

@@ -73,7 +73,7 @@ export function ItemsEditor({ step, onChange }: Props): ReactNode {
   return (
     <div className="stack protocol-items">
       <ListField
-        label="A label for each point, between semicolons"
+        label="A label for each point, separated by semicolons"
         separator={LABEL_SEPARATOR}
         value={points}
         onChange={(labels) => onChange({ ...step, points: labels })}
@@ -86,7 +86,7 @@ export function ItemsEditor({ step, onChange }: Props): ReactNode {
             <th>Text</th>
             <th>Subscales</th>
             <th>Reversed</th>
-            <th>Check expects</th>
+            <th>Expected answer</th>
             <th colSpan={2}>Own labels</th>
           </tr>
         </thead>

@@ -220,7 +220,7 @@ function Order({ block, onChange }: BlockProps): ReactNode {
         <div className="protocol-step-fields">
           <div data-width="narrow">
             <NumberField
-              label="Times the list"
+              label="Passes through the list"
               minValue={1}
               step={1}
               value={repeatCount}

@@ -35,7 +35,7 @@ function ElectrodeForm({ names, save, close }: FormProps): ReactNode {
       />
       <TextField
         label="Reason"
-        description="Analyses then do without this electrode in this recording, and BIDS marks it as bad. You can undo this."
+        description="Analyses will leave this electrode out of this recording, and a BIDS export will mark it as bad. You can undo this."
         maxLength={MAX_LABEL_LENGTH}
         value={reason}
         onChange={setReason}

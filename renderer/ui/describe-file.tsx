@@ -156,7 +156,7 @@ export function DescribeFile({ fileId, layoutKey, question, start, answer }: Pro
       ) : (
         <p>
           {signal
-            ? `This is how "${preview?.name}" will be read. Give what it lacks, and correct what is wrong.`
+            ? `This is how "${preview?.name}" will be read. Fill in what is missing, and correct what is wrong.`
             : question}
         </p>
       )}
@@ -174,7 +174,7 @@ export function DescribeFile({ fileId, layoutKey, question, start, answer }: Pro
           )}
           <TextField
             label="Channels"
-            description="The EEG columns in order, parted by commas. A dash leaves one out."
+            description="The EEG columns in order, separated by commas. Type a dash to skip a column."
             placeholder="As the file has them"
             autoFocus
             value={names}

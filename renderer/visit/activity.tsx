@@ -17,7 +17,7 @@ const PAUSES: Record<PauseReason, readonly [title: string, advice: string]> = {
   "not-started": ["Ready.", "The participant sees a waiting screen."],
   operator: ["Paused.", "The participant sees a waiting screen."],
   "stop-key": ["The participant pressed the stop key.", "Ask how they are. They may skip this or end the visit."],
-  "stopped-on": ["Paused before a stimulus that they once stopped on.", "Ask them first."],
+  "stopped-on": ["Paused: the participant stopped the next stimulus earlier.", "Ask them first."],
   dropout: ["Paused: the signal was lost.", "Go on when it is back."],
   sleep: ["Paused: the computer slept.", "The recording has a gap for that time."],
   window: ["Paused: the participant's window was closed or hidden.", "Bring it back, then go on."],

@@ -54,7 +54,7 @@ function Setup({ visit, model }: { visit: VisitState; model: ModelCard }): React
       {hasPlane && <Segmented label="Task" options={TASKS} value={task} onChange={(id) => setTask(id)} />}
       <Checkbox
         label="Blinded, with a sham condition"
-        description="A hidden list gives them their own feedback or a replay of someone else's."
+        description="A hidden random list decides whether the participant sees their own feedback or a replay of someone else's."
         isDisabled={blinding !== null}
         value={blinded}
         onChange={setWantsBlinding}

@@ -61,7 +61,9 @@ function Gate({ gate }: Pick<VisitState, "gate">): ReactNode {
       title={blamesReferences ? "Check the reference sensors first." : `Not yet good: ${poorElectrodes.join(", ")}.`}
       actions={actions}
     >
-      {blamesReferences ? "When most sensors are poor, they are the usual cause." : "Follow the hints below."}
+      {blamesReferences
+        ? "When most sensors are poor, the reference sensors are usually the cause."
+        : "Follow the hints below."}
     </Notice>
   );
 }

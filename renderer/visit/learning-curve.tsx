@@ -80,8 +80,9 @@ export function LearningCurve({ code, visits }: { code: string; visits: Visits }
         />
       ))}
       <p className="muted">
-        Each point is a run's mean of their own signal, against that visit's baseline. A hollow point is less than half
-        clean. Drowsiness and drift also move an index, so only a comparison with a sham shows learning.
+        Each point is the mean of the participant's own signal in one run, compared with that visit's resting baseline.
+        A hollow point means that less than half of the run had clean signal. Drowsiness and drift also move an index,
+        so only a comparison with a sham shows learning.
       </p>
     </>
   );

@@ -249,7 +249,7 @@ export function PlanEditor(props: EditorProps): ReactNode {
       <Groups {...props} />
       <Sessions {...props} />
       {isBlindedPlan(plan) && differs && (
-        <p className="muted">The operator sees which protocol runs, and can tell these groups apart by that.</p>
+        <p className="muted">The operator is not blind to these groups, because they get different protocols.</p>
       )}
       <div className="plan-language">
         <Select

@@ -82,7 +82,9 @@ export function ProtocolChoice(props: Props): ReactNode {
     props.obstacle ??
     [
       isPlanDone && "They have done every session. Choose one to repeat, or a visit outside the plan.",
-      !needsAllocation && (check.doneShare < 1 || check.faults.length > 0) && "Every stimulus has to play first.",
+      !needsAllocation &&
+        (check.doneShare < 1 || check.faults.length > 0) &&
+        "The visit can begin once every stimulus has passed its check.",
     ].find(Boolean);
 
   async function allocate(): Promise<void> {
@@ -142,7 +144,7 @@ export function ProtocolChoice(props: Props): ReactNode {
             />
             <NumberField
               label="Seed of the order"
-              description="Left empty, each visit gets its own."
+              description="The same seed gives the same trial order. Leave it empty for a new order at each visit."
               minValue={0}
               step={1}
               value={seed}

@@ -11,7 +11,7 @@ function Verdict({ row: { outcome, pending, wasStoppedOn } }: { row: TrialRow })
   if (!outcome) return null;
   const { status, faults } = outcome;
   if (wasStoppedOn && status !== "done") return <Badge tone="danger">stop key pressed</Badge>;
-  if (pending && status !== "interrupted") return <Badge>to repeat</Badge>;
+  if (pending && status !== "interrupted") return <Badge>will be repeated</Badge>;
   if (faults.length > 0)
     return (
       <Badge tone="warning" icon={TriangleAlert}>

@@ -48,7 +48,7 @@ function WindowDialog({ onClose }: { onClose(): void }): ReactNode {
       {isDesktop && (
         <Select
           label="Where"
-          description="It takes the keyboard whenever you start or go on. Clicking your own window takes it back."
+          description="The participant's window gets the keyboard when you start or go on. If you click in your own window, their keys stop working until you click in theirs."
           options={options}
           value={displays.some(({ id }) => id === displayId) ? displayId : WINDOWED}
           onChange={(id) => set({ displayId: id === WINDOWED ? null : id })}
@@ -62,7 +62,7 @@ function WindowDialog({ onClose }: { onClose(): void }): ReactNode {
       />
       <NumberField
         label="Display offset in ms"
-        description="How long after its marker the patch lights up, as you measured it. It is added to every onset."
+        description="The delay that you measured between a marker and the patch lighting up. It is added to every stimulus onset."
         minValue={-100}
         maxValue={500}
         value={displayOffsetMs}

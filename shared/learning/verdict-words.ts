@@ -49,10 +49,10 @@ export function verdictInWords(figures: ChanceFigures, isAbove: boolean): string
   return [
     `${finding}: over ${trials}, ${isRmse ? "the error (RMSE, lower is better)" : "balanced accuracy"} is ${score(figures.score)}, against ${score(figures.reference)} ${reference} (${evidence}).`,
     recognisesPeople &&
-      `The lead over ${guessing} (${score(figures.baseline)}) comes ${isAbove ? "mostly " : ""}from recognising people, and does not count.`,
+      `The advantage over ${guessing} (${score(figures.baseline)}) comes ${isAbove ? "mostly " : ""}from recognising people, and does not count.`,
     isOverShuffling &&
       !recognisesPeople &&
-      `The lead over ${guessing} (${score(figures.baseline)}) may be too small to be of use.`,
+      `The advantage over ${guessing} (${score(figures.baseline)}) may be too small to be of use.`,
     tooFew && `Record more ${blockCount === undefined ? "trials" : "blocks"} or more people.`,
     tryCount > 1 && `${tryCount} models were tried, and the interval and p allow for that.`,
   ]

@@ -34,12 +34,12 @@ function noiseAdvice(name: string): string {
 }
 
 function adviceFor({ name, contact, signal, humUv = 0 }: Electrode, moving: boolean): Omit<Hint, "names"> | undefined {
-  if (contact === "none") return { level: "bad", text: "No contact. Part the hair and press it to the scalp." };
+  if (contact === "none") return { level: "bad", text: "No contact. Part the hair and press the sensor to the scalp." };
   if (contact === "poor")
-    return { level: "bad", text: "Poor contact. Wet it with saline and work it through the hair." };
+    return { level: "bad", text: "Poor contact. Wet the sensor with saline and work it through the hair." };
   if (signal === "flat") return { level: "bad", text: "Flat. Check that the sensor is seated and touches the skin." };
   if (signal === "saturated")
-    return { level: "bad", text: "Saturated. Lift it, set it down again and wait a few seconds." };
+    return { level: "bad", text: "Saturated. Lift the sensor, set it down again and wait a few seconds." };
   if (signal === "noisy") return { level: "bad", text: `Noisy. ${moving ? KEEP_STILL : noiseAdvice(name)}` };
   if (contact === "fair") return { level: "fair", text: "Fair contact. Add a drop of saline." };
   return humUv >= STRONG_HUM_UV ? { level: "fair", text: HUM_ADVICE } : undefined;

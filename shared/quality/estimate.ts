@@ -27,7 +27,7 @@ export function faultOf(window: CleanedWindow, used: UsedChannels): Withheld | n
     used.names.filter((_, channel) => test(used.sourceChannels[channel], channel));
   const tooMany = (names: readonly string[]): boolean => names.length > MOST_BAD_SHARE * used.names.length;
 
-  if (!whole) return { code: "gap", reason: "A gap broke the signal." };
+  if (!whole) return { code: "gap", reason: "The signal has a gap." };
   if (quality.silent || contact.every((grade) => grade === CONTACT_GRADE.none)) {
     return { code: "not-worn", reason: "The headset seems not to be worn, or its references have no contact." };
   }

@@ -90,7 +90,7 @@ describe.skipIf(!hasElectron || !hasShared)("replay", () => {
           .data.some((red, at, data) => at % 4 === 0 && red < 100 && data[at + 3] > 100);
       await expect.poll(() => canvas.evaluate(hasTrace), { timeout: 15_000 }).toBe(true);
     }
-    await app.page.getByText("This source sends none").waitFor();
+    await app.page.getByText("This source has no motion sensor").waitFor();
     expect(await axeViolations(app.page)).toEqual([]);
     await app.page.getByText("Overview").click();
   });

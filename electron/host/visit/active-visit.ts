@@ -198,8 +198,8 @@ export class ActiveVisit {
     if (lacking.length === 0) return;
     throw refuse(
       "no-baseline",
-      `Neurofeedback takes its threshold from the baseline, which needs ${MIN_BASELINE_SEC} clean seconds with the eyes open in which this varies: ${lacking.join(", ")}.`,
-      "Go to Baseline and record it. If you have, check that the source measures this index, and record a longer one.",
+      `Neurofeedback takes its threshold from the baseline, which needs ${MIN_BASELINE_SEC} s of clean, varying signal with the eyes open for: ${lacking.join(", ")}.`,
+      "Go to Baseline and record it. If you already did, check that the source measures this index, and record a longer baseline.",
     );
   }
 

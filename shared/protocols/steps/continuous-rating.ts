@@ -22,12 +22,14 @@ export const ratedAxes = ({ axes }: { axes: string }): (typeof AXES)[number][] =
 export const continuousRating = defineStep({
   schema: z.strictObject({
     type: z.literal("continuous-rating"),
-    name: labelName.meta({ label: "Means stored as" }),
+    name: labelName.meta({ label: "Column for the mean ratings" }),
     axes: z.enum(["both", ...AXES]).meta({
-      label: "Rates",
+      label: "What is rated",
       choiceLabels: { both: "Valence and arousal", valence: "Valence", arousal: "Arousal" },
     }),
-    durationSec: seconds.optional().meta({ label: "Seconds", help: "Left empty, a video or sound plays to its end." }),
+    durationSec: seconds
+      .optional()
+      .meta({ label: "Seconds", help: "If this is empty, a video or sound plays to its end." }),
   }),
   label: "Stimulus with continuous rating",
   defaults: { type: "continuous-rating", name: "mean", axes: "both" },

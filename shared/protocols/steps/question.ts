@@ -10,7 +10,7 @@ export const question = defineStep({
     type: z.literal("question"),
     name: labelName.meta({ label: "Column in the data" }),
     prompt: text.meta({ label: "Prompt" }),
-    choices: distinct(z.array(title).min(2).max(MAX_CHOICE_COUNT)).meta({ label: "Choices, between commas" }),
+    choices: distinct(z.array(title).min(2).max(MAX_CHOICE_COUNT)).meta({ label: "Choices, separated by commas" }),
   }),
   label: "Question",
   defaults: { type: "question", name: "answer", prompt: "", choices: ["yes", "no"] },

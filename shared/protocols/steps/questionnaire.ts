@@ -33,9 +33,9 @@ const fields = z.strictObject({
     .meta({ label: "Asked", unsetLabel: "Once", choiceLabels: { before: "Before", after: "After" } }),
   prompt: text.meta({ label: "Prompt" }),
   points: pointLabels,
-  low: z.int().min(-10).max(10).meta({ label: "First point counts" }),
+  low: z.int().min(-10).max(10).meta({ label: "Value of the first point" }),
   scoring: z.enum(["sum", "mean"]).meta({ label: "Scores", choiceLabels: { sum: "Sum", mean: "Mean" } }),
-  itemsPerPage: z.int().min(1).max(20).optional().meta({ label: "Items a page" }),
+  itemsPerPage: z.int().min(1).max(20).optional().meta({ label: "Items per page" }),
   items: z.array(itemSchema).min(1, "must hold an item").max(MAX_ITEM_COUNT),
 });
 

@@ -10,9 +10,13 @@ export const responseKeys = defineStep({
   schema: z.strictObject({
     type: z.literal("response-keys"),
     name: labelName.meta({ label: "Column in the data" }),
-    keys: distinct(z.array(keyName).min(1, "must hold a key").max(12)).meta({ label: "Keys, between commas" }),
-    durationSec: seconds.optional().meta({ label: "Seconds shown", help: "Left empty, until the step ends." }),
-    responseSec: seconds.optional().meta({ label: "Seconds to respond", help: "Left empty, until a key is pressed." }),
+    keys: distinct(z.array(keyName).min(1, "must hold a key").max(12)).meta({ label: "Keys, separated by commas" }),
+    durationSec: seconds
+      .optional()
+      .meta({ label: "Seconds shown", help: "If this is empty, the stimulus stays until the step ends." }),
+    responseSec: seconds
+      .optional()
+      .meta({ label: "Seconds to respond", help: "If this is empty, the step waits for a key." }),
     keepsTime: z.boolean().optional().meta({ label: "A key does not end the step" }),
   }),
   label: "Stimulus with keys",

@@ -14,7 +14,7 @@ export const rest = defineStep({
       .refine((file) => mediaKindOf(file) === "sound", "must be a sound")
       .optional()
       .meta({ label: "Sound", mediaKind: "sound" }),
-    breathsPerMinute: z.number().min(3).max(20).optional().meta({ label: "Breaths a minute" }),
+    breathsPerMinute: z.number().min(3).max(20).optional().meta({ label: "Breaths per minute" }),
     /** The tone tells a participant whose eyes are closed that the rest is over. */
     chime: z.boolean().optional().meta({ label: "Tone at the end" }),
     /** The label of the span in the recording. The default is `rest`. */

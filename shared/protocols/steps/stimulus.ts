@@ -6,8 +6,15 @@ import { defineStep } from "./step-type.ts";
 export const stimulus = defineStep({
   schema: z.strictObject({
     type: z.literal("stimulus"),
-    durationSec: seconds.optional().meta({ label: "Seconds", help: "Left empty, a video or sound plays to its end." }),
-    shows: labelName.optional().meta({ label: "Shows", help: "A name such as prime. Left empty, the main stimulus." }),
+    durationSec: seconds
+      .optional()
+      .meta({ label: "Seconds", help: "If this is empty, a video or sound plays to its end." }),
+    shows: labelName
+      .optional()
+      .meta({
+        label: "Shows",
+        help: "The name of an extra stimulus, such as prime. Leave it empty for the main stimulus.",
+      }),
   }),
   label: "Stimulus",
   defaults: { type: "stimulus", durationSec: 5 },
