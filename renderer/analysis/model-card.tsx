@@ -1,5 +1,6 @@
 import "./analysis.css";
 import type { ReactNode } from "react";
+import { withoutFlags } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
 import {
@@ -31,7 +32,7 @@ export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
     ...card.targets.flatMap(({ name, validation }) =>
       validation ? `${name}: ${validation.summary} ${validation.dataUse}` : [],
     ),
-    ...card.warnings,
+    ...card.warnings.map(withoutFlags),
     ...(card.credit ? [card.credit] : []),
   ];
   return (

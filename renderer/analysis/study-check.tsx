@@ -1,7 +1,7 @@
 // What was understood of a study, with its doubts, and fields to correct what had to be assumed.
 import { type ReactNode, useState } from "react";
 import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
-import { UserError } from "../../shared/core/errors.ts";
+import { UserError, withoutFlags } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import { peopleOf, signalsOf, valuesOf } from "../../shared/evaluation/study-facts.ts";
@@ -74,9 +74,9 @@ export function StudyCheck({ study, choice, reopen, onClose }: Props): ReactNode
     <FormDialog title={`Check ${study.name}`} action="Apply" onSubmit={apply} onCancel={onClose}>
       {study.warnings.length > 0 && (
         <Notice tone="warning">
-          <strong>{counted(study.warnings.length, "doubt")}</strong>
+          <strong>{counted(study.warnings.length, "warning")}</strong>
           <ul className="study-doubts">
-            {[...new Set(study.warnings)].map((doubt) => (
+            {[...new Set(study.warnings.map(withoutFlags))].map((doubt) => (
               <li key={doubt}>{doubt}</li>
             ))}
           </ul>

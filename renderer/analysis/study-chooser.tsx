@@ -70,7 +70,7 @@ function StudyFacts({ study, isDisabled }: { study: StudySummary; isDisabled: bo
           <Button icon={ListChecks} isDisabled={isDisabled} onPress={() => setChecking(true)}>
             Check…
           </Button>
-          {study.warnings.length > 0 && <Badge tone="warning">{counted(study.warnings.length, "doubt")}</Badge>}
+          {study.warnings.length > 0 && <Badge tone="warning">{counted(study.warnings.length, "warning")}</Badge>}
         </div>
       )}
       {choice && isChecking && (

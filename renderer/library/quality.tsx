@@ -1,6 +1,7 @@
 import { CircleCheck, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ListedRecording } from "../../shared/contract/areas/library.ts";
+import { withoutFlags } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import { type QualitySummary, usableShareOf } from "../../shared/formats/library.ts";
 import { formatClock, formatPercent } from "../ui/format.ts";
@@ -57,7 +58,7 @@ export function QualityReport({ summary }: { summary: QualitySummary }): ReactNo
     <>
       {summary.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
-          {warning}
+          {withoutFlags(warning)}
         </Notice>
       ))}
       <Facts facts={facts} />

@@ -39,7 +39,8 @@ async function showBatchResult(verb: string, { doneCount, folder, warnings, fail
   const title = `${verb} ${counted(doneCount, "recording")}`;
   if (warnings.length + failures.length === 0) return showDone(`${title}${folder ? ` to ${folder}` : ""}.`);
   const reasons = failures.map(
-    ({ name, problem }) => `${problem.problem.includes(name) ? "" : `${name}: `}${problem.problem} ${problem.remedy}`,
+    ({ name, problem }) =>
+      `${problem.problem.includes(name) ? "" : `${name}: `}${withoutFlags(`${problem.problem} ${problem.remedy}`)}`,
   );
   await showReport(
     title,

@@ -40,7 +40,7 @@ export function ProblemNotice({
   actions,
 }: { problem: Problem } & Pick<NoticeProps, "tone" | "actions">): ReactNode {
   return (
-    <Notice title={problem.problem} {...{ tone, actions }}>
+    <Notice title={withoutFlags(problem.problem)} {...{ tone, actions }}>
       {withoutFlags(problem.remedy)}
     </Notice>
   );

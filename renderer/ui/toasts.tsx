@@ -29,11 +29,11 @@ export function outdateProblems(): () => void {
 /** Shows a failure until it is dismissed or outdated. A cancelled job is not shown. */
 export function showProblem(error: unknown): void {
   const { code, problem, remedy } = toProblem(error);
-  if (code !== "cancelled") add({ tone: "danger", title: problem, text: withoutFlags(remedy) });
+  if (code !== "cancelled") add({ tone: "danger", title: withoutFlags(problem), text: withoutFlags(remedy) });
 }
 
 export function showDone(title: string): void {
-  const toast: Toast = { tone: "good", title };
+  const toast: Toast = { tone: "good", title: withoutFlags(title) };
   add(toast);
   setTimeout(remove, DONE_SHOWN_MS, toast);
 }

@@ -55,7 +55,7 @@ export function targetFor(study: StudySummary, name: string, settings: Settings,
   if (classes.length > MOST_CLASSES) {
     throw new UserError("too-many-classes", {
       problem: `"${summary.name}" has ${classes.length} different text values, and the limit is ${MOST_CLASSES} classes.`,
-      remedy: "If it is a rating, mend the cells that are not numbers.",
+      remedy: "If it is a rating, correct the cells that are not numbers.",
     });
   }
   if (!scale) return { name: summary.name, classes };

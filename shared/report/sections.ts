@@ -1,5 +1,6 @@
 // A result as titled sections, for the screen and the report alike.
 
+import { withoutFlags } from "../core/errors.ts";
 import { counted, decimal } from "../core/figures.ts";
 import { optionFields } from "../core/option-fields.ts";
 import type { Evaluation, Leaderboard } from "../evaluation/results.ts";
@@ -77,7 +78,7 @@ function warningsOf(result: Result, unfolded: boolean): Content {
         element(
           "ul",
           {},
-          remarks.map((text) => element("li", {}, text)),
+          remarks.map((text) => element("li", {}, withoutFlags(text))),
         ),
       ),
   ];

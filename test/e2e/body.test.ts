@@ -21,7 +21,7 @@ describe.skipIf(!hasElectron)("heart, skin and the check of a study in the app",
     await app.open("Analysis");
     await app.answerFileDialog(list);
     await press("Files…");
-    await app.page.getByText("1 doubt").waitFor();
+    await app.page.getByText("1 warning", { exact: true }).waitFor();
     await press("Check…");
     const dialog = app.page.getByRole("dialog");
     expect(await dialog.innerText()).toMatch(/77 on line 3.*Each trial starts at "onset_s".*assumed/s);

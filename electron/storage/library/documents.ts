@@ -29,7 +29,7 @@ export async function readDocument<Value>(
     const issue = error instanceof z.ZodError ? error.issues[0] : undefined;
     throw new UserError("damaged-file", {
       problem: `"${path}" cannot be read: ${issue ? `${issue.path.join(".")}: ${issue.message}` : error.message}.`,
-      remedy: "Mend it in a text editor, or restore it from a copy.",
+      remedy: "Correct it in a text editor, or restore it from a copy.",
     });
   }
 }

@@ -59,6 +59,6 @@ export async function requireStimuli(folder: string, files: readonly string[]): 
   const more = faults.length > named.length ? `; and ${faults.length - named.length} more` : "";
   throw new UserError("bad-stimulus", {
     problem: `The protocol cannot start: ${named.join("; ")}${more}.`,
-    remedy: `Put the files right in "${folder}", or take them out of the protocol.`,
+    remedy: `Repair or replace the files in "${folder}", or take them out of the protocol.`,
   });
 }

@@ -230,7 +230,7 @@ export class RowAssembler {
   private leap(line: number): UserError {
     return new UserError("bad-table", {
       problem: `On line ${line} of "${this.layout.head.name}" time leaps by over a week.`,
-      remedy: "Mend that line, or split the file there.",
+      remedy: "Correct that line, or split the file there.",
     });
   }
 }

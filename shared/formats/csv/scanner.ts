@@ -214,7 +214,7 @@ export class RowScanner {
   private endlessLine(): UserError {
     return new UserError("bad-table", {
       problem: `Line ${this.nextLine} of "${this.name}" never ends: it is over 1 MB long, or opens a quote that is not closed.`,
-      remedy: "Mend that line, or export the file again.",
+      remedy: "Correct that line, or export the file again.",
     });
   }
 }

@@ -63,7 +63,7 @@ export class EmotivEvents {
     return [
       filledCount > 0 && interpolationWarning(filledCount),
       this.skipCount > 0 &&
-        `The packet counter skips ${counted(this.skipCount, "time")}. The file's unbroken timeline was kept.`,
+        `The headset lost samples in ${counted(this.skipCount, "place")}. The file does not mark them, so later times may be slightly early. You can still analyse it.`,
     ].filter((warning) => warning !== false);
   }
 

@@ -67,7 +67,7 @@ export type EdfHeader = {
 
 export const badEdf = (name: string, problem: string): UserError =>
   new UserError("damaged-file", {
-    problem: `"${name}" is not a sound EDF or BDF file: ${problem}.`,
+    problem: `"${name}" is not a valid EDF or BDF file: ${problem}.`,
     remedy: "Copy or export it again.",
   });
 

@@ -9,12 +9,10 @@ export const stimulus = defineStep({
     durationSec: seconds
       .optional()
       .meta({ label: "Seconds", help: "If this is empty, a video or sound plays to its end." }),
-    shows: labelName
-      .optional()
-      .meta({
-        label: "Shows",
-        help: "The name of an extra stimulus, such as prime. Leave it empty for the main stimulus.",
-      }),
+    shows: labelName.optional().meta({
+      label: "Shows",
+      help: "The name of an extra stimulus, such as prime. Leave it empty for the main stimulus.",
+    }),
   }),
   label: "Stimulus",
   defaults: { type: "stimulus", durationSec: 5 },
