@@ -43,9 +43,9 @@ export function table({ name, columns, rows }: Sheet): Element {
   const shown = (cell: Cell, { format, shownAs }: Column): string =>
     typeof cell === "number"
       ? (format?.(cell) ?? String(Number(cell.toPrecision(4))))
-      : cell === undefined
-        ? "–"
-        : (shownAs?.(cell) ?? cell);
+      : typeof cell === "string"
+        ? (shownAs?.(cell) ?? cell)
+        : "–";
   return element(
     "div",
     { class: "scrolls", role: "group", "aria-label": name, tabindex: 0 },
