@@ -1,7 +1,7 @@
 import type { Problem } from "../../shared/core/errors.ts";
 import type { Marker } from "../../shared/core/stream.ts";
-import { markerCodeReader } from "../../shared/formats/xdf/foreign/signals.ts";
-import type { LslReply, LslSamples } from "../sources/lsl/messages.ts";
+import { holdsMarkers, markerCodeReader } from "../../shared/formats/xdf/foreign/signals.ts";
+import { type LslReply, type LslSamples, streamKey } from "../sources/lsl/messages.ts";
 import { LslProcess } from "../sources/lsl/process.ts";
 import { liveStreams, markerStreamNames } from "../sources/lsl/streams.ts";
 import { OWN_SOURCE_PREFIX } from "./lsl.ts";
@@ -52,8 +52,9 @@ type InletListener = {
 /** Receives other programs' marker streams by name. */
 export class LslMarkerInlets {
   connectedNames: string[] = [];
+  private connectedKeys: string[] = [];
   private readonly warnedNames = new Set<string>();
-  /** By name, for the numeric streams that have a rate. */
+  /** By stream key, for the numeric streams that have a rate. */
   private readonly codeReaders = new Map<string, CodeReader>();
   private readonly lsl: LslProcess;
 
@@ -77,8 +78,8 @@ export class LslMarkerInlets {
   private receive(reply: LslReply): void {
     const { addMarker, warn, report } = this.listener;
     if (reply.kind === "samples") {
-      if (!this.connectedNames.includes(reply.name)) return;
-      for (const marker of markersOf(reply, this.codeReaders.get(reply.name))) addMarker(marker);
+      if (!this.connectedKeys.includes(streamKey(reply))) return;
+      for (const marker of markersOf(reply, this.codeReaders.get(streamKey(reply)))) addMarker(marker);
       if (reply.isTimedByArrival && !this.warnedNames.has(reply.name)) {
         this.warnedNames.add(reply.name);
         warn(`lsl-clock:${reply.name}`, foreignClock(reply.name));
@@ -89,9 +90,11 @@ export class LslMarkerInlets {
     const streams = reply.kind === "opened" ? liveStreams(reply.streams) : [];
     this.connectedNames = markerStreamNames(streams);
     for (const stream of streams) {
-      if (stream.rateHz === 0 || stream.format === "string") this.codeReaders.delete(stream.name);
-      else if (!before.includes(stream.name)) this.codeReaders.set(stream.name, markerCodeReader(stream));
+      const key = streamKey(stream);
+      if (stream.rateHz === 0 || stream.format === "string") this.codeReaders.delete(key);
+      else if (!this.connectedKeys.includes(key)) this.codeReaders.set(key, markerCodeReader(stream));
     }
+    this.connectedKeys = streams.filter(holdsMarkers).map(streamKey);
     for (const name of new Set([...before, ...this.connectedNames])) {
       warn(`lsl:${name}`, this.connectedNames.includes(name) ? undefined : streamGone(name));
     }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
+import { crc32 } from "node:zlib";
 import type { LslChoice } from "../../shared/contract/areas/integrations.ts";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
 import { BODY_INDICES } from "../../shared/core/body-indices.ts";
@@ -48,10 +49,15 @@ function outletOf({ id, kind }: StreamInfo): SignalOutlet {
 }
 
 const MARKERS = "Circumplex-Markers";
+const MARKER_CODES = "Circumplex-Marker-Codes";
 const PREDICTIONS = "Circumplex-Predictions";
 const BODY = "Circumplex-Body";
 const INDICES = "Circumplex-Indices";
 const BAND_POWER = "Circumplex-Band-Power";
+
+/** A label of up to five digits is its own code. Any other gets six digits, which are the same in every recording. */
+export const markerCode = (label: string): number =>
+  /^[1-9]\d{0,4}$/.test(label) ? Number(label) : 100_000 + (crc32(label) % 900_000);
 
 export type LiveSignal = Pick<LiveState, "origin" | "streams" | "model">;
 
@@ -83,6 +89,11 @@ function outletSpecs(choice: LslChoice, { origin, streams, model }: LiveSignal):
   if (choice.markers) {
     const markers = spec(MARKERS, "Markers", 0, [{ name: "marker", unit: "" }]);
     specs.push({ ...markers, format: "string", sourceId: `${OWN_SOURCE_PREFIX}-${MARKERS}`, acquisition: {} });
+  }
+  if (choice.markerCodes) {
+    // The layout that EmotivPRO's inlet takes.
+    const codes = spec(MARKER_CODES, "Markers", 0, [{ name: "MarkerValue", unit: "" }]);
+    specs.push({ ...codes, format: "double64", sourceId: `${OWN_SOURCE_PREFIX}-${MARKER_CODES}`, acquisition: {} });
   }
   if (choice.predictions && model) {
     const channels = predictionChannels(model).map(({ target, className }) =>
@@ -149,9 +160,13 @@ export class LslOutlets {
     if (event.kind === "samples") {
       const name = this.nameById.get(event.streamId) ?? "";
       if (offered(name)) this.lsl.send({ kind: "push", name, ...chunkOf(event) });
-    } else if (event.kind === "marker" && offered(MARKERS) && event.data?.clockOffsetSec === undefined) {
+    } else if (event.kind === "marker" && event.data?.clockOffsetSec === undefined) {
       // A marker that came by LSL has a clock offset, and is on the network already.
-      this.lsl.send({ kind: "push-text", name: MARKERS, text: publicMarker(event).label, timeSec: event.timeSec });
+      const { label, timeSec } = publicMarker(event);
+      if (offered(MARKERS)) this.lsl.send({ kind: "push-text", name: MARKERS, text: label, timeSec });
+      if (!offered(MARKER_CODES)) return;
+      const values = Float32Array.of(markerCode(label));
+      this.lsl.send({ kind: "push", name: MARKER_CODES, values, timesSec: Float64Array.of(timeSec) });
     } else if (event.kind === "estimate") {
       const send = (name: string, row: readonly (number | null)[]): void => {
         const channels = this.specs.find((spec) => spec.name === name)?.channels;

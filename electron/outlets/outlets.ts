@@ -105,7 +105,7 @@ export class Outlets {
 
   private openLslOutlets(): void {
     const choice = this.lslSettings.get();
-    if (choice.eeg || choice.motion || choice.otherStreams || choice.markers || choice.predictions || choice.indices) {
+    if (Object.values(choice).includes(true)) {
       this.lsl ??= new LslOutlets(choice.libraryPath, (problem) => this.reportLsl(problem));
       this.lsl.follow(choice, this.signal.state());
     } else this.closeLslOutlets();

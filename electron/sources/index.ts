@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { DeviceList } from "../../shared/devices/listing.ts";
@@ -52,7 +53,7 @@ export function createSource(spec: string, options: SourceSettings & Record<stri
   const { type, argument } = parseSource(spec);
   if (type) return type.create(argument, { ...options, ...sourceOptions(type, options) });
   if (!existsSync(spec) && !/[./\\]/.test(spec)) throw unknownSource(spec);
-  return replaySource(() => openAnyRecording(spec, options.read), options.speed ?? 1);
+  return replaySource(() => openAnyRecording(spec, options.read), options.speed ?? 1, basename(spec));
 }
 
 /** Searches for the devices of the named sources, or of all. */

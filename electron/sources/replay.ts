@@ -2,7 +2,7 @@ import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
 import { cancelled } from "../../shared/core/progress.ts";
 import type { Recording } from "../../shared/core/recording.ts";
 import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
-import { mainStream, type StreamEvent, sliceBlock } from "../../shared/core/stream.ts";
+import { mainStream, replayOrigin, type StreamEvent, sliceBlock } from "../../shared/core/stream.ts";
 import { Pace } from "./pace.ts";
 import type { LiveSource } from "./source-type.ts";
 
@@ -65,7 +65,11 @@ async function measureDurationSec(recording: Recording, isWanted: () => boolean)
 }
 
 /** Plays a recording as if it were happening, with its times moved to start now. */
-export function replaySource(openRecording: () => Promise<Recording>, speed: number): LiveSource {
+export function replaySource(
+  openRecording: () => Promise<Recording>,
+  speed: number,
+  fileName = "a recording",
+): LiveSource {
   let pace: Pace | undefined;
 
   async function open(context: SourceContext): Promise<OpenSource> {
@@ -104,7 +108,7 @@ export function replaySource(openRecording: () => Promise<Recording>, speed: num
       }
     }
     report();
-    return { origin: recording.origin, streams: recording.streams, events: events() };
+    return { origin: replayOrigin(recording.origin, fileName), streams: recording.streams, events: events() };
   }
 
   return { finite: true, open, clockSec: () => pace?.nowSec() };

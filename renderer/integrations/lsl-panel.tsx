@@ -14,6 +14,7 @@ const OUTLETS = [
   ["motion", "Motion"],
   ["otherStreams", "Other streams"],
   ["markers", "Markers"],
+  ["markerCodes", "Marker codes, for EmotivPRO"],
   ["predictions", "Predictions"],
   ["indices", "Activation and indices"],
 ] as const;

@@ -25,7 +25,12 @@ const Tick = (): ReactNode => (
 );
 
 const caption = ({ study, code, summary, notes }: ListedRecording): string =>
-  [summary?.simulated && "Simulated", code ? `${study} / ${code}` : "Unfiled", notes.split("\n")[0]]
+  [
+    summary?.simulated && "Simulated",
+    summary?.replayOf && "Replay",
+    code ? `${study} / ${code}` : "Unfiled",
+    notes.split("\n")[0],
+  ]
     .filter(Boolean)
     .join(" · ");
 

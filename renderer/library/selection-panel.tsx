@@ -61,6 +61,11 @@ function Details({ recording }: { recording: ListedRecording }): ReactNode {
   return (
     <>
       {summary?.simulated && <Notice tone="warning">Simulated signal, not a person's.</Notice>}
+      {summary?.replayOf && (
+        <Notice tone="warning">
+          This is a replay of {summary.replayOf}. It is left out of a participant's models and results.
+        </Notice>
+      )}
       {isRunning && <Notice>It is still being recorded.</Notice>}
       {continuedIn && <Notice>Its disk failed, and it went on in {continuedIn}.</Notice>}
       {problem && <ProblemNotice problem={problem} />}

@@ -61,6 +61,7 @@ function About({ about: { format, origin, streams } }: { about: ReviewedFile }):
   return (
     <>
       {origin.simulated && <Badge tone="warning">Simulated</Badge>}
+      {origin.replayOf && <Badge tone="warning">Replay</Badge>}
       <span className="muted">
         {format} · {origin.name} · {mainStream(streams).rateHz} Hz
       </span>

@@ -24,6 +24,10 @@ export type SourceStatus = {
   readonly warnings?: readonly string[];
 };
 
+/** Whether the source has said that no signal comes. */
+export const isSilent = (status: SourceStatus | null): boolean =>
+  status !== null && status.state !== "streaming" && status.state !== "connecting";
+
 export interface SourceContext {
   readonly stop: AbortSignal;
   /** The host's monotonic clock. */

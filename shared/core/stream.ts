@@ -53,7 +53,17 @@ export type Origin = {
   readonly serial?: string;
   /** The source has no sample counter, so loss is inferred from time. */
   readonly lossIsEstimated?: boolean;
+  /** The name of the file that the signal was played back from. Such a signal is not that of the person who was present. */
+  readonly replayOf?: string;
 };
+
+export const REPLAY_PREFIX = "Replay of ";
+
+export const replayOrigin = (origin: Origin, fileName: string): Origin => ({
+  ...origin,
+  name: REPLAY_PREFIX + fileName,
+  replayOf: fileName,
+});
 
 /** Consecutive samples of one stream. A block never spans a gap. */
 export type SampleBlock = {
@@ -76,7 +86,7 @@ export type SampleBlock = {
 
 export type GapCause = "packet-loss" | "outage" | "restart" | "sleep" | "damage" | "interpolated";
 
-/** Samples that are missing. It comes just before the block that follows it. */
+/** Samples that are missing. It comes just before the block that follows it, or last if the signal never returned. */
 export type Gap = {
   readonly kind: "gap";
   readonly streamId: StreamId;
@@ -148,6 +158,8 @@ export const channelOf = (block: SampleBlock, channelIndex: number): Float32Arra
 
 /** The time at which the sample after the block is due. */
 export const blockEndSec = (block: SampleBlock): number => block.timeSec + block.sampleCount * block.periodSec;
+
+export const gapEndSec = (gap: Gap, rateHz: number): number => gap.timeSec + gap.lostSampleCount / (rateHz || 1);
 
 /** A copy of the samples from `start` up to, but not including, `end`. */
 export function sliceBlock(block: SampleBlock, start: number, end: number): SampleBlock {

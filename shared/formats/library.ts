@@ -71,6 +71,7 @@ const qualitySummarySchema = z.object({
   byteCount: z.number(),
   source: z.string(),
   simulated: z.boolean(),
+  replayOf: z.string().optional(),
   startedAt: z.string().optional(),
   durationSec: z.number(),
   rateHz: z.number(),

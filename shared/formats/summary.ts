@@ -3,6 +3,7 @@ import {
   channelNames,
   channelOf,
   type GapCause,
+  gapEndSec,
   type Marker,
   mainStream,
   type Origin,
@@ -96,8 +97,10 @@ export async function summarise(recording: RecordingFile): Promise<RecordingSumm
   let durationSec = 0;
   for await (const event of recording.read()) {
     if (event.kind === "marker") markers.push(event);
-    if (event.kind === "gap" && event.streamId === mainId)
+    if (event.kind === "gap" && event.streamId === mainId) {
       gaps.push({ timeSec: event.timeSec, lostSamples: event.lostSampleCount, cause: event.cause });
+      durationSec = gapEndSec(event, mainStream(recording.streams).rateHz);
+    }
     if (event.kind !== "samples") continue;
     moments.get(event.streamId)?.add(event);
     if (event.streamId === mainId) durationSec = blockEndSec(event);

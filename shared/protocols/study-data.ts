@@ -18,6 +18,7 @@ export type RecordingData = {
   readonly name: string;
   readonly startedAt?: string;
   readonly simulated: boolean;
+  readonly replayOf?: string;
   readonly electrodes: readonly string[];
   readonly markers: readonly Marker[];
   readonly summary?: QualitySummary;

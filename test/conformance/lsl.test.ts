@@ -55,6 +55,33 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
   () => {
     beforeAll(async () => void Object.assign(process.env, await loopbackLsl(scratchFolder())));
 
+    test("muselsl's streams of one name are told apart, by type and by headset", async () => {
+      const muselsl = peer("muselsl", "Muse");
+      await until(() => expect(muselsl.said).toEqual(["ready"]));
+      const sources = [1, 2].map((headset) => `lsl:Muse@${hostname()}#Muse${headset}`);
+      await until(async () =>
+        expect((await listDevices(["lsl"])).devices.map(({ source }) => source).sort()).toEqual(sources),
+      );
+      const run = runSource(createSource(sources[1]));
+      onTestFinished(run.close);
+      await until(() => expect(Math.min(run.count(), run.count("ppg"), run.count("motion"))).toBeGreaterThan(0));
+      const valuesOf = (id) => [...new Set(run.samples(id).flatMap(({ row }) => row))];
+      expect([valuesOf("eeg"), valuesOf("ppg")]).toEqual([[23], [20]]);
+    });
+
+    test("it receives our markers as numbers, as EmotivPRO needs them", async () => {
+      const { host, operator } = await simulatingHost();
+      await operator.call("integrations.setLsl", { markerCodes: true });
+      const codes = peer("receive", "Circumplex-Marker-Codes", "2");
+      await until(() => expect(codes.said[0]).toContain("<channel_format>double64<"));
+      for (const label of ["22", "123456789"])
+        host.context.acquisition.addMarker({ kind: "marker", label, timeSec: nowSec(), durationSec: 0 });
+      // 0xCBF43926 is the published check value of CRC-32.
+      await until(() =>
+        expect(codes.said.slice(1).map(({ row }) => row)).toEqual([[22], [100_000 + (0xcbf43926 % 900_000)]]),
+      );
+    });
+
     test("it receives the indices and each electrode's band powers", async () => {
       const { operator } = await simulatingHost();
       await operator.call("integrations.setLsl", { indices: true });

@@ -5,6 +5,7 @@
     lsl_peer.py LIBLSL restarts NAME        for each line COUNT, starts anew and sends that many markers once it is heard
     lsl_peer.py LIBLSL emotivpro NAME       sends 400 samples laid out as EmotivPRO's for each line of input
     lsl_peer.py LIBLSL wall-clock NAME      for each line RATE, starts anew at that rate and sends a second stamped in Unix time
+    lsl_peer.py LIBLSL muselsl NAME         sends the four streams of two headsets, all under one name
 
 Times are printed on CLOCK_MONOTONIC, which is Node's process.hrtime on Linux.
 """
@@ -40,8 +41,8 @@ def monotonic(lsl_time: float) -> float:
     return lsl_time + (before + after) / 2 - now
 
 
-def outlet(name: str, kind: str, labels: list[str], rate: float, value_format: int) -> c.c_void_p:
-    info = call("create_streaminfo", c.c_void_p, name, kind, len(labels), c.c_double(rate), value_format, name)
+def outlet(name: str, kind: str, labels: list[str], rate: float, value_format: int, source_id: str = "") -> c.c_void_p:
+    info = call("create_streaminfo", c.c_void_p, name, kind, len(labels), c.c_double(rate), value_format, source_id or name)
     channels = call("append_child", c.c_void_p, call("get_desc", c.c_void_p, info), "channels")
     for label in labels:
         call("append_child_value", c.c_void_p, call("append_child", c.c_void_p, channels, "channel"), "label", label)
@@ -110,7 +111,19 @@ def wall_clock(name: str) -> None:
             time.sleep(1 / rate)
 
 
+def muselsl(name: str) -> None:
+    layouts = [("PPG", ["PPG1", "PPG2", "PPG3"], 64), ("ACC", list("XYZ"), 52), ("GYRO", list("XYZ"), 52), ("EEG", ["TP9", "AF7", "AF8", "TP10"], 256)]
+    streams = [(outlet(name, kind, labels, rate, FLOAT32, f"Muse{headset}"), len(labels), rate, 10 * headset + at)
+               for headset in (1, 2) for at, (kind, labels, rate) in enumerate(layouts)]
+    say("ready")
+    while True:
+        for stream, width, rate, value in streams:
+            for index in range(rate // 4):
+                call("push_sample_ft", c.c_int32, stream, (c.c_float * width)(*[value] * width), c.c_double(clock() - 0.25 + index / rate))
+        time.sleep(0.25)
+
+
 if sys.argv[2] == "receive":
     receive(sys.argv[3], int(sys.argv[4]))
 else:
-    {"markers": markers, "restarts": restarts, "emotivpro": emotivpro, "wall-clock": wall_clock}[sys.argv[2]](sys.argv[3])
+    {"markers": markers, "restarts": restarts, "emotivpro": emotivpro, "wall-clock": wall_clock, "muselsl": muselsl}[sys.argv[2]](sys.argv[3])

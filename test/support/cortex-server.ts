@@ -39,6 +39,8 @@ export async function startCortex({ cert, key }: { cert: Buffer; key: Buffer }) 
     loggedIn: true,
     approved: true,
     headsetStatus: "connected",
+    /** Listed before the usual headset, and like it except for these fields. */
+    otherHeadsets: [] as object[],
     activationCount: 9,
     /** Errors to answer with, once each, by method. */
     errors: {} as Record<string, { code: number; message: string }[]>,
@@ -63,13 +65,17 @@ export async function startCortex({ cert, key }: { cert: Buffer; key: Buffer }) 
       state.activationCount += debit;
       return { cortexToken: "token-1234" };
     },
-    queryHeadsets: () => (state.headsetStatus === "absent" ? [] : [headset()]),
+    queryHeadsets: () => [
+      ...state.otherHeadsets.map((other) => ({ ...headset(), ...other })),
+      ...(state.headsetStatus === "absent" ? [] : [headset()]),
+    ],
     controlDevice({ command }) {
       state.headsetStatus = command === "refresh" ? "discovered" : "connected";
       return { command };
     },
-    createSession() {
-      if (state.headsetStatus !== "connected") throw { code: -32004, message: "Headset unavailable." };
+    createSession({ headset: id }) {
+      if (id === headset().id && state.headsetStatus !== "connected")
+        throw { code: -32004, message: "Headset unavailable." };
       if (state.activationCount === 0) throw { code: -32019, message: "Session limit reached." };
       state.activationCount--;
       return { id: `session-${++state.sessionCount}`, status: "activated" };

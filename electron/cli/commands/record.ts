@@ -3,7 +3,7 @@ import { dirname, extname, resolve } from "node:path";
 import { fromProblem, type Problem, UserError } from "../../../shared/core/errors.ts";
 import { mainStream } from "../../../shared/core/stream.ts";
 import type { Acquisition } from "../../host/acquisition.ts";
-import { CONSENT_REVOKED, SOURCE_ENDED } from "../../host/recording/problems.ts";
+import { CONSENT_REVOKED, NOTHING_RECORDED, SOURCE_ENDED } from "../../host/recording/problems.ts";
 import { RecordingSession } from "../../host/recording/session.ts";
 import { checkOutput, stemOf } from "../../platform/files.ts";
 import { keepAwake } from "../../platform/keep-awake.ts";
@@ -53,7 +53,7 @@ export async function record(options: RecordOptions): Promise<void> {
         if (level === "alarm" || notice.code === CONSENT_REVOKED) {
           failure ??= notice;
           acquisition.stop();
-        } else if (notice !== SOURCE_ENDED) warn(notice.problem);
+        } else if (notice !== SOURCE_ENDED && notice !== NOTHING_RECORDED) warn(notice.problem);
       },
     });
 
@@ -63,6 +63,8 @@ export async function record(options: RecordOptions): Promise<void> {
       session ??= await start();
       simulated = origin.simulated;
       if (simulated) warn("The signal is simulated.");
+      if (origin.replayOf !== undefined)
+        warn("The recording is marked as a replay, and is kept out of a participant's data.");
     },
   })
     .finally(() => session?.stop())
@@ -74,11 +76,15 @@ export async function record(options: RecordOptions): Promise<void> {
     const remedy = `The recording was saved in ${files.map((file) => `"${file}"`).join(" and ")}.`;
     throw fromProblem({ ...session.rescuedFrom, remedy });
   }
+  if (!session || counts.sampleCount === 0) throw fromProblem(NOTHING_RECORDED);
+  counts.lostSampleCount += session.lostAtEnd.sampleCount;
+  counts.durationSec += session.lostAtEnd.durationSec;
   const { durationSec, sampleCount, lostSampleCount, markerCount } = counts;
-  printResult(options, { file: files[0] ?? null, files, simulated, ...counts }, () =>
-    files.length === 0
-      ? "Nothing was recorded."
-      : `Recorded ${durationSec.toFixed(1)} s (${sampleCount} samples, ${lostSampleCount} lost, ${markerCount} markers) in ${files.join(", ")}`,
+  printResult(
+    options,
+    { file: files[0], files, simulated, ...counts },
+    () =>
+      `Recorded ${durationSec.toFixed(1)} s (${sampleCount} samples, ${lostSampleCount} lost, ${markerCount} markers) in ${files.join(", ")}`,
   );
 }
 

@@ -1,3 +1,4 @@
+import { isSilent } from "../../../shared/core/source.ts";
 import { mainStream, type Origin, type StreamEvent, type StreamInfo } from "../../../shared/core/stream.ts";
 import { Backlog } from "../../storage/recorder/backlog.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
@@ -6,6 +7,8 @@ import type { Acquisition } from "../acquisition.ts";
 /** Collects the events of the open streams from this moment on, and keeps them until their file has been created. */
 export class EventBuffer {
   readonly streams: readonly StreamInfo[];
+  /** The source has reported a silence, and its main stream has sent nothing since. */
+  isSilent = false;
   private readonly kept: Backlog;
   private readonly releases: readonly (() => void)[];
   private isClosed = false;
@@ -20,12 +23,20 @@ export class EventBuffer {
   ) {
     const { streams, link } = acquisition.state;
     this.streams = streams;
-    this.kept = new Backlog(mainStream(streams).id);
+    const mainId = mainStream(streams).id;
+    this.kept = new Backlog(mainId);
     // The pipeline starts afresh at the first recorded sample, so that the file alone gives the same estimates again.
     if (link.receivedSampleCount > 0) acquisition.resetPipeline("recording");
     this.releases = [
       acquisition.hold("A recording is running."),
-      acquisition.events.add((event) => acquisition.state.streams === streams && this.pass(event)),
+      acquisition.events.add((event) => {
+        if (acquisition.state.streams !== streams) return;
+        if (event.kind === "samples" && event.streamId === mainId) this.isSilent = false;
+        this.pass(event);
+      }),
+      acquisition.changes.add((state) => {
+        if (state.streams === streams && isSilent(state.status)) this.isSilent = true;
+      }),
     ];
   }
 

@@ -43,3 +43,15 @@ export const nowhereToSave = ({ code, problem }: Problem): Problem => ({
   problem: `${problem} No other folder could take the rest.`,
   remedy: "The file keeps all that was saved before. Free some space before you record again.",
 });
+
+export const lostAtEnd = (silentSec: number): Problem => ({
+  code: "signal-lost-at-end",
+  problem: `No signal came in the last ${Math.round(silentSec)} s of the recording.`,
+  remedy: "The recording shows a gap there. What came before can be used.",
+});
+
+export const NOTHING_RECORDED: Problem = {
+  code: "no-signal",
+  problem: "Nothing was recorded, because the source sent no signal.",
+  remedy: "Check the headset, and record again.",
+};

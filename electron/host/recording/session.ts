@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import { fromProblem, type Problem, toProblem } from "../../../shared/core/errors.ts";
 import {
   type Marker,
+  mainStream,
   nextStreamId,
   type StreamEvent,
   type StreamId,
@@ -76,6 +77,8 @@ export class RecordingSession {
   readonly paths: string[] = [];
   /** The disk failure that last made the session move the recording by itself. */
   rescuedFrom: Problem | undefined;
+  /** The signal that was due between the last sample of each file and its end. */
+  readonly lostAtEnd = { sampleCount: 0, durationSec: 0 };
   private file: OpenFile | undefined;
   /** Signal that has no file yet, oldest first. */
   private readonly waiting: EventBuffer[] = [];
@@ -250,7 +253,7 @@ export class RecordingSession {
     const { file } = this;
     if (!file) return;
     try {
-      await file.recorder.stop();
+      await file.recorder.stop({ isSilent: file.buffer.isSilent });
     } catch (error) {
       if (!this.untriedFolders) throw error;
       if (await this.rescue(toProblem(error))) return this.closeFile();
@@ -264,6 +267,13 @@ export class RecordingSession {
     const { notify, isInLibrary } = this.options;
     const { path, droppedSec } = file.recorder.status;
     if (!(await this.link(file)) && isInLibrary) notify?.(problems.notLinked(path, file.isInParts), "warning");
+    const { lostAtEndCount, ends } = file.recorder;
+    if (lostAtEndCount > 0) {
+      const silentSec = lostAtEndCount / mainStream(file.buffer.streams).rateHz;
+      this.lostAtEnd.sampleCount += lostAtEndCount;
+      this.lostAtEnd.durationSec += silentSec;
+      notify?.(problems.lostAtEnd(silentSec), "warning");
+    } else if (file.buffer.isSilent && !ends.hasSamples) notify?.(problems.NOTHING_RECORDED, "warning");
     const lostSec = droppedSec + file.buffer.droppedSec;
     if (lostSec > 0) notify?.(problems.signalDropped(lostSec), "warning");
     this.file = undefined;

@@ -2,7 +2,8 @@ import { basename, dirname } from "node:path";
 import pLimit from "p-limit";
 import * as z from "zod";
 import type { RunningRecording, recordingCommands } from "../../../shared/contract/areas/recording.ts";
-import { type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+import { fromProblem, type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+import { isSilent } from "../../../shared/core/source.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { noteRecordedReplay } from "../../storage/library/owners.ts";
@@ -10,6 +11,7 @@ import { holdsDataOf } from "../../storage/library/withdrawal.ts";
 import { notRecording } from "../../storage/recorder/problems.ts";
 import { BUFFER_SEC } from "../../storage/recorder/recorder.ts";
 import { leaveNotices, takeNotices } from "../../storage/recovery/notices.ts";
+import { NO_SIGNAL } from "../recording/problems.ts";
 import { type AddedStream, RecordingSession } from "../recording/session.ts";
 import { SpaceWatch } from "../recording/space-watch.ts";
 import type { HostContext, Service } from "../service.ts";
@@ -91,6 +93,8 @@ export async function createRecordingService(
         remedy: "Replay the file at 1×, or import it in the Library.",
       });
     }
+    const { status } = acquisition.state;
+    if (isSilent(status)) throw fromProblem({ ...NO_SIGNAL, remedy: status?.problem?.remedy ?? NO_SIGNAL.remedy });
     await session?.stop();
     [session, recordedVisit, isForVisit] = [undefined, undefined, forVisit];
     session = await RecordingSession.start({

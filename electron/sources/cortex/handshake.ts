@@ -36,15 +36,33 @@ export async function logIn(socket: CortexSocket, settings: CortexSettings, wait
 /** A scan takes Cortex about 20 s, which is this many polls. */
 const LOOKS_PER_SCAN = 20;
 
-/** Resolves once a headset is connected: the one with this id, or else any. */
+const isConnected = ({ status }: Headset): boolean => status === "connected";
+
+/**
+ * The headset to use when none was named: a real one before a virtual one, and one that is connected to this computer
+ * before one that is only in range. Of several that are alike, any may be a neighbour's, so the user must choose.
+ */
+function soleHeadset(headsets: readonly Headset[]): Headset | undefined {
+  const real = headsets.filter(({ isVirtual }) => !isVirtual);
+  const found = [real.filter(isConnected), real, headsets.filter(isConnected)].find(({ length }) => length > 0) ?? [];
+  if (found.length <= 1) return found[0];
+  throw new CortexError({
+    code: "cortex-several-headsets",
+    action: "stop",
+    problem: `Cortex sees ${found.length} headsets: ${found.map(({ id }) => id).join(", ")}.`,
+    remedy: 'Choose yours under "Find headsets…". On the command line, its source is cortex:HEADSET-ID.',
+  });
+}
+
+/** Resolves once a headset is connected: the one with this id, or else the only one. */
 export async function connectHeadset(socket: CortexSocket, id: string | undefined, wait: Wait): Promise<Headset> {
   for (let lookCount = 0; ; lookCount++) {
-    const headsets = (await socket.call("queryHeadsets")).filter((headset) => id === undefined || headset.id === id);
-    const connected = headsets.find(({ status }) => status === "connected");
-    if (connected) return connected;
-    if (headsets[0]?.status === "discovered") {
-      await socket.call("controlDevice", { command: "connect", headset: headsets[0].id });
-    } else if (headsets.length === 0 && lookCount % LOOKS_PER_SCAN === 0) {
+    const headsets = await socket.call("queryHeadsets");
+    const headset = id === undefined ? soleHeadset(headsets) : headsets.find((found) => found.id === id);
+    if (headset && isConnected(headset)) return headset;
+    if (headset?.status === "discovered") {
+      await socket.call("controlDevice", { command: "connect", headset: headset.id });
+    } else if (!headset && lookCount % LOOKS_PER_SCAN === 0) {
       await socket.call("controlDevice", { command: "refresh" });
     }
     await wait(pending(CORTEX_ERRORS.noHeadset));

@@ -3,6 +3,7 @@ import { cancelled } from "../../../shared/core/progress.ts";
 import { CortexDecoder, type Subscription } from "../../../shared/devices/cortex/decoder.ts";
 import type { Envelope } from "../../../shared/devices/cortex/messages.ts";
 import { CORTEX_ERRORS, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
+import type { Device } from "../../../shared/devices/listing.ts";
 import { type Feed, feedSource } from "../feed.ts";
 import { pause, watch } from "../pause.ts";
 import type { SourceType } from "../source-type.ts";
@@ -138,12 +139,27 @@ class CortexDriver {
   }
 }
 
+/** Cortex is not asked until it has been set up. */
+async function listHeadsets(settings: CortexSettings): Promise<Omit<Device, "kind">[]> {
+  if (!settings.clientId) return [];
+  const socket = await CortexSocket.open(requireComplete(settings), new AbortController().signal);
+  const headsets = await socket.call("queryHeadsets").finally(() => socket.close());
+  return headsets.map(({ id, status, isVirtual }) => ({
+    source: `cortex:${id}`,
+    name: id,
+    description: isVirtual ? "Virtual, with a simulated signal" : status === "connected" ? "Connected" : "In range",
+  }));
+}
+
 /** An Emotiv headset through Emotiv's own service. Settings are read anew at each attempt to connect. */
 export const cortex: SourceType = {
   name: "cortex",
   label: "Emotiv Cortex",
   description: "Emotiv's official route, for any firmware. It needs their licence for raw EEG.",
   argument: { name: "HEADSET-ID", label: "Headset ID" },
+  deviceNoun: "headset",
+  searchHint: "Switch the headset on, and look for it in EMOTIV Launcher.",
+  list: ({ cortex: getSettings = cortexSettingsFromEnvironment }) => listHeadsets(getSettings()),
   create: (headsetId, { cortex: getSettings = cortexSettingsFromEnvironment }) =>
     feedSource((feed) => new CortexDriver(headsetId, getSettings, feed).run()),
 };

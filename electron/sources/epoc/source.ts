@@ -19,6 +19,8 @@ import {
 
 const SEARCH_INTERVAL_SEC = 0.5;
 const FEATURE_INTERVAL_SEC = 0.5;
+/** While no headset has been heard, each of several receivers is listened to for this long. */
+const TURN_SEC = 1.5;
 
 export const epoc: SourceType = {
   name: "epoc",
@@ -30,7 +32,7 @@ export const epoc: SourceType = {
   list: listReceivers,
 };
 
-/** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first found. */
+/** An Emotiv headset through its USB receiver: the one with this `serial`, or else the first on which a headset is heard. */
 export function epocSource(serial: string | undefined, getHid: () => Promise<Hid> = loadHid): Source {
   return feedSource(async (feed) => drive(await getHid(), serial, feed));
 }
@@ -39,11 +41,15 @@ async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<
   let wantedSerial = serial;
   const decoder = new EmotivDecoder(nodeCrypto, feed);
   feed.onSleep = (durationSec) => decoder.slept(durationSec);
-  while (!feed.stop.aborted) {
-    const receivers = findReceivers(await hid.list().catch(() => []));
-    const receiver = receivers.find((found) => wantedSerial === undefined || found.serial === wantedSerial);
+  const search = async (): Promise<Receiver[]> => findReceivers(await hid.list().catch(() => []));
+  const mayMoveOn = async (): Promise<boolean> =>
+    wantedSerial === undefined && !decoder.hasDecoded && (await search()).length > 1;
+  for (let turn = 0; !feed.stop.aborted; turn++) {
+    const receivers = await search();
+    const allowed = receivers.filter((found) => wantedSerial === undefined || found.serial === wantedSerial);
+    const receiver = allowed[turn % allowed.length];
     if (receiver) {
-      await read(hid, receiver, decoder, feed);
+      await read(hid, receiver, decoder, feed, mayMoveOn);
       // Any other receiver is another person's, and a recording must not move to it.
       if (decoder.hasDecoded) wantedSerial = receiver.serial;
     } else {
@@ -53,8 +59,14 @@ async function drive(hid: Hid, serial: string | undefined, feed: Feed): Promise<
   }
 }
 
-/** Returns when the receiver is unplugged, fails to open, or the feed stops. */
-async function read(hid: Hid, receiver: Receiver, decoder: EmotivDecoder, feed: Feed): Promise<void> {
+/** Returns when the receiver is unplugged, fails to open, or is silent while `mayMoveOn`, or when the feed stops. */
+async function read(
+  hid: Hid,
+  receiver: Receiver,
+  decoder: EmotivDecoder,
+  feed: Feed,
+  mayMoveOn: () => Promise<boolean>,
+): Promise<void> {
   const attempts = await Promise.allSettled(receiver.paths.map((path) => hid.open(path)));
   const handles = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? [attempt.value] : []));
   if (handles.length === 0) {
@@ -62,13 +74,24 @@ async function read(hid: Hid, receiver: Receiver, decoder: EmotivDecoder, feed: 
     return;
   }
   decoder.connect(receiver.serial, feed.nowSec());
-  const unplugged = new Promise((resolve) => {
+  let quietSinceSec = feed.nowSec();
+  let leave = (): void => {};
+  const left = new Promise<void>((resolve) => {
+    leave = resolve;
     for (const handle of handles) {
-      handle.on("error", resolve);
+      handle.on("error", leave);
+      handle.on("data", () => {
+        quietSinceSec = feed.nowSec();
+      });
       listen(handle, decoder, feed);
     }
   });
-  await watch(feed.stop, unplugged, () => decoder.tick(feed.nowSec()));
+  await watch(feed.stop, left, () => {
+    decoder.tick(feed.nowSec());
+    if (feed.nowSec() - quietSinceSec < TURN_SEC) return;
+    quietSinceSec = feed.nowSec();
+    void mayMoveOn().then((may) => may && leave());
+  });
   await Promise.allSettled(handles.map((handle) => handle.close()));
   decoder.flush();
 }

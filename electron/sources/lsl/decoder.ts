@@ -7,7 +7,7 @@ import { type DeviceSink, rateWarnings, SILENCE_SEC, sameStreams } from "../../.
 import { MotionScale } from "../../../shared/formats/motion.ts";
 import { TriggerReader, triggerMarker } from "../../../shared/formats/triggers.ts";
 import { isTriggerLine, type Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
-import type { LslSamples } from "./messages.ts";
+import { type LslSamples, streamKey } from "./messages.ts";
 
 const silent = (name: string): SourceStatus => ({
   state: "signal-lost",
@@ -180,7 +180,9 @@ export class LslDecoder {
   /** Whether streams that have been opened again are the same as before. Companions that are new are left out. */
   fits(signals: readonly Signal[]): boolean {
     return this.signals.every(({ info, stream }) => {
-      const again = signals.find((signal) => signal.stream.name === stream.name && signal.info.kind === info.kind);
+      const again = signals.find(
+        (signal) => streamKey(signal.stream) === streamKey(stream) && signal.info.kind === info.kind,
+      );
       if (!again) return true;
       const { channelCount, simulated } = again.stream;
       return (
@@ -191,13 +193,15 @@ export class LslDecoder {
     });
   }
 
-  push({ name, values, timesSec, isTimedByArrival }: LslSamples, nowSec: number): void {
+  push(samples: LslSamples, nowSec: number): void {
+    const { values, timesSec, isTimedByArrival } = samples;
+    const isSender = ({ stream }: Signal): boolean => streamKey(stream) === streamKey(samples);
     if (!(values instanceof Float64Array)) return;
     const width = values.length / timesSec.length;
     const rowAt = (at: number): Float64Array => values.subarray(at * width, (at + 1) * width);
-    if (name === this.contact?.stream.name) this.grades = valuesOf(this.contact, rowAt(timesSec.length - 1));
+    if (this.contact && isSender(this.contact)) this.grades = valuesOf(this.contact, rowAt(timesSec.length - 1));
     // One LSL stream may hold several signals, such as EEG with an ECG channel.
-    for (const decoder of this.decoders.filter(({ signal }) => signal.stream.name === name)) {
+    for (const decoder of this.decoders.filter(({ signal }) => isSender(signal))) {
       for (const [at, stampSec] of timesSec.entries()) {
         const isUsed = Number.isFinite(stampSec) && decoder.push(rowAt(at), stampSec, isTimedByArrival);
         if (isUsed && decoder === this.eeg) this.lastSampleSec = nowSec;

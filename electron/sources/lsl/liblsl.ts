@@ -7,7 +7,7 @@ import { loadNative } from "../native.ts";
 
 export type Pointer = bigint;
 
-export const FORMATS = { float32: 1, string: 3 } as const;
+export const FORMATS = { float32: 1, double64: 2, string: 3 } as const;
 export const ERROR_LOST = -2;
 
 /** From the headers of liblsl 1.17. `unsigned long` has 32 bits on Windows and 64 elsewhere, which koffi follows. */
@@ -17,6 +17,7 @@ const SIGNATURES = {
   createInfo: "void *lsl_create_streaminfo(const char *, const char *, int32_t, double, int32_t, const char *)",
   destroyInfo: "void lsl_destroy_streaminfo(void *)",
   getName: "const char *lsl_get_name(void *)",
+  getType: "const char *lsl_get_type(void *)",
   getSourceId: "const char *lsl_get_source_id(void *)",
   getUid: "const char *lsl_get_uid(void *)",
   getHostname: "const char *lsl_get_hostname(void *)",
@@ -58,7 +59,7 @@ function usualPaths(): string[] {
     `${root}/lib/liblsl.dylib`,
     `${root}/Frameworks/lsl.framework/lsl`,
   ]);
-  return ["liblsl.dylib", ...homebrew, ...conda("lib", "liblsl.dylib")];
+  return ["liblsl.dylib", "/Library/Frameworks/lsl.framework/lsl", ...homebrew, ...conda("lib", "liblsl.dylib")];
 }
 
 /**

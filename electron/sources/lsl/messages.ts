@@ -8,7 +8,7 @@ export type OutletSpec = {
   readonly sourceId: string;
   /** 0 for an irregular stream. */
   readonly rateHz: number;
-  readonly format: "float32" | "string";
+  readonly format: "float32" | "double64" | "string";
   readonly channels: readonly { readonly label: string; readonly unit: string; readonly type: string }[];
   readonly acquisition: Readonly<Record<string, string>>;
 };
@@ -18,10 +18,11 @@ export type Wanted = {
   /** Streams whose source id starts with this are passed over. */
   readonly ignoredPrefix?: string;
   /**
-   * The named stream is a headset's, on the named computer if one is given. The streams of that computer whose names
-   * start with `companionPrefix` are opened with it.
+   * The named stream is a headset's, on the named computer if one is given. The streams of that computer that have
+   * the same name, or whose names start with `companionPrefix`, are opened with it. `sourceId` picks one of several
+   * devices whose streams are named alike.
    */
-  readonly headset?: { readonly hostname?: string; readonly companionPrefix?: string };
+  readonly headset?: { readonly hostname?: string; readonly sourceId?: string; readonly companionPrefix?: string };
 };
 
 export type LslRequest =
@@ -33,11 +34,16 @@ export type LslRequest =
   | { readonly kind: "push"; readonly name: string; readonly values: Float32Array; readonly timesSec: Float64Array }
   | { readonly kind: "push-text"; readonly name: string; readonly text: string; readonly timeSec: number };
 
+/** muselsl gives a headset's four streams one name, so a stream is known by its name and type together. */
+export const streamKey = ({ name, type }: { readonly name: string; readonly type: string }): string =>
+  `${name.trim()}\n${type.trim()}`;
+
 export type FoundStream = { readonly xml: string; readonly hostname: string };
 
 export type LslSamples = {
   readonly kind: "samples";
   readonly name: string;
+  readonly type: string;
   /** Sample by sample. */
   readonly values: Float64Array | readonly string[];
   readonly timesSec: Float64Array;

@@ -1,6 +1,6 @@
 import { nowSec } from "../../platform/clock.ts";
 import { ERROR_LOST, FORMATS, hostOffsetSec, type Liblsl, type Pointer } from "./liblsl.ts";
-import type { FoundStream, LslSamples } from "./messages.ts";
+import { type FoundStream, type LslSamples, streamKey } from "./messages.ts";
 
 const REPLY_LIMIT_SEC = 5;
 const BUFFER_SEC = 360;
@@ -12,10 +12,13 @@ export const describe = (lsl: Liblsl, info: Pointer): FoundStream => ({
   hostname: lsl.getHostname(info),
 });
 
+export const keyOf = (lsl: Liblsl, info: Pointer): string =>
+  streamKey({ name: lsl.getName(info), type: lsl.getType(info) });
+
 /** What makes two streams the same. With `recovers`, liblsl reconnects to a stream with the same source id and shape. */
 export function identityOf(lsl: Liblsl, info: Pointer, recovers: boolean): string {
   const id = (recovers && lsl.getSourceId(info)) || lsl.getUid(info);
-  return [lsl.getName(info), id, lsl.getChannelCount(info), lsl.getFormat(info)].join("\n");
+  return [keyOf(lsl, info), id, lsl.getChannelCount(info), lsl.getFormat(info)].join("\n");
 }
 
 /** Whether the stream is still there. The stream itself is asked, because a search keeps listing one that has closed. */
@@ -33,6 +36,7 @@ export function answers(lsl: Liblsl, info: Pointer): boolean {
 /** The connection to one stream. Opening it blocks until the stream's clock has been read. */
 export class Inlet {
   readonly name: string;
+  readonly type: string;
   readonly hostname: string;
   readonly identity: string;
   /** Names one run of the stream: a restart gives it another. */
@@ -55,6 +59,7 @@ export class Inlet {
     recovers: boolean,
   ) {
     this.name = lsl.getName(info);
+    this.type = lsl.getType(info);
     this.hostname = lsl.getHostname(info);
     this.identity = identityOf(lsl, info, recovers);
     this.uid = lsl.getUid(info);
@@ -103,6 +108,7 @@ export class Inlet {
     return {
       kind: "samples",
       name: this.name,
+      type: this.type,
       values,
       timesSec: stampsSec.map((stampSec) => stampSec + clockOffsetSec),
       clockOffsetSec,

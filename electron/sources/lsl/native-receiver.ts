@@ -1,7 +1,7 @@
 import { nowSec } from "../../platform/clock.ts";
 import type { Liblsl, Pointer } from "./liblsl.ts";
-import type { FoundStream, LslReply, Wanted } from "./messages.ts";
-import { answers, describe, Inlet, identityOf, PULL_INTERVAL_MS } from "./native-inlet.ts";
+import { type FoundStream, type LslReply, streamKey, type Wanted } from "./messages.ts";
+import { answers, describe, Inlet, identityOf, keyOf, PULL_INTERVAL_MS } from "./native-inlet.ts";
 
 const STREAM_LIMIT = 256;
 const CHANNEL_LIMIT = 1024;
@@ -44,8 +44,10 @@ export function receiveStreams(
   const recovers = !headset;
   let inlets: Inlet[] = [];
   let knownUids: string[] = [];
+  let hasOpened = false;
   let firstFoundSec: number | undefined;
   let hostname = headset?.hostname;
+  let sourceId = headset?.sourceId;
   const prefix = headset?.companionPrefix;
   const isCompanion = (info: Pointer): boolean => prefix !== undefined && lsl.getName(info).startsWith(prefix);
   const isWanted = (info: Pointer): boolean =>
@@ -55,11 +57,21 @@ export function receiveStreams(
 
   /** Empty until the headset's companion streams have had time to be found. */
   function headsetStreams(found: Pointer[]): Pointer[] {
-    const first = found.find((info) => lsl.getName(info) === names[0]);
+    const isNamed = (info: Pointer): boolean => lsl.getName(info) === names[0];
+    const isAnothers = (info: Pointer): boolean =>
+      isNamed(info) && (sourceId ?? lsl.getSourceId(info)) !== lsl.getSourceId(info);
+    const first = found.find((info) => isNamed(info) && !isAnothers(info));
     if (first) hostname ??= lsl.getHostname(first);
     const own = found.filter((info) => lsl.getHostname(info) === hostname);
     if (own.length > 0) firstFoundSec ??= nowSec();
-    return prefix !== undefined && nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC ? [] : own;
+    if (nowSec() - (firstFoundSec ?? nowSec()) < GATHER_SEC) return [];
+    const named = own.filter(isNamed);
+    const rivals = named.filter((info) => keyOf(lsl, info) === keyOf(lsl, named[0]));
+    const siblings = named.filter((info) => lsl.getSourceId(info) === lsl.getSourceId(named[0]));
+    // Only where the name does not tell the device is its source id kept, since some programs make a new id at each start.
+    if (!hasOpened && (rivals.length > 1 || siblings.length > 1)) sourceId ??= lsl.getSourceId(named[0]);
+    hasOpened ||= named.length > 0;
+    return own.filter((info) => !isAnothers(info));
   }
 
   function forward(inlet: Inlet): void {
@@ -70,7 +82,7 @@ export function receiveStreams(
   /** A stream that is restarted can leave its old connection open and silent, which liblsl does not report. */
   function followRestart(inlet: Inlet, wanted: Pointer[]): Inlet {
     const sameNamed = wanted.filter(
-      (info) => lsl.getName(info) === inlet.name && lsl.getHostname(info) === inlet.hostname,
+      (info) => keyOf(lsl, info) === streamKey(inlet) && lsl.getHostname(info) === inlet.hostname,
     );
     const own = sameNamed.find((info) => lsl.getUid(info) === inlet.uid);
     const restarted = sameNamed.find((info) => info !== own && !knownUids.includes(lsl.getUid(info)));
@@ -95,7 +107,7 @@ export function receiveStreams(
     inlets = inlets.map((inlet) => followRestart(inlet, wanted));
     knownUids = wanted.map((info) => lsl.getUid(info));
     for (const info of wanted) {
-      if (inlets.some(({ name }) => name === lsl.getName(info))) continue;
+      if (inlets.some((inlet) => streamKey(inlet) === keyOf(lsl, info))) continue;
       const inlet = new Inlet(lsl, info, recovers);
       if (inlet.stream) inlets.push(inlet);
       else inlet.close();

@@ -6,12 +6,12 @@ import type { SourceType } from "../source-type.ts";
 import { LslDecoder } from "./decoder.ts";
 import type { LslReply } from "./messages.ts";
 import { isCrash, LslProcess } from "./process.ts";
-import { eegDevices, findStreams, type LiveStream, liveStreams, signalsOf } from "./streams.ts";
+import { eegDevices, findStreams, holdsEeg, type LiveStream, liveStreams, signalsOf } from "./streams.ts";
 
 /** How long a search runs before a stream is said to be missing. */
 const SEARCH_SEC = 4;
 
-type Address = { readonly name: string; readonly hostname?: string };
+type Address = { readonly name: string; readonly hostname?: string; readonly sourceId?: string };
 
 const notFound = ({ name, hostname }: Address): SourceStatus => ({
   state: "unavailable",
@@ -32,14 +32,16 @@ const notEeg = (name: string): UserError =>
 const companionPrefix = (name: string): string | undefined => name.match(/^(.*-)EEG$/s)?.[1];
 
 async function drive(address: Address, libraryPath: string | undefined, feed: Feed): Promise<void> {
-  const { name } = address;
+  const { name, sourceId } = address;
   let { hostname } = address;
   const startSec = feed.nowSec();
   let decoder: LslDecoder | undefined;
   feed.onSleep = (durationSec) => decoder?.slept(durationSec);
 
   function adopt(streams: readonly LiveStream[]): void {
-    const eeg = streams.find((stream) => stream.name === name);
+    const named = streams.filter((stream) => stream.name === name);
+    // A headset's other streams may outlast its EEG under the same name.
+    const eeg = named.find(holdsEeg) ?? (decoder ? undefined : named[0]);
     if (!eeg) return;
     // A stream of this name on another computer is another person's, and a recording must not move to it.
     hostname = eeg.hostname;
@@ -62,7 +64,11 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
   const failed = new Promise((_, reject) => {
     receiver = new LslProcess(
       libraryPath,
-      () => ({ kind: "receive", names: [name], headset: { hostname, companionPrefix: companionPrefix(name) } }),
+      () => ({
+        kind: "receive",
+        names: [name],
+        headset: { hostname, sourceId, companionPrefix: companionPrefix(name) },
+      }),
       (reply) => {
         try {
           hear(reply);
@@ -83,16 +89,16 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
   }
 }
 
-/** `spec` is `NAME`, or `NAME@COMPUTER`. */
+/** `spec` is `NAME`, `NAME@COMPUTER` or `NAME@COMPUTER#SOURCE-ID`. */
 function lslSource(spec: string | undefined, libraryPath: string | undefined): Source {
-  const [, name = spec, hostname] = spec?.match(/^(.+)@([^@]+)$/s) ?? [];
+  const [, name = spec, hostname, sourceId] = spec?.match(/^(.+)@([^@#]+)(?:#(.+))?$/s) ?? [];
   if (!name) {
     throw new UserError("lsl-no-name", {
       problem: "An LSL source needs the name of its stream.",
       remedy: "Give it as lsl:NAME; `circumplex devices` lists the streams.",
     });
   }
-  return feedSource((feed) => drive({ name, hostname }, libraryPath, feed));
+  return feedSource((feed) => drive({ name, hostname, sourceId }, libraryPath, feed));
 }
 
 export const lsl: SourceType = {

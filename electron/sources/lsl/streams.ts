@@ -31,15 +31,22 @@ export const markerStreamNames = (streams: readonly LiveStream[]): string[] => [
   ...new Set(streams.filter(holdsMarkers).map(({ name }) => name)),
 ];
 
-const needsHostname = (name: string, streams: readonly LiveStream[]): boolean =>
-  name.includes("@") || streams.filter((stream) => stream.name === name).length > 1;
+export const holdsEeg = (stream: LiveStream): boolean =>
+  !/mocap|motion|^acc|^gyro/i.test(`${stream.type} ${stream.name}`) && signalsOf([stream]).length > 0;
+
+/** The shortest of `NAME`, `NAME@COMPUTER` and `NAME@COMPUTER#SOURCE-ID` that tells the stream from the others. */
+function addressOf({ name, hostname, sourceId }: LiveStream, streams: readonly LiveStream[]): string {
+  const alike = streams.filter((stream) => stream.name === name);
+  if (sourceId && alike.filter((stream) => stream.hostname === hostname).length > 1)
+    return `${name}@${hostname}#${sourceId}`;
+  return alike.length > 1 || name.includes("@") ? `${name}@${hostname}` : name;
+}
 
 export const eegDevices = (streams: readonly LiveStream[]): Device[] =>
-  streams
-    .filter((stream) => !/mocap|motion/i.test(`${stream.type} ${stream.name}`) && signalsOf([stream]).length > 0)
-    .map(({ name, type, channelCount, rateHz, hostname }) => ({
-      kind: "lsl",
-      source: needsHostname(name, streams) ? `lsl:${name}@${hostname}` : `lsl:${name}`,
-      name,
-      description: `${type || "No type"}, ${channelCount} channels at ${rateHz} Hz, on ${hostname}`,
-    }));
+  streams.filter(holdsEeg).map((stream, _, eegStreams) => {
+    const { name, type, channelCount, rateHz, hostname, sourceId } = stream;
+    const address = addressOf(stream, eegStreams);
+    const place = address.endsWith(`#${sourceId}`) ? `${hostname} (${sourceId})` : hostname;
+    const description = `${type || "No type"}, ${channelCount} channels at ${rateHz} Hz, on ${place}`;
+    return { kind: "lsl", source: `lsl:${address}`, name, description };
+  });

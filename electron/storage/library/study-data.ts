@@ -35,7 +35,7 @@ import { STUDY_FILE, visitNumberOf } from "./names.ts";
 import { recordingPathsIn, wholeRecordingPath } from "./recordings.ts";
 
 type OnUnreadable = (error: unknown) => void;
-type FileContents = Pick<RecordingData, "startedAt" | "simulated" | "electrodes" | "markers">;
+type FileContents = Pick<RecordingData, "startedAt" | "simulated" | "replayOf" | "electrodes" | "markers">;
 
 /** The overview is read again after every change, so a file is read again only if it has changed itself. */
 const knownContents = new Map<string, { readonly stamp: string; readonly contents: FileContents }>();
@@ -55,6 +55,7 @@ async function readContents(path: string): Promise<FileContents> {
   const contents = {
     startedAt,
     simulated: origin.simulated,
+    replayOf: origin.replayOf,
     electrodes: eeg ? channelNames(eeg) : [],
     markers: markers.filter(({ label }) => label !== FEEDBACK_MARKER),
   };

@@ -25,6 +25,7 @@ export async function summariseQuality(path: string): Promise<QualitySummary> {
     byteCount,
     source: recording.origin.name,
     simulated: recording.origin.simulated,
+    replayOf: recording.origin.replayOf,
     startedAt: recording.startedAt,
     durationSec: survey.readSec,
     rateHz: eeg.rateHz,

@@ -15,6 +15,7 @@ import { type CreateFile, createDiskFile } from "./disk.ts";
 import { diskProblem, notRecording, stalled, vanished } from "./problems.ts";
 import { createRecordingFile, type RecordingFile } from "./recording-file.ts";
 import { SleepClock } from "./sleep-clock.ts";
+import { StreamEnds } from "./stream-ends.ts";
 import { orNothing, succeeds } from "./timeout.ts";
 
 const APPEND_EVERY_MS = 250;
@@ -59,6 +60,9 @@ type Target = {
 
 /** Writes a stream of events to an XDF file: appended four times a second, synced every second, never overwriting. */
 export class Recorder {
+  /** The samples of the main stream that were due between its last one and the stop. */
+  lostAtEndCount = 0;
+  readonly ends: StreamEnds;
   private readonly mainId: StreamId;
   private readonly backlog: Backlog;
   private readonly sleepClock: SleepClock;
@@ -81,6 +85,7 @@ export class Recorder {
     this.mainId = mainStream(options.streams).id;
     this.backlog = new Backlog(this.mainId);
     this.sleepClock = new SleepClock(this.mainId);
+    this.ends = new StreamEnds(this.mainId);
     this.savedSec = startSec;
     this.target = { file, unsyncedCount: 0 };
   }
@@ -114,6 +119,7 @@ export class Recorder {
   /** Never waits and never throws. */
   push(given: StreamEvent): void {
     if (this.stopped) return;
+    this.ends.add(given);
     const event = this.sleepClock.adjust(given);
     if (this.early && (event.kind === "estimate" || event.kind === "reconfigure")) this.early.push(event);
     else this.backlog.add(event);
@@ -181,12 +187,20 @@ export class Recorder {
     return isWhole;
   }
 
-  /** Saves the rest and ends the file. If the disk will not take it, this rejects and the recording can still be moved. */
-  async stop(): Promise<void> {
+  /**
+   * Saves the rest and ends the file, with a gap up to this moment if the source `isSilent`. If the disk will not take
+   * it, this rejects and the recording can still be moved.
+   */
+  async stop({ isSilent = false } = {}): Promise<void> {
     if (this.stopped) return;
+    const silentUntilSec = isSilent ? this.options.nowSec() : undefined;
     await this.flushOrFail();
     const { failure } = this.status;
     if (failure || this.moving) throw failure ? fromProblem(failure) : notRecording();
+    for (const gap of this.ends.openGaps(silentUntilSec)) {
+      this.push(gap);
+      if (gap.streamId === this.mainId) this.lostAtEndCount = gap.lostSampleCount;
+    }
     this.stopped = true;
     clearInterval(this.timer);
     await this.flushOrFail();

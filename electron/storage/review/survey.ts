@@ -2,6 +2,7 @@ import type { Estimate } from "../../../shared/core/estimate.ts";
 import {
   blockEndSec,
   type Gap,
+  gapEndSec,
   type Marker,
   mainStream,
   type StreamEvent,
@@ -41,10 +42,12 @@ export class Survey {
   add(event: StreamEvent): void {
     if (event.kind === "marker" && !isAddedMarker(event)) this.markers.push(event);
     else if (event.kind === "estimate") this.addEstimate(event);
-    else if (event.kind === "gap" && event.streamId === this.eeg.id) this.gaps.push(event);
-    else if (event.kind === "samples" && event.streamId === this.eeg.id) {
+    else if (event.kind === "gap" && event.streamId === this.eeg.id) {
+      this.gaps.push(event);
+      this.readSec = Math.max(this.readSec, gapEndSec(event, this.eeg.rateHz));
+    } else if (event.kind === "samples" && event.streamId === this.eeg.id) {
       this.sampleCount += event.sampleCount;
-      this.readSec = Math.max(this.readSec, blockEndSec(event));
+      this.readSec = blockEndSec(event);
       for (const window of this.cutter?.push(event) ?? []) this.grade(window);
     }
   }

@@ -1,7 +1,7 @@
 // Circumplex's own recordings, whose trials are markers: a file, or any folder of the library.
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { toProblem } from "../../../shared/core/errors.ts";
+import { toProblem, UserError } from "../../../shared/core/errors.ts";
 import { counted } from "../../../shared/core/figures.ts";
 import type { Labels, Scale } from "../../../shared/core/ratings.ts";
 import { REPEATED, type Showing } from "../../../shared/protocols/responses.ts";
@@ -207,12 +207,19 @@ export async function loadRecordings(
   const scales: Record<string, Scale> = {};
   const recordings: ListedRecording[] = [];
   const shown: Showing[] = [];
+  const replays: string[] = [];
   for (const found of visits) {
     const { participant, session, visit } = found;
     const answers = answersOf(visit);
     const visitLabels = visitLabelsOf(found, answers);
     for (const [column, { scale }] of [...answers].filter(isWanted)) if (scale) scales[column] = scale;
     for (const recording of found.recordings) {
+      // Only a replay that is named alone, and is nobody's, cannot be taken for a person or counted twice.
+      const isReplay = recording.replayOf !== undefined && (found.owner !== undefined || filePaths.length > 1);
+      if (isReplay) {
+        replays.push(`"${recording.name}" is a replay of "${recording.replayOf}"`);
+        continue;
+      }
       const showings = visit.showings.filter(({ recordingIndex }) => visit.recordings[recordingIndex] === recording);
       const trials = showings.map((showing): ListedTrial => {
         const { trial, block, labels, stimulus, timeSec, durationSec, responseTimesSec } = showing;
@@ -240,6 +247,12 @@ export async function loadRecordings(
       shown.push(...showings.filter(({ practice, faults }) => !practice && !faults?.includes(REPEATED)));
     }
   }
+  if (replays.length > 0 && recordings.length === 0) {
+    throw new UserError("only-replays", {
+      problem: `${replays[0]}, and not the signal of the person who was present. There is no other recording to use.`,
+      remedy: "Record with a headset, or analyse the file that was replayed.",
+    });
+  }
   const usable = shown.filter((showing) => faultOf(showing) === undefined);
   const unownedCount = visits.filter(({ owner, visit }) => !owner && visit.showings.length > 0).length;
   const blindedCount = new Set(
@@ -255,6 +268,7 @@ export async function loadRecordings(
     scales: Object.assign(scales, ...usable.map((showing) => showing.scales)),
     warnings: [
       ...warnings,
+      ...replays.map((replay) => `${replay}, and was left out.`),
       shown.length > usable.length &&
         `${shown.length - usable.length} trials were marked as faulty when recorded, and were left out.`,
       unownedCount > 1 &&

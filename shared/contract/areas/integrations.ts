@@ -11,6 +11,8 @@ export const lslChoiceSchema = z.object({
   /** Streams of every kind other than EEG, contact and motion. */
   otherStreams: z.boolean().default(false),
   markers: z.boolean().default(false),
+  /** The markers as numbers, for programs that take no text. */
+  markerCodes: z.boolean().default(false),
   predictions: z.boolean().default(false),
   indices: z.boolean().default(false),
   /** Other programs' streams whose markers are recorded. */

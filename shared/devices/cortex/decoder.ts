@@ -99,7 +99,14 @@ export class CortexDecoder {
     this.hasSample = false;
     if (headset.id === this.headsetId && sameStreams(streams, this.streams)) return;
     const [model, serial] = headset.id.split("-");
-    const origin = { name: `${model} through Cortex`, simulated: false, manufacturer: "Emotiv", model, serial };
+    const simulated = headset.isVirtual === true;
+    const origin = {
+      name: `${simulated ? "Virtual " : ""}${model} through Cortex`,
+      simulated,
+      manufacturer: "Emotiv",
+      model,
+      serial,
+    };
     this.sink.announce({ ...origin, firmware: headset.firmware }, streams);
     const emit = (event: StreamEvent): void => this.sink.emit(event);
     const [eeg, second] = streams;

@@ -17,6 +17,8 @@ const rateHz = z.number().min(0).max(10_000);
 const headset = z.object({
   id: z.string(),
   status: z.string(),
+  /** EMOTIV Launcher can make up a headset, whose signal is no person's. */
+  isVirtual: z.boolean().nullish(),
   firmware: z.string().optional(),
   sensors: z.array(z.string()).default([]),
   settings: z.object({ eegRate: rateHz.optional(), memsRate: rateHz.optional() }).nullish(),

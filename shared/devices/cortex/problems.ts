@@ -27,6 +27,13 @@ const ERRORS: readonly Entry[] = [
     "Close other programs that use the same client ID.",
   ],
   [[-32014, -32015], "retry", "The Cortex authorisation has expired.", "Circumplex renews it by itself."],
+  [
+    [-32034, -32130, -32135, -32170],
+    "retry",
+    "Cortex asks for a new authorisation.",
+    "Circumplex renews it by itself. If this goes on, log in to EMOTIV Launcher again.",
+  ],
+  [[-32007], "retry", "Cortex no longer has the session.", RECONNECTS],
   [[-32019], "stop", "The Emotiv licence has no session activations left.", "Add some in your Emotiv account."],
   [[-32021], "stop", "Cortex does not know this client ID and secret.", "Copy both again from your Emotiv account."],
   [[-32024], "stop", "The Emotiv licence has expired.", "Renew it in your Emotiv account."],

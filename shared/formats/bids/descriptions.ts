@@ -9,11 +9,12 @@ import { tsvLine } from "../text/csv-writer.ts";
 const BIDS_VERSION = "1.9.0";
 export const DESCRIPTION_FILE = "dataset_description.json";
 const SIMULATED_NOTE = "SIMULATED: this signal comes from a simulator, not from a person.";
+const REPLAY_NOTE = "REPLAY: this signal was played back from a file, and is not that of this participant.";
 
 /** What the EEG's and the motion's sidecars have in common. */
 export const deviceSidecar = (origin: Origin, task: string): JsonObject => ({
   TaskName: task,
-  TaskDescription: origin.simulated ? SIMULATED_NOTE : undefined,
+  TaskDescription: origin.simulated ? SIMULATED_NOTE : origin.replayOf && REPLAY_NOTE,
   Manufacturer: origin.manufacturer,
   ManufacturersModelName: origin.simulated ? "Simulator" : origin.model,
   SoftwareVersions: origin.firmware && `firmware ${origin.firmware}`,

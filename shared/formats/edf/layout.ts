@@ -1,6 +1,13 @@
 import { UserError } from "../../core/errors.ts";
 import type { ReadOptions } from "../../core/recording.ts";
-import { nextStreamId, type Origin, type StreamId, type StreamKind } from "../../core/stream.ts";
+import {
+  nextStreamId,
+  type Origin,
+  REPLAY_PREFIX,
+  replayOrigin,
+  type StreamId,
+  type StreamKind,
+} from "../../core/stream.ts";
 import { chooseChannels, MAX_AMPLITUDE, MAX_RATE_HZ, microvoltsPer, namedPicks, UV_PER_UNIT } from "../channels.ts";
 import { overriddenUnits } from "../read-options.ts";
 import {
@@ -86,7 +93,8 @@ function originOf({ fields }: EdfHeader, emotiv: boolean): Origin {
   if (emotiv) return { name: "Emotiv headset", manufacturer: "Emotiv", simulated: false };
   const words = fields.recording.split(" ");
   const equipment = words[0] === "Startdate" && words[4] !== "X" ? words[4]?.replaceAll("_", " ") : undefined;
-  return { name: equipment ?? "Unknown device", simulated: words.includes(SIMULATED_WORD) };
+  const origin = { name: equipment ?? "Unknown device", simulated: words.includes(SIMULATED_WORD) };
+  return equipment?.startsWith(REPLAY_PREFIX) ? replayOrigin(origin, equipment.slice(REPLAY_PREFIX.length)) : origin;
 }
 
 const streamTagOf = ({ transducer }: EdfSignal): string =>

@@ -44,6 +44,8 @@ export type ExportPlan = {
   readonly timeline: Timeline;
   /** The EEG, or the first stream with a sample rate if there is no EEG. */
   readonly main: Track;
+  /** Where the recording ends, which is after the last sample if the signal was lost by then. */
+  readonly endSec: number;
   /** In order of time. */
   readonly markers: readonly Marker[];
   readonly warnings: readonly string[];
@@ -101,6 +103,8 @@ const noSamples = (): UserError =>
 
 /** The marker that ends a recording may follow its last sample by this much. */
 const LATE_MARKER_SEC = 1;
+/** Spans the time from the last sample to the end of the recording. */
+const LOST_AT_END_LABEL = "BAD_signal_lost";
 
 /** Reads a recording once through. */
 export async function planExport(recording: Recording): Promise<ExportPlan> {
@@ -109,15 +113,19 @@ export async function planExport(recording: Recording): Promise<ExportPlan> {
   const timeline = new Timeline(stream);
   const builder = new TrackBuilder(stream);
   const found: Marker[] = [];
+  let lostAtEndSec = 0;
   for await (const event of recording.read()) {
     if (event.kind === "marker") found.push(event);
+    if (event.kind === "gap" && event.streamId === stream.id) lostAtEndSec += event.lostSampleCount / stream.rateHz;
     if (event.kind !== "samples" || event.streamId !== stream.id) continue;
+    lostAtEndSec = 0;
     timeline.add(event);
     builder.add(event, event.firstIndex - timeline.firstIndex);
   }
   const main = builder.track(() => gridBlocks(recording, stream, timeline));
   if (main.spans.length === 0) throw noSamples();
-  const endSec = main.spans[main.spans.length - 1].end / stream.rateHz;
+  const signalEndSec = main.spans[main.spans.length - 1].end / stream.rateHz;
+  const endSec = signalEndSec + (lostAtEndSec <= LONGEST_FILLED_GAP_SEC ? lostAtEndSec : 0);
   const markers = found
     .map((marker) => timeline.nominalMarker(marker))
     .filter(
@@ -127,11 +135,18 @@ export async function planExport(recording: Recording): Promise<ExportPlan> {
       marker.timeSec < 0
         ? { ...marker, timeSec: 0, durationSec: Math.max(0, marker.timeSec + marker.durationSec) }
         : marker,
-    )
-    .sort((a, b) => a.timeSec - b.timeSec);
+    );
   const outsideCount = found.length - markers.length;
   const outside = `${counted(outsideCount, "marker lies", "markers lie")} outside the signal, where this format has no place for one. Only XDF keeps such markers.`;
-  return { recording, timeline, main, markers, warnings: outsideCount > 0 ? [outside] : [] };
+  const warnings = outsideCount > 0 ? [outside] : [];
+  if (lostAtEndSec > 0) {
+    markers.push({ kind: "marker", label: LOST_AT_END_LABEL, timeSec: signalEndSec, durationSec: lostAtEndSec });
+    warnings.push(
+      `The last ${lostAtEndSec.toFixed(1)} s hold no signal, and are marked ${LOST_AT_END_LABEL}. The rest can be used.`,
+    );
+  }
+  markers.sort((a, b) => a.timeSec - b.timeSec);
+  return { recording, timeline, main, endSec, markers, warnings };
 }
 
 /** A stream beside the main one. */
@@ -188,7 +203,7 @@ export function leftOutWarning(track: SideTrack, written: readonly Span[]): stri
 export type Part = { readonly startSec: number; readonly endSec: number; readonly markers: readonly Marker[] };
 
 /** The whole recording, unless it has gaps too long to fill. A marker in such a gap goes with the part before. */
-export function partsOf({ main, markers }: ExportPlan): Part[] {
+export function partsOf({ main, markers, endSec: lastSec }: ExportPlan): Part[] {
   const { rateHz } = main.stream;
   const stretches: { startSec: number; endSec: number }[] = [];
   for (const { start, end } of main.spans) {
@@ -196,6 +211,7 @@ export function partsOf({ main, markers }: ExportPlan): Part[] {
     if (last && start / rateHz - last.endSec <= LONGEST_FILLED_GAP_SEC) last.endSec = end / rateHz;
     else stretches.push({ startSec: start / rateHz, endSec: end / rateHz });
   }
+  stretches[stretches.length - 1].endSec = lastSec;
   return stretches.map(({ startSec, endSec }, index) => {
     const nextSec = stretches[index + 1]?.startSec ?? Number.POSITIVE_INFINITY;
     const own = markers.filter(({ timeSec }) => (index === 0 || timeSec >= startSec) && timeSec < nextSec);

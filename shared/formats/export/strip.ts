@@ -1,5 +1,5 @@
 import type { Recording, TimeRange } from "../../core/recording.ts";
-import { type Marker, type Origin, publicMarker, type StreamEvent } from "../../core/stream.ts";
+import { type Marker, type Origin, publicMarker, replayOrigin, type StreamEvent } from "../../core/stream.ts";
 import { ANSWER_MARKER, isTrialMarker } from "../../core/trial.ts";
 
 /** Dates, and headset ids as Emotiv's software puts them into labels. */
@@ -34,7 +34,7 @@ export function stripped(recording: Recording): Recording {
   const origin: Origin = { name, simulated, manufacturer, model, firmware, lossIsEstimated };
   return {
     format: recording.format,
-    origin,
+    origin: recording.origin.replayOf === undefined ? origin : replayOrigin(origin, "a recording"),
     streams: recording.streams.map(({ name: _name, ...stream }) => stream),
     warnings: [],
     async *read(range?: TimeRange): AsyncIterable<StreamEvent> {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { createSource } from "../../../electron/sources/index.ts";
+import { createSource, listDevices } from "../../../electron/sources/index.ts";
 import * as pauses from "../../../electron/sources/pause.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { cortexError, cortexWarning } from "../../../shared/devices/cortex/problems.ts";
@@ -51,7 +51,7 @@ describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server t
     const options = { cortex: () => ({ ...CREDENTIALS, port: cortex.port, caPath: certificates.caPath, ...settings }) };
     const run = runSource(createSource("cortex", options));
     onTestFinished(() => run.close().then(cortex.close));
-    return { cortex, run };
+    return { cortex, run, options };
   }
 
   test("the whole handshake waits for login and approval, scans, connects, draws an activation and closes", async (context) => {
@@ -146,6 +146,38 @@ describe.skipIf(!hasProgram("openssl")).concurrent("against a local TLS server t
     }
     expect(run.statuses.map(({ problem }) => problem?.remedy).join()).toMatch(/move the receiver nearer/);
     expect([run.shapes.length, new Set(run.blocks().map(({ segment }) => segment)).size]).toEqual([1, 3]);
+  });
+
+  for (const code of [-32130, -32170, -32135, -32034, -32007]) {
+    test(`after the error ${code} it authorises again`, async (context) => {
+      const { cortex, run } = await connect(context, { errors: { createSession: [{ code, message: "" }] } });
+      await until(() => expect(run.shapes).toHaveLength(1));
+      expect([run.failure, cortex.countOf("authorize")]).toEqual([undefined, 2]);
+    });
+  }
+
+  test("a virtual headset is passed over for a real one, and is otherwise marked as simulated", async (context) => {
+    const otherHeadsets = [
+      { id: "EPOCX-0000", status: "connected", isVirtual: true },
+      { id: "EPOCX-NEAR", status: "discovered" },
+    ];
+    const beside = await connect(context, { otherHeadsets });
+    const alone = await connect(context, { otherHeadsets: otherHeadsets.slice(0, 1), headsetStatus: "absent" });
+    await until(() =>
+      expect([beside, alone].map(({ run }) => run.shapes[0]?.origin)).toMatchObject([
+        { serial: "E50202E9", simulated: false },
+        { serial: "0000", simulated: true },
+      ]),
+    );
+  });
+
+  test("of two headsets in range neither is taken, and both are offered", async (context) => {
+    const world = { otherHeadsets: [{ id: "EPOCX-NEAR" }], headsetStatus: "discovered" };
+    const { cortex, run, options } = await connect(context, world);
+    await run.ended;
+    expect([run.failure.code, cortex.countOf("controlDevice")]).toEqual(["cortex-several-headsets", 0]);
+    const { devices } = await listDevices(["cortex"], options);
+    expect(devices.map(({ source }) => source)).toEqual(["cortex:EPOCX-NEAR", "cortex:EPOCX-E50202E9"]);
   });
 
   test("the wall clock in its messages may be set back and forth without a gap", async (context) => {

@@ -112,6 +112,17 @@ test("another receiver does not take the place of the one that was heard", async
   await run.close();
 });
 
+test("of two receivers, the one with a headset is found and then kept", async () => {
+  const { world, pass, start } = rig([{ ...INTERFACES[1], serialNumber: "IDLE", path: "idle" }, ...INTERFACES]);
+  const run = start();
+  await pass(4);
+  expect(run.status.state).toBe("streaming");
+  world.sending = false;
+  await pass(3);
+  expect([run.status.state, [...world.handles].map(({ path }) => path)]).toEqual(["signal-lost", ["eeg"]]);
+  await run.close();
+});
+
 test("after a change of rate, the next opening starts with the headset's first sample", async () => {
   const { world, pass, start, switchTo } = rig();
   const first = start();

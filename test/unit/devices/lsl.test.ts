@@ -29,7 +29,10 @@ test("a stream that comes back simulated does not go on as the real one", () => 
 test("a channel that holds only NaN is named, and the stream is not called sound", () => {
   const seen = new Collector();
   const decoder = new LslDecoder(signals(), seen, 0);
-  decoder.push({ name: "Headset", values: Float64Array.of(1, Number.NaN), timesSec: Float64Array.of(2) }, 2);
+  decoder.push(
+    { name: "Headset", type: "EEG", values: Float64Array.of(1, Number.NaN), timesSec: Float64Array.of(2) },
+    2,
+  );
   decoder.tick(2);
   expect(seen.status).toMatchObject({ state: "undecodable", problem: { problem: expect.stringContaining("O2") } });
 });
@@ -42,7 +45,7 @@ test("a motion stream with only orientation gains its turning speed", () => {
   const decoder = new LslDecoder(signalsOf(liveStreams([found(), { hostname: "booth-1", xml }])), seen, 0);
   const timesSec = Float64Array.from({ length: 8 }, (_, at) => at / 32);
   const turns = [...timesSec].flatMap((timeSec) => [Math.cos(0.25 * timeSec), 0, 0, Math.sin(0.25 * timeSec)]);
-  decoder.push({ name: "Headset-Motion", values: Float64Array.from(turns), timesSec }, 0.25);
+  decoder.push({ name: "Headset-Motion", type: "Motion", values: Float64Array.from(turns), timesSec }, 0.25);
   decoder.flush();
   expect(seen.shapes[0].streams[1].channels.at(-1)).toEqual({ name: "gyroZ", unit: "rad/s" });
   expect(seen.blocks("motion").at(-1)?.values.at(-1)).toBeCloseTo(0.5, 2);
@@ -61,7 +64,7 @@ test("EmotivPRO's HardwareMarker and Markers channels give markers on their samp
   const values = Float64Array.from(
     [...timesSec.keys()].flatMap((at) => [at, at >= 64 && at < 70 ? 1 : 0, at === 192 ? 22 : 0]),
   );
-  decoder.push({ name: "Pro", values, timesSec }, 12);
+  decoder.push({ name: "Pro", type: "EEG", values, timesSec }, 12);
   decoder.flush();
   expect(events.filter(({ kind }) => kind === "marker")).toMatchObject([
     { label: "1", timeSec: expect.closeTo(10.5, 3) },
