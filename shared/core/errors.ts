@@ -38,7 +38,7 @@ const SYSTEM_PROBLEMS: Readonly<Record<string, readonly [code: string, problem: 
   ENOSPC: ["disk-full", "is on a full disk", "Free some space or choose another drive."],
   EDQUOT: ["disk-full", "is on a disk whose quota is used up", "Free some space or choose another drive."],
   EFBIG: ["file-too-large", "is larger than this drive or account allows", "Choose another drive, or raise the limit."],
-  EIO: ["disk-error", "is on a drive that reports an error", "Check the drive and its cable, or choose another."],
+  EIO: ["disk-failed", "is on a drive that reports an error", "Check the drive and its cable, or choose another."],
   EBUSY: ["file-busy", "is held by another program", "Close that program and try again."],
   ENAMETOOLONG: ["name-too-long", "has too long a name", "Choose a shorter one."],
 };
