@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
@@ -71,6 +71,13 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     expect(await result().getByRole("heading").innerText()).toMatch(/^Circumplex: valence/);
   });
 
+  it("marks the result once its table is edited", async () => {
+    const table = readFileSync(join(study, "trials.csv"), "utf8");
+    writeFileSync(join(study, "trials.csv"), table.replace(/[^\n]+\s*$/, ""));
+    await app.page.getByText("This result is out of date.").waitFor();
+    writeFileSync(join(study, "trials.csv"), table);
+  });
+
   it("trains a model that goes live in one click", async () => {
     await press("Train…");
     await app.page.getByLabel("Name").fill("Planted");
@@ -82,6 +89,10 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     // React Aria announces a busy button for some seconds after the button itself has gone.
     await app.page.locator("[data-live-announcer] [role=img]").last().waitFor({ state: "detached" });
     expect(await axeViolations(app.page)).toEqual([]);
+    await app.page.getByText("Studies", { exact: true }).click();
+    await press("Train…");
+    await app.page.getByLabel("Name").fill("Planted");
+    await app.page.getByText("A model has this name already.").waitFor();
     expect(app.pageErrors).toEqual([]);
   });
 });
