@@ -148,7 +148,7 @@ export function runWarnings(
     unlabelledCount > 0 && `${unlabelledCount} trials have no "${target.name}" and were left out.`,
     emptyCount > 0 && `${emptyCount} of ${labelled.length} trials had no usable window and were left out.`,
     unlearnableCount > 0 &&
-      `In ${unlearnableCount} folds every training trial had the same "${target.name}", so the baseline stood in for the model.`,
+      `In ${unlearnableCount} folds every training trial had the same "${target.name}", so the chance baseline was used in place of the model.`,
     plan.split === "trial" && blockWarning(labelled, target.name),
     assumesThreshold &&
       `"${target.name}" counts as high above ${target.threshold}, the middle of a scale from ${target.scale?.join(" to ")}. Set the threshold if that is wrong.`,
@@ -158,9 +158,9 @@ export function runWarnings(
 
 function blockWarning(labelled: ValidationRun["labelled"], name: string): string | undefined {
   if (labelled[0].block === undefined) return undefined;
-  const design = `Neighbouring trials have like values of "${name}", in ${new Set(labelled.map(({ block }) => block)).size} blocks (trials without times are taken in the order listed).`;
+  const design = `Neighbouring trials have similar values of "${name}", in ${new Set(labelled.map(({ block }) => block)).size} blocks (trials without times are taken in the order listed).`;
   return canHoldOutBlocks(labelled)
-    ? `${design} Drift could pass for an effect, so blocks were held out and tested whole. The verdict can be used.`
+    ? `${design} Slow drift could look like an effect, so each block was kept whole, in either the training or the test set. The verdict can be used.`
     : `${design} That is too few to hold out whole, so the score may only reflect drift. Repeat each condition in several blocks.`;
 }
 

@@ -169,7 +169,7 @@ function figures({ rankings, topN }: Extras): Figure[] {
     section,
     kind: "bars",
     axis: "F score",
-    caption: "By the F score of its best column on training rows.",
+    caption: "Each is ranked by the F score of its best column in the training data.",
   } as const;
   const curve = { section, kind: "curve", caption: "One 80:20 split, ranked on its training part." } as const;
   return [

@@ -97,7 +97,7 @@ function warningsOf(parts: readonly RecordingFeatures[]): string[] {
   const all = parts.flatMap(({ recording, windows }) => {
     const name = basename(recording.path);
     const unsaved =
-      windows?.origin === "unsaved" ? ["The cache cannot be written, so the next run will be as slow."] : [];
+      windows?.origin === "unsaved" ? ["The cache cannot be written, so the next run will not be faster."] : [];
     return [...(windows?.warnings ?? []), ...unsaved].map((text) => ({ name, text }));
   });
   const kinds = all.map(({ name, text }) => text.replaceAll(name, "").replace(/\d+/g, "0"));
