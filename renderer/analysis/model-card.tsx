@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import { withoutFlags } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/figures.ts";
 import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
+import { inScreenWords } from "../../shared/evaluation/validation-status.ts";
 import {
   headlineText,
   learnerLabel,
@@ -30,7 +31,7 @@ export function ModelCardView({ card }: { card: ModelCard }): ReactNode {
   ];
   const remarks = [
     ...card.targets.flatMap(({ name, validation }) =>
-      validation ? `${name}: ${validation.summary} ${validation.dataUse}` : [],
+      validation ? `${name}: ${inScreenWords(`${validation.summary} ${validation.dataUse}`)}` : [],
     ),
     ...card.warnings.map(withoutFlags),
     ...(card.credit ? [card.credit] : []),

@@ -38,7 +38,7 @@ export function OptionFields(setup: Setup): ReactNode {
   return (
     <div className="stack">
       {form(true)}
-      <div className="analysis-pair">
+      <div className="analysis-pair analysis-options">
         {form(false)}
         {offersElectrode(setup) && (
           <Select

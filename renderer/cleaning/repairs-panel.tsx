@@ -88,7 +88,7 @@ function overviewOf(view: CleaningView): Layers & { readonly summary: Layers } {
     .map((name, channel) => ({ name, count: repaired.filter((second) => second.repaired.includes(channel)).length }))
     .filter(({ count }) => count > 0)
     .sort((a, b) => b.count - a.count)
-    .map(({ name, count }) => `${name} ${count}`);
+    .map(({ name, count }) => `${name}: ${count} s`);
   const listed = [...most.slice(0, LISTED_CHANNEL_COUNT), ...(most.length > LISTED_CHANNEL_COUNT ? ["…"] : [])];
   return {
     repaired: repaired.flatMap((second) => second.repaired.map((channel) => box(second, channel, 1))).join(""),

@@ -17,7 +17,7 @@ const SHOWN = [
 ] as const;
 type Shown = (typeof SHOWN)[number]["id"];
 
-const SCALES = [50, 100, 200, 500, 1000].map((id) => ({ id, label: `${id} µV a row` }));
+const SCALES = [50, 100, 200, 500, 1000].map((id) => ({ id, label: `${id} µV per row` }));
 
 export function TracesPanel({ view, startSec }: { view: CleaningView; startSec: number }): ReactNode {
   const [shown, setShown] = useState<Shown>("both");

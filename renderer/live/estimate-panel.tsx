@@ -4,7 +4,7 @@ import type { Estimate, TargetEstimate } from "../../shared/core/estimate.ts";
 import { counted } from "../../shared/core/figures.ts";
 import type { Scale } from "../../shared/core/ratings.ts";
 import type { ModelCard, TargetCard } from "../../shared/evaluation/card.ts";
-import { VALIDATION_LABELS, validationStatus } from "../../shared/evaluation/validation-status.ts";
+import { inScreenWords, VALIDATION_LABELS, validationStatus } from "../../shared/evaluation/validation-status.ts";
 import { INTERVAL_LEVEL } from "../../shared/methods/fitting/estimator.ts";
 import { useConnection, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
@@ -32,7 +32,11 @@ function Validation({ model, target }: { model: ModelCard; target: TargetCard })
   return (
     <Explain title={capitalised(target.name)} text={VALIDATION_LABELS[status]}>
       {model.simulated && <p>This model was trained on simulated signal, so it says nothing about people.</p>}
-      <p>{target.validation?.summary ?? "This model was never tested on trials that were left out of its training."}</p>
+      <p>
+        {inScreenWords(
+          target.validation?.summary ?? "This model was never tested on trials that were left out of its training.",
+        )}
+      </p>
       {target.task === "regression" && (
         <p>The range under the number is meant to hold {formatPercent(INTERVAL_LEVEL)} of ratings.</p>
       )}
@@ -68,7 +72,7 @@ function TargetValue({
         <span>
           {capitalised(target.name)} <output aria-live="off">{found?.value.toFixed(validated ? 1 : 0) ?? "–"}</output>
         </span>
-        <small>{found && low !== undefined && (found.interval || !validated) && range}</small>
+        <small>{found && low !== undefined && (found.interval || !validated) && `range ${range}`}</small>
         <Validation {...{ model, target }} />
       </div>
     );

@@ -95,7 +95,7 @@ export function ItemsEditor({ step, onChange }: Props): ReactNode {
       {pager}
       <SheetLoader
         label="Replace from a CSV"
-        help="The CSV has one item to a row, under name, text, subscale, reversed and expected (for an attention check). Columns headed 1, 2, 3 and so on hold the labels of the points."
+        help="The CSV has one row for each item, with the columns name, text, subscale, reversed and expected (for an attention check). Columns headed 1, 2, 3 and so on hold the labels of the points."
         read={(fileId) => call("protocols.loadQuestionnaire", { fileId })}
         onLoad={(loaded) => onChange({ ...step, ...loaded })}
       >

@@ -276,7 +276,7 @@ export function StimuliEditor(props: BlockProps): ReactNode {
       </details>
       <SheetLoader
         label={stimuli.length > 0 ? "Replace from a spreadsheet" : "Load from a spreadsheet"}
-        help="A spreadsheet saved as CSV has one trial to a row, under file or text, and optionally correct key, repeats and tags. Add a column for each name under Shows. Any other column is a label."
+        help="A spreadsheet saved as CSV has one row for each trial, with a column named file or text, and optionally correct key, repeats and tags. Add a column for each name under Shows. Any other column is a label."
         read={(fileId) => call("protocols.loadTrials", { id: protocolId, fileId, ...blockNeeds(block.steps) })}
         onLoad={(loaded) => onChange({ ...block, stimuli: loaded })}
       >

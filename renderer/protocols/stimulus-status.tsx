@@ -48,7 +48,7 @@ export function StimulusStatus({ check, onRetry }: { check: StimulusCheck; onRet
   const generated = media.some(({ file, kind }) => kind !== "sound" && isDemonstration(file));
   return (
     <Notice tone={generated ? "warning" : "good"} title={`Every file plays (${media.length} checked).`}>
-      {generated && "It holds stimuli that were generated for demonstration, which are not suitable for a study."}
+      {generated && "Some stimuli were generated for demonstration, and are not suitable for a study."}
     </Notice>
   );
 }

@@ -39,7 +39,7 @@ export function ReplayCard(): ReactNode {
         </>
       }
     >
-      <Checkbox label="Give its rate or unit" value={isDescribed} onChange={setDescribed} />
+      <Checkbox label="Set the file's rate or unit first" value={isDescribed} onChange={setDescribed} />
     </SourceCard>
   );
 }

@@ -28,7 +28,7 @@ import {
 
 const FEWEST_TO_VALIDATE = 8;
 const DATA_USE =
-  "Real time: the group model was corrected by this person's other trials, and no label of a held-out trial was used. Each window was cleaned and aligned using only that session's signal up to the window's end.";
+  "For the real-time score, the group model was corrected by this person's other trials, and no label of a test trial was used. Each window was cleaned and aligned using only that session's signal up to the window's end.";
 
 export async function adaptModel(
   store: FeatureStore,

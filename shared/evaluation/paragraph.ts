@@ -75,18 +75,19 @@ export function dataUse(run: ValidationRun): string {
 }
 
 function otherDataUse({ data: { recipe }, method, plan }: ValidationRun): string {
-  if (plan.split === "window") return "Other windows of each held-out trial were trained on, with their label.";
-  const labels = `No label of a held-out ${plan.split === "subject" ? "person" : "trial"} was used.`;
+  if (plan.split === "window") return "Other windows of each test trial were trained on, with their label.";
+  const unused = `label of a test ${plan.split === "subject" ? "participant" : "trial"} was used.`;
+  const labels = `No ${unused}`;
   const aligned =
     plan.split === "subject"
       ? "the mean of all that person's trials in the session, later ones included"
       : "the mean of the session's training trials";
   if (!recipe) return method.adapts ? `${labels} Rows were aligned on ${aligned}, without labels.` : labels;
   if (recipe.mode === "causal") {
-    return `Real time: ${labels} Each window was cleaned${method.adapts ? " and aligned" : ""} using only that session's signal up to the window's end.`;
+    return `For the real-time score, no ${unused} Each window was cleaned${method.adapts ? " and aligned" : ""} using only that session's signal up to the window's end.`;
   }
   const alignment = method.adapts ? `, and windows were aligned on ${aligned}` : "";
-  return `Whole recording: ${labels} Cleaning used the whole unlabelled recording${alignment}.`;
+  return `For the whole-recording score, no ${unused} Cleaning used the whole unlabelled recording${alignment}.`;
 }
 
 export function methodsParagraph(run: ValidationRun, { trials }: ValidationResult): string {

@@ -39,3 +39,11 @@ export function otherOwnerOf(card: ModelCard, who: Person): Person | undefined {
   const owner = modelOwnerOf(card);
   return owner?.study === who.study && owner?.code === who.code ? undefined : owner;
 }
+
+/** A stored card's sentences in the words of the screens. The card itself stays as it is, because its id is its hash. */
+export const inScreenWords = (text: string): string =>
+  text
+    .replace("As live:", "Real time:")
+    .replace("Offline:", "Whole recording:")
+    .replace("(RMSE)", "(RMSE, lower is better)")
+    .replaceAll("held-out ", "test ");

@@ -59,7 +59,8 @@ export const asiri: Method<"asiri", Options, { readonly comparison?: readonly Co
       section: "Comparison",
       kind: "comparison",
       title: "Feature sets and learners",
-      caption: "Per trial, on the same folds. The best of several scores is optimistic, because it was picked afterwards.",
+      caption:
+        "Per trial, on the same folds. The best of several scores is optimistic, because it was picked afterwards.",
       data: comparison,
       csv: { name: "comparison", heading: "Features" },
     },

@@ -13,7 +13,7 @@ import { card, note, type Section, section, table, wideCard } from "./sections/p
 import { confoundSection, overview } from "./sections/scores.ts";
 import { signalSection } from "./sections/signals.ts";
 import { foldSheet } from "./sheets.ts";
-import { learnerLabel, methodLabel, SPLIT_LABELS } from "./wording.ts";
+import { learnerLabel, methodLabel, methodTitle, SPLIT_LABELS } from "./wording.ts";
 
 const SETTING_FIELDS = optionFields(settingsSchema);
 
@@ -106,6 +106,7 @@ function settingFact([key, value]: [string, unknown]): [string, unknown] {
 /** The study, settings and versions that are needed to repeat the result. */
 function recordOf(result: Result): Content {
   const { study } = result;
+  const { method, ...settings } = result.settings;
   return [
     card(
       "Study",
@@ -125,7 +126,9 @@ function recordOf(result: Result): Content {
       "Settings that are not listed had their defaults.",
       facts([
         ["Target", result.target],
-        ...Object.entries({ ...result.settings, split: result.split }).map(settingFact),
+        ["Method", method && methodTitle(method)],
+        ["Split", SPLIT_LABELS[result.split]],
+        ...Object.entries({ ...settings, split: undefined }).map(settingFact),
         ...Object.entries(result.versions),
         ["Time taken", `${decimal(result.elapsedSec, 1)} s`],
       ]),

@@ -34,7 +34,7 @@ describe.skipIf(!hasElectron)("the cleaning screen", () => {
     await page.getByRole("button", { name: "Motion: lagged" }).click();
     await page.getByRole("option", { name: "ICA, |r|" }).click();
     await page.getByText("1 of 40 s marked bad").waitFor();
-    await page.getByText(/^1 s repaired \(T7 1\)/).waitFor();
+    await page.getByText(/^1 s repaired \(T7: 1 s\)/).waitFor();
     expect(await page.getByRole("listitem").filter({ hasText: "Flagged" }).innerText()).toMatch(
       /\|r\| (0\.9\d|1\.00) X/,
     );

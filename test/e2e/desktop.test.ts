@@ -5,7 +5,14 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { SCREEN_TITLES } from "../../shared/contract/screens.ts";
-import { type App, axeViolations, electronPath, hasElectron, launchApp } from "../support/app.ts";
+import {
+  type App,
+  axeViolations,
+  controlsThatTabMisses,
+  electronPath,
+  hasElectron,
+  launchApp,
+} from "../support/app.ts";
 import { cliJson, runCli } from "../support/cli.ts";
 import { projectRoot } from "../support/outside.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -64,7 +71,7 @@ describe.skipIf(!hasElectron)("the desktop app", () => {
   });
 
   test.each(Object.values(SCREEN_TITLES))(
-    "the menu opens %s, which fits 1280×720 and passes axe, light and dark",
+    "the menu opens %s, which fits 1280×720, passes axe, light and dark, and works by keyboard",
     async (title) => {
       await app.resize(1280, 720);
       await chooseMenuItem(title);
@@ -74,6 +81,7 @@ describe.skipIf(!hasElectron)("the desktop app", () => {
         await expect.poll(() => axeViolations(app.page), POLL).toEqual([]);
       }
       expect(await app.page.locator(".screen-body").evaluate((body) => body.scrollWidth - body.clientWidth)).toBe(0);
+      expect(await controlsThatTabMisses(app.page)).toEqual([]);
       expect(app.pageErrors).toEqual([]);
     },
   );

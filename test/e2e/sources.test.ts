@@ -61,7 +61,7 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
     await app.page.getByText("Imported 1 recording").first().waitFor();
     expect((await cliJson(["info", join(home, "library/Unfiled/unstated.xdf")])).eeg.rateHz).toBe(256);
     await app.open("Live");
-    await app.page.getByText("Give its rate or unit").click();
+    await app.page.getByText("Set the file's rate or unit first").click();
     await describeAfter("Replay a file");
     await statusShows(/25\d(\.\d+)? Hz/);
   });

@@ -111,3 +111,31 @@ export async function axeViolations(page: Page): Promise<string[]> {
     .filter(({ impact }) => impact === "serious" || impact === "critical")
     .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
 }
+
+const MOST_TAB_PRESSES = 400;
+
+/** Presses Tab once round the page, and lists the controls that it did not reach. Arrow keys move within a group. */
+export async function controlsThatTabMisses(page: Page): Promise<string[]> {
+  await page.evaluate(`{
+    const groups = "[role=radiogroup], [role=listbox], [role=grid], [role=tablist], [role=toolbar]";
+    const isUsable = (control) =>
+      control.checkVisibility() && !control.matches(":disabled") && !control.closest("[aria-hidden=true], [inert]");
+    const stopOf = (control) => control.closest(groups) ?? control;
+    const wanted = [...document.querySelectorAll("button, input, textarea, summary, a[href]")].filter(isUsable);
+    const reached = new Set();
+    window.tabRound = {
+      isOver() {
+        const isAgain = reached.has(document.activeElement) && document.activeElement.type !== "date";
+        reached.add(document.activeElement);
+        return isAgain;
+      },
+      missed() {
+        const stops = new Set([...reached].map(stopOf));
+        return wanted.filter((control) => control.isConnected && isUsable(control) && !stops.has(stopOf(control)));
+      },
+    };
+  }`);
+  for (let presses = 0; presses < MOST_TAB_PRESSES && !(await page.evaluate("tabRound.isOver()")); presses++)
+    await page.keyboard.press("Tab");
+  return page.evaluate("tabRound.missed().map((control) => control.outerHTML.slice(0, 200))");
+}
