@@ -67,7 +67,7 @@ function Details({ recording }: { recording: ListedRecording }): ReactNode {
         </Notice>
       )}
       {isRunning && <Notice>It is still being recorded.</Notice>}
-      {continuedIn && <Notice>Its disk failed, and it went on in {continuedIn}.</Notice>}
+      {continuedIn && <Notice>The disk failed during this recording, which continued in {continuedIn}.</Notice>}
       {problem && <ProblemNotice problem={problem} />}
       <Notes key={id} recording={recording} />
       {summary && <QualityReport summary={summary} />}

@@ -9,9 +9,9 @@ export const NO_SIGNAL: Problem = {
 export const SOURCE_CHANGED: Problem = {
   code: "source-changed",
   problem: "The source changed its rate or channels, so the recording goes on in a new file.",
-  remedy: "All that came before is saved.",
+  remedy: "Everything up to that point is saved.",
 };
-export const SOURCE_ENDED: Problem = { ...SOURCE_CHANGED, problem: "The source ended, and the recording with it." };
+export const SOURCE_ENDED: Problem = { ...SOURCE_CHANGED, problem: "The source ended, so the recording has stopped." };
 
 export const CONSENT_REVOKED = "consent-revoked";
 export const consentRevoked = (code: string): Problem => ({
@@ -28,7 +28,7 @@ export const rescued = (path: string): Problem => ({
 
 export const notLinked = (path: string, isInParts: boolean): Problem => ({
   code: "recording-moved",
-  problem: `The recording ${isInParts ? "goes on" : "is"} in "${path}". The library could not take note of it.`,
+  problem: `The recording ${isInParts ? "goes on" : "is"} in "${path}". It could not be added to the Library.`,
   remedy: "Import it when the library's disk is back.",
 });
 
@@ -41,7 +41,7 @@ export const signalDropped = (droppedSec: number): Problem => ({
 export const nowhereToSave = ({ code, problem }: Problem): Problem => ({
   code,
   problem: `${problem} No other folder could take the rest.`,
-  remedy: "The file keeps all that was saved before. Free some space before you record again.",
+  remedy: "The file holds the signal up to the failure. Free some space before you record again.",
 });
 
 export const lostAtEnd = (silentSec: number): Problem => ({
