@@ -6,6 +6,7 @@ import { addAnalysisCommands } from "./areas/analysis.ts";
 import { addAppCommands } from "./areas/app.ts";
 import { addExperimentCommands } from "./areas/experiment.ts";
 import { addFileCommands } from "./areas/files.ts";
+import { addHardwareCommand } from "./areas/hardware.ts";
 import { addLibraryCommands } from "./areas/library.ts";
 import { addRecordingCommands } from "./areas/recording.ts";
 import { addResultCommands } from "./areas/results.ts";
@@ -24,6 +25,7 @@ const program = withOwnOptionsFirst(new Command("circumplex"))
 
 // An area declares its commands and imports their code only when one runs, which keeps the start quick.
 addRecordingCommands(program.commandsGroup("Recording:"));
+addHardwareCommand(program);
 await addFileCommands(program.commandsGroup("Files:"), process.argv);
 await addSignalCommands(program.commandsGroup("Signal:"), process.argv);
 await addResultCommands(program.commandsGroup("Results of a study:"), process.argv);

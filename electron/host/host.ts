@@ -15,6 +15,7 @@ import { createAppService } from "./services/app.ts";
 import { createCleaningService } from "./services/cleaning.ts";
 import { createExperimentService } from "./services/experiment.ts";
 import { createFilesService } from "./services/files.ts";
+import { createHardwareService } from "./services/hardware.ts";
 import { createIntegrationsService } from "./services/integrations.ts";
 import { createLibraryService } from "./services/library.ts";
 import { createLiveService } from "./services/live.ts";
@@ -68,6 +69,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
     live,
     integrations,
     sources,
+    createHardwareService(context, sources),
     library,
     recording,
     review,

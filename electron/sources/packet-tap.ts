@@ -1,7 +1,7 @@
 // Lets the hardware check copy the bytes that devices send, before anything decodes them.
 import { nowSec } from "../platform/clock.ts";
 
-type Packet = { readonly timeSec: number; readonly channel: string; readonly bytes: Uint8Array };
+export type Packet = { readonly timeSec: number; readonly channel: string; readonly bytes: Uint8Array };
 
 const captures = new Set<(tap: PacketTap, packet: Packet) => void>();
 

@@ -3,6 +3,7 @@ import { CircleDashed, Unplug } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { streamOf } from "../../shared/core/stream.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
+import { CheckHardwareButton } from "../hardware/check-dialog.tsx";
 import { SourceChooser } from "../sources/source-chooser.tsx";
 import { SourceControls } from "../sources/source-controls.tsx";
 import { Button } from "../ui/button.tsx";
@@ -74,6 +75,7 @@ export function LiveScreen(): ReactNode {
     <>
       {hasEeg && <Segmented label="View" hideLabel options={VIEWS} value={view} onChange={setView} />}
       {isOperator && <SourceControls />}
+      {isOperator && <CheckHardwareButton />}
       {isOperator && (
         <Button icon={Unplug} onPress={() => call("live.disconnect")}>
           Change source

@@ -55,6 +55,18 @@ export class Sound {
     return new Sound(audio, await audio.decodeAudioData(await response.arrayBuffer()));
   }
 
+  /** A tone that starts at its peak, so that its onset is a sharp edge. */
+  static async tone(frequencyHz: number, durationSec: number): Promise<Sound> {
+    const audio = await openOutput();
+    const { sampleRate } = audio;
+    const buffer = audio.createBuffer(1, Math.round(durationSec * sampleRate), sampleRate);
+    buffer.copyToChannel(
+      buffer.getChannelData(0).map((_, at) => 0.3 * Math.cos((2 * Math.PI * frequencyHz * at) / sampleRate)),
+      0,
+    );
+    return new Sound(audio, buffer);
+  }
+
   /** Resolves to the onset once it has been heard. Unless the sound is stopped, `onEnded` is told when its end was heard. */
   async play(limitSec: number | undefined, onEnded: (timeMs: number) => void): Promise<FrameStamp> {
     const { audio, buffer } = this;

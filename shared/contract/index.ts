@@ -5,6 +5,7 @@ import { appCommands, appTopics } from "./areas/app.ts";
 import { cleaningCommands, cleaningTopics } from "./areas/cleaning.ts";
 import { experimentCommands, experimentTopics } from "./areas/experiment.ts";
 import { filesCommands } from "./areas/files.ts";
+import { hardwareCommands, hardwareTopics } from "./areas/hardware.ts";
 import { integrationsCommands, integrationsTopics } from "./areas/integrations.ts";
 import { libraryCommands, libraryTopics } from "./areas/library.ts";
 import { liveCommands, liveTopics } from "./areas/live.ts";
@@ -18,6 +19,7 @@ export const commands = {
   ...filesCommands,
   ...liveCommands,
   ...sourcesCommands,
+  ...hardwareCommands,
   ...integrationsCommands,
   ...recordingCommands,
   ...libraryCommands,
@@ -31,6 +33,7 @@ export const topics = {
   ...appTopics,
   ...liveTopics,
   ...sourcesTopics,
+  ...hardwareTopics,
   ...integrationsTopics,
   ...recordingTopics,
   ...libraryTopics,

@@ -51,6 +51,8 @@ export type Origin = {
   readonly model?: string;
   readonly firmware?: string;
   readonly serial?: string;
+  /** For an Emotiv headset, how the key that decodes its packets is made. */
+  readonly keyScheme?: string;
   /** The source has no sample counter, so loss is inferred from time. */
   readonly lossIsEstimated?: boolean;
   /** The name of the file that the signal was played back from. Such a signal is not that of the person who was present. */

@@ -277,7 +277,7 @@ export async function recordingWaves(recording: Recording, question: WaveQuestio
   const listed = question.markers ? markerEvents(markers, question) : question.trials;
   const events = listed
     .filter(({ isExcluded }) => !isExcluded)
-    .map((event) => ({ ...event, startSec: event.startSec + (delay?.delaySec ?? 0) }));
+    .map((event) => ({ ...event, startSec: event.startSec + (delay?.delaySecAt(event.startSec) ?? 0) }));
   const spans = events.map(
     (event): TimeRange =>
       shape.kind === "spectrum" ? event : { startSec: event.startSec, endSec: event.startSec + shape.toSec },

@@ -1,15 +1,22 @@
-import { element, toHtml } from "./markup.ts";
+import { type Content, element, toHtml } from "./markup.ts";
 import { type Result, sectionsOf, subtitleOf, titleOf } from "./sections.ts";
 import { PAGE_STYLE, RESULT_STYLE } from "./style.ts";
 
+export const renderReport = (result: Result): string =>
+  renderPage(
+    titleOf(result),
+    subtitleOf(result),
+    sectionsOf(result, "page").map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
+  );
+
 /** One page that needs no other file, runs no script and fetches nothing. */
-export function renderReport(result: Result): string {
+export function renderPage(title: string, subtitle: string, content: Content): string {
   const page = element(
     "main",
     { class: "result" },
-    element("h1", {}, titleOf(result)),
-    element("p", { class: "quiet" }, subtitleOf(result)),
-    sectionsOf(result, "page").map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
+    element("h1", {}, title),
+    element("p", { class: "quiet" }, subtitle),
+    content,
   );
   return `<!doctype html>
 <html lang="en">
@@ -17,7 +24,7 @@ export function renderReport(result: Result): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-${toHtml(element("title", {}, titleOf(result)))}
+${toHtml(element("title", {}, title))}
 <style>${PAGE_STYLE}${RESULT_STYLE}</style>
 </head>
 <body>${toHtml(page)}</body>

@@ -5,6 +5,8 @@ import type { RunningRecording, recordingCommands } from "../../../shared/contra
 import { fromProblem, type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
 import { isSilent } from "../../../shared/core/source.ts";
 import type { Marker } from "../../../shared/core/stream.ts";
+import { DELAYS_NAME, delaysSchema } from "../../../shared/measures/display-delay.ts";
+import { nowSec } from "../../platform/clock.ts";
 import type { Visit } from "../../storage/library/library.ts";
 import { noteRecordedReplay } from "../../storage/library/owners.ts";
 import { holdsDataOf } from "../../storage/library/withdrawal.ts";
@@ -46,6 +48,7 @@ export async function createRecordingService(
 ): Promise<RecordingService> {
   const { acquisition, alarms, files, homeFolder } = context;
   const settings = context.settings.section("recording", settingsSchema);
+  const delays = context.settings.section(DELAYS_NAME, delaysSchema);
   const space = new SpaceWatch(alarms);
   const queue = pLimit(1);
   let session: RecordingSession | undefined;
@@ -116,6 +119,10 @@ export async function createRecordingService(
       onDisk: (failure) => (failure ? alarms.raise("recording", failure) : alarms.clear("recording")),
       onChange,
     });
+    // The delays go with the recording, which may be analysed on another computer or after another check.
+    const data = delays.get();
+    if (forVisit && Object.values(data).some((delaySec) => delaySec !== undefined))
+      acquisition.addMarker({ kind: "marker", label: DELAYS_NAME, timeSec: nowSec(), durationSec: 0, data });
     onChange();
     return session.paths[0];
   }

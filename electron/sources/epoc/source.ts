@@ -5,8 +5,10 @@ import { REPORT_BYTE_COUNT } from "../../../shared/devices/emotiv/packets.ts";
 import { NO_RECEIVER, otherReceiver } from "../../../shared/devices/emotiv/problems.ts";
 import { nodeCrypto } from "../crypto.ts";
 import { type Feed, feedSource } from "../feed.ts";
+import { PacketTap } from "../packet-tap.ts";
 import { pause, watch } from "../pause.ts";
 import type { SourceType } from "../source-type.ts";
+import { USB } from "./capture.ts";
 import {
   findReceivers,
   type Hid,
@@ -74,6 +76,8 @@ async function read(
     return;
   }
   decoder.connect(receiver.serial, feed.nowSec());
+  const tap = new PacketTap();
+  tap.describe(USB.receiver, new TextEncoder().encode(receiver.serial));
   let quietSinceSec = feed.nowSec();
   let leave = (): void => {};
   const left = new Promise<void>((resolve) => {
@@ -83,7 +87,7 @@ async function read(
       handle.on("data", () => {
         quietSinceSec = feed.nowSec();
       });
-      listen(handle, decoder, feed);
+      listen(handle, decoder, feed, tap);
     }
   });
   await watch(feed.stop, left, () => {
@@ -96,17 +100,19 @@ async function read(
   decoder.flush();
 }
 
-function listen(handle: HidHandle, decoder: EmotivDecoder, feed: Feed): void {
+function listen(handle: HidHandle, decoder: EmotivDecoder, feed: Feed, tap: PacketTap): void {
   let nextRequestSec = Number.NEGATIVE_INFINITY;
   // Until a headset sends, the feature report may describe the one paired before; so it is read only after data.
   const describe = async (): Promise<void> => {
     nextRequestSec = Number.POSITIVE_INFINITY;
     const report = await handle.getFeatureReport(0, REPORT_BYTE_COUNT).catch(() => undefined);
+    if (report) tap.describe(USB.feature, report);
     decoder.describeHeadset(report && parseFeatureReport(report));
     nextRequestSec = feed.nowSec() + FEATURE_INTERVAL_SEC;
   };
   handle.on("data", (bytes) => {
     const nowSec = feed.nowSec();
+    tap.add(USB.read, bytes, nowSec);
     decoder.push(bytes, nowSec);
     if (decoder.wantsFeatureReport && nowSec >= nextRequestSec) void describe();
   });

@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { basename, extname } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { Progress } from "../../../shared/core/progress.ts";
-import { DELAYS_NAME, delaysSchema } from "../../../shared/measures/display-delay.ts";
+import { DELAYS_NAME, type Delays, delaysSchema } from "../../../shared/measures/display-delay.ts";
 import { MARKER_COLUMN } from "../../../shared/measures/group/columns.ts";
 import { planCompare } from "../../../shared/measures/group/compare.ts";
 import { planErp } from "../../../shared/measures/group/erp.ts";
@@ -167,8 +167,8 @@ const measureQuestions = (
     return question ? { recording, question } : [];
   });
 
-const storedDelaySec = async (): Promise<number | undefined> =>
-  (await Settings.open(homeFolder())).section(DELAYS_NAME, delaysSchema).get().displayDelaySec;
+const storedDelays = async (): Promise<Delays> =>
+  (await Settings.open(homeFolder())).section(DELAYS_NAME, delaysSchema).get();
 
 const runWaves = async <Result extends GroupResult>(
   job: Job,
@@ -187,10 +187,10 @@ const ANSWERS: { [Kind in QuestionKind]: (job: Job, settings: QuestionSettings<K
         : [];
     return finish(await readAll(job, "readMeasures", asked, finish));
   },
-  erp: async (job, settings) => runWaves(job, planErp(job.study, settings, await storedDelaySec())),
+  erp: async (job, settings) => runWaves(job, planErp(job.study, settings, await storedDelays())),
   spectrum: (job, settings) => runWaves(job, planSpectrum(job.study, settings)),
   "time-frequency": async (job, settings) =>
-    runWaves(job, planTimeFrequency(job.study, settings, await storedDelaySec())),
+    runWaves(job, planTimeFrequency(job.study, settings, await storedDelays())),
 };
 
 export async function answer<Kind extends QuestionKind>(

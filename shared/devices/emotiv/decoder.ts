@@ -143,7 +143,7 @@ export class EmotivDecoder {
 
     // What precedes a power-on is left over from before it.
     const powerOn = reports.findIndex(({ packet }) => packet?.type === "eeg" && isPowerOn(packet, format));
-    const streams = this.streamsFor(format);
+    const streams = this.streamsFor(format, reader);
     const check = new CounterCheck(format.cycleLength, (item) => streams.push(item));
     for (const { packet, arrivalSec } of reports.slice(powerOn < PROOF_INTERVAL ? Math.max(0, powerOn) : 0)) {
       check.push(packet, arrivalSec);
@@ -154,13 +154,13 @@ export class EmotivDecoder {
     this.lastEegCounter = undefined;
   }
 
-  private streamsFor(format: Format): HeadsetStreams {
+  private streamsFor(format: Format, { scheme }: Reader): HeadsetStreams {
     const before = this.streams;
     const same =
       before?.format.countsPerUv === format.countsPerUv && sameStreams(streamsOf(before.format), streamsOf(format));
     if (same) return before;
     before?.flush();
-    this.sink.announce(this.originOf(format), streamsOf(format));
+    this.sink.announce({ ...this.originOf(format), keyScheme: scheme }, streamsOf(format));
     this.streams = new HeadsetStreams(format, (event) => this.sink.emit(event));
     return this.streams;
   }

@@ -22,6 +22,8 @@ export interface SimulatorControls {
   /** Takes effect from the next sample. Setting valence or arousal stops the wandering. */
   steer(change: Partial<SimulatorState>): void;
   blink(): void;
+  /** Swings the head to and fro about one of its three axes, or with undefined stops. */
+  swingHead(axis: number | undefined): void;
   /** Starts the positive wave that follows a rare stimulus, the P3. */
   evoke(): void;
 }

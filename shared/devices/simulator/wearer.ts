@@ -15,6 +15,7 @@ const LOOSE_ELECTRODE = { driftUv: 250, hissUv: 45 };
 const MOVEMENT = { turnRad: 0.18, joltG: 0.16, artefactUvPerG: 350, restingShare: 0.008, sensorNoiseG: 0.002 };
 /** The body follows the controls this many times a second, closing this share of the distance each time. */
 const FOLLOW = { rateHz: 32, share: 0.15 };
+const SWING = { rateHz: 0.7, turnRad: 0.3 };
 const WANDER_PERIODS_SEC = { valence: 83, arousal: 59 };
 
 export type WearerSample = {
@@ -39,6 +40,7 @@ export class Wearer implements SimulatorControls {
   private contact: number[] = [];
   private sampleCount = 0;
   private blinkSec: number;
+  private swingAxis: number | undefined;
   private evokedSec = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -65,6 +67,10 @@ export class Wearer implements SimulatorControls {
 
   blink(): void {
     this.blinkSec = this.timeSec;
+  }
+
+  swingHead(axis: number | undefined): void {
+    this.swingAxis = axis;
   }
 
   evoke(): void {
@@ -115,7 +121,11 @@ export class Wearer implements SimulatorControls {
 
   private moveHead(): { orientation: Quaternion; joltG: number[] } {
     const { movement } = this.body;
-    const [x, y, z] = this.turns.map((turn) => ((movement + MOVEMENT.restingShare) * MOVEMENT.turnRad * turn()) / 2);
+    const swingRad = SWING.turnRad * Math.sin(2 * Math.PI * SWING.rateHz * this.timeSec);
+    const [x, y, z] = this.turns.map(
+      (turn, axis) =>
+        ((movement + MOVEMENT.restingShare) * MOVEMENT.turnRad * turn() + (axis === this.swingAxis ? swingRad : 0)) / 2,
+    );
     const norm = Math.hypot(1, x, y, z);
     return {
       orientation: [1 / norm, x / norm, y / norm, z / norm],

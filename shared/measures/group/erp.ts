@@ -3,7 +3,7 @@ import { UserError } from "../../core/errors.ts";
 import { argMax, indices } from "../../core/numbers.ts";
 import type { Study } from "../../study/study.ts";
 import { planCleaning } from "../cleaning.ts";
-import type { DelayChoice } from "../display-delay.ts";
+import type { DelayChoice, Delays } from "../display-delay.ts";
 import type { ErpResult, ErpWindow, VariableSummary } from "../results.ts";
 import { type EpochSettings, ERP_CLEANING, type QuestionSettings } from "../settings.ts";
 import { type DesignVariable, summarise, testDesign } from "./design-tests.ts";
@@ -39,8 +39,10 @@ export function baselineOf(
   });
 }
 
-export const delayChoice = ({ displayDelayMs }: EpochSettings, storedSec?: number): DelayChoice =>
-  displayDelayMs === undefined ? { storedSec } : { givenSec: displayDelayMs / 1000 };
+export const delayChoice = ({ displayDelayMs }: EpochSettings, stored?: Delays): DelayChoice =>
+  displayDelayMs === undefined
+    ? { storedSec: stored?.displayDelaySec, storedSoundSec: stored?.soundDelaySec }
+    : { givenSec: displayDelayMs / 1000 };
 
 /** A name such as N400 or P2 gives the polarity of the user's own window. */
 function windowsOf({ windows, fromSec, toSec }: QuestionSettings<"erp">): ErpWindow[] {
@@ -95,14 +97,14 @@ function measureWindows(
   return { variables, ofAverages };
 }
 
-export function planErp(study: Study, settings: QuestionSettings<"erp">, storedDelaySec?: number): WavePlan<ErpResult> {
+export function planErp(study: Study, settings: QuestionSettings<"erp">, storedDelays?: Delays): WavePlan<ErpResult> {
   const { fromSec, toSec } = settings;
   const [baselineSec, windows] = [baselineOf(settings, 0), windowsOf(settings)];
   const { questions, finish } = planWaves(study, settings, {
     // Left to Epochs, the usual baseline starts at the epoch's first sample, which may lie just before `fromSec`.
     shape: { kind: "erp", fromSec, toSec, baselineSec: settings.baselineRangeSec && baselineSec },
     cleaning: planCleaning(settings, ERP_CLEANING, study.cleaned ?? false),
-    delay: delayChoice(settings, storedDelaySec),
+    delay: delayChoice(settings, storedDelays),
     steps: [
       baselineSec
         ? `The mean from ${baselineSec.join(" to ")} s was subtracted as the baseline.`

@@ -1,8 +1,10 @@
 // `spectrum` and `time-frequency`: power by condition, over frequency alone or over time too.
+
 import { UserError } from "../../core/errors.ts";
 import { indices, mean } from "../../core/numbers.ts";
 import type { Study } from "../../study/study.ts";
 import { planCleaning } from "../cleaning.ts";
+import type { Delays } from "../display-delay.ts";
 import type { SpectrumResult, TimeFrequencyResult } from "../results.ts";
 import { POWER_CLEANING, type QuestionSettings } from "../settings.ts";
 import { baselineOf, delayChoice } from "./erp.ts";
@@ -46,7 +48,7 @@ export function planSpectrum(study: Study, settings: QuestionSettings<"spectrum"
 export function planTimeFrequency(
   study: Study,
   settings: QuestionSettings<"time-frequency">,
-  storedDelaySec?: number,
+  storedDelays?: Delays,
 ): WavePlan<TimeFrequencyResult> {
   const { fromSec, toSec, cycles } = settings;
   const baselineSec = baselineOf(settings, BASELINE_END_SEC);
@@ -80,7 +82,7 @@ export function planTimeFrequency(
   const { questions, finish } = planWaves(study, settings, {
     shape: { kind: "time-frequency", fromSec, toSec, wavelets, timesSec },
     cleaning: planCleaning(settings, POWER_CLEANING, study.cleaned ?? false),
-    delay: delayChoice(settings, storedDelaySec),
+    delay: delayChoice(settings, storedDelays),
     finish: toDecibels,
     steps: [
       `Power was estimated every ${stepSec} s by Morlet wavelets at ${frequenciesHz.length} frequencies from ${frequenciesHz[0]} to ${frequenciesHz.at(-1)} Hz, with ${cycles ?? "half as many"} cycles${cycles ? "" : " as hertz"}.`,
