@@ -20,6 +20,7 @@ import { createIntegrationsService } from "./services/integrations.ts";
 import { createLibraryService } from "./services/library.ts";
 import { createLiveService } from "./services/live.ts";
 import { createRecordingService } from "./services/recording.ts";
+import { createResultsService } from "./services/results.ts";
 import { createReviewService } from "./services/review.ts";
 import { createSourcesService } from "./services/sources.ts";
 import type { Gateway, Shell } from "./shell.ts";
@@ -75,6 +76,7 @@ export async function startHost(shell: Shell, homeFolder: string): Promise<Host>
     review,
     cleaning,
     analysis,
+    createResultsService(context, library),
     experiment,
   ] as const;
 

@@ -1,6 +1,8 @@
 import "./analysis.css";
+import { History } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
-import { useNavigation } from "../connection/navigation.ts";
+import { navigate, useNavigation } from "../connection/navigation.ts";
+import { Button } from "../ui/button.tsx";
 import { Segmented } from "../ui/fields.tsx";
 import { Screen } from "../ui/layout.tsx";
 import { useAnalysisState } from "./analysis-state.ts";
@@ -20,13 +22,18 @@ export function AnalysisScreen(): ReactNode {
     if (params?.tab === "models") useAnalysisState.setState({ tab: "models" });
   }, [params]);
   const views = (
-    <Segmented
-      label="View"
-      hideLabel
-      options={VIEWS}
-      value={tab}
-      onChange={(id) => useAnalysisState.setState({ tab: id })}
-    />
+    <div className="row">
+      <Button tone="quiet" icon={History} onPress={() => navigate("results", { tab: "saved" })}>
+        Saved analyses
+      </Button>
+      <Segmented
+        label="View"
+        hideLabel
+        options={VIEWS}
+        value={tab}
+        onChange={(id) => useAnalysisState.setState({ tab: id })}
+      />
+    </div>
   );
   return (
     <Screen title="Analysis" actions={views} className={tab === "studies" ? "analysis-studies" : ""}>

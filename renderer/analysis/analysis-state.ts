@@ -55,24 +55,31 @@ export async function runAlone(work: () => Promise<unknown>): Promise<void> {
 export const descriptionIn = (choice: StudyChoice | null): Description | undefined =>
   choice && "read" in choice ? choice.read : undefined;
 
-/** Asks for whatever the study must state and does not. Rejects if the study cannot be opened. */
-export async function requestStudy(choice: StudyChoice): Promise<void> {
-  await withReadOptions(
+/** Asks for whatever the study must state and does not, and returns the choice with the answers. */
+export const openAsking = (
+  choice: StudyChoice,
+  open: (choice: StudyChoice) => Promise<unknown>,
+): Promise<StudyChoice> =>
+  withReadOptions(
     async (read) => {
       let { stated } = choice;
-      await call("analysis.open", { ...choice, read }).catch(async (error) => {
+      await open({ ...choice, read }).catch(async (error) => {
         const { code, problem } = toProblem(error);
         if (code !== "trial-length-unknown") throw error;
         const trialSec = await askTrialLength(problem);
         if (!trialSec) throw cancelled();
         stated = { ...stated, trialSec };
-        await call("analysis.open", { ...choice, read, stated });
+        await open({ ...choice, read, stated });
       });
-      useAnalysisState.setState({ choice: { ...choice, stated, ...(read && { read }) } });
+      return { ...choice, stated, ...(read && { read }) };
     },
     descriptionIn(choice),
     () => ("fileIds" in choice ? choice.fileIds[0] : undefined),
   );
+
+/** Rejects if the study cannot be opened. */
+export async function requestStudy(choice: StudyChoice): Promise<void> {
+  useAnalysisState.setState({ choice: await openAsking(choice, (asked) => call("analysis.open", asked)) });
   changeSettings({ electrodes: undefined, split: undefined, threshold: undefined });
 }
 

@@ -74,7 +74,7 @@ export function ResultPane(): ReactNode {
   );
 }
 
-async function saveReport(): Promise<void> {
+export async function saveReport(write: (fileId: string) => Promise<void>): Promise<void> {
   const [file] = await chooseFiles({
     title: "Save the report",
     mode: "save",
@@ -82,13 +82,14 @@ async function saveReport(): Promise<void> {
     suggestedName: "report.html",
   });
   if (!file) return;
-  await call("analysis.saveReport", { fileId: file.id });
+  await write(file.id);
   showDone(`Saved "${file.name}".`);
 }
 
-async function saveTables(): Promise<void> {
+/** `write` returns the name of the folder that it made. */
+export async function saveTables(write: (folderId: string) => Promise<string>): Promise<void> {
   const [folder] = await chooseFiles({ title: "Choose where to save the tables", mode: "folder" });
-  if (folder) showDone(`Saved the tables in "${await call("analysis.saveTables", { folderId: folder.id })}".`);
+  if (folder) showDone(`Saved the tables in "${await write(folder.id)}".`);
 }
 
 function ResultView({ result }: { result: Result }): ReactNode {
@@ -109,10 +110,10 @@ function ResultView({ result }: { result: Result }): ReactNode {
           <h2>{titleOf(result)}</h2>
           <p className="muted">{subtitleOf(result)}</p>
         </div>
-        <Button icon={FileText} onPress={saveReport}>
+        <Button icon={FileText} onPress={() => saveReport((fileId) => call("analysis.saveReport", { fileId }))}>
           Save report…
         </Button>
-        <Button icon={Table} onPress={saveTables}>
+        <Button icon={Table} onPress={() => saveTables((folderId) => call("analysis.saveTables", { folderId }))}>
           Save tables…
         </Button>
       </header>

@@ -1,5 +1,6 @@
 import { File, FolderOpen, ListChecks } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import type { StudyChoice } from "../../shared/contract/areas/analysis.ts";
 import { counted } from "../../shared/core/figures.ts";
 import type { StudySummary } from "../../shared/evaluation/results.ts";
 import { signalsOf } from "../../shared/evaluation/study-facts.ts";
@@ -11,13 +12,17 @@ import { Badge } from "../ui/layout.tsx";
 import { openStudy, requestStudy, targetIn, useAnalysisState } from "./analysis-state.ts";
 import { StudyCheck } from "./study-check.tsx";
 
-async function choose(mode: "files" | "folder"): Promise<void> {
-  const handles = await chooseFiles({ title: "Choose a study", mode });
-  if (handles.length > 0) await openStudy({ fileIds: handles.map(({ id }) => id) });
-}
+type PickerProps = {
+  readonly choice: StudyChoice | null;
+  readonly isDisabled: boolean;
+  onChoose(choice: StudyChoice): Promise<void>;
+};
 
-export function StudyChooser({ study, isDisabled }: { study: StudySummary | null; isDisabled: boolean }): ReactNode {
-  const { choice } = useAnalysisState();
+export function StudyPicker({ choice, isDisabled, onChoose }: PickerProps): ReactNode {
+  async function choose(mode: "files" | "folder"): Promise<void> {
+    const handles = await chooseFiles({ title: "Choose a study", mode });
+    if (handles.length > 0) await onChoose({ fileIds: handles.map(({ id }) => id) });
+  }
   const names = useQuery("analysis.libraryStudies").result ?? [];
   return (
     <>
@@ -28,9 +33,9 @@ export function StudyChooser({ study, isDisabled }: { study: StudySummary | null
           label="Study"
           placeholder="From the library…"
           options={names.map((name) => ({ id: name, label: name }))}
-          value={study && choice && "libraryStudy" in choice ? choice.libraryStudy : null}
+          value={choice && "libraryStudy" in choice ? choice.libraryStudy : null}
           isDisabled={isDisabled}
-          onChange={(libraryStudy) => openStudy({ libraryStudy })}
+          onChange={(libraryStudy) => onChoose({ libraryStudy })}
         />
       )}
       <div className="analysis-pair">
@@ -41,6 +46,15 @@ export function StudyChooser({ study, isDisabled }: { study: StudySummary | null
           Files…
         </Button>
       </div>
+    </>
+  );
+}
+
+export function StudyChooser({ study, isDisabled }: { study: StudySummary | null; isDisabled: boolean }): ReactNode {
+  const { choice } = useAnalysisState();
+  return (
+    <>
+      <StudyPicker choice={study && choice} isDisabled={isDisabled} onChoose={openStudy} />
       {study && <StudyFacts study={study} isDisabled={isDisabled} />}
     </>
   );

@@ -1,5 +1,6 @@
 import {
   Activity,
+  ChartColumn,
   ChartScatter,
   ClipboardList,
   FolderOpen,
@@ -16,6 +17,7 @@ import { CleaningScreen } from "../cleaning/cleaning-screen.tsx";
 import { LibraryScreen } from "../library/library-screen.tsx";
 import { LiveScreen } from "../live/live-screen.tsx";
 import { ProtocolsScreen } from "../protocols/protocols-screen.tsx";
+import { ResultsScreen } from "../results/results-screen.tsx";
 import { ReviewScreen } from "../review/review-screen.tsx";
 import { SettingsScreen } from "../settings/settings-screen.tsx";
 import { VisitScreen } from "../visit/visit-screen.tsx";
@@ -26,6 +28,7 @@ export const SCREENS: Record<ScreenName, { readonly icon: LucideIcon; readonly V
   library: { icon: FolderOpen, View: LibraryScreen },
   review: { icon: ScanSearch, View: ReviewScreen },
   cleaning: { icon: Funnel, View: CleaningScreen },
+  results: { icon: ChartColumn, View: ResultsScreen },
   analysis: { icon: ChartScatter, View: AnalysisScreen },
   protocols: { icon: ListOrdered, View: ProtocolsScreen },
   settings: { icon: Settings, View: SettingsScreen },

@@ -10,6 +10,7 @@ import { integrationsCommands, integrationsTopics } from "./areas/integrations.t
 import { libraryCommands, libraryTopics } from "./areas/library.ts";
 import { liveCommands, liveTopics } from "./areas/live.ts";
 import { recordingCommands, recordingTopics } from "./areas/recording.ts";
+import { resultsCommands, resultsTopics } from "./areas/results.ts";
 import { reviewCommands, reviewTopics } from "./areas/review.ts";
 import { sourcesCommands, sourcesTopics } from "./areas/sources.ts";
 import type { ResultOf, ValueOf } from "./define.ts";
@@ -26,6 +27,7 @@ export const commands = {
   ...reviewCommands,
   ...cleaningCommands,
   ...analysisCommands,
+  ...resultsCommands,
   ...experimentCommands,
 };
 
@@ -40,6 +42,7 @@ export const topics = {
   ...reviewTopics,
   ...cleaningTopics,
   ...analysisTopics,
+  ...resultsTopics,
   ...experimentTopics,
 };
 

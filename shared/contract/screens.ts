@@ -5,6 +5,7 @@ export const SCREEN_TITLES = {
   library: "Library",
   review: "Review",
   cleaning: "Cleaning",
+  results: "Results",
   analysis: "Analysis",
   protocols: "Protocols",
   settings: "Settings",

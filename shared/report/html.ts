@@ -1,22 +1,19 @@
-import { type Content, element, toHtml } from "./markup.ts";
+import { element, toHtml } from "./markup.ts";
+import type { Section } from "./sections/parts.ts";
 import { type Result, sectionsOf, subtitleOf, titleOf } from "./sections.ts";
 import { PAGE_STYLE, RESULT_STYLE } from "./style.ts";
 
 export const renderReport = (result: Result): string =>
-  renderPage(
-    titleOf(result),
-    subtitleOf(result),
-    sectionsOf(result, "page").map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
-  );
+  renderPage(titleOf(result), subtitleOf(result), sectionsOf(result, "page"));
 
 /** One page that needs no other file, runs no script and fetches nothing. */
-export function renderPage(title: string, subtitle: string, content: Content): string {
+export function renderPage(heading: string, subtitle: string, sections: readonly Section[]): string {
   const page = element(
     "main",
     { class: "result" },
-    element("h1", {}, title),
+    element("h1", {}, heading),
     element("p", { class: "quiet" }, subtitle),
-    content,
+    sections.map(({ title, body }) => element("section", {}, element("h2", {}, title), body)),
   );
   return `<!doctype html>
 <html lang="en">
@@ -24,7 +21,7 @@ export function renderPage(title: string, subtitle: string, content: Content): s
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-${toHtml(element("title", {}, title))}
+${toHtml(element("title", {}, heading))}
 <style>${PAGE_STYLE}${RESULT_STYLE}</style>
 </head>
 <body>${toHtml(page)}</body>

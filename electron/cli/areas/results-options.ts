@@ -18,6 +18,7 @@ export function addResultOptions(command: Command, name: QuestionKind | "measure
       .action(async (paths, flags) => (await import("../commands/results.ts")).measureCommand(paths, flags));
   } else {
     command
+      .option("--report <file>", "write an HTML report with figures")
       .option("--tables <folder>", "write the results as CSV tables")
       .action(async (paths, flags) => (await import("../commands/results.ts")).questionCommand(name, paths, flags));
   }

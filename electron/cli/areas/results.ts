@@ -16,4 +16,15 @@ export async function addResultCommands(program: Command, args: readonly string[
     const command = withStudyFactFlags(withReadFlags(addCommand(program, `${name} <study...>`, description)));
     if (args.includes(name)) (await import("./results-options.ts")).addResultOptions(command, name);
   }
+  const withOutputs = (command: Command): Command =>
+    command
+      .option("--report <file>", "write a self-contained HTML report")
+      .option("--tables <folder>", "write the results as CSV tables");
+  withOutputs(
+    addCommand(program, "analyses [file] [other]", "List the saved analyses, reopen one, or compare two"),
+  ).action(async (file, other, flags) => (await import("../commands/analyses.ts")).analysesCommand(file, other, flags));
+  withOutputs(addCommand(program, "rerun <file>", "Run a saved analysis again, with its own settings and seed"))
+    .option("--study <paths...>", "where the study is, if it has moved")
+    .option("--cache <folder>", "where each recording's results are cached")
+    .action(async (file, flags) => (await import("../commands/analyses.ts")).rerunCommand(file, flags));
 }

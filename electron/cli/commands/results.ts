@@ -1,17 +1,11 @@
-import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
 import { counted } from "../../../shared/core/figures.ts";
-import { csvText } from "../../../shared/formats/text/csv-writer.ts";
-import { RESULT_TABLE_NAMES, resultTables } from "../../../shared/measures/group/result-tables.ts";
 import type { QuestionKind } from "../../../shared/measures/settings.ts";
-import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import type { StudyRequest } from "../../workers/analysis-job.ts";
-import { answer, type QuestionRequest, type ResultProgress, writeMeasureTable } from "../../workers/results/answer.ts";
+import { type ResultProgress, writeMeasureTable } from "../../workers/results/answer.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { clearProgress, printResult, showProgress, warn } from "../output.ts";
 import { type StudyFactFlags, studyFacts } from "../study-options.ts";
-import { resultText } from "./results-text.ts";
+import { finishRun, type OutputFlags, runWithBar } from "./saved-run.ts";
 
 type Flags = CommonOptions &
   ReadFlags &
@@ -45,17 +39,7 @@ export async function measureCommand(paths: readonly string[], flags: Flags & { 
 export async function questionCommand(
   kind: QuestionKind,
   paths: readonly string[],
-  flags: Flags & QuestionRequest["settings"] & { readonly tables?: string },
+  flags: Flags & OutputFlags,
 ): Promise<void> {
-  const { tables } = flags;
-  if (tables && existsSync(tables))
-    for (const name of RESULT_TABLE_NAMES) checkOutput(join(tables, `${name}.csv`), flags);
-  const result = await answer({ ...studyRequest(paths, flags), kind, settings: flags }, toBar).finally(clearProgress);
-  if (tables) {
-    await mkdir(tables, { recursive: true });
-    for (const [name, rows] of resultTables(result))
-      await writeAtomically(join(tables, `${name}.csv`), csvText(rows), flags);
-  }
-  for (const warning of result.warnings) warn(warning);
-  printResult(flags, result, () => resultText(result));
+  await finishRun(await runWithBar({ ...studyRequest(paths, flags), kind, settings: flags }, flags), flags);
 }

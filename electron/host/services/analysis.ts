@@ -1,7 +1,6 @@
-import { mkdir } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { AnalysisState, analysisCommands, StudyChoice } from "../../../shared/contract/areas/analysis.ts";
+import type { AnalysisState, analysisCommands } from "../../../shared/contract/areas/analysis.ts";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import type { StudySummary } from "../../../shared/evaluation/results.ts";
@@ -9,12 +8,11 @@ import type { SettingsInput } from "../../../shared/evaluation/settings.ts";
 import { modelOwnerOf } from "../../../shared/evaluation/validation-status.ts";
 import type { MethodName } from "../../../shared/methods/index.ts";
 import { renderReport } from "../../../shared/report/html.ts";
-import { type Result, titleOf } from "../../../shared/report/sections.ts";
-import { csvTables } from "../../../shared/report/tables.ts";
+import type { DataRecord } from "../../../shared/report/saved-analysis.ts";
+import type { Result } from "../../../shared/report/sections.ts";
 import { writeAtomically } from "../../platform/files.ts";
 import type { JobControl } from "../../platform/worker.ts";
-import { freePath } from "../../storage/library/library.ts";
-import { safeName } from "../../storage/library/names.ts";
+import { noteMadeFrom } from "../../storage/saved-analyses.ts";
 import {
   type AnalysisJobs,
   type AnalysisKind,
@@ -22,9 +20,11 @@ import {
   runAnalysis,
   type StudyRequest,
 } from "../../workers/analysis-job.ts";
+import { runResultJob } from "../../workers/results-job.ts";
 import { filesStamp } from "../files-stamp.ts";
 import { ModelStore } from "../model-store.ts";
 import type { HostContext, Service } from "../service.ts";
+import { requestFor, saveTables } from "../study-work.ts";
 import type { LibraryService } from "./library.ts";
 
 const STUDY_CHANGED = "The study's files have changed since this result was computed. Run the analysis again.";
@@ -50,6 +50,8 @@ export async function createAnalysisService(context: HostContext, library: Libra
   let analysed: StudyRequest | null = null;
   /** The state of the open study's files when they were last read. */
   let stamp = "";
+  /** What the result was computed from. */
+  let data: DataRecord | undefined;
   let isRunning = false;
   let withdrawal = new AbortController();
 
@@ -64,24 +66,21 @@ export async function createAnalysisService(context: HostContext, library: Libra
     context.publish("analysis", state);
   }
 
-  async function run<Kind extends AnalysisKind>(
-    kind: Kind,
-    title: string,
-    request: AnalysisJobs[Kind]["request"],
-  ): Promise<AnalysisJobs[Kind]["result"]> {
+  async function asJob<Value>(title: string, work: (control: JobControl) => Promise<Value>): Promise<Value> {
     if (isRunning) throw refusal("analysis-running", "Another analysis is running.", "Wait for it, or cancel it.");
     isRunning = true;
     try {
-      return await jobs.run("analysis", title, (control) => runAnalysis(kind, request, untilWithdrawal(control)));
+      return await jobs.run("analysis", title, (control) => work(untilWithdrawal(control)));
     } finally {
       isRunning = false;
     }
   }
 
-  const requestFor = (choice: StudyChoice): StudyRequest =>
-    "libraryStudy" in choice
-      ? { paths: [library.store.studyFolder(choice.libraryStudy)], stated: choice.stated }
-      : { paths: choice.fileIds.map((id) => files.pathOf(id)), read: choice.read, stated: choice.stated };
+  const run = <Kind extends AnalysisKind>(
+    kind: Kind,
+    title: string,
+    request: AnalysisJobs[Kind]["request"],
+  ): Promise<AnalysisJobs[Kind]["result"]> => asJob(title, (control) => runAnalysis(kind, request, control));
 
   function study(): StudyRequest {
     if (opened) return opened;
@@ -111,7 +110,11 @@ export async function createAnalysisService(context: HostContext, library: Libra
   ): Promise<void> {
     const request = study();
     const before = await filesStamp(request.paths);
-    const found = await run(kind, title, { ...request, ...input });
+    const { analysis } = await asJob(title, (control) =>
+      runResultJob("runAndSave", { ...request, ...input, kind, homeFolder: context.homeFolder }, control),
+    );
+    const found = analysis.result as Result;
+    data = analysis.data;
     [analysed, stamp] = [request, before];
     update({ result: found, study: found.study, outdated: undefined });
   }
@@ -153,7 +156,7 @@ export async function createAnalysisService(context: HostContext, library: Libra
     handlers: {
       "analysis.libraryStudies": async () => (await library.store.studies()).map(({ name }) => name),
       async "analysis.open"(choice) {
-        const request = requestFor(choice);
+        const request = requestFor(choice, library.store, files);
         const summary = await run("describe", "Opening the study", request);
         opened = request;
         showStudy(summary);
@@ -163,8 +166,15 @@ export async function createAnalysisService(context: HostContext, library: Libra
       "analysis.evaluate": (input) => score("evaluate", "Evaluating", input),
       "analysis.leaderboard": (input) => score("leaderboard", "Comparing the methods", input),
       "analysis.train": async (input) => models.add((await run("train", "Training", { ...study(), ...input })).text),
-      "analysis.saveReport": ({ fileId }) => writeAtomically(files.pathOf(fileId), renderReport(result())),
-      "analysis.saveTables": ({ folderId }) => saveTables(files.pathOf(folderId), result()),
+      async "analysis.saveReport"({ fileId }) {
+        await writeAtomically(files.pathOf(fileId), renderReport(result()));
+        if (data) await noteMadeFrom(data, files.pathOf(fileId));
+      },
+      async "analysis.saveTables"({ folderId }) {
+        const folder = await saveTables(files.pathOf(folderId), result());
+        if (data) await noteMadeFrom(data, folder);
+        return basename(folder);
+      },
       "models.refresh": () => models.refresh(),
       "models.goLive": ({ id }) => models.goLive(id),
       "models.import": ({ fileId }) => models.import(files.pathOf(fileId)),
@@ -175,10 +185,3 @@ export async function createAnalysisService(context: HostContext, library: Libra
 }
 
 const refusal = (code: string, problem: string, remedy: string): UserError => new UserError(code, { problem, remedy });
-
-async function saveTables(parent: string, result: Result): Promise<string> {
-  const folder = freePath(parent, safeName(titleOf(result).replace(":", ",")), "");
-  await mkdir(folder);
-  for (const { name, csv } of csvTables(result)) await writeAtomically(join(folder, `${name}.csv`), csv);
-  return basename(folder);
-}

@@ -40,6 +40,7 @@ import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { homeFolder } from "../../platform/paths.ts";
 import type { InputOf } from "../../platform/worker.ts";
 import { defaultCacheFolder } from "../../storage/feature-cache.ts";
+import { noteCopies } from "../../storage/library/copies.ts";
 import { Settings } from "../../storage/settings.ts";
 import { loadStudy } from "../../storage/studies/index.ts";
 import { Pool } from "../analysis/pool.ts";
@@ -87,7 +88,7 @@ function plain<Value>(value: Value): Value {
 
 const cacheFolderOf = ({ cacheFolder }: StudyRequest): string => cacheFolder ?? defaultCacheFolder();
 
-const studyOf = (request: StudyRequest, targets: readonly string[]): Promise<Study> =>
+export const studyOf = (request: StudyRequest, targets: readonly string[]): Promise<Study> =>
   loadStudy(
     request.paths,
     { read: request.read ?? {}, cacheFolder: cacheFolderOf(request), stated: request.stated, targets },
@@ -193,11 +194,9 @@ const ANSWERS: { [Kind in QuestionKind]: (job: Job, settings: QuestionSettings<K
     runWaves(job, planTimeFrequency(job.study, settings, await storedDelays())),
 };
 
-export async function answer<Kind extends QuestionKind>(
-  request: QuestionRequest<Kind>,
-  report: Report = () => {},
-): Promise<ResultOf<Kind>> {
-  const settings = parseSettings(QUESTION_SCHEMAS[request.kind], request.settings) as QuestionSettings<Kind>;
+/** The study that a question is about. */
+export async function questionStudy(request: QuestionRequest): Promise<Study> {
+  const settings = parseSettings(QUESTION_SCHEMAS[request.kind], request.settings);
   const {
     by,
     measures = [],
@@ -211,7 +210,17 @@ export async function answer<Kind extends QuestionKind>(
       remedy: "Leave that option out, or give plain recordings and compare by marker.",
     });
   }
-  const study = marked ?? (await studyOf(request, [...by, ...measures]));
+  return marked ?? studyOf(request, [...by, ...measures]);
+}
+
+/** `loaded` is the question's study, if the caller has it already. */
+export async function answer<Kind extends QuestionKind>(
+  request: QuestionRequest<Kind>,
+  report: Report = () => {},
+  loaded?: Study,
+): Promise<ResultOf<Kind>> {
+  const settings = parseSettings(QUESTION_SCHEMAS[request.kind], request.settings) as QuestionSettings<Kind>;
+  const study = loaded ?? (await questionStudy(request));
   const result = plain(await ANSWERS[request.kind]({ study, request, report }, settings));
   report({ label: "Done", doneShare: 1 });
   return result;
@@ -290,6 +299,10 @@ export async function writeMeasureTable(
   await writeAtomically(out, lines(), request);
   await writeAtomically(dictionary, dataDictionary(study, table));
   await writeAtomically(script, mixedModelScript(study, table, basename(out)));
+  await noteCopies(
+    study.recordings.map(({ path }) => path),
+    out,
+  );
   report({ label: "Done", doneShare: 1 });
   const { measures, steps, warnings } = table;
   return {

@@ -18,7 +18,7 @@ const stated = z
   })
   .optional();
 
-const studyChoice = z.union([
+export const studyChoice = z.union([
   z.object({ libraryStudy: z.string(), stated }),
   z.object({ fileIds: z.array(z.string()).min(1), read: readOptionsSchema.optional(), stated }),
 ]);

@@ -19,7 +19,7 @@ export default async function groupResults(): Promise<Row[]> {
       const study = sharedPath("data", name);
       const measure = kind === "compare" ? ["--measure", "power_alpha"] : [];
       const { result, cpuSec } = measuredCli(
-        [kind, study, "--by", by, ...measure, "--threads", "1", "--tables", join(home, "tables")],
+        [kind, study, "--by", by, ...measure, "--threads", "1", "--report", join(home, "report.html")],
         home,
       );
       const peer = JSON.parse(

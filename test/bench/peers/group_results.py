@@ -57,9 +57,11 @@ def compare(report):
     differences = differences[:, 2:]
     test = stats.ttest_1samp(differences, 0)
     significant = mne.stats.bonferroni_correction(test.pvalue)[0]
-    figure, (left, right) = plt.subplots(1, 2)
+    figure, (left, right, *conditions) = plt.subplots(1, 4)
     mne.viz.plot_topomap(differences.mean(0), raw.info, mask=significant, axes=left, show=False)
-    right.plot(differences.T, "o")
+    right.plot(means[4 + test.pvalue.argmin()].unstack().T, "o-")
+    for level, axes in zip(levels, conditions):
+        mne.viz.plot_topomap(means.xs(level, level=1).mean().to_numpy()[2:], raw.info, axes=axes, show=False)
     report.add_figure(figure, "Alpha")
     return differences.mean()
 
@@ -77,6 +79,10 @@ def erp(report):
     mne.stats.spatio_temporal_cluster_test(groups, n_permutations=1000, adjacency=adjacency, seed=1)
     averages = {name: epochs[name].average() for name in levels}
     report.add_figure(mne.viz.plot_compare_evokeds(averages, combine="mean", show=False), "ERPs")
+    difference = mne.combine_evoked([averages[levels[1]], averages[levels[0]]], [1, -1])
+    report.add_figure(difference.plot(show=False), "Difference")
+    report.add_figure(difference.plot_topomap(np.arange(0.05, 0.8, 0.1), average=0.09, show=False), "Scalp maps")
+    report.add_figure(mne.viz.plot_evoked_topo(list(averages.values()), show=False), "Every electrode")
     return 1e6 * (averages[levels[1]].data - averages[levels[0]].data).min()
 
 
