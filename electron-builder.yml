@@ -16,10 +16,14 @@ files:
   # Of the prebuilt binaries, only those for this system and processor.
   - "!node_modules/node-hid/prebuilds/!(*-${platform}-${arch})/**"
   - "!node_modules/@serialport/bindings-cpp/prebuilds/!(${platform}-*${arch}*)/**"
+  - "!node_modules/@stoprocent/*/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/node-hid/{hidapi,src}/**"
+  # This would have to be compiled, and dbus-next uses Node's own sockets without it.
+  - "!node_modules/usocket/**"
 asarUnpack:
   - node_modules/node-hid/**
   - node_modules/@serialport/bindings-cpp/**
+  - node_modules/@stoprocent/**
   - node_modules/koffi/**
   - node_modules/@koromix/**
 
@@ -48,6 +52,8 @@ deb:
 mac:
   target: dmg
   category: public.app-category.education
+  extendInfo:
+    NSBluetoothAlwaysUsageDescription: Circumplex connects to EEG headsets and heart-rate straps by Bluetooth.
 win:
   target: nsis
 nsis:

@@ -5,6 +5,8 @@ export default defineConfig({
     include: ["test/**/*.test.{ts,tsx}"],
     globalSetup: ["test/support/build-first.ts"],
     setupFiles: ["test/support/seed.ts"],
+    // No test may reach this computer's own Bluetooth service.
+    env: { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${import.meta.dirname}/no-system-bus` },
     maxWorkers: 2,
     // Generous, because a limit only stops a hang: speed is judged by `npm run bench`.
     testTimeout: 180_000,

@@ -272,5 +272,5 @@ function counted(link: LinkState, event: StreamEvent, { id }: StreamInfo): LinkS
   if (!("streamId" in event) || event.streamId !== id) return link;
   if (event.kind === "gap") return { ...link, lostSampleCount: link.lostSampleCount + event.lostSampleCount };
   const receivedSampleCount = link.receivedSampleCount + event.sampleCount;
-  return { ...link, receivedSampleCount, measuredRateHz: 1 / event.periodSec };
+  return { ...link, receivedSampleCount, measuredRateHz: event.periodSec > 0 ? 1 / event.periodSec : null };
 }

@@ -19,6 +19,8 @@ export interface Feed extends DeviceSink {
   nowSec(): number;
   /** The driver sets this to be told that the computer slept. */
   onSleep?: (durationSec: number) => void;
+  /** Resolves once every event so far has been taken. A driver that replays a file waits for this, so the queue stays short. */
+  drained(): Promise<void>;
 }
 
 type Drive = (feed: Feed) => Promise<void>;
@@ -34,6 +36,8 @@ class QueuedFeed implements Feed {
   private readonly queue: (StreamEvent | SourceStatus | Layout)[] = [];
   private hasLayout = false;
   private wake = (): void => {};
+  private isDrained = false;
+  private readonly drainWaits: (() => void)[] = [];
   private readonly driving: Promise<void>;
   private ended = false;
 
@@ -44,6 +48,7 @@ class QueuedFeed implements Feed {
     this.reportChange = onChange((status) => context.report(status));
     const abort = (): void => this.stopper.abort();
     context.stop.addEventListener("abort", abort);
+    this.stop.addEventListener("abort", () => this.endDrainWaits());
     this.report({ state: "connecting" });
     this.driving = drive(this).finally(() => {
       context.stop.removeEventListener("abort", abort);
@@ -56,6 +61,15 @@ class QueuedFeed implements Feed {
 
   nowSec(): number {
     return this.context.nowSec();
+  }
+
+  /** Whether streams have been announced that `open` has not given out yet. */
+  get hasNewStreams(): boolean {
+    return !this.stop.aborted && this.queue.some((item) => "streams" in item);
+  }
+
+  async drained(): Promise<void> {
+    if (!this.isDrained && !this.stop.aborted) await new Promise<void>((resolve) => this.drainWaits.push(resolve));
   }
 
   announce(origin: Origin, streams: readonly StreamInfo[]): void {
@@ -87,10 +101,17 @@ class QueuedFeed implements Feed {
 
   private add(item: StreamEvent | SourceStatus | Layout): void {
     this.queue.push(item);
+    this.isDrained = false;
     this.wake();
   }
 
+  private endDrainWaits(): void {
+    for (const resolve of this.drainWaits.splice(0)) resolve();
+  }
+
   private nextItem(): Promise<void> {
+    this.isDrained = true;
+    this.endDrainWaits();
     return new Promise((resolve) => {
       this.wake = resolve;
     });
@@ -118,10 +139,12 @@ class QueuedFeed implements Feed {
 }
 
 /** A source for a device that sends at its own pace. `drive` pushes events, which end once it has closed the device. */
-export function feedSource(drive: Drive): Source {
+export function feedSource(drive: Drive, endsByItself = (): boolean => false): Source {
   let feed: QueuedFeed | undefined;
   return {
-    finite: false,
+    get finite() {
+      return endsByItself() && !feed?.hasNewStreams;
+    },
     async open(context) {
       if (context.stop.aborted) throw cancelled();
       if (!feed || feed.stop.aborted) feed = new QueuedFeed(context, drive);

@@ -4,6 +4,8 @@ import * as z from "zod";
 import { toProblem, UserError } from "../../shared/core/errors.ts";
 import type { DeviceList } from "../../shared/devices/listing.ts";
 import { openAnyRecording } from "../storage/open-recording.ts";
+import { bluetooth } from "./bluetooth/source.ts";
+import { capture } from "./capture.ts";
 import { cortex } from "./cortex/source.ts";
 import { epoc } from "./epoc/source.ts";
 import { lsl } from "./lsl/source.ts";
@@ -15,10 +17,12 @@ import type { LiveSource, SourceSettings, SourceType } from "./source-type.ts";
 export const SOURCES: readonly SourceType[] = [
   // One line for each source.
   epoc,
+  bluetooth,
   mindWave,
   cortex,
   lsl,
   simulator,
+  capture,
 ];
 
 /** Such as "epoc, mindwave:PORT, cortex". */

@@ -3,6 +3,7 @@ import type { ReadOptions } from "../../shared/core/recording.ts";
 import type { Source } from "../../shared/core/source.ts";
 import type { Device, SourceDescription } from "../../shared/devices/listing.ts";
 import type { SimulatorControls } from "../../shared/devices/simulator/state.ts";
+import type { RememberedDevices } from "./bluetooth/remembered.ts";
 import type { CortexSettings } from "./cortex/settings.ts";
 
 /** What every source is given beside its own options: the common flags, or the app's settings. */
@@ -15,6 +16,7 @@ export type SourceSettings = {
   /** Without these two, the environment variables are read. */
   readonly cortex?: () => CortexSettings;
   readonly liblslPath?: string;
+  readonly remembered?: RememberedDevices;
 };
 
 export interface LiveSource extends Source {

@@ -1,25 +1,14 @@
 import { BatteryLow, BatteryMedium, CircleDashed, FlaskConical, Radio, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import type { LiveState } from "../../shared/contract/areas/live.ts";
-import type { SourceState } from "../../shared/core/source.ts";
-import { mainStream, streamOf } from "../../shared/core/stream.ts";
+import { mainStream } from "../../shared/core/stream.ts";
 import { useTopic } from "../connection/host.ts";
+import { AddedSources, STATE_WORDS } from "../sources/source-status.tsx";
 import { formatClock, formatPercent } from "../ui/format.ts";
 import { Badge } from "../ui/layout.tsx";
 import { ProgressBar } from "../ui/states.tsx";
 
 const LOW_BATTERY_PERCENT = 20;
-
-const STATE_WORDS: Record<SourceState, string> = {
-  connecting: "Connecting",
-  "no-receiver": "No receiver",
-  "no-permission": "No permission",
-  "headset-off": "Headset off",
-  undecodable: "Cannot decode",
-  unavailable: "Unavailable",
-  streaming: "Streaming",
-  "signal-lost": "Signal lost",
-};
 
 function StateBadge({ phase, status }: LiveState): ReactNode {
   if (!status) return <Badge icon={CircleDashed}>No source</Badge>;
@@ -45,17 +34,19 @@ function ReplayPosition({ streams, link, status }: LiveState): ReactNode {
 }
 
 function LinkFacts({ streams, link, status, origin }: LiveState): ReactNode {
-  const eeg = streamOf(streams, "eeg");
-  if (!eeg) return null;
+  if (streams.length === 0) return null;
+  const { rateHz } = mainStream(streams);
   const lostShare = link.lostSampleCount / Math.max(1, link.lostSampleCount + link.receivedSampleCount);
   const battery = status?.batteryPercent;
   const low = battery !== undefined && battery <= LOW_BATTERY_PERCENT;
   return (
     <>
-      <span>
-        <b>{eeg.rateHz} Hz</b>
-        {link.measuredRateHz !== null && `, measured ${link.measuredRateHz.toFixed(1)}`}
-      </span>
+      {rateHz > 0 && (
+        <span>
+          <b>{rateHz} Hz</b>
+          {link.measuredRateHz !== null && `, measured ${link.measuredRateHz.toFixed(1)}`}
+        </span>
+      )}
       <span>
         Lost {origin?.lossIsEstimated && "about "}
         <b>{link.lostSampleCount}</b> ({formatPercent(lostShare, 1)})
@@ -72,11 +63,12 @@ function LinkFacts({ streams, link, status, origin }: LiveState): ReactNode {
 
 export function StatusBar({ children }: { children?: ReactNode }): ReactNode {
   const live = useTopic("live");
+  const name = live?.status?.sources?.find(({ isMain }) => isMain)?.name ?? live?.sourceName;
   const [job] = useTopic("jobs") ?? [];
   return (
     <footer className="status-bar">
       {live && <StateBadge {...live} />}
-      {live?.sourceName && <b className="status-name">{live.sourceName}</b>}
+      {name && <b className="status-name">{name}</b>}
       {live?.origin?.simulated && (
         <Badge tone="warning" icon={FlaskConical}>
           Simulated
@@ -84,6 +76,7 @@ export function StatusBar({ children }: { children?: ReactNode }): ReactNode {
       )}
       {live && <ReplayPosition {...live} />}
       {live && <LinkFacts {...live} />}
+      <AddedSources sources={live?.status?.sources ?? []} />
       <span className="grow" />
       {job && <span className="status-name">{job.title}</span>}
       {job && <ProgressBar label={`${job.title}, progress`} doneShare={job.doneShare} />}

@@ -2,10 +2,11 @@ import { RefreshCw } from "lucide-react";
 import type { ReactNode } from "react";
 import type { SourceChoice } from "../../shared/contract/areas/sources.ts";
 import type { Device } from "../../shared/devices/listing.ts";
-import { call } from "../connection/host.ts";
+import { call, useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
+import { chooseFiles } from "../ui/files.tsx";
 import { Loading, ProblemNotice } from "../ui/states.tsx";
 
 type DeviceDialogProps = {
@@ -36,6 +37,21 @@ export function DeviceRow({
       </Button>
     </div>
   );
+}
+
+/** The Bluetooth devices that were last connected, which need no search. Other sources remember none. */
+export function RememberedDevices({ source, options }: Pick<DeviceDialogProps, "source" | "options">): ReactNode {
+  const names = useTopic("rememberedDevices") ?? [];
+  if (source.name !== "bluetooth") return null;
+  return names.map((name) => (
+    <DeviceRow key={name} source={`bluetooth:${name}`} description="Used before" {...{ name, options }} />
+  ));
+}
+
+/** For a source whose argument is a file. */
+export async function connectToFile(source: SourceChoice, options: DeviceDialogProps["options"]): Promise<void> {
+  const [file] = await chooseFiles({ title: source.label, mode: "file" });
+  if (file) await call("sources.connect", { ...options, source: `${source.name}:${file.id}` });
 }
 
 export function DeviceDialog({ source, options, children, onClose }: DeviceDialogProps): ReactNode {

@@ -6,6 +6,7 @@ import { call, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { SimulatorSteering } from "./simulator-steering.tsx";
+import { SourcesButton } from "./sources-dialog.tsx";
 
 /** Under its button, the panel would hide the estimate that it changes. */
 const CLEAR_OF_ESTIMATE_PX = -140;
@@ -24,7 +25,7 @@ async function trustCertificate(fingerprint: string): Promise<void> {
   if (trusted) await call("integrations.setCortex", { fingerprint });
 }
 
-export function SourceControls(): ReactNode {
+function ControlsOfSource(): ReactNode {
   const simulator = useTopic("simulator");
   const { problem, detail } = useTopic("live")?.status ?? {};
   if (problem?.code === "cortex-untrusted" && detail) {
@@ -44,5 +45,14 @@ export function SourceControls(): ReactNode {
         </Aria.Dialog>
       </Aria.Popover>
     </Aria.DialogTrigger>
+  );
+}
+
+export function SourceControls(): ReactNode {
+  return (
+    <>
+      <ControlsOfSource />
+      <SourcesButton />
+    </>
   );
 }

@@ -20,7 +20,16 @@ async function buildNode(): Promise<void> {
     platform: "node",
     format: "esm",
     target: "node20",
-    external: ["electron", "node-hid", "serialport", "koffi", "bufferutil", "utf-8-validate"],
+    external: [
+      "electron",
+      "node-hid",
+      "serialport",
+      "koffi",
+      "@stoprocent/noble",
+      "dbus-next",
+      "bufferutil",
+      "utf-8-validate",
+    ],
     // Bundled CommonJS packages call require().
     banner: {
       js: 'import { createRequire as __require_ } from "node:module"; const require = __require_(import.meta.url);',

@@ -22,7 +22,32 @@ export type SourceStatus = {
   /** Only a replay has it. It is null until the file has been read through. */
   readonly replayDurationSec?: number | null;
   readonly warnings?: readonly string[];
+  /** Where several sources run at once, each of them. The fields above are then those of the main one. */
+  readonly sources?: readonly SourceSummary[];
 };
+
+/** One of several sources. The counts are of its EEG, or else of its first stream. */
+export type SourceSummary = {
+  readonly name: string;
+  readonly status: SourceStatus;
+  readonly isMain: boolean;
+  readonly hasEnded: boolean;
+  readonly receivedSampleCount: number;
+  readonly lostSampleCount: number;
+  readonly lossIsEstimated?: boolean;
+};
+
+/** The problems of every source but the main one, by its name. */
+export function addedSourceProblems(status: SourceStatus | null | undefined): Map<string, Problem> {
+  const problems = new Map<string, Problem>();
+  for (const { name, isMain, status: own } of status?.sources ?? []) {
+    if (isMain || !own.problem) continue;
+    const { problem } = own.problem;
+    const named = problem.includes(name) ? problem : `${name}: ${problem}`;
+    problems.set(name, { ...own.problem, problem: `${named} The other sources go on.` });
+  }
+  return problems;
+}
 
 /** Whether the source has said that no signal comes. */
 export const isSilent = (status: SourceStatus | null): boolean =>

@@ -9,8 +9,13 @@ export type SourceDescription = {
   /** The heading of its card in the source chooser, if that is not the label. */
   readonly title?: string;
   readonly description: string;
-  /** What may follow the colon. Its `name`, such as PORT, is shown in `--help`. */
-  readonly argument?: { readonly name: string; readonly label: string; readonly isRequired?: boolean };
+  /** What may follow the colon. Its `name`, such as PORT, is shown in `--help`. A window gives a file's identifier. */
+  readonly argument?: {
+    readonly name: string;
+    readonly label: string;
+    readonly isRequired?: boolean;
+    readonly isFile?: boolean;
+  };
   /** Its card is in the chooser's first row. */
   readonly isMain?: boolean;
   /** What a search finds, if "device" is not the word. */

@@ -42,7 +42,7 @@ export const MINDWAVE: DeviceProfile = {
 };
 
 /** On a head, its electrodes show 3.4 µV or more, and a roughness under 13 µV unless a muscle is tense. */
-const MUSE: DeviceProfile = {
+export const MUSE: DeviceProfile = {
   electrodes: ["TP9", "AF7", "AF8", "TP10"],
   ratesHz: [256],
   noise: { floorUv: 1.5, fair: { spreadUv: 40, roughnessUv: 20 }, noisy: { spreadUv: 150, roughnessUv: 45 } },

@@ -12,19 +12,17 @@ export function renderHardwareReport(report: HardwareReport, setting: string): s
       cells.map((cell) => element(tag, {}, cell)),
     );
   const rows = report.findings.map(({ name, verdict, text }) => row("td", [name, VERDICT_WORDS[verdict], text]));
-  return renderPage(
-    `Hardware check: ${report.source}`,
-    setting,
+  const tone = report.hasPassed && !report.simulated ? "good" : "warning";
+  const body = element(
+    "div",
+    { class: "notes" },
+    element("p", { class: `note ${tone}` }, tallyOf(report)),
     element(
-      "section",
-      { class: "notes" },
-      element("p", { class: `note ${report.hasPassed && !report.simulated ? "good" : "warning"}` }, tallyOf(report)),
-      element(
-        "table",
-        {},
-        element("thead", {}, row("th", ["Check", "Result", "What was found"])),
-        element("tbody", {}, rows),
-      ),
+      "table",
+      {},
+      element("thead", {}, row("th", ["Check", "Result", "What was found"])),
+      element("tbody", {}, rows),
     ),
   );
+  return renderPage(`Hardware check: ${report.source}`, setting, [{ title: "Findings", body }]);
 }

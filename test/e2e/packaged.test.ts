@@ -55,7 +55,7 @@ describe.skipIf(!hasElectron || !hasVirtualDongle)("the packaged Linux app, outs
   }, 600_000);
 
   test("holds its native modules unpacked, and only those for this system and processor", () => {
-    for (const module of ["node-hid", "bindings-cpp", "koffi"]) expect(binaries().join()).toContain(module);
+    for (const module of ["node-hid", "bindings-cpp", "koffi", "noble"]) expect(binaries().join()).toContain(module);
     for (const name of binaries()) {
       const bytes = readFileSync(join(folder, name));
       expect([bytes.toString("latin1", 0, 4), bytes.readUInt16LE(18)], name).toEqual([

@@ -9,11 +9,13 @@ const sources = process.argv.some((word) => word === "live" || word === "record"
 
 export const REST_HELP = "a recording of the same person at rest, of 20 s or more, from which activation is measured";
 
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 function withSourceOptions(command: Command): Command {
   withReadFlags(command)
-    .requiredOption("--source <source>", `${sources?.SOURCE_SYNTAX} or a recording`)
+    .requiredOption("--source <source>", `${sources?.SOURCE_SYNTAX} or a recording; repeat it for several`, collect)
     .option("--seconds <n>", "stop after this much signal", positiveNumber)
-    .option("--speed <n|max>", "of the simulator or a replay, as a multiple of real time", speed, 1)
+    .option("--speed <n|max>", "of the simulator, a replay or a capture, as a multiple of real time", speed, 1)
     .option("--no-outlets", "leave LSL and OSC off, whatever the app's settings say");
   return addSchemaOptions(command, ...(sources?.SOURCES.flatMap(({ options }) => options ?? []) ?? []));
 }

@@ -1,13 +1,15 @@
 // What `live` and `record` share: an acquisition that runs until Ctrl-C, `--seconds` or the end of its source.
 import { setImmediate } from "node:timers/promises";
-import { fromProblem, type Problem, toProblem } from "../../../shared/core/errors.ts";
-import type { OpenSource, Source, SourceStatus } from "../../../shared/core/source.ts";
+import { fromProblem, type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
+import { addedSourceProblems, type OpenSource, type Source, type SourceStatus } from "../../../shared/core/source.ts";
 import { eegOf, mainStream, type StreamEvent, sliceBlock, streamOf } from "../../../shared/core/stream.ts";
 import type { ModelCard } from "../../../shared/evaluation/card.ts";
 import { liveMismatch } from "../../../shared/pipelines/predictor.ts";
 import { Acquisition } from "../../host/acquisition.ts";
 import { homeFolder } from "../../platform/paths.ts";
-import { createSource } from "../../sources/index.ts";
+import { rememberedDevices } from "../../sources/bluetooth/remembered.ts";
+import { combineSources } from "../../sources/group.ts";
+import { createSource, parseSource } from "../../sources/index.ts";
 import { Settings } from "../../storage/settings.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
 import { interruption, warn } from "../output.ts";
@@ -15,7 +17,8 @@ import { loadModel, loadRest } from "./estimates.ts";
 
 export type LiveOptions = CommonOptions &
   ReadFlags & {
-    readonly source: string;
+    /** Each `--source`, in order. */
+    readonly source: readonly string[];
     readonly model?: string;
     readonly rest?: string;
     readonly seconds?: number;
@@ -32,6 +35,8 @@ type LiveCommand = {
 
 /** With `--seconds`, a source that stays silent is given up on after that time, but no sooner than this. */
 const LEAST_WAIT_SEC = 5;
+/** Several sources are given this long to connect, so that all are in the first file. */
+const GROUP_WAIT_SEC = 15;
 const SILENT: Problem = {
   code: "no-signal",
   problem: "The source sent no signal.",
@@ -46,7 +51,7 @@ export const acquisitionFor = ({ speed }: LiveOptions): Acquisition => new Acqui
 export async function runLive(acquisition: Acquisition, options: LiveOptions, command: LiveCommand): Promise<void> {
   const model = await loadModel(options.model);
   acquisition.setModel({ ...model, recipe: model.predictor.recipe });
-  const source = createSource(options.source, { ...options, read: readOptions(options) });
+  const source = await chosenSource(options);
   const status = warnOfSource(acquisition);
   acquisition.pipelineProblems.add(({ problem }) => warn(problem));
   // At full speed nothing else would let Ctrl-C or a closed pipe be noticed.
@@ -58,7 +63,9 @@ export async function runLive(acquisition: Acquisition, options: LiveOptions, co
   let failure: Problem | undefined;
   let silence: NodeJS.Timeout | undefined;
   if (options.seconds !== undefined && !source.finite) {
-    const waitMs = Math.min(2 ** 31 - 1, 1000 * Math.max(LEAST_WAIT_SEC, options.seconds));
+    const isSlowToOpen = options.source.length > 1 || usesBluetooth(options);
+    const leastSec = LEAST_WAIT_SEC + (isSlowToOpen ? GROUP_WAIT_SEC : 0);
+    const waitMs = Math.min(2 ** 31 - 1, 1000 * Math.max(leastSec, options.seconds));
     silence = setTimeout(() => {
       failure = status()?.problem ?? SILENT;
       ending.abort();
@@ -70,7 +77,7 @@ export async function runLive(acquisition: Acquisition, options: LiveOptions, co
   }
   const limitSec = (options.seconds ?? Number.POSITIVE_INFINITY) + command.overrunSec;
   try {
-    await acquisition.run(endingAt(source, limitSec, ending), options.source, async (opened) => {
+    await acquisition.run(endingAt(source, limitSec, ending), options.source.join(" + "), async (opened) => {
       const eeg = options.model === undefined ? streamOf(opened.streams, "eeg") : eegOf(opened.streams);
       const mismatch = liveMismatch(model.predictor, eeg);
       // Without a chosen model, the indices and the electrodes' quality are still worth having.
@@ -91,6 +98,19 @@ export async function runLive(acquisition: Acquisition, options: LiveOptions, co
   if (failure) throw fromProblem(failure);
 }
 
+const usesBluetooth = ({ source }: LiveOptions): boolean =>
+  source.some((spec) => parseSource(spec).type?.name === "bluetooth");
+
+async function chosenSource(options: LiveOptions): Promise<Source> {
+  const repeated = options.source.find((spec, at) => options.source.indexOf(spec) < at);
+  if (repeated !== undefined)
+    throw new UserError("bad-input", { problem: `The source "${repeated}" is given twice.`, remedy: "Give it once." });
+  const remembered = usesBluetooth(options) ? rememberedDevices(await Settings.open(homeFolder())) : undefined;
+  const settings = { ...options, remembered, read: readOptions(options) };
+  const sources = options.source.map((name) => ({ name, source: createSource(name, settings) }));
+  return combineSources(sources, { speed: options.speed, waitSec: GROUP_WAIT_SEC, needsAll: true });
+}
+
 /** Prints each of the source's problems and warnings once. Returns a getter of the source's latest status. */
 function warnOfSource(acquisition: Acquisition): () => SourceStatus | undefined {
   const warned = new Set<string>();
@@ -100,6 +120,8 @@ function warnOfSource(acquisition: Acquisition): () => SourceStatus | undefined 
     const { problem, detail, warnings = [] } = status;
     if (problem && problem.code !== last?.problem?.code)
       warn([problem.problem, problem.remedy, detail].filter(Boolean).join(" "));
+    const before = addedSourceProblems(last);
+    for (const [name, added] of addedSourceProblems(status)) if (before.get(name)?.code !== added.code) warnOf(added);
     for (const warning of warnings) if (!warned.has(warning)) warn(warning);
     for (const warning of warnings) warned.add(warning);
     last = status;
@@ -139,7 +161,8 @@ function endingAt(source: Source, limitSec: number, ending: AbortController): So
     for await (const event of events) {
       if (event.kind === "samples" && event.streamId === mainStream(streams).id) {
         endSec ??= event.timeSec + limitSec;
-        const count = Math.round((endSec - event.timeSec) / event.periodSec);
+        // An irregular stream, such as a strap's, has a period of 0 and ends before its first sample past the limit.
+        const count = Math.round((endSec - event.timeSec) / event.periodSec) || 0;
         if (count <= event.sampleCount) {
           ending.abort();
           if (count > 0) yield sliceBlock(event, 0, count);

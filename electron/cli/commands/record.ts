@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
 import { fromProblem, type Problem, UserError } from "../../../shared/core/errors.ts";
-import { mainStream } from "../../../shared/core/stream.ts";
+import { mainStream, otherStreams, streamLabel, streamOf } from "../../../shared/core/stream.ts";
 import type { Acquisition } from "../../host/acquisition.ts";
 import { CONSENT_REVOKED, NOTHING_RECORDED, SOURCE_ENDED } from "../../host/recording/problems.ts";
 import { RecordingSession } from "../../host/recording/session.ts";
@@ -28,6 +28,7 @@ export async function record(options: RecordOptions): Promise<void> {
   const recovering = reportRecoveries(out);
   const acquisition = acquisitionFor(options);
   const counts = countEvents(acquisition);
+  const streams = countStreams(acquisition);
   let session: RecordingSession | undefined;
   let simulated = false;
   /** Why the recording ended before its source did. */
@@ -41,7 +42,7 @@ export async function record(options: RecordOptions): Promise<void> {
       async nextPath() {
         if (session) return freePath(dirname(out), stemOf(out), ".xdf");
         if (options.force && existsSync(out)) await removeRecordingFiles([out]);
-        if (!parseSource(options.source).type) await noteRecordedReplay(options.source, out);
+        for (const spec of options.source) if (!parseSource(spec).type) await noteRecordedReplay(spec, out);
         return out;
       },
       keepAwake: () => keepAwake(() => options.speed <= 1 && warn(MAY_SLEEP)),
@@ -80,11 +81,13 @@ export async function record(options: RecordOptions): Promise<void> {
   counts.lostSampleCount += session.lostAtEnd.sampleCount;
   counts.durationSec += session.lostAtEnd.durationSec;
   const { durationSec, sampleCount, lostSampleCount, markerCount } = counts;
-  printResult(
-    options,
-    { file: files[0], files, simulated, ...counts },
-    () =>
+  printResult(options, { file: files[0], files, simulated, ...counts, streams: [...streams.values()] }, () =>
+    [
       `Recorded ${durationSec.toFixed(1)} s (${sampleCount} samples, ${lostSampleCount} lost, ${markerCount} markers) in ${files.join(", ")}`,
+      ...otherStreams([...streams.values()]).map(
+        (stream) => `  ${stream.name}: ${stream.sampleCount} samples, ${stream.lostSampleCount} lost`,
+      ),
+    ].join("\n"),
   );
 }
 
@@ -93,6 +96,7 @@ type Counts = Record<"durationSec" | "sampleCount" | "lostSampleCount" | "marker
 /** The samples are those of the main stream. */
 function countEvents(acquisition: Acquisition): Counts {
   const counts = { durationSec: 0, sampleCount: 0, lostSampleCount: 0, markerCount: 0, estimateCount: 0 };
+  let firstSec: number | undefined;
   acquisition.events.add((event) => {
     const stream = mainStream(acquisition.state.streams);
     if (!stream) return;
@@ -101,9 +105,28 @@ function countEvents(acquisition: Acquisition): Counts {
     if (!("streamId" in event) || event.streamId !== stream.id) return;
     const count = event.kind === "gap" ? event.lostSampleCount : event.sampleCount;
     counts[event.kind === "gap" ? "lostSampleCount" : "sampleCount"] += count;
-    counts.durationSec += count / stream.rateHz;
+    firstSec ??= event.timeSec;
+    if (stream.rateHz > 0) counts.durationSec += count / stream.rateHz;
+    else if (event.kind === "samples") counts.durationSec = event.timeSec - firstSec;
   });
   return counts;
+}
+
+type StreamCounts = { readonly id: string; readonly name: string; sampleCount: number; lostSampleCount: number };
+
+/** Each stream's samples, and those lost between them. */
+function countStreams(acquisition: Acquisition): Map<string, StreamCounts> {
+  const byId = new Map<string, StreamCounts>();
+  acquisition.events.add((event) => {
+    const stream = "streamId" in event && streamOf(acquisition.state.streams, event.streamId);
+    if (!stream) return;
+    const { id } = stream;
+    const counts = byId.get(id) ?? { id, name: streamLabel(stream), sampleCount: 0, lostSampleCount: 0 };
+    byId.set(id, counts);
+    if (event.kind === "gap") counts.lostSampleCount += event.lostSampleCount;
+    if (event.kind === "samples") counts.sampleCount += event.sampleCount;
+  });
+  return byId;
 }
 
 async function checkTarget(out: string, options: RecordOptions): Promise<void> {
@@ -118,7 +141,7 @@ async function checkTarget(out: string, options: RecordOptions): Promise<void> {
     ({ path, isBeingWritten }) => isBeingWritten && path === out,
   );
   if (isInUse) throw stillRecording();
-  if (resolve(options.source) === out) {
+  if (options.source.some((spec) => resolve(spec) === out)) {
     throw new UserError("same-file", {
       problem: `"${options.out}" is also the source.`,
       remedy: "Choose another name.",

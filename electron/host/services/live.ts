@@ -1,5 +1,6 @@
 import type { LiveState, liveCommands } from "../../../shared/contract/areas/live.ts";
 import type { Problem } from "../../../shared/core/errors.ts";
+import { addedSourceProblems } from "../../../shared/core/source.ts";
 import type { Hub } from "../hub.ts";
 import type { HostContext, Service } from "../service.ts";
 
@@ -14,6 +15,13 @@ export async function createLiveService(
   { acquisition, publish, alarms, log }: HostContext,
   hub: Pick<Hub, "feed" | "restartFeed">,
 ): Promise<Service<typeof liveCommands>> {
+  /** Trouble with a strap or another added source is a warning, since the main signal goes on. */
+  function showSourceProblems(status: LiveState["status"], previous: LiveState["status"]): void {
+    const [now, before] = [addedSourceProblems(status), addedSourceProblems(previous)];
+    for (const name of before.keys()) if (!now.has(name)) alarms.clear(`source:${name}`);
+    for (const [name, problem] of now)
+      if (before.get(name)?.code !== problem.code) alarms.raise(`source:${name}`, problem, "warning");
+  }
   acquisition.events.add((event) => {
     if (event.kind !== "reconfigure") hub.feed(event);
     if (event.kind === "estimate" && !event.withheld) alarms.clear("pipeline");
@@ -27,6 +35,7 @@ export async function createLiveService(
       const problem = interruption(state);
       if (problem) alarms.raise("signal", problem);
       else alarms.clear("signal");
+      showSourceProblems(state.status, previous.status);
     }
     publish("live", state);
   });

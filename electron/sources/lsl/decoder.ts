@@ -130,11 +130,15 @@ function irregularDecoder(signal: Signal, emit: (event: StreamEvent) => void): D
   };
 }
 
-type Decoder = Pick<SignalDecoder, "signal" | "push"> & { readonly timeline?: Timeline };
+type Decoder = Pick<SignalDecoder, "signal" | "push"> &
+  Partial<Pick<SignalDecoder, "timeline" | "emptyChannel" | "isTimedByArrival">>;
 
-/** Turns an LSL stream of EEG, and its companions of any kind, into the streams of a source. */
+/** Some senders push a whole second at a time. A slow stream may miss three samples, and one without a rate 10 s. */
+const silenceSecOf = (rateHz: number): number => (rateHz > 0 ? Math.max(1.5 * SILENCE_SEC, 3 / rateHz) : 10);
+
+/** Turns an LSL stream, usually of EEG, and its companions of any kind, into the streams of a source. */
 export class LslDecoder {
-  private readonly eeg: SignalDecoder;
+  private readonly main: Decoder;
   private readonly decoders: Decoder[];
   private readonly contact: Signal | undefined;
   private grades: number[] | undefined;
@@ -144,11 +148,11 @@ export class LslDecoder {
     private readonly sink: DeviceSink,
     private lastSampleSec: number,
   ) {
-    const [eeg] = signals;
+    const [main] = signals;
     const motion = signals.find(({ info }) => info.id === "motion");
     this.contact = signals.find(({ info }) => info.id === "contact");
-    const { name, simulated, manufacturer, model, stampsAreExact } = eeg.stream;
-    const lossIsEstimated = !stampsAreExact && counterColumn(eeg) < 0;
+    const { name, simulated, manufacturer, model, stampsAreExact } = main.stream;
+    const lossIsEstimated = !stampsAreExact && counterColumn(main) < 0;
     // Nothing is known of its values yet, so acceleration is taken to be in g.
     const scale = new MotionScale(motion?.info.channels.map((channel) => ({ ...channel, typicalValue: 0 })) ?? []);
     const streams = signals.map(({ info }) => {
@@ -162,19 +166,18 @@ export class LslDecoder {
     );
     const emit = (event: StreamEvent): void => sink.emit(event);
     const emitMotion = (event: StreamEvent): void => emit(event.kind === "samples" ? convert(event) : event);
-    this.eeg = new SignalDecoder(
-      eeg,
-      withContact(eeg.info.rateHz, () => this.grades, emit),
-    );
-    const others = signals.filter((signal) => signal !== eeg && signal !== this.contact);
-    this.decoders = [
-      this.eeg,
-      ...others.map((signal) =>
-        signal.info.rateHz > 0
-          ? new SignalDecoder(signal, signal === motion ? emitMotion : emit)
-          : irregularDecoder(signal, emit),
-      ),
-    ];
+    const decoderOf = (signal: Signal): Decoder => {
+      const { id, rateHz } = signal.info;
+      if (rateHz === 0) return irregularDecoder(signal, emit);
+      if (id === "eeg")
+        return new SignalDecoder(
+          signal,
+          withContact(rateHz, () => this.grades, emit),
+        );
+      return new SignalDecoder(signal, signal === motion ? emitMotion : emit);
+    };
+    this.decoders = signals.filter((signal) => signal !== this.contact).map(decoderOf);
+    [this.main] = this.decoders;
   }
 
   /** Whether streams that have been opened again are the same as before. Companions that are new are left out. */
@@ -204,20 +207,19 @@ export class LslDecoder {
     for (const decoder of this.decoders.filter(({ signal }) => isSender(signal))) {
       for (const [at, stampSec] of timesSec.entries()) {
         const isUsed = Number.isFinite(stampSec) && decoder.push(rowAt(at), stampSec, isTimedByArrival);
-        if (isUsed && decoder === this.eeg) this.lastSampleSec = nowSec;
+        if (isUsed && decoder === this.main) this.lastSampleSec = nowSec;
       }
     }
   }
 
   tick(nowSec: number): void {
-    const { signal, timeline, emptyChannel, isTimedByArrival } = this.eeg;
+    const { signal, timeline, emptyChannel, isTimedByArrival } = this.main;
     const { name } = signal.stream;
-    // Some senders push a whole second at a time.
-    if (nowSec - this.lastSampleSec >= 1.5 * SILENCE_SEC) {
+    if (nowSec - this.lastSampleSec >= silenceSecOf(signal.info.rateHz)) {
       this.flush();
       this.sink.report(emptyChannel === undefined ? silent(name) : notNumbers(name, emptyChannel));
     } else {
-      const warnings = rateWarnings(signal.info.rateHz, timeline.measuredRateHz);
+      const warnings = timeline ? rateWarnings(signal.info.rateHz, timeline.measuredRateHz) : [];
       this.sink.report({ state: "streaming", warnings: isTimedByArrival ? [...warnings, TIMED_BY_ARRIVAL] : warnings });
     }
   }

@@ -1,12 +1,21 @@
 import { fromProblem, UserError } from "../../../shared/core/errors.ts";
 import type { Source, SourceStatus } from "../../../shared/core/source.ts";
+import { signalsWithoutEeg } from "../../../shared/formats/xdf/foreign/signals.ts";
 import { type Feed, feedSource } from "../feed.ts";
 import { watch } from "../pause.ts";
 import type { SourceType } from "../source-type.ts";
 import { LslDecoder } from "./decoder.ts";
 import type { LslReply } from "./messages.ts";
 import { isCrash, LslProcess } from "./process.ts";
-import { eegDevices, findStreams, holdsEeg, type LiveStream, liveStreams, signalsOf } from "./streams.ts";
+import {
+  companionPrefix,
+  findStreams,
+  holdsEeg,
+  type LiveStream,
+  liveStreams,
+  signalDevices,
+  signalsOf,
+} from "./streams.ts";
 
 /** How long a search runs before a stream is said to be missing. */
 const SEARCH_SEC = 4;
@@ -22,33 +31,34 @@ const notFound = ({ name, hostname }: Address): SourceStatus => ({
   },
 });
 
-const notEeg = (name: string): UserError =>
+const noSignal = (name: string): UserError =>
   new UserError("lsl-not-eeg", {
-    problem: `The LSL stream "${name}" holds no EEG: it needs a sample rate and channels of numbers.`,
+    problem: `The LSL stream "${name}" holds no signal: it needs channels of numbers that are not markers.`,
     remedy: "Choose another stream. Marker streams are recorded beside a source; name them in Settings.",
   });
-
-/** Beside `X-EEG`, EmotivPRO and Circumplex send a headset's other signals as `X-Motion`, `X-Contact-Quality` and so on. */
-const companionPrefix = (name: string): string | undefined => name.match(/^(.*-)EEG$/s)?.[1];
 
 async function drive(address: Address, libraryPath: string | undefined, feed: Feed): Promise<void> {
   const { name, sourceId } = address;
   let { hostname } = address;
   const startSec = feed.nowSec();
   let decoder: LslDecoder | undefined;
+  let hadEeg = false;
   feed.onSleep = (durationSec) => decoder?.slept(durationSec);
 
   function adopt(streams: readonly LiveStream[]): void {
     const named = streams.filter((stream) => stream.name === name);
     // A headset's other streams may outlast its EEG under the same name.
-    const eeg = named.find(holdsEeg) ?? (decoder ? undefined : named[0]);
-    if (!eeg) return;
+    const main = named.find(holdsEeg) ?? (hadEeg ? undefined : named[0]);
+    if (!main) return;
+    hadEeg = holdsEeg(main);
     // A stream of this name on another computer is another person's, and a recording must not move to it.
-    hostname = eeg.hostname;
+    hostname = main.hostname;
     // A model's estimates are no signal. The named stream is given the most samples, so that it is chosen as the EEG.
-    const companions = streams.filter((stream) => stream !== eeg && stream.type !== "Predictions");
-    const signals = signalsOf([{ ...eeg, sampleCount: Number.MAX_SAFE_INTEGER }, ...companions]);
-    if (signals[0]?.stream.name !== name) throw notEeg(name);
+    const companions = streams.filter((stream) => stream !== main && stream.type !== "Predictions");
+    const signals = hadEeg
+      ? signalsOf([{ ...main, sampleCount: Number.MAX_SAFE_INTEGER }, ...companions])
+      : signalsWithoutEeg([main, ...companions]);
+    if (signals[0]?.stream.name !== name) throw noSignal(name);
     if (decoder?.fits(signals)) return;
     decoder?.flush();
     decoder = new LslDecoder(signals, feed, feed.nowSec());
@@ -105,10 +115,10 @@ export const lsl: SourceType = {
   name: "lsl",
   label: "LSL stream",
   title: "Lab Streaming Layer",
-  description: "Any EEG stream on the lab's network, EmotivPRO's included.",
+  description: "Any stream of EEG or other signals on the lab's network, EmotivPRO's included.",
   argument: { name: "NAME", label: "Stream name", isRequired: true },
   deviceNoun: "stream",
-  searchHint: "Start the program that sends the EEG, and check the firewall.",
+  searchHint: "Start the program that sends the stream, and check the firewall.",
   create: (spec, { liblslPath }) => lslSource(spec, liblslPath),
-  list: async ({ liblslPath }) => eegDevices(await findStreams(liblslPath)),
+  list: async ({ liblslPath }) => signalDevices(await findStreams(liblslPath)),
 };

@@ -1,6 +1,11 @@
 import type { Device } from "../../../shared/devices/listing.ts";
 import type { ForeignStream } from "../../../shared/formats/xdf/foreign/inventory.ts";
-import { chooseSignals, holdsMarkers, type Signal } from "../../../shared/formats/xdf/foreign/signals.ts";
+import {
+  chooseSignals,
+  holdsMarkers,
+  type Signal,
+  signalsWithoutEeg,
+} from "../../../shared/formats/xdf/foreign/signals.ts";
 import { parseStreamHeader } from "../../../shared/formats/xdf/foreign/stream-header.ts";
 import type { FoundStream } from "./messages.ts";
 import { askLsl } from "./process.ts";
@@ -42,11 +47,26 @@ function addressOf({ name, hostname, sourceId }: LiveStream, streams: readonly L
   return alike.length > 1 || name.includes("@") ? `${name}@${hostname}` : name;
 }
 
-export const eegDevices = (streams: readonly LiveStream[]): Device[] =>
-  streams.filter(holdsEeg).map((stream, _, eegStreams) => {
+/** Beside `X-EEG`, EmotivPRO and Circumplex send a headset's other signals as `X-Motion`, `X-Contact-Quality` and so on. */
+export const companionPrefix = (name: string): string | undefined => name.match(/^(.*-)EEG$/s)?.[1];
+
+export const eegDevices = (streams: readonly LiveStream[]): Device[] => devicesOf(streams.filter(holdsEeg));
+
+/** The EEG streams, and then every other stream of numbers that does not come with one of them. */
+export function signalDevices(streams: readonly LiveStream[]): Device[] {
+  const headsets = streams.filter(holdsEeg);
+  const comesWithEeg = ({ name }: LiveStream): boolean =>
+    headsets.some((eeg) => name === eeg.name || name.startsWith(companionPrefix(eeg.name) ?? "\0"));
+  const others = streams.filter((stream) => !comesWithEeg(stream) && signalsWithoutEeg([stream]).length > 0);
+  return [...devicesOf(headsets), ...devicesOf(others)];
+}
+
+const devicesOf = (streams: readonly LiveStream[]): Device[] =>
+  streams.map((stream) => {
     const { name, type, channelCount, rateHz, hostname, sourceId } = stream;
-    const address = addressOf(stream, eegStreams);
+    const address = addressOf(stream, streams);
     const place = address.endsWith(`#${sourceId}`) ? `${hostname} (${sourceId})` : hostname;
-    const description = `${type || "No type"}, ${channelCount} channels at ${rateHz} Hz, on ${place}`;
+    const rate = rateHz > 0 ? `${rateHz} Hz` : "no fixed rate";
+    const description = `${type || "No type"}, ${channelCount} channels at ${rate}, on ${place}`;
     return { kind: "lsl", source: `lsl:${address}`, name, description };
   });

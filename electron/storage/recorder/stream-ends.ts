@@ -10,15 +10,13 @@ const LAG_SEC = 3;
 
 /** A source reports a gap only when its signal returns. This finds the gaps that are still open when a recording ends. */
 export class StreamEnds {
+  hasSamples = false;
   private readonly ends = new Map<StreamId, End>();
 
   constructor(private readonly mainId: StreamId) {}
 
-  get hasSamples(): boolean {
-    return this.ends.has(this.mainId);
-  }
-
   add(event: StreamEvent): void {
+    if (event.kind === "samples" && event.streamId === this.mainId) this.hasSamples = true;
     if (!isRegular(event)) return;
     const { streamId, firstIndex, timeSec } = event;
     const periodSec = event.kind === "samples" ? event.periodSec : this.ends.get(streamId)?.periodSec;

@@ -25,11 +25,13 @@ export const sourcesCommands = {
   /** Searches for one source's devices. The default, the Emotiv receivers, is quick enough to poll. */
   "sources.list": command(z.object({ kind: z.string() }).default({ kind: "epoc" }), returns<DeviceList>()),
   "sources.listPorts": command(z.void(), returns<DeviceList>()),
-  /** Any further key is an option of the source, and is checked by the source's own schema. */
+  /** Any further key is an option of the source, and is checked by the source's own schema. With `add`, it joins those that are connected. */
   "sources.connect": command(
-    z.looseObject({ source: z.string().max(300), seed: z.int().min(0).optional() }),
+    z.looseObject({ source: z.string().max(300), seed: z.int().min(0).optional(), add: z.boolean().optional() }),
     returns(),
   ),
+  /** Takes one of several sources out, by its name in the status. */
+  "sources.remove": command(z.object({ name: z.string() }), returns()),
   "sources.replay": command(
     z.object({ fileId: z.string(), read: readOptionsSchema.optional(), speed: z.number().min(1).max(8).default(1) }),
     returns(),
@@ -40,6 +42,8 @@ export const sourcesCommands = {
 
 export const sourcesTopics = {
   sources: topic<readonly SourceChoice[]>(),
+  /** The Bluetooth devices that were last connected, the latest first. */
+  rememberedDevices: topic<readonly string[]>(),
   /** Null unless the simulator is the source. */
   simulator: topic<SimulatorState | null>(),
 };

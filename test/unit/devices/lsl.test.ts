@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { LslDecoder } from "../../../electron/sources/lsl/decoder.ts";
-import { eegDevices, liveStreams, signalsOf } from "../../../electron/sources/lsl/streams.ts";
+import { eegDevices, liveStreams, signalDevices, signalsOf } from "../../../electron/sources/lsl/streams.ts";
+import { signalsWithoutEeg } from "../../../shared/formats/xdf/foreign/signals.ts";
 import { Collector } from "../../support/devices.ts";
 
 const found = ({ name = "Headset", hostname = "booth-1", simulated = false } = {}) => ({
@@ -70,4 +71,21 @@ test("EmotivPRO's HardwareMarker and Markers channels give markers on their samp
     { label: "1", timeSec: expect.closeTo(10.5, 3) },
     { label: "22", timeSec: expect.closeTo(11.5, 3) },
   ]);
+});
+
+test.each([
+  ["EDA", 4, "eda"],
+  ["Force", 0, "other"],
+])("a stream of %s at %d Hz is offered, and is a source without EEG", (type, rateHz, id) => {
+  const xml = `<info><name>Sensor</name><type>${type}</type><channel_count>1</channel_count>
+    <nominal_srate>${rateHz}</nominal_srate><channel_format>float32</channel_format></info>`;
+  const streams = liveStreams([{ hostname: "booth-1", xml }, found()]);
+  expect(signalDevices(streams).map(({ source }) => source)).toEqual(["lsl:Headset", "lsl:Sensor"]);
+  const seen = new Collector();
+  const decoder = new LslDecoder(signalsWithoutEeg(streams.slice(0, 1)), seen, 0);
+  decoder.push({ name: "Sensor", type, values: Float64Array.of(5, 6), timesSec: Float64Array.of(1, 1.25) }, 1.25);
+  decoder.tick(1.5);
+  decoder.flush();
+  expect(seen.samples(id).map(({ row }) => row[0])).toEqual([5, 6]);
+  expect(seen.status.state).toBe("streaming");
 });

@@ -98,6 +98,13 @@ function addRemainingSignals(taken: Signal[], stream: ForeignStream): void {
   }
 }
 
+/** The signals of streams among which there is no EEG. */
+export function signalsWithoutEeg(streams: readonly ForeignStream[]): Signal[] {
+  const signals: Signal[] = [];
+  for (const stream of streams) if (!holdsMarkers(stream)) addRemainingSignals(signals, stream);
+  return signals;
+}
+
 /** A channel whose label names a body signal counts as an electrode only if it is among the `wanted`. */
 function electrodeColumns(
   stream: ForeignStream,
