@@ -19,7 +19,7 @@ import { Settings } from "../storage/settings.ts";
 
 type InLibrary = { /** By default, the app's library. */ readonly library?: string };
 
-const libraryAt = async (folder?: string): Promise<Library> =>
+export const libraryAt = async (folder?: string): Promise<Library> =>
   folder === undefined ? chosenLibrary(await Settings.open(homeFolder()), homeFolder()) : new Library(folder);
 
 async function folderOf(study: string): Promise<string> {

@@ -7,6 +7,7 @@ import { create } from "zustand";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
 import { matchesSearch } from "../../shared/formats/library.ts";
 import { useTopic } from "../connection/host.ts";
+import { useNavigation } from "../connection/navigation.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { Segmented, TextField } from "../ui/fields.tsx";
@@ -163,6 +164,8 @@ export function LibraryScreen(): ReactNode {
   const revision = useTopic("library")?.revision;
   const { placeId, query } = useView();
   const job = useJob("library");
+  const { params } = useNavigation();
+  useEffect(() => goTo(params?.study), [params]);
   const places = useMemo(() => (listing ? placesOf(listing) : []), [listing]);
   const place = places.find(({ id }) => id === placeId) ?? WHOLE_LIBRARY;
   useEffect(() => void (revision && reload()), [revision, reload]);

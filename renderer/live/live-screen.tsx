@@ -21,6 +21,7 @@ import { SourceWaiting, SourceWarnings } from "./source-notices.tsx";
 import { SpectrumPanel } from "./spectrum-panel.tsx";
 import { TimelinePanel } from "./timeline-panel.tsx";
 import { TracesPanel } from "./traces-panel.tsx";
+import { Welcome } from "./welcome.tsx";
 
 const VIEWS = [
   { id: "overview", label: "Overview" },
@@ -67,7 +68,17 @@ export function LiveScreen(): ReactNode {
         The signal appears here when the operator connects one.
       </EmptyState>
     );
-    return <Screen title="Live">{isOperator ? <SourceChooser /> : waiting}</Screen>;
+    return (
+      <Screen title="Live">
+        {isOperator ? (
+          <SourceChooser>
+            <Welcome />
+          </SourceChooser>
+        ) : (
+          waiting
+        )}
+      </Screen>
+    );
   }
   const hasSignal = live.streams.length > 0;
   const hasEeg = streamOf(live.streams, "eeg") !== undefined;

@@ -21,7 +21,8 @@ const CARDS: Record<string, ComponentType<{ source: SourceChoice; receivers: Dev
   cortex: CortexCard,
 };
 
-export function SourceChooser(): ReactNode {
+/** `children` come above the sources. */
+export function SourceChooser({ children }: { children?: ReactNode }): ReactNode {
   const sources = useTopic("sources") ?? [];
   const { result: receivers, loading, reload } = useQuery("sources.list");
   useEffect(() => {
@@ -34,6 +35,7 @@ export function SourceChooser(): ReactNode {
   }
   return (
     <div className="source-chooser">
+      {children}
       <h2>Choose a source</h2>
       <div className="source-cards">
         {sources.filter(({ isMain }) => isMain).map(cardOf)}

@@ -5,6 +5,7 @@ import type { LibraryStudy } from "../../shared/formats/library.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { blankConsent, ConsentFields, isFilledIn } from "../library/consent-fields.tsx";
+import { SAMPLE_STUDY } from "../../shared/protocols/sample-study.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
@@ -137,6 +138,10 @@ function EnrolForm({ studies, protocols, onChange }: FormProps): ReactNode {
   );
 }
 
+/** A real participant must not end up among the simulated ones. */
+const withoutSample = (studies: readonly LibraryStudy[]): LibraryStudy[] =>
+  studies.filter(({ name }) => name !== SAMPLE_STUDY);
+
 export function EnrolStage(): ReactNode {
   const library = useQuery("library.list");
   const protocols = useQuery("protocols.list");
@@ -146,7 +151,7 @@ export function EnrolStage(): ReactNode {
   return (
     <>
       <Unfinished />
-      <EnrolForm studies={library.result.studies} protocols={protocols.result} onChange={library.reload} />
+      <EnrolForm studies={withoutSample(library.result.studies)} protocols={protocols.result} onChange={library.reload} />
     </>
   );
 }

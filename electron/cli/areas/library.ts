@@ -8,6 +8,10 @@ const STUDY_HELP = "STUDY is a study's folder, or its name in the app's library.
 const LIBRARY_HELP = "the library's folder (default: the app's library)";
 
 export function addLibraryCommands(program: Command): void {
+  addCommand(program, "sample-study", "Add a simulated study with a planted effect to the library")
+    .option("--library <folder>", LIBRARY_HELP)
+    .action(async (options) => (await import("../commands/sample-study.ts")).sampleStudy(options));
+
   addCommand(program, "overview <study>", "Show a study's participants by its sessions")
     .addHelpText("after", `\n${STUDY_HELP}`)
     .action(async (study, options) => (await commands()).overview(study, options));

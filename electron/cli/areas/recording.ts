@@ -2,16 +2,13 @@ import type { Command } from "commander";
 import { addCommand, positiveNumber, speed, withReadFlags } from "../options.ts";
 import { addSchemaOptions } from "../schema-options.ts";
 
-// Loading every driver would slow the start of the other commands, and of the list of commands.
-const sources = process.argv.some((word) => word === "live" || word === "record")
-  ? await import("../../sources/index.ts")
-  : undefined;
-
 export const REST_HELP = "a recording of the same person at rest, of 20 s or more, from which activation is measured";
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-function withSourceOptions(command: Command): Command {
+async function withSourceOptions(command: Command, args: readonly string[]): Promise<Command> {
+  // Loading every driver would slow the start of the other commands, and of the list of commands.
+  const sources = args.includes(command.name()) ? await import("../../sources/index.ts") : undefined;
   withReadFlags(command)
     .requiredOption("--source <source>", `${sources?.SOURCE_SYNTAX} or a recording; repeat it for several`, collect)
     .option("--seconds <n>", "stop after this much signal", positiveNumber)
@@ -20,19 +17,19 @@ function withSourceOptions(command: Command): Command {
   return addSchemaOptions(command, ...(sources?.SOURCES.flatMap(({ options }) => options ?? []) ?? []));
 }
 
-export function addLiveCommand(program: Command): void {
-  withSourceOptions(addCommand(program, "live", "Run the live pipeline and print a line each second"))
+export async function addLiveCommand(program: Command, args: readonly string[]): Promise<void> {
+  (await withSourceOptions(addCommand(program, "live", "Run the live pipeline and print a line each second"), args))
     .option("--model <file>", "a trained model (default: the starter model)")
     .option("--rest <file>", REST_HELP)
     .action(async (options) => (await import("../commands/live.ts")).live(options));
 }
 
-export function addRecordingCommands(program: Command): void {
+export async function addRecordingCommands(program: Command, args: readonly string[]): Promise<void> {
   addCommand(program, "devices", "List headsets and streams").action(async (options) =>
     (await import("../commands/devices.ts")).devices(options),
   );
 
-  withSourceOptions(addCommand(program, "record", "Record a source, with its live estimates, until Ctrl-C"))
+  (await withSourceOptions(addCommand(program, "record", "Record a source, with its live estimates, until Ctrl-C"), args))
     .requiredOption("--out <file>", "the .xdf file to write")
     .option("--model <file>", "the model whose estimates are recorded (default: the starter model)")
     .option("--rest <file>", REST_HELP)

@@ -39,7 +39,7 @@ export async function addSignalCommands(program: Command, args: readonly string[
   const endings = args.includes("clean")
     ? ` (${(await import("../../../shared/formats/index.ts")).WRITTEN_ENDINGS})`
     : "";
-  addLiveCommand(program);
+  await addLiveCommand(program, args);
 
   withReadFlags(addCommand(program, "predict <file>", "Run the live pipeline over a whole recording"))
     .option("--model <file>", "a trained model (default: the starter model)")

@@ -62,6 +62,9 @@ export const libraryCommands = {
   /** Only a study that holds no participant. */
   "library.deleteStudy": command(study, returns()),
   "library.setStation": command(z.object({ prefix: z.string().max(100) }), returns()),
+  "library.hasSample": command(z.void(), returns<boolean>()),
+  /** Simulates the sample study, unless the library has it. */
+  "library.makeSample": command(z.void(), returns()),
   "library.overview": command(study, returns<StudyOverview>()),
   /** Excludes a participant, or the visit, trial or electrode that is named, or undoes that. */
   "library.exclude": command(

@@ -1,11 +1,16 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { createProgram } from "../../../electron/cli/program.ts";
+import { referencePages } from "../../../resources/scripts/reference-pages.ts";
 import { runCli } from "../../support/cli.ts";
 import { projectRoot } from "../../support/outside.ts";
 
 const read = (page: string) => readFileSync(join(projectRoot, page), "utf8");
-const docs = readdirSync(join(projectRoot, "docs")).filter((name) => name.endsWith(".md"));
+const docs = readdirSync(join(projectRoot, "docs"), { recursive: true, encoding: "utf8" })
+  .filter((name) => name.endsWith(".md"))
+  .map((name) => name.replaceAll("\\", "/"));
+const pages = ["README.md", ...docs.map((name) => `docs/${name}`)];
 
 const anchorsOf = (page: string) =>
   [...read(page).matchAll(/^#+ (.+)$/gm)].map(([, title]) =>
@@ -16,7 +21,7 @@ const anchorsOf = (page: string) =>
   );
 
 test("every link and picture of the manual leads somewhere", () => {
-  const broken = ["README.md", ...docs.map((name) => `docs/${name}`)].flatMap((page) =>
+  const broken = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? join(dirname(page), file) : page;
       return existsSync(join(projectRoot, target)) && (!anchor || anchorsOf(target).includes(anchor))
@@ -36,5 +41,23 @@ test("the manual lists every command", async () => {
     ([, name]) => name,
   );
   expect(commands.length).toBeGreaterThan(10);
-  expect(commands.filter((name) => !read("docs/command-line.md").includes(`| \`${name}`))).toEqual([]);
+  expect(commands.filter((name) => !read("docs/reference/commands.md").includes(`\n## ${name}\n`))).toEqual([]);
+});
+
+test("the reference pages are current: run `npm run docs` if not", async () => {
+  for (const [page, text] of Object.entries(await referencePages())) expect(read(page)).toBe(text);
+});
+
+test("every example names a command and options that exist", async () => {
+  const examples = pages.flatMap((page) =>
+    [...read(page).matchAll(/(?:^|`)(?:npx )?circumplex ([a-z][a-z-]*)([^`\n]*)/gm)].map(([, name, rest]) => ({ page, name, rest })),
+  );
+  expect(examples.length).toBeGreaterThan(30);
+  const { commands } = await createProgram(examples.map(({ name }) => name));
+  const unknown = examples.flatMap(({ page, name, rest }) => {
+    const known = commands.find((command) => command.name() === name)?.options.map(({ long }) => long);
+    const wrong = known ? (rest.match(/--[a-z-]+/g) ?? []).filter((flag) => ![...known, "--help"].includes(flag)) : [""];
+    return wrong.map((flag) => `${page}: ${name} ${flag}`);
+  });
+  expect(unknown).toEqual([]);
 });

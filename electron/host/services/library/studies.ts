@@ -1,12 +1,16 @@
 // The commands that concern a study as a whole.
+import { existsSync } from "node:fs";
 import type { libraryCommands } from "../../../../shared/contract/areas/library.ts";
+import { SAMPLE_STUDY } from "../../../../shared/protocols/sample-study.ts";
 import { overviewOf } from "../../../../shared/protocols/study-overview.ts";
 import { freePath, type Library, type Who } from "../../../storage/library/library.ts";
 import { changeExclusion, readStudyData } from "../../../storage/library/study-data.ts";
 import { runLibraryTask } from "../../../workers/library-job.ts";
+import { makeSampleStudy } from "../../sample-study/make.ts";
 import type { HostContext, Service } from "../../service.ts";
 
-type StudyCommand = `library.${"overview" | "exclude" | "saveTables" | "merge" | "saveStudyFile" | "openStudyFile"}`;
+type StudyCommand =
+  `library.${"hasSample" | "makeSample" | "overview" | "exclude" | "saveTables" | "merge" | "saveStudyFile" | "openStudyFile"}`;
 
 type Around = {
   library(): Library;
@@ -23,6 +27,12 @@ export function studyHandlers(
   { library, changed, inTurn, withdrawing, applyConsents }: Around,
 ): Pick<Service<typeof libraryCommands>["handlers"], StudyCommand> {
   return {
+    "library.hasSample": async () => existsSync(library().studyFolder(SAMPLE_STUDY)),
+    async "library.makeSample"() {
+      await inTurn(() =>
+        jobs.run("sample", "Making the sample study", (control) => makeSampleStudy(library(), { homeFolder }, control)),
+      ).finally(changed);
+    },
     "library.overview": async ({ study }) => overviewOf(await readStudyData(library(), study)),
     "library.exclude": async (request) => void (await changeExclusion(library(), request).finally(changed)),
     async "library.saveTables"({ study, folderId, purpose }) {
