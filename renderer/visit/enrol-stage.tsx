@@ -2,10 +2,10 @@ import { ClipboardList } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import type { ProtocolListing, UnfinishedVisit } from "../../shared/contract/areas/experiment.ts";
 import type { LibraryStudy } from "../../shared/formats/library.ts";
+import { SAMPLE_STUDY } from "../../shared/protocols/sample-study.ts";
 import { call } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { blankConsent, ConsentFields, isFilledIn } from "../library/consent-fields.tsx";
-import { SAMPLE_STUDY } from "../../shared/protocols/sample-study.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
@@ -151,7 +151,11 @@ export function EnrolStage(): ReactNode {
   return (
     <>
       <Unfinished />
-      <EnrolForm studies={withoutSample(library.result.studies)} protocols={protocols.result} onChange={library.reload} />
+      <EnrolForm
+        studies={withoutSample(library.result.studies)}
+        protocols={protocols.result}
+        onChange={library.reload}
+      />
     </>
   );
 }

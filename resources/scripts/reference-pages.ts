@@ -9,18 +9,31 @@ const OWN_OPTIONS = "Options:";
 /** Help texts are plain, so whatever Markdown would take for markup is escaped. */
 const plain = (text: string): string => text.replace(/[|<*_\\]/g, "\\$&").replace(/\s+/g, " ");
 const code = (text: string): string => `\`${text.replaceAll("|", "\\|")}\``;
-const anchorOf = (title: string): string => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+const anchorOf = (title: string): string =>
+  title
+    .toLowerCase()
+    .replace(/[^\w -]/g, "")
+    .replaceAll(" ", "-");
 
 const table = (header: readonly string[], rows: readonly (readonly string[])[]): string =>
-  [`| ${header.join(" | ")} |`, `|${"---|".repeat(header.length)}`, ...rows.map((row) => `| ${row.join(" | ")} |`)].join("\n");
+  [
+    `| ${header.join(" | ")} |`,
+    `|${"---|".repeat(header.length)}`,
+    ...rows.map((row) => `| ${row.join(" | ")} |`),
+  ].join("\n");
 
 function optionTable(command: Command, options: readonly Option[]): string {
   // The default number of threads is that of the computer at hand.
   const meaning = (option: Option): string =>
-    option.long === "--threads" ? `${option.description} (default: all cores)` : command.createHelp().optionDescription(option);
+    option.long === "--threads"
+      ? `${option.description} (default: all cores)`
+      : command.createHelp().optionDescription(option);
   return table(
     ["Option", "Meaning"],
-    options.map((option) => [code(option.flags), plain(meaning(option)) + (option.mandatory && !option.description.includes("(required") ? " (required)" : "")]),
+    options.map((option) => [
+      code(option.flags),
+      plain(meaning(option)) + (option.mandatory && !option.description.includes("(required") ? " (required)" : ""),
+    ]),
   );
 }
 
@@ -30,7 +43,10 @@ function groupsOf(command: Command): { title: string; text: string }[] {
   const headingOf = (option: Option): string => option.helpGroupHeading ?? OWN_OPTIONS;
   return [...new Set(options.map(headingOf))].map((heading) => ({
     title: heading.replace(/:$/, ""),
-    text: optionTable(command, options.filter((option) => headingOf(option) === heading)),
+    text: optionTable(
+      command,
+      options.filter((option) => headingOf(option) === heading),
+    ),
   }));
 }
 
@@ -53,7 +69,9 @@ async function commandsPage(): Promise<string[]> {
       `## ${command.name()}`,
       ["```sh", `circumplex ${command.name()} ${operands}`.trim(), "```"].join("\n"),
       `${plain(command.description())}.`,
-      ...all.filter((group) => !isShared(group)).flatMap(({ title, text }) => (`${title}:` === OWN_OPTIONS ? [text] : [`${title}:`, text])),
+      ...all
+        .filter((group) => !isShared(group))
+        .flatMap(({ title, text }) => (`${title}:` === OWN_OPTIONS ? [text] : [`${title}:`, text])),
       `Shared options: ${links.join(" · ")}.`,
     ];
   }
@@ -77,7 +95,8 @@ const formatsPage = (): string[] => [
     ["Format", "File endings", "May be gzipped", "When written"],
     FORMATS.map(({ label, endings, genericEndings = [], partEndings = [], isText, writer }) => [
       label,
-      [...new Set([...endings, ...partEndings, ...genericEndings])].map((ending) => code(`.${ending}`)).join(", ") || "Recognised by its content",
+      [...new Set([...endings, ...partEndings, ...genericEndings])].map((ending) => code(`.${ending}`)).join(", ") ||
+        "Recognised by its content",
       isText ? "Yes" : "No",
       writer ? plain(writer.description) : "It is only read.",
     ]),

@@ -29,7 +29,12 @@ export async function addRecordingCommands(program: Command, args: readonly stri
     (await import("../commands/devices.ts")).devices(options),
   );
 
-  (await withSourceOptions(addCommand(program, "record", "Record a source, with its live estimates, until Ctrl-C"), args))
+  (
+    await withSourceOptions(
+      addCommand(program, "record", "Record a source, with its live estimates, until Ctrl-C"),
+      args,
+    )
+  )
     .requiredOption("--out <file>", "the .xdf file to write")
     .option("--model <file>", "the model whose estimates are recorded (default: the starter model)")
     .option("--rest <file>", REST_HELP)

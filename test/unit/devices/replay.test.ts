@@ -94,7 +94,10 @@ test("the devices command lists the simulator, and says why a kind could not be 
         description: expect.any(String),
       }),
     ]),
-    unavailable: [{ kind: "bluetooth", code: "bluetooth-no-radio", remedy: expect.any(String) }, { kind: "lsl", code: "no-liblsl", problem: expect.any(String), remedy: expect.any(String) }],
+    unavailable: [
+      { kind: "bluetooth", code: "bluetooth-no-radio", remedy: expect.any(String) },
+      { kind: "lsl", code: "no-liblsl", problem: expect.any(String), remedy: expect.any(String) },
+    ],
   });
   expect((await runCli(["devices"], env)).stdout).toMatch(/simulator +Simulator[\s\S]*Install liblsl/);
 });

@@ -50,13 +50,19 @@ test("the reference pages are current: run `npm run docs` if not", async () => {
 
 test("every example names a command and options that exist", async () => {
   const examples = pages.flatMap((page) =>
-    [...read(page).matchAll(/(?:^|`)(?:npx )?circumplex ([a-z][a-z-]*)([^`\n]*)/gm)].map(([, name, rest]) => ({ page, name, rest })),
+    [...read(page).matchAll(/(?:^|`)(?:npx )?circumplex ([a-z][a-z-]*)([^`\n]*)/gm)].map(([, name, rest]) => ({
+      page,
+      name,
+      rest,
+    })),
   );
   expect(examples.length).toBeGreaterThan(30);
   const { commands } = await createProgram(examples.map(({ name }) => name));
   const unknown = examples.flatMap(({ page, name, rest }) => {
     const known = commands.find((command) => command.name() === name)?.options.map(({ long }) => long);
-    const wrong = known ? (rest.match(/--[a-z-]+/g) ?? []).filter((flag) => ![...known, "--help"].includes(flag)) : [""];
+    const wrong = known
+      ? (rest.match(/--[a-z-]+/g) ?? []).filter((flag) => ![...known, "--help"].includes(flag))
+      : [""];
     return wrong.map((flag) => `${page}: ${name} ${flag}`);
   });
   expect(unknown).toEqual([]);
