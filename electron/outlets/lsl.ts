@@ -56,7 +56,7 @@ const INDICES = "Circumplex-Indices";
 const BAND_POWER = "Circumplex-Band-Power";
 
 /** A label of up to five digits is its own code. Any other gets six digits, which are the same in every recording. */
-export const markerCode = (label: string): number =>
+const markerCode = (label: string): number =>
   /^[1-9]\d{0,4}$/.test(label) ? Number(label) : 100_000 + (crc32(label) % 900_000);
 
 export type LiveSignal = Pick<LiveState, "origin" | "streams" | "model">;

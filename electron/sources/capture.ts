@@ -1,13 +1,10 @@
 import { statSync } from "node:fs";
 import { UserError } from "../../shared/core/errors.ts";
 import { replayBluetooth } from "./bluetooth/capture.ts";
+import { isUsbCapture, usbCaptureSource } from "./epoc/capture.ts";
 import { type Feed, feedSource } from "./feed.ts";
 import { Pace } from "./pace.ts";
 import type { LiveSource, SourceSettings, SourceType } from "./source-type.ts";
-
-async function replayCapture(path: string, feed: Feed, pace: Pace): Promise<void> {
-  await replayBluetooth(path, feed, pace);
-}
 
 function captureSource(path: string | undefined, settings: SourceSettings): LiveSource {
   if (!path || !statSync(path).isFile()) {
@@ -16,10 +13,11 @@ function captureSource(path: string | undefined, settings: SourceSettings): Live
       remedy: "Give it as capture:FILE.",
     });
   }
+  if (isUsbCapture(path)) return usbCaptureSource(path, settings.speed ?? 1);
   let pace: Pace | undefined;
   const drive = (feed: Feed): Promise<void> => {
     pace = new Pace(settings.speed ?? 1, feed);
-    return replayCapture(path, feed, pace);
+    return replayBluetooth(path, feed, pace);
   };
   const source = feedSource(drive, () => true);
   return Object.assign(source, { clockSec: () => pace?.nowSec() });

@@ -38,7 +38,7 @@ export const describeFirst = (fileId?: string): Promise<Description> =>
   answerOrCancel(fileId, "Check how the file will be read, and correct what is wrong.");
 
 /** The answer remembered for a file's layout, or else the operator's answer to what the file leaves open. */
-export async function descriptionFor(fileId: string | undefined): Promise<Description | undefined> {
+async function descriptionFor(fileId: string | undefined): Promise<Description | undefined> {
   const { remembered, question } = await inspect(fileId);
   if (!remembered) return question ? answerOrCancel(fileId, question) : undefined;
   const { rateHz, channels, units } = remembered;

@@ -69,7 +69,7 @@ export function channelNamesFor(labels: readonly string[]): string[] {
 }
 
 /** In a list of names for all the channels, this leaves one out. */
-export const SKIPPED_CHANNEL = "-";
+const SKIPPED_CHANNEL = "-";
 
 /** Names the columns or signals at `indexes`, one for one. */
 export function namedPicks(indexes: readonly number[], labels: readonly string[]): ChannelPick[] {

@@ -38,7 +38,7 @@ export const runStepsOf = (parts: Plan): RunStep[] =>
 const rounded = (value: number): number => Math.round(value * 1000) / 1000;
 
 /** Powers and their ratios are skewed, so they are trained in dB. */
-export const isInDecibels = (index: string): boolean =>
+const isInDecibels = (index: string): boolean =>
   ["betaOverAlpha", "thetaOverBeta"].includes(index) ||
   INDICES.some(({ name, unit }) => name === index && unit === "µV²");
 

@@ -5,7 +5,7 @@ import { Random } from "../../shared/core/random.ts";
 import { csvText } from "../../shared/formats/text/csv-writer.ts";
 
 export const ELECTRODES = ["AF3", "F3", "T7", "O1", "O2", "T8", "F4", "AF4"];
-export const TRIAL_SEC = 3;
+const TRIAL_SEC = 3;
 
 /**
  * Writes a simulated study of noise, and returns its folder. Each participant has trials of the conditions a and b in

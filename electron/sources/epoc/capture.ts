@@ -31,8 +31,9 @@ function readPackets(path: string): Packet[] {
   const packets = readFileSync(path, "utf8")
     .split(/\r?\n/)
     .slice(0, -1)
-    .map((line, at) => {
-      const [, second, fraction, channel, hex] = line.match(LINE) ?? [];
+    .flatMap((line, at) => {
+      if (line.trim() === "") return [];
+      const [, second, fraction, channel, hex] = line.trimStart().match(LINE) ?? [];
       const timeSec = Date.parse(`${second}Z`) / 1000 + Number(fraction);
       if (Number.isFinite(timeSec)) return { timeSec, channel, bytes: Buffer.from(hex, "hex") };
       throw new UserError("bad-capture", {

@@ -163,7 +163,6 @@ test.skipIf(!hasShared)("real people's alpha passes, and fails with the two step
     counts.asked += Number(alphaIn(recording.streams, blocks, open, closed).verdict === "pass");
     counts.swapped += Number(alphaIn(recording.streams, blocks, closed, open).verdict === "pass");
   }
-  console.log("ALPHA", counts);
   expect(counts.asked).toBeGreaterThanOrEqual(16);
   expect(counts.swapped).toBeLessThanOrEqual(1);
 });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { Acquisition } from "../../../electron/host/acquisition.ts";
 import { HardwareCheck } from "../../../electron/host/hardware-check.ts";
-import { usbCaptureSource } from "../../../electron/sources/epoc/capture.ts";
+import { createSource } from "../../../electron/sources/index.ts";
 import { epocSource } from "../../../electron/sources/epoc/source.ts";
 import { indices } from "../../../shared/core/numbers.ts";
 import { encodeFeatureReport } from "../../../shared/devices/emotiv/feature-report.ts";
@@ -43,7 +43,7 @@ async function check({ consentsToCapture = true, statedFirmware = "0740" } = {})
 async function replay(text: string) {
   const path = join(scratchFolder(), "capture.txt");
   writeFileSync(path, text);
-  const run = runSource(usbCaptureSource(path, Number.POSITIVE_INFINITY));
+  const run = runSource(createSource(`capture:${path}`, { speed: Number.POSITIVE_INFINITY }));
   await run.ended;
   return run;
 }
@@ -59,6 +59,8 @@ test("the check names the firmware and key, and its capture replays sample for s
   expect(run.samples().map(({ row }) => spelledIndex(row))).toEqual(indices(30 * 128 + 1));
   expect(run.opened.origin).toMatchObject({ firmware: "0740", replayOf: "capture.txt" });
   await expect(replay(captures[0].replace("usb-read", "?"))).rejects.toMatchObject({ code: "bad-capture" });
+  const onWindows = await replay(`\uFEFF${captures[0].replaceAll("\n", "\r\n")}\r\n`);
+  expect(onWindows.samples()).toHaveLength(30 * 128 + 1);
 });
 
 test("a headset that cannot be decoded fails, and its capture fails in the same way", async () => {
