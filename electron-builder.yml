@@ -17,6 +17,7 @@ files:
   - "!node_modules/node-hid/prebuilds/!(*-${platform}-${arch})/**"
   - "!node_modules/@serialport/bindings-cpp/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/@stoprocent/*/prebuilds/!(${platform}-*${arch}*)/**"
+  - "!node_modules/usb/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/node-hid/{hidapi,src}/**"
   # This would have to be compiled, and dbus-next uses Node's own sockets without it.
   - "!node_modules/usocket/**"
@@ -24,6 +25,7 @@ asarUnpack:
   - node_modules/node-hid/**
   - node_modules/@serialport/bindings-cpp/**
   - node_modules/@stoprocent/**
+  - node_modules/usb/**
   - node_modules/koffi/**
   - node_modules/@koromix/**
 

@@ -1,4 +1,5 @@
 // The Bluetooth library has native parts that can block or crash, so each scan and connection has a process of its own.
+import type { EventEmitter } from "node:events";
 import type { Characteristic, Noble, Peripheral } from "@stoprocent/noble";
 import { createBirpc } from "birpc";
 import { messageOf, type Problem, toProblem, UserError } from "../../../shared/core/errors.ts";
@@ -37,7 +38,9 @@ async function loadNoble(): Promise<Noble> {
 async function startScan(): Promise<void> {
   const radio = await loadNoble();
   noble = radio;
-  radio.on("warning", (message: string) => /failed/.test(message) && !connected && fail(message));
+  // BlueZ's refusals are warnings of the library's binding, which the library does not pass on.
+  const { _bindings: binding } = radio as unknown as { _bindings: EventEmitter };
+  binding.on("warning", (message: string) => /failed/.test(message) && !connected && fail(message));
   radio.on("discover", (peripheral) => {
     const { id, advertisement, rssi } = peripheral;
     peripherals.set(id, peripheral);

@@ -84,10 +84,12 @@ async function read(
     leave = resolve;
     for (const handle of handles) {
       handle.on("error", leave);
-      handle.on("data", () => {
+      const receive = listenerFor(handle, decoder, feed, tap);
+      // node-hid starts a read for each listener of "data", and a second read throws.
+      handle.on("data", (bytes) => {
         quietSinceSec = feed.nowSec();
+        receive(bytes);
       });
-      listen(handle, decoder, feed, tap);
     }
   });
   await watch(feed.stop, left, () => {
@@ -100,7 +102,12 @@ async function read(
   decoder.flush();
 }
 
-function listen(handle: HidHandle, decoder: EmotivDecoder, feed: Feed, tap: PacketTap): void {
+function listenerFor(
+  handle: HidHandle,
+  decoder: EmotivDecoder,
+  feed: Feed,
+  tap: PacketTap,
+): (bytes: Uint8Array) => void {
   let nextRequestSec = Number.NEGATIVE_INFINITY;
   // Until a headset sends, the feature report may describe the one paired before; so it is read only after data.
   const describe = async (): Promise<void> => {
@@ -110,10 +117,10 @@ function listen(handle: HidHandle, decoder: EmotivDecoder, feed: Feed, tap: Pack
     decoder.describeHeadset(report && parseFeatureReport(report));
     nextRequestSec = feed.nowSec() + FEATURE_INTERVAL_SEC;
   };
-  handle.on("data", (bytes) => {
+  return (bytes) => {
     const nowSec = feed.nowSec();
     tap.add(USB.read, bytes, nowSec);
     decoder.push(bytes, nowSec);
     if (decoder.wantsFeatureReport && nowSec >= nextRequestSec) void describe();
-  });
+  };
 }
