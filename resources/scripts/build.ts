@@ -1,8 +1,8 @@
-// Builds everything into dist/. With --kernels, only the WebAssembly that the source imports.
+// Builds everything into dist/.
+import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
-import { buildKernels } from "./kernels.ts";
 
 /** Each `name.entry.ts` is a program, thread or process of its own, and becomes `dist/name.js`. */
 function entryPoints(): Record<string, string> {
@@ -67,8 +67,6 @@ async function buildWindows(): Promise<void> {
   copyFileSync("resources/packaging/icon.svg", "dist/renderer/icon.svg");
 }
 
-await buildKernels("shared");
-if (!process.argv.includes("--kernels")) {
-  rmSync("dist", { recursive: true, force: true });
-  await Promise.all([buildNode(), buildWindows()]);
-}
+execFileSync(process.execPath, ["resources/scripts/kernels.mjs"], { stdio: "inherit" });
+rmSync("dist", { recursive: true, force: true });
+await Promise.all([buildNode(), buildWindows()]);
