@@ -162,10 +162,10 @@ describe.skipIf(!hasLiblsl || process.platform !== "linux")(
       onTestFinished(() => void child.kill("SIGKILL"));
       const body = peer("receive", "Circumplex-Body", "1");
       const ecg = peer("receive", "Circumplex-ECG", "50");
-      const echo = runSource(createSource("lsl:Circumplex-EEG"));
-      onTestFinished(echo.close);
       await until(() => expect(ecg.said).toHaveLength(51));
       await until(() => expect(body.said[1]?.row).toHaveLength(5));
+      const echo = runSource(createSource("lsl:Circumplex-EEG"));
+      onTestFinished(echo.close);
       await until(() => expect(Math.min(...streams.map(({ id }) => echo.count(id)))).toBeGreaterThan(0));
       child.kill("SIGINT");
       expect(await once(child, "exit")).toEqual([0, null]);

@@ -142,6 +142,7 @@ export class LslDecoder {
   private readonly decoders: Decoder[];
   private readonly contact: Signal | undefined;
   private grades: number[] | undefined;
+  private lateWarnings: string[] = [];
 
   constructor(
     private readonly signals: readonly Signal[],
@@ -180,7 +181,7 @@ export class LslDecoder {
     [this.main] = this.decoders;
   }
 
-  /** Whether streams that have been opened again are the same as before. Companions that are new are left out. */
+  /** Whether streams that have been opened again are the same as before. New companions make no difference. */
   fits(signals: readonly Signal[]): boolean {
     return this.signals.every(({ info, stream }) => {
       const again = signals.find(
@@ -194,6 +195,15 @@ export class LslDecoder {
         simulated === stream.simulated
       );
     });
+  }
+
+  /** A source's streams are fixed once it has opened, so companions that come later are only warned of. */
+  warnOfLate(signals: readonly Signal[]): void {
+    const known = this.signals.map(({ stream }) => streamKey(stream));
+    const late = signals.flatMap(({ stream }) => (known.includes(streamKey(stream)) ? [] : stream.name));
+    this.lateWarnings = [...new Set(late)].map(
+      (name) => `The LSL stream "${name}" started after the others and is not recorded. Connect again to include it.`,
+    );
   }
 
   push(samples: LslSamples, nowSec: number): void {
@@ -219,8 +229,12 @@ export class LslDecoder {
       this.flush();
       this.sink.report(emptyChannel === undefined ? silent(name) : notNumbers(name, emptyChannel));
     } else {
-      const warnings = timeline ? rateWarnings(signal.info.rateHz, timeline.measuredRateHz) : [];
-      this.sink.report({ state: "streaming", warnings: isTimedByArrival ? [...warnings, TIMED_BY_ARRIVAL] : warnings });
+      const warnings = [
+        ...(timeline ? rateWarnings(signal.info.rateHz, timeline.measuredRateHz) : []),
+        ...(isTimedByArrival ? [TIMED_BY_ARRIVAL] : []),
+        ...this.lateWarnings,
+      ];
+      this.sink.report({ state: "streaming", warnings });
     }
   }
 

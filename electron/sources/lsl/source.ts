@@ -55,13 +55,18 @@ async function drive(address: Address, libraryPath: string | undefined, feed: Fe
     hostname = main.hostname;
     // A model's estimates are no signal. The named stream is given the most samples, so that it is chosen as the EEG.
     const companions = streams.filter((stream) => stream !== main && stream.type !== "Predictions");
+    // Streams are found in any order, and their ids must not depend on it.
+    companions.sort((a, b) => a.name.localeCompare(b.name, "en"));
     const signals = hadEeg
       ? signalsOf([{ ...main, sampleCount: Number.MAX_SAFE_INTEGER }, ...companions])
       : signalsWithoutEeg([main, ...companions]);
     if (signals[0]?.stream.name !== name) throw noSignal(name);
-    if (decoder?.fits(signals)) return;
-    decoder?.flush();
-    decoder = new LslDecoder(signals, feed, feed.nowSec());
+    if (decoder?.fits(signals)) {
+      decoder.warnOfLate(signals);
+    } else {
+      decoder?.flush();
+      decoder = new LslDecoder(signals, feed, feed.nowSec());
+    }
   }
 
   function hear(reply: LslReply): void {
