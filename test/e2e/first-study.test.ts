@@ -8,6 +8,8 @@ import { scratchFolder } from "../support/scratch.ts";
 
 const tutorial = readFileSync(join(projectRoot, "docs/first-study.md"), "utf8").replace(/\s+/g, " ");
 
+const FULL_TRACES_MS = 15_000;
+
 describe.skipIf(!hasElectron)("the tutorial", () => {
   const home = scratchFolder();
   let app: App;
@@ -52,6 +54,8 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
   test("a visit runs the sample's protocol on the simulator, in a study of its own", async () => {
     await app.open(named("Live"));
     await press("Start simulator");
+    if (process.env.SCREENSHOTS) await app.page.waitForTimeout(FULL_TRACES_MS);
+    await screenshot("live");
     await app.open(named("Visit"));
     await app.page.getByLabel(named("Name of the study")).fill("Practice");
     await app.page.getByLabel(named("Consent form version")).fill("1");
@@ -70,6 +74,41 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     await participant.getByText("You will see pictures").waitFor();
     await participant.keyboard.press("Enter");
     await participant.locator("img.shown").waitFor();
+    for (const prompt of ["How pleasant", "How stirred up"]) {
+      await participant.getByRole("heading", { name: prompt }).waitFor();
+      await participant.keyboard.press("5");
+      await participant.keyboard.press("Enter");
+    }
+    await participant.locator("img.shown").waitFor();
+    await screenshot("visit-protocol");
+    // The other eleven trials are like the first.
+    await press("End visit");
+    await press("Finish the visit");
+    await participant.getByText("Thank you").waitFor();
+  });
+
+  test("the sample study gives a figure and a results sentence for its planted effect", async () => {
+    await app.open(named("Results"));
+    await choose("Study", "Sample study (simulated)");
+    await choose("Compare by", "condition");
+    await press("Run");
+    const result = app.page.getByRole("region", { name: "Result" });
+    await result.getByText(/^Alpha power was (higher|lower)/).waitFor();
+    await screenshot("results");
+    expect(await result.textContent()).toMatch(/Alpha power was (higher in calm|lower in exciting)/);
+    const out = scratchFolder();
+    for (const [control, name] of [
+      ["Save PNG…", "alpha.png"],
+      ["Save report…", "report.html"],
+    ]) {
+      await app.answerFileDialog(join(out, name));
+      await app.page
+        .getByRole("button", { name: named(control) })
+        .first()
+        .click();
+      await app.page.getByText(`Saved "${name}"`).waitFor();
+    }
+    expect(readFileSync(join(out, "report.html"), "utf8")).toContain(named("For a paper"));
     expect(app.pageErrors).toEqual([]);
   });
 });
