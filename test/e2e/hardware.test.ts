@@ -23,11 +23,9 @@ test.skipIf(!hasElectron)("the hardware check can be stopped, ends with its sour
   await press("Check hardware…");
   await page.getByText("a display delay of 42 ms").waitFor();
   expect(await axeViolations(page)).toEqual([]);
-  await page.screenshot({ path: "/tmp/hw_1.png" });
   await press("Forget");
   await press(/^Start$/);
   await page.getByText("Sit still with your eyes open").waitFor();
-  await page.screenshot({ path: "/tmp/hw_2.png" });
   await press(/^Stop$/);
   await press("Close");
   expect(JSON.parse(readFileSync(join(home, "settings.json"), "utf8")).delays).toEqual({});
@@ -39,6 +37,5 @@ test.skipIf(!hasElectron)("the hardware check can be stopped, ends with its sour
   await press(/^Start$/);
   await page.getByText("1 passed, 0 failed, 8 not checked.").waitFor();
   expect(await axeViolations(page)).toEqual([]);
-  await page.screenshot({ path: "/tmp/hw_3.png" });
   expect(readdirSync(join(home, "hardware-checks"))).toEqual([expect.stringMatching(/\.html$/)]);
 });

@@ -11,20 +11,13 @@ import { scratchFolder } from "../support/scratch.ts";
 const streamIds = ({ streams }) => streams.map(({ id }) => id);
 
 test("the command line records a strap beside the EEG, and alone", async () => {
-  const strap = [
-    "--source",
-    `capture:${writeCapture(strapNotifications(20).sent)}`,
-    "--speed",
-    "max",
-    "--seconds",
-    "10",
-  ];
+  const strap = ["--source", `capture:${writeCapture(strapNotifications(20).sent)}`, "--speed", "max"];
   const [both, alone] = ["both.xdf", "alone.xdf"].map((name) => join(scratchFolder(), name));
-  expect(await cliJson(["record", ...strap, "--source", "simulator", "--out", both])).toMatchObject({
+  expect(await cliJson(["record", ...strap, "--source", "simulator", "--seconds", "10", "--out", both])).toMatchObject({
     sampleCount: 1280,
   });
   expect(streamIds(await cliJson(["info", both]))).toEqual(expect.arrayContaining(["eeg", "heartbeats"]));
-  expect(await cliJson(["record", ...strap, "--out", alone])).toMatchObject({
+  expect(await cliJson(["record", ...strap, "--seconds", "9.5", "--out", alone])).toMatchObject({
     sampleCount: 10,
     durationSec: expect.closeTo(9, 1),
   });
@@ -45,7 +38,6 @@ test.skipIf(!hasElectron || process.platform !== "linux" || !hasProgram("dbus-da
     });
     const press = (name: string | RegExp) => app.page.getByRole("button", { name }).click();
     const statusBar = app.page.getByRole("contentinfo");
-    const shot = (name: string) => app.page.screenshot({ path: `/tmp/devices-noble/${name}.png` });
     await press("Start simulator");
     await press("Add source");
     await press("Bluetooth device");
@@ -53,14 +45,12 @@ test.skipIf(!hasElectron || process.platform !== "linux" || !hasProgram("dbus-da
     await statusBar.getByText("Streaming").nth(1).waitFor();
     await press("Add source");
     await app.page.getByRole("button", { name: `Remove ${STRAP_NAME}` }).waitFor();
-    await shot("dialog");
     expect(await axeViolations(app.page)).toEqual([]);
     await app.page.keyboard.press("Escape");
     await press(/^Record/);
     await app.page.getByRole("button", { name: /^Stop/ }).waitFor();
     bluez.dropLink();
     await app.page.getByText("The other sources go on.").first().waitFor();
-    await shot("lost");
     await statusBar.getByText("Streaming").nth(1).waitFor();
     await press(/^Stop/);
     await app.page.getByRole("button", { name: /^Record/ }).waitFor();
@@ -68,14 +58,12 @@ test.skipIf(!hasElectron || process.platform !== "linux" || !hasProgram("dbus-da
     expect(files).toHaveLength(1);
     const info = await cliJson(["info", join(home, files[0])]);
     expect(streamIds(info)).toContain("heartbeats");
-    expect(info.eeg.lostSampleCount).toBe(0);
+    expect(info.gaps).toEqual([]);
 
     await press("Change source");
     await app.page.getByText("Used before").waitFor();
-    await shot("chooser");
     await press(`Connect to ${STRAP_NAME}`);
     await statusBar.getByText("Streaming").waitFor();
-    await shot("alone");
     expect(JSON.parse(readFileSync(join(home, "settings.json"), "utf8")).bluetooth.devices).toEqual([STRAP_NAME]);
     expect(app.pageErrors).toEqual([]);
   },

@@ -10,7 +10,10 @@ import { PATIENTLY } from "../support/devices.ts";
 import { hasLiblsl, loopbackLsl, lslPeer } from "../support/lsl.ts";
 import { hasProgram, hasShared, sharedJson, sharedPath } from "../support/outside.ts";
 import { pseudoTerminal } from "../support/pseudo-terminal.ts";
+import { readXdfFile } from "../support/recorded-events.ts";
 import { scratchFolder } from "../support/scratch.ts";
+
+const ZERO_SAMPLES = Buffer.from("aaaa04800200007d".repeat(51), "hex");
 
 describe.skipIf(!hasElectron)("choosing a source in the app", () => {
   let app: App;
@@ -78,19 +81,25 @@ describe.skipIf(!hasElectron)("choosing a source in the app", () => {
       await app.page.getByLabel("Another port").fill(path);
       await press("Open port");
       await terminal.handshake();
-      // A second of signal opens the source, so that the recording can start before the capture does.
-      await terminal.send(capture.subarray(0, 4096));
-      await app.page.getByText("The headset has stopped sending.").first().waitFor();
+      // Record needs a signal. Zeros open the source, and leave the sum of the samples as it is.
+      const zeros = setInterval(() => terminal.sendAtOnce(ZERO_SAMPLES), 100);
+      onTestFinished(() => clearInterval(zeros));
+      await statusShows("Streaming");
       await press(/^Record/);
       await app.page.getByRole("button", { name: /^Stop/ }).waitFor();
+      clearInterval(zeros);
+      await app.page.getByText("The headset has stopped sending.").first().waitFor();
       await Promise.all([terminal.send(capture), statusShows("Streaming")]);
       await app.page.getByText("The headset has stopped sending.").first().waitFor();
       await press(/^Stop/);
       await app.page.getByRole("button", { name: /^Record/ }).waitFor();
       const file = readdirSync(home, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".xdf"));
       const { eeg } = await cliJson(["info", join(home, file)]);
-      expect(eeg).toMatchObject({ channels: ["Fp1"], rateHz: 512, sampleCount: rawSamples });
-      expect(eeg.meanUv[0]).toBeCloseTo((0.2197265625 * rawSum) / rawSamples, 3);
+      expect(eeg).toMatchObject({ channels: ["Fp1"], rateHz: 512 });
+      expect(eeg.meanUv[0]).toBeCloseTo((0.2197265625 * rawSum) / eeg.sampleCount, 3);
+      const samples = (await readXdfFile(join(home, file))).blocks.filter(({ streamId }) => streamId === "eeg");
+      const values = samples.flatMap(({ values }) => [...values]);
+      expect(values.length - values.findIndex((value) => value !== 0)).toBe(rawSamples);
     },
   );
 

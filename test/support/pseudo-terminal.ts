@@ -24,6 +24,7 @@ export async function pseudoTerminal(path: string) {
       chatter = setInterval(() => sending || socat.stdin.write(Buffer.concat(Array(3).fill(DONGLE_NOT_FOUND))), 200);
       while (!received.join().includes("194,194")) await setTimeout(10);
     },
+    sendAtOnce: (bytes: Uint8Array) => socat.stdin.write(bytes),
     /** Writes in pieces of 1 to `pieceLimit` bytes, a millisecond or so apart. */
     async send(bytes: Uint8Array, pieceLimit = 3000) {
       sending = true;

@@ -46,7 +46,7 @@ const FAULTS: Record<string, (home: string, folder: string) => Promise<void>> = 
       flags: ["--seconds", "9", "--speed", "max"],
     });
     assert.equal(code, 1);
-    assert.match(stderr, /not being saved[\s\S]*keeps all that was saved/);
+    assert.match(stderr, /not being saved[\s\S]*holds the signal up to the failure/);
     assert.equal(statSync(out).size, 100 * 1024);
     assert.ok((await readXdfFile(out)).eegIndices.length >= 5 * 128);
   },

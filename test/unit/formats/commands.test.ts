@@ -44,7 +44,8 @@ describe("the file commands", () => {
   it("convert keeps its JSON shape, and writes dots under a German locale", async () => {
     const output = join(folder, "out.csv");
     const result = await cliJson(["convert", input, output], { LC_ALL: "de_DE.UTF-8", LANG: "de_DE.UTF-8" });
-    expect(result).toMatchObject({ outputs: [output], exported: [{ input, output }], warnings: [], failures: [] });
+    expect(result).toMatchObject({ outputs: [output], exported: [{ input, output }], failures: [] });
+    expect(result.warnings).toEqual([expect.stringContaining("gyroX, gyroY, gyroZ were left out")]);
     expect(readFileSync(output, "utf8").split("\n")[2]).toMatch(/^0\.0078125,4201\.75,/);
     expect((await runCli(["convert", input])).code).toBe(2);
   });

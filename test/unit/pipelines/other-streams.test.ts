@@ -29,8 +29,9 @@ async function all<Item>(items: AsyncIterable<Item>) {
 it("gives the same estimates and features when other streams lie beside the EEG", async () => {
   const estimates = ofKind(runLive(plain, spyOn(recipe)), "estimate");
   expect(estimates.filter(({ withheld }) => !withheld)).toHaveLength(6);
-  expect(ofKind(runLive(mixed, spyOn(recipe), { display: true }), "estimate")).toEqual(estimates);
-  expect(await all(replayEstimates(mixed, spyOn(recipe)))).toEqual(estimates);
+  // Heart and skin add their own fields.
+  expect(ofKind(runLive(mixed, spyOn(recipe), { display: true }), "estimate")).toMatchObject(estimates);
+  expect(await all(replayEstimates(mixed, spyOn(recipe)))).toMatchObject(estimates);
   const request = { spans: [WHOLE_RECORDING] };
   expect(await extractWindows(mixed, recipe, request)).toEqual(await extractWindows(plain, recipe, request));
 });
