@@ -15,7 +15,7 @@ files:
   - resources/packaging/{icon.png,*.rules}
   # Of the prebuilt binaries, only those for this system and processor.
   - "!node_modules/node-hid/prebuilds/!(*-${platform}-${arch})/**"
-  - "!node_modules/@serialport/bindings-cpp/prebuilds/!(${platform}-*${arch}*)/**"
+  - "!**/node_modules/@serialport/bindings-cpp/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/@stoprocent/*/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/usb/prebuilds/!(${platform}-*${arch}*)/**"
   - "!node_modules/node-hid/{hidapi,src}/**"
@@ -23,7 +23,7 @@ files:
   - "!node_modules/usocket/**"
 asarUnpack:
   - node_modules/node-hid/**
-  - node_modules/@serialport/bindings-cpp/**
+  - "**/node_modules/@serialport/bindings-cpp/**"
   - node_modules/@stoprocent/**
   - node_modules/usb/**
   - node_modules/koffi/**

@@ -93,9 +93,9 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     await choose("Compare by", "condition");
     await press("Run");
     const result = app.page.getByRole("region", { name: "Result" });
-    await result.getByText(/^Alpha power was (higher|lower)/).waitFor();
+    await result.getByText(/^Alpha power differed by condition/).waitFor();
     await screenshot("results");
-    expect(await result.textContent()).toMatch(/Alpha power was (higher in calm|lower in exciting)/);
+    expect(await result.textContent()).toMatch(/calm − exciting = \d/);
     const out = scratchFolder();
     for (const [control, name] of [
       ["Save PNG…", "alpha.png"],
