@@ -93,9 +93,9 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     await choose("Compare by", "condition");
     await press("Run");
     const result = app.page.getByRole("region", { name: "Result" });
-    await result.getByText(/^Alpha power differed by condition/).waitFor();
+    await result.getByText(/^These data are simulated. Alpha power differed by condition/).waitFor();
     await screenshot("results");
-    expect(await result.textContent()).toMatch(/calm − exciting = \d/);
+    expect(await result.textContent()).toMatch(/Possible confound.*Alpha power at .*exciting − calm = −\d/);
     const out = scratchFolder();
     for (const [control, name] of [
       ["Save PNG…", "alpha.png"],

@@ -25,6 +25,7 @@ import {
   statisticText,
   waveUnit,
   withInterval,
+  withMeasureLabels,
   withUnit,
 } from "./wording.ts";
 
@@ -42,7 +43,7 @@ export function findings(result: GroupResult, reworded = (warning: string): stri
   return element(
     "div",
     { class: "notes wide" },
-    confounded.map((summary) => note("warning", "Possible confound.", summary)),
+    confounded.map((summary) => note("warning", "Possible confound.", withMeasureLabels(result, summary))),
     sentences.length > 0 && wideCard("Result", "", prose(sentences.join(" "))),
     others.length > 0 &&
       element(

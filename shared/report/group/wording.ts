@@ -39,6 +39,10 @@ export function measureOf(result: GroupResult, name: string): { readonly label: 
   return { label: name.replace(/_(?=[a-z]+$)/, " "), unit: name.endsWith("_latency") ? "ms" : "µV" };
 }
 
+/** Turns "power_alpha at O1" into "Alpha power at O1". */
+export const withMeasureLabels = (result: GroupResult, text: string): string =>
+  text.replace(/\w+_\w+/g, (name) => measureOf(result, name).label);
+
 export const withUnit = (words: string, unit: string): string => (unit ? `${words} (${unit})` : words);
 export const waveUnit = ({ kind }: GroupResult): string => (kind === "erp" ? "µV" : "dB");
 export const countedThing = ({ kind }: GroupResult): string =>
