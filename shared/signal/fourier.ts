@@ -22,14 +22,21 @@ export interface Fourier {
 
 export const nextPowerOfTwo = (count: number): number => 2 ** Math.ceil(Math.log2(count));
 
-/** Shared, so that few WebAssembly memories are ever made. `length` must be a power of two. */
+/** Whether 2, 3 and 5 are the only prime factors, as they are for whole seconds at the usual sample rates. */
+function hasSmallFactors(length: number): boolean {
+  let rest = length;
+  for (const factor of [2, 3, 5]) while (rest > 1 && rest % factor === 0) rest /= factor;
+  return rest === 1;
+}
+
+/** Shared, so that few WebAssembly memories are ever made. */
 export const fastFourierOf = cached((length: number) => new FastFourier(length));
 
 export const fourierOf = cached(
-  (length: number): Fourier => (length === nextPowerOfTwo(length) ? fastFourierOf(length) : new ChirpFourier(length)),
+  (length: number): Fourier => (hasSmallFactors(length) ? fastFourierOf(length) : new ChirpFourier(length)),
 );
 
-/** The transform for a length that is a power of two. Its own WebAssembly memory holds its twiddles and results. */
+/** The transform for a length with small prime factors. Its own WebAssembly memory holds its twiddles and results. */
 class FastFourier implements Fourier {
   private readonly functions: FourierKernel;
   private readonly input: Complexes;
@@ -40,7 +47,7 @@ class FastFourier implements Fourier {
     const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)([16 * length, 16 * length, 16 * length]);
     this.functions = functions;
     [this.input, this.spare, this.twiddles] = addresses.map((address) => new Float64Array(buffer, address, 2 * length));
-    for (let index = 0; index < length / 2; index++) {
+    for (let index = 0; index < length; index++) {
       const angle = (2 * Math.PI * index) / length;
       this.twiddles.set([Math.cos(angle), -Math.sin(angle)], 2 * index);
     }

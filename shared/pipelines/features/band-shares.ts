@@ -13,10 +13,11 @@ export const bandShareSet: FeatureSet<"band-shares"> = {
     Object.keys(TABLE_BANDS).map((band) => `logShare_${band}`),
     (signal, rateHz) => {
       const spectrum = welch(signal, { rateHz, segmentLength: signal.length, window: "hann" });
+      const totalUv2 = variance(signal);
       return Float64Array.from(Object.values(TABLE_BANDS), ([lowHz, highHz]) => {
         const { power } = binsWithin(spectrum, lowHz, highHz);
         const areaUv2 = spectrum.binHz * (sum(power) - (power[0] + power[power.length - 1]) / 2);
-        return Math.log(areaUv2 / variance(signal));
+        return Math.log(areaUv2 / totalUv2);
       });
     },
   ),

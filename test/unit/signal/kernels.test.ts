@@ -85,7 +85,7 @@ describe("the eigendecomposition", () => {
   });
 });
 
-it.each([1, 2, 3, 4, 8, 31, 64, 100, 512])(
+it.each([1, 2, 3, 4, 8, 31, 45, 64, 100, 154, 250, 384, 512, 1536])(
   "the Fourier transform of %i samples equals the plain sum, and inverts",
   (length) => {
     const [signal] = noiseSignals(1, length, length);
