@@ -1,6 +1,7 @@
 import type { ReportProgress } from "../../shared/core/progress.ts";
 import type { ReadOptions } from "../../shared/core/recording.ts";
 import { eegOf, type StreamEvent, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
+import { withoutBadElectrodes } from "../../shared/pipelines/bad-electrodes.ts";
 import { cleanedEvents, cleaningRecipe, icaSpansOf } from "../../shared/pipelines/clean-recording.ts";
 import type { CleanWindow } from "../../shared/pipelines/cleaning/clean-window.ts";
 import type { OfflineContext } from "../../shared/pipelines/cleaning/offline-steps.ts";
@@ -9,6 +10,7 @@ import type { Recipe } from "../../shared/pipelines/recipe.ts";
 import { checkOutput } from "../platform/files.ts";
 import { withExportable } from "../storage/export/inputs.ts";
 import { formatOfPath, writeRecording } from "../storage/export/write.ts";
+import { badElectrodesOf } from "../storage/library/exclusions.ts";
 import { noteExport } from "../storage/library/owners.ts";
 import { refuseSameFile } from "../storage/same-file.ts";
 
@@ -43,7 +45,9 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
   formatOfPath(output);
   checkOutput(output, { force });
   await refuseSameFile(input, output);
-  return withExportable(input, { read }, async (recording) => {
+  const badNames = [...(await badElectrodesOf(input)).keys()];
+  return withExportable(input, { read }, async (opened) => {
+    const recording = withoutBadElectrodes(opened, badNames);
     const recipe = cleaningRecipe(eegOf(recording.streams), options);
     const spans = await icaSpansOf(recording);
     let finished = new CleaningCounter(recipe);
@@ -72,7 +76,7 @@ export async function cleanFile(request: CleanFileRequest, report?: ReportProgre
       ...counts,
       repairedCounts,
       recipe,
-      warnings: [...warnings, ...finished.warnings(options, streams)],
+      warnings: [...recording.warnings, ...warnings, ...finished.warnings(options, streams)],
     };
   });
 }

@@ -1,15 +1,15 @@
 import type { ReportProgress } from "../../shared/core/progress.ts";
 import { viewCleaning } from "../../shared/pipelines/cleaning-view.ts";
 import { serveJobs } from "../platform/worker.ts";
-import { openRecording } from "../storage/open-recording.ts";
 import { type CleaningJob, cleanFile } from "./clean-file.ts";
+import { openWithoutBadElectrodes } from "./usable-recording.ts";
 
 export type CleaningFunctions = typeof functions;
 
 const functions = {
   save: cleanFile,
   async view(job: Exclude<CleaningJob, { output: string }>, report: ReportProgress) {
-    const recording = await openRecording(job.input, job.read);
+    const recording = await openWithoutBadElectrodes(job.input, job.read);
     return viewCleaning(recording, job.options, job.partIndex, report).finally(() => recording.close());
   },
 };

@@ -57,7 +57,7 @@ export async function withExportable<Result extends { readonly warnings: readonl
   try {
     const completed = await withVisitFacts(recording, path, purpose === "share");
     const result = await work(strip ? stripped(completed) : completed);
-    return { ...result, warnings: [...recording.warnings, ...result.warnings] };
+    return { ...result, warnings: [...new Set([...recording.warnings, ...result.warnings])] };
   } finally {
     await recording.close();
   }

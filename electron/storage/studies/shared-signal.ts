@@ -60,6 +60,6 @@ export async function sharedSignalWarnings(tableName: string, uses: readonly Sig
     shared.length > 0 &&
       `"${tableName}" gives one recording to two people or more: ${listed(shared)}. A split by person then tests on signal that it trained on, so correct the table before you trust a score.`,
     overlap !== undefined &&
-      `Lines ${overlap} of "${tableName}" share signal${more.length > 0 ? `, as do lines ${listed(more)}` : ""}. Trials that overlap can fall on both sides of a split, which flatters the score.${advice}`,
+      `Lines ${overlap} of "${tableName}" share signal${more.length > 0 ? `, as do lines ${listed(more)}` : ""}. That signal counts twice, and a model could be tested on signal that it was trained on.${advice}`,
   ].filter((warning) => warning !== false);
 }

@@ -175,7 +175,9 @@ export const detailSections = (result: GroupResult): Section[] => [
   ),
   ...section(
     "Confounds",
-    result.confounds.map(({ explains, summary }) => note(explains ? "warning" : "plain", "", summary)),
+    result.confounds.map(({ explains, summary }) =>
+      note(explains ? "warning" : "plain", "", withMeasureLabels(result, summary)),
+    ),
   ),
   ...section("Data", dataCards(result)),
   ...section(

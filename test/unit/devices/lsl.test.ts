@@ -89,3 +89,24 @@ test.each([
   expect(seen.samples(id).map(({ row }) => row[0])).toEqual([5, 6]);
   expect(seen.status.state).toBe("streaming");
 });
+
+test("a companion stream that starts late is named as not recorded", () => {
+  const xml = `<info><name>Headset-Motion</name><type>Motion</type><channel_count>1</channel_count>
+    <nominal_srate>32</nominal_srate><channel_format>float32</channel_format>
+    <desc><channels><channel><label>AccX</label></channel></channels></desc></info>`;
+  const seen = new Collector();
+  const decoder = new LslDecoder(signals(), seen, 0);
+  const warningsAt = (nowSec, streams) => {
+    decoder.warnOfLate(signalsOf(liveStreams(streams)));
+    decoder.push(
+      { name: "Headset", type: "EEG", values: Float64Array.of(1, 2), timesSec: Float64Array.of(nowSec) },
+      nowSec,
+    );
+    decoder.tick(nowSec);
+    return seen.status.warnings;
+  };
+  expect(warningsAt(1, [found()])).toEqual([]);
+  expect(warningsAt(2, [found(), { hostname: "booth-1", xml }])).toEqual([
+    expect.stringMatching(/"Headset-Motion" started after the others and is not recorded/),
+  ]);
+});

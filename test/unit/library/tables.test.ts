@@ -18,10 +18,12 @@ import { badSpanLabel } from "../../../shared/formats/library.ts";
 import { withoutBadElectrodes } from "../../../shared/pipelines/bad-electrodes.ts";
 import { AFFECT_RATINGS } from "../../../shared/protocols/routines.ts";
 import { applyExclusions, badElectrodesIn } from "../../../shared/study/study.ts";
+import { runCli } from "../../support/cli.ts";
 import { addVisit, answerAt, laptopWith, recordingOf, rowsIn, STUDY, trialAt, who } from "../../support/library.ts";
 import { projectRoot } from "../../support/outside.ts";
 import { blockAt, eegStream, markerAt, readEvents } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
+import { noiseSignals } from "../../support/signals.ts";
 import { CONSENT } from "../../support/visit.ts";
 
 const STORED_VISIT = JSON.parse(readFileSync(join(projectRoot, "test/fixtures/stored/visit-v1.json"), "utf8"));
@@ -233,4 +235,22 @@ it("whatever is typed for a bad span gives a label that analyses leave out", () 
     "BAD_manual",
     "BAD_badge",
   ]);
+});
+
+it("a cleaned copy holds nothing of an excluded electrode's signal", async () => {
+  const names = ["F3", "F4", "T7", "T8", "O1", "O2"];
+  const signals = noiseSignals(names.length, 128 * 20, 1);
+  async function cleaned(gainOfT7: number, isExcluded: boolean) {
+    const [input, output] = ["raw.csv", "clean.csv"].map((name) => join(scratchFolder(), name));
+    const rows = Array.from(signals[0], (_, at) =>
+      signals.map((signal, channel) => signal[at] * (channel === 2 ? gainOfT7 : 10)),
+    );
+    writeFileSync(input, [names, ...rows].join("\n"));
+    if (isExcluded) await addToLog(recordingLogPath(input), { action: "exclude", electrode: "T7", reason: "dry" });
+    const { stderr } = await runCli(["clean", input, output, "--rate", "128"]);
+    expect(stderr.includes("The signal of T7 is excluded, and was interpolated")).toBe(isExcluded);
+    return readFileSync(output, "utf8");
+  }
+  expect(await cleaned(10, true)).toBe(await cleaned(30, true));
+  expect(await cleaned(10, false)).not.toBe(await cleaned(30, false));
 });
