@@ -50,6 +50,7 @@ linux:
   maintainer: The Circumplex developers
 deb:
   fpm:
+    - --depends=libusb-1.0-0
     - resources/packaging/70-circumplex-emotiv.rules=/usr/lib/udev/rules.d/70-circumplex-emotiv.rules
 mac:
   target: dmg

@@ -5,9 +5,14 @@ export async function loadNative<Module>(name: string, feature: string, load: ()
   try {
     return await load();
   } catch (cause) {
+    const reason = messageOf(cause).split("\n")[0];
+    const systemLibrary = /(lib[\w.-]+\.so[\d.]*): cannot open shared object/.exec(reason)?.[1];
+    const remedy = systemLibrary
+      ? `Install the system package that holds ${systemLibrary}, and start Circumplex again.`
+      : "Reinstall Circumplex for this system and processor.";
     throw new UserError("native-module-missing", {
-      problem: `${feature} cannot be used, as the module ${name} did not load (${messageOf(cause).split("\n")[0]}).`,
-      remedy: "Reinstall Circumplex for this system and processor. Everything else works without it.",
+      problem: `${feature} cannot be used, as the module ${name} did not load (${reason}).`,
+      remedy: `${remedy} Everything else works without it.`,
       cause,
     });
   }

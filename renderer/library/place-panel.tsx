@@ -89,7 +89,7 @@ function StudyPanel({
           ...(overview?.groupSizes.length ? [["Group sizes", groupSizesText(overview)] as const] : []),
           ["Excluded", overview?.participants.filter(({ excluded }) => excluded !== undefined).length ?? "…"],
           ["Agreed to analysis", agreeing("lab")],
-          ["Agreed to training", agreeing("train")],
+          ["Agreed to model training", agreeing("train")],
           ["Agreed to sharing", agreeing("share")],
           ["Withdrawn", withdrawalCount],
         ]}

@@ -21,7 +21,7 @@ const REST_RANGE = 2;
 const TRAIL_COUNT = 10;
 
 const REST_SOURCES: Readonly<Record<RestStatus["origin"], string>> = {
-  start: "The first 30 s count as rest. Measure rest replaces them.",
+  start: "The first 30 s count as rest. To redo it, press Measure rest.",
   guided: "Compared with the rest that you measured.",
   baseline: "Compared with the visit's eyes-open baseline.",
   file: "Compared with a recorded rest.",

@@ -38,7 +38,7 @@ function Validation({ model, target }: { model: ModelCard; target: TargetCard })
         )}
       </p>
       {target.task === "regression" && (
-        <p>The range under the number is meant to hold {formatPercent(INTERVAL_LEVEL)} of ratings.</p>
+        <p>The likely range under the number is meant to hold {formatPercent(INTERVAL_LEVEL)} of ratings.</p>
       )}
       {status === "none" && (
         <p>
@@ -72,7 +72,7 @@ function TargetValue({
         <span>
           {capitalised(target.name)} <output aria-live="off">{found?.value.toFixed(validated ? 1 : 0) ?? "–"}</output>
         </span>
-        <small>{found && low !== undefined && (found.interval || !validated) && `range ${range}`}</small>
+        <small>{found && low !== undefined && (found.interval || !validated) && `likely ${range}`}</small>
         <Validation {...{ model, target }} />
       </div>
     );

@@ -63,7 +63,10 @@ export function ResultView({ result, ranAt }: { result: AnyResult; ranAt?: strin
           <Select
             label="Electrode"
             hideLabel
-            options={[{ id: CLEAREST, label: "Clearest electrode" }, ...electrodes.map((id) => ({ id, label: id }))]}
+            options={[
+              { id: CLEAREST, label: "Electrode with smallest p" },
+              ...electrodes.map((id) => ({ id, label: id })),
+            ]}
             value={electrode ?? CLEAREST}
             onChange={setChosen}
           />

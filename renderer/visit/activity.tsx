@@ -124,7 +124,7 @@ export function ActivityControls({
       </div>
       <p className="field-description">
         {kind === "protocol"
-          ? "Pause waits here. Stop leaves the protocol: finished trials are kept, and you can run the rest later."
+          ? "Pause waits here. Stop leaves the protocol. Finished trials are kept, and the others can be run later."
           : "Pause waits here. Stop abandons this step, and you can start it again."}
       </p>
     </>

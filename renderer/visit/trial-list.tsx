@@ -47,7 +47,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
           <tr>
             <th>Trial</th>
             <th>Stimulus</th>
-            <th>Answers</th>
+            <th>Labels and answers</th>
             <th colSpan={2}>Quality</th>
           </tr>
         </thead>

@@ -1,8 +1,8 @@
-// The steps of docs/first-study.md in the real app. With SCREENSHOTS=docs/images it also retakes that page's pictures.
+// The steps of docs/first-study.md in the real app.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
+import { type App, axeViolations, hasElectron, launchApp, screenshot } from "../support/app.ts";
 import { projectRoot } from "../support/outside.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -29,10 +29,6 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     await app.page.getByRole("option", { name: named(option) }).click();
   }
 
-  async function screenshot(name: string) {
-    if (process.env.SCREENSHOTS) await app.page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-  }
-
   beforeAll(async () => {
     app = await launchApp({ home });
     await app.resize(1280, 720);
@@ -43,19 +39,19 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     const simulator = await app.page.getByRole("button", { name: "Start simulator" }).boundingBox();
     expect(simulator.y + simulator.height).toBeLessThan(720);
     expect(await axeViolations(app.page)).toEqual([]);
-    await screenshot("start");
+    await screenshot(app.page, "start");
     await press("Make a sample study");
     await app.page.getByRole("progressbar", { name: "Making the sample study", exact: true }).waitFor();
     await press("Open the sample study");
     await expect.poll(() => app.page.getByText("12 of 12 trials").count(), { timeout: 60_000 }).toBe(8);
-    await screenshot("sample-study");
+    await screenshot(app.page, "sample-study");
   });
 
   test("a visit runs the sample's protocol on the simulator, in a study of its own", async () => {
     await app.open(named("Live"));
     await press("Start simulator");
     if (process.env.SCREENSHOTS) await app.page.waitForTimeout(FULL_TRACES_MS);
-    await screenshot("live");
+    await screenshot(app.page, "live");
     await app.open(named("Visit"));
     await app.page.getByLabel(named("Name of the study")).fill("Practice");
     await app.page.getByLabel(named("Consent form version")).fill("1");
@@ -80,7 +76,7 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
       await participant.keyboard.press("Enter");
     }
     await participant.locator("img.shown").waitFor();
-    await screenshot("visit-protocol");
+    await screenshot(app.page, "visit-protocol");
     // The other eleven trials are like the first.
     await press("End visit");
     await press("Finish the visit");
@@ -94,7 +90,7 @@ describe.skipIf(!hasElectron)("the tutorial", () => {
     await press("Run");
     const result = app.page.getByRole("region", { name: "Result" });
     await result.getByText(/^These data are simulated. Alpha power differed by condition/).waitFor();
-    await screenshot("results");
+    await screenshot(app.page, "results");
     expect(await result.textContent()).toMatch(/Possible confound.*Alpha power at .*exciting − calm = −\d/);
     const out = scratchFolder();
     for (const [control, name] of [

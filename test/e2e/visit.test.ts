@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
+import { type App, axeViolations, hasElectron, launchApp, screenshot } from "../support/app.ts";
 import { cliJson } from "../support/cli.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { storeShortProtocol } from "../support/visit.ts";
@@ -89,6 +89,8 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     await press("Start simulator");
     await app.page.getByText("The visit starts its own recording.").waitFor();
     expect(await app.page.getByRole("button", { name: "Record", exact: true }).count()).toBe(0);
+    await expect.poll(() => app.page.getByRole("button", { name: "Start recording" }).isEnabled(), PATIENCE).toBe(true);
+    await screenshot(app.page, "visit-fit");
     await press("Start recording");
     await press("Start");
     const refusal = app.page.getByRole("alert").getByText("window is not open");
@@ -127,6 +129,7 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
           await participantPage.keyboard.press("Enter");
           expect(await participantPage.locator(":checked").count()).toBe(0);
           expect(await axeViolations(participantPage)).toEqual([]);
+          await screenshot(participantPage, "participant-rating");
         }
         await participantPage.keyboard.press(ratings[at].slice(-1));
         await participantPage.keyboard.press("Enter");
@@ -134,6 +137,7 @@ describe.skipIf(!hasElectron)("a guided visit on the desktop", () => {
     }
     await app.page.getByText(`of ${TRIAL_COUNT} trials are usable`).waitFor();
     await app.page.getByRole("img", { name: `valence: ratings of ${TRIAL_COUNT} stimuli` }).waitFor();
+    await screenshot(app.page, "visit-summary");
     expect(await operatorViolations()).toEqual([]);
   });
 

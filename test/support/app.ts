@@ -24,6 +24,11 @@ export const hasElectron = available("Electron with a display", electronPath !==
 
 const WAIT_MS = 60_000;
 
+/** With SCREENSHOTS=docs/images, retakes one of the manual's pictures. */
+export async function screenshot(page: Page, name: string) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+}
+
 type LaunchOptions = {
   /** The app's settings and library. */
   home: string;

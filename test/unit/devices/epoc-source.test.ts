@@ -196,3 +196,10 @@ test("a native module that will not load is explained", async () => {
   await run.ended;
   expect(run.failure).toMatchObject({ code: "native-module-missing", problem: expect.stringContaining("node-hid") });
 });
+
+test("a missing system library is named in the remedy", async () => {
+  const cause = new Error("libusb-1.0.so.0: cannot open shared object file: No such file or directory");
+  await expect(loadNative("node-hid", "The receiver", () => Promise.reject(cause))).rejects.toMatchObject({
+    remedy: expect.stringMatching(/^Install the system package that holds libusb-1\.0\.so\.0,/),
+  });
+});
