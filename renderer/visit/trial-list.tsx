@@ -41,7 +41,8 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
       </p>
     );
   return (
-    <div className="visit-trials" ref={scroller}>
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a table that scrolls must be reachable by keyboard
+    <div className="visit-trials" ref={scroller} tabIndex={0}>
       <table className="table">
         <thead>
           <tr>

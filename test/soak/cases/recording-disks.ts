@@ -43,7 +43,8 @@ const FAULTS: Record<string, (home: string, folder: string) => Promise<void>> = 
     const out = join(folder, "a.xdf");
     const { code, stderr } = await record(home, out, {
       before: "ulimit -f 100;",
-      flags: ["--seconds", "9", "--speed", "max"],
+      // In real time, since a faster source puts many seconds into the one chunk that the limit cuts.
+      flags: ["--seconds", "8"],
     });
     assert.equal(code, 1);
     assert.match(stderr, /not being saved[\s\S]*holds the signal up to the failure/);
