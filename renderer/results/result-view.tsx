@@ -63,10 +63,7 @@ export function ResultView({ result, ranAt }: { result: AnyResult; ranAt?: strin
           <Select
             label="Electrode"
             hideLabel
-            options={[
-              { id: CLEAREST, label: "Electrode with smallest p" },
-              ...electrodes.map((id) => ({ id, label: id })),
-            ]}
+            options={[{ id: CLEAREST, label: "Smallest p" }, ...electrodes.map((id) => ({ id, label: id }))]}
             value={electrode ?? CLEAREST}
             onChange={setChosen}
           />

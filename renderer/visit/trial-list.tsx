@@ -48,7 +48,7 @@ export function TrialList({ trials, follows }: { trials: readonly TrialRow[]; fo
           <tr>
             <th>Trial</th>
             <th>Stimulus</th>
-            <th>Labels and answers</th>
+            <th>Labels</th>
             <th colSpan={2}>Quality</th>
           </tr>
         </thead>

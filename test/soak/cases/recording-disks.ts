@@ -42,13 +42,13 @@ const FAULTS: Record<string, (home: string, folder: string) => Promise<void>> = 
   async "no room anywhere"(home, folder) {
     const out = join(folder, "a.xdf");
     const { code, stderr } = await record(home, out, {
-      before: "ulimit -f 100;",
+      before: "ulimit -f 120;",
       // In real time, since a faster source puts many seconds into the one chunk that the limit cuts.
       flags: ["--seconds", "8"],
     });
     assert.equal(code, 1);
     assert.match(stderr, /not being saved[\s\S]*holds the signal up to the failure/);
-    assert.equal(statSync(out).size, 100 * 1024);
+    assert.equal(statSync(out).size, 120 * 1024);
     assert.ok((await readXdfFile(out)).eegIndices.length >= 5 * 128);
   },
   async "a deleted folder"(home, folder) {
