@@ -1,10 +1,14 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { codeOf, toProblem } from "../../shared/core/errors.ts";
 import { createProgram } from "./program.ts";
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_CALL = 2;
+
+// Signals live outside the heap, which stays small. V8 would then collect all of it ten times a second during an analysis.
+setFlagsFromString("--heap-growing-percent=400");
 
 const program = await createProgram(process.argv);
 

@@ -17,7 +17,7 @@ export async function inScratchFolder<Result>(work: (folder: string) => Result |
 }
 
 /** Runs the built command line as a user would, and gives what it printed and what it took, over all its threads. */
-export function measuredCli(args: string[], home: string) {
+export function measuredRun(args: string[], home: string) {
   const startMs = performance.now();
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
@@ -27,9 +27,14 @@ export function measuredCli(args: string[], home: string) {
   if (status !== 0) throw new Error(stderr);
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr.trim().split("\n").at(-1) ?? "");
   return {
-    result: JSON.parse(stdout),
+    stdout,
     wallSec: (performance.now() - startMs) / 1000,
     cpuSec: (userCPUTime + systemCPUTime) / 1e6,
     peakMb: (maxRSS * 1024) / 1e6,
   };
+}
+
+export function measuredCli(args: string[], home: string) {
+  const run = measuredRun(args, home);
+  return { ...run, result: JSON.parse(run.stdout) };
 }

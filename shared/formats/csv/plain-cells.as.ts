@@ -58,10 +58,19 @@ function readDecimal(start: usize, separator: i32, point: i32, powersOfTen: usiz
   return first + length;
 }
 
-/** Returns the separator after a cell, or 0 if the cell is quoted, padded or the last of its line. */
+/** As `passCell`, for a quoted word such as R's row names. Returns 0 if the quotes hold nothing, a quote or a line end. */
+function passQuoted(opening: usize, separator: i32): usize {
+  let at = opening + 1;
+  let byte = i32(load<u8>(at));
+  while (byte !== QUOTE && byte !== LF && byte !== CR) byte = load<u8>(++at);
+  return byte === QUOTE && at > opening + 1 && i32(load<u8>(at + 1)) === separator ? at + 1 : 0;
+}
+
+/** Returns the separator after a cell, or 0 if the cell is padded or the last of its line. */
 function passCell(at: usize, separator: i32): usize {
   let byte = i32(load<u8>(at));
-  if (byte <= SPACE || byte === QUOTE) return 0;
+  if (byte <= SPACE) return 0;
+  if (byte === QUOTE) return passQuoted(at, separator);
   while (byte !== separator && byte !== LF && byte !== CR) byte = load<u8>(++at);
   return byte === separator ? at : 0;
 }

@@ -67,9 +67,11 @@ export function tangentSpaceAt(rest: readonly (readonly Square[])[]): (window: r
 /** The rows and columns at `kept` of a square matrix. An index of −1 gives zeros. */
 function subMatrix(matrix: ArrayLike<number>, kept: readonly number[]): Square {
   const size = Math.sqrt(matrix.length);
-  return Float64Array.from(
-    kept.flatMap((row) => kept.map((column) => (row < 0 || column < 0 ? 0 : matrix[row * size + column]))),
-  );
+  const result = new Float64Array(kept.length ** 2);
+  let at = 0;
+  for (const row of kept)
+    for (const column of kept) result[at++] = row < 0 || column < 0 ? 0 : matrix[row * size + column];
+  return result;
 }
 
 /** Scores a window in standard deviations of the windows at rest, from the electrodes in `placements` alone. */

@@ -1,6 +1,7 @@
 import { indices, mean, median } from "../../core/numbers.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
 import { BANDS } from "../bands.ts";
+import { cached } from "../cached.ts";
 import { fourierOf } from "../fourier.ts";
 import { type Square, timesTransposed } from "../matrix.ts";
 import { pack, type Signals, sampleCountOf } from "../signals.ts";
@@ -24,15 +25,21 @@ export type Segment = {
 /** Each electrode's median power at rest. */
 export type UsualPower = Pick<Segment, "deltaUv2" | "gammaUv2">;
 
-/** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
-export function segmentOf(signals: Signals): Segment {
-  const count = sampleCountOf(signals);
+/** By length. `tapered` is room to work in. */
+const shapesOf = cached((count: number) => {
   const ramp = Float64Array.from({ length: count }, (_, at) => at - (count - 1) / 2);
   const scale = Math.sqrt(16 / 3) / count;
   const hann = ramp.map((_, at) => scale * Math.sin((Math.PI * at) / count) ** 2);
+  return { ramp, hann, tapered: new Float64Array(count) };
+});
+
+/** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
+export function segmentOf(signals: Signals): Segment {
+  const count = sampleCountOf(signals);
+  const { ramp, hann, tapered } = shapesOf(count);
   const spectra = signals.map((signal) => {
     const [level, slope] = [mean(signal), dot(signal, ramp) / dot(ramp, ramp)];
-    const tapered = signal.map((value, at) => (value - level - slope * ramp[at]) * hann[at]);
+    for (let at = 0; at < count; at++) tapered[at] = (signal[at] - level - slope * ramp[at]) * hann[at];
     return fourierOf(count).forward(tapered).slice(0, count);
   });
   const binsOf = ({ lowHz, highHz }: (typeof BANDS)[number]): Signals =>

@@ -11,7 +11,7 @@ function isExactDecimal(cell: string) {
 
 function expectedOf(cells: string[], wanted: Uint8Array, endColumn: number) {
   const isPlain = (cell: string, column: number) =>
-    cell === "" || (wanted[column] ? isExactDecimal(cell) : !/^[ \t"]/.test(cell));
+    cell === "" || (wanted[column] ? isExactDecimal(cell) : !/^[ \t"]/.test(cell) || /^"[^"]+"$/.test(cell));
   const stop = cells.findIndex((cell, at) => at === endColumn || at === cells.length - 1 || !isPlain(cell, at));
   const passed = cells.slice(0, stop);
   return {
@@ -34,6 +34,9 @@ const cellRuns = fc.oneof(
       " 1",
       "1 ",
       '"1"',
+      '""',
+      '"a""b"',
+      '"a"b',
       "µV",
       `${2 ** 53}`,
       "9007199254740993",
