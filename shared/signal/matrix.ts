@@ -8,6 +8,7 @@ type ProductKernel = {
   multiply(a: number, b: number, out: number, rowCount: number, innerCount: number, columnCount: number): void;
   multiplyTransposed(a: number, b: number, out: number, rowCount: number, columnCount: number): void;
   centreRows(rows: number, rowCount: number, columnCount: number): void;
+  solve(rows: number, rowCount: number, size: number): void;
 };
 
 const workspace = kernel<ProductKernel>(wasmBytes);
@@ -80,4 +81,15 @@ export function timesTransposed(a: Float64Array, b: Float64Array, rowCount: numb
   const { functions, buffer, addresses } = workspaceWith(a, b, rowCount * rowCount);
   functions.multiplyTransposed(addresses[0], addresses[1], addresses[2], rowCount, a.length / rowCount);
   return new Float64Array(buffer, addresses[2], rowCount * rowCount).slice();
+}
+
+/** For each of the packed `sides`, the x for which `matrix·x` is that side. The matrix must be positive definite. */
+export function solvePositive(matrix: Square, sides: Float64Array): Float64Array {
+  const [size, valueCount] = [sizeOf(matrix), matrix.length + sides.length];
+  const { functions, buffer, addresses } = workspace([8 * valueCount]);
+  const rows = new Float64Array(buffer, addresses[0], valueCount);
+  rows.set(matrix);
+  rows.set(sides, matrix.length);
+  functions.solve(addresses[0], valueCount / size, size);
+  return rows.slice(matrix.length);
 }

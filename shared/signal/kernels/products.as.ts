@@ -143,6 +143,46 @@ export function centreRows(rows: usize, rowCount: u32, columnCount: u32): void {
   }
 }
 
+/**
+ * The first `size` of `rowCount` rows are a positive definite matrix, of which the lower half is read and becomes its
+ * Cholesky factor. Each further row is a right-hand side, and becomes its solution.
+ */
+export function solve(rows: usize, rowCount: u32, size: u32): void {
+  const rowBytes: usize = size << 3;
+  const sides = rows + size * rowBytes;
+  const end = rows + rowCount * rowBytes;
+  // A right-hand side is eliminated like a row of the matrix, which is its forward substitution.
+  for (let pivotRow = rows, at: usize = 0; at < rowBytes; pivotRow += rowBytes, at += 8) {
+    const pivot = Math.sqrt(load<f64>(pivotRow + at) - dot(pivotRow, pivotRow, at));
+    store<f64>(pivotRow + at, pivot);
+    for (let row = pivotRow + rowBytes; row < end; row += rowBytes) {
+      store<f64>(row + at, (load<f64>(row + at) - dot(row, pivotRow, at)) / pivot);
+    }
+  }
+  for (let side = sides; side < end; side += rowBytes) {
+    for (let row = sides, at = rowBytes; at > 0; ) {
+      row -= rowBytes;
+      at -= 8;
+      const value = load<f64>(side + at) / load<f64>(row + at);
+      store<f64>(side + at, value);
+      for (let to: usize = 0; to < at; to += 8)
+        store<f64>(side + to, load<f64>(side + to) - value * load<f64>(row + to));
+    }
+  }
+}
+
+function dot(a: usize, b: usize, byteCount: usize): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  let at: usize = 0;
+  for (; at + 32 <= byteCount; at += 32) {
+    even = addProduct(even, v128.load(a + at), v128.load(b + at));
+    odd = addProduct(odd, v128.load(a + at, 16), v128.load(b + at, 16));
+  }
+  for (; at < byteCount; at += 8) even = addProduct(even, v128.load64_zero(a + at), v128.load64_zero(b + at));
+  return sumOfLanes(f64x2.add(even, odd));
+}
+
 function sumOfLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }

@@ -1,9 +1,8 @@
 // Ridge regression of the EEG on the motion sensors' axes at many lags. An electrode is corrected only if the fit
 // predicts seconds that it was not fitted on, and only while the head moves. docs/motion.md gives the results.
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { indices, sum } from "../../core/numbers.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
-import { rowsOf, type Square, sizeOf, timesTransposed } from "../matrix.ts";
+import { rowsOf, type Square, sizeOf, solvePositive, times, timesTransposed } from "../matrix.ts";
 import { pack, type Signals, sampleCountOf, type Weights } from "../signals.ts";
 import { STILL } from "./stillness.ts";
 import type { HeadMotion } from "./terms.ts";
@@ -78,7 +77,9 @@ export class LaggedFit {
   /** Adds the samples that `gate` lets through. Neighbouring seconds should share a fold. */
   add(fold: number, regressors: Signals, eeg: Signals, gate: Float64Array): void {
     const gated = pack([...regressors, ...eeg]);
-    for (let at = 0; at < gated.length; at++) gated[at] *= gate[at % gate.length];
+    for (let start = 0; start < gated.length; start += gate.length) {
+      for (let at = 0; at < gate.length; at++) gated[start + at] *= gate[at];
+    }
     const products = timesTransposed(gated, gated, regressors.length + eeg.length);
     if (this.folds[fold]) addScaled(products, this.folds[fold], 1);
     this.folds[fold] = products;
@@ -96,35 +97,34 @@ export class LaggedFit {
     if (folds.length < 2) return null;
     const all = new Float64Array(folds[0].length);
     for (const products of folds) addScaled(all, products, 1);
+    const count = this.regressorCount;
     const explained = folds.map((heldOut) => {
-      const rows = rowsOf(heldOut, sizeOf(heldOut)).map((row) => row.subarray(0, this.regressorCount));
-      return this.solve(all.map((value, at) => value - heldOut[at])).map(
-        (weights, channel) =>
-          2 * dot(weights, rows[this.regressorCount + channel]) -
-          dot(
-            weights,
-            weights.map((_, row) => dot(rows[row], weights)),
-          ),
-      );
+      const others = all.slice();
+      addScaled(others, heldOut, -1);
+      const weights = this.solve(others);
+      const { gram, cross } = this.blocksOf(heldOut);
+      const [crossRows, fitted] = [rowsOf(cross, count), rowsOf(times(weights, gram, count), count)];
+      return rowsOf(weights, count).map((own, channel) => 2 * dot(own, crossRows[channel]) - dot(own, fitted[channel]));
     });
     const predicted = explained[0].map((_, channel) => {
       const energy = all[(this.regressorCount + channel) * (sizeOf(all) + 1)];
       return sum(explained.map((fold) => fold[channel])) > LEAST_EXPLAINED_SHARE * energy;
     });
     if (!predicted.includes(true)) return null;
-    return this.solve(all).map((weights, channel) => (predicted[channel] ? weights : weights.fill(0)));
+    return rowsOf(this.solve(all), count).map((weights, channel) => (predicted[channel] ? weights : weights.fill(0)));
   }
 
-  private solve(products: Square): Float64Array[] {
+  /** The regressors' products with each other, and each channel's products with them. */
+  private blocksOf(products: Square): { gram: Square; cross: Float64Array } {
     const count = this.regressorCount;
-    const rows = rowsOf(products, sizeOf(products)).slice(0, count);
-    const gram = new Matrix(count, count);
-    for (let row = 0; row < count; row++) {
-      for (let column = 0; column < count; column++)
-        gram.set(row, column, rows[Math.min(row, column)][Math.max(row, column)]);
-      gram.set(row, row, (1 + PENALTY) * rows[row][row] + 1e-9);
-    }
-    const solved = new CholeskyDecomposition(gram).solve(new Matrix(rows.map((row) => row.subarray(count))));
-    return indices(solved.columns).map((channel) => Float64Array.from(solved.getColumn(channel)));
+    const rows = pack(rowsOf(products, sizeOf(products)).map((row) => row.subarray(0, count)));
+    return { gram: rows.subarray(0, count * count), cross: rows.subarray(count * count) };
+  }
+
+  /** One row of weights for each channel. */
+  private solve(products: Square): Float64Array {
+    const { gram, cross } = this.blocksOf(products);
+    for (let at = 0; at < gram.length; at += this.regressorCount + 1) gram[at] = (1 + PENALTY) * gram[at] + 1e-9;
+    return solvePositive(gram, cross);
   }
 }

@@ -1,6 +1,6 @@
 // Each WebAssembly kernel against the same sum written plainly, at sizes that leave every kind of remainder.
 import fc from "fast-check";
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { indices, mean, median } from "../../../shared/core/numbers.ts";
 import { dot } from "../../../shared/core/vectors.ts";
@@ -10,7 +10,7 @@ import { mapEigenvalues, symmetricEigen } from "../../../shared/signal/eigen.ts"
 import { countMatches, nearestNeighbours } from "../../../shared/signal/features/neighbours.ts";
 import { fourierOf } from "../../../shared/signal/fourier.ts";
 import { icaRounds, orthonormalised } from "../../../shared/signal/ica.ts";
-import { rowsOf, times, timesTransposed } from "../../../shared/signal/matrix.ts";
+import { rowsOf, solvePositive, times, timesTransposed } from "../../../shared/signal/matrix.ts";
 import { mix, pack } from "../../../shared/signal/signals.ts";
 import { peakToPeak } from "../../../shared/signal/statistics.ts";
 import { expectClose } from "../../support/reference.ts";
@@ -190,5 +190,15 @@ describe("autoreject's search", () => {
         { rel: 1e-9 },
       );
     });
+  });
+});
+
+it("a positive definite system has ml-matrix's solution", () => {
+  check(between(1, 20), between(1, 5), seeds, (size, sideCount, seed) => {
+    const signals = pack(noiseSignals(size, 4 * size + 10, seed));
+    const [matrix, sides] = [timesTransposed(signals, signals, size), noiseSignals(sideCount, size, seed + 1)];
+    const expected = solve(new Matrix(rowsOf(matrix, size)), new Matrix(sides).transpose()).transpose();
+    for (const [at, value] of solvePositive(matrix, pack(sides)).entries())
+      expect(value).toBeCloseTo(expected.to1DArray()[at], 12);
   });
 });
