@@ -18,6 +18,11 @@ const useTopics = create<TopicValues>(() => ({}));
 /** Undefined until the host has published it. */
 export const useTopic = <Name extends TopicName>(name: Name): TopicValues[Name] => useTopics((values) => values[name]);
 
+/** One plain value of the topic "live". That topic changes every second, and this draws again only if the value does. */
+export const useLive = <Value extends string | number | boolean | undefined>(
+  select: (live: TopicValues["live"]) => Value,
+): Value => useTopics(({ live }) => select(live));
+
 type FeedListener = (items: readonly FeedItem[], restarts: boolean) => void;
 const feedListeners = new Set<FeedListener>();
 

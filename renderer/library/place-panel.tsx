@@ -15,7 +15,7 @@ import { type ReactNode, useState } from "react";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
 import { hasConsented, type LibraryStudy, type Participant } from "../../shared/formats/library.ts";
 import { groupSizesText, type StudyOverview } from "../../shared/protocols/study-overview.ts";
-import { call, useTopic } from "../connection/host.ts";
+import { call, useLive, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
@@ -33,7 +33,7 @@ type OnPlace = { onPlace(id?: string): void };
 
 function ParticipantPanel({ participant }: { participant: Participant }): ReactNode {
   const { study, code, consent, exclusions } = participant;
-  const isOpen = useTopic("live")?.phase === "open";
+  const isOpen = useLive((live) => live?.phase === "open");
   const isRecording = Boolean(useTopic("recording")?.running);
   const choice = (agreed: boolean): ReactNode => (agreed ? "agreed" : <strong>not agreed</strong>);
   const record = (): Promise<void> => call("recording.start", { who: { study, code } }).then(() => navigate("live"));

@@ -24,6 +24,8 @@ const BAND_CHOICES = BANDS.map(({ name, lowHz, highHz }) => ({
 const RECENT_COUNT = 8 * DISPLAY_SMOOTHING_SEC;
 /** The colours span at least this ratio of power, so that a map does not make a pattern of small differences. */
 const LEAST_RATIO = 4;
+/** The maps are small and drawn every second. A finer grid would hold up the traces for a frame. */
+const MAP_GRID_SIZE = 22;
 
 const shown = (value: number | null | undefined, isPower: boolean): string =>
   typeof value === "number" ? decimal(value, Math.abs(value) >= 10 ? 0 : isPower ? 1 : 2) : "–";
@@ -42,7 +44,7 @@ function BandMap({ band }: { band: BandName }): ReactNode {
   const scale = values.length > 0 ? sequentialScale(least - margin, most + margin) : [];
   return (
     <figure className="live-map">
-      {toReact(scalpMap(`${capitalised(band)} power over the scalp`, electrodes, scale))}
+      {toReact(scalpMap(`${capitalised(band)} power over the scalp`, electrodes, scale, MAP_GRID_SIZE))}
       <figcaption className="muted number" style={{ visibility: scale.length > 0 ? "visible" : "hidden" }}>
         {shown(10 ** (least - margin), true)}
         <i style={{ background: `linear-gradient(to right, ${scale.map(({ colour }) => colour)})` }} />
@@ -52,32 +54,36 @@ function BandMap({ band }: { band: BandName }): ReactNode {
   );
 }
 
-export function IndicesPanel(): ReactNode {
-  const [band, setBand] = useState<BandName>("alpha");
+function IndexValue({ name, unit }: Pick<(typeof INDICES)[number], "name" | "unit">): ReactNode {
   const current = useCurrent();
   const recent = useLiveData((data) => data.estimates).slice(-RECENT_COUNT);
+  const value = current ? smoothedValues(recent, ({ indices }) => indices?.[name]).at(-1) : null;
+  return (
+    <dd>
+      <output aria-live="off">{shown(value, unit !== "")}</output> <span className="muted">{unit}</span>
+    </dd>
+  );
+}
+
+export function IndicesPanel(): ReactNode {
+  const [band, setBand] = useState<BandName>("alpha");
   const listed = INDICES.filter(({ name }) => name === band || !BANDS.some((other) => other.name === name));
   const choice = <Select label="Band" hideLabel options={BAND_CHOICES} value={band} onChange={setBand} />;
   return (
     <Panel title="Measured indices" className="live-indices" actions={choice}>
       <BandMap band={band} />
       <dl>
-        {listed.map(({ name, label, unit, definition }) => {
-          const value = current ? smoothedValues(recent, ({ indices }) => indices?.[name]).at(-1) : null;
-          return (
-            <div key={name} data-index={name}>
-              <dt>
-                <Explain title={label} text={label}>
-                  <p>{definition}</p>
-                  <p>The screen averages it over about {DISPLAY_SMOOTHING_SEC} s.</p>
-                </Explain>
-              </dt>
-              <dd>
-                <output aria-live="off">{shown(value, unit !== "")}</output> <span className="muted">{unit}</span>
-              </dd>
-            </div>
-          );
-        })}
+        {listed.map(({ name, label, unit, definition }) => (
+          <div key={name} data-index={name}>
+            <dt>
+              <Explain title={label} text={label}>
+                <p>{definition}</p>
+                <p>The screen averages it over about {DISPLAY_SMOOTHING_SEC} s.</p>
+              </Explain>
+            </dt>
+            <IndexValue name={name} unit={unit} />
+          </div>
+        ))}
       </dl>
     </Panel>
   );

@@ -1,6 +1,6 @@
 import "./live.css";
 import { CircleDashed, Unplug } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { memo, type ReactNode, useState } from "react";
 import { streamOf } from "../../shared/core/stream.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
 import { CheckHardwareButton } from "../hardware/check-dialog.tsx";
@@ -29,8 +29,9 @@ const VIEWS = [
   { id: "fit", label: "Fit" },
 ] as const;
 
-function Overview(): ReactNode {
-  return (
+// The views are memoised, because the screen around them is drawn again every second.
+const Overview = memo(
+  (): ReactNode => (
     <div className="live-grid live-overview">
       <TracesPanel />
       <ElectrodesPanel />
@@ -39,11 +40,11 @@ function Overview(): ReactNode {
       <TimelinePanel />
       <IndicesPanel />
     </div>
-  );
-}
+  ),
+);
 
-function SignalView(): ReactNode {
-  return (
+const SignalView = memo(
+  (): ReactNode => (
     <div className="live-grid">
       <div className="live-signals stack">
         <TracesPanel />
@@ -54,8 +55,8 @@ function SignalView(): ReactNode {
       <SpectrumPanel />
       <BandMapsPanel />
     </div>
-  );
-}
+  ),
+);
 
 export function LiveScreen(): ReactNode {
   const live = useTopic("live");

@@ -2,7 +2,7 @@ import { type ReactNode, useMemo, useState } from "react";
 import type uPlot from "uplot";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { validationStatus } from "../../shared/evaluation/validation-status.ts";
-import { useTopic } from "../connection/host.ts";
+import { useLive } from "../connection/host.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import { Select } from "../ui/fields.tsx";
 import { Panel } from "../ui/layout.tsx";
@@ -124,9 +124,10 @@ function RowChart({
 
 export function TimelinePanel(): ReactNode {
   const [spanSec, setSpanSec] = useState(120);
-  const model = useTopic("live")?.model;
   const eeg = useStream("eeg");
-  const cardText = model && !mismatchOf(model, eeg) ? JSON.stringify(model) : null;
+  const cardText = useLive((live) =>
+    live?.model && !mismatchOf(live.model, eeg) ? JSON.stringify(live.model) : undefined,
+  );
   const rows = useMemo(() => [ACTIVATION_ROW, ...(cardText ? [modelRow(JSON.parse(cardText))] : [])], [cardText]);
   const actions = (
     <>

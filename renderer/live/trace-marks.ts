@@ -21,8 +21,9 @@ export class TraceMarks {
 
   readonly drawBehind = (plot: uPlot): void =>
     this.clipped(plot, () => {
+      const leftEdgeSec = this.edgeSec + (plot.scales.x.min ?? 0);
       for (const mark of marks) {
-        if (mark.kind === "report") this.artefacts(plot, mark);
+        if (mark.kind === "report" && mark.endSec > leftEdgeSec) this.artefacts(plot, mark);
         if (mark.kind !== "gap" || mark.streamId !== "eeg") continue;
         const endSec = mark.timeSec + mark.lostSampleCount * (traces.get("eeg")?.periodSec ?? 0);
         this.span(plot, mark.timeSec, endSec, this.palette.line, `${mark.lostSampleCount} lost`);

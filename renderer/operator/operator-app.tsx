@@ -1,6 +1,6 @@
 import "./operator.css";
 import { type ReactNode, useEffect } from "react";
-import { useTopic } from "../connection/host.ts";
+import { useLive, useTopic } from "../connection/host.ts";
 import { navigate, useNavigation } from "../connection/navigation.ts";
 import { RecordingBar } from "../recording/recording-bar.tsx";
 import { AskedDialog } from "../ui/dialog.tsx";
@@ -19,7 +19,7 @@ export function OperatorApp(): ReactNode {
   const asked = useTopic("navigation");
   useEffect(() => theme && applyTheme(theme), [theme]);
   useEffect(() => asked && navigate(asked.screen, asked.params), [asked]);
-  useWakeLock(useTopic("live")?.phase === "open");
+  useWakeLock(useLive((live) => live?.phase === "open"));
   const { View } = SCREENS[screen];
   return (
     <div className="operator">

@@ -92,25 +92,30 @@ export function interpolateScalp(sites: readonly Measured[]): (point: Point) => 
   };
 }
 
-const GRID_SIZE = 48;
-
-/** Filled contours, to be painted in order. Electrodes without a finite value are left out. */
-export function scalpContours(sites: readonly Measured[], scale: ColourScale): { path: string; colour: string }[] {
+/**
+ * Filled contours, to be painted in order. Electrodes without a finite value are left out. They are traced on a grid of
+ * `gridSize` points each way, and the default is fine enough for print.
+ */
+export function scalpContours(
+  sites: readonly Measured[],
+  scale: ColourScale,
+  gridSize = 48,
+): { path: string; colour: string }[] {
   const known = sites.filter(({ value }) => Number.isFinite(value));
   if (known.length === 0) return [];
   const radius = Math.max(HEAD_RADIUS, ...known.map(({ x, y }) => Math.hypot(x, y) + 6));
   // d3-contour needs a square grid. Bending that square into a disc makes the contours end at the edge of the head.
   const onDisc = (cell: readonly number[]): Point => {
-    const [u, v] = cell.map((at) => clamp((2 * at - 1) / (GRID_SIZE - 1) - 1, -1, 1));
+    const [u, v] = cell.map((at) => clamp((2 * at - 1) / (gridSize - 1) - 1, -1, 1));
     return { x: radius * u * Math.sqrt(1 - (v * v) / 2), y: radius * v * Math.sqrt(1 - (u * u) / 2) };
   };
   const valueAt = interpolateScalp(known);
-  const grid = indices(GRID_SIZE ** 2).map((cell) =>
-    valueAt(onDisc([(cell % GRID_SIZE) + 0.5, Math.floor(cell / GRID_SIZE) + 0.5])),
+  const grid = indices(gridSize ** 2).map((cell) =>
+    valueAt(onDisc([(cell % gridSize) + 0.5, Math.floor(cell / gridSize) + 0.5])),
   );
   const pathOf = (ring: readonly number[][]): string =>
     `M${ring.map(onDisc).map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`)}Z`;
-  const tracer = contours().size([GRID_SIZE, GRID_SIZE]);
+  const tracer = contours().size([gridSize, gridSize]);
   return scale.flatMap(({ from, colour }, step) => {
     const rings = tracer.contour(grid, step === 0 ? -Number.MAX_VALUE : from).coordinates.flat();
     return rings.length > 0 ? { path: rings.map(pathOf).join(""), colour } : [];

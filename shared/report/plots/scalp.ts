@@ -20,7 +20,12 @@ const figure = (label: string, viewBox: string, ...content: Content[]): Element 
  * A dot for each electrode, over filled contours of their values if a scale is given. The colours are attributes, so
  * the map needs no style sheet: it can be shown in the app, in a report or in a file of its own.
  */
-export function scalpMap(label: string, electrodes: readonly Electrode[], scale: ColourScale = []): Element {
+export function scalpMap(
+  label: string,
+  electrodes: readonly Electrode[],
+  scale: ColourScale = [],
+  gridSize?: number,
+): Element {
   const { sites, siteRadius, viewBox } = scalpLayout(electrodes.map((one) => ({ ...one, value: one.value ?? NaN })));
   // Over contours, a black dot with a white edge can be seen on every colour.
   const [fill, stroke] = scale.length > 0 ? ["#000", "#fff"] : ["currentColor", "none"];
@@ -29,7 +34,7 @@ export function scalpMap(label: string, electrodes: readonly Electrode[], scale:
   return figure(
     label,
     viewBox,
-    scalpContours(sites, scale).map(({ path, colour }) => element("path", { d: path, fill: colour })),
+    scalpContours(sites, scale, gridSize).map(({ path, colour }) => element("path", { d: path, fill: colour })),
     OUTLINE,
     sites.map(dot),
   );
