@@ -11,7 +11,7 @@ import { scratchFolder } from "../support/scratch.ts";
 const streamIds = ({ streams }) => streams.map(({ id }) => id);
 
 test("the command line records a strap beside the EEG, and alone", async () => {
-  const strap = ["--source", `capture:${writeCapture(strapNotifications(20).sent)}`, "--speed", "max"];
+  const strap = ["--source", `capture:${writeCapture(scratchFolder(), strapNotifications(20).sent)}`, "--speed", "max"];
   const [both, alone] = ["both.xdf", "alone.xdf"].map((name) => join(scratchFolder(), name));
   expect(await cliJson(["record", ...strap, "--source", "simulator", "--seconds", "10", "--out", both])).toMatchObject({
     sampleCount: 1280,

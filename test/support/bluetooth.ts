@@ -1,15 +1,14 @@
 // Notifications of made-up devices, laid out as the published protocols say.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { scratchFolder } from "./scratch.ts";
 
 export type Sent = [timeSec: number, characteristic: string, bytes: Uint8Array];
 
 export const HEART_RATE = "00002a37-0000-1000-8000-00805f9b34fb";
 export const hex = (text: string) => Uint8Array.from(Buffer.from(text.replace(/\s/g, ""), "hex"));
 
-export function writeCapture(sent: Sent[], name = "capture.txt") {
-  const path = join(scratchFolder(), name);
+export function writeCapture(folder: string, sent: Sent[]) {
+  const path = join(folder, "capture.txt");
   const lines = sent
     .toSorted((a, b) => a[0] - b[0])
     .map(([sec, uuid, bytes]) => [

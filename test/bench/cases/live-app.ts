@@ -9,6 +9,7 @@ import { openRecording } from "../../../electron/storage/open-recording.ts";
 import { median, quantile } from "../../../shared/core/numbers.ts";
 import { summarise } from "../../../shared/formats/summary.ts";
 import { type App, electronPath, hasElectron, launchApp } from "../../support/app.ts";
+import { strapNotifications, writeCapture } from "../../support/bluetooth.ts";
 import { projectRoot, sharedPath } from "../../support/outside.ts";
 import { hasVirtualDongle, virtualDongle } from "../../support/virtual-dongle.ts";
 import { atLeast, atMost, figure, type Row, skipped } from "../measure.ts";
@@ -26,7 +27,7 @@ async function atPriorityOf<Result>(pid: number, work: () => Promise<Result>) {
   return work().finally(() => setPriority(own));
 }
 
-async function watch({ page, open, electron }: App, when: string): Promise<Row[]> {
+async function watch({ page, open, electron }: App, when: string, traceLimitMs: number): Promise<Row[]> {
   await open("Settings");
   await page.getByText("Serve a read-only").click();
   const address = await page.getByText(/^http:\/\/127/).innerText();
@@ -41,8 +42,8 @@ async function watch({ page, open, electron }: App, when: string): Promise<Row[]
     return { ...row, result: `${row.result} (median ${figure(median(delaysMs))} ms)` };
   };
   return [
-    p99("Packet to drawn trace", traceDelaysMs, 80),
-    p99("Window's last packet to its estimate at a monitor", estimateDelaysMs, 25),
+    p99("Packet to drawn trace", traceDelaysMs, traceLimitMs),
+    p99("Window's last packet to its estimate at a monitor", estimateDelaysMs, 20),
     atLeast(`Frames a second, ${when}`, frameRate, 50, "fps"),
   ];
 }
@@ -62,7 +63,7 @@ async function throughReceiver(folder: string): Promise<Row[]> {
   try {
     await app.page.getByRole("button", { name: "Connect headset" }).click();
     await app.page.locator(DRAWN).waitFor();
-    return await watch(app, "virtual receiver at 128 Hz");
+    return await watch(app, "virtual receiver at 128 Hz", 40);
   } finally {
     await app.close();
   }
@@ -77,7 +78,11 @@ async function underLoad(folder: string): Promise<Row[]> {
     const [study] = await client.call("files.choose", { title: "Study", mode: "file" });
     await client.call("analysis.open", { fileIds: [study.id] });
     await client.call("sources.connect", { source: "simulator", rateHz: 256 });
+    await app.answerFileDialog(writeCapture(folder, strapNotifications(WATCH_SEC + 60).sent));
+    const [strap] = await client.call("files.choose", { title: "Strap", mode: "file" });
+    await client.call("sources.connect", { source: `capture:${strap.id}`, add: true });
     await app.page.locator(DRAWN).waitFor();
+    await app.page.getByRole("contentinfo").getByText("Streaming").nth(1).waitFor();
     await client.call("sources.steer", { movement: 0.3 });
     await client.call("recording.start", {});
     let training = true;
@@ -91,7 +96,7 @@ async function underLoad(folder: string): Promise<Row[]> {
       .finally(() => {
         training = false;
       });
-    const rows = await watch(app, "at 256 Hz while recording and training");
+    const rows = await watch(app, "at 256 Hz with a strap, while recording and training", 50);
     if (!training) throw new Error("The training job ended before the measurement did.");
     await client.call("recording.stop");
     const name = readdirSync(home, { recursive: true, encoding: "utf8" }).find((file) =>

@@ -10,11 +10,15 @@ import { recoverUnfinished } from "../../../electron/storage/recovery/recover.ts
 import { indices } from "../../../shared/core/numbers.ts";
 import { Random } from "../../../shared/core/random.ts";
 import { blockEndSec } from "../../../shared/core/stream.ts";
+import { strapNotifications, writeCapture } from "../../support/bluetooth.ts";
 import { projectRoot } from "../../support/outside.ts";
 import { readXdfFile, wrongBlocks } from "../../support/recorded-events.ts";
 
 const MOST_LOST_SEC = 1.5;
 const HEADERS_BYTES = 10_000;
+/** The strap sends once a second, and its latest beat is then up to one interval old. */
+const BEAT_WAIT_SEC = 1.82;
+const FIRST_BEATS_MS = 3000;
 
 /** Kills the program some time after its file has begun to grow. */
 async function killed(args: string[], path: string, home: string, afterMs: number) {
@@ -57,15 +61,22 @@ async function killWriter(path: string, home: string, afterMs: number, markerEve
   return (Number(numbers("samples").at(-1)) - read.eegIndices.length) / 256;
 }
 
-/** Loss against the wall clock, for the whole `record` command. */
+/** Loss against the wall clock, for the whole `record` command with a headset and a heart-rate strap. */
 async function killCommand(path: string, home: string, afterMs: number) {
+  const strap = `capture:${writeCapture(home, strapNotifications(60).sent)}`;
   const { read, killedAtMs } = await killed(
-    ["dist/cli.js", "record", "--source", "simulator", "--out", path],
+    ["dist/cli.js", "record", "--source", "simulator", "--source", strap, "--out", path],
     path,
     home,
-    afterMs,
+    afterMs + FIRST_BEATS_MS,
   );
-  return (killedAtMs - Date.parse(read.recording.startedAt ?? "")) / 1000 - blockEndSec(read.eeg[read.eeg.length - 1]);
+  const killedSec = (killedAtMs - Date.parse(read.recording.startedAt ?? "")) / 1000;
+  const lastBeatSec = read.blocks.findLast(({ streamId }) => streamId === "heartbeats")?.timeSec ?? Number.NaN;
+  assert.ok(
+    killedSec - lastBeatSec <= MOST_LOST_SEC + BEAT_WAIT_SEC,
+    `the last beat is at ${lastBeatSec} of ${killedSec} s`,
+  );
+  return killedSec - blockEndSec(read.eeg[read.eeg.length - 1]);
 }
 
 export default async function recordingKills(size: "quick" | "full") {

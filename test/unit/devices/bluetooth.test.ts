@@ -14,6 +14,7 @@ import { HEART_RATE, hex, type Sent, strapNotifications, writeCapture } from "..
 import { Collector, PATIENTLY, runSource } from "../../support/devices.ts";
 import { STRAP_NAME, startMockBluez } from "../../support/mock-bluez.ts";
 import { hasProgram, hasShared, sharedJson, sharedPath } from "../../support/outside.ts";
+import { scratchFolder } from "../../support/scratch.ts";
 
 const speed = Number.POSITIVE_INFINITY;
 const muse = (digits: string) => `273e${digits}-4c4d-454d-96be-f03bac821358`;
@@ -67,7 +68,7 @@ describe.skipIf(!hasShared)("real captures of a Muse S Athena", () => {
     const expected = new Map(whole.samples().map(({ index, row }) => [index, row.join()]));
     // Three notifications, and then more than the counter's cycle of 4 s.
     for (const lostCount of [3, 90]) {
-      const path = writeCapture([]);
+      const path = writeCapture(scratchFolder(), []);
       writeFileSync(
         path,
         readFileSync(athenaPath("data_p21.txt"), "utf8").split("\n").toSpliced(300, lostCount).join("\n"),
@@ -94,7 +95,7 @@ describe("the Muse 2 and Muse S", () => {
       for (const [light, digits] of ["000f", "0010", "0011"].entries())
         sent.push([(at * 6) / 64, muse(digits), packet(at, `0${light}0102`.repeat(6))]);
     }
-    const run = await replay(writeCapture(sent));
+    const run = await replay(writeCapture(scratchFolder(), sent));
     const published = [1394, 448, 1316, 2310, 1711, 561, 1029, 2201, 2052, 766, 711, 1949];
     expect(
       run
@@ -130,12 +131,12 @@ describe("straps", () => {
 
   test("every interval is kept, beats settle on their true times, and an outage is a gap", async () => {
     const { beats, sent } = strapNotifications(60);
-    const whole = await replay(writeCapture(sent));
+    const whole = await replay(writeCapture(scratchFolder(), sent));
     expect(whole.samples("heartbeats").map(({ row }) => row[0])).toEqual(beats.map(({ ticks }) => ticks / 1024));
     expect(whole.gaps("heartbeats")).toEqual([]);
     // The capture's first notification, at 1 s, is the replay's time 0.
     expect(whole.samples("heartbeats").at(-1).timeSec + 1).toBeCloseTo(beats.at(-1).timeSec, 1);
-    const broken = await replay(writeCapture(sent.toSpliced(20, 10)));
+    const broken = await replay(writeCapture(scratchFolder(), sent.toSpliced(20, 10)));
     const [gap, ...more] = broken.gaps("heartbeats");
     expect(more).toEqual([]);
     expect(Math.abs(gap.lostSampleCount - (beats.length - broken.count("heartbeats")))).toBeLessThanOrEqual(1);
@@ -150,7 +151,7 @@ describe("straps", () => {
       return [2 + (at * 73) / 130.05, POLAR.data, bytes];
     });
     const { sent, beats } = strapNotifications(13);
-    const run = await replay(writeCapture([...sent, ...frames.toSpliced(9, 1)]));
+    const run = await replay(writeCapture(scratchFolder(), [...sent, ...frames.toSpliced(9, 1)]));
     expect(run.gaps("ecg")).toMatchObject([{ firstIndex: 9 * 73, lostSampleCount: 73 }]);
     expect(run.samples("ecg").filter(({ index, row }) => row[0] === -index - 1)).toHaveLength(19 * 73);
     expect(run.count("heartbeats")).toBe(beats.length);
@@ -180,7 +181,7 @@ test.skipIf(!hasShared)(
       [0, "2a00", Buffer.from(ble.advertisedName)],
       [0, "2a26", hex(ble.firmwareCharacteristicHex)],
     ];
-    const run = await replay(writeCapture([...described, ...notifications]));
+    const run = await replay(writeCapture(scratchFolder(), [...described, ...notifications]));
     expect([run.count(), run.count("motion"), run.gaps().length]).toEqual([400, 100, 0]);
     expect(
       run
@@ -191,7 +192,7 @@ test.skipIf(!hasShared)(
     expect(run.samples("motion")[31].row.slice(0, 3)).toEqual(close(ble.packets[2].expect.back.accG));
     expect(run.opened.origin).toMatchObject({ model: "EPOC X", firmware: "0720", serial: "E50202E9" });
     expect(run.status.batteryPercent).toBe(66);
-    expect((await replay(writeCapture(notifications))).failure.problem).toContain("id is unknown");
+    expect((await replay(writeCapture(scratchFolder(), notifications))).failure.problem).toContain("id is unknown");
   },
 );
 
@@ -219,21 +220,23 @@ test("no bytes make a decoder throw", async () => {
 });
 
 test("a capture's unreadable lines are reported, and a file that is no capture is refused", async () => {
-  const path = writeCapture(strapNotifications(5).sent);
+  const path = writeCapture(scratchFolder(), strapNotifications(5).sent);
   writeFileSync(path, `\ufeff${readFileSync(path, "utf8").replaceAll("\n", "\r\n")}2025-01-01T00:0`);
   const run = await replay(path);
   expect(run.count("other")).toBe(5);
   expect(run.status.warnings).toEqual([expect.stringContaining("line 6")]);
   writeFileSync(path, "time,AF3\n0,1\n");
   expect((await replay(path)).failure.code).toBe("bad-capture");
-  expect((await replay(writeCapture([[0, "2a6e", hex("0102")]]))).failure.code).toBe("bluetooth-unsupported");
+  expect((await replay(writeCapture(scratchFolder(), [[0, "2a6e", hex("0102")]]))).failure.code).toBe(
+    "bluetooth-unsupported",
+  );
 });
 
 describe("several sources", () => {
   const named = (spec: string) => ({ name: spec, source: createSource(spec, { speed }) });
 
   test("a strap that falls silent and then ends changes nothing in the EEG, and has its own status and loss", async () => {
-    const strap = `capture:${writeCapture(strapNotifications(20).sent.toSpliced(5, 6))}`;
+    const strap = `capture:${writeCapture(scratchFolder(), strapNotifications(20).sent.toSpliced(5, 6))}`;
     const group = runSource(combineSources([strap, "simulator"].map(named), { speed, waitSec: 15 }), () => 0);
     const alone = runSource(named("simulator").source, () => 0);
     await vi.waitFor(() => expect(Math.min(group.count(), alone.count())).toBeGreaterThan(3000), PATIENTLY);
