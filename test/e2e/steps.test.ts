@@ -1,7 +1,7 @@
 // The editor, and then every kind of step in the participant's window, in the real Electron with sound.
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { median } from "../../shared/core/numbers.ts";
 import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
 import { startLoudspeaker } from "../support/loudspeaker.ts";
@@ -148,4 +148,34 @@ describe.skipIf(!hasElectron || !hasProgram("pulseaudio"))("a protocol with ever
     expect(blocks.findLast(({ streamId }) => streamId === "other").values).toEqual(Float32Array.of(0.1, 0.2));
     expect(app.pageErrors).toEqual([]);
   });
+});
+
+test.skipIf(!hasElectron)("a rating follows the mouse while a clip plays, and ends with the clip", async () => {
+  const home = scratchFolder();
+  const steps = [{ type: "continuous-rating", name: "mean", axes: "both" }];
+  const blocks = [{ name: "Film", steps, stimuli: [{ file: "demonstration/happiness-1.webm" }] }];
+  storeProtocol(home, "film", { format: "circumplex-protocol", version: 2, name: "Film", blocks });
+  const app = await launchApp({ home });
+  onTestFinished(() => app.close());
+  const { viewer, participantPage: page, start } = await prepareVisit(app, "Film");
+  viewer.close();
+  await start();
+  const pad = await page.locator(".participant-pad-field").boundingBox();
+  await page.mouse.move(pad.x + 0.75 * pad.width, pad.y + 0.9 * pad.height);
+  const clipSec = await page.locator("video.shown").evaluate((video: HTMLVideoElement) => video.duration);
+  await app.page.getByText("trials are usable").waitFor();
+
+  const read = await readXdfFile(join(home, "library/Timing/P001/visit-01/P001_visit-01_run-1.xdf"));
+  const ratings = read.blocks.filter(({ streamId }) => streamId === "other");
+  expect([...ratings.at(-1).values]).toEqual([expect.closeTo(0.5, 1), expect.closeTo(-0.8, 1)]);
+  const onsetSec = read.markers.find(({ label }) => label === "stimulus").timeSec;
+  expect((ratings.at(-1).timeSec - onsetSec) / clipSec).toBeGreaterThan(0.5);
+  const answers = read.markers
+    .filter(({ label }) => label === "answer")
+    .map(({ data }) => [data.name, Math.sign(data.value)]);
+  expect(answers).toEqual([
+    ["mean_valence", 1],
+    ["mean_arousal", -1],
+  ]);
+  expect(app.pageErrors).toEqual([]);
 });

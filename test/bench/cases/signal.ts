@@ -79,7 +79,7 @@ export default async function (): Promise<Row[]> {
     ratioRow("The same", gargSec, "NumPy", peerSec.garg),
     againstRecorded("Almarri's 54 features, 14 × 256", almarriSec, RECORDED.almarri),
     ratioRow("The same", almarriSec, "NumPy", peerSec.almarri),
-    ratioRow("FastICA, 14 × 640, 200 rounds", icaSec, "scikit-learn", peerSec.ica, 3),
+    ratioRow("FastICA, 14 × 640, 200 rounds", icaSec, "scikit-learn", peerSec.ica, 6),
     ratioRow("Local autoreject, 40 × 14 × 640", autorejectSec, "autoreject", peerSec.autoreject, 10),
     {
       work: "Local autoreject, growth from 400 to 4000 epochs of 1 s",

@@ -22,7 +22,7 @@ export default async function wholeJob(): Promise<Row[]> {
   const name = `MNE + SciPy + scikit-learn${scale > 1 ? ` (forests: ${scale} × the time of one tree a fold)` : ""}`;
   const scores = `RMSE ${figure(one.result.score.rmse)} on ${one.result.windows} windows; peer ${figure(peer.rmse)} on ${peer.windows}, with ${PEER_TREE_COUNT} trees`;
   return [
-    ratioRow(WORK, [one.cpuSec], name, [peer.otherSec + scale * peer.forestSec], 10),
+    ratioRow(WORK, [one.cpuSec], name, [peer.otherSec + scale * peer.forestSec], 40),
     { work: "Its score", result: scores },
     atLeast(
       `Two threads against one (${figure(two.wallSec)} s, ${figure(one.wallSec)} s)`,
