@@ -16,9 +16,8 @@ import { readXdfFile, wrongBlocks } from "../../support/recorded-events.ts";
 
 const MOST_LOST_SEC = 1.5;
 const HEADERS_BYTES = 10_000;
-/** The strap sends once a second, and its latest beat is then up to one interval old. */
+/** The strap sends once a second, and the last beat in a notification can be 0.82 s old. */
 const BEAT_WAIT_SEC = 1.82;
-const FIRST_BEATS_MS = 3000;
 
 /** Kills the program some time after its file has begun to grow. */
 async function killed(args: string[], path: string, home: string, afterMs: number) {
@@ -68,15 +67,18 @@ async function killCommand(path: string, home: string, afterMs: number) {
     ["dist/cli.js", "record", "--source", "simulator", "--source", strap, "--out", path],
     path,
     home,
-    afterMs + FIRST_BEATS_MS,
+    // Twice the usual range, so that kills fall both before the first beat and well after it.
+    2 * afterMs,
   );
   const killedSec = (killedAtMs - Date.parse(read.recording.startedAt ?? "")) / 1000;
-  const lastBeatSec = read.blocks.findLast(({ streamId }) => streamId === "heartbeats")?.timeSec ?? Number.NaN;
+  const lastBeatSec = read.blocks.findLast(({ streamId }) => streamId === "heartbeats")?.timeSec ?? 0;
   assert.ok(
     killedSec - lastBeatSec <= MOST_LOST_SEC + BEAT_WAIT_SEC,
     `the last beat is at ${lastBeatSec} of ${killedSec} s`,
   );
-  return killedSec - blockEndSec(read.eeg[read.eeg.length - 1]);
+  // If the kill came before the first samples were written, all the time since the start counts as lost.
+  const lastBlock = read.eeg.at(-1);
+  return killedSec - (lastBlock ? blockEndSec(lastBlock) : 0);
 }
 
 export default async function recordingKills(size: "quick" | "full") {
