@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { STARTER_MODEL_PATH } from "../../electron/storage/models.ts";
 import { type App, axeViolations, hasElectron, launchApp } from "../support/app.ts";
 import { writePlantedStudy } from "../support/planted-study.ts";
 import { scratchFolder } from "../support/scratch.ts";
+import { writeStarterCopy } from "../support/starter-model.ts";
 
 const MARKUP = "<i>Ann</i>";
 
@@ -94,15 +94,13 @@ describe.skipIf(!hasElectron)("the Analysis screen", () => {
     await press("Train…");
     await app.page.getByLabel("Name").fill("Planted");
     await app.page.getByText("A model has this name already.").waitFor();
+    expect(app.pageErrors).toEqual([]);
     await app.page.keyboard.press("Escape");
   });
 
   it("asks who wears the headset before a personal model goes live", async () => {
-    const { format, version, card, ...fitted } = JSON.parse(readFileSync(STARTER_MODEL_PATH, "utf8"));
-    const head = JSON.stringify({ format, version, card: { ...card, id: "own", name: "Own", subjects: ["P001"] } });
-    writeFileSync(join(out, "own.json"), `${head.slice(0, -1)},\n${JSON.stringify(fitted).slice(1)}`);
     await app.page.getByText("Models", { exact: true }).click();
-    await app.answerFileDialog(join(out, "own.json"));
+    await app.answerFileDialog(writeStarterCopy(out, { id: "own", name: "Own", subjects: ["P001"] }));
     await press("Import…");
     const [own, planted] = ["Own", "Planted"].map((name) => app.page.getByRole("region", { name, exact: true }));
     const question = app.page.getByRole("dialog", { name: "Is P001 wearing the headset?" });

@@ -1,13 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { startTestHost } from "../../support/host.ts";
 import { writePlantedStudy } from "../../support/planted-study.ts";
 import { scratchFolder } from "../../support/scratch.ts";
+import { starter, writeStarterCopy } from "../../support/starter-model.ts";
 
 const folder = scratchFolder();
-const starter = JSON.parse(readFileSync(STARTER_MODEL_PATH, "utf8"));
 const LARGE_BYTES = 3 * 2 ** 20;
 const consent = { formVersion: "1", date: "2026-03-02", record: true, train: true, share: false };
 let app: Awaited<ReturnType<typeof startTestHost>>;
@@ -20,14 +18,9 @@ afterAll(() => app.host.close());
 
 const liveId = () => app.host.context.acquisition.state.model?.id;
 
-/** The starter model under another card, laid out as the app writes it. */
-function modelFile(changes: { id: string; participants?: object[] }, paddingBytes = 0) {
-  const { format, version, card, ...fitted } = starter;
-  const head = JSON.stringify({ format, version, card: { ...card, ...changes } });
-  const path = join(folder, `${changes.id}.json`);
-  writeFileSync(path, `${head.slice(0, -1)},\n${JSON.stringify(fitted).slice(1)}${" ".repeat(paddingBytes)}`);
-  return { fileId: app.host.grant(path).id };
-}
+const modelFile = (changes, paddingBytes = 0) => ({
+  fileId: app.host.grant(writeStarterCopy(folder, changes, paddingBytes)).id,
+});
 
 test("a large model is imported and goes live without being parsed in the host's process", async () => {
   const file = modelFile({ id: "large" }, LARGE_BYTES);

@@ -2,11 +2,11 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { studyTables, unblind } from "../../../electron/api/library.ts";
-import { STARTER_MODEL_PATH } from "../../../electron/storage/models.ts";
 import { cliJson } from "../../support/cli.ts";
 import { startTestHost } from "../../support/host.ts";
 import { projectRoot } from "../../support/outside.ts";
 import { scratchFolder } from "../../support/scratch.ts";
+import { starter, writeStarterCopy } from "../../support/starter-model.ts";
 import { CONSENT, storeProtocol, storeShortProtocol, until, WHO } from "../../support/visit.ts";
 
 const PLAN_PATH = join(projectRoot, "test/fixtures/stored/study-plan-v1.json");
@@ -141,13 +141,7 @@ test("blinding and its task hold at the next visit, and a finished visit can be 
 
 test("a personal model is unloaded for another participant and when the visit ends, and their feedback asks first", async () => {
   const { home, host, call, enrol } = await lab();
-  const { format, version, card, ...fitted } = JSON.parse(readFileSync(STARTER_MODEL_PATH, "utf8"));
-  const personal = { ...card, id: "personal", subjects: ["P001"], participants: [WHO], uncalibrated: false };
-  const path = join(home, "personal.json");
-  writeFileSync(
-    path,
-    `${JSON.stringify({ format, version, card: personal }).slice(0, -1)},\n${JSON.stringify(fitted).slice(1)}`,
-  );
+  const path = writeStarterCopy(home, { id: "personal", subjects: ["P001"], participants: [WHO], uncalibrated: false });
   await call("models.import", { fileId: host.grant(path).id });
   const liveId = () => host.context.acquisition.state.model.id;
   const feedback = (asDemonstration: boolean) =>
@@ -160,11 +154,11 @@ test("a personal model is unloaded for another participant and when the visit en
   expect(liveId()).toBe("personal");
   await expect(feedback(false)).rejects.toThrow("has not been fitted");
   await call("visit.leave", { finished: true });
-  expect(liveId()).toBe(card.id);
+  expect(liveId()).toBe(starter.card.id);
 
   await call("models.goLive", { id: "personal" });
   await call("visit.begin", { study, code: "P002", protocolId: "short" });
-  expect(liveId()).toBe(card.id);
+  expect(liveId()).toBe(starter.card.id);
   await call("models.goLive", { id: "personal" });
   await expect(feedback(false)).rejects.toThrow("personal model of P001, and has not been tested on P002");
   await expect(feedback(true)).rejects.toThrow("has not been fitted");
