@@ -7,7 +7,7 @@ export default defineConfig({
     setupFiles: ["test/support/seed.ts"],
     // No test may reach this computer's own Bluetooth service.
     env: { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${import.meta.dirname}/no-system-bus` },
-    // One more than two cores, because many tests spend their time waiting for a signal that comes in real time.
+    // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
     maxWorkers: 3,
     // Generous, because a limit only stops a hang: speed is judged by `npm run bench`.
     testTimeout: 180_000,

@@ -29,7 +29,7 @@ const VIEWS = [
   { id: "fit", label: "Fit" },
 ] as const;
 
-// The views are memoised, because the screen around them is drawn again every second.
+// The views are memoised, because `LiveScreen` renders again every second.
 const Overview = memo(
   (): ReactNode => (
     <div className="live-grid live-overview">

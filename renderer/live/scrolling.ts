@@ -49,20 +49,20 @@ export const pastAxis = (palette: Palette): uPlot.Axis =>
 /** The time grid without its labels, for a plot under the EEG. */
 export const gridOnlyAxis = (palette: Palette): uPlot.Axis => ({ ...pastAxis(palette), size: 0, values: () => [] });
 
-/** Straight lines between a series' points. uPlot's own builder takes twice as long, since it allows for any scale. */
+/** Joins a series' points, and leaves a gap at each null. It assumes linear scales, and so is faster than uPlot's own. */
 function straightLines(plot: uPlot, series: number): uPlot.Series.Paths {
   const [x0, y0] = [plot.valToPos(0, "x", true), plot.valToPos(0, "y", true)];
   const [xStep, yStep] = [plot.valToPos(1, "x", true) - x0, plot.valToPos(1, "y", true) - y0];
   const [xs, ys] = [plot.data[0], plot.data[series]];
   const stroke = new Path2D();
-  let isBroken = true;
+  let startsLine = true;
   for (let index = 0; index < ys.length; index++) {
     const y = ys[index];
     if (typeof y === "number") {
-      if (isBroken) stroke.moveTo(x0 + xStep * xs[index], y0 + yStep * y);
+      if (startsLine) stroke.moveTo(x0 + xStep * xs[index], y0 + yStep * y);
       else stroke.lineTo(x0 + xStep * xs[index], y0 + yStep * y);
     }
-    isBroken = typeof y !== "number";
+    startsLine = typeof y !== "number";
   }
   return { stroke };
 }

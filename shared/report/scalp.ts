@@ -93,8 +93,8 @@ export function interpolateScalp(sites: readonly Measured[]): (point: Point) => 
 }
 
 /**
- * Filled contours, to be painted in order. Electrodes without a finite value are left out. They are traced on a grid of
- * `gridSize` points each way, and the default is fine enough for print.
+ * Filled contours, to be painted in order. Electrodes without a finite value are left out. The contours are traced on a
+ * grid of `gridSize` × `gridSize` points. The default grid is fine enough for print.
  */
 export function scalpContours(
   sites: readonly Measured[],
