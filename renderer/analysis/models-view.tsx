@@ -3,7 +3,7 @@ import { type ReactNode, useState } from "react";
 import { type Problem, toProblem } from "../../shared/core/errors.ts";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { modelOwnerOf, otherOwnerOf } from "../../shared/evaluation/validation-status.ts";
-import { call, useLive, useTopic } from "../connection/host.ts";
+import { call, useTopic } from "../connection/host.ts";
 import { useQuery } from "../connection/use-query.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
@@ -39,7 +39,7 @@ async function deleteModel({ id, name }: ModelCard, isLive: boolean): Promise<vo
 export function ModelsView(): ReactNode {
   const { problem } = useQuery("models.refresh");
   const stored = useTopic("models");
-  const liveId = useLive((live) => live?.model?.id);
+  const liveId = useTopic("live", (live) => live?.model?.id);
   if (!stored) return problem ? <ProblemNotice problem={problem} /> : <Loading label="Reading the models" />;
   return (
     <>

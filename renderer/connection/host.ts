@@ -16,12 +16,18 @@ export const useConnection = create<ConnectionState>(() => ({ connected: false }
 const useTopics = create<TopicValues>(() => ({}));
 
 /** Undefined until the host has published it. */
-export const useTopic = <Name extends TopicName>(name: Name): TopicValues[Name] => useTopics((values) => values[name]);
-
-/** One plain value of the topic "live". That topic changes every second, and this draws again only if the value does. */
-export const useLive = <Value extends string | number | boolean | undefined>(
-  select: (live: TopicValues["live"]) => Value,
-): Value => useTopics(({ live }) => select(live));
+export function useTopic<Name extends TopicName>(name: Name): TopicValues[Name];
+/** With `select`, the component renders again only when the selected value changes, however often the topic does. */
+export function useTopic<Name extends TopicName, Value extends string | number | boolean | undefined>(
+  name: Name,
+  select: (topic: TopicValues[Name]) => Value,
+): Value;
+export function useTopic<Name extends TopicName>(
+  name: Name,
+  select = (topic: TopicValues[Name]): unknown => topic,
+): unknown {
+  return useTopics((values) => select(values[name]));
+}
 
 type FeedListener = (items: readonly FeedItem[], restarts: boolean) => void;
 const feedListeners = new Set<FeedListener>();

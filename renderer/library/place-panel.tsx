@@ -15,8 +15,9 @@ import { type ReactNode, useState } from "react";
 import type { LibraryListing } from "../../shared/contract/areas/library.ts";
 import { hasConsented, type LibraryStudy, type Participant } from "../../shared/formats/library.ts";
 import { groupSizesText, type StudyOverview } from "../../shared/protocols/study-overview.ts";
-import { call, useLive, useTopic } from "../connection/host.ts";
+import { call, useTopic } from "../connection/host.ts";
 import { navigate } from "../connection/navigation.ts";
+import { useRunning } from "../live/use-streams.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -33,7 +34,7 @@ type OnPlace = { onPlace(id?: string): void };
 
 function ParticipantPanel({ participant }: { participant: Participant }): ReactNode {
   const { study, code, consent, exclusions } = participant;
-  const isOpen = useLive((live) => live?.phase === "open");
+  const isOpen = useRunning();
   const isRecording = Boolean(useTopic("recording")?.running);
   const choice = (agreed: boolean): ReactNode => (agreed ? "agreed" : <strong>not agreed</strong>);
   const record = (): Promise<void> => call("recording.start", { who: { study, code } }).then(() => navigate("live"));

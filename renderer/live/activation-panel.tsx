@@ -4,7 +4,7 @@ import { decimal } from "../../shared/core/figures.ts";
 import { ACTIVATION, REST_SEC, type RestStatus } from "../../shared/core/indices.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import { VALIDATION_LABELS } from "../../shared/evaluation/validation-status.ts";
-import { call, useConnection, useLive } from "../connection/host.ts";
+import { call, useConnection, useTopic } from "../connection/host.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/dialog.tsx";
 import { Panel } from "../ui/layout.tsx";
@@ -99,7 +99,7 @@ export function ActivationPanel(): ReactNode {
   const estimates = useLiveData((data) => data.estimates);
   const current = useCurrent();
   const isOperator = useConnection().welcome?.role === "operator";
-  const simulated = useLive((live) => live?.origin?.simulated);
+  const simulated = useTopic("live", (live) => live?.origin?.simulated);
   const latest = estimates.at(-1);
   const rest = latest?.rest;
   const trail = smoothedValues(estimates, ({ activation }) => activation).slice(-TRAIL_COUNT);

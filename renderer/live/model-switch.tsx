@@ -1,12 +1,12 @@
 import { type ReactNode, useEffect, useState } from "react";
-import { call, useConnection, useLive, useTopic } from "../connection/host.ts";
+import { call, useConnection, useTopic } from "../connection/host.ts";
 import { Segmented } from "../ui/fields.tsx";
 import { showProblem } from "../ui/toasts.tsx";
 
 /** Switches between the two models that ship with the app, and back to the operator's own. */
 export function ModelSwitch(): ReactNode {
   const isOperator = useConnection().welcome?.role === "operator";
-  const liveId = useLive((live) => live?.model?.id);
+  const liveId = useTopic("live", (live) => live?.model?.id);
   const models = useTopic("models")?.models ?? [];
   const [ownId, setOwnId] = useState<string>();
   const isOwn = models.some(({ card, starter }) => card.id === liveId && !starter);

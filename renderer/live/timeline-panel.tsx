@@ -2,7 +2,7 @@ import { type ReactNode, useMemo, useState } from "react";
 import type uPlot from "uplot";
 import type { ModelCard } from "../../shared/evaluation/card.ts";
 import { validationStatus } from "../../shared/evaluation/validation-status.ts";
-import { useLive } from "../connection/host.ts";
+import { useTopic } from "../connection/host.ts";
 import { Chart, type ChartOptions, themedAxis } from "../ui/chart.tsx";
 import { Select } from "../ui/fields.tsx";
 import { Panel } from "../ui/layout.tsx";
@@ -125,7 +125,7 @@ function RowChart({
 export function TimelinePanel(): ReactNode {
   const [spanSec, setSpanSec] = useState(120);
   const eeg = useStream("eeg");
-  const cardText = useLive((live) =>
+  const cardText = useTopic("live", (live) =>
     live?.model && !mismatchOf(live.model, eeg) ? JSON.stringify(live.model) : undefined,
   );
   const rows = useMemo(() => [ACTIVATION_ROW, ...(cardText ? [modelRow(JSON.parse(cardText))] : [])], [cardText]);

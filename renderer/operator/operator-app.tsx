@@ -1,7 +1,8 @@
 import "./operator.css";
 import { type ReactNode, useEffect } from "react";
-import { useLive, useTopic } from "../connection/host.ts";
+import { useTopic } from "../connection/host.ts";
 import { navigate, useNavigation } from "../connection/navigation.ts";
+import { useRunning } from "../live/use-streams.ts";
 import { RecordingBar } from "../recording/recording-bar.tsx";
 import { AskedDialog } from "../ui/dialog.tsx";
 import { applyTheme } from "../ui/palette.ts";
@@ -19,7 +20,7 @@ export function OperatorApp(): ReactNode {
   const asked = useTopic("navigation");
   useEffect(() => theme && applyTheme(theme), [theme]);
   useEffect(() => asked && navigate(asked.screen, asked.params), [asked]);
-  useWakeLock(useLive((live) => live?.phase === "open"));
+  useWakeLock(useRunning());
   const { View } = SCREENS[screen];
   return (
     <div className="operator">
