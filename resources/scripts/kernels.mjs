@@ -2,7 +2,7 @@
 // Plain JavaScript, because tsx would spend ten seconds on rewriting the compiler.
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 const FLAGS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
 
@@ -20,11 +20,18 @@ async function compile(source) {
   return bytes;
 }
 
+/** A file's text, and that of the files it takes functions from. @param {string} source @returns {string} */
+function withImports(source) {
+  const text = readFileSync(source, "utf8");
+  const imported = [...text.matchAll(/ from "(.+)";/g)].map(([, path]) => join(dirname(source), `${path}.ts`));
+  return text + imported.map(withImports).join("");
+}
+
 for (const name of readdirSync("shared", { recursive: true, encoding: "utf8" })) {
   if (!name.endsWith(".as.ts")) continue;
   const source = join("shared", name);
   const target = source.replace(/\.as\.ts$/, ".wasm.ts");
-  const digest = createHash("sha256").update(FLAGS.join(" ")).update(readFileSync(source)).digest("hex");
+  const digest = createHash("sha256").update(FLAGS.join(" ")).update(withImports(source)).digest("hex");
   const stamp = `// Generated from ${digest}\n`;
   if (existsSync(target) && readFileSync(target, "utf8").startsWith(stamp)) continue;
   const bytes = await compile(source);

@@ -1,35 +1,41 @@
 import { kernel } from "../../core/kernel.ts";
 import type { Random } from "../../core/random.ts";
 import type { Table } from "../table.ts";
+import { type BinFunctions, BinnedSearch } from "./binned-search.ts";
 import { forEachSortedColumn, rowBitCount } from "./column-order.ts";
 import type { SquaredError } from "./criterion.ts";
 import { wasmBytes } from "./presorted.wasm.ts";
-import { bestCut, type Split, type Splitter } from "./splitter.ts";
+import { bestCut, type NodeRows, type Split, type Splitter } from "./splitter.ts";
 
-type Functions = Record<"keepDrawn" | "bestColumn" | "divide", (...values: number[]) => number>;
+type Functions = BinFunctions & Record<"distribute" | "bestColumn" | "divide", (...values: number[]) => number>;
 const workspace = kernel<Functions>(wasmBytes);
 
 const LANES = 4;
 const PLACE_BYTES = 16;
+/** A node is split early if it has at least this many rows, and this share of the table's rows. */
+const [LEAST_EARLY_ROWS, LEAST_EARLY_SHARE] = [128, 1 / 128];
 
 /**
- * The exact regression split over all columns, without sorting at any node: each column is sorted once, and every
- * split divides all columns in a way that keeps them sorted. It finds the splits that `SortingSplitter` finds.
+ * The exact regression split over all columns, without sorting at any node: each column is sorted once. Large nodes
+ * go to `BinnedSearch`. Below them, every split divides all columns in a way that keeps them sorted. It finds the
+ * splits that `SortingSplitter` finds.
  */
 export class PresortedSplitter implements Splitter {
   private readonly functions: Functions;
-  private readonly at: Readonly<Record<"sorted" | "drawn" | "spare" | "terms" | "steps", number>>;
-  private readonly drawn: Uint32Array;
+  private readonly at: Readonly<Record<"sorted" | "drawn" | "spare" | "terms" | "steps" | "cursors", number>>;
+  private readonly words: Uint32Array;
   private readonly terms: Int32Array;
   private readonly steps: Uint8Array;
   private readonly ranks: Uint32Array;
+  private readonly binned: BinnedSearch;
+  /** For each place in the tree's rows, the node given to `start` that it lies in. */
+  private readonly subtreeAt: NodeRows[];
   private readonly groupCount: number;
   private readonly rowBits: number;
   private readonly rowMask: number;
-  private stride = 0;
 
   constructor(
-    table: Table,
+    private readonly table: Table,
     private readonly criterion: SquaredError,
     private readonly minLeaf: number,
   ) {
@@ -39,32 +45,53 @@ export class PresortedSplitter implements Splitter {
     this.rowMask = 2 ** this.rowBits - 1;
     const groupBytes = (rowCount + 1) * PLACE_BYTES;
     const allBytes = this.groupCount * groupBytes;
-    const { functions, buffer, addresses } = workspace([4 * rowCount, rowCount, groupBytes, allBytes, allBytes]);
-    const [terms, steps, spare, sorted, drawn] = addresses;
+    const own = [4 * rowCount, rowCount, groupBytes, groupBytes, allBytes, allBytes];
+    const { functions, buffer, addresses } = workspace([...BinnedSearch.byteCounts(rowCount, this.groupCount), ...own]);
+    const [terms, steps, cursors, spare, sorted, drawn] = addresses.slice(-own.length);
     this.functions = functions;
-    this.at = { terms, steps, spare, sorted, drawn };
+    this.at = { terms, steps, cursors, spare, sorted, drawn };
+    this.words = new Uint32Array(buffer);
     this.terms = new Int32Array(buffer, terms, rowCount);
     this.steps = new Uint8Array(buffer, steps, rowCount);
-    this.drawn = new Uint32Array(buffer, drawn, allBytes / 4);
     this.ranks = new Uint32Array(rowCount);
-    layOutColumns(table, new Uint32Array(buffer, sorted, allBytes / 4));
+    this.subtreeAt = new Array(rowCount);
+    this.binned = new BinnedSearch(criterion, this.groupCount, functions, buffer, addresses, sorted);
+    this.layOutColumns();
   }
 
-  startTree(rowCount: number): void {
-    const { at, steps } = this;
-    this.stride = (rowCount + 1) * PLACE_BYTES;
-    steps.set(this.criterion.weights);
-    const sortedStride = steps.length * PLACE_BYTES;
-    this.functions.keepDrawn(at.sorted, sortedStride, at.drawn, this.stride, this.groupCount, at.steps, this.rowMask);
+  splitEarly(rows: Uint32Array, random: Random): Split | null {
+    if (rows.length < Math.max(LEAST_EARLY_ROWS, LEAST_EARLY_SHARE * this.table.rowCount)) return null;
+    const best = this.binned.search(rows, this.minLeaf, random);
+    return best && this.cutAlong(rows, best.column, best.entries.byteOffset / 4, 1);
+  }
+
+  /** Gives each node a piece of memory of its own, so that the work below it stays in the processor's cache. */
+  start(nodes: readonly NodeRows[]): void {
+    const { at, words, terms: nodeOf } = this;
+    const cursorsOf = (index: number): number => at.cursors + index * PLACE_BYTES;
+    const pointCursors = (index: number, address: number): void => {
+      for (let lane = 0; lane < LANES; lane++) words[cursorsOf(index) / 4 + lane] = address + 4 * lane;
+    };
+    nodeOf.fill(cursorsOf(nodes.length));
+    nodes.forEach((node, index) => {
+      for (const row of node.rows) nodeOf[row] = cursorsOf(index);
+      this.subtreeAt.fill(node, node.offset, node.offset + node.rows.length);
+      pointCursors(index, this.addressOf(node.offset));
+    });
+    for (let group = 0; group < this.groupCount; group++) {
+      pointCursors(nodes.length, at.spare);
+      this.functions.distribute(at.sorted + group * nodeOf.length * PLACE_BYTES, nodeOf.length, at.terms, this.rowMask);
+    }
   }
 
   split(rows: Uint32Array, offset: number, random: Random): Split | null {
-    const { criterion, drawn, ranks, rowMask, rowBits } = this;
+    const { criterion, rowMask } = this;
+    const [node, stride] = [this.addressOf(offset), this.strideOf(offset)];
     const scale = this.writeTerms(rows);
     const perfectScore = (criterion.impurity * scale * scale) / criterion.weight;
     const column = this.functions.bestColumn(
-      this.at.drawn + offset * PLACE_BYTES,
-      this.stride,
+      node,
+      stride,
       this.groupCount,
       rows.length,
       this.minLeaf,
@@ -74,20 +101,44 @@ export class PresortedSplitter implements Splitter {
       random.integer(this.groupCount * LANES),
       perfectScore * (1 - 1e-6),
     );
-    if (column < 0) return null;
-    const first = (column >> 2) * (this.stride / 4) + offset * LANES + (column & 3);
-    for (let place = 0; place < rows.length; place++) {
-      rows[place] = drawn[first + place * LANES] & rowMask;
-      ranks[place] = drawn[first + place * LANES] >>> rowBits;
-    }
-    return bestCut(criterion, rows, ranks, column, this.minLeaf);
+    return column < 0 ? null : this.cutAlong(rows, column, (node + (column >> 2) * stride) / 4 + (column & 3), LANES);
   }
 
   divide(rows: Uint32Array, offset: number, leftCount: number): void {
-    const { at, steps, stride, groupCount, rowMask } = this;
+    const { at, steps, groupCount, rowMask } = this;
     for (let place = 0; place < rows.length; place++) steps[rows[place]] = place < leftCount ? PLACE_BYTES : 0;
-    const node = at.drawn + offset * PLACE_BYTES;
+    const [node, stride] = [this.addressOf(offset), this.strideOf(offset)];
     this.functions.divide(node, stride, groupCount, rows.length, leftCount, at.steps, rowMask, at.spare);
+  }
+
+  private addressOf(offset: number): number {
+    const subtreeOffset = this.subtreeAt[offset].offset;
+    return this.at.drawn + (subtreeOffset * this.groupCount + offset - subtreeOffset) * PLACE_BYTES;
+  }
+
+  private strideOf(offset: number): number {
+    return this.subtreeAt[offset].rows.length * PLACE_BYTES;
+  }
+
+  /** Sorts the rows as the entries in `words` from `first` on, and finds the best cut. */
+  private cutAlong(rows: Uint32Array, column: number, first: number, step: number): Split | null {
+    const { words, ranks, rowMask, rowBits } = this;
+    for (let place = 0; place < rows.length; place++) {
+      rows[place] = words[first + place * step] & rowMask;
+      ranks[place] = words[first + place * step] >>> rowBits;
+    }
+    return bestCut(this.criterion, rows, ranks, column, this.minLeaf);
+  }
+
+  private layOutColumns(): void {
+    const add = (entries: Uint32Array, column: number): void => {
+      this.words.set(entries, this.at.sorted / 4 + column * entries.length);
+      this.binned.addColumn(column, entries);
+    };
+    forEachSortedColumn(this.table, add);
+    // Lanes left over in the last group hold a constant column, which offers no split.
+    const constant = Uint32Array.from(this.steps, (_, row) => row);
+    for (let column = this.table.columnCount; column % LANES !== 0; column++) add(constant, column);
   }
 
   /** Rounds the node's deviations to whole numbers as finely as the kernel's 24-bit terms and 32-bit sums allow. */
@@ -111,18 +162,5 @@ export class PresortedSplitter implements Splitter {
       this.terms[row] = (rounded << 8) | weights[row];
     }
     return scale;
-  }
-}
-
-function layOutColumns(table: Table, sorted: Uint32Array): void {
-  const { rowCount, columnCount } = table;
-  const firstOf = (column: number): number => (column >> 2) * rowCount * LANES + (column & 3);
-  forEachSortedColumn(table, (entries, column) => {
-    const first = firstOf(column);
-    for (let place = 0; place < rowCount; place++) sorted[first + place * LANES] = entries[place];
-  });
-  // Lanes left over in the last group hold a constant column, which offers no split.
-  for (let column = columnCount; column % LANES !== 0; column++) {
-    for (let row = 0; row < rowCount; row++) sorted[firstOf(column) + row * LANES] = row;
   }
 }

@@ -1,27 +1,27 @@
 // The inner loops of presorted-splitter.ts. Columns lie in groups of four, one to a SIMD lane: a group holds
 // four entries (see column-order.ts) for each place, and `stride` bytes lie between one group and the next.
 
-/** Copies the entries of the rows that were drawn, keeping their order. It may write one place past the last. */
-export function keepDrawn(
-  source: usize,
-  sourceStride: usize,
-  target: usize,
-  stride: usize,
-  groupCount: u32,
-  weights: usize,
-  rowMask: u32,
-): void {
-  for (let group: u32 = 0; group < groupCount; group++) {
-    for (let lane: u32 = 0; lane < 16; lane += 4) {
-      const first = source + group * sourceStride + lane;
-      let to = target + group * stride + lane;
-      for (let from = first; from < first + sourceStride; from += 16) {
-        const entry = load<u32>(from);
-        store<u32>(to, entry);
-        to += (<usize>(load<u8>(weights + (entry & rowMask)) !== 0)) << 4;
-      }
-    }
+export { addToBins, bestColumnByBins, emptyBins, keepHeld, locateBins } from "./binned.as";
+
+/**
+ * Copies four sorted columns to the nodes that their rows are in, keeping their order. `nodeOf` has for each row
+ * the address of its node's four cursors, and each cursor is the address that its lane writes to next.
+ */
+export function distribute(source: usize, rowCount: u32, nodeOf: usize, rowMask: u32): void {
+  const size = rowCount << 2;
+  for (let at = source, end = source + size; at < end; at += 4) {
+    append(load<u32>(at), 0, nodeOf, rowMask);
+    append(load<u32>(at + size), 4, nodeOf, rowMask);
+    append(load<u32>(at + 2 * size), 8, nodeOf, rowMask);
+    append(load<u32>(at + 3 * size), 12, nodeOf, rowMask);
   }
+}
+
+function append(entry: u32, lane: usize, nodeOf: usize, rowMask: u32): void {
+  const cursor = load<usize>(nodeOf + ((entry & rowMask) << 2)) + lane;
+  const to = load<usize>(cursor);
+  store<u32>(to, entry);
+  store<usize>(cursor, to + 16);
 }
 
 /**

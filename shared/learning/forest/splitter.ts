@@ -6,12 +6,15 @@ import type { Criterion } from "./criterion.ts";
 /** The first `leftCount` of the node's rows go left. */
 export type Split = { readonly column: number; readonly leftCount: number; readonly gain: number };
 
-/**
- * Finds the best split of each node of a tree. A node is a stretch of the tree's rows that starts at `offset`,
- * and the criterion has entered it.
- */
+/** A stretch of the tree's rows that starts at `offset`. */
+export type NodeRows = { readonly rows: Uint32Array; readonly offset: number };
+
+/** Finds the best split of each node of a tree, after the criterion has entered that node. */
 export interface Splitter {
-  startTree(rowCount: number): void;
+  /** Splits a node at the top of the tree, as `split` does. Null leaves the node, and all below it, to `split`. */
+  splitEarly?(rows: Uint32Array, random: Random): Split | null;
+  /** Called once for each tree, with the nodes that `splitEarly` left. */
+  start(nodes: readonly NodeRows[]): void;
   /** Leaves `rows` sorted by the column chosen. Null if no split respects the least leaf size. */
   split(rows: Uint32Array, offset: number, random: Random): Split | null;
   /** Called after `split` if either side will be split further. */
@@ -65,7 +68,7 @@ export class SortingSplitter implements Splitter {
     });
   }
 
-  startTree(): void {
+  start(): void {
     for (let column = 0; column < this.columns.length; column++) this.columns[column] = column;
   }
 

@@ -2,7 +2,7 @@ import type { Random } from "../../core/random.ts";
 import type { Table } from "../table.ts";
 import { splitValueAt } from "./column-order.ts";
 import type { Criterion } from "./criterion.ts";
-import type { Splitter } from "./splitter.ts";
+import type { NodeRows, Split, Splitter } from "./splitter.ts";
 
 /** Nodes in pre-order, so that a node's left child is the next node. A value ≤ the threshold goes left. */
 export type Tree = {
@@ -26,6 +26,9 @@ export type TreeContext = {
   readonly maxDepth: number;
 };
 
+type Node = NodeRows & { readonly depth: number; cut: Cut | undefined };
+type Cut = { readonly column: number; readonly threshold: number; readonly left: Node; readonly right: Node };
+
 /** Grows a tree on `drawnRows`, each listed once, which it reorders. */
 export function growTree(context: TreeContext, drawnRows: Uint32Array, random: Random): Tree {
   const { table, ratingsOrClasses, criterion, splitter, minLeaf, maxDepth } = context;
@@ -34,8 +37,9 @@ export function growTree(context: TreeContext, drawnRows: Uint32Array, random: R
   const threshold: number[] = [];
   const right: number[] = [];
   const values: number[] = [];
+  const remaining: Node[] = [];
 
-  function maySplit(rows: Uint32Array, depth: number): boolean {
+  function maySplit({ rows, depth }: Node): boolean {
     if (depth >= maxDepth || rows.length < 2 * minLeaf) return false;
     for (let place = 1; place < rows.length; place++) {
       if (ratingsOrClasses[rows[place]] !== ratingsOrClasses[rows[0]]) return true;
@@ -43,26 +47,50 @@ export function growTree(context: TreeContext, drawnRows: Uint32Array, random: R
     return false;
   }
 
-  function grow(rows: Uint32Array, offset: number, depth: number): void {
-    const node = column.length;
-    criterion.enter(rows, values);
-    const split = maySplit(rows, depth) ? splitter.split(rows, offset, random) : null;
-    column.push(split?.column ?? -1);
-    threshold.push(0);
-    right.push(-1);
-    if (!split) return;
-    const [leftRows, rightRows] = [rows.subarray(0, split.leftCount), rows.subarray(split.leftCount)];
-    const below = splitValueAt(table, leftRows[split.leftCount - 1], split.column);
-    threshold[node] = (below + splitValueAt(table, rightRows[0], split.column)) / 2;
+  function cutOf({ rows, offset, depth }: Node, split: Split | null): Cut | undefined {
+    if (!split) return undefined;
+    const { leftCount } = split;
+    const below = splitValueAt(table, rows[leftCount - 1], split.column);
     gains[split.column] += Math.max(0, split.gain);
-    if (maySplit(leftRows, depth + 1) || maySplit(rightRows, depth + 1)) splitter.divide(rows, offset, split.leftCount);
-    grow(leftRows, offset, depth + 1);
-    right[node] = column.length;
-    grow(rightRows, offset + split.leftCount, depth + 1);
+    return {
+      column: split.column,
+      threshold: (below + splitValueAt(table, rows[leftCount], split.column)) / 2,
+      left: { rows: rows.subarray(0, leftCount), offset, depth: depth + 1, cut: undefined },
+      right: { rows: rows.subarray(leftCount), offset: offset + leftCount, depth: depth + 1, cut: undefined },
+    };
   }
 
-  splitter.startTree(drawnRows.length);
-  grow(drawnRows, 0, 0);
+  /** Makes the splits that the splitter can make early, the larger child first, and collects the nodes that it leaves. */
+  function growTop(node: Node): void {
+    if (!maySplit(node)) return;
+    criterion.enter(node.rows, []);
+    node.cut = cutOf(node, splitter.splitEarly?.(node.rows, random) ?? null);
+    if (node.cut) [node.cut.left, node.cut.right].sort((a, b) => b.rows.length - a.rows.length).forEach(growTop);
+    else remaining.push(node);
+  }
+
+  function grow(node: Node): void {
+    const index = column.length;
+    criterion.enter(node.rows, values);
+    let { cut } = node;
+    if (!cut && maySplit(node)) {
+      cut = cutOf(node, splitter.split(node.rows, node.offset, random));
+      if (cut && (maySplit(cut.left) || maySplit(cut.right)))
+        splitter.divide(node.rows, node.offset, cut.left.rows.length);
+    }
+    column.push(cut?.column ?? -1);
+    threshold.push(cut?.threshold ?? 0);
+    right.push(-1);
+    if (!cut) return;
+    grow(cut.left);
+    right[index] = column.length;
+    grow(cut.right);
+  }
+
+  const root = { rows: drawnRows, offset: 0, depth: 0, cut: undefined };
+  growTop(root);
+  splitter.start(remaining);
+  grow(root);
   return {
     column: new Int32Array(column),
     threshold: new Float64Array(threshold),

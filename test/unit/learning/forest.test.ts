@@ -84,6 +84,36 @@ it("grows the same weighted tree with the SIMD kernel as with the TypeScript spl
   expectClose(fast.values, plain.values, { abs: 1e-12 });
 });
 
+it("finds the best split of every large node, whatever the ties, leaf size and spread of the ratings", () => {
+  const kinds = [Math.round, Math.exp, Math.sign, (value: number) => value, (value: number) => Math.max(1, value)];
+  const kind = fc.constantFrom(...kinds);
+  const shape = fc.tuple(fc.nat(), fc.integer({ min: 200, max: 900 }), fc.array(kind, { minLength: 1, maxLength: 9 }));
+  let largeCount = 0;
+  const property = fc.property(shape, kind, fc.constantFrom(1, 2, 40), ([seed, rowCount, columns], rate, minLeaf) => {
+    const random = new Random(seed);
+    const table = tableOf(indices(rowCount).map(() => columns.map((shaped) => shaped(2 * random.normal()))));
+    const values = Float64Array.from(indices(rowCount), () => rate(2 * random.normal()));
+    const weights = Uint8Array.from(values, () => random.integer(4));
+    const criterion = new SquaredError(values, weights);
+    const fast = new PresortedSplitter(table, criterion, minLeaf);
+    const plain = new SortingSplitter(table, criterion, minLeaf, columns.length);
+    plain.start();
+    const splitEarly = fast.splitEarly.bind(fast);
+    fast.splitEarly = (rows) => {
+      const best = plain.split(rows.slice(), 0, random);
+      const split = splitEarly(rows, random);
+      if (!split) return null;
+      largeCount++;
+      expect(split.gain).toBeGreaterThanOrEqual((best?.gain ?? Number.NaN) * (1 - 1e-3));
+      return split;
+    };
+    const rows = Uint32Array.from(indices(rowCount).filter((row) => weights[row] > 0));
+    growTree({ table, ratingsOrClasses: values, criterion, splitter: fast, minLeaf, maxDepth: 99 }, rows, random);
+  });
+  fc.assert(property, { numRuns: 60 });
+  expect(largeCount).toBeGreaterThan(300);
+});
+
 it("splits more than 65,536 rows, where neighbouring values share a rank", () => {
   const positions = new Random(1).shuffled(indices(70_000));
   const examples = ratings(

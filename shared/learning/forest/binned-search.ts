@@ -1,0 +1,165 @@
+import type { Random } from "../../core/random.ts";
+import { rowBitCount } from "./column-order.ts";
+import type { SquaredError } from "./criterion.ts";
+
+export type BinFunctions = Record<
+  "locateBins" | "addToBins" | "emptyBins" | "bestColumnByBins" | "keepHeld",
+  (...values: number[]) => number
+>;
+
+const LANES = 4;
+const BIN_BYTES = 32;
+/** A node whose ratings have a standard deviation of fewer levels than this is not searched. */
+const LEAST_LEVELS = 1000;
+
+/** A column is cut at this many places. Ties that lie across a place get a bin of their own. */
+const stepCountFor = (rowCount: number): number => Math.ceil(2 * Math.sqrt(rowCount));
+
+/**
+ * Finds the column with the best regression split of a large node, and visits few of its rows.
+ *
+ * Each column is cut into bins, which hold the totals of the node's ratings and weights. No cut inside a bin gains
+ * more than it would if the bin held only the node's highest and lowest rating, with all of one kind first. So only the
+ * bins are searched in which that would beat the best split so far. A large node mostly loses few rows in a split,
+ * and its larger child's bins follow by subtracting those rows.
+ */
+export class BinnedSearch {
+  private readonly bins: Uint32Array;
+  private readonly binEnds: Uint32Array;
+  private readonly binCounts: Uint32Array;
+  private readonly binOf: Uint16Array;
+  /** For each row in the bins its weighted level and its weight, and two zeros for the others. */
+  private readonly held: Int32Array;
+  private readonly changedRows: Uint32Array;
+  private readonly changes: Int32Array;
+  private readonly nodeWeights: Uint8Array;
+  /** The ratings as whole numbers from 0, as fine as 32-bit totals allow. */
+  private readonly levels: Int32Array;
+  private readonly scale: number;
+  private readonly stepCount: number;
+  private readonly rowBits: number;
+  private readonly heldRows: Uint32Array;
+  private heldCount = 0;
+
+  /** The areas of the kernel's memory that the search needs. The first of them must be at address 0. */
+  static byteCounts(rowCount: number, groupCount: number): number[] {
+    const binCount = groupCount * 2 * stepCountFor(rowCount);
+    const ofBins = [binCount * BIN_BYTES, binCount * LANES * 4, groupCount * 4, groupCount * rowCount * LANES * 2];
+    return [64, ...ofBins, 8 * rowCount, 4 * (rowCount + 1), 8 * rowCount];
+  }
+
+  /** At `sortedAt` lie the columns' sorted entries, one column after the other. */
+  constructor(
+    private readonly criterion: SquaredError,
+    private readonly groupCount: number,
+    private readonly functions: BinFunctions,
+    buffer: ArrayBuffer,
+    [, bins, binEnds, binCounts, binOf, held, changedRows, changes]: readonly number[],
+    sortedAt: number,
+  ) {
+    const { ratings } = criterion;
+    const rowCount = ratings.length;
+    const lowest = ratings.reduce((a, b) => Math.min(a, b));
+    this.scale = 2 ** 30 / rowCount / (ratings.reduce((a, b) => Math.max(a, b)) - lowest);
+    this.levels = Int32Array.from(ratings, (rating) => Math.round((rating - lowest) * this.scale));
+    this.stepCount = stepCountFor(rowCount);
+    this.rowBits = rowBitCount(rowCount);
+    this.nodeWeights = new Uint8Array(rowCount);
+    this.heldRows = new Uint32Array(rowCount);
+    new Uint8Array(buffer).fill(0, bins, changedRows);
+    this.bins = new Uint32Array(buffer, bins);
+    this.binEnds = new Uint32Array(buffer, binEnds);
+    this.binCounts = new Uint32Array(buffer, binCounts);
+    this.binOf = new Uint16Array(buffer, binOf);
+    this.held = new Int32Array(buffer, held, 2 * rowCount);
+    this.changedRows = new Uint32Array(buffer, changedRows, rowCount + 1);
+    this.changes = new Int32Array(buffer, changes, 2 * rowCount);
+    const sizes = [2 * this.stepCount, groupCount, rowCount, 2 ** this.rowBits - 1];
+    functions.locateBins(sortedAt, bins, binEnds, binCounts, binOf, held, ...sizes);
+  }
+
+  /** Cuts a column into bins. They narrow towards its ends, where a few rows change the gain most. */
+  addColumn(column: number, sortedEntries: Uint32Array): void {
+    const { rowBits, stepCount, bins, binEnds, binOf } = this;
+    const rowCount = sortedEntries.length;
+    const [group, lane] = [column >> 2, column & 3];
+    const rowMask = 2 ** rowBits - 1;
+    let bin = -1;
+    let step = 0;
+    let stepEnd = 0;
+    for (let first = 0, end = 0; first < rowCount; first = end) {
+      while (end < rowCount && sortedEntries[end] >>> rowBits === sortedEntries[first] >>> rowBits) end++;
+      const startsBin = end > stepEnd;
+      if (startsBin) bin++;
+      while (stepEnd <= first) stepEnd = Math.round((rowCount * (1 - Math.cos((Math.PI * ++step) / stepCount))) / 2);
+      bins[2 * ((group * 2 * stepCount + bin) * LANES + lane) + 1] = startsBin ? 2 ** 31 : 0;
+      binEnds[column * 2 * stepCount + bin] = end;
+      for (let place = first; place < end; place++) {
+        binOf[(group * rowCount + (sortedEntries[place] & rowMask)) * LANES + lane] = bin;
+      }
+    }
+    this.binCounts[group] = Math.max(this.binCounts[group], bin + 1);
+  }
+
+  /**
+   * The best column for the node that the criterion has entered, with the node's entries in it, which are valid until
+   * the next call. Null if there is no split, or if the node's ratings are too close for their levels.
+   */
+  search(rows: Uint32Array, minLeaf: number, random: Random): { column: number; entries: Uint32Array } | null {
+    const { levels, nodeWeights, functions, changedRows } = this;
+    const { weight, weights, impurity } = this.criterion;
+    if (Math.sqrt(impurity / weight) * this.scale < LEAST_LEVELS) return null;
+    nodeWeights.fill(0);
+    let lowest = levels[rows[0]];
+    let highest = lowest;
+    let total = 0;
+    for (let place = 0; place < rows.length; place++) {
+      const row = rows[place];
+      nodeWeights[row] = weights[row];
+      lowest = Math.min(lowest, levels[row]);
+      highest = Math.max(highest, levels[row]);
+      total += levels[row] * weights[row];
+    }
+    this.holdNode(rows);
+    const firstColumn = random.integer(this.groupCount * LANES);
+    const column = functions.bestColumnByBins(lowest, highest, total, weight, minLeaf, firstColumn);
+    if (column < 0) return null;
+    functions.keepHeld(column, changedRows.byteOffset);
+    return { column, entries: changedRows };
+  }
+
+  /** Makes the bins hold the node: by subtracting rows if it is most of the node that they hold, or else from empty. */
+  private holdNode(rows: Uint32Array): void {
+    const { held, heldRows, nodeWeights } = this;
+    let keptCount = 0;
+    for (let place = 0; place < rows.length; place++) {
+      if (held[2 * rows[place] + 1] === nodeWeights[rows[place]]) keptCount++;
+    }
+    let count = 0;
+    if (keptCount === rows.length && this.heldCount < 2 * keptCount) {
+      for (let place = 0; place < this.heldCount; place++) {
+        if (nodeWeights[heldRows[place]] === 0) this.change(count++, heldRows[place]);
+      }
+    } else {
+      this.functions.emptyBins();
+      held.fill(0);
+      for (; count < rows.length; count++) this.change(count, rows[count]);
+    }
+    this.functions.addToBins(this.changedRows.byteOffset, this.changes.byteOffset, count);
+    heldRows.set(rows);
+    this.heldCount = rows.length;
+  }
+
+  /** Lists the change that gives a row its weight in the node. */
+  private change(index: number, row: number): void {
+    const { held, changes } = this;
+    const weight = this.nodeWeights[row];
+    const total = weight * this.levels[row];
+    this.changedRows[index] = row;
+    changes[2 * index] = total - held[2 * row];
+    // The kernel adds the pair as one 64-bit number, in which a negative low half borrows from the high half.
+    changes[2 * index + 1] = weight - held[2 * row + 1] + (changes[2 * index] >> 31);
+    held[2 * row] = total;
+    held[2 * row + 1] = weight;
+  }
+}
