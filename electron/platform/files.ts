@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
-import { createReadStream, existsSync, realpathSync, statSync } from "node:fs";
-import { link, open, rename, stat, writeFile } from "node:fs/promises";
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { link, open, rename, writeFile } from "node:fs/promises";
 import { basename, dirname, extname, resolve } from "node:path";
 import pRetry from "p-retry";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { codeOf, UserError } from "../../shared/core/errors.ts";
+import { openToRead, stat } from "./file-calls.ts";
 import { withPartial } from "./partial-files.ts";
 
 export { PARTIAL_SUFFIX } from "./partial-files.ts";
@@ -19,7 +20,7 @@ export async function openFileSource(path: string): Promise<ByteSource> {
   if (!stats.isFile()) {
     throw new UserError("is-folder", { problem: `"${path}" is not a file.`, remedy: "Name a file." });
   }
-  const file = await open(path, "r");
+  const file = await openToRead(path);
   return {
     name: basename(path),
     byteCount: stats.size,
@@ -28,7 +29,7 @@ export async function openFileSource(path: string): Promise<ByteSource> {
       const bytes = scratch?.subarray(0, length) ?? new Uint8Array(length);
       let filled = 0;
       while (filled < bytes.length) {
-        const { bytesRead } = await file.read(bytes, filled, bytes.length - filled, offset + filled);
+        const bytesRead = await file.read(bytes.subarray(filled), offset + filled);
         if (bytesRead === 0) break;
         filled += bytesRead;
       }
@@ -134,6 +135,15 @@ export const isFolder = (path: string): Promise<boolean> =>
 
 export async function sha256Of(path: string): Promise<string> {
   const hash = createHash("sha256");
-  for await (const bytes of createReadStream(path, { highWaterMark: 2 ** 20 })) hash.update(bytes);
+  const bytes = Buffer.allocUnsafe(2 ** 18);
+  const file = await openToRead(path);
+  try {
+    for (let offset = 0, count = 1; count > 0; offset += count) {
+      count = await file.read(bytes, offset);
+      hash.update(bytes.subarray(0, count));
+    }
+  } finally {
+    await file.close();
+  }
   return hash.digest("hex");
 }

@@ -1,6 +1,6 @@
 // Files that lie beside a recording and belong to it.
 
-import { readdir, readFile, stat } from "node:fs/promises";
+import { readdir, readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { ByteSource } from "../../shared/core/bytes.ts";
 import { messageOf } from "../../shared/core/errors.ts";
@@ -13,6 +13,7 @@ import { channelOfColumn, kindOfId, signalKindOf } from "../../shared/formats/ro
 import type { StreamTable } from "../../shared/formats/stream-table.ts";
 import { decodeText } from "../../shared/formats/text/encoding.ts";
 import { readTable, unguarded } from "../../shared/formats/text/table.ts";
+import { stat } from "../platform/file-calls.ts";
 import { openFileSource, sha256Of } from "../platform/files.ts";
 import { inflate } from "./inflate.ts";
 

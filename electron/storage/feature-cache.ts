@@ -1,12 +1,14 @@
 // Caches results by the content of their source file: <folder>/<hash of the file>/<hash of the key>.
-// Entries appear by an atomic rename and carry a checksum, so any number of processes may share the folder.
+// An entry carries a checksum, and one that is unfinished or damaged is computed again. So any number of processes
+// may share the folder, and a crash does no harm.
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { readdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { concatBytes } from "../../shared/core/bytes.ts";
 import { codeOf } from "../../shared/core/errors.ts";
-import { sha256Of, writeAtomically } from "../platform/files.ts";
+import { makeFolder, readFile, writeFile } from "../platform/file-calls.ts";
+import { sha256Of } from "../platform/files.ts";
 import { appVersion, homeFolder } from "../platform/paths.ts";
 import { partsOf } from "./recording-parts.ts";
 
@@ -47,9 +49,9 @@ export async function cached<Facts>(
   if (stored) return { ...stored, origin: "cache" };
   const entry = await compute();
   try {
-    await mkdir(cache.folder, { recursive: true });
+    await makeFolder(cache.folder);
     await writeFile(join(cache.folder, sourceMark(cache.sourcePath)), "");
-    await writeAtomically(path, encode(entry));
+    await writeFile(path, encode(entry));
     return { ...entry, origin: "computed" };
   } catch {
     return { ...entry, origin: "unsaved" };

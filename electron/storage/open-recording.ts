@@ -44,7 +44,9 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
  * Any other path is returned as it is.
  */
 export const fileOfRecording = (path: string): string =>
-  EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) ?? headerOf(path) ?? path;
+  (existsSync(`${path}/`) ? EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) : undefined) ??
+  headerOf(path) ??
+  path;
 
 /** Lends a file's bytes without opening it as a recording. */
 export async function withInputFile<Result>(path: string, use: (file: InputFile) => Promise<Result>): Promise<Result> {

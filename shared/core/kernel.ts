@@ -10,22 +10,26 @@ type Workspace<Functions> = {
   readonly addresses: readonly number[];
 };
 
-/** Kept apart, because asking WebAssembly for them at each call costs as much as a small kernel. */
-type Instance = { readonly exports: WebAssembly.Exports; buffer: ArrayBuffer };
+type Instance = { readonly exports: WebAssembly.Exports; readonly buffer: ArrayBuffer };
 
-function instantiate(bytes: BufferSource): Instance {
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
-  return { exports, buffer: (exports.memory as WebAssembly.Memory).buffer };
+/**
+ * A new instance takes the place of one whose memory is too small. Growing a memory would detach its buffer, and once
+ * any buffer of a thread is detached, V8 checks for that at every access to a typed array, which nearly halves the speed.
+ */
+function instantiate(module: WebAssembly.Module, byteCount: number): Instance {
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(Math.min(MOST_BYTES, 1.5 * byteCount + 1) / PAGE_BYTES) });
+  return { exports: new WebAssembly.Instance(module, { env: { memory } }).exports, buffer: memory.buffer };
 }
 
 /**
  * A WebAssembly module with one instance for the thread, so that fit after fit reuses its memory rather than
- * waiting for the garbage collector. Each call reuses the previous workspace's memory without clearing it.
+ * waiting for the garbage collector. What an earlier call left in the memory may or may not still be there.
  */
 export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly number[]) => Workspace<Functions> {
+  let module: WebAssembly.Module | undefined;
   let instance: Instance | undefined;
   return (byteCounts) => {
-    instance ??= instantiate(bytes);
+    module ??= new WebAssembly.Module(bytes);
     let end = 0;
     const addresses = byteCounts.map((byteCount) => {
       const address = end;
@@ -38,11 +42,7 @@ export function kernel<Functions>(bytes: BufferSource): (byteCounts: readonly nu
         remedy: "Use fewer windows or fewer features.",
       });
     }
-    if (end > instance.buffer.byteLength) {
-      const memory = instance.exports.memory as WebAssembly.Memory;
-      memory.grow(Math.ceil((end - instance.buffer.byteLength) / PAGE_BYTES));
-      instance.buffer = memory.buffer;
-    }
+    if (!instance || end > instance.buffer.byteLength) instance = instantiate(module, end);
     return { functions: instance.exports as Functions, buffer: instance.buffer, addresses };
   };
 }

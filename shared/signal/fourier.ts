@@ -1,4 +1,5 @@
 import { kernel } from "../core/kernel.ts";
+import { mean } from "../core/numbers.ts";
 import { cached } from "./cached.ts";
 import { wasmBytes } from "./kernels/fourier.wasm.ts";
 
@@ -9,12 +10,16 @@ type FourierKernel = {
   transform(values: number, spare: number, twiddles: number, length: number): number;
   multiply(a: number, b: number, out: number, length: number): void;
   reverse(values: number, out: number, length: number): void;
+  taper(values: number, weights: number, length: number): void;
+  unpackReal(packed: number, out: number, twiddles: number, length: number): void;
 };
 
 /** The discrete Fourier transform for one length. A result is valid until the next transform, and may be passed to it. */
 export interface Fourier {
   /** All bins of a real signal, which is padded with zeros if short. */
   forward(signal: Float64Array): Complexes;
+  /** The bins up to half the rate of a real signal of full length, after its mean is subtracted and it is weighted. */
+  tapered(signal: Float64Array, weights: Float64Array): Complexes;
   forwardComplex(signal: Complexes): Complexes;
   /** The signal that has these bins. */
   inverse(bins: Complexes): Complexes;
@@ -36,21 +41,44 @@ export const fourierOf = cached(
   (length: number): Fourier => (hasSmallFactors(length) ? fastFourierOf(length) : new ChirpFourier(length)),
 );
 
+function taperedCopy(signal: Float64Array, weights: Float64Array): Float64Array {
+  const level = mean(signal);
+  return signal.map((value, at) => (value - level) * weights[at]);
+}
+
 /** The transform for a length with small prime factors. Its own WebAssembly memory holds its twiddles and results. */
 class FastFourier implements Fourier {
   private readonly functions: FourierKernel;
   private readonly input: Complexes;
   private readonly spare: Complexes;
   private readonly twiddles: Complexes;
+  /** Those of half the length. */
+  private readonly halfTwiddles: Complexes;
 
   constructor(private readonly length: number) {
-    const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)([16 * length, 16 * length, 16 * length]);
+    const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)(new Array(4).fill(16 * length));
     this.functions = functions;
-    [this.input, this.spare, this.twiddles] = addresses.map((address) => new Float64Array(buffer, address, 2 * length));
+    [this.input, this.spare, this.twiddles, this.halfTwiddles] = addresses.map(
+      (address) => new Float64Array(buffer, address, 2 * length),
+    );
     for (let index = 0; index < length; index++) {
       const angle = (2 * Math.PI * index) / length;
-      this.twiddles.set([Math.cos(angle), -Math.sin(angle)], 2 * index);
+      const twiddle = [Math.cos(angle), -Math.sin(angle)];
+      this.twiddles.set(twiddle, 2 * index);
+      if (index % 2 === 0) this.halfTwiddles.set(twiddle, index);
     }
+  }
+
+  tapered(signal: Float64Array, weights: Float64Array): Complexes {
+    const { functions, input, spare, length } = this;
+    if (length % 2 === 1) return this.forward(taperedCopy(signal, weights));
+    input.set(signal);
+    spare.set(weights);
+    functions.taper(input.byteOffset, spare.byteOffset, length);
+    const packedAt = functions.transform(input.byteOffset, spare.byteOffset, this.halfTwiddles.byteOffset, length / 2);
+    const result = packedAt === input.byteOffset ? spare : input;
+    functions.unpackReal(packedAt, result.byteOffset, this.twiddles.byteOffset, length);
+    return result;
   }
 
   forward(signal: Float64Array): Complexes {
@@ -111,6 +139,10 @@ class ChirpFourier implements Fourier {
     this.values.fill(0);
     for (let index = 0; index < signal.length; index++) this.values[2 * index] = signal[index];
     return this.forwardComplex(this.values);
+  }
+
+  tapered(signal: Float64Array, weights: Float64Array): Complexes {
+    return this.forward(taperedCopy(signal, weights));
   }
 
   inverse(bins: Complexes): Complexes {

@@ -14,8 +14,7 @@ type WelchSettings = {
   readonly window: keyof typeof WINDOWS;
 };
 
-/** `segment` is room to work in. */
-type Window = { readonly weights: Float64Array; readonly energy: number; readonly segment: Float64Array };
+type Window = { readonly weights: Float64Array; readonly energy: number };
 
 const cosineWindow = (level: number): ((length: number) => Window) =>
   cached((length: number) => {
@@ -23,7 +22,7 @@ const cosineWindow = (level: number): ((length: number) => Window) =>
       { length },
       (_, at) => level - (1 - level) * Math.cos((2 * Math.PI * at) / length),
     );
-    return { weights, energy: dot(weights, weights), segment: new Float64Array(length) };
+    return { weights, energy: dot(weights, weights) };
   });
 
 export const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
@@ -31,21 +30,20 @@ export const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hammi
 /** The mean spectrum of demeaned, windowed segments, as SciPy's `welch`. Samples left over at the end are not used. */
 export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {
   const length = Math.min(segmentLength, signal.length);
-  const { weights, energy, segment } = WINDOWS[window](length);
+  const { weights, energy } = WINDOWS[window](length);
   const power = new Float64Array(Math.floor(length / 2) + 1);
   let segmentCount = 0;
   for (let start = 0; start + length <= signal.length; start += Math.max(1, length - overlap), segmentCount++) {
-    let level = 0;
-    for (let index = 0; index < length; index++) level += signal[start + index];
-    level /= length;
-    for (let index = 0; index < length; index++) segment[index] = (signal[start + index] - level) * weights[index];
-    const bins = fourierOf(length).forward(segment);
+    const bins = fourierOf(length).tapered(signal.subarray(start, start + length), weights);
     for (let bin = 0; bin < power.length; bin++) {
       power[bin] += bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
     }
   }
   const scale = 1 / (rateHz * energy * segmentCount);
-  for (let bin = 0; bin < power.length; bin++) power[bin] *= bin === 0 || 2 * bin === length ? scale : 2 * scale;
+  for (let bin = 0; bin < power.length; bin++) power[bin] *= 2 * scale;
+  // These two have no mirror image among the negative frequencies.
+  power[0] /= 2;
+  if (length % 2 === 0) power[length / 2] /= 2;
   return { binHz: rateHz / length, power };
 }
 

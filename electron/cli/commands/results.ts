@@ -1,5 +1,6 @@
 import { counted } from "../../../shared/core/figures.ts";
 import type { QuestionKind } from "../../../shared/measures/settings.ts";
+import { allowBlockingFileCalls } from "../../platform/file-calls.ts";
 import type { StudyRequest } from "../../workers/analysis-job.ts";
 import { type ResultProgress, writeMeasureTable } from "../../workers/results/answer.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
@@ -23,6 +24,7 @@ const studyRequest = (paths: readonly string[], flags: Flags): StudyRequest => (
 const toBar = ({ label, doneShare }: ResultProgress): void => showProgress(label, doneShare);
 
 export async function measureCommand(paths: readonly string[], flags: Flags & { readonly out: string }): Promise<void> {
+  allowBlockingFileCalls();
   const request = { ...studyRequest(paths, flags), settings: flags as object, out: flags.out, force: flags.force };
   const written = await writeMeasureTable(request, toBar).finally(clearProgress);
   for (const warning of written.warnings) warn(warning);

@@ -6,6 +6,7 @@ import { RESULT_TABLE_NAMES } from "../../../shared/measures/group/result-tables
 import { reportOfAny, tablesOfAny } from "../../../shared/report/any-result.ts";
 import { isGroupResult, type Run, type SavedAnalysis } from "../../../shared/report/saved-analysis.ts";
 import { isLeaderboard } from "../../../shared/report/sections.ts";
+import { allowBlockingFileCalls } from "../../platform/file-calls.ts";
 import { checkOutput, writeAtomically } from "../../platform/files.ts";
 import { homeFolder } from "../../platform/paths.ts";
 import { noteMadeFrom } from "../../storage/saved-analyses.ts";
@@ -28,6 +29,7 @@ function checkOutputs(kind: Run["kind"], flags: OutputFlags): void {
 
 export function runWithBar(request: Omit<RunRequest, "homeFolder">, flags: OutputFlags): Promise<KeptRun> {
   checkOutputs(request.kind, flags);
+  allowBlockingFileCalls();
   return runAndSave({ ...request, homeFolder: homeFolder() }, ({ label, doneShare }) =>
     showProgress(label, doneShare),
   ).finally(clearProgress);

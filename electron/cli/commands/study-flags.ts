@@ -3,6 +3,7 @@
 import type { ReportProgress } from "../../../shared/core/progress.ts";
 import type { Settings, SettingsInput } from "../../../shared/evaluation/settings.ts";
 import type { Score } from "../../../shared/methods/fitting/scores.ts";
+import { allowBlockingFileCalls } from "../../platform/file-calls.ts";
 import { analyse } from "../../workers/analysis/jobs.ts";
 import type { AnalysisJobs, AnalysisKind, StudyRequest } from "../../workers/analysis-job.ts";
 import { type CommonOptions, type ReadFlags, readOptions } from "../options.ts";
@@ -30,10 +31,13 @@ export const studyRequest = (
 
 const toBar: ReportProgress = ({ label, doneShare }) => showProgress(label, doneShare);
 
-export const analyseWithBar = <Kind extends AnalysisKind>(
+export function analyseWithBar<Kind extends AnalysisKind>(
   kind: Kind,
   request: AnalysisJobs[Kind]["request"],
-): Promise<AnalysisJobs[Kind]["result"]> => analyse(kind, request, toBar).finally(clearProgress);
+): Promise<AnalysisJobs[Kind]["result"]> {
+  allowBlockingFileCalls();
+  return analyse(kind, request, toBar).finally(clearProgress);
+}
 
 export const scoreHeadings = (score: Score): string[] =>
   "rmse" in score

@@ -1,9 +1,9 @@
-import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
 import * as z from "zod";
 import { codeOf, refuseNewerVersion, UserError } from "../../../shared/core/errors.ts";
 import { LIBRARY_VERSION } from "../../../shared/formats/library.ts";
+import { readFile, stat } from "../../platform/file-calls.ts";
 import { writeAtomically } from "../../platform/files.ts";
 
 const MAX_DOCUMENT_BYTES = 16 * 2 ** 20;
@@ -20,7 +20,7 @@ export async function readDocument<Value>(
 ): Promise<Value | undefined> {
   try {
     if ((await stat(path)).size > MAX_DOCUMENT_BYTES) throw new SyntaxError("it is too large");
-    const json: unknown = JSON.parse((await readFile(path, "utf8")).replace(/^\uFEFF/, ""));
+    const json: unknown = JSON.parse((await readFile(path)).toString().replace(/^\uFEFF/, ""));
     refuseNewerVersion(`"${path}"`, versioned.parse(json).version, newestVersion);
     return schema.parse(json);
   } catch (error) {

@@ -1,9 +1,9 @@
 // A recording is known by a hash of its content, which stays the same when the file is renamed, filed or merged.
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { type RecordingInfo, recordingInfoSchema } from "../../../shared/formats/library.ts";
+import { stat } from "../../platform/file-calls.ts";
 import { sha256Of } from "../../platform/files.ts";
 import { readDocument, updateDocument } from "./documents.ts";
 import { INFO_SUFFIX, LIBRARY_FILE } from "./names.ts";

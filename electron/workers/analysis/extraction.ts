@@ -1,6 +1,5 @@
 // Reads the header or the features of one recording, through the cache. These functions run on any thread.
 
-import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { UserError } from "../../../shared/core/errors.ts";
 import type { ReadOptions, Recording } from "../../../shared/core/recording.ts";
@@ -11,6 +10,7 @@ import type { Recipe } from "../../../shared/pipelines/recipe.ts";
 import type { CorrectionCounts } from "../../../shared/pipelines/window-table.ts";
 import { bodyInputs } from "../../../shared/signal/body/body-signals.ts";
 import type { StudyRecording } from "../../../shared/study/study.ts";
+import { stat } from "../../platform/file-calls.ts";
 import { cached, type Entry, type FileCache, fileCacheOf } from "../../storage/feature-cache.ts";
 import { earlierHashes, readInfoIfValid } from "../../storage/library/identity.ts";
 import { readAddedMarkers } from "../../storage/review/added-markers.ts";

@@ -1,6 +1,7 @@
+import { sum } from "../../core/numbers.ts";
 import { channelNames, type SampleBlock, type StreamInfo, sliceBlock } from "../../core/stream.ts";
 import type { HeadMotion } from "../../signal/motion/terms.ts";
-import { type Signals, sampleCountOf } from "../../signal/signals.ts";
+import { emptySignals, type Signals, sampleCountOf } from "../../signal/signals.ts";
 import { type GradedWindow, periodSecOf, type RawWindow } from "../windows/raw-window.ts";
 
 /** A window on its way through a recipe's steps. Channels and rate are those of the recipe. */
@@ -73,9 +74,17 @@ export function joinSamples(parts: readonly Float64Array[]): Float64Array {
   return joined;
 }
 
-/** Joins the parts one after the other in time. */
-export const joinSignals = (parts: readonly Signals[]): Signals =>
-  parts[0].map((_, channel) => joinSamples(parts.map((part) => part[channel])));
+/** Joins the parts one after the other in time. `emptyOf` may lend room that it has used before. */
+export function joinSignals(parts: readonly Signals[], emptyOf = emptySignals): Signals {
+  if (parts.length === 1) return parts[0];
+  const joined = emptyOf(parts[0].length, sum(parts.map(sampleCountOf)));
+  let offset = 0;
+  for (const part of parts) {
+    for (let channel = 0; channel < joined.length; channel++) joined[channel].set(part[channel], offset);
+    offset += sampleCountOf(part);
+  }
+  return joined;
+}
 
 export function packSignals(signals: Signals): Float32Array {
   const sampleCount = sampleCountOf(signals);

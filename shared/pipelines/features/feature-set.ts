@@ -32,7 +32,7 @@ export function columnOf(key: string, channels: readonly string[]): FeatureColum
 /** A set whose features each look at one channel. Columns go feature by feature, then channel by channel. */
 export function perChannelSet(
   keys: readonly string[],
-  measure: (signal: Float64Array, rateHz: number) => Float64Array,
+  measure: (signal: Float64Array, rateHz: number) => ArrayLike<number>,
 ): Pick<FeatureSet, "columns" | "measurer"> {
   return {
     columns: ({ channels }) => keys.flatMap((key) => channels.map((channel) => columnOf(key, [channel]))),

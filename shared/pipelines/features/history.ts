@@ -1,5 +1,5 @@
 import { mean } from "../../core/numbers.ts";
-import { type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
+import { emptySignals, type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
 import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
@@ -28,6 +28,8 @@ export class History {
   private readonly measurer: (window: Signals, bands: readonly Signals[]) => Float64Array;
   private splitter: BandSplitter | undefined;
   private entries: Entry[] = [];
+  /** Room for the window that is being measured, and for each of its bands. */
+  private readonly joined: Float64Array[][] = [];
 
   constructor(private readonly recipe: Recipe) {
     this.windowCount = Math.round(recipe.windowSec * recipe.rateHz);
@@ -74,15 +76,22 @@ export class History {
 
   measure(start: number, end: number): Float64Array {
     const entries = this.overlapping(start, end);
-    const cut = (pick: (entry: Entry) => Signals): Signals => {
-      if (entries.length === 1 && entries[0].start === start && entries[0].end === end) return pick(entries[0]);
-      return joinSignals(
-        entries.map((entry) => sliceSignals(pick(entry), Math.max(0, start - entry.start), end - entry.start)),
+    const cut = (pick: (entry: Entry) => Signals, slot: number): Signals =>
+      joinSignals(
+        entries.map((entry) =>
+          entry.start >= start && entry.end <= end
+            ? pick(entry)
+            : sliceSignals(pick(entry), Math.max(0, start - entry.start), end - entry.start),
+        ),
+        (channelCount, sampleCount) => {
+          if (this.joined[slot]?.[0].length !== sampleCount)
+            this.joined[slot] = emptySignals(channelCount, sampleCount);
+          return this.joined[slot];
+        },
       );
-    };
     return this.measurer(
-      cut(({ eeg }) => eeg),
-      entries[0].bands.map((_, band) => cut(({ bands }) => bands[band])),
+      cut(({ eeg }) => eeg, 0),
+      entries[0].bands.map((_, band) => cut(({ bands }) => bands[band], band + 1)),
     );
   }
 

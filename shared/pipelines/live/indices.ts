@@ -6,7 +6,7 @@ import { isUsable } from "../../quality/signal.ts";
 import { BANDS } from "../../signal/bands.ts";
 import { BlinkDetector, blinkDerivation } from "../../signal/blinks.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
-import { joinSamples } from "../cleaning/clean-window.ts";
+import { joinSignals } from "../cleaning/clean-window.ts";
 import type { GradedWindow } from "../windows/raw-window.ts";
 
 /** The left electrode of each frontal pair, the usual choice first. */
@@ -87,12 +87,13 @@ export class IndexMeter {
   /** `[band][channel]`; NaN for a channel that does not work or is not on the scalp, and for a band above half the rate. */
   private bandPowers(windows: readonly GradedWindow[]): number[][] {
     const { rateHz } = this.source;
+    const signals = joinSignals(windows.map(({ eeg }) => eeg));
     const spectra = indices(this.names.length).map((channel) => {
       const works = windows.every(
         ({ quality }) => isUsable(quality.channels[channel]) && !quality.dead.includes(channel),
       );
       if (!works || !this.electrodes.includes(this.names[channel])) return null;
-      const signal = joinSamples(windows.map(({ eeg }) => eeg[channel]));
+      const signal = signals[channel];
       return welch(signal, { rateHz, segmentLength: signal.length, window: "hann" });
     });
     return BANDS.map(({ lowHz, highHz }) =>

@@ -4,7 +4,7 @@ import { BANDS } from "../bands.ts";
 import { cached } from "../cached.ts";
 import { fourierOf } from "../fourier.ts";
 import { type Square, timesTransposed } from "../matrix.ts";
-import { pack, type Signals, sampleCountOf } from "../signals.ts";
+import { emptySignals, pack, type Signals, sampleCountOf } from "../signals.ts";
 
 const [DELTA, THETA, ALPHA, BETA, GAMMA] = BANDS;
 
@@ -25,23 +25,25 @@ export type Segment = {
 /** Each electrode's median power at rest. */
 export type UsualPower = Pick<Segment, "deltaUv2" | "gammaUv2">;
 
-/** By length. `tapered` is room to work in. */
+/** By length. `level` is room for a signal without its trend. */
 const shapesOf = cached((count: number) => {
   const ramp = Float64Array.from({ length: count }, (_, at) => at - (count - 1) / 2);
   const scale = Math.sqrt(16 / 3) / count;
   const hann = ramp.map((_, at) => scale * Math.sin((Math.PI * at) / count) ** 2);
-  return { ramp, hann, tapered: new Float64Array(count) };
+  return { ramp, hann, level: new Float64Array(count) };
 });
 
 /** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
 export function segmentOf(signals: Signals): Segment {
   const count = sampleCountOf(signals);
-  const { ramp, hann, tapered } = shapesOf(count);
-  const spectra = signals.map((signal) => {
-    const [level, slope] = [mean(signal), dot(signal, ramp) / dot(ramp, ramp)];
-    for (let at = 0; at < count; at++) tapered[at] = (signal[at] - level - slope * ramp[at]) * hann[at];
-    return fourierOf(count).forward(tapered).slice(0, count);
-  });
+  const { ramp, hann, level } = shapesOf(count);
+  const spectra = emptySignals(signals.length, count);
+  const rampSquares = dot(ramp, ramp);
+  for (const [channel, signal] of signals.entries()) {
+    level.set(signal);
+    addScaled(level, ramp, -dot(signal, ramp) / rampSquares);
+    spectra[channel].set(fourierOf(count).tapered(level, hann).subarray(0, count));
+  }
   const binsOf = ({ lowHz, highHz }: (typeof BANDS)[number]): Signals =>
     spectra.map((bins) => bins.subarray(2 * lowHz, 2 * highHz));
   return {
