@@ -11,7 +11,12 @@ function findPackageRoot(): string {
 
 export const packageRoot: string = findPackageRoot();
 
-export const appVersion = (): string => JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")).version;
+let version: string | undefined;
+
+export function appVersion(): string {
+  version ??= String(JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")).version);
+  return version;
+}
 
 /** The built form of `name.entry.ts`, to start as a thread or process. */
 export const entryPath = (name: string): string => join(packageRoot, "dist", `${name}.js`);

@@ -23,9 +23,15 @@ export function variance(values: ArrayLike<number>): number {
   return total / values.length;
 }
 
+/** Making a typed array costs more than sorting a short one. */
+const roomToSort = new Float64Array(1024);
+
 /** Interpolates linearly between order statistics, as NumPy does. NaN for no values. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = new Float64Array(values).sort();
+  const sorted =
+    values.length > roomToSort.length ? new Float64Array(values.length) : roomToSort.subarray(0, values.length);
+  sorted.set(values);
+  sorted.sort();
   const position = share * (sorted.length - 1);
   const below = Math.floor(position);
   return position === below ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);

@@ -11,22 +11,18 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
-/** Divides by N. Two running sums let the processor overlap the additions. */
+/** The sum of the values from `start` up to `end`. */
+export function sumWithin(values: Float64Array, start = 0, end: number = values.length): number {
+  let total = 0;
+  for (let index = Math.max(0, start) | 0, stop = Math.min(end, values.length) | 0; index < stop; index++)
+    total += values[index];
+  return total;
+}
+
+/** Divides by N. */
 export function varianceOfSamples(signal: Float64Array): number {
-  const count = signal.length;
-  const pairedCount = count & ~1;
-  let even = count > pairedCount ? signal[pairedCount] : 0;
-  let odd = 0;
-  for (let index = 0; index < pairedCount; index += 2) {
-    even += signal[index];
-    odd += signal[index + 1];
-  }
-  const centre = (even + odd) / count;
-  even = count > pairedCount ? (signal[pairedCount] - centre) ** 2 : 0;
-  odd = 0;
-  for (let index = 0; index < pairedCount; index += 2) {
-    even += (signal[index] - centre) * (signal[index] - centre);
-    odd += (signal[index + 1] - centre) * (signal[index + 1] - centre);
-  }
-  return (even + odd) / count;
+  const centre = sumWithin(signal) / signal.length;
+  let total = 0;
+  for (let index = 0; index < signal.length; index++) total += (signal[index] - centre) * (signal[index] - centre);
+  return total / signal.length;
 }

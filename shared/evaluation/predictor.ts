@@ -69,7 +69,7 @@ function initialState(model: Model, estimators: readonly Estimator<Predicts>[]):
   function outputsOf(index: number, row: Float32Array, elapsedSec: number): number[] {
     const estimator = estimators[index];
     const correction = model.estimators[index].correction ?? adaptations[index]?.correction;
-    const inputs = Float32Array.from(estimator.columns, (column) => row[column]);
+    const inputs = new Float32Array(estimator.columns.map((column) => row[column]));
     subtractReference(inputs, reference.mean, estimator);
     const values = smoothing.of === "features" ? smoothers[index].push(inputs, elapsedSec) : inputs;
     const raw = estimate(estimator, { rowCount: 1, columnCount: values.length, values }).values;
@@ -80,7 +80,7 @@ function initialState(model: Model, estimators: readonly Estimator<Predicts>[]):
 
   function predict(features: Float64Array, elapsedSec: number): Prediction {
     // Training rows were 32-bit, and a tree's thresholds lie between such values.
-    const row = Float32Array.from(features);
+    const row = new Float32Array(features);
     reference.add(row);
     const targets = card.targets.map((target, index) => [
       target.name,

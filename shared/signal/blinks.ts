@@ -46,7 +46,8 @@ export class BlinkDetector {
     if (this.sizesUv.push(median(signal.map(Math.abs))) > REMEMBERED_SEC) this.sizesUv.shift();
     const thresholdUv = Math.max(LEAST_PEAK_UV, LEAST_TIMES_MEDIAN * Math.min(median(this.sizesUv), 20));
     let count = 0;
-    for (const value of signal) {
+    for (let at = 0; at < signal.length; at++) {
+      const value = signal[at];
       if (value > (this.peakCount > 0 ? thresholdUv / 2 : thresholdUv)) this.peakCount++;
       else if (this.peakCount > 0) {
         if (this.peakCount <= LONGEST_BLINK_SEC * this.rateHz) count++;

@@ -1,5 +1,5 @@
 import { mapEigenvalues } from "./eigen.ts";
-import { type Square, scatterOfRows, sizeOf, times } from "./matrix.ts";
+import { productsOfRows, type Square, sizeOf, times } from "./matrix.ts";
 import { type Signals, sampleCountOf } from "./signals.ts";
 
 export const SHRINKAGE = 0.05;
@@ -8,19 +8,18 @@ const MIN_EIGENVALUE = 1e-12;
 
 /** The covariance between channels, divided by N. */
 export function covariance(signals: Signals): Square {
-  const result = scatterOfRows(signals);
+  const result = productsOfRows(signals, { centres: true });
   const sampleCount = sampleCountOf(signals);
   for (let index = 0; index < result.length; index++) result[index] /= sampleCount;
   return result;
 }
 
 /** The covariance, shrunk by 5% towards a scaled identity matrix. It has full rank even after an average reference. */
-export const shrunkCovariance = (signals: Signals): Square => shrunk(covariance(signals), SHRINKAGE);
+export const shrunkCovariance = (signals: Signals): Square => shrinkInPlace(covariance(signals), SHRINKAGE);
 
 /** Moves a covariance towards the multiple of the identity matrix that has the same trace. */
-export function shrunk(matrix: Square, share: number): Square {
-  const size = sizeOf(matrix);
-  const result = matrix.slice();
+export function shrinkInPlace(result: Square, share: number): Square {
+  const size = sizeOf(result);
   let trace = 0;
   for (let index = 0; index < size; index++) trace += result[index * size + index];
   for (let index = 0; index < result.length; index++) result[index] *= 1 - share;
@@ -45,11 +44,13 @@ export function tangentVector(windowCovariance: Square, whitener: Square): Float
   return logarithmVector(times(times(whitener, windowCovariance, size), whitener, size));
 }
 
-/** The tangent vector at the identity matrix. */
-export function logarithmVector(matrix: Square): Float64Array {
+/** The tangent vector at the identity matrix, written to `vector`. It overwrites the matrix. */
+export function logarithmVector(
+  matrix: Square,
+  vector: Float64Array = new Float64Array((matrix.length + sizeOf(matrix)) / 2),
+): Float64Array {
   const size = sizeOf(matrix);
-  const logarithm = mapEigenvalues(matrix, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)));
-  const vector = new Float64Array((size * (size + 1)) / 2);
+  const logarithm = mapEigenvalues(matrix, (value) => Math.log(Math.max(value, MIN_EIGENVALUE)), matrix);
   for (let row = 0, at = 0; row < size; row++) {
     vector[at++] = logarithm[row * size + row];
     for (let column = row + 1; column < size; column++) vector[at++] = Math.SQRT2 * logarithm[row * size + column];

@@ -29,10 +29,15 @@ export function symmetricEigen(matrix: Square): Eigen {
 }
 
 /** A function of a symmetric matrix, such as its logarithm: the same eigenvectors with changed eigenvalues. */
-export function mapEigenvalues(matrix: Square, change: (value: number) => number): Square {
+export function mapEigenvalues(
+  matrix: Square,
+  change: (value: number) => number,
+  result: Square = new Float64Array(matrix.length),
+): Square {
   const { functions, buffer, addresses } = decomposed(matrix);
   const values = new Float64Array(buffer, addresses[1], sizeOf(matrix));
   for (let index = 0; index < values.length; index++) values[index] = change(values[index]);
   functions.compose(addresses[0], values.length, addresses[1], addresses[2]);
-  return new Float64Array(buffer, addresses[0], matrix.length).slice();
+  result.set(new Float64Array(buffer, addresses[0], matrix.length));
+  return result;
 }

@@ -1,9 +1,9 @@
 import { kernel } from "../core/kernel.ts";
-import { PASS_THROUGH, settledDelays } from "./filter.ts";
+import { PASS_THROUGH, pointReflected, settledDelays, zeroPhasePadCount } from "./filter.ts";
 import type { Section } from "./filter-design.ts";
 import { wasmBytes } from "./kernels/sections.wasm.ts";
 import { rowsOf } from "./matrix.ts";
-import { type Signals, sampleCountOf } from "./signals.ts";
+import { type Signals, sampleCountOf, sliceSignals } from "./signals.ts";
 
 const workspace = kernel<{
   runSections(
@@ -81,4 +81,15 @@ export class FilterBank {
       outputs.set(memory.subarray(rowStart(channel), rowStart(channel + step)), channel * sampleCount + start);
     }
   }
+}
+
+/** `zeroPhase` for each of many channels, with the same results. */
+export function zeroPhaseSignals(sections: readonly Section[], signals: Signals): Signals {
+  const count = sampleCountOf(signals);
+  if (count === 0) return signals;
+  const padCount = zeroPhasePadCount(sections, count);
+  const filteredAndReversed = (given: Signals): Signals =>
+    new FilterBank(sections, given.length).push(given).map((signal) => signal.reverse());
+  const padded = signals.map((signal) => pointReflected(signal, padCount));
+  return sliceSignals(filteredAndReversed(filteredAndReversed(padded)), padCount, padCount + count);
 }

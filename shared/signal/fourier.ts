@@ -1,5 +1,5 @@
 import { kernel } from "../core/kernel.ts";
-import { mean } from "../core/numbers.ts";
+import { mean, variance } from "../core/numbers.ts";
 import { cached } from "./cached.ts";
 import { wasmBytes } from "./kernels/fourier.wasm.ts";
 
@@ -10,9 +10,12 @@ type FourierKernel = {
   transform(values: number, spare: number, twiddles: number, length: number): number;
   multiply(a: number, b: number, out: number, length: number): void;
   reverse(values: number, out: number, length: number): void;
-  taper(values: number, weights: number, length: number): void;
+  taper(values: number, weights: number, length: number): number;
+  square(values: number, count: number, scale: number): void;
   unpackReal(packed: number, out: number, twiddles: number, length: number): void;
 };
+
+type Power = { readonly power: Float64Array; readonly variance: number };
 
 /** The discrete Fourier transform for one length. A result is valid until the next transform, and may be passed to it. */
 export interface Fourier {
@@ -20,6 +23,8 @@ export interface Fourier {
   forward(signal: Float64Array): Complexes;
   /** The bins up to half the rate of a real signal of full length, after its mean is subtracted and it is weighted. */
   tapered(signal: Float64Array, weights: Float64Array): Complexes;
+  /** The squared sizes of the bins of `tapered`, times `scale`, and the signal's variance. */
+  taperedPower(signal: Float64Array, weights: Float64Array, scale: number): Power;
   forwardComplex(signal: Complexes): Complexes;
   /** The signal that has these bins. */
   inverse(bins: Complexes): Complexes;
@@ -46,6 +51,13 @@ function taperedCopy(signal: Float64Array, weights: Float64Array): Float64Array 
   return signal.map((value, at) => (value - level) * weights[at]);
 }
 
+function plainPower(fourier: Fourier, signal: Float64Array, weights: Float64Array, scale: number): Power {
+  const bins = fourier.tapered(signal, weights);
+  const power = bins.subarray(0, (signal.length >> 1) + 1);
+  for (let bin = 0; bin < power.length; bin++) power[bin] = scale * (bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2);
+  return { power, variance: variance(signal) };
+}
+
 /** The transform for a length with small prime factors. Its own WebAssembly memory holds its twiddles and results. */
 class FastFourier implements Fourier {
   private readonly functions: FourierKernel;
@@ -54,6 +66,8 @@ class FastFourier implements Fourier {
   private readonly twiddles: Complexes;
   /** Those of half the length. */
   private readonly halfTwiddles: Complexes;
+  /** Of the signal that was tapered last. */
+  private variance = 0;
 
   constructor(private readonly length: number) {
     const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)(new Array(4).fill(16 * length));
@@ -74,11 +88,18 @@ class FastFourier implements Fourier {
     if (length % 2 === 1) return this.forward(taperedCopy(signal, weights));
     input.set(signal);
     spare.set(weights);
-    functions.taper(input.byteOffset, spare.byteOffset, length);
+    this.variance = functions.taper(input.byteOffset, spare.byteOffset, length);
     const packedAt = functions.transform(input.byteOffset, spare.byteOffset, this.halfTwiddles.byteOffset, length / 2);
     const result = packedAt === input.byteOffset ? spare : input;
     functions.unpackReal(packedAt, result.byteOffset, this.twiddles.byteOffset, length);
     return result;
+  }
+
+  taperedPower(signal: Float64Array, weights: Float64Array, scale: number): Power {
+    if (this.length % 2 === 1) return plainPower(this, signal, weights, scale);
+    const [bins, count] = [this.tapered(signal, weights), this.length / 2 + 1];
+    this.functions.square(bins.byteOffset, count, scale);
+    return { power: bins.subarray(0, count), variance: this.variance };
   }
 
   forward(signal: Float64Array): Complexes {
@@ -143,6 +164,10 @@ class ChirpFourier implements Fourier {
 
   tapered(signal: Float64Array, weights: Float64Array): Complexes {
     return this.forward(taperedCopy(signal, weights));
+  }
+
+  taperedPower(signal: Float64Array, weights: Float64Array, scale: number): Power {
+    return plainPower(this, signal, weights, scale);
   }
 
   inverse(bins: Complexes): Complexes {

@@ -1,4 +1,5 @@
-import { indices, mean } from "../core/numbers.ts";
+import { indices } from "../core/numbers.ts";
+import { sumWithin } from "../core/vectors.ts";
 import { rowsOf, timesRows } from "./matrix.ts";
 
 /** Signals of equal length, one for each channel. Functions never change the signals they are given. */
@@ -21,6 +22,16 @@ export function emptySignals(channelCount: number, sampleCount: number): Float64
     signals.push(values.subarray(channel * sampleCount, (channel + 1) * sampleCount));
   }
   return signals;
+}
+
+/** Like `emptySignals`, but gives the same signals again, uncleared, for as long as the same size is asked for. */
+export function reusedSignals(): typeof emptySignals {
+  let signals: Float64Array[] = [];
+  return (channelCount, sampleCount) => {
+    if (signals.length !== channelCount || sampleCountOf(signals) !== sampleCount)
+      signals = emptySignals(channelCount, sampleCount);
+    return signals;
+  };
 }
 
 /** The product `weights × signals`. An input whose weights are all 0 is not read, so it may hold anything. */
@@ -63,7 +74,7 @@ export function packCentred(signals: Signals): Float64Array {
   const packed = new Float64Array(signals.length * sampleCount);
   for (let channel = 0; channel < signals.length; channel++) {
     const signal = signals[channel];
-    const level = mean(signal);
+    const level = sumWithin(signal) / sampleCount;
     for (let index = 0, at = channel * sampleCount; index < sampleCount; index++) packed[at++] = signal[index] - level;
   }
   return packed;

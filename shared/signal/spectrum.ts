@@ -1,5 +1,4 @@
-import { sum } from "../core/numbers.ts";
-import { dot } from "../core/vectors.ts";
+import { addScaled, dot, sumWithin } from "../core/vectors.ts";
 import { cached } from "./cached.ts";
 import { fourierOf } from "./fourier.ts";
 
@@ -27,32 +26,36 @@ const cosineWindow = (level: number): ((length: number) => Window) =>
 
 export const WINDOWS = { boxcar: cosineWindow(1), hann: cosineWindow(0.5), hamming: cosineWindow(0.54) };
 
-/** The mean spectrum of demeaned, windowed segments, as SciPy's `welch`. Samples left over at the end are not used. */
-export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {
-  const length = Math.min(segmentLength, signal.length);
+/** The spectrum of a whole signal less its mean, as SciPy's `periodogram`. It is valid until the next transform. */
+export function periodogram(
+  signal: Float64Array,
+  rateHz: number,
+  window: keyof typeof WINDOWS = "boxcar",
+): Spectrum & { readonly varianceUv2: number } {
+  const { length } = signal;
   const { weights, energy } = WINDOWS[window](length);
-  const power = new Float64Array(Math.floor(length / 2) + 1);
-  let segmentCount = 0;
-  for (let start = 0; start + length <= signal.length; start += Math.max(1, length - overlap), segmentCount++) {
-    const bins = fourierOf(length).tapered(signal.subarray(start, start + length), weights);
-    for (let bin = 0; bin < power.length; bin++) {
-      power[bin] += bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
-    }
-  }
-  const scale = 1 / (rateHz * energy * segmentCount);
-  for (let bin = 0; bin < power.length; bin++) power[bin] *= 2 * scale;
+  const { power, variance } = fourierOf(length).taperedPower(signal, weights, 2 / (rateHz * energy));
   // These two have no mirror image among the negative frequencies.
   power[0] /= 2;
   if (length % 2 === 0) power[length / 2] /= 2;
+  return { binHz: rateHz / length, power, varianceUv2: variance };
+}
+
+/** The mean of its segments' periodograms, as SciPy's `welch`. Samples left over at the end are not used. */
+export function welch(signal: Float64Array, { rateHz, segmentLength, overlap = 0, window }: WelchSettings): Spectrum {
+  const length = Math.min(segmentLength, signal.length);
+  const step = Math.max(1, length - overlap);
+  const segmentCount = Math.floor((signal.length - length) / step) + 1;
+  const power = new Float64Array(Math.floor(length / 2) + 1);
+  for (let start = 0; start + length <= signal.length; start += step) {
+    addScaled(power, periodogram(signal.subarray(start, start + length), rateHz, window).power, 1 / segmentCount);
+  }
   return { binHz: rateHz / length, power };
 }
 
-export const periodogram = (signal: Float64Array, rateHz: number): Spectrum =>
-  welch(signal, { rateHz, segmentLength: signal.length, window: "boxcar" });
-
 /** The power in µV² over `lowHz ≤ f < highHz`, so that neighbouring bands share no bin. */
 export const bandPower = ({ binHz, power }: Spectrum, lowHz: number, highHz: number): number =>
-  binHz * sum(power.subarray(Math.ceil(lowHz / binHz - 1e-9), Math.ceil(highHz / binHz - 1e-9)));
+  binHz * sumWithin(power, Math.ceil(lowHz / binHz - 1e-9), Math.ceil(highHz / binHz - 1e-9));
 
 /** The bins with `lowHz ≤ f ≤ highHz`, and the index of the first. */
 export function binsWithin(
@@ -66,7 +69,7 @@ export function binsWithin(
 
 /** The lowest bin at which the running sum of power reaches half the total. */
 export function medianBin(power: Float64Array): number {
-  const half = sum(power) / 2;
+  const half = sumWithin(power) / 2;
   let bin = 0;
   for (let total = power[0]; total < half && bin < power.length - 1; total += power[bin]) bin++;
   return bin;

@@ -55,6 +55,8 @@ export async function* narrowChunks(chunks: AsyncIterable<Uint8Array>): AsyncIte
 }
 
 /** True for bytes that no text file starts with. */
-export const looksBinary = (head: Uint8Array): boolean =>
-  detectEncoding(head) === "utf-8" &&
-  head.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length > 1 + head.length / 100;
+export function looksBinary(head: Uint8Array): boolean {
+  let controlCount = 0;
+  for (let at = 0; at < head.length; at++) if (head[at] < 9 || (head[at] > 13 && head[at] < 26)) controlCount++;
+  return detectEncoding(head) === "utf-8" && controlCount > 1 + head.length / 100;
+}

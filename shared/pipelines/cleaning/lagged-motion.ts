@@ -3,8 +3,7 @@
 import { correlation, indices, quantile, variance } from "../../core/numbers.ts";
 import type { ArtefactComponents } from "../../signal/artefacts.ts";
 import { componentsToRemove, removeComponents } from "../../signal/component-removal.ts";
-import { zeroPhase } from "../../signal/filter.ts";
-import { FilterBank } from "../../signal/filter-bank.ts";
+import { FilterBank, zeroPhaseSignals } from "../../signal/filter-bank.ts";
 import { butterworth, type Section } from "../../signal/filter-design.ts";
 import { fastIca } from "../../signal/ica.ts";
 import { MotionCleaner } from "../../signal/motion/cleaner.ts";
@@ -150,7 +149,7 @@ export function laggedMotionOffline(
 
 function regress(pieces: readonly Piece[], recipe: Recipe): readonly Piece[] {
   const { rateHz } = recipe;
-  const slowRemoved = (signals: Signals): Signals => signals.map((signal) => zeroPhase(highPassOf(recipe), signal));
+  const slowRemoved = (signals: Signals): Signals => zeroPhaseSignals(highPassOf(recipe), signals);
   const fit = new LaggedFit();
   let movingCount = 0;
   const prepared = pieces.map(({ windows, eeg, gate }) => {
@@ -197,7 +196,7 @@ function removeByIca(pieces: readonly Piece[], recipe: Recipe, onComponents?: On
     return all.filter((_, place) => place % stride === 0);
   });
   if (moving.length < 2 * rateHz || still.length < 2 * rateHz) return pieces;
-  const slowRemoved = pieces.map(({ eeg }) => eeg.map((signal) => zeroPhase(highPassOf(recipe), signal)));
+  const slowRemoved = pieces.map(({ eeg }) => zeroPhaseSignals(highPassOf(recipe), eeg));
   const chosen = [...moving, ...still];
   const ica = fastIca(
     joinSignals(slowRemoved).map((signal) => Float64Array.from(chosen, (at) => signal[at])),

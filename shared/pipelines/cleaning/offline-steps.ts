@@ -3,12 +3,12 @@ import type { TimeRange } from "../../core/recording.ts";
 import type { ArtefactComponents } from "../../signal/artefacts.ts";
 import { epochSizeUv, fitGlobalThreshold, fitRejection } from "../../signal/autoreject.ts";
 import { removeComponents } from "../../signal/component-removal.ts";
-import { zeroPhase } from "../../signal/filter.ts";
+import { zeroPhaseSignals } from "../../signal/filter-bank.ts";
 import { type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { interpolatorFor } from "../../signal/spline.ts";
 import type { Recipe, Step } from "../recipe.ts";
 import { causalStage } from "./causal.ts";
-import { type CleanWindow, joinSamples, joinSignals } from "./clean-window.ts";
+import { type CleanWindow, joinSignals } from "./clean-window.ts";
 import { isFilter, sectionsOf } from "./filters.ts";
 import { fitComponents, fitJobFor, type IcaTarget } from "./ica-fit.ts";
 import { laggedMotionOffline } from "./lagged-motion.ts";
@@ -38,10 +38,7 @@ export function offlineStep(
   if (isFilter(step)) {
     const sections = sectionsOf(step, recipe.rateHz);
     return stretchesOf(windows).flatMap((stretch) =>
-      withSignals(
-        stretch,
-        stretch[0].eeg.map((_, channel) => zeroPhase(sections, joinSamples(stretch.map(({ eeg }) => eeg[channel])))),
-      ),
+      withSignals(stretch, zeroPhaseSignals(sections, joinSignals(stretch.map(({ eeg }) => eeg)))),
     );
   }
   if (step.kind === "reference" && !step.channels && !recipe.steps.some(({ kind }) => kind === "bandpass"))

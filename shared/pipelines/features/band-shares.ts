@@ -1,6 +1,5 @@
-import { sum } from "../../core/numbers.ts";
-import { varianceOfSamples } from "../../core/vectors.ts";
-import { binsWithin, welch } from "../../signal/spectrum.ts";
+import { sumWithin } from "../../core/vectors.ts";
+import { binsWithin, periodogram } from "../../signal/spectrum.ts";
 import { type FeatureSet, perChannelSet } from "./feature-set.ts";
 
 /** The bands of GAMEEMO's band-power table, which the starter model was fitted on. Both edges belong to a band. */
@@ -14,12 +13,11 @@ export const bandShareSet: FeatureSet<"band-shares"> = {
   ...perChannelSet(
     Object.keys(TABLE_BANDS).map((band) => `logShare_${band}`),
     (signal, rateHz) => {
-      const spectrum = welch(signal, { rateHz, segmentLength: signal.length, window: "hann" });
-      const totalUv2 = varianceOfSamples(signal);
+      const spectrum = periodogram(signal, rateHz, "hann");
       return EDGES_HZ.map(([lowHz, highHz]) => {
         const { power } = binsWithin(spectrum, lowHz, highHz);
-        const areaUv2 = spectrum.binHz * (sum(power) - (power[0] + power[power.length - 1]) / 2);
-        return Math.log(areaUv2 / totalUv2);
+        const areaUv2 = spectrum.binHz * (sumWithin(power) - (power[0] + power[power.length - 1]) / 2);
+        return Math.log(areaUv2 / spectrum.varianceUv2);
       });
     },
   ),

@@ -1,5 +1,5 @@
 import { BANDS, differentialEntropy } from "../../signal/bands.ts";
-import { covariance, logarithmVector, SHRINKAGE, shrunk } from "../../signal/covariance.ts";
+import { covariance, logarithmVector, SHRINKAGE, shrinkInPlace } from "../../signal/covariance.ts";
 import { FilterBank } from "../../signal/filter-bank.ts";
 import { butterworth } from "../../signal/filter-design.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
@@ -38,7 +38,7 @@ export const circumplexSet: FeatureSet<"circumplex"> = {
         const matrix = covariance(signals);
         for (let channel = 0; channel < size; channel++)
           row[band * size + channel] = differentialEntropy(matrix[channel * (size + 1)]);
-        row.set(logarithmVector(shrunk(matrix, SHRINKAGE)), bands.length * size + band * triangleCount);
+        logarithmVector(shrinkInPlace(matrix, SHRINKAGE), row.subarray(bands.length * size + band * triangleCount));
       }
       return row;
     };

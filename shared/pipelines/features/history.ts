@@ -1,5 +1,5 @@
 import { mean } from "../../core/numbers.ts";
-import { emptySignals, type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
+import { reusedSignals, type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
 import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
@@ -29,7 +29,7 @@ export class History {
   private splitter: BandSplitter | undefined;
   private entries: Entry[] = [];
   /** Room for the window that is being measured, and for each of its bands. */
-  private readonly joined: Float64Array[][] = [];
+  private readonly rooms: ReturnType<typeof reusedSignals>[] = [];
 
   constructor(private readonly recipe: Recipe) {
     this.windowCount = Math.round(recipe.windowSec * recipe.rateHz);
@@ -76,6 +76,7 @@ export class History {
 
   measure(start: number, end: number): Float64Array {
     const entries = this.overlapping(start, end);
+    while (this.rooms.length <= entries[0].bands.length) this.rooms.push(reusedSignals());
     const cut = (pick: (entry: Entry) => Signals, slot: number): Signals =>
       joinSignals(
         entries.map((entry) =>
@@ -83,11 +84,7 @@ export class History {
             ? pick(entry)
             : sliceSignals(pick(entry), Math.max(0, start - entry.start), end - entry.start),
         ),
-        (channelCount, sampleCount) => {
-          if (this.joined[slot]?.[0].length !== sampleCount)
-            this.joined[slot] = emptySignals(channelCount, sampleCount);
-          return this.joined[slot];
-        },
+        this.rooms[slot],
       );
     return this.measurer(
       cut(({ eeg }) => eeg, 0),

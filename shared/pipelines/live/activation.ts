@@ -5,7 +5,7 @@ import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import { activationScorer, placeElectrodes } from "../../signal/activation/score.ts";
 import { meanCovariances, type Segment, segmentOf, usualPower } from "../../signal/activation/segments.ts";
 import { FITTED_WEIGHTS } from "../../signal/activation/weights.ts";
-import { sampleCountOf, sliceSignals } from "../../signal/signals.ts";
+import { reusedSignals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { joinSignals } from "../cleaning/clean-window.ts";
 import type { GradedWindow } from "../windows/raw-window.ts";
 
@@ -54,6 +54,7 @@ export function activationChannels(names: readonly string[], rateHz: number): st
 /** Cuts usable seconds into half-overlapping segments. */
 export class Segmenter {
   private readonly sourceChannels: readonly number[];
+  private readonly room = reusedSignals();
   private previous: GradedWindow | null = null;
 
   constructor(
@@ -70,7 +71,10 @@ export class Segmenter {
     this.previous = window && sampleCountOf(window.eeg) === count ? window : null;
     if (!window || !this.previous) return [];
     const cut = (parts: readonly GradedWindow[], start: number): GradedSegment => {
-      const eeg = joinSignals(parts.map((part) => sourceChannels.map((channel) => part.eeg[channel])));
+      const eeg = joinSignals(
+        parts.map((part) => sourceChannels.map((channel) => part.eeg[channel])),
+        this.room,
+      );
       const isFaulty = (channel: number): boolean =>
         parts.some(({ quality }) => quality.dead.includes(channel) || quality.channels[channel] === "noisy");
       const faulty = indices(eeg.length).filter((at) => isFaulty(sourceChannels[at]));

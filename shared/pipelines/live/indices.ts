@@ -5,7 +5,8 @@ import { channelNames, type StreamInfo } from "../../core/stream.ts";
 import { isUsable } from "../../quality/signal.ts";
 import { BANDS } from "../../signal/bands.ts";
 import { BlinkDetector, blinkDerivation } from "../../signal/blinks.ts";
-import { bandPower, welch } from "../../signal/spectrum.ts";
+import { reusedSignals } from "../../signal/signals.ts";
+import { bandPower, periodogram } from "../../signal/spectrum.ts";
 import { joinSignals } from "../cleaning/clean-window.ts";
 import type { GradedWindow } from "../windows/raw-window.ts";
 
@@ -30,6 +31,7 @@ export class IndexMeter {
   private blinks: BlinkDetector | null = null;
   private readonly blinkCounts: number[] = [];
   private readonly recentGammaUv2: number[] = [];
+  private readonly room = reusedSignals();
   private previous: { window: GradedWindow; blinked: boolean } | null = null;
 
   constructor(
@@ -87,17 +89,18 @@ export class IndexMeter {
   /** `[band][channel]`; NaN for a channel that does not work or is not on the scalp, and for a band above half the rate. */
   private bandPowers(windows: readonly GradedWindow[]): number[][] {
     const { rateHz } = this.source;
-    const signals = joinSignals(windows.map(({ eeg }) => eeg));
-    const spectra = indices(this.names.length).map((channel) => {
+    const signals = joinSignals(
+      windows.map(({ eeg }) => eeg),
+      this.room,
+    );
+    const byChannel = indices(this.names.length).map((channel) => {
       const works = windows.every(
         ({ quality }) => isUsable(quality.channels[channel]) && !quality.dead.includes(channel),
       );
       if (!works || !this.electrodes.includes(this.names[channel])) return null;
-      const signal = signals[channel];
-      return welch(signal, { rateHz, segmentLength: signal.length, window: "hann" });
+      const spectrum = periodogram(signals[channel], rateHz, "hann");
+      return BANDS.map(({ lowHz, highHz }) => (highHz <= rateHz / 2 ? bandPower(spectrum, lowHz, highHz) : Number.NaN));
     });
-    return BANDS.map(({ lowHz, highHz }) =>
-      spectra.map((spectrum) => (spectrum && highHz <= rateHz / 2 ? bandPower(spectrum, lowHz, highHz) : Number.NaN)),
-    );
+    return BANDS.map((_, band) => byChannel.map((powers) => powers?.[band] ?? Number.NaN));
   }
 }

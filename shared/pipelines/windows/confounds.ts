@@ -1,6 +1,6 @@
 import { indices, mean } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
-import { bandPower, welch } from "../../signal/spectrum.ts";
+import { bandPower, periodogram } from "../../signal/spectrum.ts";
 import type { GradedWindow } from "./raw-window.ts";
 
 /** Eye movements are slower than this; averaging over it removes most of alpha and all of muscle. */
@@ -57,8 +57,7 @@ export class ConfoundMeter {
 
   private muscleUv(signal: Float64Array): number {
     if (signal.length < 2) return 0;
-    const spectrum = welch(signal, { rateHz: this.rateHz, segmentLength: signal.length, window: "hann" });
-    return Math.sqrt(bandPower(spectrum, ...MUSCLE_HZ));
+    return Math.sqrt(bandPower(periodogram(signal, this.rateHz, "hann"), ...MUSCLE_HZ));
   }
 
   /** The range of the running mean of `a + sign · b`. */

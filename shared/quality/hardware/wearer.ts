@@ -4,7 +4,7 @@ import { argMax, indices, mean, median, sum } from "../../core/numbers.ts";
 import { channelNames, MOTION_CHANNELS, type StreamId, streamOf } from "../../core/stream.ts";
 import { BlinkDetector, blinkDerivation } from "../../signal/blinks.ts";
 import { symmetricEigen } from "../../signal/eigen.ts";
-import { scatterOfRows } from "../../signal/matrix.ts";
+import { productsOfRows } from "../../signal/matrix.ts";
 import { type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { bandPower, welch } from "../../signal/spectrum.ts";
 import { mannWhitney } from "../../statistics/rank-tests.ts";
@@ -93,7 +93,7 @@ function mainTurn(signals: Signals): { axis: number[]; speed: number } {
     const level = mean(signal);
     return signal.map((value) => value - level);
   });
-  const { values, vectors } = symmetricEigen(scatterOfRows(centred));
+  const { values, vectors } = symmetricEigen(productsOfRows(centred, { centres: true }));
   const [at, size] = [argMax(values), signals.length];
   return {
     axis: [...vectors.subarray(at * size, (at + 1) * size)],

@@ -3,7 +3,7 @@
 import { indices, mean, sum, variance } from "../../core/numbers.ts";
 import { positionOf } from "../../core/positions.ts";
 import { addScaled, dot } from "../../core/vectors.ts";
-import { shrunk, whitenerOf } from "../covariance.ts";
+import { shrinkInPlace, whitenerOf } from "../covariance.ts";
 import { mapEigenvalues } from "../eigen.ts";
 import { type Square, sizeOf, times } from "../matrix.ts";
 
@@ -53,15 +53,14 @@ export function tangentSpaceAt(rest: readonly (readonly Square[])[]): (window: r
   const whiteners = rest[0].map((first, band) => {
     const average = new Float64Array(first.length);
     for (const window of rest) addScaled(average, window[band], 1 / rest.length);
-    return whitenerOf(shrunk(average, REST_SHRINKAGE));
+    return whitenerOf(shrinkInPlace(average, REST_SHRINKAGE));
   });
   const size = sizeOf(whiteners[0]);
   return (window) =>
-    whiteners.map((whitener, band) =>
-      mapEigenvalues(shrunk(times(times(whitener, window[band], size), whitener, size), WINDOW_SHRINKAGE), (value) =>
-        Math.log(Math.max(value, 1e-12)),
-      ),
-    );
+    whiteners.map((whitener, band) => {
+      const white = shrinkInPlace(times(times(whitener, window[band], size), whitener, size), WINDOW_SHRINKAGE);
+      return mapEigenvalues(white, (value) => Math.log(Math.max(value, 1e-12)), white);
+    });
 }
 
 /** The rows and columns at `kept` of a square matrix. An index of −1 gives zeros. */

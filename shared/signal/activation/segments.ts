@@ -3,8 +3,8 @@ import { addScaled, dot } from "../../core/vectors.ts";
 import { BANDS } from "../bands.ts";
 import { cached } from "../cached.ts";
 import { fourierOf } from "../fourier.ts";
-import { type Square, timesTransposed } from "../matrix.ts";
-import { emptySignals, pack, type Signals, sampleCountOf } from "../signals.ts";
+import { productsOfRows, type Square } from "../matrix.ts";
+import { reusedSignals, type Signals, sampleCountOf } from "../signals.ts";
 
 const [DELTA, THETA, ALPHA, BETA, GAMMA] = BANDS;
 
@@ -33,11 +33,13 @@ const shapesOf = cached((count: number) => {
   return { ramp, hann, level: new Float64Array(count) };
 });
 
+const roomForSpectra = reusedSignals();
+
 /** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
 export function segmentOf(signals: Signals): Segment {
   const count = sampleCountOf(signals);
   const { ramp, hann, level } = shapesOf(count);
-  const spectra = emptySignals(signals.length, count);
+  const spectra = roomForSpectra(signals.length, count);
   const rampSquares = dot(ramp, ramp);
   for (const [channel, signal] of signals.entries()) {
     level.set(signal);
@@ -47,10 +49,7 @@ export function segmentOf(signals: Signals): Segment {
   const binsOf = ({ lowHz, highHz }: (typeof BANDS)[number]): Signals =>
     spectra.map((bins) => bins.subarray(2 * lowHz, 2 * highHz));
   return {
-    covariances: ACTIVATION_BANDS.map((band) => {
-      const bins = pack(binsOf(band));
-      return timesTransposed(bins, bins, signals.length);
-    }),
+    covariances: ACTIVATION_BANDS.map((band) => productsOfRows(binsOf(band))),
     deltaUv2: binsOf(DELTA).map((bins) => dot(bins, bins)),
     gammaUv2: binsOf(GAMMA).map((bins) => dot(bins, bins)),
   };
@@ -68,10 +67,11 @@ export function meanCovariances(
   usual: UsualPower,
   channels: readonly number[] = indices(usual.deltaUv2.length),
 ): Square[] {
+  const timesRest = (powers: readonly number[], usualPowers: readonly number[]): number =>
+    channels.reduce((total, channel) => total + powers[channel] / Math.max(usualPowers[channel], 1e-6), 0) /
+    channels.length;
   const weights = segments.map((segment) => {
-    const timesRest = (band: keyof UsualPower): number =>
-      mean(channels.map((channel) => segment[band][channel] / Math.max(usual[band][channel], 1e-6)));
-    const [delta, gamma] = [timesRest("deltaUv2"), timesRest("gammaUv2")];
+    const [delta, gamma] = [timesRest(segment.deltaUv2, usual.deltaUv2), timesRest(segment.gammaUv2, usual.gammaUv2)];
     return Math.max(1, delta / MOST_TIMES_REST.delta, gamma / MOST_TIMES_REST.gamma) ** -2;
   });
   const total = mean(weights) * weights.length;

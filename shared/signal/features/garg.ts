@@ -1,7 +1,8 @@
 // The 36 features of Garg et al. (2022), as their names define them. The published code leaves eleven of them
 // constant and distorts others; docs/signal.md lists the differences.
-import { argMax, mean, safeRatio, variance } from "../../core/numbers.ts";
+import { argMax, mean, safeRatio } from "../../core/numbers.ts";
 import { mirrorOf, positionOf } from "../../core/positions.ts";
+import { varianceOfSamples } from "../../core/vectors.ts";
 import { differentialEntropy, GARG_BANDS } from "../bands.ts";
 import { emptySignals, type Signals, shifted } from "../signals.ts";
 import { envelope, medianBin, periodogram } from "../spectrum.ts";
@@ -128,12 +129,12 @@ function mirroredPairs(channelNames: readonly string[]): number[][] {
 }
 
 function measure(centred: Float64Array, bands: Signals, rateHz: number, spare: Float64Array): Measures {
-  const varianceUv2 = variance(centred);
+  const varianceUv2 = varianceOfSamples(centred);
   const sdUv = Math.sqrt(varianceUv2);
   const { first, second } = differenceVariances(centred);
-  const { binHz, power } = periodogram(centred, rateHz);
-  const bandPowersUv2 = bands.map(variance);
+  const bandPowersUv2 = bands.map(varianceOfSamples);
   const { bursts, suppressions } = findRuns(envelope(centred, spare), rateHz);
+  const { binHz, power } = periodogram(centred, rateHz);
   return {
     entropy: histogramEntropy(centred),
     bandEntropies: bands.map(histogramEntropy),

@@ -130,14 +130,32 @@ export function reverse(values: usize, out: usize, length: u32): void {
   }
 }
 
-/** Subtracts the mean from an even number of real values, and multiplies them by `weights`. */
-export function taper(values: usize, weights: usize, length: u32): void {
+/** Subtracts the mean from an even number of real values, and multiplies them by `weights`. Returns their variance before. */
+export function taper(values: usize, weights: usize, length: u32): f64 {
   const size: usize = length << 3;
   let total = f64x2.splat(0);
   for (let at: usize = 0; at < size; at += 16) total = f64x2.add(total, v128.load(values + at));
-  const level = f64x2.splat((f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1)) / length);
+  const level = f64x2.splat(sumOfLanes(total) / length);
+  let squares = f64x2.splat(0);
   for (let at: usize = 0; at < size; at += 16) {
-    v128.store(values + at, f64x2.mul(f64x2.sub(v128.load(values + at), level), v128.load(weights + at)));
+    const deviation = f64x2.sub(v128.load(values + at), level);
+    squares = f64x2.add(squares, f64x2.mul(deviation, deviation));
+    v128.store(values + at, f64x2.mul(deviation, v128.load(weights + at)));
+  }
+  return sumOfLanes(squares) / length;
+}
+
+function sumOfLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/** Replaces complex numbers by as many real ones: their squared sizes, times `scale`. It may write one past the last. */
+export function square(values: usize, count: u32, scale: f64): void {
+  const scales = f64x2.splat(scale);
+  for (let from = values, to = values, end = values + (count << 4); from < end; from += 32, to += 16) {
+    const a = f64x2.mul(v128.load(from), v128.load(from));
+    const b = f64x2.mul(v128.load(from, 16), v128.load(from, 16));
+    v128.store(to, f64x2.mul(scales, f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3))));
   }
 }
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Filter, zeroPhase } from "../../../shared/signal/filter.ts";
-import { FilterBank } from "../../../shared/signal/filter-bank.ts";
+import { FilterBank, zeroPhaseSignals } from "../../../shared/signal/filter-bank.ts";
 import { butterworth, notch } from "../../../shared/signal/filter-design.ts";
 import { Resampler, resample } from "../../../shared/signal/resample.ts";
 import { expectClose } from "../../support/reference.ts";
@@ -113,4 +113,14 @@ describe("resampling", () => {
   it.each([0, -128, NaN, Infinity, 1e9])("refuses a rate of %f Hz", (fromHz) => {
     expect(() => new Resampler(fromHz, 128)).toThrow(/cannot be resampled/);
   });
+});
+
+it("filters many channels forward and backward exactly as it does one", () => {
+  const sections = butterworth({ order: 3, lowHz: 0.5, highHz: 40, rateHz: 128 });
+  const property = fc.property(fc.integer({ min: 1, max: 5 }), fc.nat(2500), fc.nat(), (channelCount, count, seed) => {
+    const signals = noiseSignals(channelCount, count, seed);
+    const want = signals.map((signal) => [...zeroPhase(sections, signal)]);
+    expect(zeroPhaseSignals(sections, signals).map((signal) => [...signal])).toEqual(want);
+  });
+  fc.assert(property, { numRuns: 20 });
 });

@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { indices, mean, median } from "../../../shared/core/numbers.ts";
+import { kernel } from "../../../shared/core/kernel.ts";
+import { indices, mean, median, variance } from "../../../shared/core/numbers.ts";
 import { dot } from "../../../shared/core/vectors.ts";
 import { errorCurve, foldMedians, foldsOf, sizesOf } from "../../../shared/signal/autoreject-search.ts";
 import { covariance } from "../../../shared/signal/covariance.ts";
@@ -10,6 +11,7 @@ import { mapEigenvalues, symmetricEigen } from "../../../shared/signal/eigen.ts"
 import { countMatches, nearestNeighbours } from "../../../shared/signal/features/neighbours.ts";
 import { fourierOf } from "../../../shared/signal/fourier.ts";
 import { icaRounds, orthonormalised } from "../../../shared/signal/ica.ts";
+import { wasmBytes } from "../../../shared/signal/kernels/fourier.wasm.ts";
 import { rowsOf, solvePositive, times, timesTransposed } from "../../../shared/signal/matrix.ts";
 import { mix, pack } from "../../../shared/signal/signals.ts";
 import { peakToPeak } from "../../../shared/signal/statistics.ts";
@@ -101,6 +103,37 @@ it.each([1, 2, 3, 4, 8, 31, 45, 64, 100, 154, 250, 384, 512, 1536])(
     );
   },
 );
+
+it.each([1, 2, 4, 6, 10, 12, 18, 31, 45, 100, 128, 154, 250, 384, 1536])(
+  "the tapered spectrum of %i samples equals the plain sum",
+  (length) => {
+    const [signal, weights] = noiseSignals(2, length, length).map((own) => own.map((value) => value + 40));
+    const tapered = signal.map((value, at) => (value - mean(signal)) * weights[at]);
+    const wave = (bin, shape) => signal.map((_, at) => shape((-2 * Math.PI * bin * at) / length));
+    const want = indices((length >> 1) + 1).map((bin) => [Math.cos, Math.sin].map((f) => dot(tapered, wave(bin, f))));
+    expectClose(
+      fourierOf(length)
+        .tapered(signal, weights)
+        .slice(0, 2 * want.length),
+      want,
+      { abs: 1e-7 },
+    );
+    const found = fourierOf(length).taperedPower(signal, weights, 3);
+    expectClose(
+      found.power,
+      want.map((bin) => 3 * Math.hypot(...bin) ** 2),
+      { rel: 1e-9, abs: 1e-7 },
+    );
+    expect(found.variance).toBeCloseTo(variance(signal), 9);
+  },
+);
+
+it("a kernel that needs more memory detaches no buffer, which would slow every typed array", () => {
+  const workspace = kernel(wasmBytes);
+  const small = workspace([8]).buffer;
+  expect(workspace([small.byteLength + 1]).buffer.byteLength).toBeGreaterThan(small.byteLength);
+  expect(small.byteLength).toBeGreaterThan(0);
+});
 
 it("a round of FastICA equals the formula with Math.tanh", () => {
   check(between(1, 19), between(30, 300), fc.constantFrom(0.5, 1, 30, 1000), seeds, (size, sampleCount, sd, seed) => {
