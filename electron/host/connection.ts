@@ -5,20 +5,23 @@ import { type TopicName, topics } from "../../shared/contract/index.ts";
 import type { HostMessage, Transport } from "../../shared/contract/messages.ts";
 import { publicMarker } from "../../shared/core/stream.ts";
 
-/** About five seconds of blocks. A window further behind than this gets a fresh snapshot instead. */
+/** About two seconds of blocks. A window further behind than this gets a fresh snapshot instead. */
 const MAX_QUEUED_FEED_ITEMS = 500;
+/** Enough that samples need not wait here while the window draws a frame. */
+const MAX_UNACKNOWLEDGED = 8;
 
 export interface Published {
   readonly values: ReadonlyMap<TopicName, unknown>;
   feedSnapshot(): readonly FeedItem[];
 }
 
-/** The updates that wait for one window. At most one update is unacknowledged, so a stalled window costs bounded memory. */
+/** The updates that wait for one window. Only a few updates are unacknowledged, so a stalled window costs bounded memory. */
 export class Connection {
   private readonly changedTopics = new Set<TopicName>();
   /** Null when the window's next update must be a snapshot. */
   private feed: FeedItem[] | null = null;
-  private awaitingAck = false;
+  private unacknowledgedCount = 0;
+  private sentSnapshot = false;
   private flushScheduled = false;
 
   constructor(
@@ -52,12 +55,14 @@ export class Connection {
   }
 
   acknowledged(): void {
-    this.awaitingAck = false;
+    this.unacknowledgedCount = Math.max(0, this.unacknowledgedCount - 1);
     this.scheduleFlush();
   }
 
   private scheduleFlush(): void {
-    if (this.awaitingAck || this.flushScheduled) return;
+    // A snapshot is large, so it waits for the updates before it, and those after it wait for it.
+    const mostCount = this.feed === null || this.sentSnapshot ? 1 : MAX_UNACKNOWLEDGED;
+    if (this.unacknowledgedCount >= mostCount || this.flushScheduled) return;
     this.flushScheduled = true;
     setImmediate(() => {
       this.flushScheduled = false;
@@ -73,7 +78,8 @@ export class Connection {
       this.role === "operator" ? items : items.map((item) => (item.kind === "marker" ? publicMarker(item) : item));
     this.send({ type: "update", topics: Object.fromEntries(values), feed, feedRestarts: this.feed === null });
     this.changedTopics.clear();
+    this.sentSnapshot = this.feed === null;
     this.feed = [];
-    this.awaitingAck = true;
+    this.unacknowledgedCount++;
   }
 }

@@ -10,7 +10,7 @@ import { confirm } from "../ui/dialog.tsx";
 import { Panel } from "../ui/layout.tsx";
 import { ProgressBar } from "../ui/states.tsx";
 import { Explain } from "./explain.tsx";
-import { useLiveData } from "./live-data.ts";
+import { useEstimates } from "./live-data.ts";
 import { DISPLAY_SMOOTHING_SEC, smoothedValues } from "./smoothing.ts";
 import { useCurrent } from "./use-streams.ts";
 
@@ -96,7 +96,7 @@ function RestProgress({ rest, stalled }: { rest: RestStatus; stalled: boolean })
 }
 
 export function ActivationPanel(): ReactNode {
-  const estimates = useLiveData((data) => data.estimates);
+  const estimates = useEstimates();
   const current = useCurrent();
   const isOperator = useConnection().welcome?.role === "operator";
   const simulated = useTopic("live", (live) => live?.origin?.simulated);

@@ -14,7 +14,7 @@ import { Panel } from "../ui/layout.tsx";
 import { EmptyState, ProgressBar } from "../ui/states.tsx";
 import { AffectPlane } from "./affect-plane.tsx";
 import { Explain } from "./explain.tsx";
-import { useLiveData } from "./live-data.ts";
+import { useEstimates } from "./live-data.ts";
 import { mismatchOf } from "./model-mismatch.ts";
 import { ModelSwitch } from "./model-switch.tsx";
 import { shownEstimates } from "./smoothing.ts";
@@ -119,7 +119,7 @@ function NoEstimate({ title, text }: { title: string; text: string }): ReactNode
 
 export function EstimatePanel(): ReactNode {
   const model = useTopic("live")?.model;
-  const estimates = useLiveData((data) => data.estimates);
+  const estimates = useEstimates();
   const current = useCurrent();
   const eeg = useStream("eeg");
   if (!model) return <NoEstimate title="No model" text="Recording works without one." />;

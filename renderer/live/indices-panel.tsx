@@ -10,7 +10,7 @@ import { capitalised } from "../ui/format.ts";
 import { Panel } from "../ui/layout.tsx";
 import { toReact } from "../ui/markup.ts";
 import { Explain } from "./explain.tsx";
-import { useLiveData } from "./live-data.ts";
+import { useEstimates } from "./live-data.ts";
 import { DISPLAY_SMOOTHING_SEC, smoothedValues } from "./smoothing.ts";
 import { useCurrent, useStream } from "./use-streams.ts";
 
@@ -33,7 +33,7 @@ const shown = (value: number | null | undefined, isPower: boolean): string =>
 /** The power in one band over the scalp, on a logarithmic scale. */
 function BandMap({ band }: { band: BandName }): ReactNode {
   const [eeg, current] = [useStream("eeg"), useCurrent()];
-  const recent = useLiveData((data) => data.estimates).slice(-RECENT_COUNT);
+  const recent = useEstimates().slice(-RECENT_COUNT);
   const electrodes = (eeg ? channelNames(eeg) : []).map((name, channel) => {
     const powerUv2 = smoothedValues(recent, ({ bandPowersUv2 }) => bandPowersUv2?.[band][channel]).at(-1);
     return { name, value: current && powerUv2 ? Math.log10(powerUv2) : undefined };
@@ -56,7 +56,7 @@ function BandMap({ band }: { band: BandName }): ReactNode {
 
 function IndexValue({ name, unit }: Pick<(typeof INDICES)[number], "name" | "unit">): ReactNode {
   const current = useCurrent();
-  const recent = useLiveData((data) => data.estimates).slice(-RECENT_COUNT);
+  const recent = useEstimates().slice(-RECENT_COUNT);
   const value = current ? smoothedValues(recent, ({ indices }) => indices?.[name]).at(-1) : null;
   return (
     <dd>

@@ -1,4 +1,5 @@
 // What the window holds of the live feed. Samples stay in ring buffers; only what changes once a second is state.
+import { startTransition, useEffect, useState } from "react";
 import { create } from "zustand";
 import {
   ESTIMATE_HISTORY_SEC,
@@ -30,6 +31,18 @@ type LiveData = {
 
 const EMPTY: LiveData = { estimates: [], report: null, contact: null };
 export const useLiveData = create<LiveData>(() => EMPTY);
+
+/** A new estimate is rendered in slices between frames, so that it does not hold up the traces. */
+export function useEstimates(): LiveData["estimates"] {
+  const [estimates, setEstimates] = useState(useLiveData.getState().estimates);
+  useEffect(() => {
+    setEstimates(useLiveData.getState().estimates);
+    return useLiveData.subscribe((data, before) => {
+      if (data.estimates !== before.estimates) startTransition(() => setEstimates(data.estimates));
+    });
+  }, []);
+  return estimates;
+}
 
 function write(name: string, block: SampleBlock): void {
   const buffer = traces.get(name) ?? new TraceBuffer(block, TRACE_HISTORY_SEC);

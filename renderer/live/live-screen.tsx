@@ -29,7 +29,7 @@ const VIEWS = [
   { id: "fit", label: "Fit" },
 ] as const;
 
-// The views are memoised, because `LiveScreen` renders again every second.
+// These parts are memoised, because `LiveScreen` renders again every second.
 const Overview = memo(
   (): ReactNode => (
     <div className="live-grid live-overview">
@@ -55,6 +55,18 @@ const SignalView = memo(
       <SpectrumPanel />
       <BandMapsPanel />
     </div>
+  ),
+);
+
+const SourceActions = memo(
+  (): ReactNode => (
+    <>
+      <SourceControls />
+      <CheckHardwareButton />
+      <Button icon={Unplug} onPress={() => call("live.disconnect")}>
+        Change source
+      </Button>
+    </>
   ),
 );
 
@@ -86,13 +98,7 @@ export function LiveScreen(): ReactNode {
   const actions = (
     <>
       {hasEeg && <Segmented label="View" hideLabel options={VIEWS} value={view} onChange={setView} />}
-      {isOperator && <SourceControls />}
-      {isOperator && <CheckHardwareButton />}
-      {isOperator && (
-        <Button icon={Unplug} onPress={() => call("live.disconnect")}>
-          Change source
-        </Button>
-      )}
+      {isOperator && <SourceActions />}
     </>
   );
   return (

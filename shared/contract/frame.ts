@@ -9,6 +9,7 @@ type ArrayPlace = [type: ArrayName, offset: number, length: number];
 
 const ARRAY_KEY = "\u0000array";
 const LENGTH_BYTES = 4;
+const [encoder, decoder] = [new TextEncoder(), new TextDecoder("utf-8", { fatal: true })];
 const aligned = (byteCount: number): number => Math.ceil(byteCount / 8) * 8;
 
 const arrayName = (value: ArrayBufferView): ArrayName | undefined =>
@@ -28,7 +29,7 @@ export function encodeFrame(message: unknown): Uint8Array<ArrayBuffer> {
     payloadByteCount += aligned(value.byteLength);
     return { [ARRAY_KEY]: [name, offset, value.byteLength / ARRAY_TYPES[name].BYTES_PER_ELEMENT] };
   });
-  const header = new TextEncoder().encode(text);
+  const header = encoder.encode(text);
   const payloadStart = aligned(LENGTH_BYTES + header.length);
   const frame = new Uint8Array(payloadStart + payloadByteCount);
   viewOf(frame).setUint32(0, header.length, true);
@@ -43,7 +44,7 @@ export function decodeFrame(frame: Uint8Array): unknown {
     const headerEnd = LENGTH_BYTES + viewOf(frame).getUint32(0, true);
     if (headerEnd > frame.length) throw new RangeError("The header runs past the frame.");
     const payload = new Uint8Array(frame.subarray(aligned(headerEnd))).buffer;
-    const text = new TextDecoder("utf-8", { fatal: true }).decode(frame.subarray(LENGTH_BYTES, headerEnd));
+    const text = decoder.decode(frame.subarray(LENGTH_BYTES, headerEnd));
     return JSON.parse(text, (_key, value) => {
       const place: ArrayPlace | undefined = value?.[ARRAY_KEY];
       if (place === undefined) return value;

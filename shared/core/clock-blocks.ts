@@ -13,8 +13,8 @@ export type Arrival = {
   readonly marker?: Pick<Marker, "label" | "durationSec">;
 };
 
-/** About one frame of the screen: a sample waits this long at most before it moves on. */
-export const LIVE_BLOCK_SEC = 0.016;
+/** About half a frame of the screen: a sample waits this long at most before it moves on. */
+export const LIVE_BLOCK_SEC = 0.008;
 /** Times converge on the fit over about this long, so they never jump or step back. */
 const SLEW_SEC = 2;
 const SLEW_LIMIT = 0.1;

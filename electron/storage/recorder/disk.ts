@@ -55,10 +55,10 @@ export const rescueFolders = (homeFolder: string): string[] => [
   join(tmpdir(), "circumplex-rescued"),
 ];
 
-/** The file holds a time stamp for each sample, a row for each block, and a prediction each second. */
+/** The file holds a time stamp for each sample, a row for each pair of blocks, and a prediction each second. */
 function bytesPerSecond(streams: readonly StreamInfo[]): number {
   const each = streams.map(
-    ({ rateHz, channels }) => rateHz * (9 + 4 * channels.length) + 73 * Math.min(rateHz, 1 / LIVE_BLOCK_SEC),
+    ({ rateHz, channels }) => rateHz * (9 + 4 * channels.length) + 73 * Math.min(rateHz, 1 / (2 * LIVE_BLOCK_SEC)),
   );
   return each.reduce((total, bytes) => total + bytes, 700);
 }
