@@ -1,16 +1,26 @@
 import { defineConfig } from "vitest/config";
 
+/** These change a module or the process for good, so each gets a process of its own. */
+const ALONE = ["test/unit/platform/*.test.ts", "test/conformance/lsl.test.ts", "test/unit/devices/bluetooth.test.ts"];
+
+const common = {
+  setupFiles: ["test/support/each-file.ts"],
+  // No test may reach this computer's own Bluetooth service.
+  env: { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${import.meta.dirname}/no-system-bus` },
+  // Generous, because a limit only stops a hang: speed is judged by `npm run bench`.
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.{ts,tsx}"],
     globalSetup: ["test/support/build-first.ts"],
-    setupFiles: ["test/support/seed.ts"],
-    // No test may reach this computer's own Bluetooth service.
-    env: { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${import.meta.dirname}/no-system-bus` },
     // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
     maxWorkers: 3,
-    // Generous, because a limit only stops a hang: speed is judged by `npm run bench`.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    projects: [
+      // Loading the modules anew for each file would take a quarter of the time.
+      { test: { ...common, name: "together", include: ["test/**/*.test.{ts,tsx}"], exclude: ALONE, isolate: false } },
+      { test: { ...common, name: "alone", include: ALONE } },
+    ],
   },
 });

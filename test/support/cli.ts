@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { projectRoot } from "./outside.ts";
 import { scratchFolder } from "./scratch.ts";
@@ -8,7 +9,7 @@ let home: string | undefined;
 
 /** Runs the built command line with its settings and caches in a scratch folder. */
 export function runCli(args: string[], env: Record<string, string> = {}) {
-  home ??= scratchFolder();
+  if (!home || !existsSync(home)) home = scratchFolder();
   // Node would parse any extra certificates at each start, which takes as long as a short command.
   const { NODE_EXTRA_CA_CERTS: _certificates, ...inherited } = process.env;
   const options = { env: { ...inherited, CIRCUMPLEX_HOME: home, ...env }, maxBuffer: 1 << 28 };

@@ -2,6 +2,7 @@
 
 import { openFileSource } from "../../electron/platform/files.ts";
 import { concatBytes } from "../../shared/core/bytes.ts";
+import { indices } from "../../shared/core/numbers.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
 import type { Recording, TimeRange } from "../../shared/core/recording.ts";
 import type { Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
@@ -103,6 +104,15 @@ export const readXdfBytes = async (bytes: Uint8Array, range?: TimeRange) =>
 export async function readXdfFile(path: string) {
   const recording = await openXdf(await openFileSource(path));
   return readEvents(recording).finally(() => recording.close());
+}
+
+/** Each channel's value at a time, which must lie within a microsecond of a sample. */
+export function sampleAt(blocks: readonly SampleBlock[], timeSec: number) {
+  for (const { values, sampleCount, periodSec, timeSec: startSec } of blocks) {
+    const at = indices(sampleCount).find((index) => Math.abs(startSec + index * periodSec - timeSec) < 1e-6);
+    if (at !== undefined) return values.filter((_, place) => place % sampleCount === at);
+  }
+  throw new Error(`No sample lies at ${timeSec} s.`);
 }
 
 /** The blocks in which some value is not the one that `valueAt` gives for its place. */

@@ -1,6 +1,13 @@
 import { concatBytes, viewOf } from "../../core/bytes.ts";
 import type { Recording } from "../../core/recording.ts";
-import { blockEndSec, channelOf, mainStream, type SampleBlock, type StreamEvent, type StreamId } from "../../core/stream.ts";
+import {
+  blockEndSec,
+  channelOf,
+  mainStream,
+  type SampleBlock,
+  type StreamEvent,
+  type StreamId,
+} from "../../core/stream.ts";
 import { BOUNDARY, encodeChunk, encodeStreamChunk, STAMP_BYTES, STAMPED, TAG, varlen } from "./chunks.ts";
 import { addTally, encodeFooters, encodeHeaders, type Tallies, type Tally } from "./headers.ts";
 import {

@@ -109,12 +109,12 @@ test("sleep that the clock did not count becomes a gap of its length", () => {
   expect(seen.gaps()).toMatchObject([{ firstIndex: 256, lostSampleCount: 300 * RATE_HZ, cause: "sleep" }]);
 });
 
-test("once under way, a block leaves with its last sample and spans about 16 ms", () => {
+test("once under way, a block leaves with its last sample and spans about 8 ms", () => {
   const { seen, send } = rig();
   send(range(0, 128));
   for (const index of range(128, 256)) {
     send([index]);
-    expect(seen.count()).toBe(2 * Math.floor((index + 1) / 2));
+    expect(seen.count()).toBe(index + 1);
   }
 });
 

@@ -25,6 +25,7 @@ import {
   ORIGIN,
   readEvents,
   readXdfFile,
+  sampleAt,
   secondOf,
   valueAt,
 } from "../../support/recorded-events.ts";
@@ -435,8 +436,8 @@ it("setting the wall clock forth and back leaves no trace in the signal, its mar
   const { eeg, eegIndices, markers } = await readXdfFile(await pathOf((await list())[0].id));
   expect(eegIndices).toEqual(indices(eegIndices.length));
   for (const { timeSec, firstIndex } of eeg) expect(timeSec).toBeCloseTo(firstIndex / 128, 1);
-  expect(markers.map((marker) => eeg.find(({ timeSec }) => timeSec === marker.timeSec)?.values)).toEqual(
-    marked.map(({ values }) => values),
+  expect(markers.map((marker) => sampleAt(eeg, marker.timeSec))).toEqual(
+    marked.map(({ timeSec }) => sampleAt(blocks, timeSec)),
   );
 });
 
@@ -471,6 +472,6 @@ it("a sleep that the host's clock missed is a gap in time too, and later markers
     const rateHz = read.recording.streams.find(({ id }) => id === streamId)?.rateHz ?? 0;
     expect(Math.abs(timeSec - firstIndex / rateHz)).toBeLessThan(2);
   }
-  const marked = read.markers.map((marker) => read.eeg.find(({ timeSec }) => timeSec === marker.timeSec)?.values);
-  expect(marked).toEqual([before.values, after.values]);
+  const marked = read.markers.map((marker) => sampleAt(read.eeg, marker.timeSec));
+  expect(marked).toEqual([before, after].map((block) => sampleAt([block], block.timeSec)));
 });

@@ -15,6 +15,7 @@ import {
   quarterSecond,
   readEvents,
   readXdfBytes,
+  sampleAt,
   writeBatches,
   wrongBlocks,
 } from "../../support/recorded-events.ts";
@@ -198,4 +199,23 @@ describe("a broken recording", () => {
     expect(read.recording.origin).toEqual(ORIGIN);
     expect(read.eegIndices).toHaveLength(12 * 128);
   });
+});
+
+it("stores short blocks in pairs, and every sample keeps its place, values and time", async () => {
+  // Each block follows the last, or comes after lost samples, in a new segment, or at a slightly different time.
+  const changes = fc.constantFrom({}, {}, {}, { skip: 3 }, { segment: 1 }, { lateSec: 1e-5 }, { lateSec: 1e-9 });
+  const property = fc.asyncProperty(fc.array(changes, { maxLength: 40 }), async (list) => {
+    let [index, segment] = [0, 0];
+    const blocks = [{}, {}, ...list].map((change) => {
+      index += change.skip ?? 0;
+      segment += change.segment ?? 0;
+      return { ...blockAt(EEG, index++, 1, change.lateSec ?? 0), segment };
+    });
+    const { eeg, eegIndices } = await readXdfBytes(writeBatches([EEG], [blocks]).bytes);
+    expect(eeg[0]).toMatchObject({ sampleCount: 2, arrivalTimeSec: blocks[1].arrivalTimeSec });
+    expect(eegIndices).toEqual(blocks.map(({ firstIndex }) => firstIndex));
+    expect(eeg.flatMap((block) => Array(block.sampleCount).fill(block.segment))).toEqual(blocks.map((b) => b.segment));
+    for (const { timeSec, values } of blocks) expect(sampleAt(eeg, timeSec)).toEqual(values);
+  });
+  await fc.assert(property, { numRuns: 50 });
 });
