@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { LIVE_BLOCK_SEC } from "../../shared/core/clock-blocks.ts";
+import { joinedInPairs } from "../../shared/core/block-pairs.ts";
 import { cancelled } from "../../shared/core/progress.ts";
 import type { OpenSource, SourceContext } from "../../shared/core/source.ts";
 import type { StreamEvent } from "../../shared/core/stream.ts";
@@ -32,7 +32,7 @@ export const simulator: SourceType<typeof options> = {
 function simulatorSource(speed: number, seed: number, rateHz: number): LiveSource {
   const wearer = new Wearer(seed, rateHz);
   // In real time, reports come one by one as from a receiver. Bursts would delay each block by up to one more block.
-  const stepSampleCount = Math.round((speed === 1 ? RECEIVER_STEP_SEC : LIVE_BLOCK_SEC) * rateHz);
+  const stepSampleCount = Math.round((speed === 1 ? 1 : 2) * RECEIVER_STEP_SEC * rateHz);
   let pace: Pace | undefined;
 
   async function open(context: SourceContext): Promise<OpenSource> {
@@ -53,7 +53,7 @@ function simulatorSource(speed: number, seed: number, rateHz: number): LiveSourc
     };
     async function* events(): AsyncGenerator<StreamEvent> {
       while (!context.stop.aborted) {
-        yield* queue.splice(0);
+        yield* speed === 1 ? queue.splice(0) : joinedInPairs(queue.splice(0));
         await step();
       }
       headset.decoder.flush();

@@ -2,8 +2,8 @@
 
 import { openFileSource } from "../../electron/platform/files.ts";
 import { concatBytes } from "../../shared/core/bytes.ts";
-import { indices } from "../../shared/core/numbers.ts";
 import { EPOC_CHANNELS } from "../../shared/core/montage.ts";
+import { indices } from "../../shared/core/numbers.ts";
 import type { Recording, TimeRange } from "../../shared/core/recording.ts";
 import type { Marker, SampleBlock, StreamEvent, StreamInfo } from "../../shared/core/stream.ts";
 import { openXdf } from "../../shared/formats/xdf/index.ts";

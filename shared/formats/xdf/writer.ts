@@ -1,13 +1,7 @@
+import { joinedInPairs } from "../../core/block-pairs.ts";
 import { concatBytes, viewOf } from "../../core/bytes.ts";
 import type { Recording } from "../../core/recording.ts";
-import {
-  blockEndSec,
-  channelOf,
-  mainStream,
-  type SampleBlock,
-  type StreamEvent,
-  type StreamId,
-} from "../../core/stream.ts";
+import { blockEndSec, mainStream, type SampleBlock, type StreamEvent, type StreamId } from "../../core/stream.ts";
 import { BOUNDARY, encodeChunk, encodeStreamChunk, STAMP_BYTES, STAMPED, TAG, varlen } from "./chunks.ts";
 import { addTally, encodeFooters, encodeHeaders, type Tallies, type Tally } from "./headers.ts";
 import {
@@ -29,10 +23,6 @@ type JsonEvent = Exclude<StreamEvent, SampleBlock>;
 
 const BOUNDARY_EVERY_SEC = 10;
 const BATCH_SEC = 1;
-/** Two blocks that together are shorter than this share one row. A row for each would make a recording a third larger. */
-const LONGEST_PAIR_SEC = 0.017;
-/** Joining two blocks moves no sample's time by more than this. */
-const MOST_SHIFT_SEC = 1e-7;
 const utf8 = new TextEncoder();
 
 /** Turns events into the chunks of one file. In it, each stream's indices count from its first stored sample. */
@@ -79,6 +69,7 @@ export class XdfWriter {
     addEach(STREAM_NUMBER.labels, records.flatMap(labelSample));
     // The EEG has the lowest number and goes last, so that a reader already has the motion of the same moment.
     for (const [number, { id }] of [...numberSignals(this.description.streams)].sort(([a], [b]) => b - a)) {
+      // A row for each live block would make a recording a third larger.
       const own = joinedInPairs(blocks.filter(({ streamId }) => streamId === id));
       addEach(
         STREAM_NUMBER.blocks,
@@ -126,32 +117,6 @@ export class XdfWriter {
     const numbers = [...layoutsOf(this.description.streams).keys()];
     return [encodeChunk(TAG.boundary, BOUNDARY), ...numbers.map((n) => encodeStreamChunk(TAG.clockOffset, n, offset))];
   }
-}
-
-function joinedInPairs(blocks: readonly SampleBlock[]): SampleBlock[] {
-  const joined: SampleBlock[] = [];
-  for (let at = 0; at < blocks.length; at++) {
-    const pair = at + 1 < blocks.length ? pairOf(blocks[at], blocks[at + 1]) : null;
-    joined.push(pair ?? blocks[at]);
-    if (pair) at++;
-  }
-  return joined;
-}
-
-function pairOf(a: SampleBlock, b: SampleBlock): SampleBlock | null {
-  const sampleCount = a.sampleCount + b.sampleCount;
-  const periodSec = (blockEndSec(b) - a.timeSec) / sampleCount;
-  const follows = b.segment === a.segment && b.firstIndex === a.firstIndex + a.sampleCount;
-  const isEven = [blockEndSec(a), b.timeSec].every(
-    (timeSec) => Math.abs(a.timeSec + a.sampleCount * periodSec - timeSec) < MOST_SHIFT_SEC,
-  );
-  if (!follows || !isEven || a.periodSec === 0 || sampleCount * periodSec > LONGEST_PAIR_SEC) return null;
-  const values = new Float32Array(a.values.length + b.values.length);
-  for (let channel = 0; channel * sampleCount < values.length; channel++) {
-    values.set(channelOf(a, channel), channel * sampleCount);
-    values.set(channelOf(b, channel), channel * sampleCount + a.sampleCount);
-  }
-  return { ...a, sampleCount, periodSec, values, arrivalTimeSec: b.arrivalTimeSec };
 }
 
 function tallyOf(blocks: readonly SampleBlock[]): Tally {
