@@ -1,7 +1,18 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** These change a module or the process for good, so each gets a process of its own. */
-const ALONE = ["test/unit/platform/*.test.ts", "test/conformance/lsl.test.ts", "test/unit/devices/bluetooth.test.ts"];
+const ALONE = ["test/unit/platform/*.test.ts", "test/unit/host/work.test.ts"];
+
+/** Files that mostly wait for a signal in real time. They start first, so that the cores work on others meanwhile. */
+const WAITING = /\/test\/(unit\/visit\/running|conformance\/lsl)\.test\.ts$/;
+
+class WaitingFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rankOf = ({ moduleId }: TestSpecification) => (WAITING.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
+  }
+}
 
 const common = {
   setupFiles: ["test/support/each-file.ts"],
@@ -15,8 +26,9 @@ const common = {
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-first.ts"],
-    // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
-    maxWorkers: 3,
+    // Four workers suit two cores, because many tests mostly wait for a signal that comes in real time.
+    maxWorkers: 4,
+    sequence: { sequencer: WaitingFirst },
     projects: [
       // Loading the modules anew for each file would take a quarter of the time.
       { test: { ...common, name: "together", include: ["test/**/*.test.{ts,tsx}"], exclude: ALONE, isolate: false } },
