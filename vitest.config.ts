@@ -26,8 +26,8 @@ const common = {
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-first.ts"],
-    // Four workers suit two cores, because many tests mostly wait for a signal that comes in real time.
-    maxWorkers: 4,
+    // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
+    maxWorkers: 3,
     sequence: { sequencer: WaitingFirst },
     projects: [
       // Loading the modules anew for each file would take a quarter of the time.

@@ -2,6 +2,8 @@ import { UserError } from "./errors.ts";
 
 const PAGE_BYTES = 65536;
 const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
+/** Spare memory lets the next fit be a little larger without a new instance. */
+const MOST_SPARE_BYTES = 2 ** 27;
 
 /** A module's functions and memory. `addresses` gives the start of each area of memory that was asked for. */
 type Workspace<Functions> = {
@@ -17,7 +19,8 @@ type Instance = { readonly exports: WebAssembly.Exports; readonly buffer: ArrayB
  * any buffer of a thread is detached, V8 checks for that at every access to a typed array, which nearly halves the speed.
  */
 function instantiate(module: WebAssembly.Module, byteCount: number): Instance {
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(Math.min(MOST_BYTES, 1.5 * byteCount + 1) / PAGE_BYTES) });
+  const withSpare = Math.min(MOST_BYTES, byteCount + Math.min(byteCount / 2, MOST_SPARE_BYTES));
+  const memory = new WebAssembly.Memory({ initial: Math.max(1, Math.ceil(withSpare / PAGE_BYTES)) });
   return { exports: new WebAssembly.Instance(module, { env: { memory } }).exports, buffer: memory.buffer };
 }
 
