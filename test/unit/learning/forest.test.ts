@@ -104,13 +104,13 @@ it("finds the best split of every large node, whatever the ties, leaf size and s
       const split = splitEarly(rows, random);
       if (!split) return null;
       largeCount++;
-      expect(split.gain).toBeGreaterThanOrEqual((best?.gain ?? Number.NaN) * (1 - 1e-3));
+      expect(split.gain).toBeGreaterThanOrEqual((best?.gain ?? Number.NaN) * (1 - 1e-4));
       return split;
     };
     const rows = Uint32Array.from(indices(rowCount).filter((row) => weights[row] > 0));
     growTree({ table, ratingsOrClasses: values, criterion, splitter: fast, minLeaf, maxDepth: 99 }, rows, random);
   });
-  fc.assert(property, { numRuns: 60 });
+  fc.assert(property, { numRuns: 100 });
   expect(largeCount).toBeGreaterThan(300);
 });
 
