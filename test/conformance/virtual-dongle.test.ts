@@ -11,15 +11,22 @@ import { expectClose } from "../support/reference.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { EPOC_X_SCHEMES, hasVirtualDongle, virtualDongle } from "../support/virtual-dongle.ts";
 
-async function besideReceiver(scheme, args) {
+/**
+ * umockdev's preloaded library can deadlock between fork and exec, on a lock that another thread held. So a run that
+ * hangs is killed, and made once more.
+ */
+const besideReceiver = (scheme, args) =>
+  runBesideReceiver(scheme, args).catch((error) =>
+    error.signal === "SIGKILL" ? runBesideReceiver(scheme, args) : Promise.reject(error),
+  );
+
+async function runBesideReceiver(scheme, args) {
   const folder = scratchFolder();
   const edf = readdirSync(sharedPath("data", "epocx-taste")).find((name) => name.endsWith(".edf"));
   const dongle = await virtualDongle(folder, sharedPath("data", "epocx-taste", edf), scheme, 30);
   const env = { ...process.env, CIRCUMPLEX_HOME: folder, CIRCUMPLEX_LIBLSL: "/no/such/liblsl.so" };
-  const { stdout } = await promisify(execFile)(dongle.wrap(process.execPath), [cliPath, ...args, "--json"], {
-    env,
-    cwd: folder,
-  });
+  const command = ["--signal=KILL", "60", dongle.wrap(process.execPath), cliPath, ...args, "--json"];
+  const { stdout } = await promisify(execFile)("timeout", command, { env, cwd: folder });
   return { folder, rowsUv: dongle.rowsUv, result: JSON.parse(stdout) };
 }
 
