@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
-/** These change a module or the process for good, so each gets a process of its own. */
+/** These change a module or the process permanently, so each gets a process of its own. */
 const ALONE = ["test/unit/platform/*.test.ts", "test/unit/host/work.test.ts"];
 
 /** Files that mostly wait for a signal in real time. They start first, so that the cores work on others meanwhile. */

@@ -60,7 +60,7 @@ export class Connection {
   }
 
   private scheduleFlush(): void {
-    // A snapshot is large, so it waits for the updates before it, and those after it wait for it.
+    // A snapshot is large, so no other update is under way at the same time.
     const mostCount = this.feed === null || this.sentSnapshot ? 1 : MAX_UNACKNOWLEDGED;
     if (this.unacknowledgedCount >= mostCount || this.flushScheduled) return;
     this.flushScheduled = true;

@@ -1,39 +1,39 @@
-// The file calls that a study makes for each of its recordings. Node passes each call to a helper thread, and for a
-// small file that costs several times the call itself. So a thread that has nothing else to attend to makes them itself.
+// The file calls that a study makes for each of its recordings. Node runs an asynchronous call on a helper thread,
+// which for a small file costs several times as much as the call. So an analysis may use the synchronous calls.
 import * as fs from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { nowSec } from "./clock.ts";
 
-/** A thread that blocks still sees its messages and signals this often. */
-const TURN_SEC = 0.05;
+/** Between synchronous calls, the event loop runs this often, so that messages and Ctrl-C get through. */
+const YIELD_EVERY_SEC = 0.05;
 
 let mayBlock = false;
-let lastTurnSec = 0;
+let yieldedSec = 0;
 
 /** Never call this in a process that acquires a signal: a slow disk would then hold up the samples. */
 export function allowBlockingFileCalls(): void {
   mayBlock = true;
 }
 
-async function inTurn<Result>(work: () => Result): Promise<Result> {
-  if (nowSec() - lastTurnSec > TURN_SEC) {
+async function runBlocking<Result>(work: () => Result): Promise<Result> {
+  if (nowSec() - yieldedSec > YIELD_EVERY_SEC) {
     await setImmediate();
-    lastTurnSec = nowSec();
+    yieldedSec = nowSec();
   }
   return work();
 }
 
 export const stat = (path: string): Promise<fs.Stats> =>
-  mayBlock ? inTurn(() => fs.statSync(path)) : fs.promises.stat(path);
+  mayBlock ? runBlocking(() => fs.statSync(path)) : fs.promises.stat(path);
 
 export const readFile = (path: string): Promise<Buffer> =>
-  mayBlock ? inTurn(() => fs.readFileSync(path)) : fs.promises.readFile(path);
+  mayBlock ? runBlocking(() => fs.readFileSync(path)) : fs.promises.readFile(path);
 
 export const writeFile = (path: string, content: string | Uint8Array): Promise<void> =>
-  mayBlock ? inTurn(() => fs.writeFileSync(path, content)) : fs.promises.writeFile(path, content);
+  mayBlock ? runBlocking(() => fs.writeFileSync(path, content)) : fs.promises.writeFile(path, content);
 
 export const makeFolder = (path: string): Promise<unknown> =>
-  mayBlock ? inTurn(() => fs.mkdirSync(path, { recursive: true })) : fs.promises.mkdir(path, { recursive: true });
+  mayBlock ? runBlocking(() => fs.mkdirSync(path, { recursive: true })) : fs.promises.mkdir(path, { recursive: true });
 
 type OpenFile = {
   /** Resolves to the number of bytes read, which is 0 at the end of the file. */
@@ -52,7 +52,7 @@ export async function openToRead(path: string): Promise<OpenFile> {
   // This becomes −1 on closing, as the number may then be given to another file.
   let descriptor = fs.openSync(path, "r");
   return {
-    read: (into, offset) => inTurn(() => fs.readSync(descriptor, into, 0, into.length, offset)),
+    read: (into, offset) => runBlocking(() => fs.readSync(descriptor, into, 0, into.length, offset)),
     async close() {
       if (descriptor >= 0) fs.closeSync(descriptor);
       descriptor = -1;

@@ -43,10 +43,11 @@ async function inputFile(source: ByteSource, folder: string): Promise<InputFile>
  * An Empatica session is a folder, which any of its files stands for, and a data or marker file stands for its header.
  * Any other path is returned as it is.
  */
-export const fileOfRecording = (path: string): string =>
-  (existsSync(`${path}/`) ? EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) : undefined) ??
-  headerOf(path) ??
-  path;
+export function fileOfRecording(path: string): string {
+  const isFolder = existsSync(`${path}/`);
+  const empaticaFile = isFolder ? EMPATICA_FILES.map((name) => join(path, name)).find(existsSync) : undefined;
+  return empaticaFile ?? headerOf(path) ?? path;
+}
 
 /** Lends a file's bytes without opening it as a recording. */
 export async function withInputFile<Result>(path: string, use: (file: InputFile) => Promise<Result>): Promise<Result> {

@@ -1,4 +1,5 @@
-// Live blocks are short so that a sample reaches the screen soon. Where nobody waits, half as many cost half as much.
+// Live blocks are short so that a sample reaches the screen soon. A file or a fast simulation needs no such haste,
+// and handling half as many blocks saves space and time.
 import { blockEndSec, type SampleBlock, type StreamEvent } from "./stream.ts";
 
 const LONGEST_PAIR_SEC = 0.017;
@@ -21,10 +22,10 @@ function pairOf(a: StreamEvent, b: StreamEvent | undefined): SampleBlock | null 
   const sampleCount = a.sampleCount + b.sampleCount;
   const periodSec = (blockEndSec(b) - a.timeSec) / sampleCount;
   const follows = b.segment === a.segment && b.firstIndex === a.firstIndex + a.sampleCount;
-  const isEven = [blockEndSec(a), b.timeSec].every(
+  const keepsTimes = [blockEndSec(a), b.timeSec].every(
     (timeSec) => Math.abs(a.timeSec + a.sampleCount * periodSec - timeSec) < MOST_SHIFT_SEC,
   );
-  if (!follows || !isEven || a.periodSec === 0 || sampleCount * periodSec > LONGEST_PAIR_SEC) return null;
+  if (!follows || !keepsTimes || a.periodSec === 0 || sampleCount * periodSec > LONGEST_PAIR_SEC) return null;
   const values = new Float32Array(a.values.length + b.values.length);
   for (let to = 0, fromA = 0, fromB = 0; to < values.length; ) {
     for (let at = 0; at < a.sampleCount; at++) values[to++] = a.values[fromA++];

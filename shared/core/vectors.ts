@@ -19,8 +19,8 @@ export function sumWithin(values: Float64Array, start = 0, end: number = values.
   return total;
 }
 
-/** Divides by N. */
-export function varianceOfSamples(signal: Float64Array): number {
+/** `variance` of numbers.ts, for inner loops. It divides by N. */
+export function signalVariance(signal: Float64Array): number {
   const centre = sumWithin(signal) / signal.length;
   let total = 0;
   for (let index = 0; index < signal.length; index++) total += (signal[index] - centre) * (signal[index] - centre);

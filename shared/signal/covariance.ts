@@ -8,7 +8,7 @@ const MIN_EIGENVALUE = 1e-12;
 
 /** The covariance between channels, divided by N. */
 export function covariance(signals: Signals): Square {
-  const result = productsOfRows(signals, { centres: true });
+  const result = productsOfRows(signals, { demean: true });
   const sampleCount = sampleCountOf(signals);
   for (let index = 0; index < result.length; index++) result[index] /= sampleCount;
   return result;
@@ -18,13 +18,13 @@ export function covariance(signals: Signals): Square {
 export const shrunkCovariance = (signals: Signals): Square => shrinkInPlace(covariance(signals), SHRINKAGE);
 
 /** Moves a covariance towards the multiple of the identity matrix that has the same trace. */
-export function shrinkInPlace(result: Square, share: number): Square {
-  const size = sizeOf(result);
+export function shrinkInPlace(matrix: Square, share: number): Square {
+  const size = sizeOf(matrix);
   let trace = 0;
-  for (let index = 0; index < size; index++) trace += result[index * size + index];
-  for (let index = 0; index < result.length; index++) result[index] *= 1 - share;
-  for (let index = 0; index < size; index++) result[index * size + index] += (share * trace) / size;
-  return result;
+  for (let index = 0; index < size; index++) trace += matrix[index * size + index];
+  for (let index = 0; index < matrix.length; index++) matrix[index] *= 1 - share;
+  for (let index = 0; index < size; index++) matrix[index * size + index] += (share * trace) / size;
+  return matrix;
 }
 
 /**

@@ -65,13 +65,13 @@ export function timesRows(a: ArrayLike<number>, rows: readonly Float64Array[]): 
   return product;
 }
 
-/** The summed products of each two rows; with `centres`, of their deviations from their means. */
-export function productsOfRows(rows: readonly Float64Array[], { centres = false } = {}): Square {
+/** The summed products of each two rows; with `demean`, each row's mean is subtracted first. */
+export function productsOfRows(rows: readonly Float64Array[], { demean = false } = {}): Square {
   const [rowCount, columnCount] = [rows.length, rows[0]?.length ?? 0];
   const { functions, buffer, addresses } = workspace([8 * rowCount * columnCount, 8 * rowCount * rowCount]);
   const memory = new Float64Array(buffer);
   for (let row = 0; row < rowCount; row++) memory.set(rows[row], addresses[0] / 8 + row * columnCount);
-  if (centres) functions.centreRows(addresses[0], rowCount, columnCount);
+  if (demean) functions.centreRows(addresses[0], rowCount, columnCount);
   functions.multiplyTransposed(addresses[0], addresses[0], addresses[1], rowCount, columnCount);
   return memory.slice(addresses[1] / 8, addresses[1] / 8 + rowCount * rowCount);
 }

@@ -1,4 +1,4 @@
-// Runs before each test file. Most files share a process with others, so each leaves it as it found it.
+// Runs before each test file. Most files share a process with others, so timers, mocks and variables are reset after each.
 import fc from "fast-check";
 import { afterAll, vi } from "vitest";
 import { removeScratchFolders } from "./scratch.ts";

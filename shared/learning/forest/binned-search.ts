@@ -7,9 +7,9 @@ export type BinFunctions = Record<
   (...values: number[]) => number
 >;
 
-const LANES = 4;
+export const LANES = 4;
 const BIN_BYTES = 32;
-/** A node whose ratings have a standard deviation of fewer levels than this is not searched. */
+/** Ratings are rounded to whole levels. A node is not searched if their standard deviation is fewer levels than this. */
 const LEAST_LEVELS = 1000;
 
 /** A column is cut at this many places. Ties that lie across a place get a bin of their own. */
@@ -103,7 +103,7 @@ export class BinnedSearch {
 
   /**
    * The best column for the node that the criterion has entered, with the node's entries in it, which are valid until
-   * the next call. Null if there is no split, or if the node's ratings are too close for their levels.
+   * the next call. Null if there is no split, or if the node's ratings differ too little to survive rounding.
    */
   search(rows: Uint32Array, minLeaf: number, random: Random): { column: number; entries: Uint32Array } | null {
     const { levels, nodeWeights, functions, changedRows } = this;
@@ -128,7 +128,7 @@ export class BinnedSearch {
     return { column, entries: changedRows };
   }
 
-  /** Makes the bins hold the node: by subtracting rows if it is most of the node that they hold, or else from empty. */
+  /** Fills the bins with a node. If the node is most of the rows already in them, the other rows are only subtracted. */
   private holdNode(rows: Uint32Array): void {
     const { held, heldRows, nodeWeights } = this;
     let keptCount = 0;

@@ -1,7 +1,7 @@
 import { kernel } from "../../core/kernel.ts";
 import type { Random } from "../../core/random.ts";
 import type { Table } from "../table.ts";
-import { type BinFunctions, BinnedSearch } from "./binned-search.ts";
+import { type BinFunctions, BinnedSearch, LANES } from "./binned-search.ts";
 import { forEachSortedColumn, rowBitCount } from "./column-order.ts";
 import type { SquaredError } from "./criterion.ts";
 import { wasmBytes } from "./presorted.wasm.ts";
@@ -10,9 +10,8 @@ import { bestCut, type NodeRows, type Split, type Splitter } from "./splitter.ts
 type Functions = BinFunctions & Record<"distribute" | "bestColumn" | "divide", (...values: number[]) => number>;
 const workspace = kernel<Functions>(wasmBytes);
 
-const LANES = 4;
 const PLACE_BYTES = 16;
-/** A node is split early if it has at least this many rows, and this share of the table's rows. */
+/** A node goes to `BinnedSearch` if it has at least this many rows, and at least this share of the table's rows. */
 const [LEAST_EARLY_ROWS, LEAST_EARLY_SHARE] = [128, 1 / 128];
 
 /**
@@ -120,7 +119,7 @@ export class PresortedSplitter implements Splitter {
     return this.subtreeAt[offset].rows.length * PLACE_BYTES;
   }
 
-  /** Sorts the rows as the entries in `words` from `first` on, and finds the best cut. */
+  /** Puts the rows in the order of a column's entries, which start at `words[first]`, and finds the best cut. */
   private cutAlong(rows: Uint32Array, column: number, first: number, step: number): Split | null {
     const { words, ranks, rowMask, rowBits } = this;
     for (let place = 0; place < rows.length; place++) {

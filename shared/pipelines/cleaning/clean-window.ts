@@ -74,10 +74,10 @@ export function joinSamples(parts: readonly Float64Array[]): Float64Array {
   return joined;
 }
 
-/** Joins the parts one after the other in time. `emptyOf` may lend room that it has used before. */
-export function joinSignals(parts: readonly Signals[], emptyOf = emptySignals): Signals {
+/** Joins the parts one after the other in time. Pass a `reusedSignals()` as `allocate` to avoid new arrays. */
+export function joinSignals(parts: readonly Signals[], allocate = emptySignals): Signals {
   if (parts.length === 1) return parts[0];
-  const joined = emptyOf(parts[0].length, sum(parts.map(sampleCountOf)));
+  const joined = allocate(parts[0].length, sum(parts.map(sampleCountOf)));
   let offset = 0;
   for (const part of parts) {
     for (let channel = 0; channel < joined.length; channel++) joined[channel].set(part[channel], offset);

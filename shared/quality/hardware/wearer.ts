@@ -93,7 +93,7 @@ function mainTurn(signals: Signals): { axis: number[]; speed: number } {
     const level = mean(signal);
     return signal.map((value) => value - level);
   });
-  const { values, vectors } = symmetricEigen(productsOfRows(centred, { centres: true }));
+  const { values, vectors } = symmetricEigen(productsOfRows(centred, { demean: true }));
   const [at, size] = [argMax(values), signals.length];
   return {
     axis: [...vectors.subarray(at * size, (at + 1) * size)],

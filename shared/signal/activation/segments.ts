@@ -25,12 +25,12 @@ export type Segment = {
 /** Each electrode's median power at rest. */
 export type UsualPower = Pick<Segment, "deltaUv2" | "gammaUv2">;
 
-/** By length. `level` is room for a signal without its trend. */
+/** By length. `detrended` is room to work in. */
 const shapesOf = cached((count: number) => {
   const ramp = Float64Array.from({ length: count }, (_, at) => at - (count - 1) / 2);
   const scale = Math.sqrt(16 / 3) / count;
   const hann = ramp.map((_, at) => scale * Math.sin((Math.PI * at) / count) ** 2);
-  return { ramp, hann, level: new Float64Array(count) };
+  return { ramp, hann, detrended: new Float64Array(count) };
 });
 
 const roomForSpectra = reusedSignals();
@@ -38,13 +38,13 @@ const roomForSpectra = reusedSignals();
 /** `signals` must be one second long, so that bin k lies at k Hz. They need no filtering. */
 export function segmentOf(signals: Signals): Segment {
   const count = sampleCountOf(signals);
-  const { ramp, hann, level } = shapesOf(count);
+  const { ramp, hann, detrended } = shapesOf(count);
   const spectra = roomForSpectra(signals.length, count);
   const rampSquares = dot(ramp, ramp);
   for (const [channel, signal] of signals.entries()) {
-    level.set(signal);
-    addScaled(level, ramp, -dot(signal, ramp) / rampSquares);
-    spectra[channel].set(fourierOf(count).tapered(level, hann).subarray(0, count));
+    detrended.set(signal);
+    addScaled(detrended, ramp, -dot(signal, ramp) / rampSquares);
+    spectra[channel].set(fourierOf(count).tapered(detrended, hann).subarray(0, count));
   }
   const binsOf = ({ lowHz, highHz }: (typeof BANDS)[number]): Signals =>
     spectra.map((bins) => bins.subarray(2 * lowHz, 2 * highHz));
@@ -68,8 +68,7 @@ export function meanCovariances(
   channels: readonly number[] = indices(usual.deltaUv2.length),
 ): Square[] {
   const timesRest = (powers: readonly number[], usualPowers: readonly number[]): number =>
-    channels.reduce((total, channel) => total + powers[channel] / Math.max(usualPowers[channel], 1e-6), 0) /
-    channels.length;
+    mean(channels.map((channel) => powers[channel] / Math.max(usualPowers[channel], 1e-6)));
   const weights = segments.map((segment) => {
     const [delta, gamma] = [timesRest(segment.deltaUv2, usual.deltaUv2), timesRest(segment.gammaUv2, usual.gammaUv2)];
     return Math.max(1, delta / MOST_TIMES_REST.delta, gamma / MOST_TIMES_REST.gamma) ** -2;

@@ -2,7 +2,7 @@
 // constant and distorts others; docs/signal.md lists the differences.
 import { argMax, mean, safeRatio } from "../../core/numbers.ts";
 import { mirrorOf, positionOf } from "../../core/positions.ts";
-import { varianceOfSamples } from "../../core/vectors.ts";
+import { signalVariance } from "../../core/vectors.ts";
 import { differentialEntropy, GARG_BANDS } from "../bands.ts";
 import { emptySignals, type Signals, shifted } from "../signals.ts";
 import { envelope, medianBin, periodogram } from "../spectrum.ts";
@@ -129,10 +129,10 @@ function mirroredPairs(channelNames: readonly string[]): number[][] {
 }
 
 function measure(centred: Float64Array, bands: Signals, rateHz: number, spare: Float64Array): Measures {
-  const varianceUv2 = varianceOfSamples(centred);
+  const varianceUv2 = signalVariance(centred);
   const sdUv = Math.sqrt(varianceUv2);
   const { first, second } = differenceVariances(centred);
-  const bandPowersUv2 = bands.map(varianceOfSamples);
+  const bandPowersUv2 = bands.map(signalVariance);
   const { bursts, suppressions } = findRuns(envelope(centred, spare), rateHz);
   const { binHz, power } = periodogram(centred, rateHz);
   return {

@@ -1,5 +1,5 @@
 import { sum } from "../../core/numbers.ts";
-import { varianceOfSamples } from "../../core/vectors.ts";
+import { signalVariance } from "../../core/vectors.ts";
 import type { Signals } from "../signals.ts";
 import type { HeadMotion } from "./terms.ts";
 
@@ -10,7 +10,7 @@ import type { HeadMotion } from "./terms.ts";
 export const STILL = { accelerationG: 0.025, turningRadPerSec: 0.2 };
 
 /** The root of the summed variances of a sensor's axes; 0 without the sensor. */
-export const spreadOf = (axes: Signals): number => Math.sqrt(sum(axes.map(varianceOfSamples)));
+export const spreadOf = (axes: Signals): number => Math.sqrt(sum(axes.map(signalVariance)));
 
 export const isMoving = ({ acceleration, turning, turningInCounts }: HeadMotion): boolean =>
   spreadOf(acceleration) > STILL.accelerationG || (!turningInCounts && spreadOf(turning) > STILL.turningRadPerSec);
