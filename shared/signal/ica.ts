@@ -25,26 +25,25 @@ type IcaSettings = { readonly seed: number; readonly maxRoundCount?: number; rea
 const MIN_VARIANCE_SHARE = 1e-6;
 const MIN_VARIANCE_UV2 = 1e-12;
 
-const TILE_SAMPLE_COUNT = 128;
+const TILE_ROW_BYTES = 1024;
 
 const workspace = kernel<{
-  step(
+  setSize(size: number, rowBytes: number): void;
+  improve(
+    bitCount: number,
     rotation: number,
-    next: number,
-    rowCount: number,
-    rowBytes: number,
+    matrices: number,
     tiles: number,
     sampleCount: number,
     squashed: number,
-    squares: number,
     scratch: number,
   ): void;
-  orthonormalise(matrix: number, size: number, rowBytes: number, gram: number, spare: number): void;
 }>(wasmBytes);
 
 /**
  * Parallel FastICA with the log-cosh contrast. It finds as many sources as the signals have dimensions: 13 for 14
  * channels after an average reference, one fewer for each interpolated channel, and none for a flat or broken block.
+ * For speed, rounds are computed in 32 bits. The last one is then done again in 64.
  *
  * @see Hyvärinen (1999), IEEE Transactions on Neural Networks 10, 626–634.
  */
@@ -55,16 +54,16 @@ export function fastIca(signals: Signals, { seed, maxRoundCount = 200, tolerance
   if (!(size > 0)) return { means, unmixing: [], mixing: signals.map(() => []), sources: [], roundCount: 0 };
 
   const white = times(whitening, packCentred(signals), signals.length);
-  const improve = icaRounds(white, size);
+  const improve = icaRounds(white, size, 32);
   const random = new Random(seed);
   const rotation = orthonormalised(Float64Array.from({ length: size * size }, () => random.normal()));
   const before = new Float64Array(rotation.length);
-  let roundCount = 0;
-  for (let change = Infinity; change >= tolerance && roundCount < maxRoundCount; roundCount++) {
+  let roundCount = 1;
+  for (; ; roundCount++) {
     before.set(rotation);
-    improve(rotation);
-    change = largestTurn(before, rotation);
+    if (roundCount >= maxRoundCount || !(largestTurn(before, improve(rotation)) >= tolerance)) break;
   }
+  rotation.set(icaRounds(white, size, 64)(before));
   const maps = rowsOf(times(rotation, colouring, size), signals.length);
   return {
     means,
@@ -90,40 +89,35 @@ export function orthonormalised(matrix: Square): Square {
  * The fixed-point step on `size` whitened signals Z: with `G = tanh(WZ)`, `W ← GZᵀ/N − diag(mean(1 − G²))·W`, made
  * orthonormal. It overwrites W and returns it, and is valid until the next call of this function.
  */
-export function icaRounds(white: Float64Array, size: number): (rotation: Square) => Square {
+export function icaRounds(white: Float64Array, size: number, bitCount: 32 | 64): (rotation: Square) => Square {
   const sampleCount = white.length / size;
-  const [rowCount, stride] = [size + (size % 2), 8 * Math.ceil(size / 8)];
-  const [matrixBytes, tileBytes] = [8 * rowCount * stride, 8 * rowCount * TILE_SAMPLE_COUNT];
-  const tilesBytes = tileBytes * Math.ceil(sampleCount / TILE_SAMPLE_COUNT);
-  const { functions, buffer, addresses } = workspace([
-    matrixBytes,
-    matrixBytes,
-    matrixBytes,
-    matrixBytes,
-    8 * rowCount,
-    tileBytes,
-    tileBytes,
-    tilesBytes,
-  ]);
-  const [rotationAt, nextAt, gramAt, spareAt, squaresAt, scratchAt, squashedAt, tilesAt] = addresses;
-  const memory = new Float64Array(buffer).fill(0, rotationAt / 8, (tilesAt + tilesBytes) / 8);
+  const Numbers = bitCount === 32 ? Float32Array : Float64Array;
+  const byteCount = Numbers.BYTES_PER_ELEMENT;
+  const [rowCount, rowBytes] = [size + (size % 2), 64 * Math.ceil((size * byteCount) / 64)];
+  const tileSampleCount = TILE_ROW_BYTES / byteCount;
+  const [matrixBytes, tileBytes] = [rowCount * rowBytes, rowCount * TILE_ROW_BYTES];
+  const tilesBytes = tileBytes * Math.ceil(sampleCount / tileSampleCount);
+  const { functions, buffer, addresses } = workspace([matrixBytes, 3 * matrixBytes, tileBytes, tileBytes, tilesBytes]);
+  const [rotationAt, matricesAt, scratchAt, squashedAt, tilesAt] = addresses;
+  new Uint8Array(buffer).fill(0, rotationAt, tilesAt + tilesBytes);
+  const [padded, tiles] = [new Numbers(buffer, rotationAt), new Numbers(buffer, tilesAt)];
   for (const [row, signal] of rowsOf(white, sampleCount).entries()) {
-    for (let start = 0; start < sampleCount; start += TILE_SAMPLE_COUNT) {
-      const at = tilesAt / 8 + start * rowCount + row * TILE_SAMPLE_COUNT;
-      memory.set(signal.subarray(start, start + TILE_SAMPLE_COUNT), at);
+    for (let start = 0; start < sampleCount; start += tileSampleCount) {
+      tiles.set(signal.subarray(start, start + tileSampleCount), start * rowCount + row * tileSampleCount);
     }
   }
-  const [given, next] = [memory.subarray(rotationAt / 8), memory.subarray(nextAt / 8)];
+  functions.setSize(size, rowBytes);
   return (rotation) => {
-    copySquare(size, rotation, size, given, stride);
-    functions.step(rotationAt, nextAt, rowCount, 8 * stride, tilesAt, sampleCount, squashedAt, squaresAt, scratchAt);
-    functions.orthonormalise(nextAt, size, 8 * stride, gramAt, spareAt);
-    copySquare(size, next, stride, rotation, size);
+    copySquare(size, rotation, size, padded, rowBytes / byteCount);
+    functions.improve(bitCount, rotationAt, matricesAt, tilesAt, sampleCount, squashedAt, scratchAt);
+    copySquare(size, padded, rowBytes / byteCount, rotation, size);
     return rotation;
   };
 }
 
-function copySquare(size: number, from: Float64Array, fromStride: number, to: Float64Array, toStride: number): void {
+type Floats = Float32Array | Float64Array;
+
+function copySquare(size: number, from: Floats, fromStride: number, to: Floats, toStride: number): void {
   for (let row = 0; row < size; row++) {
     for (let column = 0; column < size; column++) to[row * toStride + column] = from[row * fromStride + column];
   }

@@ -39,7 +39,9 @@ describe("FastICA agrees with scikit-learn", () => {
     const centred = packCentred(mix(cases[0].mixing, toSignals(cases[0].sources)));
     const white = times(Float64Array.from(oneStep.whitening.flat()), centred, cases[0].rank);
     const start = orthonormalised(Float64Array.from(oneStep.start.flat()));
-    expectClose(icaRounds(white, cases[0].rank)(start), oneStep.afterOneIteration, oneStep.tolerance);
+    expectClose(icaRounds(white, cases[0].rank, 64)(start), oneStep.afterOneIteration, oneStep.tolerance);
+    const again = orthonormalised(Float64Array.from(oneStep.start.flat()));
+    expectClose(icaRounds(white, cases[0].rank, 32)(again), oneStep.afterOneIteration, { abs: 1e-5 });
   });
 });
 

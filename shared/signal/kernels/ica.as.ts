@@ -1,68 +1,117 @@
-// One round of FastICA. `size` is padded with zeros to `rowCount`, a multiple of 2. The rows of small matrices are
-// `rowBytes` long, a multiple of 64. Signals come in tiles of 128 samples of every row, which fit the fastest cache.
+// One round of FastICA, on numbers of the type T. `size` is padded with zeros to `rowCount`, a multiple of 2. The rows
+// of small matrices are `rowBytes` long, a multiple of 64. Signals come in tiles of 1024 bytes of every row, which fit
+// the fastest cache.
 
 const TILE_ROW_BYTES: usize = 1024;
 /** Adding 1.5·2⁵² rounds to a whole number, and leaves it in the lowest bits. */
 const ROUNDER: f64 = 6755399441055744;
 const MAX_STEP_COUNT = 100;
-/** From this near to orthonormal, one more step ends within 1e-12. */
-const LAST_SQUARED_GAP: f64 = 1e-12;
 /** A guess at the least singular value over the greatest. A wrong one only costs steps. */
 const LIKELY_LEAST: f64 = 0.02;
 
-function addProduct(total: v128, a: v128, b: v128): v128 {
-  return f64x2.add(total, f64x2.mul(a, b));
-}
+let size: u32 = 0;
+let rowCount: u32 = 0;
+let rowBytes: usize = 0;
 
-function laneSums(a: v128, b: v128): v128 {
-  return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));
-}
-
-/** Adds the sum of each pair's lanes to two neighbouring doubles. */
-function addLanes(to: usize, a: v128, b: v128): void {
-  v128.store(to, f64x2.add(v128.load(to), laneSums(a, b)));
+export function setSize(sourceCount: u32, matrixRowBytes: usize): void {
+  size = sourceCount;
+  rowCount = size + (size & 1);
+  rowBytes = matrixRowBytes;
 }
 
 /**
- * `next = GZᵀ − diag(Σ(1 − G²))·W` with `G = tanh(WZ)`. `squashed` is room for a tile, `squares` for a column
+ * Improves `rotation` in place, in 32 or 64 bits. `matrices` is room for three small matrices, `squashed` for a tile
  * and `scratch` for 136 doubles.
  */
-export function step(
+export function improve(
+  bitCount: u32,
+  rotation: usize,
+  matrices: usize,
+  tiles: usize,
+  sampleCount: u32,
+  squashed: usize,
+  scratch: usize,
+): void {
+  const matrixBytes = rowCount * rowBytes;
+  const gram = matrices + matrixBytes;
+  if (bitCount === 32) {
+    step<f32>(rotation, matrices, tiles, sampleCount, squashed, gram, scratch);
+    memory.copy(rotation, orthonormalised<f32>(matrices, gram, gram + matrixBytes), matrixBytes);
+  } else {
+    step<f64>(rotation, matrices, tiles, sampleCount, squashed, gram, scratch);
+    memory.copy(rotation, orthonormalised<f64>(matrices, gram, gram + matrixBytes), matrixBytes);
+  }
+}
+
+function addProduct<T>(total: v128, a: v128, b: v128): v128 {
+  return v128.add<T>(total, v128.mul<T>(a, b));
+}
+
+/** The first two lanes get the sum of the lanes of `a` and that of `b`. */
+function laneSums<T>(a: v128, b: v128): v128 {
+  if (sizeof<T>() === 8) return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));
+  const pairs = f32x4.add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
+  return f32x4.add(pairs, v128.shuffle<f32>(pairs, pairs, 2, 3, 2, 3));
+}
+
+/** Adds the sum of each vector's lanes to two neighbouring numbers. */
+function addLanes<T>(to: usize, a: v128, b: v128): void {
+  if (sizeof<T>() === 8) v128.store(to, f64x2.add(v128.load(to), laneSums<T>(a, b)));
+  else v128.store64_lane(to, f32x4.add(v128.load64_zero(to), laneSums<T>(a, b)), 0);
+}
+
+/** `next = GZᵀ − diag(Σ(1 − G²))·W` with `G = tanh(WZ)`. `squares` is room for a column. */
+function step<T>(
   rotation: usize,
   next: usize,
-  rowCount: u32,
-  rowBytes: usize,
   tiles: usize,
   sampleCount: u32,
   squashed: usize,
   squares: usize,
   scratch: usize,
 ): void {
-  storeConstants(scratch);
+  // V8 keeps constants that it read from memory in registers, but would rebuild literal ones inside the loops.
+  if (sizeof<T>() === 4) storeConstants32(scratch);
+  else storeConstants64(scratch);
   memory.fill(next, 0, rowCount * rowBytes);
-  memory.fill(squares, 0, rowCount << 3);
-  for (let done: u32 = 0, tile = tiles; done < sampleCount; done += 128, tile += rowCount * TILE_ROW_BYTES) {
-    multiply(rotation, rowCount, rowBytes, tile, squashed, TILE_ROW_BYTES);
+  memory.fill(squares, 0, rowBytes);
+  const signalBytes: usize = (sampleCount * sizeof<T>() + 63) & ~63;
+  for (let done: usize = 0; done < signalBytes; done += TILE_ROW_BYTES) {
+    const tile = tiles + rowCount * done;
+    const usedBytes = min(TILE_ROW_BYTES, signalBytes - done);
+    multiply<T>(rotation, rowBytes, sizeof<T>(), tile, squashed, TILE_ROW_BYTES, usedBytes);
     for (let row: u32 = 0; row < rowCount; row += 2) {
       const upper = squashed + row * TILE_ROW_BYTES;
-      addLanes(squares + (row << 3), squash(upper, scratch), squash(upper + TILE_ROW_BYTES, scratch));
-      addDots(upper, tile, rowCount, next + row * rowBytes, rowBytes);
+      const upperSquares = squash<T>(upper, usedBytes, scratch);
+      addLanes<T>(squares + row * sizeof<T>(), upperSquares, squash<T>(upper + TILE_ROW_BYTES, usedBytes, scratch));
+      addDots<T>(upper, tile, usedBytes, next + row * rowBytes);
     }
   }
   for (let row: u32 = 0, at: usize = 0; row < rowCount; row++) {
-    const weight = f64x2.splat(load<f64>(squares + (row << 3)) - <f64>sampleCount);
+    const weight = v128.sub<T>(v128.load_splat<T>(squares + row * sizeof<T>()), v128.splat<T>(<T>sampleCount));
     for (; at < (row + 1) * rowBytes; at += 16) {
-      v128.store(next + at, addProduct(v128.load(next + at), weight, v128.load(rotation + at)));
+      v128.store(next + at, addProduct<T>(v128.load(next + at), weight, v128.load(rotation + at)));
     }
   }
 }
 
-/** `out = square·b`, two rows by eight columns at a time. The rows of `b` and `out` are `bBytes` long. */
-function multiply(square: usize, rowCount: u32, rowBytes: usize, b: usize, out: usize, bBytes: usize): void {
+/**
+ * `out = square·b`, two rows by 64 bytes at a time. Swapping `rowStep` and `columnStep` transposes `square`.
+ * The rows of `b` and `out` lie `stride` bytes apart.
+ */
+function multiply<T>(
+  square: usize,
+  rowStep: usize,
+  columnStep: usize,
+  b: usize,
+  out: usize,
+  stride: usize,
+  usedBytes: usize,
+): void {
   for (let row: u32 = 0; row < rowCount; row += 2) {
-    const first = square + row * rowBytes;
-    const end = first + (rowCount << 3);
-    for (let at: usize = 0; at < bBytes; at += 64) {
+    const first = square + row * rowStep;
+    const end = first + rowCount * columnStep;
+    for (let at: usize = 0; at < usedBytes; at += 64) {
       let u0 = f64x2.splat(0);
       let u1 = u0;
       let u2 = u0;
@@ -74,30 +123,30 @@ function multiply(square: usize, rowCount: u32, rowBytes: usize, b: usize, out: 
       let weight = first;
       let from = b + at;
       do {
-        const upper = v128.load64_splat(weight);
-        const lower = v128.load64_splat(weight + rowBytes);
-        let pair = v128.load(from);
-        u0 = addProduct(u0, upper, pair);
-        l0 = addProduct(l0, lower, pair);
-        pair = v128.load(from, 16);
-        u1 = addProduct(u1, upper, pair);
-        l1 = addProduct(l1, lower, pair);
-        pair = v128.load(from, 32);
-        u2 = addProduct(u2, upper, pair);
-        l2 = addProduct(l2, lower, pair);
-        pair = v128.load(from, 48);
-        u3 = addProduct(u3, upper, pair);
-        l3 = addProduct(l3, lower, pair);
-        weight += 8;
-        from += bBytes;
+        const upper = v128.load_splat<T>(weight);
+        const lower = v128.load_splat<T>(weight + rowStep);
+        let part = v128.load(from);
+        u0 = addProduct<T>(u0, upper, part);
+        l0 = addProduct<T>(l0, lower, part);
+        part = v128.load(from, 16);
+        u1 = addProduct<T>(u1, upper, part);
+        l1 = addProduct<T>(l1, lower, part);
+        part = v128.load(from, 32);
+        u2 = addProduct<T>(u2, upper, part);
+        l2 = addProduct<T>(l2, lower, part);
+        part = v128.load(from, 48);
+        u3 = addProduct<T>(u3, upper, part);
+        l3 = addProduct<T>(l3, lower, part);
+        weight += columnStep;
+        from += stride;
       } while (weight < end);
-      storeEight(out + row * bBytes + at, u0, u1, u2, u3);
-      storeEight(out + (row + 1) * bBytes + at, l0, l1, l2, l3);
+      storeFour(out + row * stride + at, u0, u1, u2, u3);
+      storeFour(out + (row + 1) * stride + at, l0, l1, l2, l3);
     }
   }
 }
 
-function storeEight(to: usize, a: v128, b: v128, c: v128, d: v128): void {
+function storeFour(to: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(to, a);
   v128.store(to, b, 16);
   v128.store(to, c, 32);
@@ -105,7 +154,7 @@ function storeEight(to: usize, a: v128, b: v128, c: v128, d: v128): void {
 }
 
 /** Adds the dot products of two rows of a tile with every row of another to two rows of a small matrix. */
-function addDots(rows: usize, tile: usize, rowCount: u32, to: usize, rowBytes: usize): void {
+function addDots<T>(rows: usize, tile: usize, usedBytes: usize, to: usize): void {
   for (let column: u32 = 0; column < rowCount; column += 2) {
     let t00 = f64x2.splat(0);
     let t01 = t00;
@@ -118,46 +167,82 @@ function addDots(rows: usize, tile: usize, rowCount: u32, to: usize, rowBytes: u
       let x1 = v128.load(a, TILE_ROW_BYTES);
       let y0 = v128.load(b);
       let y1 = v128.load(b, TILE_ROW_BYTES);
-      t00 = addProduct(t00, x0, y0);
-      t01 = addProduct(t01, x0, y1);
-      t10 = addProduct(t10, x1, y0);
-      t11 = addProduct(t11, x1, y1);
+      t00 = addProduct<T>(t00, x0, y0);
+      t01 = addProduct<T>(t01, x0, y1);
+      t10 = addProduct<T>(t10, x1, y0);
+      t11 = addProduct<T>(t11, x1, y1);
       x0 = v128.load(a, 16);
       x1 = v128.load(a, TILE_ROW_BYTES + 16);
       y0 = v128.load(b, 16);
       y1 = v128.load(b, TILE_ROW_BYTES + 16);
-      t00 = addProduct(t00, x0, y0);
-      t01 = addProduct(t01, x0, y1);
-      t10 = addProduct(t10, x1, y0);
-      t11 = addProduct(t11, x1, y1);
+      t00 = addProduct<T>(t00, x0, y0);
+      t01 = addProduct<T>(t01, x0, y1);
+      t10 = addProduct<T>(t10, x1, y0);
+      t11 = addProduct<T>(t11, x1, y1);
       a += 32;
       b += 32;
-    } while (a < rows + TILE_ROW_BYTES);
-    addLanes(to + (column << 3), t00, t01);
-    addLanes(to + rowBytes + (column << 3), t10, t11);
+    } while (a < rows + usedBytes);
+    addLanes<T>(to + column * sizeof<T>(), t00, t01);
+    addLanes<T>(to + rowBytes + column * sizeof<T>(), t10, t11);
   }
 }
 
-/** V8 keeps constants that it read from memory in registers, but would rebuild literal ones inside the loops. */
-function storeConstants(to: usize): void {
+function squash<T>(row: usize, usedBytes: usize, scratch: usize): v128 {
+  return sizeof<T>() === 4 ? squash32(row, row + usedBytes, scratch) : squash64(row, row + usedBytes, scratch);
+}
+
+function storeConstants32(to: usize): void {
+  v128.store(to, f32x4(6667.1547, 825.27897, 15.641652, 0.028466731));
+  v128.store(to, f32x4(6667.1692, 3047.6155, 142.61468, 6.4), 16);
+  store<f32>(to, -6.4, 32);
+}
+
+/**
+ * Replaces a row of a tile by its tanh, and returns the sums of the squares of these. A ratio of two polynomials is
+ * the minimax fit up to ±6.4, with an error under 1e-6. Beyond that, tanh changes by less than 6e-6.
+ */
+function squash32(row: usize, end: usize, constants: usize): v128 {
+  const p0 = v128.load32_splat(constants);
+  const p1 = v128.load32_splat(constants, 4);
+  const p2 = v128.load32_splat(constants, 8);
+  const p3 = v128.load32_splat(constants, 12);
+  const q0 = v128.load32_splat(constants, 16);
+  const q1 = v128.load32_splat(constants, 20);
+  const q2 = v128.load32_splat(constants, 24);
+  const limit = v128.load32_splat(constants, 28);
+  const floor = v128.load32_splat(constants, 32);
+  let squares = f32x4.splat(0);
+  for (let at = row; at < end; at += 16) {
+    const x = f32x4.pmax(f32x4.pmin(v128.load(at), limit), floor);
+    const square = f32x4.mul(x, x);
+    const p = addProduct<f32>(p0, square, addProduct<f32>(p1, square, addProduct<f32>(p2, square, p3)));
+    const q = addProduct<f32>(q0, square, addProduct<f32>(q1, square, f32x4.add(q2, square)));
+    const tanh = f32x4.div(f32x4.mul(x, p), q);
+    v128.store(at, tanh);
+    squares = addProduct<f32>(squares, tanh, tanh);
+  }
+  return squares;
+}
+
+function storeConstants64(to: usize): void {
   const ln2 = Math.LN2;
   const limitScale = f64x2(20, 2 / ln2);
   const evenTerms = f64x2(1680 / (ln2 * ln2 * ln2 * ln2), 180 / (ln2 * ln2));
   const oddTerms = f64x2(840 / (ln2 * ln2 * ln2), 20 / ln2);
-  storeEight(to, limitScale, evenTerms, oddTerms, f64x2.splat(ROUNDER));
+  storeFour(to, limitScale, evenTerms, oddTerms, f64x2.splat(ROUNDER));
 }
 
 /**
- * Replaces a row of a tile by its tanh, to 1e-11, and returns the sums of the squares of these. With e^(2x) = 2ⁿ·2ʳ for
- * a whole n, and the Padé ratio p/q for 2ʳ, tanh is (2ⁿp − q)/(2ⁿp + q). Two short passes overlap better in the
- * processor than one long one. `scratch` holds the constants, then room for a row.
+ * Like `squash32`, to 1e-11. With e^(2x) = 2ⁿ·2ʳ for a whole n, and the Padé ratio p/q for 2ʳ, tanh is
+ * (2ⁿp − q)/(2ⁿp + q). Two short passes overlap better in the processor than one long one.
+ * `scratch` holds the constants, then room for a row.
  */
-function squash(row: usize, scratch: usize): v128 {
+function squash64(row: usize, end: usize, scratch: usize): v128 {
   const limit = v128.load64_splat(scratch);
   const floor = f64x2.neg(limit);
   const scale = v128.load64_splat(scratch, 8);
   const rounder = v128.load64_splat(scratch, 48);
-  for (let at = row, spare = scratch; at < row + TILE_ROW_BYTES; at += 16, spare += 16) {
+  for (let at = row, spare = scratch; at < end; at += 16, spare += 16) {
     const power = f64x2.mul(f64x2.pmax(f64x2.pmin(v128.load(at), limit), floor), scale);
     const rounded = f64x2.add(power, rounder);
     v128.store(at, f64x2.sub(power, f64x2.sub(rounded, rounder)));
@@ -168,86 +253,60 @@ function squash(row: usize, scratch: usize): v128 {
   const c1 = v128.load64_splat(scratch, 32);
   const c3 = v128.load64_splat(scratch, 40);
   let squares = f64x2.splat(0);
-  for (let at = row, spare = scratch; at < row + TILE_ROW_BYTES; at += 16, spare += 16) {
+  for (let at = row, spare = scratch; at < end; at += 16, spare += 16) {
     const rest = v128.load(at);
     const square = f64x2.mul(rest, rest);
-    const even = addProduct(c0, square, f64x2.add(square, c2));
-    const odd = f64x2.mul(rest, addProduct(c1, square, c3));
+    const even = addProduct<f64>(c0, square, f64x2.add(square, c2));
+    const odd = f64x2.mul(rest, addProduct<f64>(c1, square, c3));
     const p = i64x2.add(f64x2.add(even, odd), v128.load(spare, 64));
     const q = f64x2.sub(even, odd);
     const tanh = f64x2.div(f64x2.sub(p, q), f64x2.add(p, q));
     v128.store(at, tanh);
-    squares = addProduct(squares, tanh, tanh);
+    squares = addProduct<f64>(squares, tanh, tanh);
   }
   return squares;
 }
 
 /**
- * Replaces X by `(XXᵀ)^(−1/2)·X` with scaled Newton–Schulz steps, `X ← (3a·I − a³·XXᵀ)·X / 2`, which drive every
- * singular value to 1 (Chen & Chow 2014). `gram` and `spare` are room for a matrix each, padded with zeros.
+ * `X·(XᵀX)^(−1/2)` by scaled Newton–Schulz steps, `X ← X·(3a·I − a³·XᵀX) / 2`, which drive every singular value to 1
+ * (Chen & Chow 2014). It returns the address of the result, which is `matrix` or `spare`.
  */
-export function orthonormalise(matrix: usize, size: u32, rowBytes: usize, gram: usize, spare: usize): void {
-  const rowCount = size + (size & 1);
+function orthonormalised<T>(matrix: usize, gram: usize, spare: usize): usize {
+  // From this near to orthonormal, one more step ends within 1e-12 in 64 bits, and within 1e-6 in 32.
+  const lastSquaredGap: f64 = sizeof<T>() === 8 ? 1e-12 : 1e-6;
+  const end = gram + rowCount * rowBytes;
   let least = LIKELY_LEAST;
   let from = matrix;
   let to = spare;
-  for (let count = 0, gap = Infinity; count < MAX_STEP_COUNT && gap > LAST_SQUARED_GAP; count++) {
-    writeGram(from, rowCount, rowBytes, gram);
+  for (let count = 0, gap = Infinity; count < MAX_STEP_COUNT && gap > lastSquaredGap; count++) {
+    multiply<T>(from, sizeof<T>(), rowBytes, from, gram, rowBytes, rowBytes);
     // The first step also brings the singular values under 1.
-    const shrink = count === 0 ? 1 / sqrt(sqrt(sumOfSquares(gram, rowCount * rowBytes))) : 1;
+    const shrink = count === 0 ? 1 / sqrt(sqrt(sumOfSquares<T>(gram))) : 1;
     const boost = least > 0.9999 ? 1 : sqrt(3 / (1 + least + least * least));
     const scale = boost * shrink;
-    addToDiagonal(gram, size, rowBytes, -1);
-    if (boost === 1) gap = sumOfSquares(gram, rowCount * rowBytes);
+    addToDiagonal<T>(gram, -1);
+    if (boost === 1) gap = sumOfSquares<T>(gram);
     const weight = -0.5 * scale * scale * scale;
-    const weights = f64x2.splat(weight);
-    for (let at = gram; at < gram + rowCount * rowBytes; at += 16) v128.store(at, f64x2.mul(v128.load(at), weights));
-    addToDiagonal(gram, size, rowBytes, 1.5 * scale + weight);
-    multiply(gram, rowCount, rowBytes, from, to, rowBytes);
+    const weights = v128.splat<T>(<T>weight);
+    for (let at = gram; at < end; at += 16) v128.store(at, v128.mul<T>(v128.load(at), weights));
+    addToDiagonal<T>(gram, 1.5 * scale + weight);
+    multiply<T>(from, rowBytes, sizeof<T>(), gram, to, rowBytes, rowBytes);
     least *= (boost * (3 - boost * boost * least * least)) / 2;
     to = from;
     from = from === matrix ? spare : matrix;
   }
-  memory.copy(matrix, from, rowCount * rowBytes);
+  return from;
 }
 
-/** `out = XXᵀ`: each block of two by two up to the diagonal, and its mirror image. */
-function writeGram(matrix: usize, rowCount: u32, rowBytes: usize, out: usize): void {
-  for (let row: u32 = 0; row < rowCount; row += 2) {
-    for (let column: u32 = 0; column <= row; column += 2) {
-      let t00 = f64x2.splat(0);
-      let t01 = t00;
-      let t10 = t00;
-      let t11 = t00;
-      let a = matrix + row * rowBytes;
-      let b = matrix + column * rowBytes;
-      const end = a + (rowCount << 3);
-      do {
-        t00 = addProduct(t00, v128.load(a), v128.load(b));
-        t01 = addProduct(t01, v128.load(a), v128.load(b + rowBytes));
-        t10 = addProduct(t10, v128.load(a + rowBytes), v128.load(b));
-        t11 = addProduct(t11, v128.load(a + rowBytes), v128.load(b + rowBytes));
-        a += 16;
-        b += 16;
-      } while (a < end);
-      const upper = laneSums(t00, t01);
-      const lower = laneSums(t10, t11);
-      const block = out + row * rowBytes + (column << 3);
-      const mirror = out + column * rowBytes + (row << 3);
-      v128.store(block, upper);
-      v128.store(block + rowBytes, lower);
-      v128.store(mirror, v128.shuffle<f64>(upper, lower, 0, 2));
-      v128.store(mirror + rowBytes, v128.shuffle<f64>(upper, lower, 1, 3));
-    }
-  }
+function addToDiagonal<T>(matrix: usize, value: f64): void {
+  const end = matrix + size * rowBytes;
+  for (let at = matrix; at < end; at += rowBytes + sizeof<T>()) store<T>(at, <T>(<f64>load<T>(at) + value));
 }
 
-function addToDiagonal(matrix: usize, size: u32, rowBytes: usize, value: f64): void {
-  for (let at = matrix; at < matrix + size * rowBytes; at += rowBytes + 8) store<f64>(at, load<f64>(at) + value);
-}
-
-function sumOfSquares(values: usize, byteCount: usize): f64 {
+function sumOfSquares<T>(matrix: usize): f64 {
   let total = f64x2.splat(0);
-  for (let at = values; at < values + byteCount; at += 16) total = addProduct(total, v128.load(at), v128.load(at));
-  return f64x2.extract_lane(laneSums(total, total), 0);
+  for (let at = matrix, end = at + rowCount * rowBytes; at < end; at += 16) {
+    total = addProduct<T>(total, v128.load(at), v128.load(at));
+  }
+  return <f64>v128.extract_lane<T>(laneSums<T>(total, total), 0);
 }

@@ -145,14 +145,18 @@ it("a round of FastICA equals the formula with Math.tanh", () => {
       return white.map((signal, column) => dot(squashed, signal) / sampleCount - slope * rotation[row * size + column]);
     });
     const want = orthonormalised(Float64Array.from(next));
-    expectClose(icaRounds(pack(white), size)(rotation), want, { abs: 1e-7 });
+    expectClose(icaRounds(pack(white), size, 64)(rotation.slice()), want, { abs: 1e-7 });
+    expectClose(icaRounds(pack(white), size, 32)(rotation), want, { abs: 2e-3 });
   });
 });
 
-it("a round of FastICA is orthonormal even from a nearly singular step", () => {
+it.each([
+  [32, 1e-5],
+  [64, 1e-11],
+] as const)("a round of FastICA in %i bits is orthonormal even from a nearly singular step", (bitCount, abs) => {
   const white = noiseSignals(5, 200, 1, 1).map((signal, row) => signal.map((value) => value * 30 ** -row));
-  const next = icaRounds(pack(white), 5)(orthonormalised(pack(noiseSignals(5, 5, 2))));
-  expectClose(timesTransposed(next, next, 5), Matrix.eye(5).to2DArray(), { abs: 1e-11 });
+  const next = icaRounds(pack(white), 5, bitCount)(orthonormalised(pack(noiseSignals(5, 5, 2))));
+  expectClose(timesTransposed(next, next, 5), Matrix.eye(5).to2DArray(), { abs });
 });
 
 it("nearest neighbours equal a plain search, with ties to the first", () => {
