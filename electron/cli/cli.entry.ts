@@ -9,6 +9,8 @@ const EXIT_WRONG_CALL = 2;
 
 // Signals live outside the heap, which stays small. V8 would then collect all of it ten times a second during an analysis.
 setFlagsFromString("--heap-growing-percent=400");
+// V8 would spend a fifth of a short analysis on compiling, mostly on inlining that gains nothing.
+setFlagsFromString("--no-turbo-inline-array-builtins --max-inlined-bytecode-size-cumulative=400");
 
 const program = await createProgram(process.argv);
 

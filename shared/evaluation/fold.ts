@@ -1,5 +1,6 @@
 // One fit and its predictions. Each is a task for one thread.
 
+import { extended } from "../core/extended.ts";
 import { indices } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { rowOf, type Table, tableOf } from "../learning/table.ts";
@@ -54,7 +55,7 @@ export function runFold(task: FoldTask, { nowSec, onProgress, share }: TaskConte
     ? { estimator: { columns: [], alignment: 0, members: [], offset: baseline, halfWidth: null } }
     : method.fit({ ...task, onProgress, share });
   const fitSec = nowSec() - startSec;
-  const estimator = target.classes ? fitted : { ...fitted, range: rangeOf(train.map(({ value }) => value)) };
+  const estimator = target.classes ? fitted : extended(fitted, { range: rangeOf(train.map(({ value }) => value)) });
 
   const inputs = selectWindows(data, test, estimator, train);
   const means = trialMeans(inputs, test);

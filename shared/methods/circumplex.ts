@@ -1,6 +1,7 @@
 // Log band covariances aligned to each person, and a linear model whose predictions are shrunk towards the mean.
 
 import * as z from "zod";
+import { extended } from "../core/extended.ts";
 import { argMax, clamp, indices, mean, safeRatio, sum, variance } from "../core/numbers.ts";
 import { deriveSeed } from "../core/random.ts";
 import { conformalHalfWidth } from "../learning/conformal.ts";
@@ -93,7 +94,7 @@ function fit(training: Training<Options>): Fit {
     const people = heldOut
       ? { personVariance: trainingPersonVariance(training, (place) => rowOf(heldOut, place)) }
       : {};
-    return { estimator: { ...selection, members, offset, halfWidth: null, ...people }, chosen };
+    return { estimator: extended(selection, { members, offset, halfWidth: null, ...people }), chosen };
   }
   const [centre] = baselineOutputs(train, target);
   const slope = shrunkSlope(training, heldOut.values);

@@ -1,3 +1,4 @@
+import { extended } from "../core/extended.ts";
 import type { Recording, TimeRange } from "../core/recording.ts";
 import { eegOf } from "../core/stream.ts";
 import { CausalCleaner } from "./cleaning/causal.ts";
@@ -39,11 +40,8 @@ export async function* readWindows(
               second.repaired.includes(channel) === rebuilt,
           ),
         );
-  const withEmpty = (window: CutWindow): Window => ({
-    ...window,
-    emptyChannels: emptyIn(window, false),
-    rebuiltChannels: emptyIn(window, true),
-  });
+  const withEmpty = (window: CutWindow): Window =>
+    extended(window, { emptyChannels: emptyIn(window, false), rebuiltChannels: emptyIn(window, true) });
   const cutter = new SpanCutter(recipe, spans);
   for await (const second of cleanWindows(recording, recipe, spans, hooks)) yield* cutter.push(second).map(withEmpty);
   yield* cutter.endStretch().map(withEmpty);

@@ -23,22 +23,26 @@ export const GARG_BANDS = [
 const BAND_FILTER_ORDER = 7;
 
 /**
- * Splits a continuous signal into `GARG_BANDS`, causally. The bands lag by about 0.4 s below 12 Hz and 0.1 s above.
+ * Splits a continuous signal into bands, causally. Garg's, the default, lag by about 0.4 s below 12 Hz and 0.1 s above.
  * Filtering each window afresh instead would lose about 40% of theta and alpha power.
  */
 export class BandFilters {
   private readonly banks: readonly FilterBank[];
 
-  constructor(rateHz: number, channelCount: number) {
-    this.banks = GARG_BANDS.map(
-      ({ lowHz, highHz }) =>
-        new FilterBank(butterworth({ order: BAND_FILTER_ORDER, rateHz, lowHz, highHz }), channelCount),
+  constructor(
+    rateHz: number,
+    channelCount: number,
+    bands: readonly { lowHz: number; highHz: number }[] = GARG_BANDS,
+    order = BAND_FILTER_ORDER,
+  ) {
+    this.banks = bands.map(
+      ({ lowHz, highHz }) => new FilterBank(butterworth({ order, rateHz, lowHz, highHz }), channelCount),
     );
   }
 
-  /** The next samples of every channel, for each band. */
-  push(signals: Signals): Signals[] {
-    return this.banks.map((bank) => bank.push(signals));
+  /** The next samples of every channel, for each band. For `spare`, see `FilterBank`. */
+  push(signals: Signals, spare: readonly Signals[] = []): Signals[] {
+    return this.banks.map((bank, band) => bank.push(signals, spare[band]));
   }
 }
 

@@ -2,8 +2,7 @@ import { kernel } from "../core/kernel.ts";
 import { PASS_THROUGH, pointReflected, settledDelays, zeroPhasePadCount } from "./filter.ts";
 import type { Section } from "./filter-design.ts";
 import { wasmBytes } from "./kernels/sections.wasm.ts";
-import { rowsOf } from "./matrix.ts";
-import { type Signals, sampleCountOf, sliceSignals } from "./signals.ts";
+import { emptySignals, type Signals, sampleCountOf, sliceSignals } from "./signals.ts";
 
 const workspace = kernel<{
   runSections(
@@ -31,22 +30,24 @@ export class FilterBank {
   constructor(given: readonly Section[], channelCount: number) {
     const sections = [...given, ...new Array<Section>((4 - (given.length % 4)) % 4).fill(PASS_THROUGH)];
     this.sections = sections;
-    this.coefficients = Float64Array.from(
-      sections.flatMap(({ b0, b1, b2, a1, a2 }) => [b0, b0, b1, b1, b2, b2, a1, a1, a2, a2]),
-    );
+    this.coefficients = new Float64Array(10 * sections.length);
+    for (const [index, { b0, b1, b2, a1, a2 }] of sections.entries())
+      this.coefficients.set([b0, b0, b1, b1, b2, b2, a1, a1, a2, a2], 10 * index);
     this.pairCount = Math.ceil(channelCount / 2);
     this.state = new Float64Array(4 * sections.length * this.pairCount);
   }
 
-  push(signals: Signals): Float64Array[] {
+  /** `spare` is an earlier result that is no longer needed. If it has the right size, it is filled and returned. */
+  push(signals: Signals, spare?: Signals): Signals {
     const sampleCount = sampleCountOf(signals);
     if (sampleCount === 0) return signals.map(() => new Float64Array(0));
-    const outputs = new Float64Array(signals.length * sampleCount);
+    const outputs = spare && sampleCountOf(spare) === sampleCount ? spare : emptySignals(signals.length, sampleCount);
+    const packed = new Float64Array(outputs[0].buffer);
     if (!this.started) this.settle(signals);
     for (let start = 0; start < sampleCount; start += MAX_CHUNK_COUNT) {
-      this.run(signals, outputs, start, Math.min(MAX_CHUNK_COUNT, sampleCount - start));
+      this.run(signals, packed, start, Math.min(MAX_CHUNK_COUNT, sampleCount - start));
     }
-    return rowsOf(outputs, sampleCount);
+    return outputs;
   }
 
   private settle(signals: Signals): void {

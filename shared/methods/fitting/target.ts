@@ -1,4 +1,5 @@
 // The label to predict, and the trials that have it.
+import { extended } from "../../core/extended.ts";
 import type { Scale } from "../../core/ratings.ts";
 import type { TargetValues } from "../../learning/learner.ts";
 import type { Dataset } from "./dataset.ts";
@@ -38,7 +39,7 @@ export const rangeOf = (values: readonly number[]): Scale => [
 ];
 
 export const withRows = (labelled: readonly TrialLabel[], data: Dataset): LabelledTrial[] =>
-  labelled.map((trial) => ({ ...trial, rows: data.trialRows[trial.trial] })).filter(({ rows }) => rows.length > 0);
+  labelled.map((trial) => extended(trial, { rows: data.trialRows[trial.trial] })).filter(({ rows }) => rows.length > 0);
 
 export function sameRows(a: Int32Array, b: Int32Array): boolean {
   if (a === b) return true;

@@ -1,7 +1,5 @@
-import { BANDS, differentialEntropy } from "../../signal/bands.ts";
+import { BANDS, BandFilters, differentialEntropy } from "../../signal/bands.ts";
 import { covariance, logarithmVector, SHRINKAGE, shrinkInPlace } from "../../signal/covariance.ts";
-import { FilterBank } from "../../signal/filter-bank.ts";
-import { butterworth } from "../../signal/filter-design.ts";
 import { columnOf, type FeatureSet } from "./feature-set.ts";
 
 /** Gentler filters than Garg's, so the bands lag less. */
@@ -24,12 +22,7 @@ export const circumplexSet: FeatureSet<"circumplex"> = {
       ),
     ),
   ],
-  bandSplitter({ channels, rateHz }) {
-    const filters = BANDS.map(
-      (band) => new FilterBank(butterworth({ ...band, order: ORDER, rateHz }), channels.length),
-    );
-    return { push: (signals) => filters.map((filter) => filter.push(signals)) };
-  },
+  bandSplitter: ({ channels, rateHz }) => new BandFilters(rateHz, channels.length, BANDS, ORDER),
   measurer({ channels: { length: size } }) {
     const triangleCount = (size * (size + 1)) / 2;
     return (_, bands) => {

@@ -1,9 +1,8 @@
+import type { BandFilters } from "../../signal/bands.ts";
 import type { Signals } from "../../signal/signals.ts";
 import type { FeatureColumn } from "../window-table.ts";
 
 export type Shape = { readonly channels: readonly string[]; readonly rateHz: number };
-
-export type BandSplitter = { push(signals: Signals): Signals[] };
 
 /** A way to describe a window by numbers. To add one, define it in a module of its own and list it in index.ts. */
 export type FeatureSet<Name extends string = string> = {
@@ -16,7 +15,7 @@ export type FeatureSet<Name extends string = string> = {
   readonly windowRangeSec?: readonly [shortest: number, longest: number];
   columns(shape: Shape): FeatureColumn[];
   /** Filters that run over the continuous signal. `measurer` gets their output for the same samples as the window. */
-  bandSplitter?(shape: Shape): BandSplitter;
+  bandSplitter?(shape: Shape): BandFilters;
   measurer(shape: Shape): (window: Signals, bands: readonly Signals[]) => Float64Array;
   /** A trial shorter than a window, but at least this long, is measured whole. */
   readonly shortestTrialSec?: number;

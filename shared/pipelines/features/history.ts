@@ -1,9 +1,9 @@
 import { mean } from "../../core/numbers.ts";
+import type { BandFilters } from "../../signal/bands.ts";
 import { reusedSignals, type Signals, sampleCountOf, sliceSignals } from "../../signal/signals.ts";
 import { peakToPeak } from "../../signal/statistics.ts";
 import { type CleanWindow, joinSignals } from "../cleaning/clean-window.ts";
 import type { Recipe } from "../recipe.ts";
-import type { BandSplitter } from "./feature-set.ts";
 import { featureSetNamed } from "./index.ts";
 
 type Entry = {
@@ -26,7 +26,7 @@ const SPARE_SEC = 3;
 export class History {
   readonly windowCount: number;
   private readonly measurer: (window: Signals, bands: readonly Signals[]) => Float64Array;
-  private splitter: BandSplitter | undefined;
+  private splitter: BandFilters | undefined;
   private entries: Entry[] = [];
   /** Room for the window that is being measured, and for each of its bands. */
   private readonly rooms: ReturnType<typeof reusedSignals>[] = [];
@@ -48,8 +48,11 @@ export class History {
     const count = sampleCountOf(second.eeg);
     if (count === 0) return;
     const eeg = second.rejected ? second.eeg.map(limited) : second.eeg;
-    this.entries.push({ second, start: this.end, end: this.end + count, eeg, bands: this.splitter?.push(eeg) ?? [] });
-    while (this.entries[0].end < this.end - this.windowCount - SPARE_SEC * this.recipe.rateHz) this.entries.shift();
+    const [start, end] = [this.end, this.end + count];
+    let oldest: Entry | undefined;
+    while (this.entries[0]?.end < end - this.windowCount - SPARE_SEC * this.recipe.rateHz)
+      oldest = this.entries.shift();
+    this.entries.push({ second, start, end, eeg, bands: this.splitter?.push(eeg, oldest?.bands) ?? [] });
   }
 
   /** The position nearest to a time, within what is held. */

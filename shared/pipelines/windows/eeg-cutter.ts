@@ -128,11 +128,17 @@ export class EegCutter {
     );
   }
 
-  private finish({ count, broken, eeg, ...rest }: OpenWindow): EegWindow {
+  private finish(open: OpenWindow): EegWindow {
+    const { segment, firstIndex, startSec, endSec, startsStretch, filled, count, broken, eeg } = open;
     this.open = null;
     return {
-      ...rest,
-      endIndex: rest.firstIndex + count,
+      segment,
+      firstIndex,
+      startSec,
+      endSec,
+      startsStretch,
+      filled,
+      endIndex: firstIndex + count,
       whole: count === eeg[0].length,
       eeg: count === eeg[0].length ? eeg : eeg.map((samples) => samples.subarray(0, count)),
       broken: [...broken],

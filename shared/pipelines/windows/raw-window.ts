@@ -1,5 +1,6 @@
 // The pipelines work through a signal in windows of about one second. A feature window, whose length a recipe
 // chooses, is put together from these. A stretch is a part of the signal without a reset or a long gap.
+import { extended } from "../../core/extended.ts";
 import type { StreamInfo } from "../../core/stream.ts";
 import { gradeWindow, type WindowQuality, type WindowSignals } from "../../quality/window.ts";
 import { sampleCountOf } from "../../signal/signals.ts";
@@ -19,10 +20,8 @@ export type RawWindow = WindowSignals & {
 
 export type GradedWindow = RawWindow & { readonly quality: WindowQuality };
 
-export const withQuality = (window: RawWindow, streams: readonly StreamInfo[]): GradedWindow => ({
-  ...window,
-  quality: gradeWindow(window, streams),
-});
+export const withQuality = (window: RawWindow, streams: readonly StreamInfo[]): GradedWindow =>
+  extended(window, { quality: gradeWindow(window, streams) });
 
 export const periodSecOf = (window: Pick<RawWindow, "eeg" | "startSec" | "endSec">): number =>
   (window.endSec - window.startSec) / sampleCountOf(window.eeg);

@@ -16,10 +16,12 @@ export async function* readRawWindows(
   options: CutterOptions & ReadHooks,
 ): AsyncGenerator<GradedWindow> {
   const cutter = new WindowCutter(recording.streams, options);
-  const finish = (window: RawWindow): GradedWindow => {
-    const eeg = options.asWritten ? window.eeg.map((signal) => signal.map(shortDecimal)) : window.eeg;
-    return withQuality({ ...window, eeg }, recording.streams);
-  };
+  const asWritten = (window: RawWindow): RawWindow => ({
+    ...window,
+    eeg: window.eeg.map((signal) => signal.map(shortDecimal)),
+  });
+  const finish = (window: RawWindow): GradedWindow =>
+    withQuality(options.asWritten ? asWritten(window) : window, recording.streams);
   for await (const event of recording.read()) {
     options.onEvent?.(event);
     if (event.kind === "samples") yield* cutter.push(event).map(finish);

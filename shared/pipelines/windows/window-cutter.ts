@@ -1,3 +1,4 @@
+import { extended } from "../../core/extended.ts";
 import {
   channelNames,
   eegOf,
@@ -102,11 +103,10 @@ export class WindowCutter {
     const grades = this.contact?.between(fromSec(CONTACT_HOLD_SEC), tickSec).at(-1);
     const moves =
       this.motion?.between(fromSec(MOTION_HOLD_SEC), tickSec + (sampleCountOf(window.eeg) - 1) * periodSec) ?? [];
-    return {
-      ...window,
+    return extended(window, {
       contact: grades?.values ?? window.eeg.map(() => Number.NaN),
       motion: this.motionAtEegSamples(moves, window),
-    };
+    });
   }
 
   private motionAtEegSamples(all: readonly SideSample[], window: EegWindow): HeadMotion {

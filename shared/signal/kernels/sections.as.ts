@@ -16,7 +16,9 @@ export function runSections(
   const rowBytes: usize = sampleCount << 3;
   for (let pair: u32 = 0; pair < pairCount; pair++, signals += 2 * rowBytes) {
     for (let first: u32 = 0; first < sectionCount; first += 4, state += 128) {
-      runFour(sections + first * 80, state, signals, rowBytes);
+      const four = sections + first * 80;
+      if (areBandPasses(four)) runFourBandPasses(four, state, signals, rowBytes);
+      else runFour(four, state, signals, rowBytes);
     }
   }
 }
@@ -56,4 +58,54 @@ function runFour(sections: usize, state: usize, pair: usize, rowBytes: usize): v
   v128.store(state, c2, 80);
   v128.store(state, d1, 96);
   v128.store(state, d2, 112);
+}
+
+/** Whether b1 is 0 and b2 is −b0 in each of four sections. */
+function areBandPasses(sections: usize): bool {
+  for (let at = sections; at < sections + 320; at += 80) {
+    if (load<f64>(at, 16) !== 0 || load<f64>(at, 32) !== -load<f64>(at)) return false;
+  }
+  return true;
+}
+
+/** `runFour` for such sections, which gives the same results with a third less arithmetic. */
+function runFourBandPasses(sections: usize, state: usize, pair: usize, rowBytes: usize): void {
+  // The delays are held with the opposite sign, so that none has to be negated in the loop.
+  let a1 = f64x2.neg(v128.load(state, 0));
+  let a2 = f64x2.neg(v128.load(state, 16));
+  let b1 = f64x2.neg(v128.load(state, 32));
+  let b2 = f64x2.neg(v128.load(state, 48));
+  let c1 = f64x2.neg(v128.load(state, 64));
+  let c2 = f64x2.neg(v128.load(state, 80));
+  let d1 = f64x2.neg(v128.load(state, 96));
+  let d2 = f64x2.neg(v128.load(state, 112));
+  for (let at = pair; at < pair + rowBytes; at += 8) {
+    let y = v128.load64_lane(at + rowBytes, v128.load64_zero(at), 1);
+    let x = f64x2.mul(v128.load(sections, 0), y);
+    y = f64x2.sub(x, a1);
+    a1 = f64x2.add(a2, f64x2.mul(v128.load(sections, 48), y));
+    a2 = f64x2.add(x, f64x2.mul(v128.load(sections, 64), y));
+    x = f64x2.mul(v128.load(sections, 80), y);
+    y = f64x2.sub(x, b1);
+    b1 = f64x2.add(b2, f64x2.mul(v128.load(sections, 128), y));
+    b2 = f64x2.add(x, f64x2.mul(v128.load(sections, 144), y));
+    x = f64x2.mul(v128.load(sections, 160), y);
+    y = f64x2.sub(x, c1);
+    c1 = f64x2.add(c2, f64x2.mul(v128.load(sections, 208), y));
+    c2 = f64x2.add(x, f64x2.mul(v128.load(sections, 224), y));
+    x = f64x2.mul(v128.load(sections, 240), y);
+    y = f64x2.sub(x, d1);
+    d1 = f64x2.add(d2, f64x2.mul(v128.load(sections, 288), y));
+    d2 = f64x2.add(x, f64x2.mul(v128.load(sections, 304), y));
+    v128.store64_lane(at, y, 0);
+    v128.store64_lane(at + rowBytes, y, 1);
+  }
+  v128.store(state, f64x2.neg(a1), 0);
+  v128.store(state, f64x2.neg(a2), 16);
+  v128.store(state, f64x2.neg(b1), 32);
+  v128.store(state, f64x2.neg(b2), 48);
+  v128.store(state, f64x2.neg(c1), 64);
+  v128.store(state, f64x2.neg(c2), 80);
+  v128.store(state, f64x2.neg(d1), 96);
+  v128.store(state, f64x2.neg(d2), 112);
 }
