@@ -1,4 +1,5 @@
 // Compiles each AssemblyScript file `name.as.ts` to `name.wasm.ts`, which exports the module's bytes.
+// A file that another imports becomes part of that one's module.
 // Plain JavaScript, because tsx would spend ten seconds on rewriting the compiler.
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -20,16 +21,19 @@ async function compile(source) {
   return bytes;
 }
 
-/** A file's text, and that of the files it takes functions from. @param {string} source @returns {string} */
-function withImports(source) {
-  const text = readFileSync(source, "utf8");
-  const imported = [...text.matchAll(/ from "(.+)";/g)].map(([, path]) => join(dirname(source), `${path}.ts`));
-  return text + imported.map(withImports).join("");
-}
+/** The files that a source takes functions from. @param {string} source @returns {string[]} */
+const importsOf = (source) =>
+  [...readFileSync(source, "utf8").matchAll(/ from "(.+)";/g)].map(([, path]) => join(dirname(source), `${path}.ts`));
 
-for (const name of readdirSync("shared", { recursive: true, encoding: "utf8" })) {
-  if (!name.endsWith(".as.ts")) continue;
-  const source = join("shared", name);
+/** @param {string} source @returns {string} */
+const withImports = (source) => readFileSync(source, "utf8") + importsOf(source).map(withImports).join("");
+
+const sources = readdirSync("shared", { recursive: true, encoding: "utf8" })
+  .filter((name) => name.endsWith(".as.ts"))
+  .map((name) => join("shared", name));
+const parts = sources.flatMap(importsOf);
+
+for (const source of sources.filter((each) => !parts.includes(each))) {
   const target = source.replace(/\.as\.ts$/, ".wasm.ts");
   const digest = createHash("sha256").update(FLAGS.join(" ")).update(withImports(source)).digest("hex");
   const stamp = `// Generated from ${digest}\n`;

@@ -66,8 +66,6 @@ class FastFourier implements Fourier {
   private readonly twiddles: Complexes;
   /** Those of half the length. */
   private readonly halfTwiddles: Complexes;
-  /** Of the signal that was tapered last. */
-  private variance = 0;
 
   constructor(private readonly length: number) {
     const { functions, buffer, addresses } = kernel<FourierKernel>(wasmBytes)(new Array(4).fill(16 * length));
@@ -84,22 +82,33 @@ class FastFourier implements Fourier {
   }
 
   tapered(signal: Float64Array, weights: Float64Array): Complexes {
-    const { functions, input, spare, length } = this;
-    if (length % 2 === 1) return this.forward(taperedCopy(signal, weights));
-    input.set(signal);
-    spare.set(weights);
-    this.variance = functions.taper(input.byteOffset, spare.byteOffset, length);
-    const packedAt = functions.transform(input.byteOffset, spare.byteOffset, this.halfTwiddles.byteOffset, length / 2);
-    const result = packedAt === input.byteOffset ? spare : input;
-    functions.unpackReal(packedAt, result.byteOffset, this.twiddles.byteOffset, length);
-    return result;
+    if (this.length % 2 === 1) return this.forward(taperedCopy(signal, weights));
+    this.taperInput(signal, weights);
+    return this.transformRealInput();
   }
 
   taperedPower(signal: Float64Array, weights: Float64Array, scale: number): Power {
     if (this.length % 2 === 1) return plainPower(this, signal, weights, scale);
-    const [bins, count] = [this.tapered(signal, weights), this.length / 2 + 1];
+    const variance = this.taperInput(signal, weights);
+    const [bins, count] = [this.transformRealInput(), this.length / 2 + 1];
     this.functions.square(bins.byteOffset, count, scale);
-    return { power: bins.subarray(0, count), variance: this.variance };
+    return { power: bins.subarray(0, count), variance };
+  }
+
+  /** Returns the signal's variance. */
+  private taperInput(signal: Float64Array, weights: Float64Array): number {
+    this.input.set(signal);
+    this.spare.set(weights);
+    return this.functions.taper(this.input.byteOffset, this.spare.byteOffset, this.length);
+  }
+
+  /** A real signal of even length is transformed as half as many complex numbers. */
+  private transformRealInput(): Complexes {
+    const { functions, input, spare, length } = this;
+    const packedAt = functions.transform(input.byteOffset, spare.byteOffset, this.halfTwiddles.byteOffset, length / 2);
+    const result = packedAt === input.byteOffset ? spare : input;
+    functions.unpackReal(packedAt, result.byteOffset, this.twiddles.byteOffset, length);
+    return result;
   }
 
   forward(signal: Float64Array): Complexes {

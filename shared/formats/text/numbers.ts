@@ -46,7 +46,7 @@ function readEitherWay(text: string, decimal: DecimalMark): number {
 export function detectDecimalMark(rows: readonly (readonly string[])[], separator: string): DecimalMark {
   let [dots, commas, eitherByComma] = [false, false, false];
   for (const cell of rows.flat()) {
-    if (!/[.,]/.test(cell)) continue;
+    if (!/[.,]/.test(cell) || (dots && PLAIN.test(cell))) continue;
     const text = tidy(cell);
     const [dot, comma] = [!Number.isNaN(readWithDot(text)), !Number.isNaN(readWithComma(text))];
     dots ||= dot && !comma;

@@ -1,5 +1,6 @@
 import { joinedInPairs } from "../../core/block-pairs.ts";
 import { concatBytes, viewOf } from "../../core/bytes.ts";
+import { extended } from "../../core/extended.ts";
 import type { Recording } from "../../core/recording.ts";
 import { blockEndSec, mainStream, type SampleBlock, type StreamEvent, type StreamId } from "../../core/stream.ts";
 import { BOUNDARY, encodeChunk, encodeStreamChunk, STAMP_BYTES, STAMPED, TAG, varlen } from "./chunks.ts";
@@ -94,7 +95,7 @@ export class XdfWriter {
       case "samples": {
         const segment = event.segment - (first?.segment ?? 0);
         const arrivalTimeSec = (event.arrivalTimeSec ?? Number.NaN) - this.clockZeroSec;
-        const block = { ...event, timeSec, segment, arrivalTimeSec, firstIndex: event.firstIndex - base };
+        const block = extended(event, { timeSec, segment, arrivalTimeSec, firstIndex: event.firstIndex - base });
         return event.sampleCount > 0 ? block : undefined;
       }
       case "gap":

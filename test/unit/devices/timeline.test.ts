@@ -9,20 +9,20 @@ const RATE_HZ = 128;
 const range = (start, end) => indices(end - start).map((at) => start + at);
 
 /** Each sample's value is its true index. */
-function rig() {
+function rig(rateHz = RATE_HZ) {
   const seen = new Collector();
   const timeline = new Timeline(
-    { id: "eeg", kind: "eeg", rateHz: RATE_HZ, channels: [{ name: "O1", unit: "uV" }] },
-    RATE_HZ,
+    { id: "eeg", kind: "eeg", rateHz, channels: [{ name: "O1", unit: "uV" }] },
+    rateHz,
     seen.emit,
   );
   let last = -1;
-  function send(sent, arrivalSec = (index) => index / RATE_HZ) {
+  function send(sent, arrivalSec = (index) => index / rateHz) {
     for (const index of sent) {
       timeline.push({
         values: [index],
         arrivalSec: arrivalSec(index),
-        step: counterStep(last % RATE_HZ, index % RATE_HZ, RATE_HZ),
+        step: counterStep(last % rateHz, index % rateHz, rateHz),
       });
       last = index;
     }
@@ -109,12 +109,15 @@ test("sleep that the clock did not count becomes a gap of its length", () => {
   expect(seen.gaps()).toMatchObject([{ firstIndex: 256, lostSampleCount: 300 * RATE_HZ, cause: "sleep" }]);
 });
 
-test("once under way, a block leaves with its last sample and spans about 8 ms", () => {
-  const { seen, send } = rig();
-  send(range(0, 128));
-  for (const index of range(128, 256)) {
+test.each([
+  [128, 1],
+  [256, 2],
+])("once under way at %i Hz, a block leaves with its last sample and spans about 8 ms", (rateHz, blockSize) => {
+  const { seen, send } = rig(rateHz);
+  send(range(0, rateHz));
+  for (const index of range(rateHz, 2 * rateHz)) {
     send([index]);
-    expect(seen.count()).toBe(index + 1);
+    expect(seen.count()).toBe(blockSize * Math.floor((index + 1) / blockSize));
   }
 });
 

@@ -73,6 +73,19 @@ it("a SIMD bank equals plain filters exactly, for any channels and blocks", () =
   );
 });
 
+it("a filter bank fills an earlier result of the same length, and leaves one of another length alone", () => {
+  const sections = butterworth({ order: 4, rateHz: 128, lowHz: 4, highHz: 8 });
+  const signals = noiseSignals(3, 50, 1);
+  const [bank, plain] = [new FilterBank(sections, 3), new FilterBank(sections, 3)];
+  const first = bank.push(signals);
+  plain.push(signals);
+  expect(bank.push(signals, first)).toBe(first);
+  const second = plain.push(signals);
+  const short = noiseSignals(3, 20, 2);
+  expect(bank.push(short, first)).toEqual(plain.push(short));
+  expect(first).toEqual(second);
+});
+
 describe("a zero-phase filter", () => {
   const bandPass = butterworth({ order: 4, rateHz: 128, lowHz: 4, highHz: 30 });
 
