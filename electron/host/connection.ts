@@ -7,8 +7,8 @@ import { publicMarker } from "../../shared/core/stream.ts";
 
 /** About two seconds of blocks. A window further behind than this gets a fresh snapshot instead. */
 const MAX_QUEUED_FEED_ITEMS = 500;
-/** Enough that samples need not wait here while the window draws a frame. */
-const MAX_UNACKNOWLEDGED = 8;
+/** Enough that samples need not wait here while the window draws a frame or gathers its acknowledgements. */
+const MAX_UNACKNOWLEDGED = 24;
 
 export interface Published {
   readonly values: ReadonlyMap<TopicName, unknown>;
@@ -54,8 +54,8 @@ export class Connection {
     this.scheduleFlush();
   }
 
-  acknowledged(): void {
-    this.unacknowledgedCount = Math.max(0, this.unacknowledgedCount - 1);
+  acknowledged(count: number): void {
+    this.unacknowledgedCount = Math.max(0, this.unacknowledgedCount - count);
     this.scheduleFlush();
   }
 

@@ -57,7 +57,7 @@ export class Hub implements Published {
       if (!greeted) {
         greeted = { clientId: checkedHello(message), connection: this.greet(transport, role) };
       } else if (message.type === "ack") {
-        greeted.connection.acknowledged();
+        greeted.connection.acknowledged(message.count ?? 1);
       } else if (message.type === "request") {
         const { connection, clientId } = greeted;
         void dispatcher

@@ -1,4 +1,5 @@
 // The window's one connection to the host: `call` for commands, `useTopic` for state, `onFeed` for the live signal.
+import { useMemo } from "react";
 import { create } from "zustand";
 import type { FeedItem } from "../../shared/contract/areas/live.ts";
 import { Client } from "../../shared/contract/client.ts";
@@ -18,15 +19,12 @@ const useTopics = create<TopicValues>(() => ({}));
 /** Undefined until the host has published it. */
 export function useTopic<Name extends TopicName>(name: Name): TopicValues[Name];
 /** With `select`, the component renders again only when the selected value changes, however often the topic does. */
-export function useTopic<Name extends TopicName, Value extends string | number | boolean | undefined>(
-  name: Name,
-  select: (topic: TopicValues[Name]) => Value,
-): Value;
-export function useTopic<Name extends TopicName>(
-  name: Name,
-  select = (topic: TopicValues[Name]): unknown => topic,
-): unknown {
-  return useTopics((values) => select(values[name]));
+export function useTopic<Name extends TopicName, Value>(name: Name, select: (topic: TopicValues[Name]) => Value): Value;
+export function useTopic<Name extends TopicName>(name: Name, select?: (topic: TopicValues[Name]) => unknown): unknown {
+  // A selected value is compared as text, because each update brings new objects.
+  const held = useTopics((values) => (select ? JSON.stringify(select(values[name])) : values[name]));
+  const isText = select !== undefined && typeof held === "string";
+  return useMemo(() => (isText ? JSON.parse(held) : held), [held, isText]);
 }
 
 type FeedListener = (items: readonly FeedItem[], restarts: boolean) => void;

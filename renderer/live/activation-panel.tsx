@@ -71,7 +71,9 @@ function Gauge({ trail, value }: { trail: readonly (number | null)[]; value: num
             />
           ),
       )}
-      {value !== null && <circle className="live-plane-now" r={8} style={{ translate: `17px ${yOf(value)}px` }} />}
+      {value !== null && (
+        <circle className="live-plane-now" r={8} style={{ transform: `translate(17px, ${yOf(value)}px)` }} />
+      )}
     </svg>
   );
 }

@@ -93,7 +93,7 @@ export function AffectPlane({ scales, trail, current, validated }: PlaneProps): 
         />
       ))}
       {now && (
-        <g className="live-plane-mark" style={{ translate: `${now.x}px ${now.y}px` }}>
+        <g className="live-plane-mark" style={{ transform: `translate(${now.x}px, ${now.y}px)` }}>
           <circle className="live-plane-now" r={6} />
         </g>
       )}

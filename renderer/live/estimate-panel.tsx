@@ -117,8 +117,11 @@ function NoEstimate({ title, text }: { title: string; text: string }): ReactNode
   );
 }
 
+/** One element for good, so that React does not render it again with each estimate. */
+const MODEL_SWITCH = <ModelSwitch />;
+
 export function EstimatePanel(): ReactNode {
-  const model = useTopic("live")?.model;
+  const model = useTopic("live", (live) => live?.model);
   const estimates = useEstimates();
   const current = useCurrent();
   const eeg = useStream("eeg");
@@ -135,7 +138,7 @@ export function EstimatePanel(): ReactNode {
     model.targets.some((target) => target.name === name && validationStatus(model, target) !== "none");
   const validated = { valence: isValidated("valence"), arousal: isValidated("arousal") };
   return (
-    <Panel title="Estimate" className="live-estimate" actions={<ModelSwitch />}>
+    <Panel title="Estimate" className="live-estimate" actions={MODEL_SWITCH}>
       {valence && arousal && (
         <AffectPlane scales={{ valence, arousal }} {...{ trail, validated }} current={shown !== undefined} />
       )}

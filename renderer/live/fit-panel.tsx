@@ -5,12 +5,16 @@ import { type Electrode, hintsFor, type Level } from "../../shared/quality/advic
 import { contactQualityOf } from "../../shared/quality/contact.ts";
 import { Panel } from "../ui/layout.tsx";
 import { HeadMap, LevelShape, SignalFlag } from "./head-map.tsx";
-import { useLiveData } from "./live-data.ts";
+import { useDeferredLiveData, useEstimates, useLiveData } from "./live-data.ts";
 import { useCurrent, useStream } from "./use-streams.ts";
 
 export function useElectrodes(): Electrode[] {
   const [eeg, contactStream] = [useStream("eeg"), useStream("contact")];
-  const data = useLiveData();
+  const data = {
+    contact: useDeferredLiveData("contact"),
+    report: useDeferredLiveData("report"),
+    estimates: useEstimates(),
+  };
   const { contact, report, estimates } = useCurrent() ? data : { contact: null, report: null, estimates: [] };
   const graded = contactStream ? channelNames(contactStream) : [];
   return (eeg ? channelNames(eeg) : []).map((name, channel) => ({

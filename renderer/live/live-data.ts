@@ -32,17 +32,19 @@ type LiveData = {
 const EMPTY: LiveData = { estimates: [], report: null, contact: null };
 export const useLiveData = create<LiveData>(() => EMPTY);
 
-/** A new estimate is rendered in slices between frames, so that it does not hold up the traces. */
-export function useEstimates(): LiveData["estimates"] {
-  const [estimates, setEstimates] = useState(useLiveData.getState().estimates);
+/** Like `useLiveData`, but a change is rendered in slices between frames, so that it does not hold up the traces. */
+export function useDeferredLiveData<Key extends keyof LiveData>(key: Key): LiveData[Key] {
+  const [value, setValue] = useState(useLiveData.getState()[key]);
   useEffect(() => {
-    setEstimates(useLiveData.getState().estimates);
+    setValue(useLiveData.getState()[key]);
     return useLiveData.subscribe((data, before) => {
-      if (data.estimates !== before.estimates) startTransition(() => setEstimates(data.estimates));
+      if (data[key] !== before[key]) startTransition(() => setValue(data[key]));
     });
-  }, []);
-  return estimates;
+  }, [key]);
+  return value;
 }
+
+export const useEstimates = (): LiveData["estimates"] => useDeferredLiveData("estimates");
 
 function write(name: string, block: SampleBlock): void {
   const buffer = traces.get(name) ?? new TraceBuffer(block, TRACE_HISTORY_SEC);

@@ -1,6 +1,6 @@
 import "./live.css";
 import { CircleDashed, Unplug } from "lucide-react";
-import { memo, type ReactNode, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { streamOf } from "../../shared/core/stream.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
 import { CheckHardwareButton } from "../hardware/check-dialog.tsx";
@@ -29,53 +29,51 @@ const VIEWS = [
   { id: "fit", label: "Fit" },
 ] as const;
 
-// These parts are memoised, because `LiveScreen` renders again every second.
-const Overview = memo(
-  (): ReactNode => (
-    <div className="live-grid live-overview">
+const Overview = (): ReactNode => (
+  <div className="live-grid live-overview">
+    <TracesPanel />
+    <ElectrodesPanel />
+    <ActivationPanel />
+    <EstimatePanel />
+    <TimelinePanel />
+    <IndicesPanel />
+  </div>
+);
+
+const SignalView = (): ReactNode => (
+  <div className="live-grid">
+    <div className="live-signals stack">
       <TracesPanel />
-      <ElectrodesPanel />
-      <ActivationPanel />
-      <EstimatePanel />
-      <TimelinePanel />
-      <IndicesPanel />
+      <MotionPanel />
+      <OtherStreamsPanel />
     </div>
-  ),
+    <ElectrodesPanel />
+    <SpectrumPanel />
+    <BandMapsPanel />
+  </div>
 );
 
-const SignalView = memo(
-  (): ReactNode => (
-    <div className="live-grid">
-      <div className="live-signals stack">
-        <TracesPanel />
-        <MotionPanel />
-        <OtherStreamsPanel />
-      </div>
-      <ElectrodesPanel />
-      <SpectrumPanel />
-      <BandMapsPanel />
-    </div>
-  ),
+const SourceActions = (): ReactNode => (
+  <>
+    <SourceControls />
+    <CheckHardwareButton />
+    <Button icon={Unplug} onPress={() => call("live.disconnect")}>
+      Change source
+    </Button>
+  </>
 );
 
-const SourceActions = memo(
-  (): ReactNode => (
-    <>
-      <SourceControls />
-      <CheckHardwareButton />
-      <Button icon={Unplug} onPress={() => call("live.disconnect")}>
-        Change source
-      </Button>
-    </>
-  ),
-);
+function SourceNotices(): ReactNode {
+  const live = useTopic("live");
+  return live && (live.streams.length > 0 ? <SourceWarnings live={live} /> : <SourceWaiting live={live} />);
+}
 
 export function LiveScreen(): ReactNode {
-  const live = useTopic("live");
+  const live = useTopic("live", (topic) => topic && { isIdle: topic.phase === "idle", streams: topic.streams });
   const isOperator = useConnection().welcome?.role === "operator";
   const [view, setView] = useState<(typeof VIEWS)[number]["id"]>("overview");
   if (!live) return <Loading label="Starting" />;
-  if (live.phase === "idle") {
+  if (live.isIdle) {
     const waiting = (
       <EmptyState icon={CircleDashed} title="No source">
         The signal appears here when the operator connects one.
@@ -103,7 +101,7 @@ export function LiveScreen(): ReactNode {
   );
   return (
     <Screen title="Live" className="live-body" actions={actions}>
-      {hasSignal ? <SourceWarnings live={live} /> : <SourceWaiting live={live} />}
+      <SourceNotices />
       {view !== "fit" && <BodyPanel />}
       {hasSignal && !hasEeg && <OtherStreamsPanel fills />}
       {hasEeg && { overview: <Overview />, signal: <SignalView />, fit: <FitPanel /> }[view]}

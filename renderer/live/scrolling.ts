@@ -1,6 +1,7 @@
 // Plots whose right edge is now.
 import type uPlot from "uplot";
 import { create } from "zustand";
+import { clamp } from "../../shared/core/numbers.ts";
 import { hostTimeSec } from "../connection/clock.ts";
 import { themedAxis } from "../ui/chart.tsx";
 import type { Palette } from "../ui/palette.ts";
@@ -49,48 +50,57 @@ export const pastAxis = (palette: Palette): uPlot.Axis =>
 /** The time grid without its labels, for a plot under the EEG. */
 export const gridOnlyAxis = (palette: Palette): uPlot.Axis => ({ ...pastAxis(palette), size: 0, values: () => [] });
 
-/** Joins a series' points, and leaves a gap at each null. It assumes linear scales, and so is faster than uPlot's own. */
-function straightLines(plot: uPlot, series: number): uPlot.Series.Paths {
+/**
+ * Joins a series' points, and leaves a gap at each null or NaN. It assumes linear scales. It draws on the canvas itself,
+ * because a new `Path2D` for each series and frame makes the garbage collector stall the window every few seconds.
+ */
+function drawLines(plot: uPlot, series: number, colour: string): null {
+  const { ctx, bbox } = plot;
   const [x0, y0] = [plot.valToPos(0, "x", true), plot.valToPos(0, "y", true)];
   const [xStep, yStep] = [plot.valToPos(1, "x", true) - x0, plot.valToPos(1, "y", true) - y0];
   const [xs, ys] = [plot.data[0], plot.data[series]];
-  const stroke = new Path2D();
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  ctx.beginPath();
   let startsLine = true;
   for (let index = 0; index < ys.length; index++) {
-    const y = ys[index];
-    if (typeof y === "number") {
-      if (startsLine) stroke.moveTo(x0 + xStep * xs[index], y0 + yStep * y);
-      else stroke.lineTo(x0 + xStep * xs[index], y0 + yStep * y);
+    const y = ys[index] ?? Number.NaN;
+    if (!Number.isNaN(y)) {
+      if (startsLine) ctx.moveTo(x0 + xStep * xs[index], y0 + yStep * y);
+      else ctx.lineTo(x0 + xStep * xs[index], y0 + yStep * y);
     }
-    startsLine = typeof y !== "number";
+    startsLine = Number.isNaN(y);
   }
-  return { stroke };
+  ctx.strokeStyle = colour;
+  ctx.lineWidth = 1;
+  ctx.stroke();
+  ctx.restore();
+  return null;
 }
 
 /** One device pixel wide, which a computer without a graphics processor draws many times faster than wider lines. */
 export const hairline = (stroke: string): uPlot.Series => ({
   stroke,
   width: 1 / devicePixelRatio,
-  paths: straightLines,
+  paths: (plot, series) => drawLines(plot, series, stroke),
   points: { show: false },
   pxAlign: 0,
   auto: false,
 });
 
 /** Centres a trace on its mean in a row that is one unit high. The trace is clipped half a row beyond each edge. */
-export function centreInRow(column: (number | null)[], centre: number, unitsPerRow: number): (number | null)[] {
+export function centreInRow(column: Float64Array, centre: number, unitsPerRow: number): Float64Array {
   let total = 0;
   let count = 0;
-  for (const value of column) {
-    if (value === null || Number.isNaN(value)) continue;
-    total += value;
+  for (let index = 0; index < column.length; index++) {
+    if (Number.isNaN(column[index])) continue;
+    total += column[index];
     count++;
   }
   for (let index = 0; index < column.length; index++) {
-    const value = column[index];
-    if (value === null) continue;
-    const height = (value - total / count) / unitsPerRow;
-    column[index] = Number.isNaN(height) ? null : centre + Math.max(-1, Math.min(1, height));
+    column[index] = centre + clamp((column[index] - total / count) / unitsPerRow, -1, 1);
   }
   return column;
 }

@@ -125,10 +125,8 @@ function RowChart({
 export function TimelinePanel(): ReactNode {
   const [spanSec, setSpanSec] = useState(120);
   const eeg = useStream("eeg");
-  const cardText = useTopic("live", (live) =>
-    live?.model && !mismatchOf(live.model, eeg) ? JSON.stringify(live.model) : undefined,
-  );
-  const rows = useMemo(() => [ACTIVATION_ROW, ...(cardText ? [modelRow(JSON.parse(cardText))] : [])], [cardText]);
+  const model = useTopic("live", (live) => (live?.model && !mismatchOf(live.model, eeg) ? live.model : undefined));
+  const rows = useMemo(() => [ACTIVATION_ROW, ...(model ? [modelRow(model)] : [])], [model]);
   const actions = (
     <>
       <ul className="live-legend">

@@ -2,8 +2,8 @@ import { decimal } from "../../shared/core/figures.ts";
 import { clamp } from "../../shared/core/numbers.ts";
 import { blockEndSec, channelOf, type SampleBlock } from "../../shared/core/stream.ts";
 
-/** Columns for uPlot, in which null breaks a line. */
-type TraceColumns = { readonly timesSec: number[]; readonly channels: (number | null)[][] };
+/** Columns for uPlot, in which NaN breaks a line. */
+type TraceColumns = { readonly timesSec: Float64Array; readonly channels: readonly Float64Array[] };
 
 /** An irregular stream has no rate to size its buffer by. This is ample for heartbeats. */
 const IRREGULAR_CAPACITY = 4096;
@@ -19,6 +19,9 @@ export class TraceBuffer {
   private readonly heldIndex: Float64Array;
   private readonly timesSec: Float64Array;
   private readonly values: Float32Array[];
+  /** Room for the result of `columns`. New arrays for each frame would keep the garbage collector busy. */
+  private readonly drawn: TraceColumns;
+  private drawnCount = 0;
 
   constructor(first: SampleBlock, spanSec: number) {
     this.channelCount = first.values.length / first.sampleCount;
@@ -27,6 +30,10 @@ export class TraceBuffer {
     this.heldIndex = new Float64Array(this.capacity).fill(-1);
     this.timesSec = new Float64Array(this.capacity);
     this.values = Array.from({ length: this.channelCount }, () => new Float32Array(this.capacity));
+    this.drawn = {
+      timesSec: new Float64Array(this.capacity),
+      channels: this.values.map(() => new Float64Array(this.capacity)),
+    };
   }
 
   write(block: SampleBlock): void {
@@ -47,21 +54,26 @@ export class TraceBuffer {
   /**
    * The samples from `fromSec` on. Where more than two fall on a pixel, each bin gives its least and greatest value,
    * so a spike stays visible. Bins are aligned to the index, so that a scrolling trace does not shimmer.
+   * The next call overwrites the result.
    */
   columns(channels: readonly number[], fromSec: number, pixelsPerSec: number): TraceColumns {
     const samplesPerPixel = 1 / (this.periodSec * pixelsPerSec);
     const binLength = this.periodSec > 0 && samplesPerPixel > 2 ? Math.ceil(samplesPerPixel) : 1;
-    const result: TraceColumns = { timesSec: [], channels: channels.map(() => []) };
+    this.drawnCount = 0;
     let index = Math.max(0, this.endIndex - this.countSince(fromSec));
     while (index < this.endIndex) {
       const start = index;
       const held = this.holds(start);
       do index++;
       while (index < this.endIndex && this.holds(index) === held && (!held || index % binLength !== 0));
-      if (held) this.appendBin(result, channels, start, index);
-      else if (result.timesSec.length > 0) appendBreak(result, this.periodSec);
+      if (held) this.appendBin(channels, start, index);
+      else if (this.drawnCount > 0) this.appendBreak();
     }
-    return result;
+    const filled = (column: Float64Array): Float64Array => column.subarray(0, this.drawnCount);
+    return {
+      timesSec: filled(this.drawn.timesSec),
+      channels: this.drawn.channels.slice(0, channels.length).map(filled),
+    };
   }
 
   private countSince(fromSec: number): number {
@@ -73,10 +85,14 @@ export class TraceBuffer {
     return this.heldIndex[index % this.capacity] === index;
   }
 
-  private appendBin(result: TraceColumns, channels: readonly number[], start: number, end: number): void {
-    const { capacity } = this;
-    result.timesSec.push(this.timesSec[start % capacity]);
-    if (end - start > 1) result.timesSec.push(this.timesSec[(end - 1) % capacity]);
+  private appendBin(channels: readonly number[], start: number, end: number): void {
+    const { capacity, drawn } = this;
+    // A bin of one sample gives one point, which is written twice.
+    const first = this.drawnCount;
+    const last = end - start > 1 ? first + 1 : first;
+    this.drawnCount = last + 1;
+    drawn.timesSec[first] = this.timesSec[start % capacity];
+    drawn.timesSec[last] = this.timesSec[(end - 1) % capacity];
     for (let column = 0; column < channels.length; column++) {
       const values = this.values[channels[column]];
       let [least, greatest] = [start % capacity, start % capacity];
@@ -91,32 +107,33 @@ export class TraceBuffer {
           endsHigh = true;
         }
       }
-      result.channels[column].push(values[endsHigh ? least : greatest]);
-      if (end - start > 1) result.channels[column].push(values[endsHigh ? greatest : least]);
+      drawn.channels[column][first] = values[endsHigh ? least : greatest];
+      drawn.channels[column][last] = values[endsHigh ? greatest : least];
     }
   }
-}
 
-function appendBreak({ timesSec, channels }: TraceColumns, periodSec: number): void {
-  timesSec.push(timesSec[timesSec.length - 1] + periodSec);
-  for (const column of channels) column.push(null);
+  private appendBreak(): void {
+    const { timesSec, channels } = this.drawn;
+    const at = this.drawnCount++;
+    timesSec[at] = timesSec[at - 1] + this.periodSec;
+    for (const column of channels) column[at] = Number.NaN;
+  }
 }
 
 /** Scales values to run from `bottom` to `bottom + height`, and describes their range. A flat trace runs in the middle. */
 export function fitToRow(
-  values: readonly (number | null)[],
+  values: ArrayLike<number>,
   bottom: number,
   height: number,
   unit: string,
 ): { heights: (number | null)[]; range: string } {
-  const isKnown = (value: number | null): value is number => Number.isFinite(value);
-  const known = values.filter(isKnown);
+  const known = Array.from(values).filter(Number.isFinite);
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const shareOf = (value: number): number => (high > low ? (value - low) / (high - low) : 0.5);
   const digitCount = clamp(2 - Math.floor(Math.log10(high - low || Math.abs(high) || 100)), 0, 9);
   const ends = (high > low ? [low, high] : [low]).map((end) => decimal(end, digitCount));
   return {
-    heights: values.map((value) => (isKnown(value) ? bottom + height * shareOf(value) : null)),
+    heights: Array.from(values, (value) => (Number.isFinite(value) ? bottom + height * shareOf(value) : null)),
     range: known.length > 0 ? `${ends.join(" to ")} ${unit.replace(/^u(?=[A-Z])/, "µ")}` : "no samples",
   };
 }

@@ -1,12 +1,8 @@
-import { useMemo } from "react";
 import { type StreamId, type StreamInfo, streamOf } from "../../shared/core/stream.ts";
 import { useTopic } from "../connection/host.ts";
 
 /** The streams of the open source. They stay the same objects until the source changes them, so plots are kept. */
-export function useStreams(): readonly StreamInfo[] {
-  const text = useTopic("live", (live) => JSON.stringify(live?.streams ?? []));
-  return useMemo(() => JSON.parse(text), [text]);
-}
+export const useStreams = (): readonly StreamInfo[] => useTopic("live", (live) => live?.streams ?? []);
 
 export const useStream = (id: StreamId): StreamInfo | undefined => streamOf(useStreams(), id);
 

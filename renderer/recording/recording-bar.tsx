@@ -1,9 +1,10 @@
 import { counted } from "../../shared/core/figures.ts";
 import "./recording.css";
 import { Circle, FolderInput, HardDrive, Square } from "lucide-react";
-import type { ReactNode } from "react";
+import { memo, type ReactNode } from "react";
 import type { RunningRecording } from "../../shared/contract/areas/recording.ts";
 import { call, useConnection, useTopic } from "../connection/host.ts";
+import { useRunning } from "../live/use-streams.ts";
 import { Button } from "../ui/button.tsx";
 import { chooseFiles } from "../ui/files.tsx";
 import { formatClock } from "../ui/format.ts";
@@ -13,11 +14,26 @@ import { MarkerKeys } from "./marker-keys.tsx";
 
 const LATE_SEC = 3;
 
-async function stop({ movedTo }: RunningRecording): Promise<void> {
+async function stop(movedTo: RunningRecording["movedTo"]): Promise<void> {
   showDone(
     `"${await call("recording.stop")}" is saved ${movedTo ? `outside the Library's folder, as "${movedTo}"` : "in the Library"}.`,
   );
 }
+
+// The buttons are memoised, because the bar's clock renders it again every second.
+const StopButton = memo(
+  ({ movedTo }: Pick<RunningRecording, "movedTo">): ReactNode => (
+    <Button tone="danger" icon={Square} onPress={() => stop(movedTo)}>
+      Stop recording
+    </Button>
+  ),
+);
+
+const PresetKeys = memo(
+  ({ hasPresets }: { hasPresets: boolean }): ReactNode => (
+    <MarkerKeys presets={useTopic("recording", (state) => (hasPresets && state?.presets) || [])} />
+  ),
+);
 
 async function continueElsewhere(): Promise<void> {
   const [folder] = await chooseFiles({ title: "Go on recording in", mode: "folder" });
@@ -51,11 +67,11 @@ function Failure({ running: { failure, bufferLeftSec, droppedSec } }: { running:
 
 export function RecordingBar(): ReactNode {
   const state = useTopic("recording");
-  const live = useTopic("live");
-  const isVisiting = Boolean(useTopic("visit"));
+  const isOpen = useRunning();
+  const isVisiting = useTopic("visit", Boolean);
   const isOperator = useConnection().welcome?.role === "operator";
-  if (!state || (!state.running && live?.phase !== "open")) return null;
-  const { running, freeHours, presets } = state;
+  if (!state || (!state.running && !isOpen)) return null;
+  const { running, freeHours } = state;
   if (!running) {
     return (
       <section className="recording-bar" aria-label="Recording">
@@ -75,11 +91,7 @@ export function RecordingBar(): ReactNode {
   const { name, elapsedSec, savedAgoSec, markerCount, isForVisit, failure } = running;
   return (
     <section className={`recording-bar ${failure ? "recording-bar-failed" : ""}`} aria-label="Recording">
-      {isOperator && !isForVisit && (
-        <Button tone="danger" icon={Square} onPress={() => stop(running)}>
-          Stop recording
-        </Button>
-      )}
+      {isOperator && !isForVisit && <StopButton movedTo={running.movedTo} />}
       <span className="recording-clock number" role="timer" aria-label="Time recorded">
         {formatClock(elapsedSec)}
       </span>
@@ -102,7 +114,7 @@ export function RecordingBar(): ReactNode {
           {markerCount > 0 && <span className="muted number">{counted(markerCount, "marker")}</span>}
         </>
       )}
-      {isOperator && <MarkerKeys presets={failure ? [] : presets} />}
+      {isOperator && <PresetKeys hasPresets={!failure} />}
     </section>
   );
 }

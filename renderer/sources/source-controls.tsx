@@ -27,7 +27,10 @@ async function trustCertificate(fingerprint: string): Promise<void> {
 
 function ControlsOfSource(): ReactNode {
   const simulator = useTopic("simulator");
-  const { problem, detail } = useTopic("live")?.status ?? {};
+  const { problem, detail } = useTopic("live", (live) => ({
+    problem: live?.status?.problem,
+    detail: live?.status?.detail,
+  }));
   if (problem?.code === "cortex-untrusted" && detail) {
     return (
       <Button tone="primary" icon={ShieldCheck} onPress={() => trustCertificate(detail)}>

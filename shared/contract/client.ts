@@ -10,6 +10,9 @@ import {
   type Welcome,
 } from "./messages.ts";
 
+const UPDATES_PER_ACK = 8;
+const LONGEST_ACK_DELAY_MS = 100;
+
 interface ClientListener {
   onWelcome(welcome: Welcome): void;
   onUpdate(update: Update): void;
@@ -29,12 +32,15 @@ export class Client {
   private readonly pending = new Map<number, Pending>();
   private transport: Transport | null = null;
   private lastId = 0;
+  private unacknowledgedCount = 0;
+  private ackTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly listener: ClientListener) {}
 
   attach(transport: Transport): void {
     let refusal: Problem | undefined;
     this.transport = transport;
+    this.unacknowledgedCount = 0;
     transport.listen({
       onFrame: (frame) => {
         const message = decodeFrame(frame) as HostMessage;
@@ -62,7 +68,7 @@ export class Client {
     if (message.type === "welcome") {
       this.listener.onWelcome(message);
     } else if (message.type === "update") {
-      this.send({ type: "ack" });
+      this.acknowledge(message);
       this.listener.onUpdate(message);
     } else {
       const pending = this.pending.get(message.id);
@@ -70,6 +76,17 @@ export class Client {
       if (message.problem) pending?.reject(fromProblem(message.problem));
       else pending?.resolve(message.result);
     }
+  }
+
+  /** Live, about 200 updates come each second, and a message for each would cost both sides a few percent of a core. */
+  private acknowledge({ feedRestarts }: Update): void {
+    const sendAll = (): void => {
+      clearTimeout(this.ackTimer);
+      if (this.unacknowledgedCount > 0) this.send({ type: "ack", count: this.unacknowledgedCount });
+      this.unacknowledgedCount = 0;
+    };
+    if (++this.unacknowledgedCount >= UPDATES_PER_ACK || feedRestarts) sendAll();
+    else if (this.unacknowledgedCount === 1) this.ackTimer = setTimeout(sendAll, LONGEST_ACK_DELAY_MS);
   }
 
   private send(message: ClientMessage): void {

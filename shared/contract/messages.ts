@@ -20,7 +20,8 @@ export const clientMessageSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("hello"), version: z.number(), clientId: z.string().max(64) }),
   z.object({ type: z.literal("request"), id: z.int(), name: z.string().max(100), input: z.unknown().optional() }),
   /** The last update was handled, and the next may come. */
-  z.object({ type: z.literal("ack") }),
+  // Of the oldest `count` updates, or else of one.
+  z.object({ type: z.literal("ack"), count: z.int().positive().optional() }),
 ]);
 export type ClientMessage = z.infer<typeof clientMessageSchema>;
 

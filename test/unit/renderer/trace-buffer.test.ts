@@ -22,12 +22,14 @@ function filled(spanSec: number, ...blocks: SampleBlock[]) {
 
 test("lost samples break the line, and those after keep their times", () => {
   const { timesSec, channels } = filled(1, block(0, [1, 2]), block(5, [3])).columns([0], 0, 1000);
-  expect(channels).toEqual([[1, 2, null, 3]]);
+  expect(channels).toEqual([Float64Array.of(1, 2, Number.NaN, 3)]);
   expect(timesSec[3]).toBe(5 / 128);
 });
 
 test("a block written again replaces its samples", () => {
-  expect(filled(1, block(0, [1, 2, 3, 4]), block(1, [7, 8])).columns([0], 0, 1000).channels).toEqual([[1, 7, 8, 4]]);
+  expect(filled(1, block(0, [1, 2, 3, 4]), block(1, [7, 8])).columns([0], 0, 1000).channels).toEqual([
+    Float64Array.of(1, 7, 8, 4),
+  ]);
 });
 
 test("old samples do not show through a gap once the ring has gone round", () => {
@@ -44,7 +46,7 @@ test("a one-sample spike survives any zoom", () => {
       (at, pixelsPerSec, height) => {
         const values = new Float32Array(1280);
         values[at] = height;
-        expect(filled(10, block(0, values)).columns([0], 0, pixelsPerSec).channels[0]).toContain(height);
+        expect(filled(10, block(0, values)).columns([0], 0, pixelsPerSec).channels[0].includes(height)).toBe(true);
       },
     ),
   );
@@ -56,11 +58,14 @@ test("an irregular stream keeps each sample at its own time", () => {
     timeSec,
     periodSec: 0,
   }));
-  expect(filled(32, ...beats).columns([0], 1, 50)).toEqual({ timesSec: [1.1, 1.9, 2.8], channels: [[801, 802, 803]] });
+  expect(filled(32, ...beats).columns([0], 1, 50)).toEqual({
+    timesSec: Float64Array.of(1.1, 1.9, 2.8),
+    channels: [Float64Array.of(801, 802, 803)],
+  });
 });
 
 test("a row that is scaled to fit states its range, also when it is flat or empty", () => {
-  expect(fitToRow([2, null, 2.5, Number.NaN, 4], -1, 2, "uS")).toEqual({
+  expect(fitToRow([2, Number.POSITIVE_INFINITY, 2.5, Number.NaN, 4], -1, 2, "uS")).toEqual({
     heights: [-1, null, -0.5, null, 1],
     range: "2.00 to 4.00 µS",
   });
