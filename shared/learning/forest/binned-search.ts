@@ -38,7 +38,6 @@ export class BinnedSearch {
   private readonly scale: number;
   private readonly stepCount: number;
   private readonly rowBits: number;
-  private readonly heldRows: Uint32Array;
   private heldCount = 0;
 
   /** The areas of the kernel's memory that the search needs. The first of them must be at address 0. */
@@ -65,7 +64,6 @@ export class BinnedSearch {
     this.stepCount = stepCountFor(rowCount);
     this.rowBits = rowBitCount(rowCount);
     this.nodeWeights = new Uint8Array(rowCount);
-    this.heldRows = new Uint32Array(rowCount);
     new Uint8Array(buffer).fill(0, bins, changedRows);
     this.bins = new Uint32Array(buffer, bins);
     this.binEnds = new Uint32Array(buffer, binEnds);
@@ -130,23 +128,19 @@ export class BinnedSearch {
 
   /** Fills the bins with a node. If the node is most of the rows already in them, the other rows are only subtracted. */
   private holdNode(rows: Uint32Array): void {
-    const { held, heldRows, nodeWeights } = this;
+    const { held, nodeWeights } = this;
     let keptCount = 0;
     for (let place = 0; place < rows.length; place++) {
       if (held[2 * rows[place] + 1] === nodeWeights[rows[place]]) keptCount++;
     }
-    let count = 0;
-    if (keptCount === rows.length && this.heldCount < 2 * keptCount) {
-      for (let place = 0; place < this.heldCount; place++) {
-        if (nodeWeights[heldRows[place]] === 0) this.change(count++, heldRows[place]);
-      }
-    } else {
+    if (keptCount < rows.length || this.heldCount >= 2 * keptCount) {
       this.functions.emptyBins();
       held.fill(0);
-      for (; count < rows.length; count++) this.change(count, rows[count]);
     }
+    // The kernel reads memory fastest with the rows in ascending order.
+    let count = 0;
+    for (let row = 0; row < nodeWeights.length; row++) if (held[2 * row + 1] !== nodeWeights[row]) this.change(count++, row);
     this.functions.addToBins(this.changedRows.byteOffset, this.changes.byteOffset, count);
-    heldRows.set(rows);
     this.heldCount = rows.length;
   }
 
