@@ -12,8 +12,8 @@ const BIN_BYTES = 32;
 /** Ratings are rounded to whole levels. A node is not searched if their standard deviation is fewer levels than this. */
 const LEAST_LEVELS = 1000;
 
-/** A column is cut at this many places. Ties that lie across a place get a bin of their own. */
-const stepCountFor = (rowCount: number): number => Math.ceil(2 * Math.sqrt(rowCount));
+/** A column is cut at this many places. Ties that lie across a place get a bin of their own. The count is even, so that bins come in fours. */
+const stepCountFor = (rowCount: number): number => 2 * Math.ceil(Math.sqrt(rowCount));
 
 /**
  * Finds the column with the best regression split of a large node, and visits few of its rows.
@@ -27,10 +27,11 @@ export class BinnedSearch {
   private readonly bins: Uint32Array;
   private readonly binEnds: Uint32Array;
   private readonly binCounts: Uint32Array;
+  /** For each row and column, the index of its pair of totals among those of the column's group. */
   private readonly binOf: Uint16Array;
   /** For each row in the bins its weighted level and its weight, and two zeros for the others. */
   private readonly held: Int32Array;
-  private readonly changedRows: Uint32Array;
+  private readonly entries: Uint32Array;
   private readonly changes: Int32Array;
   private readonly nodeWeights: Uint8Array;
   /** The ratings as whole numbers from 0, as fine as 32-bit totals allow. */
@@ -40,11 +41,11 @@ export class BinnedSearch {
   private readonly rowBits: number;
   private heldCount = 0;
 
-  /** The areas of the kernel's memory that the search needs. The first of them must be at address 0. */
+  /** The areas of the kernel's memory that the search needs. */
   static byteCounts(rowCount: number, groupCount: number): number[] {
     const binCount = groupCount * 2 * stepCountFor(rowCount);
     const ofBins = [binCount * BIN_BYTES, binCount * LANES * 4, groupCount * 4, groupCount * rowCount * LANES * 2];
-    return [64, ...ofBins, 8 * rowCount, 4 * (rowCount + 1), 8 * rowCount];
+    return [...ofBins, 8 * rowCount, 4 * (rowCount + 1), 12 * rowCount];
   }
 
   /** At `sortedAt` lie the columns' sorted entries, one column after the other. */
@@ -53,7 +54,7 @@ export class BinnedSearch {
     private readonly groupCount: number,
     private readonly functions: BinFunctions,
     buffer: ArrayBuffer,
-    [, bins, binEnds, binCounts, binOf, held, changedRows, changes]: readonly number[],
+    [bins, binEnds, binCounts, binOf, held, entries, changes]: readonly number[],
     sortedAt: number,
   ) {
     const { ratings } = criterion;
@@ -64,14 +65,14 @@ export class BinnedSearch {
     this.stepCount = stepCountFor(rowCount);
     this.rowBits = rowBitCount(rowCount);
     this.nodeWeights = new Uint8Array(rowCount);
-    new Uint8Array(buffer).fill(0, bins, changedRows);
+    new Uint8Array(buffer).fill(0, bins, entries);
     this.bins = new Uint32Array(buffer, bins);
     this.binEnds = new Uint32Array(buffer, binEnds);
     this.binCounts = new Uint32Array(buffer, binCounts);
     this.binOf = new Uint16Array(buffer, binOf);
     this.held = new Int32Array(buffer, held, 2 * rowCount);
-    this.changedRows = new Uint32Array(buffer, changedRows, rowCount + 1);
-    this.changes = new Int32Array(buffer, changes, 2 * rowCount);
+    this.entries = new Uint32Array(buffer, entries, rowCount + 1);
+    this.changes = new Int32Array(buffer, changes, 3 * rowCount);
     const sizes = [2 * this.stepCount, groupCount, rowCount, 2 ** this.rowBits - 1];
     functions.locateBins(sortedAt, bins, binEnds, binCounts, binOf, held, ...sizes);
   }
@@ -93,7 +94,7 @@ export class BinnedSearch {
       bins[2 * ((group * 2 * stepCount + bin) * LANES + lane) + 1] = startsBin ? 2 ** 31 : 0;
       binEnds[column * 2 * stepCount + bin] = end;
       for (let place = first; place < end; place++) {
-        binOf[(group * rowCount + (sortedEntries[place] & rowMask)) * LANES + lane] = bin;
+        binOf[(group * rowCount + (sortedEntries[place] & rowMask)) * LANES + lane] = bin * LANES + lane;
       }
     }
     this.binCounts[group] = Math.max(this.binCounts[group], bin + 1);
@@ -104,7 +105,7 @@ export class BinnedSearch {
    * the next call. Null if there is no split, or if the node's ratings differ too little to survive rounding.
    */
   search(rows: Uint32Array, minLeaf: number, random: Random): { column: number; entries: Uint32Array } | null {
-    const { levels, nodeWeights, functions, changedRows } = this;
+    const { levels, nodeWeights, functions, entries } = this;
     const { weight, weights, impurity } = this.criterion;
     if (Math.sqrt(impurity / weight) * this.scale < LEAST_LEVELS) return null;
     nodeWeights.fill(0);
@@ -122,8 +123,8 @@ export class BinnedSearch {
     const firstColumn = random.integer(this.groupCount * LANES);
     const column = functions.bestColumnByBins(lowest, highest, total, weight, minLeaf, firstColumn);
     if (column < 0) return null;
-    functions.keepHeld(column, changedRows.byteOffset);
-    return { column, entries: changedRows };
+    functions.keepHeld(column, entries.byteOffset);
+    return { column, entries };
   }
 
   /** Fills the bins with a node. If the node is most of the rows already in them, the other rows are only subtracted. */
@@ -139,8 +140,9 @@ export class BinnedSearch {
     }
     // The kernel reads memory fastest with the rows in ascending order.
     let count = 0;
-    for (let row = 0; row < nodeWeights.length; row++) if (held[2 * row + 1] !== nodeWeights[row]) this.change(count++, row);
-    this.functions.addToBins(this.changedRows.byteOffset, this.changes.byteOffset, count);
+    for (let row = 0; row < nodeWeights.length; row++)
+      if (held[2 * row + 1] !== nodeWeights[row]) this.change(count++, row);
+    this.functions.addToBins(this.changes.byteOffset, count);
     this.heldCount = rows.length;
   }
 
@@ -149,10 +151,10 @@ export class BinnedSearch {
     const { held, changes } = this;
     const weight = this.nodeWeights[row];
     const total = weight * this.levels[row];
-    this.changedRows[index] = row;
-    changes[2 * index] = total - held[2 * row];
+    changes[3 * index + 2] = row;
+    changes[3 * index] = total - held[2 * row];
     // The kernel adds the pair as one 64-bit number, in which a negative low half borrows from the high half.
-    changes[2 * index + 1] = weight - held[2 * row + 1] + (changes[2 * index] >> 31);
+    changes[3 * index + 1] = weight - held[2 * row + 1] + (changes[3 * index] >> 31);
     held[2 * row] = total;
     held[2 * row + 1] = weight;
   }

@@ -21,7 +21,7 @@ const [LEAST_EARLY_ROWS, LEAST_EARLY_SHARE] = [128, 1 / 128];
  */
 export class PresortedSplitter implements Splitter {
   private readonly functions: Functions;
-  private readonly at: Readonly<Record<"sorted" | "drawn" | "spare" | "terms" | "steps" | "cursors", number>>;
+  private readonly at: Readonly<Record<"sorted" | "drawn" | "spare" | "terms" | "cursors", number>>;
   private readonly words: Uint32Array;
   private readonly terms: Int32Array;
   private readonly steps: Uint8Array;
@@ -44,17 +44,18 @@ export class PresortedSplitter implements Splitter {
     this.rowMask = 2 ** this.rowBits - 1;
     const groupBytes = (rowCount + 1) * PLACE_BYTES;
     const allBytes = this.groupCount * groupBytes;
-    const own = [4 * rowCount, rowCount, groupBytes, groupBytes, allBytes, allBytes];
-    const { functions, buffer, addresses } = workspace([...BinnedSearch.byteCounts(rowCount, this.groupCount), ...own]);
-    const [terms, steps, cursors, spare, sorted, drawn] = addresses.slice(-own.length);
+    // The kernel expects the first two areas at fixed addresses: its constants, then the rows' terms or steps.
+    const own = [64, 4 * rowCount, groupBytes, groupBytes, allBytes, allBytes];
+    const { functions, buffer, addresses } = workspace([...own, ...BinnedSearch.byteCounts(rowCount, this.groupCount)]);
+    const [, terms, cursors, spare, sorted, drawn, ...binned] = addresses;
     this.functions = functions;
-    this.at = { terms, steps, cursors, spare, sorted, drawn };
+    this.at = { terms, cursors, spare, sorted, drawn };
     this.words = new Uint32Array(buffer);
     this.terms = new Int32Array(buffer, terms, rowCount);
-    this.steps = new Uint8Array(buffer, steps, rowCount);
+    this.steps = new Uint8Array(buffer, terms, rowCount);
     this.ranks = new Uint32Array(rowCount);
     this.subtreeAt = new Array(rowCount);
-    this.binned = new BinnedSearch(criterion, this.groupCount, functions, buffer, addresses, sorted);
+    this.binned = new BinnedSearch(criterion, this.groupCount, functions, buffer, binned, sorted);
     this.layOutColumns();
   }
 
@@ -94,7 +95,6 @@ export class PresortedSplitter implements Splitter {
       this.groupCount,
       rows.length,
       this.minLeaf,
-      this.at.terms,
       rowMask,
       criterion.weight,
       random.integer(this.groupCount * LANES),
@@ -107,7 +107,7 @@ export class PresortedSplitter implements Splitter {
     const { at, steps, groupCount, rowMask } = this;
     for (let place = 0; place < rows.length; place++) steps[rows[place]] = place < leftCount ? PLACE_BYTES : 0;
     const [node, stride] = [this.addressOf(offset), this.strideOf(offset)];
-    this.functions.divide(node, stride, groupCount, rows.length, leftCount, at.steps, rowMask, at.spare);
+    this.functions.divide(node, stride, groupCount, rows.length, leftCount, rowMask, at.spare);
   }
 
   private addressOf(offset: number): number {
