@@ -18,7 +18,10 @@ const useTopics = create<TopicValues>(() => ({}));
 
 /** Undefined until the host has published it. */
 export function useTopic<Name extends TopicName>(name: Name): TopicValues[Name];
-/** With `select`, the component renders again only when the selected value changes, however often the topic does. */
+/**
+ * With `select`, the component renders again only when the selected value changes, however often the topic does.
+ * The value must survive being written as JSON.
+ */
 export function useTopic<Name extends TopicName, Value>(name: Name, select: (topic: TopicValues[Name]) => Value): Value;
 export function useTopic<Name extends TopicName>(name: Name, select?: (topic: TopicValues[Name]) => unknown): unknown {
   // A selected value is compared as text, because each update brings new objects.

@@ -117,7 +117,7 @@ function NoEstimate({ title, text }: { title: string; text: string }): ReactNode
   );
 }
 
-/** One element for good, so that React does not render it again with each estimate. */
+/** React skips an element that it has seen before, so the switch is not rendered again with each estimate. */
 const MODEL_SWITCH = <ModelSwitch />;
 
 export function EstimatePanel(): ReactNode {

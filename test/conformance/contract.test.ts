@@ -1,6 +1,7 @@
 // One suite for both transports, since they carry the same bytes.
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { startServer } from "../../electron/server/server.ts";
+import { Client } from "../../shared/contract/client.ts";
 import type { Role } from "../../shared/contract/define.ts";
 import { decodeFrame, encodeFrame } from "../../shared/contract/frame.ts";
 import { type CommandName, commands, type TopicName, topics } from "../../shared/contract/index.ts";
@@ -53,6 +54,22 @@ test("a viewer may only read the clock, and a participant only take part in the 
 });
 
 describe.each(Object.entries(transports))("over a %s", (name, open) => {
+  test("a window that acknowledges updates in groups gets each of many, and never a second snapshot", async () => {
+    const feeds: { count: number; restarts: boolean }[] = [];
+    const window = new Client({
+      onWelcome() {},
+      onClose() {},
+      onUpdate: ({ feed, feedRestarts }) => void feeds.push({ count: feed.length, restarts: feedRestarts }),
+    });
+    window.attach(await open("viewer"));
+    await vi.waitFor(() => expect(feeds).toHaveLength(1), WAIT);
+    for (let sent = 1; sent <= 60; sent++) {
+      app.host.context.acquisition.addMarker({ kind: "marker", label: "one", timeSec: 0, durationSec: 0 });
+      await vi.waitFor(() => expect(feeds).toHaveLength(1 + sent), { ...WAIT, interval: 1 });
+    }
+    expect(feeds.slice(1)).toEqual(new Array(60).fill({ count: 1, restarts: false }));
+  });
+
   test("a new window gets the present state", async () => {
     const window = testClient(await open("operator"));
     await vi.waitFor(() => expect(window.topics.live?.phase).toBe("idle"), WAIT);

@@ -12,7 +12,10 @@ const BIN_BYTES = 32;
 /** Ratings are rounded to whole levels. A node is not searched if their standard deviation is fewer levels than this. */
 const LEAST_LEVELS = 1000;
 
-/** A column is cut at this many places. Ties that lie across a place get a bin of their own. The count is even, so that bins come in fours. */
+/**
+ * A column is cut at this many places. Ties that lie across a place get a bin of their own, so there is room for twice
+ * as many bins. The count is even, because the kernel reads four bins at a time.
+ */
 const stepCountFor = (rowCount: number): number => 2 * Math.ceil(Math.sqrt(rowCount));
 
 /**

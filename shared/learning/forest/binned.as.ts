@@ -2,7 +2,7 @@
 // for each lane, the total of its rows' weighted ratings and the total of their weights, as 32-bit whole numbers.
 // The sign bit of the weight is set in a bin whose rows all have the same value in the column.
 
-/** The first 64 bytes of the memory hold constants, which V8 would otherwise rebuild inside loops, and four lanes' totals. */
+// The memory starts with two constants, which V8 would otherwise rebuild inside loops, and room for the lanes' totals.
 const WEIGHT_BITS: usize = 0;
 const LEAST_SPREAD: usize = 16;
 const LANE_TOTALS: usize = 32;
@@ -133,7 +133,7 @@ function searchGroup(group: u32): void {
     const total = i32x4.sub(v128.shuffle<i32>(low, high, 0, 2, 4, 6), i32x4.mul(weight, centre));
     const totalAfter = i32x4.add(leftTotal, total);
     const weightAfter = i32x4.add(leftWeight, weight);
-    if (inline.always(hopefulLanes(totalAfter, weightAfter, total, weight, i32x4.splat(0))) !== 0) {
+    if (inline.always(candidateLanes(totalAfter, weightAfter, total, weight, i32x4.splat(0))) !== 0) {
       searchFourBins(group, at, leftTotal, leftWeight);
     }
     leftTotal = totalAfter;
@@ -153,7 +153,7 @@ function searchFourBins(group: u32, start: usize, leftTotal: v128, leftWeight: v
     const total = i32x4.sub(v128.shuffle<i32>(v128.load(at), v128.load(at, 16), 0, 2, 4, 6), i32x4.mul(weight, centre));
     leftTotal = i32x4.add(leftTotal, total);
     leftWeight = i32x4.add(leftWeight, weight);
-    let lanes = inline.always(hopefulLanes(leftTotal, leftWeight, total, weight, i32x4.shr_s(flagged, 31)));
+    let lanes = inline.always(candidateLanes(leftTotal, leftWeight, total, weight, i32x4.shr_s(flagged, 31)));
     if (lanes === 0) continue;
     v128.store(LANE_TOTALS, i32x4.add(leftTotal, i32x4.mul(leftWeight, centre)));
     v128.store(LANE_WEIGHTS, leftWeight);
@@ -162,7 +162,7 @@ function searchFourBins(group: u32, start: usize, leftTotal: v128, leftWeight: v
       const lane = ctz(lanes);
       searchBin((group << 2) + lane, bin, load<i32>(lane << 2, LANE_TOTALS), load<i32>(lane << 2, LANE_WEIGHTS));
     }
-    // A little below the best score, by more than the rounding in `hopefulLanes`.
+    // A little below the best score, by more than the rounding in `candidateLanes`.
     toBeat = f32x4.splat(<f32>((0.995 * bestScore) / (<f64>nodeWeight * nodeWeight)));
   }
 }
@@ -171,7 +171,7 @@ function searchFourBins(group: u32, start: usize, leftTotal: v128, leftWeight: v
  * A bit for each lane whose bin may hold a better split. That is so if the bin would hold one with only the node's
  * highest and lowest rating in it, and all of one kind first. The left totals are those at the bin's end.
  */
-function hopefulLanes(leftTotal: v128, leftWeight: v128, total: v128, weight: v128, tied: v128): i32 {
+function candidateLanes(leftTotal: v128, leftWeight: v128, total: v128, weight: v128, tied: v128): i32 {
   const both = f32x4.convert_i32x4_s(weight);
   const high = f32x4.mul(f32x4.sub(f32x4.convert_i32x4_s(total), f32x4.mul(both, lowestPastCentre)), perRange);
   const left = f32x4.convert_i32x4_s(leftWeight);

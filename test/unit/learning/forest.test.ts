@@ -126,6 +126,25 @@ it("splits more than 65,536 rows, where neighbouring values share a rank", () =>
   }
 });
 
+it("divides small nodes of more than 65,536 rows as the TypeScript splitter does", () => {
+  const random = new Random(5);
+  const table = tableOf(indices(66_000).map(() => indices(5).map(() => random.integer(1000))));
+  const values = Float64Array.from(indices(66_000), () => random.normal());
+  const criterion = new SquaredError(values, new Uint8Array(66_000).fill(1));
+  // These rows lie on both sides of the 65,536th, and are too few for the search by bins.
+  const rows = Uint32Array.from(indices(400), (place) => 65_336 + place);
+  const [fast, plain] = [new PresortedSplitter(table, criterion, 12), new SortingSplitter(table, criterion, 12, 5)].map(
+    (splitter) =>
+      growTree(
+        { table, ratingsOrClasses: values, criterion, splitter, minLeaf: 12, maxDepth: 99 },
+        rows.slice(),
+        random,
+      ),
+  );
+  expect(fast.column.length).toBeGreaterThan(30);
+  expect([fast.column, fast.threshold]).toEqual([plain.column, plain.threshold]);
+});
+
 it("is predicted by ml-random-forest alone as by us, even exactly on a threshold", () => {
   const random = new Random(3);
   const whole = (step: number) =>
