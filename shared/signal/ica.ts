@@ -43,7 +43,7 @@ const workspace = kernel<{
 /**
  * Parallel FastICA with the log-cosh contrast. It finds as many sources as the signals have dimensions: 13 for 14
  * channels after an average reference, one fewer for each interpolated channel, and none for a flat or broken block.
- * For speed, rounds are computed in 32 bits. The last one is then done again in 64.
+ * For speed, rounds are computed in 32 bits. The last one is computed in 64.
  *
  * @see Hyvärinen (1999), IEEE Transactions on Neural Networks 10, 626–634.
  */
@@ -57,13 +57,11 @@ export function fastIca(signals: Signals, { seed, maxRoundCount = 200, tolerance
   const improve = icaRounds(white, size, 32);
   const random = new Random(seed);
   const rotation = orthonormalised(Float64Array.from({ length: size * size }, () => random.normal()));
-  const before = new Float64Array(rotation.length);
+  const next = rotation.slice();
   let roundCount = 1;
-  for (; ; roundCount++) {
-    before.set(rotation);
-    if (roundCount >= maxRoundCount || !(largestTurn(before, improve(rotation)) >= tolerance)) break;
-  }
-  rotation.set(icaRounds(white, size, 64)(before));
+  for (; roundCount < maxRoundCount && largestTurn(rotation, improve(next)) >= tolerance; roundCount++)
+    rotation.set(next);
+  icaRounds(white, size, 64)(rotation);
   const maps = rowsOf(times(rotation, colouring, size), signals.length);
   return {
     means,
