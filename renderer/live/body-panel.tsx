@@ -4,13 +4,13 @@ import { decimal } from "../../shared/core/figures.ts";
 import { bodyInputs } from "../../shared/signal/body/body-signals.ts";
 import { Badge } from "../ui/layout.tsx";
 import { Explain } from "./explain.tsx";
-import { useLiveData } from "./live-data.ts";
+import { useEstimates } from "./live-data.ts";
 import { useCurrent, useStreams } from "./use-streams.ts";
 
 const TONES: Partial<Record<BodyQuality, "good" | "neutral">> = { good: "good", settling: "neutral" };
 
 function SignalValues({ signal, title }: { signal: "heart" | "skin"; title: string }): ReactNode {
-  const latest = useLiveData((data) => data.estimates.at(-1));
+  const latest = useEstimates().at(-1);
   const isCurrent = useCurrent();
   const quality = latest ? (isCurrent && latest.body?.[signal]) || "silent" : "settling";
   const { label, advice } = BODY_QUALITIES[quality];

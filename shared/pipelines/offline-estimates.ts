@@ -28,6 +28,7 @@ export async function* offlineEstimates(
   for await (const window of cleanOffline(windows, source, { recipe, spans: [WHOLE_RECORDING] })) {
     const outcome = estimator.push(window, window.raw.endSec);
     const measured = measurements.push(window.raw);
+    measurements.finishRest();
     if (window.raw.whole) yield estimateOf(window.raw, source, predictor.id, { ...outcome, ...measured });
   }
 }

@@ -57,6 +57,7 @@ export class Measurements {
   private recent: GradedSegment[] = [];
   private current: { readonly origin: RestChange["origin"]; readonly meter: ActivationMeter } | null = null;
   private measuring: (Pick<RestChange, "origin" | "durationSec"> & { readonly startSec: number }) | null = FROM_START;
+  private ended: { readonly origin: RestChange["origin"]; readonly segments: GradedSegment[] } | null = null;
 
   constructor(private readonly source: StreamInfo) {
     this.isUsable = usableTest(source);
@@ -96,6 +97,19 @@ export class Measurements {
     return { activation: rest.state === "ready" ? activation : null, rest, ...measured };
   }
 
+  /** Call after each `push`, once its result is sent: working out a rest that has just ended would delay that result. */
+  finishRest(): void {
+    if (!this.ended) return;
+    const { origin, segments } = this.ended;
+    this.ended = null;
+    if (secondsIn(segments) >= FEWEST_USABLE_REST_SEC) {
+      this.current = { origin, meter: new ActivationMeter(restOf(this.segmenter.channels, segments)) };
+      // The latest seconds fill the window, so that activation follows at once.
+      this.current.meter.push(this.recent);
+    }
+    this.measuring = this.current ? null : FROM_START;
+  }
+
   private measureRest(nowSec: number): RestStatus {
     const { measuring, current } = this;
     if (current && (!measuring || nowSec <= measuring.startSec)) {
@@ -108,14 +122,7 @@ export class Measurements {
       (segment) => segment.endSec - 1 >= startSec - SLACK_SEC && segment.endSec <= endSec + SLACK_SEC,
     );
     const usableSec = secondsIn(segments);
-    if (durationSec ? nowSec >= endSec - SLACK_SEC : usableSec >= REST_SEC) {
-      if (usableSec >= FEWEST_USABLE_REST_SEC) {
-        this.current = { origin, meter: new ActivationMeter(restOf(this.segmenter.channels, segments)) };
-        // The latest seconds fill the window, so that activation follows at once.
-        this.current.meter.push(this.recent);
-      }
-      this.measuring = this.current ? null : FROM_START;
-    }
+    if (durationSec ? nowSec >= endSec - SLACK_SEC : usableSec >= REST_SEC) this.ended = { origin, segments };
     return { state: "measuring", origin, usableSec, wantedSec: durationSec ?? REST_SEC };
   }
 }

@@ -116,6 +116,7 @@ export class Processor {
     }
     const measured = this.measurements.push(window);
     this.emit(estimateOf(window, this.source, this.predictor?.id ?? null, { ...result, ...measured }));
+    this.measurements.finishRest();
     this.learnRatingsBefore(window.endIndex);
     if (!monitor) return;
     const shown = cleaned && monitor.cleaner === model?.cleaner ? cleaned : monitor.cleaner.push(window);
