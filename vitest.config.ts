@@ -16,12 +16,6 @@ class WaitingFirst extends BaseSequencer {
 
 const common = {
   setupFiles: ["test/support/each-file.ts"],
-  // As in the command line: V8 would spend a fifth of the time on compiling.
-  execArgv: [
-    "--no-turbo-inline-array-builtins",
-    "--max-inlined-bytecode-size-cumulative=400",
-    "--heap-growing-percent=400",
-  ],
   env: {
     // No test may reach this computer's own Bluetooth service.
     DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${import.meta.dirname}/no-system-bus`,
@@ -36,9 +30,8 @@ const common = {
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-first.ts"],
-    // More workers than two cores can keep busy, because many tests mostly wait for a signal that comes in real time.
-    // With a display the app is tested too, and each of its windows needs part of a core.
-    maxWorkers: process.env.DISPLAY ? 3 : 4,
+    // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
+    maxWorkers: 3,
     sequence: { sequencer: WaitingFirst },
     projects: [
       // Loading the modules anew for each file would take a quarter of the time.
