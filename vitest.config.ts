@@ -4,8 +4,8 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** These change a module or the process permanently, so each gets a process of its own. */
 const ALONE = ["test/unit/platform/*.test.ts", "test/unit/host/work.test.ts"];
 
-/** Files that mostly wait for a signal in real time. They start first, so that the cores work on others meanwhile. */
-const WAITING = /\/test\/(unit\/visit\/running|conformance\/lsl)\.test\.ts$/;
+/** Long files that mostly wait for a signal in real time. They start first, so that none runs alone at the end. */
+const WAITING = /\/(visit\/(running|feedback)|conformance\/lsl|record-command|participant-browser)\.test\.ts$/;
 
 class WaitingFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {

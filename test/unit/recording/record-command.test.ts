@@ -47,11 +47,11 @@ describe("circumplex record", () => {
     expect((await readXdfFile(out)).warnings).toEqual([expect.stringContaining("recovered")]);
   });
 
-  it("survives being killed", async () => {
+  it.concurrent("survives being killed", async () => {
     expect(await recordingKills("quick")).toMatch(/^2 kills/);
   });
 
-  it.skipIf(process.platform === "win32")("survives failing disks", async () => {
+  it.skipIf(process.platform === "win32").concurrent("survives failing disks", async () => {
     expect(await recordingDisks("quick")).toMatch(/each reported/);
   });
 });

@@ -8,9 +8,9 @@ import { visitHost } from "./support.ts";
 const readingsIn = (screens) => screens.flatMap(({ content }) => content.reading ?? []);
 const OPEN = { goal: null, blinded: false, asDemonstration: true };
 
-describe("feedback", () => {
-  test("from a model at chance it needs the operator's word, abstains, hides for ratings and is recorded", async () => {
-    const { operator, participant, finish } = await visitHost(1, 0.1);
+describe.concurrent("feedback", () => {
+  test("from a model at chance it needs the operator's word, abstains, hides for ratings and is recorded", async (context) => {
+    const { operator, participant, finish } = await visitHost(1, 0.1, context);
     const { seen } = sitAt(participant, () => 6);
     await until(() => operator.topics.live.model?.uncalibrated);
     await expect(operator.call("visit.startFeedback", { ...OPEN, asDemonstration: false })).rejects.toThrow(
@@ -33,8 +33,8 @@ describe("feedback", () => {
     expect(labelled("answer").map(({ data }) => data.name)).toEqual(["valence", "arousal"]);
   });
 
-  test("in the sham condition another's feedback is replayed, unknown to the operator until a logged unblinding", async () => {
-    const { operator, participant, visit, visitFolder, finish } = await visitHost(1, 0.1);
+  test("in the sham condition another's feedback is replayed, unknown to the operator until a logged unblinding", async (context) => {
+    const { operator, participant, visit, visitFolder, finish } = await visitHost(1, 0.1, context);
     const { seen } = sitAt(participant, () => "No, a replay");
     await until(() => operator.topics.live.model);
     await expect(operator.call("visit.startFeedback", { ...OPEN, blinded: true })).rejects.toThrow("has none");

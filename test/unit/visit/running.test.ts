@@ -9,9 +9,9 @@ import { readXdfFile } from "../../support/recorded-events.ts";
 import { CONSENT, sitAt, stepOf, until, WHO } from "../../support/visit.ts";
 import { visitHost } from "./support.ts";
 
-describe("a guided visit", () => {
-  test("the gate names a poor electrode, and opens for a logged reason or a good fit", async () => {
-    const { operator, visit, finish, visitFolder } = await visitHost(1, 0.1);
+describe.concurrent("a guided visit, while seconds of signal pass", () => {
+  test("the gate names a poor electrode, and opens for a logged reason or a good fit", async (context) => {
+    const { operator, visit, finish, visitFolder } = await visitHost(1, 0.1, context);
     await operator.call("sources.steer", { badContacts: ["T7"] });
     await until(() => visit().gate.poorElectrodes.includes("T7"));
     await expect(operator.call("visit.passGate", {})).rejects.toThrow("not yet good");
@@ -25,8 +25,8 @@ describe("a guided visit", () => {
     expect(JSON.parse(readFileSync(join(visitFolder(), "visit.json"), "utf8")).gateOverrides).toContain("A scar");
   });
 
-  test("the checks find the simulated wearer's blinks and alpha, and the baseline is marked", async () => {
-    const { operator, participant, visit, finish } = await visitHost(1, 0.1);
+  test("the checks find the simulated wearer's blinks and alpha, and the baseline is marked", async (context) => {
+    const { operator, participant, visit, finish } = await visitHost(1, 0.1, context);
     sitAt(participant);
     await operator.call("visit.runCheck");
     expect(await until(() => visit().checks)).toMatchObject({
@@ -40,6 +40,48 @@ describe("a guided visit", () => {
     expect(trials).toEqual([]);
   });
 
+  test("unplugged for 10 s in trial 7: one recording, one gap, fresh filters, and the trial flagged and offered again", async (context) => {
+    const { operator, participant, visit, finish } = await visitHost(7, 4, context);
+    sitAt(participant, () => 5);
+    await operator.call("visit.runProtocol");
+    for (let skipped = 0; skipped < 5; skipped++) await operator.call("visit.skip");
+    await until(() => operator.feed.some(({ label, data }) => label === "stimulus" && data.trial === 7));
+    await operator.call("sources.steer", { link: "unplugged" });
+    await sleep(10_000);
+    await operator.call("sources.steer", { link: "on" });
+    await until(() => operator.topics.live.status.state === "streaming");
+    expect(visit().activity).toMatchObject({ trial: 7, pauseReason: "dropout" });
+    expect(visit().trials[6].outcome).toMatchObject({ status: "interrupted", faults: ["loss"] });
+    await operator.call("visit.resume");
+    await until(() => visit().stage === "summary");
+
+    const { gaps, trials, events, labelled } = await finish();
+    const outages = gaps.filter(({ lostSampleCount }) => lostSampleCount > 12);
+    expect(outages).toHaveLength(1);
+    expect(outages[0].lostSampleCount / 128).toBeGreaterThan(9.5);
+    expect(labelled("trial-interrupted").map(({ data }) => data)).toEqual([{ trial: 7, faults: ["loss"] }]);
+    expect(trials.map(({ data }) => data.trial)).toEqual([6, 7]);
+    const next = events.find((event) => event.kind === "estimate" && event.timeSec > outages[0].timeSec + 9);
+    expect(["settling", "gap"]).toContain(next.withheld?.code);
+  });
+
+  test("a trial with a moving head is flagged, and its repeat stands", async (context) => {
+    const { operator, participant, visit, finish } = await visitHost(1, 4, context);
+    sitAt(participant, () => 5);
+    await operator.call("sources.steer", { movement: 1 });
+    await operator.call("visit.runProtocol");
+    await until(() => visit().stage === "summary");
+    expect(visit().summary).toMatchObject({ usableCount: 0, unusable: [1] });
+    await operator.call("sources.steer", { movement: 0 });
+    await operator.call("visit.repeat", { trials: [1] });
+    await until(() => operator.feed.findLast(({ kind }) => kind === "estimate").withheld === null);
+    await operator.call("visit.resume");
+    await until(() => visit().stage === "summary");
+    expect((await finish()).trials.map(({ data }) => data.faults.includes("movement"))).toEqual([true, false]);
+  });
+});
+
+describe("a guided visit", () => {
   test("an onset that is reported 200 ms late is placed when it was stamped, plus the display's offset", async () => {
     const { host, operator, participant, finish } = await visitHost(1, 0.3);
     await operator.call("presentation.set", { displayOffsetMs: 14 });
@@ -68,31 +110,6 @@ describe("a guided visit", () => {
     expect(operator.topics.alarms.map(({ key }) => key)).toContain("signal");
     await until(() => participant.topics.screen.content.kind === "message");
     await expect(operator.call("visit.resume")).rejects.toThrow("No signal");
-  });
-
-  test("unplugged for 10 s in trial 7: one recording, one gap, fresh filters, and the trial flagged and offered again", async () => {
-    const { operator, participant, visit, finish } = await visitHost(7, 4);
-    sitAt(participant, () => 5);
-    await operator.call("visit.runProtocol");
-    for (let skipped = 0; skipped < 5; skipped++) await operator.call("visit.skip");
-    await until(() => operator.feed.some(({ label, data }) => label === "stimulus" && data.trial === 7));
-    await operator.call("sources.steer", { link: "unplugged" });
-    await sleep(10_000);
-    await operator.call("sources.steer", { link: "on" });
-    await until(() => operator.topics.live.status.state === "streaming");
-    expect(visit().activity).toMatchObject({ trial: 7, pauseReason: "dropout" });
-    expect(visit().trials[6].outcome).toMatchObject({ status: "interrupted", faults: ["loss"] });
-    await operator.call("visit.resume");
-    await until(() => visit().stage === "summary");
-
-    const { gaps, trials, events, labelled } = await finish();
-    const outages = gaps.filter(({ lostSampleCount }) => lostSampleCount > 12);
-    expect(outages).toHaveLength(1);
-    expect(outages[0].lostSampleCount / 128).toBeGreaterThan(9.5);
-    expect(labelled("trial-interrupted").map(({ data }) => data)).toEqual([{ trial: 7, faults: ["loss"] }]);
-    expect(trials.map(({ data }) => data.trial)).toEqual([6, 7]);
-    const next = events.find((event) => event.kind === "estimate" && event.timeSec > outages[0].timeSec + 9);
-    expect(["settling", "gap"]).toContain(next.withheld?.code);
   });
 
   test("a sleep of 300 s leaves a gap that long and pauses the protocol", async () => {
@@ -131,21 +148,6 @@ describe("a guided visit", () => {
     await until(() => visit().stage === "summary");
     reopened.close();
     expect((await finish()).trials.map(({ data }) => data.labels)).toEqual([{ valence: 9, arousal: 2 }]);
-  });
-
-  test("a trial with a moving head is flagged, and its repeat stands", async () => {
-    const { operator, participant, visit, finish } = await visitHost(1, 4);
-    sitAt(participant, () => 5);
-    await operator.call("sources.steer", { movement: 1 });
-    await operator.call("visit.runProtocol");
-    await until(() => visit().stage === "summary");
-    expect(visit().summary).toMatchObject({ usableCount: 0, unusable: [1] });
-    await operator.call("sources.steer", { movement: 0 });
-    await operator.call("visit.repeat", { trials: [1] });
-    await until(() => operator.feed.findLast(({ kind }) => kind === "estimate").withheld === null);
-    await operator.call("visit.resume");
-    await until(() => visit().stage === "summary");
-    expect((await finish()).trials.map(({ data }) => data.faults.includes("movement"))).toEqual([true, false]);
   });
 
   test("a participant's window gets screens only, and can send only its four reports", async () => {

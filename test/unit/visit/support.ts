@@ -6,13 +6,13 @@ import { readXdfFile } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { enrolAndFit, startSimulator, storeShortProtocol, WHO } from "../../support/visit.ts";
 
-/** A host with the simulator, both windows, and a visit that has passed its fit. */
-export async function visitHost(trialCount: number, stimulusSec: number) {
+/** A host with the simulator, both windows, and a visit that has passed its fit. A concurrent test passes its context. */
+export async function visitHost(trialCount: number, stimulusSec: number, context = { onTestFinished }) {
   const home = scratchFolder();
   const protocolFolder = storeShortProtocol(home, trialCount, stimulusSec);
   const { host, operator, connectAs } = await startTestHost(home);
   const participant = connectAs("participant");
-  onTestFinished(async () => {
+  context.onTestFinished(async () => {
     participant.close();
     await host.close();
   });
