@@ -15,6 +15,8 @@ class WaitingFirst extends BaseSequencer {
 }
 
 const common = {
+  // Most code runs only briefly in a test, so V8 would spend more on inlining it than that saves.
+  execArgv: ["--no-turbo-inline-array-builtins", "--max-inlined-bytecode-size-cumulative=200"],
   setupFiles: ["test/support/each-file.ts"],
   env: {
     // No test may reach this computer's own Bluetooth service.
