@@ -4,13 +4,17 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** These change a module or the process permanently, so each gets a process of its own. */
 const ALONE = ["test/unit/platform/*.test.ts", "test/unit/host/work.test.ts"];
 
-/** Long files that mostly wait for a signal in real time. They start first, so that none runs alone at the end. */
-const WAITING = /\/(visit\/(running|feedback)|conformance\/lsl|record-command|participant-browser)\.test\.ts$/;
+/** Files that mostly wait for a signal in real time, the longest first. */
+const WAITING = ["conformance/lsl", "visit/running", "e2e/participant-browser", "visit/feedback", "record-command"];
+const FILES_BETWEEN_WAITS = 20;
 
-class WaitingFirst extends BaseSequencer {
+/** Starts the waiting files one by one among the others. Together, or last, they would leave the cores idle. */
+class SpreadWaits extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
-    const rankOf = ({ moduleId }: TestSpecification) => (WAITING.test(moduleId) ? 0 : 1);
-    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
+    const waiting = WAITING.flatMap((name) => files.filter(({ moduleId }) => moduleId.endsWith(`/${name}.test.ts`)));
+    const sorted = await super.sort(files.filter((file) => !waiting.includes(file)));
+    for (const [place, file] of waiting.entries()) sorted.splice(place * FILES_BETWEEN_WAITS, 0, file);
+    return sorted;
   }
 }
 
@@ -32,9 +36,9 @@ const common = {
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-first.ts"],
-    // Three workers suit two cores, because many tests mostly wait for a signal that comes in real time.
-    maxWorkers: 3,
-    sequence: { sequencer: WaitingFirst },
+    // More workers than cores, because many tests mostly wait. The desktop app's tests keep a core busy each.
+    maxWorkers: process.env.CIRCUMPLEX_REQUIRE_ALL ? 3 : 4,
+    sequence: { sequencer: SpreadWaits },
     projects: [
       // Loading the modules anew for each file would take a quarter of the time.
       { test: { ...common, name: "together", include: ["test/**/*.test.{ts,tsx}"], exclude: ALONE, isolate: false } },
