@@ -1,4 +1,5 @@
 // `evaluate` with the circumplex method on SAM-40: beside NumPy, run again, and with ten times the people.
+import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { indices } from "../../../shared/core/numbers.ts";
@@ -29,9 +30,10 @@ function writeStudy(folder: string, peopleCount: number, excludedRow = -1) {
 
 export default async function defaultMethod(): Promise<Row[]> {
   if (!hasShared || !hasPython) return [skipped(WORK, "SAM-40 and the Python peers")];
-  const [first, otherTarget, excluded] = await inScratchFolder((folder) => [
+  const [first, otherTarget, loading, excluded] = await inScratchFolder((folder) => [
     evaluate(writeStudy(folder, PEOPLE_COUNT), "state", folder),
     evaluate(folder, "stress", folder),
+    measuredCli(["features", folder, "--set", "circumplex", "--threads", "1"], folder),
     evaluate(writeStudy(folder, PEOPLE_COUNT, 5), "state", folder),
   ]);
   const peer = JSON.parse(
@@ -39,6 +41,7 @@ export default async function defaultMethod(): Promise<Row[]> {
   );
   const few = await inScratchFolder((folder) => evaluate(writeStudy(folder, 20), "state", folder));
   const many = await inScratchFolder((folder) => evaluate(writeStudy(folder, 200), "state", folder));
+  assert.equal(loading.result.computed, 0);
   const { score, asLive } = first.result;
   const again = (what: string, { cpuSec }: { cpuSec: number }) =>
     atMost(`The same study again, with ${what} (${duration(cpuSec)})`, cpuSec / first.cpuSec, 0.1, "of the first run");
@@ -50,6 +53,10 @@ export default async function defaultMethod(): Promise<Row[]> {
     },
     again("another target", otherTarget),
     again("one more exclusion", excluded),
+    {
+      work: `Only starting, checking the files and loading their cached features (${duration(loading.cpuSec)})`,
+      result: `${figure(loading.cpuSec / first.cpuSec)} of the first run`,
+    },
     atMost(
       `Time for 200 people against 20 (${duration(many.cpuSec)}, ${duration(few.cpuSec)})`,
       many.cpuSec / few.cpuSec,
