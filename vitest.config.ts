@@ -8,7 +8,7 @@ const ALONE = ["test/unit/platform/*.test.ts", "test/unit/host/work.test.ts"];
 const WAITING = ["conformance/lsl", "visit/running", "e2e/participant-browser", "visit/feedback", "record-command"];
 const FILES_BETWEEN_WAITS = 20;
 
-/** Starts the waiting files one by one among the others. Together, or last, they would leave the cores idle. */
+/** Spreads the waiting files among the others. If they all ran at once, or last, the cores would stand idle. */
 class SpreadWaits extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
     const waiting = WAITING.flatMap((name) => files.filter(({ moduleId }) => moduleId.endsWith(`/${name}.test.ts`)));
@@ -19,7 +19,7 @@ class SpreadWaits extends BaseSequencer {
 }
 
 const common = {
-  // Most code runs only briefly in a test, so V8 would spend more on inlining it than that saves.
+  // Most code runs only briefly in a test, so inlining would cost V8 more time than it saves.
   execArgv: ["--no-turbo-inline-array-builtins", "--max-inlined-bytecode-size-cumulative=200"],
   setupFiles: ["test/support/each-file.ts"],
   env: {
@@ -36,7 +36,8 @@ const common = {
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build-first.ts"],
-    // More workers than cores, because many tests mostly wait. The desktop app's tests keep a core busy each.
+    // Four workers suit two cores, because many tests mostly wait for a signal. A run that skips nothing includes
+    // the desktop app's tests, which need more processor time, so it gets three.
     maxWorkers: process.env.CIRCUMPLEX_REQUIRE_ALL ? 3 : 4,
     sequence: { sequencer: SpreadWaits },
     projects: [

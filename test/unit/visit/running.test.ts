@@ -9,7 +9,7 @@ import { readXdfFile } from "../../support/recorded-events.ts";
 import { CONSENT, sitAt, stepOf, until, WHO } from "../../support/visit.ts";
 import { visitHost } from "./support.ts";
 
-describe.concurrent("a guided visit, while seconds of signal pass", () => {
+describe.concurrent("a guided visit, in tests that wait for several seconds of signal", () => {
   test("the gate names a poor electrode, and opens for a logged reason or a good fit", async (context) => {
     const { operator, visit, finish, visitFolder } = await visitHost(1, 0.1, context);
     await operator.call("sources.steer", { badContacts: ["T7"] });

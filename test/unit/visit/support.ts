@@ -6,7 +6,10 @@ import { readXdfFile } from "../../support/recorded-events.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { enrolAndFit, startSimulator, storeShortProtocol, WHO } from "../../support/visit.ts";
 
-/** A host with the simulator, both windows, and a visit that has passed its fit. A concurrent test passes its context. */
+/**
+ * A host with the simulator, both windows, and a visit that has passed its fit. A concurrent test must give its
+ * `context`, because the global `onTestFinished` cannot tell which test is running.
+ */
 export async function visitHost(trialCount: number, stimulusSec: number, context = { onTestFinished }) {
   const home = scratchFolder();
   const protocolFolder = storeShortProtocol(home, trialCount, stimulusSec);
